@@ -1,0 +1,99 @@
+# make deps    install the Debian packages that are missing     make test      unit and system tests
+# make         build the four programs into build/bin           make lint      formatters and linters
+# make demo    watch a warning go on air and be killed          make coverage  lines covered by the tests
+# make install with PREFIX and DESTDIR                          make fuzz      with FUZZ_SECONDS each
+# make deb     build a Debian package into build/deb            make bench     speed and memory
+
+VERSION := 0.1.0
+PREFIX ?= /usr/local
+SYSCONFDIR ?= /etc
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+CFLAGS ?= -O2 -g
+FUZZ_SECONDS ?= 600
+PYTHON := /usr/bin/python3
+JOBS := $(shell nproc)
+PARALLEL = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+# The same rules build each variant into a folder of its own.
+VARIANT ?= release
+OUT := $(if $(filter release,$(VARIANT)),build,build/$(VARIANT))
+SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
+FORTIFY := $(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
+FLAGS_release := $(FORTIFY) -fstack-protector-strong -fstack-clash-protection $(CFLAGS)
+FLAGS_sanitized := $(SANITIZE)
+FLAGS_coverage := -O0 -g --coverage -fprofile-update=atomic
+FLAGS_fuzz := $(SANITIZE) -fsanitize=fuzzer-no-link
+FLAGS := -fPIE $(FLAGS_$(VARIANT))
+
+GENERATED := build/asn1
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat-security \
+	-Wvla -Wno-unused-parameter $(if $(CI),-Werror)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -isystem $(GENERATED)
+LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
+LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -lmicrohttpd -pthread -lm $(LDLIBS)
+say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
+
+PROGRAMS := pwsd pwsctl pws-mme pws-handset
+SOURCES := $(wildcard src/*/*.c)
+LIBRARY := $(OUT)/libpwsd.a $(OUT)/libasn1.a
+objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
+
+.PHONY: all programs deps demo clean install uninstall deb
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all:
+	@scripts/deps.sh check build
+	@$(PARALLEL) programs
+
+programs: $(PROGRAMS:%=$(OUT)/bin/%)
+	@:
+
+deps:
+	@scripts/deps.sh install build test lint
+
+demo:
+	@scripts/deps.sh install build
+	@$(PARALLEL) programs
+	@scripts/demo.sh
+
+clean:
+	rm -rf build
+
+$(GENERATED)/asn1_types.h: $(wildcard asn1/*.asn1)
+	@rm -rf $(GENERATED) && mkdir -p $(GENERATED)
+	$(call say,ASN.1) cd $(GENERATED) && { asn1c -gen-PER -fcompound-names $(^:%=../../%) >asn1c.log 2>&1 || \
+		{ cat asn1c.log; exit 1; }; }
+	@rm $(GENERATED)/converter-sample.c
+	@sed -n 's/^\([A-Za-z0-9-]*\) ::=.*/#include <\1.h>/p' $^ >$@
+
+# The names of the generated files are known only once asn1c has run, hence the second make.
+$(OUT)/libasn1.a: $(GENERATED)/asn1_types.h
+	$(call say,CC) $(MAKE) -s asn1-objects
+	@rm -f $@ && $(AR) rcs $@ $(OUT)/obj/asn1/*.o
+
+.PHONY: asn1-objects
+asn1-objects: $(patsubst $(GENERATED)/%.c,$(OUT)/obj/asn1/%.o,$(wildcard $(GENERATED)/*.c))
+
+# asn1c's run-time code shifts signed values and passes NULL to memcpy for no octets.
+$(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
+	@mkdir -p $(@D)
+	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
+
+$(OUT)/obj/%.o: %.c Makefile $(GENERATED)/asn1_types.h
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS) -MMD -MP -c -o $@ $<
+
+$(OUT)/libpwsd.a: $(call objects,$(filter-out %/main.c,$(SOURCES)))
+	$(call say,AR) rm -f $@ && $(AR) rcs $@ $^
+
+$(OUT)/bin/pwsd: $(OUT)/obj/src/daemon/main.o
+$(OUT)/bin/pwsctl: $(OUT)/obj/src/ctl/main.o
+$(OUT)/bin/pws-mme: $(OUT)/obj/src/mme/main.o
+$(OUT)/bin/pws-handset: $(OUT)/obj/src/handset/main.o
+$(PROGRAMS:%=$(OUT)/bin/%): $(LIBRARY)
+	@mkdir -p $(@D)
+	$(call say,LINK) $(LINK) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
+
+-include tests/checks.mk
+-include $(wildcard $(OUT)/obj/*/*/*.d)

@@ -1,0 +1,37 @@
+# pwsd as a service beside an eNB. See pwsd.yaml(5).
+# Check an edit with 'pwsd -c /etc/pwsd/pwsd.yaml --check', then run 'systemctl reload pwsd'.
+
+enb:                      # the same as the eNB's own settings
+  plmn: 001-01            # MCC-MNC. Digits count: 01 is not 001
+  id: 0x19b
+  id_type: macro          # or home, short-macro, long-macro
+  name: pwsd
+
+cells:                    # every cell that can carry a warning
+  - {id: 0x19b01, tac: 1, emergency_areas: []}
+
+s1:
+  transport: auto         # a real MME needs kernel
+  # S1 has no authentication: whoever can connect here can raise an alert. Remove this
+  # section once 'connect' is set up.
+  listen:
+    address: 127.0.0.1
+    allow: [127.0.0.0/8, "::1"]
+  # connect:              # the MMEs of the pool
+  #   - {address: mme1.example.net}
+  #   - {address: [192.0.2.10, 198.51.100.10]}   # one MME, multihomed
+  # relay: {address: 127.0.1.100}                # a stock eNB connects here instead of to the first MME
+
+radio:
+  enb: attached           # a cell is down until an eNB claims it on this socket
+  socket: /run/pwsd/radio.sock
+  si_period_ms: 160       # these three must match what the eNB does
+  si_size_bits: 1736
+  paging_cycle_ms: 1280
+  resume_within_s: 300    # 0: a cell or daemon that restarts comes back empty
+
+control: {socket: /run/pwsd/control.sock}
+state: {path: /var/lib/pwsd/state.db}
+# metrics: {address: 127.0.0.1, port: 9464}
+# capture: {path: /var/lib/pwsd/pwsd.pcapng, max_size_mb: 64}
+log: {level: info}

@@ -1,0 +1,42 @@
+/* A hash map from 64-bit keys to indexes. A zeroed map is empty. Keys are never removed. */
+#pragma once
+
+#include "base/util.h"
+
+#define KEYMAP_ABSENT UINT32_MAX
+
+struct keymap_slot {
+    uint64_t key;
+    uint32_t value;
+    bool used;
+};
+
+struct keymap {
+    struct keymap_slot *slots;
+    size_t capacity; /* zero or a power of two, at most half full */
+    size_t count;
+};
+
+static inline struct keymap_slot *keymap_slot(const struct keymap *map, uint64_t key)
+{
+    /* Fibonacci hashing: the top bits of the product depend on every bit of the key. */
+    size_t at = (key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity));
+    while (map->slots[at].used && map->slots[at].key != key)
+        at = (at + 1) & (map->capacity - 1);
+    return &map->slots[at];
+}
+
+static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
+{
+    if (!map->capacity)
+        return KEYMAP_ABSENT;
+    const struct keymap_slot *slot = keymap_slot(map, key);
+    return slot->used ? slot->value : KEYMAP_ABSENT;
+}
+
+/* Adds or replaces. False without memory. */
+bool keymap_put(struct keymap *map, uint64_t key, uint32_t value);
+void keymap_free(struct keymap *map);
+
+/* For qsort and bsearch over keys, or over structs that begin with one. */
+int compare_keys(const void *a, const void *b);

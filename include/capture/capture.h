@@ -1,0 +1,27 @@
+/* A pcapng file of whole PDUs, each tagged with the Wireshark dissector for it. Written off the loop's
+ * thread. */
+#pragma once
+
+#include "base/error.h"
+
+#include <ev.h>
+
+#define CAPTURE_SNAP_LENGTH (256 * KIB) /* Wireshark refuses longer packets, so longer PDUs are cut */
+#define CAPTURE_QUEUE_LIMIT (8 * MIB)   /* PDUs that find this much waiting for the disk are left out */
+
+#define CAPTURE_S1AP "s1ap"
+#define CAPTURE_SBCAP "sbcap"
+#define CAPTURE_SI "lte_rrc.bcch_dl_sch"
+#define CAPTURE_PAGING "lte_rrc.pcch"
+
+enum direction { INBOUND = 1, OUTBOUND = 2 };
+
+struct capture;
+
+/* A file that reaches `max_size`, or that is already there, becomes PATH.1. */
+struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, struct error *error);
+void capture_close(struct capture *capture);
+
+/* Does nothing with a NULL capture. `who` becomes the packet's comment. */
+void capture_pdu(struct capture *capture, const char *dissector, enum direction direction, const char *who,
+                 struct bytes pdu);

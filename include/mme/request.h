@@ -1,0 +1,50 @@
+/* A request as the user words it. Flags and scenario keys are the same options, read by the same code. */
+#pragma once
+
+#include "ap/message.h"
+#include "base/buffer.h"
+#include "cli/flags.h"
+
+/* In place of the PLMN of a key: it is the eNB's own, or the number counts among those that the eNB serves.
+ */
+#define PLMN_OF_ENB 0xffffffffU
+#define NTH_SERVED 0xfffffffeU
+
+/* The caller sets `arena`, which holds all that the request points to, and zeroes the rest. */
+struct request {
+    struct arena *arena;
+    struct ap_message message;
+    struct bytes raw; /* with kind AP_UNKNOWN: a whole PDU */
+    uint64_t given;   /* a bit for each option */
+    const char *text, *language;
+    uint32_t type_bits;
+    size_t key_capacity;
+};
+
+#define REQUEST_OPTIONS 24
+
+const struct flag *request_flag(size_t index); /* NULL past the last */
+
+/* `value` is NULL for an option that takes none. */
+bool request_set(struct request *request, const char *name, const char *value, struct error *error);
+
+/* Checks the options against the kind and each other, and makes the pages. `dashes` precedes an option's name
+ * in messages. */
+bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error);
+
+/* "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST", "first" or "second"; several with commas. `capacity` is that of
+ * area->keys. */
+bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum area_form form, const char *text,
+              struct error *error);
+
+/* What is known of an eNB, to put in the place of PLMN_OF_ENB and NTH_SERVED. */
+struct surroundings {
+    uint32_t plmn;
+    struct area served[AREA_FORMS];
+};
+
+/* False, saying what is not known, if the area counts past what is served. */
+bool area_resolve(const struct area *area, const struct surroundings *known, struct arena *arena,
+                  struct area *resolved, struct error *error);
+bool request_encode(const struct request *request, const struct surroundings *known, struct arena *arena,
+                    struct bytes *pdu, struct error *error);

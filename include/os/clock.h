@@ -1,0 +1,11 @@
+/* The host's clocks. */
+#pragma once
+
+#include "base/ident.h"
+
+int64_t monotonic_us(void);
+msec monotonic_ms(void);
+int64_t wall_us(void);
+msec wall_ms(void);
+
+struct label wall_label(msec wall); /* ISO 8601, in UTC */

@@ -1,0 +1,32 @@
+/*
+ * Lines on standard error. Each is escaped as a whole, so text from outside stays text, and is
+ * dropped and counted if the reader has stalled.
+ */
+#pragma once
+
+#include "base/parse.h"
+
+/* The priorities of syslog, which journald reads. */
+enum log_level { LEVEL_ERROR = 3, LEVEL_WARNING = 4, LEVEL_INFO = 6, LEVEL_DEBUG = 7 };
+
+extern const struct word log_level_words[];
+
+/* Lets a burst of lines through, then a steady rate. The next line to pass says how many did not. */
+struct log_limit {
+    unsigned burst, per_second;
+    double used;
+    msec at;
+    uint64_t suppressed;
+};
+
+void log_set_level(enum log_level level);
+bool log_wants(enum log_level level);
+void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
+void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* "program: text", for a failure that ends a command. Returns `status`. */
+int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)
+#define log_warning(...) log_line(LEVEL_WARNING, __VA_ARGS__)
+#define log_info(...) log_line(LEVEL_INFO, __VA_ARGS__)

@@ -1,0 +1,83 @@
+/*
+ * SCTP associations on a libev loop, over the kernel's SCTP or over SCTP in UDP (RFC 6951).
+ * Whole messages go in and come out. No call blocks.
+ */
+#pragma once
+
+#include "os/address.h"
+
+#include <ev.h>
+
+#define MAX_ENDPOINT_ADDRESSES 8
+#define DEFAULT_UDP_PORT 9899
+#define ASSOC_QUEUE_LIMIT (16 * MIB) /* an association that lets more than this wait is aborted */
+
+enum transport_kind { TRANSPORT_KERNEL, TRANSPORT_UDP, TRANSPORT_AUTO };
+
+extern const struct word transport_words[];
+
+struct transport;
+struct listener;
+struct assoc;
+
+/* Only the kernel transport is multihomed; the other uses the first address. */
+struct endpoint {
+    union address addresses[MAX_ENDPOINT_ADDRESSES];
+    size_t count;
+    uint32_t port, udp_port;
+};
+
+struct sctp_message {
+    struct bytes bytes;
+    uint32_t ppid;
+    uint16_t stream;
+};
+
+struct assoc_handlers {
+    size_t largest_message;
+    void (*message)(void *owner, const struct sctp_message *message);
+    void (*closed)(void *owner, const char *reason); /* once, and last: the association is then freed */
+    /* Optional */
+    void (*up)(void *owner);        /* after transport_connect */
+    void (*oversized)(void *owner); /* a longer message has been discarded */
+    void (*drained)(void *owner);   /* the send queue has emptied */
+};
+
+/* Calls assoc_adopt, or leaves the association to be aborted unread. */
+typedef void accept_handler(void *context, struct assoc *assoc);
+
+/* One to a process. */
+struct transport *transport_create(struct ev_loop *loop, enum transport_kind kind, struct error *error);
+
+/* Aborts what is still open, calling `closed` for each. */
+void transport_destroy(struct transport *transport);
+
+enum transport_kind transport_kind(const struct transport *transport);
+struct ev_loop *transport_loop(const struct transport *transport);
+struct label transport_label(const struct transport *transport, const struct endpoint *endpoint);
+
+/* Stops accepting, and closes every association in an orderly way. Runs the loop for at most `seconds`. */
+void transport_finish(struct transport *transport, double seconds);
+
+/* Listens until the transport is destroyed. */
+bool transport_listen(struct transport *transport, const struct endpoint *local, accept_handler *accept,
+                      void *context, struct error *error);
+struct assoc *transport_connect(struct transport *transport, const struct endpoint *remote,
+                                const struct assoc_handlers *handlers, void *owner, struct error *error);
+
+void assoc_adopt(struct assoc *assoc, const struct assoc_handlers *handlers, void *owner);
+
+/* Queues what cannot go at once. False if the message will never arrive. */
+bool assoc_send(struct assoc *assoc, const struct sctp_message *message);
+size_t assoc_backlog(const struct assoc *assoc); /* octets queued */
+
+/* While paused nothing is read, so SCTP's own flow control slows the peer. */
+void assoc_pause(struct assoc *assoc, bool paused);
+
+/* `closed` follows from the loop, never within these calls. assoc_finish sends what is queued first. */
+void assoc_finish(struct assoc *assoc);
+void assoc_abort(struct assoc *assoc, const char *reason);
+
+bool assoc_is_up(const struct assoc *assoc);
+const union address *assoc_peer(const struct assoc *assoc);
+unsigned assoc_streams(const struct assoc *assoc); /* outbound */

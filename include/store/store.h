@@ -1,0 +1,50 @@
+/*
+ * Warnings and their history in SQLite. The loop gathers changes, and a thread commits all that
+ * have gathered as one transaction. A store that fails is retried, and never stops a broadcast.
+ */
+#pragma once
+
+#include "warning/history.h"
+#include "warning/table.h"
+
+#include <ev.h>
+
+#define STORE_SCHEMA_VERSION 1
+
+struct store;
+
+struct store_setup {
+    struct ev_loop *loop;
+    const char *path;
+    struct table *table;
+    struct history *history;
+    bool manual_clock;
+    /* The changes up to `ticket` are on disk, or the attempt has failed and been logged. */
+    void (*committed)(void *context, uint64_t ticket);
+    void *context;
+};
+
+struct store_stats {
+    uint64_t commits, faults;
+    bool healthy;
+};
+
+/* Takes the lock and reads the file, changing nothing. Fails only for another daemon's lock or a newer
+ * schema. */
+struct store *store_open(const struct store_setup *setup, struct error *error);
+
+/* Puts what was read into the table and the history, and records that we are running. Blocks. */
+void store_resume(struct store *store, msec now);
+
+/* With `clean`, after table_suspend: saves exact counts. Blocks. */
+void store_close(struct store *store, bool clean, msec now);
+
+void store_observe(struct store *store, const struct event *event);
+
+/* The ticket that covers every change so far. */
+uint64_t store_ticket(const struct store *store);
+
+/* Starts a commit if there is anything to write and none is under way. */
+void store_commit(struct store *store, msec now);
+
+struct store_stats store_stats(const struct store *store);

@@ -1,0 +1,36 @@
+/*
+ * The status reports that a Write-Replace request asked for (the status-reports extension).
+ * This follows the table's events and says when a report is due. A zeroed struct is ready for use.
+ */
+#pragma once
+
+#include "warning/table.h"
+
+#define MAX_REPORT_PLANS 256
+
+struct reports {
+    LIST_HEAD(, report_plan) plans;
+    size_t count;
+};
+
+struct report {
+    uint64_t asker;
+    struct warning_id id;
+    uint32_t number; /* from 1 */
+    struct cell_results cells;
+};
+
+/* For a request that started something. False without memory, or past MAX_REPORT_PLANS. */
+bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
+                  uint32_t wanted, uint64_t asker);
+
+void reports_observe(struct reports *reports, const struct event *event);
+
+/* A Kill is followed by a report whether or not it stopped anything. */
+void reports_note_kill(struct reports *reports, struct warning_id id);
+
+/* Hands over every report that is due. */
+void reports_deliver(struct reports *reports, const struct table *table,
+                     void (*send)(void *context, const struct report *report), void *context);
+
+void reports_free(struct reports *reports);

@@ -1,0 +1,40 @@
+/* Putting saved warnings back after a restart. */
+#pragma once
+
+#include "warning/table.h"
+
+struct saved_content {
+    uint64_t number;
+    struct payload payload;
+    uint32_t period_s, count;
+};
+
+/* Times are on the table's clock. */
+struct saved_part {
+    uint64_t ecgi;
+    uint64_t content;
+    msec due;
+    msec paused_since; /* NEVER if the cell was up */
+    uint32_t broadcasts;
+    uint8_t state; /* never PART_SENDING: a broadcast that was not counted is made again */
+    bool owed, unknown;
+};
+
+struct saved_table {
+    const struct saved_content *contents; /* by rising number */
+    const struct saved_part *parts;
+    size_t content_count, part_count;
+    uint64_t next_number;
+    bool clean;       /* saved at a clean stop, so nothing went on air afterwards */
+    msec last_alive;  /* the daemon is known to have run until then */
+    msec surely_dead; /* and to have stopped by then */
+};
+
+struct restored {
+    size_t resumed, stale, homeless, failed; /* in parts; homeless ones were in cells no longer served */
+};
+
+struct saved_part part_save(const struct cell *cell, const struct part *part);
+
+/* For a table that has its cells and no warnings. What it resumes goes on air with the next table_advance. */
+struct restored table_restore(struct table *table, const struct saved_table *saved);

@@ -1,0 +1,161 @@
+/* What the table holds. Code outside the core may read these, and never writes them. */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/pws.h"
+#include "warning/wheel.h"
+
+struct air_settings {
+    uint32_t attached; /* an eNB confirms each segment; otherwise it is out once handed over */
+    uint32_t si_period_ms;
+    uint32_t si_size_bits;
+    uint32_t paging_cycle_ms;
+    uint32_t primary_hold_ms;
+    uint32_t max_warnings_per_cell;
+    uint32_t resume_within_s;
+};
+
+/* A payload, its schedule and its encoded segments. There is one, however many cells carry it. */
+struct content {
+    LIST_ENTRY(content) link;
+    uint64_t number; /* unique and rising, across restarts too */
+    size_t users;
+    struct payload payload;
+    uint32_t period_s;
+    uint32_t count; /* 0: until killed */
+    unsigned segment_count;
+    struct bytes segments[];
+};
+
+enum part_state {
+    PART_WAITING, /* for its next broadcast, at `due` */
+    PART_SENDING, /* that broadcast has begun and is not yet counted */
+    PART_SPENT,   /* it has had all its broadcasts, but late phones may still need it */
+    PART_FINISHED,
+};
+
+/* The progress of one content in one cell. */
+struct part {
+    struct content *content; /* NULL if the warning has no such part */
+    msec due;
+    msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
+    msec last_pass;
+    uint32_t broadcasts;
+    uint8_t state;
+    uint8_t missing;       /* segments of the broadcast under way that are not yet out */
+    uint8_t unconfirmed;   /* segments of any pass that the eNB still holds */
+    bool owed : 1;         /* that whole pass has yet to begin */
+    bool needs_paging : 1; /* the cell went down while it was owed */
+    bool unknown : 1;
+};
+
+enum { PRIMARY, TEXT, PART_COUNT };
+
+/* An identifier and serial number in one cell. */
+struct warning {
+    struct warning_id id;
+    struct part parts[PART_COUNT];
+};
+
+/* One SIB of one cell. */
+struct carousel {
+    struct timer timer;
+    const struct content *passing; /* NULL between passes */
+    msec free_at;                  /* its next SI period */
+    uint64_t first_seq;            /* earlier segments were cleared, so no confirmation is awaited */
+    uint8_t sib;
+    uint8_t next_segment;
+    bool extra;  /* the pass in progress does not count */
+    bool listed; /* the eNB has this SIB in SIB1 */
+};
+
+/* Why a cell is down, as bits. */
+enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
+
+struct cell {
+    struct cell_spec spec;
+    struct warning *warnings; /* oldest first */
+    uint32_t warning_count, warning_capacity;
+    struct carousel carousels[SIB_COUNT];
+    struct timer stale; /* discards the warnings of a cell that stays down */
+    msec down_since;
+    uint64_t skipped;
+    uint64_t visit; /* the last walk of an area that met it */
+    uint32_t visit_index;
+    uint32_t faults;
+};
+
+static inline uint32_t cell_id(const struct cell *cell)
+{
+    return key_number(cell->spec.ecgi);
+}
+
+static inline bool cell_is_up(const struct cell *cell)
+{
+    return !cell->faults;
+}
+
+static inline bool part_is_live(const struct part *part)
+{
+    return part->content && part->state != PART_FINISHED;
+}
+
+/* The counter is the text's, or the primary's where there is no text. */
+static inline const struct part *warning_counted_part(const struct warning *warning)
+{
+    return &warning->parts[warning->parts[TEXT].content ? TEXT : PRIMARY];
+}
+
+enum counter warning_counter(const struct warning *warning);
+
+/* The count as S1 reports it (TS 36.413 9.2.1.71). */
+struct cell_result warning_result(const struct cell *cell, const struct warning *warning);
+
+struct warning *cell_find(const struct cell *cell, struct warning_id id);
+
+/* The share of a SIB's air time that its repeating warnings ask for. Above 1 it cannot keep up. */
+double cell_load(const struct cell *cell, enum sib sib, const struct air_settings *settings);
+
+enum end_reason {
+    END_COMPLETED,
+    END_KILLED,
+    END_KILLED_ALL,
+    END_REPLACED,
+    END_OPERATOR,
+    END_STALE,
+    END_CELL_REMOVED
+};
+
+extern const struct word end_reason_words[];
+extern const struct word cell_fault_words[];
+
+enum event_kind {
+    EVENT_SEGMENT,         /* content, segment, extra, seq */
+    EVENT_PAGE,            /* content */
+    EVENT_CLEAR,           /* sib */
+    EVENT_BROADCAST_BEGUN, /* warning, content, late */
+    EVENT_COUNTED,         /* warning, content, skipped */
+    EVENT_CHANGED,         /* warning: it started, or changed by more than a broadcast */
+    EVENT_ENDED,           /* warning, reason */
+    EVENT_CELL_UP,
+    EVENT_CELL_DOWN,
+    EVENT_ENB_SILENT,    /* a confirmation is overdue; EVENT_CELL_DOWN follows */
+    EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
+    EVENT_CONTENT_GONE,  /* content, and no cell */
+};
+
+/* Valid only during the call that delivers it, which must not call back into the table. */
+struct event {
+    enum event_kind kind;
+    msec time;
+    const struct cell *cell;
+    const struct warning *warning;
+    const struct content *content;
+    enum sib sib;
+    enum end_reason reason;
+    unsigned segment;
+    bool extra;
+    uint64_t seq;
+    uint64_t skipped;
+    msec late;
+};

@@ -1,0 +1,80 @@
+#!/bin/bash
+# Runs pwsd, a handset and the MME simulator on loopback, in real time, and checks the counts.
+set -euo pipefail
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+bin=${PWSD_BIN:-$root/build/bin}
+work=$(mktemp -d /tmp/pwsd-demo.XXXXXX)
+pids=()
+
+finish() {
+    for pid in "${pids[@]}"; do
+        kill "$pid" 2>/dev/null || true
+    done
+    wait
+    rm -rf "$work"
+}
+trap finish EXIT
+trap 'exit 130' INT TERM
+
+die() {
+    echo "demo: $1" >&2
+    cat "$work/pwsd.log" >&2
+    exit 1
+}
+
+# Waits up to 5 s for a line in the daemon's log, and fails at once if the daemon has gone.
+await() {
+    for _ in $(seq 100); do
+        grep -q "$1" "$work/pwsd.log" && return
+        kill -0 "${pids[0]}" 2>/dev/null || return 1
+        sleep 0.05
+    done
+    return 1
+}
+
+say() { printf '\n== %s\n' "$1"; }
+mme() { "$bin/pws-mme" --connect 127.0.0.1 --transport udp --udp-port "$port" "$@"; }
+
+cd "$work"
+for _ in 1 2 3 4 5; do # the port is a guess, and may be taken
+    port=$((20000 + RANDOM % 10000))
+    sed "s/udp_port: 9899/udp_port: $port/; s/transport: auto/transport: udp/; s/enb: simulated/enb: attached/" \
+        "$root/conf/lab.yaml" >pwsd.yaml
+    : >pwsd.log
+    "$bin/pwsd" -c pwsd.yaml 2>>pwsd.log &
+    pids=("$!")
+    await ready: && break
+done
+await ready: || die "pwsd did not start"
+
+"$bin/pws-handset" --socket radio.sock --enb >handset.log 2>/dev/null &
+pids+=("$!")
+await "0x19b03 up" || die "the handset did not claim the cells"
+
+warning=(--id monthly-test --serial 0x3000)
+text="This is a test of the warning system. No action is needed."
+request=("${warning[@]}" --text "$text" --period 3 --count 0 --concurrent)
+
+say "An MME starts a test warning in tracking area 1, to repeat every 3 s"
+mme write "${request[@]}" --tai 001-01:1
+sleep 3
+
+say "3 s later it widens the warning to all cells. Only the third cell starts anew"
+mme write "${request[@]}"
+sleep 4.5
+
+say "A phone in each cell was paged, and showed the alert once"
+cat handset.log
+[ "$(grep -cF "$text" handset.log)" = 3 ] || die "expected one alert in each of 3 cells"
+
+say "After 7.5 s the MME kills it, and learns how often each cell broadcast it"
+mme kill "${warning[@]}" | tee kill.log
+counts=$(awk '$1 ~ /^0x/ { printf "%s ", $3 }' kill.log)
+[ "$counts" = "3 3 2 " ] || die "expected the counts 3 3 2, and got $counts"
+
+say "The daemon's log of the broadcasts"
+await "ended (killed) in cell 0x19b03" || die "the end was not logged"
+grep -E 'broadcast [0-9]|ended \(' pwsd.log | cut -c 12-
+
+say "The counts are right: 3, 3 and 2"

@@ -1,0 +1,56 @@
+#!/bin/bash
+# fuzz.sh SECONDS SEED FUZZER...
+# Runs each fuzzer from seeds made of our own vectors and examples. Seed 0 is random.
+set -euo pipefail
+
+seconds=$1
+seed=$2
+shift 2
+out=build/fuzz
+
+unhex() {
+    local escaped
+    # shellcheck disable=SC2001 # not every bash can put the match into a replacement
+    escaped=$(sed 's/../\\x&/g' <<<"$1")
+    printf '%b' "$escaped"
+}
+
+make_seeds() {
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs}
+    cd "$out/corpus"
+    : >fuzz_s1ap/sequence
+    while IFS=$'\t' read -r name protocol _ hex; do
+        if [[ $protocol == s1ap || $protocol == sbcap ]] && [ ${#hex} -lt 4000 ]; then
+            unhex "$hex" | tee "fuzz_sbcap/$name" >"fuzz_s1ap/$name"
+            { cat "fuzz_s1ap/$name"; printf '\xffPDU'; } >>fuzz_s1ap/sequence
+        fi
+    done <"$OLDPWD/tests/data/encoded.tsv"
+    unhex 0027400c00000000fdf24003000000 >fuzz_s1ap/query
+    unhex 00240028000006006f000211000070000230000072000200000073000200010074400201 >fuzz_s1ap/cut
+    unhex 00240027000006006f00021100007000023000007200020000007300020001007440020180fde940020003 >fuzz_s1ap/reports
+    cp "$OLDPWD"/conf/*.yaml fuzz_config/
+    sed 's/^\( *\)# \([a-z]*: \| *- \)/\1\2/' "$OLDPWD/conf/pwsd.yaml" >fuzz_config/all.yaml
+    cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
+    cp "$OLDPWD/tests/data/lines.jsonl" fuzz_lines/
+    printf '\x0fA tsunami {warning} for €5, д and 🌊' >fuzz_cbs/text
+    unhex "0101d4f29cde$(printf '68341a8d46a3d1%.0s' {1..11})0004" >fuzz_cbs/page
+    unhex 01100c1e3028b8e38d2aaaa00280 >fuzz_cbs/circle
+    cd "$OLDPWD"
+}
+
+fuzz_one() {
+    local log=$out/$1.log
+    if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" -max_len=20000 -timeout=20 -close_fd_mask=2 \
+        -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
+        echo "$1: $(tail -n 1 "$log")"
+    else
+        tail -n 60 "$log"
+        return 1
+    fi
+}
+
+make_seeds
+export -f fuzz_one
+export out seconds seed
+# shellcheck disable=SC2016 # the inner shell expands it
+printf '%s\n' "$@" | xargs -P "$(nproc)" -n 1 bash -c 'fuzz_one "$0"'

@@ -1,0 +1,112 @@
+#include "base/ident.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define FILLER 0xfU
+#define KEYS_IN_LABEL ((size_t)4)
+
+const struct word enb_type_words[] = {
+    {"macro", ENB_MACRO},
+    {"home", ENB_HOME},
+    {"short-macro", ENB_SHORT_MACRO},
+    {"long-macro", ENB_LONG_MACRO},
+    {0},
+};
+
+const struct word area_form_words[] = {{"cell", AREA_CELLS}, {"tai", AREA_TAIS}, {"eai", AREA_EAIS}, {0}};
+
+/* Where each of the six digits sits: reading order, low nibble first (TS 36.413 9.2.3.8). */
+static const unsigned digit_shifts[] = {16, 20, 8, 12, 0, 4};
+
+unsigned enb_id_bits(uint32_t type)
+{
+    static const unsigned bits[] = {
+        [ENB_MACRO] = 20, [ENB_HOME] = 28, [ENB_SHORT_MACRO] = 18, [ENB_LONG_MACRO] = 21};
+    return bits[type];
+}
+
+bool enb_id_equal(const struct enb_id *a, const struct enb_id *b)
+{
+    return a->plmn == b->plmn && a->type == b->type && a->id == b->id;
+}
+
+static size_t digit_count(const char *text)
+{
+    size_t count = strspn(text, "0123456789");
+    return text[count] ? 0 : count;
+}
+
+bool plmn_from_digits(const char *mcc, const char *mnc, uint32_t *plmn, struct error *error)
+{
+    size_t mnc_digits = digit_count(mnc);
+    if (digit_count(mcc) != 3)
+        return fail(error, "MCC '%.20s' is not three digits; keep leading zeros, as in 001", mcc);
+    if (mnc_digits != 2 && mnc_digits != 3)
+        return fail(error, "MNC '%.20s' is not two or three digits; keep leading zeros, as in 01 or 001",
+                    mnc);
+    *plmn = mnc_digits == 2 ? FILLER << digit_shifts[3] : 0;
+    for (size_t i = 0; i < 3; i++)
+        *plmn |= (uint32_t)(mcc[i] - '0') << digit_shifts[i];
+    for (size_t i = 0; i < mnc_digits; i++)
+        *plmn |= (uint32_t)(mnc[i] - '0') << digit_shifts[6 - mnc_digits + i];
+    return true;
+}
+
+bool plmn_parse(const char *text, uint32_t *plmn, struct error *error)
+{
+    char mcc[8] = "";
+    size_t length = strcspn(text, "-");
+    if (!text[length] || length >= sizeof mcc)
+        return fail(error, "'%.40s' is not a PLMN; write MCC-MNC, as in 001-01", text);
+    memcpy(mcc, text, length);
+    return plmn_from_digits(mcc, text + length + 1, plmn, error);
+}
+
+struct label plmn_label(uint32_t plmn)
+{
+    struct label label = {""};
+    char *out = label.text;
+    for (size_t i = 0; i < ARRAY_LEN(digit_shifts); i++) {
+        unsigned digit = plmn >> digit_shifts[i] & 0xf;
+        if (i == 3)
+            *out++ = '-';
+        if (i != 3 || digit != FILLER)
+            *out++ = "0123456789abcdef"[digit];
+    }
+    return label;
+}
+
+struct label enb_label(const struct enb_id *enb)
+{
+    struct label label;
+    snprintf(label.text, sizeof label.text, "%.7s:0x%x", plmn_label(enb->plmn).text, enb->id);
+    return label;
+}
+
+struct label key_label(enum area_form form, uint64_t key)
+{
+    struct label label;
+    if (form == AREA_EAIS)
+        snprintf(label.text, sizeof label.text, "%u", key_number(key));
+    else
+        snprintf(label.text, sizeof label.text, form == AREA_CELLS ? "%.7s:0x%x" : "%.7s:%u",
+                 plmn_label(key_plmn(key)).text, key_number(key));
+    return label;
+}
+
+struct label area_label(const struct area *area)
+{
+    static const char *const names[] = {"cell", "TAI", "emergency area"};
+    struct label label = {"all cells"};
+    if (!area->count)
+        return label;
+    int used = snprintf(label.text, sizeof label.text, "%s%s", names[area->form], area->count > 1 ? "s" : "");
+    for (size_t i = 0; i < LESSER(area->count, KEYS_IN_LABEL); i++)
+        used += snprintf(label.text + used, sizeof label.text - (size_t)used, " %.20s",
+                         key_label(area->form, area->keys[i]).text);
+    if (area->count > KEYS_IN_LABEL)
+        snprintf(label.text + used, sizeof label.text - (size_t)used, " and %zu more",
+                 area->count - KEYS_IN_LABEL);
+    return label;
+}

@@ -1,0 +1,95 @@
+#include "cbs/text.h"
+
+#include "alphabet.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+
+const char *cbs_fault(struct bytes contents)
+{
+    if (!contents.size || contents.data[0] < 1 || contents.data[0] > CBS_MAX_PAGES)
+        return "the first octet is not a page count of 1 to 15";
+    if (contents.size < 1 + (size_t)contents.data[0] * CBS_PAGE_SIZE)
+        return "they are shorter than their page count says";
+    for (size_t page = 1; page <= contents.data[0]; page++)
+        if (contents.data[page * CBS_PAGE_SIZE] > CBS_PAGE_TEXT)
+            return "a page claims more than 82 octets";
+    return NULL;
+}
+
+static void append(struct buffer *text, uint32_t character)
+{
+    char octets[4];
+    buffer_append(text, octets, utf8_put(octets, character ? character : REPLACEMENT_CHARACTER));
+}
+
+/* The prefix is skipped even if it is not a language: some networks send a line break there. */
+static void read_language(const uint8_t *page, char language[static 3])
+{
+    char code[3] = {(char)septet_get(page, 0), (char)septet_get(page, 1), '\0'};
+    if (isalpha(code[0]) && isalpha(code[1]))
+        memcpy(language, code, sizeof code);
+}
+
+static void decode_gsm(const uint8_t *page, size_t first, size_t octets, struct buffer *text)
+{
+    size_t end = octets * 8 / 7;
+    while (end > first && septet_get(page, end - 1) == '\r')
+        end--;
+    for (size_t i = first; i < end; i++) {
+        bool escaped = septet_get(page, i) == GSM_ESCAPE && i + 1 < end;
+        i += escaped;
+        append(text, gsm_decode(septet_get(page, i), escaped));
+    }
+}
+
+static uint32_t unit_at(const uint8_t *page, size_t index)
+{
+    return (uint32_t)page[2 * index] << 8 | page[2 * index + 1];
+}
+
+static void decode_ucs2(const uint8_t *page, size_t first, size_t octets, struct buffer *text)
+{
+    size_t end = octets / 2;
+    while (end > first && (unit_at(page, end - 1) == '\r' || !unit_at(page, end - 1)))
+        end--;
+    for (size_t i = first; i < end; i++) {
+        uint32_t unit = unit_at(page, i);
+        if (unit >> 10 == 0xd800 >> 10 && i + 1 < end && unit_at(page, i + 1) >> 10 == 0xdc00 >> 10)
+            append(text, 0x10000 + ((unit & 0x3ff) << 10 | (unit_at(page, ++i) & 0x3ff)));
+        else
+            append(text, unit >> 11 == 0xd800 >> 11 ? REPLACEMENT_CHARACTER : unit);
+    }
+}
+
+/* 8-bit data has no stated alphabet. Where it is all printable ASCII, it is shown as that. */
+static bool decode_ascii(const uint8_t *page, size_t octets, struct buffer *text)
+{
+    for (size_t i = 0; i < octets; i++)
+        if (page[i] < ' ' || page[i] > '~')
+            return false;
+    return buffer_append(text, page, octets);
+}
+
+bool cbs_decode(uint8_t dcs, struct bytes contents, struct buffer *text, char language[static 3])
+{
+    bool prefixed = dcs == DCS_GSM_WITH_LANGUAGE || dcs == DCS_UCS2_WITH_LANGUAGE;
+    memccpy(language, dcs_language(dcs), '\0', 3);
+    if (cbs_fault(contents))
+        return false;
+    if (prefixed)
+        read_language(contents.data + 1, language);
+    for (size_t i = 0; i < contents.data[0]; i++) {
+        const uint8_t *page = contents.data + 1 + i * CBS_PAGE_SIZE;
+        /* Senders differ on whether later pages repeat the language. */
+        bool skip = prefixed && (i == 0 || !memcmp(page, contents.data + 1, 2));
+        if (dcs_alphabet(dcs) == ALPHABET_GSM)
+            decode_gsm(page, skip ? 3 : 0, page[CBS_PAGE_TEXT], text);
+        else if (dcs_alphabet(dcs) == ALPHABET_UCS2)
+            decode_ucs2(page, skip, page[CBS_PAGE_TEXT], text);
+        else if (!decode_ascii(page, page[CBS_PAGE_TEXT], text))
+            return false;
+    }
+    return buffer_printf(text, "%s", "") && !text->failed;
+}

@@ -1,0 +1,68 @@
+#include "cbs/describe.h"
+
+#include "cbs/names.h"
+#include "cbs/shapes.h"
+#include "cbs/text.h"
+
+static json_t *describe_shape(const struct shape *shape)
+{
+    if (shape->kind == SHAPE_WAIT)
+        return json_pack("{ss si}", "shape", "wait", "seconds", shape->wait_s);
+    if (shape->kind == SHAPE_CIRCLE)
+        return json_pack("{ss sf sf sf}", "shape", "circle", "latitude", shape->points->latitude, "longitude",
+                         shape->points->longitude, "radius_km", shape->radius_km);
+    if (shape->kind != SHAPE_POLYGON)
+        return json_pack("{ss}", "shape", "unknown");
+    json_t *points = json_array();
+    for (size_t i = 0; i < shape->point_count; i++)
+        json_array_append_new(points,
+                              json_pack("[ff]", shape->points[i].latitude, shape->points[i].longitude));
+    return json_pack("{ss so}", "shape", "polygon", "points", points);
+}
+
+static json_t *describe_area(struct bytes coordinates)
+{
+    json_t *shapes = json_array();
+    struct shape shape;
+    while (shape_take(&coordinates, &shape))
+        json_array_append_new(shapes, describe_shape(&shape));
+    if (coordinates.size)
+        json_array_append_new(shapes, json_pack("{ss}", "shape", "malformed"));
+    return shapes;
+}
+
+static void describe_primary(json_t *object, unsigned warning_type)
+{
+    const char *name = word_name(warning_type_words, warning_type >> WARNING_TYPE_SHIFT);
+    json_object_set_new(object, "warning_type", json_string(name ? name : "reserved"));
+    json_object_set_new(object, "alert", json_boolean(warning_type & WARNING_TYPE_ALERT));
+    json_object_set_new(object, "popup", json_boolean(warning_type & WARNING_TYPE_POPUP));
+}
+
+static void describe_text(json_t *object, const struct payload *payload)
+{
+    struct buffer text = {0};
+    char language[3];
+    json_object_set_new(object, "dcs", json_integer(payload->dcs));
+    if (cbs_decode(payload->dcs, payload->body, &text, language)) {
+        json_object_set_new(object, "text", json_string(buffer_text(&text)));
+    } else {
+        buffer_clear(&text);
+        buffer_append_hex(&text, payload->body);
+        json_object_set_new(object, "contents", json_string(buffer_text(&text)));
+    }
+    buffer_free(&text);
+    if (*language)
+        json_object_set_new(object, "language", json_string(language));
+    if (payload->coordinates.size)
+        json_object_set_new(object, "area", describe_area(payload->coordinates));
+}
+
+void describe_payload(json_t *object, const struct payload *payload)
+{
+    json_object_set_new(object, "kind", json_string(message_kind(payload->id.message_id)));
+    if (payload->sib == SIB10)
+        describe_primary(object, payload->warning_type);
+    else
+        describe_text(object, payload);
+}

@@ -1,0 +1,151 @@
+#include "cbs/text.h"
+
+#include "alphabet.h"
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* A unit is a septet or a UTF-16 code unit. */
+struct pager {
+    struct cbs_pages *pages;
+    bool gsm;
+    uint16_t prefix[3]; /* the language, which opens each page where the scheme does not name it */
+    size_t prefix_units;
+    uint16_t units[SEPTETS_PER_PAGE];
+    size_t used;
+    size_t page_count;
+};
+
+static size_t page_capacity(const struct pager *pager)
+{
+    return pager->gsm ? SEPTETS_PER_PAGE : UCS2_PER_PAGE;
+}
+
+static void open_page(struct pager *pager)
+{
+    memcpy(pager->units, pager->prefix, sizeof pager->prefix);
+    pager->used = pager->prefix_units;
+}
+
+static void close_page(struct pager *pager)
+{
+    uint8_t *page = pager->pages->data + 1 + pager->page_count++ * CBS_PAGE_SIZE;
+    for (size_t i = 0; i < page_capacity(pager); i++) {
+        uint16_t unit = i < pager->used ? pager->units[i] : '\r';
+        if (pager->gsm) {
+            septet_put(page, i, unit);
+        } else {
+            page[2 * i] = (uint8_t)(unit >> 8);
+            page[2 * i + 1] = (uint8_t)unit;
+        }
+    }
+    page[CBS_PAGE_TEXT] = (uint8_t)(pager->gsm ? (7 * pager->used + 7) / 8 : 2 * pager->used);
+}
+
+static size_t utf16_encode(uint32_t character, uint16_t units[static 2])
+{
+    if (character < 0x10000) {
+        units[0] = (uint16_t)character;
+        return 1;
+    }
+    units[0] = (uint16_t)(0xd800 | (character - 0x10000) >> 10);
+    units[1] = (uint16_t)(0xdc00 | (character & 0x3ff));
+    return 2;
+}
+
+/* An escape pair or a surrogate pair stays on one page. False when the last page is full. */
+static bool add_character(struct pager *pager, uint32_t character)
+{
+    uint16_t units[2];
+    size_t count = pager->gsm ? gsm_encode(character, units) : utf16_encode(character, units);
+    if (pager->used + count > page_capacity(pager)) {
+        if (pager->page_count + 1 == CBS_MAX_PAGES)
+            return false;
+        close_page(pager);
+        open_page(pager);
+    }
+    memcpy(pager->units + pager->used, units, count * sizeof *units);
+    pager->used += count;
+    return true;
+}
+
+/* Checks the UTF-8, and finds the first character that GSM lacks, or 0. */
+static bool inspect(struct bytes text, uint32_t *foreign, size_t *characters, struct error *error)
+{
+    uint16_t septets[2];
+    for (*characters = 0; text.size; ++*characters) {
+        uint32_t character = utf8_take(&text);
+        if (character == UTF8_INVALID)
+            return fail(error, "character %zu of the text is not UTF-8; convert the text to UTF-8",
+                        *characters + 1);
+        if (!*foreign && !gsm_encode(character, septets))
+            *foreign = character;
+    }
+    return *characters || fail(error, "the text is empty; give at least one character");
+}
+
+static uint8_t choose_dcs(const char *language, bool gsm)
+{
+    if (!*language)
+        return gsm ? DCS_GSM : DCS_UCS2;
+    if (!gsm)
+        return DCS_UCS2_WITH_LANGUAGE;
+    int named = dcs_for_language(language);
+    return named >= 0 ? (uint8_t)named : DCS_GSM_WITH_LANGUAGE;
+}
+
+static bool set_scheme(struct pager *pager, const char *language, uint32_t foreign, struct error *error)
+{
+    uint8_t dcs = pager->pages->dcs;
+    pager->gsm = dcs_alphabet(dcs) == ALPHABET_GSM;
+    if (dcs_alphabet(dcs) == ALPHABET_NOT_TEXT)
+        return fail(error, "DCS 0x%02x is not for plain text; give the contents in hex", dcs);
+    if (pager->gsm && foreign)
+        return fail(error, "DCS 0x%02x is GSM 7-bit, which lacks U+%04X; leave the DCS out, or use 0x48", dcs,
+                    foreign);
+    if (dcs != DCS_GSM_WITH_LANGUAGE && dcs != DCS_UCS2_WITH_LANGUAGE)
+        return true;
+    if (!*language)
+        return fail(error, "DCS 0x%02x puts a language before the text; give one", dcs);
+    uint16_t first = (uint8_t)language[0];
+    uint16_t second = (uint8_t)language[1];
+    uint8_t packed[2] = {0};
+    septet_put(packed, 0, first);
+    septet_put(packed, 1, second);
+    pager->prefix[0] = (uint16_t)(pager->gsm ? first : packed[0] << 8 | packed[1]);
+    pager->prefix[1] = second;
+    pager->prefix[2] = '\r';
+    pager->prefix_units = pager->gsm ? 3 : 1;
+    return true;
+}
+
+bool cbs_encode(const char *utf8, const char *language, int dcs, struct cbs_pages *pages, struct error *error)
+{
+    struct bytes text = {(const uint8_t *)utf8, strlen(utf8)};
+    struct pager pager = {.pages = pages};
+    char code[3] = "";
+    uint32_t foreign = 0;
+    size_t characters = 0;
+    if (language &&
+        (strlen(language) != 2 || !isalpha((uint8_t)language[0]) || !isalpha((uint8_t)language[1])))
+        return fail(error, "'%.20s' is not a language; give two letters of ISO 639, such as en", language);
+    for (size_t i = 0; language && i < 2; i++)
+        code[i] = (char)tolower((uint8_t)language[i]);
+    if (!inspect(text, &foreign, &characters, error))
+        return false;
+    *pages = (struct cbs_pages){.dcs = dcs == CBS_ANY_DCS ? choose_dcs(code, !foreign) : (uint8_t)dcs};
+    if (!set_scheme(&pager, code, foreign, error))
+        return false;
+
+    open_page(&pager);
+    for (size_t fitted = 0; text.size; fitted++)
+        if (!add_character(&pager, utf8_take(&text)))
+            return fail(error, "the text is %zu character%s too long: %d pages of %s hold %zu of its %zu",
+                        characters - fitted, plural(characters - fitted), CBS_MAX_PAGES,
+                        pager.gsm ? "GSM 7-bit" : "UCS-2", fitted, characters);
+    close_page(&pager);
+    pages->data[0] = (uint8_t)pager.page_count;
+    pages->size = 1 + pager.page_count * CBS_PAGE_SIZE;
+    return true;
+}

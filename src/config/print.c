@@ -1,0 +1,109 @@
+/* What --check prints. */
+#include "config/config.h"
+
+#include "base/text.h"
+#include "os/log.h"
+
+static void print_string(FILE *out, const char *before, const char *text, const char *after)
+{
+    char escaped[8];
+    fprintf(out, "%s\"", before);
+    for (const char *at = text; *at; at++) {
+        if (*at == '"' || *at == '\\')
+            fputc('\\', out);
+        if ((uint8_t)*at < ' ' || *at == 0x7f)
+            fputs(text_escape(escaped, sizeof escaped, (char[]){*at, '\0'}), out);
+        else
+            fputc(*at, out);
+    }
+    fprintf(out, "\"%s", after);
+}
+
+static const char *truth(bool value)
+{
+    return value ? "true" : "false";
+}
+
+static void print_cells(FILE *out, const struct cell_specs *cells)
+{
+    fprintf(out, "cells:  # %zu\n", cells->count);
+    for (const struct cell_spec *cell = cells->items; cell < cells->items + cells->count; cell++) {
+        fprintf(out, "  - {id: 0x%x, plmn: %s, tac: %u, emergency_areas: [", key_number(cell->ecgi),
+                plmn_label(key_plmn(cell->ecgi)).text, cell->tac);
+        for (size_t i = 0; i < cell->eai_count; i++)
+            fprintf(out, "%s%u", i ? ", " : "", key_number(cell->eais[i]));
+        fputs("]}\n", out);
+    }
+}
+
+static void print_listen(FILE *out, const char *name, const struct listen_config *listen)
+{
+    fprintf(out, "  %s:\n    address: [", name);
+    for (size_t i = 0; i < listen->endpoint.count; i++)
+        print_string(out, i ? ", " : "", address_label(&listen->endpoint.addresses[i]).text, "");
+    fprintf(out, "]\n    port: %u\n    udp_port: %u\n    allow: [", listen->endpoint.port,
+            listen->endpoint.udp_port);
+    for (size_t i = 0; i < listen->allow.count; i++)
+        fprintf(out, "%s\"%s/%u\"", i ? ", " : "", address_label(&listen->allow.items[i].address).text,
+                listen->allow.items[i].prefix);
+    fputs("]\n", out);
+}
+
+static void print_s1(FILE *out, const struct s1_config *s1)
+{
+    fprintf(out, "s1:\n  transport: %s\n", word_name(transport_words, s1->transport));
+    if (s1->listen.enabled) {
+        print_listen(out, "listen", &s1->listen);
+        fprintf(out, "    s1_setup: %s\n", truth(s1->listen.s1_setup));
+    }
+    for (size_t i = 0; i < s1->connect.count; i++) {
+        const struct remote *remote = &s1->connect.items[i];
+        fputs(i ? "" : "  connect:\n", out);
+        for (size_t j = 0; j < remote->count; j++)
+            print_string(out, j ? ", " : "    - {address: [", remote->hosts[j], "");
+        fprintf(out, "], port: %u, udp_port: %u}\n", remote->port, remote->udp_port);
+    }
+    if (s1->relay.enabled)
+        print_listen(out, "relay", &s1->relay);
+    fprintf(out, "  lenient: %s\n  extensions: [", truth(s1->lenient));
+    for (const struct word *word = extension_words; word->name; word++)
+        if (s1->extensions & word->value)
+            fprintf(out, "%s%s", s1->extensions & (word->value - 1) ? ", " : "", word->name);
+    fputs("]\n", out);
+}
+
+static void print_radio(FILE *out, const struct radio_config *radio)
+{
+    const struct air_settings *air = &radio->air;
+    fprintf(out, "radio:\n  enb: %s\n", air->attached ? "attached" : "simulated");
+    if (radio->socket)
+        print_string(out, "  socket: ", radio->socket, "\n");
+    fprintf(out, "  si_period_ms: %u\n  si_size_bits: %u\n  paging_cycle_ms: %u\n", air->si_period_ms,
+            air->si_size_bits, air->paging_cycle_ms);
+    fprintf(out, "  primary_hold_ms: %u\n  max_warnings_per_cell: %u\n  resume_within_s: %u\n",
+            air->primary_hold_ms, air->max_warnings_per_cell, air->resume_within_s);
+}
+
+void config_print(const struct config *config, FILE *out)
+{
+    const struct enb_id *enb = &config->enb.id;
+    fprintf(out, "enb:\n  plmn: %s  # %06x on S1\n  id: 0x%x\n  id_type: %s\n", plmn_label(enb->plmn).text,
+            enb->plmn, enb->id, word_name(enb_type_words, enb->type));
+    if (config->enb.name)
+        print_string(out, "  name: ", config->enb.name, "\n");
+    print_cells(out, &config->cells);
+    print_s1(out, &config->s1);
+    print_radio(out, &config->radio);
+    if (config->control.enabled)
+        print_string(out, "control: {socket: ", config->control.path, "}\n");
+    if (config->state.enabled)
+        print_string(out, "state: {path: ", config->state.path, "}\n");
+    if (config->capture.enabled) {
+        print_string(out, "capture: {path: ", config->capture.path, "");
+        fprintf(out, ", max_size_mb: %u}\n", config->capture.max_size_mb);
+    }
+    if (config->metrics.enabled)
+        fprintf(out, "metrics: {address: \"%s\", port: %u}\n", address_label(&config->metrics.address).text,
+                config->metrics.port);
+    fprintf(out, "log: {level: %s}\n", word_name(log_level_words, config->log_level));
+}

@@ -1,0 +1,196 @@
+/* pwsctl: turns its arguments into one request on the control socket. */
+#include "show.h"
+
+#include "cbs/names.h"
+#include "cli/flags.h"
+#include "cli/sheet.h"
+#include "config/config.h"
+#include "lines/unix.h"
+#include "os/log.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LONGEST_ADVANCE_S (10.0 * 365 * 86400)
+
+struct arguments {
+    const char *socket;
+    bool json, all;
+    char **operands; /* after the verb */
+    int count;
+};
+
+typedef bool operand_reader(const struct arguments *arguments, json_t *request, struct error *error);
+
+static bool add_warning_id(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    uint32_t id = 0;
+    uint32_t serial = 0;
+    if (arguments->count != 2)
+        return fail(error, "give the warning as ID SERIAL, such as 4370 0x3000");
+    return parse_number_or_word(arguments->operands[0], UINT16_MAX, message_id_words, &id, error) &&
+           parse_number(arguments->operands[1], 0, UINT16_MAX, &serial, error) &&
+           (!json_object_update_new(request, json_pack("{si si}", "message_id", id, "serial", serial)) ||
+            fail_no_memory(error));
+}
+
+static bool read_nothing(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    return !arguments->count || fail(error, "it takes no arguments");
+}
+
+static bool read_status(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    return !arguments->count || add_warning_id(arguments, request, error);
+}
+
+static bool read_kill(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    if (!arguments->all)
+        return add_warning_id(arguments, request, error);
+    if (arguments->count)
+        return fail(error, "give ID SERIAL or --all, not both");
+    return !json_object_set_new(request, "all", json_true()) || fail_no_memory(error);
+}
+
+static bool read_cell(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    static const struct word directions[] = {{"down", false}, {"up", true}, {0}};
+    uint32_t up = 0;
+    uint32_t id = 0;
+    if (arguments->count != 2)
+        return fail(error, "give 'down ID' or 'up ID'");
+    return parse_word(arguments->operands[0], directions, &up, error) &&
+           parse_number(arguments->operands[1], 0, MAX_CELL_ID, &id, error) &&
+           (!json_object_update_new(request, json_pack("{si sb}", "cell", id, "up", up)) ||
+            fail_no_memory(error));
+}
+
+static bool read_advance(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    msec by = 0;
+    if (arguments->count != 1)
+        return fail(error, "give the SECONDS to move on by");
+    return parse_seconds(arguments->operands[0], LONGEST_ADVANCE_S, &by, error) &&
+           (!json_object_set_new(request, "ms", json_integer(by)) || fail_no_memory(error));
+}
+
+static const struct verb {
+    const char *name;
+    operand_reader *read;
+    result_printer *show; /* NULL: events follow, and they are what is shown */
+} verbs[] = {
+    {"warnings", read_nothing, show_warnings},
+    {"cells", read_nothing, show_cells},
+    {"peers", read_nothing, show_peers},
+    {"history", read_nothing, show_history},
+    {"stats", read_nothing, show_stats},
+    {"status", read_status, show_status},
+    {"watch", read_nothing, NULL},
+    {"cell", read_cell, show_cell},
+    {"kill", read_kill, show_kill},
+    {"reload", read_nothing, show_reload},
+    {"advance", read_advance, show_time},
+    {0},
+};
+
+/* Returns the exit status, or -1 if more is to come. */
+static int handle_line(const struct arguments *arguments, const struct verb *verb, const json_t *line)
+{
+    const char *type = json_text(line, "type");
+    bool is_event = !strcmp(type, "event");
+    if (!strcmp(type, "error"))
+        return complain(EXIT_FAILURE, "%s", json_text(line, "error"));
+    if (!is_event && !verb->show)
+        return -1;
+    const json_t *shown = is_event ? line : json_object_get(line, "result");
+    (arguments->json ? print_json_line : is_event ? show_event : verb->show)(shown);
+    return fflush(stdout) ? EXIT_FAILURE : is_event ? -1 : EXIT_SUCCESS;
+}
+
+static int ask(const struct arguments *arguments, const struct verb *verb, json_t *request)
+{
+    struct buffer in = {0};
+    struct error error;
+    int status = -1;
+    int fd = unix_connect(arguments->socket, &error);
+    if (fd < 0)
+        return complain(EXIT_FAILURE, "%s", error.text);
+    signal(SIGPIPE, SIG_IGN);
+    unix_send_json(fd, json_incref(request)); /* if this fails, reading tells why */
+    signal(SIGPIPE, SIG_DFL);
+    for (size_t seen = 0; status < 0 && unix_receive(fd, &in); seen = in.size) {
+        if (in.size == seen || !memchr(in.data + seen, '\n', in.size - seen))
+            continue;
+        for (json_t *line; status < 0 && (line = unix_take_json(&in)); json_decref(line))
+            status = handle_line(arguments, verb, line);
+    }
+    close(fd);
+    buffer_free(&in);
+    return status < 0 ? complain(EXIT_FAILURE, "the daemon closed the connection") : status;
+}
+
+static int run(struct arguments *arguments, const char *name)
+{
+    const struct verb *verb = verbs;
+    struct error error;
+    while (verb->name && strcmp(verb->name, name) != 0)
+        verb++;
+    if (!verb->name) {
+        fail_unknown(&error, "verb", name, &verbs->name, sizeof *verbs);
+        return complain(EXIT_USAGE, "%s", error.text);
+    }
+    if (arguments->all && verb->read != read_kill)
+        return complain(EXIT_USAGE, "--all belongs to kill");
+    json_t *request = json_pack("{ss}", "verb", name);
+    int status = verb->read(arguments, request, &error) ? ask(arguments, verb, request)
+                                                        : complain(EXIT_USAGE, "%s: %s", name, error.text);
+    json_decref(request);
+    return status;
+}
+
+static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+{
+    struct arguments *arguments = context;
+    if (value)
+        arguments->socket = value;
+    arguments->json |= !strcmp(flag->name, "json");
+    arguments->all |= !strcmp(flag->name, "all");
+    return true;
+}
+
+int main(int argc, char **argv)
+{
+    static const char usage[] =
+        "Usage: pwsctl [--socket PATH] [--json] VERB\n"
+        "Looks at and steers a running pwsd. See pwsctl(1).\n\n"
+        "  warnings                  ongoing warnings, with their text and counts\n"
+        "  cells                     readiness and load\n"
+        "  peers                     S1 associations\n"
+        "  history                   ended warnings, with reasons and final counts\n"
+        "  stats                     counters\n"
+        "  status [ID SERIAL]        the status report, of the cells or of one warning\n"
+        "  watch                     live events\n"
+        "  cell down|up ID           take a cell out, or bring it back\n"
+        "  kill ID SERIAL | --all    stop a warning without the MME\n"
+        "  reload                    read the configuration again\n"
+        "  advance SECONDS           move the manual clock\n";
+    static const struct flag flags[] = {
+        {"socket", "PATH", "the control socket (" DEFAULT_CONTROL_SOCKET ")", 's'},
+        {"json", NULL, "print JSON", 0},
+        {"all", NULL, "with kill: every warning", 0},
+        {0},
+    };
+    struct arguments arguments = {.socket = DEFAULT_CONTROL_SOCKET};
+    int status = 0;
+    int first = flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
+    if (first < 0)
+        return status;
+    if (first == argc)
+        return complain(EXIT_USAGE, "give a verb, such as 'warnings'; see --help");
+    arguments.operands = argv + first + 1;
+    arguments.count = argc - first - 1;
+    return run(&arguments, argv[first]);
+}

@@ -1,0 +1,176 @@
+/* What happens in many cells in one turn of the loop makes one line. */
+#include "parts.h"
+
+#include "base/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#define MAX_ENTRIES 64 /* more in one turn are told in several rounds */
+#define CELLS_NAMED 4
+
+enum topic { BROADCAST, SKIPPED, ENDED, CELL_UP, CELL_DOWN };
+
+struct subject {
+    enum topic topic;
+    struct warning_id id;
+    uint32_t number; /* of broadcasts */
+    uint32_t detail; /* the SIB, the reason for the end, or the cell's fault */
+    enum counter counter;
+};
+
+struct entry {
+    struct subject subject;
+    size_t cell_count;
+    uint32_t cells[CELLS_NAMED];
+};
+
+struct journal {
+    struct daemon *daemon;
+    struct entry entries[MAX_ENTRIES];
+    size_t count;
+    struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
+};
+
+static const struct {
+    const char *event;
+    enum log_level level;
+    struct log_limit limit;
+} topics[] = {
+    [BROADCAST] = {"broadcast", LEVEL_INFO, {.burst = 500, .per_second = 20}},
+    [SKIPPED] = {"skipped", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
+    [ENDED] = {"ended", LEVEL_INFO, {.burst = 500, .per_second = 10}},
+    [CELL_UP] = {"cell-up", LEVEL_INFO, {.burst = 100, .per_second = 2}},
+    [CELL_DOWN] = {"cell-down", LEVEL_WARNING, {.burst = 100, .per_second = 2}},
+};
+
+struct journal *journal_create(struct daemon *daemon)
+{
+    struct journal *journal = calloc(1, sizeof *journal);
+    if (!journal)
+        return NULL;
+    journal->daemon = daemon;
+    for (size_t i = 0; i < ARRAY_LEN(topics); i++)
+        journal->limits[i] = topics[i].limit;
+    return journal;
+}
+
+static bool same_subject(const struct subject *a, const struct subject *b)
+{
+    return a->topic == b->topic && warning_id_equal(a->id, b->id) && a->number == b->number &&
+           a->detail == b->detail && a->counter == b->counter;
+}
+
+static void record(struct journal *journal, const struct cell *cell, struct subject subject)
+{
+    size_t at = journal->count;
+    while (at && !same_subject(&journal->entries[at - 1].subject, &subject))
+        at--;
+    if (!at) {
+        if (journal->count == MAX_ENTRIES)
+            journal_flush(journal);
+        at = ++journal->count;
+        journal->entries[at - 1] = (struct entry){.subject = subject};
+    }
+    struct entry *entry = &journal->entries[at - 1];
+    if (entry->cell_count < CELLS_NAMED)
+        entry->cells[entry->cell_count] = cell_id(cell);
+    entry->cell_count++;
+}
+
+void journal_observe(struct journal *journal, const struct event *event)
+{
+    const struct warning *warning = event->warning;
+    if (event->kind == EVENT_COUNTED) {
+        enum sib sib = event->content->payload.sib;
+        const struct part *part = &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
+        record(journal, event->cell,
+               (struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
+                                part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
+        if (event->skipped)
+            record(journal, event->cell, (struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
+    } else if (event->kind == EVENT_ENDED) {
+        record(journal, event->cell,
+               (struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
+                                warning_counter(warning)});
+    } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
+        uint32_t faults = event->cell->faults;
+        record(
+            journal, event->cell,
+            (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN, .detail = faults & -faults});
+    }
+}
+
+static struct label cells_label(const struct entry *entry)
+{
+    struct label label;
+    int used = snprintf(label.text, sizeof label.text, "cell%s", plural(entry->cell_count));
+    for (size_t i = 0; i < LESSER(entry->cell_count, CELLS_NAMED); i++)
+        used += snprintf(label.text + used, sizeof label.text - (size_t)used, " 0x%x", entry->cells[i]);
+    if (entry->cell_count > CELLS_NAMED)
+        snprintf(label.text + used, sizeof label.text - (size_t)used, " and %zu more",
+                 entry->cell_count - CELLS_NAMED);
+    return label;
+}
+
+static void describe(const struct entry *entry, char *text, size_t size)
+{
+    const struct subject *subject = &entry->subject;
+    struct label warning = warning_label(subject->id);
+    struct label cells = cells_label(entry);
+    char count[24] = "(count unknown)";
+    if (subject->counter != COUNTER_UNKNOWN)
+        snprintf(count, sizeof count, "%u", subject->number);
+    switch (subject->topic) {
+    case BROADCAST:
+        snprintf(text, size, "%s: broadcast %s on SIB%u in %s", warning.text, count, subject->detail,
+                 cells.text);
+        break;
+    case SKIPPED:
+        snprintf(text, size, "%s: due times skipped in %s: SIB%u is overloaded, or was held up", warning.text,
+                 cells.text, subject->detail);
+        break;
+    case ENDED:
+        snprintf(text, size, "%s: ended (%s) in %s; broadcasts: %s", warning.text,
+                 word_name(end_reason_words, subject->detail), cells.text, count);
+        break;
+    case CELL_UP:
+        snprintf(text, size, "%s up", cells.text);
+        break;
+    case CELL_DOWN:
+        snprintf(text, size, "%s down (%s); no warning goes on air there", cells.text,
+                 word_name(cell_fault_words, subject->detail));
+        break;
+    }
+}
+
+static json_t *event_json(const struct entry *entry, const char *text)
+{
+    const struct subject *subject = &entry->subject;
+    json_t *event = json_pack("{ss ss sI si}", "event", topics[subject->topic].event, "text", text,
+                              "cell_count", (json_int_t)entry->cell_count, "cell", entry->cells[0]);
+    if (subject->topic <= ENDED)
+        json_object_update_new(
+            event, json_pack("{si si}", "message_id", subject->id.message_id, "serial", subject->id.serial));
+    if (subject->topic == BROADCAST || subject->topic == ENDED)
+        json_object_update_new(
+            event, json_pack("{sI ss ss*}", "broadcasts",
+                             (json_int_t)(subject->counter == COUNTER_UNKNOWN ? 0 : subject->number),
+                             "counter", word_name(counter_words, subject->counter), "reason",
+                             subject->topic == ENDED ? word_name(end_reason_words, subject->detail) : NULL));
+    return event;
+}
+
+void journal_flush(struct journal *journal)
+{
+    struct control *control = journal->daemon->control;
+    for (const struct entry *entry = journal->entries; entry < journal->entries + journal->count; entry++) {
+        char text[512];
+        enum topic topic = entry->subject.topic;
+        describe(entry, text, sizeof text);
+        log_limited(&journal->limits[topic], topics[topic].level, "%s", text);
+        if (control_is_watched(control))
+            control_publish(control, event_json(entry, text));
+    }
+    journal->count = 0;
+}

@@ -1,0 +1,123 @@
+/* pwsd: its command line, its signals, and what it tells systemd. */
+#include "daemon/daemon.h"
+
+#include "base/text.h"
+#include "cli/flags.h"
+#include "os/loop.h"
+
+#include <malloc.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <systemd/sd-daemon.h>
+
+struct arguments {
+    struct daemon_options options;
+    bool check;
+};
+
+static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+{
+    struct arguments *arguments = context;
+    if (value)
+        arguments->options.config_path = value;
+    arguments->check |= !strcmp(flag->name, "check");
+    arguments->options.manual_clock |= !strcmp(flag->name, "manual-clock");
+    return true;
+}
+
+static void on_hangup(struct ev_loop *loop, ev_signal *hangup, int events)
+{
+    daemon_reload(hangup->data);
+}
+
+static void on_watchdog(struct ev_loop *loop, ev_timer *watchdog, int events)
+{
+    sd_notify(0, "WATCHDOG=1");
+}
+
+/* The watchdog is fed from the loop, so that a stuck loop starves it. */
+static void start_watchdog(struct ev_loop *loop, ev_timer *watchdog)
+{
+    uint64_t limit_us = 0;
+    ev_init(watchdog, on_watchdog);
+    if (sd_watchdog_enabled(0, &limit_us) <= 0)
+        return;
+    ev_timer_set(watchdog, 0, (double)limit_us / 3e6);
+    ev_timer_start(loop, watchdog);
+}
+
+static int serve(struct config *config, const struct daemon_options *options)
+{
+    struct stop_signals stop = {0};
+    struct error error;
+    ev_signal hangup;
+    ev_timer watchdog;
+    struct ev_loop *loop = loop_create();
+    if (!loop)
+        return complain(EXIT_FAILURE, "cannot make an event loop");
+    /* Caught from the start, and acted on once the loop runs. */
+    loop_catch_stop(loop, &stop);
+    ev_signal_init(&hangup, on_hangup, SIGHUP);
+    ev_signal_start(loop, &hangup);
+    struct daemon *daemon = daemon_create(loop, config, options, &error);
+    if (!daemon)
+        return complain(EXIT_FAILURE, "%s", error.text);
+    hangup.data = daemon;
+    malloc_trim(0);
+    start_watchdog(loop, &watchdog);
+    log_info("pwsd %s ready: eNB %s, %zu cell%s, radio %s%s", PWSD_VERSION, enb_label(&config->enb.id).text,
+             config->cells.count, plural(config->cells.count),
+             config->radio.air.attached ? "attached" : "simulated",
+             options->manual_clock ? ", manual clock" : "");
+    sd_notify(0, "READY=1");
+
+    ev_run(loop, 0);
+
+    sd_notify(0, "STOPPING=1");
+    ev_signal_stop(loop, &hangup);
+    signal(SIGHUP, SIG_IGN);
+    daemon_destroy(daemon);
+    log_info("stopped");
+    ev_loop_destroy(loop);
+    return EXIT_SUCCESS;
+}
+
+int main(int argc, char **argv)
+{
+    static const char usage[] =
+        "Usage: pwsd -c FILE [--check] [--manual-clock]\n"
+        "An LTE eNB's part in the Public Warning System. Runs in the foreground and logs to\n"
+        "standard error. SIGHUP reloads; SIGTERM and SIGINT stop it. See pwsd(8).\n";
+    static const struct flag flags[] = {
+        {"config", "FILE", "the configuration; see pwsd.yaml(5)", 'c'},
+        {"check", NULL, "print what the configuration means and exit", 0},
+        {"manual-clock", NULL, "let time move only by 'pwsctl advance'", 0},
+        {0},
+    };
+    struct arguments arguments = {0};
+    struct error error;
+    int status = 0;
+    int operands =
+        flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
+    if (operands < 0)
+        return status;
+    if (operands < argc || !arguments.options.config_path)
+        return complain(EXIT_USAGE, "give the configuration as -c FILE; see --help");
+
+    mallopt(M_ARENA_MAX, 1); /* the helper threads are mostly idle, and a heap each would only hold memory */
+    struct config *config = config_load(arguments.options.config_path, &error);
+    if (!config) {
+        char line[2 * sizeof error.text]; /* with no prefix, editors can jump to the place */
+        fprintf(stderr, "%s\n", text_escape(line, sizeof line, error.text));
+        return EXIT_FAILURE;
+    }
+    log_set_level(config->log_level);
+    for (const char *const *note = config->notes; *note; note++)
+        log_warning("%s", *note);
+    if (!arguments.check)
+        return serve(config, &arguments.options);
+    config_print(config, stdout);
+    config_free(config);
+    return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
+}

@@ -1,0 +1,140 @@
+/* One line for each request, and one more for each thing about it that an operator should know. */
+#include "parts.h"
+
+#include "base/text.h"
+#include "cbs/text.h"
+
+#include <stdarg.h>
+
+struct story {
+    struct daemon *daemon;
+    struct peer *peer; /* NULL for the operator */
+    const char *event;
+    const struct warning_id *id;
+};
+
+static void tell(const struct story *story, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
+
+static void tell(const struct story *story, enum log_level level, const char *format, ...)
+{
+    char text[700];
+    va_list args;
+    if (!log_wants(level) && !control_is_watched(story->daemon->control))
+        return;
+    int used = snprintf(text, sizeof text,
+                        "%.160s: %s %.12s: ", story->peer ? peer_address(story->peer) : "operator",
+                        story->event, story->id ? warning_label(*story->id).text : "all");
+    va_start(args, format);
+    vsnprintf(text + used, sizeof text - (size_t)used, format, args);
+    va_end(args);
+    if (story->peer)
+        log_limited(peer_log(story->peer), level, "%s", text);
+    else
+        log_line(level, "%s", text);
+    if (control_is_watched(story->daemon->control))
+        control_publish(story->daemon->control,
+                        json_pack("{ss ss so* so*}", "event", story->event, "text", text, "message_id",
+                                  story->id ? json_integer(story->id->message_id) : NULL, "serial",
+                                  story->id ? json_integer(story->id->serial) : NULL));
+}
+
+/* A few of what we serve in the form that was asked for, since a wrong PLMN is the usual cause. */
+static void tell_no_match(const struct story *story, const struct area *asked)
+{
+    const struct config *config = story->daemon->config;
+    uint64_t keys[4];
+    struct area served =
+        asked->form == AREA_TAIS ? config->supported_tas : (struct area){asked->form, 0, keys};
+    for (size_t i = 0; asked->form != AREA_TAIS && i < config->cells.count; i++) {
+        const struct cell_spec *cell = &config->cells.items[i];
+        const uint64_t *key = asked->form == AREA_CELLS ? &cell->ecgi : cell->eai_count ? cell->eais : NULL;
+        if (!key || (served.count && keys[LESSER(served.count, ARRAY_LEN(keys)) - 1] == *key))
+            continue;
+        if (served.count < ARRAY_LEN(keys))
+            keys[served.count] = *key;
+        else if (asked->form == AREA_EAIS)
+            break;
+        served.count++;
+    }
+    tell(story, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
+         area_label(asked).text, served.count ? area_label(&served).text : "no emergency area");
+}
+
+static struct label schedule_label(const struct write_request *request, const struct answer *answer)
+{
+    struct label label = {""};
+    char times[48] = "once";
+    if (request->count == 0)
+        snprintf(times, sizeof times, "every %u s until killed", request->period_s);
+    else if (request->count > 1)
+        snprintf(times, sizeof times, "%u times every %u s", request->count, request->period_s);
+    if (answer->text == TEXT_SCHEDULED)
+        snprintf(label.text, sizeof label.text, "%sSIB%u in %u segment%s, %s",
+                 request->has_warning_type ? "SIB10, then " : "", sib_number(answer->text_sib),
+                 answer->text_segments, plural(answer->text_segments), times);
+    else
+        snprintf(label.text, sizeof label.text, "%s",
+                 request->has_warning_type ? "SIB10" : "nothing to send");
+    return label;
+}
+
+static void tell_text_faults(const struct story *story, const struct write_request *request,
+                             const struct answer *answer)
+{
+    static const char *const fates[] = {
+        [TEXT_INCOMPLETE] = "it needs both Data Coding Scheme and Warning Message Contents",
+        [TEXT_NO_BROADCASTS] =
+            "its period, count and concurrent indicator ask for no broadcast (TS 36.413 8.12.1.3)",
+        [TEXT_DOES_NOT_FIT] =
+            "it needs more than 64 segments of radio.si_size_bits, or is too short to carry its coordinates",
+    };
+    if (fates[answer->text])
+        tell(story, LEVEL_WARNING, "the text is not sent: %s", fates[answer->text]);
+    if (answer->text != TEXT_SCHEDULED || !answer->started)
+        return;
+    if (cbs_fault(request->contents))
+        tell(story, LEVEL_WARNING,
+             "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "
+             "nothing",
+             cbs_fault(request->contents));
+    if (request->coordinates.size && answer->text_sib != SIB12)
+        tell(story, LEVEL_WARNING,
+             "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
+}
+
+void narrate_write(struct daemon *daemon, struct peer *peer, const struct write_request *request,
+                   const struct answer *answer)
+{
+    struct story story = {daemon, peer, "write", &request->id};
+    size_t outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
+    for (size_t i = 0; i < answer->cells.count; i++)
+        outcomes[answer->cells.cells[i].outcome]++;
+    tell(&story, LEVEL_INFO, "%s, %s, for %s: started in %zu cell%s, already ongoing in %zu",
+         schedule_label(request, answer).text, request->concurrent ? "concurrent" : "replacing",
+         area_label(&request->area).text, answer->started, plural(answer->started),
+         outcomes[CELL_COUNTED] - answer->started);
+    if (!answer->cells.count)
+        tell_no_match(&story, &request->area);
+    tell_text_faults(&story, request, answer);
+    if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
+        tell(&story, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
+             outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
+    if (answer->overloaded)
+        tell(&story, LEVEL_WARNING,
+             "SIB%u is now overloaded in %zu cell%s; every warning gets its turn, but due times will be "
+             "skipped",
+             sib_number(answer->text_sib), answer->overloaded, plural(answer->overloaded));
+}
+
+void narrate_kill(struct daemon *daemon, struct peer *peer, const struct warning_id *id,
+                  const struct area *area, const struct answer *answer)
+{
+    struct story story = {daemon, peer, "kill", id};
+    size_t stopped = 0;
+    for (size_t i = 0; i < answer->cells.count; i++)
+        stopped += answer->cells.cells[i].outcome == CELL_COUNTED;
+    tell(&story, LEVEL_INFO, "for %s: stopped in %zu cell%s", area_label(area).text, stopped,
+         plural(stopped));
+    if (!answer->cells.count)
+        tell_no_match(&story, area);
+}

@@ -1,0 +1,154 @@
+/* Between S1AP's messages and the table: the warning procedures of TS 36.413 8.12, and status reports. */
+#include "parts.h"
+
+#include "s1ap/s1ap.h"
+
+static bool has_extension(const struct daemon *daemon, enum extension extension)
+{
+    return daemon->config->s1.extensions & extension;
+}
+
+static struct write_request write_request_of(const struct ap_message *message)
+{
+    return (struct write_request){
+        .id = ap_warning_id(message),
+        .area = message->area,
+        /* 8.12.1.2, last paragraph */
+        .period_s = ap_has(message, AP_EXTENDED_PERIOD) ? message->extended_period : message->period,
+        .count = message->count,
+        .concurrent = ap_has(message, AP_CONCURRENT),
+        .has_warning_type = ap_has(message, AP_WARNING_TYPE),
+        .has_dcs = ap_has(message, AP_DCS),
+        .warning_type = (uint16_t)message->warning_type,
+        .dcs = (uint8_t)message->dcs,
+        .security = message->security,
+        .contents = message->contents,
+        .coordinates = message->coordinates,
+    };
+}
+
+/* The area list takes the form of the request's, and is left out when it would be empty. */
+static struct ap_message response_to(const struct ap_message *request, enum ap_kind kind,
+                                     const struct answer *answer, const struct ap_verdict *verdict)
+{
+    struct ap_message response = ap_about(kind, ap_warning_id(request));
+    response.results.by_form[request->area.form] = answer->listed;
+    ap_set(&response, AP_RESULTS, answer->listed.count > 0);
+    s1ap_add_diagnostics(&response, verdict);
+    return response;
+}
+
+/* The air comes first, then the disk and the MME. */
+static void tx_response(struct daemon *daemon, struct peer *peer, const struct ap_message *response)
+{
+    radio_flush(daemon->radio);
+    uint64_t ticket = daemon_ticket(daemon);
+    if (daemon->store)
+        store_commit(daemon->store, daemon_now(daemon));
+    s1_answer(peer, response, ticket);
+}
+
+static struct ap_message status_report(const struct daemon *daemon, const struct warning_id *id,
+                                       uint32_t number, struct cell_results cells)
+{
+    struct ap_message report =
+        id ? ap_about(AP_STATUS_REPORT, *id) : (struct ap_message){.kind = AP_STATUS_REPORT};
+    report.present |= AP_BIT(AP_ENB) | AP_BIT(AP_REPORT_NUMBER);
+    report.enb = daemon->config->enb.id;
+    report.report_number = LESSER(number, UINT16_MAX);
+    report.status = cells;
+    ap_set(&report, AP_STATUS, cells.count > 0);
+    return report;
+}
+
+static void tx_report(void *context, const struct report *due)
+{
+    struct daemon *daemon = context;
+    struct ap_message report = status_report(daemon, &due->id, due->number, due->cells);
+    if (has_extension(daemon, EXTENSION_STATUS_REPORTS))
+        s1_report(daemon->s1, due->asker, &report);
+}
+
+void tx_due_reports(struct daemon *daemon)
+{
+    reports_deliver(&daemon->reports, daemon->table, tx_report, daemon);
+}
+
+/* A request that started nothing gets one report at once, and no more. So does one that we cannot follow. */
+static void arrange_reports(struct daemon *daemon, struct peer *peer, const struct write_request *request,
+                            const struct answer *answer, uint32_t wanted)
+{
+    if (answer->started && reports_plan(&daemon->reports, request, answer, wanted, peer_id(peer)))
+        return;
+    if (answer->started)
+        log_limited(peer_log(peer), LEVEL_WARNING, "%s: no room to follow %s; it gets one status report only",
+                    peer_address(peer), warning_label(request->id).text);
+    tx_report(daemon, &(struct report){peer_id(peer), request->id, 1, answer->cells});
+}
+
+static void rx_write(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+                     const struct ap_verdict *verdict)
+{
+    struct write_request request = write_request_of(message);
+    struct answer answer;
+    daemon->stats.writes++;
+    if (!table_write(daemon->table, &request, daemon_now(daemon), &answer)) {
+        s1_refuse(peer, message,
+                  &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
+        return;
+    }
+    struct ap_message response = response_to(message, AP_WRITE_RESPONSE, &answer, verdict);
+    tx_response(daemon, peer, &response);
+    if (message->reports)
+        arrange_reports(daemon, peer, &request, &answer, message->reports);
+    narrate_write(daemon, peer, &request, &answer);
+}
+
+static void rx_kill(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+                    const struct ap_verdict *verdict)
+{
+    struct warning_id id = ap_warning_id(message);
+    const struct warning_id *target = ap_has(message, AP_KILL_ALL) ? NULL : &id;
+    struct answer answer;
+    daemon->stats.kills++;
+    table_kill(daemon->table, target, &message->area, target ? END_KILLED : END_KILLED_ALL,
+               daemon_now(daemon), &answer);
+    struct ap_message response = response_to(message, AP_KILL_RESPONSE, &answer, verdict);
+    response.results.counter_status = has_extension(daemon, EXTENSION_COUNTER_STATUS);
+    if (has_extension(daemon, EXTENSION_NO_ONGOING_BROADCAST))
+        ap_set(&response, AP_RESULTS, true);
+    tx_response(daemon, peer, &response);
+    if (target)
+        reports_note_kill(&daemon->reports, id);
+    narrate_kill(daemon, peer, target, &message->area, &answer);
+}
+
+static void rx_query(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+                     const struct ap_verdict *verdict)
+{
+    struct warning_id id = ap_warning_id(message);
+    const struct warning_id *target = ap_names_warning(message) ? &id : NULL;
+    struct answer answer;
+    if (!target && message->present & AP_ID_BITS) {
+        s1_refuse(peer, message,
+                  &(struct ap_verdict){AP_FAULT_CONSTRUCTION, verdict->diagnostics,
+                                       "it needs both identifier and serial, or neither", .ie = -1});
+        return;
+    }
+    daemon->stats.queries++;
+    table_query(daemon->table, target, &message->area, daemon_now(daemon), &answer);
+    struct ap_message report = status_report(daemon, target, 0, answer.cells);
+    tx_response(daemon, peer, &report);
+}
+
+void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
+                        const struct ap_verdict *verdict)
+{
+    if (request->kind == AP_WRITE_REQUEST)
+        rx_write(context, peer, request, verdict);
+    else if (request->kind == AP_KILL_REQUEST)
+        rx_kill(context, peer, request, verdict);
+    else
+        rx_query(context, peer, request, verdict);
+    tx_due_reports(context);
+}

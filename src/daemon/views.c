@@ -1,0 +1,176 @@
+/*
+ * What the control socket shows. A list with a row for each cell can be very long and holds only
+ * numbers and fixed words, so it is printed. Whatever holds text from outside goes through jansson.
+ */
+#include "parts.h"
+
+#include "base/keymap.h"
+#include "cbs/describe.h"
+#include "lines/unix.h"
+#include "os/clock.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Writes an object with its last brace left off, then opens the list of its cells. */
+static void open_group(struct buffer *out, bool first, json_t *header)
+{
+    buffer_printf(out, "%s", first ? "" : "]},");
+    json_append(out, header);
+    if (!out->failed)
+        out->size--;
+    buffer_printf(out, ",\"cells\":[");
+}
+
+static void print_count(struct buffer *out, bool first, uint32_t cell, uint32_t broadcasts,
+                        enum counter counter)
+{
+    buffer_printf(out, "%s{\"cell\":%u,\"broadcasts\":%u,\"counter\":\"%s\"}", first ? "" : ",", cell,
+                  broadcasts, word_name(counter_words, counter));
+}
+
+struct ongoing {
+    uint64_t key; /* identifier, serial number, and the cell's place in the configuration */
+    const struct warning *warning;
+};
+
+static json_t *warning_header(const struct warning *warning)
+{
+    const struct content *counted = warning_counted_part(warning)->content;
+    json_t *header =
+        json_pack("{si si si si si si}", "message_id", warning->id.message_id, "serial", warning->id.serial,
+                  "sib", sib_number(counted->payload.sib), "period_s", counted->period_s, "count",
+                  counted->count, "segments", counted->segment_count);
+    for (size_t i = 0; i < PART_COUNT; i++)
+        if (warning->parts[i].content)
+            describe_payload(header, &warning->parts[i].content->payload);
+    return header;
+}
+
+void view_warnings(const struct daemon *daemon, struct buffer *out)
+{
+    size_t count = 0;
+    struct ongoing *rows = malloc((table_warning_count(daemon->table) + 1) * sizeof *rows);
+    if (!rows) {
+        out->failed = true;
+        return;
+    }
+    for (uint32_t i = 0; i < table_cell_count(daemon->table); i++) {
+        const struct cell *cell = table_cell_at(daemon->table, i);
+        for (const struct warning *warning = cell->warnings;
+             warning && warning < cell->warnings + cell->warning_count; warning++)
+            rows[count++] = (struct ongoing){
+                key_of((uint32_t)warning->id.message_id << 16 | warning->id.serial, i), warning};
+    }
+    qsort(rows, count, sizeof *rows, compare_keys);
+    buffer_printf(out, "[");
+    for (size_t i = 0; i < count; i++) {
+        bool new_group = !i || !warning_id_equal(rows[i].warning->id, rows[i - 1].warning->id);
+        const struct cell *cell = table_cell_at(daemon->table, key_number(rows[i].key));
+        struct cell_result result = warning_result(cell, rows[i].warning);
+        if (new_group)
+            open_group(out, !i, warning_header(rows[i].warning));
+        print_count(out, new_group, cell_id(cell), result.broadcasts, result.counter);
+    }
+    buffer_printf(out, "%s]", count ? "]}" : "");
+    free(rows);
+}
+
+static void print_cell(const struct cell *cell, const struct air_settings *air, struct buffer *out)
+{
+    double load = GREATER(cell_load(cell, SIB11, air), cell_load(cell, SIB12, air));
+    buffer_printf(out, "{\"cell\":%u,\"plmn\":\"%s\",\"tac\":%u,\"emergency_areas\":[", cell_id(cell),
+                  plmn_label(key_plmn(cell->spec.ecgi)).text, cell->spec.tac);
+    for (size_t i = 0; i < cell->spec.eai_count; i++)
+        buffer_printf(out, "%s%u", i ? "," : "", key_number(cell->spec.eais[i]));
+    buffer_printf(
+        out,
+        "],\"up\":%s,\"state\":\"%s\",\"warnings\":%u,\"load\":%.3f,\"overloaded\":%s,\"skipped\":%" PRIu64
+        "}",
+        cell_is_up(cell) ? "true" : "false",
+        cell_is_up(cell) ? "up" : word_name(cell_fault_words, cell->faults & -cell->faults),
+        cell->warning_count, load, load > 1 ? "true" : "false", cell->skipped);
+}
+
+void view_cells(const struct daemon *daemon, struct buffer *out)
+{
+    for (size_t i = 0; i < table_cell_count(daemon->table); i++) {
+        buffer_printf(out, "%s", i ? "," : "[");
+        print_cell(table_cell_at(daemon->table, i), table_settings(daemon->table), out);
+    }
+    buffer_printf(out, "]");
+}
+
+static void add_peer(void *peers, const struct peer_summary *peer)
+{
+    json_array_append_new(
+        peers, json_pack("{so ss ss so sb si sI sI sI so}", "address", json_safe_string(peer->address),
+                         "role", peer->role, "state", peer->state, "name", json_safe_string(peer->name),
+                         "overloaded", peer->overloaded, "streams", peer->streams, "received",
+                         (json_int_t)peer->received, "sent", (json_int_t)peer->sent, "queued",
+                         (json_int_t)peer->queued, "last_error", json_safe_string(peer->last_error)));
+}
+
+void view_peers(const struct daemon *daemon, struct buffer *out)
+{
+    json_t *peers = json_array();
+    s1_each_peer(daemon->s1, add_peer, peers);
+    json_append(out, peers);
+}
+
+static bool same_ending(const struct history_row *a, const struct history_row *b)
+{
+    return a->content == b->content && a->reason == b->reason;
+}
+
+static int by_ending(const void *left, const void *right)
+{
+    const struct history_row *a = left;
+    const struct history_row *b = right;
+    if (a->content != b->content)
+        return COMPARE(a->content, b->content);
+    return a->reason != b->reason ? COMPARE(a->reason, b->reason) : COMPARE(a->cell, b->cell);
+}
+
+/* The cells in which one request ended for one reason make one entry, in the order of the requests. */
+void view_history(const struct daemon *daemon, struct buffer *out)
+{
+    struct buffer copy = {0};
+    size_t count = history_count(&daemon->history);
+    if (!buffer_append(&copy, daemon->history.rows.data, daemon->history.rows.size)) {
+        out->failed = true;
+        return;
+    }
+    struct history_row *rows = BUFFER_ITEMS(&copy, struct history_row);
+    qsort(rows, count, sizeof *rows, by_ending);
+    buffer_printf(out, "[");
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        msec ended = rows[first].wall;
+        for (; end < count && same_ending(&rows[first], &rows[end]); end++)
+            ended = GREATER(ended, rows[end].wall);
+        open_group(out, !first,
+                   json_pack("{si si ss ss}", "message_id", rows[first].id.message_id, "serial",
+                             rows[first].id.serial, "reason", word_name(end_reason_words, rows[first].reason),
+                             "ended", wall_label(ended).text));
+        for (size_t i = first; i < end; i++)
+            print_count(out, i == first, rows[i].cell, rows[i].broadcasts, rows[i].counter);
+    }
+    buffer_printf(out, "%s]", count ? "]}" : "");
+    buffer_free(&copy);
+}
+
+void view_results(struct cell_results results, struct buffer *out)
+{
+    buffer_printf(out, "[");
+    for (size_t i = 0; i < results.count; i++) {
+        const struct cell_result *result = &results.cells[i];
+        if (result->outcome == CELL_COUNTED)
+            print_count(out, !i, key_number(result->ecgi), result->broadcasts, result->counter);
+        else if (result->outcome == CELL_READY)
+            buffer_printf(out, "%s{\"cell\":%u,\"ready\":true}", i ? "," : "", key_number(result->ecgi));
+        else
+            buffer_printf(out, "%s{\"cell\":%u,\"cause\":\"%s\"}", i ? "," : "", key_number(result->ecgi),
+                          word_name(cell_outcome_words, result->outcome));
+    }
+    buffer_printf(out, "]");
+}

@@ -1,0 +1,242 @@
+#include "lines/server.h"
+
+#include "lines/unix.h"
+#include "os/loop.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#define READ_SIZE (16 * KIB)
+#define EAGER_FLUSH (64 * KIB)
+#define ACCEPT_PAUSE_S 1.0
+
+void line_drop(struct line_client *client, const char *reason)
+{
+    struct line_server *server = client->server;
+    if (client->closing)
+        return;
+    client->closing = reason;
+    ev_io_stop(server->loop, &client->reader);
+    ev_io_stop(server->loop, &client->writer);
+    loop_after(server->loop, &server->sweeper, 0);
+}
+
+static void flush(struct line_client *client)
+{
+    if (client->closing)
+        return;
+    ssize_t sent =
+        client->out.size ? send(client->writer.fd, client->out.data, client->out.size, MSG_NOSIGNAL) : 0;
+    if (sent < 0 && errno != EAGAIN && errno != EINTR) {
+        /* It has gone, but what it wrote first, confirmations perhaps, is still read. */
+        buffer_clear(&client->out);
+    } else if (sent > 0) {
+        client->written += (size_t)sent;
+        buffer_drain(&client->out, (size_t)sent);
+    }
+    loop_watch(client->server->loop, &client->writer, client->out.size);
+    if (!client->out.size)
+        client->allowance = 0;
+    if (!client->out.size && client->at_end && !client->held)
+        line_drop(client, "it closed the connection");
+}
+
+void line_server_flush(struct line_server *server)
+{
+    struct line_client *client;
+    LIST_FOREACH (client, &server->clients, link)
+        if (client->out.size && !ev_is_active(&client->writer))
+            flush(client);
+}
+
+void line_queued(struct line_client *client)
+{
+    if (client->out.failed)
+        line_drop(client, "we ran out of memory");
+    if (client->out.size > EAGER_FLUSH && !ev_is_active(&client->writer))
+        flush(client);
+    if (client->out.size > client->server->queue_limit + client->allowance)
+        line_drop(client, "it fell too far behind in reading");
+}
+
+static int append_piece(const char *text, size_t size, void *out)
+{
+    return buffer_append(out, text, size) ? 0 : -1;
+}
+
+void json_append(struct buffer *out, json_t *value)
+{
+    if (json_dump_callback(value, append_piece, out, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(9)))
+        out->failed = true;
+    json_decref(value);
+}
+
+void line_send(struct line_client *client, json_t *object)
+{
+    json_append(&client->out, object);
+    buffer_append(&client->out, "\n", 1);
+    line_queued(client);
+}
+
+void line_send_error(struct line_client *client, const char *format, ...)
+{
+    struct error error;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(error.text, sizeof error.text, format, args);
+    va_end(args);
+    line_send(client, json_pack("{ss so}", "type", "error", "error", json_safe_string(error.text)));
+}
+
+static void handle_line(struct line_client *client, const char *text, size_t length)
+{
+    json_error_t problem;
+    if (length == 0 || (length == 1 && text[0] == '\r'))
+        return;
+    json_t *object = json_loadb(text, length, 0, &problem);
+    if (json_is_object(object))
+        client->server->handlers->line(client->server->owner, client, object);
+    else
+        line_send_error(client, "not a JSON object: %s", object ? "it is an array" : problem.text);
+    json_decref(object);
+}
+
+static void take_lines(struct line_client *client)
+{
+    while (client->in.size && !client->closing && !client->held) {
+        const uint8_t *end = memchr(client->in.data, '\n', client->in.size);
+        size_t length = end ? (size_t)(end - client->in.data) : client->in.size;
+        bool too_long = length > LINE_LIMIT;
+        if (too_long && !client->skipping)
+            line_send_error(client, "line longer than %zu octets", LINE_LIMIT);
+        if (!end && !too_long && !client->skipping)
+            break;
+        if (!too_long && !client->skipping)
+            handle_line(client, (const char *)client->in.data, length);
+        client->skipping = !end;
+        buffer_drain(&client->in, length + 1);
+    }
+    loop_watch(client->server->loop, &client->reader, !client->closing && !client->held && !client->at_end);
+}
+
+static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
+{
+    struct line_client *client = CONTAINER_OF(reader, struct line_client, reader);
+    uint8_t *room = buffer_reserve(&client->in, READ_SIZE);
+    ssize_t got = room ? recv(reader->fd, room, READ_SIZE, 0) : -1;
+    if (room && got < 0 && (errno == EAGAIN || errno == EINTR))
+        return;
+    if (got > 0)
+        client->in.size += (size_t)got;
+    client->at_end = got <= 0;
+    take_lines(client);
+    flush(client);
+}
+
+void line_release(struct line_client *client)
+{
+    client->held = false;
+    /* A waiting line is taken from the loop, so that no handler runs inside another. */
+    if (!client->closing)
+        ev_feed_event(client->server->loop, &client->writer, EV_WRITE);
+}
+
+static void on_writable(struct ev_loop *loop, ev_io *writer, int events)
+{
+    struct line_client *client = CONTAINER_OF(writer, struct line_client, writer);
+    if (!ev_is_active(&client->reader))
+        take_lines(client);
+    flush(client);
+}
+
+struct line_client *line_server_adopt(struct line_server *server, int fd)
+{
+    struct line_client *client = calloc(1, sizeof *client);
+    if (!client) {
+        close(fd);
+        return NULL;
+    }
+    client->server = server;
+    ev_io_init(&client->reader, on_readable, fd, EV_READ);
+    ev_io_init(&client->writer, on_writable, fd, EV_WRITE);
+    ev_io_start(server->loop, &client->reader);
+    LIST_INSERT_HEAD(&server->clients, client, link);
+    if (++server->client_count > LINE_MAX_CLIENTS) {
+        line_send_error(client, "more than %d clients", LINE_MAX_CLIENTS);
+        line_drop(client, "there are too many clients");
+    }
+    return client;
+}
+
+static void on_connection(struct ev_loop *loop, ev_io *acceptor, int events)
+{
+    struct line_server *server = CONTAINER_OF(acceptor, struct line_server, acceptor);
+    int fd = accept4(acceptor->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    if (fd >= 0) {
+        line_server_adopt(server, fd);
+    } else if (errno == EMFILE || errno == ENFILE) { /* trying again at once would only spin */
+        ev_io_stop(loop, acceptor);
+        loop_after(loop, &server->sweeper, ACCEPT_PAUSE_S);
+    }
+}
+
+static void free_client(struct line_client *client)
+{
+    struct line_server *server = client->server;
+    ev_io_stop(server->loop, &client->reader);
+    ev_io_stop(server->loop, &client->writer);
+    if (client->out.size && !client->out.failed)
+        send(client->writer.fd, client->out.data, client->out.size, MSG_NOSIGNAL); /* a last try */
+    close(client->reader.fd);
+    LIST_REMOVE(client, link);
+    server->client_count--;
+    buffer_free(&client->in);
+    buffer_free(&client->out);
+    free(client);
+}
+
+static void on_sweep(struct ev_loop *loop, ev_timer *sweeper, int events)
+{
+    struct line_server *server = CONTAINER_OF(sweeper, struct line_server, sweeper);
+    for (struct line_client *client = LIST_FIRST(&server->clients), *next; client; client = next) {
+        next = LIST_NEXT(client, link);
+        if (client->closing) {
+            server->handlers->closed(server->owner, client);
+            free_client(client);
+        }
+    }
+    ev_io_start(loop, &server->acceptor);
+}
+
+bool line_server_open(struct line_server *server, const char *path, struct error *error)
+{
+    int fd = unix_listen(path, error);
+    if (fd < 0)
+        return false;
+    memccpy(server->path, path, '\0', sizeof server->path);
+    ev_io_init(&server->acceptor, on_connection, fd, EV_READ);
+    ev_init(&server->sweeper, on_sweep);
+    /* One eNB's cells are free again before the next eNB's claim is read. */
+    ev_set_priority(&server->sweeper, EV_MAXPRI);
+    ev_io_start(server->loop, &server->acceptor);
+    return true;
+}
+
+void line_server_close(struct line_server *server)
+{
+    if (!server->path[0])
+        return;
+    for (struct line_client *client = LIST_FIRST(&server->clients), *next; client; client = next) {
+        next = LIST_NEXT(client, link);
+        free_client(client);
+    }
+    ev_timer_stop(server->loop, &server->sweeper);
+    ev_io_stop(server->loop, &server->acceptor);
+    unlink(server->path);
+    close(server->acceptor.fd);
+    server->path[0] = '\0';
+}

@@ -1,0 +1,308 @@
+#include "arguments.h"
+
+#include "os/log.h"
+#include "s1ap/s1ap.h"
+#include "sbcap/sbcap.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define DEFAULT_SBC_UDP_PORT 9900 /* S1 may be listening on 9899 */
+#define ANSWER_WITHIN_S 5.0
+#define GATHER_WITHIN_S 2.0
+#define LISTEN_FOR_S 30.0
+#define LONGEST_WAIT_S 1e7
+
+static const char usage[] =
+    "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
+    "An MME for the lab. Exit status: 0 done, 1 no answer or a failed step, 2 bad usage. See pws-mme(1).\n\n"
+    "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
+    "  kill --id ID | --all      send a KILL REQUEST\n"
+    "  query [--id ID]           ask for a status report (the status-reports extension)\n"
+    "  send HEX                  send a whole PDU as it is\n"
+    "  run SCENARIO.yaml...      take an eNB through scenarios\n"
+    "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
+
+enum own_flag {
+    CONNECT,
+    LISTEN,
+    TRANSPORT,
+    UDP_PORT,
+    ENBS,
+    PLMN,
+    TIMEOUT,
+    WAIT,
+    JSON,
+    CAPTURE,
+    JUNIT,
+    ADVANCE,
+    OPERATE,
+    SBC,
+    SBC_UDP_PORT,
+    OWN_FLAGS
+};
+
+static const struct flag own_flags[OWN_FLAGS] = {
+    [CONNECT] = {"connect", "HOST[:PORT]", "an eNB to connect to; may be repeated, and may end in /UDP-PORT",
+                 0},
+    [LISTEN] = {"listen", "HOST[:PORT]", "wait for eNBs to connect here", 0},
+    [TRANSPORT] = {"transport", "KIND", "kernel, udp or auto (auto)", 0},
+    [UDP_PORT] = {"udp-port", "N", "the peer's with --connect, our own with --listen (9899)", 0},
+    [ENBS] = {"enbs", "N", "how many eNBs to wait for (1, or one for each --connect)", 0},
+    [PLMN] = {"plmn", "MCC-MNC", "of an eNB that sends no S1 Setup (001-01)", 0},
+    [TIMEOUT] = {"timeout", "SECONDS",
+                 "for eNBs to join and to answer (5; 30 to join with --listen; 2 in serve)", 0},
+    [WAIT] = {"wait", "SECONDS", "stay this long, and show reports and indications", 0},
+    [JSON] = {"json", NULL, "print a line of JSON for each message or step", 0},
+    [CAPTURE] = {"capture", "FILE", "write every PDU to a pcapng file", 0},
+    [JUNIT] = {"junit", "FILE", "with run: write the results as JUnit XML", 0},
+    [ADVANCE] = {"advance", "COMMAND", "with run: call 'COMMAND SECONDS' instead of waiting", 0},
+    [OPERATE] = {"operate", "COMMAND", "with run: call 'COMMAND cell down|up ID' for those steps", 0},
+    [SBC] = {"sbc", "HOST[:PORT]", "with serve: wait for CBCs here (port 29168)", 0},
+    [SBC_UDP_PORT] = {"sbc-udp-port", "N", "with serve: our UDP port for them (9900)", 0},
+};
+
+/* A flag's meaning can depend on the verb, which may come last, so all are gathered first. */
+struct given {
+    const char *name, *value;
+};
+
+struct reading {
+    struct arguments *arguments;
+    struct buffer given;
+    const char *own[OWN_FLAGS]; /* the last value of each */
+    size_t served_capacity[AREA_FORMS];
+    uint32_t udp_port, sbc_udp_port, enbs;
+    struct error error;
+};
+
+static bool gather_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+{
+    struct reading *reading = context;
+    return buffer_append(&reading->given, &(struct given){flag->name, value}, sizeof(struct given)) ||
+           fail_no_memory(error);
+}
+
+/* HOST, HOST:PORT, [IPv6]:PORT or a bare IPv6 address, then perhaps /UDP-PORT. A udp_port of 0 is not given.
+ */
+static bool parse_remote(struct arena *arena, const char *text, uint32_t default_port, struct remote *remote,
+                         struct error *error)
+{
+    char *host = arena_string(arena, text, strlen(text));
+    if (!host)
+        return fail_no_memory(error);
+    char *udp_port = strchr(host, '/');
+    if (udp_port)
+        *udp_port++ = '\0';
+    char *bracket = host[0] == '[' ? strchr(host, ']') : NULL;
+    char *port = strchr(bracket ? bracket : host, ':');
+    if (port && strchr(port + 1, ':'))
+        port = NULL;
+    if (port)
+        *port++ = '\0';
+    if (bracket)
+        *bracket = '\0';
+    *remote = (struct remote){{bracket ? host + 1 : host}, 1, default_port, 0};
+    return (*remote->hosts[0] ||
+            fail(error, "the host is missing; write HOST[:PORT], as in 127.0.0.1:%u", default_port)) &&
+           (!port || parse_number(port, 1, UINT16_MAX, &remote->port, error) ||
+            fail_within(error, "the port ")) &&
+           (!udp_port || parse_number(udp_port, 1, UINT16_MAX, &remote->udp_port, error) ||
+            fail_within(error, "the UDP port "));
+}
+
+static bool parse_local(struct arena *arena, const char *text, uint32_t default_port, struct endpoint *local,
+                        struct error *error)
+{
+    struct remote parts;
+    if (!parse_remote(arena, text, default_port, &parts, error))
+        return false;
+    *local = (struct endpoint){.count = 1, .port = parts.port, .udp_port = parts.udp_port};
+    return address_resolve(strcmp(parts.hosts[0], "localhost") ? parts.hosts[0] : "127.0.0.1", 0,
+                           local->addresses, error);
+}
+
+static bool take_own_flag(struct reading *reading, enum own_flag flag, const char *value)
+{
+    struct arguments *arguments = reading->arguments;
+    struct invocation *invocation = &arguments->invocation;
+    struct error *error = &reading->error;
+    struct remote remote;
+    reading->own[flag] = value ? value : "";
+    if (flag >= JUNIT && arguments->verb != (flag < SBC ? verb_run : verb_serve))
+        return fail(error, "it belongs to %s; leave it out here", flag < SBC ? "run" : "serve");
+    switch (flag) {
+    case CONNECT:
+        return parse_remote(&arguments->arena, reading->own[flag], S1AP_PORT, &remote, error) &&
+               (buffer_append(&arguments->remotes, &remote, sizeof remote) || fail_no_memory(error));
+    case LISTEN:
+        return parse_local(&arguments->arena, reading->own[flag], S1AP_PORT, &arguments->listen, error);
+    case SBC:
+        return parse_local(&arguments->arena, reading->own[flag], SBCAP_PORT, &invocation->sbc, error);
+    case TRANSPORT:
+        return parse_word(value, transport_words, &arguments->transport, error);
+    case UDP_PORT:
+    case SBC_UDP_PORT:
+        return parse_number(value, 1, UINT16_MAX,
+                            flag == UDP_PORT ? &reading->udp_port : &reading->sbc_udp_port, error);
+    case ENBS:
+        return parse_number(value, 1, MAX_ENBS, &reading->enbs, error);
+    case PLMN:
+        return plmn_parse(value, &invocation->pool.default_plmn, error);
+    case TIMEOUT:
+    case WAIT:
+        return parse_real(value, 0, LONGEST_WAIT_S,
+                          flag == WAIT ? &invocation->wait_s : &invocation->timeout_s, error);
+    default:
+        return true;
+    }
+}
+
+static bool take_flag(struct reading *reading, const struct given *given)
+{
+    struct arguments *arguments = reading->arguments;
+    uint32_t form = 0;
+    for (enum own_flag flag = 0; flag < OWN_FLAGS; flag++)
+        if (given->name == own_flags[flag].name)
+            return take_own_flag(reading, flag, given->value);
+    if (arguments->verb == verb_request)
+        return request_set(&arguments->invocation.request, given->name, given->value, &reading->error);
+    /* With run, the area flags say what the eNB serves. */
+    if (arguments->verb == verb_run && parse_word(given->name, area_form_words, &form, &reading->error))
+        return area_add(&arguments->arena, &arguments->invocation.served[form],
+                        &reading->served_capacity[form], form, given->value, &reading->error);
+    return fail(&reading->error, "it belongs to write, kill or query; leave it out here");
+}
+
+static bool settle_links(struct reading *reading)
+{
+    struct arguments *arguments = reading->arguments;
+    struct invocation *invocation = &arguments->invocation;
+    struct remote *remotes = BUFFER_ITEMS(&arguments->remotes, struct remote);
+    size_t count = BUFFER_COUNT(&arguments->remotes, struct remote);
+    arguments->listens = reading->own[LISTEN];
+    if (arguments->listens == (count > 0))
+        return fail(&reading->error,
+                    "give either --connect HOST or --listen HOST, to say where the eNBs are");
+    if (count > (arguments->verb == verb_run ? 1U : MAX_ENBS))
+        return fail(&reading->error, "too many --connect; run takes one, and the other verbs up to %d",
+                    MAX_ENBS);
+    if (arguments->verb == verb_serve && !reading->own[SBC])
+        return fail(&reading->error, "serve needs --sbc HOST[:PORT], where CBCs can reach it");
+    for (size_t i = 0; i < count; i++)
+        remotes[i].udp_port = remotes[i].udp_port ? remotes[i].udp_port : reading->udp_port;
+    arguments->listen.udp_port = arguments->listen.udp_port ? arguments->listen.udp_port : reading->udp_port;
+    invocation->sbc.udp_port = invocation->sbc.udp_port ? invocation->sbc.udp_port : reading->sbc_udp_port;
+    invocation->enbs = reading->enbs ? reading->enbs : GREATER(count, 1);
+    if (!reading->own[TIMEOUT])
+        invocation->timeout_s = arguments->verb == verb_serve ? GATHER_WITHIN_S : ANSWER_WITHIN_S;
+    invocation->join_s = arguments->listens && !reading->own[TIMEOUT] ? LISTEN_FOR_S : invocation->timeout_s;
+    return true;
+}
+
+/* Without --wait, a request for reports stays for as long as the warning should last. */
+static void settle_output(struct reading *reading)
+{
+    struct invocation *invocation = &reading->arguments->invocation;
+    const struct ap_message *request = &invocation->request.message;
+    if (request->reports && !reading->own[WAIT])
+        invocation->wait_s = invocation->timeout_s +
+                             (double)GREATER(request->period, request->extended_period) * request->count;
+    invocation->json = reading->own[JSON];
+    invocation->junit = reading->own[JUNIT];
+    invocation->advance = reading->own[ADVANCE];
+    invocation->operate = reading->own[OPERATE];
+    reading->arguments->capture = reading->own[CAPTURE];
+}
+
+static bool read_scenarios(struct reading *reading, char **paths, size_t count)
+{
+    struct arguments *arguments = reading->arguments;
+    struct invocation *invocation = &arguments->invocation;
+    if (!count)
+        return fail(&reading->error, "run needs one or more scenario files");
+    invocation->scenarios = arena_array(&arguments->arena, count, sizeof *invocation->scenarios);
+    invocation->scenario_count = count;
+    for (size_t i = 0; invocation->scenarios && i < count; i++)
+        if (!scenario_read(paths[i], NULL, &arguments->arena, &invocation->scenarios[i], &reading->error))
+            return false;
+    return invocation->scenarios || fail_no_memory(&reading->error);
+}
+
+static const struct verb {
+    const char *name;
+    int (*run)(struct invocation *invocation);
+    enum ap_kind kind;
+} verbs[] = {
+    {"write", verb_request, AP_WRITE_REQUEST},
+    {"kill", verb_request, AP_KILL_REQUEST},
+    {"query", verb_request, AP_STATUS_QUERY},
+    {"send", verb_request, AP_UNKNOWN},
+    {"run", verb_run, AP_UNKNOWN},
+    {"serve", verb_serve, AP_UNKNOWN},
+    {0},
+};
+
+static bool read_operands(struct reading *reading, const struct verb *verb, char **operands, size_t count)
+{
+    struct request *request = &reading->arguments->invocation.request;
+    bool raw = verb->run == verb_request && verb->kind == AP_UNKNOWN;
+    if (verb->run == verb_run)
+        return read_scenarios(reading, operands, count);
+    if (count > raw)
+        return fail(&reading->error, "'%.60s' is left over; put quotes around a value that has spaces",
+                    operands[raw]);
+    if (raw && count && !parse_hex(operands[0], request->arena, &request->raw, &reading->error))
+        return false;
+    if (raw && !request->raw.size)
+        return fail(&reading->error, "send needs a whole PDU in hex");
+    return request_finish(request, verb->kind, "--", &reading->error);
+}
+
+static bool read_all(struct reading *reading, char **words, size_t count)
+{
+    const struct given *given = BUFFER_ITEMS(&reading->given, struct given);
+    const struct verb *verb = verbs;
+    if (!count)
+        return fail(&reading->error, "give a verb, such as 'write'; see --help");
+    while (verb->name && strcmp(verb->name, words[0]) != 0)
+        verb++;
+    if (!verb->name)
+        return fail_unknown(&reading->error, "verb", words[0], &verbs->name, sizeof *verbs);
+    reading->arguments->verb = verb->run;
+    for (size_t i = 0; i < BUFFER_COUNT(&reading->given, struct given); i++)
+        if (!take_flag(reading, &given[i]))
+            return fail_within(&reading->error, "--%s: ", given[i].name);
+    if (!read_operands(reading, verb, words + 1, count - 1) || !settle_links(reading))
+        return false;
+    settle_output(reading);
+    return true;
+}
+
+int arguments_read(struct arguments *arguments, int argc, char **argv)
+{
+    struct flag flags[OWN_FLAGS + REQUEST_OPTIONS + 1] = {{0}};
+    struct reading reading = {
+        .arguments = arguments, .udp_port = DEFAULT_UDP_PORT, .sbc_udp_port = DEFAULT_SBC_UDP_PORT};
+    *arguments = (struct arguments){.transport = TRANSPORT_AUTO,
+                                    .invocation = {.request.arena = &arguments->arena, .wait_s = -1}};
+    plmn_parse("001-01", &arguments->invocation.pool.default_plmn, &reading.error);
+    memcpy(flags, own_flags, sizeof own_flags);
+    for (size_t i = 0; i < REQUEST_OPTIONS; i++)
+        flags[OWN_FLAGS + i] = *request_flag(i);
+
+    int status = 0;
+    int first = flags_parse(&(struct command_line){usage, flags, gather_flag, &reading}, argc, argv, &status);
+    if (first >= 0)
+        status = read_all(&reading, argv + first, (size_t)(argc - first))
+                     ? -1
+                     : complain(EXIT_USAGE, "%s", reading.error.text);
+    buffer_free(&reading.given);
+    return status;
+}
+
+void arguments_free(struct arguments *arguments)
+{
+    buffer_free(&arguments->remotes);
+    arena_free(&arguments->arena);
+}

@@ -1,0 +1,177 @@
+#include "judge.h"
+
+#include "base/keymap.h"
+#include "print.h"
+#include "s1ap/s1ap.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum result conclude(enum result result, struct error *why, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    vsnprintf(why->text, sizeof why->text, format, args);
+    va_end(args);
+    return result;
+}
+
+static struct area sorted_set(uint64_t *keys, size_t count)
+{
+    size_t kept = 0;
+    qsort(keys, count, sizeof *keys, compare_keys);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || keys[i] != keys[kept - 1])
+            keys[kept++] = keys[i];
+    return (struct area){AREA_CELLS, kept, keys};
+}
+
+struct area cells_listed(const struct ap_message *message, struct arena *arena)
+{
+    enum area_form form;
+    struct cell_results results = results_of(message, &form);
+    size_t count = results.count + message->cells.count;
+    uint64_t *keys = arena_array(arena, count, sizeof *keys);
+    for (size_t i = 0; keys && i < count; i++)
+        keys[i] = i < results.count ? results.cells[i].ecgi : message->cells.keys[i - results.count];
+    return keys ? sorted_set(keys, count) : (struct area){0};
+}
+
+static bool resolve_set(const struct cell_set *set, const struct surroundings *known, struct arena *arena,
+                        struct area *cells, struct error *why)
+{
+    if (set->all && !known->served[AREA_CELLS].count)
+        return fail(
+            why,
+            "the eNB's cells are not known; begin with a write that has no area, or name them with --cell");
+    if (!area_resolve(set->all ? &known->served[AREA_CELLS] : &set->cells, known, arena, cells, why))
+        return false;
+    *cells = sorted_set((uint64_t *)cells->keys, cells->count);
+    return true;
+}
+
+static bool has(const struct area *set, uint64_t key)
+{
+    return bsearch(&key, set->keys, set->count, sizeof key, compare_keys);
+}
+
+static struct label set_label(const struct area *set)
+{
+    return set->count ? area_label(set) : (struct label){"no cells"};
+}
+
+static bool includes(const struct area *set, const struct area *subset)
+{
+    for (size_t i = 0; i < subset->count; i++)
+        if (!has(set, subset->keys[i]))
+            return false;
+    return true;
+}
+
+static enum result judge_cells(const struct expectation *expect, const struct ap_message *got,
+                               const struct surroundings *known, struct arena *arena, struct error *why)
+{
+    struct area listed = cells_listed(got, arena);
+    struct area wanted;
+    struct area except;
+    struct area least;
+    if (!listed.keys)
+        return conclude(FAILED, why, "out of memory");
+    if (!resolve_set(&expect->cells, known, arena, &wanted, why) ||
+        !resolve_set(&expect->except, known, arena, &except, why) ||
+        !resolve_set(&expect->includes, known, arena, &least, why))
+        return SKIPPED;
+    size_t kept = 0;
+    for (size_t i = 0; i < wanted.count; i++)
+        if (!has(&except, wanted.keys[i]))
+            ((uint64_t *)wanted.keys)[kept++] = wanted.keys[i];
+    wanted.count = kept;
+
+    if (expect->cells.given && (wanted.count != listed.count || !includes(&listed, &wanted)))
+        return conclude(FAILED, why, "wanted %s; got %s", set_label(&wanted).text, set_label(&listed).text);
+    if (!includes(&listed, &least))
+        return conclude(FAILED, why, "wanted at least %s; got %s", set_label(&least).text,
+                        set_label(&listed).text);
+    return PASSED;
+}
+
+static bool check_cell(const struct expectation *expect, const struct cell_result *cell, struct error *why)
+{
+    const struct count_range *range = &expect->broadcasts;
+    const char *outcome = word_name(cell_outcome_words, cell->outcome);
+    char wanted[32];
+    snprintf(wanted, sizeof wanted, range->min == range->max ? "%u" : "%u to %u", range->min, range->max);
+    if (range->given && cell->outcome != CELL_COUNTED)
+        return fail(why, "wanted %s broadcasts; got %s", wanted, outcome);
+    if (range->given && (cell->broadcasts < range->min || cell->broadcasts > range->max))
+        return fail(why, "wanted %s broadcasts; got %u", wanted, cell->broadcasts);
+    if (expect->counter != NOT_EXPECTED && cell->counter != expect->counter)
+        return fail(why, "wanted counter %s; got %s", word_name(counter_words, expect->counter),
+                    word_name(counter_words, cell->counter));
+    if (expect->cause != NOT_EXPECTED && cell->outcome != expect->cause)
+        return fail(why, "wanted %s; got %s", word_name(cell_outcome_words, expect->cause), outcome);
+    return true;
+}
+
+static bool check_results(const struct expectation *expect, const struct ap_message *got, struct error *why)
+{
+    enum area_form form;
+    struct cell_results results = results_of(got, &form);
+    bool about_counts =
+        expect->broadcasts.given || expect->counter != NOT_EXPECTED || expect->cause != NOT_EXPECTED;
+    if (about_counts && (!results.count || got->kind == AP_WRITE_RESPONSE))
+        return fail(why, "wanted cells with counts; got %s with none", ap_name(&s1ap, got->kind));
+    if (expect->form != NOT_EXPECTED && (!results.count || form != expect->form))
+        return fail(why, "wanted a list by %s; got %s", word_name(area_form_words, expect->form),
+                    results.count ? word_name(area_form_words, form) : "none");
+    for (size_t i = 0; i < results.count; i++)
+        if (!check_cell(expect, &results.cells[i], why))
+            return fail_within(why, "cell %s: ", key_label(AREA_CELLS, results.cells[i].ecgi).text);
+    return true;
+}
+
+static enum ap_kind kind_wanted(const struct step *step, enum ap_kind got)
+{
+    static const enum ap_kind answers[AP_KINDS] = {[AP_WRITE_REQUEST] = AP_WRITE_RESPONSE,
+                                                   [AP_KILL_REQUEST] = AP_KILL_RESPONSE,
+                                                   [AP_STATUS_QUERY] = AP_STATUS_REPORT};
+    if (step->expect.error != NOT_EXPECTED)
+        return AP_ERROR_INDICATION;
+    if (step->expect.indication != NOT_EXPECTED)
+        return step->expect.indication;
+    if (step->expect.report != NOT_EXPECTED)
+        return AP_STATUS_REPORT;
+    enum ap_kind answer = answers[step->request.message.kind];
+    return answer || got == AP_ERROR_INDICATION ? answer : got;
+}
+
+static bool check_header(const struct step *step, const struct ap_message *got, struct error *why)
+{
+    const struct expectation *expect = &step->expect;
+    const struct ap_message *request = &step->request.message;
+    enum ap_kind wanted = kind_wanted(step, got->kind);
+    struct label cause = ap_has(got, AP_CAUSE) ? s1ap_cause_label(got->cause) : (struct label){"no cause"};
+    if (got->kind != wanted)
+        return fail(why, "wanted %s; got %s with %s", wanted ? ap_name(&s1ap, wanted) : "a response",
+                    ap_name(&s1ap, got->kind), cause.text);
+    if (expect->error < ANY_CAUSE && (!ap_has(got, AP_CAUSE) || got->cause != expect->error))
+        return fail(why, "wanted cause %s; got %s", s1ap_cause_label(expect->error).text, cause.text);
+    if (expect->report != NOT_EXPECTED && got->report_number != expect->report)
+        return fail(why, "wanted report %u; got %u", expect->report, got->report_number);
+    /* 8.12.2.2 says so for Kill, and a response to Write-Replace would mean nothing otherwise. */
+    if (ap_names_warning(request) && ap_names_warning(got) && !got->report_number &&
+        !warning_id_equal(ap_warning_id(request), ap_warning_id(got)))
+        return fail(why, "wanted an answer about %s; got %s", warning_label(ap_warning_id(request)).text,
+                    warning_label(ap_warning_id(got)).text);
+    return true;
+}
+
+enum result judge(const struct step *step, const struct ap_message *got, const struct surroundings *known,
+                  struct arena *arena, struct error *why)
+{
+    if (!check_header(step, got, why))
+        return FAILED;
+    enum result result = judge_cells(&step->expect, got, known, arena, why);
+    return result == PASSED && !check_results(&step->expect, got, why) ? FAILED : result;
+}

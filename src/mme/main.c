@@ -1,0 +1,59 @@
+/* pws-mme: opens the transport and the capture, and runs the verb. */
+#include "arguments.h"
+
+#include "os/log.h"
+
+#include <stdlib.h>
+
+#define CAPTURE_SIZE (1024 * MIB)
+
+static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct error *error)
+{
+    struct pool *pool = &arguments->invocation.pool;
+    const struct remote *remotes = BUFFER_ITEMS(&arguments->remotes, struct remote);
+    pool_init(pool);
+    pool->transport = transport_create(loop, arguments->transport, error);
+    if (!pool->transport || (arguments->listens && !pool_listen(pool, &arguments->listen, error)))
+        return false;
+    for (size_t i = 0; i < BUFFER_COUNT(&arguments->remotes, struct remote); i++)
+        if (!pool_connect(pool, &remotes[i], error))
+            return false;
+    if (arguments->capture)
+        pool->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, error);
+    return pool->capture || !arguments->capture;
+}
+
+static int run(struct arguments *arguments)
+{
+    struct pool *pool = &arguments->invocation.pool;
+    struct stop_signals stop = {0};
+    struct error error;
+    struct ev_loop *loop = loop_create();
+    if (!loop)
+        return complain(EXIT_FAILURE, "cannot make an event loop");
+    loop_catch_stop(loop, &stop);
+    pool->stop = &stop;
+    int status = EXIT_FAILURE;
+    if (open_links(arguments, loop, &error)) {
+        status = arguments->verb(&arguments->invocation);
+    } else {
+        complain(status, "%s", error.text);
+        if (pool->transport)
+            pool_close(pool);
+    }
+    transport_destroy(pool->transport);
+    capture_close(pool->capture);
+    pool->stop = NULL;
+    ev_loop_destroy(loop);
+    return status;
+}
+
+int main(int argc, char **argv)
+{
+    struct arguments arguments;
+    int status = arguments_read(&arguments, argc, argv);
+    if (status < 0)
+        status = run(&arguments);
+    arguments_free(&arguments);
+    return status;
+}

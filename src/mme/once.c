@@ -1,0 +1,132 @@
+/* write, kill, query and send: one request to every eNB, and their answers. */
+#include "verbs.h"
+
+#include "os/log.h"
+#include "print.h"
+#include "s1ap/s1ap.h"
+
+#include <stdlib.h>
+
+struct exchange {
+    const struct invocation *invocation;
+    size_t awaited;
+    size_t reports; /* still to come */
+    bool failed;
+};
+
+static bool answers(const struct ap_message *request, const struct ap_message *message)
+{
+    bool same_warning = warning_id_equal(ap_warning_id(request), ap_warning_id(message));
+    switch (message->kind) {
+    case AP_RESTART_INDICATION:
+    case AP_FAILURE_INDICATION:
+    case AP_UNKNOWN:
+        return false;
+    case AP_STATUS_REPORT:
+        return !message->report_number &&
+               (request->kind == AP_UNKNOWN || (request->kind == AP_STATUS_QUERY && same_warning));
+    case AP_WRITE_RESPONSE:
+        return request->kind == AP_UNKNOWN || (request->kind == AP_WRITE_REQUEST && same_warning);
+    case AP_KILL_RESPONSE:
+        return request->kind == AP_UNKNOWN || (request->kind == AP_KILL_REQUEST && same_warning);
+    default:
+        return request->kind == AP_UNKNOWN || message->kind == AP_ERROR_INDICATION;
+    }
+}
+
+static void settle(struct exchange *exchange, struct enb *enb, bool succeeded)
+{
+    enb->awaited = false;
+    exchange->awaited--;
+    exchange->failed |= !succeeded;
+}
+
+static void on_message(void *owner, struct enb *enb, const struct ap_message *message,
+                       const struct ap_verdict *verdict, struct bytes pdu)
+{
+    struct exchange *exchange = owner;
+    const struct invocation *invocation = exchange->invocation;
+    const struct ap_message *request = &invocation->request.message;
+    bool is_answer = enb->awaited && answers(request, message);
+    if (!ap_is_usable(verdict) && message->kind != AP_UNKNOWN)
+        complain(0, "eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
+                 ap_verdict_label(verdict).text);
+    else if (is_answer || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
+        print_message(enb, message, invocation->json);
+    /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
+    if (is_answer)
+        settle(exchange, enb,
+               ap_is_usable(verdict) &&
+                   (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
+    if (exchange->reports && message->report_number &&
+        warning_id_equal(ap_warning_id(request), ap_warning_id(message)))
+        exchange->reports--;
+}
+
+static void on_gone(void *owner, struct enb *enb)
+{
+    if (!enb->awaited)
+        return;
+    complain(0, "eNB %s went away before it answered", enb_name(enb).text);
+    settle(owner, enb, false);
+}
+
+static void send_to(struct exchange *exchange, struct enb *enb)
+{
+    const struct request *request = &exchange->invocation->request;
+    struct surroundings known = enb_surroundings(enb);
+    struct arena arena = {0};
+    struct error error;
+    struct bytes pdu;
+    enb->awaited = request_encode(request, &known, &arena, &pdu, &error) &&
+                   (enb_send(enb, pdu) || fail(&error, "the request could not be sent"));
+    arena_free(&arena);
+    if (!enb->awaited)
+        exchange->failed = complain(true, "eNB %s: %s", enb_name(enb).text, error.text);
+    exchange->awaited += enb->awaited;
+    exchange->reports += request->message.reports;
+}
+
+static bool is_answered(void *context)
+{
+    const struct exchange *exchange = context;
+    return !exchange->awaited || exchange->invocation->pool.stop->raised;
+}
+
+static bool is_reported(void *context)
+{
+    const struct exchange *exchange = context;
+    return (exchange->invocation->request.message.reports && !exchange->reports) ||
+           exchange->invocation->pool.stop->raised;
+}
+
+int verb_request(struct invocation *invocation)
+{
+    static const struct pool_handlers handlers = {.message = on_message, .gone = on_gone};
+    struct pool *pool = &invocation->pool;
+    struct ev_loop *loop = transport_loop(pool->transport);
+    struct exchange exchange = {.invocation = invocation};
+    struct enb *enb;
+    pool->handlers = &handlers;
+    pool->owner = &exchange;
+
+    /* An eNB that is missing does not keep the warning from the others. */
+    exchange.failed = !pool_await(pool, invocation->enbs, invocation->join_s);
+    TAILQ_FOREACH (enb, &pool->enbs, link)
+        if (enb->usable && !pool->stop->raised)
+            send_to(&exchange, enb);
+    loop_until(loop, invocation->timeout_s, is_answered, &exchange);
+    TAILQ_FOREACH (enb, &pool->enbs, link) {
+        if (!enb->awaited)
+            continue;
+        complain(0, "eNB %s did not answer within %g s%s", enb_name(enb).text, invocation->timeout_s,
+                 invocation->request.message.kind == AP_STATUS_QUERY
+                     ? "; a query needs status-reports in its s1.extensions"
+                     : "");
+        settle(&exchange, enb, false);
+    }
+    if (invocation->wait_s > 0 && pool->usable)
+        loop_until(loop, invocation->wait_s, is_reported, &exchange);
+    pool_close(pool);
+    return exchange.failed ? EXIT_FAILURE : EXIT_SUCCESS;
+}

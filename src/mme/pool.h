@@ -1,0 +1,65 @@
+/* The eNBs that the simulator talks to. It answers their S1 Setup, and so learns who they are. */
+#pragma once
+
+#include "ap/codec.h"
+#include "capture/capture.h"
+#include "mme/request.h"
+#include "os/loop.h"
+#include "sctp/dialer.h"
+
+#include <sys/queue.h>
+
+#define MAX_ENBS 1000
+#define MME_LARGEST_MESSAGE (8 * MIB) /* above any response that pwsd can make */
+
+struct enb {
+    TAILQ_ENTRY(enb) link;
+    struct pool *pool;
+    struct assoc *assoc;
+    struct target *target; /* if we connected to it */
+    uint64_t number;       /* never used again */
+    struct label address;
+    ev_timer setup_wait;
+    bool set_up;
+    bool usable; /* set up, or silent for long enough that it will not be */
+    struct enb_id id;
+    struct buffer tais;
+    bool awaited; /* for the owner */
+};
+
+struct pool_handlers {
+    /* Whatever is not answered here, usable or not. */
+    void (*message)(void *owner, struct enb *enb, const struct ap_message *message,
+                    const struct ap_verdict *verdict, struct bytes pdu);
+    void (*joined)(void *owner, struct enb *enb); /* optional */
+    void (*gone)(void *owner, struct enb *enb);   /* optional */
+};
+
+/* The caller sets the members down to `default_plmn`. */
+struct pool {
+    struct transport *transport;
+    struct capture *capture;
+    const struct stop_signals *stop;
+    uint32_t default_plmn;
+    const struct pool_handlers *handlers;
+    void *owner;
+    TAILQ_HEAD(, enb) enbs;
+    LIST_HEAD(, target) targets;
+    size_t count, usable;
+    uint64_t last_number;
+    struct arena arena;
+};
+
+void pool_init(struct pool *pool);
+bool pool_listen(struct pool *pool, const struct endpoint *local, struct error *error);
+bool pool_connect(struct pool *pool, const struct remote *remote, struct error *error);
+
+/* Runs the loop until `wanted` eNBs are usable. If they are not, says why on standard error. */
+bool pool_await(struct pool *pool, size_t wanted, double seconds);
+
+/* Stops calling the handlers and reconnecting, and closes the associations. Call it before the owner goes. */
+void pool_close(struct pool *pool);
+
+bool enb_send(struct enb *enb, struct bytes pdu);
+struct label enb_name(const struct enb *enb);
+struct surroundings enb_surroundings(const struct enb *enb);

@@ -1,0 +1,232 @@
+#include "mme/request.h"
+
+#include "cbs/names.h"
+#include "cbs/text.h"
+#include "inputs.h"
+#include "s1ap/s1ap.h"
+
+#include <string.h>
+#include <strings.h>
+
+#define LARGEST_TYPE_NUMBER 127 /* above it, the number is the whole Warning Type */
+#define DEFAULT_SERIAL 0x3000
+
+/* The kinds of request that an option is for. */
+enum {
+    SEND = 1 << AP_UNKNOWN,
+    WRITE = 1 << AP_WRITE_REQUEST,
+    KILL = 1 << AP_KILL_REQUEST,
+    QUERY = 1 << AP_STATUS_QUERY,
+    ALL = WRITE | KILL | QUERY
+};
+
+struct option;
+typedef bool setter(struct request *request, const struct option *option, const char *value,
+                    struct error *error);
+
+struct option {
+    struct flag flag;
+    unsigned kinds;
+    enum ap_field field; /* that it makes present */
+    setter *set;         /* NULL for an indicator */
+    size_t offset;
+    uint32_t min, max;
+    const struct word *words;
+    unsigned detail; /* the form, the shape or the bit */
+};
+
+static bool set_number(struct request *request, const struct option *option, const char *value,
+                       struct error *error)
+{
+    uint32_t *member = MEMBER_AT(request, option->offset);
+    return option->words ? parse_number_or_word(value, option->max, option->words, member, error)
+                         : parse_number(value, option->min, option->max, member, error);
+}
+
+static bool set_hex(struct request *request, const struct option *option, const char *value,
+                    struct error *error)
+{
+    struct bytes *member = MEMBER_AT(request, option->offset);
+    return parse_hex(value, request->arena, member, error) &&
+           ((member->size >= option->min && member->size <= option->max) ||
+            fail(error, "%zu octets; give %u to %u", member->size, option->min, option->max));
+}
+
+static bool set_string(struct request *request, const struct option *option, const char *value,
+                       struct error *error)
+{
+    const char **member = MEMBER_AT(request, option->offset);
+    *member = arena_string(request->arena, value, strlen(value));
+    return *member || fail_no_memory(error);
+}
+
+static bool set_text_file(struct request *request, const struct option *option, const char *value,
+                          struct error *error)
+{
+    return read_text_file(request->arena, value, &request->text, error);
+}
+
+static bool set_area(struct request *request, const struct option *option, const char *value,
+                     struct error *error)
+{
+    return area_add(request->arena, &request->message.area, &request->key_capacity, option->detail, value,
+                    error);
+}
+
+static bool set_shape(struct request *request, const struct option *option, const char *value,
+                      struct error *error)
+{
+    return add_shape(request->arena, option->detail, value, &request->message.coordinates, error);
+}
+
+static bool set_type_bit(struct request *request, const struct option *option, const char *value,
+                         struct error *error)
+{
+    request->type_bits |= option->detail;
+    return true;
+}
+
+#define IN(member) offsetof(struct request, member)
+
+/* clang-format off */
+static const struct option options[REQUEST_OPTIONS + 1] = {
+    {{"id", "ID", "Message Identifier: a number, or a name such as monthly-test", 0},
+        ALL, AP_MESSAGE_ID, set_number, IN(message.message_id), .max = UINT16_MAX, .words = message_id_words},
+    {{"serial", "N", "Serial Number (0x3000)", 0},
+        ALL, AP_SERIAL, set_number, IN(message.serial), .max = UINT16_MAX},
+    {{"cell", "[PLMN:]ID", "a cell of the area; repeat it, or use A,B or A..B", 0},
+        ALL, AP_AREA, set_area, .detail = AREA_CELLS},
+    {{"tai", "[PLMN:]TAC", "a tracking area, likewise", 0},
+        ALL, AP_AREA, set_area, .detail = AREA_TAIS},
+    {{"eai", "ID", "an emergency area, likewise", 0},
+        ALL, AP_AREA, set_area, .detail = AREA_EAIS},
+    {{"period", "SECONDS", "between broadcasts (0); above 4095 it uses the extended IE", 0},
+        WRITE, AP_PERIOD, set_number, IN(message.period), .max = MAX_PERIOD_S},
+    {{"extended-period", "SECONDS", "Extended Repetition Period, set apart from --period", 0},
+        WRITE, AP_EXTENDED_PERIOD, set_number, IN(message.extended_period), .min = MAX_PLAIN_PERIOD_S + 1, .max = MAX_PERIOD_S},
+    {{"count", "N", "broadcasts (1); 0 with --concurrent means until killed", 0},
+        WRITE, AP_COUNT, set_number, IN(message.count), .max = UINT16_MAX},
+    {{"concurrent", NULL, "join other warnings instead of replacing them", 0},
+        WRITE, AP_CONCURRENT, .set = NULL},
+    {{"text", "TEXT", "the message, in UTF-8", 0},
+        WRITE, AP_UNUSED, set_string, .offset = IN(text)},
+    {{"text-file", "FILE", "the message from a file, or - for standard input", 0},
+        WRITE, AP_UNUSED, .set = set_text_file},
+    {{"language", "XX", "of the text, as two letters of ISO 639", 0},
+        WRITE, AP_UNUSED, set_string, .offset = IN(language)},
+    {{"dcs", "N", "Data Coding Scheme (chosen to suit the text)", 0},
+        WRITE, AP_DCS, set_number, IN(message.dcs), .max = UINT8_MAX},
+    {{"contents", "HEX", "Warning Message Contents as they are; needs --dcs to be sent", 0},
+        WRITE, AP_CONTENTS, set_hex, IN(message.contents), .min = 1, .max = MAX_CONTENTS},
+    {{"type", "TYPE", "Warning Type: a name such as tsunami, 0..127, or all 16 bits", 0},
+        WRITE, AP_WARNING_TYPE, set_number, IN(message.warning_type), .max = UINT16_MAX, .words = warning_type_words},
+    {{"alert", NULL, "with --type: sound the alert", 0},
+        WRITE, AP_UNUSED, set_type_bit, .detail = WARNING_TYPE_ALERT},
+    {{"popup", NULL, "with --type: show a popup", 0},
+        WRITE, AP_UNUSED, set_type_bit, .detail = WARNING_TYPE_POPUP},
+    {{"security", "HEX", "Warning Security Information, 50 octets", 0},
+        WRITE, AP_SECURITY, set_hex, IN(message.security), .min = SECURITY_INFO_SIZE, .max = SECURITY_INFO_SIZE},
+    {{"circle", "LAT,LON,KM", "show it only inside this circle; may be repeated", 0},
+        WRITE, AP_COORDINATES, set_shape, .detail = SHAPE_CIRCLE},
+    {{"polygon", "'LAT,LON ...'", "or inside this polygon; may be repeated", 0},
+        WRITE, AP_COORDINATES, set_shape, .detail = SHAPE_POLYGON},
+    {{"fix-wait", "SECONDS", "how long a phone may wait for its position", 0},
+        WRITE, AP_COORDINATES, set_shape, .detail = SHAPE_WAIT},
+    {{"coordinates", "HEX", "Warning Area Coordinates as they are", 0},
+        WRITE, AP_COORDINATES, set_hex, IN(message.coordinates), .min = 1, .max = MAX_COORDINATES},
+    {{"reports", "N", "status reports wanted (the status-reports extension)", 0},
+        WRITE, AP_REPORTS, set_number, IN(message.reports), .max = UINT16_MAX},
+    {{"all", NULL, "with kill: every warning in the area", 0},
+        KILL, AP_KILL_ALL, .set = NULL},
+};
+/* clang-format on */
+
+const struct flag *request_flag(size_t index)
+{
+    return index < REQUEST_OPTIONS ? &options[index].flag : NULL;
+}
+
+bool request_set(struct request *request, const char *name, const char *value, struct error *error)
+{
+    const struct option *option = options;
+    while (option->flag.name && strcasecmp(option->flag.name, name) != 0)
+        option++;
+    if (!option->flag.name)
+        return fail_unknown(error, "key", name, &options->flag.name, sizeof *options);
+    uint64_t bit = (uint64_t)1 << (option - options);
+    if (request->given & bit && option->flag.value && option->set != set_area && option->set != set_shape)
+        return fail(error, "it is given twice; keep one");
+    request->given |= bit;
+    ap_set(&request->message, option->field, true);
+    return !option->set || option->set(request, option, value, error);
+}
+
+static bool make_pages(struct request *request, const char *dashes, struct error *error)
+{
+    struct ap_message *message = &request->message;
+    struct cbs_pages pages;
+    if (!request->text)
+        return !request->language || fail(error, "%slanguage needs %stext", dashes, dashes);
+    if (ap_has(message, AP_CONTENTS))
+        return fail(error, "give %stext or %scontents, not both", dashes, dashes);
+    if (!cbs_encode(request->text, request->language,
+                    ap_has(message, AP_DCS) ? (int)message->dcs : CBS_ANY_DCS, &pages, error))
+        return false;
+    message->present |= AP_BIT(AP_DCS) | AP_BIT(AP_CONTENTS);
+    message->dcs = pages.dcs;
+    message->contents = (struct bytes){arena_copy(request->arena, pages.data, pages.size), pages.size};
+    return message->contents.data || fail_no_memory(error);
+}
+
+static bool finish_write(struct request *request, const char *dashes, struct error *error)
+{
+    struct ap_message *message = &request->message;
+    if (request->type_bits && !ap_has(message, AP_WARNING_TYPE))
+        return fail(error, "%salert and %spopup need %stype", dashes, dashes, dashes);
+    if (message->warning_type <= LARGEST_TYPE_NUMBER)
+        message->warning_type <<= WARNING_TYPE_SHIFT;
+    message->warning_type |= request->type_bits;
+    if (message->period > MAX_PLAIN_PERIOD_S) {
+        if (ap_has(message, AP_EXTENDED_PERIOD))
+            return fail(error, "with %sextended-period, %speriod is at most %u", dashes, dashes,
+                        MAX_PLAIN_PERIOD_S);
+        ap_set(message, AP_EXTENDED_PERIOD, true);
+        message->extended_period = message->period;
+        message->period = MAX_PLAIN_PERIOD_S;
+    }
+    if (!ap_has(message, AP_COUNT))
+        message->count = 1;
+    message->present |= AP_BIT(AP_PERIOD) | AP_BIT(AP_COUNT);
+    return make_pages(request, dashes, error);
+}
+
+bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error)
+{
+    struct ap_message *message = &request->message;
+    message->kind = kind;
+    for (const struct option *option = options; option->flag.name; option++)
+        if (request->given >> (option - options) & 1 && !(option->kinds & 1U << kind))
+            return fail(error, "%s%s belongs to %s; leave it out here", dashes, option->flag.name,
+                        option->kinds == KILL    ? "kill"
+                        : option->kinds == WRITE ? "write"
+                                                 : "write, kill and query");
+    if (kind == AP_UNKNOWN || (kind == AP_STATUS_QUERY && !(message->present & AP_ID_BITS)))
+        return true;
+    if (!ap_has(message, AP_MESSAGE_ID) && !ap_has(message, AP_KILL_ALL))
+        return fail(error, "%sid is missing; give the Message Identifier, such as 4380 or monthly-test",
+                    dashes);
+    if (!ap_has(message, AP_SERIAL))
+        message->serial = DEFAULT_SERIAL;
+    message->present |= AP_ID_BITS;
+    return kind != AP_WRITE_REQUEST || finish_write(request, dashes, error);
+}
+
+bool request_encode(const struct request *request, const struct surroundings *known, struct arena *arena,
+                    struct bytes *pdu, struct error *error)
+{
+    struct ap_message message = request->message;
+    *pdu = request->raw;
+    return message.kind == AP_UNKNOWN ||
+           (area_resolve(&request->message.area, known, arena, &message.area, error) &&
+            (ap_encode(&s1ap, &message, arena, pdu) || fail_no_memory(error)));
+}

@@ -1,0 +1,254 @@
+/* run: takes one eNB through scenarios, step by step. */
+#include "verbs.h"
+
+#include "os/log.h"
+#include "s1ap/s1ap.h"
+#include "tally.h"
+
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define INBOX_LIMIT (32 * MIB)
+#define SILENCE_S 1.0
+#define COMMAND_WITHIN_S 3600.0
+
+/* Messages wait for a step in one of three queues, so that an indication is never taken for a response. */
+enum tray { ANSWERS, INDICATIONS, REPORTS, TRAYS };
+
+struct runner {
+    struct invocation *invocation;
+    struct ev_loop *loop;
+    struct buffer trays[TRAYS]; /* each PDU follows its size */
+    enum tray awaited;
+    struct arena learnt;  /* holds invocation->served, where the user did not give it */
+    struct arena scratch; /* for one step */
+};
+
+static void learn(struct runner *runner, const struct area *area)
+{
+    struct area *served = &runner->invocation->served[area->form];
+    const uint64_t *keys = area->count && !served->count
+                               ? arena_copy(&runner->learnt, area->keys, area->count * sizeof *keys)
+                               : NULL;
+    if (keys)
+        *served = (struct area){area->form, area->count, keys};
+}
+
+static void on_message(void *owner, struct enb *enb, const struct ap_message *message,
+                       const struct ap_verdict *verdict, struct bytes pdu)
+{
+    struct runner *runner = owner;
+    bool indication = message->kind == AP_RESTART_INDICATION || message->kind == AP_FAILURE_INDICATION;
+    struct buffer *tray = &runner->trays[indication               ? INDICATIONS
+                                         : message->report_number ? REPORTS
+                                                                  : ANSWERS];
+    if (enb != TAILQ_FIRST(&enb->pool->enbs) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
+        return;
+    learn(runner, &message->eais);
+    if (tray->size < INBOX_LIMIT && buffer_reserve(tray, sizeof pdu.size + pdu.size)) {
+        buffer_append(tray, &pdu.size, sizeof pdu.size);
+        buffer_append(tray, pdu.data, pdu.size);
+    }
+}
+
+static bool is_stopped(void *context)
+{
+    return ((const struct runner *)context)->invocation->pool.stop->raised;
+}
+
+static bool has_arrived(void *context)
+{
+    const struct runner *runner = context;
+    return runner->trays[runner->awaited].size || !runner->invocation->pool.usable || is_stopped(context);
+}
+
+/* False if nothing came in time. */
+static bool take(struct runner *runner, enum tray from, double seconds, struct ap_message *message,
+                 struct ap_verdict *verdict)
+{
+    static const struct ap_options options = {.sender = AP_FROM_RADIO, .status_reports = true};
+    struct buffer *tray = &runner->trays[from];
+    size_t size = 0;
+    runner->awaited = from;
+    loop_until(runner->loop, seconds, has_arrived, runner);
+    if (!tray->size)
+        return false;
+    memcpy(&size, tray->data, sizeof size);
+    const uint8_t *pdu = arena_copy(&runner->scratch, tray->data + sizeof size, size);
+    buffer_drain(tray, sizeof size + size);
+    ap_decode(&s1ap, &options, (struct bytes){pdu, pdu ? size : 0}, &runner->scratch, message, verdict);
+    return true;
+}
+
+static struct surroundings surroundings(const struct runner *runner)
+{
+    const struct invocation *invocation = runner->invocation;
+    const struct enb *enb = TAILQ_FIRST(&invocation->pool.enbs);
+    struct surroundings known =
+        enb ? enb_surroundings(enb) : (struct surroundings){.plmn = invocation->pool.default_plmn};
+    for (size_t form = 0; form < AREA_FORMS; form++)
+        if (invocation->served[form].count)
+            known.served[form] = invocation->served[form];
+    return known;
+}
+
+static void on_child(struct ev_loop *loop, ev_child *child, int events)
+{
+    ev_child_stop(loop, child);
+}
+
+static bool has_ended(void *child)
+{
+    return !ev_is_active((ev_child *)child);
+}
+
+/* Runs the user's command with our words after it. The loop goes on meanwhile, so the association stays up.
+ */
+static bool run_command(struct runner *runner, const char *command, const char *words, struct error *why)
+{
+    struct buffer script = {0};
+    pid_t pid = 0;
+    ev_child child;
+    int cause =
+        !buffer_printf(&script, "exec >/dev/null; %s %s", command, words) ||
+        posix_spawn(&pid, "/bin/sh", NULL, NULL, (char *[]){"sh", "-c", (char *)script.data, NULL}, environ);
+    buffer_free(&script);
+    if (cause)
+        return fail(why, "cannot run '%.200s'", command);
+    ev_child_init(&child, on_child, pid, 0);
+    ev_child_start(runner->loop, &child);
+    bool ended = loop_until(runner->loop, COMMAND_WITHIN_S, has_ended, &child);
+    ev_child_stop(runner->loop, &child);
+    return (ended && !child.rstatus) || fail(why, "'%.200s %s' failed", command, words);
+}
+
+static enum result do_wait(struct runner *runner, const struct step *step, struct error *why)
+{
+    char seconds[32];
+    snprintf(seconds, sizeof seconds, "%.3f", (double)step->wait / 1000);
+    if (runner->invocation->advance)
+        return run_command(runner, runner->invocation->advance, seconds, why) ? PASSED : FAILED;
+    loop_until(runner->loop, (double)step->wait / 1000, is_stopped, runner);
+    return PASSED;
+}
+
+static enum result do_cell_action(struct runner *runner, const struct step *step, struct error *why)
+{
+    struct surroundings known = surroundings(runner);
+    struct area cell;
+    char words[40];
+    if (!runner->invocation->operate)
+        return conclude(SKIPPED, why, "S1 cannot take a cell down; give --operate with a command that can");
+    if (!area_resolve(&step->cell.cells, &known, &runner->scratch, &cell, why))
+        return SKIPPED;
+    buffer_clear(&runner->trays[INDICATIONS]);
+    snprintf(words, sizeof words, "cell %s 0x%x", step->action == DO_CELL_UP ? "up" : "down",
+             key_number(cell.keys[0]));
+    return run_command(runner, runner->invocation->operate, words, why) ? PASSED : FAILED;
+}
+
+static enum result do_request(struct runner *runner, const struct step *step, struct error *why)
+{
+    struct surroundings known = surroundings(runner);
+    struct enb *enb = TAILQ_FIRST(&runner->invocation->pool.enbs);
+    struct bytes pdu;
+    if (!request_encode(&step->request, &known, &runner->scratch, &pdu, why))
+        return SKIPPED;
+    buffer_clear(&runner->trays[ANSWERS]);
+    return (enb && enb->usable && enb_send(enb, pdu)) || fail(why, "the eNB is gone") ? PASSED : FAILED;
+}
+
+static enum result check(struct runner *runner, const struct step *step, struct error *why)
+{
+    const struct expectation *expect = &step->expect;
+    const struct ap_message *request = &step->request.message;
+    enum tray tray = expect->indication != NOT_EXPECTED                 ? INDICATIONS
+                     : expect->report != NOT_EXPECTED && expect->report ? REPORTS
+                                                                        : ANSWERS;
+    double seconds = expect->within    ? (double)expect->within / 1000
+                     : expect->silence ? SILENCE_S
+                                       : runner->invocation->timeout_s;
+    struct ap_message got;
+    struct ap_verdict verdict;
+    if (!take(runner, tray, seconds, &got, &verdict)) {
+        fail(why, "wanted %s; got nothing within %g s",
+             tray == ANSWERS   ? "an answer"
+             : tray == REPORTS ? "a report"
+                               : "an indication",
+             seconds);
+        return expect->silence && runner->invocation->pool.usable ? PASSED : FAILED;
+    }
+    if (expect->silence)
+        return conclude(FAILED, why, "wanted silence; got %s", ap_name(&s1ap, got.kind));
+    if (!ap_is_usable(&verdict))
+        return conclude(FAILED, why, "got a faulty %s: %s", ap_name(&s1ap, got.kind),
+                        ap_verdict_label(&verdict).text);
+    /* The answer to a request with no area is the one standard way to learn an eNB's cells. */
+    if (request->kind == AP_WRITE_REQUEST && !request->area.count) {
+        struct area cells = cells_listed(&got, &runner->scratch);
+        learn(runner, &cells);
+    }
+    struct surroundings known = surroundings(runner);
+    return judge(step, &got, &known, &runner->scratch, why);
+}
+
+static enum result run_step(struct runner *runner, const struct step *step, struct error *why)
+{
+    enum result result = PASSED;
+    if (step->action == DO_REQUEST)
+        result = do_request(runner, step, why);
+    else if (step->action == DO_WAIT)
+        result = do_wait(runner, step, why);
+    else if (step->action != EXPECT_ONLY)
+        result = do_cell_action(runner, step, why);
+    if (result == PASSED && (step->expect.given || step->action == DO_REQUEST))
+        result = check(runner, step, why);
+    arena_reset(&runner->scratch);
+    return result;
+}
+
+/* Steps go on after a failure, so that the last ones still clear the air. After a skip they run unjudged. */
+static void run_scenario(struct runner *runner, const struct scenario *scenario, struct tally *tally)
+{
+    bool skipping = false;
+    buffer_clear(&runner->trays[REPORTS]);
+    tally_begin(tally, scenario);
+    for (size_t i = 0; i < scenario->steps.count && !is_stopped(runner); i++) {
+        const struct step *step = &scenario->steps.items[i];
+        struct error why = {"an earlier step was skipped"};
+        struct error ignored;
+        enum result result = skipping ? SKIPPED : run_step(runner, step, &why);
+        if (skipping && step->request.message.kind == AP_KILL_REQUEST)
+            run_step(runner, step, &ignored);
+        skipping = result == SKIPPED;
+        tally_step(tally, scenario, step, result, why.text);
+    }
+    tally_end(tally, scenario);
+}
+
+int verb_run(struct invocation *invocation)
+{
+    static const struct pool_handlers handlers = {.message = on_message};
+    struct pool *pool = &invocation->pool;
+    struct runner runner = {.invocation = invocation, .loop = transport_loop(pool->transport)};
+    struct tally tally = {.json = invocation->json};
+    struct error error;
+    pool->handlers = &handlers;
+    pool->owner = &runner;
+
+    bool passed = pool_await(pool, 1, invocation->join_s);
+    for (size_t i = 0; passed && i < invocation->scenario_count; i++)
+        run_scenario(&runner, &invocation->scenarios[i], &tally);
+    if (passed && !tally_finish(&tally, invocation->junit, &error))
+        passed = complain(false, "%s", error.text);
+    passed = passed && !tally.total[FAILED] && !is_stopped(&runner);
+    pool_close(pool);
+    for (size_t tray = 0; tray < TRAYS; tray++)
+        buffer_free(&runner.trays[tray]);
+    arena_free(&runner.learnt);
+    arena_free(&runner.scratch);
+    return passed ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,231 @@
+/* serve: the MME's part between CBCs on SBc-AP and eNBs on S1. */
+#include "verbs.h"
+
+#include "base/text.h"
+#include "gather.h"
+#include "os/log.h"
+#include "route.h"
+#include "s1ap/s1ap.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_CBCS 64
+#define CBC_LARGEST_MESSAGE (2 * MIB) /* a List of TAIs and an area list, both full */
+#define UNSENT_LIMIT (4 * MIB)
+#define ANY_CBC 0
+
+struct cbc {
+    LIST_ENTRY(cbc) link;
+    struct server *server;
+    struct assoc *assoc;
+    uint64_t number;
+    struct label address;
+};
+
+struct server {
+    struct pool *pool;
+    struct gatherer gatherer;
+    LIST_HEAD(, cbc) cbcs;
+    size_t cbc_count;
+    uint64_t last_number;
+    struct buffer unsent; /* PDUs that wait for a CBC, each after its size */
+    struct arena received, sending;
+    struct log_limit log;
+};
+
+static void transmit(struct cbc *cbc, struct bytes pdu)
+{
+    capture_pdu(cbc->server->pool->capture, CAPTURE_SBCAP, OUTBOUND, cbc->address.text, pdu);
+    assoc_send(cbc->assoc, &(struct sctp_message){pdu, SBCAP_PPID, 0});
+    assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
+}
+
+static bool keep_for_later(struct server *server, struct bytes pdu)
+{
+    return server->unsent.size < UNSENT_LIMIT &&
+           buffer_reserve(&server->unsent, sizeof pdu.size + pdu.size) &&
+           buffer_append(&server->unsent, &pdu.size, sizeof pdu.size) &&
+           buffer_append(&server->unsent, pdu.data, pdu.size);
+}
+
+/* An answer goes only to the CBC that asked. News for ANY_CBC goes to all, or waits for the first. */
+static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *message)
+{
+    struct server *server = owner;
+    struct bytes pdu;
+    struct cbc *cbc;
+    bool delivered = false;
+    bool encoded = ap_encode(&sbcap, message, &server->sending, &pdu);
+    LIST_FOREACH (cbc, &server->cbcs, link) {
+        if (encoded && (number == ANY_CBC || cbc->number == number)) {
+            transmit(cbc, pdu);
+            delivered = true;
+        }
+    }
+    if (!delivered && !(encoded && number == ANY_CBC && keep_for_later(server, pdu)))
+        log_limited(&server->log, LEVEL_WARNING, "%s is not sent: %s", ap_name(&sbcap, message->kind),
+                    encoded ? "no CBC is there for it" : "out of memory");
+    arena_reset(&server->sending);
+}
+
+static void forward(struct cbc *cbc, const struct ap_message *request, const struct routing *routing)
+{
+    struct gathering *gathering =
+        request->kind == AP_STATUS_QUERY ? NULL : gather_begin(&cbc->server->gatherer, request, cbc->number);
+    for (size_t i = 0; i < routing->count; i++)
+        if (enb_send(routing->enbs[i], routing->pdu) && gathering)
+            gather_expect(gathering, routing->enbs[i]);
+    if (gathering)
+        gather_wait(gathering);
+}
+
+/* The MME confirms at once, and does not wait for the eNBs. */
+static void rx_request(struct cbc *cbc, const struct ap_message *request, const struct ap_verdict *verdict)
+{
+    struct server *server = cbc->server;
+    struct routing routing;
+    struct ap_message response;
+    enum sbcap_cause cause = route_request(server->pool, request, &server->received, &routing);
+    sbcap_response(request, verdict, cause, &response);
+    response.tais = routing.unknown_tais;
+    ap_set(&response, AP_TAIS, response.tais.count > 0);
+    tx_to_cbc(server, cbc->number, &response);
+    if (cause == SBCAP_ACCEPTED)
+        forward(cbc, request, &routing);
+    log_limited(&server->log, cause ? LEVEL_WARNING : LEVEL_INFO,
+                "CBC %s: %s %s: cause %u, sent to %zu eNB%s, %zu unknown TAI%s", cbc->address.text,
+                ap_name(&sbcap, request->kind), warning_label(ap_warning_id(request)).text, cause,
+                routing.count, plural(routing.count), response.tais.count, plural(response.tais.count));
+}
+
+static void refuse(struct cbc *cbc, const struct ap_message *message, const struct ap_verdict *verdict)
+{
+    struct ap_message reply;
+    if (sbcap_fault_reply(message, verdict, &reply))
+        tx_to_cbc(cbc->server, cbc->number, &reply);
+    log_limited(&cbc->server->log, LEVEL_WARNING, "CBC %s: %s not acted on: %s", cbc->address.text,
+                ap_name(&sbcap, message->kind), ap_verdict_label(verdict).text);
+}
+
+static void on_cbc_message(void *owner, const struct sctp_message *received)
+{
+    struct cbc *cbc = owner;
+    struct server *server = cbc->server;
+    struct ap_message message;
+    struct ap_verdict verdict;
+    capture_pdu(server->pool->capture, CAPTURE_SBCAP, INBOUND, cbc->address.text, received->bytes);
+    ap_decode(&sbcap, &(struct ap_options){.sender = AP_FROM_CORE, .status_reports = true}, received->bytes,
+              &server->received, &message, &verdict);
+    if (!ap_is_usable(&verdict))
+        refuse(cbc, &message, &verdict);
+    else if (message.kind == AP_WRITE_REQUEST || message.kind == AP_KILL_REQUEST ||
+             message.kind == AP_STATUS_QUERY)
+        rx_request(cbc, &message, &verdict);
+    else
+        log_limited(&server->log, LEVEL_WARNING, "CBC %s sent %s, cause %u", cbc->address.text,
+                    ap_name(&sbcap, message.kind), message.cause);
+    arena_reset(&server->received);
+}
+
+static void on_cbc_oversized(void *owner)
+{
+    refuse(owner, &(struct ap_message){0},
+           &(struct ap_verdict){.fault = AP_FAULT_SYNTAX, .problem = "longer than 2 MiB", .ie = -1});
+}
+
+static void on_cbc_drained(void *owner)
+{
+    assoc_pause(((struct cbc *)owner)->assoc, false);
+}
+
+static void on_cbc_closed(void *owner, const char *reason)
+{
+    struct cbc *cbc = owner;
+    log_limited(&cbc->server->log, LEVEL_INFO, "CBC %s is gone: %s", cbc->address.text, reason);
+    cbc->server->cbc_count--;
+    LIST_REMOVE(cbc, link);
+    free(cbc);
+}
+
+static void on_cbc_accepted(void *context, struct assoc *assoc)
+{
+    static const struct assoc_handlers handlers = {CBC_LARGEST_MESSAGE, on_cbc_message, on_cbc_closed, NULL,
+                                                   on_cbc_oversized,    on_cbc_drained};
+    struct server *server = context;
+    struct cbc *cbc = server->cbc_count < MAX_CBCS ? malloc(sizeof *cbc) : NULL;
+    if (!cbc)
+        return;
+    *cbc = (struct cbc){.server = server,
+                        .assoc = assoc,
+                        .number = ++server->last_number,
+                        .address = address_label(assoc_peer(assoc))};
+    LIST_INSERT_HEAD(&server->cbcs, cbc, link);
+    server->cbc_count++;
+    assoc_adopt(assoc, &handlers, cbc);
+    log_limited(&server->log, LEVEL_INFO, "CBC %s has joined", cbc->address.text);
+    for (size_t size = 0; server->unsent.size; buffer_drain(&server->unsent, sizeof size + size)) {
+        memcpy(&size, server->unsent.data, sizeof size);
+        transmit(cbc, (struct bytes){server->unsent.data + sizeof size, size});
+    }
+}
+
+static void on_enb_message(void *owner, struct enb *enb, const struct ap_message *message,
+                           const struct ap_verdict *verdict, struct bytes pdu)
+{
+    struct server *server = owner;
+    enum ap_kind kind = ap_is_usable(verdict) ? message->kind : AP_UNKNOWN;
+    if (kind == AP_WRITE_RESPONSE || kind == AP_KILL_RESPONSE)
+        gather_answer(&server->gatherer, enb, message);
+    else if (kind == AP_RESTART_INDICATION || kind == AP_FAILURE_INDICATION || kind == AP_STATUS_REPORT)
+        tx_to_cbc(server, ANY_CBC, message);
+    else
+        log_limited(&server->log, LEVEL_WARNING, "eNB %s sent %s: %s", enb_name(enb).text,
+                    ap_name(&s1ap, message->kind),
+                    ap_has(message, AP_CAUSE) ? s1ap_cause_label(message->cause).text
+                                              : ap_verdict_label(verdict).text);
+}
+
+static void on_enb_joined(void *owner, struct enb *enb)
+{
+    log_limited(&((struct server *)owner)->log, LEVEL_INFO, "eNB %s has joined from %s", enb_name(enb).text,
+                enb->address.text);
+}
+
+static void on_enb_gone(void *owner, struct enb *enb)
+{
+    struct server *server = owner;
+    log_limited(&server->log, LEVEL_WARNING, "eNB %s is gone", enb_name(enb).text);
+    gather_forget(&server->gatherer, enb);
+}
+
+int verb_serve(struct invocation *invocation)
+{
+    static const struct pool_handlers handlers = {on_enb_message, on_enb_joined, on_enb_gone};
+    struct pool *pool = &invocation->pool;
+    struct ev_loop *loop = transport_loop(pool->transport);
+    struct server server = {.pool = pool, .log = {.burst = 2 * MAX_ENBS, .per_second = 20}};
+    struct error error;
+    struct cbc *cbc;
+    server.gatherer = (struct gatherer){loop, invocation->timeout_s, tx_to_cbc, &server, .count = 0};
+    TAILQ_INIT(&server.gatherer.open);
+    pool->handlers = &handlers;
+    pool->owner = &server;
+
+    bool listening = transport_listen(pool->transport, &invocation->sbc, on_cbc_accepted, &server, &error);
+    if (listening) {
+        log_info("ready: listening for CBCs on %s", transport_label(pool->transport, &invocation->sbc).text);
+        ev_run(loop, 0);
+    }
+    gather_free(&server.gatherer);
+    pool_close(pool);
+    /* Any that are left must close while `server` still exists. */
+    LIST_FOREACH (cbc, &server.cbcs, link)
+        assoc_abort(cbc->assoc, "we are stopping");
+    while (server.cbc_count)
+        ev_run(loop, EVRUN_ONCE);
+    buffer_free(&server.unsent);
+    arena_free(&server.received);
+    arena_free(&server.sending);
+    return listening ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
+}

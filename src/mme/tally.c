@@ -1,0 +1,131 @@
+#include "tally.h"
+
+#include "base/text.h"
+#include "cli/sheet.h"
+#include "lines/unix.h"
+#include "os/file.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void put_attribute(struct buffer *xml, const char *name, const char *text)
+{
+    char escaped[2 * sizeof(struct error)];
+    buffer_printf(xml, " %s=\"", name);
+    for (const char *at = text_escape(escaped, sizeof escaped, text); *at; at++)
+        buffer_printf(xml, strchr("<>&\"'", *at) ? "&#%d;" : "%c", *at);
+    buffer_printf(xml, "\"");
+}
+
+static void name_step(const struct step *step, char *name, size_t size)
+{
+    static const char *const actions[] = {"expect", "send", "wait", "cell-down", "cell-up"};
+    static const char *const requests[AP_KINDS] = {
+        [AP_WRITE_REQUEST] = "write", [AP_KILL_REQUEST] = "kill", [AP_STATUS_QUERY] = "query"};
+    const struct ap_message *request = &step->request.message;
+    const char *verb = requests[request->kind] ? requests[request->kind] : actions[step->action];
+    if (step->name)
+        snprintf(name, size, "%s", step->name);
+    else if (step->action == DO_WAIT)
+        snprintf(name, size, "wait %g s", (double)step->wait / 1000);
+    else if (ap_names_warning(request))
+        snprintf(name, size, "%s %s", verb,
+                 ap_has(request, AP_KILL_ALL) ? "all" : warning_label(ap_warning_id(request)).text);
+    else
+        snprintf(name, size, "%s", verb);
+}
+
+void tally_begin(struct tally *tally, const struct scenario *scenario)
+{
+    if (tally->json)
+        return;
+    if (scenario->clause) {
+        print_text(STRONG, scenario->clause);
+        fputs(": ", stdout);
+    }
+    print_text(STRONG, scenario->name);
+    putchar('\n');
+}
+
+static void print_step(const char *name, const char *place, enum result result, const char *why)
+{
+    static const char *const marks[] = {"pass", "FAIL", "skip"};
+    fputs("  ", stdout);
+    print_text(result == FAILED ? ALARMING : PLAIN, marks[result]);
+    fputs("  ", stdout);
+    print_text(PLAIN, name);
+    if (result != PASSED) {
+        fputs("\n        ", stdout);
+        print_text(PLAIN, place);
+        print_text(PLAIN, why);
+    }
+    putchar('\n');
+}
+
+void tally_step(struct tally *tally, const struct scenario *scenario, const struct step *step,
+                enum result result, const char *why)
+{
+    static const char *const words[] = {"passed", "failed", "skipped"};
+    char name[256];
+    char place[512];
+    name_step(step, name, sizeof name);
+    snprintf(place, sizeof place, "%s:%u: ", scenario->path, step->line);
+    tally->total[result]++;
+    tally->suite[result]++;
+    if (tally->json) {
+        json_t *line = json_pack("{so so si ss so*}", "scenario", json_safe_string(scenario->name), "step",
+                                 json_safe_string(name), "line", step->line, "result", words[result], "why",
+                                 result == PASSED ? NULL : json_safe_string(why));
+        print_json_line(line);
+        json_decref(line);
+    } else {
+        print_step(name, place, result, why);
+    }
+    fflush(stdout);
+
+    buffer_printf(&tally->cases, "    <testcase");
+    put_attribute(&tally->cases, "classname", scenario->name);
+    put_attribute(&tally->cases, "name", name);
+    put_attribute(&tally->cases, "file", scenario->path);
+    buffer_printf(&tally->cases, " line=\"%u\"%s", step->line,
+                  result == PASSED   ? "/>\n"
+                  : result == FAILED ? "><failure"
+                                     : "><skipped");
+    if (result != PASSED) {
+        put_attribute(&tally->cases, "message", why);
+        buffer_printf(&tally->cases, "/></testcase>\n");
+    }
+}
+
+static void put_counts(struct buffer *xml, const size_t counts[static SKIPPED + 1])
+{
+    buffer_printf(xml, " tests=\"%zu\" failures=\"%zu\" skipped=\"%zu\">\n",
+                  counts[PASSED] + counts[FAILED] + counts[SKIPPED], counts[FAILED], counts[SKIPPED]);
+}
+
+void tally_end(struct tally *tally, const struct scenario *scenario)
+{
+    buffer_printf(&tally->suites, "  <testsuite");
+    put_attribute(&tally->suites, "name", scenario->name);
+    put_counts(&tally->suites, tally->suite);
+    buffer_printf(&tally->suites, "%s  </testsuite>\n", buffer_text(&tally->cases));
+    tally->suites.failed |= tally->cases.failed;
+    buffer_clear(&tally->cases);
+    memset(tally->suite, 0, sizeof tally->suite);
+}
+
+bool tally_finish(struct tally *tally, const char *junit_path, struct error *error)
+{
+    struct buffer xml = {.failed = tally->suites.failed};
+    if (!tally->json)
+        printf("Steps: %zu passed, %zu failed, %zu skipped.\n", tally->total[PASSED], tally->total[FAILED],
+               tally->total[SKIPPED]);
+    buffer_printf(&xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites");
+    put_counts(&xml, tally->total);
+    buffer_printf(&xml, "%s</testsuites>\n", buffer_text(&tally->suites));
+    bool written = !junit_path || file_write(junit_path, &xml, error);
+    buffer_free(&xml);
+    buffer_free(&tally->suites);
+    buffer_free(&tally->cases);
+    return written;
+}

@@ -1,0 +1,25 @@
+/* What pws-mme was asked to do, and the verbs that do it. Each returns the exit status. */
+#pragma once
+
+#include "mme/scenario.h"
+#include "pool.h"
+
+struct invocation {
+    struct pool pool;
+    struct request request;
+    size_t enbs; /* to wait for */
+    double join_s, timeout_s;
+    double wait_s; /* how long to stay for reports and indications; negative if not given */
+    bool json;
+    /* run */
+    struct scenario *scenarios;
+    size_t scenario_count;
+    struct area served[AREA_FORMS];
+    const char *junit, *advance, *operate;
+    /* serve */
+    struct endpoint sbc;
+};
+
+int verb_request(struct invocation *invocation);
+int verb_run(struct invocation *invocation);
+int verb_serve(struct invocation *invocation);

@@ -1,0 +1,43 @@
+#include "os/clock.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+static int64_t read_clock(clockid_t clock)
+{
+    struct timespec now;
+    if (clock_gettime(clock, &now))
+        abort(); /* every Linux has both clocks, and nothing can be scheduled without them */
+    return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
+}
+
+int64_t monotonic_us(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
+}
+
+msec monotonic_ms(void)
+{
+    return monotonic_us() / 1000;
+}
+
+int64_t wall_us(void)
+{
+    return read_clock(CLOCK_REALTIME);
+}
+
+msec wall_ms(void)
+{
+    return wall_us() / 1000;
+}
+
+struct label wall_label(msec wall)
+{
+    struct label label = {""};
+    struct tm fields;
+    time_t seconds = (time_t)(wall / 1000);
+    size_t used = gmtime_r(&seconds, &fields) ? strftime(label.text, sizeof label.text, "%FT%T", &fields) : 0;
+    snprintf(label.text + used, sizeof label.text - used, ".%03dZ", (int)(wall % 1000));
+    return label;
+}

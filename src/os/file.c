@@ -1,0 +1,58 @@
+#include "os/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#define READ_SIZE (64 * KIB)
+
+static bool read_to_end(int fd, size_t limit, struct buffer *contents)
+{
+    while (contents->size <= limit) {
+        uint8_t *room = buffer_reserve(contents, READ_SIZE);
+        ssize_t got = room ? read(fd, room, READ_SIZE) : -1;
+        if (got == 0) {
+            *room = '\0';
+            break;
+        }
+        if (got < 0 && errno != EINTR)
+            return false;
+        contents->size += (size_t)GREATER(got, 0);
+    }
+    return true;
+}
+
+bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    bool ok =
+        (fd >= 0 && read_to_end(fd, limit, contents)) ||
+        fail(error, "%s: cannot read it: %s; check the path and its permissions", path, strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    return ok && (contents->size <= limit ||
+                  fail(error, "%s: larger than the limit of %zu KiB", path, limit / KIB));
+}
+
+bool write_fully(int fd, struct bytes bytes)
+{
+    for (size_t done = 0; done < bytes.size;) {
+        ssize_t wrote = write(fd, bytes.data + done, bytes.size - done);
+        if (wrote < 0 && errno != EINTR)
+            return false;
+        done += (size_t)GREATER(wrote, 0);
+    }
+    return true;
+}
+
+bool file_write(const char *path, const struct buffer *contents, struct error *error)
+{
+    if (contents->failed)
+        return fail_no_memory(error);
+    int fd = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    bool ok = fd >= 0 && write_fully(fd, buffer_bytes(contents));
+    if (fd >= 0 && close(fd))
+        ok = false;
+    return ok || fail(error, "cannot write %s: %s", path, strerror(errno));
+}

@@ -1,0 +1,128 @@
+#include "os/log.h"
+
+#include "base/text.h"
+#include "os/clock.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <poll.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define LONGEST_TEXT 1024
+#define LONGEST_LINE 2048 /* under PIPE_BUF, so a line is written whole or not at all */
+
+const struct word log_level_words[] = {
+    {"error", LEVEL_ERROR}, {"warning", LEVEL_WARNING}, {"info", LEVEL_INFO}, {"debug", LEVEL_DEBUG}, {0},
+};
+
+/* A process has one standard error. */
+static struct {
+    enum log_level level;
+    bool to_journal;
+    uint64_t lost;
+} state = {.level = LEVEL_INFO};
+
+/* systemd.exec(5): the variable holds the device and inode of the stream that it connected. */
+static bool stderr_is_journal(void)
+{
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    char ours[48];
+    if (!stream || fstat(STDERR_FILENO, &status))
+        return false;
+    snprintf(ours, sizeof ours, "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return !strcmp(stream, ours);
+}
+
+void log_set_level(enum log_level level)
+{
+    state.level = level;
+    state.to_journal = stderr_is_journal();
+}
+
+bool log_wants(enum log_level level)
+{
+    return level <= state.level;
+}
+
+static bool write_line(enum log_level level, const char *text)
+{
+    char line[LONGEST_LINE];
+    int prefix = state.to_journal ? snprintf(line, sizeof line, "<%d>", level)
+                                  : snprintf(line, sizeof line, "%s %s: ", wall_label(wall_ms()).text,
+                                             word_name(log_level_words, level));
+    size_t length = (size_t)prefix + strlen(text_escape(line + prefix, sizeof line - (size_t)prefix, text));
+    line[length++] = '\n';
+    struct pollfd room = {.fd = STDERR_FILENO, .events = POLLOUT};
+    return poll(&room, 1, 0) == 1 && write(STDERR_FILENO, line, length) == (ssize_t)length;
+}
+
+static void deliver(enum log_level level, const char *text)
+{
+    if (state.lost) {
+        char notice[96];
+        snprintf(notice, sizeof notice, "%" PRIu64 " log lines were lost: standard error was not being read",
+                 state.lost);
+        if (write_line(LEVEL_WARNING, notice))
+            state.lost = 0;
+    }
+    state.lost += !write_line(level, text);
+}
+
+void log_line(enum log_level level, const char *format, ...)
+{
+    char text[LONGEST_TEXT];
+    va_list args;
+    if (!log_wants(level))
+        return;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    deliver(level, text);
+}
+
+static bool admit(struct log_limit *limit)
+{
+    msec now = monotonic_ms();
+    limit->used = GREATER(0, limit->used - (double)(now - limit->at) * limit->per_second / 1000);
+    limit->at = now;
+    if (limit->used + 1 > limit->burst) {
+        limit->suppressed++;
+        return false;
+    }
+    limit->used++;
+    return true;
+}
+
+void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...)
+{
+    char text[LONGEST_TEXT];
+    va_list args;
+    if (!log_wants(level) || !admit(limit))
+        return;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    if (limit->suppressed)
+        log_line(level, "%s (%" PRIu64 " lines like this were left out)", text, limit->suppressed);
+    else
+        deliver(level, text);
+    limit->suppressed = 0;
+}
+
+int complain(int status, const char *format, ...)
+{
+    char text[LONGEST_TEXT];
+    char line[LONGEST_LINE];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, text_escape(line, sizeof line, text));
+    return status;
+}

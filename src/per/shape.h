@@ -1,0 +1,76 @@
+/* What the decoder and the encoder read from an asn1c descriptor. */
+#pragma once
+
+#include "per/per.h"
+
+#include <INTEGER.h>
+#include <constr_SEQUENCE.h>
+
+#define FRAGMENT_UNIT (16 * KIB) /* X.691 11.9.3.8 */
+#define LARGEST_NUMERIC_STRING 4
+
+/* The universal tags of X.680 8.4. A CHOICE has none. */
+enum shape {
+    SHAPE_CHOICE = 0,
+    SHAPE_INTEGER = 2,
+    SHAPE_BIT_STRING = 3,
+    SHAPE_OCTET_STRING = 4,
+    SHAPE_NULL = 5,
+    SHAPE_ENUMERATED = 10,
+    SHAPE_SEQUENCE = 16,
+    SHAPE_PRINTABLE_STRING = 19,
+};
+
+static inline enum shape shape_of(per_type *type)
+{
+    /* A type written inside another has its member's tag first. */
+    return type->all_tags_count ? (enum shape)(type->all_tags[type->all_tags_count - 1] >> 2) : SHAPE_CHOICE;
+}
+
+/* SEQUENCE OF shares the tag of SEQUENCE. */
+static inline bool is_list(per_type *type)
+{
+    return type->free_struct != SEQUENCE_free;
+}
+
+static inline const asn_per_constraints_t *constraints_of(const asn_TYPE_member_t *member)
+{
+    return member->per_constraints ? member->per_constraints : member->type->per_constraints;
+}
+
+static inline bool is_extensible(const asn_per_constraint_t *constraint)
+{
+    return constraint->flags & APC_EXTENSIBLE;
+}
+
+static inline bool sequence_is_extensible(per_type *type)
+{
+    return ((const asn_SEQUENCE_specifics_t *)type->specifics)->ext_before >= 0;
+}
+
+static inline unsigned optional_members(per_type *type)
+{
+    return (unsigned)((const asn_SEQUENCE_specifics_t *)type->specifics)->roms_count;
+}
+
+/* Root and extension values together. */
+static inline uint64_t enumerated_values(per_type *type)
+{
+    return (uint64_t)((const asn_INTEGER_specifics_t *)type->specifics)->map_count;
+}
+
+/* The largest offset from the lower bound. */
+static inline uint64_t span_of(const asn_per_constraint_t *constraint)
+{
+    return (uint64_t)constraint->upper_bound - (uint64_t)constraint->lower_bound;
+}
+
+static inline unsigned bits_for(uint64_t number)
+{
+    return number ? 64U - (unsigned)__builtin_clzll(number) : 0;
+}
+
+static inline unsigned octets_for(uint64_t number)
+{
+    return number ? (bits_for(number) + 7) / 8 : 1;
+}

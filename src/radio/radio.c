@@ -1,0 +1,153 @@
+/* From the table's events to lines. */
+#include "clients.h"
+
+#include "rrc/rrc.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+struct radio *radio_create(struct ev_loop *loop, const char *path, struct table *table,
+                           const struct radio_clock *clock, struct error *error)
+{
+    struct radio *radio = malloc(sizeof *radio);
+    if (!radio) {
+        fail_no_memory(error);
+        return NULL;
+    }
+    *radio = (struct radio){
+        .server = {loop, &radio_handlers, radio, .queue_limit = RADIO_QUEUE_BASE},
+        .table = table,
+        .clock = *clock,
+        .next_enb = FIRST_ENB,
+        .log = {.burst = 50, .per_second = 1},
+    };
+    bool encoded = rrc_encode_paging(true, false, &radio->etws_paging) &&
+                   rrc_encode_paging(false, true, &radio->cmas_paging);
+    if ((encoded || fail_no_memory(error)) && (!path || line_server_open(&radio->server, path, error)))
+        return radio;
+    radio_destroy(radio);
+    return NULL;
+}
+
+void radio_destroy(struct radio *radio)
+{
+    if (!radio)
+        return;
+    line_server_close(&radio->server);
+    keymap_free(&radio->owners);
+    buffer_free(&radio->line);
+    buffer_free(&radio->etws_paging);
+    buffer_free(&radio->cmas_paging);
+    free(radio);
+}
+
+void radio_set_capture(struct radio *radio, struct capture *capture)
+{
+    radio->capture = capture;
+}
+
+static struct bytes pdu_of(const struct radio *radio, const struct event *event)
+{
+    if (event->kind == EVENT_SEGMENT)
+        return event->content->segments[event->segment];
+    return buffer_bytes(event->content->payload.sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
+}
+
+static const char *truth(bool value)
+{
+    return value ? "true" : "false";
+}
+
+/* These lines hold only numbers and hex and are the daemon's hot path, so they are printed, not built as
+ * trees. */
+static void format_line(struct radio *radio, const struct event *event)
+{
+    struct buffer *line = &radio->line;
+    const struct content *content = event->content;
+    buffer_clear(line);
+    if (event->kind == EVENT_CLEAR) {
+        buffer_printf(line, "{\"type\":\"clear\",\"time_ms\":%" PRId64 ",\"cell\":%u,\"sib\":%u}\n",
+                      event->time, cell_id(event->cell), sib_number(event->sib));
+        return;
+    }
+    const struct payload *payload = &content->payload;
+    if (event->kind == EVENT_PAGE)
+        buffer_printf(line,
+                      "{\"type\":\"page\",\"time_ms\":%" PRId64
+                      ",\"cell\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,\"pdu\":\"",
+                      event->time, cell_id(event->cell), truth(payload->sib != SIB12),
+                      truth(payload->sib == SIB12), table_settings(radio->table)->paging_cycle_ms);
+    else
+        buffer_printf(line,
+                      "{\"type\":\"si\",\"seq\":%" PRIu64 ",\"time_ms\":%" PRId64
+                      ",\"cell\":%u,\"sib\":%u,\"message_id\":%u,\"serial\":%u,"
+                      "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
+                      event->seq, event->time, cell_id(event->cell), sib_number(payload->sib),
+                      payload->id.message_id, payload->id.serial, event->segment, content->segment_count,
+                      truth(event->extra));
+    buffer_append_hex(line, pdu_of(radio, event));
+    buffer_append(line, "\"}\n", 3);
+}
+
+static void publish(struct radio *radio, const struct event *event)
+{
+    uint32_t owner = keymap_get(&radio->owners, cell_id(event->cell));
+    bool formatted = false;
+    struct line_client *client;
+    LIST_FOREACH (client, &radio->server.clients, link) {
+        if (client->closing || (client->role != MONITOR && client->role != owner))
+            continue;
+        if (!formatted)
+            format_line(radio, event);
+        formatted = true;
+        /* A client never sees a stream with a gap in it: it is dropped instead. */
+        if (radio->line.failed)
+            client->out.failed = true;
+        else
+            buffer_append(&client->out, radio->line.data, radio->line.size);
+        line_queued(client);
+    }
+}
+
+static void drop_silent_enb(struct radio *radio, const struct cell *cell)
+{
+    struct line_client *client;
+    LIST_FOREACH (client, &radio->server.clients, link)
+        if (client->role == keymap_get(&radio->owners, cell_id(cell)))
+            line_drop(client, "it stopped confirming segments");
+}
+
+void radio_observe(struct radio *radio, const struct event *event)
+{
+    bool has_pdu = event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE;
+    if (has_pdu || event->kind == EVENT_CLEAR)
+        publish(radio, event);
+    if (has_pdu && radio->capture)
+        capture_pdu(radio->capture, event->kind == EVENT_PAGE ? CAPTURE_PAGING : CAPTURE_SI, OUTBOUND,
+                    key_label(AREA_CELLS, event->cell->spec.ecgi).text, pdu_of(radio, event));
+    if (event->kind == EVENT_ENB_SILENT)
+        drop_silent_enb(radio, event->cell);
+}
+
+void radio_flush(struct radio *radio)
+{
+    line_server_flush(&radio->server);
+}
+
+bool radio_adopt(struct radio *radio, int fd)
+{
+    return line_server_adopt(&radio->server, fd);
+}
+
+struct radio_stats radio_stats(const struct radio *radio)
+{
+    struct radio_stats stats = {.dropped = radio->dropped, .progress = radio->confirmations};
+    const struct line_client *client;
+    LIST_FOREACH (client, &radio->server.clients, link) {
+        stats.enbs += client->role >= FIRST_ENB;
+        stats.monitors += client->role == MONITOR;
+        stats.backlog = GREATER(stats.backlog, client->out.size);
+        stats.progress += client->written;
+    }
+    return stats;
+}

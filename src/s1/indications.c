@@ -1,0 +1,169 @@
+/*
+ * What we tell MMEs unasked: PWS Restart and Failure Indication (TS 36.413 8.12.3 and 8.12.4), and
+ * status reports. They wait until an MME is set up.
+ */
+#include "node.h"
+
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define WAITING_REPORTS_LIMIT (4 * MIB)
+
+enum news { FAILED = 1, RESTARTED = 2 };
+
+/* One indication, filled until a list would pass its ASN.1 bound. */
+struct batch {
+    struct ap_message message;
+    uint64_t cells[AP_MAX_INDICATED_CELLS];
+    uint64_t tais[AP_MAX_INDICATED_CELLS];
+    uint64_t eais[AP_MAX_RESTART_EAIS];
+};
+
+static bool takes_indications(const struct peer *peer)
+{
+    return peer->ready && peer->role != ROLE_RELAY_ENB && assoc_is_up(peer->assoc);
+}
+
+static struct peer *any_ready_peer(const struct s1 *s1)
+{
+    struct peer *peer;
+    LIST_FOREACH (peer, &s1->peers, link)
+        if (takes_indications(peer))
+            break;
+    return peer;
+}
+
+void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up)
+{
+    uint32_t earlier = keymap_get(&s1->cell_news, ecgi);
+    uint32_t news = up ? RESTARTED | (earlier == KEYMAP_ABSENT ? 0 : earlier) : FAILED;
+    if (!keymap_put(&s1->cell_news, ecgi, news))
+        log_limited(&s1->link_log, LEVEL_ERROR, "out of memory; the MMEs will not hear that cell 0x%x is %s",
+                    key_number(ecgi), up ? "up" : "down");
+}
+
+static bool contains(const struct area *list, uint64_t key)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->keys[i] == key)
+            return true;
+    return false;
+}
+
+static bool has_room(const struct batch *batch, const struct cell_spec *cell)
+{
+    size_t eais = batch->message.eais.count;
+    for (size_t i = 0; i < cell->eai_count; i++)
+        eais += !contains(&batch->message.eais, cell->eais[i]);
+    return batch->message.cells.count < AP_MAX_INDICATED_CELLS && eais <= AP_MAX_RESTART_EAIS;
+}
+
+static void add_cell(struct batch *batch, const struct cell_spec *cell)
+{
+    struct ap_message *message = &batch->message;
+    batch->cells[message->cells.count++] = cell->ecgi;
+    if (!contains(&message->tais, cell_tai(cell)))
+        batch->tais[message->tais.count++] = cell_tai(cell);
+    for (size_t i = 0; i < cell->eai_count; i++)
+        if (!contains(&message->eais, cell->eais[i]))
+            batch->eais[message->eais.count++] = cell->eais[i];
+}
+
+static bool tx_batch(struct s1 *s1, struct batch *batch)
+{
+    struct ap_message *message = &batch->message;
+    struct bytes pdu;
+    struct peer *peer;
+    if (!message->cells.count)
+        return true;
+    ap_set(message, AP_EAIS, message->eais.count > 0);
+    bool encoded = ap_encode(&s1ap, message, &s1->sending, &pdu);
+    LIST_FOREACH (peer, &s1->peers, link)
+        if (encoded && takes_indications(peer))
+            peer_send_pdu(peer, pdu, 0);
+    arena_reset(&s1->sending);
+    message->cells.count = message->tais.count = message->eais.count = 0;
+    return encoded;
+}
+
+static bool tx_indications(struct s1 *s1, const struct table *table, const struct keymap_slot *sorted,
+                           enum news news)
+{
+    struct batch batch = {.message = {
+                              .kind = news == FAILED ? AP_FAILURE_INDICATION : AP_RESTART_INDICATION,
+                              .present = AP_BIT(AP_CELLS) | AP_BIT(AP_ENB) | AP_BIT(AP_TAIS),
+                              .enb = s1->config->enb.id,
+                              .cells = {AREA_CELLS, 0, batch.cells},
+                              .tais = {AREA_TAIS, 0, batch.tais},
+                              .eais = {AREA_EAIS, 0, batch.eais},
+                          }};
+    size_t count = 0;
+    for (const struct keymap_slot *slot = sorted; slot < sorted + s1->cell_news.count; slot++) {
+        if (!(slot->value & news))
+            continue;
+        const struct cell *cell = news == RESTARTED ? table_cell(table, key_number(slot->key)) : NULL;
+        struct cell_spec spec = cell ? cell->spec : (struct cell_spec){.ecgi = slot->key};
+        if (!has_room(&batch, &spec) && !tx_batch(s1, &batch))
+            return false;
+        add_cell(&batch, &spec);
+        count++;
+    }
+    if (!tx_batch(s1, &batch))
+        return false;
+    if (count)
+        log_limited(&s1->link_log, LEVEL_INFO, "sent %s for %zu cell%s", ap_name(&s1ap, batch.message.kind),
+                    count, plural(count));
+    return true;
+}
+
+/* If memory runs out the news stays, and goes again: a repeated indication does no harm. */
+static void tx_cell_news(struct s1 *s1, const struct table *table)
+{
+    struct keymap *news = &s1->cell_news;
+    struct keymap_slot *sorted = malloc(news->count * sizeof *sorted);
+    if (!sorted)
+        return;
+    for (size_t i = 0, used = 0; i < news->capacity; i++)
+        if (news->slots[i].used)
+            sorted[used++] = news->slots[i];
+    qsort(sorted, news->count, sizeof *sorted, compare_keys);
+    if (tx_indications(s1, table, sorted, FAILED) && tx_indications(s1, table, sorted, RESTARTED))
+        keymap_free(news);
+    free(sorted);
+}
+
+void s1_indicate(struct s1 *s1, const struct table *table)
+{
+    struct buffer *reports = &s1->waiting_reports;
+    struct peer *peer = s1->cell_news.count || reports->size ? any_ready_peer(s1) : NULL;
+    if (peer && s1->cell_news.count)
+        tx_cell_news(s1, table);
+    for (size_t size = 0; peer && reports->size; buffer_drain(reports, sizeof size + size)) {
+        memcpy(&size, reports->data, sizeof size);
+        peer_send_pdu(peer, (struct bytes){reports->data + sizeof size, size}, 0);
+    }
+}
+
+void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
+{
+    struct buffer *reports = &s1->waiting_reports;
+    struct bytes pdu;
+    struct peer *peer;
+    LIST_FOREACH (peer, &s1->peers, link) {
+        if (peer->id == asker && assoc_is_up(peer->assoc)) {
+            peer_send(peer, report);
+            return;
+        }
+    }
+    if (reports->size < WAITING_REPORTS_LIMIT && ap_encode(&s1ap, report, &s1->sending, &pdu) &&
+        buffer_reserve(reports, sizeof pdu.size + pdu.size)) {
+        buffer_append(reports, &pdu.size, sizeof pdu.size);
+        buffer_append(reports, pdu.data, pdu.size);
+    } else {
+        log_limited(&s1->link_log, LEVEL_WARNING,
+                    "no MME has taken the waiting status reports; one is dropped");
+    }
+    arena_reset(&s1->sending);
+}

@@ -1,0 +1,206 @@
+/* Listening for MMEs, and keeping connected to them. */
+#include "node.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle)
+{
+    if (!networks_contain(&listen->allow, assoc_peer(assoc)))
+        obstacle =
+            listen == &s1->config->s1.listen ? "it is not in s1.listen.allow" : "it is not in s1.relay.allow";
+    if (obstacle) {
+        s1->stats.refused++;
+        log_limited(&s1->link_log, LEVEL_WARNING, "%s: association refused: %s",
+                    address_label(assoc_peer(assoc)).text, obstacle);
+    }
+    return !obstacle;
+}
+
+static void on_mme_accepted(void *context, struct assoc *assoc)
+{
+    struct s1 *s1 = context;
+    if (admit(s1, assoc, &s1->config->s1.listen,
+              s1->listen_peers < S1_MAX_LISTEN_PEERS ? NULL : "there are too many peers"))
+        peer_create(s1, assoc, ROLE_LISTEN, NULL);
+}
+
+void connector_lost(struct connector *connector)
+{
+    connector->peer = NULL;
+    if (!connector->for_relay && !connector->s1->stopping)
+        dialer_dial(connector->dialer);
+}
+
+static void on_dial_failed(void *owner, const char *reason)
+{
+    struct connector *connector = owner;
+    /* Said once for each reason, since the attempts go on for ever. */
+    if (strncmp(connector->last_error, reason, sizeof connector->last_error - 1) != 0)
+        log_limited(&connector->s1->link_log, LEVEL_WARNING, "%s: cannot connect: %s; will keep trying",
+                    dialer_name(connector->dialer), reason);
+    snprintf(connector->last_error, sizeof connector->last_error, "%s", reason);
+    if (connector->for_relay)
+        relay_failed(connector);
+    connector_lost(connector);
+}
+
+static void on_dialled(void *owner, struct assoc *assoc)
+{
+    struct connector *connector = owner;
+    connector->peer =
+        peer_create(connector->s1, assoc, connector->for_relay ? ROLE_RELAY_MME : ROLE_CONNECT, connector);
+    if (!connector->peer) {
+        assoc_abort(assoc, "out of memory");
+        on_dial_failed(connector, "out of memory");
+        return;
+    }
+    connector->last_error[0] = '\0';
+    if (connector->for_relay)
+        relay_connected(connector);
+}
+
+static bool start_listener(struct s1 *s1, const struct listen_config *listen, accept_handler *accept,
+                           const char *whom, struct error *error)
+{
+    if (!listen->enabled)
+        return true;
+    if (!transport_listen(s1->transport, &listen->endpoint, accept, s1, error))
+        return false;
+    if (listen->endpoint.count > 1 && transport_kind(s1->transport) == TRANSPORT_UDP)
+        log_warning("SCTP in UDP is not multihomed; only the first address is used");
+    log_info("listening for %s on %s", whom, transport_label(s1->transport, &listen->endpoint).text);
+    return true;
+}
+
+static bool start_connectors(struct s1 *s1, struct error *error)
+{
+    static const struct dialer_handlers handlers = {on_dialled, on_dial_failed};
+    const struct s1_config *config = &s1->config->s1;
+    for (size_t i = 0; i < config->connect.count; i++) {
+        struct connector *connector = &s1->connectors[i];
+        *connector = (struct connector){.s1 = s1, .for_relay = i == 0 && config->relay.enabled};
+        connector->dialer = dialer_create(s1->transport, &config->connect.items[i], &handlers, connector);
+        if (!connector->dialer)
+            return fail_no_memory(error);
+        connector_lost(connector);
+    }
+    return true;
+}
+
+struct s1 *s1_create(struct transport *transport, const struct config *config, const struct s1_hooks *hooks,
+                     struct error *error)
+{
+    struct s1 *s1 = calloc(1, sizeof *s1);
+    if (!s1) {
+        fail_no_memory(error);
+        return NULL;
+    }
+    s1->transport = transport;
+    s1->loop = transport_loop(transport);
+    s1->config = config;
+    s1->hooks = *hooks;
+    s1->link_log = (struct log_limit){.burst = 200, .per_second = 2};
+    if (start_listener(s1, &config->s1.listen, on_mme_accepted, "MMEs", error) &&
+        start_listener(s1, &config->s1.relay, relay_accept, "an eNB to relay", error) &&
+        start_connectors(s1, error))
+        return s1;
+    s1_stop(s1);
+    s1_destroy(s1);
+    return NULL;
+}
+
+void s1_stop(struct s1 *s1)
+{
+    s1->stopping = true;
+    for (struct connector *connector = s1->connectors; connector < s1->connectors + MAX_CONNECTS;
+         connector++) {
+        dialer_destroy(connector->dialer);
+        connector->dialer = NULL;
+    }
+}
+
+void s1_destroy(struct s1 *s1)
+{
+    if (!s1)
+        return;
+    arena_free(&s1->received);
+    arena_free(&s1->sending);
+    keymap_free(&s1->cell_news);
+    buffer_free(&s1->waiting_reports);
+    free(s1);
+}
+
+void s1_set_capture(struct s1 *s1, struct capture *capture)
+{
+    s1->capture = capture;
+}
+
+static bool same_announcement(const struct config *a, const struct config *b)
+{
+    const struct area *tais = &a->supported_tas;
+    return tais->count == b->supported_tas.count &&
+           !memcmp(tais->keys, b->supported_tas.keys, tais->count * sizeof *tais->keys) &&
+           (!b->enb.name || (a->enb.name && !strcmp(a->enb.name, b->enb.name)));
+}
+
+void s1_reconfigure(struct s1 *s1, const struct config *config)
+{
+    bool changed = !same_announcement(s1->config, config);
+    struct peer *peer;
+    s1->config = config;
+    LIST_FOREACH (peer, &s1->peers, link) {
+        const struct listen_config *gate = peer->role == ROLE_LISTEN ? &config->s1.listen : &config->s1.relay;
+        if (!peer->connector && !networks_contain(&gate->allow, assoc_peer(peer->assoc)))
+            assoc_abort(peer->assoc, "it is no longer allowed");
+        else if (changed)
+            management_want_update(peer);
+    }
+}
+
+static struct peer_summary summarise(const struct peer *peer)
+{
+    static const char *const roles[] = {"listen", "connect", "relay-mme", "relay-enb"};
+    return (struct peer_summary){
+        .address = peer->address.text,
+        .role = roles[peer->role],
+        .state = peer->ready        ? "ready"
+                 : peer->setup_sent ? "setting-up"
+                                    : "connected",
+        .name = peer->name,
+        .last_error = "",
+        .connected = true,
+        .ready = peer->ready,
+        .overloaded = peer->overloaded,
+        .streams = assoc_streams(peer->assoc),
+        .received = peer->received,
+        .sent = peer->sent,
+        .queued = assoc_backlog(peer->assoc) + peer->held.size,
+    };
+}
+
+void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct peer_summary *peer),
+                  void *context)
+{
+    const struct peer *peer;
+    LIST_FOREACH (peer, &s1->peers, link) {
+        struct peer_summary summary = summarise(peer);
+        visit(context, &summary);
+    }
+    for (const struct connector *connector = s1->connectors; connector < s1->connectors + MAX_CONNECTS;
+         connector++)
+        if (connector->dialer && !connector->peer)
+            visit(context,
+                  &(struct peer_summary){
+                      .address = dialer_name(connector->dialer),
+                      .role = connector->for_relay ? "relay-mme" : "connect",
+                      .state = connector->for_relay && !s1->relayed_enb ? "waiting-for-enb" : "connecting",
+                      .name = "",
+                      .last_error = connector->last_error,
+                  });
+}
+
+const struct s1_stats *s1_stats(const struct s1 *s1)
+{
+    return &s1->stats;
+}

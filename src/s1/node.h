@@ -1,0 +1,92 @@
+/* What the files of the S1 node share. */
+#pragma once
+
+#include "base/keymap.h"
+#include "s1/s1.h"
+#include "s1ap/s1ap.h"
+
+enum peer_role { ROLE_LISTEN, ROLE_CONNECT, ROLE_RELAY_MME, ROLE_RELAY_ENB };
+
+/* One entry of s1.connect. */
+struct connector {
+    struct s1 *s1;
+    struct dialer *dialer;
+    struct peer *peer; /* while connected */
+    bool for_relay;
+    msec quiet_until; /* Time To Wait outlasts the association */
+    char last_error[200];
+};
+
+struct peer {
+    LIST_ENTRY(peer) link;
+    struct s1 *s1;
+    struct assoc *assoc;
+    struct connector *connector; /* if we opened it */
+    struct peer *partner;        /* the other side of the relay */
+    enum peer_role role;
+    uint64_t id;
+    bool ready; /* S1 Setup has succeeded */
+    bool setup_sent, update_sent, update_wanted;
+    bool overloaded;
+    ev_timer retry;     /* of S1 Setup or of the configuration update */
+    struct buffer held; /* answers that wait for the disk */
+    size_t held_count;
+    uint64_t received, sent;
+    struct log_limit request_log, fault_log;
+    struct label address;
+    char name[AP_MAX_NAME + 1];
+};
+
+struct s1 {
+    struct transport *transport;
+    struct ev_loop *loop;
+    const struct config *config;
+    struct s1_hooks hooks;
+    struct capture *capture;
+    LIST_HEAD(, peer) peers;
+    size_t listen_peers;
+    uint64_t last_peer_id;
+    struct connector connectors[MAX_CONNECTS];
+    struct peer *relayed_enb;
+    bool stopping;
+    uint64_t released;              /* the last ticket */
+    struct arena received, sending; /* for the message in hand */
+    struct keymap cell_news;        /* ECGI to what has yet to be indicated */
+    struct buffer waiting_reports;
+    struct log_limit link_log;
+    struct s1_stats stats;
+};
+
+/* peer.c */
+struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
+                         struct connector *connector);
+void peer_pace(struct peer *peer);
+
+/* outbox.c */
+void peer_send(struct peer *peer, const struct ap_message *message);
+void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket);
+
+/* receive.c */
+void rx_pdu(struct peer *peer, struct bytes pdu);
+void rx_oversized(struct peer *peer);
+bool rx_decode(struct peer *peer, struct bytes pdu, struct ap_message *message, struct ap_verdict *verdict);
+
+/* management.c */
+typedef void rx_handler(struct peer *peer, const struct ap_message *message,
+                        const struct ap_verdict *verdict);
+rx_handler rx_setup_response, rx_setup_failure, rx_update_acknowledge, rx_update_failure, rx_reset,
+    rx_mme_update, rx_overload, rx_error_indication;
+void management_begin(struct peer *peer);
+void management_want_update(struct peer *peer);
+void management_note_setup(struct peer *peer, const struct ap_message *response);
+
+/* relay.c */
+accept_handler relay_accept;
+void relay_connected(struct connector *connector);
+void relay_failed(struct connector *connector);
+void relay_closed(struct peer *peer);
+void relay_pdu(struct peer *from, const struct sctp_message *message);
+
+/* node.c */
+bool admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
+void connector_lost(struct connector *connector);

@@ -1,0 +1,71 @@
+/* What we send to a peer, in order, and not before the change that it reports is on disk. */
+#include "node.h"
+
+#include <string.h>
+
+/* In peer.held, this precedes each PDU. */
+struct held {
+    uint64_t ticket;
+    size_t size;
+};
+
+static void transmit(struct peer *peer, struct bytes pdu)
+{
+    if (!assoc_send(peer->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0}))
+        return;
+    peer->sent++;
+    peer->s1->stats.sent++;
+    capture_pdu(peer->s1->capture, CAPTURE_S1AP, OUTBOUND, peer->address.text, pdu);
+}
+
+void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket)
+{
+    struct held header = {ticket, pdu.size};
+    if (ticket <= peer->s1->released && !peer->held_count) {
+        transmit(peer, pdu);
+    } else if (peer->held.size < ASSOC_QUEUE_LIMIT && buffer_reserve(&peer->held, sizeof header + pdu.size)) {
+        buffer_append(&peer->held, &header, sizeof header);
+        buffer_append(&peer->held, pdu.data, pdu.size);
+        peer->held_count++;
+    } else {
+        log_limited(&peer->fault_log, LEVEL_ERROR, "%s: no room to hold an answer; it is not sent",
+                    peer->address.text);
+    }
+    peer_pace(peer);
+}
+
+void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket)
+{
+    struct bytes pdu;
+    if (ap_encode(&s1ap, message, &peer->s1->sending, &pdu))
+        peer_send_pdu(peer, pdu, ticket);
+    else
+        log_limited(&peer->fault_log, LEVEL_ERROR, "%s: out of memory; %s is not sent", peer->address.text,
+                    ap_name(&s1ap, message->kind));
+    arena_reset(&peer->s1->sending);
+}
+
+void peer_send(struct peer *peer, const struct ap_message *message)
+{
+    s1_answer(peer, message, 0);
+}
+
+static void release_held(struct peer *peer)
+{
+    for (struct held header; peer->held_count; peer->held_count--) {
+        memcpy(&header, peer->held.data, sizeof header);
+        if (header.ticket > peer->s1->released)
+            break;
+        transmit(peer, (struct bytes){peer->held.data + sizeof header, header.size});
+        buffer_drain(&peer->held, sizeof header + header.size);
+    }
+    peer_pace(peer);
+}
+
+void s1_release(struct s1 *s1, uint64_t ticket)
+{
+    struct peer *peer;
+    s1->released = ticket;
+    LIST_FOREACH (peer, &s1->peers, link)
+        release_held(peer);
+}

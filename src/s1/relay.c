@@ -1,0 +1,108 @@
+/* Standing between a stock eNB and its MME: we answer the warning procedures and pass all else on. */
+#include "node.h"
+
+void relay_accept(void *context, struct assoc *assoc)
+{
+    struct s1 *s1 = context;
+    bool busy = s1->relayed_enb || s1->connectors[0].peer;
+    if (!admit(s1, assoc, &s1->config->s1.relay, busy ? "the relay already has an eNB" : NULL))
+        return;
+    s1->relayed_enb = peer_create(s1, assoc, ROLE_RELAY_ENB, NULL);
+    if (s1->relayed_enb)
+        dialer_dial(s1->connectors[0].dialer);
+}
+
+void relay_connected(struct connector *connector)
+{
+    struct peer *enb = connector->s1->relayed_enb;
+    enb->partner = connector->peer;
+    connector->peer->partner = enb;
+    peer_pace(enb);
+    peer_pace(connector->peer);
+}
+
+void relay_failed(struct connector *connector)
+{
+    if (connector->s1->relayed_enb)
+        assoc_abort(connector->s1->relayed_enb->assoc, "the MME cannot be reached");
+}
+
+void relay_closed(struct peer *peer)
+{
+    struct s1 *s1 = peer->s1;
+    if (peer->partner) {
+        peer->partner->partner = NULL;
+        peer->partner->ready = false;
+        assoc_finish(peer->partner->assoc);
+    }
+    if (peer != s1->relayed_enb)
+        return;
+    s1->relayed_enb = NULL;
+    if (!s1->stopping)
+        dialer_cancel(s1->connectors[0].dialer);
+}
+
+/* Stream 0 is for non-UE signalling (TS 36.412 clause 7), so other streams fold onto the rest. */
+static uint16_t map_stream(uint16_t stream, unsigned streams)
+{
+    if (stream < streams)
+        return stream;
+    return (uint16_t)(streams > 1 ? 1 + (stream - 1U) % (streams - 1) : 0);
+}
+
+static void forward(struct peer *to, struct sctp_message message)
+{
+    message.stream = map_stream(message.stream, assoc_streams(to->assoc));
+    if (!assoc_send(to->assoc, &message)) {
+        assoc_finish(to->assoc); /* going on with a gap would be worse than starting afresh */
+        return;
+    }
+    to->sent++;
+    to->s1->stats.relayed++;
+    capture_pdu(to->s1->capture, CAPTURE_S1AP, OUTBOUND, to->address.text, message.bytes);
+    peer_pace(to);
+}
+
+static bool is_ours(struct peer *mme, struct bytes pdu, enum ap_kind kind)
+{
+    struct ap_message message;
+    struct ap_verdict verdict;
+    if (kind != AP_STATUS_QUERY) /* which any PRIVATE MESSAGE looks like from outside */
+        return kind == AP_WRITE_REQUEST || kind == AP_KILL_REQUEST;
+    rx_decode(mme, pdu, &message, &verdict);
+    return message.kind == AP_STATUS_QUERY && verdict.diagnostics.has_header;
+}
+
+static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind)
+{
+    const struct enb_id *ours = &from->s1->config->enb.id;
+    struct ap_message message;
+    struct ap_verdict verdict;
+    rx_decode(from, pdu, &message, &verdict);
+    if (from->role == ROLE_RELAY_MME && kind == AP_SETUP_RESPONSE) {
+        management_note_setup(from, &message);
+        from->partner->ready = true;
+        return;
+    }
+    from->ready = from->partner->ready = false;
+    if (ap_has(&message, AP_ENB) && !enb_id_equal(&message.enb, ours))
+        log_limited(
+            &from->fault_log, LEVEL_WARNING,
+            "%s: the eNB calls itself %s, but our indications will say %s; make the enb section match",
+            from->address.text, enb_label(&message.enb).text, enb_label(ours).text);
+}
+
+void relay_pdu(struct peer *from, const struct sctp_message *message)
+{
+    enum ap_kind kind = ap_peek(&s1ap, message->bytes);
+    if (from->role == ROLE_RELAY_MME && is_ours(from, message->bytes, kind)) {
+        rx_pdu(from, message->bytes);
+        return;
+    }
+    if (!from->partner)
+        return;
+    forward(from->partner, *message);
+    if (kind == AP_SETUP_REQUEST || kind == AP_SETUP_RESPONSE || kind == AP_SETUP_FAILURE)
+        observe_setup(from, message->bytes, kind);
+    peer_pace(from);
+}

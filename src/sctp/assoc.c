@@ -1,0 +1,252 @@
+/* The part of an association that both back ends share: joining reads, queueing writes, and ending. */
+#include "sctp/backend.h"
+
+#include "os/log.h"
+#include "os/loop.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#define READ_SIZE (64 * KIB)
+#define READS_PER_TURN 16 /* so that a flood from one peer delays neither timers nor other peers */
+#define FINISH_WITHIN_S 5.0
+
+/* In the queue, this precedes each message's octets. */
+struct queued {
+    size_t size;
+    uint32_t ppid;
+    uint16_t stream;
+};
+
+static bool is_reading(const struct assoc *assoc)
+{
+    return assoc->state == ASSOC_UP ? !assoc->paused
+                                    : assoc->state == ASSOC_FLUSHING || assoc->state == ASSOC_SHUTTING_DOWN;
+}
+
+static void update_watch(struct assoc *assoc)
+{
+    bool writing = assoc->state == ASSOC_CONNECTING || (assoc->queue.size && assoc->state != ASSOC_DEAD);
+    assoc->transport->backend->watch(assoc, is_reading(assoc), writing);
+}
+
+static void come_back(struct assoc *assoc)
+{
+    if (!ev_is_active(&assoc->later))
+        loop_after(assoc->transport->loop, &assoc->later, 0);
+}
+
+void assoc_abort(struct assoc *assoc, const char *reason)
+{
+    if (assoc->state == ASSOC_DEAD)
+        return;
+    assoc->state = ASSOC_DEAD;
+    snprintf(assoc->reason, sizeof assoc->reason, "%s", reason);
+    update_watch(assoc);
+    come_back(assoc);
+}
+
+void assoc_bury(struct assoc *assoc)
+{
+    assoc_abort(assoc, "we are stopping");
+    if (assoc->handlers)
+        assoc->handlers->closed(assoc->owner, assoc->reason);
+    ev_timer_stop(assoc->transport->loop, &assoc->later);
+    ev_timer_stop(assoc->transport->loop, &assoc->patience);
+    LIST_REMOVE(assoc, link);
+    buffer_free(&assoc->in);
+    buffer_free(&assoc->queue);
+    assoc->transport->backend->release(assoc);
+}
+
+static void on_later(struct ev_loop *loop, ev_timer *later, int events)
+{
+    struct assoc *assoc = CONTAINER_OF(later, struct assoc, later);
+    if (assoc->state == ASSOC_DEAD)
+        assoc_bury(assoc);
+    else
+        assoc_service(assoc);
+}
+
+static void on_patience(struct ev_loop *loop, ev_timer *patience, int events)
+{
+    assoc_abort(CONTAINER_OF(patience, struct assoc, patience), "the peer did not complete the shutdown");
+}
+
+void assoc_init(struct assoc *assoc, struct transport *transport, const union address *peer)
+{
+    *assoc = (struct assoc){.transport = transport, .peer = *peer};
+    ev_init(&assoc->later, on_later);
+    ev_init(&assoc->patience, on_patience);
+    LIST_INSERT_HEAD(&transport->assocs, assoc, link);
+}
+
+void assoc_adopt(struct assoc *assoc, const struct assoc_handlers *handlers, void *owner)
+{
+    assoc->handlers = handlers;
+    assoc->owner = owner;
+    update_watch(assoc);
+}
+
+void assoc_accepted(struct assoc *assoc, unsigned streams, accept_handler *accept, void *context)
+{
+    assoc->state = ASSOC_UP;
+    assoc->streams = streams;
+    if (accept && !assoc->transport->finishing)
+        accept(context, assoc);
+    if (!assoc->handlers)
+        assoc_abort(assoc, "refused");
+}
+
+void assoc_established(struct assoc *assoc, unsigned streams)
+{
+    assoc->state = ASSOC_UP;
+    assoc->streams = streams;
+    update_watch(assoc);
+    if (assoc->handlers->up)
+        assoc->handlers->up(assoc->owner);
+}
+
+/* A message must fit the socket's send buffer whole, so the buffer grows to the largest one sent. */
+static enum io_result transmit(struct assoc *assoc, const struct sctp_message *message)
+{
+    const struct backend *backend = assoc->transport->backend;
+    enum io_result result = backend->send(assoc, message);
+    if (result == IO_FAILED && errno == EMSGSIZE && backend->grow_send_buffer(assoc, 2 * message->bytes.size))
+        result = backend->send(assoc, message);
+    if (result == IO_FAILED && errno == EMSGSIZE)
+        log_error("cannot send %zu octets to %s: the kernel's send buffer is too small; raise "
+                  "net.core.wmem_max to %zu",
+                  message->bytes.size, address_label(&assoc->peer).text, message->bytes.size);
+    else if (result == IO_FAILED) /* the peer is closing, but what it has sent is still read */
+        assoc->send_failed = true;
+    return result;
+}
+
+bool assoc_send(struct assoc *assoc, const struct sctp_message *message)
+{
+    if (assoc->state != ASSOC_UP || assoc->send_failed)
+        return false;
+    enum io_result result = assoc->queue.size ? IO_AGAIN : transmit(assoc, message);
+    if (result != IO_AGAIN)
+        return result == IO_DONE;
+    struct queued header = {message->bytes.size, message->ppid, message->stream};
+    if (assoc->queue.size + header.size > ASSOC_QUEUE_LIMIT)
+        assoc_abort(assoc, "the peer does not read, and its send queue is full");
+    else if (!buffer_append(&assoc->queue, &header, sizeof header) ||
+             !buffer_append(&assoc->queue, message->bytes.data, header.size))
+        assoc_abort(assoc, "out of memory");
+    update_watch(assoc);
+    return assoc->state == ASSOC_UP;
+}
+
+static void flush_queue(struct assoc *assoc)
+{
+    if (!assoc->queue.size)
+        return;
+    while (assoc->queue.size) {
+        struct queued header;
+        memcpy(&header, assoc->queue.data, sizeof header);
+        struct sctp_message message = {
+            {assoc->queue.data + sizeof header, header.size}, header.ppid, header.stream};
+        if (transmit(assoc, &message) == IO_AGAIN)
+            return;
+        buffer_drain(&assoc->queue, assoc->send_failed ? assoc->queue.size : sizeof header + header.size);
+    }
+    update_watch(assoc);
+    if (assoc->state == ASSOC_UP && assoc->handlers->drained)
+        assoc->handlers->drained(assoc->owner);
+}
+
+static void join_piece(struct assoc *assoc, const struct piece *piece)
+{
+    const struct assoc_handlers *handlers = assoc->handlers;
+    assoc->in.size += piece->size;
+    if (assoc->discarding || assoc->in.size > handlers->largest_message) {
+        assoc->discarding = true;
+        buffer_clear(&assoc->in);
+    }
+    if (!piece->last)
+        return;
+    if (assoc->state == ASSOC_UP && !assoc->discarding)
+        handlers->message(assoc->owner,
+                          &(struct sctp_message){buffer_bytes(&assoc->in), piece->ppid, piece->stream});
+    else if (assoc->state == ASSOC_UP && handlers->oversized)
+        handlers->oversized(assoc->owner);
+    assoc->discarding = false;
+    buffer_clear(&assoc->in);
+}
+
+/* False when there is no more to read for now. */
+static bool read_piece(struct assoc *assoc)
+{
+    struct piece piece = {0};
+    uint8_t *room = buffer_reserve(&assoc->in, READ_SIZE);
+    enum io_result result =
+        room ? assoc->transport->backend->receive(assoc, room, READ_SIZE, &piece) : IO_FAILED;
+    if (result == IO_DONE)
+        join_piece(assoc, &piece);
+    else if (result != IO_AGAIN)
+        assoc_abort(assoc, result == IO_END ? "closed in an orderly way" : strerror(room ? errno : ENOMEM));
+    return result == IO_DONE;
+}
+
+void assoc_service(struct assoc *assoc)
+{
+    if (assoc->state == ASSOC_CONNECTING || assoc->state == ASSOC_DEAD)
+        return;
+    flush_queue(assoc);
+    if (assoc->state == ASSOC_FLUSHING && !assoc->queue.size) {
+        assoc->state = ASSOC_SHUTTING_DOWN;
+        assoc->transport->backend->shutdown(assoc);
+    }
+    for (unsigned reads = 0; is_reading(assoc) && read_piece(assoc);) {
+        if (++reads == READS_PER_TURN) {
+            come_back(assoc);
+            return;
+        }
+    }
+}
+
+void assoc_pause(struct assoc *assoc, bool paused)
+{
+    if (assoc->paused == paused)
+        return;
+    assoc->paused = paused;
+    update_watch(assoc);
+    if (!paused)
+        come_back(assoc);
+}
+
+void assoc_finish(struct assoc *assoc)
+{
+    if (assoc->state == ASSOC_CONNECTING)
+        assoc_abort(assoc, "given up");
+    if (assoc->state != ASSOC_UP)
+        return;
+    assoc->state = ASSOC_FLUSHING;
+    update_watch(assoc);
+    come_back(assoc);
+    loop_after(assoc->transport->loop, &assoc->patience, FINISH_WITHIN_S);
+}
+
+size_t assoc_backlog(const struct assoc *assoc)
+{
+    return assoc->queue.size;
+}
+
+bool assoc_is_up(const struct assoc *assoc)
+{
+    return assoc->state == ASSOC_UP && !assoc->send_failed;
+}
+
+const union address *assoc_peer(const struct assoc *assoc)
+{
+    return &assoc->peer;
+}
+
+unsigned assoc_streams(const struct assoc *assoc)
+{
+    return assoc->streams;
+}

@@ -1,0 +1,284 @@
+/* The kernel's SCTP, through libsctp, with one socket to an association. */
+#include "sctp/backend.h"
+
+#include "os/loop.h"
+
+#include <errno.h>
+#include <netinet/sctp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define PATH_RETRANSMISSIONS 3
+#define ACCEPT_PAUSE_S 1.0
+
+struct listener {
+    LIST_ENTRY(listener) link;
+    struct transport *transport;
+    ev_io acceptor;
+    ev_timer pause;
+    accept_handler *accept;
+    void *context;
+};
+
+struct kernel_transport {
+    struct transport base;
+    LIST_HEAD(, listener) listeners;
+};
+
+struct kernel_assoc {
+    struct assoc base;
+    ev_io reader, writer;
+};
+
+/* sctp_bindx and sctp_connectx take addresses packed end to end. */
+struct packed_addresses {
+    union address room[MAX_ENDPOINT_ADDRESSES];
+    int family;
+};
+
+static int fd_of(const struct assoc *assoc)
+{
+    return ((const struct kernel_assoc *)assoc)->reader.fd;
+}
+
+static struct packed_addresses pack(const struct endpoint *endpoint)
+{
+    struct packed_addresses packed = {.family = AF_INET};
+    uint8_t *at = (uint8_t *)packed.room;
+    for (size_t i = 0; i < endpoint->count; i++) {
+        union address address = address_with_port(endpoint->addresses[i], endpoint->port);
+        at = mempcpy(at, &address, address_size(&address));
+        if (address.any.sa_family == AF_INET6)
+            packed.family = AF_INET6;
+    }
+    return packed;
+}
+
+#define SET_OPTION(fd, level, name, value) (!setsockopt(fd, level, name, &(value), sizeof(value)))
+
+static bool tune(int fd)
+{
+    int on = 1;
+    struct sctp_initmsg init = {.sinit_num_ostreams = STREAMS_WANTED, .sinit_max_init_timeo = RTO_MAX_MS};
+    struct sctp_rtoinfo rto = {
+        .srto_initial = RTO_INITIAL_MS, .srto_max = RTO_MAX_MS, .srto_min = RTO_MIN_MS};
+    struct sctp_assocparams limits = {.sasoc_asocmaxrxt = MAX_RETRANSMISSIONS};
+    struct sctp_paddrparams paths = {
+        .spp_hbinterval = HEARTBEAT_MS, .spp_pathmaxrxt = PATH_RETRANSMISSIONS, .spp_flags = SPP_HB_ENABLE};
+    struct sctp_event_subscribe events = {.sctp_data_io_event = 1, .sctp_association_event = 1};
+    /* Older kernels refuse the longer event struct of newer headers, and the first two members are enough. */
+    return SET_OPTION(fd, SOL_SOCKET, SO_REUSEADDR, on) && SET_OPTION(fd, IPPROTO_SCTP, SCTP_NODELAY, on) &&
+           SET_OPTION(fd, IPPROTO_SCTP, SCTP_INITMSG, init) &&
+           SET_OPTION(fd, IPPROTO_SCTP, SCTP_RTOINFO, rto) &&
+           SET_OPTION(fd, IPPROTO_SCTP, SCTP_ASSOCINFO, limits) &&
+           SET_OPTION(fd, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, paths) &&
+           !setsockopt(fd, IPPROTO_SCTP, SCTP_EVENTS, &events, 2);
+}
+
+static int open_socket(int family)
+{
+    return socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, IPPROTO_SCTP);
+}
+
+static unsigned outbound_streams(int fd)
+{
+    struct sctp_status status = {0};
+    socklen_t size = sizeof status;
+    return getsockopt(fd, IPPROTO_SCTP, SCTP_STATUS, &status, &size) ? 1 : status.sstat_outstrms;
+}
+
+static void on_ready(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct assoc *assoc = watcher->data;
+    if (assoc->state != ASSOC_CONNECTING) {
+        assoc_service(assoc);
+        return;
+    }
+    int cause = 0;
+    socklen_t size = sizeof cause;
+    if (getsockopt(watcher->fd, SOL_SOCKET, SO_ERROR, &cause, &size) || cause)
+        assoc_abort(assoc, strerror(cause ? cause : errno));
+    else
+        assoc_established(assoc, outbound_streams(watcher->fd));
+}
+
+static struct assoc *wrap(struct transport *transport, int fd, const union address *peer)
+{
+    struct kernel_assoc *assoc = malloc(sizeof *assoc);
+    if (!assoc)
+        return NULL;
+    assoc_init(&assoc->base, transport, peer);
+    ev_io_init(&assoc->reader, on_ready, fd, EV_READ);
+    ev_io_init(&assoc->writer, on_ready, fd, EV_WRITE);
+    assoc->reader.data = assoc->writer.data = assoc;
+    return &assoc->base;
+}
+
+static void on_connection(struct ev_loop *loop, ev_io *acceptor, int events)
+{
+    struct listener *listener = CONTAINER_OF(acceptor, struct listener, acceptor);
+    union address peer = {.v6 = {0}};
+    socklen_t size = sizeof peer;
+    int fd = accept4(acceptor->fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
+    struct assoc *assoc = fd >= 0 ? wrap(listener->transport, fd, &peer) : NULL;
+    if (assoc) {
+        assoc_accepted(assoc, outbound_streams(fd), listener->accept, listener->context);
+    } else if (fd >= 0) {
+        close(fd);
+    } else if (errno == EMFILE || errno == ENFILE) { /* trying again at once would only spin */
+        ev_io_stop(loop, acceptor);
+        loop_after(loop, &listener->pause, ACCEPT_PAUSE_S);
+    }
+}
+
+static void on_pause_over(struct ev_loop *loop, ev_timer *pause, int events)
+{
+    ev_io_start(loop, &CONTAINER_OF(pause, struct listener, pause)->acceptor);
+}
+
+static bool kernel_listen(struct transport *transport, const struct endpoint *local, accept_handler *accept,
+                          void *context, struct error *error)
+{
+    struct packed_addresses packed = pack(local);
+    struct listener *listener = malloc(sizeof *listener);
+    int fd = listener ? open_socket(packed.family) : -1;
+    if (fd < 0 || !tune(fd) || sctp_bindx(fd, &packed.room->any, (int)local->count, SCTP_BINDX_ADD_ADDR) ||
+        listen(fd, SOMAXCONN)) {
+        fail_listen(error, "SCTP", packed.room);
+        if (fd >= 0)
+            close(fd);
+        free(listener);
+        return false;
+    }
+    *listener = (struct listener){.transport = transport, .accept = accept, .context = context};
+    ev_io_init(&listener->acceptor, on_connection, fd, EV_READ);
+    ev_init(&listener->pause, on_pause_over);
+    ev_io_start(transport->loop, &listener->acceptor);
+    LIST_INSERT_HEAD(&((struct kernel_transport *)transport)->listeners, listener, link);
+    return true;
+}
+
+static struct assoc *kernel_connect(struct transport *transport, const struct endpoint *remote,
+                                    struct error *error)
+{
+    struct packed_addresses packed = pack(remote);
+    int fd = open_socket(packed.family);
+    bool begun = fd >= 0 && tune(fd) &&
+                 (!sctp_connectx(fd, &packed.room->any, (int)remote->count, NULL) || errno == EINPROGRESS);
+    struct assoc *assoc = begun ? wrap(transport, fd, packed.room) : NULL;
+    if (!assoc)
+        fail(error, "%s", strerror(errno));
+    if (!assoc && fd >= 0)
+        close(fd);
+    return assoc;
+}
+
+static enum io_result io_failure(void)
+{
+    return errno == EAGAIN || errno == EINTR ? IO_AGAIN : IO_FAILED;
+}
+
+/* A peer that restarted has lost its S1 state, so its association counts as ended. */
+static bool tells_of_restart(const uint8_t *notification, size_t size)
+{
+    struct sctp_assoc_change change = {0};
+    memcpy(&change, notification, LESSER(size, sizeof change));
+    return change.sac_type == SCTP_ASSOC_CHANGE && change.sac_state == SCTP_RESTART;
+}
+
+static enum io_result kernel_receive(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece)
+{
+    struct sctp_sndrcvinfo info = {0};
+    int flags = 0;
+    int got = sctp_recvmsg(fd_of(assoc), room, size, NULL, NULL, &info, &flags);
+    if (got <= 0)
+        return got ? io_failure() : IO_END;
+    if (flags & MSG_NOTIFICATION) {
+        errno = ECONNRESET;
+        return tells_of_restart(room, (size_t)got) ? IO_FAILED : IO_DONE;
+    }
+    *piece = (struct piece){(size_t)got, ntohl(info.sinfo_ppid), info.sinfo_stream, flags & MSG_EOR};
+    return IO_DONE;
+}
+
+static enum io_result kernel_send(struct assoc *assoc, const struct sctp_message *message)
+{
+    struct sctp_sndrcvinfo info = {.sinfo_stream = message->stream, .sinfo_ppid = htonl(message->ppid)};
+    return sctp_send(fd_of(assoc), message->bytes.data, message->bytes.size, &info, MSG_NOSIGNAL) < 0
+               ? io_failure()
+               : IO_DONE;
+}
+
+/* SO_SNDBUF stops at net.core.wmem_max. SO_SNDBUFFORCE does not, but takes CAP_NET_ADMIN. */
+static bool kernel_grow_send_buffer(struct assoc *assoc, size_t size)
+{
+    int wanted = (int)size;
+    return SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_SNDBUFFORCE, wanted) ||
+           SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_SNDBUF, wanted);
+}
+
+static void kernel_watch(struct assoc *base, bool reading, bool writing)
+{
+    struct kernel_assoc *assoc = (struct kernel_assoc *)base;
+    loop_watch(base->transport->loop, &assoc->reader, reading);
+    loop_watch(base->transport->loop, &assoc->writer, writing);
+}
+
+static void kernel_shutdown(struct assoc *assoc)
+{
+    if (shutdown(fd_of(assoc), SHUT_WR))
+        assoc_abort(assoc, strerror(errno));
+}
+
+static void kernel_release(struct assoc *assoc)
+{
+    struct linger abort_at_once = {.l_onoff = 1};
+    (void)SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_LINGER,
+                     abort_at_once); /* failing that, it closes in order */
+    close(fd_of(assoc));
+    free(assoc);
+}
+
+static void kernel_destroy(struct transport *base)
+{
+    struct kernel_transport *transport = (struct kernel_transport *)base;
+    for (struct listener *listener = LIST_FIRST(&transport->listeners), *next; listener; listener = next) {
+        next = LIST_NEXT(listener, link);
+        ev_io_stop(base->loop, &listener->acceptor);
+        ev_timer_stop(base->loop, &listener->pause);
+        close(listener->acceptor.fd);
+        free(listener);
+    }
+    free(transport);
+}
+
+struct transport *kernel_transport_create(struct error *error)
+{
+    static const struct backend backend = {
+        .kind = TRANSPORT_KERNEL,
+        .listen = kernel_listen,
+        .connect = kernel_connect,
+        .receive = kernel_receive,
+        .send = kernel_send,
+        .grow_send_buffer = kernel_grow_send_buffer,
+        .watch = kernel_watch,
+        .shutdown = kernel_shutdown,
+        .release = kernel_release,
+        .destroy = kernel_destroy,
+    };
+    int probe = open_socket(AF_INET);
+    if (probe < 0) {
+        fail(error, "this kernel has no SCTP (%s); run 'modprobe sctp', or set the transport to udp or auto",
+             strerror(errno));
+        return NULL;
+    }
+    close(probe);
+    struct kernel_transport *transport = calloc(1, sizeof *transport);
+    if (!transport) {
+        fail_no_memory(error);
+        return NULL;
+    }
+    transport->base.backend = &backend;
+    return &transport->base;
+}

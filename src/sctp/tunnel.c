@@ -1,0 +1,94 @@
+#include "tunnel.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define RECEIVE_BUFFER (4 << 20) /* a wish: the kernel stops at net.core.rmem_max */
+
+static bool attach(int fd, const union address *address, bool connected)
+{
+    int on = 1;
+    int size = RECEIVE_BUFFER;
+    bool v6 = address->any.sa_family == AF_INET6;
+    if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof size))
+        return false;
+    if (connected)
+        return !connect(fd, &address->any, address_size(address));
+    return !setsockopt(fd, v6 ? IPPROTO_IPV6 : IPPROTO_IP, v6 ? IPV6_RECVPKTINFO : IP_PKTINFO, &on,
+                       sizeof on) &&
+           !bind(fd, &address->any, address_size(address));
+}
+
+struct tunnel *tunnel_open(const union address *address, bool connected)
+{
+    int fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    struct tunnel *tunnel = fd >= 0 && attach(fd, address, connected) ? malloc(sizeof *tunnel) : NULL;
+    if (tunnel) {
+        *tunnel = (struct tunnel){.local = *address, .connected = connected};
+        ev_io_init(&tunnel->reader, NULL, fd, EV_READ);
+    } else if (fd >= 0) {
+        int cause = errno;
+        close(fd);
+        errno = cause;
+    }
+    return tunnel;
+}
+
+void tunnel_close(struct ev_loop *loop, struct tunnel *tunnel)
+{
+    ev_io_stop(loop, &tunnel->reader);
+    close(tunnel->reader.fd);
+    free(tunnel);
+}
+
+ssize_t tunnel_receive(struct tunnel *tunnel, void *room, size_t size, struct route *route)
+{
+    memset(route, 0, sizeof *route);
+    struct msghdr header = {
+        .msg_name = &route->peer,
+        .msg_namelen = sizeof route->peer,
+        .msg_iov = &(struct iovec){room, size},
+        .msg_iovlen = 1,
+        .msg_control = route->control,
+        .msg_controllen = sizeof route->control,
+    };
+    ssize_t got = recvmsg(tunnel->reader.fd, &header, 0);
+    route->tunnel = tunnel;
+    route->control_size = header.msg_controllen;
+    return got;
+}
+
+ssize_t tunnel_send(const struct route *route, const void *packet, size_t size)
+{
+    struct msghdr header = {
+        .msg_name = (void *)&route->peer,
+        .msg_namelen = address_size(&route->peer),
+        .msg_iov = &(struct iovec){(void *)packet, size},
+        .msg_iovlen = 1,
+        .msg_control = (void *)route->control,
+        .msg_controllen = route->control_size,
+    };
+    return sendmsg(route->tunnel->reader.fd, &header, 0);
+}
+
+uintptr_t route_hash(const struct route *route, uint64_t secret)
+{
+    /* A connected tunnel has one peer, however its address is written. */
+    uint64_t words[4] = {(uintptr_t)route->tunnel};
+    const union address *peer = &route->peer;
+    if (!route->tunnel->connected) {
+        words[1] = address_port(peer);
+        if (peer->any.sa_family == AF_INET6)
+            memcpy(&words[2], &peer->v6.sin6_addr, sizeof peer->v6.sin6_addr);
+        else
+            words[2] = peer->v4.sin_addr.s_addr;
+    }
+    uint64_t hash = secret;
+    for (size_t i = 0; i < ARRAY_LEN(words); i++) {
+        hash = (hash ^ words[i]) * 0x9e3779b97f4a7c15U;
+        hash = (hash ^ hash >> 32) + secret;
+    }
+    return (uintptr_t)hash | 1;
+}

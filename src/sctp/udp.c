@@ -1,0 +1,417 @@
+/*
+ * SCTP in UDP through libusrsctp, driven from our loop.
+ *
+ * The library knows a peer by an opaque pointer. Ours is a hash of the datagram's route, so a
+ * handshake needs no state here, and a stray datagram leaves none behind.
+ */
+#include "sctp/backend.h"
+
+#include "tunnel.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/random.h>
+#include <usrsctp.h>
+
+#define TICK_S 0.02 /* for the library's timers, only while there are associations */
+#define TICKS_AFTER_LAST 50
+#define DATAGRAMS_PER_TURN 64
+#define RECEIVE_WINDOW (128 * 1024) /* what the UDP socket's default limit can hold in a burst */
+#define LISTEN_BACKLOG 16
+
+/* The library has one space of SCTP ports, so listeners on different tunnels may share a socket. */
+struct listener {
+    LIST_ENTRY(listener) link;
+    struct tunnel *tunnel;
+    uint32_t port;
+    struct socket *socket;
+    bool owns_socket;
+    accept_handler *accept;
+    void *context;
+};
+
+struct udp_transport {
+    struct transport base;
+    LIST_HEAD(, tunnel) tunnels; /* those that listen */
+    LIST_HEAD(, listener) listeners;
+    uint64_t secret;
+    const struct route *passing; /* of a datagram being handled, or of an association being aborted */
+    ev_timer tick;
+    ev_tstamp ticked_at;
+    unsigned idle_ticks;
+    uint8_t datagram[UINT16_MAX];
+};
+
+struct udp_assoc {
+    struct assoc base;
+    struct socket *socket;
+    struct route route;
+    void *handle;
+};
+
+/* libusrsctp is itself global, and gives its output function no context. */
+static struct udp_transport *the_transport;
+
+static void *handle_of(const struct route *route)
+{
+    return (void *)route_hash(route,
+                              the_transport->secret); /* NOLINT(performance-no-int-to-ptr): never followed */
+}
+
+static struct udp_assoc *find_by_handle(const void *handle)
+{
+    struct assoc *assoc;
+    LIST_FOREACH (assoc, &the_transport->base.assocs, link)
+        if (((struct udp_assoc *)assoc)->handle == handle)
+            return (struct udp_assoc *)assoc;
+    return NULL;
+}
+
+static int output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t set_df)
+{
+    const struct route *route = the_transport->passing;
+    struct udp_assoc *assoc = find_by_handle(handle);
+    if (assoc)
+        route = &assoc->route;
+    else if (!route || handle_of(route) != handle)
+        return 0;
+    /* Any other failure is a lost datagram, which SCTP repairs. */
+    if (tunnel_send(route, packet, size) < 0 && errno == ECONNREFUSED && assoc)
+        assoc_abort(&assoc->base, strerror(errno));
+    return 0;
+}
+
+#define SET_OPTION(socket, level, name, value)                                                               \
+    (!usrsctp_setsockopt(socket, level, name, &(value), sizeof(value)))
+
+static bool tune(struct socket *socket)
+{
+    int on = 1;
+    int window = RECEIVE_WINDOW;
+    struct linger abort_at_once = {.l_onoff = 1};
+    struct sctp_event changes = {.se_assoc_id = SCTP_ALL_ASSOC, .se_type = SCTP_ASSOC_CHANGE, .se_on = 1};
+    return !usrsctp_set_non_blocking(socket, 1) && SET_OPTION(socket, SOL_SOCKET, SO_RCVBUF, window) &&
+           SET_OPTION(socket, SOL_SOCKET, SO_LINGER, abort_at_once) &&
+           SET_OPTION(socket, IPPROTO_SCTP, SCTP_NODELAY, on) &&
+           SET_OPTION(socket, IPPROTO_SCTP, SCTP_RECVRCVINFO, on) &&
+           SET_OPTION(socket, IPPROTO_SCTP, SCTP_EVENT, changes);
+}
+
+static struct socket *open_socket(uint32_t port, void *handle)
+{
+    struct sockaddr_conn local = {
+        .sconn_family = AF_CONN, .sconn_port = htons((uint16_t)port), .sconn_addr = handle};
+    struct socket *socket = usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, NULL, NULL, 0, NULL);
+    if (!socket || (tune(socket) && !usrsctp_bind(socket, (struct sockaddr *)&local, sizeof local)))
+        return socket;
+    int cause = errno;
+    usrsctp_close(socket);
+    errno = cause;
+    return NULL;
+}
+
+static bool read_status(struct socket *socket, struct sctp_status *status)
+{
+    socklen_t size = sizeof *status;
+    memset(status, 0, size);
+    return !usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, status, &size);
+}
+
+static void attend(struct udp_assoc *assoc)
+{
+    struct sctp_status status;
+    if (assoc->base.state == ASSOC_CONNECTING) {
+        if (!read_status(assoc->socket, &status) || status.sstat_state == SCTP_CLOSED)
+            assoc_abort(&assoc->base, strerror(ECONNREFUSED));
+        else if (status.sstat_state != SCTP_COOKIE_WAIT && status.sstat_state != SCTP_COOKIE_ECHOED)
+            assoc_established(&assoc->base, status.sstat_outstrms);
+    }
+    assoc_service(&assoc->base);
+}
+
+static void on_tick(struct ev_loop *loop, ev_timer *tick, int events)
+{
+    struct udp_transport *transport = CONTAINER_OF(tick, struct udp_transport, tick);
+    /* After a stall, the peer's answers are waiting unread, so the time does not count against it. */
+    ev_tstamp elapsed = ev_now(loop) - transport->ticked_at;
+    transport->ticked_at = ev_now(loop);
+    usrsctp_handle_timers((uint32_t)(1000 * (elapsed > 0 && elapsed < 10 * TICK_S ? elapsed : TICK_S)));
+    struct assoc *assoc;
+    LIST_FOREACH (assoc, &transport->base.assocs, link)
+        attend((struct udp_assoc *)assoc);
+    transport->idle_ticks = LIST_EMPTY(&transport->base.assocs) ? transport->idle_ticks + 1 : 0;
+    if (transport->idle_ticks > TICKS_AFTER_LAST)
+        ev_timer_stop(loop, tick);
+}
+
+static struct udp_assoc *create_assoc(struct udp_transport *transport, const struct route *route)
+{
+    struct udp_assoc *assoc = calloc(1, sizeof *assoc);
+    if (!assoc)
+        return NULL;
+    if (!find_by_handle(handle_of(route)))
+        usrsctp_register_address(handle_of(route));
+    assoc_init(&assoc->base, &transport->base, &route->peer);
+    assoc->route = *route;
+    assoc->handle = handle_of(route);
+    transport->idle_ticks = 0;
+    ev_timer_start(transport->base.loop, &transport->tick);
+    return assoc;
+}
+
+/* With a NULL tunnel, any listener on that port. */
+static struct listener *find_listener(struct udp_transport *transport, const struct tunnel *tunnel,
+                                      uint32_t port)
+{
+    struct listener *listener;
+    LIST_FOREACH (listener, &transport->listeners, link)
+        if (listener->port == port && (!tunnel || listener->tunnel == tunnel))
+            return listener;
+    return NULL;
+}
+
+static void accept_new(struct udp_transport *transport, const struct route *route, uint32_t port)
+{
+    const struct listener *shared = find_listener(transport, NULL, port);
+    struct socket *socket = shared ? usrsctp_accept(shared->socket, NULL, NULL) : NULL;
+    if (!socket)
+        return;
+    struct udp_assoc *assoc = tune(socket) ? create_assoc(transport, route) : NULL;
+    if (!assoc) {
+        usrsctp_close(socket);
+        return;
+    }
+    struct sctp_status status;
+    const struct listener *ours = find_listener(transport, route->tunnel, port);
+    assoc->socket = socket;
+    assoc_accepted(&assoc->base, read_status(socket, &status) ? status.sstat_outstrms : 1,
+                   ours ? ours->accept : NULL, ours ? ours->context : NULL);
+}
+
+static void handle_datagram(struct udp_transport *transport, const struct route *route, size_t size)
+{
+    void *handle = handle_of(route);
+    if (size < sizeof(struct sctp_common_header))
+        return;
+    transport->passing = route;
+    usrsctp_conninput(handle, transport->datagram, size, 0);
+    accept_new(transport, route, (uint32_t)transport->datagram[2] << 8 | transport->datagram[3]);
+    transport->passing = NULL;
+    struct assoc *assoc;
+    LIST_FOREACH (assoc, &transport->base.assocs, link)
+        if (((struct udp_assoc *)assoc)->handle == handle)
+            attend((struct udp_assoc *)assoc);
+}
+
+static void on_datagrams(struct ev_loop *loop, ev_io *reader, int events)
+{
+    struct udp_transport *transport = reader->data;
+    struct route route;
+    for (unsigned i = 0; i < DATAGRAMS_PER_TURN; i++) {
+        ssize_t size = tunnel_receive(CONTAINER_OF(reader, struct tunnel, reader), transport->datagram,
+                                      sizeof transport->datagram, &route);
+        if (size < 0) {
+            struct udp_assoc *refused = errno == ECONNREFUSED ? find_by_handle(handle_of(&route)) : NULL;
+            if (refused)
+                assoc_abort(&refused->base, strerror(ECONNREFUSED));
+            return;
+        }
+        handle_datagram(transport, &route, (size_t)size);
+    }
+}
+
+static struct tunnel *start_tunnel(struct udp_transport *transport, const union address *address,
+                                   bool connected)
+{
+    struct tunnel *tunnel;
+    LIST_FOREACH (tunnel, &transport->tunnels, link)
+        if (!connected && address_equal(&tunnel->local, address))
+            return tunnel;
+    tunnel = tunnel_open(address, connected);
+    if (!tunnel)
+        return NULL;
+    ev_set_cb(&tunnel->reader, on_datagrams);
+    tunnel->reader.data = transport;
+    ev_io_start(transport->base.loop, &tunnel->reader);
+    if (!connected)
+        LIST_INSERT_HEAD(&transport->tunnels, tunnel, link);
+    return tunnel;
+}
+
+static bool udp_listen(struct transport *base, const struct endpoint *local, accept_handler *accept,
+                       void *context, struct error *error)
+{
+    struct udp_transport *transport = (struct udp_transport *)base;
+    union address address = address_with_port(local->addresses[0], local->udp_port);
+    struct tunnel *tunnel = start_tunnel(transport, &address, false);
+    if (!tunnel)
+        return fail_listen(error, "UDP", &address);
+
+    const struct listener *shared = find_listener(transport, NULL, local->port);
+    address = address_with_port(address, local->port);
+    errno = EADDRINUSE;
+    struct listener *listener =
+        find_listener(transport, tunnel, local->port) ? NULL : malloc(sizeof *listener);
+    if (!listener)
+        return fail_listen(error, "SCTP", &address);
+    *listener =
+        (struct listener){.tunnel = tunnel, .port = local->port, .accept = accept, .context = context};
+    listener->socket = shared ? shared->socket : open_socket(local->port, NULL);
+    listener->owns_socket = listener->socket && !shared;
+    LIST_INSERT_HEAD(&transport->listeners, listener, link);
+    return shared || (listener->socket && !usrsctp_listen(listener->socket, LISTEN_BACKLOG)) ||
+           fail_listen(error, "SCTP", &address);
+}
+
+static struct assoc *udp_connect(struct transport *base, const struct endpoint *remote, struct error *error)
+{
+    struct udp_transport *transport = (struct udp_transport *)base;
+    struct route route = {.peer = address_with_port(remote->addresses[0], remote->udp_port)};
+    route.tunnel = start_tunnel(transport, &route.peer, true);
+    struct udp_assoc *assoc = route.tunnel ? create_assoc(transport, &route) : NULL;
+    if (!assoc) {
+        fail(error, "%s", strerror(errno));
+        if (route.tunnel)
+            tunnel_close(base->loop, route.tunnel);
+        return NULL;
+    }
+    struct sockaddr_conn peer = {
+        .sconn_family = AF_CONN, .sconn_port = htons((uint16_t)remote->port), .sconn_addr = assoc->handle};
+    assoc->base.peer = address_with_port(route.peer, remote->port);
+    assoc->socket = open_socket(0, assoc->handle);
+    if (!assoc->socket ||
+        (usrsctp_connect(assoc->socket, (struct sockaddr *)&peer, sizeof peer) && errno != EINPROGRESS))
+        assoc_abort(&assoc->base, strerror(errno));
+    return &assoc->base;
+}
+
+static enum io_result udp_receive(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece)
+{
+    struct sctp_rcvinfo info = {0};
+    socklen_t info_size = sizeof info;
+    unsigned info_type = 0;
+    int flags = 0;
+    ssize_t got = usrsctp_recvv(((struct udp_assoc *)assoc)->socket, room, size, NULL, NULL, &info,
+                                &info_size, &info_type, &flags);
+    if (got <= 0)
+        return !got ? IO_END : errno == EAGAIN ? IO_AGAIN : IO_FAILED;
+    if (flags & MSG_NOTIFICATION) {
+        struct sctp_assoc_change change = {0};
+        memcpy(&change, room, LESSER((size_t)got, sizeof change));
+        errno = change.sac_state == SCTP_RESTART ? ECONNRESET : ECONNABORTED;
+        return change.sac_state == SCTP_COMM_UP         ? IO_DONE
+               : change.sac_state == SCTP_SHUTDOWN_COMP ? IO_END
+                                                        : IO_FAILED;
+    }
+    *piece = (struct piece){(size_t)got, ntohl(info.rcv_ppid), info.rcv_sid, flags & MSG_EOR};
+    return IO_DONE;
+}
+
+static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *message)
+{
+    struct sctp_sndinfo info = {.snd_sid = message->stream, .snd_ppid = htonl(message->ppid)};
+    if (usrsctp_sendv(((struct udp_assoc *)assoc)->socket, message->bytes.data, message->bytes.size, NULL, 0,
+                      &info, sizeof info, SCTP_SENDV_SNDINFO, 0) >= 0)
+        return IO_DONE;
+    return errno == EAGAIN ? IO_AGAIN : IO_FAILED;
+}
+
+static bool udp_grow_send_buffer(struct assoc *assoc, size_t size)
+{
+    int wanted = (int)size;
+    return SET_OPTION(((struct udp_assoc *)assoc)->socket, SOL_SOCKET, SO_SNDBUF, wanted);
+}
+
+/* An association is attended after each of its datagrams and each tick, so there is nothing to watch. */
+static void udp_watch(struct assoc *assoc, bool reading, bool writing)
+{
+}
+
+static void udp_shutdown(struct assoc *assoc)
+{
+    if (usrsctp_shutdown(((struct udp_assoc *)assoc)->socket, SHUT_WR))
+        assoc_abort(assoc, strerror(errno));
+}
+
+static void udp_release(struct assoc *base)
+{
+    struct udp_assoc *assoc = (struct udp_assoc *)base;
+    the_transport->passing = &assoc->route;
+    if (assoc->socket)
+        usrsctp_close(assoc->socket);
+    the_transport->passing = NULL;
+    if (!find_by_handle(assoc->handle))
+        usrsctp_deregister_address(assoc->handle);
+    if (assoc->route.tunnel->connected)
+        tunnel_close(base->transport->loop, assoc->route.tunnel);
+    free(assoc);
+}
+
+static void udp_destroy(struct transport *base)
+{
+    struct udp_transport *transport = (struct udp_transport *)base;
+    for (struct listener *listener = LIST_FIRST(&transport->listeners), *next; listener; listener = next) {
+        next = LIST_NEXT(listener, link);
+        if (listener->owns_socket)
+            usrsctp_close(listener->socket);
+        free(listener);
+    }
+    for (struct tunnel *tunnel = LIST_FIRST(&transport->tunnels), *next; tunnel; tunnel = next) {
+        next = LIST_NEXT(tunnel, link);
+        tunnel_close(base->loop, tunnel);
+    }
+    ev_timer_stop(base->loop, &transport->tick);
+    /* The library frees closed sockets from its timers, and will not finish before. */
+    for (unsigned tries = 0; usrsctp_finish() && tries < 100; tries++)
+        usrsctp_handle_timers(100);
+    the_transport = NULL;
+    free(transport);
+}
+
+static void start_library(void)
+{
+    usrsctp_init_nothreads(0, output, NULL);
+    usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(STREAMS_WANTED);
+    usrsctp_sysctl_set_sctp_rto_min_default(RTO_MIN_MS);
+    usrsctp_sysctl_set_sctp_rto_initial_default(RTO_INITIAL_MS);
+    usrsctp_sysctl_set_sctp_rto_max_default(RTO_MAX_MS);
+    usrsctp_sysctl_set_sctp_init_rto_max_default(RTO_MAX_MS);
+    usrsctp_sysctl_set_sctp_heartbeat_interval_default(HEARTBEAT_MS);
+    usrsctp_sysctl_set_sctp_assoc_rtx_max_default(MAX_RETRANSMISSIONS);
+    usrsctp_sysctl_set_sctp_path_rtx_max_default(MAX_RETRANSMISSIONS);
+    /* With address changes off, the library's one helper thread never sends. */
+    usrsctp_sysctl_set_sctp_auto_asconf(0);
+    usrsctp_sysctl_set_sctp_asconf_enable(0);
+    usrsctp_sysctl_set_sctp_auth_enable(0);
+    usrsctp_sysctl_set_sctp_reconfig_enable(0);
+    usrsctp_sysctl_set_sctp_pr_enable(0);
+    usrsctp_sysctl_set_sctp_ecn_enable(0);
+}
+
+struct transport *udp_transport_create(struct error *error)
+{
+    static const struct backend backend = {
+        .kind = TRANSPORT_UDP,
+        .listen = udp_listen,
+        .connect = udp_connect,
+        .receive = udp_receive,
+        .send = udp_send,
+        .grow_send_buffer = udp_grow_send_buffer,
+        .watch = udp_watch,
+        .shutdown = udp_shutdown,
+        .release = udp_release,
+        .destroy = udp_destroy,
+    };
+    struct udp_transport *transport = calloc(1, sizeof *transport);
+    if (!transport || getrandom(&transport->secret, sizeof transport->secret, 0) < 0) {
+        fail(error, "cannot start SCTP in UDP: %s", strerror(errno));
+        free(transport);
+        return NULL;
+    }
+    transport->base.backend = &backend;
+    ev_timer_init(&transport->tick, on_tick, TICK_S, TICK_S);
+    the_transport = transport;
+    start_library();
+    return &transport->base;
+}

@@ -1,0 +1,69 @@
+/* The SQLite file. Everything here blocks, and only one thread uses it at a time. */
+#pragma once
+
+#include "base/error.h"
+#include "store/store.h"
+#include "warning/restore.h"
+
+#include <limits.h>
+#include <sqlite3.h>
+
+enum change_kind { PUT_CONTENT, DELETE_CONTENT, PUT_PART, DELETE_PART, PUT_HISTORY, CHANGE_KINDS };
+enum { PUT_RUN = CHANGE_KINDS, TRIM_HISTORY, BEGIN, COMMIT, STATEMENTS };
+
+struct change {
+    enum change_kind kind;
+    union {
+        const struct saved_content *content; /* in the batch's arena */
+        uint64_t number;
+        struct saved_part part;
+        struct history_row history;
+    };
+};
+
+/* What is known of the run that wrote the file. */
+struct run {
+    msec clock, wall; /* one moment, on the scheduler's clock and the wall's */
+    uint64_t next_number;
+    bool clean;
+};
+
+struct batch {
+    struct buffer changes;
+    struct arena arena;
+    bool whole; /* it replaces everything in the file */
+    struct run run;
+    uint64_t oldest_history;
+    uint64_t ticket;
+};
+
+struct loaded {
+    struct arena arena;
+    struct buffer contents, parts, history;
+    struct run run;
+};
+
+enum outcome { DATABASE_OK, DATABASE_FAILED, DATABASE_DAMAGED, DATABASE_IN_USE, DATABASE_NEWER };
+
+struct database {
+    char path[PATH_MAX];
+    int lock;
+    sqlite3 *sqlite;
+    sqlite3_stmt *statements[STATEMENTS];
+    bool was_read;          /* so what is in the file is ours to replace */
+    struct error error;     /* of the last failure */
+    struct error set_aside; /* not empty: a file has been set aside, and this says where and why */
+};
+
+/* database.c */
+enum outcome database_open(struct database *database, struct loaded *loaded);
+bool database_write(struct database *database, const struct batch *batch);
+void database_mark_running(const struct database *database, bool running);
+void database_close(struct database *database);
+
+/* schema.c. These return SQLite's codes. */
+int schema_check(sqlite3 *sqlite, int *version);
+int schema_prepare(struct database *database);
+int schema_load(sqlite3 *sqlite, struct loaded *loaded);
+int schema_write(struct database *database, const struct batch *batch);
+void loaded_free(struct loaded *loaded);

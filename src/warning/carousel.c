@@ -1,0 +1,307 @@
+/*
+ * What one SIB of one cell sends next. The promise is that every idle phone gets every broadcast
+ * whole, wherever its paging occasion falls. docs/scheduling.md tells the story.
+ */
+#include "core.h"
+
+/* A paged phone reads SIB1 first, which comes round every 80 ms (TS 36.331 5.2.1.2). */
+#define SIB1_PERIOD_MS 80
+
+/* How many paging cycles repetitions may keep late phones waiting for another warning. */
+#define PATIENCE_IN_CYCLES 4
+
+/* Why a part wants a pass, most urgent first. */
+enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
+
+struct claim {
+    enum urgency urgency;
+    msec since; /* the earliest goes first among equals */
+    struct warning *warning;
+};
+
+static struct part *part_on(struct warning *warning, enum sib sib)
+{
+    struct part *part = warning_part(warning, sib);
+    return part_is_live(part) && part->content->payload.sib == sib ? part : NULL;
+}
+
+static msec pass_time(const struct table *table, const struct content *content)
+{
+    return (msec)content->segment_count * table->settings.si_period_ms;
+}
+
+/* How long after a broadcast begins the last phone is served. A primary is held for longer. */
+static msec time_until_all_awake(const struct table *table, const struct content *content)
+{
+    const struct air_settings *settings = &table->settings;
+    msec paging = (msec)settings->paging_cycle_ms + SIB1_PERIOD_MS;
+    msec hold = (msec)settings->primary_hold_ms - settings->si_period_ms;
+    return content->payload.sib == SIB10 ? GREATER(paging, hold) : paging;
+}
+
+msec carousel_airing_time(const struct table *table, const struct content *content)
+{
+    return time_until_all_awake(table, content) + 2 * pass_time(table, content);
+}
+
+static bool is_due(const struct table *table, const struct part *part)
+{
+    return part->state == PART_WAITING && part->due <= table->now;
+}
+
+/* `next_due` is when the next broadcast of any warning on this SIB falls due. */
+static struct claim claim_of(const struct table *table, struct warning *warning, const struct part *part,
+                             msec next_due)
+{
+    msec pass_end = table->now + pass_time(table, part->content);
+    msec overdue = part->all_awake + PATIENCE_IN_CYCLES * (msec)table->settings.paging_cycle_ms;
+    if (is_due(table, part))
+        return (struct claim){part->broadcasts ? DUE : NEW, part->due, warning};
+    if (!part->owed)
+        return (struct claim){NONE, 0, NULL};
+    if (part->needs_paging)
+        return (struct claim){DUE, part->last_pass, warning};
+    if (table->now >= overdue)
+        return (struct claim){DUE, overdue, warning};
+    /* Its own next broadcast serves the late phones as well, and then goes out on time. */
+    if (table->now >= part->all_awake && (part->state != PART_WAITING || part->due >= pass_end))
+        return (struct claim){CLOSING, part->all_awake, warning};
+    /* A pass before all are awake only helps some sooner, so it must make no broadcast late. */
+    return (struct claim){pass_end <= next_due ? FILLING : NONE, part->last_pass, warning};
+}
+
+struct outlook {
+    msec next_due;
+    msec next_closing;
+    bool in_use; /* some warning is still owed to phones, or still with the eNB */
+};
+
+static struct outlook survey(const struct table *table, const struct cell *cell, enum sib sib)
+{
+    struct outlook outlook = {NEVER, NEVER, false};
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        const struct part *part = part_on(&cell->warnings[i], sib);
+        if (!part)
+            continue;
+        if (part->state == PART_WAITING)
+            outlook.next_due = LESSER(outlook.next_due, part->due);
+        if (part->owed && part->all_awake > table->now)
+            outlook.next_closing = LESSER(outlook.next_closing, part->all_awake);
+        outlook.in_use |= part->owed || part->unconfirmed || part->state != PART_WAITING;
+    }
+    return outlook;
+}
+
+static struct warning *choose(const struct table *table, const struct cell *cell, enum sib sib, msec next_due)
+{
+    struct claim best = {NONE, 0, NULL};
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        const struct part *part = part_on(&cell->warnings[i], sib);
+        if (!part)
+            continue;
+        struct claim claim = claim_of(table, &cell->warnings[i], part, next_due);
+        if (claim.urgency < best.urgency || (claim.urgency == best.urgency && claim.since < best.since))
+            best = claim;
+    }
+    return best.urgency == NONE ? NULL : best.warning;
+}
+
+/* A warning is ongoing until its last part has left the carousel. */
+static void retire_spent_parts(struct table *table, struct cell *cell, enum sib sib)
+{
+    for (size_t i = cell->warning_count; i-- > 0;) {
+        struct warning *warning = &cell->warnings[i];
+        struct part *part = part_on(warning, sib);
+        if (!part || part->state != PART_SPENT || part->owed || part->unconfirmed)
+            continue;
+        part->state = PART_FINISHED;
+        if (part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]))
+            emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
+        else
+            cell_end(table, cell, warning, END_COMPLETED);
+    }
+}
+
+static void clear(struct table *table, struct cell *cell, struct carousel *carousel)
+{
+    if (!carousel->listed)
+        return;
+    carousel->listed = false;
+    carousel->free_at = table->now;
+    carousel->first_seq = table->next_seq;
+    emit(table, (struct event){.kind = EVENT_CLEAR, .cell = cell, .sib = carousel->sib});
+}
+
+/* Due times stay on the grid of the first one. Those that have passed meanwhile are skipped. */
+static void count_broadcast(struct table *table, struct cell *cell, struct warning *warning,
+                            struct part *part)
+{
+    const struct content *content = part->content;
+    msec skipped = 0;
+    part->state = ++part->broadcasts == content->count ? PART_SPENT : PART_WAITING;
+    if (part->state == PART_WAITING) {
+        msec period = SECONDS(content->period_s);
+        skipped = GREATER(table->now - part->due - 1, 0) / period;
+        part->due += (skipped + 1) * period;
+        cell->skipped += (uint64_t)skipped;
+    }
+    emit(table, (struct event){.kind = EVENT_COUNTED,
+                               .cell = cell,
+                               .warning = warning,
+                               .content = content,
+                               .skipped = (uint64_t)skipped});
+}
+
+static void segment_is_out(struct table *table, struct cell *cell, struct warning *warning, struct part *part,
+                           bool extra)
+{
+    part->unconfirmed--;
+    if (!extra && !--part->missing)
+        count_broadcast(table, cell, warning, part);
+}
+
+/* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
+static void begin_pass(struct table *table, struct cell *cell, struct warning *warning, struct part *part,
+                       bool extra)
+{
+    const struct content *content = part->content;
+    part->last_pass = table->now;
+    if (extra && !part->needs_paging) {
+        part->owed = table->now < part->all_awake;
+        return;
+    }
+    part->all_awake = table->now + time_until_all_awake(table, content);
+    part->owed = true;
+    part->needs_paging = false;
+    emit(table, (struct event){.kind = EVENT_PAGE, .cell = cell, .content = content});
+    if (extra)
+        return;
+    part->state = PART_SENDING;
+    part->missing = (uint8_t)content->segment_count;
+    emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
+                               .cell = cell,
+                               .warning = warning,
+                               .content = content,
+                               .late = table->now - part->due});
+}
+
+static void send_segment(struct table *table, struct cell *cell, struct carousel *carousel,
+                         struct warning *warning)
+{
+    struct part *part = warning_part(warning, carousel->sib);
+    const struct content *content = part->content;
+    unsigned segment = carousel->passing ? carousel->next_segment : 0;
+    bool extra = carousel->passing ? carousel->extra : !is_due(table, part);
+    uint64_t seq = 0;
+
+    carousel->free_at = table->now + table->settings.si_period_ms;
+    wheel_set(&table->wheel, &carousel->timer, carousel->free_at);
+    if (!ledger_record(table, cell, content, extra, &seq))
+        return; /* no memory to track it: try again in the next period */
+    carousel->listed = true;
+    carousel->extra = extra;
+    carousel->next_segment = (uint8_t)(segment + 1);
+    carousel->passing = segment + 1 < content->segment_count ? content : NULL;
+    part->unconfirmed++;
+    emit(table, (struct event){.kind = EVENT_SEGMENT,
+                               .cell = cell,
+                               .content = content,
+                               .segment = segment,
+                               .extra = extra,
+                               .seq = seq});
+    if (segment == 0)
+        begin_pass(table, cell, warning, part, extra);
+    if (!table->settings.attached)
+        segment_is_out(table, cell, warning, part, extra);
+}
+
+static void on_si_period(struct timer *timer, void *context)
+{
+    struct table *table = context;
+    struct carousel *carousel = CONTAINER_OF(timer, struct carousel, timer);
+    enum sib sib = carousel->sib;
+    struct cell *cell = CONTAINER_OF(carousel - sib, struct cell, carousels);
+
+    /* Passes are never interleaved (TS 36.331 5.2.1.5). */
+    if (carousel->passing) {
+        send_segment(table, cell, carousel, cell_find(cell, carousel->passing->payload.id));
+        return;
+    }
+    retire_spent_parts(table, cell, sib);
+    struct outlook outlook = survey(table, cell, sib);
+    struct warning *next = choose(table, cell, sib, outlook.next_due);
+    if (next) {
+        send_segment(table, cell, carousel, next);
+        return;
+    }
+    if (!outlook.in_use)
+        clear(table, cell, carousel);
+    wheel_set(&table->wheel, timer, LESSER(outlook.next_due, outlook.next_closing));
+}
+
+void carousel_init(struct table *table, struct cell *cell, enum sib sib)
+{
+    cell->carousels[sib] =
+        (struct carousel){.timer.fire = on_si_period, .sib = (uint8_t)sib, .first_seq = table->next_seq};
+}
+
+void carousel_wake(struct table *table, struct cell *cell, enum sib sib)
+{
+    struct carousel *carousel = &cell->carousels[sib];
+    if (cell_is_up(cell))
+        wheel_set(&table->wheel, &carousel->timer, GREATER(carousel->free_at, table->now));
+}
+
+/* For a content that has just been taken from the cell. It stops at once, even in mid-pass. */
+void carousel_withdraw(struct table *table, struct cell *cell, const struct content *content)
+{
+    enum sib sib = content->payload.sib;
+    struct carousel *carousel = &cell->carousels[sib];
+    if (carousel->passing == content)
+        carousel->passing = NULL;
+    struct outlook outlook = survey(table, cell, sib);
+    bool others_on_air = carousel->passing || outlook.in_use || outlook.next_due <= carousel->free_at;
+    for (size_t i = 0; !others_on_air && i < cell->warning_count; i++) {
+        /* The closing pass of another warning has its SI period to see out. */
+        const struct part *part = part_on(&cell->warnings[i], sib);
+        others_on_air =
+            part && part->broadcasts && part->last_pass + pass_time(table, part->content) > table->now;
+    }
+    if (!others_on_air)
+        clear(table, cell, carousel);
+    carousel_wake(table, cell, sib);
+}
+
+void carousel_halt(struct table *table, struct cell *cell, enum sib sib)
+{
+    struct carousel *carousel = &cell->carousels[sib];
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        struct part *part = part_on(&cell->warnings[i], sib);
+        if (!part)
+            continue;
+        part->owed |= part->unconfirmed || part->content == carousel->passing;
+        part->needs_paging = part->owed;
+        part->unconfirmed = 0;
+        if (part->state == PART_SENDING)
+            part->state = PART_WAITING;
+    }
+    carousel->passing = NULL;
+    clear(table, cell, carousel);
+    wheel_cancel(&table->wheel, &carousel->timer);
+}
+
+void carousel_confirmed(struct table *table, struct cell *cell, struct warning *warning, enum sib sib,
+                        bool extra)
+{
+    segment_is_out(table, cell, warning, warning_part(warning, sib), extra);
+    carousel_wake(table, cell, sib);
+}
+
+/* The eNB holds the rest of a broadcast, which may or may not have gone out. */
+bool carousel_count_in_doubt(const struct cell *cell, const struct part *part)
+{
+    if (!part->content || part->state != PART_SENDING)
+        return false;
+    const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
+    return carousel->passing != part->content || carousel->extra;
+}

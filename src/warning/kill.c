@@ -1,0 +1,37 @@
+/* Kill, TS 36.413 8.12.2. It reaches a cell that is down too, or the warning would resume there. */
+#include "core.h"
+
+struct killing {
+    const struct warning_id *id;
+    enum end_reason reason;
+};
+
+/* 8.12.2.2: stop, discard, and report the count. A cell that had nothing to stop is left out. */
+static struct cell_result kill_in_cell(struct table *table, struct cell *cell, void *context)
+{
+    const struct killing *killing = context;
+    struct warning *warning = cell_find(cell, *killing->id);
+    if (!warning)
+        return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
+    struct cell_result result = warning_result(cell, warning);
+    cell_end(table, cell, warning, killing->reason);
+    return result;
+}
+
+/* 8.12.2.2, last paragraph: stop everything, and report a count of 0. */
+static struct cell_result kill_all_in_cell(struct table *table, struct cell *cell, void *context)
+{
+    const struct killing *killing = context;
+    struct cell_result result = {.outcome = cell->warning_count ? CELL_COUNTED : CELL_NO_SUCH_WARNING};
+    cell_end_all(table, cell, killing->reason);
+    return result;
+}
+
+void table_kill(struct table *table, const struct warning_id *id, const struct area *area,
+                enum end_reason reason, msec now, struct answer *answer)
+{
+    *answer = (struct answer){0};
+    table_advance(table, now);
+    directory_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct killing){id, reason}, answer);
+    table_advance(table, now);
+}

@@ -1,0 +1,101 @@
+/* Cells that go down and come back: their warnings pause, then resume or go stale. */
+#include "core.h"
+
+const struct word cell_fault_words[] = {
+    {"no-enb", FAULT_NO_ENB},
+    {"radio-failure", FAULT_RADIO},
+    {"operator", FAULT_OPERATOR},
+    {0},
+};
+
+/* A stale alert is worse than none, and the CBC reloads what it still wants after the restart indication. */
+static void on_stale(struct timer *timer, void *context)
+{
+    cell_end_all(context, CONTAINER_OF(timer, struct cell, stale), END_STALE);
+}
+
+void readiness_init(struct table *table, struct cell *cell)
+{
+    cell->stale.fire = on_stale;
+    cell->faults = table->settings.attached ? FAULT_NO_ENB : 0;
+    cell->down_since = table->now;
+}
+
+void readiness_hold_since(struct table *table, struct cell *cell, msec since)
+{
+    msec limit = SECONDS(table->settings.resume_within_s);
+    cell->down_since = since;
+    if (cell->warning_count)
+        wheel_set(&table->wheel, &cell->stale, since + limit + (limit > 0));
+}
+
+/* With `radio_lost`, any unconfirmed segment spoils a count; otherwise only one that would have completed it.
+ */
+static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
+{
+    for (size_t i = 0; i < cell->warning_count; i++)
+        for (struct part *part = cell->warnings[i].parts; part < cell->warnings[i].parts + PART_COUNT; part++)
+            part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, part);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_halt(table, cell, sib);
+    readiness_hold_since(table, cell, table->now);
+}
+
+static void resume_cell(struct table *table, struct cell *cell)
+{
+    wheel_cancel(&table->wheel, &cell->stale);
+    for (enum sib sib = 0; cell->warning_count && sib < SIB_COUNT; sib++)
+        carousel_wake(table, cell, sib);
+}
+
+void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
+{
+    bool was_up = cell_is_up(cell);
+    cell->faults = faults;
+    if (was_up == cell_is_up(cell))
+        return;
+    if (was_up)
+        pause_cell(table, cell, faults != FAULT_OPERATOR);
+    else
+        resume_cell(table, cell);
+    emit(table, (struct event){.kind = was_up ? EVENT_CELL_DOWN : EVENT_CELL_UP, .cell = cell});
+    for (size_t i = 0; i < cell->warning_count; i++)
+        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = &cell->warnings[i]});
+}
+
+void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
+{
+    struct cell *cell = directory_find(&table->directory, id);
+    if (!cell)
+        return;
+    /* What has gone stale must go before the cell returns; what is due must not go to a radio that has
+     * failed. */
+    if (!cell_is_up(cell))
+        table_advance(table, now);
+    table->now = GREATER(table->now, now);
+    readiness_change(table, cell, (cell->faults & ~clear) | set);
+    ledger_trim(table);
+}
+
+bool table_has_count_in_doubt(const struct table *table)
+{
+    for (size_t i = 0; table_awaits_confirmation(table) && i < table->directory.count; i++) {
+        const struct cell *cell = table->directory.cells[i];
+        for (size_t j = 0; j < cell->warning_count; j++)
+            if (carousel_count_in_doubt(cell, warning_counted_part(&cell->warnings[j])))
+                return true;
+    }
+    return false;
+}
+
+void table_suspend(struct table *table, msec now)
+{
+    table->now = GREATER(table->now, now);
+    for (size_t i = 0; i < table->directory.count; i++) {
+        struct cell *cell = table->directory.cells[i];
+        if (!cell_is_up(cell))
+            continue;
+        cell->faults = FAULT_OPERATOR;
+        pause_cell(table, cell, false);
+    }
+}

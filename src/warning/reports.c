@@ -1,0 +1,164 @@
+#include "warning/reports.h"
+
+#include "base/keymap.h"
+
+#include <stdlib.h>
+
+/* cell_result.group is free in a report, and here says whether the warning is still in the cell. */
+enum { SETTLED, ONGOING };
+
+struct report_plan {
+    LIST_ENTRY(report_plan) link;
+    uint64_t asker;
+    struct warning_id id;
+    uint32_t wanted;     /* reports */
+    uint32_t broadcasts; /* 0: endless */
+    uint32_t milestone;  /* the count that earns the next report before the last; 0 if none does */
+    uint32_t sent;
+    bool changed, killed, last_sent;
+    size_t cell_count;
+    struct cell_result cells[]; /* by rising ECGI */
+};
+
+/* Between the first and the last, reports are spread evenly: 3 over 100 broadcasts follow 1, 50 and 100. */
+static uint32_t milestone_after(const struct report_plan *plan, uint32_t reached)
+{
+    for (uint64_t step = 1; step + 1 < plan->wanted; step++) {
+        uint32_t milestone = (uint32_t)(step * plan->broadcasts / (plan->wanted - 1));
+        if (milestone > reached)
+            return milestone;
+    }
+    return 0;
+}
+
+bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
+                  uint32_t wanted, uint64_t asker)
+{
+    size_t count = answer->cells.count;
+    struct report_plan *plan =
+        reports->count < MAX_REPORT_PLANS ? malloc(sizeof *plan + count * sizeof *plan->cells) : NULL;
+    if (!plan)
+        return false;
+    *plan = (struct report_plan){
+        .asker = asker,
+        .id = request->id,
+        .wanted = wanted,
+        .broadcasts = answer->text == TEXT_SCHEDULED ? request->count : 1,
+        .milestone = wanted >= 2,
+        .changed = true,
+        .cell_count = count,
+    };
+    for (size_t i = 0; i < count; i++) {
+        plan->cells[i] = answer->cells.cells[i];
+        plan->cells[i].group = plan->cells[i].outcome == CELL_COUNTED ? ONGOING : SETTLED;
+    }
+    qsort(plan->cells, count, sizeof *plan->cells, compare_keys);
+    LIST_INSERT_HEAD(&reports->plans, plan, link);
+    reports->count++;
+    return true;
+}
+
+static void note_end(struct report_plan *plan, const struct event *event)
+{
+    struct cell_result *cell =
+        bsearch(&event->cell->spec.ecgi, plan->cells, plan->cell_count, sizeof *cell, compare_keys);
+    if (!cell || cell->group != ONGOING)
+        return;
+    *cell = warning_result(event->cell, event->warning);
+    if (event->reason == END_STALE || event->reason == END_CELL_REMOVED)
+        cell->outcome = CELL_UNAVAILABLE;
+    plan->killed |= event->reason == END_KILLED || event->reason == END_KILLED_ALL;
+}
+
+void reports_observe(struct reports *reports, const struct event *event)
+{
+    if (event->kind != EVENT_COUNTED && event->kind != EVENT_CHANGED && event->kind != EVENT_ENDED)
+        return;
+    struct report_plan *plan;
+    LIST_FOREACH (plan, &reports->plans, link) {
+        if (!warning_id_equal(plan->id, event->warning->id))
+            continue;
+        plan->changed = true;
+        if (event->kind == EVENT_ENDED)
+            note_end(plan, event);
+    }
+}
+
+void reports_note_kill(struct reports *reports, struct warning_id id)
+{
+    struct report_plan *plan;
+    LIST_FOREACH (plan, &reports->plans, link)
+        if (warning_id_equal(plan->id, id))
+            plan->killed = plan->changed = true;
+}
+
+struct progress {
+    bool ongoing;
+    uint32_t reached; /* by every working cell */
+};
+
+static struct progress refresh(struct report_plan *plan, const struct table *table)
+{
+    uint32_t slowest = UINT32_MAX;
+    uint32_t furthest = 0;
+    bool ongoing = false;
+    for (struct cell_result *result = plan->cells; result < plan->cells + plan->cell_count; result++) {
+        const struct cell *cell =
+            result->group == ONGOING ? table_cell(table, key_number(result->ecgi)) : NULL;
+        const struct warning *warning = cell ? cell_find(cell, plan->id) : NULL;
+        furthest = GREATER(furthest, result->broadcasts);
+        if (!warning)
+            continue;
+        ongoing = true;
+        *result = warning_result(cell, warning);
+        result->group = ONGOING;
+        if (cell_is_up(cell))
+            slowest = LESSER(slowest, warning_counted_part(warning)->broadcasts);
+        else
+            result->outcome = CELL_UNAVAILABLE;
+    }
+    return (struct progress){ongoing, slowest == UINT32_MAX ? furthest : slowest};
+}
+
+/* How many reports the plan has earned since it was last looked at. */
+static unsigned reports_earned(struct report_plan *plan, struct progress progress)
+{
+    bool midway = plan->milestone && progress.reached >= plan->milestone && !plan->killed;
+    bool last =
+        !plan->last_sent && (!progress.ongoing || (plan->broadcasts && progress.reached >= plan->broadcasts));
+    unsigned earned = (unsigned)midway + (last || plan->killed);
+    if (midway)
+        plan->milestone = milestone_after(plan, progress.reached);
+    plan->last_sent |= last;
+    plan->killed = false;
+    return earned;
+}
+
+void reports_deliver(struct reports *reports, const struct table *table,
+                     void (*send)(void *context, const struct report *report), void *context)
+{
+    for (struct report_plan *plan = LIST_FIRST(&reports->plans), *next; plan; plan = next) {
+        next = LIST_NEXT(plan, link);
+        if (!plan->changed)
+            continue;
+        plan->changed = false;
+        struct progress progress = refresh(plan, table);
+        for (unsigned earned = reports_earned(plan, progress); earned; earned--)
+            send(context,
+                 &(struct report){plan->asker, plan->id, ++plan->sent, {plan->cell_count, plan->cells}});
+        if (!progress.ongoing) {
+            LIST_REMOVE(plan, link);
+            reports->count--;
+            free(plan);
+        }
+    }
+}
+
+void reports_free(struct reports *reports)
+{
+    for (struct report_plan *plan = LIST_FIRST(&reports->plans), *next; plan; plan = next) {
+        next = LIST_NEXT(plan, link);
+        free(plan);
+    }
+    *reports = (struct reports){0};
+}

@@ -1,0 +1,127 @@
+#include "warning/restore.h"
+
+#include "core.h"
+
+#include <stdlib.h>
+
+struct saved_part part_save(const struct cell *cell, const struct part *part)
+{
+    return (struct saved_part){
+        .ecgi = cell->spec.ecgi,
+        .content = part->content->number,
+        .due = part->due,
+        .paused_since = cell_is_up(cell) ? NEVER : cell->down_since,
+        .broadcasts = part->broadcasts,
+        .state = part->state == PART_SENDING ? PART_WAITING : part->state,
+        .owed = part->owed,
+        .unknown = part->unknown,
+    };
+}
+
+/*
+ * Broadcasts are not saved one by one. After a crash, those that were due and over while the daemon
+ * was known to be alive are taken as made, so that a finite warning ends; but never its last one.
+ */
+static void credit_unsaved_broadcasts(const struct table *table, struct part *part, msec last_alive)
+{
+    const struct content *content = part->content;
+    msec over_by = last_alive - carousel_airing_time(table, content);
+    if (part->state != PART_WAITING || content->count == 1 || over_by < part->due)
+        return;
+    msec made = (over_by - part->due) / SECONDS(content->period_s) + 1;
+    if (content->count)
+        made = LESSER(made, (msec)content->count - part->broadcasts - 1);
+    part->broadcasts += (uint32_t)made;
+    part->due += made * SECONDS(content->period_s);
+}
+
+static bool is_stale(const struct table *table, msec off_air_since)
+{
+    return !table->settings.resume_within_s ||
+           table->now - off_air_since > SECONDS(table->settings.resume_within_s);
+}
+
+static struct warning *warning_for(struct table *table, struct cell *cell, struct warning_id id)
+{
+    struct warning *warning = cell_find(cell, id);
+    if (!warning && cell_reserve(cell, cell->warning_count + 1U))
+        warning = cell_add(table, cell, id);
+    return warning;
+}
+
+static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
+                         struct cell *cell, struct content *content)
+{
+    struct warning *warning = content ? warning_for(table, cell, content->payload.id) : NULL;
+    struct part *part = warning ? warning_part(warning, content->payload.sib) : NULL;
+    if (!part || part->content)
+        return false;
+    content_use(table, content);
+    *part = (struct part){.content = content,
+                          .due = row->due,
+                          .broadcasts = row->broadcasts,
+                          .state = row->state,
+                          .owed = row->owed,
+                          .needs_paging = row->owed};
+    part->unknown = row->unknown || !saved->clean;
+    if (!saved->clean && row->paused_since == NEVER)
+        credit_unsaved_broadcasts(table, part, saved->last_alive);
+    return true;
+}
+
+/* Stale warnings are restored too, so that they end with a reason and a history like any other. */
+static void settle_cell(struct table *table, struct cell *cell, struct restored *restored)
+{
+    for (size_t i = cell->warning_count; i-- > 0;) {
+        struct warning *warning = &cell->warnings[i];
+        if (is_stale(table, cell->down_since)) {
+            restored->stale++;
+            cell_end(table, cell, warning, END_STALE);
+        } else if (!part_is_live(&warning->parts[PRIMARY]) && !part_is_live(&warning->parts[TEXT])) {
+            cell_end(table, cell, warning, END_COMPLETED);
+        }
+    }
+    restored->resumed += cell->warning_count;
+    if (!cell_is_up(cell))
+        readiness_hold_since(table, cell, cell->down_since);
+    for (enum sib sib = 0; cell->warning_count && sib < SIB_COUNT; sib++)
+        carousel_wake(table, cell, sib);
+}
+
+static void restore_parts(struct table *table, const struct saved_table *saved, struct content **contents,
+                          struct restored *restored)
+{
+    for (const struct saved_part *row = saved->parts; row < saved->parts + saved->part_count; row++) {
+        struct cell *cell = directory_find(&table->directory, key_number(row->ecgi));
+        const struct saved_content *match =
+            bsearch(&row->content, saved->contents, saved->content_count, sizeof *match, compare_keys);
+        if (!cell || cell->spec.ecgi != row->ecgi)
+            restored->homeless++;
+        else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
+            restored->failed++;
+        else
+            cell->down_since = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
+    }
+}
+
+struct restored table_restore(struct table *table, const struct saved_table *saved)
+{
+    struct restored restored = {0};
+    table->next_number = GREATER(table->next_number, saved->next_number);
+    struct content **contents =
+        saved->content_count ? calloc(saved->content_count, sizeof(struct content *)) : NULL;
+    if (!contents)
+        return (struct restored){.failed = saved->part_count};
+    for (size_t i = 0; i < saved->content_count; i++) {
+        const struct saved_content *row = &saved->contents[i];
+        if (content_create(table, &row->payload, row->period_s, row->count, &contents[i]) && contents[i])
+            contents[i]->number = row->number;
+    }
+    restore_parts(table, saved, contents, &restored);
+    for (size_t i = 0; i < saved->content_count; i++)
+        content_free_if_unused(contents[i]);
+    free(contents);
+    for (size_t i = 0; i < table->directory.count; i++)
+        settle_cell(table, table->directory.cells[i], &restored);
+    return restored;
+}

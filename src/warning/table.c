@@ -1,0 +1,111 @@
+/* The table as a whole: its time, its cells, and questions about it. */
+#include "core.h"
+
+#include <stdlib.h>
+
+struct table *table_create(const struct air_settings *settings, const struct table_hooks *hooks, msec now)
+{
+    struct table *table = calloc(1, sizeof *table);
+    if (!table)
+        return NULL;
+    table->settings = *settings;
+    table->hooks = *hooks;
+    table->now = now;
+    table->next_number = 1;
+    wheel_init(&table->wheel, now);
+    ledger_init(table);
+    return table;
+}
+
+static void free_cell(struct cell *cell)
+{
+    free(cell->warnings);
+    free(cell);
+}
+
+void table_destroy(struct table *table)
+{
+    if (!table)
+        return;
+    for (size_t i = 0; i < table->directory.count; i++)
+        free_cell(table->directory.cells[i]);
+    for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
+        next = LIST_NEXT(content, link);
+        free(content);
+    }
+    directory_free(&table->directory);
+    buffer_free(&table->encoding);
+    buffer_free(&table->ledger);
+    free(table);
+}
+
+void table_advance(struct table *table, msec now)
+{
+    table->now = GREATER(table->now, now);
+    for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
+        timer->fire(timer, table);
+    ledger_trim(table);
+}
+
+msec table_deadline(const struct table *table)
+{
+    return wheel_deadline(&table->wheel);
+}
+
+void table_retune(struct table *table, const struct air_settings *settings)
+{
+    table->settings.primary_hold_ms = settings->primary_hold_ms;
+    table->settings.max_warnings_per_cell = settings->max_warnings_per_cell;
+    table->settings.resume_within_s = settings->resume_within_s;
+}
+
+static struct cell_result query_in_cell(struct table *table, struct cell *cell, void *context)
+{
+    const struct warning_id *id = context;
+    if (!cell_is_up(cell))
+        return (struct cell_result){.outcome = CELL_UNAVAILABLE};
+    if (!id)
+        return (struct cell_result){.outcome = cell->warning_count < table->settings.max_warnings_per_cell
+                                                   ? CELL_READY
+                                                   : CELL_TABLE_FULL};
+    const struct warning *warning = cell_find(cell, *id);
+    return warning ? warning_result(cell, warning) : (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
+}
+
+void table_query(struct table *table, const struct warning_id *id, const struct area *area, msec now,
+                 struct answer *answer)
+{
+    *answer = (struct answer){0};
+    table_advance(table, now);
+    directory_walk(table, area, query_in_cell, (void *)id, answer);
+}
+
+const struct air_settings *table_settings(const struct table *table)
+{
+    return &table->settings;
+}
+
+size_t table_cell_count(const struct table *table)
+{
+    return table->directory.count;
+}
+
+const struct cell *table_cell_at(const struct table *table, size_t index)
+{
+    return table->directory.cells[index];
+}
+
+const struct cell *table_cell(const struct table *table, uint32_t id)
+{
+    return directory_find(&table->directory, id);
+}
+
+size_t table_warning_count(const struct table *table)
+{
+    return table->warning_count;
+}
+
+const struct content *table_contents(const struct table *table)
+{
+    return LIST_FIRST(&table->contents);
+}

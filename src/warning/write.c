@@ -1,0 +1,128 @@
+/* Write-Replace Warning, TS 36.413 8.12.1. */
+#include "core.h"
+
+struct writing {
+    const struct write_request *request;
+    struct content *contents[PART_COUNT];
+    struct answer *answer;
+};
+
+/* The identifier ranges of TS 23.041 9.4.1.2.2. Outside them, the indicator tells CMAS from ETWS (9.3.32). */
+static enum sib text_sib(const struct write_request *request)
+{
+    unsigned id = request->id.message_id;
+    if ((id >= 4352 && id <= 4359) || (id >= 4412 && id <= 4422))
+        return SIB11;
+    if (id >= 4360 && id <= 6400)
+        return SIB12;
+    return request->concurrent ? SIB12 : SIB11;
+}
+
+static enum text_fate text_fate(const struct write_request *request)
+{
+    if (!request->has_dcs && !request->contents.size)
+        return TEXT_ABSENT;
+    if (!request->has_dcs || !request->contents.size) /* 8.12.1.2: it takes both */
+        return TEXT_INCOMPLETE;
+    if (request->period_s == 0 && request->count != 1) /* 8.12.1.3, second and third paragraphs */
+        return TEXT_NO_BROADCASTS;
+    if (request->count == 0 && !request->concurrent) /* 8.12.1.3, first paragraph */
+        return TEXT_NO_BROADCASTS;
+    return TEXT_SCHEDULED;
+}
+
+/* 8.12.1.2: sent whatever the period and the number of broadcasts say. */
+static bool prepare_primary(struct table *table, struct writing *writing)
+{
+    const struct write_request *request = writing->request;
+    struct payload payload = {
+        .id = request->id, .sib = SIB10, .warning_type = request->warning_type, .body = request->security};
+    return !request->has_warning_type || content_create(table, &payload, 0, 1, &writing->contents[PRIMARY]);
+}
+
+static bool prepare_text(struct table *table, struct writing *writing)
+{
+    const struct write_request *request = writing->request;
+    struct answer *answer = writing->answer;
+    answer->text = text_fate(request);
+    answer->text_sib = text_sib(request);
+    if (answer->text != TEXT_SCHEDULED)
+        return true;
+    struct payload payload = {
+        .id = request->id, .sib = answer->text_sib, .dcs = request->dcs, .body = request->contents};
+    if (payload.sib == SIB12)
+        payload.coordinates = request->coordinates;
+    if (!content_create(table, &payload, request->period_s, request->count, &writing->contents[TEXT]))
+        return false;
+    if (writing->contents[TEXT])
+        answer->text_segments = writing->contents[TEXT]->segment_count;
+    else
+        answer->text = TEXT_DOES_NOT_FIT;
+    return true;
+}
+
+/* Starts each part that the warning does not have yet, and leaves the others as they are. */
+static void start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
+                                struct writing *writing)
+{
+    bool started = false;
+    for (size_t i = 0; i < PART_COUNT; i++) {
+        struct content *content = writing->contents[i];
+        if (!content || warning->parts[i].content)
+            continue;
+        content_use(table, content);
+        warning->parts[i] = (struct part){.content = content, .due = table->now};
+        carousel_wake(table, cell, content->payload.sib);
+        started = true;
+    }
+    if (!started)
+        return;
+    emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
+    writing->answer->started++;
+    writing->answer->overloaded +=
+        writing->contents[TEXT] && cell_load(cell, writing->answer->text_sib, &table->settings) > 1;
+}
+
+static struct cell_result refused(const struct cell *cell, enum cell_outcome outcome)
+{
+    return (struct cell_result){.outcome = (uint8_t)(cell_is_up(cell) ? outcome : CELL_UNAVAILABLE)};
+}
+
+/* 8.12.1.2, for one cell. */
+static struct cell_result write_in_cell(struct table *table, struct cell *cell, void *context)
+{
+    struct writing *writing = context;
+    const struct write_request *request = writing->request;
+
+    /* The same identifier and serial number neither restart nor replace anything. */
+    struct warning *warning = cell_find(cell, request->id);
+    if (!warning) {
+        if (!writing->contents[PRIMARY] && !writing->contents[TEXT])
+            return refused(cell, CELL_NO_SUCH_WARNING);
+        /* A cell that has warnings has room for one, so a replacement cannot fail half-way. */
+        if (!request->concurrent)
+            cell_end_all(table, cell, END_REPLACED);
+        if (!cell_is_up(cell) || cell->warning_count >= table->settings.max_warnings_per_cell ||
+            !cell_reserve(cell, cell->warning_count + 1U))
+            return refused(cell, CELL_TABLE_FULL);
+        warning = cell_add(table, cell, request->id);
+    }
+    if (!cell_is_up(cell))
+        return refused(cell, CELL_UNAVAILABLE);
+    start_missing_parts(table, cell, warning, writing);
+    return warning_result(cell, warning);
+}
+
+bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer)
+{
+    struct writing writing = {.request = request, .answer = answer};
+    *answer = (struct answer){0};
+    table_advance(table, now);
+    bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
+    if (prepared)
+        directory_walk(table, &request->area, write_in_cell, &writing, answer);
+    content_free_if_unused(writing.contents[PRIMARY]);
+    content_free_if_unused(writing.contents[TEXT]);
+    table_advance(table, now);
+    return prepared;
+}

@@ -1,0 +1,21 @@
+/* The configuration, and that a refusal always names its place. */
+#include "fuzz.h"
+
+#include "config/config.h"
+
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct error error;
+    struct config *config = config_parse("f", (struct bytes){data, size}, &error);
+    require(config || !strncmp(error.text, "f:", 2), "a refusal begins with its place");
+    FILE *sink = config ? fopen("/dev/null", "we") : NULL;
+    if (sink) {
+        config_print(config, sink);
+        require(config_can_replace(config, config, &error), "a configuration can replace itself");
+        fclose(sink);
+    }
+    config_free(config);
+    return 0;
+}

@@ -1,0 +1,27 @@
+/* Scenarios, and that every request in one that is accepted can be encoded. */
+#include "fuzz.h"
+
+#include "mme/scenario.h"
+
+#include <string.h>
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    static const uint64_t keys[] = {1, 2};
+    static const struct surroundings known = {
+        .served = {{AREA_CELLS, 2, keys}, {AREA_TAIS, 2, keys}, {AREA_EAIS, 2, keys}}};
+    struct arena arena = {0};
+    struct scenario scenario;
+    struct error error;
+    struct bytes pdu;
+    if (size && memmem(data, size, "-", 1) &&
+        memmem(data, size, "/", 1)) /* text-file must not reach outside */
+        return 0;
+    bool read = scenario_read("/dev/null/f", &(struct bytes){data, size}, &arena, &scenario, &error);
+    for (size_t i = 0; read && i < LESSER(scenario.steps.count, 16); i++)
+        if (scenario.steps.items[i].action == DO_REQUEST)
+            require(request_encode(&scenario.steps.items[i].request, &known, &arena, &pdu, &error),
+                    "what was checked can be sent");
+    arena_free(&arena);
+    return 0;
+}

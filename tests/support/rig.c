@@ -1,0 +1,165 @@
+#include "rig.h"
+
+#include "os/loop.h"
+#include "sctp/backend.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LARGEST_ANSWER (64 * KIB)
+
+struct memory_transport {
+    struct transport base;
+    struct assoc assoc;
+    accept_handler *accept;
+    void *context;
+    struct bytes arriving;
+    bool closing;
+    size_t answer_size;
+    uint8_t answer[LARGEST_ANSWER];
+};
+
+static struct memory_transport *transport_of(struct assoc *assoc)
+{
+    return CONTAINER_OF(assoc, struct memory_transport, assoc);
+}
+
+static bool memory_listen(struct transport *base, const struct endpoint *local, accept_handler *accept,
+                          void *context, struct error *error)
+{
+    struct memory_transport *transport = (struct memory_transport *)base;
+    transport->accept = accept;
+    transport->context = context;
+    return true;
+}
+
+static enum io_result memory_receive(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece)
+{
+    struct bytes *rest = &transport_of(assoc)->arriving;
+    if (!rest->size)
+        return transport_of(assoc)->closing ? IO_END : IO_AGAIN;
+    *piece = (struct piece){.size = LESSER(size, rest->size), .last = rest->size <= size};
+    memcpy(room, rest->data, piece->size);
+    *rest = (struct bytes){rest->data + piece->size, rest->size - piece->size};
+    return IO_DONE;
+}
+
+static enum io_result memory_send(struct assoc *assoc, const struct sctp_message *message)
+{
+    struct memory_transport *transport = transport_of(assoc);
+    transport->answer_size = LESSER(message->bytes.size, LARGEST_ANSWER);
+    memcpy(transport->answer, message->bytes.data, transport->answer_size);
+    return IO_DONE;
+}
+
+static void memory_watch(struct assoc *assoc, bool reading, bool writing)
+{
+}
+
+static void memory_close(struct assoc *assoc)
+{
+    transport_of(assoc)->closing = true;
+}
+
+static void memory_destroy(struct transport *transport)
+{
+    free(transport);
+}
+
+static const struct backend backend = {
+    .kind = TRANSPORT_KERNEL,
+    .listen = memory_listen,
+    .receive = memory_receive,
+    .send = memory_send,
+    .watch = memory_watch,
+    .shutdown = memory_close,
+    .release = memory_close,
+    .destroy = memory_destroy,
+};
+
+struct config *rig_config(const struct rig *rig, unsigned cells, const char *more)
+{
+    char text[2048];
+    struct error error;
+    int used = snprintf(
+        text, sizeof text,
+        "enb: {plmn: 001-01, id: 0x19b}\nlog: {level: error}\n"
+        "s1: {listen: {s1_setup: true}, extensions: [counter-status, status-reports]}\n"
+        "radio: {enb: simulated, max_warnings_per_cell: 8}\ncontrol: {socket: %s/control}\n%s\ncells:\n",
+        rig->folder, more);
+    for (unsigned i = 0; i < cells; i++)
+        used += snprintf(text + used, sizeof text - (size_t)used,
+                         "  - {id: %u, tac: %u, emergency_areas: [7, %u]}\n", RIG_CELL + i, 1 + i / 2, 8 + i);
+    return config_parse("rig", (struct bytes){(const uint8_t *)text, (size_t)used}, &error);
+}
+
+void rig_start(struct rig *rig, bool with_state)
+{
+    static struct ev_loop *loop;
+    struct error error;
+    char state[64] = "";
+    if (!loop)
+        loop = loop_create();
+    *rig = (struct rig){.transport = calloc(1, sizeof *rig->transport), .folder = "/tmp/pwsd-rig.XXXXXX"};
+    if (!loop || !rig->transport || !mkdtemp(rig->folder))
+        abort();
+    if (with_state)
+        snprintf(state, sizeof state, "state: {path: %s/db}", rig->folder);
+    log_set_level(0);
+    rig->transport->base = (struct transport){.backend = &backend, .loop = loop};
+    struct config *config = rig_config(rig, 3, state);
+    if (!config)
+        abort();
+    rig->daemon =
+        daemon_create(loop, config, &(struct daemon_options){"", true, &rig->transport->base}, &error);
+    if (!rig->daemon)
+        abort();
+    assoc_init(&rig->transport->assoc, &rig->transport->base, config->s1.listen.endpoint.addresses);
+    assoc_accepted(&rig->transport->assoc, 2, rig->transport->accept, rig->transport->context);
+}
+
+void rig_stop(struct rig *rig)
+{
+    static const char *const files[] = {"db", "db.lock", "db-wal", "db-shm"};
+    daemon_destroy(rig->daemon);
+    for (size_t i = 0; i < ARRAY_LEN(files); i++) {
+        char path[64];
+        snprintf(path, sizeof path, "%s/%s", rig->folder, files[i]);
+        unlink(path);
+    }
+    rmdir(rig->folder);
+}
+
+static bool is_on_disk(void *context)
+{
+    const struct daemon *daemon = context;
+    struct store_stats stats = store_stats(daemon->store);
+    return stats.commits + stats.faults >= store_ticket(daemon->store);
+}
+
+void rig_deliver(struct rig *rig, struct bytes pdu)
+{
+    rig->transport->answer_size = 0;
+    rig->transport->arriving = pdu;
+    do
+        assoc_service(&rig->transport->assoc);
+    while (rig->transport->arriving.size && !rig->transport->assoc.paused &&
+           assoc_is_up(&rig->transport->assoc));
+    rig->transport->arriving.size = 0;
+    daemon_settle(rig->daemon);
+    if (rig->daemon->store && !loop_until(rig->daemon->loop, 30, is_on_disk, rig->daemon))
+        abort();
+}
+
+struct bytes rig_answer(const struct rig *rig)
+{
+    return (struct bytes){rig->transport->answer, rig->transport->answer_size};
+}
+
+void rig_advance(struct rig *rig, msec by)
+{
+    struct daemon *daemon = rig->daemon;
+    for (msec target = daemon->manual_now + by; daemon->manual_now < target; daemon_settle(daemon))
+        daemon->manual_now = LESSER(table_deadline(daemon->table), target);
+}
