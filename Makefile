@@ -33,12 +33,13 @@ LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
 LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -lmicrohttpd -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
-PROGRAMS := pwsd pwsctl pws-mme pws-handset
+TOOLS := pwsctl pws-mme pws-handset
+PROGRAMS := pwsd $(TOOLS)
 SOURCES := $(wildcard src/*/*.c)
 LIBRARY := $(OUT)/libpwsd.a $(OUT)/libasn1.a
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
-.PHONY: all programs deps demo clean install uninstall deb
+.PHONY: all programs deps demo clean install install-files deb
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -59,6 +60,34 @@ demo:
 
 clean:
 	rm -rf build
+
+install: all
+	@$(MAKE) --no-print-directory install-files
+
+SHARE := $(DESTDIR)$(PREFIX)/share
+FILL_IN := sed 's|/usr/sbin/|$(PREFIX)/sbin/|; s|/etc/pwsd/|$(SYSCONFDIR)/pwsd/|'
+
+install-files:
+	install -D -t $(DESTDIR)$(PREFIX)/sbin build/bin/pwsd
+	install -D -t $(DESTDIR)$(PREFIX)/bin $(TOOLS:%=build/bin/%)
+	install -D -m 644 -t $(SHARE)/man/man1 man/*.1
+	install -D -m 644 -t $(SHARE)/man/man5 man/*.5
+	install -D -m 644 -t $(SHARE)/man/man8 man/*.8
+	install -D -m 644 -t $(SHARE)/pwsd conf/*.y*ml
+	install -D -m 644 -t $(SHARE)/pwsd/conformance conf/conformance/*
+	install -D -m 644 completions/pwsd $(SHARE)/bash-completion/completions/pwsd
+	for tool in $(TOOLS); do ln -sf pwsd $(SHARE)/bash-completion/completions/$$tool; done
+	install -D -m 644 systemd/pwsd.sysusers $(DESTDIR)$(PREFIX)/lib/sysusers.d/pwsd.conf
+	$(FILL_IN) systemd/pwsd.service | install -D -m 644 /dev/stdin $(DESTDIR)$(UNITDIR)/pwsd.service
+	test -e $(DESTDIR)$(SYSCONFDIR)/pwsd/pwsd.yaml || install -D -m 644 -t $(DESTDIR)$(SYSCONFDIR)/pwsd conf/pwsd.yaml
+
+# Built from a copy, because dpkg-buildpackage cleans the tree and writes beside it.
+deb:
+	@scripts/deps.sh install build deb
+	rm -rf build/deb && mkdir -p build/deb/pwsd
+	cp -R Makefile README.md asn1 completions conf debian docs include man scripts src systemd build/deb/pwsd
+	cd build/deb/pwsd && env -u MAKEFLAGS dpkg-buildpackage --build=binary --no-sign
+	lintian --fail-on error build/deb/*.changes
 
 $(GENERATED)/asn1_types.h: $(wildcard asn1/*.asn1)
 	@rm -rf $(GENERATED) && mkdir -p $(GENERATED)

@@ -25,8 +25,7 @@ make_seeds() {
             { cat "fuzz_s1ap/$name"; printf '\xffPDU'; } >>fuzz_s1ap/sequence
         fi
     done <"$OLDPWD/tests/data/encoded.tsv"
-    unhex 0027400c00000000fdf24003000000 >fuzz_s1ap/query
-    unhex 00240028000006006f000211000070000230000072000200000073000200010074400201 >fuzz_s1ap/cut
+    unhex 0027400b00000000fdf24003000000 >fuzz_s1ap/query
     unhex 00240027000006006f00021100007000023000007200020000007300020001007440020180fde940020003 >fuzz_s1ap/reports
     cp "$OLDPWD"/conf/*.yaml fuzz_config/
     sed 's/^\( *\)# \([a-z]*: \| *- \)/\1\2/' "$OLDPWD/conf/pwsd.yaml" >fuzz_config/all.yaml

@@ -11,6 +11,9 @@
 #define SECURITY_INFO_SIZE 50U
 #define MAX_SEGMENTS 64U
 
+/* A paged phone reads SIB1 first, which comes round this often (TS 36.331 5.2.1.2). */
+#define SIB1_PERIOD_MS 80
+
 enum sib { SIB10, SIB11, SIB12, SIB_COUNT };
 
 static inline unsigned sib_number(enum sib sib)

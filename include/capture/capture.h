@@ -9,10 +9,7 @@
 #define CAPTURE_SNAP_LENGTH (256 * KIB) /* Wireshark refuses longer packets, so longer PDUs are cut */
 #define CAPTURE_QUEUE_LIMIT (8 * MIB)   /* PDUs that find this much waiting for the disk are left out */
 
-#define CAPTURE_S1AP "s1ap"
-#define CAPTURE_SBCAP "sbcap"
-#define CAPTURE_SI "lte_rrc.bcch_dl_sch"
-#define CAPTURE_PAGING "lte_rrc.pcch"
+enum dissector { CAPTURE_S1AP, CAPTURE_SBCAP, CAPTURE_SI, CAPTURE_PAGING };
 
 enum direction { INBOUND = 1, OUTBOUND = 2 };
 
@@ -23,5 +20,5 @@ struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_
 void capture_close(struct capture *capture);
 
 /* Does nothing with a NULL capture. `who` becomes the packet's comment. */
-void capture_pdu(struct capture *capture, const char *dissector, enum direction direction, const char *who,
+void capture_pdu(struct capture *capture, enum dissector dissector, enum direction direction, const char *who,
                  struct bytes pdu);

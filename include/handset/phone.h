@@ -13,14 +13,14 @@
 #define PHONE_MAX_REMEMBERED 1024 /* alerts shown; likewise */
 
 struct phone {
-    bool reading[SIB_COUNT];
+    msec reading_from[SIB_COUNT];  /* 0 while it sleeps */
     LIST_HEAD(, partial) partials; /* newest first */
     struct buffer shown;
 };
 
 typedef void alert_handler(void *context, const struct payload *alert);
 
-void phone_hear_paging(struct phone *phone, struct bytes pdu);
+void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now);
 
 /* Calls `alert` if the PDU completes a message that has not been shown before. */
 void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handler *alert, void *context);

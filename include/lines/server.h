@@ -38,12 +38,14 @@ struct line_server {
     LIST_HEAD(, line_client) clients;
     size_t client_count;
     ev_io acceptor;
-    ev_timer sweeper;
+    ev_timer sweeper; /* closes dropped clients, and reads on for released ones */
     char path[108];
 };
 
-/* The caller has set the first four members. The socket gets mode 0660, and is never taken from a live
- * daemon. */
+void line_server_init(struct line_server *server, struct ev_loop *loop, const struct line_handlers *handlers,
+                      void *owner, size_t queue_limit);
+
+/* The socket gets mode 0660, and is never taken from a live daemon. */
 bool line_server_open(struct line_server *server, const char *path, struct error *error);
 void line_server_close(struct line_server *server);
 

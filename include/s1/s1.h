@@ -19,6 +19,7 @@ struct s1_hooks {
     void (*request)(void *context, struct peer *peer, const struct ap_message *request,
                     const struct ap_verdict *verdict);
     void *context;
+    const struct table *table; /* for the areas of a cell that has restarted */
 };
 
 struct s1_stats {
@@ -63,7 +64,7 @@ void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report);
 
 /* Changes gather until s1_indicate finds an MME that is set up. */
 void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up);
-void s1_indicate(struct s1 *s1, const struct table *table);
+void s1_indicate(struct s1 *s1);
 
 void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct peer_summary *peer),
                   void *context);

@@ -31,7 +31,6 @@ struct backend {
     struct assoc *(*connect)(struct transport *transport, const struct endpoint *remote, struct error *error);
     enum io_result (*receive)(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece);
     enum io_result (*send)(struct assoc *assoc, const struct sctp_message *message);
-    bool (*grow_send_buffer)(struct assoc *assoc, size_t size);
     void (*watch)(struct assoc *assoc, bool reading, bool writing);
     void (*shutdown)(struct assoc *assoc);
     void (*release)(struct assoc *assoc); /* aborts it, and frees the back end's struct */

@@ -20,7 +20,6 @@
 #define BLOCK_PACKET 6U
 #define BYTE_ORDER_MAGIC 0x1a2b3c4dU
 #define LINKTYPE_UPPER_PDU 252
-#define TAG_DISSECTOR_NAME 12
 #define OPTION_COMMENT 1
 #define OPTION_FLAGS 2
 #define GATHER_S 0.02
@@ -38,6 +37,22 @@ struct capture {
     int fd;
     size_t size;
     int cause; /* errno of the last write, or 0 */
+};
+
+/*
+ * Each tag is a type, a length and a padded value, and a tag of zeros ends them. Type 12 names a
+ * dissector. Wireshark 4.0 has no name for SBc-AP's, so types 14 and 32 look it up by its PPID.
+ */
+#define TAGS(text)                                                                                           \
+    {                                                                                                        \
+        (const uint8_t *)(text "\0\0\0"), sizeof(text) + 3                                                   \
+    }
+
+static const struct bytes dissector_tags[] = {
+    [CAPTURE_S1AP] = TAGS("\0\14\0\4s1ap"),
+    [CAPTURE_SBCAP] = TAGS("\0\16\0\10sctp.ppi\0\40\0\4\0\0\0\30"),
+    [CAPTURE_SI] = TAGS("\0\14\0\24lte_rrc.bcch_dl_sch\0"),
+    [CAPTURE_PAGING] = TAGS("\0\14\0\14lte_rrc.pcch"),
 };
 
 static size_t padded(size_t size)
@@ -138,20 +153,17 @@ static void on_gathered(struct ev_loop *loop, ev_timer *gather, int events)
     hand_over(CONTAINER_OF(gather, struct capture, gather));
 }
 
-static void put_packet(struct buffer *out, const char *dissector, enum direction direction, const char *who,
-                       struct bytes pdu)
+static void put_packet(struct buffer *out, enum dissector dissector, enum direction direction,
+                       const char *who, struct bytes pdu)
 {
-    size_t name = padded(strlen(dissector));
-    size_t tags = 4 + name + 4;
+    size_t tags = dissector_tags[dissector].size;
     size_t kept = LESSER(pdu.size, CAPTURE_SNAP_LENGTH - tags);
     size_t size = 28 + tags + padded(kept) + 4 + padded(strlen(who)) + 8 + 4 + 4;
     uint64_t time = (uint64_t)wall_us();
     const size_t header[] = {BLOCK_PACKET, size, 0, time >> 32, (uint32_t)time, tags + kept, tags + pdu.size};
     for (size_t i = 0; i < ARRAY_LEN(header); i++)
         put_u32(out, header[i]);
-    buffer_append(out, (uint8_t[]){0, TAG_DISSECTOR_NAME, 0, (uint8_t)name}, 4);
-    put_padded(out, dissector, strlen(dissector));
-    put_u32(out, 0); /* the end of the tags */
+    buffer_append(out, dissector_tags[dissector].data, tags);
     put_padded(out, pdu.data, kept);
     put_pair(out, OPTION_COMMENT, strlen(who));
     put_padded(out, who, strlen(who));
@@ -161,7 +173,7 @@ static void put_packet(struct buffer *out, const char *dissector, enum direction
     put_u32(out, size);
 }
 
-void capture_pdu(struct capture *capture, const char *dissector, enum direction direction, const char *who,
+void capture_pdu(struct capture *capture, enum dissector dissector, enum direction direction, const char *who,
                  struct bytes pdu)
 {
     if (!capture)

@@ -236,8 +236,8 @@ struct control *control_create(struct daemon *daemon, const char *path, struct e
         fail_no_memory(error);
         return NULL;
     }
-    *control = (struct control){.server = {daemon->loop, &handlers, control, .queue_limit = QUEUE_LIMIT},
-                                .daemon = daemon};
+    *control = (struct control){.daemon = daemon};
+    line_server_init(&control->server, daemon->loop, &handlers, control, QUEUE_LIMIT);
     if (line_server_open(&control->server, path, error))
         return control;
     free(control);

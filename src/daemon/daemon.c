@@ -57,7 +57,7 @@ void daemon_settle(struct daemon *daemon)
     if (daemon->store)
         store_commit(daemon->store, now);
     tx_due_reports(daemon);
-    s1_indicate(daemon->s1, daemon->table);
+    s1_indicate(daemon->s1);
     journal_flush(daemon->journal);
 }
 
@@ -146,7 +146,7 @@ static bool start_s1(struct daemon *daemon, struct error *error)
         daemon->options.transport ? daemon->options.transport : transport_create(daemon->loop, wanted, error);
     if (daemon->transport)
         daemon->s1 = s1_create(daemon->transport, daemon->config,
-                               &(struct s1_hooks){rx_warning_request, daemon}, error);
+                               &(struct s1_hooks){rx_warning_request, daemon, daemon->table}, error);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"

@@ -106,7 +106,7 @@ static void listen_to(struct handset *handset, const char *type, const json_t *l
     } else if (phone && parse_hex(json_text(line, "pdu"), &arena, &pdu, &error) && pdu.size) {
         timeline_add(&handset->timeline, heard);
         if (!strcmp(type, "page"))
-            phone_hear_paging(phone, pdu);
+            phone_hear_paging(phone, pdu, heard->start);
         else
             phone_hear_si(phone, pdu, heard->start, on_alert, handset);
     }

@@ -22,19 +22,19 @@ struct shown {
     bool primary;
 };
 
-void phone_hear_paging(struct phone *phone, struct bytes pdu)
+void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
 {
     bool etws = false;
     bool cmas = false;
     rrc_decode_paging(pdu, &etws, &cmas);
-    phone->reading[SIB10] |= etws;
-    phone->reading[SIB11] |= etws;
-    phone->reading[SIB12] |= cmas;
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        if ((sib == SIB12 ? cmas : etws) && !phone->reading_from[sib])
+            phone->reading_from[sib] = now + SIB1_PERIOD_MS;
 }
 
 void phone_sib_gone(struct phone *phone, enum sib sib)
 {
-    phone->reading[sib] = false;
+    phone->reading_from[sib] = 0;
 }
 
 static bool was_shown(const struct phone *phone, const struct payload *payload, msec now)
@@ -126,8 +126,9 @@ void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handle
 {
     struct arena arena = {0};
     struct rrc_segment segment;
-    bool wanted = rrc_decode_sib(pdu, &arena, &segment) && phone->reading[segment.payload.sib];
-    struct partial *partial = wanted ? partial_for(phone, &segment.payload, now) : NULL;
+    msec reading_from = rrc_decode_sib(pdu, &arena, &segment) ? phone->reading_from[segment.payload.sib] : 0;
+    struct partial *partial =
+        reading_from && now >= reading_from ? partial_for(phone, &segment.payload, now) : NULL;
     if (partial && add_segment(partial, &segment)) {
         if (!was_shown(phone, &partial->head, now) && deliver(partial, alert, context))
             remember(phone, &partial->head, now);

@@ -141,16 +141,12 @@ void line_release(struct line_client *client)
 {
     client->held = false;
     /* A waiting line is taken from the loop, so that no handler runs inside another. */
-    if (!client->closing)
-        ev_feed_event(client->server->loop, &client->writer, EV_WRITE);
+    loop_after(client->server->loop, &client->server->sweeper, 0);
 }
 
 static void on_writable(struct ev_loop *loop, ev_io *writer, int events)
 {
-    struct line_client *client = CONTAINER_OF(writer, struct line_client, writer);
-    if (!ev_is_active(&client->reader))
-        take_lines(client);
-    flush(client);
+    flush(CONTAINER_OF(writer, struct line_client, writer));
 }
 
 struct line_client *line_server_adopt(struct line_server *server, int fd)
@@ -204,12 +200,26 @@ static void on_sweep(struct ev_loop *loop, ev_timer *sweeper, int events)
     struct line_server *server = CONTAINER_OF(sweeper, struct line_server, sweeper);
     for (struct line_client *client = LIST_FIRST(&server->clients), *next; client; client = next) {
         next = LIST_NEXT(client, link);
+        if (!client->held && !ev_is_active(&client->reader)) {
+            take_lines(client);
+            flush(client);
+        }
         if (client->closing) {
             server->handlers->closed(server->owner, client);
             free_client(client);
         }
     }
-    ev_io_start(loop, &server->acceptor);
+    loop_watch(loop, &server->acceptor, server->path[0]);
+}
+
+void line_server_init(struct line_server *server, struct ev_loop *loop, const struct line_handlers *handlers,
+                      void *owner, size_t queue_limit)
+{
+    *server =
+        (struct line_server){.loop = loop, .handlers = handlers, .owner = owner, .queue_limit = queue_limit};
+    ev_init(&server->sweeper, on_sweep);
+    /* One eNB's cells are free again before the next eNB's claim is read. */
+    ev_set_priority(&server->sweeper, EV_MAXPRI);
 }
 
 bool line_server_open(struct line_server *server, const char *path, struct error *error)
@@ -219,22 +229,19 @@ bool line_server_open(struct line_server *server, const char *path, struct error
         return false;
     memccpy(server->path, path, '\0', sizeof server->path);
     ev_io_init(&server->acceptor, on_connection, fd, EV_READ);
-    ev_init(&server->sweeper, on_sweep);
-    /* One eNB's cells are free again before the next eNB's claim is read. */
-    ev_set_priority(&server->sweeper, EV_MAXPRI);
     ev_io_start(server->loop, &server->acceptor);
     return true;
 }
 
 void line_server_close(struct line_server *server)
 {
-    if (!server->path[0])
-        return;
     for (struct line_client *client = LIST_FIRST(&server->clients), *next; client; client = next) {
         next = LIST_NEXT(client, link);
         free_client(client);
     }
     ev_timer_stop(server->loop, &server->sweeper);
+    if (!server->path[0])
+        return;
     ev_io_stop(server->loop, &server->acceptor);
     unlink(server->path);
     close(server->acceptor.fd);

@@ -15,12 +15,12 @@ struct radio *radio_create(struct ev_loop *loop, const char *path, struct table 
         return NULL;
     }
     *radio = (struct radio){
-        .server = {loop, &radio_handlers, radio, .queue_limit = RADIO_QUEUE_BASE},
         .table = table,
         .clock = *clock,
         .next_enb = FIRST_ENB,
         .log = {.burst = 50, .per_second = 1},
     };
+    line_server_init(&radio->server, loop, &radio_handlers, radio, RADIO_QUEUE_BASE);
     bool encoded = rrc_encode_paging(true, false, &radio->etws_paging) &&
                    rrc_encode_paging(false, true, &radio->cmas_paging);
     if ((encoded || fail_no_memory(error)) && (!path || line_server_open(&radio->server, path, error)))

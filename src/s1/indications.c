@@ -88,8 +88,7 @@ static bool tx_batch(struct s1 *s1, struct batch *batch)
     return encoded;
 }
 
-static bool tx_indications(struct s1 *s1, const struct table *table, const struct keymap_slot *sorted,
-                           enum news news)
+static bool tx_indications(struct s1 *s1, const struct keymap_slot *sorted, enum news news)
 {
     struct batch batch = {.message = {
                               .kind = news == FAILED ? AP_FAILURE_INDICATION : AP_RESTART_INDICATION,
@@ -103,7 +102,8 @@ static bool tx_indications(struct s1 *s1, const struct table *table, const struc
     for (const struct keymap_slot *slot = sorted; slot < sorted + s1->cell_news.count; slot++) {
         if (!(slot->value & news))
             continue;
-        const struct cell *cell = news == RESTARTED ? table_cell(table, key_number(slot->key)) : NULL;
+        const struct cell *cell =
+            news == RESTARTED ? table_cell(s1->hooks.table, key_number(slot->key)) : NULL;
         struct cell_spec spec = cell ? cell->spec : (struct cell_spec){.ecgi = slot->key};
         if (!has_room(&batch, &spec) && !tx_batch(s1, &batch))
             return false;
@@ -119,7 +119,7 @@ static bool tx_indications(struct s1 *s1, const struct table *table, const struc
 }
 
 /* If memory runs out the news stays, and goes again: a repeated indication does no harm. */
-static void tx_cell_news(struct s1 *s1, const struct table *table)
+static void tx_cell_news(struct s1 *s1)
 {
     struct keymap *news = &s1->cell_news;
     struct keymap_slot *sorted = malloc(news->count * sizeof *sorted);
@@ -129,17 +129,17 @@ static void tx_cell_news(struct s1 *s1, const struct table *table)
         if (news->slots[i].used)
             sorted[used++] = news->slots[i];
     qsort(sorted, news->count, sizeof *sorted, compare_keys);
-    if (tx_indications(s1, table, sorted, FAILED) && tx_indications(s1, table, sorted, RESTARTED))
+    if (tx_indications(s1, sorted, FAILED) && tx_indications(s1, sorted, RESTARTED))
         keymap_free(news);
     free(sorted);
 }
 
-void s1_indicate(struct s1 *s1, const struct table *table)
+void s1_indicate(struct s1 *s1)
 {
     struct buffer *reports = &s1->waiting_reports;
     struct peer *peer = s1->cell_news.count || reports->size ? any_ready_peer(s1) : NULL;
     if (peer && s1->cell_news.count)
-        tx_cell_news(s1, table);
+        tx_cell_news(s1);
     for (size_t size = 0; peer && reports->size; buffer_drain(reports, sizeof size + size)) {
         memcpy(&size, reports->data, sizeof size);
         peer_send_pdu(peer, (struct bytes){reports->data + sizeof size, size}, 0);

@@ -80,6 +80,7 @@ void management_note_setup(struct peer *peer, const struct ap_message *response)
         dialer_succeeded(peer->connector->dialer);
     log_limited(&peer->s1->link_log, LEVEL_INFO, "%s: S1 Setup done%s%s", peer->address.text,
                 *peer->name ? " with " : "", peer->name);
+    s1_indicate(peer->s1);
 }
 
 void rx_update_acknowledge(struct peer *peer, const struct ap_message *message,

@@ -108,13 +108,9 @@ void assoc_established(struct assoc *assoc, unsigned streams)
         assoc->handlers->up(assoc->owner);
 }
 
-/* A message must fit the socket's send buffer whole, so the buffer grows to the largest one sent. */
 static enum io_result transmit(struct assoc *assoc, const struct sctp_message *message)
 {
-    const struct backend *backend = assoc->transport->backend;
-    enum io_result result = backend->send(assoc, message);
-    if (result == IO_FAILED && errno == EMSGSIZE && backend->grow_send_buffer(assoc, 2 * message->bytes.size))
-        result = backend->send(assoc, message);
+    enum io_result result = assoc->transport->backend->send(assoc, message);
     if (result == IO_FAILED && errno == EMSGSIZE)
         log_error("cannot send %zu octets to %s: the kernel's send buffer is too small; raise "
                   "net.core.wmem_max to %zu",

@@ -202,20 +202,23 @@ static enum io_result kernel_receive(struct assoc *assoc, uint8_t *room, size_t 
     return IO_DONE;
 }
 
+/* SO_SNDBUF stops at net.core.wmem_max. SO_SNDBUFFORCE does not, but takes CAP_NET_ADMIN. */
+static bool grow_send_buffer(int fd, size_t size)
+{
+    int wanted = (int)size;
+    return SET_OPTION(fd, SOL_SOCKET, SO_SNDBUFFORCE, wanted) ||
+           SET_OPTION(fd, SOL_SOCKET, SO_SNDBUF, wanted);
+}
+
+/* A message must fit the send buffer whole, so the buffer grows to the largest one sent. */
 static enum io_result kernel_send(struct assoc *assoc, const struct sctp_message *message)
 {
     struct sctp_sndrcvinfo info = {.sinfo_stream = message->stream, .sinfo_ppid = htonl(message->ppid)};
-    return sctp_send(fd_of(assoc), message->bytes.data, message->bytes.size, &info, MSG_NOSIGNAL) < 0
-               ? io_failure()
-               : IO_DONE;
-}
-
-/* SO_SNDBUF stops at net.core.wmem_max. SO_SNDBUFFORCE does not, but takes CAP_NET_ADMIN. */
-static bool kernel_grow_send_buffer(struct assoc *assoc, size_t size)
-{
-    int wanted = (int)size;
-    return SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_SNDBUFFORCE, wanted) ||
-           SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_SNDBUF, wanted);
+    struct bytes bytes = message->bytes;
+    int sent = sctp_send(fd_of(assoc), bytes.data, bytes.size, &info, MSG_NOSIGNAL);
+    if (sent < 0 && errno == EMSGSIZE && grow_send_buffer(fd_of(assoc), bytes.size))
+        sent = sctp_send(fd_of(assoc), bytes.data, bytes.size, &info, MSG_NOSIGNAL);
+    return sent < 0 ? io_failure() : IO_DONE;
 }
 
 static void kernel_watch(struct assoc *base, bool reading, bool writing)
@@ -261,7 +264,6 @@ struct transport *kernel_transport_create(struct error *error)
         .connect = kernel_connect,
         .receive = kernel_receive,
         .send = kernel_send,
-        .grow_send_buffer = kernel_grow_send_buffer,
         .watch = kernel_watch,
         .shutdown = kernel_shutdown,
         .release = kernel_release,

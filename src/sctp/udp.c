@@ -18,6 +18,7 @@
 #define TICKS_AFTER_LAST 50
 #define DATAGRAMS_PER_TURN 64
 #define RECEIVE_WINDOW (128 * 1024) /* what the UDP socket's default limit can hold in a burst */
+#define SEND_BUFFER (32 * 1024)     /* the library spends some 400 octets on each message, however small */
 #define LISTEN_BACKLOG 16
 
 /* The library has one space of SCTP ports, so listeners on different tunnels may share a socket. */
@@ -308,19 +309,25 @@ static enum io_result udp_receive(struct assoc *assoc, uint8_t *room, size_t siz
     return IO_DONE;
 }
 
-static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *message)
-{
-    struct sctp_sndinfo info = {.snd_sid = message->stream, .snd_ppid = htonl(message->ppid)};
-    if (usrsctp_sendv(((struct udp_assoc *)assoc)->socket, message->bytes.data, message->bytes.size, NULL, 0,
-                      &info, sizeof info, SCTP_SENDV_SNDINFO, 0) >= 0)
-        return IO_DONE;
-    return errno == EAGAIN ? IO_AGAIN : IO_FAILED;
-}
-
-static bool udp_grow_send_buffer(struct assoc *assoc, size_t size)
+static bool set_send_buffer(struct socket *socket, size_t size)
 {
     int wanted = (int)size;
-    return SET_OPTION(((struct udp_assoc *)assoc)->socket, SOL_SOCKET, SO_SNDBUF, wanted);
+    return SET_OPTION(socket, SOL_SOCKET, SO_SNDBUF, wanted);
+}
+
+/* A message must fit the send buffer whole, so a large one gets a larger buffer while it is handed over. */
+static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *message)
+{
+    struct socket *socket = ((struct udp_assoc *)assoc)->socket;
+    struct sctp_sndinfo info = {.snd_sid = message->stream, .snd_ppid = htonl(message->ppid)};
+    bool enlarged = message->bytes.size > SEND_BUFFER / 4 &&
+                    set_send_buffer(socket, 2 * message->bytes.size + SEND_BUFFER);
+    ssize_t sent = usrsctp_sendv(socket, message->bytes.data, message->bytes.size, NULL, 0, &info,
+                                 sizeof info, SCTP_SENDV_SNDINFO, 0);
+    enum io_result result = sent >= 0 ? IO_DONE : errno == EAGAIN ? IO_AGAIN : IO_FAILED;
+    if (enlarged)
+        set_send_buffer(socket, SEND_BUFFER); /* failing that, it only stays large */
+    return result;
 }
 
 /* An association is attended after each of its datagrams and each tick, so there is nothing to watch. */
@@ -372,6 +379,7 @@ static void udp_destroy(struct transport *base)
 static void start_library(void)
 {
     usrsctp_init_nothreads(0, output, NULL);
+    usrsctp_sysctl_set_sctp_sendspace(SEND_BUFFER);
     usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(STREAMS_WANTED);
     usrsctp_sysctl_set_sctp_rto_min_default(RTO_MIN_MS);
     usrsctp_sysctl_set_sctp_rto_initial_default(RTO_INITIAL_MS);
@@ -397,7 +405,6 @@ struct transport *udp_transport_create(struct error *error)
         .connect = udp_connect,
         .receive = udp_receive,
         .send = udp_send,
-        .grow_send_buffer = udp_grow_send_buffer,
         .watch = udp_watch,
         .shutdown = udp_shutdown,
         .release = udp_release,

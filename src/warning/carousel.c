@@ -4,9 +4,6 @@
  */
 #include "core.h"
 
-/* A paged phone reads SIB1 first, which comes round every 80 ms (TS 36.331 5.2.1.2). */
-#define SIB1_PERIOD_MS 80
-
 /* How many paging cycles repetitions may keep late phones waiting for another warning. */
 #define PATIENCE_IN_CYCLES 4
 
@@ -53,21 +50,25 @@ static bool is_due(const struct table *table, const struct part *part)
 static struct claim claim_of(const struct table *table, struct warning *warning, const struct part *part,
                              msec next_due)
 {
+    msec cycle = table->settings.paging_cycle_ms;
     msec pass_end = table->now + pass_time(table, part->content);
-    msec overdue = part->all_awake + PATIENCE_IN_CYCLES * (msec)table->settings.paging_cycle_ms;
+    msec waited = table->now - part->all_awake; /* by the last phone to wake */
     if (is_due(table, part))
         return (struct claim){part->broadcasts ? DUE : NEW, part->due, warning};
     if (!part->owed)
         return (struct claim){NONE, 0, NULL};
     if (part->needs_paging)
         return (struct claim){DUE, part->last_pass, warning};
-    if (table->now >= overdue)
-        return (struct claim){DUE, overdue, warning};
-    /* Its own next broadcast serves the late phones as well, and then goes out on time. */
-    if (table->now >= part->all_awake && (part->state != PART_WAITING || part->due >= pass_end))
+    if (waited >= PATIENCE_IN_CYCLES * cycle)
+        return (struct claim){DUE, part->all_awake + PATIENCE_IN_CYCLES * cycle, warning};
+
+    /* An extra pass gives way to a broadcast that it would make late: to another warning's for one cycle. */
+    bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
+    if (pass_end > next_due && (waited < cycle || own_is_near))
+        return (struct claim){NONE, 0, NULL};
+    if (waited >= 0)
         return (struct claim){CLOSING, part->all_awake, warning};
-    /* A pass before all are awake only helps some sooner, so it must make no broadcast late. */
-    return (struct claim){pass_end <= next_due ? FILLING : NONE, part->last_pass, warning};
+    return (struct claim){FILLING, part->last_pass, warning};
 }
 
 struct outlook {

@@ -1,0 +1,300 @@
+"""make bench [BENCH='part ...']: each figure beside its baseline and its target. A miss is printed as one."""
+import pathlib
+import re
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from typing import Callable, Sequence
+
+import wire
+from lab import RELEASE, ROOT, A, Daemon, Lab, Peer, Process, many_cells
+
+CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
+ROUNDS = 5
+STATE = {"path": "state.db"}
+
+
+def show(
+    what: str, figures: Sequence[float], unit: str, limit: float, note: str = "", least: bool = False
+) -> None:
+    middle = statistics.median(figures)
+    spread = f" ({min(figures):.4g} to {max(figures):.4g})" if len(figures) > 1 else ""
+    verdict = "met " if (middle >= limit if least else middle <= limit) else "MISS"
+    print(
+        f"{verdict} {what}: {middle:.4g}{unit}{spread}; target {'>=' if least else '<='} {limit:g}. {note}",
+        flush=True,
+    )
+
+
+def percentile(samples: Sequence[float], share: float) -> float:
+    return sorted(samples)[int(share * (len(samples) - 1))]
+
+
+def output(*command: object, cwd: object = None) -> str:
+    return subprocess.run(
+        [str(word) for word in command], check=True, capture_output=True, text=True, cwd=str(cwd or ROOT)
+    ).stdout
+
+
+def request_file(lab: Lab, cells: int) -> pathlib.Path:
+    path = lab.folder / f"{cells}.pdu"
+    path.write_bytes(
+        wire.write(area=wire.cells(range(A, A + cells))) if cells else wire.VECTORS["write-cmas"]
+    )
+    return path
+
+
+def instructions(lab: Lab) -> None:
+    def each(mode: str, cells: int, times: int) -> float:
+        totals = []
+        for run in (times, 2 * times):  # the difference leaves out start-up
+            output(
+                "valgrind",
+                "--tool=callgrind",
+                f"--callgrind-out-file={lab.folder}/out",
+                CODEC,
+                mode,
+                request_file(lab, cells),
+                run,
+            )
+            totals.append(int(re.findall(r"summary: (\d+)", (lab.folder / "out").read_text())[0]))
+        return (totals[1] - totals[0]) / times
+
+    show(
+        "65535-cell request to a 3-cell daemon",
+        [each("serve", 65535, 3) / 65535],
+        " instructions a cell",
+        277,
+    )
+    show("decoding write-cmas", [each("decode", 0, 1000)], " instructions", 3600)
+
+
+def erlang(lab: Lab) -> None:
+    for ours, module in (("ap-common", "AP-Common"), ("s1ap", "S1AP")):
+        shutil.copy(ROOT / f"asn1/{ours}.asn1", lab.folder / f"{module}.asn1")
+        output("erlc", "-bper", f"{module}.asn1", cwd=lab.folder)
+    output("erlc", ROOT / "tests/bench/baseline.erl", cwd=lab.folder)
+    for cells, times, target in ((0, 300000, 2), (256, 10000, 10), (65535, 50, 10)):
+        path = request_file(lab, cells)
+        pairs = [
+            (
+                float(output("erl", "-noshell", "-run", "baseline", "main", path, times, cwd=lab.folder)),
+                float(output(CODEC, "decode", path, times)),
+            )
+            for _ in range(ROUNDS)
+        ]
+        show(
+            f"decoding {cells} cells, against Erlang",
+            [theirs / ours for theirs, ours in pairs],
+            "x as fast",
+            target,
+            f"Ours: {statistics.median(ours for _, ours in pairs) / 1000:.2f} us.",
+            least=True,
+        )
+
+
+def round_trips(lab: Lab, state: bool, sync: bool, monitor: bool) -> list[list[list[float]]]:
+    """For each round, the columns of bench_link ask."""
+    daemon = lab.daemon(manual=False, state=STATE if state else None)
+    rounds = []
+    for _ in range(ROUNDS):
+        port = lab.port()
+        Process(lab, [LINK, "echo", port] + ["echo.data"] * sync).await_log("ready")
+        lines = output(
+            LINK, "ask", port, daemon.port, 1000, *[daemon.folder / "radio"] * monitor
+        ).splitlines()
+        rounds.append([list(column) for column in zip(*(map(float, line.split()) for line in lines))])
+    daemon.process.stop()
+    return rounds
+
+
+def latency(lab: Lab) -> None:
+    for what, state, sync, column, target in (
+        ("request to response", False, False, 1, 1.5),
+        ("request to response, with state", True, True, 1, 1.5),
+        ("request to first segment, with state", True, False, 2, 2),
+    ):
+        rounds = round_trips(lab, state, sync, monitor=column == 2)
+        for name, share in (("median", 0.5), ("p99", 0.99)):
+            pairs = [
+                (percentile(columns[0], share), percentile(columns[column], share)) for columns in rounds
+            ]
+            assert all(min(columns[column]) > 0 for columns in rounds)
+            echo, ours = (statistics.median(side) for side in zip(*pairs))
+            show(
+                f"{what}, {name}",
+                [pair[1] / pair[0] for pair in pairs],
+                "x the echo",
+                target,
+                f"{ours:.0f} us against {echo:.0f} us.",
+            )
+
+
+def lateness(lab: Lab) -> None:
+    period, seconds = 8, 40
+    daemon = lab.daemon(manual=False, cells=many_cells(256))
+    mme = daemon.mme()
+    with open(lab.folder / "seen", "w") as seen, open(lab.folder / "bare", "w") as bare:
+        watcher = Process(lab, [LINK, "watch", daemon.folder / "radio", seconds], stdout=seen)
+        watcher.await_log("ready")
+        ticker = Process(lab, [LINK, "tick", 100, seconds * 10], stdout=bare)
+        for serial in range(16):  # apart, since one SIB carries one segment at a time
+            mme.ask(wire.write(serial, period=period))
+            time.sleep(period / 16 - 0.003)
+        assert watcher.popen.wait(2 * seconds) == 0 == ticker.popen.wait(2 * seconds)
+    rows = [list(map(int, line.split())) for line in (lab.folder / "seen").read_text().splitlines()]
+    origin = min(arrival - 1000 * stamp for arrival, stamp, _, _ in rows)
+    starts = first_due_times(rows, period * 1000)
+    by_round: dict[int, list[float]] = {}
+    for arrival, stamp, _, serial in rows:
+        turn = round((stamp - starts[serial]) / (period * 1000))
+        by_round.setdefault(turn, []).append(
+            (arrival - origin) / 1000 - starts[serial] - turn * period * 1000
+        )
+    turns = [by_round[turn] for turn in sorted(by_round)[1:]]
+    floor = percentile([float(line) / 1000 for line in (lab.folder / "bare").read_text().split()], 0.99)
+    show(
+        "lateness at p99, 256 cells with 16 warnings",
+        [percentile(turn, 0.99) - floor for turn in turns],
+        " ms more",
+        2,
+        f"The bare loop: {floor:.2f} ms.",
+    )
+    show(
+        "drift from the first repetition to the last",
+        [abs(statistics.median(turns[-1]) - statistics.median(turns[0]))],
+        " ms",
+        1,
+    )
+
+    flooder, before = daemon.mme(), daemon.call("stats")
+    flooder.command("quiet")
+    flooder.send(wire.write(0, wire.cells(range(A, A + 65535))), times=100000)
+    time.sleep(3 * period)
+    after = daemon.call("stats")
+    flooder.stop()
+    show(
+        "broadcasts skipped under a flood",
+        [after["skipped"]],
+        "",
+        0,
+        f"{after['broadcasts'] - before['broadcasts']} made, during "
+        f"{after['write_requests'] - before['write_requests']} requests of 459 kB.",
+    )
+
+
+def first_due_times(rows: list[list[int]], period_ms: int) -> dict[int, int]:
+    """When each warning fell due first. Its first broadcast may have waited for a pass, so the least phase counts."""
+    starts: dict[int, int] = {}
+    for _, stamp, _, serial in rows:
+        first = starts.setdefault(serial, stamp)
+        starts[serial] = min(first, stamp - round((stamp - first) / period_ms) * period_ms)
+    return starts
+
+
+def idle(lab: Lab) -> None:
+    script = ROOT / "scripts/kernel-sctp.sh"
+    print(
+        output(script, "env", "PYTHONPATH=tests/system", sys.executable, "-B", __file__, "idle_here"), end=""
+    )
+
+
+def idle_here(lab: Lab) -> None:
+    def wake_ups() -> int:
+        texts = [
+            path.read_text() for path in pathlib.Path(f"/proc/{daemon.process.pid}/task").glob("*/status")
+        ]
+        return sum(int(count) for text in texts for count in re.findall(r"ctxt_switches:\s+(\d+)", text))
+
+    daemon = lab.daemon(manual=False, state=STATE, metrics={"port": lab.port()})
+    daemon.mme().ask(wire.kill())
+    time.sleep(2)
+    before = wake_ups()
+    time.sleep(70)
+    show(
+        "idle wake-ups in 70 s, kernel transport",
+        [wake_ups() - before],
+        "",
+        0,
+        "With an MME, state and metrics.",
+    )
+
+
+def full_size(serial: int) -> bytes:
+    ies = wire.write_ies(serial, contents=bytes(9600), period=200)
+    return wire.pdu(36, ies + [(286, wire.IGNORE, wire.u16(1023) + bytes(1024))])
+
+
+def memory(lab: Lab) -> None:
+    daemon = lab.daemon(manual=False, state=STATE)
+    mme, sizes = daemon.mme(), []
+    for serial in range(6001):
+        mme.ask(wire.kill((serial - 16) % 65536))
+        mme.ask(full_size(serial))
+        if serial in (16, 3000, 6000):
+            sizes.append(daemon.process.memory_kb() * 1024 / 1e6)
+    show(
+        "resident memory, 3 cells with 16 full-size warnings",
+        [max(sizes)],
+        " MB",
+        10,
+        "With state. After 16, 3000 and 6000 warnings: " + ", ".join(f"{size:.2f}" for size in sizes) + ".",
+    )
+    show(
+        "memory for each warning and cell, 25600 cells with 16",
+        [load(lab, 25600, 16, 0)[1] / (25600 * 16)],
+        " bytes",
+        192,
+        "All that the daemon holds beyond an idle one of 3 cells.",
+    )
+
+
+def cpu_seconds(daemon: Daemon) -> float:
+    return int(pathlib.Path(f"/proc/{daemon.process.pid}/schedstat").read_text().split()[0]) / 1e9
+
+
+def load(lab: Lab, cells: int, warnings: int, entries: int) -> tuple[float, float]:
+    """The daemon's CPU time to take the warnings, air them for a period and kill them; and its extra memory."""
+    small = lab.daemon()
+    small.mme().ask(wire.write())
+    daemon = lab.daemon(cells=many_cells(cells))
+    mme: Peer = daemon.mme()
+    area = wire.cells(range(A, A + entries)) if entries else None
+    start = cpu_seconds(daemon)
+    for serial in range(warnings):
+        mme.ask(wire.write(serial, area, period=60))
+    daemon.advance(59)
+    held = 1024.0 * (daemon.process.memory_kb("VmHWM" if entries else "VmRSS") - small.process.memory_kb())
+    for serial in range(warnings):
+        mme.ask(wire.kill(serial, area))
+    spent = cpu_seconds(daemon) - start
+    daemon.process.stop()
+    small.process.stop()
+    return spent, held
+
+
+def scale(lab: Lab) -> None:
+    for what, smaller, larger in (
+        ("cells", (2560, 4, 0), (25600, 4, 0)),
+        ("warnings", (2560, 6, 0), (2560, 60, 0)),
+        ("list entries", (3, 60, 6553), (3, 60, 65530)),
+    ):
+        pairs = [(load(lab, *smaller), load(lab, *larger)) for _ in range(3)]
+        for index, measure in enumerate(("time", "memory")):
+            show(
+                f"ten times the {what}",
+                [big[index] / max(little[index], 1e-9) for little, big in pairs],
+                f"x the {measure}",
+                12,
+            )
+
+
+PARTS: list[Callable[[Lab], None]] = [instructions, erlang, latency, lateness, memory, scale, idle]
+
+if __name__ == "__main__":
+    by_name = {part.__name__: part for part in PARTS + [idle_here]}
+    for part in [by_name[name] for name in sys.argv[1:]] or PARTS:
+        with Lab(RELEASE) as fresh:
+            part(fresh)

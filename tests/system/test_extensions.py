@@ -1,0 +1,153 @@
+"""The three extensions, and that they are invisible when off."""
+import json
+
+import pytest
+
+import wire
+from lab import CELLS, A, B, C, many_cells
+from wire import IGNORE, REJECT, VECTORS, kill, listed, parse, write
+
+REPORTS = {"extensions": ["status-reports"]}
+UNAVAILABLE, FULL, NO_SUCH = "cell-unavailable", "table-full", "warning-does-not-exist"
+
+
+def query(ies=()):
+    inner = b"\0" + wire.u16(len(ies)) + wire.fields(ies)
+    return b"\0\x27\x40" + wire.counted(bytes.fromhex("00000000fdf240") + wire.counted(inner))
+
+
+def report(data):
+    """(number, {cell: count, cause or "ready"}), read bit by bit as asn1/private.asn1 has it."""
+    ies = parse(data).ies
+    bits, at, cells = "".join(f"{octet:08b}" for octet in ies[65003]), 0, {}
+
+    def take(count, aligned=False):
+        nonlocal at
+        at += (-at % 8 if aligned else 0) + count
+        return int(bits[at - count : at], 2)
+
+    for _ in range(take(16) + 1):
+        present = take(6) >> 2
+        cell = take(52, aligned=True) & 0xFFFFFFF
+        cells[cell] = take(16, aligned=True) if present & 4 else "ready"
+        if present & 2:
+            cells[cell] = ["overflow", "unknown"][take(2)]
+        if present & 1:
+            cells[cell] = [UNAVAILABLE, FULL, NO_SUCH][take(3)]
+    return int.from_bytes(ies[65002], "big"), cells
+
+
+def reports(mme):
+    return [report(data) for data in mme.drain()]
+
+
+def test_off_they_leave_no_trace(lab):
+    daemon = lab.daemon()
+    mme = daemon.mme()
+    mme.send(query())
+    assert listed(mme.ask(write(count=2, reports=2))) == CELLS
+    daemon.advance(60)
+    assert mme.drain() == [] and mme.ask(kill()) == VECTORS["kill-response-empty"]
+    assert wire.error_cause(mme.ask(wire.pdu(36, wire.write_ies() + [(65001, REJECT, b"\0\1")]))) == 1
+
+
+def test_counter_status_and_no_ongoing_broadcast(lab):
+    daemon = lab.daemon(
+        cells=many_cells(1),
+        radio={"enb": "attached"},
+        s1={"extensions": ["counter-status", "no-ongoing-broadcast", "status-reports"]},
+    )
+    enb, mme = daemon.radio("enb"), daemon.mme()
+    mme.ask(write(1))
+    mme.ask(write(2, id=4352))
+    enb.send(type="cell", cell=A, up=False)
+    enb.send(type="cell", cell=A, up=True)
+    enb.drain()
+    assert report(mme.ask(query(wire.kill_ies(1)))) == (0, {A: "unknown"})
+    assert parse(mme.ask(kill(1))).ies[141] == bytes.fromhex(
+        "000000 40 00f110 0019b010 0000 0000 fde8 40 01 40"
+    )
+    assert parse(mme.ask(kill(1))).ies[141] == bytes.fromhex("800100")
+    answers = [json.loads(daemon.pws_mme("--json", "kill", "--id", 4352, "--serial", 2)) for _ in range(2)]
+    assert (answers[0]["cells"][0]["counter"], answers[1]["area"]) == ("unknown", "no-ongoing-broadcast")
+
+
+@pytest.mark.parametrize(
+    "count, wanted, after",
+    [
+        (100, 3, [1, 50, 100]),
+        (100, 1, [100]),
+        (100, 2, [1, 100]),
+        (100, 5, [1, 25, 50, 75, 100]),
+        (3, 9, [1, 2, 3]),
+        (1, 2, [1, 1]),
+        (5, 0, []),
+    ],
+)
+def test_reports_are_spread_evenly(lab, count, wanted, after):
+    daemon = lab.daemon(s1=REPORTS)
+    mme = daemon.mme()
+    mme.ask(write(count=count, reports=wanted))
+    daemon.advance(2000)
+    assert reports(mme) == [(number + 1, dict.fromkeys(CELLS, made)) for number, made in enumerate(after)]
+
+
+def test_an_endless_warning_gets_a_first_report_and_one_for_each_kill(lab):
+    daemon = lab.daemon(s1=REPORTS)
+    mme = daemon.mme()
+    daemon.ctl("cell", "down", C)
+    mme.ask(write(reports=5))
+    daemon.advance(25)
+    assert reports(mme) == [(1, {A: 1, B: 1, C: UNAVAILABLE})]
+    mme.ask(kill(area=wire.cells([A])))
+    daemon.advance(10)
+    mme.send(kill())
+    first, _, last = mme.drain()
+    assert [report(first), report(last)] == [
+        (2, {A: 3, B: 3, C: UNAVAILABLE}),
+        (3, {A: 3, B: 4, C: UNAVAILABLE}),
+    ]
+
+
+def test_a_request_that_starts_nothing_gets_one_report_of_causes(lab):
+    daemon = lab.daemon(s1=REPORTS, radio={"max_warnings_per_cell": 1})
+    mme = daemon.mme()
+    mme.ask(write(1))
+    daemon.ctl("cell", "down", C)
+    assert listed(mme.ask(write(2, count=3, reports=3))) == []
+    daemon.advance(100)
+    assert reports(mme) == [(1, {A: FULL, B: FULL, C: UNAVAILABLE})]
+
+
+def test_past_256_followed_requests_one_report_is_all(lab):
+    daemon = lab.daemon(s1=REPORTS, radio={"max_warnings_per_cell": 300}, cells=many_cells(1))
+    mme = daemon.mme()
+    for serial in range(257):
+        mme.ask(write(serial, reports=1, period=4000))
+    assert reports(mme) == [(1, {A: 0})]
+
+
+def test_a_report_waits_for_an_mme_when_the_asker_has_gone(lab):
+    daemon = lab.daemon(s1={**REPORTS, "listen": {"s1_setup": True}})
+    daemon.pws_mme(
+        "write", "--id", 4370, "--text", "x", "--period", 5, "--count", 2, "--reports", 1, "--wait", 0
+    )
+    daemon.advance(60)
+    mme = daemon.mme()
+    mme.accept_setup()
+    assert report(mme.receive()) == (1, dict.fromkeys(CELLS, 2))
+
+
+def test_queries(lab):
+    daemon = lab.daemon(s1={**REPORTS, "listen": {"s1_setup": True}})
+    mme, monitor = daemon.mme(), daemon.radio()
+    mme.receive()
+    daemon.ctl("cell", "down", C)
+    assert report(mme.ask(query())) == (0, {A: "ready", B: "ready", C: UNAVAILABLE})
+    assert report(mme.ask(query([(113, IGNORE, wire.eais([8]))]))) == (0, {B: "ready"})
+    assert wire.error_cause(mme.ask(query(wire.kill_ies()[:1]))) == 5 and monitor.drain() == []
+    mme.ask(write(area=wire.cells([A])))
+    assert report(mme.ask(query(wire.kill_ies()))) == (0, {A: 1, B: NO_SUCH, C: UNAVAILABLE})
+    for table in (daemon.ctl("status", 4370, "0x3000"), daemon.pws_mme("query", "--id", 4370)):
+        assert [line.split()[-1] for line in table.splitlines()[-3:]] == ["-", NO_SUCH, UNAVAILABLE]
+    assert json.loads(daemon.ctl("--json", "status"))["cells"][0] == {"cell": A, "ready": True}

@@ -1,0 +1,79 @@
+"""pwsd between a stock eNB and its MME."""
+import pytest
+
+import wire
+from lab import CELLS, RELEASE, Peer, remote, until
+from wire import IGNORE, VECTORS, listed, parse, pdu, write
+
+pytestmark = pytest.mark.s1
+
+
+def relayed(lab, **s1):
+    mme_port, relay_port = lab.port(), lab.port()
+    mme = lab.listen(mme_port, streams=2)
+    daemon = lab.daemon(s1={"listen": None, "connect": [remote(mme_port)], "relay": remote(relay_port), **s1})
+    enb = lab.connect(relay_port, streams=10)
+    enb.send(VECTORS["setup-request-macro"])
+    assert mme.accept_setup() == VECTORS["setup-request-macro"]
+    assert enb.receive() == VECTORS["setup-response"]
+    assert parse(mme.receive()).procedure == 49
+    return daemon, enb, mme
+
+
+def ue_message(size, number=0):
+    return pdu(13, [(0, 0, b"\0\1"), (26, 0, wire.u16(number) + bytes(size))], IGNORE)
+
+
+def test_warnings_are_answered_and_all_else_passes(lab):
+    daemon, enb, mme = relayed(lab, extensions=["status-reports"])
+    assert listed(mme.ask(write())) == CELLS
+    assert mme.ask(write()[:-1]) == VECTORS["error-transfer-syntax"]
+    assert parse(mme.ask(bytes.fromhex("0027400b00000000fdf24003000000"))).procedure == 39
+    for data in (
+        VECTORS["reset"],
+        b"\xff\xff\xff",
+        bytes.fromhex("0027400900000000000740017f"),
+        VECTORS["error-missing-serial"],
+        ue_message(20000),
+    ):
+        mme.send(data, stream=1, ppid=77)
+        assert enb.receive_with_stream() == (1, 77, data)
+    for stream, wanted in ((0, 0), (1, 1), (2, 1), (7, 1)):
+        enb.send(ue_message(20000), stream=stream)
+        assert mme.receive_with_stream() == (wanted, 18, ue_message(20000))
+    mme.send(ue_message(1), stream=10)
+    assert enb.receive_with_stream()[0] == 1
+    enb.send(wire.kill())  # from this side it is not for us
+    assert mme.receive() == wire.kill() and len(daemon.counts()) == 3
+
+
+@pytest.mark.parametrize("towards_mme", [True, False])
+def test_a_slow_side_slows_the_other_and_loses_nothing(lab, towards_mme):
+    lab.build = RELEASE
+    daemon, enb, mme = relayed(lab)
+    source, sink = (enb, mme) if towards_mme else (mme, enb)
+    sink.command("pause")
+    for number in range(200):
+        source.send(ue_message(10000, number), stream=1)
+    until(lambda: any(peer["queued"] for peer in daemon.call("peers")))
+    assert max(peer["queued"] for peer in daemon.call("peers")) < 21000
+    sink.command("resume")
+    assert [sink.receive() for _ in range(200)] == [ue_message(10000, number) for number in range(200)]
+
+
+def test_when_one_side_goes_the_other_is_closed(lab):
+    daemon, enb, mme = relayed(lab)
+    port = daemon.config["s1"]["relay"]["port"]
+    Peer(lab, "connect", port, "127.0.0.1", 2, port).event("closed")
+    assert "already has an eNB" in daemon.log()
+    mme.ask(write())
+    enb.send(ue_message(5))
+    enb.command("finish")
+    assert mme.receive() == ue_message(5) and mme.event("closed")
+    until(lambda: daemon.call("peers")[0]["state"] == "waiting-for-enb")
+    enb = lab.connect(port)
+    enb.send(VECTORS["setup-request-home"])
+    assert mme.receive() == VECTORS["setup-request-home"]
+    mme.command("abort")
+    enb.event("closed")
+    assert len(daemon.counts()) == 3 and "make the enb section match" in daemon.log()

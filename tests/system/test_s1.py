@@ -1,0 +1,292 @@
+"""Associations: setup, management, pools, indications, and peers that misbehave."""
+import os
+import random
+import select
+import signal
+import socket
+import subprocess
+import threading
+import time
+
+import pytest
+
+import wire
+from lab import CELLS, RELEASE, A, B, C, Peer, many_cells, remote, until
+from wire import IGNORE, REJECT, VECTORS, counts, kill, listed, parse, pdu, write
+
+pytestmark = pytest.mark.s1
+
+
+def connected(lab, **changes):
+    port = lab.port()
+    mme = lab.listen(port)
+    return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme, port
+
+
+@pytest.mark.parametrize("kind", ["macro", "home", "short-macro", "long-macro"])
+def test_setup_request(lab, kind):
+    _, mme, _ = connected(lab, enb={"id_type": kind}, cells=many_cells(2))
+    assert mme.receive() == VECTORS[f"setup-request-{kind}"]
+
+
+@pytest.mark.parametrize("listen_on, name", [("127.0.0.1", "localhost"), ("::1", "::1")])
+def test_names_and_ipv6(lab, listen_on, name):
+    port = lab.port()
+    mme = lab.listen(port, listen_on)
+    daemon = lab.daemon(s1={"connect": [remote(port, name)], "listen": {"address": listen_on}})
+    mme.accept_setup()
+    assert parse(mme.receive()).procedure == 49
+    assert listed(lab.connect(daemon.port, listen_on).ask(write())) == CELLS
+
+
+def test_time_to_wait_outlasts_the_association_and_silence_draws_a_retry(lab):
+    daemon, mme, _ = connected(lab)
+    request = mme.receive()
+    assert mme.receive() == request
+    refused_at = time.monotonic()
+    mme.send(VECTORS["setup-failure"])
+    daemon.process.await_log("cause unknown-PLMN; trying again in 2 s")
+    mme.command("abort")
+    assert mme.accept_setup() == request
+    assert time.monotonic() - refused_at >= 2
+
+
+def test_a_pool_starts_one_broadcast_and_an_mme_restart_changes_nothing(lab):
+    ports = [lab.port(), lab.port()]
+    daemon = lab.daemon(s1={"connect": [remote(port) for port in ports]})
+    daemon.process.await_log("cannot connect", 2)
+    assert [peer["state"] for peer in daemon.call("peers")] == ["connecting"] * 2
+    pool = [lab.listen(port) for port in ports]
+    for mme in pool:
+        mme.accept_setup()
+        mme.drain()
+    assert [listed(mme.ask(write())) for mme in pool] == [CELLS, CELLS]
+    daemon.advance(15)
+    pool[0].stop(signal.SIGKILL)
+    again = lab.listen(ports[0])
+    again.accept_setup()
+    assert again.drain() == []
+    daemon.advance(10)
+    assert counts(again.ask(kill())) == dict.fromkeys(CELLS, 3)
+    assert counts(pool[1].ask(kill())) == {}
+
+
+@pytest.mark.udp
+def test_heartbeats_notice_a_peer_that_has_stopped(lab):
+    daemon, mme, _ = connected(lab)
+    mme.accept_setup()
+    mme.drain()
+    mme.send_signal(signal.SIGSTOP)
+    daemon.process.await_log("association ended")
+    mme.send_signal(signal.SIGCONT)
+    mme.accept_setup()
+    assert listed(mme.ask(write())) == CELLS
+
+
+def test_management_leaves_warnings_alone(lab):
+    daemon = lab.daemon()
+    mme = daemon.mme()
+    mme.ask(write())
+    assert mme.ask(VECTORS["reset"]) == bytes.fromhex("200e0003000000")
+    items = [bytes.fromhex(item) for item in ("60640004", "2004", "402c")]
+    partial = pdu(
+        14, [(2, IGNORE, b"\x43"), (92, REJECT, b"\x40\2" + wire.fields((91, REJECT, i) for i in items))]
+    )
+    assert mme.ask(partial) == pdu(
+        14, [(93, IGNORE, b"\2" + wire.fields((91, IGNORE, i) for i in items))], outcome=1
+    )
+    assert mme.ask(pdu(30, [(61, IGNORE, b"\x01\x80m\x1b\xffe")])) == pdu(30, [], outcome=1)
+    mme.send(pdu(34, [(101, REJECT, b"\0"), (161, IGNORE, b"\x10")], IGNORE))
+    for procedure in (10, 38, 39, 41):
+        mme.send(pdu(procedure, [(80, IGNORE, b"\0\0")], IGNORE))
+    assert mme.drain() == [] and daemon.call("peers")[0]["overloaded"]
+    mme.send(pdu(35, []))
+    assert mme.drain() == [] and not daemon.call("peers")[0]["overloaded"]
+    assert "m\\x1b\\xffe" in daemon.ctl("peers")
+    assert counts(mme.ask(kill())) == dict.fromkeys(CELLS, 1)
+
+
+def test_indications_wait_for_setup_and_equal_the_vectors(lab):
+    daemon = lab.daemon(cells=many_cells(2, emergency_areas=[7]), s1={"listen": {"s1_setup": True}})
+    silent, mme = daemon.mme(), daemon.mme()
+    mme.accept_setup()
+    assert mme.receive() == VECTORS["restart-indication"]
+    daemon.ctl("cell", "down", hex(A))
+    assert mme.receive() == VECTORS["failure-indication"]
+    assert [parse(data).procedure for data in silent.drain()] == [17]
+
+
+def test_indications_are_split_at_their_bounds(lab):
+    cells = [
+        {"id": A + i, "tac": i % 200, "emergency_areas": [i, 1000 + i] if i >= 300 else []}
+        for i in range(600)
+    ]
+    _, mme, _ = connected(lab, cells=cells)
+    mme.accept_setup()
+    seen = []
+    while len(seen) < 600:
+        message = parse(mme.receive())
+        named = [cells[cell - A] for cell in wire.indicated(message.ies[182])]
+        assert message.ies[188] == wire.tai_list(list(dict.fromkeys(cell["tac"] for cell in named)))
+        areas = [area for cell in named for area in cell["emergency_areas"]]
+        assert message.ies.get(190, b"\0")[1:] == b"".join(area.to_bytes(3, "big") for area in areas)
+        seen += named
+    assert seen == cells
+
+
+def test_a_reload_tells_the_mme(lab):
+    daemon, mme, _ = connected(lab)
+    mme.accept_setup()
+    mme.drain()
+    daemon.reload(cells=[{"id": A, "tac": 1}, {"id": B, "tac": 1}, {"id": C + 1, "tac": 3}])
+    told = {message.procedure: message.ies for message in map(parse, mme.drain())}
+    assert told[29][64] == bytes.fromhex("01 000040 00f110 0000c0 00f110")
+    assert (wire.indicated(told[51][222]), wire.indicated(told[49][182])) == ([C], [C + 1])
+    daemon.reload(cells=[{"id": A, "tac": 1}, {"id": B, "tac": 1}, {"id": C + 1, "tac": 1}])
+    mme.send(pdu(29, [], outcome=1))
+    until(lambda: parse(mme.receive()).ies[64] == bytes.fromhex("00 000040 00f110"))
+    mme.send(pdu(29, [(2, IGNORE, b"\x43"), (65, IGNORE, b"\0")], outcome=2))
+    assert parse(mme.receive()).procedure == 29
+
+
+def test_a_peer_outside_allow_is_refused_unread(lab):
+    daemon = lab.daemon(s1={"listen": {"allow": ["127.0.0.2"]}})
+    mme = Peer(lab, "connect", daemon.port, "127.0.0.1", 2, daemon.port)
+    mme.send(write())
+    mme.event("closed")
+    assert "not in s1.listen.allow" in daemon.log() and daemon.call("stats")["pdus_received"] == 0
+
+
+@pytest.mark.udp
+def test_the_limit_on_peers(lab):
+    lab.build = RELEASE
+    daemon = lab.daemon()
+    peers = [daemon.mme() for _ in range(128)]
+    Peer(lab, "connect", daemon.port, "127.0.0.1", 2, daemon.port).event("closed")
+    assert "too many peers" in daemon.log()
+    assert all(listed(peer.ask(write())) == CELLS for peer in peers)
+
+
+def test_a_peer_that_floods_and_never_reads_costs_little(lab):
+    lab.build = RELEASE
+    daemon = lab.daemon()
+    flooder, mme = daemon.mme(), daemon.mme()
+    before = daemon.process.memory_kb()
+    flooder.command("pause")
+    flooder.send(b"\xff\xff", times=1_000_000)
+    until(lambda: any(peer["queued"] for peer in daemon.call("peers")))
+    assert listed(mme.ask(write())) == CELLS
+    daemon.advance(25)
+    assert counts(mme.ask(kill())) == dict.fromkeys(CELLS, 3)
+    assert daemon.process.memory_kb() - before < 8000
+    assert len(daemon.log().splitlines()) < 150 < daemon.call("stats")["errors"] < 1_000_000
+
+
+def test_a_request_sent_just_before_leaving_is_served(lab):
+    daemon = lab.daemon(s1={"listen": {"s1_setup": True}})
+    mme = daemon.mme()
+    mme.send(write())
+    mme.command("finish")
+    mme.event("closed")
+    assert len(until(daemon.counts)) == 3
+
+
+def crc32c(data):
+    crc = 0xFFFFFFFF
+    for octet in data:
+        crc ^= octet
+        for _ in range(8):
+            crc = crc >> 1 ^ 0x82F63B78 * (crc & 1)
+    return crc ^ 0xFFFFFFFF
+
+
+@pytest.mark.udp
+def test_stray_datagrams_leave_nothing_behind(lab):
+    lab.build = RELEASE
+    daemon = lab.daemon()
+    head, chunk = wire.u16(5000) + wire.u16(daemon.port) + bytes(4), bytes.fromhex(
+        "01000014 00000001 00010000 00020002 00000001"
+    )
+    init = head + crc32c(head + bytes(4) + chunk).to_bytes(4, "little") + chunk
+    noise = random.Random(1)
+    for round in range(5000):
+        if round == 100:
+            before = daemon.process.memory_kb()
+        with socket.socket(type=socket.SOCK_DGRAM) as stray:
+            stray.settimeout(30)
+            stray.sendto(noise.randbytes(noise.randrange(100)), ("127.0.0.1", daemon.port))
+            stray.sendto(init, ("127.0.0.1", daemon.port))
+            assert stray.recv(2000)[12] == 2  # INIT ACK
+    assert daemon.process.memory_kb() - before < 200 and daemon.call("peers") == []
+    assert listed(daemon.mme().ask(write())) == CELLS
+
+
+@pytest.mark.kernel
+def test_a_wildcard_udp_listener_answers_from_the_address_that_was_called(lab):
+    """Run where there is only loopback, since it listens on every address."""
+    daemon = lab.daemon(s1={"transport": "udp", "listen": {"address": "0.0.0.0"}})
+    target = f"127.0.0.9:{daemon.port}/{daemon.port}"
+    assert "0x19b01" in lab.run(
+        "pws-mme", "--transport", "udp", "--connect", target, "write", "--id", 1, "--text", "x"
+    )
+
+
+@pytest.mark.udp
+def test_losing_a_tenth_of_the_datagrams_changes_no_count(lab):
+    daemon = lab.daemon()
+    chance, done, dropped = random.Random(3), threading.Event(), []
+
+    def proxy(outer, inner):
+        client = None
+        while not done.is_set():
+            for side in select.select([outer, inner], [], [], 0.1)[0]:
+                data, sender = side.recvfrom(65535)
+                client = sender if side is outer else client
+                if chance.random() < 0.1:
+                    dropped.append(data)
+                else:
+                    (inner if side is outer else outer).sendto(
+                        data, ("127.0.0.1", daemon.port) if side is outer else client
+                    )
+
+    with socket.socket(type=socket.SOCK_DGRAM) as outer, socket.socket(type=socket.SOCK_DGRAM) as inner:
+        outer.bind(("127.0.0.1", 0))
+        inner.bind(("127.0.0.1", 0))
+        thread = threading.Thread(target=proxy, args=(outer, inner))
+        thread.start()
+        try:
+            mme = lab.connect(daemon.port, udp_port=outer.getsockname()[1])
+            for serial in range(12):
+                assert listed(mme.ask(write(serial, wire.cells(range(A, A + 1000))))) == CELLS
+                daemon.advance(10 * serial + 5)
+                assert counts(mme.ask(kill(serial))) == dict.fromkeys(CELLS, serial + 1)
+        finally:
+            done.set()
+            thread.join()
+    assert len(dropped) > 5
+
+
+@pytest.mark.kernel
+def test_a_two_address_association_survives_the_loss_of_one_path(lab):
+    assert os.environ.get("PWSD_OWN_KERNEL"), "this changes routes, so it runs only in user-mode-linux"
+    port, paths = lab.port(), ["127.0.7.1", "127.0.7.2"]
+    mme = lab.listen(port, ",".join(paths))
+    daemon = lab.daemon(
+        s1={"connect": [remote(port, paths)], "listen": {"address": ["127.0.7.3", "127.0.7.4"]}}
+    )
+    mme.accept_setup()
+    mme.drain()
+    assert listed(lab.connect(daemon.port, "127.0.7.4").ask(write())) == CELLS
+    for lost in paths:
+        subprocess.run(["ip", "route", "add", "blackhole", lost, "table", "local"], check=True)
+        assert listed(mme.ask(write())) == CELLS
+        subprocess.run(["ip", "route", "del", "blackhole", lost, "table", "local"], check=True)
+    assert daemon.log().count("association up") == 2 and "association ended" not in daemon.log()
+
+
+def test_a_port_in_use(lab):
+    first = lab.daemon()
+    second = lab.plan(s1={"listen": {"port": first.port, "udp_port": first.port}})
+    message = lab.run("pwsd", "-c", second.path, status=1)
+    assert message.count("\n") == 1 and "already in use; stop the program" in message
+    assert not (second.folder / "control").exists()

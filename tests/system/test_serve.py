@@ -1,0 +1,160 @@
+"""From a CBC through pws-mme serve to daemons, and back."""
+import signal
+
+import pytest
+
+import wire
+from lab import TRANSPORT, A, remote
+from wire import IGNORE, PLMN, REJECT, VECTORS, parse, pdu, u16
+
+pytestmark = pytest.mark.s1
+ID = [(5, REJECT, u16(4370)), (11, REJECT, u16(0x3000))]
+INDICATE = [(24, IGNORE, b"\0")]
+
+
+def enb_id(number):
+    return b"\0" + PLMN + b"\0" + (number << 4).to_bytes(3, "big")
+
+
+def sbc_write(where=(), more=INDICATE, period=10, count=0):
+    return pdu(
+        0,
+        ID
+        + list(where)
+        + [
+            (10, REJECT, u16(period)),
+            (7, REJECT, u16(count)),
+            (3, IGNORE, b"\1"),
+            (16, IGNORE, u16(83) + wire.PAGE),
+            (20, REJECT, b"\0"),
+        ]
+        + list(more),
+    )
+
+
+def network(lab, enbs, **s1):
+    """eNB i has id 0x19b + i and one cell, in TAC 1 + i // 2."""
+    s1_port, sbc_port = lab.port(), lab.port()
+    serve = lab.spawn(
+        "pws-mme",
+        "--transport",
+        TRANSPORT,
+        "--listen",
+        f"127.0.0.1:{s1_port}",
+        "--udp-port",
+        s1_port,
+        "--capture",
+        "serve.pcapng",
+        "--timeout",
+        3,
+        "serve",
+        "--sbc",
+        f"127.0.0.1:{sbc_port}",
+        "--sbc-udp-port",
+        sbc_port,
+    )
+    serve.await_log("ready")
+    daemons = [
+        lab.daemon(
+            enb={"id": 0x19B + i},
+            cells=[{"id": A + 256 * i, "tac": 1 + i // 2, "emergency_areas": [7]}],
+            s1={"listen": None, "connect": [remote(s1_port)], **s1},
+        )
+        for i in range(enbs)
+    ]
+    cbc = lab.connect(sbc_port)
+    return serve, daemons, cbc, sorted(cbc.receive() for _ in daemons)
+
+
+def cause(data):
+    return parse(data).ies[1][0]
+
+
+def test_one_enb_gives_the_vectors(lab):
+    _, (daemon,), cbc, restarts = network(lab, 1)
+    assert restarts == [VECTORS["sbc-restart-indication"]]
+    cbc.send(VECTORS["sbc-write"], ppid=24)
+    assert cbc.receive_with_stream() == (0, 24, VECTORS["sbc-write-response"])
+    assert cbc.receive() == VECTORS["sbc-write-indication"]
+    daemon.advance(25)
+    for outcome in ("cancelled", "empty"):
+        assert cbc.ask(VECTORS["sbc-stop"]) == VECTORS["sbc-stop-response"]
+        assert cbc.receive() == VECTORS[f"sbc-stop-indication-{outcome}"]
+    daemon.ctl("cell", "down", A)
+    assert cbc.receive() == VECTORS["sbc-failure-indication"]
+
+
+def test_three_daemons_with_one_down(lab):
+    serve, daemons, cbc, restarts = network(lab, 3)
+    assert [parse(data).ies[28] for data in restarts] == [enb_id(0x19B + i) for i in range(3)]
+    daemons[2].process.send_signal(signal.SIGSTOP)
+    response = parse(
+        cbc.ask(sbc_write([(14, REJECT, wire.tai_list([9, 1, 2])), (15, IGNORE, wire.eais([7]))]))
+    )
+    assert (response.ies[1], response.ies[22]) == (b"\0", wire.tai_list([9]))
+    scheduled = parse(cbc.receive()).ies[23]
+    assert scheduled[0] == 0x10 and wire.Reader(scheduled[1:]).groups(False, False) == {7: {A: 0, A + 256: 0}}
+    daemons[2].process.send_signal(signal.SIGCONT)
+    assert wire.Reader(parse(cbc.receive()).ies[23][1:]).groups(False, False) == {7: {A + 512: 0}}
+
+    assert daemons[2].process.stop() == 0
+    serve.await_log("is gone")
+    daemons[0].advance(15)
+    daemons[1].ctl("kill", "--all")
+    assert cause(cbc.ask(VECTORS["sbc-stop"])) == 0
+    stopped = parse(cbc.receive()).ies
+    assert wire.Reader(stopped[25][1:]).cells(True) == {A: 2} and stopped[29] == b"\0" + enb_id(0x19C)
+
+
+def test_routing_and_faults(lab):
+    _, daemons, cbc, _ = network(lab, 3)
+    for request, wanted in [
+        (sbc_write([(14, REJECT, wire.tai_list([9]))]), 4),
+        (sbc_write(more=[(28, IGNORE, enb_id(5))]), 2),
+        (pdu(0, ID), 6),
+        (sbc_write(more=[(999, REJECT, b"\0")]), 1),
+        (sbc_write(more=ID), 18),
+        (sbc_write([(15, IGNORE, b"\x80\1\0")]), 1),
+        (sbc_write(more=INDICATE + [(65001, IGNORE, b"\0\1")]), 2),
+    ]:
+        response = cbc.ask(request)
+        assert (parse(response)[:2], cause(response)) == ((1, 0), wanted)
+    cbc.send(pdu(2, [(999, REJECT, b"\0")], IGNORE))
+    for request, wanted in [
+        (sbc_write()[:-1], 13),
+        (sbc_write(period=4097), 13),
+        (pdu(77, []), 5),
+        (pdu(1, []), 6),
+        (bytes((2 << 20) + 1), 13),
+    ]:
+        error = cbc.ask(request)
+        assert (parse(error)[:2], cause(error)) == ((0, 2), wanted)
+    assert not any(daemon.counts() for daemon in daemons)
+    assert cause(cbc.ask(sbc_write(period=4096, more=INDICATE + [(28, IGNORE, enb_id(0x19C))]))) == 0
+    cbc.receive()
+    assert [[w["period_s"] for w in daemon.call("warnings")] for daemon in daemons] == [[], [4096], []]
+
+
+def test_status_reports_reach_the_cbc(lab):
+    _, (daemon,), cbc, _ = network(lab, 1, extensions=["status-reports"])
+    assert cause(cbc.ask(sbc_write(count=3, more=[(65001, IGNORE, u16(2))]))) == 0
+    first = parse(cbc.receive())
+    daemon.advance(15)
+    assert parse(cbc.ask(pdu(240, ID)))[:2] == (1, 240)
+    asked = parse(cbc.receive())
+    daemon.advance(15)
+    assert [(m.procedure, m.ies[65002], m.ies[65003][-2:]) for m in (first, asked, parse(cbc.receive()))] == [
+        (241, u16(1), u16(1)),
+        (241, u16(0), u16(2)),
+        (241, u16(2), u16(3)),
+    ]
+
+
+@pytest.mark.udp
+def test_the_simulators_capture(lab):
+    serve, _, cbc, _ = network(lab, 1)
+    cbc.ask(VECTORS["sbc-write"])
+    cbc.receive()
+    assert serve.stop() == 0
+    rows = wire.read_capture(lab.folder / "serve.pcapng", "_ws.col.Protocol", "_ws.malformed")
+    assert sorted(rows) == [["S1AP", ""]] * 5 + [["SBcAP", ""]] * 4

@@ -1,0 +1,190 @@
+/* Fails each allocation in turn, alone and with all that follow, in a whole daemon. LeakSanitizer checks the
+ * rest. */
+#include "unit.h"
+
+#include "../support/rig.h"
+#include "s1ap/s1ap.h"
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
+void *__real_malloc(size_t size), *__real_calloc(size_t count, size_t size),
+    *__real_realloc(void *old, size_t size);
+void *__wrap_malloc(size_t size), *__wrap_calloc(size_t count, size_t size),
+    *__wrap_realloc(void *old, size_t size);
+
+static _Thread_local struct {
+    bool armed, lasting;
+    size_t made, first_failing;
+} faults;
+
+static bool should_fail(void)
+{
+    if (!faults.armed)
+        return false;
+    size_t number = faults.made++;
+    return number == faults.first_failing || (faults.lasting && number > faults.first_failing);
+}
+
+void *__wrap_malloc(size_t size)
+{
+    return should_fail() ? NULL : __real_malloc(size);
+}
+
+void *__wrap_calloc(size_t count, size_t size)
+{
+    return should_fail() ? NULL : __real_calloc(count, size);
+}
+
+void *__wrap_realloc(void *old, size_t size)
+{
+    return should_fail() ? NULL : __real_realloc(old, size);
+}
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
+
+static struct arena arena;
+static const struct warning_id old_id = {4371, 0x3011}; /* "write-cells", in the first two cells */
+static const struct warning_id new_id = {4353, 1};
+
+static bool is_on_air(const struct rig *rig, uint32_t nth, struct warning_id id)
+{
+    const struct cell *cell = table_cell(rig->daemon->table, RIG_CELL + nth);
+    return cell && cell_find(cell, id);
+}
+
+/* The list is long enough to be fragmented, so that decoding it allocates too. */
+static struct bytes request(enum ap_kind kind, struct warning_id id, bool concurrent)
+{
+    static uint64_t keys[5000];
+    struct ap_message message = ap_about(kind, id);
+    struct bytes pdu;
+    for (uint32_t i = 0; i < ARRAY_LEN(keys); i++)
+        keys[i] = key_of(RIG_PLMN, RIG_CELL + i);
+    message.present |= AP_BIT(AP_AREA) | AP_BIT(AP_PERIOD) | AP_BIT(AP_COUNT) | AP_BIT(AP_WARNING_TYPE) |
+                       AP_BIT(AP_DCS) | AP_BIT(AP_CONTENTS) | AP_BIT(AP_COORDINATES);
+    ap_set(&message, AP_CONCURRENT, concurrent);
+    message.area = (struct area){AREA_CELLS, ARRAY_LEN(keys), keys};
+    message.period = message.count = 100;
+    message.contents = counting(&arena, 700, 251);
+    message.coordinates = counting(&arena, 50, 251);
+    assert_true(ap_encode(&s1ap, &message, &arena, &pdu));
+    return pdu;
+}
+
+static struct ap_message deliver(struct rig *rig, struct bytes pdu)
+{
+    struct ap_message answer;
+    struct ap_verdict verdict;
+    faults.armed = true;
+    rig_deliver(rig, pdu);
+    faults.armed = false;
+    ap_decode(&s1ap, &(struct ap_options){.sender = AP_FROM_RADIO}, rig_answer(rig), &arena, &answer,
+              &verdict);
+    return answer;
+}
+
+static bool lists(const struct ap_message *answer, uint32_t nth)
+{
+    struct cell_results listed = answer->results.by_form[AREA_CELLS];
+    for (size_t i = 0; i < listed.count; i++)
+        if (key_number(listed.cells[i].ecgi) == RIG_CELL + nth)
+            return true;
+    return false;
+}
+
+static bool try_write(struct rig *rig, struct warning_id id, bool concurrent)
+{
+    struct ap_message answer = deliver(rig, request(AP_WRITE_REQUEST, id, concurrent));
+    for (uint32_t nth = 0; nth < 3; nth++) {
+        bool started = is_on_air(rig, nth, id);
+        assert_int_equal(is_on_air(rig, nth, old_id), nth < 2 && (concurrent || !started));
+        if (answer.kind != AP_UNKNOWN)
+            assert_int_equal(lists(&answer, nth), started);
+    }
+    return answer.results.by_form[AREA_CELLS].count == 3;
+}
+
+static bool try_replace(struct rig *rig)
+{
+    return try_write(rig, new_id, false);
+}
+
+static bool try_join(struct rig *rig)
+{
+    return try_write(rig, (struct warning_id){4370, 1}, true);
+}
+
+static bool try_kill(struct rig *rig)
+{
+    struct ap_message answer = deliver(rig, request(AP_KILL_REQUEST, old_id, false));
+    for (uint32_t nth = 0; answer.kind != AP_UNKNOWN && nth < 2; nth++)
+        assert_int_equal(lists(&answer, nth), !is_on_air(rig, nth, old_id));
+    return answer.kind == AP_KILL_RESPONSE;
+}
+
+static bool try_reload(struct rig *rig)
+{
+    struct error error;
+    char state[64] = "";
+    if (rig->daemon->store)
+        snprintf(state, sizeof state, "state: {path: %s/db}", rig->folder);
+    faults.armed = true;
+    struct config *next = rig_config(rig, 6, state);
+    bool applied = next && daemon_reconfigure(rig->daemon, next, &error);
+    daemon_settle(rig->daemon);
+    faults.armed = false;
+    assert_int_equal(table_cell_count(rig->daemon->table), applied ? 6 : 3);
+    assert_int_equal(rig->daemon->config->cells.count, applied ? 6 : 3);
+    assert_true(is_on_air(rig, 0, old_id) && is_on_air(rig, 1, old_id));
+    return applied;
+}
+
+static void fail_each_in_turn(bool (*attempt)(struct rig *rig))
+{
+    for (unsigned mode = 0; mode < 4; mode++) {
+        bool undisturbed = false;
+        for (size_t nth = 0; !undisturbed; nth++, arena_reset(&arena)) {
+            struct rig rig;
+            rig_start(&rig, mode & 2);
+            rig_deliver(&rig, vector(&arena, "setup-response"));
+            rig_deliver(&rig, vector(&arena, "write-cells"));
+            faults.lasting = mode & 1;
+            faults.first_failing = nth;
+            faults.made = 0;
+            bool succeeded = attempt(&rig);
+            undisturbed = faults.made <= nth;
+            assert_true(!undisturbed || (succeeded && nth > 2));
+            rig_advance(&rig, SECONDS(130));
+            rig_stop(&rig);
+        }
+    }
+}
+
+TEST(a_replacement_that_fails_leaves_the_old_warning_on_air)
+{
+    fail_each_in_turn(try_replace);
+}
+
+TEST(a_concurrent_write)
+{
+    fail_each_in_turn(try_join);
+}
+
+TEST(a_kill)
+{
+    fail_each_in_turn(try_kill);
+}
+
+TEST(a_reload_is_all_or_nothing)
+{
+    fail_each_in_turn(try_reload);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_replacement_that_fails_leaves_the_old_warning_on_air),
+        cmocka_unit_test(a_concurrent_write),
+        cmocka_unit_test(a_kill),
+        cmocka_unit_test(a_reload_is_all_or_nothing),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
