@@ -45,8 +45,8 @@ lint:
 	clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
 	shellcheck .ci/run scripts/*.sh completions/*
-	$(PYTHON) -m flake8 --max-line-length 110 tests
-	$(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
+	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
+	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
 	@$(PARALLEL) tidy
 
 tidy: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))

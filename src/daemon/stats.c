@@ -143,9 +143,10 @@ static void add_figure(void *object, const struct figure *figure)
 
 json_t *stats_json(const struct daemon *daemon)
 {
-    const uint64_t *broadcasts = daemon->stats.broadcasts;
-    json_t *stats = json_pack("{sI sI}", "time_ms", (json_int_t)daemon_now(daemon), "broadcasts",
-                              (json_int_t)(broadcasts[SIB10] + broadcasts[SIB11] + broadcasts[SIB12]));
+    const uint64_t *by_sib = daemon->stats.broadcasts;
+    uint64_t broadcasts = by_sib[SIB10] + by_sib[SIB11] + by_sib[SIB12];
+    json_t *stats =
+        json_pack("{sI sI}", "time_ms", (json_int_t)daemon_now(daemon), "broadcasts", (json_int_t)broadcasts);
     each_figure(daemon, add_figure, stats);
     return stats;
 }

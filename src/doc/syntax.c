@@ -49,5 +49,9 @@ bool fail_syntax(struct doc *doc, const yaml_parser_t *parser, struct bytes text
     }
     struct node place = {.line = (uint32_t)parser->problem_mark.line + 1,
                          .column = (uint32_t)parser->problem_mark.column + 1};
-    return doc_fail(doc, &place, "%s; %s", parser->problem, remedy_for(parser->problem));
+    bool has_no_break_space =
+        memmem(text.data, text.size, "\xc2\xa0", 2); /* pasted from a web page, and invisible */
+    return doc_fail(doc, &place, "%s; %s", parser->problem,
+                    has_no_break_space ? "replace the file's no-break spaces (U+00A0) with plain ones"
+                                       : remedy_for(parser->problem));
 }

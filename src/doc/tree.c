@@ -140,7 +140,7 @@ static bool merge(struct doc *doc, struct node *map, const struct node *sources)
 
 static bool settle_keys(struct doc *doc, struct node *map, const struct node **children, size_t count)
 {
-    for (size_t i = 0; i < count; i += 2) {
+    for (size_t i = 0; i + 1 < count; i += 2) {
         const struct node *key = children[i];
         if (key->kind != NODE_SCALAR)
             return doc_fail(doc, key, "a key must be a word");
@@ -151,7 +151,7 @@ static bool settle_keys(struct doc *doc, struct node *map, const struct node **c
             return false;
     }
     for (size_t i = 0; i < count; i += 2)
-        if (!strcmp(children[i]->text, MERGE_KEY) && !merge(doc, map, children[i + 1]))
+        if (!strcmp(children[i]->text, MERGE_KEY) && children[i + 1] && !merge(doc, map, children[i + 1]))
             return false;
     return true;
 }
@@ -172,9 +172,10 @@ static bool read_collection(struct builder *b, struct node *node, unsigned depth
         if (b->event.type == YAML_MAPPING_END_EVENT || b->event.type == YAML_SEQUENCE_END_EVENT)
             break;
         const struct node *child = read_node(b, depth + 1);
-        if (!child ||
-            (!buffer_append(&b->stack, &child, sizeof(struct node *)) && !fail_no_memory(b->doc->error)))
+        if (!child)
             return false;
+        if (!buffer_append(&b->stack, &child, sizeof(struct node *)))
+            return fail_no_memory(b->doc->error);
     }
     size_t count = (b->stack.size - base) / sizeof(struct node *);
     const struct node **children = count ? (const struct node **)(void *)(b->stack.data + base) : pairs;

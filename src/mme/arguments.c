@@ -114,7 +114,7 @@ static bool parse_remote(struct arena *arena, const char *text, uint32_t default
 static bool parse_local(struct arena *arena, const char *text, uint32_t default_port, struct endpoint *local,
                         struct error *error)
 {
-    struct remote parts;
+    struct remote parts = {.hosts = {""}};
     if (!parse_remote(arena, text, default_port, &parts, error))
         return false;
     *local = (struct endpoint){.count = 1, .port = parts.port, .udp_port = parts.udp_port};

@@ -53,7 +53,7 @@ static bool resolve_set(const struct cell_set *set, const struct surroundings *k
 
 static bool has(const struct area *set, uint64_t key)
 {
-    return bsearch(&key, set->keys, set->count, sizeof key, compare_keys);
+    return set->count && bsearch(&key, set->keys, set->count, sizeof key, compare_keys);
 }
 
 static struct label set_label(const struct area *set)
@@ -73,9 +73,9 @@ static enum result judge_cells(const struct expectation *expect, const struct ap
                                const struct surroundings *known, struct arena *arena, struct error *why)
 {
     struct area listed = cells_listed(got, arena);
-    struct area wanted;
-    struct area except;
-    struct area least;
+    struct area wanted = {0};
+    struct area except = {0};
+    struct area least = {0};
     if (!listed.keys)
         return conclude(FAILED, why, "out of memory");
     if (!resolve_set(&expect->cells, known, arena, &wanted, why) ||

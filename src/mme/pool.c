@@ -170,7 +170,10 @@ static bool adopt(struct pool *pool, struct assoc *assoc, struct target *target)
 
 static void on_accepted(void *context, struct assoc *assoc)
 {
-    adopt(context, assoc, NULL);
+    struct pool *pool = context;
+    if (!adopt(pool, assoc, NULL))
+        log_limited(&pool->refusals, LEVEL_WARNING, "%s is refused: there are already %zu eNBs",
+                    address_label(assoc_peer(assoc)).text, pool->count);
 }
 
 static void on_dial_failed(void *owner, const char *reason)
@@ -191,6 +194,7 @@ static void on_dialled(void *owner, struct assoc *assoc)
 void pool_init(struct pool *pool)
 {
     TAILQ_INIT(&pool->enbs);
+    pool->refusals = (struct log_limit){.burst = 5, .per_second = 1};
 }
 
 bool pool_listen(struct pool *pool, const struct endpoint *local, struct error *error)

@@ -4,6 +4,7 @@
 #include "ap/codec.h"
 #include "capture/capture.h"
 #include "mme/request.h"
+#include "os/log.h"
 #include "os/loop.h"
 #include "sctp/dialer.h"
 
@@ -48,6 +49,7 @@ struct pool {
     size_t count, usable;
     uint64_t last_number;
     struct arena arena;
+    struct log_limit refusals;
 };
 
 void pool_init(struct pool *pool);

@@ -199,13 +199,14 @@ static void read_sequence(struct reader *in, per_type *type, struct per_value *v
     bool extended = sequence_is_extensible(type) && read_bits(in, 1);
     unsigned optional = optional_members(type);
     uint64_t presence = optional ? read_bits(in, optional) : 0;
+    uint64_t next_bit = (uint64_t)1 << optional;
     uint32_t count = (uint32_t)type->elements_count;
     struct per_value *item = allocate(in, count);
     if (!item)
         return;
     *value = (struct per_value){.items = item, .count = count, .present = true};
     for (const asn_TYPE_member_t *member = type->elements; count--; member++, item++) {
-        if (member->optional && !(presence >> --optional & 1))
+        if (member->optional && !(presence & (next_bit >>= 1)))
             *item = (struct per_value){0};
         else
             read_value(in, member->type, constraints_of(member), item);

@@ -56,8 +56,8 @@ static struct udp_transport *the_transport;
 
 static void *handle_of(const struct route *route)
 {
-    return (void *)route_hash(route,
-                              the_transport->secret); /* NOLINT(performance-no-int-to-ptr): never followed */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it is never followed */
+    return (void *)route_hash(route, the_transport->secret);
 }
 
 static struct udp_assoc *find_by_handle(const void *handle)

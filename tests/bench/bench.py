@@ -186,7 +186,7 @@ def lateness(lab: Lab) -> None:
 
 
 def first_due_times(rows: list[list[int]], period_ms: int) -> dict[int, int]:
-    """When each warning fell due first. Its first broadcast may have waited for a pass, so the least phase counts."""
+    """A first broadcast may have waited for a pass, so a warning's least phase is taken as its start."""
     starts: dict[int, int] = {}
     for _, stamp, _, serial in rows:
         first = starts.setdefault(serial, stamp)
@@ -256,7 +256,7 @@ def cpu_seconds(daemon: Daemon) -> float:
 
 
 def load(lab: Lab, cells: int, warnings: int, entries: int) -> tuple[float, float]:
-    """The daemon's CPU time to take the warnings, air them for a period and kill them; and its extra memory."""
+    """The CPU time to take the warnings, air them for a period and kill them; and the extra memory."""
     small = lab.daemon()
     small.mme().ask(wire.write())
     daemon = lab.daemon(cells=many_cells(cells))

@@ -54,11 +54,12 @@ class Process:
     ) -> None:
         self.log_path = lab.folder / f"{len(lab.processes)}.log"
         with self.log_path.open("ab") as log:
-            self.popen = subprocess.Popen(
+            streams: Json = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **more}
+            self.popen: subprocess.Popen[bytes] = subprocess.Popen(
                 [str(word) for word in command],
                 cwd=lab.folder,
                 env={**os.environ, **SANITIZERS, **(env or {})},
-                **{"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **more},
+                **streams,
             )
         self.pid = self.popen.pid
         lab.processes.append(self)

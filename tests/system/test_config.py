@@ -117,6 +117,7 @@ MANY = "".join(f"\n  - {{id: {i}, tac: {i}}}" for i in range(65536))
             "\t- {id: 0x19b02",
             "c.yaml:4:1: found character that cannot start any token; indent with",
         ),
+        ("name: lab", "name: [a:\xc2\xa0b", "no-break spaces"),
         ("[7]", "*none", "has no anchor"),
         ("[7]", "&a [*a]", "has no anchor"),
         ("radio", "---\nradio", "second document"),

@@ -32,7 +32,7 @@ def sbc_write(where=(), more=INDICATE, period=10, count=0):
     )
 
 
-def network(lab, enbs, **s1):
+def network(lab, enbs, patience=3, **s1):
     """eNB i has id 0x19b + i and one cell, in TAC 1 + i // 2."""
     s1_port, sbc_port = lab.port(), lab.port()
     serve = lab.spawn(
@@ -46,7 +46,7 @@ def network(lab, enbs, **s1):
         "--capture",
         "serve.pcapng",
         "--timeout",
-        3,
+        patience,
         "serve",
         "--sbc",
         f"127.0.0.1:{sbc_port}",

@@ -95,10 +95,15 @@ static void write_text(struct air *air, uint16_t number, size_t size, uint32_t p
     assert_true(table_write(air->table, request, air->now, &answer) && answer.started == 1);
 }
 
-#define EACH_SIGHTING(air, s)                                                                                \
-    for (const struct sighting *s = BUFFER_ITEMS(&(air)->sightings, struct sighting),                        \
-                               *end_ = s + BUFFER_COUNT(&(air)->sightings, struct sighting);                 \
-         s < end_; s++)
+static const struct sighting *first_sighting(const struct air *air)
+{
+    return BUFFER_ITEMS(&air->sightings, struct sighting);
+}
+
+static const struct sighting *end_of_sightings(const struct air *air)
+{
+    return first_sighting(air) + BUFFER_COUNT(&air->sightings, struct sighting);
+}
 
 struct reception {
     const struct write_request *wanted;
@@ -123,8 +128,7 @@ static msec reception_time(const struct air *air, const struct sighting *page, m
     struct reception reception = {.wanted = &air->requests[page->warning]};
     msec time = NEVER;
     phone.reading_from[page->sib] = woken + 80; /* once it has read SIB1 */
-    EACH_SIGHTING(air, s)
-    {
+    for (const struct sighting *s = first_sighting(air); s < end_of_sightings(air); s++) {
         if (s < page || s->sib != page->sib)
             continue;
         if (s->kind == EVENT_SEGMENT)
@@ -143,8 +147,7 @@ static void check_order(const struct air *air, enum sib sib, int *counts)
 {
     const struct sighting *last = NULL;
     bool paged = false;
-    EACH_SIGHTING(air, s)
-    {
+    for (const struct sighting *s = first_sighting(air); s < end_of_sightings(air); s++) {
         if (s->sib != sib)
             continue;
         if (s->kind == EVENT_PAGE) {
@@ -196,9 +199,10 @@ TEST(every_phone_gets_every_broadcast_and_every_count_is_seen)
         check_order(&air, SIB12, seen);
         for (size_t i = 0; i < warnings; i++)
             assert_true(seen[i] == air.final_counts[i] && seen[i] == (int)air.requests[i].count);
-        EACH_SIGHTING(&air, s)
-        for (msec third = 0; s->kind == EVENT_PAGE && third <= 3; third++)
-            assert_true(reception_time(&air, s, s->time + air.settings.paging_cycle_ms * third / 3) != NEVER);
+        for (const struct sighting *s = first_sighting(&air); s < end_of_sightings(&air); s++)
+            for (msec third = 0; s->kind == EVENT_PAGE && third <= 3; third++)
+                assert_true(reception_time(&air, s, s->time + air.settings.paging_cycle_ms * third / 3) !=
+                            NEVER);
         air_free(&air);
     }
 }
@@ -207,9 +211,9 @@ static const struct air_settings defaults = {false, 160, 1736, 1280, 5120, 64, 3
 
 static const struct sighting *nth_page(const struct air *air, unsigned warning, unsigned nth)
 {
-    EACH_SIGHTING(air, s)
-    if (s->kind == EVENT_PAGE && s->warning == warning && !nth--)
-        return s;
+    for (const struct sighting *s = first_sighting(air); s < end_of_sightings(air); s++)
+        if (s->kind == EVENT_PAGE && s->warning == warning && !nth--)
+            return s;
     return NULL;
 }
 
@@ -231,8 +235,8 @@ TEST(a_primary_reaches_the_last_phone_in_time_in_a_busy_cell)
     run_until(&air, 40000);
     assert_in_range(reception_time(&air, nth_page(&air, 0, 0), 20030 + 1280) - 20030, 1280, 1600);
     assert_null(nth_page(&air, 0, 1));
-    EACH_SIGHTING(&air, s)
-    assert_true(s->kind != EVENT_CLEAR || s->time == 20030 + 5120);
+    for (const struct sighting *s = first_sighting(&air); s < end_of_sightings(&air); s++)
+        assert_true(s->kind != EVENT_CLEAR || s->time == 20030 + 5120);
     air_free(&air);
 }
 

@@ -121,7 +121,7 @@ static struct bytes random_area_list(uint64_t *seed)
     struct area area = {random_below(seed, AREA_FORMS), 1 + random_below(seed, ARRAY_LEN(keys)), keys};
     static const uint32_t largest[] = {MAX_CELL_ID, MAX_TAC, MAX_EAI};
     struct per_value value;
-    struct bytes out;
+    struct bytes out = {0};
     for (size_t i = 0; i < area.count; i++)
         keys[i] = key_of(area.form == AREA_EAIS ? 0 : random_below(seed, 1 << 24),
                          random_below(seed, largest[area.form] + 1U));
@@ -138,7 +138,7 @@ TEST(the_streaming_path_agrees_with_the_engine)
         struct area quick;
         struct area general;
         struct per_value value;
-        if (round % 4)
+        if (round % 4 && list.size)
             ((uint8_t *)list.data)[random_below(&seed, list.size)] ^= (uint8_t)(1 << random_below(&seed, 8));
         if (!ap_streamed_area.read_quickly(&arena, list, &quick)) {
             assert_true(round % 4);

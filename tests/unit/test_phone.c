@@ -57,11 +57,25 @@ TEST(sib11_has_one_buffer_and_sib12_many)
     assert_int_equal(alerts, 1);
 }
 
+TEST(the_oldest_makes_way)
+{
+    phone_hear_paging(&phone, (struct bytes){(const uint8_t *)"\x0b", 2}, -1000);
+    for (uint16_t serial = 0; serial <= PHONE_MAX_PARTIAL; serial++)
+        hear(SIB12, serial, 0, 0);
+    hear(SIB12, 1, 1, 0);
+    hear(SIB12, 0, 1, 0);
+    assert_int_equal(alerts, 1);
+    for (unsigned i = 0; i <= 2 * PHONE_MAX_REMEMBERED + 1; i++) /* ends with the one shown above */
+        hear(SIB12, (uint16_t)(i / 2 < PHONE_MAX_REMEMBERED ? 100 + i / 2 : 1), i % 2, 0);
+    assert_int_equal(alerts, PHONE_MAX_REMEMBERED + 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(sleeps_until_paged_and_shows_an_alert_once, fresh_phone),
         cmocka_unit_test_teardown(sib11_has_one_buffer_and_sib12_many, fresh_phone),
+        cmocka_unit_test_teardown(the_oldest_makes_way, fresh_phone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

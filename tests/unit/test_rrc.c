@@ -119,7 +119,7 @@ static void check_cuts(const struct payload *payload, unsigned bits)
     size_t sizes[MAX_SEGMENTS];
     unsigned count = rrc_segment(payload, bits, &out, sizes);
     for (size_t i = 0, at = 0; i < count; at += sizes[i++]) {
-        struct rrc_segment segment;
+        struct rrc_segment segment = {0};
         assert_true(8 * sizes[i] <= bits &&
                     rrc_decode_sib((struct bytes){out.data + at, sizes[i]}, &arena, &segment));
         assert_true(segment.number == i && segment.last == (i + 1 == count) && segment.has_dcs == (i == 0) &&
