@@ -55,6 +55,9 @@ struct ap_protocol {
 /* Members of ProtocolIE, Extension, PrivateIE and Procedure. */
 enum { AP_ITEM_ID, AP_ITEM_CRITICALITY, AP_ITEM_VALUE, AP_ITEM_MEMBERS };
 
+/* Reads the IEs of a body that has no extensions and no fragments. False leaves the body to the engine. */
+bool ap_stream_ies(struct arena *arena, struct bytes body, struct per_value *list);
+
 #define AP_COUNTER_STATUS_ID 65000
 
 /* Encodes `inner` as `type`, and makes `item` the field (id, criticality, that encoding). */

@@ -126,8 +126,10 @@ static void read_ies(struct decoding *d, const struct ap_slot *slots, const stru
 
 static void read_body(struct decoding *d, per_type *type, const struct ap_slot *slots, struct bytes body)
 {
-    struct per_value value;
-    enum per_status status = per_decode(&d->per, type, body, &value);
+    struct per_value list;
+    struct per_value value = {.items = &list};
+    enum per_status status =
+        ap_stream_ies(d->per.arena, body, &list) ? PER_OK : per_decode(&d->per, type, body, &value);
     if (status == PER_OK)
         read_ies(d, slots, &value.items[0]);
     else

@@ -96,9 +96,10 @@ static bool start_file(struct capture *capture)
         !stat(capture->path, &status) && S_ISREG(status.st_mode) && (size_t)status.st_size > sizeof header;
     if (worth_keeping && rename(capture->path, previous))
         return false;
-    capture->fd = open(capture->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0640);
+    /* Opening a FIFO that nobody reads must fail, not hang. Writing may block. */
+    capture->fd = open(capture->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0640);
     capture->size = sizeof header;
-    return capture->fd >= 0 &&
+    return capture->fd >= 0 && !fcntl(capture->fd, F_SETFL, 0) &&
            write_fully(capture->fd, (struct bytes){(const uint8_t *)&header, sizeof header});
 }
 

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+/* Most values are leaves, and a call costs as much as reading one. */
+#define INLINE __attribute__((always_inline)) static inline
+
 /* A failed read gives zeros and leaves nothing to read, so callers check once, at the end. */
 struct reader {
     const uint8_t *data;
@@ -12,8 +15,8 @@ struct reader {
     struct per_decoder *decoder;
 };
 
-static inline void read_value(struct reader *in, per_type *type, const asn_per_constraints_t *limits,
-                              struct per_value *value);
+INLINE void read_value(struct reader *in, per_type *type, const asn_per_constraints_t *limits,
+                       struct per_value *value);
 
 static void note(struct reader *in, enum per_status status)
 {
@@ -27,50 +30,56 @@ static bool stopped(const struct reader *in)
     return in->status >= PER_MALFORMED;
 }
 
-static inline void align(struct reader *in)
+/* At most 8 bits, with no alignment. */
+INLINE unsigned read_bits(struct reader *in, unsigned count)
 {
-    in->at = (in->at + 7) & ~(size_t)7;
-}
-
-/* At most 32 bits. */
-static inline uint64_t read_bits(struct reader *in, unsigned count)
-{
-    size_t end = in->at + count;
-    if (end > in->end) {
-        note(in, PER_MALFORMED);
+    size_t at = in->at;
+    if (at + count > in->end || !count) {
+        note(in, count ? PER_MALFORMED : PER_OK);
         return 0;
     }
-    uint64_t bits = 0;
-    for (size_t octet = in->at / 8; octet * 8 < end; octet++)
-        bits = bits << 8 | in->data[octet];
-    in->at = end;
-    return bits >> (-end & 7) & (((uint64_t)1 << count) - 1);
+    unsigned used = at % 8;
+    unsigned window = (unsigned)in->data[at / 8] << 8;
+    if (used + count > 8)
+        window |= in->data[at / 8 + 1];
+    in->at = at + count;
+    return (window << used & 0xffff) >> (16 - count);
 }
 
-static inline const uint8_t *read_octets(struct reader *in, size_t count)
+INLINE const uint8_t *read_octets(struct reader *in, size_t count)
 {
-    align(in);
-    if (in->at + count * 8 > in->end) {
+    size_t first = (in->at + 7) / 8;
+    if ((first + count) * 8 > in->end) {
         note(in, PER_MALFORMED);
         return NULL;
     }
-    const uint8_t *octets = in->data + in->at / 8;
-    in->at += count * 8;
-    return octets;
+    in->at = (first + count) * 8;
+    return in->data + first;
+}
+
+/* A number in at most 8 aligned octets. */
+INLINE uint64_t read_aligned(struct reader *in, size_t count)
+{
+    const uint8_t *octets = read_octets(in, count);
+    uint64_t number = 0;
+    for (size_t i = 0; octets && i < count; i++)
+        number = number << 8 | octets[i];
+    return number;
 }
 
 /* X.691 11.5.7 */
-static inline uint64_t read_constrained(struct reader *in, const asn_per_constraint_t *range)
+INLINE uint64_t read_constrained(struct reader *in, const asn_per_constraint_t *range)
 {
     uint64_t span = span_of(range);
-    unsigned bits = (unsigned)range->range_bits;
-    if (span >= 255) {
-        bits = span == 255 ? 8 : 16;
-        if (span > 65535)
-            bits = 8 * ((unsigned)read_bits(in, bits_for(octets_for(span) - 1)) + 1);
-        align(in);
-    }
-    uint64_t offset = read_bits(in, bits);
+    uint64_t offset = 0;
+    if (span < 255)
+        offset = read_bits(in, (unsigned)range->range_bits);
+    else if (span == 255)
+        offset = read_aligned(in, 1);
+    else if (span <= 65535)
+        offset = read_aligned(in, 2);
+    else
+        offset = read_aligned(in, read_bits(in, bits_for(octets_for(span) - 1)) + 1);
     if (offset > span) {
         note(in, PER_MALFORMED);
         offset = 0;
@@ -78,17 +87,22 @@ static inline uint64_t read_constrained(struct reader *in, const asn_per_constra
     return offset + (uint64_t)range->lower_bound;
 }
 
-/* One length determinant and the octets that it counts (X.691 11.9.3.5-8). */
-static inline struct bytes read_piece(struct reader *in)
+/* X.691 11.9.3.5-8. A length of FRAGMENT_UNIT or more is that of a fragment. */
+INLINE size_t read_length(struct reader *in)
 {
-    align(in);
-    size_t size = read_bits(in, 8);
-    if (size >= 0xc1 && size <= 0xc4)
-        size = (size & 7) * FRAGMENT_UNIT;
-    else if (size >= 0xc0)
+    size_t first = read_aligned(in, 1);
+    if (first < 0x80)
+        return first;
+    if (first < 0xc0)
+        return (first & 0x3f) << 8 | read_aligned(in, 1);
+    if (first < 0xc1 || first > 0xc4)
         note(in, PER_MALFORMED);
-    else if (size >= 0x80)
-        size = (size & 0x3f) << 8 | read_bits(in, 8);
+    return (first & 7) * FRAGMENT_UNIT;
+}
+
+INLINE struct bytes read_piece(struct reader *in)
+{
+    size_t size = read_length(in);
     const uint8_t *data = read_octets(in, size);
     return (struct bytes){data, data ? size : 0};
 }
@@ -113,7 +127,7 @@ static struct bytes join_fragments(struct reader *in, struct bytes piece)
     }
 }
 
-static inline struct bytes read_open_type(struct reader *in)
+INLINE struct bytes read_open_type(struct reader *in)
 {
     struct bytes piece = read_piece(in);
     return piece.size < FRAGMENT_UNIT ? piece : join_fragments(in, piece);
@@ -128,12 +142,12 @@ static uint64_t read_normally_small(struct reader *in)
     return UINT16_MAX;
 }
 
-static inline bool read_extension_bit(struct reader *in, const asn_per_constraint_t *constraint)
+INLINE bool read_extension_bit(struct reader *in, const asn_per_constraint_t *constraint)
 {
     return is_extensible(constraint) && read_bits(in, 1);
 }
 
-static inline struct per_value *allocate(struct reader *in, size_t count)
+INLINE struct per_value *allocate(struct reader *in, size_t count)
 {
     struct per_value *items = arena_alloc(in->decoder->arena, count * sizeof *items);
     if (!items)
@@ -142,7 +156,7 @@ static inline struct per_value *allocate(struct reader *in, size_t count)
 }
 
 /* X.691 14 */
-static inline uint64_t read_enumerated(struct reader *in, per_type *type, const asn_per_constraint_t *root)
+INLINE uint64_t read_enumerated(struct reader *in, per_type *type, const asn_per_constraint_t *root)
 {
     if (!read_extension_bit(in, root))
         return read_constrained(in, root);
@@ -153,16 +167,23 @@ static inline uint64_t read_enumerated(struct reader *in, per_type *type, const 
 }
 
 /* X.691 16.9-10 and 17.6-7: a fixed size of more than two octets is aligned. */
-static inline uint64_t read_fixed_string(struct reader *in, long bits)
+INLINE uint64_t read_fixed_string(struct reader *in, long bits)
 {
-    if (bits > 16)
-        align(in);
-    return read_bits(in, (unsigned)bits);
+    unsigned left = (unsigned)bits;
+    uint64_t number = 0;
+    if (left > 16 || in->at % 8 == 0) {
+        number = read_aligned(in, left / 8);
+        left %= 8;
+    }
+    for (unsigned count; left; left -= count) {
+        count = LESSER(left, 8);
+        number = number << count | read_bits(in, count);
+    }
+    return number;
 }
 
 /* X.691 17. In aligned PER a PrintableString has 8 bits to a character, and so reads the same. */
-static inline void read_string(struct reader *in, const asn_per_constraints_t *limits,
-                               struct per_value *value)
+INLINE void read_string(struct reader *in, const asn_per_constraints_t *limits, struct per_value *value)
 {
     if (!limits || read_extension_bit(in, &limits->size)) {
         *value = per_octets(read_open_type(in));
@@ -177,15 +198,7 @@ static inline void read_string(struct reader *in, const asn_per_constraints_t *l
 /* X.691 19.7-9 */
 static void skip_additions(struct reader *in)
 {
-    size_t count = 0;
-    if (read_bits(in, 1)) {
-        align(in);
-        count = read_bits(in, 8);
-        if (count >= 0x80)
-            count = (count & 0x3f) << 8 | read_bits(in, 8);
-    } else {
-        count = read_bits(in, 6) + 1;
-    }
+    size_t count = read_bits(in, 1) ? read_length(in) : read_bits(in, 6) + 1;
     size_t present = 0;
     for (; count && !stopped(in); count--)
         present += read_bits(in, 1);
@@ -268,9 +281,8 @@ static void read_choice(struct reader *in, per_type *type, const asn_per_constra
         read_value(in, member->type, constraints_of(member), chosen);
 }
 
-/* Inlined into each caller: most values are leaves, and a call costs as much as reading one. */
-__attribute__((always_inline)) static inline void
-read_value(struct reader *in, per_type *type, const asn_per_constraints_t *limits, struct per_value *value)
+INLINE void read_value(struct reader *in, per_type *type, const asn_per_constraints_t *limits,
+                       struct per_value *value)
 {
     switch (shape_of(type)) {
     case SHAPE_INTEGER:

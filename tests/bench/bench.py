@@ -106,6 +106,7 @@ def round_trips(lab: Lab, state: bool, sync: bool, monitor: bool) -> list[list[l
             LINK, "ask", port, daemon.port, 1000, *[daemon.folder / "radio"] * monitor
         ).splitlines()
         rounds.append([list(column) for column in zip(*(map(float, line.split()) for line in lines))])
+    assert daemon.call("stats")["broadcasts_sib10"] == 3 * 1000 * ROUNDS  # each request started a warning
     daemon.process.stop()
     return rounds
 

@@ -21,7 +21,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#define SERIAL_AT 17 /* in the vector write-etws-both */
+#define SERIAL_AT 19 /* in the vector write-etws-both */
 #define PAUSE_S 0.001
 
 struct link {

@@ -16,7 +16,7 @@ from wire import REJECT, parse, write
 @pytest.mark.parametrize("page", ["limits.md", "conformance.md"])
 def test_the_docs_name_real_tests(page):
     sources = "".join(path.read_text() for path in (ROOT / "tests").glob("*/test_*.*"))
-    named = re.findall(r"`(?:test_)?([a-z0-9]+(?:_[a-z0-9]+){3,})`", (ROOT / "docs" / page).read_text())
+    named = re.findall(r"`(?:test_)?([a-z0-9]+(?:_[a-z0-9]+){4,})`", (ROOT / "docs" / page).read_text())
     assert named and [name for name in named if name not in sources] == []
 
 

@@ -154,6 +154,41 @@ TEST(the_streaming_path_agrees_with_the_engine)
     }
 }
 
+TEST(streamed_ies_agree_with_the_engine)
+{
+    uint64_t seed = 8;
+    for (int round = 0; round < 50000; round++, arena_reset(&arena)) {
+        struct per_value message;
+        struct per_value quick;
+        struct bytes body = {0};
+        size_t count = random_below(&seed, 5);
+        struct per_value *items = per_items(&arena, per_items(&arena, &message, 1), count);
+        for (size_t i = 0; i < count; i++) {
+            struct per_value *members = per_items(&arena, &items[i], AP_ITEM_MEMBERS);
+            members[AP_ITEM_ID] = per_number(random_below(&seed, 65536));
+            members[AP_ITEM_CRITICALITY] = per_number(random_below(&seed, 3));
+            members[AP_ITEM_VALUE] =
+                per_octets(random_bytes(&seed, &arena, 1 + random_below(&seed, round % 8 ? 4 : 300)));
+        }
+        assert_true(per_encode(&arena, &asn_DEF_Message, &message, &body));
+        if (round % 3 && body.size)
+            ((uint8_t *)body.data)[random_below(&seed, body.size)] ^= (uint8_t)(1 << random_below(&seed, 8));
+        if (!ap_stream_ies(&arena, body, &quick)) {
+            assert_true(round % 3);
+            continue;
+        }
+        assert_int_equal(per_decode(&(struct per_decoder){.arena = &arena}, &asn_DEF_Message, body, &message),
+                         PER_OK);
+        assert_int_equal(quick.count, message.items->count);
+        for (size_t i = 0; i < (size_t)quick.count * AP_ITEM_MEMBERS; i++) {
+            const struct per_value *ours = &quick.items[i / AP_ITEM_MEMBERS].items[i % AP_ITEM_MEMBERS];
+            const struct per_value *engines =
+                &message.items->items[i / AP_ITEM_MEMBERS].items[i % AP_ITEM_MEMBERS];
+            assert_true(ours->number == engines->number && ours->count == engines->count);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -163,6 +198,7 @@ int main(void)
         cmocka_unit_test(a_name_has_an_unaligned_length),
         cmocka_unit_test(fragments_at_every_edge),
         cmocka_unit_test(the_streaming_path_agrees_with_the_engine),
+        cmocka_unit_test(streamed_ies_agree_with_the_engine),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
