@@ -30,7 +30,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 	-Wvla -Wno-unused-parameter $(if $(CI),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -isystem $(GENERATED)
 LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
-LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -lmicrohttpd -pthread -lm $(LDLIBS)
+LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
 TOOLS := pwsctl pws-mme pws-handset

@@ -47,6 +47,7 @@ struct part {
     bool owed : 1;         /* that whole pass has yet to begin */
     bool needs_paging : 1; /* the cell went down while it was owed */
     bool unknown : 1;
+    unsigned lines : 2; /* a bit for each line that it stands in */
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -57,16 +58,24 @@ struct warning {
     struct part parts[PART_COUNT];
 };
 
+enum line {
+    LINE_WAITING, /* parts with a broadcast to make: the new ones first, then by due time */
+    LINE_OWED,    /* parts that owe late phones a pass, longest waiting first */
+    LINES,
+};
+
 /* One SIB of one cell. */
 struct carousel {
     struct timer timer;
     const struct content *passing; /* NULL between passes */
     msec free_at;                  /* its next SI period */
     uint64_t first_seq;            /* earlier segments were cleared, so no confirmation is awaited */
+    uint16_t lengths[LINES];
     uint8_t sib;
     uint8_t next_segment;
-    bool extra;  /* the pass in progress does not count */
-    bool listed; /* the eNB has this SIB in SIB1 */
+    bool has_spent; /* some part may be ready to leave */
+    bool extra;     /* the pass in progress does not count */
+    bool listed;    /* the eNB has this SIB in SIB1 */
 };
 
 /* Why a cell is down, as bits. */
@@ -74,7 +83,7 @@ enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
 struct cell {
     struct cell_spec spec;
-    struct warning *warnings; /* oldest first */
+    struct warning *warnings; /* in no order; when one ends, the last takes its place */
     uint32_t warning_count, warning_capacity;
     struct carousel carousels[SIB_COUNT];
     struct timer stale; /* discards the warnings of a cell that stays down */

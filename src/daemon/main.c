@@ -106,6 +106,9 @@ int main(int argc, char **argv)
         return complain(EXIT_USAGE, "give the configuration as -c FILE; see --help");
 
     mallopt(M_ARENA_MAX, 1); /* the helper threads are mostly idle, and a heap each would only hold memory */
+    /* The largest requests then reuse the heap, instead of faulting in fresh pages each time. */
+    mallopt(M_MMAP_THRESHOLD, 2 * MIB);
+    mallopt(M_TRIM_THRESHOLD, 4 * MIB);
     struct config *config = config_load(arguments.options.config_path, &error);
     if (!config) {
         char line[2 * sizeof error.text]; /* with no prefix, editors can jump to the place */

@@ -2,13 +2,46 @@
 
 #include "os/loop.h"
 
+#include <dlfcn.h>
 #include <errno.h>
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+/*
+ * libmicrohttpd brings a TLS stack with it, which starts itself and holds a quarter of our memory.
+ * So the library is loaded only where metrics are turned on.
+ */
+#define LIBRARY "libmicrohttpd.so.12"
+#define MHD_FUNCTIONS(each)                                                                                  \
+    each(create_response_from_buffer);                                                                       \
+    each(add_response_header);                                                                               \
+    each(queue_response);                                                                                    \
+    each(destroy_response);                                                                                  \
+    each(get_daemon_info);                                                                                   \
+    each(run);                                                                                               \
+    each(get_timeout);                                                                                       \
+    each(start_daemon);                                                                                      \
+    each(stop_daemon)
+#define DECLARE(name) __typeof__(MHD_##name) *(name)
+#define LOOK_UP(name) found = found && (*(void **)&mhd->name = dlsym(library, "MHD_" #name))
+
+struct mhd {
+    MHD_FUNCTIONS(DECLARE);
+};
+
+static bool load_library(struct mhd *mhd, struct error *error)
+{
+    void *library = dlopen(LIBRARY, RTLD_NOW);
+    bool found = library;
+    MHD_FUNCTIONS(LOOK_UP);
+    return found ||
+           fail(error, "metrics need " LIBRARY ": %s; install it, or remove the metrics section", dlerror());
+}
+
 struct http {
+    struct mhd mhd;
     struct ev_loop *loop;
     struct MHD_Daemon *server;
     ev_io activity;
@@ -17,17 +50,18 @@ struct http {
     void *context;
 };
 
-static enum MHD_Result respond(struct MHD_Connection *connection, unsigned status, const char *text)
+static enum MHD_Result respond(const struct http *http, struct MHD_Connection *connection, unsigned status,
+                               const char *text)
 {
     struct MHD_Response *response =
-        MHD_create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY);
+        http->mhd.create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY);
     if (!response)
         return MHD_NO;
-    enum MHD_Result result = MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
-                                                     "text/plain; version=0.0.4; charset=utf-8");
+    enum MHD_Result result = http->mhd.add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
+                                                           "text/plain; version=0.0.4; charset=utf-8");
     if (result == MHD_YES)
-        result = MHD_queue_response(connection, status, response);
-    MHD_destroy_response(response);
+        result = http->mhd.queue_response(connection, status, response);
+    http->mhd.destroy_response(response);
     return result;
 }
 
@@ -38,18 +72,20 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     struct http *http = context;
     struct buffer page = {0};
     if (strcmp(url, "/metrics") != 0)
-        return respond(connection, MHD_HTTP_NOT_FOUND, "Only /metrics is here.\n");
+        return respond(http, connection, MHD_HTTP_NOT_FOUND, "Only /metrics is here.\n");
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
-        return respond(connection, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.\n");
+        return respond(http, connection, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.\n");
     http->render(http->context, &page);
-    enum MHD_Result result = page.failed ? MHD_NO : respond(connection, MHD_HTTP_OK, buffer_text(&page));
+    enum MHD_Result result =
+        page.failed ? MHD_NO : respond(http, connection, MHD_HTTP_OK, buffer_text(&page));
     buffer_free(&page);
     return result;
 }
 
 static unsigned connections(const struct http *http)
 {
-    const union MHD_DaemonInfo *info = MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS);
+    const union MHD_DaemonInfo *info =
+        http->mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS);
     return info ? info->num_connections : 0;
 }
 
@@ -57,12 +93,12 @@ static void run(struct http *http)
 {
     MHD_UNSIGNED_LONG_LONG milliseconds = 0;
     bool was_full = connections(http) >= HTTP_MAX_CONNECTIONS;
-    MHD_run(http->server);
+    http->mhd.run(http->server);
     /* A full server stops watching its listening socket, and looks again only when it is next run. */
     if (was_full && connections(http) < HTTP_MAX_CONNECTIONS)
-        MHD_run(http->server);
+        http->mhd.run(http->server);
     ev_timer_stop(http->loop, &http->timeout);
-    if (MHD_get_timeout(http->server, &milliseconds) == MHD_YES)
+    if (http->mhd.get_timeout(http->server, &milliseconds) == MHD_YES)
         loop_after(http->loop, &http->timeout, (double)milliseconds / 1000);
 }
 
@@ -94,16 +130,17 @@ struct http *http_create(struct ev_loop *loop, const union address *address,
                          void (*render)(void *context, struct buffer *page), void *context,
                          struct error *error)
 {
-    int fd = open_listener(address, error);
+    struct mhd mhd = {0};
+    int fd = load_library(&mhd, error) ? open_listener(address, error) : -1;
     if (fd < 0)
         return NULL;
     struct http *http = malloc(sizeof *http);
     if (http) {
-        *http = (struct http){.loop = loop, .render = render, .context = context};
+        *http = (struct http){.mhd = mhd, .loop = loop, .render = render, .context = context};
         http->server =
-            MHD_start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, on_request, http, MHD_OPTION_LISTEN_SOCKET, fd,
-                             MHD_OPTION_CONNECTION_LIMIT, HTTP_MAX_CONNECTIONS, MHD_OPTION_CONNECTION_TIMEOUT,
-                             HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
+            http->mhd.start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, on_request, http, MHD_OPTION_LISTEN_SOCKET,
+                                   fd, MHD_OPTION_CONNECTION_LIMIT, HTTP_MAX_CONNECTIONS,
+                                   MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
     }
     if (!http || !http->server) {
         fail(error, "cannot start the metrics server: %s", strerror(errno));
@@ -112,7 +149,7 @@ struct http *http_create(struct ev_loop *loop, const union address *address,
         return NULL;
     }
     ev_io_init(&http->activity, on_activity,
-               MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
+               http->mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
     ev_init(&http->timeout, on_timeout);
     ev_io_start(loop, &http->activity);
     run(http);
@@ -125,6 +162,6 @@ void http_destroy(struct http *http)
         return;
     ev_io_stop(http->loop, &http->activity);
     ev_timer_stop(http->loop, &http->timeout);
-    MHD_stop_daemon(http->server);
+    http->mhd.stop_daemon(http->server);
     free(http);
 }

@@ -72,49 +72,64 @@ static struct claim claim_of(const struct table *table, struct warning *warning,
 }
 
 struct outlook {
-    msec next_due;
     msec next_closing;
+    msec last_pass_end;
     bool in_use; /* some warning is still owed to phones, or still with the eNB */
 };
 
 static struct outlook survey(const struct table *table, const struct cell *cell, enum sib sib)
 {
-    struct outlook outlook = {NEVER, NEVER, false};
+    struct outlook outlook = {NEVER, 0, false};
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(&cell->warnings[i], sib);
         if (!part)
             continue;
-        if (part->state == PART_WAITING)
-            outlook.next_due = LESSER(outlook.next_due, part->due);
         if (part->owed && part->all_awake > table->now)
             outlook.next_closing = LESSER(outlook.next_closing, part->all_awake);
+        if (part->broadcasts)
+            outlook.last_pass_end =
+                GREATER(outlook.last_pass_end, part->last_pass + pass_time(table, part->content));
         outlook.in_use |= part->owed || part->unconfirmed || part->state != PART_WAITING;
     }
     return outlook;
 }
 
-static struct warning *choose(const struct table *table, const struct cell *cell, enum sib sib, msec next_due)
+static msec next_due_of(const struct cell *cell, enum sib sib)
 {
+    struct warning *first = lineup_at(cell, sib, LINE_WAITING, 0);
+    return first ? warning_part(first, sib)->due : NEVER;
+}
+
+static struct warning *choose(const struct table *table, const struct cell *cell, enum sib sib)
+{
+    struct warning *warning = lineup_at(cell, sib, LINE_WAITING, 0);
+    msec next_due = next_due_of(cell, sib);
     struct claim best = {NONE, 0, NULL};
-    for (size_t i = 0; i < cell->warning_count; i++) {
-        const struct part *part = part_on(&cell->warnings[i], sib);
-        if (!part)
-            continue;
-        struct claim claim = claim_of(table, &cell->warnings[i], part, next_due);
+    if (warning && next_due <= table->now)
+        best = claim_of(table, warning, warning_part(warning, sib), next_due);
+    /* Down the line, only a pass that is merely filling can be outdone. */
+    for (size_t i = 0; (!i || best.urgency >= FILLING) && (warning = lineup_at(cell, sib, LINE_OWED, i));
+         i++) {
+        struct claim claim = claim_of(table, warning, warning_part(warning, sib), next_due);
         if (claim.urgency < best.urgency || (claim.urgency == best.urgency && claim.since < best.since))
             best = claim;
     }
-    return best.urgency == NONE ? NULL : best.warning;
+    return best.warning;
 }
 
 /* A warning is ongoing until its last part has left the carousel. */
 static void retire_spent_parts(struct table *table, struct cell *cell, enum sib sib)
 {
+    cell->carousels[sib].has_spent = false;
     for (size_t i = cell->warning_count; i-- > 0;) {
         struct warning *warning = &cell->warnings[i];
         struct part *part = part_on(warning, sib);
-        if (!part || part->state != PART_SPENT || part->owed || part->unconfirmed)
+        if (!part || part->state != PART_SPENT || part->owed)
             continue;
+        if (part->unconfirmed) {
+            cell->carousels[sib].has_spent = true;
+            continue;
+        }
         part->state = PART_FINISHED;
         if (part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]))
             emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
@@ -146,6 +161,7 @@ static void count_broadcast(struct table *table, struct cell *cell, struct warni
         part->due += (skipped + 1) * period;
         cell->skipped += (uint64_t)skipped;
     }
+    lineup_update(cell, warning, part);
     emit(table, (struct event){.kind = EVENT_COUNTED,
                                .cell = cell,
                                .warning = warning,
@@ -210,8 +226,10 @@ static void send_segment(struct table *table, struct cell *cell, struct carousel
                                .segment = segment,
                                .extra = extra,
                                .seq = seq});
-    if (segment == 0)
+    if (segment == 0) {
         begin_pass(table, cell, warning, part, extra);
+        lineup_update(cell, warning, part);
+    }
     if (!table->settings.attached)
         segment_is_out(table, cell, warning, part, extra);
 }
@@ -228,16 +246,21 @@ static void on_si_period(struct timer *timer, void *context)
         send_segment(table, cell, carousel, cell_find(cell, carousel->passing->payload.id));
         return;
     }
-    retire_spent_parts(table, cell, sib);
-    struct outlook outlook = survey(table, cell, sib);
-    struct warning *next = choose(table, cell, sib, outlook.next_due);
+    if (carousel->has_spent)
+        retire_spent_parts(table, cell, sib);
+    struct warning *next = choose(table, cell, sib);
     if (next) {
         send_segment(table, cell, carousel, next);
         return;
     }
+    if (!carousel->listed && !carousel->lengths[LINE_OWED]) {
+        wheel_set(&table->wheel, timer, next_due_of(cell, sib));
+        return;
+    }
+    struct outlook outlook = survey(table, cell, sib);
     if (!outlook.in_use)
         clear(table, cell, carousel);
-    wheel_set(&table->wheel, timer, LESSER(outlook.next_due, outlook.next_closing));
+    wheel_set(&table->wheel, timer, LESSER(next_due_of(cell, sib), outlook.next_closing));
 }
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
@@ -253,24 +276,24 @@ void carousel_wake(struct table *table, struct cell *cell, enum sib sib)
         wheel_set(&table->wheel, &carousel->timer, GREATER(carousel->free_at, table->now));
 }
 
+/* Whether a warning other than one just withdrawn has a claim on the SIB now. */
+static bool others_are_on_air(const struct table *table, const struct cell *cell,
+                              const struct carousel *carousel)
+{
+    struct outlook outlook = survey(table, cell, carousel->sib);
+    return carousel->passing || outlook.in_use || next_due_of(cell, carousel->sib) <= carousel->free_at ||
+           outlook.last_pass_end > table->now;
+}
+
 /* For a content that has just been taken from the cell. It stops at once, even in mid-pass. */
 void carousel_withdraw(struct table *table, struct cell *cell, const struct content *content)
 {
-    enum sib sib = content->payload.sib;
-    struct carousel *carousel = &cell->carousels[sib];
+    struct carousel *carousel = &cell->carousels[content->payload.sib];
     if (carousel->passing == content)
         carousel->passing = NULL;
-    struct outlook outlook = survey(table, cell, sib);
-    bool others_on_air = carousel->passing || outlook.in_use || outlook.next_due <= carousel->free_at;
-    for (size_t i = 0; !others_on_air && i < cell->warning_count; i++) {
-        /* The closing pass of another warning has its SI period to see out. */
-        const struct part *part = part_on(&cell->warnings[i], sib);
-        others_on_air =
-            part && part->broadcasts && part->last_pass + pass_time(table, part->content) > table->now;
-    }
-    if (!others_on_air)
+    if (carousel->listed && !others_are_on_air(table, cell, carousel))
         clear(table, cell, carousel);
-    carousel_wake(table, cell, sib);
+    carousel_wake(table, cell, content->payload.sib);
 }
 
 void carousel_halt(struct table *table, struct cell *cell, enum sib sib)
@@ -285,6 +308,7 @@ void carousel_halt(struct table *table, struct cell *cell, enum sib sib)
         part->unconfirmed = 0;
         if (part->state == PART_SENDING)
             part->state = PART_WAITING;
+        lineup_update(cell, &cell->warnings[i], part);
     }
     carousel->passing = NULL;
     clear(table, cell, carousel);

@@ -56,12 +56,16 @@ bool cell_reserve(struct cell *cell, size_t warnings)
 {
     if (warnings <= cell->warning_capacity)
         return true;
-    size_t capacity = warnings + warnings / 4;
-    struct warning *grown = realloc(cell->warnings, capacity * sizeof *grown);
-    if (!grown)
+    struct cell grown = {.warning_capacity = (uint32_t)(warnings + warnings / 2)};
+    grown.warnings = malloc(grown.warning_capacity * (sizeof *grown.warnings + LINEUP_SIZE_PER_WARNING));
+    if (!grown.warnings)
         return false;
-    cell->warnings = grown;
-    cell->warning_capacity = (uint32_t)capacity;
+    if (cell->warning_count)
+        memcpy(grown.warnings, cell->warnings, cell->warning_count * sizeof *cell->warnings);
+    lineup_copy(&grown, cell);
+    free(cell->warnings);
+    cell->warnings = grown.warnings;
+    cell->warning_capacity = grown.warning_capacity;
     return true;
 }
 
@@ -75,9 +79,11 @@ struct warning *cell_add(struct table *table, struct cell *cell, struct warning_
 
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
+    lineup_remove(cell, warning);
     struct warning ended = *warning;
-    size_t later = --cell->warning_count - (size_t)(warning - cell->warnings);
-    memmove(warning, warning + 1, later * sizeof *warning);
+    const struct warning *last = &cell->warnings[--cell->warning_count];
+    lineup_move(cell, last, warning);
+    *warning = *last;
     table->warning_count--;
     emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = &ended, .reason = reason});
     for (struct part *part = ended.parts; part < ended.parts + PART_COUNT; part++) {

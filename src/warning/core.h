@@ -71,6 +71,15 @@ struct warning *cell_add(struct table *table, struct cell *cell, struct warning_
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason);
 
+/* lineup.c. lineup_update follows any change of a part's state, due time or debt. */
+#define LINEUP_SIZE_PER_WARNING (sizeof(uint16_t) * SIB_COUNT * LINES)
+struct warning *lineup_at(const struct cell *cell, enum sib sib, enum line line,
+                          size_t position); /* NULL past the end */
+void lineup_update(struct cell *cell, struct warning *warning, struct part *part);
+void lineup_remove(struct cell *cell, struct warning *warning);
+void lineup_move(struct cell *cell, const struct warning *from, const struct warning *to);
+void lineup_copy(struct cell *to, const struct cell *from);
+
 /* carousel.c */
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 void carousel_wake(struct table *table, struct cell *cell, enum sib sib);

@@ -63,9 +63,11 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
                           .state = row->state,
                           .owed = row->owed,
                           .needs_paging = row->owed};
+    part->owed &= part->state != PART_FINISHED;
     part->unknown = row->unknown || !saved->clean;
     if (!saved->clean && row->paused_since == NEVER)
         credit_unsaved_broadcasts(table, part, saved->last_alive);
+    lineup_update(cell, warning, part);
     return true;
 }
 

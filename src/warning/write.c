@@ -72,6 +72,7 @@ static void start_missing_parts(struct table *table, struct cell *cell, struct w
             continue;
         content_use(table, content);
         warning->parts[i] = (struct part){.content = content, .due = table->now};
+        lineup_update(cell, warning, &warning->parts[i]);
         carousel_wake(table, cell, content->payload.sib);
         started = true;
     }

@@ -276,6 +276,19 @@ def load(lab: Lab, cells: int, warnings: int, entries: int) -> tuple[float, floa
     return spent, held
 
 
+def largest(lab: Lab) -> None:
+    daemon = lab.daemon(cells=many_cells(65535))
+    mme, area = daemon.mme(), wire.cells(range(A, A + 65535))
+    costs: dict[str, list[float]] = {"Write-Replace": [], "Kill": []}
+    for serial in range(ROUNDS):
+        for name, request in zip(costs, (wire.write(serial, area), wire.kill(serial, area))):
+            start = cpu_seconds(daemon)
+            mme.ask(request)
+            costs[name].append(1000 * (cpu_seconds(daemon) - start))
+    for name, cost in costs.items():
+        show(f"{name} naming all of 65535 served cells", cost, " ms of CPU", 99, "SCTP included.")
+
+
 def scale(lab: Lab) -> None:
     for what, smaller, larger in (
         ("cells", (2560, 4, 0), (25600, 4, 0)),
@@ -292,7 +305,7 @@ def scale(lab: Lab) -> None:
             )
 
 
-PARTS: list[Callable[[Lab], None]] = [instructions, erlang, latency, lateness, memory, scale, idle]
+PARTS: list[Callable[[Lab], None]] = [instructions, erlang, latency, lateness, memory, largest, scale, idle]
 
 if __name__ == "__main__":
     by_name = {part.__name__: part for part in PARTS + [idle_here]}

@@ -238,3 +238,13 @@ def test_a_database_of_version_1_opens_whole(lab):
     assert daemon.counts() == {(1, A): 1, (2, B): 3, (2, C): 3}
     daemon.advance(5)
     assert counts(daemon.mme().ask(kill(2))) == {B: 4, C: 4}
+
+
+@pytest.mark.s1
+@pytest.mark.kernel
+def test_a_step_of_the_wall_clock_changes_no_schedule(lab):
+    assert os.environ.get("PWSD_OWN_KERNEL"), "this sets the clock, so it runs only in user-mode-linux"
+    daemon = lab.daemon(manual=False, state=STATE)
+    daemon.mme().ask(write(period=1, count=3))
+    time.clock_settime(time.CLOCK_REALTIME, time.time() - 3600)
+    assert until(lambda: daemon.call("history"))[0]["cells"][0]["broadcasts"] == 3
