@@ -21,6 +21,11 @@ char *text_escape(char *out, size_t size, const char *text);
 /* How many single-character edits turn one word into the other, ignoring case. */
 size_t text_distance(const char *a, const char *b);
 
+static inline const char *truth(bool value)
+{
+    return value ? "true" : "false";
+}
+
 static inline const char *plural(uint64_t count)
 {
     return count == 1 ? "" : "s";

@@ -136,7 +136,7 @@ enum end_reason {
 };
 
 extern const struct word end_reason_words[];
-extern const struct word cell_fault_words[];
+const char *cell_state_name(uint32_t faults); /* "up", or the name of the first fault */
 
 enum event_kind {
     EVENT_SEGMENT,         /* content, segment, extra, seq */

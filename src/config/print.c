@@ -19,11 +19,6 @@ static void print_string(FILE *out, const char *before, const char *text, const 
     fprintf(out, "\"%s", after);
 }
 
-static const char *truth(bool value)
-{
-    return value ? "true" : "false";
-}
-
 static void print_cells(FILE *out, const struct cell_specs *cells)
 {
     fprintf(out, "cells:  # %zu\n", cells->count);

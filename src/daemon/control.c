@@ -90,10 +90,8 @@ static bool do_cell(struct control *control, const json_t *request, struct waite
                     (unsigned long long)id);
     table_set_faults(daemon->table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
                      daemon_now(daemon));
-    json_append(
-        &reply->result,
-        json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
-                  cell_is_up(cell) ? "up" : word_name(cell_fault_words, cell->faults & -cell->faults)));
+    json_append(&reply->result, json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
+                                          cell_state_name(cell->faults)));
     return true;
 }
 

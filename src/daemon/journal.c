@@ -94,10 +94,9 @@ void journal_observe(struct journal *journal, const struct event *event)
                (struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
                                 warning_counter(warning)});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
-        uint32_t faults = event->cell->faults;
-        record(
-            journal, event->cell,
-            (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN, .detail = faults & -faults});
+        record(journal, event->cell,
+               (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
+                                .detail = event->cell->faults});
     }
 }
 
@@ -139,7 +138,7 @@ static void describe(const struct entry *entry, char *text, size_t size)
         break;
     case CELL_DOWN:
         snprintf(text, size, "%s down (%s); no warning goes on air there", cells.text,
-                 word_name(cell_fault_words, subject->detail));
+                 cell_state_name(subject->detail));
         break;
     }
 }

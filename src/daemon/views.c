@@ -5,6 +5,7 @@
 #include "parts.h"
 
 #include "base/keymap.h"
+#include "base/text.h"
 #include "cbs/describe.h"
 #include "lines/unix.h"
 #include "os/clock.h"
@@ -87,9 +88,8 @@ static void print_cell(const struct cell *cell, const struct air_settings *air, 
         out,
         "],\"up\":%s,\"state\":\"%s\",\"warnings\":%u,\"load\":%.3f,\"overloaded\":%s,\"skipped\":%" PRIu64
         "}",
-        cell_is_up(cell) ? "true" : "false",
-        cell_is_up(cell) ? "up" : word_name(cell_fault_words, cell->faults & -cell->faults),
-        cell->warning_count, load, load > 1 ? "true" : "false", cell->skipped);
+        truth(cell_is_up(cell)), cell_state_name(cell->faults), cell->warning_count, load, truth(load > 1),
+        cell->skipped);
 }
 
 void view_cells(const struct daemon *daemon, struct buffer *out)

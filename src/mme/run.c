@@ -8,7 +8,6 @@
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #define INBOX_LIMIT (32 * MIB)
@@ -21,7 +20,7 @@ enum tray { ANSWERS, INDICATIONS, REPORTS, TRAYS };
 struct runner {
     struct invocation *invocation;
     struct ev_loop *loop;
-    struct buffer trays[TRAYS]; /* each PDU follows its size */
+    struct buffer trays[TRAYS]; /* of PDUs */
     enum tray awaited;
     struct arena learnt;  /* holds invocation->served, where the user did not give it */
     struct arena scratch; /* for one step */
@@ -48,10 +47,7 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
     if (enb != TAILQ_FIRST(&enb->pool->enbs) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
         return;
     learn(runner, &message->eais);
-    if (tray->size < INBOX_LIMIT && buffer_reserve(tray, sizeof pdu.size + pdu.size)) {
-        buffer_append(tray, &pdu.size, sizeof pdu.size);
-        buffer_append(tray, pdu.data, pdu.size);
-    }
+    buffer_push_message(tray, pdu, INBOX_LIMIT); /* what finds no room is missed by its step, which fails */
 }
 
 static bool is_stopped(void *context)
@@ -71,15 +67,14 @@ static bool take(struct runner *runner, enum tray from, double seconds, struct a
 {
     static const struct ap_options options = {.sender = AP_FROM_RADIO, .status_reports = true};
     struct buffer *tray = &runner->trays[from];
-    size_t size = 0;
     runner->awaited = from;
     loop_until(runner->loop, seconds, has_arrived, runner);
     if (!tray->size)
         return false;
-    memcpy(&size, tray->data, sizeof size);
-    const uint8_t *pdu = arena_copy(&runner->scratch, tray->data + sizeof size, size);
-    buffer_drain(tray, sizeof size + size);
-    ap_decode(&s1ap, &options, (struct bytes){pdu, pdu ? size : 0}, &runner->scratch, message, verdict);
+    struct bytes pdu = buffer_peek_message(tray);
+    pdu.data = arena_copy(&runner->scratch, pdu.data, pdu.size);
+    buffer_pop_message(tray);
+    ap_decode(&s1ap, &options, pdu.data ? pdu : (struct bytes){0}, &runner->scratch, message, verdict);
     return true;
 }
 

@@ -8,7 +8,6 @@
 #include "s1ap/s1ap.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define MAX_CBCS 64
 #define CBC_LARGEST_MESSAGE (2 * MIB) /* a List of TAIs and an area list, both full */
@@ -29,7 +28,7 @@ struct server {
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
     uint64_t last_number;
-    struct buffer unsent; /* PDUs that wait for a CBC, each after its size */
+    struct buffer unsent; /* PDUs that wait for a CBC */
     struct arena received, sending;
     struct log_limit log;
 };
@@ -39,14 +38,6 @@ static void transmit(struct cbc *cbc, struct bytes pdu)
     capture_pdu(cbc->server->pool->capture, CAPTURE_SBCAP, OUTBOUND, cbc->address.text, pdu);
     assoc_send(cbc->assoc, &(struct sctp_message){pdu, SBCAP_PPID, 0});
     assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
-}
-
-static bool keep_for_later(struct server *server, struct bytes pdu)
-{
-    return server->unsent.size < UNSENT_LIMIT &&
-           buffer_reserve(&server->unsent, sizeof pdu.size + pdu.size) &&
-           buffer_append(&server->unsent, &pdu.size, sizeof pdu.size) &&
-           buffer_append(&server->unsent, pdu.data, pdu.size);
 }
 
 /* An answer goes only to the CBC that asked. News for ANY_CBC goes to all, or waits for the first. */
@@ -63,7 +54,8 @@ static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *mes
             delivered = true;
         }
     }
-    if (!delivered && !(encoded && number == ANY_CBC && keep_for_later(server, pdu)))
+    if (!delivered &&
+        !(encoded && number == ANY_CBC && buffer_push_message(&server->unsent, pdu, UNSENT_LIMIT)))
         log_limited(&server->log, LEVEL_WARNING, "%s is not sent: %s", ap_name(&sbcap, message->kind),
                     encoded ? "no CBC is there for it" : "out of memory");
     arena_reset(&server->sending);
@@ -164,10 +156,8 @@ static void on_cbc_accepted(void *context, struct assoc *assoc)
     server->cbc_count++;
     assoc_adopt(assoc, &handlers, cbc);
     log_limited(&server->log, LEVEL_INFO, "CBC %s has joined", cbc->address.text);
-    for (size_t size = 0; server->unsent.size; buffer_drain(&server->unsent, sizeof size + size)) {
-        memcpy(&size, server->unsent.data, sizeof size);
-        transmit(cbc, (struct bytes){server->unsent.data + sizeof size, size});
-    }
+    for (; server->unsent.size; buffer_pop_message(&server->unsent))
+        transmit(cbc, buffer_peek_message(&server->unsent));
 }
 
 static void on_enb_message(void *owner, struct enb *enb, const struct ap_message *message,

@@ -1,6 +1,7 @@
 /* From the table's events to lines. */
 #include "clients.h"
 
+#include "base/text.h"
 #include "rrc/rrc.h"
 
 #include <inttypes.h>
@@ -51,11 +52,6 @@ static struct bytes pdu_of(const struct radio *radio, const struct event *event)
     if (event->kind == EVENT_SEGMENT)
         return event->content->segments[event->segment];
     return buffer_bytes(event->content->payload.sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
-}
-
-static const char *truth(bool value)
-{
-    return value ? "true" : "false";
 }
 
 /* These lines hold only numbers and hex and are the daemon's hot path, so they are printed, not built as

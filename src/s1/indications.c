@@ -7,7 +7,6 @@
 #include "base/text.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #define WAITING_REPORTS_LIMIT (4 * MIB)
 
@@ -140,15 +139,12 @@ void s1_indicate(struct s1 *s1)
     struct peer *peer = s1->cell_news.count || reports->size ? any_ready_peer(s1) : NULL;
     if (peer && s1->cell_news.count)
         tx_cell_news(s1);
-    for (size_t size = 0; peer && reports->size; buffer_drain(reports, sizeof size + size)) {
-        memcpy(&size, reports->data, sizeof size);
-        peer_send_pdu(peer, (struct bytes){reports->data + sizeof size, size}, 0);
-    }
+    for (; peer && reports->size; buffer_pop_message(reports))
+        peer_send_pdu(peer, buffer_peek_message(reports), 0);
 }
 
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
 {
-    struct buffer *reports = &s1->waiting_reports;
     struct bytes pdu;
     struct peer *peer;
     LIST_FOREACH (peer, &s1->peers, link) {
@@ -157,13 +153,9 @@ void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
             return;
         }
     }
-    if (reports->size < WAITING_REPORTS_LIMIT && ap_encode(&s1ap, report, &s1->sending, &pdu) &&
-        buffer_reserve(reports, sizeof pdu.size + pdu.size)) {
-        buffer_append(reports, &pdu.size, sizeof pdu.size);
-        buffer_append(reports, pdu.data, pdu.size);
-    } else {
+    if (!ap_encode(&s1ap, report, &s1->sending, &pdu) ||
+        !buffer_push_message(&s1->waiting_reports, pdu, WAITING_REPORTS_LIMIT))
         log_limited(&s1->link_log, LEVEL_WARNING,
                     "no MME has taken the waiting status reports; one is dropped");
-    }
     arena_reset(&s1->sending);
 }

@@ -1,12 +1,14 @@
 /* Cells that go down and come back: their warnings pause, then resume or go stale. */
 #include "core.h"
 
-const struct word cell_fault_words[] = {
-    {"no-enb", FAULT_NO_ENB},
-    {"radio-failure", FAULT_RADIO},
-    {"operator", FAULT_OPERATOR},
-    {0},
-};
+const char *cell_state_name(uint32_t faults)
+{
+    static const struct word states[] = {
+        {"up", 0}, {"no-enb", FAULT_NO_ENB}, {"radio-failure", FAULT_RADIO}, {"operator", FAULT_OPERATOR},
+        {0},
+    };
+    return word_name(states, faults & -faults);
+}
 
 /* A stale alert is worse than none, and the CBC reloads what it still wants after the restart indication. */
 static void on_stale(struct timer *timer, void *context)
