@@ -58,6 +58,9 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
         settle(exchange, enb,
                ap_is_usable(verdict) &&
                    (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
+    /* A request that no cell took gets one report, however many it asked for. */
+    if (is_answer && request->reports && !ap_has(message, AP_RESULTS))
+        exchange->reports -= LESSER(exchange->reports, request->reports - 1U);
     if (exchange->reports && message->report_number &&
         warning_id_equal(ap_warning_id(request), ap_warning_id(message)))
         exchange->reports--;

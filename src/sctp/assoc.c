@@ -71,7 +71,8 @@ static void on_later(struct ev_loop *loop, ev_timer *later, int events)
 
 static void on_patience(struct ev_loop *loop, ev_timer *patience, int events)
 {
-    assoc_abort(CONTAINER_OF(patience, struct assoc, patience), "the peer did not complete the shutdown");
+    struct assoc *assoc = CONTAINER_OF(patience, struct assoc, patience);
+    assoc_abort(assoc, assoc->send_failed ? "sending failed" : "the peer did not complete the shutdown");
 }
 
 void assoc_init(struct assoc *assoc, struct transport *transport, const union address *peer)
@@ -111,12 +112,16 @@ void assoc_established(struct assoc *assoc, unsigned streams)
 static enum io_result transmit(struct assoc *assoc, const struct sctp_message *message)
 {
     enum io_result result = assoc->transport->backend->send(assoc, message);
-    if (result == IO_FAILED && errno == EMSGSIZE)
+    if (result == IO_FAILED && errno == EMSGSIZE) {
         log_error("cannot send %zu octets to %s: the kernel's send buffer is too small; raise "
                   "net.core.wmem_max to %zu",
                   message->bytes.size, address_label(&assoc->peer).text, message->bytes.size);
-    else if (result == IO_FAILED) /* the peer is closing, but what it has sent is still read */
+    } else if (result == IO_FAILED) {
+        /* Mostly the peer is closing, so what it has sent is still read. But a mute association must not
+         * last. */
         assoc->send_failed = true;
+        loop_after(assoc->transport->loop, &assoc->patience, FINISH_WITHIN_S);
+    }
     return result;
 }
 

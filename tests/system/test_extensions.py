@@ -151,3 +151,18 @@ def test_queries(lab):
     for table in (daemon.ctl("status", 4370, "0x3000"), daemon.pws_mme("query", "--id", 4370)):
         assert [line.split()[-1] for line in table.splitlines()[-3:]] == ["-", NO_SUCH, UNAVAILABLE]
     assert json.loads(daemon.ctl("--json", "status"))["cells"][0] == {"cell": A, "ready": True}
+
+
+def test_the_simulator_stays_for_the_reports_that_will_come(lab):
+    daemon = lab.daemon(s1={**REPORTS, "listen": {"s1_setup": True}})
+    words = ["--json", "write", "--id", 4370, "--text", "x", "--period", 60, "--count", 100, "--reports", 3]
+
+    def counts_reported(output):
+        lines = map(json.loads, output.splitlines())
+        return [[cell["broadcasts"] for cell in line["cells"]] for line in lines if "report" in line]
+
+    assert counts_reported(daemon.pws_mme(*words, "--tai", 9)) == [[]]
+    mme = lab.spawn("pws-mme", *daemon.mme_flags(), *words, "--cell", A)
+    mme.await_log("REPORT")
+    daemon.advance(6000)
+    assert mme.popen.wait(60) == 0 and counts_reported(mme.log()) == [[1], [50], [100]]
