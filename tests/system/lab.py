@@ -55,7 +55,7 @@ class Process:
         self.log_path = lab.folder / f"{len(lab.processes)}.log"
         with self.log_path.open("ab") as log:
             streams: Json = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **more}
-            self.popen: subprocess.Popen[bytes] = subprocess.Popen(
+            self.popen: subprocess.Popen[Any] = subprocess.Popen(
                 [str(word) for word in command],
                 cwd=lab.folder,
                 env={**os.environ, **SANITIZERS, **(env or {})},

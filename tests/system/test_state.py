@@ -248,3 +248,4 @@ def test_a_step_of_the_wall_clock_changes_no_schedule(lab):
     daemon.mme().ask(write(period=1, count=3))
     time.clock_settime(time.CLOCK_REALTIME, time.time() - 3600)
     assert until(lambda: daemon.call("history"))[0]["cells"][0]["broadcasts"] == 3
+    time.clock_settime(time.CLOCK_REALTIME, time.time() + 3600)
