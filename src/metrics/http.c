@@ -14,30 +14,29 @@
  * So the library is loaded only where metrics are turned on.
  */
 #define LIBRARY "libmicrohttpd.so.12"
-#define MHD_FUNCTIONS(each)                                                                                  \
-    each(create_response_from_buffer);                                                                       \
-    each(add_response_header);                                                                               \
-    each(queue_response);                                                                                    \
-    each(destroy_response);                                                                                  \
-    each(get_daemon_info);                                                                                   \
-    each(run);                                                                                               \
-    each(get_timeout);                                                                                       \
-    each(start_daemon);                                                                                      \
-    each(stop_daemon)
-#define DECLARE(name) __typeof__(MHD_##name) *(name)
-#define LOOK_UP(name) found = found && (*(void **)&mhd->name = dlsym(library, "MHD_" #name))
+#define LOOK_UP(name) (*(void **)&mhd->name = dlsym(library, "MHD_" #name))
 
 struct mhd {
-    MHD_FUNCTIONS(DECLARE);
+    __typeof__(MHD_create_response_from_buffer) *create_response_from_buffer;
+    __typeof__(MHD_add_response_header) *add_response_header;
+    __typeof__(MHD_queue_response) *queue_response;
+    __typeof__(MHD_destroy_response) *destroy_response;
+    __typeof__(MHD_get_daemon_info) *get_daemon_info;
+    __typeof__(MHD_run) *run;
+    __typeof__(MHD_get_timeout) *get_timeout;
+    __typeof__(MHD_start_daemon) *start_daemon;
+    __typeof__(MHD_stop_daemon) *stop_daemon;
 };
 
 static bool load_library(struct mhd *mhd, struct error *error)
 {
     void *library = dlopen(LIBRARY, RTLD_NOW);
-    bool found = library;
-    MHD_FUNCTIONS(LOOK_UP);
-    return found ||
-           fail(error, "metrics need " LIBRARY ": %s; install it, or remove the metrics section", dlerror());
+    if (library && LOOK_UP(create_response_from_buffer) && LOOK_UP(add_response_header) &&
+        LOOK_UP(queue_response) && LOOK_UP(destroy_response) && LOOK_UP(get_daemon_info) && LOOK_UP(run) &&
+        LOOK_UP(get_timeout) && LOOK_UP(start_daemon) && LOOK_UP(stop_daemon))
+        return true;
+    fail(error, "metrics need " LIBRARY ": %s; install it, or remove the metrics section", dlerror());
+    return false;
 }
 
 struct http {
