@@ -9,11 +9,11 @@ trap 'rm -rf "$work"' EXIT
 
 cat >"$work/init" <<END
 #!/bin/bash
-export PATH=/usr/sbin:/usr/bin:/sbin:/bin TMPDIR=/mnt PWSD_TRANSPORT=kernel PWSD_OWN_KERNEL=1
+export PATH=/usr/sbin:/usr/bin:/sbin:/bin TMPDIR=$work/own PWSD_TRANSPORT=kernel PWSD_OWN_KERNEL=1
 mount -t proc proc /proc
-mount -t tmpfs tmpfs /mnt
-mkdir /mnt/lib && ln -s /usr/lib/uml/modules /mnt/lib/modules
-modprobe -d /mnt -a ipv6 sctp
+mkdir $work/own && mount -t tmpfs tmpfs $work/own
+mkdir $work/own/lib && ln -s /usr/lib/uml/modules $work/own/lib/modules
+modprobe -d $work/own -a ipv6 sctp
 echo none >/proc/sys/net/sctp/cookie_hmac_alg # without it, listen fails in this kernel
 ip link set lo up
 cd $(printf %q "$PWD") && $(printf '%q ' "$@") >$work/output 2>&1
