@@ -45,7 +45,7 @@ objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
 all:
 	@scripts/deps.sh check build
-	@$(PARALLEL) programs
+	+@$(PARALLEL) programs
 
 programs: $(PROGRAMS:%=$(OUT)/bin/%)
 	@:
@@ -55,7 +55,7 @@ deps:
 
 demo:
 	@scripts/deps.sh install build
-	@$(PARALLEL) programs
+	+@$(PARALLEL) programs
 	@scripts/demo.sh
 
 clean:

@@ -10,8 +10,8 @@ PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system $(PYTES
 
 test:
 	@scripts/deps.sh install build test
-	@$(PARALLEL) programs build/tests/sctp_pipe
-	@$(PARALLEL) VARIANT=sanitized testables
+	+@$(PARALLEL) programs build/tests/sctp_pipe
+	+@$(PARALLEL) VARIANT=sanitized testables
 	@$(MAKE) --no-print-directory VARIANT=sanitized unit-tests
 	PWSD_BUILD=build/sanitized $(PYTEST)
 	scripts/kernel-sctp.sh $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 3 -m s1 tests/system
@@ -47,7 +47,7 @@ lint:
 	shellcheck .ci/run scripts/*.sh completions/*
 	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
 	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
-	@$(PARALLEL) tidy
+	+@$(PARALLEL) tidy
 
 tidy: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
 	@:
@@ -62,7 +62,7 @@ format:
 
 fuzz:
 	@scripts/deps.sh install build fuzz
-	@$(PARALLEL) VARIANT=fuzz CC=clang fuzzers
+	+@$(PARALLEL) VARIANT=fuzz CC=clang fuzzers
 	scripts/fuzz.sh $(FUZZ_SECONDS) $(or $(FUZZ_SEED),0) $(FUZZERS)
 
 fuzzers: $(FUZZERS:%=$(OUT)/tests/%)
@@ -70,8 +70,8 @@ fuzzers: $(FUZZERS:%=$(OUT)/tests/%)
 
 coverage:
 	@scripts/deps.sh install build test coverage
-	@$(PARALLEL) programs build/tests/sctp_pipe
-	@$(PARALLEL) VARIANT=coverage testables
+	+@$(PARALLEL) programs build/tests/sctp_pipe
+	+@$(PARALLEL) VARIANT=coverage testables
 	@find build/coverage -name '*.gcda' -delete
 	@$(MAKE) --no-print-directory VARIANT=coverage unit-tests
 	PWSD_BUILD=build/coverage $(PYTEST)
@@ -80,5 +80,5 @@ coverage:
 
 bench:
 	@scripts/deps.sh install build bench
-	@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe
+	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe
 	PYTHONPATH=tests/system $(PYTHON) -B tests/bench/bench.py $(BENCH)

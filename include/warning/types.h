@@ -15,6 +15,8 @@ struct air_settings {
     uint32_t resume_within_s;
 };
 
+#define FULL_LOAD 1000000000U
+
 /* A payload, its schedule and its encoded segments. There is one, however many cells carry it. */
 struct content {
     LIST_ENTRY(content) link;
@@ -23,6 +25,7 @@ struct content {
     struct payload payload;
     uint32_t period_s;
     uint32_t count; /* 0: until killed */
+    uint64_t load;  /* its share of a SIB's air time while it repeats, out of FULL_LOAD */
     unsigned segment_count;
     struct bytes segments[];
 };
@@ -34,12 +37,29 @@ enum part_state {
     PART_FINISHED,
 };
 
+/* The table keeps all warnings in one pool, and they name each other by their places in it. */
+#define NOWHERE 0U
+
+struct links {
+    uint32_t previous, next;
+};
+
+/* The lines of a carousel. */
+enum line {
+    LINE_NEW,       /* parts that have never been broadcast, oldest first */
+    LINE_REPEATING, /* parts with another broadcast to make, by due time */
+    LINE_SPENT,     /* parts that leave once their last pass is out */
+    LINE_OWED,      /* parts that owe late phones a pass, longest waiting first */
+    LINES,
+};
+
 /* The progress of one content in one cell. */
 struct part {
     struct content *content; /* NULL if the warning has no such part */
     msec due;
     msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
     msec last_pass;
+    struct links links[2];
     uint32_t broadcasts;
     uint8_t state;
     uint8_t missing;       /* segments of the broadcast under way that are not yet out */
@@ -47,7 +67,7 @@ struct part {
     bool owed : 1;         /* that whole pass has yet to begin */
     bool needs_paging : 1; /* the cell went down while it was owed */
     bool unknown : 1;
-    unsigned lines : 2; /* a bit for each line that it stands in */
+    unsigned lines : LINES; /* a bit for each line that it stands in */
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -55,27 +75,24 @@ enum { PRIMARY, TEXT, PART_COUNT };
 /* An identifier and serial number in one cell. */
 struct warning {
     struct warning_id id;
+    uint32_t place;
     struct part parts[PART_COUNT];
-};
-
-enum line {
-    LINE_WAITING, /* parts with a broadcast to make: the new ones first, then by due time */
-    LINE_OWED,    /* parts that owe late phones a pass, longest waiting first */
-    LINES,
 };
 
 /* One SIB of one cell. */
 struct carousel {
     struct timer timer;
-    const struct content *passing; /* NULL between passes */
-    msec free_at;                  /* its next SI period */
-    uint64_t first_seq;            /* earlier segments were cleared, so no confirmation is awaited */
-    uint16_t lengths[LINES];
+    struct cell *cell;
+    msec free_at;              /* its next SI period */
+    uint64_t first_seq;        /* earlier segments were cleared, so no confirmation is awaited */
+    uint64_t load;             /* of the parts that still have broadcasts to make */
+    struct links lines[LINES]; /* the last and the first of each */
+    uint32_t on_air;           /* the place of the warning whose pass has the SIB */
+    uint32_t unconfirmed;      /* summed over its parts */
     uint8_t sib;
-    uint8_t next_segment;
-    bool has_spent; /* some part may be ready to leave */
-    bool extra;     /* the pass in progress does not count */
-    bool listed;    /* the eNB has this SIB in SIB1 */
+    uint8_t next_segment; /* 0 between passes */
+    bool extra;           /* the pass in progress does not count */
+    bool listed;          /* the eNB has this SIB in SIB1 */
 };
 
 /* Why a cell is down, as bits. */
@@ -83,8 +100,9 @@ enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
 struct cell {
     struct cell_spec spec;
-    struct warning *warnings; /* in no order; when one ends, the last takes its place */
-    uint32_t warning_count, warning_capacity;
+    const struct pool *pool;
+    struct roster_entry *roster; /* its warnings, by identifier and serial number */
+    uint32_t warning_count, roster_capacity;
     struct carousel carousels[SIB_COUNT];
     struct timer stale; /* discards the warnings of a cell that stays down */
     msec down_since;
@@ -109,6 +127,11 @@ static inline bool part_is_live(const struct part *part)
     return part->content && part->state != PART_FINISHED;
 }
 
+static inline bool warning_is_live(const struct warning *warning)
+{
+    return part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]);
+}
+
 /* The counter is the text's, or the primary's where there is no text. */
 static inline const struct part *warning_counted_part(const struct warning *warning)
 {
@@ -120,10 +143,12 @@ enum counter warning_counter(const struct warning *warning);
 /* The count as S1 reports it (TS 36.413 9.2.1.71). */
 struct cell_result warning_result(const struct cell *cell, const struct warning *warning);
 
-struct warning *cell_find(const struct cell *cell, struct warning_id id);
+/* A warning stays where it is until another is added to the table. */
+struct warning *cell_find(const struct cell *cell, struct warning_id id); /* NULL if it is not ongoing */
+struct warning *cell_warning(const struct cell *cell, size_t index);      /* below cell->warning_count */
 
 /* The share of a SIB's air time that its repeating warnings ask for. Above 1 it cannot keep up. */
-double cell_load(const struct cell *cell, enum sib sib, const struct air_settings *settings);
+double cell_load(const struct cell *cell, enum sib sib);
 
 enum end_reason {
     END_COMPLETED,

@@ -35,12 +35,11 @@ static void count_peer(void *context, const struct peer_summary *peer)
 
 static struct census take_census(const struct daemon *daemon)
 {
-    const struct air_settings *air = table_settings(daemon->table);
     struct census census = {0};
     for (size_t i = 0; i < table_cell_count(daemon->table); i++) {
         const struct cell *cell = table_cell_at(daemon->table, i);
         census.cells_up += cell_is_up(cell);
-        census.cells_overloaded += cell_load(cell, SIB11, air) > 1 || cell_load(cell, SIB12, air) > 1;
+        census.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
     }
     s1_each_peer(daemon->s1, count_peer, &census);
     return census;

@@ -58,10 +58,11 @@ void view_warnings(const struct daemon *daemon, struct buffer *out)
     }
     for (uint32_t i = 0; i < table_cell_count(daemon->table); i++) {
         const struct cell *cell = table_cell_at(daemon->table, i);
-        for (const struct warning *warning = cell->warnings;
-             warning && warning < cell->warnings + cell->warning_count; warning++)
+        for (size_t j = 0; j < cell->warning_count; j++) {
+            const struct warning *warning = cell_warning(cell, j);
             rows[count++] = (struct ongoing){
                 key_of((uint32_t)warning->id.message_id << 16 | warning->id.serial, i), warning};
+        }
     }
     qsort(rows, count, sizeof *rows, compare_keys);
     buffer_printf(out, "[");
@@ -77,9 +78,9 @@ void view_warnings(const struct daemon *daemon, struct buffer *out)
     free(rows);
 }
 
-static void print_cell(const struct cell *cell, const struct air_settings *air, struct buffer *out)
+static void print_cell(const struct cell *cell, struct buffer *out)
 {
-    double load = GREATER(cell_load(cell, SIB11, air), cell_load(cell, SIB12, air));
+    double load = GREATER(cell_load(cell, SIB11), cell_load(cell, SIB12));
     buffer_printf(out, "{\"cell\":%u,\"plmn\":\"%s\",\"tac\":%u,\"emergency_areas\":[", cell_id(cell),
                   plmn_label(key_plmn(cell->spec.ecgi)).text, cell->spec.tac);
     for (size_t i = 0; i < cell->spec.eai_count; i++)
@@ -96,7 +97,7 @@ void view_cells(const struct daemon *daemon, struct buffer *out)
 {
     for (size_t i = 0; i < table_cell_count(daemon->table); i++) {
         buffer_printf(out, "%s", i ? "," : "[");
-        print_cell(table_cell_at(daemon->table, i), table_settings(daemon->table), out);
+        print_cell(table_cell_at(daemon->table, i), out);
     }
     buffer_printf(out, "]");
 }

@@ -83,7 +83,7 @@ static void add_everything(struct store *store)
     for (size_t i = 0; i < table_cell_count(table); i++) {
         const struct cell *cell = table_cell_at(table, i);
         for (size_t j = 0; j < cell->warning_count; j++)
-            add_parts(batch, PUT_PART, cell, &cell->warnings[j]);
+            add_parts(batch, PUT_PART, cell, cell_warning(cell, j));
     }
 }
 

@@ -1,31 +1,8 @@
 /*
- * What one SIB of one cell sends next. The promise is that every idle phone gets every broadcast
- * whole, wherever its paging occasion falls. docs/scheduling.md tells the story.
+ * What one SIB of one cell sends. The promise is that every idle phone gets every broadcast whole,
+ * wherever its paging occasion falls. docs/scheduling.md tells the story.
  */
 #include "core.h"
-
-/* How many paging cycles repetitions may keep late phones waiting for another warning. */
-#define PATIENCE_IN_CYCLES 4
-
-/* Why a part wants a pass, most urgent first. */
-enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
-
-struct claim {
-    enum urgency urgency;
-    msec since; /* the earliest goes first among equals */
-    struct warning *warning;
-};
-
-static struct part *part_on(struct warning *warning, enum sib sib)
-{
-    struct part *part = warning_part(warning, sib);
-    return part_is_live(part) && part->content->payload.sib == sib ? part : NULL;
-}
-
-static msec pass_time(const struct table *table, const struct content *content)
-{
-    return (msec)content->segment_count * table->settings.si_period_ms;
-}
 
 /* How long after a broadcast begins the last phone is served. A primary is held for longer. */
 static msec time_until_all_awake(const struct table *table, const struct content *content)
@@ -41,292 +18,235 @@ msec carousel_airing_time(const struct table *table, const struct content *conte
     return time_until_all_awake(table, content) + 2 * pass_time(table, content);
 }
 
-static bool is_due(const struct table *table, const struct part *part)
+static void wake(struct table *table, struct carousel *carousel)
 {
-    return part->state == PART_WAITING && part->due <= table->now;
+    if (cell_is_up(carousel->cell))
+        wheel_set(&table->wheel, &carousel->timer, GREATER(carousel->free_at, table->now));
 }
 
-/* `next_due` is when the next broadcast of any warning on this SIB falls due. */
-static struct claim claim_of(const struct table *table, struct warning *warning, const struct part *part,
-                             msec next_due)
+/* Whether some warning is on air, owed to late phones, or still with the eNB. */
+static bool is_in_use(const struct carousel *carousel)
 {
-    msec cycle = table->settings.paging_cycle_ms;
-    msec pass_end = table->now + pass_time(table, part->content);
-    msec waited = table->now - part->all_awake; /* by the last phone to wake */
-    if (is_due(table, part))
-        return (struct claim){part->broadcasts ? DUE : NEW, part->due, warning};
-    if (!part->owed)
-        return (struct claim){NONE, 0, NULL};
-    if (part->needs_paging)
-        return (struct claim){DUE, part->last_pass, warning};
-    if (waited >= PATIENCE_IN_CYCLES * cycle)
-        return (struct claim){DUE, part->all_awake + PATIENCE_IN_CYCLES * cycle, warning};
-
-    /* An extra pass gives way to a broadcast that it would make late: to another warning's for one cycle. */
-    bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
-    if (pass_end > next_due && (waited < cycle || own_is_near))
-        return (struct claim){NONE, 0, NULL};
-    if (waited >= 0)
-        return (struct claim){CLOSING, part->all_awake, warning};
-    return (struct claim){FILLING, part->last_pass, warning};
+    return carousel->on_air || carousel->unconfirmed || lineup_first(carousel, LINE_OWED) ||
+           lineup_first(carousel, LINE_SPENT);
 }
 
-struct outlook {
-    msec next_closing;
-    msec last_pass_end;
-    bool in_use; /* some warning is still owed to phones, or still with the eNB */
-};
-
-static struct outlook survey(const struct table *table, const struct cell *cell, enum sib sib)
+static bool is_in_mid_pass(const struct carousel *carousel, const struct warning *warning)
 {
-    struct outlook outlook = {NEVER, 0, false};
-    for (size_t i = 0; i < cell->warning_count; i++) {
-        const struct part *part = part_on(&cell->warnings[i], sib);
-        if (!part)
-            continue;
-        if (part->owed && part->all_awake > table->now)
-            outlook.next_closing = LESSER(outlook.next_closing, part->all_awake);
-        if (part->broadcasts)
-            outlook.last_pass_end =
-                GREATER(outlook.last_pass_end, part->last_pass + pass_time(table, part->content));
-        outlook.in_use |= part->owed || part->unconfirmed || part->state != PART_WAITING;
-    }
-    return outlook;
+    return carousel->next_segment && carousel->on_air == warning->place;
 }
 
-static msec next_due_of(const struct cell *cell, enum sib sib)
+static void end_pass(struct carousel *carousel)
 {
-    struct warning *first = lineup_at(cell, sib, LINE_WAITING, 0);
-    return first ? warning_part(first, sib)->due : NEVER;
+    carousel->on_air = NOWHERE;
+    carousel->next_segment = 0;
 }
 
-static struct warning *choose(const struct table *table, const struct cell *cell, enum sib sib)
-{
-    struct warning *warning = lineup_at(cell, sib, LINE_WAITING, 0);
-    msec next_due = next_due_of(cell, sib);
-    struct claim best = {NONE, 0, NULL};
-    if (warning && next_due <= table->now)
-        best = claim_of(table, warning, warning_part(warning, sib), next_due);
-    /* Down the line, only a pass that is merely filling can be outdone. */
-    for (size_t i = 0; (!i || best.urgency >= FILLING) && (warning = lineup_at(cell, sib, LINE_OWED, i));
-         i++) {
-        struct claim claim = claim_of(table, warning, warning_part(warning, sib), next_due);
-        if (claim.urgency < best.urgency || (claim.urgency == best.urgency && claim.since < best.since))
-            best = claim;
-    }
-    return best.warning;
-}
-
-/* A warning is ongoing until its last part has left the carousel. */
-static void retire_spent_parts(struct table *table, struct cell *cell, enum sib sib)
-{
-    cell->carousels[sib].has_spent = false;
-    for (size_t i = cell->warning_count; i-- > 0;) {
-        struct warning *warning = &cell->warnings[i];
-        struct part *part = part_on(warning, sib);
-        if (!part || part->state != PART_SPENT || part->owed)
-            continue;
-        if (part->unconfirmed) {
-            cell->carousels[sib].has_spent = true;
-            continue;
-        }
-        part->state = PART_FINISHED;
-        if (part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]))
-            emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
-        else
-            cell_end(table, cell, warning, END_COMPLETED);
-    }
-}
-
-static void clear(struct table *table, struct cell *cell, struct carousel *carousel)
+static void clear(struct table *table, struct carousel *carousel)
 {
     if (!carousel->listed)
         return;
     carousel->listed = false;
     carousel->free_at = table->now;
     carousel->first_seq = table->next_seq;
-    emit(table, (struct event){.kind = EVENT_CLEAR, .cell = cell, .sib = carousel->sib});
+    emit(table, (struct event){.kind = EVENT_CLEAR, .cell = carousel->cell, .sib = carousel->sib});
 }
 
 /* Due times stay on the grid of the first one. Those that have passed meanwhile are skipped. */
-static void count_broadcast(struct table *table, struct cell *cell, struct warning *warning,
-                            struct part *part)
+static void count_broadcast(struct table *table, struct carousel *carousel, struct warning *warning)
 {
+    struct part *part = warning_part(warning, carousel->sib);
     const struct content *content = part->content;
     msec skipped = 0;
-    part->state = ++part->broadcasts == content->count ? PART_SPENT : PART_WAITING;
-    if (part->state == PART_WAITING) {
+    if (++part->broadcasts == content->count) {
+        part->state = PART_SPENT;
+        carousel->load -= content->load;
+    } else {
         msec period = SECONDS(content->period_s);
         skipped = GREATER(table->now - part->due - 1, 0) / period;
+        part->state = PART_WAITING;
         part->due += (skipped + 1) * period;
-        cell->skipped += (uint64_t)skipped;
+        carousel->cell->skipped += (uint64_t)skipped;
     }
-    lineup_update(cell, warning, part);
+    lineup_update(carousel, warning);
     emit(table, (struct event){.kind = EVENT_COUNTED,
-                               .cell = cell,
+                               .cell = carousel->cell,
                                .warning = warning,
                                .content = content,
                                .skipped = (uint64_t)skipped});
 }
 
-static void segment_is_out(struct table *table, struct cell *cell, struct warning *warning, struct part *part,
+static void segment_is_out(struct table *table, struct carousel *carousel, struct warning *warning,
                            bool extra)
 {
+    struct part *part = warning_part(warning, carousel->sib);
     part->unconfirmed--;
+    carousel->unconfirmed--;
     if (!extra && !--part->missing)
-        count_broadcast(table, cell, warning, part);
+        count_broadcast(table, carousel, warning);
 }
 
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
-static void begin_pass(struct table *table, struct cell *cell, struct warning *warning, struct part *part,
-                       bool extra)
+static void page(struct table *table, const struct carousel *carousel, struct part *part)
 {
-    const struct content *content = part->content;
-    part->last_pass = table->now;
-    if (extra && !part->needs_paging) {
-        part->owed = table->now < part->all_awake;
-        return;
-    }
-    part->all_awake = table->now + time_until_all_awake(table, content);
-    part->owed = true;
+    part->all_awake = table->now + time_until_all_awake(table, part->content);
     part->needs_paging = false;
-    emit(table, (struct event){.kind = EVENT_PAGE, .cell = cell, .content = content});
-    if (extra)
-        return;
-    part->state = PART_SENDING;
-    part->missing = (uint8_t)content->segment_count;
-    emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
-                               .cell = cell,
-                               .warning = warning,
-                               .content = content,
-                               .late = table->now - part->due});
+    emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .content = part->content});
 }
 
-static void send_segment(struct table *table, struct cell *cell, struct carousel *carousel,
-                         struct warning *warning)
+static void begin_pass(struct table *table, struct carousel *carousel, struct warning *warning)
 {
     struct part *part = warning_part(warning, carousel->sib);
-    const struct content *content = part->content;
-    unsigned segment = carousel->passing ? carousel->next_segment : 0;
-    bool extra = carousel->passing ? carousel->extra : !is_due(table, part);
-    uint64_t seq = 0;
+    if (!carousel->extra || part->needs_paging)
+        page(table, carousel, part);
+    part->last_pass = table->now;
+    part->owed = table->now < part->all_awake;
+    if (!carousel->extra) {
+        part->state = PART_SENDING;
+        part->missing = (uint8_t)part->content->segment_count;
+        emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
+                                   .cell = carousel->cell,
+                                   .warning = warning,
+                                   .content = part->content,
+                                   .late = table->now - part->due});
+    }
+    lineup_update(carousel, warning);
+}
+
+static void send_segment(struct table *table, struct carousel *carousel, struct warning *warning)
+{
+    struct part *part = warning_part(warning, carousel->sib);
+    struct event sent = {.kind = EVENT_SEGMENT,
+                         .cell = carousel->cell,
+                         .content = part->content,
+                         .segment = carousel->next_segment,
+                         .extra = carousel->next_segment ? carousel->extra : !part_is_due(table, part)};
 
     carousel->free_at = table->now + table->settings.si_period_ms;
     wheel_set(&table->wheel, &carousel->timer, carousel->free_at);
-    if (!ledger_record(table, cell, content, extra, &seq))
+    if (!ledger_record(table, sent.cell, sent.content, sent.extra, &sent.seq))
         return; /* no memory to track it: try again in the next period */
     carousel->listed = true;
-    carousel->extra = extra;
-    carousel->next_segment = (uint8_t)(segment + 1);
-    carousel->passing = segment + 1 < content->segment_count ? content : NULL;
+    carousel->on_air = warning->place;
+    carousel->extra = sent.extra;
+    carousel->next_segment = (uint8_t)((sent.segment + 1) % sent.content->segment_count);
+    carousel->unconfirmed++;
     part->unconfirmed++;
-    emit(table, (struct event){.kind = EVENT_SEGMENT,
-                               .cell = cell,
-                               .content = content,
-                               .segment = segment,
-                               .extra = extra,
-                               .seq = seq});
-    if (segment == 0) {
-        begin_pass(table, cell, warning, part, extra);
-        lineup_update(cell, warning, part);
-    }
+    emit(table, sent);
+    if (sent.segment == 0)
+        begin_pass(table, carousel, warning);
     if (!table->settings.attached)
-        segment_is_out(table, cell, warning, part, extra);
+        segment_is_out(table, carousel, warning, sent.extra);
+}
+
+/* A warning is ongoing until its last part has left the carousel. */
+static void retire(struct table *table, struct carousel *carousel, struct warning *warning)
+{
+    warning_part(warning, carousel->sib)->state = PART_FINISHED;
+    lineup_remove(carousel, warning);
+    if (warning_is_live(warning))
+        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = carousel->cell, .warning = warning});
+    else
+        cell_end(table, carousel->cell, warning, END_COMPLETED);
+}
+
+static void retire_spent_parts(struct table *table, struct carousel *carousel)
+{
+    for (struct warning *warning = lineup_first(carousel, LINE_SPENT), *next; warning; warning = next) {
+        next = lineup_next(carousel, LINE_SPENT, warning);
+        if (!warning_part(warning, carousel->sib)->unconfirmed)
+            retire(table, carousel, warning);
+    }
 }
 
 static void on_si_period(struct timer *timer, void *context)
 {
     struct table *table = context;
     struct carousel *carousel = CONTAINER_OF(timer, struct carousel, timer);
-    enum sib sib = carousel->sib;
-    struct cell *cell = CONTAINER_OF(carousel - sib, struct cell, carousels);
 
     /* Passes are never interleaved (TS 36.331 5.2.1.5). */
-    if (carousel->passing) {
-        send_segment(table, cell, carousel, cell_find(cell, carousel->passing->payload.id));
+    if (carousel->next_segment) {
+        send_segment(table, carousel, pool_at(&table->pool, carousel->on_air));
         return;
     }
-    if (carousel->has_spent)
-        retire_spent_parts(table, cell, sib);
-    struct warning *next = choose(table, cell, sib);
+    end_pass(carousel);
+    retire_spent_parts(table, carousel);
+    struct warning *next = choice_next_pass(table, carousel);
     if (next) {
-        send_segment(table, cell, carousel, next);
+        send_segment(table, carousel, next);
         return;
     }
-    if (!carousel->listed && !carousel->lengths[LINE_OWED]) {
-        wheel_set(&table->wheel, timer, next_due_of(cell, sib));
-        return;
-    }
-    struct outlook outlook = survey(table, cell, sib);
-    if (!outlook.in_use)
-        clear(table, cell, carousel);
-    wheel_set(&table->wheel, timer, LESSER(next_due_of(cell, sib), outlook.next_closing));
+    if (!is_in_use(carousel))
+        clear(table, carousel);
+    wheel_set(&table->wheel, timer, choice_next_chance(table, carousel));
 }
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
 {
-    cell->carousels[sib] =
-        (struct carousel){.timer.fire = on_si_period, .sib = (uint8_t)sib, .first_seq = table->next_seq};
+    cell->carousels[sib] = (struct carousel){
+        .timer.fire = on_si_period, .cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
 }
 
-void carousel_wake(struct table *table, struct cell *cell, enum sib sib)
+void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning)
 {
-    struct carousel *carousel = &cell->carousels[sib];
-    if (cell_is_up(cell))
-        wheel_set(&table->wheel, &carousel->timer, GREATER(carousel->free_at, table->now));
+    const struct part *part = warning_part(warning, carousel->sib);
+    if (part->state < PART_SPENT)
+        carousel->load += part->content->load;
+    lineup_update(carousel, warning);
+    wake(table, carousel);
 }
 
-/* Whether a warning other than one just withdrawn has a claim on the SIB now. */
-static bool others_are_on_air(const struct table *table, const struct cell *cell,
-                              const struct carousel *carousel)
+void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning)
 {
-    struct outlook outlook = survey(table, cell, carousel->sib);
-    return carousel->passing || outlook.in_use || next_due_of(cell, carousel->sib) <= carousel->free_at ||
-           outlook.last_pass_end > table->now;
+    const struct part *part = warning_part(warning, carousel->sib);
+    if (part->state < PART_SPENT)
+        carousel->load -= part->content->load;
+    carousel->unconfirmed -= part->unconfirmed;
+    lineup_remove(carousel, warning);
+    if (carousel->on_air == warning->place)
+        end_pass(carousel);
+    if (!is_in_use(carousel) && choice_next_due(carousel) > carousel->free_at)
+        clear(table, carousel);
+    wake(table, carousel);
 }
 
-/* For a content that has just been taken from the cell. It stops at once, even in mid-pass. */
-void carousel_withdraw(struct table *table, struct cell *cell, const struct content *content)
+void carousel_halt(struct table *table, struct carousel *carousel)
 {
-    struct carousel *carousel = &cell->carousels[content->payload.sib];
-    if (carousel->passing == content)
-        carousel->passing = NULL;
-    if (carousel->listed && !others_are_on_air(table, cell, carousel))
-        clear(table, cell, carousel);
-    carousel_wake(table, cell, content->payload.sib);
-}
-
-void carousel_halt(struct table *table, struct cell *cell, enum sib sib)
-{
-    struct carousel *carousel = &cell->carousels[sib];
-    for (size_t i = 0; i < cell->warning_count; i++) {
-        struct part *part = part_on(&cell->warnings[i], sib);
-        if (!part)
+    for (size_t i = 0; i < carousel->cell->warning_count; i++) {
+        struct warning *warning = cell_warning(carousel->cell, i);
+        struct part *part = warning_part(warning, carousel->sib);
+        if (!part_is_live(part) || part->content->payload.sib != carousel->sib)
             continue;
-        part->owed |= part->unconfirmed || part->content == carousel->passing;
+        part->owed |= part->unconfirmed || is_in_mid_pass(carousel, warning);
         part->needs_paging = part->owed;
         part->unconfirmed = 0;
         if (part->state == PART_SENDING)
             part->state = PART_WAITING;
-        lineup_update(cell, &cell->warnings[i], part);
+        lineup_update(carousel, warning);
     }
-    carousel->passing = NULL;
-    clear(table, cell, carousel);
+    carousel->unconfirmed = 0;
+    end_pass(carousel);
+    clear(table, carousel);
     wheel_cancel(&table->wheel, &carousel->timer);
 }
 
-void carousel_confirmed(struct table *table, struct cell *cell, struct warning *warning, enum sib sib,
-                        bool extra)
+void carousel_resume(struct table *table, struct carousel *carousel)
 {
-    segment_is_out(table, cell, warning, warning_part(warning, sib), extra);
-    carousel_wake(table, cell, sib);
+    if (carousel->cell->warning_count)
+        wake(table, carousel);
+}
+
+void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning, bool extra)
+{
+    segment_is_out(table, carousel, warning, extra);
+    wake(table, carousel);
 }
 
 /* The eNB holds the rest of a broadcast, which may or may not have gone out. */
-bool carousel_count_in_doubt(const struct cell *cell, const struct part *part)
+bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part)
 {
     if (!part->content || part->state != PART_SENDING)
         return false;
     const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
-    return carousel->passing != part->content || carousel->extra;
+    return !is_in_mid_pass(carousel, warning) || carousel->extra;
 }

@@ -1,101 +1,114 @@
-/* The warnings of one cell, and their counters. */
+/* The warnings of one cell. */
 #include "core.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-const struct word end_reason_words[] = {
-    {"completed", END_COMPLETED},       {"killed", END_KILLED},
-    {"kill-all", END_KILLED_ALL},       {"replaced", END_REPLACED},
-    {"operator", END_OPERATOR},         {"stale", END_STALE},
-    {"cell-removed", END_CELL_REMOVED}, {0},
+struct roster_entry {
+    uint32_t rank; /* the identifier above the serial number */
+    uint32_t place;
 };
 
-enum counter warning_counter(const struct warning *warning)
+static uint32_t rank_of(struct warning_id id)
 {
-    const struct part *part = warning_counted_part(warning);
-    if (part->unknown)
-        return COUNTER_UNKNOWN;
-    return part->broadcasts > MAX_REPORTED_BROADCASTS ? COUNTER_OVERFLOW : COUNTER_EXACT;
+    return (uint32_t)id.message_id << 16 | id.serial;
 }
 
-struct cell_result warning_result(const struct cell *cell, const struct warning *warning)
+/* Where the warning stands in the roster, or would. */
+static size_t position_of(const struct cell *cell, struct warning_id id)
 {
-    enum counter counter = warning_counter(warning);
-    uint32_t broadcasts = counter == COUNTER_UNKNOWN ? 0 : warning_counted_part(warning)->broadcasts;
-    return (struct cell_result){
-        .ecgi = cell->spec.ecgi,
-        .broadcasts = (uint16_t)LESSER(broadcasts, MAX_REPORTED_BROADCASTS),
-        .counter = (uint8_t)counter,
-        .outcome = CELL_COUNTED,
-    };
+    size_t low = 0;
+    for (size_t high = cell->warning_count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (cell->roster[middle].rank < rank_of(id))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+struct warning *cell_warning(const struct cell *cell, size_t index)
+{
+    return pool_at(cell->pool, cell->roster[index].place);
 }
 
 struct warning *cell_find(const struct cell *cell, struct warning_id id)
 {
-    for (size_t i = 0; i < cell->warning_count; i++)
-        if (warning_id_equal(cell->warnings[i].id, id))
-            return &cell->warnings[i];
-    return NULL;
+    size_t at = position_of(cell, id);
+    return at < cell->warning_count && cell->roster[at].rank == rank_of(id) ? cell_warning(cell, at) : NULL;
 }
 
-double cell_load(const struct cell *cell, enum sib sib, const struct air_settings *settings)
+double cell_load(const struct cell *cell, enum sib sib)
 {
-    double load = 0;
-    for (size_t i = 0; i < cell->warning_count; i++) {
-        const struct part *part = &cell->warnings[i].parts[TEXT];
-        const struct content *content = part->content;
-        if (content && content->payload.sib == sib && content->count != 1 && part->state < PART_SPENT)
-            load += (double)(content->segment_count * settings->si_period_ms) /
-                    (double)SECONDS(content->period_s);
-    }
-    return load;
+    return (double)cell->carousels[sib].load / FULL_LOAD;
 }
 
-bool cell_reserve(struct cell *cell, size_t warnings)
+static bool grow_roster(struct cell *cell)
 {
-    if (warnings <= cell->warning_capacity)
-        return true;
-    struct cell grown = {.warning_capacity = (uint32_t)(warnings + warnings / 2)};
-    grown.warnings = malloc(grown.warning_capacity * (sizeof *grown.warnings + LINEUP_SIZE_PER_WARNING));
-    if (!grown.warnings)
+    uint32_t capacity = cell->roster_capacity + cell->roster_capacity / 2 + 3;
+    struct roster_entry *grown = realloc(cell->roster, capacity * sizeof *grown);
+    if (!grown)
         return false;
-    if (cell->warning_count)
-        memcpy(grown.warnings, cell->warnings, cell->warning_count * sizeof *cell->warnings);
-    lineup_copy(&grown, cell);
-    free(cell->warnings);
-    cell->warnings = grown.warnings;
-    cell->warning_capacity = grown.warning_capacity;
+    cell->roster = grown;
+    cell->roster_capacity = capacity;
     return true;
 }
 
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id)
 {
-    struct warning *warning = &cell->warnings[cell->warning_count++];
-    *warning = (struct warning){.id = id};
-    table->warning_count++;
+    if ((cell->warning_count == cell->roster_capacity && !grow_roster(cell)) || !pool_reserve(&table->pool))
+        return NULL;
+    struct warning *warning = pool_take(&table->pool, id);
+    size_t at = position_of(cell, id);
+    memmove(cell->roster + at + 1, cell->roster + at, (cell->warning_count++ - at) * sizeof *cell->roster);
+    cell->roster[at] = (struct roster_entry){rank_of(id), warning->place};
     return warning;
+}
+
+void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part)
+{
+    enum sib sib = part.content->payload.sib;
+    content_use(table, part.content);
+    *warning_part(warning, sib) = part;
+    if (part_is_live(&part))
+        carousel_admit(table, &cell->carousels[sib], warning);
 }
 
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
-    lineup_remove(cell, warning);
-    struct warning ended = *warning;
-    const struct warning *last = &cell->warnings[--cell->warning_count];
-    lineup_move(cell, last, warning);
-    *warning = *last;
-    table->warning_count--;
-    emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = &ended, .reason = reason});
-    for (struct part *part = ended.parts; part < ended.parts + PART_COUNT; part++) {
+    size_t at = position_of(cell, warning->id);
+    memmove(cell->roster + at, cell->roster + at + 1, (--cell->warning_count - at) * sizeof *cell->roster);
+    emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = warning, .reason = reason});
+    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
         if (part_is_live(part))
-            carousel_withdraw(table, cell, part->content);
+            carousel_withdraw(table, &cell->carousels[part->content->payload.sib], warning);
         if (part->content)
             content_release(table, part->content);
     }
+    pool_return(&table->pool, warning);
 }
 
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason)
 {
     while (cell->warning_count)
-        cell_end(table, cell, &cell->warnings[cell->warning_count - 1], reason);
+        cell_end(table, cell, cell_warning(cell, cell->warning_count - 1), reason);
+}
+
+struct cell *cell_create(struct table *table, uint64_t ecgi)
+{
+    struct cell *cell = malloc(sizeof *cell);
+    if (!cell)
+        return NULL;
+    *cell = (struct cell){.spec.ecgi = ecgi, .pool = &table->pool};
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_init(table, cell, sib);
+    readiness_init(table, cell);
+    return cell;
+}
+
+void cell_destroy(struct cell *cell)
+{
+    free(cell->roster);
+    free(cell);
 }

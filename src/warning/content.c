@@ -33,6 +33,8 @@ bool content_create(struct table *table, const struct payload *payload, uint32_t
                              .period_s = period_s,
                              .count = count,
                              .segment_count = segments};
+    if (count != 1)
+        made->load = (uint64_t)(pass_time(table, made) * FULL_LOAD / SECONDS(period_s));
     uint8_t *room = (uint8_t *)made + header;
     made->payload.body = place(&room, payload->body.data, payload->body.size);
     made->payload.coordinates = place(&room, payload->coordinates.data, payload->coordinates.size);

@@ -21,13 +21,19 @@ struct directory {
     struct cell_result *outcomes, *listed; /* room for any answer, so that a Kill needs no memory */
 };
 
+struct pool {
+    struct buffer warnings; /* place 1 is the first */
+    uint32_t vacant;        /* a place that is free, whose `place` names the next */
+    size_t taken;
+};
+
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
     msec now;
     struct directory directory;
     uint64_t visits;
-    size_t warning_count;
+    struct pool pool;
     LIST_HEAD(, content) contents;
     uint64_t next_number;
     struct buffer encoding; /* scratch for hooks.segment */
@@ -48,6 +54,27 @@ static inline struct part *warning_part(struct warning *warning, enum sib sib)
     return &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
 }
 
+static inline bool part_is_due(const struct table *table, const struct part *part)
+{
+    return part->state == PART_WAITING && part->due <= table->now;
+}
+
+static inline msec pass_time(const struct table *table, const struct content *content)
+{
+    return (msec)content->segment_count * table->settings.si_period_ms;
+}
+
+static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
+{
+    return &BUFFER_ITEMS(&pool->warnings, struct warning)[place - 1];
+}
+
+/* pool.c. pool_take needs a successful pool_reserve, which may move every warning. */
+bool pool_reserve(struct pool *pool);
+struct warning *pool_take(struct pool *pool, struct warning_id id);
+void pool_return(struct pool *pool, struct warning *warning);
+void pool_trim(struct pool *pool); /* gives a large pool back to the system once it is empty */
+
 /* directory.c. A new directory leaves `cells` zeroed, for the caller to fill. */
 bool directory_build(struct directory *directory, const struct cell_spec *specs, size_t count);
 void directory_free(struct directory *directory);
@@ -65,29 +92,37 @@ void content_use(struct table *table, struct content *content);
 void content_release(struct table *table, struct content *content);
 void content_free_if_unused(struct content *content);
 
-/* cell.c. After a successful cell_reserve, cell_add cannot fail. */
-bool cell_reserve(struct cell *cell, size_t warnings);
+/* cell.c. cell_add is NULL without memory, but never right after a cell_end in that cell. */
+struct cell *cell_create(struct table *table, uint64_t ecgi);
+void cell_destroy(struct cell *cell);
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
+void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason);
 
 /* lineup.c. lineup_update follows any change of a part's state, due time or debt. */
-#define LINEUP_SIZE_PER_WARNING (sizeof(uint16_t) * SIB_COUNT * LINES)
-struct warning *lineup_at(const struct cell *cell, enum sib sib, enum line line,
-                          size_t position); /* NULL past the end */
-void lineup_update(struct cell *cell, struct warning *warning, struct part *part);
-void lineup_remove(struct cell *cell, struct warning *warning);
-void lineup_move(struct cell *cell, const struct warning *from, const struct warning *to);
-void lineup_copy(struct cell *to, const struct cell *from);
+struct warning *lineup_first(const struct carousel *carousel, enum line line);
+struct warning *lineup_next(const struct carousel *carousel, enum line line, const struct warning *warning);
+void lineup_update(struct carousel *carousel, struct warning *warning);
+void lineup_remove(struct carousel *carousel, struct warning *warning);
 
-/* carousel.c */
+#define FOR_EACH_IN_LINE(each, carousel, line)                                                               \
+    for (struct warning *each = lineup_first(carousel, line); (each);                                        \
+         (each) = lineup_next(carousel, line, each))
+
+/* choice.c. When no pass is chosen, choice_next_chance is the time to ask again. */
+struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel);
+msec choice_next_chance(const struct table *table, const struct carousel *carousel);
+msec choice_next_due(const struct carousel *carousel);
+
+/* carousel.c. A part that is withdrawn stops at once, even in mid-pass. */
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
-void carousel_wake(struct table *table, struct cell *cell, enum sib sib);
-void carousel_withdraw(struct table *table, struct cell *cell, const struct content *content);
-void carousel_halt(struct table *table, struct cell *cell, enum sib sib);
-void carousel_confirmed(struct table *table, struct cell *cell, struct warning *warning, enum sib sib,
-                        bool extra);
-bool carousel_count_in_doubt(const struct cell *cell, const struct part *part);
+void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning);
+void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning);
+void carousel_halt(struct table *table, struct carousel *carousel);
+void carousel_resume(struct table *table, struct carousel *carousel);
+void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning, bool extra);
+bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part);
 msec carousel_airing_time(const struct table *table, const struct content *content);
 
 /* ledger.c. Numbers the segment about to be handed over; false without memory. */

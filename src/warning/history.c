@@ -1,5 +1,12 @@
 #include "warning/history.h"
 
+const struct word end_reason_words[] = {
+    {"completed", END_COMPLETED},       {"killed", END_KILLED},
+    {"kill-all", END_KILLED_ALL},       {"replaced", END_REPLACED},
+    {"operator", END_OPERATOR},         {"stale", END_STALE},
+    {"cell-removed", END_CELL_REMOVED}, {0},
+};
+
 void history_size_for(struct history *history, size_t cells)
 {
     history->limit = GREATER(HISTORY_LEAST_ROWS, 2 * cells);

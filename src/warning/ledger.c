@@ -99,7 +99,7 @@ void table_confirm(struct table *table, uint64_t seq, msec now)
     struct warning *warning = cell_find(cell, entry->id);
     const struct content *content = warning ? warning_part(warning, entry->sib)->content : NULL;
     if (content && content->number == entry->content)
-        carousel_confirmed(table, cell, warning, entry->sib, entry->extra);
+        carousel_confirmed(table, &cell->carousels[entry->sib], warning, entry->extra);
     ledger_trim(table);
 }
 

@@ -31,23 +31,27 @@ void readiness_hold_since(struct table *table, struct cell *cell, msec since)
         wheel_set(&table->wheel, &cell->stale, since + limit + (limit > 0));
 }
 
-/* With `radio_lost`, any unconfirmed segment spoils a count; otherwise only one that would have completed it.
- */
+/* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
+static void spoil_doubtful_counts(const struct cell *cell, struct warning *warning, bool radio_lost)
+{
+    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
+        part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, warning, part);
+}
+
 static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
 {
     for (size_t i = 0; i < cell->warning_count; i++)
-        for (struct part *part = cell->warnings[i].parts; part < cell->warnings[i].parts + PART_COUNT; part++)
-            part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, part);
+        spoil_doubtful_counts(cell, cell_warning(cell, i), radio_lost);
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_halt(table, cell, sib);
+        carousel_halt(table, &cell->carousels[sib]);
     readiness_hold_since(table, cell, table->now);
 }
 
 static void resume_cell(struct table *table, struct cell *cell)
 {
     wheel_cancel(&table->wheel, &cell->stale);
-    for (enum sib sib = 0; cell->warning_count && sib < SIB_COUNT; sib++)
-        carousel_wake(table, cell, sib);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_resume(table, &cell->carousels[sib]);
 }
 
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
@@ -62,7 +66,7 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
         resume_cell(table, cell);
     emit(table, (struct event){.kind = was_up ? EVENT_CELL_DOWN : EVENT_CELL_UP, .cell = cell});
     for (size_t i = 0; i < cell->warning_count; i++)
-        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = &cell->warnings[i]});
+        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = cell_warning(cell, i)});
 }
 
 void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
@@ -70,8 +74,7 @@ void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t c
     struct cell *cell = directory_find(&table->directory, id);
     if (!cell)
         return;
-    /* What has gone stale must go before the cell returns; what is due must not go to a radio that has
-     * failed. */
+    /* Stale warnings must go before the cell returns. Due ones must not go to a radio that has failed. */
     if (!cell_is_up(cell))
         table_advance(table, now);
     table->now = GREATER(table->now, now);
@@ -83,9 +86,11 @@ bool table_has_count_in_doubt(const struct table *table)
 {
     for (size_t i = 0; table_awaits_confirmation(table) && i < table->directory.count; i++) {
         const struct cell *cell = table->directory.cells[i];
-        for (size_t j = 0; j < cell->warning_count; j++)
-            if (carousel_count_in_doubt(cell, warning_counted_part(&cell->warnings[j])))
+        for (size_t j = 0; j < cell->warning_count; j++) {
+            const struct warning *warning = cell_warning(cell, j);
+            if (carousel_count_in_doubt(cell, warning, warning_counted_part(warning)))
                 return true;
+        }
     }
     return false;
 }

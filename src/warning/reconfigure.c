@@ -1,8 +1,6 @@
 /* Changing the served cells. All that can fail comes first, so it is all or nothing. */
 #include "core.h"
 
-#include <stdlib.h>
-
 /* A cell whose PLMN changes is another cell. */
 static struct cell *same_cell(const struct directory *directory, uint64_t ecgi)
 {
@@ -10,25 +8,12 @@ static struct cell *same_cell(const struct directory *directory, uint64_t ecgi)
     return cell && cell->spec.ecgi == ecgi ? cell : NULL;
 }
 
-static struct cell *create_cell(struct table *table, uint64_t ecgi)
-{
-    struct cell *cell = calloc(1, sizeof *cell);
-    if (!cell)
-        return NULL;
-    cell->spec.ecgi = ecgi;
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_init(table, cell, sib);
-    readiness_init(table, cell);
-    return cell;
-}
-
 static void remove_cell(struct table *table, struct cell *cell)
 {
     readiness_change(table, cell, cell->faults | FAULT_OPERATOR);
     cell_end_all(table, cell, END_CELL_REMOVED);
     wheel_cancel(&table->wheel, &cell->stale);
-    free(cell->warnings);
-    free(cell);
+    cell_destroy(cell);
 }
 
 /* Fills in the new directory's cells, and returns its copy of their emergency areas, or NULL. */
@@ -37,7 +22,7 @@ static uint64_t *gather_cells(struct table *table, struct directory *next, const
     size_t eai_count = 0;
     for (size_t i = 0; i < next->count; i++) {
         struct cell *kept = same_cell(&table->directory, specs[i].ecgi);
-        next->cells[i] = kept ? kept : create_cell(table, specs[i].ecgi);
+        next->cells[i] = kept ? kept : cell_create(table, specs[i].ecgi);
         if (!next->cells[i])
             return NULL;
         eai_count += specs[i].eai_count;
@@ -49,7 +34,7 @@ static void abandon(const struct table *table, struct directory *next)
 {
     for (size_t i = 0; i < next->count && next->cells[i]; i++)
         if (!same_cell(&table->directory, next->cells[i]->spec.ecgi))
-            free(next->cells[i]);
+            cell_destroy(next->cells[i]);
     directory_free(next);
 }
 

@@ -44,30 +44,26 @@ static bool is_stale(const struct table *table, msec off_air_since)
 static struct warning *warning_for(struct table *table, struct cell *cell, struct warning_id id)
 {
     struct warning *warning = cell_find(cell, id);
-    if (!warning && cell_reserve(cell, cell->warning_count + 1U))
-        warning = cell_add(table, cell, id);
-    return warning;
+    return warning ? warning : cell_add(table, cell, id);
 }
 
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
     struct warning *warning = content ? warning_for(table, cell, content->payload.id) : NULL;
-    struct part *part = warning ? warning_part(warning, content->payload.sib) : NULL;
-    if (!part || part->content)
+    if (!warning || warning_part(warning, content->payload.sib)->content)
         return false;
-    content_use(table, content);
-    *part = (struct part){.content = content,
-                          .due = row->due,
-                          .broadcasts = row->broadcasts,
-                          .state = row->state,
-                          .owed = row->owed,
-                          .needs_paging = row->owed};
-    part->owed &= part->state != PART_FINISHED;
-    part->unknown = row->unknown || !saved->clean;
+    bool owed = row->owed && row->state != PART_FINISHED;
+    struct part part = {.content = content,
+                        .due = row->due,
+                        .broadcasts = row->broadcasts,
+                        .state = row->state,
+                        .owed = owed,
+                        .needs_paging = owed,
+                        .unknown = row->unknown || !saved->clean};
     if (!saved->clean && row->paused_since == NEVER)
-        credit_unsaved_broadcasts(table, part, saved->last_alive);
-    lineup_update(cell, warning, part);
+        credit_unsaved_broadcasts(table, &part, saved->last_alive);
+    cell_start_part(table, cell, warning, part);
     return true;
 }
 
@@ -75,19 +71,17 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
 static void settle_cell(struct table *table, struct cell *cell, struct restored *restored)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
-        struct warning *warning = &cell->warnings[i];
+        struct warning *warning = cell_warning(cell, i);
         if (is_stale(table, cell->down_since)) {
             restored->stale++;
             cell_end(table, cell, warning, END_STALE);
-        } else if (!part_is_live(&warning->parts[PRIMARY]) && !part_is_live(&warning->parts[TEXT])) {
+        } else if (!warning_is_live(warning)) {
             cell_end(table, cell, warning, END_COMPLETED);
         }
     }
     restored->resumed += cell->warning_count;
     if (!cell_is_up(cell))
         readiness_hold_since(table, cell, cell->down_since);
-    for (enum sib sib = 0; cell->warning_count && sib < SIB_COUNT; sib++)
-        carousel_wake(table, cell, sib);
 }
 
 static void restore_parts(struct table *table, const struct saved_table *saved, struct content **contents,

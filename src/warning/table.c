@@ -17,23 +17,18 @@ struct table *table_create(const struct air_settings *settings, const struct tab
     return table;
 }
 
-static void free_cell(struct cell *cell)
-{
-    free(cell->warnings);
-    free(cell);
-}
-
 void table_destroy(struct table *table)
 {
     if (!table)
         return;
     for (size_t i = 0; i < table->directory.count; i++)
-        free_cell(table->directory.cells[i]);
+        cell_destroy(table->directory.cells[i]);
     for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
         next = LIST_NEXT(content, link);
         free(content);
     }
     directory_free(&table->directory);
+    buffer_free(&table->pool.warnings);
     buffer_free(&table->encoding);
     buffer_free(&table->ledger);
     free(table);
@@ -45,6 +40,7 @@ void table_advance(struct table *table, msec now)
     for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
         timer->fire(timer, table);
     ledger_trim(table);
+    pool_trim(&table->pool);
 }
 
 msec table_deadline(const struct table *table)
@@ -102,7 +98,7 @@ const struct cell *table_cell(const struct table *table, uint32_t id)
 
 size_t table_warning_count(const struct table *table)
 {
-    return table->warning_count;
+    return table->pool.taken;
 }
 
 const struct content *table_contents(const struct table *table)

@@ -70,46 +70,40 @@ static void start_missing_parts(struct table *table, struct cell *cell, struct w
         struct content *content = writing->contents[i];
         if (!content || warning->parts[i].content)
             continue;
-        content_use(table, content);
-        warning->parts[i] = (struct part){.content = content, .due = table->now};
-        lineup_update(cell, warning, &warning->parts[i]);
-        carousel_wake(table, cell, content->payload.sib);
+        cell_start_part(table, cell, warning, (struct part){.content = content, .due = table->now});
         started = true;
     }
     if (!started)
         return;
     emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
     writing->answer->started++;
-    writing->answer->overloaded +=
-        writing->contents[TEXT] && cell_load(cell, writing->answer->text_sib, &table->settings) > 1;
+    writing->answer->overloaded += writing->contents[TEXT] && cell_load(cell, writing->answer->text_sib) > 1;
 }
 
-static struct cell_result refused(const struct cell *cell, enum cell_outcome outcome)
+/* 8.12.1.2: without the indicator, a new warning replaces all others. NULL if the cell has no room. */
+static struct warning *admit(struct table *table, struct cell *cell, const struct write_request *request)
 {
-    return (struct cell_result){.outcome = (uint8_t)(cell_is_up(cell) ? outcome : CELL_UNAVAILABLE)};
+    /* What is replaced leaves room for what replaces it, so this cannot fail half-way. */
+    if (!request->concurrent)
+        cell_end_all(table, cell, END_REPLACED);
+    bool has_room = cell_is_up(cell) && cell->warning_count < table->settings.max_warnings_per_cell;
+    return has_room ? cell_add(table, cell, request->id) : NULL;
 }
 
 /* 8.12.1.2, for one cell. */
 static struct cell_result write_in_cell(struct table *table, struct cell *cell, void *context)
 {
     struct writing *writing = context;
-    const struct write_request *request = writing->request;
+    bool sends_something = writing->contents[PRIMARY] || writing->contents[TEXT];
 
     /* The same identifier and serial number neither restart nor replace anything. */
-    struct warning *warning = cell_find(cell, request->id);
-    if (!warning) {
-        if (!writing->contents[PRIMARY] && !writing->contents[TEXT])
-            return refused(cell, CELL_NO_SUCH_WARNING);
-        /* A cell that has warnings has room for one, so a replacement cannot fail half-way. */
-        if (!request->concurrent)
-            cell_end_all(table, cell, END_REPLACED);
-        if (!cell_is_up(cell) || cell->warning_count >= table->settings.max_warnings_per_cell ||
-            !cell_reserve(cell, cell->warning_count + 1U))
-            return refused(cell, CELL_TABLE_FULL);
-        warning = cell_add(table, cell, request->id);
-    }
+    struct warning *warning = cell_find(cell, writing->request->id);
+    if (!warning && sends_something)
+        warning = admit(table, cell, writing->request);
     if (!cell_is_up(cell))
-        return refused(cell, CELL_UNAVAILABLE);
+        return (struct cell_result){.outcome = CELL_UNAVAILABLE};
+    if (!warning)
+        return (struct cell_result){.outcome = sends_something ? CELL_TABLE_FULL : CELL_NO_SUCH_WARNING};
     start_missing_parts(table, cell, warning, writing);
     return warning_result(cell, warning);
 }

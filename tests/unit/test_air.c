@@ -252,7 +252,7 @@ TEST(in_an_overloaded_cell_a_new_warning_is_next_and_all_get_their_turn)
     assert_int_equal(air.final_counts[0], 1);
     for (unsigned i = 1; i < MAX_WARNINGS; i++)
         assert_true(nth_page(&air, i, 13) && !nth_page(&air, i, 16)); /* 120 s hold 107 passes, for 7 */
-    assert_true(cell_load(table_cell(air.table, 1), SIB12, &defaults) > 7);
+    assert_true(cell_load(table_cell(air.table, 1), SIB12) > 7);
     air_free(&air);
 }
 

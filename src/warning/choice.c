@@ -1,0 +1,90 @@
+/* Whose pass comes next on a carousel. docs/scheduling.md gives the order. */
+#include "core.h"
+
+/* How many paging cycles repetitions may keep late phones waiting for another warning. */
+#define PATIENCE_IN_CYCLES 4
+
+/* Why a part wants a pass, most urgent first. */
+enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
+
+struct claim {
+    enum urgency urgency;
+    msec since; /* the earliest goes first among equals */
+    struct warning *warning;
+};
+
+static msec first_due_in(const struct carousel *carousel, enum line line)
+{
+    struct warning *first = lineup_first(carousel, line);
+    return first ? warning_part(first, carousel->sib)->due : NEVER;
+}
+
+msec choice_next_due(const struct carousel *carousel)
+{
+    msec fresh = first_due_in(carousel, LINE_NEW);
+    msec repeated = first_due_in(carousel, LINE_REPEATING);
+    return LESSER(fresh, repeated);
+}
+
+static struct claim claim_to_broadcast(const struct table *table, const struct carousel *carousel)
+{
+    msec due = first_due_in(carousel, LINE_NEW);
+    if (due <= table->now)
+        return (struct claim){NEW, due, lineup_first(carousel, LINE_NEW)};
+    due = first_due_in(carousel, LINE_REPEATING);
+    if (due <= table->now)
+        return (struct claim){DUE, due, lineup_first(carousel, LINE_REPEATING)};
+    return (struct claim){NONE, 0, NULL};
+}
+
+static struct claim claim_to_extra_pass(const struct table *table, const struct carousel *carousel,
+                                        struct warning *warning)
+{
+    const struct part *part = warning_part(warning, carousel->sib);
+    msec cycle = table->settings.paging_cycle_ms;
+    msec waited = table->now - part->all_awake; /* by the last phone to wake */
+    if (part_is_due(table, part))               /* its broadcast will serve them too */
+        return (struct claim){NONE, 0, NULL};
+    if (part->needs_paging)
+        return (struct claim){DUE, part->last_pass, warning};
+    if (waited >= PATIENCE_IN_CYCLES * cycle)
+        return (struct claim){DUE, part->all_awake + PATIENCE_IN_CYCLES * cycle, warning};
+
+    /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
+    msec pass_end = table->now + pass_time(table, part->content);
+    bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
+    if (pass_end > choice_next_due(carousel) && (waited < cycle || own_is_near))
+        return (struct claim){NONE, 0, NULL};
+    if (waited >= 0)
+        return (struct claim){CLOSING, part->all_awake, warning};
+    return (struct claim){FILLING, part->last_pass, warning};
+}
+
+static bool outranks(struct claim a, struct claim b)
+{
+    return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
+}
+
+struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel)
+{
+    struct claim best = claim_to_broadcast(table, carousel);
+    FOR_EACH_IN_LINE (warning, carousel, LINE_OWED) {
+        struct claim claim = claim_to_extra_pass(table, carousel, warning);
+        if (outranks(claim, best))
+            best = claim;
+        if (best.urgency < FILLING) /* those behind have waited less, and can only outdo a filling pass */
+            break;
+    }
+    return best.warning;
+}
+
+msec choice_next_chance(const struct table *table, const struct carousel *carousel)
+{
+    msec next = choice_next_due(carousel);
+    FOR_EACH_IN_LINE (warning, carousel, LINE_OWED) {
+        msec closing = warning_part(warning, carousel->sib)->all_awake;
+        if (closing > table->now)
+            next = LESSER(next, closing);
+    }
+    return next;
+}

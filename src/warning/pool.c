@@ -1,0 +1,41 @@
+/*
+ * Where the warnings of all cells lie. A request, or a round of passes, visits one warning in cell
+ * after cell. Taken from one array in that order, they lie side by side, however many each cell has.
+ */
+#include "core.h"
+
+bool pool_reserve(struct pool *pool)
+{
+    return pool->vacant || buffer_reserve(&pool->warnings, sizeof(struct warning));
+}
+
+struct warning *pool_take(struct pool *pool, struct warning_id id)
+{
+    uint32_t place = pool->vacant;
+    if (place) {
+        pool->vacant = pool_at(pool, place)->place;
+    } else {
+        pool->warnings.size += sizeof(struct warning);
+        place = (uint32_t)BUFFER_COUNT(&pool->warnings, struct warning);
+    }
+    struct warning *warning = pool_at(pool, place);
+    *warning = (struct warning){.id = id, .place = place};
+    pool->taken++;
+    return warning;
+}
+
+void pool_return(struct pool *pool, struct warning *warning)
+{
+    uint32_t place = warning->place;
+    warning->place = pool->vacant;
+    pool->vacant = place;
+    pool->taken--;
+}
+
+void pool_trim(struct pool *pool)
+{
+    if (pool->taken)
+        return;
+    buffer_clear(&pool->warnings);
+    pool->vacant = NOWHERE;
+}
