@@ -1,49 +1,34 @@
 #include "os/worker.h"
 
+#include <errno.h>
 #include <pthread.h>
+#include <semaphore.h>
 #include <signal.h>
 #include <stdlib.h>
-
-enum stage { IDLE, WORKING, WORKED, QUITTING };
 
 struct worker {
     struct ev_loop *loop;
     void (*work)(void *context);
     void (*done)(void *context);
     void *context;
-    bool busy; /* the loop's view */
+    bool busy; /* the thread reads it when told to go, and quits if it is false */
+    sem_t go, worked;
     ev_async wake;
     pthread_t thread;
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
-    enum stage stage; /* under the lock */
 };
 
-static void set_stage(struct worker *worker, enum stage stage)
+static void await(sem_t *semaphore)
 {
-    pthread_mutex_lock(&worker->lock);
-    worker->stage = stage;
-    pthread_mutex_unlock(&worker->lock);
-    pthread_cond_broadcast(&worker->changed);
-}
-
-/* `stages` has a bit for each stage that ends the wait. */
-static enum stage await_stage(struct worker *worker, unsigned stages)
-{
-    pthread_mutex_lock(&worker->lock);
-    while (!(stages >> worker->stage & 1))
-        pthread_cond_wait(&worker->changed, &worker->lock);
-    enum stage stage = worker->stage;
-    pthread_mutex_unlock(&worker->lock);
-    return stage;
+    while (sem_wait(semaphore) && errno == EINTR)
+        continue;
 }
 
 static void *run(void *argument)
 {
     struct worker *worker = argument;
-    while (await_stage(worker, 1U << WORKING | 1U << QUITTING) == WORKING) {
+    for (await(&worker->go); worker->busy; await(&worker->go)) {
         worker->work(worker->context);
-        set_stage(worker, WORKED);
+        sem_post(&worker->worked);
         ev_async_send(worker->loop, &worker->wake);
     }
     return NULL;
@@ -51,7 +36,6 @@ static void *run(void *argument)
 
 static void complete(struct worker *worker)
 {
-    set_stage(worker, IDLE);
     worker->busy = false;
     worker->done(worker->context);
 }
@@ -59,8 +43,19 @@ static void complete(struct worker *worker)
 static void on_wake(struct ev_loop *loop, ev_async *wake, int events)
 {
     struct worker *worker = CONTAINER_OF(wake, struct worker, wake);
-    if (await_stage(worker, ~0U) == WORKED)
+    if (!sem_trywait(&worker->worked))
         complete(worker);
+}
+
+static bool start_thread(struct worker *worker)
+{
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all); /* signals are for the loop */
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    int status = pthread_create(&worker->thread, NULL, run, worker);
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return !status;
 }
 
 struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), void (*done)(void *context),
@@ -72,19 +67,9 @@ struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), 
     *worker = (struct worker){.loop = loop,
                               .work = work,
                               .done = done,
-                              .context = context,
-                              .lock = PTHREAD_MUTEX_INITIALIZER,
-                              .changed = PTHREAD_COND_INITIALIZER};
+                              .context = context};
     ev_async_init(&worker->wake, on_wake);
-
-    /* Signals are for the loop. */
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    int status = pthread_create(&worker->thread, NULL, run, worker);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (status) {
+    if (sem_init(&worker->go, 0, 0) || sem_init(&worker->worked, 0, 0) || !start_thread(worker)) {
         free(worker);
         return NULL;
     }
@@ -96,9 +81,13 @@ void worker_destroy(struct worker *worker)
 {
     if (!worker)
         return;
-    await_stage(worker, 1U << IDLE | 1U << WORKED);
-    set_stage(worker, QUITTING);
+    if (worker->busy)
+        await(&worker->worked);
+    worker->busy = false;
+    sem_post(&worker->go);
     pthread_join(worker->thread, NULL);
+    sem_destroy(&worker->go);
+    sem_destroy(&worker->worked);
     ev_async_stop(worker->loop, &worker->wake);
     free(worker);
 }
@@ -106,7 +95,7 @@ void worker_destroy(struct worker *worker)
 void worker_start(struct worker *worker)
 {
     worker->busy = true;
-    set_stage(worker, WORKING);
+    sem_post(&worker->go);
 }
 
 bool worker_is_busy(const struct worker *worker)
@@ -117,7 +106,7 @@ bool worker_is_busy(const struct worker *worker)
 void worker_finish(struct worker *worker)
 {
     while (worker->busy) {
-        await_stage(worker, 1U << WORKED);
+        await(&worker->worked);
         complete(worker);
     }
 }

@@ -14,6 +14,7 @@
 
 #define BUSY_TIMEOUT_MS 1000
 #define SUFFIX_ROOM 48
+#define LOG_ROOM 4250000 /* a little more than the log holds when it is due for a checkpoint */
 
 static enum outcome take_lock(struct database *database)
 {
@@ -136,6 +137,35 @@ static bool is_unread_file(const struct database *database)
     return !database->was_read && !stat(database->path, &status) && S_ISREG(status.st_mode) && status.st_size;
 }
 
+/*
+ * A sync that also lengthens the file takes longer, so the log gets its length beforehand. SQLite
+ * takes zeros for the end of a log. If there is no room for them, the log grows as it is used.
+ */
+static void lengthen_log(sqlite3_file *log)
+{
+    static const uint8_t zeros[4096];
+    const sqlite3_io_methods *io = log->pMethods;
+    sqlite3_int64 size = 0;
+    int status = io->xFileSize(log, &size);
+    if (status != SQLITE_OK || size >= LOG_ROOM)
+        return;
+    for (sqlite3_int64 at = size; status == SQLITE_OK && at < LOG_ROOM; at += (int)sizeof zeros)
+        status = io->xWrite(log, zeros, sizeof zeros, at);
+    if (status != SQLITE_OK || io->xSync(log, SQLITE_SYNC_NORMAL) != SQLITE_OK)
+        io->xTruncate(log, size);
+}
+
+/* The transaction keeps any other writer off the log meanwhile. */
+static void prepare_log(sqlite3 *sqlite)
+{
+    sqlite3_file *log = NULL;
+    if (sqlite3_exec(sqlite, "BEGIN IMMEDIATE", NULL, NULL, NULL) != SQLITE_OK)
+        return;
+    if (sqlite3_file_control(sqlite, NULL, SQLITE_FCNTL_JOURNAL_POINTER, &log) == SQLITE_OK && log->pMethods)
+        lengthen_log(log);
+    sqlite3_exec(sqlite, "COMMIT", NULL, NULL, NULL);
+}
+
 static enum outcome try_write(struct database *database, const struct batch *batch)
 {
     if (take_lock(database) != DATABASE_OK ||
@@ -147,6 +177,8 @@ static enum outcome try_write(struct database *database, const struct batch *bat
         status = schema_prepare(database);
     if (status == SQLITE_OK)
         status = schema_write(database, batch);
+    if (status == SQLITE_OK && batch->whole && !batch->run.clean)
+        prepare_log(database->sqlite);
     return status == SQLITE_OK ? DATABASE_OK : note_failure(database, status);
 }
 

@@ -24,10 +24,16 @@ static const char create_tables[] =
     "PRAGMA application_id = " APPLICATION_ID "; PRAGMA user_version = 1;"
     "COMMIT";
 
-/* With a write-ahead log, a durable commit costs one sync. */
-static const char settings[] =
-    "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA cache_size = -256;"
-    "PRAGMA journal_size_limit = 8388608";
+/*
+ * With a write-ahead log, a durable commit costs one sync. A request changes a few rows in each
+ * table, so small pages keep that sync short. A file that already exists keeps its page size.
+ */
+static const char settings[] = "PRAGMA page_size = 1024;"
+                               "PRAGMA journal_mode = WAL;"
+                               "PRAGMA synchronous = FULL;"
+                               "PRAGMA cache_size = -256;"
+                               "PRAGMA wal_autocheckpoint = 4000;"
+                               "PRAGMA journal_size_limit = 20000000";
 
 static const char *const statements[STATEMENTS] = {
     [PUT_CONTENT] = "INSERT OR REPLACE INTO contents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",

@@ -46,7 +46,7 @@ double cell_load(const struct cell *cell, enum sib sib)
 
 static bool grow_roster(struct cell *cell)
 {
-    uint32_t capacity = cell->roster_capacity + cell->roster_capacity / 2 + 3;
+    uint32_t capacity = GREATER(2 * cell->roster_capacity, 2);
     struct roster_entry *grown = realloc(cell->roster, capacity * sizeof *grown);
     if (!grown)
         return false;
