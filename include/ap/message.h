@@ -184,6 +184,16 @@ static inline struct warning_id ap_warning_id(const struct ap_message *message)
     return (struct warning_id){(uint16_t)message->message_id, (uint16_t)message->serial};
 }
 
+/* The one list of an S1AP response, or the cells of a status report. */
+static inline struct cell_results ap_results_of(const struct ap_message *message, enum area_form *form)
+{
+    *form = AREA_CELLS;
+    for (enum area_form other = AREA_TAIS; other < AREA_FORMS; other++)
+        if (message->results.by_form[other].count)
+            *form = other;
+    return message->kind == AP_STATUS_REPORT ? message->status : message->results.by_form[*form];
+}
+
 /* An otherwise empty message about one warning. */
 static inline struct ap_message ap_about(enum ap_kind kind, struct warning_id id)
 {

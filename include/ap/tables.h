@@ -68,8 +68,15 @@ bool ap_wrap(struct arena *arena, unsigned id, unsigned criticality, per_type *t
 uint64_t ap_read_key(enum area_form form, const struct per_value *value);
 bool ap_write_key(struct arena *arena, enum area_form form, uint64_t key, struct per_value *value);
 
-extern const struct ap_converter ap_number, ap_octets, ap_enb_id, ap_enb_list, ap_diagnostics; /* values.c */
-extern const struct ap_converter ap_cell_list, ap_tai_list, ap_eai_list, ap_area,
-    ap_streamed_area; /* areas.c */
-extern const struct ap_converter ap_completed_choice, ap_cancelled_choice, ap_completed_sequence,
-    ap_cancelled_sequence, ap_status_list; /* results.c */
+/* values.c */
+extern const struct ap_converter ap_number, ap_octets, ap_enb_id, ap_enb_list, ap_diagnostics;
+
+/* areas.c */
+extern const struct ap_converter ap_cell_list, ap_tai_list, ap_eai_list, ap_area, ap_streamed_area;
+
+/* results.c: S1AP's lists, and SBc-AP's */
+extern const struct ap_converter ap_completed_choice, ap_cancelled_choice;
+extern const struct ap_converter ap_completed_sequence, ap_cancelled_sequence;
+
+/* status.c */
+extern const struct ap_converter ap_status_list;

@@ -27,12 +27,6 @@ bool buffer_append_hex(struct buffer *buffer, struct bytes bytes);
 
 void buffer_drain(struct buffer *buffer, size_t size);
 
-/* A buffer as a queue of whole messages. Push is false once `limit` octets wait; peek and pop need a message.
- */
-bool buffer_push_message(struct buffer *queue, struct bytes message, size_t limit);
-struct bytes buffer_peek_message(const struct buffer *queue);
-void buffer_pop_message(struct buffer *queue);
-
 /* Empties the buffer, and gives its memory back if it has grown large. */
 void buffer_clear(struct buffer *buffer);
 void buffer_free(struct buffer *buffer);

@@ -40,3 +40,6 @@ void keymap_free(struct keymap *map);
 
 /* For qsort and bsearch over keys, or over structs that begin with one. */
 int compare_keys(const void *a, const void *b);
+
+/* Sorts the keys and drops repeats. Returns how many are left. */
+size_t sort_distinct_keys(uint64_t *keys, size_t count);

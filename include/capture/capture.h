@@ -1,5 +1,4 @@
-/* A pcapng file of whole PDUs, each tagged with the Wireshark dissector for it. Written off the loop's
- * thread. */
+/* A pcapng file of whole PDUs, each tagged with its Wireshark dissector. It is written off the loop. */
 #pragma once
 
 #include "base/error.h"

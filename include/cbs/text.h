@@ -26,6 +26,5 @@ bool cbs_encode(const char *utf8, const char *language, int dcs, struct cbs_page
 /* NULL if the contents are pages; otherwise why not. */
 const char *cbs_fault(struct bytes contents);
 
-/* Appends UTF-8 with no NUL in it. False if the contents are not pages of text. `language` may come back
- * empty. */
+/* Appends UTF-8 with no NUL in it. False unless the contents are pages of text. `language` may be "". */
 bool cbs_decode(uint8_t dcs, struct bytes contents, struct buffer *text, char language[static 3]);

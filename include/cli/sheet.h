@@ -1,4 +1,4 @@
-/* Aligned tables and other output for people, made from the same JSON that scripts get. */
+/* Aligned tables for people, made from the same JSON that scripts get. */
 #pragma once
 
 #include "base/util.h"
@@ -18,12 +18,3 @@ void sheet_print(const json_t *rows, const struct column *columns, const char *i
 
 /* One row for each item of each group's "cells", with the group's own members added. Returns a new array. */
 json_t *sheet_flatten(const json_t *groups);
-
-/* Text from outside, escaped, in bold or red if standard output is a terminal that wants colour. */
-enum tone { PLAIN, STRONG, ALARMING };
-void print_text(enum tone tone, const char *text);
-
-/* The type, text and area that describe_payload found, indented, a line each. */
-void print_alert(const json_t *alert);
-
-void print_json_line(const json_t *value);

@@ -61,8 +61,7 @@ void daemon_destroy(struct daemon *daemon);
 /* The scheduler's clock, which starts at 0. */
 msec daemon_now(const struct daemon *daemon);
 
-/* Passes on what the table has done: to the radio, the disk, the MMEs and the log. Runs after each turn of
- * the loop. */
+/* Passes on what the table has done to the radio, the disk, the MMEs and the log. It ends each turn. */
 void daemon_settle(struct daemon *daemon);
 
 /* The ticket that an answer about the table as it now stands must wait for. */

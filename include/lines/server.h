@@ -1,11 +1,10 @@
 /* A Unix stream socket that carries one JSON object per line: the radio and control sockets. */
 #pragma once
 
-#include "base/buffer.h"
 #include "base/error.h"
+#include "lines/json.h"
 
 #include <ev.h>
-#include <jansson.h>
 #include <sys/queue.h>
 
 #define LINE_LIMIT MIB /* a claim of 65535 cells fits */
@@ -62,6 +61,3 @@ void line_release(struct line_client *client);
 
 /* The client is closed from the loop, never within this call. */
 void line_drop(struct line_client *client, const char *reason);
-
-/* Appends compact JSON, and takes the reference. */
-void json_append(struct buffer *out, json_t *value);

@@ -1,10 +1,8 @@
 /* Unix stream sockets, and the client's side of the line protocols. */
 #pragma once
 
-#include "base/buffer.h"
 #include "base/error.h"
-
-#include <jansson.h>
+#include "lines/json.h"
 
 #define UNIX_PATH_LIMIT 107
 
@@ -20,10 +18,3 @@ bool unix_receive(int fd, struct buffer *in);
 
 /* Takes the next whole line that is JSON, or returns NULL. */
 json_t *unix_take_json(struct buffer *in);
-
-/* A JSON string even of text that is not valid UTF-8. */
-json_t *json_safe_string(const char *text);
-
-/* The member if it is of that type; otherwise "" or -1. */
-const char *json_text(const json_t *object, const char *key);
-json_int_t json_whole(const json_t *object, const char *key);

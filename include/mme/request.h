@@ -5,10 +5,9 @@
 #include "base/buffer.h"
 #include "cli/flags.h"
 
-/* In place of the PLMN of a key: it is the eNB's own, or the number counts among those that the eNB serves.
- */
-#define PLMN_OF_ENB 0xffffffffU
-#define NTH_SERVED 0xfffffffeU
+/* These stand in place of the PLMN of a key. */
+#define PLMN_OF_ENB 0xffffffffU /* it is the eNB's own */
+#define NTH_SERVED 0xfffffffeU  /* the key's number counts among those that the eNB serves */
 
 /* The caller sets `arena`, which holds all that the request points to, and zeroes the rest. */
 struct request {
@@ -28,12 +27,13 @@ const struct flag *request_flag(size_t index); /* NULL past the last */
 /* `value` is NULL for an option that takes none. */
 bool request_set(struct request *request, const char *name, const char *value, struct error *error);
 
-/* Checks the options against the kind and each other, and makes the pages. `dashes` precedes an option's name
- * in messages. */
+/* Checks the options as a whole, and makes the pages. In errors, `dashes` precedes an option's name. */
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error);
 
-/* "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST", "first" or "second"; several with commas. `capacity` is that of
- * area->keys. */
+/*
+ * Takes "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST", "first" or "second", or several with commas.
+ * `capacity` is that of area->keys.
+ */
 bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum area_form form, const char *text,
               struct error *error);
 

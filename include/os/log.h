@@ -24,7 +24,8 @@ bool log_wants(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
 void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
 
-/* "program: text", for a failure that ends a command. Returns `status`. */
+/* "program: text", on standard error. complain is for a failure that ends a command, and returns `status`. */
+void remark(const char *format, ...) PRINTF_LIKE(1, 2);
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)

@@ -1,7 +1,7 @@
 /* What a back end of the transport provides, and what it calls. */
 #pragma once
 
-#include "base/buffer.h"
+#include "base/queue.h"
 #include "sctp/transport.h"
 
 #include <sys/queue.h>
@@ -57,7 +57,8 @@ struct assoc {
     unsigned streams;
     enum assoc_state state;
     bool paused, discarding, send_failed;
-    struct buffer in, queue;
+    struct buffer in;
+    struct queue out;  /* tagged with the PPID above the stream */
     ev_timer later;    /* carries on after a yield, or buries a dead association */
     ev_timer patience; /* bounds an orderly close */
     char reason[200];

@@ -17,7 +17,6 @@ enum transport_kind { TRANSPORT_KERNEL, TRANSPORT_UDP, TRANSPORT_AUTO };
 extern const struct word transport_words[];
 
 struct transport;
-struct listener;
 struct assoc;
 
 /* Only the kernel transport is multihomed; the other uses the first address. */

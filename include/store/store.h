@@ -29,8 +29,7 @@ struct store_stats {
     bool healthy;
 };
 
-/* Takes the lock and reads the file, changing nothing. Fails only for another daemon's lock or a newer
- * schema. */
+/* Takes the lock and reads the file, changing nothing. Another daemon's lock or a newer schema fails it. */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
 /* Puts what was read into the table and the history, and records that we are running. Blocks. */

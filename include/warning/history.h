@@ -1,5 +1,4 @@
-/* Warnings that have ended, cell by cell. The oldest rows make way for new ones. A zeroed history is empty.
- */
+/* Warnings that have ended, cell by cell. The oldest rows make way. A zeroed history is empty. */
 #pragma once
 
 #include "warning/types.h"

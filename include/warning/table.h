@@ -10,8 +10,7 @@ struct table;
 
 struct table_hooks {
     void (*event)(void *context, const struct event *event);
-    /* Appends the payload's PDUs to `out` and their sizes to `sizes`. Returns how many; 0 if it cannot be
-     * cut. */
+    /* Appends the payload's PDUs to `out`, and gives their sizes. Returns how many, or 0 if it cannot. */
     unsigned (*segment)(const struct payload *payload, unsigned si_size_bits, struct buffer *out,
                         size_t sizes[MAX_SEGMENTS]);
     void *context;

@@ -32,8 +32,7 @@ void wheel_init(struct wheel *wheel, msec now);
 void wheel_set(struct wheel *wheel, struct timer *timer, msec expiry);
 void wheel_cancel(struct wheel *wheel, struct timer *timer);
 
-/* Removes and returns the earliest timer that has expired by `now`, or NULL. Ties keep the order of setting.
- */
+/* Removes and returns the earliest timer that has expired by `now`, or NULL. Ties keep their order. */
 struct timer *wheel_take(struct wheel *wheel, msec now);
 
 /* When to call wheel_take again: no later than the earliest expiry, and NEVER if the wheel is empty. */

@@ -1,4 +1,4 @@
-/* Converters for the area lists of responses, and for the list of a status report. */
+/* Converters for the area lists of responses. */
 #include "ap/tables.h"
 
 #include <CounterStatus.h>
@@ -10,7 +10,6 @@ enum detail { COMPLETED, CANCELLED, CANCELLED_WITH_STATUS };
 
 enum { CANCELLED_ECGI, CANCELLED_BROADCASTS, CANCELLED_EXTENSIONS, CANCELLED_MEMBERS };
 enum { GROUP_KEY, GROUP_CELLS, GROUP_MEMBERS };
-enum { STATUS_ECGI, STATUS_BROADCASTS, STATUS_COUNTER, STATUS_CAUSE, STATUS_MEMBERS };
 
 static uint8_t read_counter_status(struct arena *arena, const struct per_value *extensions)
 {
@@ -171,43 +170,3 @@ RESULTS_CONVERTER(completed_choice, choice, COMPLETED);
 RESULTS_CONVERTER(cancelled_choice, choice, CANCELLED);
 RESULTS_CONVERTER(completed_sequence, sequence, COMPLETED);
 RESULTS_CONVERTER(cancelled_sequence, sequence, CANCELLED);
-
-static enum per_status read_status(struct arena *arena, const struct per_value *value, void *member)
-{
-    struct cell_result *cells = arena_array(arena, value->count, sizeof *cells);
-    if (!cells)
-        return PER_NO_MEMORY;
-    for (size_t i = 0; i < value->count; i++) {
-        const struct per_value *members = value->items[i].items;
-        cells[i].ecgi = ap_read_key(AREA_CELLS, &members[STATUS_ECGI]);
-        cells[i].broadcasts = (uint16_t)members[STATUS_BROADCASTS].number;
-        cells[i].outcome = members[STATUS_BROADCASTS].present ? CELL_COUNTED : CELL_READY;
-        if (members[STATUS_COUNTER].present)
-            cells[i].counter = (uint8_t)(COUNTER_OVERFLOW + members[STATUS_COUNTER].number);
-        if (members[STATUS_CAUSE].present)
-            cells[i].outcome = (uint8_t)(CELL_UNAVAILABLE + members[STATUS_CAUSE].number);
-    }
-    *(struct cell_results *)member = (struct cell_results){value->count, cells};
-    return PER_OK;
-}
-
-static bool write_status(struct arena *arena, const void *member, struct per_value *value)
-{
-    const struct cell_results *status = member;
-    struct per_value *items = per_items(arena, value, status->count);
-    for (size_t i = 0; items && i < status->count; i++) {
-        const struct cell_result *cell = &status->cells[i];
-        struct per_value *members = per_items(arena, &items[i], STATUS_MEMBERS);
-        if (!members || !ap_write_key(arena, AREA_CELLS, cell->ecgi, &members[STATUS_ECGI]))
-            return false;
-        if (cell->outcome == CELL_COUNTED)
-            members[STATUS_BROADCASTS] = per_number(cell->broadcasts);
-        if (cell->outcome == CELL_COUNTED && cell->counter != COUNTER_EXACT)
-            members[STATUS_COUNTER] = per_number(cell->counter - (unsigned)COUNTER_OVERFLOW);
-        if (cell->outcome >= CELL_UNAVAILABLE)
-            members[STATUS_CAUSE] = per_number(cell->outcome - (unsigned)CELL_UNAVAILABLE);
-    }
-    return items;
-}
-
-const struct ap_converter ap_status_list = {.read = read_status, .write = write_status};

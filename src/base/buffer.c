@@ -10,7 +10,7 @@
 
 static void move_to_front(struct buffer *buffer)
 {
-    if (!buffer->data || !buffer->drained)
+    if (!buffer->drained)
         return;
     buffer->data = memmove(buffer->data - buffer->drained, buffer->data, buffer->size);
     buffer->capacity += buffer->drained;
@@ -95,25 +95,6 @@ void buffer_drain(struct buffer *buffer, size_t size)
     buffer->size -= size;
     buffer->drained += size;
     buffer->capacity -= size;
-}
-
-bool buffer_push_message(struct buffer *queue, struct bytes message, size_t limit)
-{
-    return queue->size < limit && buffer_reserve(queue, sizeof message.size + message.size) &&
-           buffer_append(queue, &message.size, sizeof message.size) &&
-           buffer_append(queue, message.data, message.size);
-}
-
-struct bytes buffer_peek_message(const struct buffer *queue)
-{
-    struct bytes message = {queue->data + sizeof message.size, 0};
-    memcpy(&message.size, queue->data, sizeof message.size);
-    return message;
-}
-
-void buffer_pop_message(struct buffer *queue)
-{
-    buffer_drain(queue, sizeof(size_t) + buffer_peek_message(queue).size);
 }
 
 void buffer_clear(struct buffer *buffer)

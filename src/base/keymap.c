@@ -39,3 +39,13 @@ int compare_keys(const void *a, const void *b)
 {
     return COMPARE(*(const uint64_t *)a, *(const uint64_t *)b);
 }
+
+size_t sort_distinct_keys(uint64_t *keys, size_t count)
+{
+    size_t kept = 0;
+    qsort(keys, count, sizeof *keys, compare_keys);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || keys[i] != keys[kept - 1])
+            keys[kept++] = keys[i];
+    return kept;
+}

@@ -1,33 +1,13 @@
 #include "cli/sheet.h"
 
 #include "base/text.h"
-#include "lines/unix.h"
+#include "cli/terminal.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_COLUMNS 12
 #define LONGEST_CELL 256
-#define LONGEST_TEXT (16 * KIB) /* 15 pages, every character escaped */
-
-static bool wants_colour(void)
-{
-    const char *terminal = getenv("TERM");
-    const char *refusal = getenv("NO_COLOR");
-    return terminal && strcmp(terminal, "dumb") != 0 && !(refusal && *refusal) && isatty(STDOUT_FILENO);
-}
-
-void print_text(enum tone tone, const char *text)
-{
-    char escaped[LONGEST_TEXT];
-    text_escape(escaped, sizeof escaped, text);
-    if (tone != PLAIN && wants_colour())
-        printf("\033[%sm%s\033[0m", tone == STRONG ? "1" : "1;31", escaped);
-    else
-        fputs(escaped, stdout);
-}
 
 static void format_list(const json_t *list, char text[static LONGEST_CELL])
 {
@@ -53,12 +33,10 @@ static int format_cell(const json_t *row, const struct column *column, char text
         format_list(value, text);
     else if (json_is_number(value) && column->style == AS_PERCENT)
         snprintf(text, LONGEST_CELL, "%.0f%%", 100 * json_number_value(value));
+    else if (json_is_integer(value) && column->style == AS_IS)
+        snprintf(text, LONGEST_CELL, "%llu", whole);
     else if (json_is_integer(value))
-        snprintf(text, LONGEST_CELL,
-                 column->style == AS_HEX      ? "0x%llx"
-                 : column->style == AS_SERIAL ? "0x%04llx"
-                                              : "%llu",
-                 whole);
+        snprintf(text, LONGEST_CELL, "0x%0*llx", column->style == AS_SERIAL ? 4 : 1, whole);
     int width = 0;
     for (const char *at = text; *at; at++)
         width += (*at & 0xc0) != 0x80;
@@ -122,53 +100,4 @@ json_t *sheet_flatten(const json_t *groups)
         }
     }
     return rows;
-}
-
-static double number_at(const json_t *object, const char *key)
-{
-    return json_number_value(json_object_get(object, key));
-}
-
-static void print_shape(const json_t *shape)
-{
-    const char *kind = json_text(shape, "shape");
-    const json_t *points = json_object_get(shape, "points");
-    printf("  area: %s", kind);
-    if (!strcmp(kind, "circle"))
-        printf(" of %g km around %.4f,%.4f", number_at(shape, "radius_km"), number_at(shape, "latitude"),
-               number_at(shape, "longitude"));
-    if (!strcmp(kind, "wait"))
-        printf(" up to %g s for a position", number_at(shape, "seconds"));
-    for (size_t i = 0; i < json_array_size(points); i++) {
-        const json_t *point = json_array_get(points, i);
-        printf(" %.4f,%.4f", json_number_value(json_array_get(point, 0)),
-               json_number_value(json_array_get(point, 1)));
-    }
-    putchar('\n');
-}
-
-void print_alert(const json_t *alert)
-{
-    const json_t *area = json_object_get(alert, "area");
-    if (*json_text(alert, "warning_type"))
-        printf("  primary notification: %s%s%s\n", json_text(alert, "warning_type"),
-               json_is_true(json_object_get(alert, "alert")) ? ", alert" : "",
-               json_is_true(json_object_get(alert, "popup")) ? ", popup" : "");
-    if (json_object_get(alert, "text")) {
-        fputs("  \"", stdout);
-        print_text(PLAIN, json_text(alert, "text"));
-        printf(*json_text(alert, "language") ? "\" (%s)\n" : "\"%s\n", json_text(alert, "language"));
-    }
-    if (*json_text(alert, "contents"))
-        printf("  %zu octets that are not pages of text, so a phone shows nothing\n",
-               strlen(json_text(alert, "contents")) / 2);
-    for (size_t i = 0; i < json_array_size(area); i++)
-        print_shape(json_array_get(area, i));
-}
-
-void print_json_line(const json_t *value)
-{
-    /* ASCII, so that no control character reaches a terminal even here. */
-    json_dumpf(value, stdout, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9));
-    putchar('\n');
 }

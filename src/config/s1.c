@@ -62,9 +62,10 @@ static bool read_allow(struct doc *doc, const struct node *list, const struct ke
     *allow = (struct networks){node_count(list), list_room(doc, list, key, sizeof *allow->items)};
     for (size_t i = 0; allow->items && i < allow->count; i++) {
         const struct node *node = node_at(list, i);
-        if (!scalar_text(doc, node) ||
-            (!network_parse(node->text, &allow->items[i], doc->error) && !doc_locate(doc, node)))
+        if (!scalar_text(doc, node))
             return false;
+        if (!network_parse(node->text, &allow->items[i], doc->error))
+            return doc_locate(doc, node);
     }
     return allow->items;
 }
@@ -140,6 +141,16 @@ bool read_s1(struct doc *doc, const struct node *node, const struct key *key, vo
            set_listen_defaults(doc, &s1->relay, "0.0.0.0/0", "::/0") && read_keys(doc, node, s1_keys, s1);
 }
 
+static bool check_homing(struct doc *doc, const struct s1_config *s1, const struct listen_config *listen,
+                         const struct node *section)
+{
+    if (listen->endpoint.count == 1 || s1->transport != TRANSPORT_UDP)
+        return true;
+    return doc_fail(
+        doc, node_get(section, "address"),
+        "address: several addresses need the kernel transport; give one, or set s1.transport to kernel");
+}
+
 bool settle_s1(struct doc *doc, struct config *config)
 {
     const struct s1_config *s1 = &config->s1;
@@ -149,12 +160,6 @@ bool settle_s1(struct doc *doc, struct config *config)
                         "relay: it needs an MME to pass the eNB on to; add s1.connect");
     if (!s1->listen.enabled && !s1->connect.count)
         return doc_fail(doc, node, "s1: no MME could reach us; add listen or connect");
-    const char *multihomed = s1->listen.endpoint.count > 1  ? "listen"
-                             : s1->relay.endpoint.count > 1 ? "relay"
-                                                            : NULL;
-    if (multihomed && s1->transport == TRANSPORT_UDP)
-        return doc_fail(
-            doc, node_get(node_get(node, multihomed), "address"),
-            "address: several addresses need the kernel transport; give one, or set s1.transport to kernel");
-    return true;
+    return check_homing(doc, s1, &s1->listen, node_get(node, "listen")) &&
+           check_homing(doc, s1, &s1->relay, node_get(node, "relay"));
 }

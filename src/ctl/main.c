@@ -3,7 +3,7 @@
 
 #include "cbs/names.h"
 #include "cli/flags.h"
-#include "cli/sheet.h"
+#include "cli/terminal.h"
 #include "config/config.h"
 #include "lines/unix.h"
 #include "os/log.h"
@@ -106,8 +106,14 @@ static int handle_line(const struct arguments *arguments, const struct verb *ver
     if (!is_event && !verb->show)
         return -1;
     const json_t *shown = is_event ? line : json_object_get(line, "result");
-    (arguments->json ? print_json_line : is_event ? show_event : verb->show)(shown);
-    return fflush(stdout) ? EXIT_FAILURE : is_event ? -1 : EXIT_SUCCESS;
+    result_printer *show = is_event ? show_event : verb->show;
+    if (arguments->json)
+        print_json_line(shown);
+    else
+        show(shown);
+    if (fflush(stdout))
+        return EXIT_FAILURE;
+    return is_event ? -1 : EXIT_SUCCESS;
 }
 
 static int ask(const struct arguments *arguments, const struct verb *verb, json_t *request)

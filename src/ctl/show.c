@@ -1,8 +1,8 @@
 #include "show.h"
 
 #include "base/text.h"
+#include "cli/alert.h"
 #include "cli/sheet.h"
-#include "lines/unix.h"
 
 #include <stdio.h>
 

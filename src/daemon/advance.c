@@ -12,8 +12,7 @@
 #define STEPS_PER_TURN 1000
 #define READER_BACKLOG (256 * KIB)
 #define PATIENCE_MS 1000
-#define SHORT_PATIENCE_MS                                                                                    \
-    20 /* for a client that let the last wait run out, such as a script busy with pwsctl */
+#define SHORT_PATIENCE_MS 20 /* once a client has let a wait run out, as a script busy with pwsctl does */
 
 struct advancer {
     struct daemon *daemon;
@@ -63,7 +62,8 @@ static bool must_wait(struct advancer *advancer)
     if (advancer->given_up || (radio.backlog < READER_BACKLOG && !table_awaits_confirmation(daemon->table))) {
         if (advancer->waiting)
             advancer->patience = PATIENCE_MS;
-        return advancer->waiting = false;
+        advancer->waiting = false;
+        return false;
     }
     if (!advancer->waiting || radio.progress != advancer->progress)
         advancer->waiting_since = monotonic_ms();
@@ -71,7 +71,8 @@ static bool must_wait(struct advancer *advancer)
     advancer->given_up = monotonic_ms() - advancer->waiting_since >= advancer->patience;
     if (advancer->given_up)
         advancer->patience = SHORT_PATIENCE_MS;
-    return advancer->waiting = !advancer->given_up;
+    advancer->waiting = !advancer->given_up;
+    return advancer->waiting;
 }
 
 void advancer_run(struct advancer *advancer)

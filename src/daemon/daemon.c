@@ -1,7 +1,8 @@
+/* Starting each part in turn, and stopping them again. */
 #include "parts.h"
 
 #include "metrics/http.h"
-#include "os/clock.h"
+
 #include "os/loop.h"
 #include "rrc/rrc.h"
 
@@ -9,124 +10,54 @@
 
 #define GOODBYE_WITHIN_S 1.0
 
-msec daemon_now(const struct daemon *daemon)
-{
-    return daemon->options.manual_clock ? daemon->manual_now : (monotonic_us() - daemon->started_us) / 1000;
-}
-
 static msec radio_now(const void *daemon)
 {
     return daemon_now(daemon);
 }
 
-uint64_t daemon_ticket(const struct daemon *daemon)
-{
-    return daemon->store ? store_ticket(daemon->store) : 0;
-}
-
-static void on_event(void *context, const struct event *event)
-{
-    struct daemon *daemon = context;
-    radio_observe(daemon->radio, event);
-    stats_observe(&daemon->stats, event);
-    if (event->kind <= EVENT_CLEAR) /* these concern only the radio, and are most of all events */
-        return;
-    if (event->kind == EVENT_ENDED)
-        history_add_ended(&daemon->history, event, wall_ms());
-    if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN)
-        s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind == EVENT_CELL_UP);
-    if (daemon->store)
-        store_observe(daemon->store, event);
-    reports_observe(&daemon->reports, event);
-    journal_observe(daemon->journal, event);
-}
-
-static void on_committed(void *context, uint64_t ticket)
-{
-    struct daemon *daemon = context;
-    s1_release(daemon->s1, ticket);
-    control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
-}
-
-void daemon_settle(struct daemon *daemon)
-{
-    msec now = daemon_now(daemon);
-    if (table_deadline(daemon->table) <= now)
-        table_advance(daemon->table, now);
-    radio_flush(daemon->radio);
-    if (daemon->store)
-        store_commit(daemon->store, now);
-    tx_due_reports(daemon);
-    s1_indicate(daemon->s1);
-    journal_flush(daemon->journal);
-}
-
-/* Waking the loop is enough: the end of the turn runs what is due. */
-static void on_wheel_timer(struct ev_loop *loop, ev_timer *timer, int events)
-{
-    CONTAINER_OF(timer, struct daemon, wheel_timer)->wheel_timer_at = NEVER;
-}
-
-static void set_wheel_timer(struct daemon *daemon)
-{
-    msec deadline = table_deadline(daemon->table);
-    if (deadline == daemon->wheel_timer_at)
-        return;
-    daemon->wheel_timer_at = deadline;
-    if (deadline == NEVER)
-        ev_timer_stop(daemon->loop, &daemon->wheel_timer);
-    else
-        loop_after(daemon->loop, &daemon->wheel_timer,
-                   (double)(daemon->started_us + deadline * 1000 - monotonic_us()) / 1e6);
-}
-
-static void on_turn_end(struct ev_loop *loop, ev_prepare *turn_end, int events)
-{
-    struct daemon *daemon = CONTAINER_OF(turn_end, struct daemon, turn_end);
-    daemon_settle(daemon);
-    if (daemon->advancer)
-        advancer_run(daemon->advancer);
-    else
-        set_wheel_timer(daemon);
-    control_flush(daemon->control);
-}
-
 static bool start_core(struct daemon *daemon, struct error *error)
 {
     daemon->table =
-        table_create(&daemon->config->radio.air, &(struct table_hooks){on_event, rrc_segment, daemon}, 0);
+        table_create(&daemon->config->radio.air, &(struct table_hooks){turn_observe, rrc_segment, daemon}, 0);
     daemon->journal = journal_create(daemon);
     daemon->reloader = reloader_create(daemon);
-    if (daemon->options.manual_clock)
-        daemon->advancer = advancer_create(daemon);
-    return (daemon->table && daemon->journal && daemon->reloader &&
-            !daemon->advancer == !daemon->options.manual_clock) ||
-           fail_no_memory(error);
+    if (!daemon->table || !daemon->journal || !daemon->reloader)
+        return fail_no_memory(error);
+    if (!daemon->options.manual_clock)
+        return true;
+    daemon->advancer = advancer_create(daemon);
+    return daemon->advancer || fail_no_memory(error);
 }
 
 static bool start_store(struct daemon *daemon, struct error *error)
 {
-    struct store_setup setup = {daemon->loop,
-                                daemon->config->state.path,
-                                daemon->table,
-                                &daemon->history,
-                                daemon->options.manual_clock,
-                                on_committed,
-                                daemon};
-    if (daemon->config->state.enabled)
-        daemon->store = store_open(&setup, error);
-    return daemon->store || !daemon->config->state.enabled;
+    if (!daemon->config->state.enabled)
+        return true;
+    struct store_setup setup = {
+        .loop = daemon->loop,
+        .path = daemon->config->state.path,
+        .table = daemon->table,
+        .history = &daemon->history,
+        .manual_clock = daemon->options.manual_clock,
+        .committed = turn_committed,
+        .context = daemon,
+    };
+    daemon->store = store_open(&setup, error);
+    return daemon->store;
 }
 
-static bool start_sockets(struct daemon *daemon, struct error *error)
+static bool start_control(struct daemon *daemon, struct error *error)
 {
-    const struct config *config = daemon->config;
-    if (config->control.enabled)
-        daemon->control = control_create(daemon, config->control.path, error);
-    if (daemon->control || !config->control.enabled)
-        daemon->radio =
-            radio_create(daemon->loop, config->radio.socket, daemon->table,
-                         &(struct radio_clock){radio_now, daemon, daemon->options.manual_clock}, error);
+    if (!daemon->config->control.enabled)
+        return true;
+    daemon->control = control_create(daemon, daemon->config->control.path, error);
+    return daemon->control;
+}
+
+static bool start_radio(struct daemon *daemon, struct error *error)
+{
+    struct radio_clock clock = {radio_now, daemon, daemon->options.manual_clock};
+    daemon->radio = radio_create(daemon->loop, daemon->config->radio.socket, daemon->table, &clock, error);
     return daemon->radio;
 }
 
@@ -177,6 +108,19 @@ static bool start_cells(struct daemon *daemon, struct error *error)
     return true;
 }
 
+/* Whatever could show that another daemon runs comes before anything that writes a file. */
+static bool start_parts(struct daemon *daemon, struct error *error)
+{
+    static bool (*const steps[])(struct daemon *, struct error *) = {
+        start_core,    start_store, start_control, start_radio,
+        start_metrics, start_s1,    start_capture, start_cells,
+    };
+    for (size_t i = 0; i < ARRAY_LEN(steps); i++)
+        if (!steps[i](daemon, error))
+            return false;
+    return true;
+}
+
 struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
                              const struct daemon_options *options, struct error *error)
 {
@@ -186,17 +130,9 @@ struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
         fail_no_memory(error);
         return NULL;
     }
-    *daemon = (struct daemon){.loop = loop,
-                              .options = *options,
-                              .config = config,
-                              .started_us = monotonic_us(),
-                              .wheel_timer_at = NEVER};
-    ev_prepare_init(&daemon->turn_end, on_turn_end);
-    ev_init(&daemon->wheel_timer, on_wheel_timer);
-    /* Whatever could show that another daemon runs comes before anything that writes a file. */
-    if (start_core(daemon, error) && start_store(daemon, error) && start_sockets(daemon, error) &&
-        start_metrics(daemon, error) && start_s1(daemon, error) && start_capture(daemon, error) &&
-        start_cells(daemon, error)) {
+    *daemon = (struct daemon){.loop = loop, .options = *options, .config = config};
+    turn_init(daemon);
+    if (start_parts(daemon, error)) {
         ev_prepare_start(loop, &daemon->turn_end);
         return daemon;
     }

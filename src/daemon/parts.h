@@ -4,6 +4,11 @@
 #include "daemon/daemon.h"
 #include "lines/server.h"
 
+/* turn.c. The last two are the table's hook and the store's, and take the daemon. */
+void turn_init(struct daemon *daemon);
+void turn_observe(void *context, const struct event *event);
+void turn_committed(void *context, uint64_t ticket);
+
 /* procedures.c */
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict);

@@ -17,17 +17,20 @@ struct reloader {
     struct error error;
 };
 
+static bool set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error)
+{
+    return table_set_cells(daemon->table, cells->items, cells->count, daemon_now(daemon)) ||
+           fail_no_memory(error);
+}
+
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error)
 {
-    const struct cell_specs *cells = &next->cells;
-    if (!config_can_replace(daemon->config, next, error) ||
-        (!table_set_cells(daemon->table, cells->items, cells->count, daemon_now(daemon)) &&
-         !fail_no_memory(error))) {
+    if (!config_can_replace(daemon->config, next, error) || !set_cells(daemon, &next->cells, error)) {
         config_free(next);
         return false;
     }
     table_retune(daemon->table, &next->radio.air);
-    history_size_for(&daemon->history, cells->count);
+    history_size_for(&daemon->history, next->cells.count);
     s1_reconfigure(daemon->s1, next);
     log_set_level(next->log_level);
     config_free(daemon->config);

@@ -7,7 +7,7 @@
 #include "base/keymap.h"
 #include "base/text.h"
 #include "cbs/describe.h"
-#include "lines/unix.h"
+
 #include "os/clock.h"
 
 #include <inttypes.h>

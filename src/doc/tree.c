@@ -5,8 +5,6 @@
 #include "os/file.h"
 #include "syntax.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -27,39 +25,6 @@ struct builder {
     struct keymap anchor_index;
     size_t weight;
 };
-
-bool doc_locate(struct doc *doc, const struct node *node)
-{
-    return fail_within(doc->error, "%s:%u:%u: %.60s%s", doc->path, node->line, node->column,
-                       doc->key ? doc->key : "", doc->key ? ": " : "");
-}
-
-bool doc_fail(struct doc *doc, const struct node *node, const char *format, ...)
-{
-    va_list args;
-    va_start(args, format);
-    vsnprintf(doc->error->text, sizeof doc->error->text, format, args);
-    va_end(args);
-    return doc_locate(doc, node);
-}
-
-const struct node *node_get(const struct node *map, const char *key)
-{
-    for (size_t i = 0; map && map->kind == NODE_MAP && i < map->count; i += 2)
-        if (!strcasecmp(map->items[i]->text, key))
-            return map->items[i + 1];
-    return NULL;
-}
-
-size_t node_count(const struct node *list)
-{
-    return list->kind == NODE_LIST ? list->count : list->kind != NODE_EMPTY;
-}
-
-const struct node *node_at(const struct node *list, size_t index)
-{
-    return list->kind == NODE_LIST ? list->items[index] : list;
-}
 
 static bool next_event(struct builder *b)
 {
@@ -150,8 +115,8 @@ static bool settle_keys(struct doc *doc, struct node *map, const struct node **c
         if (strcmp(key->text, MERGE_KEY) != 0 && !add_pair(doc, map, key, children[i + 1]))
             return false;
     }
-    for (size_t i = 0; i < count; i += 2)
-        if (!strcmp(children[i]->text, MERGE_KEY) && children[i + 1] && !merge(doc, map, children[i + 1]))
+    for (size_t i = 0; i + 1 < count; i += 2)
+        if (!strcmp(children[i]->text, MERGE_KEY) && !merge(doc, map, children[i + 1]))
             return false;
     return true;
 }

@@ -63,18 +63,6 @@ void line_queued(struct line_client *client)
         line_drop(client, "it fell too far behind in reading");
 }
 
-static int append_piece(const char *text, size_t size, void *out)
-{
-    return buffer_append(out, text, size) ? 0 : -1;
-}
-
-void json_append(struct buffer *out, json_t *value)
-{
-    if (json_dump_callback(value, append_piece, out, JSON_COMPACT | JSON_ENCODE_ANY | JSON_REAL_PRECISION(9)))
-        out->failed = true;
-    json_decref(value);
-}
-
 void line_send(struct line_client *client, json_t *object)
 {
     json_append(&client->out, object);

@@ -1,7 +1,5 @@
 #include "lines/unix.h"
 
-#include "base/text.h"
-#include "lines/server.h"
 #include "os/file.h"
 
 #include <errno.h>
@@ -105,22 +103,4 @@ json_t *unix_take_json(struct buffer *in)
         buffer_drain(in, length + 1);
     }
     return value;
-}
-
-json_t *json_safe_string(const char *text)
-{
-    char escaped[2 * sizeof(struct error)];
-    return json_string(text_escape(escaped, sizeof escaped, text));
-}
-
-const char *json_text(const json_t *object, const char *key)
-{
-    const char *text = json_string_value(json_object_get(object, key));
-    return text ? text : "";
-}
-
-json_int_t json_whole(const json_t *object, const char *key)
-{
-    const json_t *member = json_object_get(object, key);
-    return json_is_integer(member) ? json_integer_value(member) : -1;
 }

@@ -1,5 +1,6 @@
 #include "arguments.h"
 
+#include "hosts.h"
 #include "os/log.h"
 #include "s1ap/s1ap.h"
 #include "sbcap/sbcap.h"
@@ -81,45 +82,6 @@ static bool gather_flag(void *context, const struct flag *flag, const char *valu
     struct reading *reading = context;
     return buffer_append(&reading->given, &(struct given){flag->name, value}, sizeof(struct given)) ||
            fail_no_memory(error);
-}
-
-/* HOST, HOST:PORT, [IPv6]:PORT or a bare IPv6 address, then perhaps /UDP-PORT. A udp_port of 0 is not given.
- */
-static bool parse_remote(struct arena *arena, const char *text, uint32_t default_port, struct remote *remote,
-                         struct error *error)
-{
-    char *host = arena_string(arena, text, strlen(text));
-    if (!host)
-        return fail_no_memory(error);
-    char *udp_port = strchr(host, '/');
-    if (udp_port)
-        *udp_port++ = '\0';
-    char *bracket = host[0] == '[' ? strchr(host, ']') : NULL;
-    char *port = strchr(bracket ? bracket : host, ':');
-    if (port && strchr(port + 1, ':'))
-        port = NULL;
-    if (port)
-        *port++ = '\0';
-    if (bracket)
-        *bracket = '\0';
-    *remote = (struct remote){{bracket ? host + 1 : host}, 1, default_port, 0};
-    return (*remote->hosts[0] ||
-            fail(error, "the host is missing; write HOST[:PORT], as in 127.0.0.1:%u", default_port)) &&
-           (!port || parse_number(port, 1, UINT16_MAX, &remote->port, error) ||
-            fail_within(error, "the port ")) &&
-           (!udp_port || parse_number(udp_port, 1, UINT16_MAX, &remote->udp_port, error) ||
-            fail_within(error, "the UDP port "));
-}
-
-static bool parse_local(struct arena *arena, const char *text, uint32_t default_port, struct endpoint *local,
-                        struct error *error)
-{
-    struct remote parts = {.hosts = {""}};
-    if (!parse_remote(arena, text, default_port, &parts, error))
-        return false;
-    *local = (struct endpoint){.count = 1, .port = parts.port, .udp_port = parts.udp_port};
-    return address_resolve(strcmp(parts.hosts[0], "localhost") ? parts.hosts[0] : "127.0.0.1", 0,
-                           local->addresses, error);
 }
 
 static bool take_own_flag(struct reading *reading, enum own_flag flag, const char *value)

@@ -1,8 +1,6 @@
 #include "gather.h"
 
-#include "base/keymap.h"
 #include "os/log.h"
-#include "print.h"
 
 #include <stdlib.h>
 
@@ -107,9 +105,10 @@ struct gathering *gather_begin(struct gatherer *gatherer, const struct ap_messag
     return gathering;
 }
 
-bool gather_expect(struct gathering *gathering, const struct enb *enb)
+void gather_expect(struct gathering *gathering, const struct enb *enb)
 {
-    return buffer_append(&gathering->awaited, &enb->number, sizeof enb->number);
+    if (!buffer_append(&gathering->awaited, &enb->number, sizeof enb->number))
+        log_error("out of memory; the answer of eNB %s will be left out", enb_name(enb).text);
 }
 
 void gather_wait(struct gathering *gathering)
@@ -137,7 +136,7 @@ static bool strike_off(struct gathering *gathering, const struct enb *enb)
 static void add_answer(struct gathering *gathering, const struct enb *enb, const struct ap_message *response)
 {
     enum area_form form;
-    struct cell_results results = results_of(response, &form);
+    struct cell_results results = ap_results_of(response, &form);
     size_t so_far = result_count(gathering);
     if ((so_far && so_far + results.count > MAX_CELLS) ||
         BUFFER_COUNT(&gathering->empty_enbs, struct enb_id) == AP_MAX_EMPTY_ENBS)

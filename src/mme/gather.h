@@ -16,10 +16,9 @@ struct gatherer {
     size_t count;
 };
 
-/* Every request is followed, indicated or not, so that each answer is matched to the right one. NULL when
- * full. */
+/* Every request is followed, indicated or not, so that each answer finds its own. NULL without memory. */
 struct gathering *gather_begin(struct gatherer *gatherer, const struct ap_message *request, uint64_t cbc);
-bool gather_expect(struct gathering *gathering, const struct enb *enb);
+void gather_expect(struct gathering *gathering, const struct enb *enb);
 
 /* All eNBs have been sent the request. */
 void gather_wait(struct gathering *gathering);

@@ -4,8 +4,7 @@
 #include "cbs/shapes.h"
 #include "mme/request.h"
 
-/* Reads a file, or standard input for "-", dropping a byte order mark, the CR of each CRLF and the last line
- * end. */
+/* "-" is standard input. Drops a byte order mark, the CR of each CRLF, and the last line end. */
 bool read_text_file(struct arena *arena, const char *path, const char **text, struct error *error);
 
 /* "LAT,LON,KM"; "LAT,LON LAT,LON LAT,LON ..."; seconds. Adds the shape to the coordinates. */

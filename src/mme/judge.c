@@ -1,7 +1,7 @@
 #include "judge.h"
 
 #include "base/keymap.h"
-#include "print.h"
+
 #include "s1ap/s1ap.h"
 
 #include <stdarg.h>
@@ -19,18 +19,13 @@ enum result conclude(enum result result, struct error *why, const char *format, 
 
 static struct area sorted_set(uint64_t *keys, size_t count)
 {
-    size_t kept = 0;
-    qsort(keys, count, sizeof *keys, compare_keys);
-    for (size_t i = 0; i < count; i++)
-        if (!kept || keys[i] != keys[kept - 1])
-            keys[kept++] = keys[i];
-    return (struct area){AREA_CELLS, kept, keys};
+    return (struct area){AREA_CELLS, sort_distinct_keys(keys, count), keys};
 }
 
 struct area cells_listed(const struct ap_message *message, struct arena *arena)
 {
     enum area_form form;
-    struct cell_results results = results_of(message, &form);
+    struct cell_results results = ap_results_of(message, &form);
     size_t count = results.count + message->cells.count;
     uint64_t *keys = arena_array(arena, count, sizeof *keys);
     for (size_t i = 0; keys && i < count; i++)
@@ -117,7 +112,7 @@ static bool check_cell(const struct expectation *expect, const struct cell_resul
 static bool check_results(const struct expectation *expect, const struct ap_message *got, struct error *why)
 {
     enum area_form form;
-    struct cell_results results = results_of(got, &form);
+    struct cell_results results = ap_results_of(got, &form);
     bool about_counts =
         expect->broadcasts.given || expect->counter != NOT_EXPECTED || expect->cause != NOT_EXPECTED;
     if (about_counts && (!results.count || got->kind == AP_WRITE_RESPONSE))

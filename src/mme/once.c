@@ -34,6 +34,13 @@ static bool answers(const struct ap_message *request, const struct ap_message *m
     }
 }
 
+/* One for each broadcast at most, but always the first and the last. docs/extensions.md has the rule. */
+static size_t reports_to_come(const struct ap_message *request)
+{
+    uint32_t broadcasts = ap_has(request, AP_CONTENTS) ? request->count : 1;
+    return LESSER(request->reports, GREATER(broadcasts, 2));
+}
+
 static void settle(struct exchange *exchange, struct enb *enb, bool succeeded)
 {
     enb->awaited = false;
@@ -49,8 +56,8 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
     const struct ap_message *request = &invocation->request.message;
     bool is_answer = enb->awaited && answers(request, message);
     if (!ap_is_usable(verdict) && message->kind != AP_UNKNOWN)
-        complain(0, "eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
-                 ap_verdict_label(verdict).text);
+        remark("eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
+               ap_verdict_label(verdict).text);
     else if (is_answer || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
         print_message(enb, message, invocation->json);
     /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
@@ -60,7 +67,7 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
                    (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
     /* A request that no cell took gets one report, however many it asked for. */
     if (is_answer && request->reports && !ap_has(message, AP_RESULTS))
-        exchange->reports -= LESSER(exchange->reports, request->reports - 1U);
+        exchange->reports -= LESSER(exchange->reports, reports_to_come(request) - 1U);
     if (exchange->reports && message->report_number &&
         warning_id_equal(ap_warning_id(request), ap_warning_id(message)))
         exchange->reports--;
@@ -70,7 +77,7 @@ static void on_gone(void *owner, struct enb *enb)
 {
     if (!enb->awaited)
         return;
-    complain(0, "eNB %s went away before it answered", enb_name(enb).text);
+    remark("eNB %s went away before it answered", enb_name(enb).text);
     settle(owner, enb, false);
 }
 
@@ -84,10 +91,13 @@ static void send_to(struct exchange *exchange, struct enb *enb)
     enb->awaited = request_encode(request, &known, &arena, &pdu, &error) &&
                    (enb_send(enb, pdu) || fail(&error, "the request could not be sent"));
     arena_free(&arena);
-    if (!enb->awaited)
-        exchange->failed = complain(true, "eNB %s: %s", enb_name(enb).text, error.text);
-    exchange->awaited += enb->awaited;
-    exchange->reports += request->message.reports;
+    if (!enb->awaited) {
+        remark("eNB %s: %s", enb_name(enb).text, error.text);
+        exchange->failed = true;
+        return;
+    }
+    exchange->awaited++;
+    exchange->reports += reports_to_come(&request->message);
 }
 
 static bool is_answered(void *context)
@@ -122,10 +132,10 @@ int verb_request(struct invocation *invocation)
     TAILQ_FOREACH (enb, &pool->enbs, link) {
         if (!enb->awaited)
             continue;
-        complain(0, "eNB %s did not answer within %g s%s", enb_name(enb).text, invocation->timeout_s,
-                 invocation->request.message.kind == AP_STATUS_QUERY
-                     ? "; a query needs status-reports in its s1.extensions"
-                     : "");
+        remark("eNB %s did not answer within %g s%s", enb_name(enb).text, invocation->timeout_s,
+               invocation->request.message.kind == AP_STATUS_QUERY
+                   ? "; a query needs status-reports in its s1.extensions"
+                   : "");
         settle(&exchange, enb, false);
     }
     if (invocation->wait_s > 0 && pool->usable)

@@ -237,14 +237,13 @@ bool pool_await(struct pool *pool, size_t wanted, double seconds)
         return true;
     LIST_FOREACH (target, &pool->targets, link)
         if (!target->connected)
-            complain(
-                0,
+            remark(
                 "cannot reach %s over the %s transport: %s; check that an eNB listens there, and allows us",
                 dialer_name(target->dialer), word_name(transport_words, transport_kind(pool->transport)),
                 target->last_error);
     if (LIST_EMPTY(&pool->targets) || pool->count > pool->usable)
-        complain(0, "%zu of %zu eNB%s completed S1 Setup within %g s", pool->usable, wanted, plural(wanted),
-                 seconds);
+        remark("%zu of %zu eNB%s completed S1 Setup within %g s", pool->usable, wanted, plural(wanted),
+               seconds);
     return false;
 }
 

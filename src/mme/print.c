@@ -1,17 +1,10 @@
 #include "print.h"
 
 #include "cli/sheet.h"
-#include "lines/unix.h"
+#include "cli/terminal.h"
 #include "s1ap/s1ap.h"
 
 #include <stdio.h>
-
-struct cell_results results_of(const struct ap_message *message, enum area_form *form)
-{
-    for (*form = AREA_EAIS; *form > AREA_CELLS && !message->results.by_form[*form].count;)
-        --*form;
-    return message->kind == AP_STATUS_REPORT ? message->status : message->results.by_form[*form];
-}
 
 /* Standard S1AP also sends 0 for unknown and 65535 for overflow, so those two cannot be called exact. */
 static const char *counter_name(const struct ap_message *message, const struct cell_result *cell)
@@ -54,7 +47,7 @@ static json_t *diagnostics_json(const struct ap_diagnostics *diagnostics)
 static json_t *message_json(const struct enb *enb, const struct ap_message *message)
 {
     enum area_form form;
-    struct cell_results results = results_of(message, &form);
+    struct cell_results results = ap_results_of(message, &form);
     json_t *cells = json_array();
     json_t *object = json_pack("{ss ss ss}", "message", ap_name(&s1ap, message->kind), "enb",
                                enb_name(enb).text, "address", enb->address.text);

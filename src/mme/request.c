@@ -13,7 +13,7 @@
 
 /* The kinds of request that an option is for. */
 enum {
-    SEND = 1 << AP_UNKNOWN,
+
     WRITE = 1 << AP_WRITE_REQUEST,
     KILL = 1 << AP_KILL_REQUEST,
     QUERY = 1 << AP_STATUS_QUERY,
@@ -200,6 +200,13 @@ static bool finish_write(struct request *request, const char *dashes, struct err
     return make_pages(request, dashes, error);
 }
 
+static const char *verbs_of(const struct option *option)
+{
+    if (option->kinds == ALL)
+        return "write, kill and query";
+    return option->kinds == KILL ? "kill" : "write";
+}
+
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error)
 {
     struct ap_message *message = &request->message;
@@ -207,9 +214,7 @@ bool request_finish(struct request *request, enum ap_kind kind, const char *dash
     for (const struct option *option = options; option->flag.name; option++)
         if (request->given >> (option - options) & 1 && !(option->kinds & 1U << kind))
             return fail(error, "%s%s belongs to %s; leave it out here", dashes, option->flag.name,
-                        option->kinds == KILL    ? "kill"
-                        : option->kinds == WRITE ? "write"
-                                                 : "write, kill and query");
+                        verbs_of(option));
     if (kind == AP_UNKNOWN || (kind == AP_STATUS_QUERY && !(message->present & AP_ID_BITS)))
         return true;
     if (!ap_has(message, AP_MESSAGE_ID) && !ap_has(message, AP_KILL_ALL))

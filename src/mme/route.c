@@ -5,35 +5,29 @@
 
 #include <stdlib.h>
 
-struct named_tai {
-    uint64_t key;
-    bool known;
+/* The CBC's TAIs, sorted so that each eNB's few are looked up in these many. */
+struct named_tais {
+    uint64_t *keys;
+    bool *served;
+    size_t count;
 };
 
-/* Sorted and each once, so that an eNB's few TAIs are looked up in the CBC's many. */
-static struct named_tai *index_tais(const struct area *tais, struct arena *arena, size_t *count)
+static bool index_tais(const struct area *tais, struct arena *arena, struct named_tais *named)
 {
-    struct named_tai *index = arena_array(arena, tais->count, sizeof *index);
-    *count = 0;
-    if (!index)
-        return NULL;
-    for (size_t i = 0; i < tais->count; i++)
-        index[i].key = tais->keys[i];
-    qsort(index, tais->count, sizeof *index, compare_keys);
-    for (size_t i = 0; i < tais->count; i++)
-        if (!*count || index[i].key != index[*count - 1].key)
-            index[(*count)++] = index[i];
-    return index;
+    named->keys = arena_copy(arena, tais->keys, tais->count * sizeof *tais->keys);
+    named->served = arena_array(arena, tais->count, sizeof *named->served);
+    named->count = named->keys ? sort_distinct_keys(named->keys, tais->count) : 0;
+    return named->keys && named->served;
 }
 
-static bool serves_any(const struct enb *enb, struct named_tai *index, size_t count)
+static bool mark_served(const struct enb *enb, struct named_tais *named)
 {
     struct area served = enb_surroundings(enb).served[AREA_TAIS];
     bool any = false;
     for (size_t i = 0; i < served.count; i++) {
-        struct named_tai *named = bsearch(&served.keys[i], index, count, sizeof *index, compare_keys);
-        if (named)
-            named->known = any = true;
+        const uint64_t *key = bsearch(&served.keys[i], named->keys, named->count, sizeof *key, compare_keys);
+        if (key)
+            named->served[key - named->keys] = any = true;
     }
     return any;
 }
@@ -41,23 +35,21 @@ static bool serves_any(const struct enb *enb, struct named_tai *index, size_t co
 static bool choose_enbs(struct pool *pool, const struct ap_message *request, struct arena *arena,
                         struct routing *routing)
 {
-    size_t count = 0;
-    struct named_tai *index = index_tais(&request->tais, arena, &count);
-    uint64_t *unknown = arena_array(arena, count, sizeof *unknown);
+    struct named_tais named;
     struct enb *enb;
-    if (!index || !unknown)
+    if (!index_tais(&request->tais, arena, &named))
         return false;
     TAILQ_FOREACH (enb, &pool->enbs, link) {
-        bool in_area = serves_any(enb, index, count) || !count;
+        bool in_area = mark_served(enb, &named) || !named.count;
         /* A request that names an eNB is for that one alone. */
         if (enb->usable &&
             (ap_has(request, AP_ENB) ? enb->set_up && enb_id_equal(&enb->id, &request->enb) : in_area))
             routing->enbs[routing->count++] = enb;
     }
-    routing->unknown_tais = (struct area){AREA_TAIS, 0, unknown};
-    for (size_t i = 0; i < count; i++)
-        if (!index[i].known)
-            unknown[routing->unknown_tais.count++] = index[i].key;
+    routing->unknown_tais = (struct area){AREA_TAIS, 0, named.keys};
+    for (size_t i = 0; i < named.count; i++)
+        if (!named.served[i])
+            named.keys[routing->unknown_tais.count++] = named.keys[i];
     return true;
 }
 

@@ -1,18 +1,17 @@
 /* run: takes one eNB through scenarios, step by step. */
 #include "verbs.h"
 
+#include "base/queue.h"
+#include "command.h"
 #include "os/log.h"
 #include "s1ap/s1ap.h"
 #include "tally.h"
 
-#include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #define INBOX_LIMIT (32 * MIB)
 #define SILENCE_S 1.0
-#define COMMAND_WITHIN_S 3600.0
 
 /* Messages wait for a step in one of three queues, so that an indication is never taken for a response. */
 enum tray { ANSWERS, INDICATIONS, REPORTS, TRAYS };
@@ -20,7 +19,7 @@ enum tray { ANSWERS, INDICATIONS, REPORTS, TRAYS };
 struct runner {
     struct invocation *invocation;
     struct ev_loop *loop;
-    struct buffer trays[TRAYS]; /* of PDUs */
+    struct queue trays[TRAYS];
     enum tray awaited;
     struct arena learnt;  /* holds invocation->served, where the user did not give it */
     struct arena scratch; /* for one step */
@@ -36,18 +35,23 @@ static void learn(struct runner *runner, const struct area *area)
         *served = (struct area){area->form, area->count, keys};
 }
 
+static enum tray tray_for(const struct ap_message *message)
+{
+    if (message->kind == AP_RESTART_INDICATION || message->kind == AP_FAILURE_INDICATION)
+        return INDICATIONS;
+    return message->report_number ? REPORTS : ANSWERS;
+}
+
 static void on_message(void *owner, struct enb *enb, const struct ap_message *message,
                        const struct ap_verdict *verdict, struct bytes pdu)
 {
     struct runner *runner = owner;
-    bool indication = message->kind == AP_RESTART_INDICATION || message->kind == AP_FAILURE_INDICATION;
-    struct buffer *tray = &runner->trays[indication               ? INDICATIONS
-                                         : message->report_number ? REPORTS
-                                                                  : ANSWERS];
+
     if (enb != TAILQ_FIRST(&enb->pool->enbs) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
         return;
     learn(runner, &message->eais);
-    buffer_push_message(tray, pdu, INBOX_LIMIT); /* what finds no room is missed by its step, which fails */
+    /* What finds no room is missed by its step, which fails. */
+    queue_push(&runner->trays[tray_for(message)], (struct queued){.message = pdu}, INBOX_LIMIT);
 }
 
 static bool is_stopped(void *context)
@@ -58,7 +62,7 @@ static bool is_stopped(void *context)
 static bool has_arrived(void *context)
 {
     const struct runner *runner = context;
-    return runner->trays[runner->awaited].size || !runner->invocation->pool.usable || is_stopped(context);
+    return runner->trays[runner->awaited].count || !runner->invocation->pool.usable || is_stopped(context);
 }
 
 /* False if nothing came in time. */
@@ -66,14 +70,14 @@ static bool take(struct runner *runner, enum tray from, double seconds, struct a
                  struct ap_verdict *verdict)
 {
     static const struct ap_options options = {.sender = AP_FROM_RADIO, .status_reports = true};
-    struct buffer *tray = &runner->trays[from];
+    struct queue *tray = &runner->trays[from];
     runner->awaited = from;
     loop_until(runner->loop, seconds, has_arrived, runner);
-    if (!tray->size)
+    if (!tray->count)
         return false;
-    struct bytes pdu = buffer_peek_message(tray);
+    struct bytes pdu = queue_peek(tray).message;
     pdu.data = arena_copy(&runner->scratch, pdu.data, pdu.size);
-    buffer_pop_message(tray);
+    queue_pop(tray);
     ap_decode(&s1ap, &options, pdu.data ? pdu : (struct bytes){0}, &runner->scratch, message, verdict);
     return true;
 }
@@ -90,42 +94,12 @@ static struct surroundings surroundings(const struct runner *runner)
     return known;
 }
 
-static void on_child(struct ev_loop *loop, ev_child *child, int events)
-{
-    ev_child_stop(loop, child);
-}
-
-static bool has_ended(void *child)
-{
-    return !ev_is_active((ev_child *)child);
-}
-
-/* Runs the user's command with our words after it. The loop goes on meanwhile, so the association stays up.
- */
-static bool run_command(struct runner *runner, const char *command, const char *words, struct error *why)
-{
-    struct buffer script = {0};
-    pid_t pid = 0;
-    ev_child child;
-    int cause =
-        !buffer_printf(&script, "exec >/dev/null; %s %s", command, words) ||
-        posix_spawn(&pid, "/bin/sh", NULL, NULL, (char *[]){"sh", "-c", (char *)script.data, NULL}, environ);
-    buffer_free(&script);
-    if (cause)
-        return fail(why, "cannot run '%.200s'", command);
-    ev_child_init(&child, on_child, pid, 0);
-    ev_child_start(runner->loop, &child);
-    bool ended = loop_until(runner->loop, COMMAND_WITHIN_S, has_ended, &child);
-    ev_child_stop(runner->loop, &child);
-    return (ended && !child.rstatus) || fail(why, "'%.200s %s' failed", command, words);
-}
-
 static enum result do_wait(struct runner *runner, const struct step *step, struct error *why)
 {
     char seconds[32];
     snprintf(seconds, sizeof seconds, "%.3f", (double)step->wait / 1000);
     if (runner->invocation->advance)
-        return run_command(runner, runner->invocation->advance, seconds, why) ? PASSED : FAILED;
+        return run_command(runner->loop, runner->invocation->advance, seconds, why) ? PASSED : FAILED;
     loop_until(runner->loop, (double)step->wait / 1000, is_stopped, runner);
     return PASSED;
 }
@@ -139,10 +113,10 @@ static enum result do_cell_action(struct runner *runner, const struct step *step
         return conclude(SKIPPED, why, "S1 cannot take a cell down; give --operate with a command that can");
     if (!area_resolve(&step->cell.cells, &known, &runner->scratch, &cell, why))
         return SKIPPED;
-    buffer_clear(&runner->trays[INDICATIONS]);
+    queue_clear(&runner->trays[INDICATIONS]);
     snprintf(words, sizeof words, "cell %s 0x%x", step->action == DO_CELL_UP ? "up" : "down",
              key_number(cell.keys[0]));
-    return run_command(runner, runner->invocation->operate, words, why) ? PASSED : FAILED;
+    return run_command(runner->loop, runner->invocation->operate, words, why) ? PASSED : FAILED;
 }
 
 static enum result do_request(struct runner *runner, const struct step *step, struct error *why)
@@ -152,28 +126,35 @@ static enum result do_request(struct runner *runner, const struct step *step, st
     struct bytes pdu;
     if (!request_encode(&step->request, &known, &runner->scratch, &pdu, why))
         return SKIPPED;
-    buffer_clear(&runner->trays[ANSWERS]);
-    return (enb && enb->usable && enb_send(enb, pdu)) || fail(why, "the eNB is gone") ? PASSED : FAILED;
+    queue_clear(&runner->trays[ANSWERS]);
+    return enb && enb->usable && enb_send(enb, pdu) ? PASSED : conclude(FAILED, why, "the eNB is gone");
+}
+
+static enum tray tray_awaited(const struct expectation *expect)
+{
+    if (expect->indication != NOT_EXPECTED)
+        return INDICATIONS;
+    return expect->report != NOT_EXPECTED && expect->report ? REPORTS : ANSWERS;
+}
+
+static double seconds_to_wait(const struct runner *runner, const struct expectation *expect)
+{
+    if (expect->within)
+        return (double)expect->within / 1000;
+    return expect->silence ? SILENCE_S : runner->invocation->timeout_s;
 }
 
 static enum result check(struct runner *runner, const struct step *step, struct error *why)
 {
     const struct expectation *expect = &step->expect;
     const struct ap_message *request = &step->request.message;
-    enum tray tray = expect->indication != NOT_EXPECTED                 ? INDICATIONS
-                     : expect->report != NOT_EXPECTED && expect->report ? REPORTS
-                                                                        : ANSWERS;
-    double seconds = expect->within    ? (double)expect->within / 1000
-                     : expect->silence ? SILENCE_S
-                                       : runner->invocation->timeout_s;
+    static const char *const awaited[TRAYS] = {"an answer", "an indication", "a report"};
+    enum tray tray = tray_awaited(expect);
+    double seconds = seconds_to_wait(runner, expect);
     struct ap_message got;
     struct ap_verdict verdict;
     if (!take(runner, tray, seconds, &got, &verdict)) {
-        fail(why, "wanted %s; got nothing within %g s",
-             tray == ANSWERS   ? "an answer"
-             : tray == REPORTS ? "a report"
-                               : "an indication",
-             seconds);
+        fail(why, "wanted %s; got nothing within %g s", awaited[tray], seconds);
         return expect->silence && runner->invocation->pool.usable ? PASSED : FAILED;
     }
     if (expect->silence)
@@ -209,7 +190,7 @@ static enum result run_step(struct runner *runner, const struct step *step, stru
 static void run_scenario(struct runner *runner, const struct scenario *scenario, struct tally *tally)
 {
     bool skipping = false;
-    buffer_clear(&runner->trays[REPORTS]);
+    queue_clear(&runner->trays[REPORTS]);
     tally_begin(tally, scenario);
     for (size_t i = 0; i < scenario->steps.count && !is_stopped(runner); i++) {
         const struct step *step = &scenario->steps.items[i];
@@ -237,12 +218,14 @@ int verb_run(struct invocation *invocation)
     bool passed = pool_await(pool, 1, invocation->join_s);
     for (size_t i = 0; passed && i < invocation->scenario_count; i++)
         run_scenario(&runner, &invocation->scenarios[i], &tally);
-    if (passed && !tally_finish(&tally, invocation->junit, &error))
-        passed = complain(false, "%s", error.text);
+    if (passed && !tally_finish(&tally, invocation->junit, &error)) {
+        remark("%s", error.text);
+        passed = false;
+    }
     passed = passed && !tally.total[FAILED] && !is_stopped(&runner);
     pool_close(pool);
     for (size_t tray = 0; tray < TRAYS; tray++)
-        buffer_free(&runner.trays[tray]);
+        queue_clear(&runner.trays[tray]);
     arena_free(&runner.learnt);
     arena_free(&runner.scratch);
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;

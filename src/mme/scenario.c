@@ -49,9 +49,10 @@ static bool read_option(struct doc *doc, const struct node *name, const struct n
         const char *text = scalar_text(doc, node_at(value, i));
         if (text && !strcmp(flag->name, "text-file"))
             text = beside_scenario(doc, text, path);
-        if (!text ||
-            (!request_set(request, flag->name, text, doc->error) && !doc_locate(doc, node_at(value, i))))
+        if (!text)
             return false;
+        if (!request_set(request, flag->name, text, doc->error))
+            return doc_locate(doc, node_at(value, i));
     }
     return true;
 }
@@ -111,10 +112,10 @@ static bool read_cell_set(struct doc *doc, const struct node *list, const struct
         return true;
     for (size_t i = 0; i < node_count(list); i++) {
         const struct node *node = node_at(list, i);
-        if (!scalar_text(doc, node) ||
-            (!area_add(doc->values, &set->cells, &capacity, AREA_CELLS, node->text, doc->error) &&
-             !doc_locate(doc, node)))
+        if (!scalar_text(doc, node))
             return false;
+        if (!area_add(doc->values, &set->cells, &capacity, AREA_CELLS, node->text, doc->error))
+            return doc_locate(doc, node);
     }
     return true;
 }

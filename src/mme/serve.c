@@ -1,6 +1,7 @@
 /* serve: the MME's part between CBCs on SBc-AP and eNBs on S1. */
 #include "verbs.h"
 
+#include "base/queue.h"
 #include "base/text.h"
 #include "gather.h"
 #include "os/log.h"
@@ -28,7 +29,7 @@ struct server {
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
     uint64_t last_number;
-    struct buffer unsent; /* PDUs that wait for a CBC */
+    struct queue unsent; /* PDUs that wait for a CBC */
     struct arena received, sending;
     struct log_limit log;
 };
@@ -54,8 +55,9 @@ static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *mes
             delivered = true;
         }
     }
-    if (!delivered &&
-        !(encoded && number == ANY_CBC && buffer_push_message(&server->unsent, pdu, UNSENT_LIMIT)))
+    if (encoded && !delivered && number == ANY_CBC)
+        delivered = queue_push(&server->unsent, (struct queued){.message = pdu}, UNSENT_LIMIT);
+    if (!delivered)
         log_limited(&server->log, LEVEL_WARNING, "%s is not sent: %s", ap_name(&sbcap, message->kind),
                     encoded ? "no CBC is there for it" : "out of memory");
     arena_reset(&server->sending);
@@ -142,8 +144,13 @@ static void on_cbc_closed(void *owner, const char *reason)
 
 static void on_cbc_accepted(void *context, struct assoc *assoc)
 {
-    static const struct assoc_handlers handlers = {CBC_LARGEST_MESSAGE, on_cbc_message, on_cbc_closed, NULL,
-                                                   on_cbc_oversized,    on_cbc_drained};
+    static const struct assoc_handlers handlers = {
+        .largest_message = CBC_LARGEST_MESSAGE,
+        .message = on_cbc_message,
+        .closed = on_cbc_closed,
+        .oversized = on_cbc_oversized,
+        .drained = on_cbc_drained,
+    };
     struct server *server = context;
     struct cbc *cbc = server->cbc_count < MAX_CBCS ? malloc(sizeof *cbc) : NULL;
     if (!cbc)
@@ -156,8 +163,8 @@ static void on_cbc_accepted(void *context, struct assoc *assoc)
     server->cbc_count++;
     assoc_adopt(assoc, &handlers, cbc);
     log_limited(&server->log, LEVEL_INFO, "CBC %s has joined", cbc->address.text);
-    for (; server->unsent.size; buffer_pop_message(&server->unsent))
-        transmit(cbc, buffer_peek_message(&server->unsent));
+    for (; server->unsent.count; queue_pop(&server->unsent))
+        transmit(cbc, queue_peek(&server->unsent).message);
 }
 
 static void on_enb_message(void *owner, struct enb *enb, const struct ap_message *message,
@@ -214,7 +221,7 @@ int verb_serve(struct invocation *invocation)
         assoc_abort(cbc->assoc, "we are stopping");
     while (server.cbc_count)
         ev_run(loop, EVRUN_ONCE);
-    buffer_free(&server.unsent);
+    queue_clear(&server.unsent);
     arena_free(&server.received);
     arena_free(&server.sending);
     return listening ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);

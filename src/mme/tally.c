@@ -1,8 +1,7 @@
 #include "tally.h"
 
 #include "base/text.h"
-#include "cli/sheet.h"
-#include "lines/unix.h"
+#include "cli/terminal.h"
 #include "os/file.h"
 
 #include <stdio.h>
@@ -62,6 +61,23 @@ static void print_step(const char *name, const char *place, enum result result, 
     putchar('\n');
 }
 
+static void put_case(struct buffer *xml, const struct scenario *scenario, const struct step *step,
+                     const char *name, enum result result, const char *why)
+{
+    buffer_printf(xml, "    <testcase");
+    put_attribute(xml, "classname", scenario->name);
+    put_attribute(xml, "name", name);
+    put_attribute(xml, "file", scenario->path);
+    buffer_printf(xml, " line=\"%u\"", step->line);
+    if (result == PASSED) {
+        buffer_printf(xml, "/>\n");
+        return;
+    }
+    buffer_printf(xml, "><%s", result == FAILED ? "failure" : "skipped");
+    put_attribute(xml, "message", why);
+    buffer_printf(xml, "/></testcase>\n");
+}
+
 void tally_step(struct tally *tally, const struct scenario *scenario, const struct step *step,
                 enum result result, const char *why)
 {
@@ -82,19 +98,7 @@ void tally_step(struct tally *tally, const struct scenario *scenario, const stru
         print_step(name, place, result, why);
     }
     fflush(stdout);
-
-    buffer_printf(&tally->cases, "    <testcase");
-    put_attribute(&tally->cases, "classname", scenario->name);
-    put_attribute(&tally->cases, "name", name);
-    put_attribute(&tally->cases, "file", scenario->path);
-    buffer_printf(&tally->cases, " line=\"%u\"%s", step->line,
-                  result == PASSED   ? "/>\n"
-                  : result == FAILED ? "><failure"
-                                     : "><skipped");
-    if (result != PASSED) {
-        put_attribute(&tally->cases, "message", why);
-        buffer_printf(&tally->cases, "/></testcase>\n");
-    }
+    put_case(&tally->cases, scenario, step, name, result, why);
 }
 
 static void put_counts(struct buffer *xml, const size_t counts[static SKIPPED + 1])

@@ -115,14 +115,27 @@ void log_limited(struct log_limit *limit, enum log_level level, const char *form
     limit->suppressed = 0;
 }
 
-int complain(int status, const char *format, ...)
+static void tell_user(const char *format, va_list args)
 {
     char text[LONGEST_TEXT];
     char line[LONGEST_LINE];
+    vsnprintf(text, sizeof text, format, args);
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, text_escape(line, sizeof line, text));
+}
+
+void remark(const char *format, ...)
+{
     va_list args;
     va_start(args, format);
-    vsnprintf(text, sizeof text, format, args);
+    tell_user(format, args);
     va_end(args);
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, text_escape(line, sizeof line, text));
+}
+
+int complain(int status, const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    tell_user(format, args);
+    va_end(args);
     return status;
 }

@@ -64,10 +64,7 @@ struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), 
     struct worker *worker = malloc(sizeof *worker);
     if (!worker)
         return NULL;
-    *worker = (struct worker){.loop = loop,
-                              .work = work,
-                              .done = done,
-                              .context = context};
+    *worker = (struct worker){.loop = loop, .work = work, .done = done, .context = context};
     ev_async_init(&worker->wake, on_wake);
     if (sem_init(&worker->go, 0, 0) || sem_init(&worker->worked, 0, 0) || !start_thread(worker)) {
         free(worker);

@@ -2,7 +2,6 @@
 #include "clients.h"
 
 #include "base/text.h"
-#include "lines/unix.h"
 
 #include <string.h>
 
@@ -27,6 +26,14 @@ static bool claim(struct radio *radio, unsigned role, const struct cell *cell)
     return owner == role || (owner == KEYMAP_ABSENT && keymap_put(&radio->owners, cell_id(cell), role));
 }
 
+static json_int_t nth_wanted(const struct radio *radio, const json_t *wanted, size_t nth)
+{
+    if (!wanted)
+        return cell_id(table_cell_at(radio->table, nth));
+    const json_t *item = json_array_get(wanted, nth);
+    return json_is_integer(item) ? json_integer_value(item) : -1;
+}
+
 /* Grants what it can, since a cell with no eNB carries no warning, and says what it could not. */
 static size_t claim_cells(struct radio *radio, struct line_client *client, const json_t *wanted)
 {
@@ -34,10 +41,7 @@ static size_t claim_cells(struct radio *radio, struct line_client *client, const
     size_t refused = 0;
     json_int_t example = 0;
     for (size_t i = 0; i < count; i++) {
-        const json_t *item = json_array_get(wanted, i);
-        json_int_t id = !wanted                 ? cell_id(table_cell_at(radio->table, i))
-                        : json_is_integer(item) ? json_integer_value(item)
-                                                : -1;
+        json_int_t id = nth_wanted(radio, wanted, i);
         if (!claim(radio, client->role, served_cell(radio, id)) && !refused++)
             example = id;
     }
@@ -83,7 +87,8 @@ static void rx_enb_hello(struct radio *radio, struct line_client *client, const 
     if (first)
         client->role = radio->next_enb++;
     size_t granted = claim_cells(radio, client, cells);
-    if (!granted && first && json_array_size(cells) + !cells) {
+    bool wanted_some = !cells || json_array_size(cells);
+    if (first && wanted_some && !granted) {
         client->role = NO_HELLO_YET;
         return;
     }

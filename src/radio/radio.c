@@ -54,8 +54,7 @@ static struct bytes pdu_of(const struct radio *radio, const struct event *event)
     return buffer_bytes(event->content->payload.sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
 }
 
-/* These lines hold only numbers and hex and are the daemon's hot path, so they are printed, not built as
- * trees. */
+/* These lines are the hot path and hold only numbers and hex, so they are printed, not built as trees. */
 static void format_line(struct radio *radio, const struct event *event)
 {
     struct buffer *line = &radio->line;

@@ -135,12 +135,12 @@ static void tx_cell_news(struct s1 *s1)
 
 void s1_indicate(struct s1 *s1)
 {
-    struct buffer *reports = &s1->waiting_reports;
-    struct peer *peer = s1->cell_news.count || reports->size ? any_ready_peer(s1) : NULL;
+    struct queue *reports = &s1->waiting_reports;
+    struct peer *peer = s1->cell_news.count || reports->count ? any_ready_peer(s1) : NULL;
     if (peer && s1->cell_news.count)
         tx_cell_news(s1);
-    for (; peer && reports->size; buffer_pop_message(reports))
-        peer_send_pdu(peer, buffer_peek_message(reports), 0);
+    for (; peer && reports->count; queue_pop(reports))
+        peer_send_pdu(peer, queue_peek(reports).message, 0);
 }
 
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
@@ -154,7 +154,7 @@ void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
         }
     }
     if (!ap_encode(&s1ap, report, &s1->sending, &pdu) ||
-        !buffer_push_message(&s1->waiting_reports, pdu, WAITING_REPORTS_LIMIT))
+        !queue_push(&s1->waiting_reports, (struct queued){.message = pdu}, WAITING_REPORTS_LIMIT))
         log_limited(&s1->link_log, LEVEL_WARNING,
                     "no MME has taken the waiting status reports; one is dropped");
     arena_reset(&s1->sending);

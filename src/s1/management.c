@@ -23,7 +23,8 @@ static void tx_announcement(struct peer *peer, enum ap_kind kind)
         .paging_drx = (uint32_t)__builtin_ctz(config->radio.air.paging_cycle_ms / SHORTEST_PAGING_CYCLE_MS),
     };
     ap_set(&message, AP_NAME, name);
-    *(kind == AP_SETUP_REQUEST ? &peer->setup_sent : &peer->update_sent) = true;
+    peer->setup_sent |= kind == AP_SETUP_REQUEST;
+    peer->update_sent |= kind == AP_ENB_UPDATE;
     peer->update_wanted = false;
     if (!assoc_backlog(peer->assoc))
         peer_send(peer, &message);
@@ -83,8 +84,7 @@ void management_note_setup(struct peer *peer, const struct ap_message *response)
     s1_indicate(peer->s1);
 }
 
-void rx_update_acknowledge(struct peer *peer, const struct ap_message *message,
-                           const struct ap_verdict *verdict)
+static void on_announcement_accepted(struct peer *peer)
 {
     peer->setup_sent = peer->update_sent = false;
     ev_timer_stop(peer->s1->loop, &peer->retry);
@@ -95,11 +95,17 @@ void rx_update_acknowledge(struct peer *peer, const struct ap_message *message,
 void rx_setup_response(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
 {
     management_note_setup(peer, message);
-    rx_update_acknowledge(peer, message, verdict);
+    on_announcement_accepted(peer);
+}
+
+void rx_update_acknowledge(struct peer *peer, const struct ap_message *message,
+                           const struct ap_verdict *verdict)
+{
+    on_announcement_accepted(peer);
 }
 
 /* 8.7.3.3 and 8.7.4.3 */
-void rx_update_failure(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
+static void on_announcement_refused(struct peer *peer, const struct ap_message *message)
 {
     double wait = s1ap_seconds_to_wait(message) ? s1ap_seconds_to_wait(message) : RETRY_AFTER_S;
     peer->setup_sent = peer->update_sent = false;
@@ -113,7 +119,12 @@ void rx_setup_failure(struct peer *peer, const struct ap_message *message, const
 {
     if (peer->connector)
         peer->connector->quiet_until = monotonic_ms() + SECONDS(s1ap_seconds_to_wait(message));
-    rx_update_failure(peer, message, verdict);
+    on_announcement_refused(peer, message);
+}
+
+void rx_update_failure(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
+{
+    on_announcement_refused(peer, message);
 }
 
 /* 8.7.1.2.1: we have no UEs, and a partial Reset is still acknowledged item by item. */

@@ -127,7 +127,7 @@ void s1_destroy(struct s1 *s1)
     arena_free(&s1->received);
     arena_free(&s1->sending);
     keymap_free(&s1->cell_news);
-    buffer_free(&s1->waiting_reports);
+    queue_clear(&s1->waiting_reports);
     free(s1);
 }
 
@@ -158,15 +158,20 @@ void s1_reconfigure(struct s1 *s1, const struct config *config)
     }
 }
 
+static const char *state_of(const struct peer *peer)
+{
+    if (peer->ready)
+        return "ready";
+    return peer->setup_sent ? "setting-up" : "connected";
+}
+
 static struct peer_summary summarise(const struct peer *peer)
 {
     static const char *const roles[] = {"listen", "connect", "relay-mme", "relay-enb"};
     return (struct peer_summary){
         .address = peer->address.text,
         .role = roles[peer->role],
-        .state = peer->ready        ? "ready"
-                 : peer->setup_sent ? "setting-up"
-                                    : "connected",
+        .state = state_of(peer),
         .name = peer->name,
         .last_error = "",
         .connected = true,
@@ -175,7 +180,7 @@ static struct peer_summary summarise(const struct peer *peer)
         .streams = assoc_streams(peer->assoc),
         .received = peer->received,
         .sent = peer->sent,
-        .queued = assoc_backlog(peer->assoc) + peer->held.size,
+        .queued = assoc_backlog(peer->assoc) + queue_size(&peer->held),
     };
 }
 

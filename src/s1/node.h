@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/keymap.h"
+#include "base/queue.h"
 #include "s1/s1.h"
 #include "s1ap/s1ap.h"
 
@@ -28,9 +29,8 @@ struct peer {
     bool ready; /* S1 Setup has succeeded */
     bool setup_sent, update_sent, update_wanted;
     bool overloaded;
-    ev_timer retry;     /* of S1 Setup or of the configuration update */
-    struct buffer held; /* answers that wait for the disk */
-    size_t held_count;
+    ev_timer retry;    /* of S1 Setup or of the configuration update */
+    struct queue held; /* answers that wait for the disk, tagged with their tickets */
     uint64_t received, sent;
     struct log_limit request_log, fault_log;
     struct label address;
@@ -52,7 +52,7 @@ struct s1 {
     uint64_t released;              /* the last ticket */
     struct arena received, sending; /* for the message in hand */
     struct keymap cell_news;        /* ECGI to what has yet to be indicated */
-    struct buffer waiting_reports;
+    struct queue waiting_reports;
     struct log_limit link_log;
     struct s1_stats stats;
 };

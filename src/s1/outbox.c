@@ -1,14 +1,6 @@
 /* What we send to a peer, in order, and not before the change that it reports is on disk. */
 #include "node.h"
 
-#include <string.h>
-
-/* In peer.held, this precedes each PDU. */
-struct held {
-    uint64_t ticket;
-    size_t size;
-};
-
 static void transmit(struct peer *peer, struct bytes pdu)
 {
     if (!assoc_send(peer->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0}))
@@ -20,17 +12,11 @@ static void transmit(struct peer *peer, struct bytes pdu)
 
 void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket)
 {
-    struct held header = {ticket, pdu.size};
-    if (ticket <= peer->s1->released && !peer->held_count) {
+    if (ticket <= peer->s1->released && !peer->held.count)
         transmit(peer, pdu);
-    } else if (peer->held.size < ASSOC_QUEUE_LIMIT && buffer_reserve(&peer->held, sizeof header + pdu.size)) {
-        buffer_append(&peer->held, &header, sizeof header);
-        buffer_append(&peer->held, pdu.data, pdu.size);
-        peer->held_count++;
-    } else {
+    else if (!queue_push(&peer->held, (struct queued){pdu, ticket}, ASSOC_QUEUE_LIMIT))
         log_limited(&peer->fault_log, LEVEL_ERROR, "%s: no room to hold an answer; it is not sent",
                     peer->address.text);
-    }
     peer_pace(peer);
 }
 
@@ -52,13 +38,8 @@ void peer_send(struct peer *peer, const struct ap_message *message)
 
 static void release_held(struct peer *peer)
 {
-    for (struct held header; peer->held_count; peer->held_count--) {
-        memcpy(&header, peer->held.data, sizeof header);
-        if (header.ticket > peer->s1->released)
-            break;
-        transmit(peer, (struct bytes){peer->held.data + sizeof header, header.size});
-        buffer_drain(&peer->held, sizeof header + header.size);
-    }
+    for (; peer->held.count && queue_peek(&peer->held).tag <= peer->s1->released; queue_pop(&peer->held))
+        transmit(peer, queue_peek(&peer->held).message);
     peer_pace(peer);
 }
 

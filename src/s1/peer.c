@@ -13,10 +13,9 @@ static bool is_relayed(const struct peer *peer)
 /* A peer is read only while what it causes can be sent: its answers, and what we pass on for it. */
 void peer_pace(struct peer *peer)
 {
-    /* In the relay, a message from the other side may fill the queue, and must not stop this direction too.
-     */
+    /* In the relay the other side may fill the queue, and that must not stop this direction too. */
     bool answers_wait = assoc_backlog(peer->assoc) > (is_relayed(peer) ? 2 * S1_LARGEST_MESSAGE : 0);
-    bool disk_lags = peer->held_count >= S1_MAX_HELD_ANSWERS || peer->held.size > HELD_OCTETS_LIMIT;
+    bool disk_lags = peer->held.count >= S1_MAX_HELD_ANSWERS || queue_size(&peer->held) > HELD_OCTETS_LIMIT;
     bool partner_lags = is_relayed(peer) && (!peer->partner || assoc_backlog(peer->partner->assoc));
     assoc_pause(peer->assoc, answers_wait || disk_lags || partner_lags);
 }
@@ -61,7 +60,7 @@ static void on_closed(void *owner, const char *reason)
     s1->listen_peers -= peer->role == ROLE_LISTEN;
     ev_timer_stop(s1->loop, &peer->retry);
     LIST_REMOVE(peer, link);
-    buffer_free(&peer->held);
+    queue_clear(&peer->held);
     free(peer);
 }
 

@@ -12,13 +12,6 @@
 #define READS_PER_TURN 16 /* so that a flood from one peer delays neither timers nor other peers */
 #define FINISH_WITHIN_S 5.0
 
-/* In the queue, this precedes each message's octets. */
-struct queued {
-    size_t size;
-    uint32_t ppid;
-    uint16_t stream;
-};
-
 static bool is_reading(const struct assoc *assoc)
 {
     return assoc->state == ASSOC_UP ? !assoc->paused
@@ -27,7 +20,7 @@ static bool is_reading(const struct assoc *assoc)
 
 static void update_watch(struct assoc *assoc)
 {
-    bool writing = assoc->state == ASSOC_CONNECTING || (assoc->queue.size && assoc->state != ASSOC_DEAD);
+    bool writing = assoc->state == ASSOC_CONNECTING || (assoc->out.count && assoc->state != ASSOC_DEAD);
     assoc->transport->backend->watch(assoc, is_reading(assoc), writing);
 }
 
@@ -56,7 +49,7 @@ void assoc_bury(struct assoc *assoc)
     ev_timer_stop(assoc->transport->loop, &assoc->patience);
     LIST_REMOVE(assoc, link);
     buffer_free(&assoc->in);
-    buffer_free(&assoc->queue);
+    queue_clear(&assoc->out);
     assoc->transport->backend->release(assoc);
 }
 
@@ -117,8 +110,7 @@ static enum io_result transmit(struct assoc *assoc, const struct sctp_message *m
                   "net.core.wmem_max to %zu",
                   message->bytes.size, address_label(&assoc->peer).text, message->bytes.size);
     } else if (result == IO_FAILED) {
-        /* Mostly the peer is closing, so what it has sent is still read. But a mute association must not
-         * last. */
+        /* Mostly the peer is closing, so what it sent is still read. But a mute association must end. */
         assoc->send_failed = true;
         loop_after(assoc->transport->loop, &assoc->patience, FINISH_WITHIN_S);
     }
@@ -129,14 +121,13 @@ bool assoc_send(struct assoc *assoc, const struct sctp_message *message)
 {
     if (assoc->state != ASSOC_UP || assoc->send_failed)
         return false;
-    enum io_result result = assoc->queue.size ? IO_AGAIN : transmit(assoc, message);
+    enum io_result result = assoc->out.count ? IO_AGAIN : transmit(assoc, message);
     if (result != IO_AGAIN)
         return result == IO_DONE;
-    struct queued header = {message->bytes.size, message->ppid, message->stream};
-    if (assoc->queue.size + header.size > ASSOC_QUEUE_LIMIT)
+    struct queued item = {message->bytes, (uint64_t)message->ppid << 16 | message->stream};
+    if (assoc_backlog(assoc) + item.message.size > ASSOC_QUEUE_LIMIT)
         assoc_abort(assoc, "the peer does not read, and its send queue is full");
-    else if (!buffer_append(&assoc->queue, &header, sizeof header) ||
-             !buffer_append(&assoc->queue, message->bytes.data, header.size))
+    else if (!queue_push(&assoc->out, item, ASSOC_QUEUE_LIMIT))
         assoc_abort(assoc, "out of memory");
     update_watch(assoc);
     return assoc->state == ASSOC_UP;
@@ -144,17 +135,15 @@ bool assoc_send(struct assoc *assoc, const struct sctp_message *message)
 
 static void flush_queue(struct assoc *assoc)
 {
-    if (!assoc->queue.size)
+    if (!assoc->out.count)
         return;
-    while (assoc->queue.size) {
-        struct queued header;
-        memcpy(&header, assoc->queue.data, sizeof header);
-        struct sctp_message message = {
-            {assoc->queue.data + sizeof header, header.size}, header.ppid, header.stream};
+    for (; assoc->out.count && !assoc->send_failed; queue_pop(&assoc->out)) {
+        struct queued item = queue_peek(&assoc->out);
+        struct sctp_message message = {item.message, (uint32_t)(item.tag >> 16), (uint16_t)item.tag};
         if (transmit(assoc, &message) == IO_AGAIN)
             return;
-        buffer_drain(&assoc->queue, assoc->send_failed ? assoc->queue.size : sizeof header + header.size);
     }
+    queue_clear(&assoc->out);
     update_watch(assoc);
     if (assoc->state == ASSOC_UP && assoc->handlers->drained)
         assoc->handlers->drained(assoc->owner);
@@ -198,7 +187,7 @@ void assoc_service(struct assoc *assoc)
     if (assoc->state == ASSOC_CONNECTING || assoc->state == ASSOC_DEAD)
         return;
     flush_queue(assoc);
-    if (assoc->state == ASSOC_FLUSHING && !assoc->queue.size) {
+    if (assoc->state == ASSOC_FLUSHING && !assoc->out.count) {
         assoc->state = ASSOC_SHUTTING_DOWN;
         assoc->transport->backend->shutdown(assoc);
     }
@@ -234,7 +223,7 @@ void assoc_finish(struct assoc *assoc)
 
 size_t assoc_backlog(const struct assoc *assoc)
 {
-    return assoc->queue.size;
+    return queue_size(&assoc->out);
 }
 
 bool assoc_is_up(const struct assoc *assoc)

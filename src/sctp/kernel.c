@@ -237,8 +237,8 @@ static void kernel_shutdown(struct assoc *assoc)
 static void kernel_release(struct assoc *assoc)
 {
     struct linger abort_at_once = {.l_onoff = 1};
-    (void)SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_LINGER,
-                     abort_at_once); /* failing that, it closes in order */
+    /* Failing this, it closes in an orderly way. */
+    (void)SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_LINGER, abort_at_once);
     close(fd_of(assoc));
     free(assoc);
 }

@@ -6,6 +6,7 @@
  */
 #include "sctp/backend.h"
 
+#include "library.h"
 #include "tunnel.h"
 
 #include <errno.h>
@@ -17,8 +18,6 @@
 #define TICK_S 0.02 /* for the library's timers, only while there are associations */
 #define TICKS_AFTER_LAST 50
 #define DATAGRAMS_PER_TURN 64
-#define RECEIVE_WINDOW (128 * 1024) /* what the UDP socket's default limit can hold in a burst */
-#define SEND_BUFFER (32 * 1024)     /* the library spends some 400 octets on each message, however small */
 #define LISTEN_BACKLOG 16
 
 /* The library has one space of SCTP ports, so listeners on different tunnels may share a socket. */
@@ -83,50 +82,15 @@ static int output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t 
     return 0;
 }
 
-#define SET_OPTION(socket, level, name, value)                                                               \
-    (!usrsctp_setsockopt(socket, level, name, &(value), sizeof(value)))
-
-static bool tune(struct socket *socket)
-{
-    int on = 1;
-    int window = RECEIVE_WINDOW;
-    struct linger abort_at_once = {.l_onoff = 1};
-    struct sctp_event changes = {.se_assoc_id = SCTP_ALL_ASSOC, .se_type = SCTP_ASSOC_CHANGE, .se_on = 1};
-    return !usrsctp_set_non_blocking(socket, 1) && SET_OPTION(socket, SOL_SOCKET, SO_RCVBUF, window) &&
-           SET_OPTION(socket, SOL_SOCKET, SO_LINGER, abort_at_once) &&
-           SET_OPTION(socket, IPPROTO_SCTP, SCTP_NODELAY, on) &&
-           SET_OPTION(socket, IPPROTO_SCTP, SCTP_RECVRCVINFO, on) &&
-           SET_OPTION(socket, IPPROTO_SCTP, SCTP_EVENT, changes);
-}
-
-static struct socket *open_socket(uint32_t port, void *handle)
-{
-    struct sockaddr_conn local = {
-        .sconn_family = AF_CONN, .sconn_port = htons((uint16_t)port), .sconn_addr = handle};
-    struct socket *socket = usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, NULL, NULL, 0, NULL);
-    if (!socket || (tune(socket) && !usrsctp_bind(socket, (struct sockaddr *)&local, sizeof local)))
-        return socket;
-    int cause = errno;
-    usrsctp_close(socket);
-    errno = cause;
-    return NULL;
-}
-
-static bool read_status(struct socket *socket, struct sctp_status *status)
-{
-    socklen_t size = sizeof *status;
-    memset(status, 0, size);
-    return !usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, status, &size);
-}
-
 static void attend(struct udp_assoc *assoc)
 {
-    struct sctp_status status;
     if (assoc->base.state == ASSOC_CONNECTING) {
-        if (!read_status(assoc->socket, &status) || status.sstat_state == SCTP_CLOSED)
+        unsigned streams = 0;
+        enum handshake handshake = library_handshake(assoc->socket, &streams);
+        if (handshake == HANDSHAKE_FAILED)
             assoc_abort(&assoc->base, strerror(ECONNREFUSED));
-        else if (status.sstat_state != SCTP_COOKIE_WAIT && status.sstat_state != SCTP_COOKIE_ECHOED)
-            assoc_established(&assoc->base, status.sstat_outstrms);
+        else if (handshake == HANDSHAKE_DONE)
+            assoc_established(&assoc->base, streams);
     }
     assoc_service(&assoc->base);
 }
@@ -175,19 +139,19 @@ static struct listener *find_listener(struct udp_transport *transport, const str
 static void accept_new(struct udp_transport *transport, const struct route *route, uint32_t port)
 {
     const struct listener *shared = find_listener(transport, NULL, port);
-    struct socket *socket = shared ? usrsctp_accept(shared->socket, NULL, NULL) : NULL;
+    struct socket *socket = shared ? library_accept(shared->socket) : NULL;
     if (!socket)
         return;
-    struct udp_assoc *assoc = tune(socket) ? create_assoc(transport, route) : NULL;
+    struct udp_assoc *assoc = create_assoc(transport, route);
     if (!assoc) {
         usrsctp_close(socket);
         return;
     }
-    struct sctp_status status;
     const struct listener *ours = find_listener(transport, route->tunnel, port);
+    unsigned streams = 1;
+    library_handshake(socket, &streams);
     assoc->socket = socket;
-    assoc_accepted(&assoc->base, read_status(socket, &status) ? status.sstat_outstrms : 1,
-                   ours ? ours->accept : NULL, ours ? ours->context : NULL);
+    assoc_accepted(&assoc->base, streams, ours ? ours->accept : NULL, ours ? ours->context : NULL);
 }
 
 static void handle_datagram(struct udp_transport *transport, const struct route *route, size_t size)
@@ -258,7 +222,7 @@ static bool udp_listen(struct transport *base, const struct endpoint *local, acc
         return fail_listen(error, "SCTP", &address);
     *listener =
         (struct listener){.tunnel = tunnel, .port = local->port, .accept = accept, .context = context};
-    listener->socket = shared ? shared->socket : open_socket(local->port, NULL);
+    listener->socket = shared ? shared->socket : library_open(local->port, NULL);
     listener->owns_socket = listener->socket && !shared;
     LIST_INSERT_HEAD(&transport->listeners, listener, link);
     return shared || (listener->socket && !usrsctp_listen(listener->socket, LISTEN_BACKLOG)) ||
@@ -277,57 +241,22 @@ static struct assoc *udp_connect(struct transport *base, const struct endpoint *
             tunnel_close(base->loop, route.tunnel);
         return NULL;
     }
-    struct sockaddr_conn peer = {
-        .sconn_family = AF_CONN, .sconn_port = htons((uint16_t)remote->port), .sconn_addr = assoc->handle};
+
     assoc->base.peer = address_with_port(route.peer, remote->port);
-    assoc->socket = open_socket(0, assoc->handle);
-    if (!assoc->socket ||
-        (usrsctp_connect(assoc->socket, (struct sockaddr *)&peer, sizeof peer) && errno != EINPROGRESS))
+    assoc->socket = library_open(0, assoc->handle);
+    if (!assoc->socket || !library_connect(assoc->socket, remote->port, assoc->handle))
         assoc_abort(&assoc->base, strerror(errno));
     return &assoc->base;
 }
 
 static enum io_result udp_receive(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece)
 {
-    struct sctp_rcvinfo info = {0};
-    socklen_t info_size = sizeof info;
-    unsigned info_type = 0;
-    int flags = 0;
-    ssize_t got = usrsctp_recvv(((struct udp_assoc *)assoc)->socket, room, size, NULL, NULL, &info,
-                                &info_size, &info_type, &flags);
-    if (got <= 0)
-        return !got ? IO_END : errno == EAGAIN ? IO_AGAIN : IO_FAILED;
-    if (flags & MSG_NOTIFICATION) {
-        struct sctp_assoc_change change = {0};
-        memcpy(&change, room, LESSER((size_t)got, sizeof change));
-        errno = change.sac_state == SCTP_RESTART ? ECONNRESET : ECONNABORTED;
-        return change.sac_state == SCTP_COMM_UP         ? IO_DONE
-               : change.sac_state == SCTP_SHUTDOWN_COMP ? IO_END
-                                                        : IO_FAILED;
-    }
-    *piece = (struct piece){(size_t)got, ntohl(info.rcv_ppid), info.rcv_sid, flags & MSG_EOR};
-    return IO_DONE;
+    return library_receive(((struct udp_assoc *)assoc)->socket, room, size, piece);
 }
 
-static bool set_send_buffer(struct socket *socket, size_t size)
-{
-    int wanted = (int)size;
-    return SET_OPTION(socket, SOL_SOCKET, SO_SNDBUF, wanted);
-}
-
-/* A message must fit the send buffer whole, so a large one gets a larger buffer while it is handed over. */
 static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *message)
 {
-    struct socket *socket = ((struct udp_assoc *)assoc)->socket;
-    struct sctp_sndinfo info = {.snd_sid = message->stream, .snd_ppid = htonl(message->ppid)};
-    bool enlarged = message->bytes.size > SEND_BUFFER / 4 &&
-                    set_send_buffer(socket, 2 * message->bytes.size + SEND_BUFFER);
-    ssize_t sent = usrsctp_sendv(socket, message->bytes.data, message->bytes.size, NULL, 0, &info,
-                                 sizeof info, SCTP_SENDV_SNDINFO, 0);
-    enum io_result result = sent >= 0 ? IO_DONE : errno == EAGAIN ? IO_AGAIN : IO_FAILED;
-    if (enlarged)
-        set_send_buffer(socket, SEND_BUFFER); /* failing that, it only stays large */
-    return result;
+    return library_send(((struct udp_assoc *)assoc)->socket, message);
 }
 
 /* An association is attended after each of its datagrams and each tick, so there is nothing to watch. */
@@ -369,32 +298,9 @@ static void udp_destroy(struct transport *base)
         tunnel_close(base->loop, tunnel);
     }
     ev_timer_stop(base->loop, &transport->tick);
-    /* The library frees closed sockets from its timers, and will not finish before. */
-    for (unsigned tries = 0; usrsctp_finish() && tries < 100; tries++)
-        usrsctp_handle_timers(100);
+    library_stop();
     the_transport = NULL;
     free(transport);
-}
-
-static void start_library(void)
-{
-    usrsctp_init_nothreads(0, output, NULL);
-    usrsctp_sysctl_set_sctp_sendspace(SEND_BUFFER);
-    usrsctp_sysctl_set_sctp_nr_outgoing_streams_default(STREAMS_WANTED);
-    usrsctp_sysctl_set_sctp_rto_min_default(RTO_MIN_MS);
-    usrsctp_sysctl_set_sctp_rto_initial_default(RTO_INITIAL_MS);
-    usrsctp_sysctl_set_sctp_rto_max_default(RTO_MAX_MS);
-    usrsctp_sysctl_set_sctp_init_rto_max_default(RTO_MAX_MS);
-    usrsctp_sysctl_set_sctp_heartbeat_interval_default(HEARTBEAT_MS);
-    usrsctp_sysctl_set_sctp_assoc_rtx_max_default(MAX_RETRANSMISSIONS);
-    usrsctp_sysctl_set_sctp_path_rtx_max_default(MAX_RETRANSMISSIONS);
-    /* With address changes off, the library's one helper thread never sends. */
-    usrsctp_sysctl_set_sctp_auto_asconf(0);
-    usrsctp_sysctl_set_sctp_asconf_enable(0);
-    usrsctp_sysctl_set_sctp_auth_enable(0);
-    usrsctp_sysctl_set_sctp_reconfig_enable(0);
-    usrsctp_sysctl_set_sctp_pr_enable(0);
-    usrsctp_sysctl_set_sctp_ecn_enable(0);
 }
 
 struct transport *udp_transport_create(struct error *error)
@@ -419,6 +325,6 @@ struct transport *udp_transport_create(struct error *error)
     transport->base.backend = &backend;
     ev_timer_init(&transport->tick, on_tick, TICK_S, TICK_S);
     the_transport = transport;
-    start_library();
+    library_start(output);
     return &transport->base;
 }

@@ -121,7 +121,7 @@ enum outcome database_open(struct database *database, struct loaded *loaded)
         return DATABASE_NEWER;
     }
     if (status == SQLITE_OK && version)
-        status = schema_load(database->sqlite, loaded);
+        status = load_tables(database->sqlite, loaded);
     if (status != SQLITE_OK) {
         loaded_free(loaded);
         return note_failure(database, status);
@@ -174,9 +174,9 @@ static enum outcome try_write(struct database *database, const struct batch *bat
     int status = database->sqlite ? SQLITE_OK : connect_to_file(database);
     database->was_read |= status == SQLITE_OK;
     if (status == SQLITE_OK && !database->statements[COMMIT])
-        status = schema_prepare(database);
+        status = save_prepare(database);
     if (status == SQLITE_OK)
-        status = schema_write(database, batch);
+        status = save_batch(database, batch);
     if (status == SQLITE_OK && batch->whole && !batch->run.clean)
         prepare_log(database->sqlite);
     return status == SQLITE_OK ? DATABASE_OK : note_failure(database, status);

@@ -1,4 +1,4 @@
-/* The SQLite file. Everything here blocks, and only one thread uses it at a time. */
+/* What the files of the store share. All that touches the file blocks, and is for one thread at a time. */
 #pragma once
 
 #include "base/error.h"
@@ -55,15 +55,29 @@ struct database {
     struct error set_aside; /* not empty: a file has been set aside, and this says where and why */
 };
 
+/* batch.c. A change that finds no memory leaves changes.failed set. */
+bool batch_add_event(struct batch *batch, const struct event *event); /* false if it changes nothing stored */
+void batch_add_table(struct batch *batch, const struct table *table);
+void batch_add_history(struct batch *batch, const struct history *history, uint64_t after_seq);
+void batch_empty(struct batch *batch);
+void batch_free(struct batch *batch);
+
 /* database.c */
 enum outcome database_open(struct database *database, struct loaded *loaded);
 bool database_write(struct database *database, const struct batch *batch);
 void database_mark_running(const struct database *database, bool running);
 void database_close(struct database *database);
 
-/* schema.c. These return SQLite's codes. */
+/* schema.c. Here and below, an int is one of SQLite's codes. */
+typedef int row_taker(sqlite3_stmt *row, void *context);
+int each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context);
 int schema_check(sqlite3 *sqlite, int *version);
-int schema_prepare(struct database *database);
-int schema_load(sqlite3 *sqlite, struct loaded *loaded);
-int schema_write(struct database *database, const struct batch *batch);
+int schema_create(sqlite3 *sqlite);
+
+/* load.c */
+int load_tables(sqlite3 *sqlite, struct loaded *loaded);
 void loaded_free(struct loaded *loaded);
+
+/* save.c */
+int save_prepare(struct database *database);
+int save_batch(struct database *database, const struct batch *batch);

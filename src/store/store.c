@@ -31,91 +31,24 @@ struct store {
     bool written;
 };
 
-/* While there are warnings we note now and then that we are alive, to know after a crash how long we were
- * down. */
+/* While there are warnings we note that we are alive, to know after a crash how long we were down. */
 static msec heartbeat_ms(const struct store *store)
 {
     msec limit = SECONDS(table_settings(store->setup.table)->resume_within_s);
     return limit ? LESSER(limit / 10, LONGEST_HEARTBEAT_MS) : LONGEST_HEARTBEAT_MS;
 }
 
-static void empty(struct batch *batch)
-{
-    buffer_clear(&batch->changes);
-    arena_reset(&batch->arena);
-}
-
-static void add(struct batch *batch, const struct change *change)
-{
-    buffer_append(&batch->changes, change, sizeof *change);
-}
-
-static void add_content(struct batch *batch, const struct content *content)
-{
-    struct saved_content saved = {content->number, content->payload, content->period_s, content->count};
-    struct payload *payload = &saved.payload;
-    payload->body.data = arena_copy(&batch->arena, payload->body.data, payload->body.size);
-    payload->coordinates.data =
-        arena_copy(&batch->arena, payload->coordinates.data, payload->coordinates.size);
-    struct change change = {PUT_CONTENT, .content = arena_copy(&batch->arena, &saved, sizeof saved)};
-    if (change.content && payload->body.data && payload->coordinates.data)
-        add(batch, &change);
-    else
-        batch->changes.failed = true;
-}
-
-static void add_parts(struct batch *batch, enum change_kind kind, const struct cell *cell,
-                      const struct warning *warning)
-{
-    for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
-        if (part->content)
-            add(batch, &(struct change){kind, .part = part_save(cell, part)});
-}
-
-static void add_everything(struct store *store)
-{
-    const struct table *table = store->setup.table;
-    struct batch *batch = &store->gathering;
-    empty(batch);
-    store->history_saved = 0;
-    for (const struct content *content = table_contents(table); content; content = LIST_NEXT(content, link))
-        add_content(batch, content);
-    for (size_t i = 0; i < table_cell_count(table); i++) {
-        const struct cell *cell = table_cell_at(table, i);
-        for (size_t j = 0; j < cell->warning_count; j++)
-            add_parts(batch, PUT_PART, cell, cell_warning(cell, j));
-    }
-}
-
-static void add_new_history(struct store *store)
-{
-    const struct history *history = store->setup.history;
-    size_t first = history_count(history);
-    while (first && history_at(history, first - 1)->seq > store->history_saved)
-        first--;
-    store->gathering.oldest_history = first < history_count(history) ? history_at(history, 0)->seq : 0;
-    for (size_t i = first; i < history_count(history); i++)
-        add(&store->gathering, &(struct change){PUT_HISTORY, .history = *history_at(history, i)});
-    store->history_saved = history->last_seq;
-}
-
 void store_observe(struct store *store, const struct event *event)
 {
     struct batch *batch = &store->gathering;
-    if (event->kind == EVENT_CHANGED || event->kind == EVENT_ENDED) {
-        add_parts(batch, event->kind == EVENT_CHANGED ? PUT_PART : DELETE_PART, event->cell, event->warning);
-    } else if (event->kind == EVENT_CONTENT_ADDED) {
-        store->next_number = GREATER(store->next_number, event->content->number + 1);
-        add_content(batch, event->content);
-    } else if (event->kind == EVENT_CONTENT_GONE) {
-        add(batch, &(struct change){DELETE_CONTENT, .number = event->content->number});
-    } else {
+    if (!batch_add_event(batch, event))
         return;
-    }
+    if (event->kind == EVENT_CONTENT_ADDED)
+        store->next_number = GREATER(store->next_number, event->content->number + 1);
     store->changed = true;
     store->needs_whole |= batch->changes.failed || batch->changes.size + batch->arena.total > BATCH_LIMIT;
     if (store->needs_whole)
-        empty(batch);
+        batch_empty(batch);
 }
 
 static void write_batch(void *context)
@@ -154,7 +87,7 @@ static void on_written(void *context)
     store->stats.commits += store->written;
     store->needs_whole |= !store->written;
     note_health(store, store->written);
-    empty(&store->writing);
+    batch_empty(&store->writing);
     if (!store->written)
         loop_after(store->setup.loop, &store->nudge, RETRY_AFTER_S);
     else if (table_warning_count(store->setup.table))
@@ -169,9 +102,12 @@ static void on_nudge(struct ev_loop *loop, ev_timer *nudge, int events)
 static void start_commit(struct store *store, msec now, bool clean)
 {
     struct batch *batch = &store->gathering;
-    if (store->needs_whole)
-        add_everything(store);
-    add_new_history(store);
+    if (store->needs_whole) {
+        batch_empty(batch);
+        batch_add_table(batch, store->setup.table);
+    }
+    batch_add_history(batch, store->setup.history, store->needs_whole ? 0 : store->history_saved);
+    store->history_saved = store->setup.history->last_seq;
     batch->whole = store->needs_whole;
     batch->run = (struct run){now, wall_ms(), store->next_number, clean};
     batch->ticket = store->writing.ticket + 1;
@@ -290,10 +226,8 @@ void store_close(struct store *store, bool clean, msec now)
     ev_timer_stop(store->setup.loop, &store->nudge);
     database_close(&store->database);
     loaded_free(&store->loaded);
-    buffer_free(&store->gathering.changes);
-    buffer_free(&store->writing.changes);
-    arena_free(&store->gathering.arena);
-    arena_free(&store->writing.arena);
+    batch_free(&store->gathering);
+    batch_free(&store->writing);
     free(store);
 }
 

@@ -3,9 +3,7 @@
 #include "base/keymap.h"
 
 #include <stdlib.h>
-
-/* cell_result.group is free in a report, and here says whether the warning is still in the cell. */
-enum { SETTLED, ONGOING };
+#include <string.h>
 
 struct report_plan {
     LIST_ENTRY(report_plan) link;
@@ -17,16 +15,20 @@ struct report_plan {
     uint32_t sent;
     bool changed, killed, last_sent;
     size_t cell_count;
+    bool *ongoing;              /* for each cell, whether the warning is still in it; lies behind `cells` */
     struct cell_result cells[]; /* by rising ECGI */
 };
 
-/* Between the first and the last, reports are spread evenly: 3 over 100 broadcasts follow 1, 50 and 100. */
+/*
+ * Between the first and the last, reports are spread evenly, each after a broadcast of its own:
+ * 3 over 100 broadcasts follow 1, 50 and 100, and 3 over 3 follow each one.
+ */
 static uint32_t milestone_after(const struct report_plan *plan, uint32_t reached)
 {
-    for (uint64_t step = 1; step + 1 < plan->wanted; step++) {
-        uint32_t milestone = (uint32_t)(step * plan->broadcasts / (plan->wanted - 1));
+    for (uint64_t step = 1; step + 1 < LESSER(plan->wanted, plan->broadcasts); step++) {
+        uint64_t milestone = GREATER(step * plan->broadcasts / (plan->wanted - 1), step + 1);
         if (milestone > reached)
-            return milestone;
+            return (uint32_t)milestone;
     }
     return 0;
 }
@@ -35,8 +37,8 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
                   uint32_t wanted, uint64_t asker)
 {
     size_t count = answer->cells.count;
-    struct report_plan *plan =
-        reports->count < MAX_REPORT_PLANS ? malloc(sizeof *plan + count * sizeof *plan->cells) : NULL;
+    size_t size = sizeof(struct report_plan) + count * (sizeof(struct cell_result) + sizeof(bool));
+    struct report_plan *plan = reports->count < MAX_REPORT_PLANS ? malloc(size) : NULL;
     if (!plan)
         return false;
     *plan = (struct report_plan){
@@ -47,12 +49,12 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
         .milestone = wanted >= 2,
         .changed = true,
         .cell_count = count,
+        .ongoing = (bool *)(plan->cells + count),
     };
-    for (size_t i = 0; i < count; i++) {
-        plan->cells[i] = answer->cells.cells[i];
-        plan->cells[i].group = plan->cells[i].outcome == CELL_COUNTED ? ONGOING : SETTLED;
-    }
+    memcpy(plan->cells, answer->cells.cells, count * sizeof *plan->cells);
     qsort(plan->cells, count, sizeof *plan->cells, compare_keys);
+    for (size_t i = 0; i < count; i++)
+        plan->ongoing[i] = plan->cells[i].outcome == CELL_COUNTED;
     LIST_INSERT_HEAD(&reports->plans, plan, link);
     reports->count++;
     return true;
@@ -62,8 +64,9 @@ static void note_end(struct report_plan *plan, const struct event *event)
 {
     struct cell_result *cell =
         bsearch(&event->cell->spec.ecgi, plan->cells, plan->cell_count, sizeof *cell, compare_keys);
-    if (!cell || cell->group != ONGOING)
+    if (!cell || !plan->ongoing[cell - plan->cells])
         return;
+    plan->ongoing[cell - plan->cells] = false;
     *cell = warning_result(event->cell, event->warning);
     if (event->reason == END_STALE || event->reason == END_CELL_REMOVED)
         cell->outcome = CELL_UNAVAILABLE;
@@ -102,16 +105,16 @@ static struct progress refresh(struct report_plan *plan, const struct table *tab
     uint32_t slowest = UINT32_MAX;
     uint32_t furthest = 0;
     bool ongoing = false;
-    for (struct cell_result *result = plan->cells; result < plan->cells + plan->cell_count; result++) {
-        const struct cell *cell =
-            result->group == ONGOING ? table_cell(table, key_number(result->ecgi)) : NULL;
+    for (size_t i = 0; i < plan->cell_count; i++) {
+        struct cell_result *result = &plan->cells[i];
+        const struct cell *cell = plan->ongoing[i] ? table_cell(table, key_number(result->ecgi)) : NULL;
         const struct warning *warning = cell ? cell_find(cell, plan->id) : NULL;
         furthest = GREATER(furthest, result->broadcasts);
         if (!warning)
             continue;
         ongoing = true;
         *result = warning_result(cell, warning);
-        result->group = ONGOING;
+
         if (cell_is_up(cell))
             slowest = LESSER(slowest, warning_counted_part(warning)->broadcasts);
         else

@@ -91,7 +91,7 @@ static void echo(char **words)
     struct endpoint endpoint = loopback(words[0]);
     struct transport *transport = transport_create(loop, TRANSPORT_UDP, &error);
     check(transport && link.file >= 0 && transport_listen(transport, &endpoint, on_accepted, &link, &error));
-    complain(0, "ready");
+    remark("ready");
     ev_run(loop, 0);
 }
 
@@ -183,7 +183,7 @@ static void watch(char **words)
     struct buffer in = {0};
     int fd = monitor(words[0]);
     check(words[1]);
-    complain(0, "ready");
+    remark("ready");
     for (msec end = monotonic_ms() + SECONDS(number(words[1]));
          monotonic_ms() < end && unix_receive(fd, &in);) {
         long arrival = (long)monotonic_us();

@@ -1,5 +1,4 @@
-/* A whole daemon inside the test's process, on the manual clock, with one MME over a transport made of
- * memory. */
+/* A whole daemon inside the test's process, on the manual clock, with one MME that reaches it in memory. */
 #pragma once
 
 #include "daemon/daemon.h"

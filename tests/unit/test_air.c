@@ -120,8 +120,7 @@ static void on_alert(void *context, const struct payload *alert)
     reception->whole = true;
 }
 
-/* When a phone that `page` wakes at `woken` has the message, or NEVER. It sleeps again once the SIB is
- * cleared. */
+/* When a phone that `page` wakes at `woken` has the message, or NEVER. A cleared SIB sends it to sleep. */
 static msec reception_time(const struct air *air, const struct sighting *page, msec woken)
 {
     struct phone phone = {0};

@@ -1,5 +1,4 @@
-/* Fails each allocation in turn, alone and with all that follow, in a whole daemon. LeakSanitizer checks the
- * rest. */
+/* In a whole daemon, fails each allocation in turn: alone, and with all that follow. LSan finds leaks. */
 #include "unit.h"
 
 #include "../support/rig.h"

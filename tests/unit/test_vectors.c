@@ -1,5 +1,4 @@
-/* Every S1AP and SBc-AP vector: its stated meaning encodes to its bytes, and its bytes decode to that
- * meaning. */
+/* Each S1AP and SBc-AP vector: its stated meaning encodes to its bytes, and they decode to that meaning. */
 #include "unit.h"
 
 #include "s1ap/s1ap.h"
@@ -136,8 +135,7 @@ static struct area first_cells(size_t count)
     return (struct area){AREA_CELLS, count, keys};
 }
 
-/* Cells 0x19b01 and on, under TAC 1 or emergency area 7, with 3 and 65535 broadcasts where there are counts.
- */
+/* Cells 0x19b01 and on, under TAC 1 or emergency area 7. Their counts, if any, are 3 and 65535. */
 static struct ap_message listing(enum ap_kind kind, enum area_form form, size_t count)
 {
     struct ap_message message = with(plain(kind), AP_RESULTS);

@@ -1,0 +1,34 @@
+#include "cli/terminal.h"
+
+#include "base/text.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LONGEST_TEXT (16 * KIB) /* 15 pages, every character escaped */
+
+static bool wants_colour(void)
+{
+    const char *terminal = getenv("TERM");
+    const char *refusal = getenv("NO_COLOR");
+    return terminal && strcmp(terminal, "dumb") != 0 && !(refusal && *refusal) && isatty(STDOUT_FILENO);
+}
+
+void print_text(enum tone tone, const char *text)
+{
+    char escaped[LONGEST_TEXT];
+    text_escape(escaped, sizeof escaped, text);
+    if (tone != PLAIN && wants_colour())
+        printf("\033[%sm%s\033[0m", tone == STRONG ? "1" : "1;31", escaped);
+    else
+        fputs(escaped, stdout);
+}
+
+void print_json_line(const json_t *value)
+{
+    /* ASCII, so that no control character reaches a terminal even here. */
+    json_dumpf(value, stdout, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9));
+    putchar('\n');
+}

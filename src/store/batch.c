@@ -1,0 +1,82 @@
+/* Gathering the changes of one transaction. They are copies, because the table moves on meanwhile. */
+#include "database.h"
+
+static void add(struct batch *batch, const struct change *change)
+{
+    buffer_append(&batch->changes, change, sizeof *change);
+}
+
+static void add_content(struct batch *batch, const struct content *content)
+{
+    struct saved_content saved = {content->number, content->payload, content->period_s, content->count};
+    struct payload *payload = &saved.payload;
+    payload->body.data = arena_copy(&batch->arena, payload->body.data, payload->body.size);
+    payload->coordinates.data =
+        arena_copy(&batch->arena, payload->coordinates.data, payload->coordinates.size);
+    struct change change = {PUT_CONTENT, .content = arena_copy(&batch->arena, &saved, sizeof saved)};
+    if (change.content && payload->body.data && payload->coordinates.data)
+        add(batch, &change);
+    else
+        batch->changes.failed = true;
+}
+
+static void add_parts(struct batch *batch, enum change_kind kind, const struct cell *cell,
+                      const struct warning *warning)
+{
+    for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
+        if (part->content)
+            add(batch, &(struct change){kind, .part = part_save(cell, part)});
+}
+
+bool batch_add_event(struct batch *batch, const struct event *event)
+{
+    switch (event->kind) {
+    case EVENT_CHANGED:
+        add_parts(batch, PUT_PART, event->cell, event->warning);
+        return true;
+    case EVENT_ENDED:
+        add_parts(batch, DELETE_PART, event->cell, event->warning);
+        return true;
+    case EVENT_CONTENT_ADDED:
+        add_content(batch, event->content);
+        return true;
+    case EVENT_CONTENT_GONE:
+        add(batch, &(struct change){DELETE_CONTENT, .number = event->content->number});
+        return true;
+    default:
+        return false;
+    }
+}
+
+void batch_add_table(struct batch *batch, const struct table *table)
+{
+    for (const struct content *content = table_contents(table); content; content = LIST_NEXT(content, link))
+        add_content(batch, content);
+    for (size_t i = 0; i < table_cell_count(table); i++) {
+        const struct cell *cell = table_cell_at(table, i);
+        for (size_t j = 0; j < cell->warning_count; j++)
+            add_parts(batch, PUT_PART, cell, cell_warning(cell, j));
+    }
+}
+
+void batch_add_history(struct batch *batch, const struct history *history, uint64_t after_seq)
+{
+    size_t first = history_count(history);
+    while (first && history_at(history, first - 1)->seq > after_seq)
+        first--;
+    batch->oldest_history = first < history_count(history) ? history_at(history, 0)->seq : 0;
+    for (size_t i = first; i < history_count(history); i++)
+        add(batch, &(struct change){PUT_HISTORY, .history = *history_at(history, i)});
+}
+
+void batch_empty(struct batch *batch)
+{
+    buffer_clear(&batch->changes);
+    arena_reset(&batch->arena);
+}
+
+void batch_free(struct batch *batch)
+{
+    buffer_free(&batch->changes);
+    arena_free(&batch->arena);
+}
