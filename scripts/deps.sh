@@ -8,7 +8,7 @@ packages_of() {
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
         libsqlite3-dev libsystemd-dev libmicrohttpd-dev ;;
     test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark user-mode-linux kmod iproute2 \
-        util-linux prometheus systemd ;;
+        util-linux systemd ;;
     lint) echo clang-format clang-tidy flake8 mypy shellcheck ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;

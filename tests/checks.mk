@@ -10,7 +10,7 @@ PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system $(PYTES
 
 test:
 	@scripts/deps.sh install build test
-	+@$(PARALLEL) programs build/tests/sctp_pipe
+	+@$(PARALLEL) programs build/tests/sctp_pipe build/tests/promtool
 	+@$(PARALLEL) VARIANT=sanitized testables
 	@$(MAKE) --no-print-directory VARIANT=sanitized unit-tests
 	PWSD_BUILD=build/sanitized $(PYTEST)
@@ -39,6 +39,9 @@ $(OUT)/tests/bench_%: $(OUT)/obj/tests/bench/bench_%.o $(SUPPORT) $(LIBRARY)
 $(OUT)/tests/sctp_pipe: $(OUT)/obj/tests/tools/sctp_pipe.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -Wl,--wrap=setsockopt -o $@ $^ $(LIBS)
+
+build/tests/promtool:
+	$(call say,GET) scripts/promtool.sh $@
 
 lint:
 	@scripts/deps.sh install build lint
@@ -70,7 +73,7 @@ fuzzers: $(FUZZERS:%=$(OUT)/tests/%)
 
 coverage:
 	@scripts/deps.sh install build test coverage
-	+@$(PARALLEL) programs build/tests/sctp_pipe
+	+@$(PARALLEL) programs build/tests/sctp_pipe build/tests/promtool
 	+@$(PARALLEL) VARIANT=coverage testables
 	@find build/coverage -name '*.gcda' -delete
 	@$(MAKE) --no-print-directory VARIANT=coverage unit-tests

@@ -168,3 +168,9 @@ def test_the_simulator_stays_for_the_reports_that_will_come(lab):
     mme.await_log("REPORT")
     daemon.advance(6000)
     assert mme.popen.wait(60) == 0 and counts_reported(mme.log()) == [[1], [50], [100]]
+
+    words = "--json write --id 4371 --text x --period 3600 --count 2 --reports 9".split()
+    mme = lab.spawn("pws-mme", *daemon.mme_flags(), *words, "--cell", A)
+    mme.await_log("REPORT")
+    daemon.advance(4000)
+    assert mme.popen.wait(60) == 0 and counts_reported(mme.log()) == [[1], [2]]

@@ -77,25 +77,15 @@ def test_a_timeline_says_what_it_left_out(lab):
     daemon.process.stop()
     assert handset.popen.wait(60) == 0
     picture = (lab.folder / "t.svg").read_text()
-    assert (picture.count("class="), picture.count(">0x19b")) == (
-        20000,
-        16,
-    ) and "marks are left out" in picture
+    assert (picture.count("class="), picture.count(">0x19b")) == (20000, 16)
+    assert "marks are left out" in picture
 
 
 def serve(lab):
     lab.build = RELEASE
     s1, sbc = lab.port(), lab.port()
-    process = lab.spawn(
-        "pws-mme",
-        "--transport",
-        "udp",
-        "--listen",
-        f"127.0.0.1:{s1}/{s1}",
-        "serve",
-        "--sbc",
-        f"127.0.0.1:{sbc}/{sbc}",
-    )
+    command = f"--transport udp --listen 127.0.0.1:{s1}/{s1} serve --sbc 127.0.0.1:{sbc}/{sbc}"
+    process = lab.spawn("pws-mme", *command.split())
     process.await_log("ready")
     return process, s1, sbc
 
@@ -109,19 +99,9 @@ def test_serve_takes_64_cbcs(lab):
 
 def test_the_simulator_takes_1000_enbs(lab):
     process, s1, _ = serve(lab)
+    connects = ["--connect", f"127.0.0.1:{s1}/{s1}"] * 501
     for _ in range(2):  # other simulators stand in for eNBs, and wait for one more than they can have
-        lab.spawn(
-            "pws-mme",
-            "--transport",
-            "udp",
-            *["--connect", f"127.0.0.1:{s1}/{s1}"] * 501,
-            "--enbs",
-            502,
-            "--timeout",
-            100,
-            "kill",
-            "--all",
-        )
+        lab.spawn("pws-mme", *connects, *"--transport udp --enbs 502 --timeout 100 kill --all".split())
     process.await_log("there are already 1000 eNBs")
 
 

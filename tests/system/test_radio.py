@@ -250,24 +250,8 @@ def test_the_handset_shows_each_alert_once_and_draws_the_timeline(lab):
     daemon.pws_mme(
         "write", "--id", "tsunami", "--type", "tsunami", "--alert", "--popup", "--text", "Go", "--cell", A
     )
-    daemon.pws_mme(
-        "write",
-        "--id",
-        "extreme",
-        "--text",
-        text,
-        "--language",
-        "ja",
-        "--period",
-        5,
-        "--count",
-        3,
-        "--concurrent",
-        "--cell",
-        A,
-        "--polygon",
-        "35,139 36,139 36,140",
-    )
+    command = f"write --id extreme --language ja --period 5 --count 3 --concurrent --cell {A}"
+    daemon.pws_mme(*command.split(), "--text", text, "--polygon", "35,139 36,139 36,140")
     daemon.advance(20)
     assert phone.stop() == 0 and plain.popen.wait(60) == 0
     primary, secondary, cmas = (json.loads(line) for line in phone.log().splitlines()[1:])

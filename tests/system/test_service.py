@@ -12,11 +12,12 @@ import urllib.request
 import pytest
 
 import wire
-from lab import CELLS, ROOT, A, B, C, Lines, Process, many_cells, until
+from lab import CELLS, RELEASE, ROOT, A, B, C, Lines, Process, many_cells, until
 from wire import VECTORS, counts, kill, listed, write
 
 COMMENT = 0x100000  # the severity of our own packet comments in Wireshark
 PROGRAMS = ["pwsd", "pwsctl", "pws-mme", "pws-handset"]
+PROMTOOL = RELEASE / "tests/promtool"
 
 
 def test_tables_for_people_and_json_for_scripts(lab):
@@ -31,14 +32,7 @@ def test_tables_for_people_and_json_for_scripts(lab):
     cells = [{"cell": A, "broadcasts": 3, "counter": "exact"}]
     assert (warning["message_id"], warning["serial"], warning["cells"]) == (4370, 12288, cells)
     assert json.loads(daemon.ctl("--json", "kill", 4370, "0x3000")) == {"cells": cells}
-    assert daemon.ctl("history").splitlines()[1].split()[1:] == [
-        "4370",
-        "0x3000",
-        "operator",
-        "0x19b01",
-        "3",
-        "exact",
-    ]
+    assert daemon.ctl("history").splitlines()[1].split()[1:] == "4370 0x3000 operator 0x19b01 3 exact".split()
     assert re.search(r"^broadcasts +3$", daemon.ctl("stats"), re.M) and "Nothing" in daemon.ctl(
         "kill", "--all"
     )
@@ -136,7 +130,7 @@ def test_metrics(lab):
     for connection in idle:
         connection.close()
     page = fetch(f"http://127.0.0.1:{port}/metrics", timeout=60).read()
-    subprocess.run(["promtool", "check", "metrics"], input=page, check=True)
+    subprocess.run([PROMTOOL, "check", "metrics"], input=page, check=True)
     for line in (
         'requests_total{procedure="write"} 2',
         'errors_total{direction="ours"} 1',
@@ -146,7 +140,7 @@ def test_metrics(lab):
     ):
         assert f"\npwsd_{line}\n" in page.decode()
     rules = ROOT / "conf/alerts.yml"
-    subprocess.run(["promtool", "check", "rules", rules], check=True)
+    subprocess.run([PROMTOOL, "check", "rules", rules], check=True)
     assert all(f"\n{name}" in page.decode() for name in re.findall(r"pwsd_\w+", rules.read_text()))
     with pytest.raises(urllib.error.HTTPError):
         fetch(f"http://127.0.0.1:{port}/", timeout=60)
@@ -178,23 +172,11 @@ def test_wireshark_reads_all_that_we_send(lab):
         "_ws.expert.severity",
         only="frame.packet_flags_direction == 2",
     )
-    assert {row[0].split(",")[0] for row in rows} == {
-        "",
-        "14",
-        "15",
-        "17",
-        "29",
-        "30",
-        "36",
-        "43",
-        "49",
-        "51",
-    }
+    assert {row[0].split(",")[0] for row in rows} == {"", *"14 15 17 29 30 36 43 49 51".split()}
     for name in ("SIB10", "SIB11", "SIB12", "Paging (ETWS)", "Paging (CMAS)"):
         assert any(name in row[1] for row in rows)
-    assert [
-        row for row in rows if max(map(int, row[2].split(","))) > COMMENT and "Paging" not in row[1]
-    ] == []
+    remarked_on = [row for row in rows if max(map(int, row[2].split(","))) > COMMENT]
+    assert [row for row in remarked_on if "Paging" not in row[1]] == []
 
 
 def test_a_capture_is_bounded(lab):
@@ -228,9 +210,8 @@ def test_a_log_that_nobody_reads_blocks_nothing(lab):
 
 def test_readiness_watchdog_and_journal_priorities(lab):
     daemon = lab.plan(enb={"id": 1})  # which earns a warning
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd, open(
-        lab.folder / "journal", "w+"
-    ) as journal:
+    systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+    with systemd, open(lab.folder / "journal", "w+") as journal:
         systemd.bind(str(lab.folder / "notify"))
         systemd.settimeout(60)
         identity = os.fstat(journal.fileno())

@@ -9,7 +9,22 @@ from lab import RELEASE, ROOT, TRANSPORT, A, B, remote
 from wire import VECTORS, parse
 
 SETUP = {"listen": {"s1_setup": True}}
-TEST = ["--text", "Test", "--dcs", "0x48"]
+TEST = "--text Test --dcs 0x48"
+COMMANDS = {
+    "write-cmas": f"write --id presidential --period 10 --count 0 --concurrent {TEST}",
+    "write-cells": "write --id 4371 --serial 0x3011 --period 60 --count 5 --concurrent"
+    f" --cell {A} --cell 001-01:0x19b02 {TEST}",
+    "write-tais": "write --id 4371 --serial 0x3011 --period 4095 --count 65535 --concurrent"
+    f" --tai 001-01:1,0xfffd {TEST}",
+    "write-extended-period-2-octets": "write --id monthly-test --serial 1 --period 7200 --count 2"
+    f" --concurrent {TEST}",
+    "write-etws-primary": f"write --id 4352 --type 0x0180 --security {bytes(range(50)).hex()}",
+    "write-etws-both": f"write --id tsunami --type tsunami --alert --popup --period 5 --count 3 {TEST}",
+    "write-10000-cells": "write --id 4370 --serial 3 --period 10 --count 0 --concurrent"
+    f" --cell 1..10000 {TEST}",
+    "kill-all-eai": "kill --id 4370 --all --eai 7",
+    "reset": f"send {VECTORS['reset'].hex()}",
+}
 
 
 def sent_by(lab, *words):
@@ -25,134 +40,18 @@ def sent_by(lab, *words):
     return request
 
 
-@pytest.mark.parametrize(
-    "name, words",
-    [
-        (
-            "write-cmas",
-            ["write", "--id", "presidential", "--period", 10, "--count", 0, "--concurrent", *TEST],
-        ),
-        (
-            "write-cells",
-            [
-                "write",
-                "--id",
-                4371,
-                "--serial",
-                "0x3011",
-                "--period",
-                60,
-                "--count",
-                5,
-                "--concurrent",
-                "--cell",
-                A,
-                "--cell",
-                "001-01:0x19b02",
-                *TEST,
-            ],
-        ),
-        (
-            "write-tais",
-            [
-                "write",
-                "--id",
-                4371,
-                "--serial",
-                "0x3011",
-                "--period",
-                4095,
-                "--count",
-                65535,
-                "--concurrent",
-                "--tai",
-                "001-01:1,0xfffd",
-                *TEST,
-            ],
-        ),
-        (
-            "write-extended-period-2-octets",
-            [
-                "write",
-                "--id",
-                "monthly-test",
-                "--serial",
-                1,
-                "--period",
-                7200,
-                "--count",
-                2,
-                "--concurrent",
-                *TEST,
-            ],
-        ),
-        (
-            "write-etws-primary",
-            ["write", "--id", 4352, "--type", "0x0180", "--security", bytes(range(50)).hex()],
-        ),
-        (
-            "write-etws-both",
-            [
-                "write",
-                "--id",
-                "tsunami",
-                "--type",
-                "tsunami",
-                "--alert",
-                "--popup",
-                "--period",
-                5,
-                "--count",
-                3,
-                *TEST,
-            ],
-        ),
-        (
-            "write-10000-cells",
-            [
-                "write",
-                "--id",
-                4370,
-                "--serial",
-                3,
-                "--period",
-                10,
-                "--count",
-                0,
-                "--concurrent",
-                "--cell",
-                "1..10000",
-                *TEST,
-            ],
-        ),
-        ("kill-all-eai", ["kill", "--id", 4370, "--all", "--eai", 7]),
-        ("reset", ["send", VECTORS["reset"].hex()]),
-    ],
-)
-def test_flags_make_the_vectors(lab, name, words):
-    assert sent_by(lab, *words) == VECTORS[name]
+@pytest.mark.parametrize("vector", COMMANDS)
+def test_flags_make_the_vectors(lab, vector):
+    assert sent_by(lab, *COMMANDS[vector].split()) == VECTORS[vector]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_text_from_a_file_and_shapes(lab, encoding):
     (lab.folder / "text").write_bytes("Prix: 5€\r\n{üö}\r\n".encode(encoding))
-    request = sent_by(
-        lab,
-        "write",
-        "--id",
-        4370,
-        "--text-file",
-        "text",
-        "--language",
-        "FR",
-        "--fix-wait",
-        30,
-        "--circle",
-        "40,-75,10",
-    )
-    assert (
-        parse(request).ies[118] == b"\3" and parse(request).ies[286][2:].hex() == "100c1e3028b8e38d2aaaa00280"
-    )
+    command = "write --id 4370 --text-file text --language FR --fix-wait 30 --circle 40,-75,10"
+    request = sent_by(lab, *command.split())
+    assert parse(request).ies[118] == b"\3"
+    assert parse(request).ies[286][2:].hex() == "100c1e3028b8e38d2aaaa00280"
     assert wire.tshark("s1ap", [request], "s1ap.WarningMessageContents.decoded_page") == [["Prix: 5€\\n{üö}"]]
 
 
@@ -272,23 +171,8 @@ def test_a_wrong_scenario_sends_nothing(lab, step, message):
 def test_one_simulator_and_200_daemons(lab):
     lab.build = RELEASE
     port = lab.port()
-    mme = lab.spawn(
-        "pws-mme",
-        "--transport",
-        "udp",
-        "--listen",
-        f"127.0.0.1:{port}/{port}",
-        "--enbs",
-        200,
-        "--timeout",
-        120,
-        "--json",
-        "write",
-        "--id",
-        4380,
-        "--text",
-        "Test",
-    )
+    flags = f"--transport udp --listen 127.0.0.1:{port}/{port} --enbs 200 --timeout 120 --json"
+    mme = lab.spawn("pws-mme", *flags.split(), "write", "--id", 4380, "--text", "Test")
     daemons = [
         lab.plan(
             enb={"id": i}, cells=[{"id": i << 8, "tac": 1}], s1={"listen": None, "connect": [remote(port)]}
@@ -298,7 +182,6 @@ def test_one_simulator_and_200_daemons(lab):
     for daemon in daemons:
         daemon.launch()
     assert mme.popen.wait(180) == 0, mme.log()
-    assert sorted(json.loads(line)["cells"][0]["cell"] for line in mme.log().splitlines()) == [
-        i << 8 for i in range(200)
-    ]
+    answered = [json.loads(line)["cells"][0]["cell"] for line in mme.log().splitlines()]
+    assert sorted(answered) == [i << 8 for i in range(200)]
     assert all(len(daemon.counts()) == 1 for daemon in daemons)

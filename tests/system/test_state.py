@@ -33,10 +33,8 @@ def test_a_clean_stop_keeps_counts_phase_and_history(lab):
     monitor = daemon.radio()
     assert daemon.counts() == {(1, cell): 3 for cell in CELLS} and daemon.call("history") == history != []
     daemon.advance(60)
-    assert [line["time_ms"] for line in monitor.drain() if line["type"] == "page" and line["cell"] == A] == [
-        7000,
-        17000,
-    ]
+    pages = [line["time_ms"] for line in monitor.drain() if line["type"] == "page" and line["cell"] == A]
+    assert pages == [7000, 17000]
     assert daemon.call("history")[0]["cells"][0] == {"cell": A, "broadcasts": 5, "counter": "exact"}
 
 
@@ -107,9 +105,8 @@ def test_a_burst_of_requests_shares_commits_and_is_answered_in_order(lab):
         wire.u16(serial) for serial in range(1500)
     ]
     assert daemon.call("stats")["store_commits"] < 1500
-    assert sql(lab, "SELECT count(*) FROM history") == [(4096,)] and sql(
-        lab, "SELECT count(*) FROM contents"
-    ) == [(1,)]
+    assert sql(lab, "SELECT count(*) FROM history") == [(4096,)]
+    assert sql(lab, "SELECT count(*) FROM contents") == [(1,)]
     assert sum(len(entry["cells"]) for entry in daemon.call("history")) == 4096
 
 

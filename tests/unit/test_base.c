@@ -1,6 +1,7 @@
 #include "unit.h"
 
 #include "base/ident.h"
+#include "base/queue.h"
 #include "base/text.h"
 #include "os/address.h"
 
@@ -59,10 +60,29 @@ TEST(an_arena_has_a_limit)
     arena_free(&arena);
 }
 
+TEST(a_queue_keeps_order_tags_and_its_limit)
+{
+    static const uint8_t octets[100] = {1, 2, 3};
+    struct queue queue = {0};
+    for (size_t size = 0; size < sizeof octets; size++)
+        assert_true(queue_push(&queue, (struct queued){{octets, size}, ~size}, SIZE_MAX));
+    assert_false(queue_push(&queue, (struct queued){{octets, 1}, 0}, queue_size(&queue)));
+    for (size_t size = 0; size < sizeof octets; size++, queue_pop(&queue)) {
+        assert_bytes_equal(queue_peek(&queue).message, ((struct bytes){octets, size}));
+        assert_int_equal(queue_peek(&queue).tag, ~size);
+    }
+    assert_true(!queue.count && !queue_size(&queue));
+    queue_clear(&queue);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(plmn_digits),
-                                       cmocka_unit_test(text_from_outside_stays_text),
-                                       cmocka_unit_test(networks), cmocka_unit_test(an_arena_has_a_limit)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(plmn_digits),
+        cmocka_unit_test(text_from_outside_stays_text),
+        cmocka_unit_test(networks),
+        cmocka_unit_test(an_arena_has_a_limit),
+        cmocka_unit_test(a_queue_keeps_order_tags_and_its_limit),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -120,10 +120,12 @@ static bool model_write(struct model_cell *cell, size_t id, const struct write_r
         *warning = (struct model_warning){.ongoing = true};
     warning->primary_due |= request->has_warning_type && !warning->has_primary;
     warning->has_primary |= request->has_warning_type;
-    if (text && !warning->has_text)
-        *warning = (struct model_warning){
-            true, warning->has_primary,      true, warning->primary_due, warning->primaries, 0, n,
-            now,  SECONDS(request->period_s)};
+    if (text && !warning->has_text) {
+        warning->has_text = true;
+        warning->count = n;
+        warning->due = now;
+        warning->period = SECONDS(request->period_s);
+    }
     return true;
 }
 
@@ -163,9 +165,10 @@ static void step_kill(struct trial *trial)
     struct answer answer;
     for (size_t c = 0; c < CELLS; c++) {
         struct model_cell *cell = &trial->cells[c];
-        counts[c] = !is_in_area(cell, &area) ? -1
-                    : all                    ? (ongoing_in(cell) ? 0 : -1)
-                                             : model_count(&cell->warnings[id]);
+        int count_for_all = ongoing_in(cell) ? 0 : -1;
+        counts[c] = all ? count_for_all : model_count(&cell->warnings[id]);
+        if (!is_in_area(cell, &area))
+            counts[c] = -1;
         for (size_t i = 0; counts[c] >= 0 && i < IDS; i++)
             cell->warnings[i].ongoing &= !all && i != id;
     }
