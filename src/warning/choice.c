@@ -68,7 +68,8 @@ static bool outranks(struct claim a, struct claim b)
 struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel)
 {
     struct claim best = claim_to_broadcast(table, carousel);
-    FOR_EACH_IN_LINE (warning, carousel, LINE_OWED) {
+    struct warning *warning = lineup_first(carousel, LINE_OWED);
+    for (; warning; warning = lineup_next(carousel, LINE_OWED, warning)) {
         struct claim claim = claim_to_extra_pass(table, carousel, warning);
         if (outranks(claim, best))
             best = claim;
@@ -81,7 +82,8 @@ struct warning *choice_next_pass(const struct table *table, const struct carouse
 msec choice_next_chance(const struct table *table, const struct carousel *carousel)
 {
     msec next = choice_next_due(carousel);
-    FOR_EACH_IN_LINE (warning, carousel, LINE_OWED) {
+    struct warning *warning = lineup_first(carousel, LINE_OWED);
+    for (; warning; warning = lineup_next(carousel, LINE_OWED, warning)) {
         msec closing = warning_part(warning, carousel->sib)->all_awake;
         if (closing > table->now)
             next = LESSER(next, closing);

@@ -106,10 +106,6 @@ struct warning *lineup_next(const struct carousel *carousel, enum line line, con
 void lineup_update(struct carousel *carousel, struct warning *warning);
 void lineup_remove(struct carousel *carousel, struct warning *warning);
 
-#define FOR_EACH_IN_LINE(each, carousel, line)                                                               \
-    for (struct warning *each = lineup_first(carousel, line); (each);                                        \
-         (each) = lineup_next(carousel, line, each))
-
 /* choice.c. When no pass is chosen, choice_next_chance is the time to ask again. */
 struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel);
 msec choice_next_chance(const struct table *table, const struct carousel *carousel);
