@@ -46,11 +46,18 @@ struct links {
 
 /* The lines of a carousel. */
 enum line {
-    LINE_NEW,       /* parts that have never been broadcast, oldest first */
-    LINE_REPEATING, /* parts with another broadcast to make, by due time */
-    LINE_SPENT,     /* parts that leave once their last pass is out */
-    LINE_OWED,      /* parts that owe late phones a pass, longest waiting first */
+    LINE_NEW,   /* parts that have never been broadcast, oldest first */
+    LINE_OWED,  /* other parts that owe late phones a pass, longest waiting first */
+    LINE_SPENT, /* parts that leave once their last pass is out */
     LINES,
+    NO_LINE = LINES,
+};
+
+/* When a text is next to be repeated in a cell. */
+struct appointment {
+    msec due;
+    uint32_t place;
+    enum sib sib;
 };
 
 /* The progress of one content in one cell. */
@@ -59,7 +66,7 @@ struct part {
     msec due;
     msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
     msec last_pass;
-    struct links links[2];
+    struct links links; /* to its neighbours in its line */
     uint32_t broadcasts;
     uint8_t state;
     uint8_t missing;       /* segments of the broadcast under way that are not yet out */
@@ -67,7 +74,8 @@ struct part {
     bool owed : 1;         /* that whole pass has yet to begin */
     bool needs_paging : 1; /* the cell went down while it was owed */
     bool unknown : 1;
-    unsigned lines : LINES; /* a bit for each line that it stands in */
+    bool on_agenda : 1;
+    unsigned line : 2;
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -102,7 +110,9 @@ struct cell {
     struct cell_spec spec;
     const struct pool *pool;
     struct roster_entry *roster; /* its warnings, by identifier and serial number */
-    uint32_t warning_count, roster_capacity;
+    struct appointment *agenda;  /* by due time */
+    uint32_t warning_count, agenda_count;
+    uint32_t capacity; /* of both */
     struct carousel carousels[SIB_COUNT];
     struct timer stale; /* discards the warnings of a cell that stays down */
     msec down_since;

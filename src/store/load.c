@@ -77,7 +77,7 @@ static int take_content(sqlite3_stmt *row, void *context)
     payload->body =
         next_blob(&cursor, &loaded->arena, payload->sib == SIB10 ? SECURITY_INFO_SIZE : MAX_CONTENTS);
     payload->coordinates = next_blob(&cursor, &loaded->arena, payload->sib == SIB12 ? MAX_COORDINATES : 0);
-    if (!content.period_s && content.count != 1)
+    if ((!content.period_s || payload->sib == SIB10) && content.count != 1)
         cursor.status = SQLITE_CORRUPT;
     return keep_row(&cursor, &loaded->contents, &content, sizeof content);
 }

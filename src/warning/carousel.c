@@ -153,7 +153,7 @@ static void retire(struct table *table, struct carousel *carousel, struct warnin
 static void retire_spent_parts(struct table *table, struct carousel *carousel)
 {
     for (struct warning *warning = lineup_first(carousel, LINE_SPENT), *next; warning; warning = next) {
-        next = lineup_next(carousel, LINE_SPENT, warning);
+        next = lineup_next(carousel, warning);
         if (!warning_part(warning, carousel->sib)->unconfirmed)
             retire(table, carousel, warning);
     }

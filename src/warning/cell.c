@@ -44,20 +44,24 @@ double cell_load(const struct cell *cell, enum sib sib)
     return (double)cell->carousels[sib].load / FULL_LOAD;
 }
 
-static bool grow_roster(struct cell *cell)
+static bool grow(struct cell *cell)
 {
-    uint32_t capacity = GREATER(2 * cell->roster_capacity, 2);
-    struct roster_entry *grown = realloc(cell->roster, capacity * sizeof *grown);
-    if (!grown)
+    uint32_t capacity = GREATER(2 * cell->capacity, 1);
+    struct roster_entry *roster = realloc(cell->roster, capacity * sizeof *roster);
+    if (!roster)
         return false;
-    cell->roster = grown;
-    cell->roster_capacity = capacity;
+    cell->roster = roster;
+    struct appointment *agenda = realloc(cell->agenda, capacity * sizeof *agenda);
+    if (!agenda)
+        return false;
+    cell->agenda = agenda;
+    cell->capacity = capacity;
     return true;
 }
 
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id)
 {
-    if ((cell->warning_count == cell->roster_capacity && !grow_roster(cell)) || !pool_reserve(&table->pool))
+    if ((cell->warning_count == cell->capacity && !grow(cell)) || !pool_reserve(&table->pool))
         return NULL;
     struct warning *warning = pool_take(&table->pool, id);
     size_t at = position_of(cell, id);
@@ -70,6 +74,7 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
 {
     enum sib sib = part.content->payload.sib;
     content_use(table, part.content);
+    part.line = NO_LINE;
     *warning_part(warning, sib) = part;
     if (part_is_live(&part))
         carousel_admit(table, &cell->carousels[sib], warning);
@@ -110,5 +115,6 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
 void cell_destroy(struct cell *cell)
 {
     free(cell->roster);
+    free(cell->agenda);
     free(cell);
 }

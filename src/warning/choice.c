@@ -13,27 +13,21 @@ struct claim {
     struct warning *warning;
 };
 
-static msec first_due_in(const struct carousel *carousel, enum line line)
-{
-    struct warning *first = lineup_first(carousel, line);
-    return first ? warning_part(first, carousel->sib)->due : NEVER;
-}
-
 msec choice_next_due(const struct carousel *carousel)
 {
-    msec fresh = first_due_in(carousel, LINE_NEW);
-    msec repeated = first_due_in(carousel, LINE_REPEATING);
-    return LESSER(fresh, repeated);
+    struct warning *fresh = lineup_first(carousel, LINE_NEW);
+    msec repetition = agenda_first(carousel->cell, carousel->sib).due;
+    return fresh ? LESSER(warning_part(fresh, carousel->sib)->due, repetition) : repetition;
 }
 
 static struct claim claim_to_broadcast(const struct table *table, const struct carousel *carousel)
 {
-    msec due = first_due_in(carousel, LINE_NEW);
-    if (due <= table->now)
-        return (struct claim){NEW, due, lineup_first(carousel, LINE_NEW)};
-    due = first_due_in(carousel, LINE_REPEATING);
-    if (due <= table->now)
-        return (struct claim){DUE, due, lineup_first(carousel, LINE_REPEATING)};
+    struct warning *fresh = lineup_first(carousel, LINE_NEW);
+    if (fresh && part_is_due(table, warning_part(fresh, carousel->sib)))
+        return (struct claim){NEW, 0, fresh};
+    struct appointment next = agenda_first(carousel->cell, carousel->sib);
+    if (next.due <= table->now)
+        return (struct claim){DUE, next.due, pool_at(&table->pool, next.place)};
     return (struct claim){NONE, 0, NULL};
 }
 
@@ -69,7 +63,7 @@ struct warning *choice_next_pass(const struct table *table, const struct carouse
 {
     struct claim best = claim_to_broadcast(table, carousel);
     struct warning *warning = lineup_first(carousel, LINE_OWED);
-    for (; warning; warning = lineup_next(carousel, LINE_OWED, warning)) {
+    for (; warning; warning = lineup_next(carousel, warning)) {
         struct claim claim = claim_to_extra_pass(table, carousel, warning);
         if (outranks(claim, best))
             best = claim;
@@ -83,7 +77,7 @@ msec choice_next_chance(const struct table *table, const struct carousel *carous
 {
     msec next = choice_next_due(carousel);
     struct warning *warning = lineup_first(carousel, LINE_OWED);
-    for (; warning; warning = lineup_next(carousel, LINE_OWED, warning)) {
+    for (; warning; warning = lineup_next(carousel, warning)) {
         msec closing = warning_part(warning, carousel->sib)->all_awake;
         if (closing > table->now)
             next = LESSER(next, closing);

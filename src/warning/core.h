@@ -73,7 +73,7 @@ static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
 bool pool_reserve(struct pool *pool);
 struct warning *pool_take(struct pool *pool, struct warning_id id);
 void pool_return(struct pool *pool, struct warning *warning);
-void pool_trim(struct pool *pool); /* gives a large pool back to the system once it is empty */
+void pool_trim(struct pool *pool, size_t places_to_keep); /* an empty pool that has more is given back */
 
 /* directory.c. A new directory leaves `cells` zeroed, for the caller to fill. */
 bool directory_build(struct directory *directory, const struct cell_spec *specs, size_t count);
@@ -102,9 +102,14 @@ void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason
 
 /* lineup.c. lineup_update follows any change of a part's state, due time or debt. */
 struct warning *lineup_first(const struct carousel *carousel, enum line line);
-struct warning *lineup_next(const struct carousel *carousel, enum line line, const struct warning *warning);
+struct warning *lineup_next(const struct carousel *carousel, struct warning *warning);
 void lineup_update(struct carousel *carousel, struct warning *warning);
 void lineup_remove(struct carousel *carousel, struct warning *warning);
+
+/* agenda.c. A primary is never repeated, so the agenda has room for every warning of its cell. */
+void agenda_add(struct cell *cell, struct appointment appointment);
+void agenda_remove(struct cell *cell, uint32_t place);
+struct appointment agenda_first(const struct cell *cell, enum sib sib); /* due NEVER if there is none */
 
 /* choice.c. When no pass is chosen, choice_next_chance is the time to ask again. */
 struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel);

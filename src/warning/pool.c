@@ -32,10 +32,12 @@ void pool_return(struct pool *pool, struct warning *warning)
     pool->taken--;
 }
 
-void pool_trim(struct pool *pool)
+void pool_trim(struct pool *pool, size_t places_to_keep)
 {
     if (pool->taken)
         return;
-    buffer_clear(&pool->warnings);
+    if (BUFFER_COUNT(&pool->warnings, struct warning) > places_to_keep)
+        buffer_clear(&pool->warnings);
+    pool->warnings.size = 0;
     pool->vacant = NOWHERE;
 }

@@ -40,7 +40,7 @@ void table_advance(struct table *table, msec now)
     for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
         timer->fire(timer, table);
     ledger_trim(table);
-    pool_trim(&table->pool);
+    pool_trim(&table->pool, table->directory.count);
 }
 
 msec table_deadline(const struct table *table)

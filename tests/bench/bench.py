@@ -1,5 +1,6 @@
 """make bench [BENCH='part ...']: each figure beside its baseline and its target. A miss is printed as one."""
 import pathlib
+import random
 import re
 import shutil
 import statistics
@@ -9,10 +10,11 @@ import time
 from typing import Callable, Sequence
 
 import wire
-from lab import RELEASE, ROOT, A, Daemon, Lab, Peer, Process, many_cells
+from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
 ROUNDS = 5
+REQUESTS = 2000  # in a round, so that its p99 rests on 20 of them
 STATE = {"path": "state.db"}
 
 
@@ -103,10 +105,10 @@ def round_trips(lab: Lab, state: bool, sync: bool, monitor: bool) -> list[list[l
         port = lab.port()
         Process(lab, [LINK, "echo", port] + ["echo.data"] * sync).await_log("ready")
         lines = output(
-            LINK, "ask", port, daemon.port, 1000, *[daemon.folder / "radio"] * monitor
+            LINK, "ask", port, daemon.port, REQUESTS, *[daemon.folder / "radio"] * monitor
         ).splitlines()
         rounds.append([list(column) for column in zip(*(map(float, line.split()) for line in lines))])
-    assert daemon.call("stats")["broadcasts_sib10"] == 3 * 1000 * ROUNDS  # each request started a warning
+    assert daemon.call("stats")["broadcasts_sib10"] == 3 * REQUESTS * ROUNDS  # each request started a warning
     daemon.process.stop()
     return rounds
 
@@ -195,11 +197,13 @@ def first_due_times(rows: list[list[int]], period_ms: int) -> dict[int, int]:
     return starts
 
 
+def on_kernel_sctp(part: Callable[[Lab], None]) -> None:
+    command = ["env", "PYTHONPATH=tests/system", sys.executable, "-B", __file__, part.__name__]
+    print(output(ROOT / "scripts/kernel-sctp.sh", *command), end="", flush=True)
+
+
 def idle(lab: Lab) -> None:
-    script = ROOT / "scripts/kernel-sctp.sh"
-    print(
-        output(script, "env", "PYTHONPATH=tests/system", sys.executable, "-B", __file__, "idle_here"), end=""
-    )
+    on_kernel_sctp(idle_here)
 
 
 def idle_here(lab: Lab) -> None:
@@ -228,21 +232,28 @@ def full_size(serial: int) -> bytes:
     return wire.pdu(36, ies + [(286, wire.IGNORE, wire.u16(1023) + bytes(1024))])
 
 
-def memory(lab: Lab) -> None:
-    daemon = lab.daemon(manual=False, state=STATE)
+def resident(lab: Lab, metrics: bool = True) -> None:
+    daemon = lab.daemon(manual=False, state=STATE, metrics={"port": lab.port()} if metrics else None)
     mme, sizes = daemon.mme(), []
     for serial in range(6001):
         mme.ask(wire.kill((serial - 16) % 65536))
         mme.ask(full_size(serial))
         if serial in (16, 3000, 6000):
             sizes.append(daemon.process.memory_kb() * 1024 / 1e6)
+    daemon.process.stop()
     show(
-        "resident memory, 3 cells with 16 full-size warnings",
+        f"resident, 3 cells with 16 full-size warnings, {TRANSPORT}, state{' and metrics' * metrics}",
         [max(sizes)],
         " MB",
         10,
-        "With state. After 16, 3000 and 6000 warnings: " + ", ".join(f"{size:.2f}" for size in sizes) + ".",
+        "After 16, 3000 and 6000 warnings: " + ", ".join(f"{size:.2f}" for size in sizes) + ".",
     )
+
+
+def memory(lab: Lab) -> None:
+    resident(lab, metrics=False)
+    resident(lab)
+    on_kernel_sctp(resident)
     show(
         "memory for each warning and cell, 25600 cells with 16",
         [load(lab, 25600, 16, 0)[1] / (25600 * 16)],
@@ -256,19 +267,21 @@ def cpu_seconds(daemon: Daemon) -> float:
     return int(pathlib.Path(f"/proc/{daemon.process.pid}/schedstat").read_text().split()[0]) / 1e9
 
 
-def load(lab: Lab, cells: int, warnings: int, entries: int) -> tuple[float, float]:
-    """The CPU time to take the warnings, air them for a period and kill them; and the extra memory."""
+def load(lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False) -> tuple[float, float]:
+    """The CPU time to take the warnings, air them and kill them; and the extra memory."""
+    chance = random.Random(1)
+    serials = chance.sample(range(warnings), warnings) if mixed else list(range(warnings))
     small = lab.daemon()
     small.mme().ask(wire.write())
     daemon = lab.daemon(cells=many_cells(cells))
     mme: Peer = daemon.mme()
     area = wire.cells(range(A, A + entries)) if entries else None
     start = cpu_seconds(daemon)
-    for serial in range(warnings):
-        mme.ask(wire.write(serial, area, period=60))
-    daemon.advance(59)
+    for serial in serials:
+        mme.ask(wire.write(serial, area, period=60 + mixed * (120 * serial + 60) // warnings))
+    daemon.advance(300 if mixed else 59)
     held = 1024.0 * (daemon.process.memory_kb("VmHWM" if entries else "VmRSS") - small.process.memory_kb())
-    for serial in range(warnings):
+    for serial in chance.sample(serials, warnings) if mixed else serials:
         mme.ask(wire.kill(serial, area))
     spent = cpu_seconds(daemon) - start
     daemon.process.stop()
@@ -290,12 +303,13 @@ def largest(lab: Lab) -> None:
 
 
 def scale(lab: Lab) -> None:
-    for what, smaller, larger in (
-        ("cells", (2560, 4, 0), (25600, 4, 0)),
-        ("warnings", (2560, 6, 0), (2560, 60, 0)),
-        ("list entries", (3, 60, 6553), (3, 60, 65530)),
+    for what, smaller, larger, mixed in (
+        ("cells", (2560, 4, 0), (25600, 4, 0), False),
+        ("warnings", (2560, 6, 0), (2560, 60, 0), False),
+        ("warnings, of mixed periods and in no order", (2560, 6, 0), (2560, 60, 0), True),
+        ("list entries", (3, 60, 6553), (3, 60, 65530), False),
     ):
-        pairs = [(load(lab, *smaller), load(lab, *larger)) for _ in range(3)]
+        pairs = [(load(lab, *smaller, mixed), load(lab, *larger, mixed)) for _ in range(ROUNDS)]
         for index, measure in enumerate(("time", "memory")):
             show(
                 f"ten times the {what}",
@@ -308,7 +322,7 @@ def scale(lab: Lab) -> None:
 PARTS: list[Callable[[Lab], None]] = [instructions, erlang, latency, lateness, memory, largest, scale, idle]
 
 if __name__ == "__main__":
-    by_name = {part.__name__: part for part in PARTS + [idle_here]}
+    by_name = {part.__name__: part for part in PARTS + [idle_here, resident]}
     for part in [by_name[name] for name in sys.argv[1:]] or PARTS:
         with Lab(RELEASE) as fresh:
             part(fresh)

@@ -35,9 +35,9 @@ def sbc_write(where=(), more=INDICATE, period=10, count=0):
 def network(lab, enbs, patience=3, **s1):
     """eNB i has id 0x19b + i and one cell, in TAC 1 + i // 2."""
     s1_port, sbc_port = lab.port(), lab.port()
-    s1 = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port} --timeout {patience}"
-    sbc = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port}"
-    serve = lab.spawn("pws-mme", *s1.split(), "--capture", "serve.pcapng", "serve", *sbc.split())
+    enbs = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port} --timeout {patience}"
+    cbcs = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port}"
+    serve = lab.spawn("pws-mme", *enbs.split(), "--capture", "serve.pcapng", "serve", *cbcs.split())
     serve.await_log("ready")
     daemons = [
         lab.daemon(

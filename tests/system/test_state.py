@@ -155,6 +155,7 @@ def scribbled(path):
         garbage,
         scribbled,
         "UPDATE contents SET period_s = 0",
+        "UPDATE contents SET sib = 10, body = NULL",
         "DROP TABLE parts",
         "UPDATE parts SET due_ms = 'soon'",
         "PRAGMA user_version = 0",

@@ -49,9 +49,8 @@ static bool belongs_in(const struct part *part, enum line line)
 {
     const bool belongs[LINES] = {
         [LINE_NEW] = part->state == PART_WAITING && !part->broadcasts,
-        [LINE_REPEATING] = part->state == PART_WAITING && part->broadcasts,
+        [LINE_OWED] = part->owed && (part->state != PART_WAITING || part->broadcasts),
         [LINE_SPENT] = part->state == PART_SPENT && !part->owed,
-        [LINE_OWED] = part->owed,
     };
     return belongs[line];
 }
@@ -75,13 +74,28 @@ static void check_line(const struct cell *cell, enum sib sib, enum line line)
     uint32_t previous = NOWHERE;
     for (uint32_t place = cell->carousels[sib].lines[line].next; place; missing--) {
         const struct part *part = part_at(cell, sib, place);
-        struct links links = part->links[line == LINE_OWED];
+        struct links links = part->links;
         assert_true(missing && belongs_in(part, line) && links.previous == previous);
         assert_true(!previous || is_in_order(part_at(cell, sib, previous), part, line));
         previous = place;
         place = links.next;
     }
     assert_true(!missing && cell->carousels[sib].lines[line].previous == previous);
+}
+
+static void check_agenda(const struct cell *cell)
+{
+    size_t repeating = 0;
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        const struct part *text = &cell_warning(cell, i)->parts[TEXT];
+        repeating += text->content && text->state == PART_WAITING && text->broadcasts;
+    }
+    assert_int_equal(cell->agenda_count, repeating);
+    for (size_t i = 0; i < cell->agenda_count; i++) {
+        const struct part *part = part_at(cell, cell->agenda[i].sib, cell->agenda[i].place);
+        assert_true(part->state == PART_WAITING && part->due == cell->agenda[i].due);
+        assert_true(!i || cell->agenda[i - 1].due <= part->due);
+    }
 }
 
 static void check_sums(const struct cell *cell, enum sib sib)
@@ -104,6 +118,7 @@ static void check_table(const struct table *table)
     for (size_t i = 0; i < table_cell_count(table); i++) {
         const struct cell *cell = table_cell_at(table, i);
         warnings += cell->warning_count;
+        check_agenda(cell);
         for (size_t j = 0; j < cell->warning_count; j++)
             assert_ptr_equal(cell_find(cell, cell_warning(cell, j)->id), cell_warning(cell, j));
         for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
