@@ -1,11 +1,10 @@
 #include "capture/capture.h"
 
-#include "pcapng.h"
-
 #include "os/file.h"
 #include "os/log.h"
 #include "os/loop.h"
 #include "os/worker.h"
+#include "pcapng.h"
 
 #include <errno.h>
 #include <fcntl.h>

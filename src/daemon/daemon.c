@@ -2,7 +2,6 @@
 #include "parts.h"
 
 #include "metrics/http.h"
-
 #include "os/loop.h"
 #include "rrc/rrc.h"
 
@@ -64,10 +63,11 @@ static bool start_radio(struct daemon *daemon, struct error *error)
 static bool start_metrics(struct daemon *daemon, struct error *error)
 {
     const struct metrics_config *metrics = &daemon->config->metrics;
+    if (!metrics->enabled)
+        return true;
     union address address = address_with_port(metrics->address, metrics->port);
-    if (metrics->enabled)
-        daemon->http = http_create(daemon->loop, &address, stats_render_metrics, daemon, error);
-    return daemon->http || !metrics->enabled;
+    daemon->http = http_create(daemon->loop, &address, stats_render_metrics, daemon, error);
+    return daemon->http;
 }
 
 static bool start_s1(struct daemon *daemon, struct error *error)
@@ -88,11 +88,12 @@ static bool start_s1(struct daemon *daemon, struct error *error)
 static bool start_capture(struct daemon *daemon, struct error *error)
 {
     const struct path_config *capture = &daemon->config->capture;
-    if (capture->enabled)
-        daemon->capture = capture_open(daemon->loop, capture->path, capture->max_size_mb * MIB, error);
+    if (!capture->enabled)
+        return true;
+    daemon->capture = capture_open(daemon->loop, capture->path, capture->max_size_mb * MIB, error);
     s1_set_capture(daemon->s1, daemon->capture);
     radio_set_capture(daemon->radio, daemon->capture);
-    return daemon->capture || !capture->enabled;
+    return daemon->capture;
 }
 
 static bool start_cells(struct daemon *daemon, struct error *error)

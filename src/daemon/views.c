@@ -7,7 +7,6 @@
 #include "base/keymap.h"
 #include "base/text.h"
 #include "cbs/describe.h"
-
 #include "os/clock.h"
 
 #include <inttypes.h>

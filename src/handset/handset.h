@@ -1,10 +1,9 @@
 /* pws-handset: a phone in each cell, listening on the radio socket. */
 #pragma once
 
+#include "base/keymap.h"
 #include "enb.h"
 #include "timeline.h"
-
-#include "base/keymap.h"
 
 /* The caller sets the members down to `exit_after`, and zeroes the rest. */
 struct handset {

@@ -1,7 +1,6 @@
 #include "judge.h"
 
 #include "base/keymap.h"
-
 #include "s1ap/s1ap.h"
 
 #include <stdarg.h>

@@ -13,7 +13,6 @@
 
 /* The kinds of request that an option is for. */
 enum {
-
     WRITE = 1 << AP_WRITE_REQUEST,
     KILL = 1 << AP_KILL_REQUEST,
     QUERY = 1 << AP_STATUS_QUERY,

@@ -46,7 +46,6 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
                        const struct ap_verdict *verdict, struct bytes pdu)
 {
     struct runner *runner = owner;
-
     if (enb != TAILQ_FIRST(&enb->pool->enbs) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
         return;
     learn(runner, &message->eais);

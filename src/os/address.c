@@ -13,9 +13,12 @@ static int look_up(const char *name, int flags, unsigned nth, union address *add
         getaddrinfo(name, NULL, &(struct addrinfo){.ai_flags = flags, .ai_socktype = SOCK_DGRAM}, &found);
     if (status)
         return status;
+    unsigned count = 1;
     const struct addrinfo *chosen = found;
-    for (nth %= 840; nth; nth--) /* 840 keeps the rotation even for up to 8 addresses */
-        chosen = chosen->ai_next ? chosen->ai_next : found;
+    for (const struct addrinfo *other = found->ai_next; other; other = other->ai_next)
+        count++;
+    for (nth %= count; nth && chosen->ai_next; nth--)
+        chosen = chosen->ai_next;
     memset(address, 0, sizeof *address);
     memcpy(address, chosen->ai_addr, LESSER(chosen->ai_addrlen, sizeof *address));
     freeaddrinfo(found);
@@ -54,8 +57,10 @@ uint16_t address_port(const union address *address)
 
 union address address_with_port(union address address, uint32_t port)
 {
-    *(address.any.sa_family == AF_INET6 ? &address.v6.sin6_port : &address.v4.sin_port) =
-        htons((uint16_t)port);
+    if (address.any.sa_family == AF_INET6)
+        address.v6.sin6_port = htons((uint16_t)port);
+    else
+        address.v4.sin_port = htons((uint16_t)port);
     return address;
 }
 
@@ -91,14 +96,18 @@ struct label address_label(const union address *address)
     return label;
 }
 
+static const char *remedy_for(int cause)
+{
+    if (cause == EADDRINUSE)
+        return "stop the program that has the port, or choose another";
+    return cause == EACCES ? "choose a port above 1023" : "check that the address is one of this host's";
+}
+
 bool fail_listen(struct error *error, const char *protocol, const union address *address)
 {
     int cause = errno;
-    const char *remedy = cause == EADDRINUSE ? "stop the program that has the port, or choose another"
-                         : cause == EACCES   ? "choose a port above 1023"
-                                             : "check that the address is one of this host's";
     return fail(error, "cannot listen on %s %s: %s; %s", protocol, address_label(address).text,
-                strerror(cause), remedy);
+                strerror(cause), remedy_for(cause));
 }
 
 bool network_parse(const char *text, struct network *network, struct error *error)

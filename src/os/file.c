@@ -26,13 +26,14 @@ static bool read_to_end(int fd, size_t limit, struct buffer *contents)
 bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);
-    bool ok =
-        (fd >= 0 && read_to_end(fd, limit, contents)) ||
-        fail(error, "%s: cannot read it: %s; check the path and its permissions", path, strerror(errno));
+    bool whole = fd >= 0 && read_to_end(fd, limit, contents);
+    int cause = errno;
     if (fd >= 0)
         close(fd);
-    return ok && (contents->size <= limit ||
-                  fail(error, "%s: larger than the limit of %zu KiB", path, limit / KIB));
+    if (!whole)
+        return fail(error, "%s: cannot read it: %s; check the path and its permissions", path,
+                    strerror(cause));
+    return contents->size <= limit || fail(error, "%s: larger than the limit of %zu KiB", path, limit / KIB);
 }
 
 bool write_fully(int fd, struct bytes bytes)

@@ -241,7 +241,6 @@ static struct assoc *udp_connect(struct transport *base, const struct endpoint *
             tunnel_close(base->loop, route.tunnel);
         return NULL;
     }
-
     assoc->base.peer = address_with_port(route.peer, remote->port);
     assoc->socket = library_open(0, assoc->handle);
     if (!assoc->socket || !library_connect(assoc->socket, remote->port, assoc->handle))

@@ -37,7 +37,9 @@ static struct claim claim_to_extra_pass(const struct table *table, const struct 
     const struct part *part = warning_part(warning, carousel->sib);
     msec cycle = table->settings.paging_cycle_ms;
     msec waited = table->now - part->all_awake; /* by the last phone to wake */
-    if (part_is_due(table, part))               /* its broadcast will serve them too */
+
+    /* A broadcast that is due will serve the late phones too. */
+    if (part_is_due(table, part))
         return (struct claim){NONE, 0, NULL};
     if (part->needs_paging)
         return (struct claim){DUE, part->last_pass, warning};

@@ -114,7 +114,6 @@ static struct progress refresh(struct report_plan *plan, const struct table *tab
             continue;
         ongoing = true;
         *result = warning_result(cell, warning);
-
         if (cell_is_up(cell))
             slowest = LESSER(slowest, warning_counted_part(warning)->broadcasts);
         else

@@ -35,9 +35,9 @@ def sbc_write(where=(), more=INDICATE, period=10, count=0):
 def network(lab, enbs, patience=3, **s1):
     """eNB i has id 0x19b + i and one cell, in TAC 1 + i // 2."""
     s1_port, sbc_port = lab.port(), lab.port()
-    enbs = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port} --timeout {patience}"
-    cbcs = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port}"
-    serve = lab.spawn("pws-mme", *enbs.split(), "--capture", "serve.pcapng", "serve", *cbcs.split())
+    for_enbs = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port}"
+    for_cbcs = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port} --timeout {patience}"
+    serve = lab.spawn("pws-mme", *for_enbs.split(), "--capture", "serve.pcapng", "serve", *for_cbcs.split())
     serve.await_log("ready")
     daemons = [
         lab.daemon(
