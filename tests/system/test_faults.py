@@ -152,11 +152,8 @@ def test_an_area_that_is_not_understood_never_widens(lab):
 def test_extensions_inside_an_area_list(lab):
     mme = lab.daemon().mme()
     tai = wire.PLMN + b"\0\2"
-    assert listed(mme.ask(write(area=b"\x20\0\1\x80" + tai + b"\1\1\0" + b"\0" + wire.PLMN + b"\0\1"))) == [
-        CELLS[2],
-        CELLS[0],
-        CELLS[1],
-    ]
+    area = b"\x20\0\1\x80" + tai + b"\1\1\0" + b"\0" + wire.PLMN + b"\0\1"
+    assert listed(mme.ask(write(area=area))) == [CELLS[2], CELLS[0], CELLS[1]]
     assert (
         listed(mme.ask(write(area=b"\x20\0\0\x40" + tai + b"\0\0" + wire.fields([(9, IGNORE, b"\0")]))))
         == CELLS[2:]

@@ -55,11 +55,9 @@ def test_one_broadcast_line_by_line(lab):
         },
     ]
     daemon.advance(10)
-    assert brief(monitor.drain()) == [("si", 160 * i, 0) for i in range(1, 10)] + [
-        ("clear", 1600, None),
-        ("si", 10000, 0),
-        ("page", 10000, None),
-    ]
+    extra_passes = [("si", 160 * i, 0) for i in range(1, 10)]
+    second_broadcast = [("si", 10000, 0), ("page", 10000, None)]
+    assert brief(monitor.drain()) == extra_passes + [("clear", 1600, None)] + second_broadcast
     for name in ("radio", "control"):
         assert stat.S_IMODE((daemon.folder / name).stat().st_mode) == 0o660
 
@@ -110,11 +108,8 @@ def test_an_overloaded_cell_says_so(lab):
     for serial in range(3):
         mme.ask(write(serial, wire.cells([A]), period=1, contents=LONG))
     daemon.advance(60)
-    assert [(cell["overloaded"], cell["skipped"] > 0) for cell in daemon.call("cells")] == [
-        (True, True),
-        (False, False),
-        (False, False),
-    ]
+    strain = [(cell["overloaded"], cell["skipped"] > 0) for cell in daemon.call("cells")]
+    assert strain == [(True, True), (False, False), (False, False)]
     made = daemon.counts().values()
     assert min(made) >= 30 and sum(made) <= 125  # 60 s hold 125 passes
     assert 3 * 59 <= sum(made) + daemon.call("stats")["skipped"] <= 3 * 61
@@ -176,10 +171,8 @@ def test_pause_and_resume(lab, limit, away, resumes):
     enb.send(type="cell", cell=A, up=True)
     lines = enb.drain()
     daemon.advance(4)
-    assert [line["time_ms"] for line in lines + enb.drain() if line["type"] == "page"] == [
-        305000,
-        308000,
-    ] * resumes
+    pages = [line["time_ms"] for line in lines + enb.drain() if line["type"] == "page"]
+    assert pages == ([305000, 308000] if resumes else [])
     assert [entry["reason"] for entry in daemon.call("history")] == ["stale"] * (not resumes)
 
 

@@ -101,9 +101,8 @@ def test_a_burst_of_requests_shares_commits_and_is_answered_in_order(lab):
         "\n".join(f"send 1 0 18 {write(serial, count=9, concurrent=False).hex()}" for serial in range(1500))
     )
     daemon.process.send_signal(signal.SIGCONT)
-    assert [parse(mme.receive()).ies[112] for _ in range(1500)] == [
-        wire.u16(serial) for serial in range(1500)
-    ]
+    for serial in range(1500):
+        assert parse(mme.receive()).ies[112] == wire.u16(serial)
     assert daemon.call("stats")["store_commits"] < 1500
     assert sql(lab, "SELECT count(*) FROM history") == [(4096,)]
     assert sql(lab, "SELECT count(*) FROM contents") == [(1,)]
