@@ -38,6 +38,12 @@ static inline bool warning_id_equal(struct warning_id a, struct warning_id b)
     return a.message_id == b.message_id && a.serial == b.serial;
 }
 
+/* Orders warnings by identifier, and then by serial number. */
+static inline uint32_t warning_id_rank(struct warning_id id)
+{
+    return (uint32_t)id.message_id << 16 | id.serial;
+}
+
 /* What one SIB carries for one warning. */
 struct payload {
     struct warning_id id;

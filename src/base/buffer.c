@@ -10,7 +10,7 @@
 
 static void move_to_front(struct buffer *buffer)
 {
-    if (!buffer->data)
+    if (!buffer->data || !buffer->drained)
         return;
     buffer->data = memmove(buffer->data - buffer->drained, buffer->data, buffer->size);
     buffer->capacity += buffer->drained;

@@ -98,10 +98,8 @@ static bool start_capture(struct daemon *daemon, struct error *error)
 
 static bool start_cells(struct daemon *daemon, struct error *error)
 {
-    const struct cell_specs *cells = &daemon->config->cells;
-    if (!table_set_cells(daemon->table, cells->items, cells->count, daemon_now(daemon)))
-        return fail_no_memory(error);
-    history_size_for(&daemon->history, cells->count);
+    if (!daemon_set_cells(daemon, &daemon->config->cells, error))
+        return false;
     radio_cells_changed(daemon->radio);
     if (daemon->store)
         store_resume(daemon->store, daemon_now(daemon));

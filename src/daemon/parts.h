@@ -48,6 +48,7 @@ void control_publish(struct control *control, json_t *event);
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);
 
 /* reload.c */
+bool daemon_set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error);
 struct reloader *reloader_create(struct daemon *daemon);
 void reloader_destroy(struct reloader *reloader);
 

@@ -17,20 +17,21 @@ struct reloader {
     struct error error;
 };
 
-static bool set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error)
+bool daemon_set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error)
 {
-    return table_set_cells(daemon->table, cells->items, cells->count, daemon_now(daemon)) ||
-           fail_no_memory(error);
+    if (!table_set_cells(daemon->table, cells->items, cells->count, daemon_now(daemon)))
+        return fail_no_memory(error);
+    history_size_for(&daemon->history, cells->count);
+    return true;
 }
 
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error)
 {
-    if (!config_can_replace(daemon->config, next, error) || !set_cells(daemon, &next->cells, error)) {
+    if (!config_can_replace(daemon->config, next, error) || !daemon_set_cells(daemon, &next->cells, error)) {
         config_free(next);
         return false;
     }
     table_retune(daemon->table, &next->radio.air);
-    history_size_for(&daemon->history, next->cells.count);
     s1_reconfigure(daemon->s1, next);
     log_set_level(next->log_level);
     config_free(daemon->config);

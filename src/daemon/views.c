@@ -59,8 +59,7 @@ void view_warnings(const struct daemon *daemon, struct buffer *out)
         const struct cell *cell = table_cell_at(daemon->table, i);
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
-            rows[count++] = (struct ongoing){
-                key_of((uint32_t)warning->id.message_id << 16 | warning->id.serial, i), warning};
+            rows[count++] = (struct ongoing){key_of(warning_id_rank(warning->id), i), warning};
         }
     }
     qsort(rows, count, sizeof *rows, compare_keys);

@@ -5,14 +5,9 @@
 #include <string.h>
 
 struct roster_entry {
-    uint32_t rank; /* the identifier above the serial number */
+    uint32_t rank;
     uint32_t place;
 };
-
-static uint32_t rank_of(struct warning_id id)
-{
-    return (uint32_t)id.message_id << 16 | id.serial;
-}
 
 /* Where the warning stands in the roster, or would. */
 static size_t position_of(const struct cell *cell, struct warning_id id)
@@ -20,7 +15,7 @@ static size_t position_of(const struct cell *cell, struct warning_id id)
     size_t low = 0;
     for (size_t high = cell->warning_count; low < high;) {
         size_t middle = (low + high) / 2;
-        if (cell->roster[middle].rank < rank_of(id))
+        if (cell->roster[middle].rank < warning_id_rank(id))
             low = middle + 1;
         else
             high = middle;
@@ -36,7 +31,8 @@ struct warning *cell_warning(const struct cell *cell, size_t index)
 struct warning *cell_find(const struct cell *cell, struct warning_id id)
 {
     size_t at = position_of(cell, id);
-    return at < cell->warning_count && cell->roster[at].rank == rank_of(id) ? cell_warning(cell, at) : NULL;
+    return at < cell->warning_count && cell->roster[at].rank == warning_id_rank(id) ? cell_warning(cell, at)
+                                                                                    : NULL;
 }
 
 double cell_load(const struct cell *cell, enum sib sib)
@@ -61,12 +57,14 @@ static bool grow(struct cell *cell)
 
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id)
 {
-    if ((cell->warning_count == cell->capacity && !grow(cell)) || !pool_reserve(&table->pool))
+    if (cell->warning_count == cell->capacity && !grow(cell))
         return NULL;
     struct warning *warning = pool_take(&table->pool, id);
+    if (!warning)
+        return NULL;
     size_t at = position_of(cell, id);
     memmove(cell->roster + at + 1, cell->roster + at, (cell->warning_count++ - at) * sizeof *cell->roster);
-    cell->roster[at] = (struct roster_entry){rank_of(id), warning->place};
+    cell->roster[at] = (struct roster_entry){warning_id_rank(id), warning->place};
     return warning;
 }
 

@@ -69,8 +69,7 @@ static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
     return &BUFFER_ITEMS(&pool->warnings, struct warning)[place - 1];
 }
 
-/* pool.c. pool_take needs a successful pool_reserve, which may move every warning. */
-bool pool_reserve(struct pool *pool);
+/* pool.c. pool_take may move every warning, and returns NULL when out of memory. */
 struct warning *pool_take(struct pool *pool, struct warning_id id);
 void pool_return(struct pool *pool, struct warning *warning);
 void pool_trim(struct pool *pool, size_t places_to_keep); /* an empty pool that has more is given back */

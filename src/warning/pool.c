@@ -4,17 +4,14 @@
  */
 #include "core.h"
 
-bool pool_reserve(struct pool *pool)
-{
-    return pool->vacant || buffer_reserve(&pool->warnings, sizeof(struct warning));
-}
-
 struct warning *pool_take(struct pool *pool, struct warning_id id)
 {
     uint32_t place = pool->vacant;
     if (place) {
         pool->vacant = pool_at(pool, place)->place;
     } else {
+        if (!buffer_reserve(&pool->warnings, sizeof(struct warning)))
+            return NULL;
         pool->warnings.size += sizeof(struct warning);
         place = (uint32_t)BUFFER_COUNT(&pool->warnings, struct warning);
     }

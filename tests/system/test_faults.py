@@ -2,7 +2,8 @@
 import pytest
 
 import wire
-from lab import CELLS, remote
+from lab import CELLS
+from test_s1 import connected
 from wire import IGNORE, NOTIFY, REJECT, VECTORS, error_cause, kill_ies, listed, parse, pdu, write, write_ies
 
 pytestmark = pytest.mark.s1
@@ -103,9 +104,7 @@ def test_repeated_or_misordered(lab):
 
 
 def test_faulty_responses_and_logical_errors(lab):
-    port = lab.port()
-    mme = lab.listen(port)
-    daemon = lab.daemon(s1={"connect": [remote(port)]})
+    daemon, mme = connected(lab)
     mme.receive()
     for faulty in (SETUP_IES + [(999, REJECT, b"\0")], SETUP_IES[1:], SETUP_IES[::-1]):
         mme.send(pdu(17, faulty, outcome=1))

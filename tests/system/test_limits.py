@@ -1,15 +1,14 @@
 """The rows of docs/limits.md that no other test reaches."""
-import contextlib
 import os
 import re
 import signal
-import sqlite3
 
 import pytest
 
 import wire
 from lab import RELEASE, ROOT, Lines, Peer, many_cells, until
 from test_serve import network, sbc_write
+from test_state import STATE, store_locked
 from wire import REJECT, parse, write
 
 
@@ -47,10 +46,9 @@ def test_reports_that_nobody_takes(lab, command, outcome):
 
 
 def test_a_peer_is_not_read_while_256_answers_wait_for_the_disk(lab):
-    daemon = lab.daemon(state={"path": "state.db"})
+    daemon = lab.daemon(state=STATE)
     mme = daemon.mme()
-    with contextlib.closing(sqlite3.connect(lab.folder / "state.db", isolation_level=None)) as other:
-        other.execute("BEGIN IMMEDIATE")
+    with store_locked(lab):
         mme.send(write(), times=400)
         stats = until(lambda: (now := daemon.call("stats"))["write_requests"] >= 256 and now)
         assert stats["write_requests"] == 256 or stats["store_faults"]

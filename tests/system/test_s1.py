@@ -20,12 +20,12 @@ pytestmark = pytest.mark.s1
 def connected(lab, **changes):
     port = lab.port()
     mme = lab.listen(port)
-    return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme, port
+    return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme
 
 
 @pytest.mark.parametrize("kind", ["macro", "home", "short-macro", "long-macro"])
 def test_setup_request(lab, kind):
-    _, mme, _ = connected(lab, enb={"id_type": kind}, cells=many_cells(2))
+    _, mme = connected(lab, enb={"id_type": kind}, cells=many_cells(2))
     assert mme.receive() == VECTORS[f"setup-request-{kind}"]
 
 
@@ -40,7 +40,7 @@ def test_names_and_ipv6(lab, listen_on, name):
 
 
 def test_time_to_wait_outlasts_the_association_and_silence_draws_a_retry(lab):
-    daemon, mme, _ = connected(lab)
+    daemon, mme = connected(lab)
     request = mme.receive()
     assert mme.receive() == request
     refused_at = time.monotonic()
@@ -73,7 +73,7 @@ def test_a_pool_starts_one_broadcast_and_an_mme_restart_changes_nothing(lab):
 
 @pytest.mark.udp
 def test_heartbeats_notice_a_peer_that_has_stopped(lab):
-    daemon, mme, _ = connected(lab)
+    daemon, mme = connected(lab)
     mme.accept_setup()
     mme.drain()
     mme.send_signal(signal.SIGSTOP)
@@ -121,7 +121,7 @@ def test_indications_are_split_at_their_bounds(lab):
         {"id": A + i, "tac": i % 200, "emergency_areas": [i, 1000 + i] if i >= 300 else []}
         for i in range(600)
     ]
-    _, mme, _ = connected(lab, cells=cells)
+    _, mme = connected(lab, cells=cells)
     mme.accept_setup()
     seen = []
     while len(seen) < 600:
@@ -135,7 +135,7 @@ def test_indications_are_split_at_their_bounds(lab):
 
 
 def test_a_reload_tells_the_mme(lab):
-    daemon, mme, _ = connected(lab)
+    daemon, mme = connected(lab)
     mme.accept_setup()
     mme.drain()
     daemon.reload(cells=[{"id": A, "tac": 1}, {"id": B, "tac": 1}, {"id": C + 1, "tac": 3}])

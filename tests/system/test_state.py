@@ -17,9 +17,21 @@ from wire import counts, kill, listed, parse, write
 STATE = {"path": "state.db"}
 
 
+def open_state(lab):
+    return contextlib.closing(sqlite3.connect(lab.folder / STATE["path"], isolation_level=None))
+
+
 def sql(lab, statement):
-    with contextlib.closing(sqlite3.connect(lab.folder / "state.db", isolation_level=None)) as database:
+    with open_state(lab) as database:
         return database.execute(statement).fetchall()
+
+
+@contextlib.contextmanager
+def store_locked(lab):
+    """Another writer holds the state file, so the daemon can commit nothing."""
+    with open_state(lab) as database:
+        database.execute("BEGIN IMMEDIATE")
+        yield
 
 
 def test_a_clean_stop_keeps_counts_phase_and_history(lab):
@@ -84,8 +96,7 @@ def test_a_pause_goes_on_counting_across_a_restart_and_a_lost_cell_is_dropped(la
 def test_a_response_waits_for_the_disk_and_the_broadcast_does_not(lab):
     daemon = lab.daemon(state=STATE)
     monitor, mme = daemon.radio(), daemon.mme()
-    with contextlib.closing(sqlite3.connect(lab.folder / "state.db", isolation_level=None)) as other:
-        other.execute("BEGIN IMMEDIATE")
+    with store_locked(lab):
         mme.send(write())
         assert monitor.receive()["type"] == "si"
         stats = daemon.call("stats")
@@ -199,8 +210,7 @@ def test_a_run_that_could_write_nothing_still_spoils_the_saved_counts(lab):
     daemon = lab.daemon(state=STATE)
     daemon.mme().ask(write())
     daemon.process.stop()
-    with contextlib.closing(sqlite3.connect(lab.folder / "state.db", isolation_level=None)) as other:
-        other.execute("BEGIN IMMEDIATE")
+    with store_locked(lab):
         daemon.start().advance(50)
         daemon.process.stop(signal.SIGKILL)
     assert set(daemon.start().counts().values()) == {"unknown"}
