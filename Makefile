@@ -28,14 +28,14 @@ FLAGS := -fPIE $(FLAGS_$(VARIANT))
 GENERATED := build/asn1
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat-security \
 	-Wvla -Wno-unused-parameter $(if $(CI),-Werror)
-LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -isystem $(GENERATED)
+LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -Isrc -isystem $(GENERATED)
 LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
 LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
 TOOLS := pwsctl pws-mme pws-handset
 PROGRAMS := pwsd $(TOOLS)
-SOURCES := $(wildcard src/*/*.c)
+SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
 LIBRARY := $(OUT)/libpwsd.a $(OUT)/libasn1.a
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
@@ -114,15 +114,11 @@ $(OUT)/obj/%.o: %.c Makefile $(GENERATED)/asn1_types.h
 	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS) -MMD -MP -c -o $@ $<
 
 $(OUT)/libpwsd.a: $(call objects,$(filter-out %/main.c,$(SOURCES)))
-	$(call say,AR) rm -f $@ && $(AR) rcs $@ $^
+	$(call say,AR) rm -f $@ && $(AR) qcs $@ $^
 
-$(OUT)/bin/pwsd: $(OUT)/obj/src/daemon/main.o
-$(OUT)/bin/pwsctl: $(OUT)/obj/src/ctl/main.o
-$(OUT)/bin/pws-mme: $(OUT)/obj/src/mme/main.o
-$(OUT)/bin/pws-handset: $(OUT)/obj/src/handset/main.o
-$(PROGRAMS:%=$(OUT)/bin/%): $(LIBRARY)
+$(PROGRAMS:%=$(OUT)/bin/%): $(OUT)/bin/%: $(OUT)/obj/src/%/main.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
 -include tests/checks.mk
--include $(wildcard $(OUT)/obj/*/*/*.d)
+-include $(wildcard $(OUT)/obj/*/*/*.d $(OUT)/obj/*/*/*/*.d)

@@ -3,7 +3,7 @@
 UNIT_TESTS := $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c))
-C_FILES := $(wildcard src/*/*.[ch] include/*/*.h tests/*/*.[ch])
+C_FILES := $(sort $(shell find src include tests -name '*.[ch]'))
 PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system $(PYTEST_FLAGS)
 
 .PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench
@@ -79,7 +79,7 @@ coverage:
 	@$(MAKE) --no-print-directory VARIANT=coverage unit-tests
 	PWSD_BUILD=build/coverage $(PYTEST)
 	gcovr --filter src/ --html-details build/coverage/index.html --print-summary build/coverage/obj/src
-	gcovr --filter 'src/(warning|per|ap|s1ap|sbcap|rrc|cbs)/' --fail-under-line 95 build/coverage/obj/src
+	gcovr --filter 'src/(core|codec)/' --fail-under-line 95 build/coverage/obj/src
 
 bench:
 	@scripts/deps.sh install build bench

@@ -1,7 +1,7 @@
 /* Warnings that have ended, cell by cell. The oldest rows make way. A zeroed history is empty. */
 #pragma once
 
-#include "warning/types.h"
+#include "core/types.h"
 
 #define HISTORY_LEAST_ROWS ((size_t)4096)
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "warning/table.h"
+#include "core/table.h"
 
 #define MAX_REPORT_PLANS 256
 

@@ -1,7 +1,7 @@
 /* Putting saved warnings back after a restart. */
 #pragma once
 
-#include "warning/table.h"
+#include "core/table.h"
 
 struct saved_content {
     uint64_t number;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "warning/types.h"
+#include "core/types.h"
 
 struct table;
 

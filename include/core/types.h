@@ -3,7 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/pws.h"
-#include "warning/wheel.h"
+#include "core/wheel.h"
 
 struct air_settings {
     uint32_t attached; /* an eNB confirms each segment; otherwise it is out once handed over */

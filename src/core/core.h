@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/keymap.h"
-#include "warning/table.h"
+#include "core/table.h"
 
 /* The cells of one TAI or emergency area: a run of directory.members. */
 struct group {

@@ -1,5 +1,5 @@
 /* A counter is right, or says that it is not. */
-#include "warning/types.h"
+#include "core/types.h"
 
 enum counter warning_counter(const struct warning *warning)
 {

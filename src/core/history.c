@@ -1,4 +1,4 @@
-#include "warning/history.h"
+#include "core/history.h"
 
 const struct word end_reason_words[] = {
     {"completed", END_COMPLETED},       {"killed", END_KILLED},

@@ -1,4 +1,4 @@
-#include "warning/reports.h"
+#include "core/reports.h"
 
 #include "base/keymap.h"
 

@@ -1,4 +1,4 @@
-#include "warning/restore.h"
+#include "core/restore.h"
 
 #include "core.h"
 

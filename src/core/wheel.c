@@ -3,7 +3,7 @@
  * wheel's time, in the slot of that digit. So every timer on a level expires before every timer on
  * the levels above, and a timer's place can be computed again from its expiry.
  */
-#include "warning/wheel.h"
+#include "core/wheel.h"
 
 struct place {
     unsigned level, slot;

@@ -4,9 +4,9 @@
  */
 #include "enb.h"
 
-#include "lines/unix.h"
-#include "os/loop.h"
-#include "radio/radio.h"
+#include "io/jsonl/unix.h"
+#include "io/os/loop.h"
+#include "pwsd/radio/radio.h"
 
 #include <string.h>
 

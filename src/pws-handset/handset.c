@@ -1,13 +1,13 @@
 #include "handset.h"
 
 #include "base/text.h"
-#include "cbs/describe.h"
-#include "cli/alert.h"
-#include "handset/phone.h"
-#include "lines/unix.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "radio/radio.h"
+#include "codec/cbs/describe.h"
+#include "io/cli/alert.h"
+#include "phone.h"
+#include "io/jsonl/unix.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "pwsd/radio/radio.h"
 
 #include <stdio.h>
 #include <stdlib.h>

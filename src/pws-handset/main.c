@@ -1,8 +1,8 @@
 /* pws-handset: its command line. */
 #include "handset.h"
 
-#include "cli/flags.h"
-#include "os/log.h"
+#include "io/cli/flags.h"
+#include "io/os/log.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "handset/phone.h"
+#include "phone.h"
 
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 #include <stdlib.h>
 

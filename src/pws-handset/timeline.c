@@ -1,6 +1,6 @@
 #include "timeline.h"
 
-#include "os/file.h"
+#include "io/os/file.h"
 
 #define WIDTH 1000
 #define LEFT 150

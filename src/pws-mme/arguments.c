@@ -1,9 +1,9 @@
 #include "arguments.h"
 
 #include "hosts.h"
-#include "os/log.h"
-#include "s1ap/s1ap.h"
-#include "sbcap/sbcap.h"
+#include "io/os/log.h"
+#include "codec/s1ap/s1ap.h"
+#include "codec/sbcap/sbcap.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,8 +1,8 @@
-#include "pool.h"
+#include "enbs.h"
 
-#include "base/text.h"
-#include "os/log.h"
-#include "s1ap/s1ap.h"
+#include "pws-mme/base/text.h"
+#include "io/os/log.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,12 +1,12 @@
 /* The eNBs that the simulator talks to. It answers their S1 Setup, and so learns who they are. */
 #pragma once
 
-#include "ap/codec.h"
-#include "capture/capture.h"
-#include "mme/request.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "sctp/dialer.h"
+#include "codec/ap/codec.h"
+#include "io/capture/capture.h"
+#include "pws-mme/request/request.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "io/sctp/dialer.h"
 
 #include <sys/queue.h>
 

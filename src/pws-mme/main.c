@@ -1,7 +1,7 @@
 /* pws-mme: opens the transport and the capture, and runs the verb. */
 #include "arguments.h"
 
-#include "os/log.h"
+#include "io/os/log.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 #include "print.h"
 
-#include "cli/sheet.h"
-#include "cli/terminal.h"
-#include "s1ap/s1ap.h"
+#include "io/cli/columns.h"
+#include "io/cli/terminal.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>
 

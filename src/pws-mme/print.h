@@ -1,6 +1,6 @@
 /* What an eNB sent, for people or as JSON. */
 #pragma once
 
-#include "pool.h"
+#include "enbs.h"
 
 void print_message(const struct enb *enb, const struct ap_message *message, bool json);

@@ -1,9 +1,9 @@
 /* write, kill, query and send: one request to every eNB, and their answers. */
 #include "verbs.h"
 
-#include "os/log.h"
+#include "io/os/log.h"
 #include "print.h"
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* What pws-mme was asked to do, and the verbs that do it. Each returns the exit status. */
 #pragma once
 
-#include "mme/scenario.h"
-#include "pool.h"
+#include "pws-mme/scenario/scenario.h"
+#include "enbs.h"
 
 struct invocation {
     struct pool pool;

@@ -1,12 +1,12 @@
 /* pwsctl: turns its arguments into one request on the control socket. */
 #include "show.h"
 
-#include "cbs/names.h"
-#include "cli/flags.h"
-#include "cli/terminal.h"
-#include "config/config.h"
-#include "lines/unix.h"
-#include "os/log.h"
+#include "codec/cbs/names.h"
+#include "io/cli/flags.h"
+#include "io/cli/terminal.h"
+#include "pwsd/config/config.h"
+#include "io/jsonl/unix.h"
+#include "io/os/log.h"
 
 #include <signal.h>
 #include <stdlib.h>

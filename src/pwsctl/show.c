@@ -1,8 +1,8 @@
 #include "show.h"
 
 #include "base/text.h"
-#include "cli/alert.h"
-#include "cli/sheet.h"
+#include "io/cli/alert.h"
+#include "io/cli/columns.h"
 
 #include <stdio.h>
 

@@ -1,9 +1,9 @@
 /* Starting each part in turn, and stopping them again. */
 #include "parts.h"
 
-#include "metrics/http.h"
-#include "os/loop.h"
-#include "rrc/rrc.h"
+#include "pwsd/monitor/http.h"
+#include "io/os/loop.h"
+#include "codec/rrc/rrc.h"
 
 #include <stdlib.h>
 

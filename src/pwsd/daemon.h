@@ -1,11 +1,11 @@
 /* The daemon: every part, wired to one loop. */
 #pragma once
 
-#include "config/config.h"
-#include "radio/radio.h"
-#include "s1/s1.h"
-#include "store/store.h"
-#include "warning/reports.h"
+#include "pwsd/config/config.h"
+#include "pwsd/radio/radio.h"
+#include "pwsd/s1/s1.h"
+#include "pwsd/store/store.h"
+#include "core/reports.h"
 
 #define LATENESS_BUCKETS 8
 

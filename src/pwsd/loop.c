@@ -1,8 +1,8 @@
 /* One turn of the loop: the table's events go to whoever needs them, and its next deadline to libev. */
 #include "parts.h"
 
-#include "os/clock.h"
-#include "os/loop.h"
+#include "io/os/clock.h"
+#include "io/os/loop.h"
 
 msec daemon_now(const struct daemon *daemon)
 {

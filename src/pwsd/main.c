@@ -1,9 +1,9 @@
 /* pwsd: its command line, its signals, and what it tells systemd. */
-#include "daemon/daemon.h"
+#include "daemon.h"
 
 #include "base/text.h"
-#include "cli/flags.h"
-#include "os/loop.h"
+#include "io/cli/flags.h"
+#include "io/os/loop.h"
 
 #include <malloc.h>
 #include <signal.h>

@@ -4,8 +4,8 @@
  */
 #include "parts.h"
 
-#include "os/clock.h"
-#include "os/loop.h"
+#include "io/os/clock.h"
+#include "io/os/loop.h"
 
 #include <stdlib.h>
 

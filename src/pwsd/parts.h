@@ -1,8 +1,8 @@
 /* What the files of the daemon share. */
 #pragma once
 
-#include "daemon/daemon.h"
-#include "lines/server.h"
+#include "daemon.h"
+#include "io/jsonl/server.h"
 
 /* turn.c. The last two are the table's hook and the store's, and take the daemon. */
 void turn_init(struct daemon *daemon);

@@ -1,7 +1,7 @@
 /* Between S1AP's messages and the table: the warning procedures of TS 36.413 8.12, and status reports. */
 #include "parts.h"
 
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 static bool has_extension(const struct daemon *daemon, enum extension extension)
 {

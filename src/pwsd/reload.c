@@ -2,7 +2,7 @@
 #include "parts.h"
 
 #include "base/text.h"
-#include "os/worker.h"
+#include "io/os/worker.h"
 
 #include <malloc.h>
 #include <stdlib.h>

@@ -7,12 +7,12 @@
  *   watch SOCKET SECONDS          each broadcast that a monitor sees: "ARRIVAL TIME_MS CELL SERIAL"
  */
 #include "../support/data.h"
-#include "lines/unix.h"
-#include "os/clock.h"
-#include "os/file.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "sctp/transport.h"
+#include "io/jsonl/unix.h"
+#include "io/os/clock.h"
+#include "io/os/file.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "io/sctp/transport.h"
 
 #include <fcntl.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* Cell broadcast pages and coordinates, in both directions. The first octet is the DCS. */
 #include "fuzz.h"
 
-#include "cbs/describe.h"
-#include "cbs/text.h"
+#include "codec/cbs/describe.h"
+#include "codec/cbs/text.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* The configuration, and that a refusal always names its place. */
 #include "fuzz.h"
 
-#include "config/config.h"
+#include "pwsd/config/config.h"
 
 #include <string.h>
 

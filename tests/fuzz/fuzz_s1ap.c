@@ -2,7 +2,7 @@
 #include "fuzz.h"
 
 #include "../support/rig.h"
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <string.h>
 

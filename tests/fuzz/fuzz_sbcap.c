@@ -1,8 +1,8 @@
 /* The decoder as pws-mme uses it: SBc-AP from a CBC, and S1AP from an eNB. */
 #include "fuzz.h"
 
-#include "s1ap/s1ap.h"
-#include "sbcap/sbcap.h"
+#include "codec/s1ap/s1ap.h"
+#include "codec/sbcap/sbcap.h"
 
 #include <string.h>
 

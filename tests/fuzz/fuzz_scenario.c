@@ -1,7 +1,7 @@
 /* Scenarios, and that every request in one that is accepted can be encoded. */
 #include "fuzz.h"
 
-#include "mme/scenario.h"
+#include "pws-mme/scenario/scenario.h"
 
 #include <string.h>
 

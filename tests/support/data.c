@@ -1,7 +1,7 @@
 #include "data.h"
 
 #include "base/parse.h"
-#include "os/file.h"
+#include "io/os/file.h"
 
 #include <stdio.h>
 #include <stdlib.h>

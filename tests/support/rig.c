@@ -1,7 +1,7 @@
 #include "rig.h"
 
-#include "os/loop.h"
-#include "sctp/backend.h"
+#include "io/os/loop.h"
+#include "io/sctp/backend.h"
 
 #include <stdlib.h>
 #include <string.h>

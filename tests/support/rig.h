@@ -1,7 +1,7 @@
 /* A whole daemon inside the test's process, on the manual clock, with one MME that reaches it in memory. */
 #pragma once
 
-#include "daemon/daemon.h"
+#include "pwsd/daemon.h"
 
 #define RIG_CELL 0x19b01U /* and the two after it: TACs 1, 1 and 2 */
 #define RIG_PLMN 0x00f110U

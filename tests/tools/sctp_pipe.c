@@ -8,10 +8,10 @@
  * after another. STREAMS is how many the peer may send on.
  */
 #include "base/buffer.h"
-#include "lines/unix.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "sctp/transport.h"
+#include "io/jsonl/unix.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "io/sctp/transport.h"
 
 #include <netinet/sctp.h>
 #include <stdio.h>

@@ -1,9 +1,9 @@
 /* The promise of the carousel, held against what an observer of the radio would see. */
 #include "unit.h"
 
-#include "handset/phone.h"
-#include "rrc/rrc.h"
-#include "warning/table.h"
+#include "pws-handset/phone.h"
+#include "codec/rrc/rrc.h"
+#include "core/table.h"
 
 #define MAX_WARNINGS 8
 

@@ -2,7 +2,7 @@
 #include "unit.h"
 
 #include "../support/rig.h"
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
 void *__real_malloc(size_t size), *__real_calloc(size_t count, size_t size),

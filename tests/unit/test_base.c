@@ -3,7 +3,7 @@
 #include "base/ident.h"
 #include "base/queue.h"
 #include "base/text.h"
-#include "os/address.h"
+#include "io/os/address.h"
 
 static struct error error;
 

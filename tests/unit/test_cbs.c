@@ -1,9 +1,9 @@
 #include "unit.h"
 
-#include "cbs/describe.h"
-#include "cbs/names.h"
-#include "cbs/shapes.h"
-#include "cbs/text.h"
+#include "codec/cbs/describe.h"
+#include "codec/cbs/names.h"
+#include "codec/cbs/shapes.h"
+#include "codec/cbs/text.h"
 
 static struct arena arena;
 static struct error error;

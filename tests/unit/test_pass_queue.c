@@ -4,8 +4,8 @@
  */
 #include "unit.h"
 
-#include "rrc/rrc.h"
-#include "warning/table.h"
+#include "codec/rrc/rrc.h"
+#include "core/table.h"
 
 #define CELLS 3
 #define SERIALS 40

@@ -1,7 +1,7 @@
 /* The corners of aligned PER, with encodings worked out from X.691. */
 #include "unit.h"
 
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 #include <asn1_types.h>
 

@@ -1,7 +1,7 @@
 #include "unit.h"
 
-#include "handset/phone.h"
-#include "rrc/rrc.h"
+#include "pws-handset/phone.h"
+#include "codec/rrc/rrc.h"
 
 static struct phone phone;
 static unsigned alerts;

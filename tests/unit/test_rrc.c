@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 static struct arena arena;
 

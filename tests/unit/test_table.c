@@ -1,8 +1,8 @@
 /* The table against a naive model of TS 36.413 clause 8.12, which scans everything and shares nothing. */
 #include "unit.h"
 
-#include "rrc/rrc.h"
-#include "warning/table.h"
+#include "codec/rrc/rrc.h"
+#include "core/table.h"
 
 #define CELLS 6
 #define IDS 6

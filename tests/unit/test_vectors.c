@@ -1,8 +1,8 @@
 /* Each S1AP and SBc-AP vector: its stated meaning encodes to its bytes, and they decode to that meaning. */
 #include "unit.h"
 
-#include "s1ap/s1ap.h"
-#include "sbcap/sbcap.h"
+#include "codec/s1ap/s1ap.h"
+#include "codec/sbcap/sbcap.h"
 
 #define PLMN 0x00f110U
 #define KEY(number) ((uint64_t)PLMN << 32 | (number))

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "warning/wheel.h"
+#include "core/wheel.h"
 
 #define TIMERS 64
 

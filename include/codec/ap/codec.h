@@ -1,7 +1,7 @@
 /* PDUs to messages and back, with the checks of TS 36.413 clause 10. No I/O and no state. */
 #pragma once
 
-#include "ap/message.h"
+#include "codec/ap/message.h"
 
 struct ap_protocol;
 

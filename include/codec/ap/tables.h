@@ -1,8 +1,8 @@
 /* The tables that stand in for the information object sets of S1AP and SBc-AP. */
 #pragma once
 
-#include "ap/codec.h"
-#include "per/per.h"
+#include "codec/ap/codec.h"
+#include "codec/per/per.h"
 
 /* Converts between a decoded value and one member of struct ap_message. */
 struct ap_converter {

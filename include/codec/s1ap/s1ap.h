@@ -1,7 +1,7 @@
 /* S1AP (TS 36.413): its tables, its causes and its answers to faults. */
 #pragma once
 
-#include "ap/codec.h"
+#include "codec/ap/codec.h"
 
 #define S1AP_PORT 36412
 #define S1AP_PPID 18

@@ -1,7 +1,7 @@
 /* SBc-AP (TS 29.168), between a CBC and an MME. */
 #pragma once
 
-#include "ap/codec.h"
+#include "codec/ap/codec.h"
 
 #define SBCAP_PORT 29168
 #define SBCAP_PPID 24

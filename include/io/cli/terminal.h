@@ -1,7 +1,7 @@
 /* Standard output, where text from outside stays text. */
 #pragma once
 
-#include "lines/json.h"
+#include "io/jsonl/json.h"
 
 /* Escaped, and in bold or red if standard output is a terminal that wants colour. */
 enum tone { PLAIN, STRONG, ALARMING };

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "lines/json.h"
+#include "io/jsonl/json.h"
 
 #include <ev.h>
 #include <sys/queue.h>

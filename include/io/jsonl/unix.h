@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "lines/json.h"
+#include "io/jsonl/json.h"
 
 #define UNIX_PATH_LIMIT 107
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/queue.h"
-#include "sctp/transport.h"
+#include "io/sctp/transport.h"
 
 #include <sys/queue.h>
 

@@ -1,7 +1,7 @@
 /* Opens an association to a named peer: resolves off the loop, bounds each attempt, and backs off. */
 #pragma once
 
-#include "sctp/transport.h"
+#include "io/sctp/transport.h"
 
 #define DIAL_LONGEST_BACKOFF_S 2.0
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "os/address.h"
+#include "io/os/address.h"
 
 #include <ev.h>
 

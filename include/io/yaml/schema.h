@@ -1,7 +1,7 @@
 /* Reading a mapping into a struct, by a table of its keys. */
 #pragma once
 
-#include "doc/doc.h"
+#include "io/yaml/doc.h"
 
 struct key;
 typedef bool key_reader(struct doc *doc, const struct node *node, const struct key *key, void *member);

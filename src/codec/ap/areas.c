@@ -1,5 +1,5 @@
 /* Converters for lists of cells, tracking areas and emergency areas. */
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 uint64_t ap_read_key(enum area_form form, const struct per_value *value)
 {

@@ -1,5 +1,5 @@
 /* The streaming path for a message's IEs. A property test holds it equal to the engine. */
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 #define BODY_HEADER 3  /* the preamble, then the count */
 #define FIELD_HEADER 4 /* id, criticality, and the first octet of the length */

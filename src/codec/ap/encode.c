@@ -1,4 +1,4 @@
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 #include <AP-PDU.h>
 #include <Message.h>

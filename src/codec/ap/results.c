@@ -1,5 +1,5 @@
 /* Converters for the area lists of responses. */
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 #include <CounterStatus.h>
 

@@ -1,5 +1,5 @@
 /* The converter for the list of a status report. */
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 enum { STATUS_ECGI, STATUS_BROADCASTS, STATUS_COUNTER, STATUS_CAUSE, STATUS_MEMBERS };
 

@@ -1,5 +1,5 @@
 /* Converters for numbers, strings, eNB identities and Criticality Diagnostics. */
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 static enum per_status read_number(struct arena *arena, const struct per_value *value, void *member)
 {

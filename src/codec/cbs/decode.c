@@ -1,4 +1,4 @@
-#include "cbs/text.h"
+#include "codec/cbs/text.h"
 
 #include "alphabet.h"
 #include "base/text.h"

@@ -1,8 +1,8 @@
-#include "cbs/describe.h"
+#include "codec/cbs/describe.h"
 
-#include "cbs/names.h"
-#include "cbs/shapes.h"
-#include "cbs/text.h"
+#include "codec/cbs/names.h"
+#include "codec/cbs/shapes.h"
+#include "codec/cbs/text.h"
 
 static json_t *describe_shape(const struct shape *shape)
 {

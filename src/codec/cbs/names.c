@@ -1,4 +1,4 @@
-#include "cbs/names.h"
+#include "codec/cbs/names.h"
 
 #define FIRST_CMAS 4370
 #define LAST_CMAS 4382

@@ -1,4 +1,4 @@
-#include "cbs/shapes.h"
+#include "codec/cbs/shapes.h"
 
 #include <math.h>
 

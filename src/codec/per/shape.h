@@ -1,7 +1,7 @@
 /* What the decoder and the encoder read from an asn1c descriptor. */
 #pragma once
 
-#include "per/per.h"
+#include "codec/per/per.h"
 
 #include <INTEGER.h>
 #include <constr_SEQUENCE.h>

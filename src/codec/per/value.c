@@ -1,4 +1,4 @@
-#include "per/per.h"
+#include "codec/per/per.h"
 
 struct per_value *per_items(struct arena *arena, struct per_value *value, size_t count)
 {

@@ -1,5 +1,5 @@
 /* The phone's side, for pws-handset. */
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 #include <BCCH-DL-SCH-Message.h>
 #include <PCCH-Message.h>

@@ -1,5 +1,5 @@
 /* asn1c's structs are filled on the stack and point at the caller's octets, so nothing needs freeing. */
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 #include <BCCH-DL-SCH-Message.h>
 #include <PCCH-Message.h>

@@ -1,5 +1,5 @@
 /* Where to cut. The sizes follow the layouts of TS 36.331 6.3.1, and a test holds them to the encoder's. */
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 #define MESSAGE_HEADER_BITS 9
 #define SIB10_WITH_SECURITY_BITS 464

@@ -1,4 +1,4 @@
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>
 

@@ -1,6 +1,6 @@
 #include "converters.h"
 
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <Connection.h>
 

@@ -1,5 +1,5 @@
 /* TS 36.413 clause 10: who is told of a fault, and with which cause. */
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 static const uint32_t causes[] = {
     [AP_FAULT_NOTIFY] = S1AP_ABSTRACT_SYNTAX_NOTIFY,

@@ -1,5 +1,5 @@
 /* The IEs and messages of TS 36.413 clause 9.1. Numbers from 65000 up are ours. */
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include "converters.h"
 

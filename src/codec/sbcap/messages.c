@@ -1,7 +1,7 @@
 /* The IEs and messages of TS 29.168 clause 4.3.4. IEs from 65000 and procedures from 240 up are ours. */
-#include "sbcap/sbcap.h"
+#include "codec/sbcap/sbcap.h"
 
-#include "ap/tables.h"
+#include "codec/ap/tables.h"
 
 #include <asn1_types.h>
 

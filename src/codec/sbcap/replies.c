@@ -1,4 +1,4 @@
-#include "sbcap/sbcap.h"
+#include "codec/sbcap/sbcap.h"
 
 static const enum ap_kind responses[AP_KINDS] = {
     [AP_WRITE_REQUEST] = AP_WRITE_RESPONSE,

@@ -1,9 +1,9 @@
-#include "capture/capture.h"
+#include "io/capture/capture.h"
 
-#include "os/file.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "os/worker.h"
+#include "io/os/file.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "io/os/worker.h"
 #include "pcapng.h"
 
 #include <errno.h>

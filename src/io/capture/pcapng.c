@@ -1,6 +1,6 @@
 #include "pcapng.h"
 
-#include "os/clock.h"
+#include "io/os/clock.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "capture/capture.h"
+#include "io/capture/capture.h"
 
 /* What a file begins with: one section, with one interface. */
 struct bytes pcapng_header(void);

@@ -1,4 +1,4 @@
-#include "cli/alert.h"
+#include "io/cli/alert.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-#include "cli/sheet.h"
+#include "io/cli/columns.h"
 
 #include "base/text.h"
-#include "cli/terminal.h"
+#include "io/cli/terminal.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
-#include "cli/flags.h"
+#include "io/cli/flags.h"
 
-#include "os/log.h"
+#include "io/os/log.h"
 
 #include <errno.h>
 #include <getopt.h>

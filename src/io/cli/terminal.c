@@ -1,4 +1,4 @@
-#include "cli/terminal.h"
+#include "io/cli/terminal.h"
 
 #include "base/text.h"
 

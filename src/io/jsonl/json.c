@@ -1,4 +1,4 @@
-#include "lines/json.h"
+#include "io/jsonl/json.h"
 
 #include "base/error.h"
 #include "base/text.h"

@@ -1,7 +1,7 @@
-#include "lines/server.h"
+#include "io/jsonl/server.h"
 
-#include "lines/unix.h"
-#include "os/loop.h"
+#include "io/jsonl/unix.h"
+#include "io/os/loop.h"
 
 #include <errno.h>
 #include <stdarg.h>

@@ -1,6 +1,6 @@
-#include "lines/unix.h"
+#include "io/jsonl/unix.h"
 
-#include "os/file.h"
+#include "io/os/file.h"
 
 #include <errno.h>
 #include <string.h>

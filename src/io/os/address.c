@@ -1,4 +1,4 @@
-#include "os/address.h"
+#include "io/os/address.h"
 
 #include <arpa/inet.h>
 #include <errno.h>

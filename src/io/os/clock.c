@@ -1,4 +1,4 @@
-#include "os/clock.h"
+#include "io/os/clock.h"
 
 #include <stdio.h>
 #include <stdlib.h>

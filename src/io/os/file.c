@@ -1,4 +1,4 @@
-#include "os/file.h"
+#include "io/os/file.h"
 
 #include <errno.h>
 #include <fcntl.h>

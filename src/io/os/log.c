@@ -1,7 +1,7 @@
-#include "os/log.h"
+#include "io/os/log.h"
 
 #include "base/text.h"
-#include "os/clock.h"
+#include "io/os/clock.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,4 +1,4 @@
-#include "os/loop.h"
+#include "io/os/loop.h"
 
 #include <signal.h>
 

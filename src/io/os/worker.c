@@ -1,4 +1,4 @@
-#include "os/worker.h"
+#include "io/os/worker.h"
 
 #include <errno.h>
 #include <pthread.h>

@@ -1,8 +1,8 @@
 /* The part of an association that both back ends share: joining reads, queueing writes, and ending. */
-#include "sctp/backend.h"
+#include "io/sctp/backend.h"
 
-#include "os/log.h"
-#include "os/loop.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
 
 #include <errno.h>
 #include <stdio.h>

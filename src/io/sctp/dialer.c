@@ -1,8 +1,8 @@
-#include "sctp/dialer.h"
+#include "io/sctp/dialer.h"
 
 #include "base/arena.h"
-#include "os/loop.h"
-#include "os/worker.h"
+#include "io/os/loop.h"
+#include "io/os/worker.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The kernel's SCTP, through libsctp, with one socket to an association. */
-#include "sctp/backend.h"
+#include "io/sctp/backend.h"
 
-#include "os/loop.h"
+#include "io/os/loop.h"
 
 #include <errno.h>
 #include <netinet/sctp.h>

@@ -1,7 +1,7 @@
 /* libusrsctp's own sockets, tuned like the kernel's. Nothing here knows about UDP. */
 #pragma once
 
-#include "sctp/backend.h"
+#include "io/sctp/backend.h"
 
 struct socket;
 

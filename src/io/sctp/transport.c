@@ -1,6 +1,6 @@
-#include "sctp/backend.h"
+#include "io/sctp/backend.h"
 
-#include "os/loop.h"
+#include "io/os/loop.h"
 
 #include <stdio.h>
 #include <string.h>

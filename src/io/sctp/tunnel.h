@@ -1,7 +1,7 @@
 /* The UDP sockets that carry SCTP packets, one packet to a datagram (RFC 6951). */
 #pragma once
 
-#include "os/address.h"
+#include "io/os/address.h"
 
 #include <ev.h>
 #include <sys/queue.h>

@@ -4,7 +4,7 @@
  * The library knows a peer by an opaque pointer. Ours is a hash of the datagram's route, so a
  * handshake needs no state here, and a stray datagram leaves none behind.
  */
-#include "sctp/backend.h"
+#include "io/sctp/backend.h"
 
 #include "library.h"
 #include "tunnel.h"

@@ -1,5 +1,5 @@
 /* Looking into the tree, and saying where in the file something is wrong. */
-#include "doc/doc.h"
+#include "io/yaml/doc.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "doc/schema.h"
+#include "io/yaml/schema.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,7 +1,7 @@
 /* Encodings, and libyaml's complaints put in a user's terms. */
 #pragma once
 
-#include "doc/doc.h"
+#include "io/yaml/doc.h"
 
 #include <yaml.h>
 

@@ -1,8 +1,8 @@
 /* From libyaml's events to a tree, within the limits of doc.h. */
-#include "doc/doc.h"
+#include "io/yaml/doc.h"
 
 #include "base/keymap.h"
-#include "os/file.h"
+#include "io/os/file.h"
 #include "syntax.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* Cells and areas as the user names them. */
-#include "mme/request.h"
+#include "request.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "inputs.h"
 
-#include "os/file.h"
+#include "io/os/file.h"
 
 #include <iconv.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The options of a request that take more than a number to read. */
 #pragma once
 
-#include "cbs/shapes.h"
-#include "mme/request.h"
+#include "codec/cbs/shapes.h"
+#include "request.h"
 
 /* "-" is standard input. Drops a byte order mark, the CR of each CRLF, and the last line end. */
 bool read_text_file(struct arena *arena, const char *path, const char **text, struct error *error);

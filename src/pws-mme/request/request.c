@@ -1,9 +1,9 @@
-#include "mme/request.h"
+#include "request.h"
 
-#include "cbs/names.h"
-#include "cbs/text.h"
+#include "codec/cbs/names.h"
+#include "codec/cbs/text.h"
 #include "inputs.h"
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,9 +1,9 @@
 /* A request as the user words it. Flags and scenario keys are the same options, read by the same code. */
 #pragma once
 
-#include "ap/message.h"
-#include "base/buffer.h"
-#include "cli/flags.h"
+#include "codec/ap/message.h"
+#include "pws-mme/base/buffer.h"
+#include "io/cli/flags.h"
 
 /* These stand in place of the PLMN of a key. */
 #define PLMN_OF_ENB 0xffffffffU /* it is the eNB's own */

@@ -1,6 +1,6 @@
-#include "gather.h"
+#include "aggregate.h"
 
-#include "os/log.h"
+#include "io/os/log.h"
 
 #include <stdlib.h>
 

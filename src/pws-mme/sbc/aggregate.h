@@ -1,7 +1,7 @@
 /* Joining the answers of several eNBs into indications for the CBC (TS 29.168 4.3.4.2.5-6). */
 #pragma once
 
-#include "pool.h"
+#include "pws-mme/enbs.h"
 
 #define MAX_GATHERINGS 4096
 #define LATE_ANSWERS_WITHIN_S 60.0

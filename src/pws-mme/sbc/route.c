@@ -1,7 +1,7 @@
 #include "route.h"
 
-#include "base/keymap.h"
-#include "s1ap/s1ap.h"
+#include "pws-mme/base/keymap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 

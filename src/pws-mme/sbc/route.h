@@ -1,8 +1,8 @@
 /* Which eNBs a CBC's request goes to, and what it becomes on S1. */
 #pragma once
 
-#include "pool.h"
-#include "sbcap/sbcap.h"
+#include "pws-mme/enbs.h"
+#include "codec/sbcap/sbcap.h"
 
 struct routing {
     struct enb *enbs[MAX_ENBS];

@@ -1,12 +1,12 @@
 /* serve: the MME's part between CBCs on SBc-AP and eNBs on S1. */
-#include "verbs.h"
+#include "pws-mme/verbs.h"
 
-#include "base/queue.h"
-#include "base/text.h"
-#include "gather.h"
-#include "os/log.h"
+#include "pws-mme/base/queue.h"
+#include "pws-mme/base/text.h"
+#include "aggregate.h"
+#include "io/os/log.h"
 #include "route.h"
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 

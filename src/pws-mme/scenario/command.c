@@ -1,7 +1,7 @@
 #include "command.h"
 
-#include "base/buffer.h"
-#include "os/loop.h"
+#include "pws-mme/base/buffer.h"
+#include "io/os/loop.h"
 
 #include <spawn.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
-#include "judge.h"
+#include "expect.h"
 
-#include "base/keymap.h"
-#include "s1ap/s1ap.h"
+#include "pws-mme/base/keymap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <stdarg.h>
 #include <stdio.h>

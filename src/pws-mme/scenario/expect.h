@@ -1,7 +1,7 @@
 /* Holding a message against what a step expects. */
 #pragma once
 
-#include "mme/scenario.h"
+#include "scenario.h"
 
 enum result { PASSED, FAILED, SKIPPED };
 

@@ -1,8 +1,8 @@
-#include "tally.h"
+#include "report.h"
 
-#include "base/text.h"
-#include "cli/terminal.h"
-#include "os/file.h"
+#include "pws-mme/base/text.h"
+#include "io/cli/terminal.h"
+#include "io/os/file.h"
 
 #include <stdio.h>
 #include <string.h>

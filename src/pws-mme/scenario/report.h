@@ -1,7 +1,7 @@
 /* The results of a run: on standard output as they come, and as JUnit XML at the end. */
 #pragma once
 
-#include "judge.h"
+#include "expect.h"
 
 /* A zeroed tally is empty. */
 struct tally {

@@ -1,11 +1,11 @@
 /* run: takes one eNB through scenarios, step by step. */
-#include "verbs.h"
+#include "pws-mme/verbs.h"
 
-#include "base/queue.h"
+#include "pws-mme/base/queue.h"
 #include "command.h"
-#include "os/log.h"
-#include "s1ap/s1ap.h"
-#include "tally.h"
+#include "io/os/log.h"
+#include "codec/s1ap/s1ap.h"
+#include "report.h"
 
 #include <stdio.h>
 #include <stdlib.h>

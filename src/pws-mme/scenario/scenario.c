@@ -1,7 +1,7 @@
-#include "mme/scenario.h"
+#include "scenario.h"
 
-#include "doc/schema.h"
-#include "s1ap/s1ap.h"
+#include "io/yaml/schema.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 /* A scenario file, read and checked. docs/simulator.md describes the format. */
 #pragma once
 
-#include "mme/request.h"
+#include "pws-mme/request/request.h"
 
 #define MAX_STEPS 10000
 

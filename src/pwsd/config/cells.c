@@ -1,7 +1,7 @@
 /* The cells section, and PLMNs. */
 #include "sections.h"
 
-#include "ap/message.h"
+#include "codec/ap/message.h"
 #include "base/keymap.h"
 
 #include <stdlib.h>

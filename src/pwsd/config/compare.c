@@ -1,5 +1,5 @@
 /* Which settings a reload may change: all but those listed here. */
-#include "config/config.h"
+#include "config.h"
 
 #include <string.h>
 

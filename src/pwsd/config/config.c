@@ -1,9 +1,9 @@
 #include "sections.h"
 
-#include "ap/message.h"
-#include "lines/unix.h"
-#include "os/log.h"
-#include "rrc/rrc.h"
+#include "codec/ap/message.h"
+#include "io/jsonl/unix.h"
+#include "io/os/log.h"
+#include "codec/rrc/rrc.h"
 
 #include <ctype.h>
 #include <limits.h>

@@ -1,8 +1,8 @@
 /* The daemon's configuration, read and checked. docs/configuration.md describes each key. */
 #pragma once
 
-#include "sctp/dialer.h"
-#include "warning/types.h"
+#include "io/sctp/dialer.h"
+#include "core/types.h"
 
 #include <stdio.h>
 

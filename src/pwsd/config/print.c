@@ -1,8 +1,8 @@
 /* What --check prints. */
-#include "config/config.h"
+#include "config.h"
 
 #include "base/text.h"
-#include "os/log.h"
+#include "io/os/log.h"
 
 static void print_string(FILE *out, const char *before, const char *text, const char *after)
 {

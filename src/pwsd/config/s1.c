@@ -1,7 +1,7 @@
 /* The s1 section. */
 #include "sections.h"
 
-#include "s1ap/s1ap.h"
+#include "codec/s1ap/s1ap.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* The readers of the larger sections. */
 #pragma once
 
-#include "config/config.h"
-#include "doc/schema.h"
+#include "config.h"
+#include "io/yaml/schema.h"
 
 #define NO_PLMN UINT32_MAX
 

@@ -6,8 +6,8 @@
 
 #include "base/keymap.h"
 #include "base/text.h"
-#include "cbs/describe.h"
-#include "os/clock.h"
+#include "codec/cbs/describe.h"
+#include "io/os/clock.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
-#include "metrics/http.h"
+#include "http.h"
 
-#include "os/loop.h"
+#include "io/os/loop.h"
 
 #include <dlfcn.h>
 #include <errno.h>

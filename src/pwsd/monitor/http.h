@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/buffer.h"
-#include "os/address.h"
+#include "io/os/address.h"
 
 #include <ev.h>
 

@@ -2,7 +2,7 @@
 #include "parts.h"
 
 #include "base/text.h"
-#include "cbs/text.h"
+#include "codec/cbs/text.h"
 
 #include <stdarg.h>
 

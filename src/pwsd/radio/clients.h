@@ -2,9 +2,9 @@
 #pragma once
 
 #include "base/keymap.h"
-#include "lines/server.h"
-#include "os/log.h"
-#include "radio/radio.h"
+#include "io/jsonl/server.h"
+#include "io/os/log.h"
+#include "radio.h"
 
 /* line_client.role. Each eNB has a number of its own from FIRST_ENB up. */
 enum { NO_HELLO_YET, MONITOR, FIRST_ENB };

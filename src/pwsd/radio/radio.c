@@ -2,7 +2,7 @@
 #include "clients.h"
 
 #include "base/text.h"
-#include "rrc/rrc.h"
+#include "codec/rrc/rrc.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The radio socket: hands what goes on air to eNBs and monitors, and hears back. See docs/radio-socket.md. */
 #pragma once
 
-#include "capture/capture.h"
-#include "warning/table.h"
+#include "io/capture/capture.h"
+#include "core/table.h"
 
 #define RADIO_PROTOCOL_VERSION 1
 

@@ -1,8 +1,8 @@
 /* The management procedures of TS 36.413 8.7. None of them touches a warning. */
 #include "node.h"
 
-#include "os/clock.h"
-#include "os/loop.h"
+#include "io/os/clock.h"
+#include "io/os/loop.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /* The eNB's end of S1: its associations, their setup and upkeep, and the relay. */
 #pragma once
 
-#include "ap/codec.h"
-#include "capture/capture.h"
-#include "config/config.h"
-#include "os/log.h"
-#include "warning/table.h"
+#include "codec/ap/codec.h"
+#include "io/capture/capture.h"
+#include "pwsd/config/config.h"
+#include "io/os/log.h"
+#include "core/table.h"
 
 #define S1_LARGEST_MESSAGE MIB
 #define S1_MAX_LISTEN_PEERS 128

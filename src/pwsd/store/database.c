@@ -1,7 +1,7 @@
 /* Opening the file, keeping other daemons off it, and setting it aside when it is damaged. */
 #include "database.h"
 
-#include "os/clock.h"
+#include "io/os/clock.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -2,10 +2,10 @@
 #include "database.h"
 
 #include "base/text.h"
-#include "os/clock.h"
-#include "os/log.h"
-#include "os/loop.h"
-#include "os/worker.h"
+#include "io/os/clock.h"
+#include "io/os/log.h"
+#include "io/os/loop.h"
+#include "io/os/worker.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -4,8 +4,8 @@
  */
 #pragma once
 
-#include "warning/history.h"
-#include "warning/table.h"
+#include "core/history.h"
+#include "core/table.h"
 
 #include <ev.h>
 
