@@ -20,6 +20,9 @@ struct report {
     struct cell_results cells;
 };
 
+/* How many reports a warning of `broadcasts` (0: endless) earns in all, if `wanted` were asked for. */
+uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts);
+
 /* For a request that started something. False without memory, or past MAX_REPORT_PLANS. */
 bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
                   uint32_t wanted, uint64_t asker);

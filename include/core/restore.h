@@ -31,7 +31,7 @@ struct saved_table {
 };
 
 struct restored {
-    size_t resumed, stale, homeless, failed; /* in parts; homeless ones were in cells no longer served */
+    size_t resumed, stale, unserved, failed; /* in parts; unserved ones were in cells no longer served */
 };
 
 struct saved_part part_save(const struct cell *cell, const struct part *part);

@@ -44,17 +44,17 @@ struct links {
     uint32_t previous, next;
 };
 
-/* The lines of a carousel. */
-enum line {
-    LINE_NEW,   /* parts that have never been broadcast, oldest first */
-    LINE_OWED,  /* other parts that owe late phones a pass, longest waiting first */
-    LINE_SPENT, /* parts that leave once their last pass is out */
-    LINES,
-    NO_LINE = LINES,
+/* The queues of a carousel. */
+enum pass_queue {
+    QUEUE_NEW,   /* parts that have never been broadcast, oldest first */
+    QUEUE_OWED,  /* other parts that owe late phones a pass, longest waiting first */
+    QUEUE_SPENT, /* parts that leave once their last pass is out */
+    QUEUES,
+    NO_QUEUE = QUEUES,
 };
 
 /* When a text is next to be repeated in a cell. */
-struct appointment {
+struct due_entry {
     msec due;
     uint32_t place;
     enum sib sib;
@@ -66,7 +66,7 @@ struct part {
     msec due;
     msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
     msec last_pass;
-    struct links links; /* to its neighbours in its line */
+    struct links links; /* to its neighbours in its queue */
     uint32_t broadcasts;
     uint8_t state;
     uint8_t missing;       /* segments of the broadcast under way that are not yet out */
@@ -74,8 +74,8 @@ struct part {
     bool owed : 1;         /* that whole pass has yet to begin */
     bool needs_paging : 1; /* the cell went down while it was owed */
     bool unknown : 1;
-    bool on_agenda : 1;
-    unsigned line : 2;
+    bool on_due_list : 1;
+    unsigned queue : 2;
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -91,12 +91,12 @@ struct warning {
 struct carousel {
     struct timer timer;
     struct cell *cell;
-    msec free_at;              /* its next SI period */
-    uint64_t first_seq;        /* earlier segments were cleared, so no confirmation is awaited */
-    uint64_t load;             /* of the parts that still have broadcasts to make */
-    struct links lines[LINES]; /* the last and the first of each */
-    uint32_t on_air;           /* the place of the warning whose pass has the SIB */
-    uint32_t unconfirmed;      /* summed over its parts */
+    msec free_at;                /* its next SI period */
+    uint64_t first_seq;          /* earlier segments were cleared, so no confirmation is awaited */
+    uint64_t load;               /* of the parts that still have broadcasts to make */
+    struct links queues[QUEUES]; /* the last and the first of each */
+    uint32_t on_air;             /* the place of the warning whose pass has the SIB */
+    uint32_t unconfirmed;        /* summed over its parts */
     uint8_t sib;
     uint8_t next_segment; /* 0 between passes */
     bool extra;           /* the pass in progress does not count */
@@ -109,9 +109,9 @@ enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 struct cell {
     struct cell_spec spec;
     const struct pool *pool;
-    struct roster_entry *roster; /* its warnings, by identifier and serial number */
-    struct appointment *agenda;  /* by due time */
-    uint32_t warning_count, agenda_count;
+    struct index_entry *index;  /* its warnings, by identifier and serial number */
+    struct due_entry *due_list; /* by due time */
+    uint32_t warning_count, due_count;
     uint32_t capacity; /* of both */
     struct carousel carousels[SIB_COUNT];
     struct timer stale; /* discards the warnings of a cell that stays down */

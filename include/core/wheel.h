@@ -15,7 +15,7 @@
 struct timer {
     TAILQ_ENTRY(timer) link;
     msec expiry;
-    void (*fire)(struct timer *timer, void *context); /* for the caller of wheel_take */
+    unsigned kind; /* for the caller of wheel_take */
 };
 
 TAILQ_HEAD(timer_list, timer);

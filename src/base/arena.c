@@ -1,3 +1,4 @@
+/* Growing and freeing an arena's blocks. */
 #include "base/arena.h"
 
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* Growing, draining and printing into a buffer. */
 #include "base/buffer.h"
 
 #include <stdarg.h>

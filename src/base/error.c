@@ -1,3 +1,4 @@
+/* Writing the reason for a failure. */
 #include "base/error.h"
 
 #include <stdarg.h>

@@ -1,3 +1,4 @@
+/* Reading and printing the identities of networks, eNBs, cells and areas. */
 #include "base/ident.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Growing the hash map, and sorting keys. */
 #include "base/keymap.h"
 
 #include <stdlib.h>

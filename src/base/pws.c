@@ -1,3 +1,4 @@
+/* The words for counters, outcomes and extensions. */
 #include "base/pws.h"
 
 #include <stdio.h>

@@ -1,3 +1,4 @@
+/* Whole messages in one buffer, each behind its size and tag. */
 #include "base/queue.h"
 
 #include <string.h>

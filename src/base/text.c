@@ -1,3 +1,4 @@
+/* Reading and writing UTF-8, and escaping text from outside. */
 #include "base/text.h"
 
 #include <ctype.h>

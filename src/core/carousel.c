@@ -27,8 +27,8 @@ static void wake(struct table *table, struct carousel *carousel)
 /* Whether some warning is on air, owed to late phones, or still with the eNB. */
 static bool is_in_use(const struct carousel *carousel)
 {
-    return carousel->on_air || carousel->unconfirmed || lineup_first(carousel, LINE_OWED) ||
-           lineup_first(carousel, LINE_SPENT);
+    return carousel->on_air || carousel->unconfirmed || pass_queue_first(carousel, QUEUE_OWED) ||
+           pass_queue_first(carousel, QUEUE_SPENT);
 }
 
 static bool is_in_mid_pass(const struct carousel *carousel, const struct warning *warning)
@@ -68,7 +68,7 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
         part->due += (skipped + 1) * period;
         carousel->cell->skipped += (uint64_t)skipped;
     }
-    lineup_update(carousel, warning);
+    pass_queue_update(carousel, warning);
     emit(table, (struct event){.kind = EVENT_COUNTED,
                                .cell = carousel->cell,
                                .warning = warning,
@@ -110,7 +110,7 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct wa
                                    .content = part->content,
                                    .late = table->now - part->due});
     }
-    lineup_update(carousel, warning);
+    pass_queue_update(carousel, warning);
 }
 
 static void send_segment(struct table *table, struct carousel *carousel, struct warning *warning)
@@ -124,7 +124,7 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
 
     carousel->free_at = table->now + table->settings.si_period_ms;
     wheel_set(&table->wheel, &carousel->timer, carousel->free_at);
-    if (!ledger_record(table, sent.cell, sent.content, sent.extra, &sent.seq))
+    if (!unconfirmed_record(table, sent.cell, sent.content, sent.extra, &sent.seq))
         return; /* no memory to track it: try again in the next period */
     carousel->listed = true;
     carousel->on_air = warning->place;
@@ -139,52 +139,45 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
         segment_is_out(table, carousel, warning, sent.extra);
 }
 
-/* A warning is ongoing until its last part has left the carousel. */
-static void retire(struct table *table, struct carousel *carousel, struct warning *warning)
+/* Passes are never interleaved (TS 36.331 5.2.1.5). */
+bool carousel_continue_pass(struct table *table, struct carousel *carousel)
 {
-    warning_part(warning, carousel->sib)->state = PART_FINISHED;
-    lineup_remove(carousel, warning);
-    if (warning_is_live(warning))
-        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = carousel->cell, .warning = warning});
-    else
-        cell_end(table, carousel->cell, warning, END_COMPLETED);
+    if (!carousel->next_segment) {
+        end_pass(carousel);
+        return false;
+    }
+    send_segment(table, carousel, pool_at(&table->pool, carousel->on_air));
+    return true;
 }
 
-static void retire_spent_parts(struct table *table, struct carousel *carousel)
+struct warning *carousel_take_finished(struct carousel *carousel)
 {
-    for (struct warning *warning = lineup_first(carousel, LINE_SPENT), *next; warning; warning = next) {
-        next = lineup_next(carousel, warning);
-        if (!warning_part(warning, carousel->sib)->unconfirmed)
-            retire(table, carousel, warning);
+    struct warning *warning = pass_queue_first(carousel, QUEUE_SPENT);
+    while (warning && warning_part(warning, carousel->sib)->unconfirmed)
+        warning = pass_queue_next(carousel, warning);
+    if (warning) {
+        warning_part(warning, carousel->sib)->state = PART_FINISHED;
+        pass_queue_remove(carousel, warning);
     }
+    return warning;
 }
 
-static void on_si_period(struct timer *timer, void *context)
+void carousel_choose_pass(struct table *table, struct carousel *carousel)
 {
-    struct table *table = context;
-    struct carousel *carousel = CONTAINER_OF(timer, struct carousel, timer);
-
-    /* Passes are never interleaved (TS 36.331 5.2.1.5). */
-    if (carousel->next_segment) {
-        send_segment(table, carousel, pool_at(&table->pool, carousel->on_air));
-        return;
-    }
-    end_pass(carousel);
-    retire_spent_parts(table, carousel);
-    struct warning *next = choice_next_pass(table, carousel);
+    struct warning *next = priority_next_pass(table, carousel);
     if (next) {
         send_segment(table, carousel, next);
         return;
     }
     if (!is_in_use(carousel))
         clear(table, carousel);
-    wheel_set(&table->wheel, timer, choice_next_chance(table, carousel));
+    wheel_set(&table->wheel, &carousel->timer, priority_next_chance(table, carousel));
 }
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
 {
     cell->carousels[sib] = (struct carousel){
-        .timer.fire = on_si_period, .cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
+        .timer.kind = TIMER_SI_PERIOD, .cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
 }
 
 void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning)
@@ -192,7 +185,7 @@ void carousel_admit(struct table *table, struct carousel *carousel, struct warni
     const struct part *part = warning_part(warning, carousel->sib);
     if (part->state < PART_SPENT)
         carousel->load += part->content->load;
-    lineup_update(carousel, warning);
+    pass_queue_update(carousel, warning);
     wake(table, carousel);
 }
 
@@ -202,10 +195,10 @@ void carousel_withdraw(struct table *table, struct carousel *carousel, struct wa
     if (part->state < PART_SPENT)
         carousel->load -= part->content->load;
     carousel->unconfirmed -= part->unconfirmed;
-    lineup_remove(carousel, warning);
+    pass_queue_remove(carousel, warning);
     if (carousel->on_air == warning->place)
         end_pass(carousel);
-    if (!is_in_use(carousel) && choice_next_due(carousel) > carousel->free_at)
+    if (!is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
         clear(table, carousel);
     wake(table, carousel);
 }
@@ -222,7 +215,7 @@ void carousel_halt(struct table *table, struct carousel *carousel)
         part->unconfirmed = 0;
         if (part->state == PART_SENDING)
             part->state = PART_WAITING;
-        lineup_update(carousel, warning);
+        pass_queue_update(carousel, warning);
     }
     carousel->unconfirmed = 0;
     end_pass(carousel);

@@ -1,39 +1,7 @@
-/* The warnings of one cell. */
+/* The warnings of one cell: how they begin and end. */
 #include "core.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-struct roster_entry {
-    uint32_t rank;
-    uint32_t place;
-};
-
-/* Where the warning stands in the roster, or would. */
-static size_t position_of(const struct cell *cell, struct warning_id id)
-{
-    size_t low = 0;
-    for (size_t high = cell->warning_count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (cell->roster[middle].rank < warning_id_rank(id))
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-struct warning *cell_warning(const struct cell *cell, size_t index)
-{
-    return pool_at(cell->pool, cell->roster[index].place);
-}
-
-struct warning *cell_find(const struct cell *cell, struct warning_id id)
-{
-    size_t at = position_of(cell, id);
-    return at < cell->warning_count && cell->roster[at].rank == warning_id_rank(id) ? cell_warning(cell, at)
-                                                                                    : NULL;
-}
 
 double cell_load(const struct cell *cell, enum sib sib)
 {
@@ -43,14 +11,14 @@ double cell_load(const struct cell *cell, enum sib sib)
 static bool grow(struct cell *cell)
 {
     uint32_t capacity = GREATER(2 * cell->capacity, 1);
-    struct roster_entry *roster = realloc(cell->roster, capacity * sizeof *roster);
-    if (!roster)
+    struct index_entry *index = realloc(cell->index, capacity * sizeof *index);
+    if (!index)
         return false;
-    cell->roster = roster;
-    struct appointment *agenda = realloc(cell->agenda, capacity * sizeof *agenda);
-    if (!agenda)
+    cell->index = index;
+    struct due_entry *due_list = realloc(cell->due_list, capacity * sizeof *due_list);
+    if (!due_list)
         return false;
-    cell->agenda = agenda;
+    cell->due_list = due_list;
     cell->capacity = capacity;
     return true;
 }
@@ -60,11 +28,8 @@ struct warning *cell_add(struct table *table, struct cell *cell, struct warning_
     if (cell->warning_count == cell->capacity && !grow(cell))
         return NULL;
     struct warning *warning = pool_take(&table->pool, id);
-    if (!warning)
-        return NULL;
-    size_t at = position_of(cell, id);
-    memmove(cell->roster + at + 1, cell->roster + at, (cell->warning_count++ - at) * sizeof *cell->roster);
-    cell->roster[at] = (struct roster_entry){warning_id_rank(id), warning->place};
+    if (warning)
+        index_add(cell, warning);
     return warning;
 }
 
@@ -72,7 +37,7 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
 {
     enum sib sib = part.content->payload.sib;
     content_use(table, part.content);
-    part.line = NO_LINE;
+    part.queue = NO_QUEUE;
     *warning_part(warning, sib) = part;
     if (part_is_live(&part))
         carousel_admit(table, &cell->carousels[sib], warning);
@@ -80,8 +45,7 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
 
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
-    size_t at = position_of(cell, warning->id);
-    memmove(cell->roster + at, cell->roster + at + 1, (--cell->warning_count - at) * sizeof *cell->roster);
+    index_remove(cell, warning);
     emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = warning, .reason = reason});
     for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
         if (part_is_live(part))
@@ -98,21 +62,38 @@ void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason
         cell_end(table, cell, cell_warning(cell, cell->warning_count - 1), reason);
 }
 
+/* A warning is ongoing until its last part has left its carousel. */
+void cell_run_carousel(struct table *table, struct carousel *carousel)
+{
+    if (carousel_continue_pass(table, carousel))
+        return;
+    for (struct warning *warning; (warning = carousel_take_finished(carousel));) {
+        if (warning_is_live(warning))
+            emit(table, (struct event){.kind = EVENT_CHANGED, .cell = carousel->cell, .warning = warning});
+        else
+            cell_end(table, carousel->cell, warning, END_COMPLETED);
+    }
+    carousel_choose_pass(table, carousel);
+}
+
 struct cell *cell_create(struct table *table, uint64_t ecgi)
 {
     struct cell *cell = malloc(sizeof *cell);
     if (!cell)
         return NULL;
-    *cell = (struct cell){.spec.ecgi = ecgi, .pool = &table->pool};
+    *cell = (struct cell){.spec.ecgi = ecgi,
+                          .pool = &table->pool,
+                          .stale.kind = TIMER_STALE,
+                          .down_since = table->now,
+                          .faults = table->settings.attached ? FAULT_NO_ENB : 0};
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_init(table, cell, sib);
-    readiness_init(table, cell);
     return cell;
 }
 
 void cell_destroy(struct cell *cell)
 {
-    free(cell->roster);
-    free(cell->agenda);
+    free(cell->index);
+    free(cell->due_list);
     free(cell);
 }

@@ -1,17 +1,20 @@
-/* What the files of the core share. */
+/*
+ * What the files of the core share. Calls run one way: from the requests (write, kill, enb, timers,
+ * reconfigure, restore) to readiness and cell, then to carousel, and then to the containers.
+ */
 #pragma once
 
 #include "base/keymap.h"
 #include "core/table.h"
 
-/* The cells of one TAI or emergency area: a run of directory.members. */
+/* The cells of one TAI or emergency area: a run of areas.members. */
 struct group {
     uint32_t first, count;
     uint64_t visit;
 };
 
 /* The served cells and their indexes. Built whole, and replaced whole on a reload. */
-struct directory {
+struct areas {
     struct arena arena;
     struct cell **cells;
     size_t count;
@@ -20,6 +23,25 @@ struct directory {
     uint32_t *members;
     struct cell_result *outcomes, *listed; /* room for any answer, so that a Kill needs no memory */
 };
+
+struct index_entry {
+    uint32_t rank;
+    uint32_t place;
+};
+
+#define CONFIRM_WITHIN_MS 3000 /* on top of two SI periods */
+
+/* A segment that an attached eNB holds. */
+struct handed_over {
+    msec deadline;
+    uint64_t content;
+    uint32_t cell;
+    struct warning_id id;
+    uint8_t sib;
+    bool extra, confirmed;
+};
+
+enum timer_kind { TIMER_SI_PERIOD, TIMER_CONFIRMATION, TIMER_STALE };
 
 struct pool {
     struct buffer warnings; /* place 1 is the first */
@@ -31,14 +53,14 @@ struct table {
     struct air_settings settings;
     struct table_hooks hooks;
     msec now;
-    struct directory directory;
+    struct areas areas;
     uint64_t visits;
     struct pool pool;
     LIST_HEAD(, content) contents;
     uint64_t next_number;
-    struct buffer encoding; /* scratch for hooks.segment */
-    struct buffer ledger;   /* the segments handed over, from the oldest unconfirmed one on */
-    struct timer ledger_timer;
+    struct buffer encoding;    /* scratch for hooks.segment */
+    struct buffer unconfirmed; /* the segments handed over, from the oldest unconfirmed one on */
+    struct timer confirm_timer;
     uint64_t next_seq;
     struct wheel wheel;
 };
@@ -74,15 +96,15 @@ struct warning *pool_take(struct pool *pool, struct warning_id id);
 void pool_return(struct pool *pool, struct warning *warning);
 void pool_trim(struct pool *pool, size_t places_to_keep); /* an empty pool that has more is given back */
 
-/* directory.c. A new directory leaves `cells` zeroed, for the caller to fill. */
-bool directory_build(struct directory *directory, const struct cell_spec *specs, size_t count);
-void directory_free(struct directory *directory);
-struct cell *directory_find(const struct directory *directory, uint32_t id);
+/* areas.c. A new set of areas leaves `cells` zeroed, for the caller to fill. */
+bool areas_build(struct areas *areas, const struct cell_spec *specs, size_t count);
+void areas_free(struct areas *areas);
+struct cell *areas_find(const struct areas *areas, uint32_t id);
 
 /* Calls `act` once for each served cell of the area. Cells that it finds CELL_COUNTED are listed. */
 typedef struct cell_result cell_action(struct table *table, struct cell *cell, void *context);
-void directory_walk(struct table *table, const struct area *area, cell_action *act, void *context,
-                    struct answer *answer);
+void areas_walk(struct table *table, const struct area *area, cell_action *act, void *context,
+                struct answer *answer);
 
 /* content.c. With no way to cut the payload, *content is NULL. False without memory. */
 bool content_create(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
@@ -98,40 +120,50 @@ struct warning *cell_add(struct table *table, struct cell *cell, struct warning_
 void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason);
+void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
 
-/* lineup.c. lineup_update follows any change of a part's state, due time or debt. */
-struct warning *lineup_first(const struct carousel *carousel, enum line line);
-struct warning *lineup_next(const struct carousel *carousel, struct warning *warning);
-void lineup_update(struct carousel *carousel, struct warning *warning);
-void lineup_remove(struct carousel *carousel, struct warning *warning);
+/* index.c. The caller has made room. */
+void index_add(struct cell *cell, const struct warning *warning);
+void index_remove(struct cell *cell, const struct warning *warning);
 
-/* agenda.c. A primary is never repeated, so the agenda has room for every warning of its cell. */
-void agenda_add(struct cell *cell, struct appointment appointment);
-void agenda_remove(struct cell *cell, uint32_t place);
-struct appointment agenda_first(const struct cell *cell, enum sib sib); /* due NEVER if there is none */
+/* pass_queue.c. pass_queue_update follows any change of a part's state, due time or debt. */
+struct warning *pass_queue_first(const struct carousel *carousel, enum pass_queue queue);
+struct warning *pass_queue_next(const struct carousel *carousel, struct warning *warning);
+void pass_queue_update(struct carousel *carousel, struct warning *warning);
+void pass_queue_remove(struct carousel *carousel, struct warning *warning);
 
-/* choice.c. When no pass is chosen, choice_next_chance is the time to ask again. */
-struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel);
-msec choice_next_chance(const struct table *table, const struct carousel *carousel);
-msec choice_next_due(const struct carousel *carousel);
+/* due_list.c. A primary is never repeated, so the due list has room for every warning of its cell. */
+void due_list_add(struct cell *cell, struct due_entry entry);
+void due_list_remove(struct cell *cell, uint32_t place);
+struct due_entry due_list_first(const struct cell *cell, enum sib sib); /* due NEVER if there is none */
+
+/* priority.c. When no pass is chosen, priority_next_chance is the time to ask again. */
+struct warning *priority_next_pass(const struct table *table, const struct carousel *carousel);
+msec priority_next_chance(const struct table *table, const struct carousel *carousel);
+msec priority_next_due(const struct carousel *carousel);
 
 /* carousel.c. A part that is withdrawn stops at once, even in mid-pass. */
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning);
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning);
+bool carousel_continue_pass(struct table *table, struct carousel *carousel); /* false between passes */
+struct warning *
+carousel_take_finished(struct carousel *carousel); /* a part whose last pass is out, or NULL */
+void carousel_choose_pass(struct table *table, struct carousel *carousel);
 void carousel_halt(struct table *table, struct carousel *carousel);
 void carousel_resume(struct table *table, struct carousel *carousel);
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning, bool extra);
 bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part);
 msec carousel_airing_time(const struct table *table, const struct content *content);
 
-/* ledger.c. Numbers the segment about to be handed over; false without memory. */
-void ledger_init(struct table *table);
-bool ledger_record(struct table *table, const struct cell *cell, const struct content *content, bool extra,
-                   uint64_t *seq);
-void ledger_trim(struct table *table);
+/* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
+bool unconfirmed_record(struct table *table, const struct cell *cell, const struct content *content,
+                        bool extra, uint64_t *seq);
+void unconfirmed_trim(struct table *table);
+uint64_t unconfirmed_oldest(const struct table *table);
+struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq); /* NULL if it is not held */
+struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL unless it is still awaited */
 
 /* readiness.c */
-void readiness_init(struct table *table, struct cell *cell);
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
 void readiness_hold_since(struct table *table, struct cell *cell, msec since);

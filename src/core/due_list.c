@@ -6,26 +6,26 @@
 
 #include <string.h>
 
-void agenda_add(struct cell *cell, struct appointment appointment)
+void due_list_add(struct cell *cell, struct due_entry entry)
 {
-    size_t at = cell->agenda_count++;
-    for (; at && cell->agenda[at - 1].due > appointment.due; at--)
-        cell->agenda[at] = cell->agenda[at - 1];
-    cell->agenda[at] = appointment;
+    size_t at = cell->due_count++;
+    for (; at && cell->due_list[at - 1].due > entry.due; at--)
+        cell->due_list[at] = cell->due_list[at - 1];
+    cell->due_list[at] = entry;
 }
 
-void agenda_remove(struct cell *cell, uint32_t place)
+void due_list_remove(struct cell *cell, uint32_t place)
 {
     size_t at = 0;
-    while (cell->agenda[at].place != place)
+    while (cell->due_list[at].place != place)
         at++;
-    memmove(cell->agenda + at, cell->agenda + at + 1, (--cell->agenda_count - at) * sizeof *cell->agenda);
+    memmove(cell->due_list + at, cell->due_list + at + 1, (--cell->due_count - at) * sizeof *cell->due_list);
 }
 
-struct appointment agenda_first(const struct cell *cell, enum sib sib)
+struct due_entry due_list_first(const struct cell *cell, enum sib sib)
 {
-    for (size_t i = 0; sib != SIB10 && i < cell->agenda_count; i++)
-        if (cell->agenda[i].sib == sib)
-            return cell->agenda[i];
-    return (struct appointment){NEVER, NOWHERE, sib};
+    for (size_t i = 0; sib != SIB10 && i < cell->due_count; i++)
+        if (cell->due_list[i].sib == sib)
+            return cell->due_list[i];
+    return (struct due_entry){NEVER, NOWHERE, sib};
 }

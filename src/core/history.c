@@ -1,3 +1,4 @@
+/* Keeping the rows of warnings that have ended. */
 #include "core/history.h"
 
 const struct word end_reason_words[] = {

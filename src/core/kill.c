@@ -1,7 +1,7 @@
 /* Kill, TS 36.413 8.12.2. It reaches a cell that is down too, or the warning would resume there. */
 #include "core.h"
 
-struct killing {
+struct kill {
     const struct warning_id *id;
     enum end_reason reason;
 };
@@ -9,21 +9,21 @@ struct killing {
 /* 8.12.2.2: stop, discard, and report the count. A cell that had nothing to stop is left out. */
 static struct cell_result kill_in_cell(struct table *table, struct cell *cell, void *context)
 {
-    const struct killing *killing = context;
-    struct warning *warning = cell_find(cell, *killing->id);
+    const struct kill *kill = context;
+    struct warning *warning = cell_find(cell, *kill->id);
     if (!warning)
         return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
     struct cell_result result = warning_result(cell, warning);
-    cell_end(table, cell, warning, killing->reason);
+    cell_end(table, cell, warning, kill->reason);
     return result;
 }
 
 /* 8.12.2.2, last paragraph: stop everything, and report a count of 0. */
 static struct cell_result kill_all_in_cell(struct table *table, struct cell *cell, void *context)
 {
-    const struct killing *killing = context;
+    const struct kill *kill = context;
     struct cell_result result = {.outcome = cell->warning_count ? CELL_COUNTED : CELL_NO_SUCH_WARNING};
-    cell_end_all(table, cell, killing->reason);
+    cell_end_all(table, cell, kill->reason);
     return result;
 }
 
@@ -32,6 +32,6 @@ void table_kill(struct table *table, const struct warning_id *id, const struct a
 {
     *answer = (struct answer){0};
     table_advance(table, now);
-    directory_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct killing){id, reason}, answer);
+    areas_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct kill){id, reason}, answer);
     table_advance(table, now);
 }

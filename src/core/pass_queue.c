@@ -1,4 +1,4 @@
-/* The lines that a carousel's parts stand in, so that choosing a pass looks only at their heads. */
+/* The queues that a carousel's parts stand in, so that choosing a pass looks only at their heads. */
 #include "core.h"
 
 static struct warning *warning_at(const struct carousel *carousel, uint32_t place)
@@ -11,82 +11,82 @@ static struct part *part_at(const struct carousel *carousel, uint32_t place)
     return warning_part(pool_at(carousel->cell->pool, place), carousel->sib);
 }
 
-struct warning *lineup_first(const struct carousel *carousel, enum line line)
+struct warning *pass_queue_first(const struct carousel *carousel, enum pass_queue queue)
 {
-    return warning_at(carousel, carousel->lines[line].next);
+    return warning_at(carousel, carousel->queues[queue].next);
 }
 
-struct warning *lineup_next(const struct carousel *carousel, struct warning *warning)
+struct warning *pass_queue_next(const struct carousel *carousel, struct warning *warning)
 {
     return warning_at(carousel, warning_part(warning, carousel->sib)->links.next);
 }
 
-/* A line is a ring, closed by the carousel's own links. */
-static struct links *links_at(struct carousel *carousel, enum line line, uint32_t place)
+/* A queue is a ring, closed by the carousel's own links. */
+static struct links *links_at(struct carousel *carousel, enum pass_queue queue, uint32_t place)
 {
-    return place ? &part_at(carousel, place)->links : &carousel->lines[line];
+    return place ? &part_at(carousel, place)->links : &carousel->queues[queue];
 }
 
-static void leave_line(struct carousel *carousel, struct part *part)
+static void leave_queue(struct carousel *carousel, struct part *part)
 {
-    if (part->line == NO_LINE)
+    if (part->queue == NO_QUEUE)
         return;
-    links_at(carousel, part->line, part->links.previous)->next = part->links.next;
-    links_at(carousel, part->line, part->links.next)->previous = part->links.previous;
-    part->line = NO_LINE;
+    links_at(carousel, part->queue, part->links.previous)->next = part->links.next;
+    links_at(carousel, part->queue, part->links.next)->previous = part->links.previous;
+    part->queue = NO_QUEUE;
 }
 
-static bool goes_before(const struct part *a, const struct part *b, enum line line)
+static bool goes_before(const struct part *a, const struct part *b, enum pass_queue queue)
 {
-    if (line == LINE_OWED)
+    if (queue == QUEUE_OWED)
         return a->needs_paging != b->needs_paging ? a->needs_paging : a->all_awake < b->all_awake;
-    return line == LINE_NEW && a->due < b->due;
+    return queue == QUEUE_NEW && a->due < b->due;
 }
 
 /* A part nearly always belongs at the tail, so the search begins there. */
-static void join_line(struct carousel *carousel, enum line line, uint32_t place)
+static void join_queue(struct carousel *carousel, enum pass_queue queue, uint32_t place)
 {
     struct part *part = part_at(carousel, place);
-    struct links own = {.previous = carousel->lines[line].previous, .next = NOWHERE};
-    while (own.previous && goes_before(part, part_at(carousel, own.previous), line))
+    struct links own = {.previous = carousel->queues[queue].previous, .next = NOWHERE};
+    while (own.previous && goes_before(part, part_at(carousel, own.previous), queue))
         own = (struct links){part_at(carousel, own.previous)->links.previous, own.previous};
-    links_at(carousel, line, own.previous)->next = place;
-    links_at(carousel, line, own.next)->previous = place;
+    links_at(carousel, queue, own.previous)->next = place;
+    links_at(carousel, queue, own.next)->previous = place;
     part->links = own;
-    part->line = line & 3U;
+    part->queue = queue & 3U;
 }
 
-static enum line line_for(const struct part *part)
+static enum pass_queue queue_for(const struct part *part)
 {
     if (part->state == PART_WAITING && !part->broadcasts)
-        return LINE_NEW;
+        return QUEUE_NEW;
     if (part->owed)
-        return LINE_OWED;
-    return part->state == PART_SPENT ? LINE_SPENT : NO_LINE;
+        return QUEUE_OWED;
+    return part->state == PART_SPENT ? QUEUE_SPENT : NO_QUEUE;
 }
 
-static void set_on_agenda(struct carousel *carousel, struct warning *warning, bool wanted)
+static void set_on_due_list(struct carousel *carousel, struct warning *warning, bool wanted)
 {
     struct part *part = warning_part(warning, carousel->sib);
-    if (wanted && !part->on_agenda)
-        agenda_add(carousel->cell, (struct appointment){part->due, warning->place, carousel->sib});
-    else if (!wanted && part->on_agenda)
-        agenda_remove(carousel->cell, warning->place);
-    part->on_agenda = wanted;
+    if (wanted && !part->on_due_list)
+        due_list_add(carousel->cell, (struct due_entry){part->due, warning->place, carousel->sib});
+    else if (!wanted && part->on_due_list)
+        due_list_remove(carousel->cell, warning->place);
+    part->on_due_list = wanted;
 }
 
-void lineup_update(struct carousel *carousel, struct warning *warning)
+void pass_queue_update(struct carousel *carousel, struct warning *warning)
 {
     struct part *part = warning_part(warning, carousel->sib);
-    enum line line = line_for(part);
-    leave_line(carousel, part);
-    if (line != NO_LINE)
-        join_line(carousel, line, warning->place);
-    set_on_agenda(carousel, warning, part->state == PART_WAITING && part->broadcasts);
+    enum pass_queue queue = queue_for(part);
+    leave_queue(carousel, part);
+    if (queue != NO_QUEUE)
+        join_queue(carousel, queue, warning->place);
+    set_on_due_list(carousel, warning, part->state == PART_WAITING && part->broadcasts);
 }
 
-void lineup_remove(struct carousel *carousel, struct warning *warning)
+void pass_queue_remove(struct carousel *carousel, struct warning *warning)
 {
-    leave_line(carousel, warning_part(warning, carousel->sib));
-    set_on_agenda(carousel, warning, false);
+    leave_queue(carousel, warning_part(warning, carousel->sib));
+    set_on_due_list(carousel, warning, false);
 }

@@ -2,37 +2,37 @@
 #include "core.h"
 
 /* How many paging cycles repetitions may keep late phones waiting for another warning. */
-#define PATIENCE_IN_CYCLES 4
+#define LONGEST_WAIT_IN_CYCLES 4
 
 /* Why a part wants a pass, most urgent first. */
 enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
 
-struct claim {
+struct priority {
     enum urgency urgency;
     msec since; /* the earliest goes first among equals */
     struct warning *warning;
 };
 
-msec choice_next_due(const struct carousel *carousel)
+msec priority_next_due(const struct carousel *carousel)
 {
-    struct warning *fresh = lineup_first(carousel, LINE_NEW);
-    msec repetition = agenda_first(carousel->cell, carousel->sib).due;
+    struct warning *fresh = pass_queue_first(carousel, QUEUE_NEW);
+    msec repetition = due_list_first(carousel->cell, carousel->sib).due;
     return fresh ? LESSER(warning_part(fresh, carousel->sib)->due, repetition) : repetition;
 }
 
-static struct claim claim_to_broadcast(const struct table *table, const struct carousel *carousel)
+static struct priority priority_of_broadcast(const struct table *table, const struct carousel *carousel)
 {
-    struct warning *fresh = lineup_first(carousel, LINE_NEW);
+    struct warning *fresh = pass_queue_first(carousel, QUEUE_NEW);
     if (fresh && part_is_due(table, warning_part(fresh, carousel->sib)))
-        return (struct claim){NEW, 0, fresh};
-    struct appointment next = agenda_first(carousel->cell, carousel->sib);
+        return (struct priority){NEW, 0, fresh};
+    struct due_entry next = due_list_first(carousel->cell, carousel->sib);
     if (next.due <= table->now)
-        return (struct claim){DUE, next.due, pool_at(&table->pool, next.place)};
-    return (struct claim){NONE, 0, NULL};
+        return (struct priority){DUE, next.due, pool_at(&table->pool, next.place)};
+    return (struct priority){NONE, 0, NULL};
 }
 
-static struct claim claim_to_extra_pass(const struct table *table, const struct carousel *carousel,
-                                        struct warning *warning)
+static struct priority priority_of_extra_pass(const struct table *table, const struct carousel *carousel,
+                                              struct warning *warning)
 {
     const struct part *part = warning_part(warning, carousel->sib);
     msec cycle = table->settings.paging_cycle_ms;
@@ -40,46 +40,46 @@ static struct claim claim_to_extra_pass(const struct table *table, const struct 
 
     /* A broadcast that is due will serve the late phones too. */
     if (part_is_due(table, part))
-        return (struct claim){NONE, 0, NULL};
+        return (struct priority){NONE, 0, NULL};
     if (part->needs_paging)
-        return (struct claim){DUE, part->last_pass, warning};
-    if (waited >= PATIENCE_IN_CYCLES * cycle)
-        return (struct claim){DUE, part->all_awake + PATIENCE_IN_CYCLES * cycle, warning};
+        return (struct priority){DUE, part->last_pass, warning};
+    if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
+        return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, warning};
 
     /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
     msec pass_end = table->now + pass_time(table, part->content);
     bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
-    if (pass_end > choice_next_due(carousel) && (waited < cycle || own_is_near))
-        return (struct claim){NONE, 0, NULL};
+    if (pass_end > priority_next_due(carousel) && (waited < cycle || own_is_near))
+        return (struct priority){NONE, 0, NULL};
     if (waited >= 0)
-        return (struct claim){CLOSING, part->all_awake, warning};
-    return (struct claim){FILLING, part->last_pass, warning};
+        return (struct priority){CLOSING, part->all_awake, warning};
+    return (struct priority){FILLING, part->last_pass, warning};
 }
 
-static bool outranks(struct claim a, struct claim b)
+static bool outranks(struct priority a, struct priority b)
 {
     return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
 }
 
-struct warning *choice_next_pass(const struct table *table, const struct carousel *carousel)
+struct warning *priority_next_pass(const struct table *table, const struct carousel *carousel)
 {
-    struct claim best = claim_to_broadcast(table, carousel);
-    struct warning *warning = lineup_first(carousel, LINE_OWED);
-    for (; warning; warning = lineup_next(carousel, warning)) {
-        struct claim claim = claim_to_extra_pass(table, carousel, warning);
-        if (outranks(claim, best))
-            best = claim;
+    struct priority best = priority_of_broadcast(table, carousel);
+    struct warning *warning = pass_queue_first(carousel, QUEUE_OWED);
+    for (; warning; warning = pass_queue_next(carousel, warning)) {
+        struct priority priority = priority_of_extra_pass(table, carousel, warning);
+        if (outranks(priority, best))
+            best = priority;
         if (best.urgency < FILLING) /* those behind have waited less, and can only outdo a filling pass */
             break;
     }
     return best.warning;
 }
 
-msec choice_next_chance(const struct table *table, const struct carousel *carousel)
+msec priority_next_chance(const struct table *table, const struct carousel *carousel)
 {
-    msec next = choice_next_due(carousel);
-    struct warning *warning = lineup_first(carousel, LINE_OWED);
-    for (; warning; warning = lineup_next(carousel, warning)) {
+    msec next = priority_next_due(carousel);
+    struct warning *warning = pass_queue_first(carousel, QUEUE_OWED);
+    for (; warning; warning = pass_queue_next(carousel, warning)) {
         msec closing = warning_part(warning, carousel->sib)->all_awake;
         if (closing > table->now)
             next = LESSER(next, closing);

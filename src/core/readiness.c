@@ -10,19 +10,6 @@ const char *cell_state_name(uint32_t faults)
     return word_name(states, faults & -faults);
 }
 
-/* A stale alert is worse than none, and the CBC reloads what it still wants after the restart indication. */
-static void on_stale(struct timer *timer, void *context)
-{
-    cell_end_all(context, CONTAINER_OF(timer, struct cell, stale), END_STALE);
-}
-
-void readiness_init(struct table *table, struct cell *cell)
-{
-    cell->stale.fire = on_stale;
-    cell->faults = table->settings.attached ? FAULT_NO_ENB : 0;
-    cell->down_since = table->now;
-}
-
 void readiness_hold_since(struct table *table, struct cell *cell, msec since)
 {
     msec limit = SECONDS(table->settings.resume_within_s);
@@ -69,23 +56,10 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
         emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = cell_warning(cell, i)});
 }
 
-void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
-{
-    struct cell *cell = directory_find(&table->directory, id);
-    if (!cell)
-        return;
-    /* Stale warnings must go before the cell returns. Due ones must not go to a radio that has failed. */
-    if (!cell_is_up(cell))
-        table_advance(table, now);
-    table->now = GREATER(table->now, now);
-    readiness_change(table, cell, (cell->faults & ~clear) | set);
-    ledger_trim(table);
-}
-
 bool table_has_count_in_doubt(const struct table *table)
 {
-    for (size_t i = 0; table_awaits_confirmation(table) && i < table->directory.count; i++) {
-        const struct cell *cell = table->directory.cells[i];
+    for (size_t i = 0; table_awaits_confirmation(table) && i < table->areas.count; i++) {
+        const struct cell *cell = table->areas.cells[i];
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
             if (carousel_count_in_doubt(cell, warning, warning_counted_part(warning)))
@@ -98,8 +72,8 @@ bool table_has_count_in_doubt(const struct table *table)
 void table_suspend(struct table *table, msec now)
 {
     table->now = GREATER(table->now, now);
-    for (size_t i = 0; i < table->directory.count; i++) {
-        struct cell *cell = table->directory.cells[i];
+    for (size_t i = 0; i < table->areas.count; i++) {
+        struct cell *cell = table->areas.cells[i];
         if (!cell_is_up(cell))
             continue;
         cell->faults = FAULT_OPERATOR;

@@ -2,9 +2,9 @@
 #include "core.h"
 
 /* A cell whose PLMN changes is another cell. */
-static struct cell *same_cell(const struct directory *directory, uint64_t ecgi)
+static struct cell *same_cell(const struct areas *areas, uint64_t ecgi)
 {
-    struct cell *cell = directory_find(directory, key_number(ecgi));
+    struct cell *cell = areas_find(areas, key_number(ecgi));
     return cell && cell->spec.ecgi == ecgi ? cell : NULL;
 }
 
@@ -16,12 +16,12 @@ static void remove_cell(struct table *table, struct cell *cell)
     cell_destroy(cell);
 }
 
-/* Fills in the new directory's cells, and returns its copy of their emergency areas, or NULL. */
-static uint64_t *gather_cells(struct table *table, struct directory *next, const struct cell_spec *specs)
+/* Fills in the new areas' cells, and returns its copy of their emergency areas, or NULL. */
+static uint64_t *collect_cells(struct table *table, struct areas *next, const struct cell_spec *specs)
 {
     size_t eai_count = 0;
     for (size_t i = 0; i < next->count; i++) {
-        struct cell *kept = same_cell(&table->directory, specs[i].ecgi);
+        struct cell *kept = same_cell(&table->areas, specs[i].ecgi);
         next->cells[i] = kept ? kept : cell_create(table, specs[i].ecgi);
         if (!next->cells[i])
             return NULL;
@@ -30,34 +30,34 @@ static uint64_t *gather_cells(struct table *table, struct directory *next, const
     return arena_array(&next->arena, eai_count, sizeof(uint64_t));
 }
 
-static void abandon(const struct table *table, struct directory *next)
+static void abandon(const struct table *table, struct areas *next)
 {
     for (size_t i = 0; i < next->count && next->cells[i]; i++)
-        if (!same_cell(&table->directory, next->cells[i]->spec.ecgi))
+        if (!same_cell(&table->areas, next->cells[i]->spec.ecgi))
             cell_destroy(next->cells[i]);
-    directory_free(next);
+    areas_free(next);
 }
 
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now)
 {
-    struct directory next;
+    struct areas next;
     table_advance(table, now);
-    if (!directory_build(&next, specs, count))
+    if (!areas_build(&next, specs, count))
         return false;
-    uint64_t *eais = gather_cells(table, &next, specs);
+    uint64_t *eais = collect_cells(table, &next, specs);
     if (!eais) {
         abandon(table, &next);
         return false;
     }
 
-    struct directory previous = table->directory;
+    struct areas previous = table->areas;
     for (size_t i = 0; i < previous.count; i++) {
         if (!same_cell(&next, previous.cells[i]->spec.ecgi)) {
             remove_cell(table, previous.cells[i]);
             previous.cells[i] = NULL;
         }
     }
-    table->directory = next;
+    table->areas = next;
     for (size_t i = 0; i < count; i++) {
         struct cell *cell = next.cells[i];
         cell->spec = specs[i];
@@ -67,7 +67,7 @@ bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t 
         if (cell_is_up(cell) && !same_cell(&previous, cell->spec.ecgi))
             emit(table, (struct event){.kind = EVENT_CELL_UP, .cell = cell});
     }
-    directory_free(&previous);
-    ledger_trim(table);
+    areas_free(&previous);
+    unconfirmed_trim(table);
     return true;
 }

@@ -1,3 +1,4 @@
+/* When the status reports that a request asked for fall due. */
 #include "core/reports.h"
 
 #include "base/keymap.h"
@@ -19,13 +20,19 @@ struct report_plan {
     struct cell_result cells[]; /* by rising ECGI */
 };
 
+/* One for each broadcast at most, but always the first and the last. */
+uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts)
+{
+    return LESSER(wanted, GREATER(broadcasts, 2));
+}
+
 /*
  * Between the first and the last, reports are spread evenly, each after a broadcast of its own:
  * 3 over 100 broadcasts follow 1, 50 and 100, and 3 over 3 follow each one.
  */
 static uint32_t milestone_after(const struct report_plan *plan, uint32_t reached)
 {
-    for (uint64_t step = 1; step + 1 < LESSER(plan->wanted, plan->broadcasts); step++) {
+    for (uint64_t step = 1; step + 1 < reports_in_all(plan->wanted, plan->broadcasts); step++) {
         uint64_t milestone = GREATER(step * plan->broadcasts / (plan->wanted - 1), step + 1);
         if (milestone > reached)
             return (uint32_t)milestone;

@@ -1,3 +1,4 @@
+/* Putting saved warnings back into the table after a restart. */
 #include "core/restore.h"
 
 #include "core.h"
@@ -68,7 +69,7 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
 }
 
 /* Stale warnings are restored too, so that they end with a reason and a history like any other. */
-static void settle_cell(struct table *table, struct cell *cell, struct restored *restored)
+static void resume_or_end(struct table *table, struct cell *cell, struct restored *restored)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
         struct warning *warning = cell_warning(cell, i);
@@ -88,11 +89,11 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
                           struct restored *restored)
 {
     for (const struct saved_part *row = saved->parts; row < saved->parts + saved->part_count; row++) {
-        struct cell *cell = directory_find(&table->directory, key_number(row->ecgi));
+        struct cell *cell = areas_find(&table->areas, key_number(row->ecgi));
         const struct saved_content *match =
             bsearch(&row->content, saved->contents, saved->content_count, sizeof *match, compare_keys);
         if (!cell || cell->spec.ecgi != row->ecgi)
-            restored->homeless++;
+            restored->unserved++;
         else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
             restored->failed++;
         else
@@ -117,7 +118,7 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
     for (size_t i = 0; i < saved->content_count; i++)
         content_free_if_unused(contents[i]);
     free(contents);
-    for (size_t i = 0; i < table->directory.count; i++)
-        settle_cell(table, table->directory.cells[i], &restored);
+    for (size_t i = 0; i < table->areas.count; i++)
+        resume_or_end(table, table->areas.cells[i], &restored);
     return restored;
 }

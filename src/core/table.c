@@ -1,4 +1,4 @@
-/* The table as a whole: its time, its cells, and questions about it. */
+/* The table as a whole: its life, and questions about it. */
 #include "core.h"
 
 #include <stdlib.h>
@@ -13,7 +13,8 @@ struct table *table_create(const struct air_settings *settings, const struct tab
     table->now = now;
     table->next_number = 1;
     wheel_init(&table->wheel, now);
-    ledger_init(table);
+    table->next_seq = 1;
+    table->confirm_timer.kind = TIMER_CONFIRMATION;
     return table;
 }
 
@@ -21,31 +22,17 @@ void table_destroy(struct table *table)
 {
     if (!table)
         return;
-    for (size_t i = 0; i < table->directory.count; i++)
-        cell_destroy(table->directory.cells[i]);
+    for (size_t i = 0; i < table->areas.count; i++)
+        cell_destroy(table->areas.cells[i]);
     for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
         next = LIST_NEXT(content, link);
         free(content);
     }
-    directory_free(&table->directory);
+    areas_free(&table->areas);
     buffer_free(&table->pool.warnings);
     buffer_free(&table->encoding);
-    buffer_free(&table->ledger);
+    buffer_free(&table->unconfirmed);
     free(table);
-}
-
-void table_advance(struct table *table, msec now)
-{
-    table->now = GREATER(table->now, now);
-    for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
-        timer->fire(timer, table);
-    ledger_trim(table);
-    pool_trim(&table->pool, table->directory.count);
-}
-
-msec table_deadline(const struct table *table)
-{
-    return wheel_deadline(&table->wheel);
 }
 
 void table_retune(struct table *table, const struct air_settings *settings)
@@ -73,7 +60,7 @@ void table_query(struct table *table, const struct warning_id *id, const struct 
 {
     *answer = (struct answer){0};
     table_advance(table, now);
-    directory_walk(table, area, query_in_cell, (void *)id, answer);
+    areas_walk(table, area, query_in_cell, (void *)id, answer);
 }
 
 const struct air_settings *table_settings(const struct table *table)
@@ -83,17 +70,17 @@ const struct air_settings *table_settings(const struct table *table)
 
 size_t table_cell_count(const struct table *table)
 {
-    return table->directory.count;
+    return table->areas.count;
 }
 
 const struct cell *table_cell_at(const struct table *table, size_t index)
 {
-    return table->directory.cells[index];
+    return table->areas.cells[index];
 }
 
 const struct cell *table_cell(const struct table *table, uint32_t id)
 {
-    return directory_find(&table->directory, id);
+    return areas_find(&table->areas, id);
 }
 
 size_t table_warning_count(const struct table *table)

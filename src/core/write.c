@@ -115,7 +115,7 @@ bool table_write(struct table *table, const struct write_request *request, msec 
     table_advance(table, now);
     bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
     if (prepared)
-        directory_walk(table, &request->area, write_in_cell, &writing, answer);
+        areas_walk(table, &request->area, write_in_cell, &writing, answer);
     content_free_if_unused(writing.contents[PRIMARY]);
     content_free_if_unused(writing.contents[TEXT]);
     table_advance(table, now);

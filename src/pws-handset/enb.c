@@ -4,9 +4,9 @@
  */
 #include "enb.h"
 
+#include "io/jsonl/protocols.h"
 #include "io/jsonl/unix.h"
 #include "io/os/loop.h"
-#include "pwsd/radio/radio.h"
 
 #include <string.h>
 

@@ -1,13 +1,14 @@
+/* A phone in each cell, listening on the radio socket. */
 #include "handset.h"
 
 #include "base/text.h"
 #include "codec/cbs/describe.h"
 #include "io/cli/alert.h"
-#include "phone.h"
+#include "io/jsonl/protocols.h"
 #include "io/jsonl/unix.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
-#include "pwsd/radio/radio.h"
+#include "phone.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,3 +1,4 @@
+/* One idle phone: paging, reassembly and duplicate detection. */
 #include "phone.h"
 
 #include "codec/rrc/rrc.h"

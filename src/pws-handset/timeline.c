@@ -1,3 +1,4 @@
+/* Drawing paging, segments and alerts as an SVG. */
 #include "timeline.h"
 
 #include "io/os/file.h"

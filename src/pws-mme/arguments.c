@@ -1,16 +1,17 @@
+/* Reading and checking the command line. */
 #include "arguments.h"
 
-#include "hosts.h"
-#include "io/os/log.h"
 #include "codec/s1ap/s1ap.h"
 #include "codec/sbcap/sbcap.h"
+#include "hosts.h"
+#include "io/os/log.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #define DEFAULT_SBC_UDP_PORT 9900 /* S1 may be listening on 9899 */
 #define ANSWER_WITHIN_S 5.0
-#define GATHER_WITHIN_S 2.0
+#define AGGREGATE_WITHIN_S 2.0
 #define LISTEN_FOR_S 30.0
 #define LONGEST_WAIT_S 1e7
 
@@ -77,7 +78,7 @@ struct reading {
     struct error error;
 };
 
-static bool gather_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+static bool collect_flag(void *context, const struct flag *flag, const char *value, struct error *error)
 {
     struct reading *reading = context;
     return buffer_append(&reading->given, &(struct given){flag->name, value}, sizeof(struct given)) ||
@@ -110,7 +111,7 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
     case ENBS:
         return parse_number(value, 1, MAX_ENBS, &reading->enbs, error);
     case PLMN:
-        return plmn_parse(value, &invocation->pool.default_plmn, error);
+        return plmn_parse(value, &invocation->enbs.default_plmn, error);
     case TIMEOUT:
     case WAIT:
         return parse_real(value, 0, LONGEST_WAIT_S,
@@ -127,7 +128,7 @@ static bool take_flag(struct reading *reading, const struct given *given)
     for (enum own_flag flag = 0; flag < OWN_FLAGS; flag++)
         if (given->name == own_flags[flag].name)
             return take_own_flag(reading, flag, given->value);
-    if (arguments->verb == verb_request)
+    if (arguments->verb == verb_send)
         return request_set(&arguments->invocation.request, given->name, given->value, &reading->error);
     /* With run, the area flags say what the eNB serves. */
     if (arguments->verb == verb_run && parse_word(given->name, area_form_words, &form, &reading->error))
@@ -136,7 +137,7 @@ static bool take_flag(struct reading *reading, const struct given *given)
     return fail(&reading->error, "it belongs to write, kill or query; leave it out here");
 }
 
-static bool settle_links(struct reading *reading)
+static bool finish_links(struct reading *reading)
 {
     struct arguments *arguments = reading->arguments;
     struct invocation *invocation = &arguments->invocation;
@@ -155,15 +156,15 @@ static bool settle_links(struct reading *reading)
         remotes[i].udp_port = remotes[i].udp_port ? remotes[i].udp_port : reading->udp_port;
     arguments->listen.udp_port = arguments->listen.udp_port ? arguments->listen.udp_port : reading->udp_port;
     invocation->sbc.udp_port = invocation->sbc.udp_port ? invocation->sbc.udp_port : reading->sbc_udp_port;
-    invocation->enbs = reading->enbs ? reading->enbs : GREATER(count, 1);
+    invocation->enb_count = reading->enbs ? reading->enbs : GREATER(count, 1);
     if (!reading->own[TIMEOUT])
-        invocation->timeout_s = arguments->verb == verb_serve ? GATHER_WITHIN_S : ANSWER_WITHIN_S;
+        invocation->timeout_s = arguments->verb == verb_serve ? AGGREGATE_WITHIN_S : ANSWER_WITHIN_S;
     invocation->join_s = arguments->listens && !reading->own[TIMEOUT] ? LISTEN_FOR_S : invocation->timeout_s;
     return true;
 }
 
 /* Without --wait, a request for reports stays for as long as the warning should last. */
-static void settle_output(struct reading *reading)
+static void finish_output(struct reading *reading)
 {
     struct invocation *invocation = &reading->arguments->invocation;
     const struct ap_message *request = &invocation->request.message;
@@ -196,10 +197,10 @@ static const struct verb {
     int (*run)(struct invocation *invocation);
     enum ap_kind kind;
 } verbs[] = {
-    {"write", verb_request, AP_WRITE_REQUEST},
-    {"kill", verb_request, AP_KILL_REQUEST},
-    {"query", verb_request, AP_STATUS_QUERY},
-    {"send", verb_request, AP_UNKNOWN},
+    {"write", verb_send, AP_WRITE_REQUEST},
+    {"kill", verb_send, AP_KILL_REQUEST},
+    {"query", verb_send, AP_STATUS_QUERY},
+    {"send", verb_send, AP_UNKNOWN},
     {"run", verb_run, AP_UNKNOWN},
     {"serve", verb_serve, AP_UNKNOWN},
     {0},
@@ -208,7 +209,7 @@ static const struct verb {
 static bool read_operands(struct reading *reading, const struct verb *verb, char **operands, size_t count)
 {
     struct request *request = &reading->arguments->invocation.request;
-    bool raw = verb->run == verb_request && verb->kind == AP_UNKNOWN;
+    bool raw = verb->run == verb_send && verb->kind == AP_UNKNOWN;
     if (verb->run == verb_run)
         return read_scenarios(reading, operands, count);
     if (count > raw)
@@ -235,9 +236,9 @@ static bool read_all(struct reading *reading, char **words, size_t count)
     for (size_t i = 0; i < BUFFER_COUNT(&reading->given, struct given); i++)
         if (!take_flag(reading, &given[i]))
             return fail_within(&reading->error, "--%s: ", given[i].name);
-    if (!read_operands(reading, verb, words + 1, count - 1) || !settle_links(reading))
+    if (!read_operands(reading, verb, words + 1, count - 1) || !finish_links(reading))
         return false;
-    settle_output(reading);
+    finish_output(reading);
     return true;
 }
 
@@ -248,13 +249,14 @@ int arguments_read(struct arguments *arguments, int argc, char **argv)
         .arguments = arguments, .udp_port = DEFAULT_UDP_PORT, .sbc_udp_port = DEFAULT_SBC_UDP_PORT};
     *arguments = (struct arguments){.transport = TRANSPORT_AUTO,
                                     .invocation = {.request.arena = &arguments->arena, .wait_s = -1}};
-    plmn_parse("001-01", &arguments->invocation.pool.default_plmn, &reading.error);
+    plmn_parse("001-01", &arguments->invocation.enbs.default_plmn, &reading.error);
     memcpy(flags, own_flags, sizeof own_flags);
     for (size_t i = 0; i < REQUEST_OPTIONS; i++)
         flags[OWN_FLAGS + i] = *request_flag(i);
 
     int status = 0;
-    int first = flags_parse(&(struct command_line){usage, flags, gather_flag, &reading}, argc, argv, &status);
+    int first =
+        flags_parse(&(struct command_line){usage, flags, collect_flag, &reading}, argc, argv, &status);
     if (first >= 0)
         status = read_all(&reading, argv + first, (size_t)(argc - first))
                      ? -1

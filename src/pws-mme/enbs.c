@@ -1,8 +1,9 @@
+/* Keeping the associations with eNBs, and answering their interface management. */
 #include "enbs.h"
 
-#include "pws-mme/base/text.h"
-#include "io/os/log.h"
+#include "base/text.h"
 #include "codec/s1ap/s1ap.h"
+#include "io/os/log.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,7 +15,7 @@
 /* One --connect. */
 struct target {
     LIST_ENTRY(target) link;
-    struct pool *pool;
+    struct enbs *enbs;
     struct dialer *dialer;
     bool connected;
     char last_error[200];
@@ -22,7 +23,7 @@ struct target {
 
 bool enb_send(struct enb *enb, struct bytes pdu)
 {
-    capture_pdu(enb->pool->capture, CAPTURE_S1AP, OUTBOUND, enb->address.text, pdu);
+    capture_pdu(enb->enbs->capture, CAPTURE_S1AP, OUTBOUND, enb->address.text, pdu);
     return assoc_send(enb->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0});
 }
 
@@ -31,9 +32,9 @@ struct label enb_name(const struct enb *enb)
     return enb->set_up ? enb_label(&enb->id) : enb->address;
 }
 
-struct surroundings enb_surroundings(const struct enb *enb)
+struct enb_facts enb_facts(const struct enb *enb)
 {
-    struct surroundings known = {.plmn = enb->set_up ? enb->id.plmn : enb->pool->default_plmn};
+    struct enb_facts known = {.plmn = enb->set_up ? enb->id.plmn : enb->enbs->default_plmn};
     known.served[AREA_TAIS] =
         (struct area){AREA_TAIS, BUFFER_COUNT(&enb->tais, uint64_t), BUFFER_ITEMS(&enb->tais, uint64_t)};
     return known;
@@ -42,18 +43,18 @@ struct surroundings enb_surroundings(const struct enb *enb)
 static void reply(struct enb *enb, const struct ap_message *message)
 {
     struct bytes pdu;
-    if (ap_encode(&s1ap, message, &enb->pool->arena, &pdu))
+    if (ap_encode(&s1ap, message, &enb->enbs->arena, &pdu))
         enb_send(enb, pdu);
 }
 
 static void become_usable(struct enb *enb)
 {
-    struct pool *pool = enb->pool;
-    ev_timer_stop(transport_loop(pool->transport), &enb->setup_wait);
-    pool->usable += !enb->usable;
+    struct enbs *enbs = enb->enbs;
+    ev_timer_stop(transport_loop(enbs->transport), &enb->setup_wait);
+    enbs->usable += !enb->usable;
     enb->usable = true;
-    if (pool->handlers && pool->handlers->joined)
-        pool->handlers->joined(pool->owner, enb);
+    if (enbs->handlers && enbs->handlers->joined)
+        enbs->handlers->joined(enbs->owner, enb);
 }
 
 static void on_setup_wait(struct ev_loop *loop, ev_timer *timer, int events)
@@ -109,17 +110,17 @@ static void on_message(void *owner, const struct sctp_message *received)
 {
     static const struct ap_options options = {.sender = AP_FROM_RADIO, .status_reports = true};
     struct enb *enb = owner;
-    struct pool *pool = enb->pool;
+    struct enbs *enbs = enb->enbs;
     struct ap_message message;
     struct ap_message refusal;
     struct ap_verdict verdict;
-    capture_pdu(pool->capture, CAPTURE_S1AP, INBOUND, enb->address.text, received->bytes);
-    ap_decode(&s1ap, &options, received->bytes, &pool->arena, &message, &verdict);
+    capture_pdu(enbs->capture, CAPTURE_S1AP, INBOUND, enb->address.text, received->bytes);
+    ap_decode(&s1ap, &options, received->bytes, &enbs->arena, &message, &verdict);
     if (!assoc_backlog(enb->assoc) && s1ap_fault_reply(&message, &verdict, &refusal))
         reply(enb, &refusal);
-    if (!(ap_is_usable(&verdict) && answer_management(enb, &message)) && pool->handlers)
-        pool->handlers->message(pool->owner, enb, &message, &verdict, received->bytes);
-    arena_reset(&pool->arena);
+    if (!(ap_is_usable(&verdict) && answer_management(enb, &message)) && enbs->handlers)
+        enbs->handlers->message(enbs->owner, enb, &message, &verdict, received->bytes);
+    arena_reset(&enbs->arena);
 }
 
 static void redial(struct target *target, const char *reason)
@@ -132,48 +133,48 @@ static void redial(struct target *target, const char *reason)
 static void on_closed(void *owner, const char *reason)
 {
     struct enb *enb = owner;
-    struct pool *pool = enb->pool;
-    TAILQ_REMOVE(&pool->enbs, enb, link);
-    pool->count--;
-    pool->usable -= enb->usable;
-    if (pool->handlers && pool->handlers->gone)
-        pool->handlers->gone(pool->owner, enb);
+    struct enbs *enbs = enb->enbs;
+    TAILQ_REMOVE(&enbs->list, enb, link);
+    enbs->count--;
+    enbs->usable -= enb->usable;
+    if (enbs->handlers && enbs->handlers->gone)
+        enbs->handlers->gone(enbs->owner, enb);
     if (enb->target)
         redial(enb->target, reason);
-    ev_timer_stop(transport_loop(pool->transport), &enb->setup_wait);
+    ev_timer_stop(transport_loop(enbs->transport), &enb->setup_wait);
     buffer_free(&enb->tais);
     free(enb);
 }
 
-static bool adopt(struct pool *pool, struct assoc *assoc, struct target *target)
+static bool adopt(struct enbs *enbs, struct assoc *assoc, struct target *target)
 {
     static const struct assoc_handlers handlers = {
         .largest_message = MME_LARGEST_MESSAGE, .message = on_message, .closed = on_closed};
-    struct enb *enb = pool->count < MAX_ENBS ? malloc(sizeof *enb) : NULL;
+    struct enb *enb = enbs->count < MAX_ENBS ? malloc(sizeof *enb) : NULL;
     if (!enb)
         return false;
-    *enb = (struct enb){.pool = pool,
+    *enb = (struct enb){.enbs = enbs,
                         .assoc = assoc,
                         .target = target,
-                        .number = ++pool->last_number,
+                        .number = ++enbs->last_number,
                         .address = address_label(assoc_peer(assoc))};
     ev_init(&enb->setup_wait, on_setup_wait);
     if (target) {
         snprintf(enb->address.text, sizeof enb->address.text, "%s", dialer_name(target->dialer));
-        loop_after(transport_loop(pool->transport), &enb->setup_wait, SETUP_WAIT_S);
+        loop_after(transport_loop(enbs->transport), &enb->setup_wait, SETUP_WAIT_S);
     }
-    TAILQ_INSERT_TAIL(&pool->enbs, enb, link);
-    pool->count++;
+    TAILQ_INSERT_TAIL(&enbs->list, enb, link);
+    enbs->count++;
     assoc_adopt(assoc, &handlers, enb);
     return true;
 }
 
 static void on_accepted(void *context, struct assoc *assoc)
 {
-    struct pool *pool = context;
-    if (!adopt(pool, assoc, NULL))
-        log_limited(&pool->refusals, LEVEL_WARNING, "%s is refused: there are already %zu eNBs",
-                    address_label(assoc_peer(assoc)).text, pool->count);
+    struct enbs *enbs = context;
+    if (!adopt(enbs, assoc, NULL))
+        log_limited(&enbs->refusals, LEVEL_WARNING, "%s is refused: there are already %zu eNBs",
+                    address_label(assoc_peer(assoc)).text, enbs->count);
 }
 
 static void on_dial_failed(void *owner, const char *reason)
@@ -184,81 +185,81 @@ static void on_dial_failed(void *owner, const char *reason)
 static void on_dialled(void *owner, struct assoc *assoc)
 {
     struct target *target = owner;
-    target->connected = adopt(target->pool, assoc, target);
+    target->connected = adopt(target->enbs, assoc, target);
     if (!target->connected) {
         assoc_abort(assoc, "too many eNBs");
         redial(target, "too many eNBs");
     }
 }
 
-void pool_init(struct pool *pool)
+void enbs_init(struct enbs *enbs)
 {
-    TAILQ_INIT(&pool->enbs);
-    pool->refusals = (struct log_limit){.burst = 5, .per_second = 1};
+    TAILQ_INIT(&enbs->list);
+    enbs->refusals = (struct log_limit){.burst = 5, .per_second = 1};
 }
 
-bool pool_listen(struct pool *pool, const struct endpoint *local, struct error *error)
+bool enbs_listen(struct enbs *enbs, const struct endpoint *local, struct error *error)
 {
-    return transport_listen(pool->transport, local, on_accepted, pool, error);
+    return transport_listen(enbs->transport, local, on_accepted, enbs, error);
 }
 
-bool pool_connect(struct pool *pool, const struct remote *remote, struct error *error)
+bool enbs_connect(struct enbs *enbs, const struct remote *remote, struct error *error)
 {
     static const struct dialer_handlers handlers = {on_dialled, on_dial_failed};
     struct target *target = calloc(1, sizeof *target);
     if (target)
-        target->dialer = dialer_create(pool->transport, remote, &handlers, target);
+        target->dialer = dialer_create(enbs->transport, remote, &handlers, target);
     if (!target || !target->dialer) {
         free(target);
         return fail_no_memory(error);
     }
-    target->pool = pool;
-    LIST_INSERT_HEAD(&pool->targets, target, link);
+    target->enbs = enbs;
+    LIST_INSERT_HEAD(&enbs->targets, target, link);
     redial(target, "no answer");
     return true;
 }
 
-struct muster {
-    const struct pool *pool;
+struct awaited {
+    const struct enbs *enbs;
     size_t wanted;
 };
 
-static bool has_mustered(void *context)
+static bool have_joined(void *context)
 {
-    const struct muster *muster = context;
-    return muster->pool->usable >= muster->wanted || muster->pool->stop->raised;
+    const struct awaited *awaited = context;
+    return awaited->enbs->usable >= awaited->wanted || awaited->enbs->stop->raised;
 }
 
-bool pool_await(struct pool *pool, size_t wanted, double seconds)
+bool enbs_await(struct enbs *enbs, size_t wanted, double seconds)
 {
     const struct target *target;
-    loop_until(transport_loop(pool->transport), seconds, has_mustered, &(struct muster){pool, wanted});
-    if (pool->usable >= wanted)
+    loop_until(transport_loop(enbs->transport), seconds, have_joined, &(struct awaited){enbs, wanted});
+    if (enbs->usable >= wanted)
         return true;
-    LIST_FOREACH (target, &pool->targets, link)
+    LIST_FOREACH (target, &enbs->targets, link)
         if (!target->connected)
             remark(
                 "cannot reach %s over the %s transport: %s; check that an eNB listens there, and allows us",
-                dialer_name(target->dialer), word_name(transport_words, transport_kind(pool->transport)),
+                dialer_name(target->dialer), word_name(transport_words, transport_kind(enbs->transport)),
                 target->last_error);
-    if (LIST_EMPTY(&pool->targets) || pool->count > pool->usable)
-        remark("%zu of %zu eNB%s completed S1 Setup within %g s", pool->usable, wanted, plural(wanted),
+    if (LIST_EMPTY(&enbs->targets) || enbs->count > enbs->usable)
+        remark("%zu of %zu eNB%s completed S1 Setup within %g s", enbs->usable, wanted, plural(wanted),
                seconds);
     return false;
 }
 
-void pool_close(struct pool *pool)
+void enbs_close(struct enbs *enbs)
 {
     struct enb *enb;
-    pool->handlers = NULL;
-    TAILQ_FOREACH (enb, &pool->enbs, link)
+    enbs->handlers = NULL;
+    TAILQ_FOREACH (enb, &enbs->list, link)
         enb->target = NULL;
-    for (struct target *target = LIST_FIRST(&pool->targets), *next; target; target = next) {
+    for (struct target *target = LIST_FIRST(&enbs->targets), *next; target; target = next) {
         next = LIST_NEXT(target, link);
         dialer_destroy(target->dialer);
         free(target);
     }
-    LIST_INIT(&pool->targets);
-    transport_finish(pool->transport, GOODBYE_WITHIN_S);
-    arena_free(&pool->arena);
+    LIST_INIT(&enbs->targets);
+    transport_finish(enbs->transport, GOODBYE_WITHIN_S);
+    arena_free(&enbs->arena);
 }

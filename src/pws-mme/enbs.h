@@ -3,10 +3,10 @@
 
 #include "codec/ap/codec.h"
 #include "io/capture/capture.h"
-#include "pws-mme/request/request.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
 #include "io/sctp/dialer.h"
+#include "pws-mme/request/request.h"
 
 #include <sys/queue.h>
 
@@ -15,7 +15,7 @@
 
 struct enb {
     TAILQ_ENTRY(enb) link;
-    struct pool *pool;
+    struct enbs *enbs;
     struct assoc *assoc;
     struct target *target; /* if we connected to it */
     uint64_t number;       /* never used again */
@@ -28,7 +28,7 @@ struct enb {
     bool awaited; /* for the owner */
 };
 
-struct pool_handlers {
+struct enb_handlers {
     /* Whatever is not answered here, usable or not. */
     void (*message)(void *owner, struct enb *enb, const struct ap_message *message,
                     const struct ap_verdict *verdict, struct bytes pdu);
@@ -37,14 +37,14 @@ struct pool_handlers {
 };
 
 /* The caller sets the members down to `default_plmn`. */
-struct pool {
+struct enbs {
     struct transport *transport;
     struct capture *capture;
     const struct stop_signals *stop;
     uint32_t default_plmn;
-    const struct pool_handlers *handlers;
+    const struct enb_handlers *handlers;
     void *owner;
-    TAILQ_HEAD(, enb) enbs;
+    TAILQ_HEAD(, enb) list;
     LIST_HEAD(, target) targets;
     size_t count, usable;
     uint64_t last_number;
@@ -52,16 +52,16 @@ struct pool {
     struct log_limit refusals;
 };
 
-void pool_init(struct pool *pool);
-bool pool_listen(struct pool *pool, const struct endpoint *local, struct error *error);
-bool pool_connect(struct pool *pool, const struct remote *remote, struct error *error);
+void enbs_init(struct enbs *enbs);
+bool enbs_listen(struct enbs *enbs, const struct endpoint *local, struct error *error);
+bool enbs_connect(struct enbs *enbs, const struct remote *remote, struct error *error);
 
 /* Runs the loop until `wanted` eNBs are usable. If they are not, says why on standard error. */
-bool pool_await(struct pool *pool, size_t wanted, double seconds);
+bool enbs_await(struct enbs *enbs, size_t wanted, double seconds);
 
 /* Stops calling the handlers and reconnecting, and closes the associations. Call it before the owner goes. */
-void pool_close(struct pool *pool);
+void enbs_close(struct enbs *enbs);
 
 bool enb_send(struct enb *enb, struct bytes pdu);
 struct label enb_name(const struct enb *enb);
-struct surroundings enb_surroundings(const struct enb *enb);
+struct enb_facts enb_facts(const struct enb *enb);

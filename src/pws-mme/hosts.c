@@ -1,3 +1,4 @@
+/* Reading HOST:PORT as flags give it. */
 #include "hosts.h"
 
 #include <string.h>

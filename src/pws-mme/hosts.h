@@ -1,7 +1,7 @@
 /* Peers and listening addresses, as flags give them. A udp_port of 0 was not given. */
 #pragma once
 
-#include "pws-mme/base/arena.h"
+#include "base/arena.h"
 #include "io/sctp/dialer.h"
 
 /* HOST, HOST:PORT, [IPv6]:PORT or a bare IPv6 address, then perhaps /UDP-PORT. */

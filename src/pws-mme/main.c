@@ -9,41 +9,41 @@
 
 static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct error *error)
 {
-    struct pool *pool = &arguments->invocation.pool;
+    struct enbs *enbs = &arguments->invocation.enbs;
     const struct remote *remotes = BUFFER_ITEMS(&arguments->remotes, struct remote);
-    pool_init(pool);
-    pool->transport = transport_create(loop, arguments->transport, error);
-    if (!pool->transport || (arguments->listens && !pool_listen(pool, &arguments->listen, error)))
+    enbs_init(enbs);
+    enbs->transport = transport_create(loop, arguments->transport, error);
+    if (!enbs->transport || (arguments->listens && !enbs_listen(enbs, &arguments->listen, error)))
         return false;
     for (size_t i = 0; i < BUFFER_COUNT(&arguments->remotes, struct remote); i++)
-        if (!pool_connect(pool, &remotes[i], error))
+        if (!enbs_connect(enbs, &remotes[i], error))
             return false;
     if (arguments->capture)
-        pool->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, error);
-    return pool->capture || !arguments->capture;
+        enbs->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, error);
+    return enbs->capture || !arguments->capture;
 }
 
 static int run(struct arguments *arguments)
 {
-    struct pool *pool = &arguments->invocation.pool;
+    struct enbs *enbs = &arguments->invocation.enbs;
     struct stop_signals stop = {0};
     struct error error;
     struct ev_loop *loop = loop_create();
     if (!loop)
         return complain(EXIT_FAILURE, "cannot make an event loop");
     loop_catch_stop(loop, &stop);
-    pool->stop = &stop;
+    enbs->stop = &stop;
     int status = EXIT_FAILURE;
     if (open_links(arguments, loop, &error)) {
         status = arguments->verb(&arguments->invocation);
     } else {
         complain(status, "%s", error.text);
-        if (pool->transport)
-            pool_close(pool);
+        if (enbs->transport)
+            enbs_close(enbs);
     }
-    transport_destroy(pool->transport);
-    capture_close(pool->capture);
-    pool->stop = NULL;
+    transport_destroy(enbs->transport);
+    capture_close(enbs->capture);
+    enbs->stop = NULL;
     ev_loop_destroy(loop);
     return status;
 }

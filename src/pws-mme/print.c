@@ -1,8 +1,9 @@
+/* Printing what an eNB sent, for people or as JSON. */
 #include "print.h"
 
+#include "codec/s1ap/s1ap.h"
 #include "io/cli/columns.h"
 #include "io/cli/terminal.h"
-#include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>
 
@@ -95,14 +96,14 @@ static void print_for_people(const json_t *object, const struct ap_message *mess
     printf(" from eNB %s%s%s\n", json_text(object, "enb"), ap_has(message, AP_CAUSE) ? ": " : "",
            json_text(object, "cause"));
     if (json_array_size(cells))
-        sheet_print(cells, cell_columns, "  ");
+        columns_print(cells, cell_columns, "  ");
     else if (message->kind == AP_WRITE_RESPONSE)
         puts("  No cell broadcasts it.");
     else if (message->kind == AP_KILL_RESPONSE)
         puts(ap_has(message, AP_RESULTS) ? "  No ongoing broadcast, the eNB says."
                                          : "  Nothing was stopped.");
     if (message->diagnostics.count)
-        sheet_print(json_object_get(object, "diagnostics"), ie_columns, "  ");
+        columns_print(json_object_get(object, "diagnostics"), ie_columns, "  ");
 }
 
 void print_message(const struct enb *enb, const struct ap_message *message, bool json)

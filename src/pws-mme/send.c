@@ -1,9 +1,10 @@
 /* write, kill, query and send: one request to every eNB, and their answers. */
 #include "verbs.h"
 
+#include "codec/s1ap/s1ap.h"
+#include "core/reports.h"
 #include "io/os/log.h"
 #include "print.h"
-#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 
@@ -34,14 +35,12 @@ static bool answers(const struct ap_message *request, const struct ap_message *m
     }
 }
 
-/* One for each broadcast at most, but always the first and the last. docs/extensions.md has the rule. */
 static size_t reports_to_come(const struct ap_message *request)
 {
-    uint32_t broadcasts = ap_has(request, AP_CONTENTS) ? request->count : 1;
-    return LESSER(request->reports, GREATER(broadcasts, 2));
+    return reports_in_all(request->reports, ap_has(request, AP_CONTENTS) ? request->count : 1);
 }
 
-static void settle(struct exchange *exchange, struct enb *enb, bool succeeded)
+static void note_answer(struct exchange *exchange, struct enb *enb, bool succeeded)
 {
     enb->awaited = false;
     exchange->awaited--;
@@ -62,9 +61,9 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
         print_message(enb, message, invocation->json);
     /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
     if (is_answer)
-        settle(exchange, enb,
-               ap_is_usable(verdict) &&
-                   (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
+        note_answer(exchange, enb,
+                    ap_is_usable(verdict) &&
+                        (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
     /* A request that no cell took gets one report, however many it asked for. */
     if (is_answer && request->reports && !ap_has(message, AP_RESULTS))
         exchange->reports -= LESSER(exchange->reports, reports_to_come(request) - 1U);
@@ -78,13 +77,13 @@ static void on_gone(void *owner, struct enb *enb)
     if (!enb->awaited)
         return;
     remark("eNB %s went away before it answered", enb_name(enb).text);
-    settle(owner, enb, false);
+    note_answer(owner, enb, false);
 }
 
 static void send_to(struct exchange *exchange, struct enb *enb)
 {
     const struct request *request = &exchange->invocation->request;
-    struct surroundings known = enb_surroundings(enb);
+    struct enb_facts known = enb_facts(enb);
     struct arena arena = {0};
     struct error error;
     struct bytes pdu;
@@ -103,43 +102,43 @@ static void send_to(struct exchange *exchange, struct enb *enb)
 static bool is_answered(void *context)
 {
     const struct exchange *exchange = context;
-    return !exchange->awaited || exchange->invocation->pool.stop->raised;
+    return !exchange->awaited || exchange->invocation->enbs.stop->raised;
 }
 
 static bool is_reported(void *context)
 {
     const struct exchange *exchange = context;
     return (exchange->invocation->request.message.reports && !exchange->reports) ||
-           exchange->invocation->pool.stop->raised;
+           exchange->invocation->enbs.stop->raised;
 }
 
-int verb_request(struct invocation *invocation)
+int verb_send(struct invocation *invocation)
 {
-    static const struct pool_handlers handlers = {.message = on_message, .gone = on_gone};
-    struct pool *pool = &invocation->pool;
-    struct ev_loop *loop = transport_loop(pool->transport);
+    static const struct enb_handlers handlers = {.message = on_message, .gone = on_gone};
+    struct enbs *enbs = &invocation->enbs;
+    struct ev_loop *loop = transport_loop(enbs->transport);
     struct exchange exchange = {.invocation = invocation};
     struct enb *enb;
-    pool->handlers = &handlers;
-    pool->owner = &exchange;
+    enbs->handlers = &handlers;
+    enbs->owner = &exchange;
 
     /* An eNB that is missing does not keep the warning from the others. */
-    exchange.failed = !pool_await(pool, invocation->enbs, invocation->join_s);
-    TAILQ_FOREACH (enb, &pool->enbs, link)
-        if (enb->usable && !pool->stop->raised)
+    exchange.failed = !enbs_await(enbs, invocation->enb_count, invocation->join_s);
+    TAILQ_FOREACH (enb, &enbs->list, link)
+        if (enb->usable && !enbs->stop->raised)
             send_to(&exchange, enb);
     loop_until(loop, invocation->timeout_s, is_answered, &exchange);
-    TAILQ_FOREACH (enb, &pool->enbs, link) {
+    TAILQ_FOREACH (enb, &enbs->list, link) {
         if (!enb->awaited)
             continue;
         remark("eNB %s did not answer within %g s%s", enb_name(enb).text, invocation->timeout_s,
                invocation->request.message.kind == AP_STATUS_QUERY
                    ? "; a query needs status-reports in its s1.extensions"
                    : "");
-        settle(&exchange, enb, false);
+        note_answer(&exchange, enb, false);
     }
-    if (invocation->wait_s > 0 && pool->usable)
+    if (invocation->wait_s > 0 && enbs->usable)
         loop_until(loop, invocation->wait_s, is_reported, &exchange);
-    pool_close(pool);
+    enbs_close(enbs);
     return exchange.failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

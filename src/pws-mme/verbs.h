@@ -1,13 +1,13 @@
 /* What pws-mme was asked to do, and the verbs that do it. Each returns the exit status. */
 #pragma once
 
-#include "pws-mme/scenario/scenario.h"
 #include "enbs.h"
+#include "pws-mme/scenario/scenario.h"
 
 struct invocation {
-    struct pool pool;
+    struct enbs enbs;
     struct request request;
-    size_t enbs; /* to wait for */
+    size_t enb_count; /* to wait for */
     double join_s, timeout_s;
     double wait_s; /* how long to stay for reports and indications; negative if not given */
     bool json;
@@ -20,6 +20,6 @@ struct invocation {
     struct endpoint sbc;
 };
 
-int verb_request(struct invocation *invocation);
+int verb_send(struct invocation *invocation);
 int verb_run(struct invocation *invocation);
 int verb_serve(struct invocation *invocation);

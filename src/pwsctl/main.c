@@ -1,10 +1,11 @@
 /* pwsctl: turns its arguments into one request on the control socket. */
 #include "show.h"
 
+#include "base/ident.h"
 #include "codec/cbs/names.h"
 #include "io/cli/flags.h"
 #include "io/cli/terminal.h"
-#include "pwsd/config/config.h"
+#include "io/jsonl/protocols.h"
 #include "io/jsonl/unix.h"
 #include "io/os/log.h"
 

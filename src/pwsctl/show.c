@@ -1,3 +1,4 @@
+/* Printing the results of the control socket for people. */
 #include "show.h"
 
 #include "base/text.h"
@@ -14,7 +15,7 @@ static const struct column count_columns[] = {
 static void show_rows(const json_t *rows, const struct column *columns, const char *if_none)
 {
     if (json_array_size(rows))
-        sheet_print(rows, columns, "");
+        columns_print(rows, columns, "");
     else
         puts(if_none);
 }
@@ -35,7 +36,7 @@ static void show_warning(const json_t *warning)
     else
         printf("every %lld s until killed\n", json_whole(warning, "period_s"));
     print_alert(warning);
-    sheet_print(json_object_get(warning, "cells"), count_columns, "  ");
+    columns_print(json_object_get(warning, "cells"), count_columns, "  ");
 }
 
 void show_warnings(const json_t *result)
@@ -57,7 +58,7 @@ void show_cells(const json_t *result)
         {"LOAD", "load", AS_PERCENT},  {"OVERLOADED", "overloaded", AS_IS},
         {"SKIPPED", "skipped", AS_IS}, {0},
     };
-    sheet_print(result, columns, "");
+    columns_print(result, columns, "");
 }
 
 void show_peers(const json_t *result)
@@ -80,7 +81,7 @@ void show_history(const json_t *result)
         {"CELL", "cell", AS_HEX},        {"BROADCASTS", "broadcasts", AS_IS},
         {"COUNTER", "counter", AS_IS},   {0},
     };
-    json_t *rows = sheet_flatten(result);
+    json_t *rows = columns_flatten(result);
     show_rows(rows, columns, "No warning has ended yet.");
     json_decref(rows);
 }
@@ -95,7 +96,7 @@ void show_stats(const json_t *result)
 
 void show_status(const json_t *result)
 {
-    sheet_print(json_object_get(result, "cells"), count_columns, "");
+    columns_print(json_object_get(result, "cells"), count_columns, "");
 }
 
 void show_kill(const json_t *result)

@@ -1,31 +1,23 @@
 /* Starting each part in turn, and stopping them again. */
-#include "parts.h"
+#include "daemon.h"
 
-#include "pwsd/monitor/http.h"
-#include "io/os/loop.h"
 #include "codec/rrc/rrc.h"
+#include "io/os/loop.h"
+#include "pwsd/monitor/http.h"
 
 #include <stdlib.h>
 
 #define GOODBYE_WITHIN_S 1.0
 
-static msec radio_now(const void *daemon)
-{
-    return daemon_now(daemon);
-}
-
 static bool start_core(struct daemon *daemon, struct error *error)
 {
-    daemon->table =
-        table_create(&daemon->config->radio.air, &(struct table_hooks){turn_observe, rrc_segment, daemon}, 0);
-    daemon->journal = journal_create(daemon);
-    daemon->reloader = reloader_create(daemon);
-    if (!daemon->table || !daemon->journal || !daemon->reloader)
-        return fail_no_memory(error);
-    if (!daemon->options.manual_clock)
-        return true;
-    daemon->advancer = advancer_create(daemon);
-    return daemon->advancer || fail_no_memory(error);
+    daemon->watch.clock = &daemon->clock;
+    daemon->request_log = (struct request_log){daemon->config, &daemon->watch};
+    daemon->table = table_create(&daemon->config->radio.air,
+                                 &(struct table_hooks){daemon_loop_observe, rrc_segment, daemon}, 0);
+    daemon->event_log = event_log_create(&daemon->watch);
+    daemon->reloader = reloader_create(daemon->loop, daemon->options.config_path);
+    return (daemon->table && daemon->event_log && daemon->reloader) || fail_no_memory(error);
 }
 
 static bool start_store(struct daemon *daemon, struct error *error)
@@ -38,26 +30,28 @@ static bool start_store(struct daemon *daemon, struct error *error)
         .table = daemon->table,
         .history = &daemon->history,
         .manual_clock = daemon->options.manual_clock,
-        .committed = turn_committed,
-        .context = daemon,
     };
     daemon->store = store_open(&setup, error);
     return daemon->store;
 }
 
+static bool start_radio(struct daemon *daemon, struct error *error)
+{
+    daemon->radio =
+        radio_create(daemon->loop, daemon->config->radio.socket, daemon->table, &daemon->clock, error);
+    if (!daemon->radio || !daemon->options.manual_clock)
+        return daemon->radio;
+    daemon->manual_clock = manual_clock_create(daemon->loop, &daemon->clock, daemon->table, daemon->radio);
+    return daemon->manual_clock || fail_no_memory(error);
+}
+
+/* It takes its path before S1 takes its port, and is given what it steers once all of that exists. */
 static bool start_control(struct daemon *daemon, struct error *error)
 {
     if (!daemon->config->control.enabled)
         return true;
-    daemon->control = control_create(daemon, daemon->config->control.path, error);
+    daemon->control = control_create(daemon->loop, &daemon->steered, daemon->config->control.path, error);
     return daemon->control;
-}
-
-static bool start_radio(struct daemon *daemon, struct error *error)
-{
-    struct radio_clock clock = {radio_now, daemon, daemon->options.manual_clock};
-    daemon->radio = radio_create(daemon->loop, daemon->config->radio.socket, daemon->table, &clock, error);
-    return daemon->radio;
 }
 
 static bool start_metrics(struct daemon *daemon, struct error *error)
@@ -66,7 +60,7 @@ static bool start_metrics(struct daemon *daemon, struct error *error)
     if (!metrics->enabled)
         return true;
     union address address = address_with_port(metrics->address, metrics->port);
-    daemon->http = http_create(daemon->loop, &address, stats_render_metrics, daemon, error);
+    daemon->http = http_create(daemon->loop, &address, stats_render_metrics, &daemon->stats, error);
     return daemon->http;
 }
 
@@ -76,8 +70,9 @@ static bool start_s1(struct daemon *daemon, struct error *error)
     daemon->transport =
         daemon->options.transport ? daemon->options.transport : transport_create(daemon->loop, wanted, error);
     if (daemon->transport)
-        daemon->s1 = s1_create(daemon->transport, daemon->config,
-                               &(struct s1_hooks){rx_warning_request, daemon, daemon->table}, error);
+        daemon->s1 =
+            s1_create(daemon->transport, daemon->config,
+                      &(struct s1_hooks){rx_warning_request, &daemon->procedures, daemon->table}, error);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"
@@ -96,13 +91,43 @@ static bool start_capture(struct daemon *daemon, struct error *error)
     return daemon->capture;
 }
 
+/* Gives each part the others that it works with. */
+static bool connect_parts(struct daemon *daemon, struct error *error)
+{
+    daemon->stats = (struct stats){.clock = &daemon->clock,
+                                   .table = daemon->table,
+                                   .s1 = daemon->s1,
+                                   .radio = daemon->radio,
+                                   .store = daemon->store};
+    daemon->procedures = (struct procedures){.config = daemon->config,
+                                             .clock = &daemon->clock,
+                                             .table = daemon->table,
+                                             .s1 = daemon->s1,
+                                             .radio = daemon->radio,
+                                             .store = daemon->store,
+                                             .stats = &daemon->stats,
+                                             .log = &daemon->request_log};
+    daemon->steered = (struct steered){.config = daemon->config,
+                                       .clock = &daemon->clock,
+                                       .table = daemon->table,
+                                       .history = &daemon->history,
+                                       .s1 = daemon->s1,
+                                       .store = daemon->store,
+                                       .manual_clock = daemon->manual_clock,
+                                       .reloader = daemon->reloader,
+                                       .stats = &daemon->stats,
+                                       .log = &daemon->request_log,
+                                       .watch = &daemon->watch};
+    return true;
+}
+
 static bool start_cells(struct daemon *daemon, struct error *error)
 {
     if (!daemon_set_cells(daemon, &daemon->config->cells, error))
         return false;
     radio_cells_changed(daemon->radio);
     if (daemon->store)
-        store_resume(daemon->store, daemon_now(daemon));
+        store_resume(daemon->store, clock_now(&daemon->clock));
     daemon->resumed = true;
     return true;
 }
@@ -111,8 +136,8 @@ static bool start_cells(struct daemon *daemon, struct error *error)
 static bool start_parts(struct daemon *daemon, struct error *error)
 {
     static bool (*const steps[])(struct daemon *, struct error *) = {
-        start_core,    start_store, start_control, start_radio,
-        start_metrics, start_s1,    start_capture, start_cells,
+        start_core, start_store,   start_control, start_radio, start_metrics,
+        start_s1,   start_capture, connect_parts, start_cells,
     };
     for (size_t i = 0; i < ARRAY_LEN(steps); i++)
         if (!steps[i](daemon, error))
@@ -130,7 +155,7 @@ struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
         return NULL;
     }
     *daemon = (struct daemon){.loop = loop, .options = *options, .config = config};
-    turn_init(daemon);
+    daemon_loop_init(daemon);
     if (start_parts(daemon, error)) {
         ev_prepare_start(loop, &daemon->turn_end);
         return daemon;
@@ -150,18 +175,22 @@ static void go_off_air(struct daemon *daemon)
     loop_until(daemon->loop, 3.0 * daemon->config->radio.air.si_period_ms / 1000, counts_are_sure, daemon);
     ev_prepare_stop(daemon->loop, &daemon->turn_end);
     ev_timer_stop(daemon->loop, &daemon->wheel_timer);
-    daemon_settle(daemon);
-    table_suspend(daemon->table, daemon_now(daemon));
+    daemon_loop_flush(daemon);
+    table_suspend(daemon->table, clock_now(&daemon->clock));
 }
 
 void daemon_destroy(struct daemon *daemon)
 {
     if (daemon->resumed)
         go_off_air(daemon);
-    store_close(daemon->store, daemon->resumed, daemon_now(daemon));
+    store_close(daemon->store, daemon->resumed, clock_now(&daemon->clock));
+    if (daemon->resumed) {
+        s1_release(daemon->s1, UINT64_MAX);
+        control_complete(daemon->control, WAIT_FOR_DISK, UINT64_MAX, NULL);
+    }
     daemon->store = NULL;
     reloader_destroy(daemon->reloader);
-    advancer_destroy(daemon->advancer);
+    manual_clock_destroy(daemon->manual_clock);
     control_destroy(daemon->control);
     daemon->control = NULL;
     http_destroy(daemon->http);
@@ -174,9 +203,10 @@ void daemon_destroy(struct daemon *daemon)
     s1_destroy(daemon->s1);
     capture_close(daemon->capture);
     table_destroy(daemon->table);
-    reports_free(&daemon->reports);
+    reports_free(&daemon->procedures.reports);
     buffer_free(&daemon->history.rows);
-    free(daemon->journal);
+    free(daemon->event_log);
+    buffer_free(&daemon->watch.lines);
     config_free(daemon->config);
     free(daemon);
 }

@@ -1,20 +1,13 @@
 /* One turn of the loop: the table's events go to whoever needs them, and its next deadline to libev. */
-#include "parts.h"
+#include "loop.h"
 
+#include "base/text.h"
 #include "io/os/clock.h"
 #include "io/os/loop.h"
 
-msec daemon_now(const struct daemon *daemon)
-{
-    return daemon->options.manual_clock ? daemon->manual_now : (monotonic_us() - daemon->started_us) / 1000;
-}
+#include <systemd/sd-daemon.h>
 
-uint64_t daemon_ticket(const struct daemon *daemon)
-{
-    return daemon->store ? store_ticket(daemon->store) : 0;
-}
-
-void turn_observe(void *context, const struct event *event)
+void daemon_loop_observe(void *context, const struct event *event)
 {
     struct daemon *daemon = context;
     radio_observe(daemon->radio, event);
@@ -28,28 +21,32 @@ void turn_observe(void *context, const struct event *event)
         s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind == EVENT_CELL_UP);
     if (daemon->store)
         store_observe(daemon->store, event);
-    reports_observe(&daemon->reports, event);
-    journal_observe(daemon->journal, event);
+    reports_observe(&daemon->procedures.reports, event);
+    event_log_observe(daemon->event_log, event);
 }
 
-void turn_committed(void *context, uint64_t ticket)
+static void release_answers(struct daemon *daemon)
 {
-    struct daemon *daemon = context;
+    uint64_t ticket = store_committed(daemon->store);
+    if (ticket == daemon->committed)
+        return;
+    daemon->committed = ticket;
     s1_release(daemon->s1, ticket);
     control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
 }
 
-void daemon_settle(struct daemon *daemon)
+void daemon_loop_flush(struct daemon *daemon)
 {
-    msec now = daemon_now(daemon);
+    msec now = clock_now(&daemon->clock);
     if (table_deadline(daemon->table) <= now)
         table_advance(daemon->table, now);
     radio_flush(daemon->radio);
+    release_answers(daemon);
     if (daemon->store)
         store_commit(daemon->store, now);
-    tx_due_reports(daemon);
+    tx_due_reports(&daemon->procedures);
     s1_indicate(daemon->s1);
-    journal_flush(daemon->journal);
+    event_log_flush(daemon->event_log);
 }
 
 /* Waking the loop is enough: the end of the turn runs what is due. */
@@ -67,24 +64,78 @@ static void set_wheel_timer(struct daemon *daemon)
     if (deadline == NEVER)
         ev_timer_stop(daemon->loop, &daemon->wheel_timer);
     else
-        loop_after(daemon->loop, &daemon->wheel_timer,
-                   (double)(daemon->started_us + deadline * 1000 - monotonic_us()) / 1e6);
+        loop_after(daemon->loop, &daemon->wheel_timer, clock_seconds_until(&daemon->clock, deadline));
+}
+
+bool daemon_set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error)
+{
+    if (!table_set_cells(daemon->table, cells->items, cells->count, clock_now(&daemon->clock)))
+        return fail_no_memory(error);
+    history_size_for(&daemon->history, cells->count);
+    return true;
+}
+
+bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error)
+{
+    bool applied =
+        config_can_replace(daemon->config, next, error) && daemon_set_cells(daemon, &next->cells, error);
+    if (applied) {
+        struct config previous = *daemon->config;
+        *daemon->config = *next;
+        *next = previous;
+        table_retune(daemon->table, &daemon->config->radio.air);
+        s1_reconfigure(daemon->s1, &previous);
+        log_set_level(daemon->config->log_level);
+        radio_cells_changed(daemon->radio);
+    }
+    config_free(next);
+    return applied;
+}
+
+static void finish_reload(struct daemon *daemon)
+{
+    struct reload reload;
+    if (!reloader_take(daemon->reloader, &reload))
+        return;
+    bool applied = reload.config && daemon_reconfigure(daemon, reload.config, &reload.error);
+    if (applied) {
+        daemon->stats.reloads++;
+        for (const char *const *note = daemon->config->notes; *note; note++)
+            log_warning("%s", *note);
+        log_info("reloaded: %zu cell%s", daemon->config->cells.count, plural(daemon->config->cells.count));
+    } else {
+        daemon->stats.failed_reloads++;
+        log_error("reload refused, and nothing has changed: %s", reload.error.text);
+    }
+    sd_notify(0, "READY=1");
+    daemon_loop_flush(daemon);
+    control_complete(daemon->control, WAIT_FOR_RELOAD, reload.number, applied ? NULL : reload.error.text);
+}
+
+static void run_manual_clock(struct daemon *daemon)
+{
+    for (enum manual_step step; (step = manual_clock_step(daemon->manual_clock)) != CLOCK_STOOD;) {
+        daemon_loop_flush(daemon);
+        if (step == CLOCK_ARRIVED)
+            control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)daemon->clock.manual_now, NULL);
+    }
 }
 
 static void on_turn_end(struct ev_loop *loop, ev_prepare *turn_end, int events)
 {
     struct daemon *daemon = CONTAINER_OF(turn_end, struct daemon, turn_end);
-    daemon_settle(daemon);
-    if (daemon->advancer)
-        advancer_run(daemon->advancer);
+    finish_reload(daemon);
+    daemon_loop_flush(daemon);
+    if (daemon->manual_clock)
+        run_manual_clock(daemon);
     else
         set_wheel_timer(daemon);
     control_flush(daemon->control);
 }
 
-void turn_init(struct daemon *daemon)
+void daemon_loop_init(struct daemon *daemon)
 {
-    daemon->started_us = monotonic_us();
+    clock_init(&daemon->clock, daemon->options.manual_clock);
     daemon->wheel_timer_at = NEVER;
     ev_prepare_init(&daemon->turn_end, on_turn_end);
     ev_init(&daemon->wheel_timer, on_wheel_timer);

@@ -28,7 +28,7 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
 
 static void on_hangup(struct ev_loop *loop, ev_signal *hangup, int events)
 {
-    daemon_reload(hangup->data);
+    reloader_request(hangup->data);
 }
 
 static void on_watchdog(struct ev_loop *loop, ev_timer *watchdog, int events)
@@ -63,7 +63,7 @@ static int serve(struct config *config, const struct daemon_options *options)
     struct daemon *daemon = daemon_create(loop, config, options, &error);
     if (!daemon)
         return complain(EXIT_FAILURE, "%s", error.text);
-    hangup.data = daemon;
+    hangup.data = daemon->reloader;
     malloc_trim(0);
     start_watchdog(loop, &watchdog);
     log_info("pwsd %s ready: eNB %s, %zu cell%s, radio %s%s", PWSD_VERSION, enb_label(&config->enb.id).text,

@@ -2,7 +2,7 @@
  * The manual clock. It steps from deadline to deadline, and between steps gives radio clients real
  * time to read and to confirm, so that a long advance looks to them like the same time passing.
  */
-#include "parts.h"
+#include "manual_clock.h"
 
 #include "io/os/clock.h"
 #include "io/os/loop.h"
@@ -11,16 +11,20 @@
 
 #define STEPS_PER_TURN 1000
 #define READER_BACKLOG (256 * KIB)
-#define PATIENCE_MS 1000
-#define SHORT_PATIENCE_MS 20 /* once a client has let a wait run out, as a script busy with pwsctl does */
+#define LONG_WAIT_MS 1000
+#define SHORT_WAIT_MS 20 /* once a client has let a wait run out, as a script busy with pwsctl does */
 
-struct advancer {
-    struct daemon *daemon;
+struct manual_clock {
+    struct ev_loop *loop;
+    struct clock *clock;
+    const struct table *table;
+    const struct radio *radio;
     msec target;
+    unsigned steps; /* in this turn of the loop */
     bool running;
     bool given_up; /* on waiting, for the rest of this advance */
     bool waiting;
-    msec patience;
+    msec longest_wait;
     msec waiting_since;
     uint64_t progress;
     ev_timer wake;
@@ -31,63 +35,61 @@ static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
     /* The end of the turn carries on. */
 }
 
-struct advancer *advancer_create(struct daemon *daemon)
+struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clock, const struct table *table,
+                                         const struct radio *radio)
 {
-    struct advancer *advancer = malloc(sizeof *advancer);
-    if (!advancer)
+    struct manual_clock *manual = malloc(sizeof *manual);
+    if (!manual)
         return NULL;
-    *advancer = (struct advancer){.daemon = daemon, .patience = PATIENCE_MS};
-    ev_init(&advancer->wake, on_wake);
-    return advancer;
+    *manual = (struct manual_clock){loop, clock, table, radio, .longest_wait = LONG_WAIT_MS};
+    ev_init(&manual->wake, on_wake);
+    return manual;
 }
 
-void advancer_destroy(struct advancer *advancer)
+void manual_clock_destroy(struct manual_clock *manual)
 {
-    if (advancer)
-        ev_timer_stop(advancer->daemon->loop, &advancer->wake);
-    free(advancer);
+    if (manual)
+        ev_timer_stop(manual->loop, &manual->wake);
+    free(manual);
 }
 
-msec advancer_extend(struct advancer *advancer, msec by)
+msec manual_clock_extend(struct manual_clock *manual, msec by)
 {
-    advancer->running = true;
-    advancer->given_up = false;
-    return advancer->target += by;
+    manual->running = true;
+    manual->given_up = false;
+    return manual->target += by;
 }
 
-static bool must_wait(struct advancer *advancer)
+static bool must_wait(struct manual_clock *manual)
 {
-    struct daemon *daemon = advancer->daemon;
-    struct radio_stats radio = radio_stats(daemon->radio);
-    if (advancer->given_up || (radio.backlog < READER_BACKLOG && !table_awaits_confirmation(daemon->table))) {
-        if (advancer->waiting)
-            advancer->patience = PATIENCE_MS;
-        advancer->waiting = false;
+    struct radio_stats radio = radio_stats(manual->radio);
+    if (manual->given_up || (radio.backlog < READER_BACKLOG && !table_awaits_confirmation(manual->table))) {
+        if (manual->waiting)
+            manual->longest_wait = LONG_WAIT_MS;
+        manual->waiting = false;
         return false;
     }
-    if (!advancer->waiting || radio.progress != advancer->progress)
-        advancer->waiting_since = monotonic_ms();
-    advancer->progress = radio.progress;
-    advancer->given_up = monotonic_ms() - advancer->waiting_since >= advancer->patience;
-    if (advancer->given_up)
-        advancer->patience = SHORT_PATIENCE_MS;
-    advancer->waiting = !advancer->given_up;
-    return advancer->waiting;
+    if (!manual->waiting || radio.progress != manual->progress)
+        manual->waiting_since = monotonic_ms();
+    manual->progress = radio.progress;
+    manual->given_up = monotonic_ms() - manual->waiting_since >= manual->longest_wait;
+    if (manual->given_up)
+        manual->longest_wait = SHORT_WAIT_MS;
+    manual->waiting = !manual->given_up;
+    return manual->waiting;
 }
 
-void advancer_run(struct advancer *advancer)
+enum manual_step manual_clock_step(struct manual_clock *manual)
 {
-    struct daemon *daemon = advancer->daemon;
-    for (unsigned step = 0; advancer->running; step++) {
-        bool waiting = must_wait(advancer);
-        if (waiting || step == STEPS_PER_TURN) {
-            loop_after(daemon->loop, &advancer->wake, waiting ? SHORT_PATIENCE_MS / 1000.0 : 0);
-            return;
-        }
-        advancer->running = daemon->manual_now < advancer->target;
-        daemon->manual_now = LESSER(table_deadline(daemon->table), advancer->target);
-        daemon_settle(daemon);
-        if (!advancer->running)
-            control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)advancer->target, NULL);
+    if (!manual->running)
+        return CLOCK_STOOD;
+    bool waiting = must_wait(manual);
+    if (waiting || ++manual->steps > STEPS_PER_TURN) {
+        manual->steps = 0;
+        loop_after(manual->loop, &manual->wake, waiting ? SHORT_WAIT_MS / 1000.0 : 0);
+        return CLOCK_STOOD;
     }
+    manual->running = manual->clock->manual_now < manual->target;
+    manual->clock->manual_now = LESSER(table_deadline(manual->table), manual->target);
+    return manual->running ? CLOCK_MOVED : CLOCK_ARRIVED;
 }

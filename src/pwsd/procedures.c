@@ -1,11 +1,11 @@
 /* Between S1AP's messages and the table: the warning procedures of TS 36.413 8.12, and status reports. */
-#include "parts.h"
+#include "procedures.h"
 
 #include "codec/s1ap/s1ap.h"
 
-static bool has_extension(const struct daemon *daemon, enum extension extension)
+static bool has_extension(const struct procedures *parts, enum extension extension)
 {
-    return daemon->config->s1.extensions & extension;
+    return parts->config->s1.extensions & extension;
 }
 
 static struct write_request write_request_of(const struct ap_message *message)
@@ -39,22 +39,22 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
 }
 
 /* The air comes first, then the disk and the MME. */
-static void tx_response(struct daemon *daemon, struct peer *peer, const struct ap_message *response)
+static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
-    radio_flush(daemon->radio);
-    uint64_t ticket = daemon_ticket(daemon);
-    if (daemon->store)
-        store_commit(daemon->store, daemon_now(daemon));
+    radio_flush(parts->radio);
+    uint64_t ticket = store_ticket(parts->store);
+    if (parts->store)
+        store_commit(parts->store, clock_now(parts->clock));
     s1_answer(peer, response, ticket);
 }
 
-static struct ap_message status_report(const struct daemon *daemon, const struct warning_id *id,
+static struct ap_message status_report(const struct procedures *parts, const struct warning_id *id,
                                        uint32_t number, struct cell_results cells)
 {
     struct ap_message report =
         id ? ap_about(AP_STATUS_REPORT, *id) : (struct ap_message){.kind = AP_STATUS_REPORT};
     report.present |= AP_BIT(AP_ENB) | AP_BIT(AP_REPORT_NUMBER);
-    report.enb = daemon->config->enb.id;
+    report.enb = parts->config->enb.id;
     report.report_number = LESSER(number, UINT16_MAX);
     report.status = cells;
     ap_set(&report, AP_STATUS, cells.count > 0);
@@ -63,67 +63,67 @@ static struct ap_message status_report(const struct daemon *daemon, const struct
 
 static void tx_report(void *context, const struct report *due)
 {
-    struct daemon *daemon = context;
-    struct ap_message report = status_report(daemon, &due->id, due->number, due->cells);
-    if (has_extension(daemon, EXTENSION_STATUS_REPORTS))
-        s1_report(daemon->s1, due->asker, &report);
+    struct procedures *parts = context;
+    struct ap_message report = status_report(parts, &due->id, due->number, due->cells);
+    if (has_extension(parts, EXTENSION_STATUS_REPORTS))
+        s1_report(parts->s1, due->asker, &report);
 }
 
-void tx_due_reports(struct daemon *daemon)
+void tx_due_reports(struct procedures *parts)
 {
-    reports_deliver(&daemon->reports, daemon->table, tx_report, daemon);
+    reports_deliver(&parts->reports, parts->table, tx_report, parts);
 }
 
 /* A request that started nothing gets one report at once, and no more. So does one that we cannot follow. */
-static void arrange_reports(struct daemon *daemon, struct peer *peer, const struct write_request *request,
+static void arrange_reports(struct procedures *parts, struct peer *peer, const struct write_request *request,
                             const struct answer *answer, uint32_t wanted)
 {
-    if (answer->started && reports_plan(&daemon->reports, request, answer, wanted, peer_id(peer)))
+    if (answer->started && reports_plan(&parts->reports, request, answer, wanted, peer_id(peer)))
         return;
     if (answer->started)
         log_limited(peer_log(peer), LEVEL_WARNING, "%s: no room to follow %s; it gets one status report only",
                     peer_address(peer), warning_label(request->id).text);
-    tx_report(daemon, &(struct report){peer_id(peer), request->id, 1, answer->cells});
+    tx_report(parts, &(struct report){peer_id(peer), request->id, 1, answer->cells});
 }
 
-static void rx_write(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+static void rx_write(struct procedures *parts, struct peer *peer, const struct ap_message *message,
                      const struct ap_verdict *verdict)
 {
     struct write_request request = write_request_of(message);
     struct answer answer;
-    daemon->stats.writes++;
-    if (!table_write(daemon->table, &request, daemon_now(daemon), &answer)) {
+    parts->stats->writes++;
+    if (!table_write(parts->table, &request, clock_now(parts->clock), &answer)) {
         s1_refuse(peer, message,
                   &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
         return;
     }
     struct ap_message response = response_to(message, AP_WRITE_RESPONSE, &answer, verdict);
-    tx_response(daemon, peer, &response);
+    tx_response(parts, peer, &response);
     if (message->reports)
-        arrange_reports(daemon, peer, &request, &answer, message->reports);
-    narrate_write(daemon, peer, &request, &answer);
+        arrange_reports(parts, peer, &request, &answer, message->reports);
+    request_log_write(parts->log, peer, &request, &answer);
 }
 
-static void rx_kill(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+static void rx_kill(struct procedures *parts, struct peer *peer, const struct ap_message *message,
                     const struct ap_verdict *verdict)
 {
     struct warning_id id = ap_warning_id(message);
     const struct warning_id *target = ap_has(message, AP_KILL_ALL) ? NULL : &id;
     struct answer answer;
-    daemon->stats.kills++;
-    table_kill(daemon->table, target, &message->area, target ? END_KILLED : END_KILLED_ALL,
-               daemon_now(daemon), &answer);
+    parts->stats->kills++;
+    table_kill(parts->table, target, &message->area, target ? END_KILLED : END_KILLED_ALL,
+               clock_now(parts->clock), &answer);
     struct ap_message response = response_to(message, AP_KILL_RESPONSE, &answer, verdict);
-    response.results.counter_status = has_extension(daemon, EXTENSION_COUNTER_STATUS);
-    if (has_extension(daemon, EXTENSION_NO_ONGOING_BROADCAST))
+    response.results.counter_status = has_extension(parts, EXTENSION_COUNTER_STATUS);
+    if (has_extension(parts, EXTENSION_NO_ONGOING_BROADCAST))
         ap_set(&response, AP_RESULTS, true);
-    tx_response(daemon, peer, &response);
+    tx_response(parts, peer, &response);
     if (target)
-        reports_note_kill(&daemon->reports, id);
-    narrate_kill(daemon, peer, target, &message->area, &answer);
+        reports_note_kill(&parts->reports, id);
+    request_log_kill(parts->log, peer, target, &message->area, &answer);
 }
 
-static void rx_query(struct daemon *daemon, struct peer *peer, const struct ap_message *message,
+static void rx_query(struct procedures *parts, struct peer *peer, const struct ap_message *message,
                      const struct ap_verdict *verdict)
 {
     struct warning_id id = ap_warning_id(message);
@@ -135,10 +135,10 @@ static void rx_query(struct daemon *daemon, struct peer *peer, const struct ap_m
                                        "it needs both identifier and serial, or neither", .ie = -1});
         return;
     }
-    daemon->stats.queries++;
-    table_query(daemon->table, target, &message->area, daemon_now(daemon), &answer);
-    struct ap_message report = status_report(daemon, target, 0, answer.cells);
-    tx_response(daemon, peer, &report);
+    parts->stats->queries++;
+    table_query(parts->table, target, &message->area, clock_now(parts->clock), &answer);
+    struct ap_message report = status_report(parts, target, 0, answer.cells);
+    tx_response(parts, peer, &report);
 }
 
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,

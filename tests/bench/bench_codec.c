@@ -3,9 +3,9 @@
  * Decodes the PDU in FILE, or gives it to a 3-cell daemon, that many times. Prints nanoseconds for each.
  */
 #include "../support/rig.h"
+#include "codec/s1ap/s1ap.h"
 #include "io/os/clock.h"
 #include "io/os/file.h"
-#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 #include <string.h>

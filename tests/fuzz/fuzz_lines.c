@@ -22,7 +22,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     require(!socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, radio) &&
                 !socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, control),
             "sockets");
-    require(radio_adopt(rig.daemon->radio, radio[1]) && daemon_adopt_control(rig.daemon, control[1]),
+    require(radio_adopt(rig.daemon->radio, radio[1]) && control_adopt(rig.daemon->control, control[1]),
             "clients are adopted");
     require(write(radio[0], data, size) >= 0 && write(control[0], data, size) >= 0, "lines are written");
     rig_deliver(&rig, warning);

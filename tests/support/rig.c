@@ -147,9 +147,10 @@ void rig_deliver(struct rig *rig, struct bytes pdu)
     while (rig->transport->arriving.size && !rig->transport->assoc.paused &&
            assoc_is_up(&rig->transport->assoc));
     rig->transport->arriving.size = 0;
-    daemon_settle(rig->daemon);
+    daemon_loop_flush(rig->daemon);
     if (rig->daemon->store && !loop_until(rig->daemon->loop, 30, is_on_disk, rig->daemon))
         abort();
+    daemon_loop_flush(rig->daemon);
 }
 
 struct bytes rig_answer(const struct rig *rig)
@@ -160,6 +161,7 @@ struct bytes rig_answer(const struct rig *rig)
 void rig_advance(struct rig *rig, msec by)
 {
     struct daemon *daemon = rig->daemon;
-    for (msec target = daemon->manual_now + by; daemon->manual_now < target; daemon_settle(daemon))
-        daemon->manual_now = LESSER(table_deadline(daemon->table), target);
+    for (msec target = daemon->clock.manual_now + by; daemon->clock.manual_now < target;
+         daemon_loop_flush(daemon))
+        daemon->clock.manual_now = LESSER(table_deadline(daemon->table), target);
 }

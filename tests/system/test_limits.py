@@ -22,7 +22,7 @@ def test_the_docs_name_real_tests(page):
 def test_the_conformance_table_names_real_functions():
     page = (ROOT / "docs/conformance.md").read_text().split("\n## ")[0]
     for row in re.findall(r"^\|.*\|.*\|(.*`.*)\|.*\|$", page, re.M):
-        *functions, place = re.findall(r"`([^`]+)`", row if ".c`" in row else row + "`warning/*.c`")
+        *functions, place = re.findall(r"`([^`]+)`", row if ".c`" in row else row + "`core/*.c`")
         source = "".join(path.read_text() for path in (ROOT / "src").glob(place))
         for function in functions:
             assert re.search(rf"^\w.*\b{function}\(", source, re.M), function

@@ -1,9 +1,9 @@
 /* The promise of the carousel, held against what an observer of the radio would see. */
 #include "unit.h"
 
-#include "pws-handset/phone.h"
 #include "codec/rrc/rrc.h"
 #include "core/table.h"
+#include "pws-handset/phone.h"
 
 #define MAX_WARNINGS 8
 

@@ -128,7 +128,7 @@ static bool try_reload(struct rig *rig)
     faults.armed = true;
     struct config *next = rig_config(rig, 6, state);
     bool applied = next && daemon_reconfigure(rig->daemon, next, &error);
-    daemon_settle(rig->daemon);
+    daemon_loop_flush(rig->daemon);
     faults.armed = false;
     assert_int_equal(table_cell_count(rig->daemon->table), applied ? 6 : 3);
     assert_int_equal(rig->daemon->config->cells.count, applied ? 6 : 3);

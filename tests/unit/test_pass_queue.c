@@ -1,5 +1,5 @@
 /*
- * A carousel keeps lines and sums so that it need not scan its cell. This scans the cell after
+ * A carousel keeps queues and sums so that it need not scan its cell. This scans the cell after
  * every step of a random run, in which Kills, faults and late confirmations fall in mid-pass.
  */
 #include "unit.h"
@@ -45,56 +45,56 @@ static const struct part *part_at(const struct cell *cell, enum sib sib, uint32_
     return found;
 }
 
-static bool belongs_in(const struct part *part, enum line line)
+static bool belongs_in(const struct part *part, enum pass_queue queue)
 {
-    const bool belongs[LINES] = {
-        [LINE_NEW] = part->state == PART_WAITING && !part->broadcasts,
-        [LINE_OWED] = part->owed && (part->state != PART_WAITING || part->broadcasts),
-        [LINE_SPENT] = part->state == PART_SPENT && !part->owed,
+    const bool belongs[QUEUES] = {
+        [QUEUE_NEW] = part->state == PART_WAITING && !part->broadcasts,
+        [QUEUE_OWED] = part->owed && (part->state != PART_WAITING || part->broadcasts),
+        [QUEUE_SPENT] = part->state == PART_SPENT && !part->owed,
     };
-    return belongs[line];
+    return belongs[queue];
 }
 
-static bool is_in_order(const struct part *ahead, const struct part *behind, enum line line)
+static bool is_in_order(const struct part *ahead, const struct part *behind, enum pass_queue queue)
 {
-    if (line != LINE_OWED)
-        return line == LINE_SPENT || ahead->due <= behind->due;
+    if (queue != QUEUE_OWED)
+        return queue == QUEUE_SPENT || ahead->due <= behind->due;
     if (ahead->needs_paging != behind->needs_paging)
         return ahead->needs_paging;
     return ahead->all_awake <= behind->all_awake;
 }
 
-static void check_line(const struct cell *cell, enum sib sib, enum line line)
+static void check_queue(const struct cell *cell, enum sib sib, enum pass_queue queue)
 {
     size_t missing = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(cell_warning(cell, i), sib);
-        missing += part && belongs_in(part, line);
+        missing += part && belongs_in(part, queue);
     }
     uint32_t previous = NOWHERE;
-    for (uint32_t place = cell->carousels[sib].lines[line].next; place; missing--) {
+    for (uint32_t place = cell->carousels[sib].queues[queue].next; place; missing--) {
         const struct part *part = part_at(cell, sib, place);
         struct links links = part->links;
-        assert_true(missing && belongs_in(part, line) && links.previous == previous);
-        assert_true(!previous || is_in_order(part_at(cell, sib, previous), part, line));
+        assert_true(missing && belongs_in(part, queue) && links.previous == previous);
+        assert_true(!previous || is_in_order(part_at(cell, sib, previous), part, queue));
         previous = place;
         place = links.next;
     }
-    assert_true(!missing && cell->carousels[sib].lines[line].previous == previous);
+    assert_true(!missing && cell->carousels[sib].queues[queue].previous == previous);
 }
 
-static void check_agenda(const struct cell *cell)
+static void check_due_list(const struct cell *cell)
 {
     size_t repeating = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *text = &cell_warning(cell, i)->parts[TEXT];
         repeating += text->content && text->state == PART_WAITING && text->broadcasts;
     }
-    assert_int_equal(cell->agenda_count, repeating);
-    for (size_t i = 0; i < cell->agenda_count; i++) {
-        const struct part *part = part_at(cell, cell->agenda[i].sib, cell->agenda[i].place);
-        assert_true(part->state == PART_WAITING && part->due == cell->agenda[i].due);
-        assert_true(!i || cell->agenda[i - 1].due <= part->due);
+    assert_int_equal(cell->due_count, repeating);
+    for (size_t i = 0; i < cell->due_count; i++) {
+        const struct part *part = part_at(cell, cell->due_list[i].sib, cell->due_list[i].place);
+        assert_true(part->state == PART_WAITING && part->due == cell->due_list[i].due);
+        assert_true(!i || cell->due_list[i - 1].due <= part->due);
     }
 }
 
@@ -118,13 +118,13 @@ static void check_table(const struct table *table)
     for (size_t i = 0; i < table_cell_count(table); i++) {
         const struct cell *cell = table_cell_at(table, i);
         warnings += cell->warning_count;
-        check_agenda(cell);
+        check_due_list(cell);
         for (size_t j = 0; j < cell->warning_count; j++)
             assert_ptr_equal(cell_find(cell, cell_warning(cell, j)->id), cell_warning(cell, j));
         for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
             check_sums(cell, sib);
-            for (enum line line = 0; line < LINES; line++)
-                check_line(cell, sib, line);
+            for (enum pass_queue queue = 0; queue < QUEUES; queue++)
+                check_queue(cell, sib, queue);
         }
     }
     assert_int_equal(table_warning_count(table), warnings);

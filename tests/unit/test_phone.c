@@ -1,7 +1,7 @@
 #include "unit.h"
 
-#include "pws-handset/phone.h"
 #include "codec/rrc/rrc.h"
+#include "pws-handset/phone.h"
 
 static struct phone phone;
 static unsigned alerts;

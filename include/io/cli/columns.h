@@ -14,7 +14,7 @@ struct column {
     enum column_style style;
 };
 
-void sheet_print(const json_t *rows, const struct column *columns, const char *indent);
+void columns_print(const json_t *rows, const struct column *columns, const char *indent);
 
 /* One row for each item of each group's "cells", with the group's own members added. Returns a new array. */
-json_t *sheet_flatten(const json_t *groups);
+json_t *columns_flatten(const json_t *groups);

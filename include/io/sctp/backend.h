@@ -58,9 +58,9 @@ struct assoc {
     enum assoc_state state;
     bool paused, discarding, send_failed;
     struct buffer in;
-    struct queue out;  /* tagged with the PPID above the stream */
-    ev_timer later;    /* carries on after a yield, or buries a dead association */
-    ev_timer patience; /* bounds an orderly close */
+    struct queue out;     /* tagged with the PPID above the stream */
+    ev_timer later;       /* carries on after a yield, or frees a dead association */
+    ev_timer close_timer; /* bounds an orderly close */
     char reason[200];
 };
 
@@ -75,4 +75,4 @@ void assoc_established(struct assoc *assoc, unsigned streams);
 void assoc_service(struct assoc *assoc);
 
 /* For transport_destroy, which cannot wait for the loop. */
-void assoc_bury(struct assoc *assoc);
+void assoc_free(struct assoc *assoc);

@@ -1,3 +1,4 @@
+/* From a PDU to a message, with the checks of TS 36.413 clause 10. */
 #include "codec/ap/tables.h"
 
 #include <AP-PDU.h>

@@ -1,3 +1,4 @@
+/* From a message to a PDU, by its table of IEs. */
 #include "codec/ap/tables.h"
 
 #include <AP-PDU.h>

@@ -1,3 +1,4 @@
+/* The tables of TS 23.038: coding schemes and the GSM 7-bit alphabet. */
 #include "alphabet.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* From cell broadcast pages to the text that a phone shows. */
 #include "codec/cbs/text.h"
 
 #include "alphabet.h"

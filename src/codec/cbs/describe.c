@@ -1,3 +1,4 @@
+/* What a payload says, as JSON. */
 #include "codec/cbs/describe.h"
 
 #include "codec/cbs/names.h"

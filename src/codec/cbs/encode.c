@@ -1,3 +1,4 @@
+/* From text to cell broadcast pages. */
 #include "codec/cbs/text.h"
 
 #include "alphabet.h"

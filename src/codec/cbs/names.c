@@ -1,3 +1,4 @@
+/* The names of message identifiers and warning types. */
 #include "codec/cbs/names.h"
 
 #define FIRST_CMAS 4370

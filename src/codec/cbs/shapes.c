@@ -1,3 +1,4 @@
+/* Warning Area Coordinates to shapes and back. */
 #include "codec/cbs/shapes.h"
 
 #include <math.h>

@@ -1,3 +1,4 @@
+/* Making the values that the PER engine encodes. */
 #include "codec/per/per.h"
 
 struct per_value *per_items(struct arena *arena, struct per_value *value, size_t count)

@@ -1,3 +1,4 @@
+/* The names of S1AP's causes, and Time To Wait. */
 #include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>

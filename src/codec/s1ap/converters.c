@@ -1,3 +1,4 @@
+/* Between struct ap_message and the IEs that only S1AP has. */
 #include "converters.h"
 
 #include "codec/s1ap/s1ap.h"

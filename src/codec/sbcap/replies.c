@@ -1,3 +1,4 @@
+/* What an MME answers to a CBC's request or fault. */
 #include "codec/sbcap/sbcap.h"
 
 static const enum ap_kind responses[AP_KINDS] = {

@@ -1,3 +1,4 @@
+/* Queueing captured PDUs, and writing them off the loop. */
 #include "io/capture/capture.h"
 
 #include "io/os/file.h"

@@ -1,3 +1,4 @@
+/* The blocks of a pcapng file. */
 #include "pcapng.h"
 
 #include "io/os/clock.h"

@@ -1,3 +1,4 @@
+/* Printing an alert for people. */
 #include "io/cli/alert.h"
 
 #include <stdio.h>

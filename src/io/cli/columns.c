@@ -1,3 +1,4 @@
+/* Printing rows of JSON as aligned columns. */
 #include "io/cli/columns.h"
 
 #include "base/text.h"
@@ -71,7 +72,7 @@ static void print_row(const json_t *row, const struct column *columns, const int
     putchar('\n');
 }
 
-void sheet_print(const json_t *rows, const struct column *columns, const char *indent)
+void columns_print(const json_t *rows, const struct column *columns, const char *indent)
 {
     int widths[MAX_COLUMNS] = {0};
     for (size_t row = 0; row < json_array_size(rows); row++) {
@@ -87,7 +88,7 @@ void sheet_print(const json_t *rows, const struct column *columns, const char *i
         print_row(json_array_get(rows, row), columns, widths, indent);
 }
 
-json_t *sheet_flatten(const json_t *groups)
+json_t *columns_flatten(const json_t *groups)
 {
     json_t *rows = json_array();
     for (size_t i = 0; i < json_array_size(groups); i++) {

@@ -1,3 +1,4 @@
+/* Parsing flags, and printing --help. */
 #include "io/cli/flags.h"
 
 #include "io/os/log.h"

@@ -1,3 +1,4 @@
+/* Printing text from outside safely, in colour where it is wanted. */
 #include "io/cli/terminal.h"
 
 #include "base/text.h"

@@ -1,3 +1,4 @@
+/* Small helpers over jansson. */
 #include "io/jsonl/json.h"
 
 #include "base/error.h"

@@ -1,3 +1,4 @@
+/* Accepting the clients of a JSON-line socket, and moving their lines. */
 #include "io/jsonl/server.h"
 
 #include "io/jsonl/unix.h"

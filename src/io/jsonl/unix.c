@@ -1,3 +1,4 @@
+/* Opening Unix sockets, and a client's reading and writing of lines. */
 #include "io/jsonl/unix.h"
 
 #include "io/os/file.h"

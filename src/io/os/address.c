@@ -1,3 +1,4 @@
+/* Reading, resolving and printing IP addresses and networks. */
 #include "io/os/address.h"
 
 #include <arpa/inet.h>

@@ -1,3 +1,4 @@
+/* Reading the host's clocks. */
 #include "io/os/clock.h"
 
 #include <stdio.h>

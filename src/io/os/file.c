@@ -1,3 +1,4 @@
+/* Reading and writing whole files. */
 #include "io/os/file.h"
 
 #include <errno.h>

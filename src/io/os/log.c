@@ -1,3 +1,4 @@
+/* Formatting log lines, and limiting their rate. */
 #include "io/os/log.h"
 
 #include "base/text.h"

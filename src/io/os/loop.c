@@ -1,3 +1,4 @@
+/* Conveniences over libev. */
 #include "io/os/loop.h"
 
 #include <signal.h>

@@ -1,3 +1,4 @@
+/* A thread that runs one blocking job at a time for the loop. */
 #include "io/os/worker.h"
 
 #include <errno.h>

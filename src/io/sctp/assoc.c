@@ -40,13 +40,13 @@ void assoc_abort(struct assoc *assoc, const char *reason)
     come_back(assoc);
 }
 
-void assoc_bury(struct assoc *assoc)
+void assoc_free(struct assoc *assoc)
 {
     assoc_abort(assoc, "we are stopping");
     if (assoc->handlers)
         assoc->handlers->closed(assoc->owner, assoc->reason);
     ev_timer_stop(assoc->transport->loop, &assoc->later);
-    ev_timer_stop(assoc->transport->loop, &assoc->patience);
+    ev_timer_stop(assoc->transport->loop, &assoc->close_timer);
     LIST_REMOVE(assoc, link);
     buffer_free(&assoc->in);
     queue_clear(&assoc->out);
@@ -57,14 +57,14 @@ static void on_later(struct ev_loop *loop, ev_timer *later, int events)
 {
     struct assoc *assoc = CONTAINER_OF(later, struct assoc, later);
     if (assoc->state == ASSOC_DEAD)
-        assoc_bury(assoc);
+        assoc_free(assoc);
     else
         assoc_service(assoc);
 }
 
-static void on_patience(struct ev_loop *loop, ev_timer *patience, int events)
+static void on_close_timer(struct ev_loop *loop, ev_timer *close_timer, int events)
 {
-    struct assoc *assoc = CONTAINER_OF(patience, struct assoc, patience);
+    struct assoc *assoc = CONTAINER_OF(close_timer, struct assoc, close_timer);
     assoc_abort(assoc, assoc->send_failed ? "sending failed" : "the peer did not complete the shutdown");
 }
 
@@ -72,7 +72,7 @@ void assoc_init(struct assoc *assoc, struct transport *transport, const union ad
 {
     *assoc = (struct assoc){.transport = transport, .peer = *peer};
     ev_init(&assoc->later, on_later);
-    ev_init(&assoc->patience, on_patience);
+    ev_init(&assoc->close_timer, on_close_timer);
     LIST_INSERT_HEAD(&transport->assocs, assoc, link);
 }
 
@@ -112,7 +112,7 @@ static enum io_result transmit(struct assoc *assoc, const struct sctp_message *m
     } else if (result == IO_FAILED) {
         /* Mostly the peer is closing, so what it sent is still read. But a mute association must end. */
         assoc->send_failed = true;
-        loop_after(assoc->transport->loop, &assoc->patience, FINISH_WITHIN_S);
+        loop_after(assoc->transport->loop, &assoc->close_timer, FINISH_WITHIN_S);
     }
     return result;
 }
@@ -218,7 +218,7 @@ void assoc_finish(struct assoc *assoc)
     assoc->state = ASSOC_FLUSHING;
     update_watch(assoc);
     come_back(assoc);
-    loop_after(assoc->transport->loop, &assoc->patience, FINISH_WITHIN_S);
+    loop_after(assoc->transport->loop, &assoc->close_timer, FINISH_WITHIN_S);
 }
 
 size_t assoc_backlog(const struct assoc *assoc)

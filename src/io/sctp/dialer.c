@@ -1,3 +1,4 @@
+/* Opening an association to a named peer, attempt by attempt. */
 #include "io/sctp/dialer.h"
 
 #include "base/arena.h"

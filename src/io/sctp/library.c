@@ -1,3 +1,4 @@
+/* libusrsctp's sockets, tuned like the kernel's. */
 #include "library.h"
 
 #include <errno.h>

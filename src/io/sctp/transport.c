@@ -1,3 +1,4 @@
+/* Choosing a back end, and what concerns all of its associations. */
 #include "io/sctp/backend.h"
 
 #include "io/os/loop.h"
@@ -23,7 +24,7 @@ void transport_destroy(struct transport *transport)
     if (!transport)
         return;
     while (!LIST_EMPTY(&transport->assocs))
-        assoc_bury(LIST_FIRST(&transport->assocs));
+        assoc_free(LIST_FIRST(&transport->assocs));
     transport->backend->destroy(transport);
 }
 

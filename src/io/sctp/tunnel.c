@@ -1,3 +1,4 @@
+/* The UDP sockets that carry SCTP packets. */
 #include "tunnel.h"
 
 #include <errno.h>

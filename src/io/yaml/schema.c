@@ -1,3 +1,4 @@
+/* Reading a mapping into a struct, by a table of its keys. */
 #include "io/yaml/schema.h"
 
 #include <string.h>

@@ -1,3 +1,4 @@
+/* Putting libyaml's complaints in a user's terms. */
 #include "syntax.h"
 
 #include <string.h>

@@ -103,7 +103,7 @@ static bool merge(struct doc *doc, struct node *map, const struct node *sources)
     return true;
 }
 
-static bool settle_keys(struct doc *doc, struct node *map, const struct node **children, size_t count)
+static bool index_keys(struct doc *doc, struct node *map, const struct node **children, size_t count)
 {
     for (size_t i = 0; i + 1 < count; i += 2) {
         const struct node *key = children[i];
@@ -148,9 +148,9 @@ static bool read_collection(struct builder *b, struct node *node, unsigned depth
     node->weight += (uint32_t)(b->weight - weight_before);
     node->items = node->kind == NODE_MAP ? pairs : children;
     node->count = node->kind == NODE_MAP ? 0 : count;
-    bool settled = node->kind == NODE_LIST || settle_keys(b->doc, node, children, count);
+    bool indexed = node->kind == NODE_LIST || index_keys(b->doc, node, children, count);
     node->items = arena_copy(&b->doc->nodes, node->items, node->count * sizeof(struct node *));
-    return settled && (node->items || fail_no_memory(b->doc->error));
+    return indexed && (node->items || fail_no_memory(b->doc->error));
 }
 
 static const struct node *make_node(struct builder *b, const struct node *place, unsigned depth)

@@ -79,7 +79,7 @@ bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum are
     }
 }
 
-bool area_resolve(const struct area *area, const struct surroundings *known, struct arena *arena,
+bool area_resolve(const struct area *area, const struct enb_facts *known, struct arena *arena,
                   struct area *resolved, struct error *error)
 {
     const struct area *served = &known->served[area->form];

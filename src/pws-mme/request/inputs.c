@@ -1,3 +1,4 @@
+/* Reading a request's text file and shapes. */
 #include "inputs.h"
 
 #include "io/os/file.h"

@@ -1,9 +1,10 @@
+/* From a request's options to its message. */
 #include "request.h"
 
 #include "codec/cbs/names.h"
 #include "codec/cbs/text.h"
-#include "inputs.h"
 #include "codec/s1ap/s1ap.h"
+#include "inputs.h"
 
 #include <string.h>
 #include <strings.h>
@@ -225,7 +226,7 @@ bool request_finish(struct request *request, enum ap_kind kind, const char *dash
     return kind != AP_WRITE_REQUEST || finish_write(request, dashes, error);
 }
 
-bool request_encode(const struct request *request, const struct surroundings *known, struct arena *arena,
+bool request_encode(const struct request *request, const struct enb_facts *known, struct arena *arena,
                     struct bytes *pdu, struct error *error)
 {
     struct ap_message message = request->message;

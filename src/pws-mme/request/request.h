@@ -1,8 +1,8 @@
 /* A request as the user words it. Flags and scenario keys are the same options, read by the same code. */
 #pragma once
 
+#include "base/buffer.h"
 #include "codec/ap/message.h"
-#include "pws-mme/base/buffer.h"
 #include "io/cli/flags.h"
 
 /* These stand in place of the PLMN of a key. */
@@ -38,13 +38,13 @@ bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum are
               struct error *error);
 
 /* What is known of an eNB, to put in the place of PLMN_OF_ENB and NTH_SERVED. */
-struct surroundings {
+struct enb_facts {
     uint32_t plmn;
     struct area served[AREA_FORMS];
 };
 
 /* False, saying what is not known, if the area counts past what is served. */
-bool area_resolve(const struct area *area, const struct surroundings *known, struct arena *arena,
+bool area_resolve(const struct area *area, const struct enb_facts *known, struct arena *arena,
                   struct area *resolved, struct error *error);
-bool request_encode(const struct request *request, const struct surroundings *known, struct arena *arena,
+bool request_encode(const struct request *request, const struct enb_facts *known, struct arena *arena,
                     struct bytes *pdu, struct error *error);

@@ -1,12 +1,13 @@
+/* Joining the answers of several eNBs into indications for the CBC. */
 #include "aggregate.h"
 
 #include "io/os/log.h"
 
 #include <stdlib.h>
 
-struct gathering {
-    TAILQ_ENTRY(gathering) link;
-    struct gatherer *gatherer;
+struct aggregate {
+    TAILQ_ENTRY(aggregate) link;
+    struct aggregator *aggregator;
     uint64_t cbc;
     enum ap_kind response; /* what the eNBs answer with */
     struct warning_id id;
@@ -24,160 +25,161 @@ static int by_group(const void *left, const void *right)
     return a->group != b->group ? COMPARE(a->group, b->group) : COMPARE(a->ecgi, b->ecgi);
 }
 
-static size_t result_count(const struct gathering *gathering)
+static size_t result_count(const struct aggregate *aggregate)
 {
     size_t count = 0;
     for (size_t form = 0; form < AREA_FORMS; form++)
-        count += BUFFER_COUNT(&gathering->results[form], struct cell_result);
+        count += BUFFER_COUNT(&aggregate->results[form], struct cell_result);
     return count;
 }
 
 /* Sends what has gathered. If that is nothing, the CBC is still told so once. */
-static void flush(struct gathering *gathering)
+static void flush(struct aggregate *aggregate)
 {
     struct ap_message indication = ap_about(
-        gathering->response == AP_WRITE_RESPONSE ? AP_WRITE_INDICATION : AP_KILL_INDICATION, gathering->id);
+        aggregate->response == AP_WRITE_RESPONSE ? AP_WRITE_INDICATION : AP_KILL_INDICATION, aggregate->id);
     indication.results.counter_status = true; /* passed on only where an eNB gave it */
-    indication.empty_enbs = (struct ap_enbs){BUFFER_COUNT(&gathering->empty_enbs, struct enb_id),
-                                             BUFFER_ITEMS(&gathering->empty_enbs, struct enb_id)};
-    ap_set(&indication, AP_RESULTS, result_count(gathering) > 0);
+    indication.empty_enbs = (struct ap_enbs){BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id),
+                                             BUFFER_ITEMS(&aggregate->empty_enbs, struct enb_id)};
+    ap_set(&indication, AP_RESULTS, result_count(aggregate) > 0);
     ap_set(&indication, AP_EMPTY_ENBS, indication.empty_enbs.count > 0);
     for (size_t form = 0; form < AREA_FORMS; form++) {
-        struct cell_result *cells = BUFFER_ITEMS(&gathering->results[form], struct cell_result);
-        size_t count = BUFFER_COUNT(&gathering->results[form], struct cell_result);
+        struct cell_result *cells = BUFFER_ITEMS(&aggregate->results[form], struct cell_result);
+        size_t count = BUFFER_COUNT(&aggregate->results[form], struct cell_result);
         if (count)
             qsort(cells, count, sizeof *cells, by_group);
         indication.results.by_form[form] = (struct cell_results){count, cells};
     }
-    if (gathering->wanted &&
-        (!gathering->indicated || result_count(gathering) || indication.empty_enbs.count))
-        gathering->gatherer->indicate(gathering->gatherer->owner, gathering->cbc, &indication);
-    gathering->indicated = true;
+    if (aggregate->wanted &&
+        (!aggregate->indicated || result_count(aggregate) || indication.empty_enbs.count))
+        aggregate->aggregator->indicate(aggregate->aggregator->owner, aggregate->cbc, &indication);
+    aggregate->indicated = true;
     for (size_t form = 0; form < AREA_FORMS; form++)
-        buffer_free(&gathering->results[form]);
-    buffer_free(&gathering->empty_enbs);
+        buffer_free(&aggregate->results[form]);
+    buffer_free(&aggregate->empty_enbs);
 }
 
-static void finish(struct gathering *gathering)
+static void finish(struct aggregate *aggregate)
 {
-    struct gatherer *gatherer = gathering->gatherer;
-    flush(gathering);
-    ev_timer_stop(gatherer->loop, &gathering->deadline);
-    TAILQ_REMOVE(&gatherer->open, gathering, link);
-    gatherer->count--;
-    buffer_free(&gathering->awaited);
-    free(gathering);
+    struct aggregator *aggregator = aggregate->aggregator;
+    flush(aggregate);
+    ev_timer_stop(aggregator->loop, &aggregate->deadline);
+    TAILQ_REMOVE(&aggregator->open, aggregate, link);
+    aggregator->count--;
+    buffer_free(&aggregate->awaited);
+    free(aggregate);
 }
 
 /* An answer that comes after the first deadline makes an indication of its own. */
 static void on_deadline(struct ev_loop *loop, ev_timer *deadline, int events)
 {
-    struct gathering *gathering = CONTAINER_OF(deadline, struct gathering, deadline);
-    if (gathering->late) {
-        finish(gathering);
+    struct aggregate *aggregate = CONTAINER_OF(deadline, struct aggregate, deadline);
+    if (aggregate->late) {
+        finish(aggregate);
         return;
     }
-    log_warning("%s: no answer yet from %zu of the eNBs", warning_label(gathering->id).text,
-                BUFFER_COUNT(&gathering->awaited, uint64_t));
-    gathering->late = true;
-    flush(gathering);
+    log_warning("%s: no answer yet from %zu of the eNBs", warning_label(aggregate->id).text,
+                BUFFER_COUNT(&aggregate->awaited, uint64_t));
+    aggregate->late = true;
+    flush(aggregate);
     loop_after(loop, deadline, LATE_ANSWERS_WITHIN_S);
 }
 
-struct gathering *gather_begin(struct gatherer *gatherer, const struct ap_message *request, uint64_t cbc)
+struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request,
+                                  uint64_t cbc)
 {
     /* The oldest makes way: a warning is never refused for the sake of a report. */
-    if (gatherer->count == MAX_GATHERINGS)
-        finish(TAILQ_FIRST(&gatherer->open));
-    struct gathering *gathering = malloc(sizeof *gathering);
-    if (!gathering)
+    if (aggregator->count == MAX_AGGREGATES)
+        finish(TAILQ_FIRST(&aggregator->open));
+    struct aggregate *aggregate = malloc(sizeof *aggregate);
+    if (!aggregate)
         return NULL;
-    *gathering = (struct gathering){
-        .gatherer = gatherer,
+    *aggregate = (struct aggregate){
+        .aggregator = aggregator,
         .cbc = cbc,
         .response = request->kind == AP_WRITE_REQUEST ? AP_WRITE_RESPONSE : AP_KILL_RESPONSE,
         .id = ap_warning_id(request),
         .wanted = ap_has(request, AP_SEND_INDICATION),
     };
-    ev_init(&gathering->deadline, on_deadline);
-    TAILQ_INSERT_TAIL(&gatherer->open, gathering, link);
-    gatherer->count++;
-    return gathering;
+    ev_init(&aggregate->deadline, on_deadline);
+    TAILQ_INSERT_TAIL(&aggregator->open, aggregate, link);
+    aggregator->count++;
+    return aggregate;
 }
 
-void gather_expect(struct gathering *gathering, const struct enb *enb)
+void aggregate_expect(struct aggregate *aggregate, const struct enb *enb)
 {
-    if (!buffer_append(&gathering->awaited, &enb->number, sizeof enb->number))
+    if (!buffer_append(&aggregate->awaited, &enb->number, sizeof enb->number))
         log_error("out of memory; the answer of eNB %s will be left out", enb_name(enb).text);
 }
 
-void gather_wait(struct gathering *gathering)
+void aggregate_wait(struct aggregate *aggregate)
 {
-    if (gathering->awaited.size)
-        loop_after(gathering->gatherer->loop, &gathering->deadline, gathering->gatherer->patience_s);
+    if (aggregate->awaited.size)
+        loop_after(aggregate->aggregator->loop, &aggregate->deadline, aggregate->aggregator->wait_s);
     else
-        finish(gathering);
+        finish(aggregate);
 }
 
-static bool strike_off(struct gathering *gathering, const struct enb *enb)
+static bool stop_awaiting(struct aggregate *aggregate, const struct enb *enb)
 {
-    uint64_t *numbers = BUFFER_ITEMS(&gathering->awaited, uint64_t);
-    size_t count = BUFFER_COUNT(&gathering->awaited, uint64_t);
+    uint64_t *numbers = BUFFER_ITEMS(&aggregate->awaited, uint64_t);
+    size_t count = BUFFER_COUNT(&aggregate->awaited, uint64_t);
     for (size_t i = 0; i < count; i++) {
         if (numbers[i] == enb->number) {
             numbers[i] = numbers[count - 1];
-            gathering->awaited.size -= sizeof *numbers;
+            aggregate->awaited.size -= sizeof *numbers;
             return true;
         }
     }
     return false;
 }
 
-static void add_answer(struct gathering *gathering, const struct enb *enb, const struct ap_message *response)
+static void add_answer(struct aggregate *aggregate, const struct enb *enb, const struct ap_message *response)
 {
     enum area_form form;
     struct cell_results results = ap_results_of(response, &form);
-    size_t so_far = result_count(gathering);
+    size_t so_far = result_count(aggregate);
     if ((so_far && so_far + results.count > MAX_CELLS) ||
-        BUFFER_COUNT(&gathering->empty_enbs, struct enb_id) == AP_MAX_EMPTY_ENBS)
-        flush(gathering);
+        BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id) == AP_MAX_EMPTY_ENBS)
+        flush(aggregate);
     bool added =
         results.count || response->kind != AP_KILL_RESPONSE || !enb->set_up
-            ? buffer_append(&gathering->results[form], results.cells, results.count * sizeof *results.cells)
-            : buffer_append(&gathering->empty_enbs, &enb->id, sizeof enb->id);
+            ? buffer_append(&aggregate->results[form], results.cells, results.count * sizeof *results.cells)
+            : buffer_append(&aggregate->empty_enbs, &enb->id, sizeof enb->id);
     if (!added)
         log_error("out of memory; the answer of eNB %s is left out", enb_name(enb).text);
 }
 
-void gather_answer(struct gatherer *gatherer, const struct enb *enb, const struct ap_message *response)
+void aggregate_answer(struct aggregator *aggregator, const struct enb *enb, const struct ap_message *response)
 {
-    struct gathering *gathering;
-    TAILQ_FOREACH (gathering, &gatherer->open, link)
-        if (gathering->response == response->kind &&
-            warning_id_equal(gathering->id, ap_warning_id(response)) && strike_off(gathering, enb))
+    struct aggregate *aggregate;
+    TAILQ_FOREACH (aggregate, &aggregator->open, link)
+        if (aggregate->response == response->kind &&
+            warning_id_equal(aggregate->id, ap_warning_id(response)) && stop_awaiting(aggregate, enb))
             break;
-    if (!gathering)
+    if (!aggregate)
         return;
-    add_answer(gathering, enb, response);
-    if (!gathering->awaited.size)
-        finish(gathering);
-    else if (gathering->late)
-        flush(gathering);
+    add_answer(aggregate, enb, response);
+    if (!aggregate->awaited.size)
+        finish(aggregate);
+    else if (aggregate->late)
+        flush(aggregate);
 }
 
-void gather_forget(struct gatherer *gatherer, const struct enb *enb)
+void aggregate_forget(struct aggregator *aggregator, const struct enb *enb)
 {
-    for (struct gathering *gathering = TAILQ_FIRST(&gatherer->open), *next; gathering; gathering = next) {
-        next = TAILQ_NEXT(gathering, link);
-        if (strike_off(gathering, enb) && !gathering->awaited.size)
-            finish(gathering);
+    for (struct aggregate *aggregate = TAILQ_FIRST(&aggregator->open), *next; aggregate; aggregate = next) {
+        next = TAILQ_NEXT(aggregate, link);
+        if (stop_awaiting(aggregate, enb) && !aggregate->awaited.size)
+            finish(aggregate);
     }
 }
 
-void gather_free(struct gatherer *gatherer)
+void aggregate_free(struct aggregator *aggregator)
 {
-    for (struct gathering *gathering = TAILQ_FIRST(&gatherer->open), *next; gathering; gathering = next) {
-        next = TAILQ_NEXT(gathering, link);
-        finish(gathering);
+    for (struct aggregate *aggregate = TAILQ_FIRST(&aggregator->open), *next; aggregate; aggregate = next) {
+        next = TAILQ_NEXT(aggregate, link);
+        finish(aggregate);
     }
 }

@@ -1,6 +1,7 @@
+/* Which eNBs a CBC's request goes to, and what it becomes on S1. */
 #include "route.h"
 
-#include "pws-mme/base/keymap.h"
+#include "base/keymap.h"
 #include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
@@ -22,7 +23,7 @@ static bool index_tais(const struct area *tais, struct arena *arena, struct name
 
 static bool mark_served(const struct enb *enb, struct named_tais *named)
 {
-    struct area served = enb_surroundings(enb).served[AREA_TAIS];
+    struct area served = enb_facts(enb).served[AREA_TAIS];
     bool any = false;
     for (size_t i = 0; i < served.count; i++) {
         const uint64_t *key = bsearch(&served.keys[i], named->keys, named->count, sizeof *key, compare_keys);
@@ -32,14 +33,14 @@ static bool mark_served(const struct enb *enb, struct named_tais *named)
     return any;
 }
 
-static bool choose_enbs(struct pool *pool, const struct ap_message *request, struct arena *arena,
+static bool choose_enbs(struct enbs *enbs, const struct ap_message *request, struct arena *arena,
                         struct routing *routing)
 {
     struct named_tais named;
     struct enb *enb;
     if (!index_tais(&request->tais, arena, &named))
         return false;
-    TAILQ_FOREACH (enb, &pool->enbs, link) {
+    TAILQ_FOREACH (enb, &enbs->list, link) {
         bool in_area = mark_served(enb, &named) || !named.count;
         /* A request that names an eNB is for that one alone. */
         if (enb->usable &&
@@ -66,7 +67,7 @@ static bool translate(const struct ap_message *request, struct arena *arena, str
     return ap_encode(&s1ap, &message, arena, pdu);
 }
 
-enum sbcap_cause route_request(struct pool *pool, const struct ap_message *request, struct arena *arena,
+enum sbcap_cause route_request(struct enbs *enbs, const struct ap_message *request, struct arena *arena,
                                struct routing *routing)
 {
     routing->count = 0;
@@ -76,7 +77,7 @@ enum sbcap_cause route_request(struct pool *pool, const struct ap_message *reque
     /* The two ways of reporting may not be asked for together. */
     if (request->reports && ap_has(request, AP_SEND_INDICATION))
         return SBCAP_PARAMETER_VALUE_INVALID;
-    if (!choose_enbs(pool, request, arena, routing) || !translate(request, arena, &routing->pdu))
+    if (!choose_enbs(enbs, request, arena, routing) || !translate(request, arena, &routing->pdu))
         return SBCAP_UNSPECIFIED;
     if (routing->count)
         return SBCAP_ACCEPTED;

@@ -1,8 +1,8 @@
 /* Which eNBs a CBC's request goes to, and what it becomes on S1. */
 #pragma once
 
-#include "pws-mme/enbs.h"
 #include "codec/sbcap/sbcap.h"
+#include "pws-mme/enbs.h"
 
 struct routing {
     struct enb *enbs[MAX_ENBS];
@@ -12,5 +12,5 @@ struct routing {
 };
 
 /* Returns the cause for the CBC. With any but SBCAP_ACCEPTED, nothing is to be sent. */
-enum sbcap_cause route_request(struct pool *pool, const struct ap_message *request, struct arena *arena,
+enum sbcap_cause route_request(struct enbs *enbs, const struct ap_message *request, struct arena *arena,
                                struct routing *routing);

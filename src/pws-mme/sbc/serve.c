@@ -1,12 +1,12 @@
 /* serve: the MME's part between CBCs on SBc-AP and eNBs on S1. */
 #include "pws-mme/verbs.h"
 
-#include "pws-mme/base/queue.h"
-#include "pws-mme/base/text.h"
 #include "aggregate.h"
+#include "base/queue.h"
+#include "base/text.h"
+#include "codec/s1ap/s1ap.h"
 #include "io/os/log.h"
 #include "route.h"
-#include "codec/s1ap/s1ap.h"
 
 #include <stdlib.h>
 
@@ -24,8 +24,8 @@ struct cbc {
 };
 
 struct server {
-    struct pool *pool;
-    struct gatherer gatherer;
+    struct enbs *enbs;
+    struct aggregator aggregator;
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
     uint64_t last_number;
@@ -36,7 +36,7 @@ struct server {
 
 static void transmit(struct cbc *cbc, struct bytes pdu)
 {
-    capture_pdu(cbc->server->pool->capture, CAPTURE_SBCAP, OUTBOUND, cbc->address.text, pdu);
+    capture_pdu(cbc->server->enbs->capture, CAPTURE_SBCAP, OUTBOUND, cbc->address.text, pdu);
     assoc_send(cbc->assoc, &(struct sctp_message){pdu, SBCAP_PPID, 0});
     assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
 }
@@ -65,13 +65,14 @@ static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *mes
 
 static void forward(struct cbc *cbc, const struct ap_message *request, const struct routing *routing)
 {
-    struct gathering *gathering =
-        request->kind == AP_STATUS_QUERY ? NULL : gather_begin(&cbc->server->gatherer, request, cbc->number);
+    struct aggregate *aggregate = request->kind == AP_STATUS_QUERY
+                                      ? NULL
+                                      : aggregate_begin(&cbc->server->aggregator, request, cbc->number);
     for (size_t i = 0; i < routing->count; i++)
-        if (enb_send(routing->enbs[i], routing->pdu) && gathering)
-            gather_expect(gathering, routing->enbs[i]);
-    if (gathering)
-        gather_wait(gathering);
+        if (enb_send(routing->enbs[i], routing->pdu) && aggregate)
+            aggregate_expect(aggregate, routing->enbs[i]);
+    if (aggregate)
+        aggregate_wait(aggregate);
 }
 
 /* The MME confirms at once, and does not wait for the eNBs. */
@@ -80,7 +81,7 @@ static void rx_request(struct cbc *cbc, const struct ap_message *request, const 
     struct server *server = cbc->server;
     struct routing routing;
     struct ap_message response;
-    enum sbcap_cause cause = route_request(server->pool, request, &server->received, &routing);
+    enum sbcap_cause cause = route_request(server->enbs, request, &server->received, &routing);
     sbcap_response(request, verdict, cause, &response);
     response.tais = routing.unknown_tais;
     ap_set(&response, AP_TAIS, response.tais.count > 0);
@@ -108,7 +109,7 @@ static void on_cbc_message(void *owner, const struct sctp_message *received)
     struct server *server = cbc->server;
     struct ap_message message;
     struct ap_verdict verdict;
-    capture_pdu(server->pool->capture, CAPTURE_SBCAP, INBOUND, cbc->address.text, received->bytes);
+    capture_pdu(server->enbs->capture, CAPTURE_SBCAP, INBOUND, cbc->address.text, received->bytes);
     ap_decode(&sbcap, &(struct ap_options){.sender = AP_FROM_CORE, .status_reports = true}, received->bytes,
               &server->received, &message, &verdict);
     if (!ap_is_usable(&verdict))
@@ -173,7 +174,7 @@ static void on_enb_message(void *owner, struct enb *enb, const struct ap_message
     struct server *server = owner;
     enum ap_kind kind = ap_is_usable(verdict) ? message->kind : AP_UNKNOWN;
     if (kind == AP_WRITE_RESPONSE || kind == AP_KILL_RESPONSE)
-        gather_answer(&server->gatherer, enb, message);
+        aggregate_answer(&server->aggregator, enb, message);
     else if (kind == AP_RESTART_INDICATION || kind == AP_FAILURE_INDICATION || kind == AP_STATUS_REPORT)
         tx_to_cbc(server, ANY_CBC, message);
     else
@@ -193,29 +194,29 @@ static void on_enb_gone(void *owner, struct enb *enb)
 {
     struct server *server = owner;
     log_limited(&server->log, LEVEL_WARNING, "eNB %s is gone", enb_name(enb).text);
-    gather_forget(&server->gatherer, enb);
+    aggregate_forget(&server->aggregator, enb);
 }
 
 int verb_serve(struct invocation *invocation)
 {
-    static const struct pool_handlers handlers = {on_enb_message, on_enb_joined, on_enb_gone};
-    struct pool *pool = &invocation->pool;
-    struct ev_loop *loop = transport_loop(pool->transport);
-    struct server server = {.pool = pool, .log = {.burst = 2 * MAX_ENBS, .per_second = 20}};
+    static const struct enb_handlers handlers = {on_enb_message, on_enb_joined, on_enb_gone};
+    struct enbs *enbs = &invocation->enbs;
+    struct ev_loop *loop = transport_loop(enbs->transport);
+    struct server server = {.enbs = enbs, .log = {.burst = 2 * MAX_ENBS, .per_second = 20}};
     struct error error;
     struct cbc *cbc;
-    server.gatherer = (struct gatherer){loop, invocation->timeout_s, tx_to_cbc, &server, .count = 0};
-    TAILQ_INIT(&server.gatherer.open);
-    pool->handlers = &handlers;
-    pool->owner = &server;
+    server.aggregator = (struct aggregator){loop, invocation->timeout_s, tx_to_cbc, &server, .count = 0};
+    TAILQ_INIT(&server.aggregator.open);
+    enbs->handlers = &handlers;
+    enbs->owner = &server;
 
-    bool listening = transport_listen(pool->transport, &invocation->sbc, on_cbc_accepted, &server, &error);
+    bool listening = transport_listen(enbs->transport, &invocation->sbc, on_cbc_accepted, &server, &error);
     if (listening) {
-        log_info("ready: listening for CBCs on %s", transport_label(pool->transport, &invocation->sbc).text);
+        log_info("ready: listening for CBCs on %s", transport_label(enbs->transport, &invocation->sbc).text);
         ev_run(loop, 0);
     }
-    gather_free(&server.gatherer);
-    pool_close(pool);
+    aggregate_free(&server.aggregator);
+    enbs_close(enbs);
     /* Any that are left must close while `server` still exists. */
     LIST_FOREACH (cbc, &server.cbcs, link)
         assoc_abort(cbc->assoc, "we are stopping");

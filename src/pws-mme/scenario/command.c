@@ -1,6 +1,7 @@
+/* Running the commands of --advance and --operate. */
 #include "command.h"
 
-#include "pws-mme/base/buffer.h"
+#include "base/buffer.h"
 #include "io/os/loop.h"
 
 #include <spawn.h>

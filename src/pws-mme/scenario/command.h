@@ -1,7 +1,7 @@
 /* The commands that the user gives with --advance and --operate. */
 #pragma once
 
-#include "pws-mme/base/error.h"
+#include "base/error.h"
 
 #include <ev.h>
 

@@ -1,6 +1,7 @@
+/* Holding a message against what a step expects. */
 #include "expect.h"
 
-#include "pws-mme/base/keymap.h"
+#include "base/keymap.h"
 #include "codec/s1ap/s1ap.h"
 
 #include <stdarg.h>
@@ -32,7 +33,7 @@ struct area cells_listed(const struct ap_message *message, struct arena *arena)
     return keys ? sorted_set(keys, count) : (struct area){0};
 }
 
-static bool resolve_set(const struct cell_set *set, const struct surroundings *known, struct arena *arena,
+static bool resolve_set(const struct cell_set *set, const struct enb_facts *known, struct arena *arena,
                         struct area *cells, struct error *why)
 {
     if (set->all && !known->served[AREA_CELLS].count)
@@ -63,8 +64,8 @@ static bool includes(const struct area *set, const struct area *subset)
     return true;
 }
 
-static enum result judge_cells(const struct expectation *expect, const struct ap_message *got,
-                               const struct surroundings *known, struct arena *arena, struct error *why)
+static enum result check_cells(const struct expectation *expect, const struct ap_message *got,
+                               const struct enb_facts *known, struct arena *arena, struct error *why)
 {
     struct area listed = cells_listed(got, arena);
     struct area wanted = {0};
@@ -161,11 +162,11 @@ static bool check_header(const struct step *step, const struct ap_message *got, 
     return true;
 }
 
-enum result judge(const struct step *step, const struct ap_message *got, const struct surroundings *known,
-                  struct arena *arena, struct error *why)
+enum result expect_check(const struct step *step, const struct ap_message *got, const struct enb_facts *known,
+                         struct arena *arena, struct error *why)
 {
     if (!check_header(step, got, why))
         return FAILED;
-    enum result result = judge_cells(&step->expect, got, known, arena, why);
+    enum result result = check_cells(&step->expect, got, known, arena, why);
     return result == PASSED && !check_results(&step->expect, got, why) ? FAILED : result;
 }

@@ -1,6 +1,7 @@
+/* Printing the results of a run, and writing them as JUnit XML. */
 #include "report.h"
 
-#include "pws-mme/base/text.h"
+#include "base/text.h"
 #include "io/cli/terminal.h"
 #include "io/os/file.h"
 
@@ -34,9 +35,9 @@ static void name_step(const struct step *step, char *name, size_t size)
         snprintf(name, size, "%s", verb);
 }
 
-void tally_begin(struct tally *tally, const struct scenario *scenario)
+void report_begin(struct run_report *report, const struct scenario *scenario)
 {
-    if (tally->json)
+    if (report->json)
         return;
     if (scenario->clause) {
         print_text(STRONG, scenario->clause);
@@ -78,17 +79,17 @@ static void put_case(struct buffer *xml, const struct scenario *scenario, const 
     buffer_printf(xml, "/></testcase>\n");
 }
 
-void tally_step(struct tally *tally, const struct scenario *scenario, const struct step *step,
-                enum result result, const char *why)
+void report_step(struct run_report *report, const struct scenario *scenario, const struct step *step,
+                 enum result result, const char *why)
 {
     static const char *const words[] = {"passed", "failed", "skipped"};
     char name[256];
     char place[512];
     name_step(step, name, sizeof name);
     snprintf(place, sizeof place, "%s:%u: ", scenario->path, step->line);
-    tally->total[result]++;
-    tally->suite[result]++;
-    if (tally->json) {
+    report->total[result]++;
+    report->suite[result]++;
+    if (report->json) {
         json_t *line = json_pack("{so so si ss so*}", "scenario", json_safe_string(scenario->name), "step",
                                  json_safe_string(name), "line", step->line, "result", words[result], "why",
                                  result == PASSED ? NULL : json_safe_string(why));
@@ -98,7 +99,7 @@ void tally_step(struct tally *tally, const struct scenario *scenario, const stru
         print_step(name, place, result, why);
     }
     fflush(stdout);
-    put_case(&tally->cases, scenario, step, name, result, why);
+    put_case(&report->cases, scenario, step, name, result, why);
 }
 
 static void put_counts(struct buffer *xml, const size_t counts[static SKIPPED + 1])
@@ -107,29 +108,29 @@ static void put_counts(struct buffer *xml, const size_t counts[static SKIPPED + 
                   counts[PASSED] + counts[FAILED] + counts[SKIPPED], counts[FAILED], counts[SKIPPED]);
 }
 
-void tally_end(struct tally *tally, const struct scenario *scenario)
+void report_end(struct run_report *report, const struct scenario *scenario)
 {
-    buffer_printf(&tally->suites, "  <testsuite");
-    put_attribute(&tally->suites, "name", scenario->name);
-    put_counts(&tally->suites, tally->suite);
-    buffer_printf(&tally->suites, "%s  </testsuite>\n", buffer_text(&tally->cases));
-    tally->suites.failed |= tally->cases.failed;
-    buffer_clear(&tally->cases);
-    memset(tally->suite, 0, sizeof tally->suite);
+    buffer_printf(&report->suites, "  <testsuite");
+    put_attribute(&report->suites, "name", scenario->name);
+    put_counts(&report->suites, report->suite);
+    buffer_printf(&report->suites, "%s  </testsuite>\n", buffer_text(&report->cases));
+    report->suites.failed |= report->cases.failed;
+    buffer_clear(&report->cases);
+    memset(report->suite, 0, sizeof report->suite);
 }
 
-bool tally_finish(struct tally *tally, const char *junit_path, struct error *error)
+bool report_finish(struct run_report *report, const char *junit_path, struct error *error)
 {
-    struct buffer xml = {.failed = tally->suites.failed};
-    if (!tally->json)
-        printf("Steps: %zu passed, %zu failed, %zu skipped.\n", tally->total[PASSED], tally->total[FAILED],
-               tally->total[SKIPPED]);
+    struct buffer xml = {.failed = report->suites.failed};
+    if (!report->json)
+        printf("Steps: %zu passed, %zu failed, %zu skipped.\n", report->total[PASSED], report->total[FAILED],
+               report->total[SKIPPED]);
     buffer_printf(&xml, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites");
-    put_counts(&xml, tally->total);
-    buffer_printf(&xml, "%s</testsuites>\n", buffer_text(&tally->suites));
+    put_counts(&xml, report->total);
+    buffer_printf(&xml, "%s</testsuites>\n", buffer_text(&report->suites));
     bool written = !junit_path || file_write(junit_path, &xml, error);
     buffer_free(&xml);
-    buffer_free(&tally->suites);
-    buffer_free(&tally->cases);
+    buffer_free(&report->suites);
+    buffer_free(&report->cases);
     return written;
 }

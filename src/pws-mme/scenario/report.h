@@ -3,17 +3,17 @@
 
 #include "expect.h"
 
-/* A zeroed tally is empty. */
-struct tally {
+/* A zeroed report is empty. */
+struct run_report {
     bool json;
     size_t total[SKIPPED + 1], suite[SKIPPED + 1];
     struct buffer suites, cases;
 };
 
-void tally_begin(struct tally *tally, const struct scenario *scenario);
-void tally_step(struct tally *tally, const struct scenario *scenario, const struct step *step,
-                enum result result, const char *why);
-void tally_end(struct tally *tally, const struct scenario *scenario);
+void report_begin(struct run_report *report, const struct scenario *scenario);
+void report_step(struct run_report *report, const struct scenario *scenario, const struct step *step,
+                 enum result result, const char *why);
+void report_end(struct run_report *report, const struct scenario *scenario);
 
-/* Prints the totals, writes `junit_path` unless it is NULL, and frees the tally. */
-bool tally_finish(struct tally *tally, const char *junit_path, struct error *error);
+/* Prints the totals, writes `junit_path` unless it is NULL, and frees the report. */
+bool report_finish(struct run_report *report, const char *junit_path, struct error *error);

@@ -1,10 +1,10 @@
 /* run: takes one eNB through scenarios, step by step. */
 #include "pws-mme/verbs.h"
 
-#include "pws-mme/base/queue.h"
+#include "base/queue.h"
+#include "codec/s1ap/s1ap.h"
 #include "command.h"
 #include "io/os/log.h"
-#include "codec/s1ap/s1ap.h"
 #include "report.h"
 
 #include <stdio.h>
@@ -14,13 +14,13 @@
 #define SILENCE_S 1.0
 
 /* Messages wait for a step in one of three queues, so that an indication is never taken for a response. */
-enum tray { ANSWERS, INDICATIONS, REPORTS, TRAYS };
+enum inbox { ANSWERS, INDICATIONS, REPORTS, INBOXES };
 
 struct runner {
     struct invocation *invocation;
     struct ev_loop *loop;
-    struct queue trays[TRAYS];
-    enum tray awaited;
+    struct queue inboxes[INBOXES];
+    enum inbox awaited;
     struct arena learnt;  /* holds invocation->served, where the user did not give it */
     struct arena scratch; /* for one step */
 };
@@ -35,7 +35,7 @@ static void learn(struct runner *runner, const struct area *area)
         *served = (struct area){area->form, area->count, keys};
 }
 
-static enum tray tray_for(const struct ap_message *message)
+static enum inbox inbox_for(const struct ap_message *message)
 {
     if (message->kind == AP_RESTART_INDICATION || message->kind == AP_FAILURE_INDICATION)
         return INDICATIONS;
@@ -46,47 +46,46 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
                        const struct ap_verdict *verdict, struct bytes pdu)
 {
     struct runner *runner = owner;
-    if (enb != TAILQ_FIRST(&enb->pool->enbs) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
+    if (enb != TAILQ_FIRST(&enb->enbs->list) || verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE)
         return;
     learn(runner, &message->eais);
     /* What finds no room is missed by its step, which fails. */
-    queue_push(&runner->trays[tray_for(message)], (struct queued){.message = pdu}, INBOX_LIMIT);
+    queue_push(&runner->inboxes[inbox_for(message)], (struct queued){.message = pdu}, INBOX_LIMIT);
 }
 
 static bool is_stopped(void *context)
 {
-    return ((const struct runner *)context)->invocation->pool.stop->raised;
+    return ((const struct runner *)context)->invocation->enbs.stop->raised;
 }
 
 static bool has_arrived(void *context)
 {
     const struct runner *runner = context;
-    return runner->trays[runner->awaited].count || !runner->invocation->pool.usable || is_stopped(context);
+    return runner->inboxes[runner->awaited].count || !runner->invocation->enbs.usable || is_stopped(context);
 }
 
 /* False if nothing came in time. */
-static bool take(struct runner *runner, enum tray from, double seconds, struct ap_message *message,
+static bool take(struct runner *runner, enum inbox from, double seconds, struct ap_message *message,
                  struct ap_verdict *verdict)
 {
     static const struct ap_options options = {.sender = AP_FROM_RADIO, .status_reports = true};
-    struct queue *tray = &runner->trays[from];
+    struct queue *inbox = &runner->inboxes[from];
     runner->awaited = from;
     loop_until(runner->loop, seconds, has_arrived, runner);
-    if (!tray->count)
+    if (!inbox->count)
         return false;
-    struct bytes pdu = queue_peek(tray).message;
+    struct bytes pdu = queue_peek(inbox).message;
     pdu.data = arena_copy(&runner->scratch, pdu.data, pdu.size);
-    queue_pop(tray);
+    queue_pop(inbox);
     ap_decode(&s1ap, &options, pdu.data ? pdu : (struct bytes){0}, &runner->scratch, message, verdict);
     return true;
 }
 
-static struct surroundings surroundings(const struct runner *runner)
+static struct enb_facts known_facts(const struct runner *runner)
 {
     const struct invocation *invocation = runner->invocation;
-    const struct enb *enb = TAILQ_FIRST(&invocation->pool.enbs);
-    struct surroundings known =
-        enb ? enb_surroundings(enb) : (struct surroundings){.plmn = invocation->pool.default_plmn};
+    const struct enb *enb = TAILQ_FIRST(&invocation->enbs.list);
+    struct enb_facts known = enb ? enb_facts(enb) : (struct enb_facts){.plmn = invocation->enbs.default_plmn};
     for (size_t form = 0; form < AREA_FORMS; form++)
         if (invocation->served[form].count)
             known.served[form] = invocation->served[form];
@@ -105,14 +104,14 @@ static enum result do_wait(struct runner *runner, const struct step *step, struc
 
 static enum result do_cell_action(struct runner *runner, const struct step *step, struct error *why)
 {
-    struct surroundings known = surroundings(runner);
+    struct enb_facts known = known_facts(runner);
     struct area cell;
     char words[40];
     if (!runner->invocation->operate)
         return conclude(SKIPPED, why, "S1 cannot take a cell down; give --operate with a command that can");
     if (!area_resolve(&step->cell.cells, &known, &runner->scratch, &cell, why))
         return SKIPPED;
-    queue_clear(&runner->trays[INDICATIONS]);
+    queue_clear(&runner->inboxes[INDICATIONS]);
     snprintf(words, sizeof words, "cell %s 0x%x", step->action == DO_CELL_UP ? "up" : "down",
              key_number(cell.keys[0]));
     return run_command(runner->loop, runner->invocation->operate, words, why) ? PASSED : FAILED;
@@ -120,16 +119,16 @@ static enum result do_cell_action(struct runner *runner, const struct step *step
 
 static enum result do_request(struct runner *runner, const struct step *step, struct error *why)
 {
-    struct surroundings known = surroundings(runner);
-    struct enb *enb = TAILQ_FIRST(&runner->invocation->pool.enbs);
+    struct enb_facts known = known_facts(runner);
+    struct enb *enb = TAILQ_FIRST(&runner->invocation->enbs.list);
     struct bytes pdu;
     if (!request_encode(&step->request, &known, &runner->scratch, &pdu, why))
         return SKIPPED;
-    queue_clear(&runner->trays[ANSWERS]);
+    queue_clear(&runner->inboxes[ANSWERS]);
     return enb && enb->usable && enb_send(enb, pdu) ? PASSED : conclude(FAILED, why, "the eNB is gone");
 }
 
-static enum tray tray_awaited(const struct expectation *expect)
+static enum inbox inbox_awaited(const struct expectation *expect)
 {
     if (expect->indication != NOT_EXPECTED)
         return INDICATIONS;
@@ -147,14 +146,14 @@ static enum result check(struct runner *runner, const struct step *step, struct 
 {
     const struct expectation *expect = &step->expect;
     const struct ap_message *request = &step->request.message;
-    static const char *const awaited[TRAYS] = {"an answer", "an indication", "a report"};
-    enum tray tray = tray_awaited(expect);
+    static const char *const awaited[INBOXES] = {"an answer", "an indication", "a report"};
+    enum inbox inbox = inbox_awaited(expect);
     double seconds = seconds_to_wait(runner, expect);
     struct ap_message got;
     struct ap_verdict verdict;
-    if (!take(runner, tray, seconds, &got, &verdict)) {
-        fail(why, "wanted %s; got nothing within %g s", awaited[tray], seconds);
-        return expect->silence && runner->invocation->pool.usable ? PASSED : FAILED;
+    if (!take(runner, inbox, seconds, &got, &verdict)) {
+        fail(why, "wanted %s; got nothing within %g s", awaited[inbox], seconds);
+        return expect->silence && runner->invocation->enbs.usable ? PASSED : FAILED;
     }
     if (expect->silence)
         return conclude(FAILED, why, "wanted silence; got %s", ap_name(&s1ap, got.kind));
@@ -166,8 +165,8 @@ static enum result check(struct runner *runner, const struct step *step, struct 
         struct area cells = cells_listed(&got, &runner->scratch);
         learn(runner, &cells);
     }
-    struct surroundings known = surroundings(runner);
-    return judge(step, &got, &known, &runner->scratch, why);
+    struct enb_facts known = known_facts(runner);
+    return expect_check(step, &got, &known, &runner->scratch, why);
 }
 
 static enum result run_step(struct runner *runner, const struct step *step, struct error *why)
@@ -185,12 +184,12 @@ static enum result run_step(struct runner *runner, const struct step *step, stru
     return result;
 }
 
-/* Steps go on after a failure, so that the last ones still clear the air. After a skip they run unjudged. */
-static void run_scenario(struct runner *runner, const struct scenario *scenario, struct tally *tally)
+/* Steps go on after a failure, so that the last ones still clear the air. After a skip they run unchecked. */
+static void run_scenario(struct runner *runner, const struct scenario *scenario, struct run_report *report)
 {
     bool skipping = false;
-    queue_clear(&runner->trays[REPORTS]);
-    tally_begin(tally, scenario);
+    queue_clear(&runner->inboxes[REPORTS]);
+    report_begin(report, scenario);
     for (size_t i = 0; i < scenario->steps.count && !is_stopped(runner); i++) {
         const struct step *step = &scenario->steps.items[i];
         struct error why = {"an earlier step was skipped"};
@@ -199,32 +198,32 @@ static void run_scenario(struct runner *runner, const struct scenario *scenario,
         if (skipping && step->request.message.kind == AP_KILL_REQUEST)
             run_step(runner, step, &ignored);
         skipping = result == SKIPPED;
-        tally_step(tally, scenario, step, result, why.text);
+        report_step(report, scenario, step, result, why.text);
     }
-    tally_end(tally, scenario);
+    report_end(report, scenario);
 }
 
 int verb_run(struct invocation *invocation)
 {
-    static const struct pool_handlers handlers = {.message = on_message};
-    struct pool *pool = &invocation->pool;
-    struct runner runner = {.invocation = invocation, .loop = transport_loop(pool->transport)};
-    struct tally tally = {.json = invocation->json};
+    static const struct enb_handlers handlers = {.message = on_message};
+    struct enbs *enbs = &invocation->enbs;
+    struct runner runner = {.invocation = invocation, .loop = transport_loop(enbs->transport)};
+    struct run_report report = {.json = invocation->json};
     struct error error;
-    pool->handlers = &handlers;
-    pool->owner = &runner;
+    enbs->handlers = &handlers;
+    enbs->owner = &runner;
 
-    bool passed = pool_await(pool, 1, invocation->join_s);
+    bool passed = enbs_await(enbs, 1, invocation->join_s);
     for (size_t i = 0; passed && i < invocation->scenario_count; i++)
-        run_scenario(&runner, &invocation->scenarios[i], &tally);
-    if (passed && !tally_finish(&tally, invocation->junit, &error)) {
+        run_scenario(&runner, &invocation->scenarios[i], &report);
+    if (passed && !report_finish(&report, invocation->junit, &error)) {
         remark("%s", error.text);
         passed = false;
     }
-    passed = passed && !tally.total[FAILED] && !is_stopped(&runner);
-    pool_close(pool);
-    for (size_t tray = 0; tray < TRAYS; tray++)
-        queue_clear(&runner.trays[tray]);
+    passed = passed && !report.total[FAILED] && !is_stopped(&runner);
+    enbs_close(enbs);
+    for (size_t inbox = 0; inbox < INBOXES; inbox++)
+        queue_clear(&runner.inboxes[inbox]);
     arena_free(&runner.learnt);
     arena_free(&runner.scratch);
     return passed ? EXIT_SUCCESS : EXIT_FAILURE;

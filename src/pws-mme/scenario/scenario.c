@@ -1,7 +1,8 @@
+/* Reading and checking a scenario file. */
 #include "scenario.h"
 
-#include "io/yaml/schema.h"
 #include "codec/s1ap/s1ap.h"
+#include "io/yaml/schema.h"
 
 #include <limits.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The cells section, and PLMNs. */
 #include "sections.h"
 
-#include "codec/ap/message.h"
 #include "base/keymap.h"
+#include "codec/ap/message.h"
 
 #include <stdlib.h>
 
@@ -155,7 +155,7 @@ static bool list_supported_tas(struct config *config, uint64_t *tais)
     return all;
 }
 
-bool settle_cells(struct doc *doc, struct config *config)
+bool finish_cells(struct doc *doc, struct config *config)
 {
     static const char too_many[] = "S1 Setup can list 256 TACs of 6 PLMNs each, and these cells have more; "
                                    "an MME will not send warnings for the rest";

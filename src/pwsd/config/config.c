@@ -1,9 +1,10 @@
+/* The top of the configuration, its small sections and its defaults. */
 #include "sections.h"
 
 #include "codec/ap/message.h"
+#include "codec/rrc/rrc.h"
 #include "io/jsonl/unix.h"
 #include "io/os/log.h"
-#include "codec/rrc/rrc.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -11,16 +12,6 @@
 #include <string.h>
 
 #define LONGEST_PATH (PATH_MAX - 64) /* leaves room for the suffixes of files beside it */
-
-bool add_note(struct doc *doc, struct config *config, const struct node *node, const char *text)
-{
-    const char **note = config->notes;
-    while (*note)
-        note++;
-    doc_fail(doc, node, "%s", text);
-    *note = arena_string(doc->values, doc->error->text, strlen(doc->error->text));
-    return *note || fail_no_memory(doc->error);
-}
 
 /* The name travels as a PrintableString. */
 static bool read_enb_name(struct doc *doc, const struct node *node, const struct key *key, void *member)
@@ -137,7 +128,7 @@ static void set_defaults(struct config *config)
     config->log_level = LEVEL_INFO;
 }
 
-static bool settle_enb(struct doc *doc, const struct config *config)
+static bool finish_enb(struct doc *doc, const struct config *config)
 {
     const struct enb_id *enb = &config->enb.id;
     unsigned bits = enb_id_bits(enb->type);
@@ -147,7 +138,7 @@ static bool settle_enb(struct doc *doc, const struct config *config)
                     word_name(enb_type_words, enb->type), bits, (1U << bits) - 1);
 }
 
-static bool settle_radio(struct doc *doc, const struct config *config)
+static bool finish_radio(struct doc *doc, const struct config *config)
 {
     const struct node *radio = node_get(doc->root, "radio");
     const char *socket = config->radio.socket;
@@ -171,8 +162,8 @@ static struct config *read_config(const char *path, const struct bytes *text, st
     set_defaults(config);
     struct doc doc = {.path = path, .values = &config->arena, .error = error};
     bool read = (text ? doc_parse(&doc, *text) : doc_load(&doc)) &&
-                read_keys(&doc, doc.root, top_keys, config) && settle_enb(&doc, config) &&
-                settle_cells(&doc, config) && settle_s1(&doc, config) && settle_radio(&doc, config);
+                read_keys(&doc, doc.root, top_keys, config) && finish_enb(&doc, config) &&
+                finish_cells(&doc, config) && finish_s1(&doc, config) && finish_radio(&doc, config);
     doc_free(&doc);
     if (read)
         return config;

@@ -1,8 +1,9 @@
-/* The daemon's configuration, read and checked. docs/configuration.md describes each key. */
+/* The daemon's configuration, read and checked. man/pwsd.yaml.5 describes each key. */
 #pragma once
 
-#include "io/sctp/dialer.h"
 #include "core/types.h"
+#include "io/jsonl/protocols.h"
+#include "io/sctp/dialer.h"
 
 #include <stdio.h>
 
@@ -10,7 +11,6 @@
 #define MAX_EAIS_PER_CELL 256      /* what one PWS RESTART INDICATION can hold */
 #define MAX_EAI_MEMBERSHIPS 262144 /* over all cells; it bounds the size of a response */
 #define MAX_CONFIG_NOTES 3
-#define DEFAULT_CONTROL_SOCKET "/run/pwsd/control.sock"
 
 struct listen_config {
     bool enabled;

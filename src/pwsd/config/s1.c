@@ -151,7 +151,7 @@ static bool check_homing(struct doc *doc, const struct s1_config *s1, const stru
         "address: several addresses need the kernel transport; give one, or set s1.transport to kernel");
 }
 
-bool settle_s1(struct doc *doc, struct config *config)
+bool finish_s1(struct doc *doc, struct config *config)
 {
     const struct s1_config *s1 = &config->s1;
     const struct node *node = node_get(doc->root, "s1");

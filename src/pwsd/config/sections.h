@@ -10,7 +10,7 @@ key_reader read_plmn, read_cells; /* cells.c */
 key_reader read_s1, read_address; /* s1.c */
 
 /* Rules that span sections, applied once all are read. */
-bool settle_cells(struct doc *doc, struct config *config);
-bool settle_s1(struct doc *doc, struct config *config);
+bool finish_cells(struct doc *doc, struct config *config);
+bool finish_s1(struct doc *doc, struct config *config);
 
 bool add_note(struct doc *doc, struct config *config, const struct node *node, const char *text);

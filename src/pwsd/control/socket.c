@@ -1,5 +1,6 @@
 /* The control socket: a request on one line, and its result or an error on one line. */
-#include "control.h"
+#include "socket.h"
+#include "io/jsonl/server.h"
 
 #include <stdlib.h>
 
@@ -16,9 +17,8 @@ struct waiter {
 
 struct control {
     struct line_server server;
-    struct daemon *daemon;
+    const struct steered *parts;
     LIST_HEAD(, waiter) waiters;
-    size_t watchers;
     uint64_t committed;
 };
 
@@ -47,10 +47,28 @@ static void answer(struct waiter *waiter, const char *failure)
     forget(waiter);
 }
 
+static void publish_events(struct control *control)
+{
+    struct buffer *lines = &control->parts->watch->lines;
+    struct line_client *client;
+    if (!lines->size && !lines->failed)
+        return;
+    LIST_FOREACH (client, &control->server.clients, link) {
+        if (client->role != WATCHER || client->closing || client->held)
+            continue;
+        buffer_append(&client->out, lines->data, lines->size);
+        client->out.failed |= lines->failed;
+        line_queued(client);
+    }
+    buffer_clear(lines);
+}
+
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure)
 {
     if (!control)
         return;
+    if (control->parts->watch)
+        publish_events(control);
     if (wait == WAIT_FOR_DISK)
         control->committed = number;
     for (struct waiter *waiter = LIST_FIRST(&control->waiters), *next; waiter; waiter = next) {
@@ -73,18 +91,18 @@ static void on_line(void *owner, struct line_client *client, json_t *request)
     waiter->client = client;
     client->held = true;
     LIST_INSERT_HEAD(&control->waiters, waiter, link);
-    if (!run_verb(control->daemon, request, &waiter->reply, &error)) {
+    if (!run_verb(control->parts, request, &waiter->reply, &error)) {
         answer(waiter, error.text);
     } else if (waiter->reply.starts_watching && client->role != WATCHER) {
         client->role = WATCHER;
-        control->watchers++;
+        control->parts->watch->watchers++;
     }
 }
 
 static void on_closed(void *owner, struct line_client *client)
 {
     struct control *control = owner;
-    control->watchers -= client->role == WATCHER;
+    control->parts->watch->watchers -= client->role == WATCHER;
     for (struct waiter *waiter = LIST_FIRST(&control->waiters), *next; waiter; waiter = next) {
         next = LIST_NEXT(waiter, link);
         if (waiter->client == client)
@@ -92,7 +110,8 @@ static void on_closed(void *owner, struct line_client *client)
     }
 }
 
-struct control *control_create(struct daemon *daemon, const char *path, struct error *error)
+struct control *control_create(struct ev_loop *loop, const struct steered *parts, const char *path,
+                               struct error *error)
 {
     static const struct line_handlers handlers = {on_line, on_closed};
     struct control *control = malloc(sizeof *control);
@@ -100,8 +119,8 @@ struct control *control_create(struct daemon *daemon, const char *path, struct e
         fail_no_memory(error);
         return NULL;
     }
-    *control = (struct control){.daemon = daemon};
-    line_server_init(&control->server, daemon->loop, &handlers, control, QUEUE_LIMIT);
+    *control = (struct control){.parts = parts};
+    line_server_init(&control->server, loop, &handlers, control, QUEUE_LIMIT);
     if (line_server_open(&control->server, path, error))
         return control;
     free(control);
@@ -128,23 +147,7 @@ void control_flush(struct control *control)
     line_server_flush(&control->server);
 }
 
-bool control_is_watched(const struct control *control)
+bool control_adopt(struct control *control, int fd)
 {
-    return control && control->watchers;
-}
-
-void control_publish(struct control *control, json_t *event)
-{
-    struct line_client *client;
-    json_object_update_new(
-        event, json_pack("{ss sI}", "type", "event", "time_ms", (json_int_t)daemon_now(control->daemon)));
-    LIST_FOREACH (client, &control->server.clients, link)
-        if (client->role == WATCHER && !client->closing && !client->held)
-            line_send(client, json_incref(event));
-    json_decref(event);
-}
-
-bool daemon_adopt_control(struct daemon *daemon, int fd)
-{
-    return line_server_adopt(&daemon->control->server, fd);
+    return line_server_adopt(&control->server, fd);
 }

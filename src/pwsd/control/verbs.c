@@ -1,11 +1,12 @@
 /* The verbs of the control socket. docs/control.md describes them. */
-#include "control.h"
+#include "verbs.h"
+#include "views.h"
 
 #include <string.h>
 
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
-typedef bool verb_handler(struct daemon *daemon, const json_t *request, struct reply *reply,
+typedef bool verb_handler(const struct steered *parts, const json_t *request, struct reply *reply,
                           struct error *error);
 
 static bool read_id(const json_t *request, struct warning_id *id, struct error *error)
@@ -17,15 +18,16 @@ static bool read_id(const json_t *request, struct warning_id *id, struct error *
            fail(error, "give message_id and serial, each from 0 to 65535");
 }
 
-static bool do_status(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_status(const struct steered *parts, const json_t *request, struct reply *reply,
+                      struct error *error)
 {
     struct warning_id id = {0};
     struct answer answer;
     bool named = json_object_get(request, "message_id") || json_object_get(request, "serial");
     if (named && !read_id(request, &id, error))
         return false;
-    table_query(daemon->table, named ? &id : NULL, &(struct area){0}, daemon_now(daemon), &answer);
-    buffer_printf(&reply->result, "{\"enb\":\"%s\",", enb_label(&daemon->config->enb.id).text);
+    table_query(parts->table, named ? &id : NULL, &(struct area){0}, clock_now(parts->clock), &answer);
+    buffer_printf(&reply->result, "{\"enb\":\"%s\",", enb_label(&parts->config->enb.id).text);
     if (named)
         buffer_printf(&reply->result, "\"message_id\":%u,\"serial\":%u,", id.message_id, id.serial);
     buffer_printf(&reply->result, "\"cells\":");
@@ -34,68 +36,74 @@ static bool do_status(struct daemon *daemon, const json_t *request, struct reply
     return true;
 }
 
-static bool do_kill(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_kill(const struct steered *parts, const json_t *request, struct reply *reply,
+                    struct error *error)
 {
     struct warning_id id;
     struct answer answer;
     const struct warning_id *target = json_is_true(json_object_get(request, "all")) ? NULL : &id;
     if (target && !read_id(request, &id, error))
         return false;
-    table_kill(daemon->table, target, &(struct area){0}, END_OPERATOR, daemon_now(daemon), &answer);
-    narrate_kill(daemon, NULL, target, &(struct area){0}, &answer);
+    table_kill(parts->table, target, &(struct area){0}, END_OPERATOR, clock_now(parts->clock), &answer);
+    request_log_kill(parts->log, NULL, target, &(struct area){0}, &answer);
     buffer_printf(&reply->result, "{\"cells\":");
     view_results(answer.listed, &reply->result);
     buffer_printf(&reply->result, "}");
-    reply->number = daemon_ticket(daemon);
+    reply->number = store_ticket(parts->store);
     return true;
 }
 
-static bool do_cell(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_cell(const struct steered *parts, const json_t *request, struct reply *reply,
+                    struct error *error)
 {
     json_int_t id = json_whole(request, "cell");
     const json_t *up = json_object_get(request, "up");
-    const struct cell *cell = id >= 0 && id <= MAX_CELL_ID ? table_cell(daemon->table, (uint32_t)id) : NULL;
+    const struct cell *cell = id >= 0 && id <= MAX_CELL_ID ? table_cell(parts->table, (uint32_t)id) : NULL;
     if (id < 0 || !json_is_boolean(up))
         return fail(error, "give cell, an identity, and up, true or false");
     if (!cell)
         return fail(error, "cell 0x%llx is not served; 'pwsctl cells' lists those that are",
                     (unsigned long long)id);
-    table_set_faults(daemon->table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
-                     daemon_now(daemon));
+    table_set_faults(parts->table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
+                     clock_now(parts->clock));
     json_append(&reply->result, json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
                                           cell_state_name(cell->faults)));
     return true;
 }
 
-static bool do_stats(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_stats(const struct steered *parts, const json_t *request, struct reply *reply,
+                     struct error *error)
 {
-    json_append(&reply->result, stats_json(daemon));
+    json_append(&reply->result, stats_json(parts->stats));
     return true;
 }
 
-static bool do_watch(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_watch(const struct steered *parts, const json_t *request, struct reply *reply,
+                     struct error *error)
 {
     reply->starts_watching = true;
     buffer_printf(&reply->result, "{\"watching\":true}");
     return true;
 }
 
-static bool do_reload(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_reload(const struct steered *parts, const json_t *request, struct reply *reply,
+                      struct error *error)
 {
     reply->wait = WAIT_FOR_RELOAD;
-    reply->number = daemon_reload(daemon);
+    reply->number = reloader_request(parts->reloader);
     buffer_printf(&reply->result, "{\"reloaded\":true}");
     return true;
 }
 
-static bool do_advance(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+static bool do_advance(const struct steered *parts, const json_t *request, struct reply *reply,
+                       struct error *error)
 {
     json_int_t by = json_whole(request, "ms");
-    if (!daemon->advancer)
+    if (!parts->manual_clock)
         return fail(error, "this daemon keeps real time; start it with --manual-clock to use advance");
     if (by < 0 || by > LONGEST_ADVANCE_MS)
         return fail(error, "give ms, from 0 to ten years");
-    msec target = advancer_extend(daemon->advancer, by);
+    msec target = manual_clock_extend(parts->manual_clock, by);
     reply->wait = WAIT_FOR_ADVANCE;
     reply->number = (uint64_t)target;
     json_append(&reply->result, json_pack("{sI}", "time_ms", (json_int_t)target));
@@ -104,7 +112,7 @@ static bool do_advance(struct daemon *daemon, const json_t *request, struct repl
 
 static const struct verb {
     const char *name;
-    void (*view)(const struct daemon *daemon, struct buffer *out);
+    void (*view)(const struct shown *shown, struct buffer *out);
     verb_handler *handler;
 } verbs[] = {
     {"warnings", .view = view_warnings}, {"cells", .view = view_cells},      {"peers", .view = view_peers},
@@ -113,7 +121,7 @@ static const struct verb {
     {"reload", .handler = do_reload},    {"advance", .handler = do_advance}, {0},
 };
 
-bool run_verb(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error)
+bool run_verb(const struct steered *parts, const json_t *request, struct reply *reply, struct error *error)
 {
     const char *name = json_text(request, "verb");
     const struct verb *verb = verbs;
@@ -122,7 +130,7 @@ bool run_verb(struct daemon *daemon, const json_t *request, struct reply *reply,
     if (!verb->name)
         return fail_unknown(error, "verb", name, &verbs->name, sizeof *verbs);
     if (verb->handler)
-        return verb->handler(daemon, request, reply, error);
-    verb->view(daemon, &reply->result);
+        return verb->handler(parts, request, reply, error);
+    verb->view(&(struct shown){parts->table, parts->s1, parts->history}, &reply->result);
     return true;
 }

@@ -1,7 +1,27 @@
-/* What the control socket and its verbs share. */
+/* What a request on the control socket does. */
 #pragma once
 
-#include "parts.h"
+#include "pwsd/manual_clock.h"
+#include "pwsd/monitor/request_log.h"
+#include "pwsd/monitor/stats.h"
+#include "pwsd/reload.h"
+
+/* What the verbs look at and steer. */
+struct steered {
+    const struct config *config;
+    const struct clock *clock;
+    struct table *table;
+    const struct history *history;
+    const struct s1 *s1;
+    const struct store *store;         /* or NULL */
+    struct manual_clock *manual_clock; /* or NULL */
+    struct reloader *reloader;
+    const struct stats *stats;
+    const struct request_log *log;
+    struct watch *watch;
+};
+
+enum wait { WAIT_FOR_DISK, WAIT_FOR_RELOAD, WAIT_FOR_ADVANCE };
 
 /* A result goes out once what it waits for has reached `number`. */
 struct reply {
@@ -12,4 +32,4 @@ struct reply {
 };
 
 /* Carries out one request, and fills in a zeroed reply; or fails, having changed nothing. */
-bool run_verb(struct daemon *daemon, const json_t *request, struct reply *reply, struct error *error);
+bool run_verb(const struct steered *parts, const json_t *request, struct reply *reply, struct error *error);

@@ -2,7 +2,7 @@
  * What the control socket shows. A list with a row for each cell can be very long and holds only
  * numbers and fixed words, so it is printed. Whatever holds text from outside goes through jansson.
  */
-#include "parts.h"
+#include "views.h"
 
 #include "base/keymap.h"
 #include "base/text.h"
@@ -47,16 +47,16 @@ static json_t *warning_header(const struct warning *warning)
     return header;
 }
 
-void view_warnings(const struct daemon *daemon, struct buffer *out)
+void view_warnings(const struct shown *shown, struct buffer *out)
 {
     size_t count = 0;
-    struct ongoing *rows = malloc((table_warning_count(daemon->table) + 1) * sizeof *rows);
+    struct ongoing *rows = malloc((table_warning_count(shown->table) + 1) * sizeof *rows);
     if (!rows) {
         out->failed = true;
         return;
     }
-    for (uint32_t i = 0; i < table_cell_count(daemon->table); i++) {
-        const struct cell *cell = table_cell_at(daemon->table, i);
+    for (uint32_t i = 0; i < table_cell_count(shown->table); i++) {
+        const struct cell *cell = table_cell_at(shown->table, i);
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
             rows[count++] = (struct ongoing){key_of(warning_id_rank(warning->id), i), warning};
@@ -66,7 +66,7 @@ void view_warnings(const struct daemon *daemon, struct buffer *out)
     buffer_printf(out, "[");
     for (size_t i = 0; i < count; i++) {
         bool new_group = !i || !warning_id_equal(rows[i].warning->id, rows[i - 1].warning->id);
-        const struct cell *cell = table_cell_at(daemon->table, key_number(rows[i].key));
+        const struct cell *cell = table_cell_at(shown->table, key_number(rows[i].key));
         struct cell_result result = warning_result(cell, rows[i].warning);
         if (new_group)
             open_group(out, !i, warning_header(rows[i].warning));
@@ -91,11 +91,11 @@ static void print_cell(const struct cell *cell, struct buffer *out)
         cell->skipped);
 }
 
-void view_cells(const struct daemon *daemon, struct buffer *out)
+void view_cells(const struct shown *shown, struct buffer *out)
 {
-    for (size_t i = 0; i < table_cell_count(daemon->table); i++) {
+    for (size_t i = 0; i < table_cell_count(shown->table); i++) {
         buffer_printf(out, "%s", i ? "," : "[");
-        print_cell(table_cell_at(daemon->table, i), out);
+        print_cell(table_cell_at(shown->table, i), out);
     }
     buffer_printf(out, "]");
 }
@@ -110,10 +110,10 @@ static void add_peer(void *peers, const struct peer_summary *peer)
                          (json_int_t)peer->queued, "last_error", json_safe_string(peer->last_error)));
 }
 
-void view_peers(const struct daemon *daemon, struct buffer *out)
+void view_peers(const struct shown *shown, struct buffer *out)
 {
     json_t *peers = json_array();
-    s1_each_peer(daemon->s1, add_peer, peers);
+    s1_each_peer(shown->s1, add_peer, peers);
     json_append(out, peers);
 }
 
@@ -132,11 +132,11 @@ static int by_ending(const void *left, const void *right)
 }
 
 /* The cells in which one request ended for one reason make one entry, in the order of the requests. */
-void view_history(const struct daemon *daemon, struct buffer *out)
+void view_history(const struct shown *shown, struct buffer *out)
 {
     struct buffer copy = {0};
-    size_t count = history_count(&daemon->history);
-    if (!buffer_append(&copy, daemon->history.rows.data, daemon->history.rows.size)) {
+    size_t count = history_count(shown->history);
+    if (!buffer_append(&copy, shown->history->rows.data, shown->history->rows.size)) {
         out->failed = true;
         return;
     }

@@ -1,7 +1,8 @@
 /* What happens in many cells in one turn of the loop makes one line. */
-#include "parts.h"
+#include "event_log.h"
 
 #include "base/text.h"
+#include "io/os/log.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -25,8 +26,8 @@ struct entry {
     uint32_t cells[CELLS_NAMED];
 };
 
-struct journal {
-    struct daemon *daemon;
+struct event_log {
+    struct watch *watch;
     struct entry entries[MAX_ENTRIES];
     size_t count;
     struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
@@ -44,15 +45,15 @@ static const struct {
     [CELL_DOWN] = {"cell-down", LEVEL_WARNING, {.burst = 100, .per_second = 2}},
 };
 
-struct journal *journal_create(struct daemon *daemon)
+struct event_log *event_log_create(struct watch *watch)
 {
-    struct journal *journal = calloc(1, sizeof *journal);
-    if (!journal)
+    struct event_log *log = calloc(1, sizeof *log);
+    if (!log)
         return NULL;
-    journal->daemon = daemon;
+    log->watch = watch;
     for (size_t i = 0; i < ARRAY_LEN(topics); i++)
-        journal->limits[i] = topics[i].limit;
-    return journal;
+        log->limits[i] = topics[i].limit;
+    return log;
 }
 
 static bool same_subject(const struct subject *a, const struct subject *b)
@@ -61,40 +62,40 @@ static bool same_subject(const struct subject *a, const struct subject *b)
            a->detail == b->detail && a->counter == b->counter;
 }
 
-static void record(struct journal *journal, const struct cell *cell, struct subject subject)
+static void record(struct event_log *log, const struct cell *cell, struct subject subject)
 {
-    size_t at = journal->count;
-    while (at && !same_subject(&journal->entries[at - 1].subject, &subject))
+    size_t at = log->count;
+    while (at && !same_subject(&log->entries[at - 1].subject, &subject))
         at--;
     if (!at) {
-        if (journal->count == MAX_ENTRIES)
-            journal_flush(journal);
-        at = ++journal->count;
-        journal->entries[at - 1] = (struct entry){.subject = subject};
+        if (log->count == MAX_ENTRIES)
+            event_log_flush(log);
+        at = ++log->count;
+        log->entries[at - 1] = (struct entry){.subject = subject};
     }
-    struct entry *entry = &journal->entries[at - 1];
+    struct entry *entry = &log->entries[at - 1];
     if (entry->cell_count < CELLS_NAMED)
         entry->cells[entry->cell_count] = cell_id(cell);
     entry->cell_count++;
 }
 
-void journal_observe(struct journal *journal, const struct event *event)
+void event_log_observe(struct event_log *log, const struct event *event)
 {
     const struct warning *warning = event->warning;
     if (event->kind == EVENT_COUNTED) {
         enum sib sib = event->content->payload.sib;
         const struct part *part = &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
-        record(journal, event->cell,
+        record(log, event->cell,
                (struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
                                 part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
         if (event->skipped)
-            record(journal, event->cell, (struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
+            record(log, event->cell, (struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
-        record(journal, event->cell,
+        record(log, event->cell,
                (struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
                                 warning_counter(warning)});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
-        record(journal, event->cell,
+        record(log, event->cell,
                (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
                                 .detail = event->cell->faults});
     }
@@ -160,16 +161,15 @@ static json_t *event_json(const struct entry *entry, const char *text)
     return event;
 }
 
-void journal_flush(struct journal *journal)
+void event_log_flush(struct event_log *log)
 {
-    struct control *control = journal->daemon->control;
-    for (const struct entry *entry = journal->entries; entry < journal->entries + journal->count; entry++) {
+    for (const struct entry *entry = log->entries; entry < log->entries + log->count; entry++) {
         char text[512];
         enum topic topic = entry->subject.topic;
         describe(entry, text, sizeof text);
-        log_limited(&journal->limits[topic], topics[topic].level, "%s", text);
-        if (control_is_watched(control))
-            control_publish(control, event_json(entry, text));
+        log_limited(&log->limits[topic], topics[topic].level, "%s", text);
+        if (log->watch->watchers)
+            watch_publish(log->watch, event_json(entry, text));
     }
-    journal->count = 0;
+    log->count = 0;
 }

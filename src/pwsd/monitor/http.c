@@ -1,3 +1,4 @@
+/* Serving /metrics through libmicrohttpd, on our loop. */
 #include "http.h"
 
 #include "io/os/loop.h"

@@ -1,47 +1,48 @@
 /* One line for each request, and one more for each thing about it that an operator should know. */
-#include "parts.h"
+#include "request_log.h"
 
 #include "base/text.h"
 #include "codec/cbs/text.h"
 
 #include <stdarg.h>
 
-struct story {
-    struct daemon *daemon;
+struct subject {
+    const struct request_log *log;
     struct peer *peer; /* NULL for the operator */
     const char *event;
     const struct warning_id *id;
 };
 
-static void tell(const struct story *story, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
+static void tell(const struct subject *subject, enum log_level level, const char *format, ...)
+    PRINTF_LIKE(3, 4);
 
-static void tell(const struct story *story, enum log_level level, const char *format, ...)
+static void tell(const struct subject *subject, enum log_level level, const char *format, ...)
 {
     char text[700];
     va_list args;
-    if (!log_wants(level) && !control_is_watched(story->daemon->control))
+    if (!log_wants(level) && !subject->log->watch->watchers)
         return;
     int used = snprintf(text, sizeof text,
-                        "%.160s: %s %.12s: ", story->peer ? peer_address(story->peer) : "operator",
-                        story->event, story->id ? warning_label(*story->id).text : "all");
+                        "%.160s: %s %.12s: ", subject->peer ? peer_address(subject->peer) : "operator",
+                        subject->event, subject->id ? warning_label(*subject->id).text : "all");
     va_start(args, format);
     vsnprintf(text + used, sizeof text - (size_t)used, format, args);
     va_end(args);
-    if (story->peer)
-        log_limited(peer_log(story->peer), level, "%s", text);
+    if (subject->peer)
+        log_limited(peer_log(subject->peer), level, "%s", text);
     else
         log_line(level, "%s", text);
-    if (control_is_watched(story->daemon->control))
-        control_publish(story->daemon->control,
-                        json_pack("{ss ss so* so*}", "event", story->event, "text", text, "message_id",
-                                  story->id ? json_integer(story->id->message_id) : NULL, "serial",
-                                  story->id ? json_integer(story->id->serial) : NULL));
+    if (subject->log->watch->watchers)
+        watch_publish(subject->log->watch,
+                      json_pack("{ss ss so* so*}", "event", subject->event, "text", text, "message_id",
+                                subject->id ? json_integer(subject->id->message_id) : NULL, "serial",
+                                subject->id ? json_integer(subject->id->serial) : NULL));
 }
 
 /* A few of what we serve in the form that was asked for, since a wrong PLMN is the usual cause. */
-static void tell_no_match(const struct story *story, const struct area *asked)
+static void tell_no_match(const struct subject *subject, const struct area *asked)
 {
-    const struct config *config = story->daemon->config;
+    const struct config *config = subject->log->config;
     uint64_t keys[4];
     struct area served =
         asked->form == AREA_TAIS ? config->supported_tas : (struct area){asked->form, 0, keys};
@@ -56,7 +57,7 @@ static void tell_no_match(const struct story *story, const struct area *asked)
             break;
         served.count++;
     }
-    tell(story, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
+    tell(subject, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
          area_label(asked).text, served.count ? area_label(&served).text : "no emergency area");
 }
 
@@ -78,7 +79,7 @@ static struct label schedule_label(const struct write_request *request, const st
     return label;
 }
 
-static void tell_text_faults(const struct story *story, const struct write_request *request,
+static void tell_text_faults(const struct subject *subject, const struct write_request *request,
                              const struct answer *answer)
 {
     static const char *const fates[] = {
@@ -89,52 +90,52 @@ static void tell_text_faults(const struct story *story, const struct write_reque
             "it needs more than 64 segments of radio.si_size_bits, or is too short to carry its coordinates",
     };
     if (fates[answer->text])
-        tell(story, LEVEL_WARNING, "the text is not sent: %s", fates[answer->text]);
+        tell(subject, LEVEL_WARNING, "the text is not sent: %s", fates[answer->text]);
     if (answer->text != TEXT_SCHEDULED || !answer->started)
         return;
     if (cbs_fault(request->contents))
-        tell(story, LEVEL_WARNING,
+        tell(subject, LEVEL_WARNING,
              "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "
              "nothing",
              cbs_fault(request->contents));
     if (request->coordinates.size && answer->text_sib != SIB12)
-        tell(story, LEVEL_WARNING,
+        tell(subject, LEVEL_WARNING,
              "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
 }
 
-void narrate_write(struct daemon *daemon, struct peer *peer, const struct write_request *request,
-                   const struct answer *answer)
+void request_log_write(const struct request_log *log, struct peer *peer, const struct write_request *request,
+                       const struct answer *answer)
 {
-    struct story story = {daemon, peer, "write", &request->id};
+    struct subject subject = {log, peer, "write", &request->id};
     size_t outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
     for (size_t i = 0; i < answer->cells.count; i++)
         outcomes[answer->cells.cells[i].outcome]++;
-    tell(&story, LEVEL_INFO, "%s, %s, for %s: started in %zu cell%s, already ongoing in %zu",
+    tell(&subject, LEVEL_INFO, "%s, %s, for %s: started in %zu cell%s, already ongoing in %zu",
          schedule_label(request, answer).text, request->concurrent ? "concurrent" : "replacing",
          area_label(&request->area).text, answer->started, plural(answer->started),
          outcomes[CELL_COUNTED] - answer->started);
     if (!answer->cells.count)
-        tell_no_match(&story, &request->area);
-    tell_text_faults(&story, request, answer);
+        tell_no_match(&subject, &request->area);
+    tell_text_faults(&subject, request, answer);
     if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
-        tell(&story, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
+        tell(&subject, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
              outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
     if (answer->overloaded)
-        tell(&story, LEVEL_WARNING,
+        tell(&subject, LEVEL_WARNING,
              "SIB%u is now overloaded in %zu cell%s; every warning gets its turn, but due times will be "
              "skipped",
              sib_number(answer->text_sib), answer->overloaded, plural(answer->overloaded));
 }
 
-void narrate_kill(struct daemon *daemon, struct peer *peer, const struct warning_id *id,
-                  const struct area *area, const struct answer *answer)
+void request_log_kill(const struct request_log *log, struct peer *peer, const struct warning_id *id,
+                      const struct area *area, const struct answer *answer)
 {
-    struct story story = {daemon, peer, "kill", id};
+    struct subject subject = {log, peer, "kill", id};
     size_t stopped = 0;
     for (size_t i = 0; i < answer->cells.count; i++)
         stopped += answer->cells.cells[i].outcome == CELL_COUNTED;
-    tell(&story, LEVEL_INFO, "for %s: stopped in %zu cell%s", area_label(area).text, stopped,
+    tell(&subject, LEVEL_INFO, "for %s: stopped in %zu cell%s", area_label(area).text, stopped,
          plural(stopped));
     if (!answer->cells.count)
-        tell_no_match(&story, area);
+        tell_no_match(&subject, area);
 }

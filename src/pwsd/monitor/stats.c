@@ -1,12 +1,12 @@
 /* The daemon's figures. One table serves both `pwsctl stats` and Prometheus. */
-#include "parts.h"
+#include "stats.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 static const msec lateness_bounds_ms[LATENESS_BUCKETS] = {1, 2, 10, 100, 200, 1000, 5000, 30000};
 
-void stats_observe(struct daemon_stats *stats, const struct event *event)
+void stats_observe(struct stats *stats, const struct event *event)
 {
     stats->segments += event->kind == EVENT_SEGMENT;
     stats->ended += event->kind == EVENT_ENDED;
@@ -22,27 +22,27 @@ void stats_observe(struct daemon_stats *stats, const struct event *event)
     }
 }
 
-struct census {
+struct totals {
     uint64_t cells_up, cells_overloaded, peers, peers_ready;
 };
 
 static void count_peer(void *context, const struct peer_summary *peer)
 {
-    struct census *census = context;
-    census->peers += peer->connected;
-    census->peers_ready += peer->ready;
+    struct totals *totals = context;
+    totals->peers += peer->connected;
+    totals->peers_ready += peer->ready;
 }
 
-static struct census take_census(const struct daemon *daemon)
+static struct totals count_totals(const struct stats *stats)
 {
-    struct census census = {0};
-    for (size_t i = 0; i < table_cell_count(daemon->table); i++) {
-        const struct cell *cell = table_cell_at(daemon->table, i);
-        census.cells_up += cell_is_up(cell);
-        census.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
+    struct totals totals = {0};
+    for (size_t i = 0; i < table_cell_count(stats->table); i++) {
+        const struct cell *cell = table_cell_at(stats->table, i);
+        totals.cells_up += cell_is_up(cell);
+        totals.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
     }
-    s1_each_peer(daemon->s1, count_peer, &census);
-    return census;
+    s1_each_peer(stats->s1, count_peer, &totals);
+    return totals;
 }
 
 /* A NULL help continues the metric of the row above. Every name and label is fixed text. */
@@ -51,19 +51,19 @@ struct figure {
     uint64_t value;
 };
 
-static void each_figure(const struct daemon *daemon,
-                        void (*visit)(void *context, const struct figure *figure), void *context)
+static void each_figure(const struct stats *stats, void (*visit)(void *context, const struct figure *figure),
+                        void *context)
 {
-    const struct daemon_stats *own = &daemon->stats;
-    const struct s1_stats *s1 = s1_stats(daemon->s1);
-    struct radio_stats radio = radio_stats(daemon->radio);
+    const struct s1_stats *s1 = s1_stats(stats->s1);
+    struct radio_stats radio = radio_stats(stats->radio);
     struct store_stats store =
-        daemon->store ? store_stats(daemon->store) : (struct store_stats){.healthy = true};
-    struct census census = take_census(daemon);
+        stats->store ? store_stats(stats->store) : (struct store_stats){.healthy = true};
+    struct totals totals = count_totals(stats);
     const struct figure figures[] = {
-        {"write_requests", "requests_total{procedure=\"write\"}", "Warning requests acted on.", own->writes},
-        {"kill_requests", "requests_total{procedure=\"kill\"}", NULL, own->kills},
-        {"status_queries", "requests_total{procedure=\"query\"}", NULL, own->queries},
+        {"write_requests", "requests_total{procedure=\"write\"}", "Warning requests acted on.",
+         stats->writes},
+        {"kill_requests", "requests_total{procedure=\"kill\"}", NULL, stats->kills},
+        {"status_queries", "requests_total{procedure=\"query\"}", NULL, stats->queries},
         {"errors", "errors_total{direction=\"ours\"}",
          "Faulty PDUs that we found, and Error Indications that MMEs sent.", s1->faults},
         {"errors_received", "errors_total{direction=\"theirs\"}", NULL, s1->errors_received},
@@ -71,22 +71,23 @@ static void each_figure(const struct daemon *daemon,
         {"pdus_sent", "pdus_total{direction=\"sent\"}", NULL, s1->sent},
         {"pdus_relayed", "pdus_total{direction=\"relayed\"}", NULL, s1->relayed},
         {"broadcasts_sib10", "broadcasts_total{sib=\"10\"}", "Broadcasts counted, over all cells.",
-         own->broadcasts[SIB10]},
-        {"broadcasts_sib11", "broadcasts_total{sib=\"11\"}", NULL, own->broadcasts[SIB11]},
-        {"broadcasts_sib12", "broadcasts_total{sib=\"12\"}", NULL, own->broadcasts[SIB12]},
-        {"segments", "segments_total", "Segments handed to the radio, extra passes included.", own->segments},
-        {"skipped", "skipped_due_times_total", "Due times that passed with no broadcast.", own->skipped},
+         stats->broadcasts[SIB10]},
+        {"broadcasts_sib11", "broadcasts_total{sib=\"11\"}", NULL, stats->broadcasts[SIB11]},
+        {"broadcasts_sib12", "broadcasts_total{sib=\"12\"}", NULL, stats->broadcasts[SIB12]},
+        {"segments", "segments_total", "Segments handed to the radio, extra passes included.",
+         stats->segments},
+        {"skipped", "skipped_due_times_total", "Due times that passed with no broadcast.", stats->skipped},
         {"warnings", "warnings", "Ongoing warnings, counted cell by cell.",
-         table_warning_count(daemon->table)},
+         table_warning_count(stats->table)},
         {"warnings_ended", "warnings_ended_total", "Warnings that have ended, counted cell by cell.",
-         own->ended},
-        {"cells_up", "cells{state=\"up\"}", "Served cells.", census.cells_up},
-        {"cells_down", "cells{state=\"down\"}", NULL, table_cell_count(daemon->table) - census.cells_up},
+         stats->ended},
+        {"cells_up", "cells{state=\"up\"}", "Served cells.", totals.cells_up},
+        {"cells_down", "cells{state=\"down\"}", NULL, table_cell_count(stats->table) - totals.cells_up},
         {"cells_overloaded", "cells_overloaded", "Cells asked for more than they can carry.",
-         census.cells_overloaded},
+         totals.cells_overloaded},
         {"peers_ready", "peers{state=\"ready\"}", "S1 associations, by whether S1 Setup has succeeded.",
-         census.peers_ready},
-        {"peers_not_set_up", "peers{state=\"not_set_up\"}", NULL, census.peers - census.peers_ready},
+         totals.peers_ready},
+        {"peers_not_set_up", "peers{state=\"not_set_up\"}", NULL, totals.peers - totals.peers_ready},
         {"peers_refused", "peers_refused_total", "Associations refused.", s1->refused},
         {"radio_enbs", "radio_clients{role=\"enb\"}", "Clients of the radio socket.", radio.enbs},
         {"radio_monitors", "radio_clients{role=\"monitor\"}", NULL, radio.monitors},
@@ -95,8 +96,8 @@ static void each_figure(const struct daemon *daemon,
         {"store_commits", "store_commits_total", "Transactions made durable.", store.commits},
         {"store_faults", "store_faults_total", "Failures to read or write the state.", store.faults},
         {"store_healthy", "store_healthy", "0 while changes are not reaching the disk.", store.healthy},
-        {"reloads", "reloads_total{result=\"applied\"}", "Reloads of the configuration.", own->reloads},
-        {"reloads_refused", "reloads_total{result=\"refused\"}", NULL, own->failed_reloads},
+        {"reloads", "reloads_total{result=\"applied\"}", "Reloads of the configuration.", stats->reloads},
+        {"reloads_refused", "reloads_total{result=\"refused\"}", NULL, stats->failed_reloads},
     };
     for (size_t i = 0; i < ARRAY_LEN(figures); i++)
         visit(context, &figures[i]);
@@ -111,7 +112,7 @@ static void render_figure(void *page, const struct figure *figure)
     buffer_printf(page, "pwsd_%s %" PRIu64 "\n", figure->metric, figure->value);
 }
 
-static void render_lateness(const struct daemon_stats *stats, struct buffer *page)
+static void render_lateness(const struct stats *stats, struct buffer *page)
 {
     static const char name[] = "pwsd_broadcast_lateness_seconds";
     uint64_t count = 0;
@@ -130,9 +131,9 @@ static void render_lateness(const struct daemon_stats *stats, struct buffer *pag
 
 void stats_render_metrics(void *context, struct buffer *page)
 {
-    const struct daemon *daemon = context;
-    each_figure(daemon, render_figure, page);
-    render_lateness(&daemon->stats, page);
+    const struct stats *stats = context;
+    each_figure(stats, render_figure, page);
+    render_lateness(stats, page);
 }
 
 static void add_figure(void *object, const struct figure *figure)
@@ -140,12 +141,12 @@ static void add_figure(void *object, const struct figure *figure)
     json_object_set_new(object, figure->key, json_integer((json_int_t)figure->value));
 }
 
-json_t *stats_json(const struct daemon *daemon)
+json_t *stats_json(const struct stats *stats)
 {
-    const uint64_t *by_sib = daemon->stats.broadcasts;
+    const uint64_t *by_sib = stats->broadcasts;
     uint64_t broadcasts = by_sib[SIB10] + by_sib[SIB11] + by_sib[SIB12];
-    json_t *stats =
-        json_pack("{sI sI}", "time_ms", (json_int_t)daemon_now(daemon), "broadcasts", (json_int_t)broadcasts);
-    each_figure(daemon, add_figure, stats);
-    return stats;
+    json_t *object = json_pack("{sI sI}", "time_ms", (json_int_t)clock_now(stats->clock), "broadcasts",
+                               (json_int_t)broadcasts);
+    each_figure(stats, add_figure, object);
+    return object;
 }

@@ -7,7 +7,7 @@
 
 static msec now(const struct radio *radio)
 {
-    return radio->clock.now(radio->clock.context);
+    return clock_now(radio->clock);
 }
 
 static const struct cell *served_cell(const struct radio *radio, json_int_t id)
@@ -69,7 +69,7 @@ static void tx_hello(const struct radio *radio, struct line_client *client)
                         "cells", cells, "enb", air->attached ? "attached" : "simulated", "si_period_ms",
                         air->si_period_ms, "si_size_bits", air->si_size_bits, "paging_cycle_ms",
                         air->paging_cycle_ms, "primary_hold_ms", air->primary_hold_ms, "manual_clock",
-                        radio->clock.manual, "time_ms", (json_int_t)now(radio)));
+                        radio->clock->manual, "time_ms", (json_int_t)now(radio)));
 }
 
 static void bring_up_claimed_cells(struct radio *radio)

@@ -12,7 +12,7 @@ enum { NO_HELLO_YET, MONITOR, FIRST_ENB };
 struct radio {
     struct line_server server;
     struct table *table;
-    struct radio_clock clock;
+    const struct clock *clock;
     struct capture *capture;
     struct keymap owners; /* cell identity to the role of its eNB */
     unsigned next_enb;

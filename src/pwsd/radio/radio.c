@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 struct radio *radio_create(struct ev_loop *loop, const char *path, struct table *table,
-                           const struct radio_clock *clock, struct error *error)
+                           const struct clock *clock, struct error *error)
 {
     struct radio *radio = malloc(sizeof *radio);
     if (!radio) {
@@ -17,7 +17,7 @@ struct radio *radio_create(struct ev_loop *loop, const char *path, struct table 
     }
     *radio = (struct radio){
         .table = table,
-        .clock = *clock,
+        .clock = clock,
         .next_enb = FIRST_ENB,
         .log = {.burst = 50, .per_second = 1},
     };

@@ -1,22 +1,16 @@
 /* The radio socket: hands what goes on air to eNBs and monitors, and hears back. See docs/radio-socket.md. */
 #pragma once
 
-#include "io/capture/capture.h"
 #include "core/table.h"
-
-#define RADIO_PROTOCOL_VERSION 1
+#include "io/capture/capture.h"
+#include "io/jsonl/protocols.h"
+#include "pwsd/clock.h"
 
 /* A reader is dropped once this much waits for it. One request can start a segment in every cell at once. */
 #define RADIO_QUEUE_BASE (4 * MIB)
 #define RADIO_QUEUE_PER_CELL (2 * KIB)
 
 struct radio;
-
-struct radio_clock {
-    msec (*now)(const void *context);
-    const void *context;
-    bool manual;
-};
 
 struct radio_stats {
     size_t enbs, monitors;
@@ -27,7 +21,7 @@ struct radio_stats {
 
 /* With a NULL path there is no socket, and only the capture is fed. */
 struct radio *radio_create(struct ev_loop *loop, const char *path, struct table *table,
-                           const struct radio_clock *clock, struct error *error);
+                           const struct clock *clock, struct error *error);
 void radio_destroy(struct radio *radio);
 
 void radio_set_capture(struct radio *radio, struct capture *capture);

@@ -144,11 +144,11 @@ static bool same_announcement(const struct config *a, const struct config *b)
            (!b->enb.name || (a->enb.name && !strcmp(a->enb.name, b->enb.name)));
 }
 
-void s1_reconfigure(struct s1 *s1, const struct config *config)
+void s1_reconfigure(struct s1 *s1, const struct config *previous)
 {
-    bool changed = !same_announcement(s1->config, config);
+    const struct config *config = s1->config;
+    bool changed = !same_announcement(previous, config);
     struct peer *peer;
-    s1->config = config;
     LIST_FOREACH (peer, &s1->peers, link) {
         const struct listen_config *gate = peer->role == ROLE_LISTEN ? &config->s1.listen : &config->s1.relay;
         if (!peer->connector && !networks_contain(&gate->allow, assoc_peer(peer->assoc)))

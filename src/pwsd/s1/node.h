@@ -3,8 +3,8 @@
 
 #include "base/keymap.h"
 #include "base/queue.h"
-#include "s1.h"
 #include "codec/s1ap/s1ap.h"
+#include "s1.h"
 
 enum peer_role { ROLE_LISTEN, ROLE_CONNECT, ROLE_RELAY_MME, ROLE_RELAY_ENB };
 

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "codec/ap/codec.h"
-#include "io/capture/capture.h"
-#include "pwsd/config/config.h"
-#include "io/os/log.h"
 #include "core/table.h"
+#include "io/capture/capture.h"
+#include "io/os/log.h"
+#include "pwsd/config/config.h"
 
 #define S1_LARGEST_MESSAGE MIB
 #define S1_MAX_LISTEN_PEERS 128
@@ -39,7 +39,7 @@ struct peer_summary {
     size_t queued;
 };
 
-/* Listens and starts to connect. `config` must last until it is replaced. */
+/* Listens and starts to connect. `config` must last as long as the node. */
 struct s1 *s1_create(struct transport *transport, const struct config *config, const struct s1_hooks *hooks,
                      struct error *error);
 
@@ -50,7 +50,7 @@ void s1_destroy(struct s1 *s1);
 void s1_set_capture(struct s1 *s1, struct capture *capture);
 
 /* Tells the MMEs if the tracking areas or the name have changed. */
-void s1_reconfigure(struct s1 *s1, const struct config *config);
+void s1_reconfigure(struct s1 *s1, const struct config *previous);
 
 /* Sends in order, once s1_release has been given `ticket` or a later one. 0 waits for nothing. */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);

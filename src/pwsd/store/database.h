@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/error.h"
-#include "store.h"
 #include "core/restore.h"
+#include "store.h"
 
 #include <limits.h>
 #include <sqlite3.h>

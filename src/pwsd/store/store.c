@@ -18,12 +18,12 @@ struct store {
     struct store_setup setup;
     struct worker *writer;
     struct loaded loaded;
-    struct batch gathering;
-    bool changed;     /* gathering has something that an answer may depend on */
-    bool nudged;      /* the heartbeat or a retry is due */
+    struct batch pending;
+    bool changed;     /* `pending` has something that an answer may depend on */
+    bool write_due;   /* the heartbeat or a retry is due */
     bool needs_whole; /* a change was lost, so the next batch must hold everything */
-    uint64_t history_saved, next_number;
-    ev_timer nudge;
+    uint64_t committed, history_saved, next_number;
+    ev_timer write_timer;
     struct store_stats stats;
     /* While the writer is busy these are its own. */
     struct database database;
@@ -40,7 +40,7 @@ static msec heartbeat_ms(const struct store *store)
 
 void store_observe(struct store *store, const struct event *event)
 {
-    struct batch *batch = &store->gathering;
+    struct batch *batch = &store->pending;
     if (!batch_add_event(batch, event))
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
@@ -83,25 +83,25 @@ static void note_health(struct store *store, bool healthy)
 static void on_written(void *context)
 {
     struct store *store = context;
-    store->setup.committed(store->setup.context, store->writing.ticket);
+    store->committed = store->writing.ticket;
     store->stats.commits += store->written;
     store->needs_whole |= !store->written;
     note_health(store, store->written);
     batch_empty(&store->writing);
     if (!store->written)
-        loop_after(store->setup.loop, &store->nudge, RETRY_AFTER_S);
+        loop_after(store->setup.loop, &store->write_timer, RETRY_AFTER_S);
     else if (table_warning_count(store->setup.table))
-        loop_after(store->setup.loop, &store->nudge, (double)heartbeat_ms(store) / 1000);
+        loop_after(store->setup.loop, &store->write_timer, (double)heartbeat_ms(store) / 1000);
 }
 
-static void on_nudge(struct ev_loop *loop, ev_timer *nudge, int events)
+static void on_write_due(struct ev_loop *loop, ev_timer *write_timer, int events)
 {
-    CONTAINER_OF(nudge, struct store, nudge)->nudged = true;
+    CONTAINER_OF(write_timer, struct store, write_timer)->write_due = true;
 }
 
 static void start_commit(struct store *store, msec now, bool clean)
 {
-    struct batch *batch = &store->gathering;
+    struct batch *batch = &store->pending;
     if (store->needs_whole) {
         batch_empty(batch);
         batch_add_table(batch, store->setup.table);
@@ -111,8 +111,8 @@ static void start_commit(struct store *store, msec now, bool clean)
     batch->whole = store->needs_whole;
     batch->run = (struct run){now, wall_ms(), store->next_number, clean};
     batch->ticket = store->writing.ticket + 1;
-    store->changed = store->nudged = store->needs_whole = false;
-    ev_timer_stop(store->setup.loop, &store->nudge);
+    store->changed = store->write_due = store->needs_whole = false;
+    ev_timer_stop(store->setup.loop, &store->write_timer);
 
     struct batch spare = store->writing;
     store->writing = *batch;
@@ -122,13 +122,18 @@ static void start_commit(struct store *store, msec now, bool clean)
 
 void store_commit(struct store *store, msec now)
 {
-    if ((store->changed || store->nudged) && !worker_is_busy(store->writer))
+    if ((store->changed || store->write_due) && !worker_is_busy(store->writer))
         start_commit(store, now, false);
 }
 
 uint64_t store_ticket(const struct store *store)
 {
-    return store->writing.ticket + store->changed;
+    return store ? store->writing.ticket + store->changed : 0;
+}
+
+uint64_t store_committed(const struct store *store)
+{
+    return store ? store->committed : 0;
 }
 
 static void write_everything_now(struct store *store, msec now, bool clean)
@@ -153,7 +158,7 @@ struct store *store_open(const struct store_setup *setup, struct error *error)
     store->stats.healthy = true;
     store->database.lock = -1;
     snprintf(store->database.path, sizeof store->database.path, "%s", setup->path);
-    ev_init(&store->nudge, on_nudge);
+    ev_init(&store->write_timer, on_write_due);
     enum outcome outcome = database_open(&store->database, &store->loaded);
     if (outcome == DATABASE_IN_USE || outcome == DATABASE_NEWER) {
         *error = store->database.error;
@@ -204,8 +209,8 @@ void store_resume(struct store *store, msec now)
     if (restored.stale)
         log_warning("state: discarded %zu that had been off the air for longer than radio.resume_within_s",
                     restored.stale);
-    if (restored.homeless)
-        log_warning("state: discarded %zu in cells that are no longer served", restored.homeless);
+    if (restored.unserved)
+        log_warning("state: discarded %zu in cells that are no longer served", restored.unserved);
     if (restored.failed)
         log_error("state: could not resume %zu: out of memory, or too long for radio.si_size_bits",
                   restored.failed);
@@ -223,10 +228,10 @@ void store_close(struct store *store, bool clean, msec now)
     worker_destroy(store->writer);
     if (clean && store->written)
         database_mark_running(&store->database, false);
-    ev_timer_stop(store->setup.loop, &store->nudge);
+    ev_timer_stop(store->setup.loop, &store->write_timer);
     database_close(&store->database);
     loaded_free(&store->loaded);
-    batch_free(&store->gathering);
+    batch_free(&store->pending);
     batch_free(&store->writing);
     free(store);
 }

@@ -19,9 +19,6 @@ struct store_setup {
     struct table *table;
     struct history *history;
     bool manual_clock;
-    /* The changes up to `ticket` are on disk, or the attempt has failed and been logged. */
-    void (*committed)(void *context, uint64_t ticket);
-    void *context;
 };
 
 struct store_stats {
@@ -40,8 +37,9 @@ void store_close(struct store *store, bool clean, msec now);
 
 void store_observe(struct store *store, const struct event *event);
 
-/* The ticket that covers every change so far. */
-uint64_t store_ticket(const struct store *store);
+/* The ticket that covers every change so far; and the last that is on disk, or whose failure is logged. */
+uint64_t store_ticket(const struct store *store);    /* 0 with NULL */
+uint64_t store_committed(const struct store *store); /* likewise */
 
 /* Starts a commit if there is anything to write and none is under way. */
 void store_commit(struct store *store, msec now);

@@ -1,0 +1,14 @@
+/* Collecting what is doubtful in a configuration, but no reason to refuse it. */
+#include "sections.h"
+
+#include <string.h>
+
+bool add_note(struct doc *doc, struct config *config, const struct node *node, const char *text)
+{
+    const char **note = config->notes;
+    while (*note)
+        note++;
+    doc_fail(doc, node, "%s", text);
+    *note = arena_string(doc->values, doc->error->text, strlen(doc->error->text));
+    return *note || fail_no_memory(doc->error);
+}
