@@ -46,17 +46,43 @@ struct enb_id {
     uint32_t id;
 };
 
-/* One cell as the operator lists it. */
+#define MAX_PLMNS_PER_CELL 6
+#define MAX_CELL_NAME 64
+
+/* The periods double from the shortest to the longest (TS 36.331 6.2.2, 6.3.2). */
+#define MIN_SI_PERIOD_MS 80
+#define MAX_SI_PERIOD_MS 5120
+#define MIN_PAGING_CYCLE_MS 320
+#define MAX_PAGING_CYCLE_MS 2560
+#define MIN_SI_BITS 208  /* room for a SIB12 with some text and some coordinates */
+#define MAX_SI_BITS 2216 /* 5.2.1.1 */
+
+/* What a cell transmits. A 0 stands for the value that all cells share. */
+struct timing {
+    uint32_t si_period_ms, si_size_bits, paging_cycle_ms;
+};
+
+/* One cell as the operator lists it, or as its eNB states it. */
 struct cell_spec {
     uint64_t ecgi;
     uint32_t tac;
     uint32_t eai_count;
     const uint64_t *eais;
+    const char *name; /* or NULL */
+    struct timing timing;
+    uint32_t other_plmns[MAX_PLMNS_PER_CELL - 1]; /* that it broadcasts after the one in its identity */
+    uint8_t other_plmn_count;
+    bool tac_unknown; /* it is known only from saved warnings, until its eNB states it */
 };
 
-static inline uint64_t cell_tai(const struct cell_spec *cell)
+static inline size_t cell_tai_count(const struct cell_spec *cell)
 {
-    return key_of(key_plmn(cell->ecgi), cell->tac);
+    return cell->tac_unknown ? 0 : 1U + cell->other_plmn_count;
+}
+
+static inline uint64_t cell_tai(const struct cell_spec *cell, size_t nth)
+{
+    return key_of(nth ? cell->other_plmns[nth - 1] : key_plmn(cell->ecgi), cell->tac);
 }
 
 /* Returned by value, so that a call can stand as an argument of printf. */
@@ -66,6 +92,16 @@ struct label {
 
 extern const struct word enb_type_words[];
 extern const struct word area_form_words[];
+
+/* Adds a PLMN to a cell that has `count` so far. Fails past the sixth, or on a repeat. */
+bool cell_add_plmn(struct cell_spec *cell, size_t count, uint32_t plmn, struct error *error);
+bool cell_same_tais(const struct cell_spec *a, const struct cell_spec *b);
+
+/* `own`, with each 0 replaced from `shared`. */
+struct timing timing_or(struct timing own, struct timing shared);
+bool timing_equal(struct timing a, struct timing b);
+
+bool area_has(const struct area *area, uint64_t key);
 
 unsigned enb_id_bits(uint32_t type);
 bool enb_id_equal(const struct enb_id *a, const struct enb_id *b);

@@ -28,3 +28,8 @@ struct bytes {
     const uint8_t *data;
     size_t size;
 };
+
+static inline bool bytes_equal(struct bytes a, struct bytes b)
+{
+    return a.size == b.size && (!a.size || !__builtin_memcmp(a.data, b.data, a.size));
+}

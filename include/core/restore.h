@@ -9,7 +9,7 @@ struct saved_content {
     uint32_t period_s, count;
 };
 
-/* Times are on the table's clock. */
+/* Times are on the host's clock. */
 struct saved_part {
     uint64_t ecgi;
     uint64_t content;
@@ -26,15 +26,14 @@ struct saved_table {
     size_t content_count, part_count;
     uint64_t next_number;
     bool clean;       /* saved at a clean stop, so nothing went on air afterwards */
-    msec last_alive;  /* the daemon is known to have run until then */
-    msec surely_dead; /* and to have stopped by then */
+    msec surely_dead; /* the daemon is known to have stopped by then */
 };
 
 struct restored {
     size_t resumed, stale, unserved, failed; /* in parts; unserved ones were in cells no longer served */
 };
 
-struct saved_part part_save(const struct cell *cell, const struct part *part);
+struct saved_part part_save(const struct cell *cell, const struct part *part, msec host_lead);
 
 /* For a table that has its cells and no warnings. What it resumes goes on air with the next table_advance. */
 struct restored table_restore(struct table *table, const struct saved_table *saved);

@@ -1,6 +1,9 @@
 /*
  * The core: the warnings of every cell, and what goes on air when. It does no I/O and reads no
  * clock. Each call takes the time, and reports what follows through events.
+ *
+ * That time is air time, which an eNB may drive. How long something has been down is measured on
+ * the host's clock, of which the table knows by how much it leads.
  */
 #pragma once
 
@@ -37,9 +40,11 @@ struct answer {
     /* Write-Replace only */
     size_t started;    /* cells in which something new goes on air */
     size_t overloaded; /* those of them that are now asked for more than they can carry */
+    size_t too_long;   /* cells whose SI size cannot carry the text */
+    size_t differing;  /* cells in which a warning of this identifier and serial number says something else */
     enum text_fate text;
     enum sib text_sib;
-    unsigned text_segments;
+    unsigned text_segments; /* the most in any cell */
 };
 
 /* A table with no cells, or NULL without memory. */
@@ -49,6 +54,8 @@ void table_destroy(struct table *table);
 /* Runs whatever is due by `now`, as of `now`. */
 void table_advance(struct table *table, msec now);
 msec table_deadline(const struct table *table);
+void table_set_host_lead(struct table *table, msec lead);
+msec table_host_lead(const struct table *table);
 
 /* TS 36.413 8.12.1. False without memory, and then nothing has changed. */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);
@@ -63,7 +70,15 @@ void table_query(struct table *table, const struct warning_id *id, const struct 
 
 /* The cell whose segment `seq` awaits confirmation, or NULL. */
 const struct cell *table_awaiting(const struct table *table, uint64_t seq);
-void table_confirm(struct table *table, uint64_t seq, msec now);
+/* The eNB sent that segment; or it could not, which costs the pass that it was in. */
+void table_confirm(struct table *table, uint64_t seq, bool sent, msec now);
+
+/* The oldest segment that awaits confirmation is overdue once both times have come. */
+struct overdue {
+    const struct cell *cell; /* NULL if none awaits it */
+    msec air, host;
+};
+struct overdue table_overdue(const struct table *table);
 
 /* Whether any segment awaits confirmation; and whether a count hangs on one. */
 bool table_awaits_confirmation(const struct table *table);
@@ -75,7 +90,10 @@ bool table_has_count_in_doubt(const struct table *table);
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
-/* Takes over the settings that may change while running: the hold, the table size and the resume limit. */
+/* An MME has had the cell's restart indication, so confirm_within_s begins. */
+void table_restart_told(struct table *table, uint32_t id, msec now);
+
+/* Takes over the settings that may change while running: all but `attached` and the timing. */
 void table_retune(struct table *table, const struct air_settings *settings);
 
 /* Sets some faults of a cell and clears others. Its warnings pause while it has any. */

@@ -6,18 +6,32 @@
 #include "core/wheel.h"
 
 struct air_settings {
-    uint32_t attached; /* an eNB confirms each segment; otherwise it is out once handed over */
-    uint32_t si_period_ms;
-    uint32_t si_size_bits;
-    uint32_t paging_cycle_ms;
+    uint32_t attached;    /* an eNB confirms each segment; otherwise it is out once handed over */
+    struct timing timing; /* of each cell that has none of its own */
     uint32_t primary_hold_ms;
     uint32_t max_warnings_per_cell;
     uint32_t resume_within_s;
+    uint32_t confirm_within_s; /* 0: a resumed warning need not be sent again */
 };
 
 #define FULL_LOAD 1000000000U
 
-/* A payload, its schedule and its encoded segments. There is one, however many cells carry it. */
+/* A payload's encoded segments, for one size of SI message. */
+struct cut {
+    struct cut *next;
+    uint8_t size;          /* as cut_size gives it */
+    uint8_t segment_count; /* 0: the payload cannot be cut to this size */
+    uint16_t largest;      /* segment, in octets */
+    struct bytes segments[];
+};
+
+/* Whole octets, counted from 1 for the smallest SI message, so that a part can hold it in one. */
+static inline uint8_t cut_size(uint32_t si_size_bits)
+{
+    return (uint8_t)((si_size_bits - MIN_SI_BITS) / 8 + 1);
+}
+
+/* A payload and its schedule. There is one, however many cells carry it. */
 struct content {
     LIST_ENTRY(content) link;
     uint64_t number; /* unique and rising, across restarts too */
@@ -25,9 +39,7 @@ struct content {
     struct payload payload;
     uint32_t period_s;
     uint32_t count; /* 0: until killed */
-    uint64_t load;  /* its share of a SIB's air time while it repeats, out of FULL_LOAD */
-    unsigned segment_count;
-    struct bytes segments[];
+    struct cut *cuts;
 };
 
 enum part_state {
@@ -68,11 +80,14 @@ struct part {
     msec last_pass;
     struct links links; /* to its neighbours in its queue */
     uint32_t broadcasts;
-    uint8_t state;
-    uint8_t missing;       /* segments of the broadcast under way that are not yet out */
-    uint8_t unconfirmed;   /* segments of any pass that the eNB still holds */
+    uint8_t cut;              /* the size of the cut that it is sent in */
+    unsigned missing : 7;     /* segments of the broadcast under way that the eNB has yet to report on */
+    bool spoiled : 1;         /* one of them failed, so that broadcast will not count */
+    unsigned unconfirmed : 7; /* segments of any pass that the eNB still holds */
+    bool failing : 1;         /* a segment failed, and no pass has gone out whole since */
+    unsigned state : 2;
     bool owed : 1;         /* that whole pass has yet to begin */
-    bool needs_paging : 1; /* the cell went down while it was owed */
+    bool needs_paging : 1; /* phones have not been paged for it: the cell went down, or the SIB was failing */
     bool unknown : 1;
     bool on_due_list : 1;
     unsigned queue : 2;
@@ -83,7 +98,8 @@ enum { PRIMARY, TEXT, PART_COUNT };
 /* An identifier and serial number in one cell. */
 struct warning {
     struct warning_id id;
-    uint32_t place;
+    uint32_t place : 31;
+    bool resumed : 1; /* after a restart of the cell or of the daemon, and no MME has sent it since */
     struct part parts[PART_COUNT];
 };
 
@@ -93,10 +109,13 @@ struct carousel {
     struct cell *cell;
     msec free_at;                /* its next SI period */
     uint64_t first_seq;          /* earlier segments were cleared, so no confirmation is awaited */
+    msec failing_since;          /* host time at which the first of its failing parts failed */
     uint64_t load;               /* of the parts that still have broadcasts to make */
     struct links queues[QUEUES]; /* the last and the first of each */
     uint32_t on_air;             /* the place of the warning whose pass has the SIB */
-    uint32_t unconfirmed;        /* summed over its parts */
+    uint8_t unconfirmed;         /* summed over its parts */
+    bool pass_failed;            /* the pass that the eNB is reporting on */
+    uint16_t failing_parts;
     uint8_t sib;
     uint8_t next_segment; /* 0 between passes */
     bool extra;           /* the pass in progress does not count */
@@ -114,12 +133,13 @@ struct cell {
     uint32_t warning_count, due_count;
     uint32_t capacity; /* of both */
     struct carousel carousels[SIB_COUNT];
-    struct timer stale; /* discards the warnings of a cell that stays down */
-    msec down_since;
+    struct timer stale; /* on the host's clock: ends the warnings that have waited too long */
+    msec since;         /* host time at which it went down; or air time at which it came up */
     uint64_t skipped;
     uint64_t visit; /* the last walk of an area that met it */
     uint32_t visit_index;
-    uint32_t faults;
+    uint8_t faults;
+    bool cuts_are_free; /* its warnings have not been on air in this run, so they may be cut afresh */
 };
 
 static inline uint32_t cell_id(const struct cell *cell)
@@ -130,6 +150,14 @@ static inline uint32_t cell_id(const struct cell *cell)
 static inline bool cell_is_up(const struct cell *cell)
 {
     return !cell->faults;
+}
+
+static inline const struct cut *part_cut(const struct part *part)
+{
+    const struct cut *cut = part->content->cuts;
+    while (cut->size != part->cut)
+        cut = cut->next;
+    return cut;
 }
 
 static inline bool part_is_live(const struct part *part)
@@ -160,6 +188,9 @@ struct warning *cell_warning(const struct cell *cell, size_t index);      /* bel
 /* The share of a SIB's air time that its repeating warnings ask for. Above 1 it cannot keep up. */
 double cell_load(const struct cell *cell, enum sib sib);
 
+/* Whether the eNB has failed to send some warning, and has not sent it since. */
+bool cell_is_failing(const struct cell *cell);
+
 enum end_reason {
     END_COMPLETED,
     END_KILLED,
@@ -174,7 +205,7 @@ extern const struct word end_reason_words[];
 const char *cell_state_name(uint32_t faults); /* "up", or the name of the first fault */
 
 enum event_kind {
-    EVENT_SEGMENT,         /* content, segment, extra, seq */
+    EVENT_SEGMENT,         /* content, cut, segment, extra, seq */
     EVENT_PAGE,            /* content */
     EVENT_CLEAR,           /* sib */
     EVENT_BROADCAST_BEGUN, /* warning, content, late */
@@ -183,7 +214,8 @@ enum event_kind {
     EVENT_ENDED,           /* warning, reason */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
-    EVENT_ENB_SILENT,    /* a confirmation is overdue; EVENT_CELL_DOWN follows */
+    EVENT_CELL_MOVED,    /* a cell that is up is now in other areas */
+    EVENT_TOO_LONG,      /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
     EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
     EVENT_CONTENT_GONE,  /* content, and no cell */
 };
@@ -195,6 +227,7 @@ struct event {
     const struct cell *cell;
     const struct warning *warning;
     const struct content *content;
+    const struct cut *cut;
     enum sib sib;
     enum end_reason reason;
     unsigned segment;

@@ -15,7 +15,6 @@
 struct timer {
     TAILQ_ENTRY(timer) link;
     msec expiry;
-    unsigned kind; /* for the caller of wheel_take */
 };
 
 TAILQ_HEAD(timer_list, timer);

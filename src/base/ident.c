@@ -20,6 +20,50 @@ const struct word area_form_words[] = {{"cell", AREA_CELLS}, {"tai", AREA_TAIS},
 /* Where each of the six digits sits: reading order, low nibble first (TS 36.413 9.2.3.8). */
 static const unsigned digit_shifts[] = {16, 20, 8, 12, 0, 4};
 
+bool cell_add_plmn(struct cell_spec *cell, size_t count, uint32_t plmn, struct error *error)
+{
+    if (count == MAX_PLMNS_PER_CELL)
+        return fail(error, "a cell broadcasts at most %d PLMNs", MAX_PLMNS_PER_CELL);
+    for (size_t i = 0; i < count; i++)
+        if (key_plmn(cell_tai(cell, i)) == plmn)
+            return fail(error, "the PLMN %s is repeated; keep one", plmn_label(plmn).text);
+    if (count)
+        cell->other_plmns[count - 1] = plmn;
+    else
+        cell->ecgi = key_of(plmn, key_number(cell->ecgi));
+    cell->other_plmn_count = (uint8_t)count;
+    return true;
+}
+
+bool cell_same_tais(const struct cell_spec *a, const struct cell_spec *b)
+{
+    bool same = cell_tai_count(a) == cell_tai_count(b);
+    for (size_t i = 0; same && i < cell_tai_count(a); i++)
+        same = cell_tai(a, i) == cell_tai(b, i);
+    return same;
+}
+
+struct timing timing_or(struct timing own, struct timing shared)
+{
+    return (struct timing){own.si_period_ms ? own.si_period_ms : shared.si_period_ms,
+                           own.si_size_bits ? own.si_size_bits : shared.si_size_bits,
+                           own.paging_cycle_ms ? own.paging_cycle_ms : shared.paging_cycle_ms};
+}
+
+bool timing_equal(struct timing a, struct timing b)
+{
+    return a.si_period_ms == b.si_period_ms && a.si_size_bits == b.si_size_bits &&
+           a.paging_cycle_ms == b.paging_cycle_ms;
+}
+
+bool area_has(const struct area *area, uint64_t key)
+{
+    for (size_t i = 0; i < area->count; i++)
+        if (area->keys[i] == key)
+            return true;
+    return false;
+}
+
 unsigned enb_id_bits(uint32_t type)
 {
     static const unsigned bits[] = {

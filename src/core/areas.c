@@ -1,16 +1,17 @@
 /* Finding the cells that an area list names. */
 #include "core.h"
 
-/* A cell is in one tracking area and in any number of emergency areas. */
+/* A cell is in a tracking area for each of its PLMNs, and in any number of emergency areas. */
 static size_t group_count_of(const struct cell_spec *spec)
 {
-    return 1U + spec->eai_count;
+    return cell_tai_count(spec) + spec->eai_count;
 }
 
 static struct group *group_of(struct areas *areas, const struct cell_spec *spec, size_t nth)
 {
-    struct keymap *index = &areas->index[nth ? AREA_EAIS : AREA_TAIS];
-    uint64_t key = nth ? spec->eais[nth - 1] : cell_tai(spec);
+    size_t tais = cell_tai_count(spec);
+    struct keymap *index = &areas->index[nth < tais ? AREA_TAIS : AREA_EAIS];
+    uint64_t key = nth < tais ? cell_tai(spec, nth) : spec->eais[nth - tais];
     uint32_t at = keymap_get(index, key);
     if (at == KEYMAP_ABSENT) {
         at = (uint32_t)(areas->index[AREA_TAIS].count + areas->index[AREA_EAIS].count);

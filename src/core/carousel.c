@@ -4,18 +4,37 @@
  */
 #include "core.h"
 
+/* An eNB that is this far behind gets no more until it has caught up. */
+#define LONGEST_BACKLOG_MS 2560
+#define LEAST_BACKLOG 4 /* segments */
+
 /* How long after a broadcast begins the last phone is served. A primary is held for longer. */
-static msec time_until_all_awake(const struct table *table, const struct content *content)
+static msec time_until_all_awake(const struct table *table, const struct carousel *carousel)
 {
-    const struct air_settings *settings = &table->settings;
-    msec paging = (msec)settings->paging_cycle_ms + SIB1_PERIOD_MS;
-    msec hold = (msec)settings->primary_hold_ms - settings->si_period_ms;
-    return content->payload.sib == SIB10 ? GREATER(paging, hold) : paging;
+    const struct timing *timing = &carousel->cell->spec.timing;
+    msec paging = (msec)timing->paging_cycle_ms + SIB1_PERIOD_MS;
+    msec hold = (msec)table->settings.primary_hold_ms - timing->si_period_ms;
+    return carousel->sib == SIB10 ? GREATER(paging, hold) : paging;
 }
 
-msec carousel_airing_time(const struct table *table, const struct content *content)
+/* A part's share of the SIB's air time, for as long as it has broadcasts to repeat. */
+static uint64_t load_of(const struct carousel *carousel, const struct part *part)
 {
-    return time_until_all_awake(table, content) + 2 * pass_time(table, content);
+    if (part->content->count == 1 || part->state >= PART_SPENT)
+        return 0;
+    return (uint64_t)(pass_time(carousel->cell, part) * FULL_LOAD / SECONDS(part->content->period_s));
+}
+
+static struct part *own_part(const struct carousel *carousel, struct warning *warning)
+{
+    struct part *part = warning_part(warning, carousel->sib);
+    return part_is_live(part) && part->content->payload.sib == carousel->sib ? part : NULL;
+}
+
+static void set_failing(struct carousel *carousel, struct part *part, bool failing)
+{
+    carousel->failing_parts = (uint16_t)(carousel->failing_parts + failing - part->failing);
+    part->failing = failing;
 }
 
 static void wake(struct table *table, struct carousel *carousel)
@@ -59,13 +78,15 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
     const struct content *content = part->content;
     msec skipped = 0;
     if (++part->broadcasts == content->count) {
+        carousel->load -= load_of(carousel, part);
         part->state = PART_SPENT;
-        carousel->load -= content->load;
     } else {
         msec period = SECONDS(content->period_s);
-        skipped = GREATER(table->now - part->due - 1, 0) / period;
+        msec passed = GREATER(table->now - part->due - 1, 0) / period;
+        /* Those that passed while the cell was down are no sign of overload. */
+        skipped = passed - LESSER(GREATER(carousel->cell->since - part->due, 0) / period, passed);
         part->state = PART_WAITING;
-        part->due += (skipped + 1) * period;
+        part->due += (passed + 1) * period;
         carousel->cell->skipped += (uint64_t)skipped;
     }
     pass_queue_update(carousel, warning);
@@ -76,20 +97,27 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
                                .skipped = (uint64_t)skipped});
 }
 
-static void segment_is_out(struct table *table, struct carousel *carousel, struct warning *warning,
-                           bool extra)
+static void segment_is_done(struct table *table, struct carousel *carousel, struct warning *warning,
+                            bool extra)
 {
     struct part *part = warning_part(warning, carousel->sib);
     part->unconfirmed--;
     carousel->unconfirmed--;
-    if (!extra && !--part->missing)
+    if (extra || --part->missing)
+        return;
+    if (!part->spoiled) {
         count_broadcast(table, carousel, warning);
+        return;
+    }
+    part->spoiled = false;
+    part->state = PART_WAITING; /* and still due, so it is tried again */
+    pass_queue_update(carousel, warning);
 }
 
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
 static void page(struct table *table, const struct carousel *carousel, struct part *part)
 {
-    part->all_awake = table->now + time_until_all_awake(table, part->content);
+    part->all_awake = table->now + time_until_all_awake(table, carousel);
     part->needs_paging = false;
     emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .content = part->content});
 }
@@ -97,13 +125,15 @@ static void page(struct table *table, const struct carousel *carousel, struct pa
 static void begin_pass(struct table *table, struct carousel *carousel, struct warning *warning)
 {
     struct part *part = warning_part(warning, carousel->sib);
-    if (!carousel->extra || part->needs_paging)
+    part->needs_paging |= !carousel->extra;
+    /* Phones are not woken for a SIB that is failing. They are paged once a pass has gone out. */
+    if (part->needs_paging && !part->failing)
         page(table, carousel, part);
     part->last_pass = table->now;
-    part->owed = table->now < part->all_awake;
+    part->owed = part->needs_paging || table->now < part->all_awake;
     if (!carousel->extra) {
         part->state = PART_SENDING;
-        part->missing = (uint8_t)part->content->segment_count;
+        part->missing = part_cut(part)->segment_count & 0x7fU;
         emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
                                    .cell = carousel->cell,
                                    .warning = warning,
@@ -119,24 +149,28 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
     struct event sent = {.kind = EVENT_SEGMENT,
                          .cell = carousel->cell,
                          .content = part->content,
+                         .cut = part_cut(part),
                          .segment = carousel->next_segment,
                          .extra = carousel->next_segment ? carousel->extra : !part_is_due(table, part)};
 
-    carousel->free_at = table->now + table->settings.si_period_ms;
+    uint32_t period = carousel->cell->spec.timing.si_period_ms;
+    carousel->free_at = table->now + period;
     wheel_set(&table->wheel, &carousel->timer, carousel->free_at);
-    if (!unconfirmed_record(table, sent.cell, sent.content, sent.extra, &sent.seq))
-        return; /* no memory to track it: try again in the next period */
+    bool behind =
+        carousel->unconfirmed >= LEAST_BACKLOG && carousel->unconfirmed * period >= LONGEST_BACKLOG_MS;
+    if (behind || !unconfirmed_record(table, &sent))
+        return; /* try again in the next period */
     carousel->listed = true;
     carousel->on_air = warning->place;
     carousel->extra = sent.extra;
-    carousel->next_segment = (uint8_t)((sent.segment + 1) % sent.content->segment_count);
+    carousel->next_segment = (uint8_t)((sent.segment + 1) % sent.cut->segment_count);
     carousel->unconfirmed++;
     part->unconfirmed++;
     emit(table, sent);
     if (sent.segment == 0)
         begin_pass(table, carousel, warning);
     if (!table->settings.attached)
-        segment_is_out(table, carousel, warning, sent.extra);
+        segment_is_done(table, carousel, warning, sent.extra);
 }
 
 /* Passes are never interleaved (TS 36.331 5.2.1.5). */
@@ -156,6 +190,7 @@ struct warning *carousel_take_finished(struct carousel *carousel)
     while (warning && warning_part(warning, carousel->sib)->unconfirmed)
         warning = pass_queue_next(carousel, warning);
     if (warning) {
+        set_failing(carousel, warning_part(warning, carousel->sib), false);
         warning_part(warning, carousel->sib)->state = PART_FINISHED;
         pass_queue_remove(carousel, warning);
     }
@@ -176,25 +211,22 @@ void carousel_choose_pass(struct table *table, struct carousel *carousel)
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
 {
-    cell->carousels[sib] = (struct carousel){
-        .timer.kind = TIMER_SI_PERIOD, .cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
+    cell->carousels[sib] = (struct carousel){.cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
 }
 
 void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning)
 {
-    const struct part *part = warning_part(warning, carousel->sib);
-    if (part->state < PART_SPENT)
-        carousel->load += part->content->load;
+    carousel->load += load_of(carousel, warning_part(warning, carousel->sib));
     pass_queue_update(carousel, warning);
     wake(table, carousel);
 }
 
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning)
 {
-    const struct part *part = warning_part(warning, carousel->sib);
-    if (part->state < PART_SPENT)
-        carousel->load -= part->content->load;
-    carousel->unconfirmed -= part->unconfirmed;
+    struct part *part = warning_part(warning, carousel->sib);
+    carousel->load -= load_of(carousel, part);
+    carousel->unconfirmed = (uint8_t)(carousel->unconfirmed - part->unconfirmed);
+    set_failing(carousel, part, false);
     pass_queue_remove(carousel, warning);
     if (carousel->on_air == warning->place)
         end_pass(carousel);
@@ -207,9 +239,11 @@ void carousel_halt(struct table *table, struct carousel *carousel)
 {
     for (size_t i = 0; i < carousel->cell->warning_count; i++) {
         struct warning *warning = cell_warning(carousel->cell, i);
-        struct part *part = warning_part(warning, carousel->sib);
-        if (!part_is_live(part) || part->content->payload.sib != carousel->sib)
+        struct part *part = own_part(carousel, warning);
+        if (!part)
             continue;
+        set_failing(carousel, part, false);
+        part->spoiled = false;
         part->owed |= part->unconfirmed || is_in_mid_pass(carousel, warning);
         part->needs_paging = part->owed;
         part->unconfirmed = 0;
@@ -229,16 +263,43 @@ void carousel_resume(struct table *table, struct carousel *carousel)
         wake(table, carousel);
 }
 
-void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning, bool extra)
+/* Whatever the pass was for, another is owed: a late phone may have depended on this one. */
+static void note_failure(struct table *table, struct carousel *carousel, struct warning *warning, bool extra)
 {
-    segment_is_out(table, carousel, warning, extra);
+    struct part *part = warning_part(warning, carousel->sib);
+    if (!carousel->failing_parts)
+        carousel->failing_since = host_now(table);
+    set_failing(carousel, part, true);
+    part->spoiled |= !extra;
+    part->owed = true;
+    pass_queue_update(carousel, warning);
+}
+
+void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning,
+                        const struct handed_over *segment, bool sent)
+{
+    carousel->pass_failed = !sent || (carousel->pass_failed && !segment->first);
+    if (!sent)
+        note_failure(table, carousel, warning, segment->extra);
+    else if (segment->last && !carousel->pass_failed)
+        set_failing(carousel, warning_part(warning, carousel->sib), false);
+    segment_is_done(table, carousel, warning, segment->extra);
     wake(table, carousel);
+}
+
+void carousel_sum_load(struct carousel *carousel)
+{
+    carousel->load = 0;
+    for (size_t i = 0; i < carousel->cell->warning_count; i++) {
+        const struct part *part = own_part(carousel, cell_warning(carousel->cell, i));
+        carousel->load += part ? load_of(carousel, part) : 0;
+    }
 }
 
 /* The eNB holds the rest of a broadcast, which may or may not have gone out. */
 bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part)
 {
-    if (!part->content || part->state != PART_SENDING)
+    if (!part->content || part->state != PART_SENDING || part->spoiled)
         return false;
     const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
     return !is_in_mid_pass(carousel, warning) || carousel->extra;

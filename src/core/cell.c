@@ -8,6 +8,12 @@ double cell_load(const struct cell *cell, enum sib sib)
     return (double)cell->carousels[sib].load / FULL_LOAD;
 }
 
+bool cell_is_failing(const struct cell *cell)
+{
+    return cell->carousels[SIB10].failing_parts || cell->carousels[SIB11].failing_parts ||
+           cell->carousels[SIB12].failing_parts;
+}
+
 static bool grow(struct cell *cell)
 {
     uint32_t capacity = GREATER(2 * cell->capacity, 1);
@@ -83,8 +89,7 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
         return NULL;
     *cell = (struct cell){.spec.ecgi = ecgi,
                           .pool = &table->pool,
-                          .stale.kind = TIMER_STALE,
-                          .down_since = table->now,
+                          .since = table->settings.attached ? host_now(table) : table->now,
                           .faults = table->settings.attached ? FAULT_NO_ENB : 0};
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_init(table, cell, sib);

@@ -1,4 +1,4 @@
-/* The life of a content: encoded once, shared by its cells, and freed with the last of them. */
+/* The life of a content: cut once for each size, shared by its cells, and freed with the last of them. */
 #include "core.h"
 
 #include <stdlib.h>
@@ -13,35 +13,56 @@ static struct bytes place(uint8_t **room, const uint8_t *data, size_t size)
     return placed;
 }
 
-bool content_create(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
-                    struct content **content)
+struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
+                               uint32_t count)
+{
+    struct content *made = malloc(sizeof *made + payload->body.size + payload->coordinates.size);
+    if (!made)
+        return NULL;
+    *made = (struct content){
+        .number = table->next_number++, .payload = *payload, .period_s = period_s, .count = count};
+    uint8_t *room = (uint8_t *)(made + 1);
+    made->payload.body = place(&room, payload->body.data, payload->body.size);
+    made->payload.coordinates = place(&room, payload->coordinates.data, payload->coordinates.size);
+    return made;
+}
+
+static struct cut *make_cut(struct table *table, const struct payload *payload, uint8_t size)
 {
     size_t sizes[MAX_SEGMENTS];
     struct buffer *pdus = &table->encoding;
     buffer_clear(pdus);
-    unsigned segments = table->hooks.segment(payload, table->settings.si_size_bits, pdus, sizes);
-    *content = NULL;
-    if (!segments)
-        return !pdus->failed;
+    unsigned segments = table->hooks.segment(payload, MIN_SI_BITS + 8 * (size - 1U), pdus, sizes);
+    size_t header = sizeof(struct cut) + segments * sizeof(struct bytes);
+    struct cut *cut = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
+    if (!cut)
+        return NULL;
+    *cut = (struct cut){.size = size, .segment_count = (uint8_t)segments};
+    uint8_t *room = (uint8_t *)cut + header;
+    for (size_t i = 0, at = 0; i < segments; at += sizes[i++]) {
+        cut->segments[i] = place(&room, pdus->data + at, sizes[i]);
+        cut->largest = (uint16_t)GREATER(cut->largest, sizes[i]);
+    }
+    return cut;
+}
 
-    size_t header = sizeof(struct content) + segments * sizeof(struct bytes);
-    struct content *made = malloc(header + payload->body.size + payload->coordinates.size + pdus->size);
-    if (!made)
-        return false;
-    *made = (struct content){.number = table->next_number++,
-                             .payload = *payload,
-                             .period_s = period_s,
-                             .count = count,
-                             .segment_count = segments};
-    if (count != 1)
-        made->load = (uint64_t)(pass_time(table, made) * FULL_LOAD / SECONDS(period_s));
-    uint8_t *room = (uint8_t *)made + header;
-    made->payload.body = place(&room, payload->body.data, payload->body.size);
-    made->payload.coordinates = place(&room, payload->coordinates.data, payload->coordinates.size);
-    for (size_t i = 0, at = 0; i < segments; at += sizes[i++])
-        made->segments[i] = place(&room, pdus->data + at, sizes[i]);
-    *content = made;
-    return true;
+const struct cut *content_cut(struct table *table, struct content *content, uint8_t size)
+{
+    struct cut **cut = &content->cuts;
+    while (*cut && (*cut)->size != size)
+        cut = &(*cut)->next;
+    if (!*cut)
+        *cut = make_cut(table, &content->payload, size);
+    return *cut;
+}
+
+void content_free(struct content *content)
+{
+    for (struct cut *cut = content->cuts, *next; cut; cut = next) {
+        next = cut->next;
+        free(cut);
+    }
+    free(content);
 }
 
 void content_use(struct table *table, struct content *content)
@@ -58,11 +79,11 @@ void content_release(struct table *table, struct content *content)
         return;
     emit(table, (struct event){.kind = EVENT_CONTENT_GONE, .content = content});
     LIST_REMOVE(content, link);
-    free(content);
+    content_free(content);
 }
 
 void content_free_if_unused(struct content *content)
 {
     if (content && !content->users)
-        free(content);
+        content_free(content);
 }

@@ -18,6 +18,8 @@ struct areas {
     struct arena arena;
     struct cell **cells;
     size_t count;
+    uint8_t sizes[UINT8_MAX]; /* of SI message, as cut_size gives them: each that is in use, once */
+    size_t size_count;
     struct keymap index[AREA_FORMS]; /* cell identity to cell; TAI or emergency area to group */
     struct group *groups;
     uint32_t *members;
@@ -33,15 +35,14 @@ struct index_entry {
 
 /* A segment that an attached eNB holds. */
 struct handed_over {
-    msec deadline;
+    msec air_deadline, host_deadline;
     uint64_t content;
     uint32_t cell;
     struct warning_id id;
     uint8_t sib;
-    bool extra, confirmed;
+    bool extra, first, last; /* the last two: of its pass */
+    bool confirmed;
 };
-
-enum timer_kind { TIMER_SI_PERIOD, TIMER_CONFIRMATION, TIMER_STALE };
 
 struct pool {
     struct buffer warnings; /* place 1 is the first */
@@ -52,7 +53,7 @@ struct pool {
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
-    msec now;
+    msec now, host_lead;
     struct areas areas;
     uint64_t visits;
     struct pool pool;
@@ -60,9 +61,9 @@ struct table {
     uint64_t next_number;
     struct buffer encoding;    /* scratch for hooks.segment */
     struct buffer unconfirmed; /* the segments handed over, from the oldest unconfirmed one on */
-    struct timer confirm_timer;
     uint64_t next_seq;
-    struct wheel wheel;
+    struct wheel wheel;      /* the carousels' timers, in air time */
+    struct wheel host_wheel; /* the cells' */
 };
 
 static inline void emit(struct table *table, struct event event)
@@ -81,9 +82,14 @@ static inline bool part_is_due(const struct table *table, const struct part *par
     return part->state == PART_WAITING && part->due <= table->now;
 }
 
-static inline msec pass_time(const struct table *table, const struct content *content)
+static inline msec host_now(const struct table *table)
 {
-    return (msec)content->segment_count * table->settings.si_period_ms;
+    return table->now + table->host_lead;
+}
+
+static inline msec pass_time(const struct cell *cell, const struct part *part)
+{
+    return (msec)part_cut(part)->segment_count * cell->spec.timing.si_period_ms;
 }
 
 static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
@@ -106,9 +112,11 @@ typedef struct cell_result cell_action(struct table *table, struct cell *cell, v
 void areas_walk(struct table *table, const struct area *area, cell_action *act, void *context,
                 struct answer *answer);
 
-/* content.c. With no way to cut the payload, *content is NULL. False without memory. */
-bool content_create(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
-                    struct content **content);
+/* content.c. Both are NULL without memory. A content keeps each cut that is made of it. */
+struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
+                               uint32_t count);
+const struct cut *content_cut(struct table *table, struct content *content, uint8_t size);
+void content_free(struct content *content);
 void content_use(struct table *table, struct content *content);
 void content_release(struct table *table, struct content *content);
 void content_free_if_unused(struct content *content);
@@ -152,13 +160,13 @@ carousel_take_finished(struct carousel *carousel); /* a part whose last pass is 
 void carousel_choose_pass(struct table *table, struct carousel *carousel);
 void carousel_halt(struct table *table, struct carousel *carousel);
 void carousel_resume(struct table *table, struct carousel *carousel);
-void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning, bool extra);
+void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning,
+                        const struct handed_over *segment, bool sent);
+void carousel_sum_load(struct carousel *carousel); /* after the cell's timing or a cut has changed */
 bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part);
-msec carousel_airing_time(const struct table *table, const struct content *content);
 
 /* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
-bool unconfirmed_record(struct table *table, const struct cell *cell, const struct content *content,
-                        bool extra, uint64_t *seq);
+bool unconfirmed_record(struct table *table, struct event *segment);
 void unconfirmed_trim(struct table *table);
 uint64_t unconfirmed_oldest(const struct table *table);
 struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq); /* NULL if it is not held */
@@ -166,4 +174,6 @@ struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL 
 
 /* readiness.c */
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
+void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
+void readiness_end_stale(struct table *table, struct cell *cell); /* when the cell's timer expires */
 void readiness_hold_since(struct table *table, struct cell *cell, msec since);

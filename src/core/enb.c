@@ -1,7 +1,15 @@
-/* What an eNB reports: segments that have gone out, and cells that fail and come back. */
+/* What an eNB reports: segments that went out or did not, and cells that fail and come back. */
 #include "core.h"
 
-void table_confirm(struct table *table, uint64_t seq, msec now)
+/* Timed from its due time too, since another warning may have been failing for longer. */
+static bool has_failed_too_long(const struct table *table, const struct carousel *carousel,
+                                const struct part *part)
+{
+    msec failing = LESSER(host_now(table) - carousel->failing_since, table->now - part->due);
+    return failing > SECONDS(table->settings.resume_within_s);
+}
+
+void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
 {
     struct cell *cell = unconfirmed_cell(table, seq);
     struct handed_over *entry = unconfirmed_at(table, seq);
@@ -11,9 +19,13 @@ void table_confirm(struct table *table, uint64_t seq, msec now)
     entry->confirmed = true;
     /* The warning may have been killed since, or killed and written again. */
     struct warning *warning = cell_find(cell, entry->id);
-    const struct content *content = warning ? warning_part(warning, entry->sib)->content : NULL;
-    if (content && content->number == entry->content)
-        carousel_confirmed(table, &cell->carousels[entry->sib], warning, entry->extra);
+    const struct part *part = warning ? warning_part(warning, entry->sib) : NULL;
+    if (part && part->content && part->content->number == entry->content) {
+        struct carousel *carousel = &cell->carousels[entry->sib];
+        carousel_confirmed(table, carousel, warning, entry, sent);
+        if (!sent && has_failed_too_long(table, carousel, part))
+            cell_end(table, cell, warning, END_STALE);
+    }
     unconfirmed_trim(table);
 }
 

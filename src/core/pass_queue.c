@@ -56,9 +56,15 @@ static void join_queue(struct carousel *carousel, enum pass_queue queue, uint32_
     part->queue = queue & 3U;
 }
 
+/* A text that the eNB failed to send waits its turn like a repetition, or it would hold up all others. */
+static bool is_repetition(const struct part *part)
+{
+    return part->broadcasts || (part->failing && part->content->payload.sib != SIB10);
+}
+
 static enum pass_queue queue_for(const struct part *part)
 {
-    if (part->state == PART_WAITING && !part->broadcasts)
+    if (part->state == PART_WAITING && !is_repetition(part))
         return QUEUE_NEW;
     if (part->owed)
         return QUEUE_OWED;
@@ -68,8 +74,9 @@ static enum pass_queue queue_for(const struct part *part)
 static void set_on_due_list(struct carousel *carousel, struct warning *warning, bool wanted)
 {
     struct part *part = warning_part(warning, carousel->sib);
+    msec due = part->failing ? GREATER(part->due, part->last_pass) : part->due;
     if (wanted && !part->on_due_list)
-        due_list_add(carousel->cell, (struct due_entry){part->due, warning->place, carousel->sib});
+        due_list_add(carousel->cell, (struct due_entry){due, warning->place, carousel->sib});
     else if (!wanted && part->on_due_list)
         due_list_remove(carousel->cell, warning->place);
     part->on_due_list = wanted;
@@ -82,7 +89,7 @@ void pass_queue_update(struct carousel *carousel, struct warning *warning)
     leave_queue(carousel, part);
     if (queue != NO_QUEUE)
         join_queue(carousel, queue, warning->place);
-    set_on_due_list(carousel, warning, part->state == PART_WAITING && part->broadcasts);
+    set_on_due_list(carousel, warning, part->state == PART_WAITING && is_repetition(part));
 }
 
 void pass_queue_remove(struct carousel *carousel, struct warning *warning)

@@ -16,7 +16,7 @@ struct warning *pool_take(struct pool *pool, struct warning_id id)
         place = (uint32_t)BUFFER_COUNT(&pool->warnings, struct warning);
     }
     struct warning *warning = pool_at(pool, place);
-    *warning = (struct warning){.id = id, .place = place};
+    *warning = (struct warning){.id = id, .place = place & INT32_MAX};
     pool->taken++;
     return warning;
 }
@@ -24,7 +24,7 @@ struct warning *pool_take(struct pool *pool, struct warning_id id)
 void pool_return(struct pool *pool, struct warning *warning)
 {
     uint32_t place = warning->place;
-    warning->place = pool->vacant;
+    warning->place = pool->vacant & INT32_MAX;
     pool->vacant = place;
     pool->taken--;
 }

@@ -35,7 +35,7 @@ static struct priority priority_of_extra_pass(const struct table *table, const s
                                               struct warning *warning)
 {
     const struct part *part = warning_part(warning, carousel->sib);
-    msec cycle = table->settings.paging_cycle_ms;
+    msec cycle = carousel->cell->spec.timing.paging_cycle_ms;
     msec waited = table->now - part->all_awake; /* by the last phone to wake */
 
     /* A broadcast that is due will serve the late phones too. */
@@ -47,7 +47,7 @@ static struct priority priority_of_extra_pass(const struct table *table, const s
         return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, warning};
 
     /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
-    msec pass_end = table->now + pass_time(table, part->content);
+    msec pass_end = table->now + pass_time(carousel->cell, part);
     bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
     if (pass_end > priority_next_due(carousel) && (waited < cycle || own_is_near))
         return (struct priority){NONE, 0, NULL};

@@ -10,12 +10,34 @@ const char *cell_state_name(uint32_t faults)
     return word_name(states, faults & -faults);
 }
 
+/*
+ * A stale alert is worse than none, and the CBC reloads what it still wants after the restart indication.
+ * A cell that stayed down loses all its warnings. One that came back loses those that the CBC has not
+ * reloaded.
+ */
+void readiness_end_stale(struct table *table, struct cell *cell)
+{
+    for (size_t i = cell->warning_count; i-- > 0;)
+        if (!cell_is_up(cell) || cell_warning(cell, i)->resumed)
+            cell_end(table, cell, cell_warning(cell, i), END_STALE);
+}
+
+void table_restart_told(struct table *table, uint32_t id, msec now)
+{
+    struct cell *cell = areas_find(&table->areas, id);
+    table->now = GREATER(table->now, now);
+    if (cell && cell_is_up(cell) && cell->warning_count && table->settings.confirm_within_s &&
+        !cell->stale.link.tqe_prev)
+        wheel_set(&table->host_wheel, &cell->stale,
+                  host_now(table) + SECONDS(table->settings.confirm_within_s));
+}
+
 void readiness_hold_since(struct table *table, struct cell *cell, msec since)
 {
     msec limit = SECONDS(table->settings.resume_within_s);
-    cell->down_since = since;
+    cell->since = since;
     if (cell->warning_count)
-        wheel_set(&table->wheel, &cell->stale, since + limit + (limit > 0));
+        wheel_set(&table->host_wheel, &cell->stale, since + limit + (limit > 0));
 }
 
 /* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
@@ -31,20 +53,64 @@ static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
         spoil_doubtful_counts(cell, cell_warning(cell, i), radio_lost);
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_halt(table, &cell->carousels[sib]);
-    readiness_hold_since(table, cell, table->now);
+    readiness_hold_since(table, cell, host_now(table));
+}
+
+/* Cut points may not move under a phone (TS 36.331 5.2.1.5), so a cut is kept while it fits. */
+static bool fit_cut(struct table *table, const struct cell *cell, struct part *part)
+{
+    uint32_t bits = cell->spec.timing.si_size_bits;
+    if (!part_is_live(part) || (!cell->cuts_are_free && part_cut(part)->largest <= bits / 8))
+        return true;
+    const struct cut *cut = content_cut(table, part->content, cut_size(bits));
+    if (!cut || !cut->segment_count)
+        return false;
+    part->cut = cut->size;
+    return true;
+}
+
+static void fit_cuts(struct table *table, struct cell *cell)
+{
+    for (size_t i = cell->warning_count; i-- > 0;) {
+        struct warning *warning = cell_warning(cell, i);
+        if (fit_cut(table, cell, &warning->parts[PRIMARY]) && fit_cut(table, cell, &warning->parts[TEXT]))
+            continue;
+        emit(table, (struct event){.kind = EVENT_TOO_LONG, .cell = cell, .warning = warning});
+        cell_end(table, cell, warning, END_STALE);
+    }
+    cell->cuts_are_free = false;
 }
 
 static void resume_cell(struct table *table, struct cell *cell)
 {
-    wheel_cancel(&table->wheel, &cell->stale);
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+    wheel_cancel(&table->host_wheel, &cell->stale);
+    cell->since = table->now;
+    fit_cuts(table, cell);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
+        carousel_sum_load(&cell->carousels[sib]);
         carousel_resume(table, &cell->carousels[sib]);
+    }
+}
+
+/* A pass cannot go on across a change, so a cell that is up pauses for it. */
+void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing)
+{
+    if (timing_equal(cell->spec.timing, timing))
+        return;
+    bool on_air = cell_is_up(cell) && cell->warning_count;
+    if (on_air)
+        pause_cell(table, cell, false);
+    cell->spec.timing = timing;
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_sum_load(&cell->carousels[sib]);
+    if (on_air)
+        resume_cell(table, cell);
 }
 
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
 {
     bool was_up = cell_is_up(cell);
-    cell->faults = faults;
+    cell->faults = (uint8_t)faults;
     if (was_up == cell_is_up(cell))
         return;
     if (was_up)
@@ -52,8 +118,10 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
     else
         resume_cell(table, cell);
     emit(table, (struct event){.kind = was_up ? EVENT_CELL_DOWN : EVENT_CELL_UP, .cell = cell});
-    for (size_t i = 0; i < cell->warning_count; i++)
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        cell_warning(cell, i)->resumed = true;
         emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = cell_warning(cell, i)});
+    }
 }
 
 bool table_has_count_in_doubt(const struct table *table)

@@ -1,6 +1,8 @@
 /* Changing the served cells. All that can fail comes first, so it is all or nothing. */
 #include "core.h"
 
+#include <string.h>
+
 /* A cell whose PLMN changes is another cell. */
 static struct cell *same_cell(const struct areas *areas, uint64_t ecgi)
 {
@@ -12,22 +14,37 @@ static void remove_cell(struct table *table, struct cell *cell)
 {
     readiness_change(table, cell, cell->faults | FAULT_OPERATOR);
     cell_end_all(table, cell, END_CELL_REMOVED);
-    wheel_cancel(&table->wheel, &cell->stale);
+    wheel_cancel(&table->host_wheel, &cell->stale);
     cell_destroy(cell);
 }
 
-/* Fills in the new areas' cells, and returns its copy of their emergency areas, or NULL. */
-static uint64_t *collect_cells(struct table *table, struct areas *next, const struct cell_spec *specs)
+/* The specs point to memory of the caller's. Returns copies that point into the new areas, or NULL. */
+static struct cell_spec *copy_specs(struct table *table, struct areas *next, const struct cell_spec *specs,
+                                    struct arena *scratch)
 {
-    size_t eai_count = 0;
+    struct cell_spec *copies = arena_copy(scratch, specs, next->count * sizeof *specs);
+    for (struct cell_spec *spec = copies; spec && spec < copies + next->count; spec++) {
+        spec->timing = timing_or(spec->timing, table->settings.timing);
+        if (!memchr(next->sizes, cut_size(spec->timing.si_size_bits), next->size_count))
+            next->sizes[next->size_count++] = cut_size(spec->timing.si_size_bits);
+        if (spec->eai_count &&
+            !(spec->eais = arena_copy(&next->arena, spec->eais, spec->eai_count * sizeof *spec->eais)))
+            return NULL;
+        if (spec->name && !(spec->name = arena_string(&next->arena, spec->name, strlen(spec->name))))
+            return NULL;
+    }
+    return copies;
+}
+
+static bool collect_cells(struct table *table, struct areas *next, const struct cell_spec *specs)
+{
     for (size_t i = 0; i < next->count; i++) {
         struct cell *kept = same_cell(&table->areas, specs[i].ecgi);
         next->cells[i] = kept ? kept : cell_create(table, specs[i].ecgi);
         if (!next->cells[i])
-            return NULL;
-        eai_count += specs[i].eai_count;
+            return false;
     }
-    return arena_array(&next->arena, eai_count, sizeof(uint64_t));
+    return true;
 }
 
 static void abandon(const struct table *table, struct areas *next)
@@ -38,36 +55,50 @@ static void abandon(const struct table *table, struct areas *next)
     areas_free(next);
 }
 
-bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now)
+static bool same_areas(const struct cell_spec *a, const struct cell_spec *b)
 {
-    struct areas next;
-    table_advance(table, now);
-    if (!areas_build(&next, specs, count))
-        return false;
-    uint64_t *eais = collect_cells(table, &next, specs);
-    if (!eais) {
-        abandon(table, &next);
-        return false;
-    }
+    return cell_same_tais(a, b) && a->eai_count == b->eai_count &&
+           (!a->eai_count || !memcmp(a->eais, b->eais, a->eai_count * sizeof *a->eais));
+}
 
+static void apply_spec(struct table *table, struct cell *cell, const struct cell_spec *spec, bool is_new)
+{
+    bool moved = !same_areas(&cell->spec, spec);
+    readiness_set_timing(table, cell, spec->timing);
+    cell->spec = *spec;
+    if (cell_is_up(cell) && (is_new || moved))
+        emit(table, (struct event){.kind = is_new ? EVENT_CELL_UP : EVENT_CELL_MOVED, .cell = cell});
+}
+
+static void replace_areas(struct table *table, const struct areas *next, const struct cell_spec *specs)
+{
     struct areas previous = table->areas;
     for (size_t i = 0; i < previous.count; i++) {
-        if (!same_cell(&next, previous.cells[i]->spec.ecgi)) {
+        if (!same_cell(next, previous.cells[i]->spec.ecgi)) {
             remove_cell(table, previous.cells[i]);
             previous.cells[i] = NULL;
         }
     }
-    table->areas = next;
-    for (size_t i = 0; i < count; i++) {
-        struct cell *cell = next.cells[i];
-        cell->spec = specs[i];
-        cell->spec.eais = eais;
-        for (size_t j = 0; j < specs[i].eai_count; j++)
-            *eais++ = specs[i].eais[j];
-        if (cell_is_up(cell) && !same_cell(&previous, cell->spec.ecgi))
-            emit(table, (struct event){.kind = EVENT_CELL_UP, .cell = cell});
-    }
+    table->areas = *next;
+    for (size_t i = 0; i < next->count; i++)
+        apply_spec(table, next->cells[i], &specs[i], !same_cell(&previous, specs[i].ecgi));
     areas_free(&previous);
     unconfirmed_trim(table);
-    return true;
+}
+
+bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now)
+{
+    struct areas next;
+    struct arena scratch = {0};
+    table_advance(table, now);
+    if (!areas_build(&next, specs, count))
+        return false;
+    const struct cell_spec *copies = copy_specs(table, &next, specs, &scratch);
+    bool prepared = copies && collect_cells(table, &next, copies);
+    if (prepared)
+        replace_areas(table, &next, copies);
+    else
+        abandon(table, &next);
+    arena_free(&scratch);
+    return prepared;
 }

@@ -5,35 +5,27 @@
 
 #include <stdlib.h>
 
-struct saved_part part_save(const struct cell *cell, const struct part *part)
+struct saved_part part_save(const struct cell *cell, const struct part *part, msec host_lead)
 {
     return (struct saved_part){
         .ecgi = cell->spec.ecgi,
         .content = part->content->number,
-        .due = part->due,
-        .paused_since = cell_is_up(cell) ? NEVER : cell->down_since,
+        .due = part->due + host_lead,
+        .paused_since = cell_is_up(cell) ? NEVER : cell->since,
         .broadcasts = part->broadcasts,
-        .state = part->state == PART_SENDING ? PART_WAITING : part->state,
+        .state = (uint8_t)(part->state == PART_SENDING ? PART_WAITING : part->state),
         .owed = part->owed,
         .unknown = part->unknown,
     };
 }
 
-/*
- * Broadcasts are not saved one by one. After a crash, those that were due and over while the daemon
- * was known to be alive are taken as made, so that a finite warning ends; but never its last one.
- */
-static void credit_unsaved_broadcasts(const struct table *table, struct part *part, msec last_alive)
+/* A cell that is down may yet be stated with a larger size, so there any cut will do for now. */
+static const struct cut *first_cut(struct table *table, const struct cell *cell, struct content *content)
 {
-    const struct content *content = part->content;
-    msec over_by = last_alive - carousel_airing_time(table, content);
-    if (part->state != PART_WAITING || content->count == 1 || over_by < part->due)
-        return;
-    msec made = (over_by - part->due) / SECONDS(content->period_s) + 1;
-    if (content->count)
-        made = LESSER(made, (msec)content->count - part->broadcasts - 1);
-    part->broadcasts += (uint32_t)made;
-    part->due += made * SECONDS(content->period_s);
+    const struct cut *cut = content_cut(table, content, cut_size(cell->spec.timing.si_size_bits));
+    if (cut && !cut->segment_count && !cell_is_up(cell))
+        cut = content_cut(table, content, cut_size(MAX_SI_BITS));
+    return cut && cut->segment_count ? cut : NULL;
 }
 
 static bool is_stale(const struct table *table, msec off_air_since)
@@ -51,19 +43,20 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
-    struct warning *warning = content ? warning_for(table, cell, content->payload.id) : NULL;
+    const struct cut *cut = content ? first_cut(table, cell, content) : NULL;
+    struct warning *warning = cut ? warning_for(table, cell, content->payload.id) : NULL;
     if (!warning || warning_part(warning, content->payload.sib)->content)
         return false;
     bool owed = row->owed && row->state != PART_FINISHED;
     struct part part = {.content = content,
-                        .due = row->due,
+                        .cut = cut->size,
+                        .due = LESSER(row->due, table->now + SECONDS(content->period_s)),
                         .broadcasts = row->broadcasts,
-                        .state = row->state,
+                        .state = row->state & 3U,
                         .owed = owed,
                         .needs_paging = owed,
                         .unknown = row->unknown || !saved->clean};
-    if (!saved->clean && row->paused_since == NEVER)
-        credit_unsaved_broadcasts(table, &part, saved->last_alive);
+    warning->resumed = true;
     cell_start_part(table, cell, warning, part);
     return true;
 }
@@ -73,7 +66,7 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
         struct warning *warning = cell_warning(cell, i);
-        if (is_stale(table, cell->down_since)) {
+        if (is_stale(table, cell->since)) {
             restored->stale++;
             cell_end(table, cell, warning, END_STALE);
         } else if (!warning_is_live(warning)) {
@@ -81,8 +74,11 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
         }
     }
     restored->resumed += cell->warning_count;
-    if (!cell_is_up(cell))
-        readiness_hold_since(table, cell, cell->down_since);
+    cell->cuts_are_free = !cell_is_up(cell);
+    if (cell_is_up(cell))
+        cell->since = table->now;
+    else
+        readiness_hold_since(table, cell, cell->since);
 }
 
 static void restore_parts(struct table *table, const struct saved_table *saved, struct content **contents,
@@ -97,7 +93,7 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
         else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
             restored->failed++;
         else
-            cell->down_since = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
+            cell->since = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
     }
 }
 
@@ -111,7 +107,8 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
         return (struct restored){.failed = saved->part_count};
     for (size_t i = 0; i < saved->content_count; i++) {
         const struct saved_content *row = &saved->contents[i];
-        if (content_create(table, &row->payload, row->period_s, row->count, &contents[i]) && contents[i])
+        contents[i] = content_create(table, &row->payload, row->period_s, row->count);
+        if (contents[i])
             contents[i]->number = row->number;
     }
     restore_parts(table, saved, contents, &restored);

@@ -14,7 +14,7 @@ struct table *table_create(const struct air_settings *settings, const struct tab
     table->next_number = 1;
     wheel_init(&table->wheel, now);
     table->next_seq = 1;
-    table->confirm_timer.kind = TIMER_CONFIRMATION;
+    wheel_init(&table->host_wheel, now);
     return table;
 }
 
@@ -26,7 +26,7 @@ void table_destroy(struct table *table)
         cell_destroy(table->areas.cells[i]);
     for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
         next = LIST_NEXT(content, link);
-        free(content);
+        content_free(content);
     }
     areas_free(&table->areas);
     buffer_free(&table->pool.warnings);
@@ -40,6 +40,7 @@ void table_retune(struct table *table, const struct air_settings *settings)
     table->settings.primary_hold_ms = settings->primary_hold_ms;
     table->settings.max_warnings_per_cell = settings->max_warnings_per_cell;
     table->settings.resume_within_s = settings->resume_within_s;
+    table->settings.confirm_within_s = settings->confirm_within_s;
 }
 
 static struct cell_result query_in_cell(struct table *table, struct cell *cell, void *context)

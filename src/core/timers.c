@@ -1,39 +1,29 @@
-/* Letting time pass: what each of the core's timers does when it expires. */
+/* Letting time pass, on the air and on the host. */
 #include "core.h"
-
-#define STALL_MS 500
-
-static void on_confirmation_overdue(struct table *table, struct timer *timer)
-{
-    /* If we were the ones who stalled, the confirmations may be waiting unread. */
-    if (table->now - timer->expiry > STALL_MS) {
-        wheel_set(&table->wheel, timer, table->now + CONFIRM_WITHIN_MS);
-        return;
-    }
-    struct cell *cell = unconfirmed_cell(table, unconfirmed_oldest(table));
-    if (cell) {
-        emit(table, (struct event){.kind = EVENT_ENB_SILENT, .cell = cell});
-        readiness_change(table, cell, cell->faults | FAULT_NO_ENB);
-    }
-    unconfirmed_trim(table);
-}
 
 void table_advance(struct table *table, msec now)
 {
     table->now = GREATER(table->now, now);
-    for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));) {
-        if (timer->kind == TIMER_SI_PERIOD)
-            cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
-        else if (timer->kind == TIMER_CONFIRMATION)
-            on_confirmation_overdue(table, timer);
-        else /* A stale alert is worse than none. The CBC reloads what it still wants. */
-            cell_end_all(table, CONTAINER_OF(timer, struct cell, stale), END_STALE);
-    }
+    for (struct timer *timer; (timer = wheel_take(&table->host_wheel, host_now(table)));)
+        readiness_end_stale(table, CONTAINER_OF(timer, struct cell, stale));
+    for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
+        cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
     unconfirmed_trim(table);
     pool_trim(&table->pool, table->areas.count);
 }
 
 msec table_deadline(const struct table *table)
 {
-    return wheel_deadline(&table->wheel);
+    msec host = wheel_deadline(&table->host_wheel);
+    return LESSER(wheel_deadline(&table->wheel), host == NEVER ? NEVER : host - table->host_lead);
+}
+
+void table_set_host_lead(struct table *table, msec lead)
+{
+    table->host_lead = lead;
+}
+
+msec table_host_lead(const struct table *table)
+{
+    return table->host_lead;
 }

@@ -24,29 +24,35 @@ void unconfirmed_trim(struct table *table)
 {
     while (table->unconfirmed.size && !unconfirmed_cell(table, unconfirmed_oldest(table)))
         buffer_drain(&table->unconfirmed, sizeof(struct handed_over));
-    const struct handed_over *oldest = unconfirmed_at(table, unconfirmed_oldest(table));
-    if (!oldest)
-        wheel_cancel(&table->wheel, &table->confirm_timer);
-    else if (oldest->deadline > table->confirm_timer.expiry || !table->confirm_timer.link.tqe_prev)
-        wheel_set(&table->wheel, &table->confirm_timer, oldest->deadline);
 }
 
-bool unconfirmed_record(struct table *table, const struct cell *cell, const struct content *content,
-                        bool extra, uint64_t *seq)
+bool unconfirmed_record(struct table *table, struct event *segment)
 {
+    const struct content *content = segment->content;
     struct handed_over entry = {
-        .deadline = table->now + 2 * (msec)table->settings.si_period_ms + CONFIRM_WITHIN_MS,
+        .air_deadline = table->now + 2 * (msec)segment->cell->spec.timing.si_period_ms + CONFIRM_WITHIN_MS,
+        .host_deadline = host_now(table) + CONFIRM_WITHIN_MS,
         .content = content->number,
-        .cell = cell_id(cell),
+        .cell = cell_id(segment->cell),
         .id = content->payload.id,
         .sib = (uint8_t)content->payload.sib,
-        .extra = extra,
+        .extra = segment->extra,
+        .first = segment->segment == 0,
+        .last = segment->segment + 1 == segment->cut->segment_count,
     };
     if (table->settings.attached && !buffer_append(&table->unconfirmed, &entry, sizeof entry))
         return false;
-    *seq = table->next_seq++;
-    unconfirmed_trim(table);
+    segment->seq = table->next_seq++;
     return true;
+}
+
+struct overdue table_overdue(const struct table *table)
+{
+    const struct handed_over *oldest = unconfirmed_at(table, unconfirmed_oldest(table));
+    if (!oldest)
+        return (struct overdue){NULL, NEVER, NEVER};
+    return (struct overdue){unconfirmed_cell(table, unconfirmed_oldest(table)), oldest->air_deadline,
+                            oldest->host_deadline};
 }
 
 const struct cell *table_awaiting(const struct table *table, uint64_t seq)

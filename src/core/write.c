@@ -31,13 +31,24 @@ static enum text_fate text_fate(const struct write_request *request)
     return TEXT_SCHEDULED;
 }
 
+/* Cuts it once for each size in use, so that nothing can fail once cells begin to change. */
+static bool prepare(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
+                    struct content **content)
+{
+    *content = content_create(table, payload, period_s, count);
+    for (size_t i = 0; *content && i < table->areas.size_count; i++)
+        if (!content_cut(table, *content, table->areas.sizes[i]))
+            return false;
+    return *content;
+}
+
 /* 8.12.1.2: sent whatever the period and the number of broadcasts say. */
 static bool prepare_primary(struct table *table, struct writing *writing)
 {
     const struct write_request *request = writing->request;
     struct payload payload = {
         .id = request->id, .sib = SIB10, .warning_type = request->warning_type, .body = request->security};
-    return !request->has_warning_type || content_create(table, &payload, 0, 1, &writing->contents[PRIMARY]);
+    return !request->has_warning_type || prepare(table, &payload, 0, 1, &writing->contents[PRIMARY]);
 }
 
 static bool prepare_text(struct table *table, struct writing *writing)
@@ -52,25 +63,43 @@ static bool prepare_text(struct table *table, struct writing *writing)
         .id = request->id, .sib = answer->text_sib, .dcs = request->dcs, .body = request->contents};
     if (payload.sib == SIB12)
         payload.coordinates = request->coordinates;
-    if (!content_create(table, &payload, request->period_s, request->count, &writing->contents[TEXT]))
+    if (!prepare(table, &payload, request->period_s, request->count, &writing->contents[TEXT]))
         return false;
-    if (writing->contents[TEXT])
-        answer->text_segments = writing->contents[TEXT]->segment_count;
-    else
+    for (const struct cut *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
+        answer->text_segments = GREATER(answer->text_segments, cut->segment_count);
+    if (!answer->text_segments && table->areas.count)
         answer->text = TEXT_DOES_NOT_FIT;
     return true;
 }
 
+/* The part as this cell would begin it. It has no content if the request has none that fits. */
+static struct part part_for(struct table *table, const struct cell *cell, struct content *content)
+{
+    uint8_t size = cut_size(cell->spec.timing.si_size_bits);
+    bool fits = content && content_cut(table, content, size)->segment_count;
+    return (struct part){.content = fits ? content : NULL, .cut = size, .due = table->now};
+}
+
+static bool differs(const struct content *a, const struct content *b)
+{
+    return a && b &&
+           !(a->period_s == b->period_s && a->count == b->count && a->payload.dcs == b->payload.dcs &&
+             a->payload.warning_type == b->payload.warning_type &&
+             bytes_equal(a->payload.body, b->payload.body) &&
+             bytes_equal(a->payload.coordinates, b->payload.coordinates));
+}
+
 /* Starts each part that the warning does not have yet, and leaves the others as they are. */
 static void start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
-                                struct writing *writing)
+                                const struct part parts[PART_COUNT], struct writing *writing)
 {
     bool started = false;
+    writing->answer->differing += differs(warning->parts[PRIMARY].content, parts[PRIMARY].content) ||
+                                  differs(warning->parts[TEXT].content, parts[TEXT].content);
     for (size_t i = 0; i < PART_COUNT; i++) {
-        struct content *content = writing->contents[i];
-        if (!content || warning->parts[i].content)
+        if (!parts[i].content || warning->parts[i].content)
             continue;
-        cell_start_part(table, cell, warning, (struct part){.content = content, .due = table->now});
+        cell_start_part(table, cell, warning, parts[i]);
         started = true;
     }
     if (!started)
@@ -94,7 +123,10 @@ static struct warning *admit(struct table *table, struct cell *cell, const struc
 static struct cell_result write_in_cell(struct table *table, struct cell *cell, void *context)
 {
     struct writing *writing = context;
-    bool sends_something = writing->contents[PRIMARY] || writing->contents[TEXT];
+    struct part parts[] = {part_for(table, cell, writing->contents[PRIMARY]),
+                           part_for(table, cell, writing->contents[TEXT])};
+    bool sends_something = parts[PRIMARY].content || parts[TEXT].content;
+    writing->answer->too_long += writing->contents[TEXT] && !parts[TEXT].content;
 
     /* The same identifier and serial number neither restart nor replace anything. */
     struct warning *warning = cell_find(cell, writing->request->id);
@@ -104,7 +136,8 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
         return (struct cell_result){.outcome = CELL_UNAVAILABLE};
     if (!warning)
         return (struct cell_result){.outcome = sends_something ? CELL_TABLE_FULL : CELL_NO_SUCH_WARNING};
-    start_missing_parts(table, cell, warning, writing);
+    warning->resumed = false;
+    start_missing_parts(table, cell, warning, parts, writing);
     return warning_result(cell, warning);
 }
 

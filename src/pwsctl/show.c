@@ -52,13 +52,19 @@ void show_warnings(const json_t *result)
 void show_cells(const json_t *result)
 {
     static const struct column columns[] = {
-        {"CELL", "cell", AS_HEX},      {"PLMN", "plmn", AS_IS},
-        {"TAC", "tac", AS_IS},         {"AREAS", "emergency_areas", AS_IS},
-        {"STATE", "state", AS_IS},     {"WARNINGS", "warnings", AS_IS},
-        {"LOAD", "load", AS_PERCENT},  {"OVERLOADED", "overloaded", AS_IS},
-        {"SKIPPED", "skipped", AS_IS}, {0},
+        {"CELL", "cell", AS_HEX},
+        {"PLMN", "plmn", AS_IS},
+        {"TAC", "tac", AS_IS},
+        {"AREAS", "emergency_areas", AS_IS},
+        {"STATE", "state", AS_IS},
+        {"WARNINGS", "warnings", AS_IS},
+        {"LOAD", "load", AS_PERCENT},
+        {"OVERLOADED", "overloaded", AS_IS},
+        {"SKIPPED", "skipped", AS_IS},
+        {"LAST FAILURE", "last_failure", AS_IS},
+        {0},
     };
-    columns_print(result, columns, "");
+    show_rows(result, columns, "No eNB has stated a cell yet.");
 }
 
 void show_peers(const json_t *result)

@@ -1,4 +1,4 @@
-/* Reading the scheduler's clock. */
+/* Reading the daemon's two clocks. */
 #include "clock.h"
 
 #include "io/os/clock.h"
@@ -8,12 +8,36 @@ void clock_init(struct clock *clock, bool manual)
     *clock = (struct clock){.manual = manual, .started_us = monotonic_us()};
 }
 
-msec clock_now(const struct clock *clock)
+msec clock_host(const struct clock *clock)
 {
     return clock->manual ? clock->manual_now : (monotonic_us() - clock->started_us) / 1000;
 }
 
-double clock_seconds_until(const struct clock *clock, msec time)
+msec clock_now(const struct clock *clock)
 {
-    return (double)(clock->started_us + time * 1000 - monotonic_us()) / 1e6;
+    return clock->ticked ? clock->air : clock_host(clock) - clock->lead;
+}
+
+msec clock_lead(const struct clock *clock)
+{
+    return clock->ticked ? clock_host(clock) - clock->air : clock->lead;
+}
+
+void clock_set_ticked(struct clock *clock, bool ticked)
+{
+    clock->air = clock_now(clock);
+    clock->lead = clock_lead(clock);
+    clock->ticked = ticked;
+}
+
+msec clock_host_at(const struct clock *clock, msec time)
+{
+    if (clock->ticked)
+        return time <= clock->air ? clock_host(clock) : NEVER;
+    return time == NEVER ? NEVER : time + clock->lead;
+}
+
+double clock_seconds_until(const struct clock *clock, msec host_time)
+{
+    return (double)(clock->started_us + host_time * 1000 - monotonic_us()) / 1e6;
 }

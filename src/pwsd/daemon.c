@@ -8,13 +8,16 @@
 #include <stdlib.h>
 
 #define GOODBYE_WITHIN_S 1.0
+#define SLOWEST_AIR 4 /* times slower than the host */
 
 static bool start_core(struct daemon *daemon, struct error *error)
 {
     daemon->watch.clock = &daemon->clock;
-    daemon->request_log = (struct request_log){daemon->config, &daemon->watch};
+    daemon->request_log = (struct request_log){&daemon->served, &daemon->watch};
     daemon->table = table_create(&daemon->config->radio.air,
                                  &(struct table_hooks){daemon_loop_observe, rrc_segment, daemon}, 0);
+    daemon->served =
+        (struct served){.config = daemon->config, .table = daemon->table, .history = &daemon->history};
     daemon->event_log = event_log_create(&daemon->watch);
     daemon->reloader = reloader_create(daemon->loop, daemon->options.config_path);
     return (daemon->table && daemon->event_log && daemon->reloader) || fail_no_memory(error);
@@ -38,7 +41,7 @@ static bool start_store(struct daemon *daemon, struct error *error)
 static bool start_radio(struct daemon *daemon, struct error *error)
 {
     daemon->radio =
-        radio_create(daemon->loop, daemon->config->radio.socket, daemon->table, &daemon->clock, error);
+        radio_create(daemon->loop, daemon->config->radio.socket, &daemon->served, &daemon->clock, error);
     if (!daemon->radio || !daemon->options.manual_clock)
         return daemon->radio;
     daemon->manual_clock = manual_clock_create(daemon->loop, &daemon->clock, daemon->table, daemon->radio);
@@ -72,7 +75,7 @@ static bool start_s1(struct daemon *daemon, struct error *error)
     if (daemon->transport)
         daemon->s1 =
             s1_create(daemon->transport, daemon->config,
-                      &(struct s1_hooks){rx_warning_request, &daemon->procedures, daemon->table}, error);
+                      &(struct s1_hooks){rx_warning_request, &daemon->procedures, &daemon->served}, error);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"
@@ -112,6 +115,7 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                        .table = daemon->table,
                                        .history = &daemon->history,
                                        .s1 = daemon->s1,
+                                       .radio = daemon->radio,
                                        .store = daemon->store,
                                        .manual_clock = daemon->manual_clock,
                                        .reloader = daemon->reloader,
@@ -123,11 +127,15 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
 
 static bool start_cells(struct daemon *daemon, struct error *error)
 {
-    if (!daemon_set_cells(daemon, &daemon->config->cells, error))
+    if (!served_configure(&daemon->served, &daemon->config->cells, clock_now(&daemon->clock), error))
         return false;
+    if (daemon->store) {
+        struct area saved = store_saved_cells(daemon->store);
+        if (!served_expect(&daemon->served, saved.keys, saved.count, clock_now(&daemon->clock), error))
+            return false;
+        store_resume(daemon->store, clock_host(&daemon->clock));
+    }
     radio_cells_changed(daemon->radio);
-    if (daemon->store)
-        store_resume(daemon->store, clock_now(&daemon->clock));
     daemon->resumed = true;
     return true;
 }
@@ -172,7 +180,11 @@ static bool counts_are_sure(void *daemon)
 static void go_off_air(struct daemon *daemon)
 {
     /* The eNB may hold the last segment of a broadcast. Its confirmation keeps the count exact. */
-    loop_until(daemon->loop, 3.0 * daemon->config->radio.air.si_period_ms / 1000, counts_are_sure, daemon);
+    uint32_t longest = 0;
+    for (size_t i = 0; i < table_cell_count(daemon->table); i++)
+        longest = GREATER(longest, table_cell_at(daemon->table, i)->spec.timing.si_period_ms);
+    loop_until(daemon->loop, (daemon->clock.ticked ? SLOWEST_AIR : 1) * 3.0 * longest / 1000, counts_are_sure,
+               daemon);
     ev_prepare_stop(daemon->loop, &daemon->turn_end);
     ev_timer_stop(daemon->loop, &daemon->wheel_timer);
     daemon_loop_flush(daemon);
@@ -183,7 +195,7 @@ void daemon_destroy(struct daemon *daemon)
 {
     if (daemon->resumed)
         go_off_air(daemon);
-    store_close(daemon->store, daemon->resumed, clock_now(&daemon->clock));
+    store_close(daemon->store, daemon->resumed, clock_host(&daemon->clock));
     if (daemon->resumed) {
         s1_release(daemon->s1, UINT64_MAX);
         control_complete(daemon->control, WAIT_FOR_DISK, UINT64_MAX, NULL);
@@ -203,6 +215,7 @@ void daemon_destroy(struct daemon *daemon)
     s1_destroy(daemon->s1);
     capture_close(daemon->capture);
     table_destroy(daemon->table);
+    served_free(&daemon->served);
     reports_free(&daemon->procedures.reports);
     buffer_free(&daemon->history.rows);
     free(daemon->event_log);

@@ -17,8 +17,8 @@ void daemon_loop_observe(void *context, const struct event *event)
         return;
     if (event->kind == EVENT_ENDED)
         history_add_ended(&daemon->history, event, wall_ms());
-    if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN)
-        s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind == EVENT_CELL_UP);
+    if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN || event->kind == EVENT_CELL_MOVED)
+        s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind != EVENT_CELL_DOWN);
     if (daemon->store)
         store_observe(daemon->store, event);
     reports_observe(&daemon->procedures.reports, event);
@@ -37,16 +37,25 @@ static void release_answers(struct daemon *daemon)
 
 void daemon_loop_flush(struct daemon *daemon)
 {
+    radio_watch_enbs(daemon->radio);
+    table_set_host_lead(daemon->table, clock_lead(&daemon->clock));
     msec now = clock_now(&daemon->clock);
     if (table_deadline(daemon->table) <= now)
         table_advance(daemon->table, now);
     radio_flush(daemon->radio);
     release_answers(daemon);
     if (daemon->store)
-        store_commit(daemon->store, now);
+        store_commit(daemon->store, clock_host(&daemon->clock));
     tx_due_reports(&daemon->procedures);
     s1_indicate(daemon->s1);
     event_log_flush(daemon->event_log);
+}
+
+msec daemon_loop_deadline(const struct daemon *daemon)
+{
+    msec table = clock_host_at(&daemon->clock, table_deadline(daemon->table));
+    msec radio = radio_deadline(daemon->radio);
+    return LESSER(table, radio);
 }
 
 /* Waking the loop is enough: the end of the turn runs what is due. */
@@ -57,7 +66,7 @@ static void on_wheel_timer(struct ev_loop *loop, ev_timer *timer, int events)
 
 static void set_wheel_timer(struct daemon *daemon)
 {
-    msec deadline = table_deadline(daemon->table);
+    msec deadline = daemon_loop_deadline(daemon);
     if (deadline == daemon->wheel_timer_at)
         return;
     daemon->wheel_timer_at = deadline;
@@ -67,24 +76,16 @@ static void set_wheel_timer(struct daemon *daemon)
         loop_after(daemon->loop, &daemon->wheel_timer, clock_seconds_until(&daemon->clock, deadline));
 }
 
-bool daemon_set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error)
-{
-    if (!table_set_cells(daemon->table, cells->items, cells->count, clock_now(&daemon->clock)))
-        return fail_no_memory(error);
-    history_size_for(&daemon->history, cells->count);
-    return true;
-}
-
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error)
 {
-    bool applied =
-        config_can_replace(daemon->config, next, error) && daemon_set_cells(daemon, &next->cells, error);
+    bool applied = config_can_replace(daemon->config, next, error) &&
+                   served_configure(&daemon->served, &next->cells, clock_now(&daemon->clock), error);
     if (applied) {
         struct config previous = *daemon->config;
         *daemon->config = *next;
         *next = previous;
         table_retune(daemon->table, &daemon->config->radio.air);
-        s1_reconfigure(daemon->s1, &previous);
+        s1_reconfigure(daemon->s1);
         log_set_level(daemon->config->log_level);
         radio_cells_changed(daemon->radio);
     }
@@ -102,7 +103,8 @@ static void finish_reload(struct daemon *daemon)
         daemon->stats.reloads++;
         for (const char *const *note = daemon->config->notes; *note; note++)
             log_warning("%s", *note);
-        log_info("reloaded: %zu cell%s", daemon->config->cells.count, plural(daemon->config->cells.count));
+        size_t cells = table_cell_count(daemon->table);
+        log_info("reloaded: %zu cell%s", cells, plural(cells));
     } else {
         daemon->stats.failed_reloads++;
         log_error("reload refused, and nothing has changed: %s", reload.error.text);
@@ -114,7 +116,8 @@ static void finish_reload(struct daemon *daemon)
 
 static void run_manual_clock(struct daemon *daemon)
 {
-    for (enum manual_step step; (step = manual_clock_step(daemon->manual_clock)) != CLOCK_STOOD;) {
+    for (enum manual_step step;
+         (step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon))) != CLOCK_STOOD;) {
         daemon_loop_flush(daemon);
         if (step == CLOCK_ARRIVED)
             control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)daemon->clock.manual_now, NULL);

@@ -24,6 +24,7 @@ struct daemon {
     struct procedures procedures;
     struct table *table;
     struct history history;
+    struct served served;
     struct radio *radio;
     struct store *store;
     struct capture *capture;
@@ -51,7 +52,8 @@ void daemon_loop_observe(void *context, const struct event *event);
 /* Passes on what the table has done to the radio, the disk, the MMEs and the log. It ends each turn. */
 void daemon_loop_flush(struct daemon *daemon);
 
-bool daemon_set_cells(struct daemon *daemon, const struct cell_specs *cells, struct error *error);
+/* The host time at which daemon_loop_flush next has something to do. */
+msec daemon_loop_deadline(const struct daemon *daemon);
 
 /* Puts a new configuration in force, or changes nothing. Takes it over in either case. */
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error);

@@ -47,6 +47,18 @@ static void start_watchdog(struct ev_loop *loop, ev_timer *watchdog)
     ev_timer_start(loop, watchdog);
 }
 
+static void log_ready(const struct daemon *daemon)
+{
+    const struct config *config = daemon->config;
+    char cells[40] = "cells from the eNB";
+    if (!config->cells.from_enb)
+        snprintf(cells, sizeof cells, "%zu cell%s", config->cells.count, plural(config->cells.count));
+    log_info("pwsd %s ready: eNB %s, %s, %s%s%s", PWSD_VERSION, enb_label(&config->enb.id).text, cells,
+             config->radio.air.attached ? "waiting for an eNB on " : "radio simulated",
+             config->radio.air.attached ? config->radio.socket : "",
+             daemon->clock.manual ? ", manual clock" : "");
+}
+
 static int serve(struct config *config, const struct daemon_options *options)
 {
     struct stop_signals stop = {0};
@@ -66,10 +78,7 @@ static int serve(struct config *config, const struct daemon_options *options)
     hangup.data = daemon->reloader;
     malloc_trim(0);
     start_watchdog(loop, &watchdog);
-    log_info("pwsd %s ready: eNB %s, %zu cell%s, radio %s%s", PWSD_VERSION, enb_label(&config->enb.id).text,
-             config->cells.count, plural(config->cells.count),
-             config->radio.air.attached ? "attached" : "simulated",
-             options->manual_clock ? ", manual clock" : "");
+    log_ready(daemon);
     sd_notify(0, "READY=1");
 
     ev_run(loop, 0);

@@ -63,7 +63,9 @@ msec manual_clock_extend(struct manual_clock *manual, msec by)
 static bool must_wait(struct manual_clock *manual)
 {
     struct radio_stats radio = radio_stats(manual->radio);
-    if (manual->given_up || (radio.backlog < READER_BACKLOG && !table_awaits_confirmation(manual->table))) {
+    /* An eNB that is the clock confirms in its own time. */
+    bool awaited = table_awaits_confirmation(manual->table) && !radio.has_clock;
+    if (manual->given_up || (radio.backlog < READER_BACKLOG && !awaited)) {
         if (manual->waiting)
             manual->longest_wait = LONG_WAIT_MS;
         manual->waiting = false;
@@ -79,7 +81,7 @@ static bool must_wait(struct manual_clock *manual)
     return manual->waiting;
 }
 
-enum manual_step manual_clock_step(struct manual_clock *manual)
+enum manual_step manual_clock_step(struct manual_clock *manual, msec deadline)
 {
     if (!manual->running)
         return CLOCK_STOOD;
@@ -90,6 +92,6 @@ enum manual_step manual_clock_step(struct manual_clock *manual)
         return CLOCK_STOOD;
     }
     manual->running = manual->clock->manual_now < manual->target;
-    manual->clock->manual_now = LESSER(table_deadline(manual->table), manual->target);
+    manual->clock->manual_now = LESSER(GREATER(deadline, manual->clock->manual_now), manual->target);
     return manual->running ? CLOCK_MOVED : CLOCK_ARRIVED;
 }

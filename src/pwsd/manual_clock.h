@@ -12,4 +12,4 @@ msec manual_clock_extend(struct manual_clock *manual, msec by);
 
 /* Moves the clock to the next deadline, unless it is at rest or must let the loop run first. */
 enum manual_step { CLOCK_STOOD, CLOCK_MOVED, CLOCK_ARRIVED };
-enum manual_step manual_clock_step(struct manual_clock *manual);
+enum manual_step manual_clock_step(struct manual_clock *manual, msec deadline);

@@ -44,7 +44,7 @@ static void tx_response(struct procedures *parts, struct peer *peer, const struc
     radio_flush(parts->radio);
     uint64_t ticket = store_ticket(parts->store);
     if (parts->store)
-        store_commit(parts->store, clock_now(parts->clock));
+        store_commit(parts->store, clock_host(parts->clock));
     s1_answer(peer, response, ticket);
 }
 

@@ -163,5 +163,5 @@ void rig_advance(struct rig *rig, msec by)
     struct daemon *daemon = rig->daemon;
     for (msec target = daemon->clock.manual_now + by; daemon->clock.manual_now < target;
          daemon_loop_flush(daemon))
-        daemon->clock.manual_now = LESSER(table_deadline(daemon->table), target);
+        daemon->clock.manual_now = LESSER(daemon_loop_deadline(daemon), target);
 }

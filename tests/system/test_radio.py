@@ -48,6 +48,7 @@ def test_one_broadcast_line_by_line(lab):
             "type": "page",
             "time_ms": 0,
             "cell": A,
+            "sib": 12,
             "etws": False,
             "cmas": True,
             "duration_ms": 1280,
@@ -66,7 +67,12 @@ def test_a_primary_goes_first_with_its_security_information(lab):
     daemon = lab.daemon(cells=many_cells(1))
     monitor, mme = daemon.radio(), daemon.mme()
     mme.ask(VECTORS["write-etws-both"])
-    assert [line.get("sib", line["pdu"]) for line in monitor.drain()] == [10, "10", 11, "10"]
+    assert [(line["type"], line["sib"]) for line in monitor.drain()] == [
+        ("si", 10),
+        ("page", 10),
+        ("si", 11),
+        ("page", 11),
+    ]
     mme.ask(VECTORS["write-etws-primary"])
     si = next(line for line in monitor.drain() if line["type"] == "si")
     assert si["pdu"] == "0021" + "110030000180" + bytes(range(50)).hex()

@@ -37,16 +37,16 @@ static void observe(void *context, const struct event *event)
     if (event->kind > EVENT_CLEAR)
         return;
     if (content) {
-        struct bytes pdu = content->segments[event->segment];
+        struct bytes pdu = event->cut ? event->cut->segments[event->segment] : (struct bytes){0};
         sighting.sib = content->payload.sib;
         sighting.warning = content->payload.id.serial;
-        sighting.segments = content->segment_count;
+        sighting.segments = event->cut ? event->cut->segment_count : 0;
         sighting.pdu = (struct bytes){arena_copy(&air->arena, pdu.data, pdu.size), pdu.size};
     }
     buffer_append(&air->sightings, &sighting, sizeof sighting);
     if (event->kind == EVENT_SEGMENT && air->settings.attached)
         buffer_append(&air->confirmations,
-                      (msec[]){event->time + air->settings.si_period_ms / 2, (msec)event->seq},
+                      (msec[]){event->time + air->settings.timing.si_period_ms / 2, (msec)event->seq},
                       2 * sizeof(msec));
 }
 
@@ -75,7 +75,7 @@ static void run_until(struct air *air, msec end)
             break;
         air->now = GREATER(air->now, next);
         if (confirmation && confirmation[0] == next) {
-            table_confirm(air->table, (uint64_t)confirmation[1], air->now);
+            table_confirm(air->table, (uint64_t)confirmation[1], true, air->now);
             buffer_drain(&air->confirmations, 2 * sizeof(msec));
         }
         table_advance(air->table, air->now);
@@ -154,7 +154,7 @@ static void check_order(const struct air *air, enum sib sib, int *counts)
             paged = true;
         } else {
             bool in_pass = last && last->segment + 1 < last->segments;
-            assert_true(!last || s->time >= last->time + air->settings.si_period_ms);
+            assert_true(!last || s->time >= last->time + air->settings.timing.si_period_ms);
             assert_true(in_pass ? s->kind == EVENT_SEGMENT && s->warning == last->warning &&
                                       s->segment == last->segment + 1
                                 : s->segment == 0);
@@ -181,9 +181,9 @@ TEST(every_phone_gets_every_broadcast_and_every_count_is_seen)
 {
     for (uint64_t seed = 1; seed <= 150; seed++) {
         struct air air = {.seed = seed, .settings.attached = seed % 2};
-        air.settings.si_period_ms = 80U << random_below(&air.seed, 7);
-        air.settings.si_size_bits = 600 + random_below(&air.seed, 1617);
-        air.settings.paging_cycle_ms = 320U << random_below(&air.seed, 4);
+        air.settings.timing.si_period_ms = 80U << random_below(&air.seed, 7);
+        air.settings.timing.si_size_bits = 600 + random_below(&air.seed, 1617);
+        air.settings.timing.paging_cycle_ms = 320U << random_below(&air.seed, 4);
         air_start(&air);
         uint16_t warnings = (uint16_t)(1 + random_below(&air.seed, MAX_WARNINGS));
         for (uint16_t i = 0; i < warnings; i++) {
@@ -200,13 +200,13 @@ TEST(every_phone_gets_every_broadcast_and_every_count_is_seen)
             assert_true(seen[i] == air.final_counts[i] && seen[i] == (int)air.requests[i].count);
         for (const struct sighting *s = first_sighting(&air); s < end_of_sightings(&air); s++)
             for (msec third = 0; s->kind == EVENT_PAGE && third <= 3; third++)
-                assert_true(reception_time(&air, s, s->time + air.settings.paging_cycle_ms * third / 3) !=
-                            NEVER);
+                assert_true(reception_time(
+                                &air, s, s->time + air.settings.timing.paging_cycle_ms * third / 3) != NEVER);
         air_free(&air);
     }
 }
 
-static const struct air_settings defaults = {false, 160, 1736, 1280, 5120, 64, 300};
+static const struct air_settings defaults = {false, {160, 1736, 1280}, 5120, 64, 300, 0};
 
 static const struct sighting *nth_page(const struct air *air, unsigned warning, unsigned nth)
 {
@@ -287,20 +287,6 @@ TEST(a_kill_leaves_the_closing_pass_of_another_on_air)
     air_free(&air);
 }
 
-TEST(our_own_stall_does_not_cost_the_enb_its_cells)
-{
-    struct air air = {.settings = defaults};
-    air.settings.attached = true;
-    air_start(&air);
-    write_text(&air, 0, 84, 60, 0);
-    table_advance(air.table, 30000);
-    assert_true(cell_is_up(table_cell(air.table, 1)));
-    buffer_clear(&air.confirmations);
-    run_until(&air, 34000);
-    assert_false(cell_is_up(table_cell(air.table, 1)));
-    air_free(&air);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -309,7 +295,6 @@ int main(void)
         cmocka_unit_test(in_an_overloaded_cell_a_new_warning_is_next_and_all_get_their_turn),
         cmocka_unit_test(broadcasts_are_on_time_and_a_stall_makes_no_burst),
         cmocka_unit_test(a_kill_leaves_the_closing_pass_of_another_on_air),
-        cmocka_unit_test(our_own_stall_does_not_cost_the_enb_its_cells),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -47,9 +47,8 @@ static const struct part *part_at(const struct cell *cell, enum sib sib, uint32_
 
 static bool belongs_in(const struct part *part, enum pass_queue queue)
 {
-    const bool belongs[QUEUES] = {
-        [QUEUE_NEW] = part->state == PART_WAITING && !part->broadcasts,
-        [QUEUE_OWED] = part->owed && (part->state != PART_WAITING || part->broadcasts),
+    bool is_new = part->state == PART_WAITING && !part->broadcasts && !part->on_due_list;
+const bool belongs[QUEUES] = { [QUEUE_NEW] = is_new, [QUEUE_OWED] = part->owed && !is_new,
         [QUEUE_SPENT] = part->state == PART_SPENT && !part->owed,
     };
     return belongs[queue];
@@ -88,28 +87,28 @@ static void check_due_list(const struct cell *cell)
     size_t repeating = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *text = &cell_warning(cell, i)->parts[TEXT];
-        repeating += text->content && text->state == PART_WAITING && text->broadcasts;
+        repeating += text->content && text->state == PART_WAITING && (text->broadcasts || text->queue != QUEUE_NEW);
     }
     assert_int_equal(cell->due_count, repeating);
     for (size_t i = 0; i < cell->due_count; i++) {
         const struct part *part = part_at(cell, cell->due_list[i].sib, cell->due_list[i].place);
-        assert_true(part->state == PART_WAITING && part->due == cell->due_list[i].due);
-        assert_true(!i || cell->due_list[i - 1].due <= part->due);
+        assert_true(part->state == PART_WAITING && (part->due == cell->due_list[i].due || part->due <= part->last_pass));
+        assert_true(!i || cell->due_list[i - 1].due <= cell->due_list[i].due);
     }
 }
 
 static void check_sums(const struct cell *cell, enum sib sib)
 {
     double load = 0;
-    unsigned unconfirmed = 0;
+    unsigned unconfirmed = 0; unsigned failing = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(cell_warning(cell, i), sib);
         if (part && part->state != PART_SPENT && part->content->count != 1)
-            load += part->content->segment_count * 0.16 / part->content->period_s;
-        unconfirmed += part ? part->unconfirmed : 0;
+            load += part_cut(part)->segment_count * 0.16 / part->content->period_s;
+        unconfirmed += part ? part->unconfirmed : 0; failing += part && part->failing;
     }
     assert_float_equal(cell_load(cell, sib), load, 1e-5);
-    assert_int_equal(cell->carousels[sib].unconfirmed, unconfirmed);
+    assert_int_equal(cell->carousels[sib].unconfirmed, unconfirmed); assert_int_equal(cell->carousels[sib].failing_parts, failing);
 }
 
 static void check_table(const struct table *table)
@@ -167,7 +166,7 @@ static void step_fault(struct run *run)
 static void step_confirm(struct run *run)
 {
     for (; run->unconfirmed.size; buffer_drain(&run->unconfirmed, sizeof(uint64_t)))
-        table_confirm(run->table, *BUFFER_ITEMS(&run->unconfirmed, uint64_t), run->now);
+        table_confirm(run->table, *BUFFER_ITEMS(&run->unconfirmed, uint64_t), pick(run, 30), run->now);
 }
 
 static void step_wait(struct run *run)
@@ -188,13 +187,13 @@ static void run_to_the_end(struct run *run)
     assert_true(!table_warning_count(run->table) && !table_contents(run->table));
 }
 
-TEST(lines_and_sums_agree_with_a_scan)
+TEST(queues_and_sums_agree_with_a_scan)
 {
     static void (*const steps[])(struct run *) = {step_write,   step_kill, step_fault, step_confirm,
                                                   step_confirm, step_wait, step_wait,  step_wait};
     static const struct cell_spec cells[CELLS] = {{.ecgi = 0}, {.ecgi = 1}, {.ecgi = 2}};
     for (uint64_t seed = 1; seed <= 20; seed++) {
-        struct air_settings settings = {seed % 2, 160, 1736, 1280, 5120, 30, 5};
+        struct air_settings settings = {seed % 2, {160, 1736, 1280}, 5120, 30, 5, 0};
         struct run run = {.seed = seed};
         run.table = table_create(&settings, &(struct table_hooks){observe, rrc_segment, &run}, 0);
         assert_true(table_set_cells(run.table, cells, CELLS, 0));
@@ -211,6 +210,6 @@ TEST(lines_and_sums_agree_with_a_scan)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(lines_and_sums_agree_with_a_scan)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(queues_and_sums_agree_with_a_scan)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

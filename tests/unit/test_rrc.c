@@ -152,7 +152,7 @@ TEST(segments_are_full_never_too_long_and_add_up)
         payload.body = random_bytes(&seed, &arena, 1 + random_below(&seed, round % 10 ? 700 : MAX_CONTENTS));
         payload.coordinates =
             random_bytes(&seed, &arena, round % 3 == 1 ? random_below(&seed, MAX_COORDINATES + 1) : 0);
-        check_cuts(&payload, RRC_MIN_SI_BITS + random_below(&seed, RRC_MAX_SI_BITS - RRC_MIN_SI_BITS + 1));
+        check_cuts(&payload, MIN_SI_BITS + random_below(&seed, MAX_SI_BITS - MIN_SI_BITS + 1));
     }
 }
 

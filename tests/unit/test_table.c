@@ -52,7 +52,7 @@ static bool is_named(const struct model_cell *cell, enum area_form form, uint64_
     if (form == AREA_EAIS)
         return (cell->spec.eai_count > 0 && cell->eais[0] == key) ||
                (cell->spec.eai_count > 1 && cell->eais[1] == key);
-    return key == (form == AREA_CELLS ? cell->spec.ecgi : cell_tai(&cell->spec));
+    return key == (form == AREA_CELLS ? cell->spec.ecgi : cell_tai(&cell->spec, 0));
 }
 
 static bool is_in_area(const struct model_cell *cell, const struct area *area)
@@ -199,7 +199,7 @@ static void step_reload(struct trial *trial)
             *cell = (struct model_cell){.served = served};
         cell->eais[0] = pick(trial, 2);
         cell->eais[1] = 2 + pick(trial, 2);
-        cell->spec = (struct cell_spec){ecgi, pick(trial, 3), 0, cell->eais};
+        cell->spec = (struct cell_spec){.ecgi = ecgi, .tac = pick(trial, 3), .eais = cell->eais};
         cell->spec.eai_count = pick(trial, 3);
         if (served)
             specs[count++] = cell->spec;
@@ -246,7 +246,7 @@ static void pass_a_step(struct trial *trial)
 
 TEST(agrees_with_a_naive_model)
 {
-    static const struct air_settings settings = {false, 160, 1736, 1280, 5120, ROOM, RESUME_WITHIN_S};
+    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, ROOM, RESUME_WITHIN_S, 0};
     static void (*const others[])(struct trial * trial) = {step_kill,  step_kill,  step_kill,  step_fault,
                                                            step_fault, step_fault, step_reload};
     for (uint64_t seed = 1; seed <= 30; seed++) {

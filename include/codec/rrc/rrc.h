@@ -4,9 +4,6 @@
 #include "base/buffer.h"
 #include "base/pws.h"
 
-#define RRC_MIN_SI_BITS 208  /* room for a SIB12 with some text and some coordinates */
-#define RRC_MAX_SI_BITS 2216 /* 5.2.1.1 */
-
 /* One SIB. The payload holds only this segment's share of the text and the coordinates. */
 struct rrc_segment {
     struct payload payload;

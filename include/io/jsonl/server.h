@@ -51,6 +51,9 @@ void line_server_close(struct line_server *server);
 /* Writes what each client will take without waiting. */
 void line_server_flush(struct line_server *server);
 
+/* Reads and handles what every client has sent so far, up to LINE_LIMIT from each. */
+void line_server_read(struct line_server *server);
+
 /* Takes over a connected socket. */
 struct line_client *line_server_adopt(struct line_server *server, int fd);
 

@@ -4,7 +4,7 @@
 #include <BCCH-DL-SCH-Message.h>
 #include <PCCH-Message.h>
 
-#define LARGEST_PDU ((size_t)RRC_MAX_SI_BITS / 8 + 8)
+#define LARGEST_PDU ((size_t)MAX_SI_BITS / 8 + 8)
 
 static OCTET_STRING_t octet_string(const uint8_t *data, size_t size)
 {

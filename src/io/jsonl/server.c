@@ -112,18 +112,32 @@ static void take_lines(struct line_client *client)
     loop_watch(client->server->loop, &client->reader, !client->closing && !client->held && !client->at_end);
 }
 
-static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
+/* False when there was nothing to read. */
+static bool read_once(struct line_client *client)
 {
-    struct line_client *client = CONTAINER_OF(reader, struct line_client, reader);
     uint8_t *room = buffer_reserve(&client->in, READ_SIZE);
-    ssize_t got = room ? recv(reader->fd, room, READ_SIZE, 0) : -1;
+    ssize_t got = room ? recv(client->reader.fd, room, READ_SIZE, 0) : -1;
     if (room && got < 0 && (errno == EAGAIN || errno == EINTR))
-        return;
+        return false;
     if (got > 0)
         client->in.size += (size_t)got;
     client->at_end = got <= 0;
     take_lines(client);
     flush(client);
+    return got > 0;
+}
+
+static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
+{
+    read_once(CONTAINER_OF(reader, struct line_client, reader));
+}
+
+void line_server_read(struct line_server *server)
+{
+    struct line_client *client;
+    LIST_FOREACH (client, &server->clients, link)
+        for (size_t taken = 0; taken < LINE_LIMIT && ev_is_active(&client->reader) && read_once(client);)
+            taken += READ_SIZE;
 }
 
 void line_release(struct line_client *client)

@@ -179,12 +179,20 @@ static enum io_result io_failure(void)
     return errno == EAGAIN || errno == EINTR ? IO_AGAIN : IO_FAILED;
 }
 
-/* A peer that restarted has lost its S1 state, so its association counts as ended. */
-static bool tells_of_restart(const uint8_t *notification, size_t size)
+/*
+ * A peer that restarted has lost its S1 state, so its association counts as ended. After a shutdown
+ * that we began, this is the only word that it is complete: no end of file follows.
+ */
+static enum io_result read_notification(const uint8_t *notification, size_t size)
 {
     struct sctp_assoc_change change = {0};
     memcpy(&change, notification, LESSER(size, sizeof change));
-    return change.sac_type == SCTP_ASSOC_CHANGE && change.sac_state == SCTP_RESTART;
+    if (change.sac_type != SCTP_ASSOC_CHANGE)
+        return IO_DONE;
+    errno = ECONNRESET;
+    if (change.sac_state == SCTP_RESTART)
+        return IO_FAILED;
+    return change.sac_state == SCTP_SHUTDOWN_COMP ? IO_END : IO_DONE;
 }
 
 static enum io_result kernel_receive(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece)
@@ -194,10 +202,8 @@ static enum io_result kernel_receive(struct assoc *assoc, uint8_t *room, size_t 
     int got = sctp_recvmsg(fd_of(assoc), room, size, NULL, NULL, &info, &flags);
     if (got <= 0)
         return got ? io_failure() : IO_END;
-    if (flags & MSG_NOTIFICATION) {
-        errno = ECONNRESET;
-        return tells_of_restart(room, (size_t)got) ? IO_FAILED : IO_DONE;
-    }
+    if (flags & MSG_NOTIFICATION)
+        return read_notification(room, (size_t)got);
     *piece = (struct piece){(size_t)got, ntohl(info.sinfo_ppid), info.sinfo_stream, flags & MSG_EOR};
     return IO_DONE;
 }

@@ -2,9 +2,10 @@
 #include "sections.h"
 
 #include "base/keymap.h"
-#include "codec/ap/message.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <strings.h>
 
 #define CELL_ID_BITS 28
 
@@ -13,7 +14,7 @@ struct plmn_parts {
 };
 
 struct cell_entry {
-    uint32_t id, plmn;
+    uint32_t id;
     struct cell_spec spec;
 };
 
@@ -41,6 +42,36 @@ bool read_plmn(struct doc *doc, const struct node *node, const struct key *key, 
             doc_locate(doc, parts.mnc));
 }
 
+/* The LTE values double from min to max. */
+bool read_doubling(struct doc *doc, const struct node *node, const struct key *key, void *member)
+{
+    char choices[80] = "";
+    if (!read_number(doc, node, key, member))
+        return false;
+    for (uint32_t value = key->min; value <= key->max; value *= 2) {
+        size_t used = strlen(choices);
+        if (value == *(uint32_t *)member)
+            return true;
+        snprintf(choices + used, sizeof choices - used, "%s%u", used ? ", " : "", value);
+    }
+    return doc_fail(doc, node, "LTE has no such value; use one of: %s", choices);
+}
+
+static bool read_plmns(struct doc *doc, const struct node *list, const struct key *key, void *member)
+{
+    struct cell_spec *spec = member;
+    if (key_plmn(spec->ecgi) != NO_PLMN)
+        return doc_fail(doc, list, "give plmn or plmns, not both");
+    for (size_t i = 0; i < node_count(list); i++) {
+        uint32_t plmn = 0;
+        if (!read_plmn(doc, node_at(list, i), key, &plmn))
+            return false;
+        if (!cell_add_plmn(spec, i, plmn, doc->error))
+            return doc_locate(doc, node_at(list, i));
+    }
+    return node_count(list) || doc_fail(doc, list, "found nothing; give a PLMN, or leave the key out");
+}
+
 static bool read_emergency_areas(struct doc *doc, const struct node *list, const struct key *key,
                                  void *member)
 {
@@ -65,19 +96,26 @@ bool read_cells(struct doc *doc, const struct node *list, const struct key *key,
     static const struct key keys[] = {
         {"id", read_number, offsetof(struct cell_entry, id), .max = MAX_CELL_ID, .required = true},
         {"tac", read_number, offsetof(struct cell_entry, spec.tac), .max = MAX_TAC, .required = true},
-        {"plmn", read_plmn, .offset = offsetof(struct cell_entry, plmn)},
+        {"plmn", read_plmns, .offset = offsetof(struct cell_entry, spec)},
+        {"plmns", read_plmns, .offset = offsetof(struct cell_entry, spec)},
+        {"name", read_string, offsetof(struct cell_entry, spec.name), .min = 1, .max = MAX_CELL_NAME},
+        TIMING_KEYS(offsetof(struct cell_entry, spec.timing)),
         {"emergency_areas", read_emergency_areas, offsetof(struct cell_entry, spec),
          .max = MAX_EAIS_PER_CELL},
         {0},
     };
     struct cell_specs *cells = member;
     size_t memberships = 0;
-    *cells = (struct cell_specs){node_count(list), list_room(doc, list, key, sizeof *cells->items)};
+    cells->from_enb = list->kind == NODE_SCALAR && !strcasecmp(list->text, "from-enb");
+    if (cells->from_enb)
+        return true;
+    cells->count = node_count(list);
+    cells->items = list_room(doc, list, key, sizeof *cells->items);
     for (size_t i = 0; cells->items && i < cells->count; i++) {
-        struct cell_entry entry = {.plmn = NO_PLMN};
+        struct cell_entry entry = {.spec.ecgi = key_of(NO_PLMN, 0)};
         if (!read_keys(doc, node_at(list, i), keys, &entry))
             return false;
-        entry.spec.ecgi = key_of(entry.plmn, entry.id);
+        entry.spec.ecgi = key_of(key_plmn(entry.spec.ecgi), entry.id);
         cells->items[i] = entry.spec;
         memberships += entry.spec.eai_count;
         if (memberships > MAX_EAI_MEMBERSHIPS)
@@ -122,54 +160,23 @@ static bool note_foreign_ids(struct doc *doc, struct config *config, const struc
     return true;
 }
 
-static int by_tac_then_plmn(const void *a, const void *b)
-{
-    uint64_t left = *(const uint64_t *)a;
-    uint64_t right = *(const uint64_t *)b;
-    return key_number(left) != key_number(right) ? COMPARE(key_number(left), key_number(right))
-                                                 : COMPARE(left, right);
-}
-
-/* Returns whether S1 Setup can hold them all. */
-static bool list_supported_tas(struct config *config, uint64_t *tais)
-{
-    size_t kept = 0;
-    size_t tacs = 0;
-    size_t plmns = 0;
-    bool all = true;
-    for (size_t i = 0; i < config->cells.count; i++)
-        tais[i] = cell_tai(&config->cells.items[i]);
-    qsort(tais, config->cells.count, sizeof *tais, by_tac_then_plmn);
-    for (size_t i = 0; i < config->cells.count; i++) {
-        if (kept && tais[i] == tais[kept - 1])
-            continue;
-        bool new_tac = !kept || key_number(tais[i]) != key_number(tais[kept - 1]);
-        tacs += new_tac;
-        plmns = new_tac ? 1 : plmns + 1;
-        if (tacs <= AP_MAX_SUPPORTED_TACS && plmns <= AP_MAX_PLMNS_PER_TAC)
-            tais[kept++] = tais[i];
-        else
-            all = false;
-    }
-    config->supported_tas = (struct area){AREA_TAIS, kept, tais};
-    return all;
-}
-
 bool finish_cells(struct doc *doc, struct config *config)
 {
     static const char too_many[] = "S1 Setup can list 256 TACs of 6 PLMNs each, and these cells have more; "
                                    "an MME will not send warnings for the rest";
     const struct node *list = node_get(doc->root, "cells");
+    if (config->cells.from_enb)
+        return true;
     for (struct cell_spec *cell = config->cells.items; cell < config->cells.items + config->cells.count;
          cell++)
         if (key_plmn(cell->ecgi) == NO_PLMN)
             cell->ecgi = key_of(config->enb.id.plmn, key_number(cell->ecgi));
     if (!check_unique(doc, &config->cells, list) || !note_foreign_ids(doc, config, list))
         return false;
-    uint64_t *tais = arena_array(doc->values, config->cells.count, sizeof *tais);
-    if (!tais)
+    struct supported_tas supported = supported_tas_of(&config->cells, &doc->nodes);
+    if (!supported.area.keys)
         return fail_no_memory(doc->error);
-    if (list_supported_tas(config, tais))
+    if (supported.complete)
         return true;
     /* A real MME routes by that list, so with one it would lose warnings. A simulator does not mind. */
     return config->s1.connect.count ? doc_fail(doc, list, "%s; use fewer", too_many)

@@ -2,7 +2,6 @@
 #include "sections.h"
 
 #include "codec/ap/message.h"
-#include "codec/rrc/rrc.h"
 #include "io/jsonl/unix.h"
 #include "io/os/log.h"
 
@@ -28,21 +27,6 @@ static bool read_enb_name(struct doc *doc, const struct node *node, const struct
     return true;
 }
 
-/* The LTE values double from min to max. */
-static bool read_doubling(struct doc *doc, const struct node *node, const struct key *key, void *member)
-{
-    char choices[80] = "";
-    if (!read_number(doc, node, key, member))
-        return false;
-    for (uint32_t value = key->min; value <= key->max; value *= 2) {
-        size_t used = strlen(choices);
-        if (value == *(uint32_t *)member)
-            return true;
-        snprintf(choices + used, sizeof choices - used, "%s%u", used ? ", " : "", value);
-    }
-    return doc_fail(doc, node, "LTE has no such value; use one of: %s", choices);
-}
-
 static const struct word enb_mode_words[] = {{"attached", true}, {"simulated", false}, {0}};
 
 static const struct key enb_keys[] = {
@@ -56,15 +40,12 @@ static const struct key enb_keys[] = {
 static const struct key radio_keys[] = {
     {"enb", read_word, offsetof(struct radio_config, air.attached), .detail = enb_mode_words},
     {"socket", read_string, offsetof(struct radio_config, socket), .min = 1, .max = UNIX_PATH_LIMIT},
-    {"si_period_ms", read_doubling, offsetof(struct radio_config, air.si_period_ms), .min = 80, .max = 5120},
-    {"si_size_bits", read_number, offsetof(struct radio_config, air.si_size_bits), .min = RRC_MIN_SI_BITS,
-     .max = RRC_MAX_SI_BITS},
-    {"paging_cycle_ms", read_doubling, offsetof(struct radio_config, air.paging_cycle_ms), .min = 320,
-     .max = 2560},
+    TIMING_KEYS(offsetof(struct radio_config, air.timing)),
     {"primary_hold_ms", read_number, offsetof(struct radio_config, air.primary_hold_ms), .max = 3600000},
     {"max_warnings_per_cell", read_number, offsetof(struct radio_config, air.max_warnings_per_cell), .min = 1,
      .max = 1024},
     {"resume_within_s", read_number, offsetof(struct radio_config, air.resume_within_s), .max = 604800},
+    {"confirm_within_s", read_number, offsetof(struct radio_config, air.confirm_within_s), .max = 604800},
     {0},
 };
 
@@ -112,9 +93,7 @@ static void set_defaults(struct config *config)
 {
     config->radio.air = (struct air_settings){
         .attached = true,
-        .si_period_ms = 160,
-        .si_size_bits = 1736,
-        .paging_cycle_ms = 1280,
+        .timing = {.si_period_ms = 160, .si_size_bits = 1736, .paging_cycle_ms = 1280},
         .primary_hold_ms = 5120,
         .max_warnings_per_cell = 64,
         .resume_within_s = 300,
@@ -145,6 +124,9 @@ static bool finish_radio(struct doc *doc, const struct config *config)
     if (config->radio.air.attached && !socket)
         return doc_fail(doc, radio ? radio : doc->root,
                         "an attached eNB needs radio.socket; give its path, or set radio.enb to simulated");
+    if (config->cells.from_enb && !socket)
+        return doc_fail(doc, node_get(doc->root, "cells"),
+                        "cells: from-enb needs radio.socket, where the eNB states them");
     if (socket && config->control.enabled && !strcmp(socket, config->control.path))
         return doc_fail(doc, node_get(radio, "socket"),
                         "socket: the control socket has this path too; give each its own");

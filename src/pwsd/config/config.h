@@ -40,7 +40,15 @@ struct enb_config {
 struct cell_specs {
     size_t count;
     struct cell_spec *items;
+    bool from_enb; /* the list is left to the eNB */
 };
+
+struct supported_tas {
+    struct area area; /* those of one TAC stand together; NULL keys without memory */
+    bool complete;    /* S1 Setup has room for them all */
+};
+
+struct supported_tas supported_tas_of(const struct cell_specs *cells, struct arena *arena);
 
 struct radio_config {
     struct air_settings air;
@@ -63,7 +71,6 @@ struct config {
     struct arena arena;
     struct enb_config enb;
     struct cell_specs cells;
-    struct area supported_tas; /* as S1 Setup lists them: those of one TAC together */
     struct s1_config s1;
     struct radio_config radio;
     struct path_config control, state, capture;

@@ -19,16 +19,37 @@ static void print_string(FILE *out, const char *before, const char *text, const 
     fprintf(out, "\"%s", after);
 }
 
+static void print_unless_zero(FILE *out, const char *key, uint32_t value)
+{
+    if (value)
+        fprintf(out, ", %s: %u", key, value);
+}
+
+static void print_cell(FILE *out, const struct cell_spec *cell)
+{
+    fprintf(out, "  - {id: 0x%x, %s", key_number(cell->ecgi), cell->other_plmn_count ? "plmns: [" : "plmn: ");
+    for (size_t i = 0; i < cell_tai_count(cell); i++)
+        fprintf(out, "%s%s", i ? ", " : "", plmn_label(key_plmn(cell_tai(cell, i))).text);
+    fprintf(out, "%s, tac: %u, emergency_areas: [", cell->other_plmn_count ? "]" : "", cell->tac);
+    for (size_t i = 0; i < cell->eai_count; i++)
+        fprintf(out, "%s%u", i ? ", " : "", key_number(cell->eais[i]));
+    fputc(']', out);
+    print_unless_zero(out, "si_period_ms", cell->timing.si_period_ms);
+    print_unless_zero(out, "si_size_bits", cell->timing.si_size_bits);
+    print_unless_zero(out, "paging_cycle_ms", cell->timing.paging_cycle_ms);
+    if (cell->name)
+        print_string(out, ", name: ", cell->name, "");
+    fputs("}\n", out);
+}
+
 static void print_cells(FILE *out, const struct cell_specs *cells)
 {
-    fprintf(out, "cells:  # %zu\n", cells->count);
-    for (const struct cell_spec *cell = cells->items; cell < cells->items + cells->count; cell++) {
-        fprintf(out, "  - {id: 0x%x, plmn: %s, tac: %u, emergency_areas: [", key_number(cell->ecgi),
-                plmn_label(key_plmn(cell->ecgi)).text, cell->tac);
-        for (size_t i = 0; i < cell->eai_count; i++)
-            fprintf(out, "%s%u", i ? ", " : "", key_number(cell->eais[i]));
-        fputs("]}\n", out);
-    }
+    if (cells->from_enb)
+        fputs("cells: from-enb\n", out);
+    else
+        fprintf(out, "cells:  # %zu\n", cells->count);
+    for (size_t i = 0; i < cells->count; i++)
+        print_cell(out, &cells->items[i]);
 }
 
 static void print_listen(FILE *out, const char *name, const struct listen_config *listen)
@@ -73,10 +94,11 @@ static void print_radio(FILE *out, const struct radio_config *radio)
     fprintf(out, "radio:\n  enb: %s\n", air->attached ? "attached" : "simulated");
     if (radio->socket)
         print_string(out, "  socket: ", radio->socket, "\n");
-    fprintf(out, "  si_period_ms: %u\n  si_size_bits: %u\n  paging_cycle_ms: %u\n", air->si_period_ms,
-            air->si_size_bits, air->paging_cycle_ms);
+    fprintf(out, "  si_period_ms: %u\n  si_size_bits: %u\n  paging_cycle_ms: %u\n", air->timing.si_period_ms,
+            air->timing.si_size_bits, air->timing.paging_cycle_ms);
     fprintf(out, "  primary_hold_ms: %u\n  max_warnings_per_cell: %u\n  resume_within_s: %u\n",
             air->primary_hold_ms, air->max_warnings_per_cell, air->resume_within_s);
+    fprintf(out, "  confirm_within_s: %u\n", air->confirm_within_s);
 }
 
 void config_print(const struct config *config, FILE *out)

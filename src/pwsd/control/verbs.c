@@ -131,6 +131,7 @@ bool run_verb(const struct steered *parts, const json_t *request, struct reply *
         return fail_unknown(error, "verb", name, &verbs->name, sizeof *verbs);
     if (verb->handler)
         return verb->handler(parts, request, reply, error);
-    verb->view(&(struct shown){parts->table, parts->s1, parts->history}, &reply->result);
+    verb->view(&(struct shown){parts->table, parts->s1, parts->history, radio_failures(parts->radio)},
+               &reply->result);
     return true;
 }

@@ -13,6 +13,7 @@ struct steered {
     struct table *table;
     const struct history *history;
     const struct s1 *s1;
+    const struct radio *radio;
     const struct store *store;         /* or NULL */
     struct manual_clock *manual_clock; /* or NULL */
     struct reloader *reloader;

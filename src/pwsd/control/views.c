@@ -40,7 +40,7 @@ static json_t *warning_header(const struct warning *warning)
     json_t *header =
         json_pack("{si si si si si si}", "message_id", warning->id.message_id, "serial", warning->id.serial,
                   "sib", sib_number(counted->payload.sib), "period_s", counted->period_s, "count",
-                  counted->count, "segments", counted->segment_count);
+                  counted->count, "segments", part_cut(warning_counted_part(warning))->segment_count);
     for (size_t i = 0; i < PART_COUNT; i++)
         if (warning->parts[i].content)
             describe_payload(header, &warning->parts[i].content->payload);
@@ -76,26 +76,52 @@ void view_warnings(const struct shown *shown, struct buffer *out)
     free(rows);
 }
 
-static void print_cell(const struct cell *cell, struct buffer *out)
+static void print_text(struct buffer *out, const char *key, const char *text)
 {
+    if (!text)
+        return;
+    buffer_printf(out, ",\"%s\":", key);
+    json_append(out, json_string(text));
+}
+
+static void print_areas(const struct cell_spec *spec, struct buffer *out)
+{
+    buffer_printf(out, ",\"plmn\":\"%s\",\"plmns\":[", plmn_label(key_plmn(spec->ecgi)).text);
+    for (size_t i = 0; i < cell_tai_count(spec); i++)
+        buffer_printf(out, "%s\"%s\"", i ? "," : "", plmn_label(key_plmn(cell_tai(spec, i))).text);
+    if (spec->tac_unknown)
+        buffer_printf(out, "],\"tac\":null,\"emergency_areas\":[");
+    else
+        buffer_printf(out, "],\"tac\":%u,\"emergency_areas\":[", spec->tac);
+    for (size_t i = 0; i < spec->eai_count; i++)
+        buffer_printf(out, "%s%u", i ? "," : "", key_number(spec->eais[i]));
+    buffer_printf(out, "]");
+}
+
+static void print_cell(const struct shown *shown, const struct cell *cell, struct buffer *out)
+{
+    const struct timing *timing = &cell->spec.timing;
     double load = GREATER(cell_load(cell, SIB11), cell_load(cell, SIB12));
-    buffer_printf(out, "{\"cell\":%u,\"plmn\":\"%s\",\"tac\":%u,\"emergency_areas\":[", cell_id(cell),
-                  plmn_label(key_plmn(cell->spec.ecgi)).text, cell->spec.tac);
-    for (size_t i = 0; i < cell->spec.eai_count; i++)
-        buffer_printf(out, "%s%u", i ? "," : "", key_number(cell->spec.eais[i]));
+    buffer_printf(out, "{\"cell\":%u", cell_id(cell));
+    print_text(out, "name", cell->spec.name);
+    print_areas(&cell->spec, out);
     buffer_printf(
         out,
-        "],\"up\":%s,\"state\":\"%s\",\"warnings\":%u,\"load\":%.3f,\"overloaded\":%s,\"skipped\":%" PRIu64
-        "}",
+        ",\"up\":%s,\"state\":\"%s\",\"warnings\":%u,\"load\":%.3f,\"overloaded\":%s,\"skipped\":%" PRIu64
+        ",\"si_period_ms\":%u,\"si_size_bits\":%u,\"paging_cycle_ms\":%u,\"failing\":%s",
         truth(cell_is_up(cell)), cell_state_name(cell->faults), cell->warning_count, load, truth(load > 1),
-        cell->skipped);
+        cell->skipped, timing->si_period_ms, timing->si_size_bits, timing->paging_cycle_ms,
+        truth(cell_is_failing(cell)));
+    print_text(out, "last_failure", failures_last(shown->failures, cell_id(cell)));
+    buffer_printf(out, "}");
 }
 
 void view_cells(const struct shown *shown, struct buffer *out)
 {
+    buffer_printf(out, "[");
     for (size_t i = 0; i < table_cell_count(shown->table); i++) {
-        buffer_printf(out, "%s", i ? "," : "[");
-        print_cell(table_cell_at(shown->table, i), out);
+        buffer_printf(out, "%s", i ? "," : "");
+        print_cell(shown, table_cell_at(shown->table, i), out);
     }
     buffer_printf(out, "]");
 }

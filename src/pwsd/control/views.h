@@ -3,12 +3,14 @@
 
 #include "core/history.h"
 #include "io/jsonl/json.h"
+#include "pwsd/radio/failures.h"
 #include "pwsd/s1/s1.h"
 
 struct shown {
     const struct table *table;
     const struct s1 *s1;
     const struct history *history;
+    const struct failures *failures;
 };
 
 void view_warnings(const struct shown *shown, struct buffer *out);

@@ -10,7 +10,7 @@
 #define MAX_ENTRIES 64 /* more in one turn are told in several rounds */
 #define CELLS_NAMED 4
 
-enum topic { BROADCAST, SKIPPED, ENDED, CELL_UP, CELL_DOWN };
+enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
 
 struct subject {
     enum topic topic;
@@ -41,6 +41,7 @@ static const struct {
     [BROADCAST] = {"broadcast", LEVEL_INFO, {.burst = 500, .per_second = 20}},
     [SKIPPED] = {"skipped", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
     [ENDED] = {"ended", LEVEL_INFO, {.burst = 500, .per_second = 10}},
+    [TOO_LONG] = {"too-long", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
     [CELL_UP] = {"cell-up", LEVEL_INFO, {.burst = 100, .per_second = 2}},
     [CELL_DOWN] = {"cell-down", LEVEL_WARNING, {.burst = 100, .per_second = 2}},
 };
@@ -94,6 +95,8 @@ void event_log_observe(struct event_log *log, const struct event *event)
         record(log, event->cell,
                (struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
                                 warning_counter(warning)});
+    } else if (event->kind == EVENT_TOO_LONG) {
+        record(log, event->cell, (struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
         record(log, event->cell,
                (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
@@ -134,6 +137,10 @@ static void describe(const struct entry *entry, char *text, size_t size)
         snprintf(text, size, "%s: ended (%s) in %s; broadcasts: %s", warning.text,
                  word_name(end_reason_words, subject->detail), cells.text, count);
         break;
+    case TOO_LONG:
+        snprintf(text, size, "%s: cannot be cut to the SI size that the eNB now has in %s", warning.text,
+                 cells.text);
+        break;
     case CELL_UP:
         snprintf(text, size, "%s up", cells.text);
         break;
@@ -149,7 +156,7 @@ static json_t *event_json(const struct entry *entry, const char *text)
     const struct subject *subject = &entry->subject;
     json_t *event = json_pack("{ss ss sI si}", "event", topics[subject->topic].event, "text", text,
                               "cell_count", (json_int_t)entry->cell_count, "cell", entry->cells[0]);
-    if (subject->topic <= ENDED)
+    if (subject->topic <= TOO_LONG)
         json_object_update_new(
             event, json_pack("{si si}", "message_id", subject->id.message_id, "serial", subject->id.serial));
     if (subject->topic == BROADCAST || subject->topic == ENDED)

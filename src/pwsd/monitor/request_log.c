@@ -42,12 +42,12 @@ static void tell(const struct subject *subject, enum log_level level, const char
 /* A few of what we serve in the form that was asked for, since a wrong PLMN is the usual cause. */
 static void tell_no_match(const struct subject *subject, const struct area *asked)
 {
-    const struct config *config = subject->log->config;
+    const struct table *table = subject->log->served->table;
     uint64_t keys[4];
     struct area served =
-        asked->form == AREA_TAIS ? config->supported_tas : (struct area){asked->form, 0, keys};
-    for (size_t i = 0; asked->form != AREA_TAIS && i < config->cells.count; i++) {
-        const struct cell_spec *cell = &config->cells.items[i];
+        asked->form == AREA_TAIS ? subject->log->served->tais : (struct area){asked->form, 0, keys};
+    for (size_t i = 0; asked->form != AREA_TAIS && i < table_cell_count(table); i++) {
+        const struct cell_spec *cell = &table_cell_at(table, i)->spec;
         const uint64_t *key = asked->form == AREA_CELLS ? &cell->ecgi : cell->eai_count ? cell->eais : NULL;
         if (!key || (served.count && keys[LESSER(served.count, ARRAY_LEN(keys)) - 1] == *key))
             continue;
@@ -58,7 +58,10 @@ static void tell_no_match(const struct subject *subject, const struct area *aske
         served.count++;
     }
     tell(subject, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
-         area_label(asked).text, served.count ? area_label(&served).text : "no emergency area");
+         area_label(asked).text,
+         served.count               ? area_label(&served).text
+         : asked->form == AREA_EAIS ? "no emergency area"
+                                    : "nothing yet");
 }
 
 static struct label schedule_label(const struct write_request *request, const struct answer *answer)
@@ -93,6 +96,10 @@ static void tell_text_faults(const struct subject *subject, const struct write_r
         tell(subject, LEVEL_WARNING, "the text is not sent: %s", fates[answer->text]);
     if (answer->text != TEXT_SCHEDULED || !answer->started)
         return;
+    if (answer->too_long)
+        tell(subject, LEVEL_WARNING,
+             "the text is not sent in %zu cell%s: it needs more than 64 segments of the SI size there",
+             answer->too_long, plural(answer->too_long));
     if (cbs_fault(request->contents))
         tell(subject, LEVEL_WARNING,
              "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "

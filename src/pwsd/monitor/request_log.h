@@ -5,7 +5,7 @@
 #include "watch.h"
 
 struct request_log {
-    const struct config *config;
+    const struct served *served;
     struct watch *watch;
 };
 

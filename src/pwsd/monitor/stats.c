@@ -23,7 +23,7 @@ void stats_observe(struct stats *stats, const struct event *event)
 }
 
 struct totals {
-    uint64_t cells_up, cells_overloaded, peers, peers_ready;
+    uint64_t cells_up, cells_overloaded, cells_failing, peers, peers_ready;
 };
 
 static void count_peer(void *context, const struct peer_summary *peer)
@@ -39,6 +39,7 @@ static struct totals count_totals(const struct stats *stats)
     for (size_t i = 0; i < table_cell_count(stats->table); i++) {
         const struct cell *cell = table_cell_at(stats->table, i);
         totals.cells_up += cell_is_up(cell);
+        totals.cells_failing += cell_is_failing(cell);
         totals.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
     }
     s1_each_peer(stats->s1, count_peer, &totals);
@@ -85,12 +86,15 @@ static void each_figure(const struct stats *stats, void (*visit)(void *context, 
         {"cells_down", "cells{state=\"down\"}", NULL, table_cell_count(stats->table) - totals.cells_up},
         {"cells_overloaded", "cells_overloaded", "Cells asked for more than they can carry.",
          totals.cells_overloaded},
+        {"cells_failing", "cells_failing", "Cells whose eNB is failing to send a warning.",
+         totals.cells_failing},
         {"peers_ready", "peers{state=\"ready\"}", "S1 associations, by whether S1 Setup has succeeded.",
          totals.peers_ready},
         {"peers_not_set_up", "peers{state=\"not_set_up\"}", NULL, totals.peers - totals.peers_ready},
         {"peers_refused", "peers_refused_total", "Associations refused.", s1->refused},
         {"radio_enbs", "radio_clients{role=\"enb\"}", "Clients of the radio socket.", radio.enbs},
         {"radio_monitors", "radio_clients{role=\"monitor\"}", NULL, radio.monitors},
+        {"radio_clock", "radio_clock", "1 while an eNB is the scheduler's clock.", radio.has_clock},
         {"radio_dropped", "radio_clients_dropped_total",
          "Radio clients dropped for not reading or not confirming.", radio.dropped},
         {"store_commits", "store_commits_total", "Transactions made durable.", store.commits},
@@ -129,11 +133,34 @@ static void render_lateness(const struct stats *stats, struct buffer *page)
                   count);
 }
 
+/* A reason has no control characters, so these two are all that a label must escape. */
+static void render_failures(const struct failures *failures, struct buffer *page)
+{
+    static const char name[] = "pwsd_segments_failed_total";
+    buffer_printf(page, "# HELP %s Segments that an eNB could not send, by its reason.\n# TYPE %s counter\n",
+                  name, name);
+    for (size_t i = 0; i < failures->count; i++) {
+        buffer_printf(page, "%s{reason=\"", name);
+        for (const char *at = failures->reasons[i].text; *at; at++)
+            buffer_printf(page, "%s%c", *at == '"' || *at == '\\' ? "\\" : "", *at);
+        buffer_printf(page, "\"} %" PRIu64 "\n", failures->reasons[i].segments);
+    }
+}
+
+static uint64_t failed_segments(const struct failures *failures)
+{
+    uint64_t sum = 0;
+    for (size_t i = 0; i < failures->count; i++)
+        sum += failures->reasons[i].segments;
+    return sum;
+}
+
 void stats_render_metrics(void *context, struct buffer *page)
 {
     const struct stats *stats = context;
     each_figure(stats, render_figure, page);
     render_lateness(stats, page);
+    render_failures(radio_failures(stats->radio), page);
 }
 
 static void add_figure(void *object, const struct figure *figure)
@@ -145,8 +172,9 @@ json_t *stats_json(const struct stats *stats)
 {
     const uint64_t *by_sib = stats->broadcasts;
     uint64_t broadcasts = by_sib[SIB10] + by_sib[SIB11] + by_sib[SIB12];
-    json_t *object = json_pack("{sI sI}", "time_ms", (json_int_t)clock_now(stats->clock), "broadcasts",
-                               (json_int_t)broadcasts);
+    json_t *object = json_pack("{sI sI sI}", "time_ms", (json_int_t)clock_now(stats->clock), "broadcasts",
+                               (json_int_t)broadcasts, "segments_failed",
+                               (json_int_t)failed_segments(radio_failures(stats->radio)));
     each_figure(stats, add_figure, object);
     return object;
 }

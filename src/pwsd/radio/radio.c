@@ -7,8 +7,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-struct radio *radio_create(struct ev_loop *loop, const char *path, struct table *table,
-                           const struct clock *clock, struct error *error)
+struct radio *radio_create(struct ev_loop *loop, const char *path, struct served *served, struct clock *clock,
+                           struct error *error)
 {
     struct radio *radio = malloc(sizeof *radio);
     if (!radio) {
@@ -16,10 +16,12 @@ struct radio *radio_create(struct ev_loop *loop, const char *path, struct table 
         return NULL;
     }
     *radio = (struct radio){
-        .table = table,
+        .table = served->table,
+        .served = served,
         .clock = clock,
         .next_enb = FIRST_ENB,
         .log = {.burst = 50, .per_second = 1},
+        .failure_log = {.burst = 10, .per_second = 1},
     };
     line_server_init(&radio->server, loop, &radio_handlers, radio, RADIO_QUEUE_BASE);
     bool encoded = rrc_encode_paging(true, false, &radio->etws_paging) &&
@@ -36,6 +38,7 @@ void radio_destroy(struct radio *radio)
         return;
     line_server_close(&radio->server);
     keymap_free(&radio->owners);
+    keymap_free(&radio->failures.last);
     buffer_free(&radio->line);
     buffer_free(&radio->etws_paging);
     buffer_free(&radio->cmas_paging);
@@ -50,7 +53,7 @@ void radio_set_capture(struct radio *radio, struct capture *capture)
 static struct bytes pdu_of(const struct radio *radio, const struct event *event)
 {
     if (event->kind == EVENT_SEGMENT)
-        return event->content->segments[event->segment];
+        return event->cut->segments[event->segment];
     return buffer_bytes(event->content->payload.sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
 }
 
@@ -69,16 +72,17 @@ static void format_line(struct radio *radio, const struct event *event)
     if (event->kind == EVENT_PAGE)
         buffer_printf(line,
                       "{\"type\":\"page\",\"time_ms\":%" PRId64
-                      ",\"cell\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,\"pdu\":\"",
-                      event->time, cell_id(event->cell), truth(payload->sib != SIB12),
-                      truth(payload->sib == SIB12), table_settings(radio->table)->paging_cycle_ms);
+                      ",\"cell\":%u,\"sib\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,\"pdu\":\"",
+                      event->time, cell_id(event->cell), sib_number(payload->sib),
+                      truth(payload->sib != SIB12), truth(payload->sib == SIB12),
+                      event->cell->spec.timing.paging_cycle_ms);
     else
         buffer_printf(line,
                       "{\"type\":\"si\",\"seq\":%" PRIu64 ",\"time_ms\":%" PRId64
                       ",\"cell\":%u,\"sib\":%u,\"message_id\":%u,\"serial\":%u,"
                       "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
                       event->seq, event->time, cell_id(event->cell), sib_number(payload->sib),
-                      payload->id.message_id, payload->id.serial, event->segment, content->segment_count,
+                      payload->id.message_id, payload->id.serial, event->segment, event->cut->segment_count,
                       truth(event->extra));
     buffer_append_hex(line, pdu_of(radio, event));
     buffer_append(line, "\"}\n", 3);
@@ -104,14 +108,6 @@ static void publish(struct radio *radio, const struct event *event)
     }
 }
 
-static void drop_silent_enb(struct radio *radio, const struct cell *cell)
-{
-    struct line_client *client;
-    LIST_FOREACH (client, &radio->server.clients, link)
-        if (client->role == keymap_get(&radio->owners, cell_id(cell)))
-            line_drop(client, "it stopped confirming segments");
-}
-
 void radio_observe(struct radio *radio, const struct event *event)
 {
     bool has_pdu = event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE;
@@ -120,8 +116,6 @@ void radio_observe(struct radio *radio, const struct event *event)
     if (has_pdu && radio->capture)
         capture_pdu(radio->capture, event->kind == EVENT_PAGE ? CAPTURE_PAGING : CAPTURE_SI, OUTBOUND,
                     key_label(AREA_CELLS, event->cell->spec.ecgi).text, pdu_of(radio, event));
-    if (event->kind == EVENT_ENB_SILENT)
-        drop_silent_enb(radio, event->cell);
 }
 
 void radio_flush(struct radio *radio)
@@ -136,7 +130,8 @@ bool radio_adopt(struct radio *radio, int fd)
 
 struct radio_stats radio_stats(const struct radio *radio)
 {
-    struct radio_stats stats = {.dropped = radio->dropped, .progress = radio->confirmations};
+    struct radio_stats stats = {
+        .has_clock = radio->clock->ticked, .dropped = radio->dropped, .progress = radio->confirmations};
     const struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
         stats.enbs += client->role >= FIRST_ENB;
@@ -145,4 +140,9 @@ struct radio_stats radio_stats(const struct radio *radio)
         stats.progress += client->written;
     }
     return stats;
+}
+
+const struct failures *radio_failures(const struct radio *radio)
+{
+    return &radio->failures;
 }

@@ -16,7 +16,7 @@ enum news { FAILED = 1, RESTARTED = 2 };
 struct batch {
     struct ap_message message;
     uint64_t cells[AP_MAX_INDICATED_CELLS];
-    uint64_t tais[AP_MAX_INDICATED_CELLS];
+    uint64_t tais[AP_MAX_INDICATED_CELLS * MAX_PLMNS_PER_CELL];
     uint64_t eais[AP_MAX_RESTART_EAIS];
 };
 
@@ -43,19 +43,11 @@ void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up)
                     key_number(ecgi), up ? "up" : "down");
 }
 
-static bool contains(const struct area *list, uint64_t key)
-{
-    for (size_t i = 0; i < list->count; i++)
-        if (list->keys[i] == key)
-            return true;
-    return false;
-}
-
 static bool has_room(const struct batch *batch, const struct cell_spec *cell)
 {
     size_t eais = batch->message.eais.count;
     for (size_t i = 0; i < cell->eai_count; i++)
-        eais += !contains(&batch->message.eais, cell->eais[i]);
+        eais += !area_has(&batch->message.eais, cell->eais[i]);
     return batch->message.cells.count < AP_MAX_INDICATED_CELLS && eais <= AP_MAX_RESTART_EAIS;
 }
 
@@ -63,10 +55,11 @@ static void add_cell(struct batch *batch, const struct cell_spec *cell)
 {
     struct ap_message *message = &batch->message;
     batch->cells[message->cells.count++] = cell->ecgi;
-    if (!contains(&message->tais, cell_tai(cell)))
-        batch->tais[message->tais.count++] = cell_tai(cell);
+    for (size_t i = 0; i < cell_tai_count(cell); i++)
+        if (!area_has(&message->tais, cell_tai(cell, i)))
+            batch->tais[message->tais.count++] = cell_tai(cell, i);
     for (size_t i = 0; i < cell->eai_count; i++)
-        if (!contains(&message->eais, cell->eais[i]))
+        if (!area_has(&message->eais, cell->eais[i]))
             batch->eais[message->eais.count++] = cell->eais[i];
 }
 
@@ -102,7 +95,7 @@ static bool tx_indications(struct s1 *s1, const struct keymap_slot *sorted, enum
         if (!(slot->value & news))
             continue;
         const struct cell *cell =
-            news == RESTARTED ? table_cell(s1->hooks.table, key_number(slot->key)) : NULL;
+            news == RESTARTED ? table_cell(s1->hooks.served->table, key_number(slot->key)) : NULL;
         struct cell_spec spec = cell ? cell->spec : (struct cell_spec){.ecgi = slot->key};
         if (!has_room(&batch, &spec) && !tx_batch(s1, &batch))
             return false;
@@ -136,6 +129,7 @@ static void tx_cell_news(struct s1 *s1)
 void s1_indicate(struct s1 *s1)
 {
     struct queue *reports = &s1->waiting_reports;
+    management_announce_changes(s1);
     struct peer *peer = s1->cell_news.count || reports->count ? any_ready_peer(s1) : NULL;
     if (peer && s1->cell_news.count)
         tx_cell_news(s1);

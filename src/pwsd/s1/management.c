@@ -7,32 +7,54 @@
 #include <string.h>
 
 #define RETRY_AFTER_S 3.0 /* with no answer, or a failure that has no Time To Wait */
-#define SHORTEST_PAGING_CYCLE_MS 320
 
 /* S1 SETUP REQUEST and ENB CONFIGURATION UPDATE say the same things, each as far as it has IEs for them. */
-static void tx_announcement(struct peer *peer, enum ap_kind kind)
+static struct ap_message announcement(const struct s1 *s1, enum ap_kind kind)
 {
-    const struct config *config = peer->s1->config;
-    const char *name = config->enb.name;
+    const char *name = s1->config->enb.name;
     struct ap_message message = {
         .kind = kind,
         .present = AP_BIT(AP_ENB) | AP_BIT(AP_TAIS) | AP_BIT(AP_PAGING_DRX),
-        .enb = config->enb.id,
+        .enb = s1->config->enb.id,
         .name = {(const uint8_t *)name, name ? strlen(name) : 0},
-        .tais = config->supported_tas,
-        .paging_drx = (uint32_t)__builtin_ctz(config->radio.air.paging_cycle_ms / SHORTEST_PAGING_CYCLE_MS),
+        .tais = s1->hooks.served->tais,
+        .paging_drx = (uint32_t)__builtin_ctz(s1->hooks.served->paging_cycle_ms / MIN_PAGING_CYCLE_MS),
     };
     ap_set(&message, AP_NAME, name);
-    peer->setup_sent |= kind == AP_SETUP_REQUEST;
-    peer->update_sent |= kind == AP_ENB_UPDATE;
+    return message;
+}
+
+/* It needs a tracking area, so it waits for the first cell. */
+static void tx_setup(struct peer *peer)
+{
+    struct ap_message request = announcement(peer->s1, AP_SETUP_REQUEST);
+    peer->setup_wanted = !request.tais.count;
+    if (peer->setup_wanted)
+        return;
+    peer->setup_sent = true;
     peer->update_wanted = false;
     if (!assoc_backlog(peer->assoc))
-        peer_send(peer, &message);
-    else
-        peer->update_wanted = kind == AP_ENB_UPDATE;
-    /* A script that connects to us may never answer S1 Setup, and is not pestered. */
-    if (peer->role == ROLE_CONNECT || kind == AP_ENB_UPDATE)
+        peer_send(peer, &request);
+    /* A script that connects to us may never answer, and is not pestered. */
+    if (peer->role == ROLE_CONNECT)
         loop_after(peer->s1->loop, &peer->retry, RETRY_AFTER_S);
+}
+
+/* 8.7.4.4: one that has had no answer is sent again as it was. Newer changes follow it. */
+static void tx_update(struct peer *peer)
+{
+    struct ap_message update = announcement(peer->s1, AP_ENB_UPDATE);
+    struct bytes pdu;
+    if (!peer->update_sent && update.tais.count) {
+        buffer_clear(&peer->update);
+        peer->update_sent = ap_encode(&s1ap, &update, &peer->s1->sending, &pdu) &&
+                            buffer_append(&peer->update, pdu.data, pdu.size);
+        peer->update_wanted = !peer->update_sent;
+        arena_reset(&peer->s1->sending);
+    }
+    if (peer->update_sent && !assoc_backlog(peer->assoc))
+        peer_send_pdu(peer, buffer_bytes(&peer->update), 0);
+    loop_after(peer->s1->loop, &peer->retry, RETRY_AFTER_S);
 }
 
 static void on_retry(struct ev_loop *loop, ev_timer *retry, int events)
@@ -42,7 +64,7 @@ static void on_retry(struct ev_loop *loop, ev_timer *retry, int events)
     if (peer->setup_sent || peer->update_sent)
         log_limited(&peer->fault_log, LEVEL_WARNING, "%s: no answer to %s; sending it again",
                     peer->address.text, ap_name(&s1ap, kind));
-    tx_announcement(peer, kind);
+    (peer->ready ? tx_update : tx_setup)(peer);
 }
 
 void management_begin(struct peer *peer)
@@ -52,17 +74,39 @@ void management_begin(struct peer *peer)
     if (wait > 0)
         loop_after(peer->s1->loop, &peer->retry, (double)(wait + 1) / 1000);
     else
-        tx_announcement(peer, AP_SETUP_REQUEST);
+        tx_setup(peer);
 }
 
 /* 8.7.4.2: one update at a time. A relayed eNB announces its own tracking areas. */
-void management_want_update(struct peer *peer)
+static void want_update(struct peer *peer)
 {
     if (peer->role != ROLE_LISTEN && peer->role != ROLE_CONNECT)
         return;
     peer->update_wanted = true;
-    if (peer->ready && !ev_is_active(&peer->retry))
-        tx_announcement(peer, AP_ENB_UPDATE);
+    if (peer->setup_wanted)
+        tx_setup(peer);
+    else if (peer->ready && !ev_is_active(&peer->retry))
+        tx_update(peer);
+}
+
+/* An update cannot take a name away, so that is no change. */
+void management_announce_changes(struct s1 *s1)
+{
+    const struct served *served = s1->hooks.served;
+    const char *name = s1->config->enb.name;
+    struct bytes tais = {(const uint8_t *)served->tais.keys, served->tais.count * sizeof(uint64_t)};
+    struct peer *peer;
+    if (!tais.size ||
+        (bytes_equal(tais, buffer_bytes(&s1->announced)) &&
+         served->paging_cycle_ms == s1->announced_cycle_ms && (!name || !strcmp(name, s1->announced_name))))
+        return;
+    buffer_clear(&s1->announced);
+    if (!buffer_append(&s1->announced, tais.data, tais.size))
+        return; /* the next turn tries again */
+    s1->announced_cycle_ms = served->paging_cycle_ms;
+    snprintf(s1->announced_name, sizeof s1->announced_name, "%s", name ? name : "");
+    LIST_FOREACH (peer, &s1->peers, link)
+        want_update(peer);
 }
 
 static void note_name(struct peer *peer, const struct ap_message *message)
@@ -86,10 +130,13 @@ void management_note_setup(struct peer *peer, const struct ap_message *response)
 
 static void on_announcement_accepted(struct peer *peer)
 {
+    if (*peer->last_error)
+        log_limited(&peer->s1->link_log, LEVEL_INFO, "%s: the MME now accepts us", peer->address.text);
+    *peer->last_error = '\0';
     peer->setup_sent = peer->update_sent = false;
     ev_timer_stop(peer->s1->loop, &peer->retry);
     if (peer->update_wanted)
-        management_want_update(peer);
+        want_update(peer);
 }
 
 void rx_setup_response(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
@@ -110,9 +157,10 @@ static void on_announcement_refused(struct peer *peer, const struct ap_message *
     double wait = s1ap_seconds_to_wait(message) ? s1ap_seconds_to_wait(message) : RETRY_AFTER_S;
     peer->setup_sent = peer->update_sent = false;
     loop_after(peer->s1->loop, &peer->retry, wait);
-    log_limited(&peer->fault_log, LEVEL_WARNING, "%s: %s, cause %s; trying again in %.0f s",
-                peer->address.text, ap_name(&s1ap, message->kind),
-                ap_has(message, AP_CAUSE) ? s1ap_cause_label(message->cause).text : "not given", wait);
+    snprintf(peer->last_error, sizeof peer->last_error, "%s, cause %s", ap_name(&s1ap, message->kind),
+             ap_has(message, AP_CAUSE) ? s1ap_cause_label(message->cause).text : "not given");
+    log_limited(&peer->fault_log, LEVEL_WARNING, "%s: %s; trying again in %.0f s", peer->address.text,
+                peer->last_error, wait);
 }
 
 void rx_setup_failure(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)

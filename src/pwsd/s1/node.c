@@ -127,6 +127,7 @@ void s1_destroy(struct s1 *s1)
     arena_free(&s1->received);
     arena_free(&s1->sending);
     keymap_free(&s1->cell_news);
+    buffer_free(&s1->announced);
     queue_clear(&s1->waiting_reports);
     free(s1);
 }
@@ -136,25 +137,14 @@ void s1_set_capture(struct s1 *s1, struct capture *capture)
     s1->capture = capture;
 }
 
-static bool same_announcement(const struct config *a, const struct config *b)
-{
-    const struct area *tais = &a->supported_tas;
-    return tais->count == b->supported_tas.count &&
-           !memcmp(tais->keys, b->supported_tas.keys, tais->count * sizeof *tais->keys) &&
-           (!b->enb.name || (a->enb.name && !strcmp(a->enb.name, b->enb.name)));
-}
-
-void s1_reconfigure(struct s1 *s1, const struct config *previous)
+void s1_reconfigure(struct s1 *s1)
 {
     const struct config *config = s1->config;
-    bool changed = !same_announcement(previous, config);
     struct peer *peer;
     LIST_FOREACH (peer, &s1->peers, link) {
         const struct listen_config *gate = peer->role == ROLE_LISTEN ? &config->s1.listen : &config->s1.relay;
         if (!peer->connector && !networks_contain(&gate->allow, assoc_peer(peer->assoc)))
             assoc_abort(peer->assoc, "it is no longer allowed");
-        else if (changed)
-            management_want_update(peer);
     }
 }
 
@@ -162,6 +152,8 @@ static const char *state_of(const struct peer *peer)
 {
     if (peer->ready)
         return "ready";
+    if (peer->setup_wanted)
+        return "waiting-for-enb";
     return peer->setup_sent ? "setting-up" : "connected";
 }
 
@@ -173,7 +165,7 @@ static struct peer_summary summarise(const struct peer *peer)
         .role = roles[peer->role],
         .state = state_of(peer),
         .name = peer->name,
-        .last_error = "",
+        .last_error = peer->last_error,
         .connected = true,
         .ready = peer->ready,
         .overloaded = peer->overloaded,

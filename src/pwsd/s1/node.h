@@ -26,8 +26,11 @@ struct peer {
     struct peer *partner;        /* the other side of the relay */
     enum peer_role role;
     uint64_t id;
-    bool ready; /* S1 Setup has succeeded */
+    bool ready;        /* S1 Setup has succeeded */
+    bool setup_wanted; /* and held back until there is a cell */
     bool setup_sent, update_sent, update_wanted;
+    struct buffer update; /* the ENB CONFIGURATION UPDATE that awaits its answer */
+    char last_error[200];
     bool overloaded;
     ev_timer retry;    /* of S1 Setup or of the configuration update */
     struct queue held; /* answers that wait for the disk, tagged with their tickets */
@@ -51,7 +54,10 @@ struct s1 {
     bool stopping;
     uint64_t released;              /* the last ticket */
     struct arena received, sending; /* for the message in hand */
-    struct keymap cell_news;        /* ECGI to what has yet to be indicated */
+    struct buffer announced;        /* the tracking areas that the MMEs were last told */
+    uint32_t announced_cycle_ms;
+    char announced_name[AP_MAX_NAME + 1];
+    struct keymap cell_news; /* ECGI to what has yet to be indicated */
     struct queue waiting_reports;
     struct log_limit link_log;
     struct s1_stats stats;
@@ -77,7 +83,7 @@ typedef void rx_handler(struct peer *peer, const struct ap_message *message,
 rx_handler rx_setup_response, rx_setup_failure, rx_update_acknowledge, rx_update_failure, rx_reset,
     rx_mme_update, rx_overload, rx_error_indication;
 void management_begin(struct peer *peer);
-void management_want_update(struct peer *peer);
+void management_announce_changes(struct s1 *s1);
 void management_note_setup(struct peer *peer, const struct ap_message *response);
 
 /* relay.c */

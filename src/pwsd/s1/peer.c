@@ -61,6 +61,7 @@ static void on_closed(void *owner, const char *reason)
     ev_timer_stop(s1->loop, &peer->retry);
     LIST_REMOVE(peer, link);
     queue_clear(&peer->held);
+    buffer_free(&peer->update);
     free(peer);
 }
 

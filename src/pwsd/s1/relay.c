@@ -1,4 +1,5 @@
 /* Standing between a stock eNB and its MME: we answer the warning procedures and pass all else on. */
+#include "base/text.h"
 #include "node.h"
 
 void relay_accept(void *context, struct assoc *assoc)
@@ -73,6 +74,25 @@ static bool is_ours(struct peer *mme, struct bytes pdu, enum ap_kind kind)
     return message.kind == AP_STATUS_QUERY && verdict.diagnostics.has_header;
 }
 
+static bool lists_all_of(const struct area *list, const struct area *others)
+{
+    for (size_t i = 0; i < others->count; i++)
+        if (!area_has(list, others->keys[i]))
+            return false;
+    return true;
+}
+
+/* The MME routes warnings by the eNB's list, and we match them against ours. */
+static void compare_tracking_areas(struct peer *enb, const struct area *theirs)
+{
+    const struct area *ours = &enb->s1->hooks.served->tais;
+    if (ours->count && !(lists_all_of(ours, theirs) && lists_all_of(theirs, ours)))
+        log_limited(&enb->fault_log, LEVEL_WARNING,
+                    "%s: the eNB's tracking areas are %s, and ours are %s; a warning for a TAC that we lack "
+                    "reaches no cell, so make the cells match",
+                    enb->address.text, area_label(theirs).text, area_label(ours).text);
+}
+
 static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind)
 {
     const struct enb_id *ours = &from->s1->config->enb.id;
@@ -85,6 +105,8 @@ static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind
         return;
     }
     from->ready = from->partner->ready = false;
+    if (ap_has(&message, AP_TAIS))
+        compare_tracking_areas(from, &message.tais);
     if (ap_has(&message, AP_ENB) && !enb_id_equal(&message.enb, ours))
         log_limited(
             &from->fault_log, LEVEL_WARNING,

@@ -6,6 +6,7 @@
 #include "io/capture/capture.h"
 #include "io/os/log.h"
 #include "pwsd/config/config.h"
+#include "pwsd/served.h"
 
 #define S1_LARGEST_MESSAGE MIB
 #define S1_MAX_LISTEN_PEERS 128
@@ -19,7 +20,7 @@ struct s1_hooks {
     void (*request)(void *context, struct peer *peer, const struct ap_message *request,
                     const struct ap_verdict *verdict);
     void *context;
-    const struct table *table; /* for the areas of a cell that has restarted */
+    const struct served *served;
 };
 
 struct s1_stats {
@@ -49,8 +50,8 @@ void s1_destroy(struct s1 *s1);
 
 void s1_set_capture(struct s1 *s1, struct capture *capture);
 
-/* Tells the MMEs if the tracking areas or the name have changed. */
-void s1_reconfigure(struct s1 *s1, const struct config *previous);
+/* After a reload: ends the associations that are no longer allowed. */
+void s1_reconfigure(struct s1 *s1);
 
 /* Sends in order, once s1_release has been given `ticket` or a later one. 0 waits for nothing. */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);
@@ -62,7 +63,7 @@ void s1_refuse(struct peer *peer, const struct ap_message *received, const struc
 /* To the peer with that id; if it has gone, to another that is set up, now or later. */
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report);
 
-/* Changes gather until s1_indicate finds an MME that is set up. */
+/* Changes gather until s1_indicate finds an MME that is set up. It also tells of new tracking areas. */
 void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up);
 void s1_indicate(struct s1 *s1);
 

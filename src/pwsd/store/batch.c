@@ -25,12 +25,16 @@ static void add_parts(struct batch *batch, enum change_kind kind, const struct c
 {
     for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part->content)
-            add(batch, &(struct change){kind, .part = part_save(cell, part)});
+            add(batch, &(struct change){kind, .part = part_save(cell, part, batch->host_lead)});
 }
 
 bool batch_add_event(struct batch *batch, const struct event *event)
 {
     switch (event->kind) {
+    case EVENT_COUNTED: /* so that a finite warning ends after a crash too*/ if (event->content->count < 2)
+            return false;
+        add_parts(batch, PUT_PART, event->cell, event->warning);
+        return true;
     case EVENT_CHANGED:
         add_parts(batch, PUT_PART, event->cell, event->warning);
         return true;

@@ -31,6 +31,7 @@ struct run {
 struct batch {
     struct buffer changes;
     struct arena arena;
+    msec host_lead;
     bool whole; /* it replaces everything in the file */
     struct run run;
     uint64_t oldest_history;

@@ -1,6 +1,7 @@
 /* The loop's side of the store: which changes to write, and when. */
 #include "database.h"
 
+#include "base/keymap.h"
 #include "base/text.h"
 #include "io/os/clock.h"
 #include "io/os/log.h"
@@ -13,6 +14,7 @@
 #define BATCH_LIMIT (64 * MIB) /* past this, writing everything afresh is the cheaper way */
 #define LONGEST_HEARTBEAT_MS 30000
 #define RETRY_AFTER_S 2.0
+#define COUNTS_PER_COMMIT 256 /* no answer depends on them, so they wait for company */
 
 struct store {
     struct store_setup setup;
@@ -41,11 +43,14 @@ static msec heartbeat_ms(const struct store *store)
 void store_observe(struct store *store, const struct event *event)
 {
     struct batch *batch = &store->pending;
+    batch->host_lead = table_host_lead(store->setup.table);
     if (!batch_add_event(batch, event))
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
         store->next_number = GREATER(store->next_number, event->content->number + 1);
-    store->changed = true;
+    store->changed |= event->kind != EVENT_COUNTED;
+    store->write_due |=
+        store->stats.healthy && BUFFER_COUNT(&batch->changes, struct change) >= COUNTS_PER_COMMIT;
     store->needs_whole |= batch->changes.failed || batch->changes.size + batch->arena.total > BATCH_LIMIT;
     if (store->needs_whole)
         batch_empty(batch);
@@ -104,6 +109,7 @@ static void start_commit(struct store *store, msec now, bool clean)
     struct batch *batch = &store->pending;
     if (store->needs_whole) {
         batch_empty(batch);
+        batch->host_lead = table_host_lead(store->setup.table);
         batch_add_table(batch, store->setup.table);
     }
     batch_add_history(batch, store->setup.history, store->needs_whole ? 0 : store->history_saved);
@@ -182,15 +188,29 @@ static struct saved_table rebase(struct store *store, msec now)
         .part_count = BUFFER_COUNT(&loaded->parts, struct saved_part),
         .next_number = loaded->run.next_number,
         .clean = loaded->run.clean,
-        .last_alive = store->setup.manual_clock ? now : last_alive,
         .surely_dead = last_alive + (loaded->run.clean ? 0 : heartbeat_ms(store)),
     };
     for (size_t i = 0; i < saved.part_count; i++) {
-        parts[i].due += saved.last_alive - loaded->run.clock;
+        parts[i].due += (store->setup.manual_clock ? now : last_alive) - loaded->run.clock;
         if (parts[i].paused_since != NEVER)
             parts[i].paused_since += last_alive - loaded->run.clock;
     }
     return saved;
+}
+
+struct area store_saved_cells(struct store *store)
+{
+    const struct saved_part *parts = BUFFER_ITEMS(&store->loaded.parts, struct saved_part);
+    size_t count = BUFFER_COUNT(&store->loaded.parts, struct saved_part);
+    uint64_t *ecgis = arena_array(&store->loaded.arena, LESSER(count, MAX_CELLS), sizeof *ecgis);
+    struct area cells = {AREA_CELLS, 0, ecgis};
+    struct keymap seen = {0};
+    for (size_t i = 0; ecgis && i < count && cells.count < MAX_CELLS; i++)
+        if (keymap_get(&seen, key_number(parts[i].ecgi)) == KEYMAP_ABSENT &&
+            keymap_put(&seen, key_number(parts[i].ecgi), 0))
+            ecgis[cells.count++] = parts[i].ecgi;
+    keymap_free(&seen);
+    return cells;
 }
 
 void store_resume(struct store *store, msec now)

@@ -29,6 +29,9 @@ struct store_stats {
 /* Takes the lock and reads the file, changing nothing. Another daemon's lock or a newer schema fails it. */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
+/* The cells that what was read has warnings in. It lasts until store_resume. */
+struct area store_saved_cells(struct store *store);
+
 /* Puts what was read into the table and the history, and records that we are running. Blocks. */
 void store_resume(struct store *store, msec now);
 
