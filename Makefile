@@ -7,8 +7,10 @@
 VERSION := 0.1.0
 PREFIX ?= /usr/local
 SYSCONFDIR ?= /etc
+LIBDIR ?= $(PREFIX)/lib
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 CFLAGS ?= -O2 -g
+OBJCOPY ?= objcopy
 FUZZ_SECONDS ?= 600
 PYTHON := /usr/bin/python3
 JOBS := $(shell nproc)
@@ -21,6 +23,7 @@ SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-san
 FORTIFY := $(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
 FLAGS_release := $(FORTIFY) -fstack-protector-strong -fstack-clash-protection $(CFLAGS)
 FLAGS_sanitized := $(SANITIZE)
+FLAGS_threads := -O1 -g -fsanitize=thread
 FLAGS_coverage := -O0 -g --coverage -fprofile-update=atomic
 FLAGS_fuzz := $(SANITIZE) -fsanitize=fuzzer-no-link
 FLAGS := -fPIE $(FLAGS_$(VARIANT))
@@ -30,16 +33,18 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 	-Wvla -Wno-unused-parameter $(if $(CI),-Werror)
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -Isrc -isystem $(GENERATED)
 LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
-LIBS := -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
+LIBS := -lpcap -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
 TOOLS := pwsctl pws-mme pws-handset
 PROGRAMS := pwsd $(TOOLS)
-SOURCES := $(wildcard src/*/*.c src/*/*/*.c)
+SOURCES := $(filter-out src/srsran/%,$(wildcard src/*/*.c src/*/*/*.c))
+RADIO_SOURCES := $(wildcard src/libpwsradio/*.c)
+RADIO_SONAME := libpwsradio.so.0
 LIBRARY := $(OUT)/libpwsd.a $(OUT)/libasn1.a
 objects = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
-.PHONY: all programs deps demo clean install install-files deb
+.PHONY: all programs deps demo clean install install-files deb srsran
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -47,7 +52,7 @@ all:
 	@scripts/deps.sh check build
 	+@$(PARALLEL) programs
 
-programs: $(PROGRAMS:%=$(OUT)/bin/%)
+programs: $(PROGRAMS:%=$(OUT)/bin/%) build/lib/libpwsradio.so build/lib/libpwsradio.a
 	@:
 
 deps:
@@ -70,7 +75,13 @@ FILL_IN := sed 's|/usr/sbin/|$(PREFIX)/sbin/|; s|/etc/pwsd/|$(SYSCONFDIR)/pwsd/|
 install-files:
 	install -D -t $(DESTDIR)$(PREFIX)/sbin build/bin/pwsd
 	install -D -t $(DESTDIR)$(PREFIX)/bin $(TOOLS:%=build/bin/%)
+	install -D -m 644 -t $(DESTDIR)$(LIBDIR) build/lib/libpwsradio.a build/lib/$(RADIO_SONAME)
+	ln -sf $(RADIO_SONAME) $(DESTDIR)$(LIBDIR)/libpwsradio.so
+	install -D -m 644 -t $(DESTDIR)$(PREFIX)/include include/pwsradio.h
+	sed 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|' src/libpwsradio/pwsradio.pc.in | \
+		install -D -m 644 /dev/stdin $(DESTDIR)$(LIBDIR)/pkgconfig/pwsradio.pc
 	install -D -m 644 -t $(SHARE)/man/man1 man/*.1
+	install -D -m 644 -t $(SHARE)/man/man3 man/*.3
 	install -D -m 644 -t $(SHARE)/man/man5 man/*.5
 	install -D -m 644 -t $(SHARE)/man/man8 man/*.8
 	install -D -m 644 -t $(SHARE)/pwsd conf/*.y*ml
@@ -120,5 +131,20 @@ $(PROGRAMS:%=$(OUT)/bin/%): $(OUT)/bin/%: $(OUT)/obj/src/%/main.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
+# The library for eNBs is one object, in which only the public names stay global.
+build/lib/pwsradio.o: $(RADIO_SOURCES) $(wildcard src/libpwsradio/*.h) include/pwsradio.h Makefile
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS_release) -fPIC -r -nostdlib -o $@ $(RADIO_SOURCES)
+	@$(OBJCOPY) --wildcard --localize-symbol='pwsi_*' $@
+
+build/lib/libpwsradio.a: build/lib/pwsradio.o
+	$(call say,AR) rm -f $@ && $(AR) rcs $@ $^
+
+build/lib/libpwsradio.so: build/lib/pwsradio.o
+	$(call say,LINK) $(CC) -shared -Wl,-soname,$(RADIO_SONAME),-z,relro,-z,now,-z,defs $(LDFLAGS) \
+		-o $(@D)/$(RADIO_SONAME) $< -pthread
+	@ln -sf $(RADIO_SONAME) $@
+
+-include src/srsran/adapters.mk
 -include tests/checks.mk
 -include $(wildcard $(OUT)/obj/*/*/*.d $(OUT)/obj/*/*/*/*.d)

@@ -6,12 +6,13 @@ set -eu
 packages_of() {
     case $1 in
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
-        libsqlite3-dev libsystemd-dev libmicrohttpd-dev ;;
+        libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
     test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark user-mode-linux kmod iproute2 \
-        util-linux systemd ;;
+        util-linux systemd pkg-config ;;
     lint) echo clang-format clang-tidy flake8 mypy shellcheck ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
+    srsran) echo g++ pkg-config ;;
     bench) echo python3 valgrind erlang-base erlang-asn1 user-mode-linux kmod iproute2 util-linux ;;
     deb) echo build-essential debhelper fakeroot lintian ;;
     esac

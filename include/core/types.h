@@ -214,7 +214,7 @@ enum event_kind {
     EVENT_ENDED,           /* warning, reason */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
-    EVENT_CELL_MOVED,    /* a cell that is up is now in other areas */
+    EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
     EVENT_TOO_LONG,      /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
     EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
     EVENT_CONTENT_GONE,  /* content, and no cell */

@@ -55,15 +55,19 @@ static void abandon(const struct table *table, struct areas *next)
     areas_free(next);
 }
 
-static bool same_areas(const struct cell_spec *a, const struct cell_spec *b)
+/* Then there may be warnings for it that it was never sent. */
+static bool joins_an_area(const struct cell_spec *before, const struct cell_spec *after)
 {
-    return cell_same_tais(a, b) && a->eai_count == b->eai_count &&
-           (!a->eai_count || !memcmp(a->eais, b->eais, a->eai_count * sizeof *a->eais));
+    struct area eais = {AREA_EAIS, before->eai_count, before->eais};
+    for (size_t i = 0; i < after->eai_count; i++)
+        if (!area_has(&eais, after->eais[i]))
+            return true;
+    return !cell_same_tais(before, after);
 }
 
 static void apply_spec(struct table *table, struct cell *cell, const struct cell_spec *spec, bool is_new)
 {
-    bool moved = !same_areas(&cell->spec, spec);
+    bool moved = joins_an_area(&cell->spec, spec);
     readiness_set_timing(table, cell, spec->timing);
     cell->spec = *spec;
     if (cell_is_up(cell) && (is_new || moved))

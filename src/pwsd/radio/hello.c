@@ -97,6 +97,14 @@ static void append_cells(const struct radio *radio, struct line_client *client)
     }
 }
 
+static uint32_t shortest_si_period(const struct table *table)
+{
+    uint32_t shortest = table_settings(table)->timing.si_period_ms;
+    for (size_t i = 0; i < table_cell_count(table); i++)
+        shortest = LESSER(shortest, table_cell_at(table, i)->spec.timing.si_period_ms);
+    return shortest;
+}
+
 static void tx_hello(const struct radio *radio, struct line_client *client)
 {
     const struct air_settings *air = table_settings(radio->table);
@@ -106,11 +114,12 @@ static void tx_hello(const struct radio *radio, struct line_client *client)
         &client->out,
         "],\"enb\":\"%s\",\"si_period_ms\":%u,\"si_size_bits\":%u,\"paging_cycle_ms\":%u,"
         "\"primary_hold_ms\":%u,\"manual_clock\":%s,\"time_ms\":%lld,\"clock\":%s,\"plmn\":\"%s\",\"from_"
-        "enb\":%s}\n",
+        "enb\":%s,\"shortest_si_period_ms\":%u}\n",
         air->attached ? "attached" : "simulated", air->timing.si_period_ms, air->timing.si_size_bits,
         air->timing.paging_cycle_ms, air->primary_hold_ms, truth(radio->clock->manual),
         (long long)clock_now(radio->clock), truth(client->role == radio->ticker.role),
-        plmn_label(radio->served->config->enb.id.plmn).text, truth(radio->served->config->cells.from_enb));
+        plmn_label(radio->served->config->enb.id.plmn).text, truth(radio->served->config->cells.from_enb),
+        shortest_si_period(radio->table));
     line_queued(client);
 }
 

@@ -1,0 +1,64 @@
+/* Setting the ETWS and CMAS indications in a Paging message (TS 36.331 6.2.2). */
+#include "bits.h"
+
+#include <pwsradio.h>
+
+/* The message's first bits. */
+enum { CLASS_EXTENSION = 0x80, HAS_RECORDS = 0x40, HAS_ETWS = 0x10, HAS_V890 = 0x08 };
+#define PREAMBLE_BITS 5
+
+/* False at an extension, which no release has defined and whose length we do not follow. */
+static bool skip_records(struct bits *bits)
+{
+    for (uint32_t records = bits_get(bits, 4) + 1; records--;) {
+        if (bits_get(bits, 2))
+            return false;
+        bool imsi = bits_get(bits, 1);
+        bits_skip(bits, imsi ? 4 * (6 + bits_get(bits, 4)) : 40);
+        bits_skip(bits, 1); /* cn-Domain */
+    }
+    return true;
+}
+
+static bool skip_late_extension(struct bits *bits)
+{
+    bool two_octets = bits_get(bits, 1);
+    bool fragmented = two_octets && bits_get(bits, 1);
+    bits_skip(bits, 8 * (size_t)bits_get(bits, two_octets ? 14 : 7));
+    return !fragmented;
+}
+
+/* cmas-Indication is the first bit of the v920 extension, inside that of v890. What is missing of them is
+ * added. */
+static size_t mark_cmas(uint8_t *pcch, size_t size)
+{
+    struct bits bits = {pcch, 8 * size, PREAMBLE_BITS};
+    if (pcch[0] & HAS_RECORDS && !skip_records(&bits))
+        return size;
+    size_t v890_at = bits.at;
+    bool has_late = pcch[0] & HAS_V890 && bits_get(&bits, 1);
+    bool has_v920 = pcch[0] & HAS_V890 && bits_get(&bits, 1);
+    if ((has_late && !skip_late_extension(&bits)) || bits.at + has_v920 > bits.end)
+        return size;
+    if (has_v920) {
+        bits_put(pcch, bits.at, 1, 1);
+        return size;
+    }
+    size_t at = pcch[0] & HAS_V890 ? bits.at : v890_at + 2;
+    pcch[0] |= HAS_V890;
+    bits_put(pcch, v890_at, 2, (uint32_t)has_late << 1 | 1);
+    at = bits_put(pcch, at, 2, 2);
+    at = bits_put(pcch, at, (unsigned)(-at % 8), 0);
+    return at / 8 > size ? at / 8 : size;
+}
+
+size_t pws_paging_mark(uint8_t *pcch, size_t size, unsigned paging)
+{
+    if (!(paging & (PWS_ETWS | PWS_CMAS)) || (size && pcch[0] & CLASS_EXTENSION))
+        return size;
+    if (!size)
+        pcch[size++] = 0;
+    if (paging & PWS_ETWS)
+        pcch[0] |= HAS_ETWS;
+    return paging & PWS_CMAS ? mark_cmas(pcch, size) : size;
+}

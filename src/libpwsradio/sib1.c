@@ -1,0 +1,184 @@
+/* Reading a cell's SIB1, and adding the warning SIBs to its schedulingInfoList. */
+#include "sib1.h"
+
+#include "bits.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define SIB10_TYPE 7 /* in SIB-Type, where SIB11 and SIB12 follow it */
+#define ENTRY_BITS 8 /* si-Periodicity, and the length of sib-MappingInfo */
+#define SIB_TYPE_BITS 5
+#define SIB1_SUBFRAME 5 /* of even frames (5.2.1.2) */
+
+/* False if one is not a digit. */
+static bool read_digits(struct bits *bits, unsigned count, char *text)
+{
+    bool decimal = true;
+    for (; count--; text++) {
+        uint32_t digit = bits_get(bits, 4);
+        decimal &= digit <= 9;
+        *text = (char)('0' + digit);
+    }
+    *text = '\0';
+    return decimal;
+}
+
+/* A PLMN with no MCC has that of the one before it. */
+static const char *read_plmns(struct bits *bits, struct sib1 *sib1)
+{
+    char mcc[4] = "";
+    char mnc[4];
+    sib1->plmn_count = bits_get(bits, 3) + 1;
+    if (sib1->plmn_count > 6)
+        return "it lists more than six PLMNs";
+    for (unsigned i = 0; i < sib1->plmn_count; i++) {
+        bool decimal = !bits_get(bits, 1) || read_digits(bits, 3, mcc);
+        if (!decimal || !*mcc || !read_digits(bits, 2 + bits_get(bits, 1), mnc))
+            return "a PLMN in it has no MCC, or is not decimal";
+        bits_skip(bits, 1); /* cellReservedForOperatorUse */
+        snprintf(sib1->plmns[i], sizeof sib1->plmns[i], "%s-%s", mcc, mnc);
+    }
+    return NULL;
+}
+
+static const char *read_scheduling_list(struct bits *bits, struct sib1 *sib1)
+{
+    sib1->list_at = bits->at;
+    sib1->own_count = bits_get(bits, 5) + 1;
+    for (unsigned i = 0; i < sib1->own_count; i++) {
+        uint32_t periodicity = bits_get(bits, 3);
+        if (periodicity > 6)
+            return "an si-Periodicity in it is out of range";
+        sib1->own_periods[i] = (uint16_t)(80U << periodicity);
+        for (uint32_t types = bits_get(bits, 5); types--;) {
+            bool extension = bits_get(bits, 1);
+            uint32_t type = bits_get(bits, extension ? 7 : 4);
+            if (!extension && type - SIB10_TYPE < WARNING_SIBS)
+                return "it lists SIB10, SIB11 or SIB12 already; take those out of the eNB's configuration";
+        }
+    }
+    sib1->list_end = bits->at;
+    return NULL;
+}
+
+static const char *read_tdd_config(struct bits *bits, struct sib1 *sib1)
+{
+    /* TS 36.211 table 4.2-2. A special subframe is counted with the uplink, since it may be too short for SI.
+     */
+    static const uint16_t uplink[] = {0x3de, 0x1ce, 0x0c6, 0x01e, 0x00e, 0x006, 0x1de};
+    uint32_t assignment = bits_get(bits, 3);
+    bits_skip(bits, 4); /* specialSubframePatterns */
+    if (assignment > 6)
+        return "its subframeAssignment is out of range";
+    sib1->uplink = uplink[assignment];
+    return NULL;
+}
+
+static const char *read_fields(struct bits *bits, struct sib1 *sib1)
+{
+    static const uint8_t windows[8] = {1, 2, 5, 10, 15, 20, 40};
+    bool has_p_max = bits_get(bits, 1);
+    sib1->tdd = bits_get(bits, 1);
+    bool extended = bits_get(bits, 1);
+    bool has_csg = bits_get(bits, 1);
+    const char *fault = read_plmns(bits, sib1);
+    if (fault)
+        return fault;
+    sib1->tac = bits_get(bits, 16);
+    sib1->cell = bits_get(bits, 28);
+    bits_skip(bits, 3U + (has_csg ? 27 : 0));   /* the rest of cellAccessRelatedInfo */
+    bits_skip(bits, bits_get(bits, 1) ? 9 : 6); /* cellSelectionInfo */
+    bits_skip(bits, (has_p_max ? 6U : 0) + 6);  /* and freqBandIndicator */
+    if ((fault = read_scheduling_list(bits, sib1)) || (sib1->tdd && (fault = read_tdd_config(bits, sib1))))
+        return fault;
+    sib1->window_ms = windows[bits_get(bits, 3)];
+    bits_skip(bits, 5);                          /* systemInfoValueTag */
+    sib1->end = extended ? bits->end : bits->at; /* extensions are copied unread, padding and all */
+    return sib1->window_ms ? NULL : "its si-WindowLength is out of range";
+}
+
+const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1)
+{
+    if (!message.data || !message.size || message.size > LARGEST_SI)
+        return "it is empty, or longer than 277 octets";
+    *sib1 = (struct sib1){.size = message.size};
+    memcpy(sib1->octets, message.data, message.size);
+    struct bits bits = {sib1->octets, 8 * message.size, 0};
+    if (bits_get(&bits, 2) != 1)
+        return "it is not a BCCH-DL-SCH message that holds SystemInformationBlockType1";
+    const char *fault = read_fields(&bits, sib1);
+    return bits_overran(&bits) ? "it is cut short" : fault;
+}
+
+/* 5.2.3: a window begins at (place × length), counted from each multiple of its period. */
+static bool overlaps_own_window(const struct sib1 *sib1, unsigned at, unsigned period_ms)
+{
+    for (unsigned i = 0; i < sib1->own_count; i++) {
+        unsigned cycle = sib1->own_periods[i] < period_ms ? sib1->own_periods[i] : period_ms;
+        if ((at + cycle - i * sib1->window_ms % cycle) % cycle < sib1->window_ms)
+            return true;
+    }
+    return false;
+}
+
+static bool is_usable(const struct sib1 *sib1, unsigned place, unsigned period_ms)
+{
+    bool has_downlink = false;
+    for (unsigned at = place * sib1->window_ms; at < (place + 1) * sib1->window_ms; at++) {
+        if (overlaps_own_window(sib1, at, period_ms))
+            return false;
+        has_downlink |= at % 20 != SIB1_SUBFRAME && !(sib1->uplink >> at % 10 & 1);
+    }
+    return has_downlink;
+}
+
+static size_t added_bits(const struct sib1 *sib1, unsigned entries)
+{
+    return (entries - sib1->own_count) * ENTRY_BITS + WARNING_SIBS * SIB_TYPE_BITS;
+}
+
+bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned places[WARNING_SIBS])
+{
+    unsigned found = 0;
+    unsigned place = sib1->own_count;
+    for (; found < WARNING_SIBS && place < MAX_SI_MESSAGES && (place + 1) * sib1->window_ms <= period_ms;
+         place++)
+        if (is_usable(sib1, place, period_ms))
+            places[found++] = place;
+    return found == WARNING_SIBS && sib1->end + added_bits(sib1, place) <= 8 * LARGEST_SI;
+}
+
+static size_t copy_bits(const struct sib1 *sib1, size_t from, size_t end, uint8_t *out, size_t at)
+{
+    for (struct bits bits = {sib1->octets, end, from}; bits.at < end;)
+        at = bits_put(out, at, 1, bits_get(&bits, 1));
+    return at;
+}
+
+/* A place that no SIB has, before one that has, is an entry with an empty mapping. So no window ever moves.
+ */
+size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
+                       uint8_t out[PWS_PADDED_SIZE])
+{
+    unsigned entries = sib1->own_count;
+    for (unsigned sib = 0; sib < WARNING_SIBS; sib++)
+        entries = places[sib] >= entries ? places[sib] + 1 : entries;
+    if (entries == sib1->own_count) {
+        memcpy(out, sib1->octets, PWS_PADDED_SIZE);
+        return sib1->size;
+    }
+    memset(out, 0, PWS_PADDED_SIZE);
+    size_t at = copy_bits(sib1, 0, sib1->list_end, out, 0);
+    bits_put(out, sib1->list_at, 5, entries - 1);
+    for (unsigned place = sib1->own_count; place < entries; place++) {
+        unsigned sib = 0;
+        while (sib < WARNING_SIBS && places[sib] != place)
+            sib++;
+        at = bits_put(out, at, 3, (uint32_t)__builtin_ctz(period_ms / 80));
+        at = bits_put(out, at, 5, sib < WARNING_SIBS);
+        if (sib < WARNING_SIBS)
+            at = bits_put(out, at, SIB_TYPE_BITS, SIB10_TYPE + sib);
+    }
+    return (copy_bits(sib1, sib1->list_end, sib1->end, out, at) + 7) / 8;
+}

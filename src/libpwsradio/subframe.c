@@ -1,0 +1,185 @@
+/* The air's side: what one cell transmits in each subframe. Nothing here may wait, allocate or enter the
+ * kernel. */
+#include "radio.h"
+
+#include <string.h>
+
+#define TTI_COUNT 10240
+#define SIB1_PERIOD_MS 80
+#define LOAD(atomic) atomic_load_explicit(&(atomic), memory_order_acquire)
+#define STORE(atomic, value) atomic_store_explicit(&(atomic), value, memory_order_release)
+
+static const unsigned indications[WARNING_SIBS] = {PWS_ETWS, PWS_ETWS, PWS_CMAS};
+
+static bool is_before(uint32_t a, uint32_t b)
+{
+    return a - b > INT32_MAX;
+}
+
+static unsigned less(unsigned count, unsigned by)
+{
+    return count > by ? count - by : 0;
+}
+
+static void finish_segment(struct radio_cell *cell, struct warning_sib *sib, enum outcome outcome)
+{
+    unsigned done = LOAD(sib->done);
+    sib->ring[done % RING_SIZE].outcome = (uint8_t)outcome;
+    STORE(sib->done, done + 1);
+    if (cell->open == sib) {
+        cell->open = NULL;
+        cell->si_now = (struct pws_bytes){0};
+    }
+}
+
+static void drop_cleared(struct radio_cell *cell, struct warning_sib *sib)
+{
+    for (unsigned cleared = LOAD(sib->cleared); is_before(LOAD(sib->done), cleared);)
+        finish_segment(cell, sib, SEGMENT_DROPPED);
+}
+
+static void take_news(struct radio_cell *cell)
+{
+    for (struct warning_sib *sib = cell->sibs; sib < cell->sibs + WARNING_SIBS; sib++) {
+        drop_cleared(cell, sib);
+        unsigned pages = LOAD(sib->pages);
+        if (pages == sib->pages_seen)
+            continue;
+        sib->pages_seen = pages;
+        sib->page_waiting = LOAD(sib->page_duration_ms);
+        if (!sib->page_waiting) /* a clear */
+            sib->hold_left = 0;
+    }
+}
+
+static unsigned free_place(const struct radio_cell *cell)
+{
+    const unsigned *place = cell->places;
+    while (*place == cell->listed[0] || *place == cell->listed[1] || *place == cell->listed[2])
+        place++;
+    return *place;
+}
+
+/* SIB1 changes only between its periods (TS 36.331 5.2.1.2), and a SIB keeps its place until it is cleared.
+ */
+static void update_sib1(struct radio_cell *cell)
+{
+    bool changed = false;
+    for (unsigned i = 0; i < WARNING_SIBS; i++) {
+        struct warning_sib *sib = &cell->sibs[i];
+        unsigned cleared = LOAD(sib->cleared);
+        bool wanted = LOAD(sib->queued) != cleared;
+        if (wanted == (cell->listed[i] != UNLISTED))
+            continue;
+        cell->listed[i] = wanted ? free_place(cell) : UNLISTED;
+        changed = true;
+    }
+    if (!changed)
+        return;
+    uint8_t *next = cell->sib1[cell->flip ^= 1];
+    cell->sib1_now =
+        (struct pws_bytes){next, pwsi_sib1_write(&cell->own, cell->config.si_period_ms, cell->listed, next)};
+}
+
+/*
+ * The daemon times its last pass for the last phone, counting from its page. We page later, once SIB1
+ * lists the SIB. So until that phone has read SIB1, segments are kept as far behind as the paging was.
+ */
+static void begin_paging(struct warning_sib *sib, uint32_t air_ms)
+{
+    uint32_t lag = air_ms - LOAD(sib->page_time_ms);
+    if (!sib->hold_left || is_before(sib->lag, lag))
+        sib->lag = lag;
+    sib->hold_left = sib->page_waiting + SIB1_PERIOD_MS;
+    sib->page_waiting = 0;
+}
+
+static void open_window(struct radio_cell *cell, unsigned index, uint32_t air_ms)
+{
+    struct warning_sib *sib = &cell->sibs[index];
+    drop_cleared(cell, sib);
+    unsigned done = LOAD(sib->done);
+    if (cell->open || done == LOAD(sib->queued))
+        return;
+    const struct segment *segment = &sib->ring[done % RING_SIZE];
+    if (sib->hold_left && is_before(air_ms, segment->time_ms + sib->lag))
+        return;
+    uint8_t *pdu = sib->on_air[sib->flip ^= 1];
+    memcpy(pdu, segment->pdu, segment->size);
+    memset(pdu + segment->size, 0, PWS_PADDED_SIZE - (size_t)segment->size);
+    cell->si_now = (struct pws_bytes){pdu, segment->size};
+    cell->si_index = cell->listed[index];
+    cell->open = sib;
+    cell->window_left = cell->own.window_ms;
+    cell->granted = false;
+}
+
+static bool is_paging_occasion(const struct radio_cell *cell, unsigned tti)
+{
+    return cell->paging_subframes >> tti % FRAME_MS & 1 && !(tti / FRAME_MS & (cell->paging_frames - 1));
+}
+
+/* Returns its paging indication, if this is an occasion for it. */
+static unsigned serve_sib(struct radio_cell *cell, unsigned index, unsigned in_period, uint32_t air_ms)
+{
+    struct warning_sib *sib = &cell->sibs[index];
+    if (sib->page_waiting)
+        begin_paging(sib, air_ms);
+    if (in_period == cell->listed[index] * cell->own.window_ms)
+        open_window(cell, index, air_ms);
+    if (!sib->hold_left)
+        return 0;
+    bool paging = sib->hold_left-- > SIB1_PERIOD_MS && is_paging_occasion(cell, cell->tti);
+    return paging ? indications[index] : 0;
+}
+
+static struct pws_subframe subframe_of(const struct radio_cell *cell, unsigned paging)
+{
+    return (struct pws_subframe){cell->sib1_now, cell->si_now, cell->si_index, paging};
+}
+
+/* Subframes that the eNB left out have passed all the same. A step back, or the first call, counts as one. */
+static unsigned subframes_since_last(const struct radio_cell *cell, unsigned tti)
+{
+    unsigned passed = (tti + TTI_COUNT - cell->tti) % TTI_COUNT;
+    return LOAD(cell->transmits) && passed < TTI_COUNT / 2 ? passed : 1;
+}
+
+struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t index, unsigned tti)
+{
+    if (index >= radio->count)
+        return (struct pws_subframe){0};
+    struct radio_cell *cell = &radio->cells[index];
+    unsigned passed = subframes_since_last(cell, tti % TTI_COUNT);
+    if (!passed)
+        return subframe_of(cell, cell->paging);
+    uint32_t air_ms = LOAD(cell->air_ms) + passed;
+    cell->tti = tti % TTI_COUNT;
+    unsigned paging = 0;
+
+    /* An eNB may repeat a message within its window, so it is out only when that closes. */
+    if (cell->open && !(cell->window_left = less(cell->window_left, passed)))
+        finish_segment(cell, cell->open, cell->granted ? SEGMENT_SENT : SEGMENT_NOT_GRANTED);
+    unsigned news = LOAD(cell->news);
+    if (news != cell->news_seen)
+        take_news(cell);
+    cell->news_seen = news;
+    if (cell->tti % SIB1_PERIOD_MS == 0)
+        update_sib1(cell);
+    /* The period is 80 ms times a power of two, which spares a division. */
+    unsigned in_period =
+        (cell->tti / SIB1_PERIOD_MS & (cell->config.si_period_ms / SIB1_PERIOD_MS - 1)) * SIB1_PERIOD_MS +
+        cell->tti % SIB1_PERIOD_MS;
+    for (unsigned i = 0; i < WARNING_SIBS; i++)
+        if (cell->listed[i] != UNLISTED)
+            paging |= serve_sib(cell, i, in_period, air_ms);
+    STORE(cell->air_ms, air_ms);
+    STORE(cell->transmits, true);
+    return subframe_of(cell, cell->paging = paging);
+}
+
+void pws_radio_sent(struct pws_radio *radio, size_t cell)
+{
+    if (cell < radio->count)
+        radio->cells[cell].granted = true;
+}
