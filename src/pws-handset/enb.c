@@ -1,87 +1,144 @@
 /*
- * The least that an eNB must do on the radio socket, as an example to copy. Where this file only
- * waits, a real eNB transmits; each such place is marked RADIO. docs/radio-socket.md has the rules.
+ * An eNB on libpwsradio, as an example to copy. It has no radio: each place where a real one
+ * transmits is marked RADIO. libpwsradio(3) has the rules.
  */
 #include "enb.h"
 
-#include "io/jsonl/protocols.h"
-#include "io/jsonl/unix.h"
-#include "io/os/loop.h"
+#include "io/os/clock.h"
+#include "io/os/log.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-#define SI_WINDOW_S 0.01
+#define TAC 1
+#define SI_WINDOW_MS 20
+#define TIMER_S 0.002
+#define LONGEST_CATCH_UP_MS 100
+#define MANUAL_BURST_MS 1000
+#define MANUAL_BUSY_MS 3000
 
-struct queued {
-    json_int_t seq, cell, sib;
-    ev_tstamp sent_at;
-    bool dropped;
+struct group {
+    struct pws_radio *radio;
+    size_t cell_count;
 };
 
-/* Confirm only what has gone out: this is what makes pwsd's counts true. */
-static void on_window(struct ev_loop *loop, ev_timer *window, int events)
+/* All that the scheduler of an eNB does for warnings, once in each subframe of each cell. */
+static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
 {
-    struct enb *enb = CONTAINER_OF(window, struct enb, window);
-    for (; enb->queue.size; buffer_drain(&enb->queue, sizeof(struct queued))) {
-        const struct queued *oldest = BUFFER_ITEMS(&enb->queue, struct queued);
-        if (oldest->sent_at > ev_now(loop)) {
-            loop_after(loop, window, oldest->sent_at - ev_now(loop));
-            return;
-        }
-        if (!oldest->dropped)
-            unix_send_json(enb->socket, json_pack("{ss sI}", "type", "sent", "seq", oldest->seq));
+    struct pws_subframe now = pws_radio_subframe(radio, cell, tti);
+
+    /* RADIO: in subframe 5 of each even frame, send now.sib1 in place of the cell's own. */
+
+    if (now.si.size) {
+        /* RADIO: send now.si on SI-RNTI. Say so only if it got a grant: that is what makes the counts true.
+         */
+        pws_radio_sent(radio, cell);
+    }
+    if (now.paging) {
+        uint8_t pcch[2]; /* or the message that pages UEs in this occasion, with its size in place of the 0 */
+        pws_paging_mark(pcch, 0, now.paging);
+        /* RADIO: send it on P-RNTI. */
     }
 }
 
-/* Our pretended SI window is as late as a real one can be. The manual clock has no time to wait out. */
-static void on_hello(struct enb *enb, const json_t *line)
+/* A real eNB's subframes come from its radio. Ours follow the host's clock, and give up time lost in a stall.
+ */
+static msec air_time_wanted(struct enb *enb)
 {
-    bool manual = json_is_true(json_object_get(line, "manual_clock"));
-    enb->window_s = manual ? 0 : (double)json_whole(line, "si_period_ms") / 1000 + SI_WINDOW_S;
+    if (enb->manual_clock)
+        return enb->air_ms + (monotonic_ms() < enb->busy_until_ms ? MANUAL_BURST_MS : 10);
+    enb->started_ms = GREATER(enb->started_ms, monotonic_ms() - enb->air_ms - LONGEST_CATCH_UP_MS);
+    return monotonic_ms() - enb->started_ms;
 }
 
-/* RADIO: list the SIB in the cell's SIB1, and send "pdu" as it is in that SIB's next SI window. */
-static void on_si(struct enb *enb, const json_t *line)
+static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    struct queued segment = {json_whole(line, "seq"), json_whole(line, "cell"), json_whole(line, "sib"),
-                             ev_now(enb->loop) + enb->window_s, false};
-    if (buffer_append(&enb->queue, &segment, sizeof segment) && !ev_is_active(&enb->window))
-        loop_after(enb->loop, &enb->window, enb->window_s);
+    struct enb *enb = CONTAINER_OF(timer, struct enb, timer);
+    const struct group *groups = BUFFER_ITEMS(&enb->groups, struct group);
+    msec end = air_time_wanted(enb);
+    for (; enb->air_ms < end; enb->air_ms++)
+        for (size_t i = 0; i < BUFFER_COUNT(&enb->groups, struct group); i++)
+            for (size_t cell = 0; cell < groups[i].cell_count; cell++)
+                run_subframe(groups[i].radio, cell, (unsigned)(enb->air_ms % SUBFRAMES_PER_CYCLE));
 }
 
-/* RADIO: take the SIB out of SIB1. What was queued for it is neither sent nor confirmed. */
-static void on_clear(struct enb *enb, const json_t *line)
+static void on_log(void *context, enum pws_log_level level, const char *text)
 {
-    struct queued *queue = BUFFER_ITEMS(&enb->queue, struct queued);
-    json_int_t cell = json_whole(line, "cell");
-    json_int_t sib = json_whole(line, "sib");
-    for (size_t i = 0; i < BUFFER_COUNT(&enb->queue, struct queued); i++)
-        queue[i].dropped |= queue[i].cell == cell && queue[i].sib == sib;
+    if (level != PWS_LOG_INFO)
+        remark("%s", text);
 }
 
-/* RADIO: for "page", set the ETWS or CMAS indication in every paging occasion of the next "duration_ms". */
-void enb_handle(struct enb *enb, const json_t *line)
+/* RADIO: a real eNB gives its own SIB1, and its own paging settings from SIB2. */
+static bool describe_cell(const struct enb *enb, uint32_t id, struct arena *arena,
+                          struct pws_cell_config *config)
 {
-    const char *type = json_text(line, "type");
-    if (!strcmp(type, "hello"))
-        on_hello(enb, line);
-    else if (!strcmp(type, "si"))
-        on_si(enb, line);
-    else if (!strcmp(type, "clear"))
-        on_clear(enb, line);
+    struct buffer sib1 = {0};
+    bool encoded = rrc_encode_sib1(&(struct plain_sib1){key_of(enb->plmn, id), TAC, SI_WINDOW_MS, 1,
+                                                        .si_period_ms = enb->timing.si_period_ms},
+                                   &sib1);
+    *config = (struct pws_cell_config){
+        .sib1 = {arena_copy(arena, sib1.data, sib1.size), sib1.size},
+        .si_period_ms = enb->timing.si_period_ms,
+        .paging_cycle_ms = enb->timing.paging_cycle_ms,
+        .paging_nb = enb->timing.paging_cycle_ms / 10,
+        .si_size_bits = enb->timing.si_size_bits,
+    };
+    buffer_free(&sib1);
+    return encoded && config->sib1.data;
 }
 
-bool enb_start(struct enb *enb, struct ev_loop *loop, int socket, json_t *cells)
+static bool add_group(struct enb *enb, const uint32_t *cells, size_t count)
 {
-    *enb = (struct enb){.loop = loop, .socket = socket};
-    ev_init(&enb->window, on_window);
-    return unix_send_json(socket, json_pack("{ss si ss sO*}", "type", "hello", "version",
-                                            RADIO_PROTOCOL_VERSION, "role", "enb", "cells", cells));
+    struct arena arena = {0};
+    struct pws_options options = {.log = on_log};
+    options.flags = (enb->manual_clock || enb->groups.size ? PWS_NOT_THE_CLOCK : 0U) |
+                    (enb->states_cells ? 0U : PWS_STATE_NOTHING);
+    struct pws_cell_config *configs = arena_array(&arena, count, sizeof *configs);
+    bool described = configs;
+    for (size_t i = 0; described && i < count; i++)
+        described = describe_cell(enb, cells[i], &arena, &configs[i]);
+    struct group group = {described ? pws_radio_open_with(enb->socket, configs, count, &options) : NULL,
+                          count};
+    arena_free(&arena);
+    if (group.radio && buffer_append(&enb->groups, &group, sizeof group))
+        return true;
+    pws_radio_close(group.radio);
+    return false;
+}
+
+bool enb_add_cells(struct enb *enb, const uint32_t *cells, size_t count)
+{
+    if (!ev_is_active(&enb->timer)) {
+        enb->started_ms = monotonic_ms();
+        ev_timer_init(&enb->timer, on_timer, 0, TIMER_S);
+        ev_timer_start(enb->loop, &enb->timer);
+    }
+    for (size_t first = 0; first < count; first += PWS_MAX_CELLS)
+        if (!add_group(enb, cells + first, LESSER(count - first, PWS_MAX_CELLS)))
+            return false;
+    return true;
+}
+
+void enb_wake(struct enb *enb)
+{
+    enb->busy_until_ms = monotonic_ms() + MANUAL_BUSY_MS;
+}
+
+enum enb_state enb_state(const struct enb *enb)
+{
+    const struct group *groups = BUFFER_ITEMS(&enb->groups, struct group);
+    for (size_t i = 0; i < BUFFER_COUNT(&enb->groups, struct group); i++) {
+        int granted = pws_radio_granted(groups[i].radio);
+        if (granted < (int)groups[i].cell_count)
+            return granted < 0 ? ENB_WAITING : ENB_REFUSED;
+    }
+    return ENB_GRANTED;
 }
 
 void enb_stop(struct enb *enb)
 {
     if (enb->loop)
-        ev_timer_stop(enb->loop, &enb->window);
-    buffer_free(&enb->queue);
+        ev_timer_stop(enb->loop, &enb->timer);
+    for (size_t i = 0; i < BUFFER_COUNT(&enb->groups, struct group); i++)
+        pws_radio_close(BUFFER_ITEMS(&enb->groups, struct group)[i].radio);
+    buffer_free(&enb->groups);
 }

@@ -2,8 +2,6 @@
 #include "handset.h"
 
 #include "base/text.h"
-#include "codec/cbs/describe.h"
-#include "io/cli/alert.h"
 #include "io/jsonl/protocols.h"
 #include "io/jsonl/unix.h"
 #include "io/os/log.h"
@@ -14,6 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define CLAIM_CHECK_S 0.005
 
 static bool is_wanted(const struct handset *handset, uint32_t cell)
 {
@@ -36,40 +36,15 @@ static struct phone *phone_in(struct handset *handset, uint32_t cell)
     return NULL;
 }
 
-static void on_alert(void *context, const struct payload *payload)
-{
-    struct handset *handset = context;
-    const struct mark *heard = &handset->heard;
-    json_t *alert = json_pack("{ss sI si si si si}", "type", "alert", "time_ms", (json_int_t)heard->start,
-                              "cell", heard->cell, "sib", sib_number(payload->sib), "message_id",
-                              payload->id.message_id, "serial", payload->id.serial);
-    describe_payload(alert, payload);
-    if (handset->json) {
-        print_json_line(alert);
-    } else {
-        printf("%.2f s, cell 0x%x: ", (double)heard->start / 1000, heard->cell);
-        print_text(ALARMING, payload->sib == SIB12 ? "CMAS" : "ETWS");
-        printf(" %s (%s)\n", json_text(alert, "kind"), warning_label(payload->id).text);
-        print_alert(alert);
-    }
-    json_decref(alert);
-    timeline_add(
-        &handset->timeline,
-        &(struct mark){.cell = heard->cell, .lane = LANE_ALERT, .start = heard->start, .id = payload->id});
-    if (fflush(stdout) || ++handset->alerts == handset->exit_after)
-        ev_break(handset->loop, EVBREAK_ALL);
-}
-
 /* The phone gets the PDU and nothing else. The other members only label the picture. */
 static void listen_to(struct handset *handset, const char *type, const json_t *line)
 {
     struct arena arena = {0};
     struct error error;
     struct bytes pdu;
-    struct mark *heard = &handset->heard;
     json_int_t sib = json_whole(line, "sib") - sib_number(SIB10);
-    bool has_sib = sib >= 0 && sib < SIB_COUNT;
-    *heard = (struct mark){
+    bool has_sib = sib >= 0 && sib < SIB_COUNT && strcmp(type, "page") != 0;
+    struct mark heard = {
         .cell = (uint32_t)json_whole(line, "cell"),
         .lane = has_sib ? LANE_SIB10 + (unsigned)sib : LANE_PAGING,
         .start = json_whole(line, "time_ms"),
@@ -78,76 +53,141 @@ static void listen_to(struct handset *handset, const char *type, const json_t *l
         .segment = (unsigned)json_whole(line, "segment"),
         .extra = json_is_true(json_object_get(line, "extra")),
     };
-    struct phone *phone = phone_in(handset, heard->cell);
+    struct phone *phone = phone_in(handset, heard.cell);
     if (phone && !strcmp(type, "clear") && has_sib) {
         phone_sib_gone(phone, (enum sib)sib);
     } else if (phone && parse_hex(json_text(line, "pdu"), &arena, &pdu, &error) && pdu.size) {
-        timeline_add(&handset->timeline, heard);
+        timeline_add(&handset->display.timeline, &heard);
         if (!strcmp(type, "page"))
-            phone_hear_paging(phone, pdu, heard->start);
+            phone_hear_paging(phone, pdu, heard.start);
         else
-            phone_hear_si(phone, pdu, heard->start, on_alert, handset);
+            display_hear_si(&handset->display, phone, pdu, heard.cell, heard.start);
     }
     arena_free(&arena);
+}
+
+static void stop(struct handset *handset, int status)
+{
+    handset->status = status;
+    ev_break(handset->loop, EVBREAK_ALL);
+}
+
+static void announce(const struct handset *handset, size_t cells)
+{
+    remark("listening in %zu cell%s%s", cells, plural(cells), handset->is_enb ? ", and playing the eNB" : "");
+}
+
+/* The library has said why a cell was refused. */
+static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct handset *handset = CONTAINER_OF(timer, struct handset, claim_check);
+    enum enb_state state = enb_state(&handset->enb);
+    if (state == ENB_WAITING)
+        return;
+    ev_timer_stop(loop, timer);
+    if (state == ENB_GRANTED)
+        announce(handset, handset->enb_cells.count);
+    else
+        stop(handset, EXIT_FAILURE);
+}
+
+/* Our pretended radio takes whatever the daemon is set to. */
+static bool set_up_enb(struct handset *handset, const json_t *hello, struct error *error)
+{
+    bool from_enb = json_is_true(json_object_get(hello, "from_enb"));
+    json_int_t period = json_whole(
+        hello, json_object_get(hello, "shortest_si_period_ms") ? "shortest_si_period_ms" : "si_period_ms");
+    handset->enb = (struct enb){
+        .loop = handset->loop,
+        .socket = handset->socket,
+        .timing = {(uint32_t)GREATER(period, MIN_SI_PERIOD_MS),
+                   from_enb ? (uint32_t)json_whole(hello, "si_size_bits") : MAX_SI_BITS,
+                   (uint32_t)json_whole(hello, "paging_cycle_ms")},
+        .states_cells = from_enb,
+        .manual_clock = json_is_true(json_object_get(hello, "manual_clock")),
+    };
+    ev_timer_init(&handset->claim_check, on_claim_check, 0, CLAIM_CHECK_S);
+    ev_timer_start(handset->loop, &handset->claim_check);
+    if (from_enb && !handset->cells)
+        return fail(error, "this pwsd leaves its cells to the eNB; name each with --cell");
+    return plmn_parse(*json_text(hello, "plmn") ? json_text(hello, "plmn") : "001-01", &handset->enb.plmn,
+                      error);
+}
+
+/* A hello comes again after each reload, which may have added cells. */
+static bool play_enb(struct handset *handset, const json_t *cells, struct error *error)
+{
+    struct buffer added = {0};
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        uint32_t id = (uint32_t)json_integer_value(json_array_get(cells, i));
+        if (keymap_get(&handset->enb_cells, id) == KEYMAP_ABSENT)
+            added.failed |= !keymap_put(&handset->enb_cells, id, 0) || !buffer_append(&added, &id, sizeof id);
+    }
+    bool playing = !added.failed && enb_add_cells(&handset->enb, BUFFER_ITEMS(&added, uint32_t),
+                                                  BUFFER_COUNT(&added, uint32_t));
+    buffer_free(&added);
+    return playing || fail(error, "cannot play the eNB");
+}
+
+static void rx_hello(struct handset *handset, const json_t *hello)
+{
+    const json_t *cells = handset->cells ? handset->cells : json_object_get(hello, "cells");
+    struct error error;
+    handset->si_period_ms = json_whole(hello, "si_period_ms");
+    if (!handset->is_enb && !handset->greeted)
+        announce(handset, json_array_size(cells));
+    if (handset->is_enb &&
+        !((handset->greeted || set_up_enb(handset, hello, &error)) && play_enb(handset, cells, &error)))
+        stop(handset, complain(EXIT_FAILURE, "%s", error.text));
+    handset->greeted = true;
 }
 
 static void handle_line(struct handset *handset, const json_t *line)
 {
     const char *type = json_text(line, "type");
-    if (handset->is_enb)
-        enb_handle(&handset->enb, line);
     if (!strcmp(type, "error")) {
-        handset->status = complain(EXIT_FAILURE, "pwsd says: %s", json_text(line, "error"));
-        ev_break(handset->loop, EVBREAK_ALL);
-    } else if (!strcmp(type, "hello") && !handset->greeted) {
-        size_t cells = json_array_size(handset->cells ? handset->cells : json_object_get(line, "cells"));
-        handset->greeted = true;
-        handset->si_period_ms = json_whole(line, "si_period_ms");
-        remark("listening in %zu cell%s%s", cells, plural(cells),
-               handset->is_enb ? ", and playing the eNB" : "");
+        stop(handset, complain(EXIT_FAILURE, "pwsd says: %s", json_text(line, "error")));
+    } else if (!strcmp(type, "hello")) {
+        rx_hello(handset, line);
     } else if (!strcmp(type, "si") || !strcmp(type, "page") || !strcmp(type, "clear")) {
+        enb_wake(&handset->enb);
         listen_to(handset, type, line);
     }
+    if (handset->display.done)
+        ev_break(handset->loop, EVBREAK_ALL);
 }
 
 static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
 {
     struct handset *handset = CONTAINER_OF(reader, struct handset, reader);
-    if (!unix_receive(reader->fd, &handset->in)) {
-        handset->status =
-            complain(handset->greeted ? EXIT_SUCCESS : EXIT_FAILURE, "pwsd closed the connection");
-        ev_break(loop, EVBREAK_ALL);
-    }
+    if (!unix_receive(reader->fd, &handset->in))
+        stop(handset, complain(handset->greeted ? EXIT_SUCCESS : EXIT_FAILURE, "pwsd closed the connection"));
     for (json_t *line; (line = unix_take_json(&handset->in)); json_decref(line))
         handle_line(handset, line);
 }
 
 int handset_run(struct handset *handset)
 {
-    struct stop_signals stop = {0};
+    struct stop_signals signals = {0};
     struct error error;
     handset->loop = loop_create();
     if (!handset->loop)
         return complain(EXIT_FAILURE, "cannot make an event loop");
-    loop_catch_stop(handset->loop, &stop);
+    loop_catch_stop(handset->loop, &signals);
     int fd = unix_connect(handset->socket, &error);
-    if (fd < 0 ||
-        (handset->timeline_path && !timeline_write(&handset->timeline, handset->timeline_path, &error)))
+    if (fd < 0)
         return complain(EXIT_FAILURE, "%s", error.text);
+    if (!display_write_timeline(&handset->display))
+        return EXIT_FAILURE;
     /* If the hello cannot be sent, reading tells why. */
-    if (handset->is_enb)
-        enb_start(&handset->enb, handset->loop, fd, handset->cells);
-    else
-        unix_send_json(fd, json_pack("{ss si ss}", "type", "hello", "version", RADIO_PROTOCOL_VERSION, "role",
-                                     "monitor"));
+    unix_send_json(
+        fd, json_pack("{ss si ss}", "type", "hello", "version", RADIO_PROTOCOL_VERSION, "role", "monitor"));
     ev_io_init(&handset->reader, on_readable, fd, EV_READ);
     ev_io_start(handset->loop, &handset->reader);
     ev_run(handset->loop, 0);
     enb_stop(&handset->enb);
     close(fd);
-    if (handset->timeline_path && !timeline_write(&handset->timeline, handset->timeline_path, &error))
-        return complain(EXIT_FAILURE, "%s", error.text);
-    return handset->status;
+    return display_write_timeline(&handset->display) ? handset->status : EXIT_FAILURE;
 }
 
 void handset_free(struct handset *handset)
@@ -159,7 +199,8 @@ void handset_free(struct handset *handset)
     }
     buffer_free(&handset->phones);
     buffer_free(&handset->in);
-    buffer_free(&handset->timeline.marks);
+    buffer_free(&handset->display.timeline.marks);
+    keymap_free(&handset->enb_cells);
     keymap_free(&handset->phone_index);
     json_decref(handset->cells);
 }

@@ -2,28 +2,28 @@
 #pragma once
 
 #include "base/keymap.h"
+#include "display.h"
 #include "enb.h"
-#include "timeline.h"
 
-/* The caller sets the members down to `exit_after`, and zeroes the rest. */
+#include <jansson.h>
+
+/* The caller sets the members down to `display`, and zeroes the rest. */
 struct handset {
-    const char *socket, *timeline_path;
-    bool is_enb, json;
+    const char *socket;
+    bool is_enb;
     json_t *cells; /* NULL: all */
-    uint32_t exit_after;
+    struct display display;
 
     struct ev_loop *loop;
     ev_io reader;
+    ev_timer claim_check;
     struct buffer in;
     struct enb enb;
-    struct timeline timeline;
-    struct keymap phone_index;
+    struct keymap enb_cells, phone_index;
     struct buffer phones; /* of pointers */
     msec si_period_ms;
-    uint32_t alerts;
     bool greeted;
     int status;
-    struct mark heard; /* the line in hand */
 };
 
 /* Returns the exit status. */

@@ -3,35 +3,59 @@
 
 #include "io/cli/flags.h"
 #include "io/os/log.h"
+#include "pcap/replay.h"
 
 #include <string.h>
 
-static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+struct arguments {
+    struct handset handset;
+    const char *capture;
+};
+
+static bool add_cell(struct handset *handset, const char *text, struct error *error)
 {
-    struct handset *handset = context;
     uint32_t cell = 0;
-    handset->is_enb |= !strcmp(flag->name, "enb");
-    handset->json |= !strcmp(flag->name, "json");
-    if (!strcmp(flag->name, "socket"))
-        handset->socket = value;
-    if (!strcmp(flag->name, "timeline"))
-        handset->timeline_path = value;
-    if (!strcmp(flag->name, "exit-after"))
-        return parse_number(value, 1, UINT32_MAX, &handset->exit_after, error);
-    if (strcmp(flag->name, "cell") != 0)
-        return true;
     if (!handset->cells)
         handset->cells = json_array();
-    return parse_number(value, 0, MAX_CELL_ID, &cell, error) &&
+    return parse_number(text, 0, MAX_CELL_ID, &cell, error) &&
            (!json_array_append_new(handset->cells, json_integer(cell)) || fail_no_memory(error));
+}
+
+static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
+{
+    struct arguments *arguments = context;
+    struct handset *handset = &arguments->handset;
+    handset->is_enb |= !strcmp(flag->name, "enb");
+    handset->display.json |= !strcmp(flag->name, "json");
+    if (!strcmp(flag->name, "socket"))
+        handset->socket = value;
+    if (!strcmp(flag->name, "pcap"))
+        arguments->capture = value;
+    if (!strcmp(flag->name, "timeline"))
+        handset->display.timeline_path = value;
+    if (!strcmp(flag->name, "exit-after"))
+        return parse_number(value, 1, UINT32_MAX, &handset->display.exit_after, error);
+    return strcmp(flag->name, "cell") != 0 || add_cell(handset, value, error);
+}
+
+static int run(struct arguments *arguments, bool has_operands)
+{
+    struct handset *handset = &arguments->handset;
+    if (has_operands || !handset->socket == !arguments->capture)
+        return complain(EXIT_USAGE,
+                        "give the radio socket as --socket PATH, or a capture as --pcap FILE; see --help");
+    if (arguments->capture && (handset->is_enb || handset->cells))
+        return complain(EXIT_USAGE, "--enb and --cell belong to --socket; a capture holds one cell");
+    return arguments->capture ? replay_run(arguments->capture, &handset->display) : handset_run(handset);
 }
 
 int main(int argc, char **argv)
 {
-    static const char usage[] = "Usage: pws-handset --socket PATH [--enb] [--json] [--timeline FILE.svg]\n"
+    static const char usage[] = "Usage: pws-handset --socket PATH [--enb] | --pcap FILE  [FLAG]...\n"
                                 "Shows what a phone in each cell would show. See pws-handset(1).\n";
     static const struct flag flags[] = {
         {"socket", "PATH", "the radio socket of pwsd", 's'},
+        {"pcap", "FILE", "a MAC-LTE capture, in place of the socket", 0},
         {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
         {"cell", "ID", "only this cell; may be repeated", 0},
         {"json", NULL, "print each alert as a line of JSON", 0},
@@ -39,14 +63,12 @@ int main(int argc, char **argv)
         {"exit-after", "N", "stop after N alerts", 0},
         {0},
     };
-    struct handset handset = {0};
+    struct arguments arguments = {0};
     int status = 0;
     int operands =
-        flags_parse(&(struct command_line){usage, flags, take_flag, &handset}, argc, argv, &status);
+        flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
     if (operands >= 0)
-        status = operands == argc && handset.socket
-                     ? handset_run(&handset)
-                     : complain(EXIT_USAGE, "give the radio socket as --socket PATH; see --help");
-    handset_free(&handset);
+        status = run(&arguments, operands < argc);
+    handset_free(&arguments.handset);
     return status;
 }

@@ -48,6 +48,11 @@ static bool was_shown(const struct phone *phone, const struct payload *payload, 
     return false;
 }
 
+bool phone_has_had(const struct phone *phone, const struct payload *payload)
+{
+    return was_shown(phone, payload, 0);
+}
+
 static void remember(struct phone *phone, const struct payload *payload, msec now)
 {
     if (BUFFER_COUNT(&phone->shown, struct shown) == PHONE_MAX_REMEMBERED)

@@ -25,6 +25,8 @@ void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now);
 /* Calls `alert` if the PDU completes a message that has not been shown before. */
 void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handler *alert, void *context);
 
+bool phone_has_had(const struct phone *phone, const struct payload *payload);
+
 /* SIB1 no longer lists the SIB. */
 void phone_sib_gone(struct phone *phone, enum sib sib);
 void phone_free(struct phone *phone);

@@ -106,7 +106,7 @@ static void print_for_people(const json_t *object, const struct ap_message *mess
         columns_print(json_object_get(object, "diagnostics"), ie_columns, "  ");
 }
 
-void print_message(const struct enb *enb, const struct ap_message *message, bool json)
+void print_received(const struct enb *enb, const struct ap_message *message, bool json)
 {
     json_t *object = message_json(enb, message);
     if (json)

@@ -3,4 +3,4 @@
 
 #include "enbs.h"
 
-void print_message(const struct enb *enb, const struct ap_message *message, bool json);
+void print_received(const struct enb *enb, const struct ap_message *message, bool json);

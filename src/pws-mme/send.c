@@ -58,7 +58,7 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
         remark("eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
                ap_verdict_label(verdict).text);
     else if (is_answer || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
-        print_message(enb, message, invocation->json);
+        print_received(enb, message, invocation->json);
     /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
     if (is_answer)
         note_answer(exchange, enb,
