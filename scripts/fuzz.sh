@@ -16,7 +16,7 @@ unhex() {
 }
 
 make_seeds() {
-    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs}
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits}
     cd "$out/corpus"
     : >fuzz_s1ap/sequence
     while IFS=$'\t' read -r name protocol _ hex; do
@@ -34,6 +34,12 @@ make_seeds() {
     printf '\x0fA tsunami {warning} for €5, д and 🌊' >fuzz_cbs/text
     unhex "0101d4f29cde$(printf '68341a8d46a3d1%.0s' {1..11})0004" >fuzz_cbs/page
     unhex 01100c1e3028b8e38d2aaaa00280 >fuzz_cbs/circle
+    printf '%s\n' '{"type":"hello","cells":[1]}' '{"type":"error","error":"no \"more\""}' \
+        '{"type":"si","seq":1,"time_ms":0,"cell":1,"sib":12,"pdu":"00aB"}' \
+        '{"type":"page","time_ms":0,"cell":1,"sib":12,"duration_ms":320}' \
+        '{"type":"clear","cell":1,"sib":12}' >fuzz_radio_lines/session
+    unhex 014040040300070019b0181460108280 >fuzz_radio_bits/sib1
+    unhex c04001a0aec15bc100 >fuzz_radio_bits/paging
     cd "$OLDPWD"
 }
 

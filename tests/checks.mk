@@ -3,14 +3,20 @@
 UNIT_TESTS := $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 SUPPORT := $(call objects,$(wildcard tests/support/*.c))
-C_FILES := $(sort $(shell find src include tests -name '*.[ch]'))
+C_FILES := $(sort $(shell find src include tests -name '*.[ch]' -o -name '*.cc'))
+# clang-tidy needs srsRAN's headers for the adapters, so it sees them only in `make lint SRSRAN=DIR`.
+TIDIED := $(filter-out $(if $(SRSRAN),,src/srsran/%) %.h,$(C_FILES))
 PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system $(PYTEST_FLAGS)
 
-.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench
+# Tools that sanitizers would spoil.
+PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb strict_subframes promtool)
+
+.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop
 
 test:
 	@scripts/deps.sh install build test
-	+@$(PARALLEL) programs build/tests/sctp_pipe build/tests/promtool
+	+@$(PARALLEL) programs $(PLAIN_TOOLS)
+	+@$(PARALLEL) VARIANT=threads build/threads/tests/lab_enb
 	+@$(PARALLEL) VARIANT=sanitized testables
 	@$(MAKE) --no-print-directory VARIANT=sanitized unit-tests
 	PWSD_BUILD=build/sanitized $(PYTEST)
@@ -36,9 +42,13 @@ $(OUT)/tests/bench_%: $(OUT)/obj/tests/bench/bench_%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -o $@ $^ $(LIBS)
 
-$(OUT)/tests/sctp_pipe: $(OUT)/obj/tests/tools/sctp_pipe.o $(LIBRARY)
+WRAP_sctp_pipe := -Wl,--wrap=setsockopt
+WRAP_strict_subframes := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=pthread_mutex_lock
+
+$(OUT)/tests/strict_subframes: $(OUT)/obj/tests/support/busy_cell.o
+$(addprefix $(OUT)/tests/,sctp_pipe lab_enb strict_subframes): $(OUT)/tests/%: $(OUT)/obj/tests/tools/%.o $(LIBRARY)
 	@mkdir -p $(@D)
-	$(call say,LINK) $(LINK) -Wl,--wrap=setsockopt -o $@ $^ $(LIBS)
+	$(call say,LINK) $(LINK) $(WRAP_$(@F)) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
 build/tests/promtool:
 	$(call say,GET) scripts/promtool.sh $@
@@ -52,9 +62,11 @@ lint:
 	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
 	+@$(PARALLEL) tidy
 
-tidy: $(patsubst %,build/tidy/%.ok,$(filter %.c,$(C_FILES)))
+tidy: $(patsubst %,build/tidy/%.ok,$(TIDIED))
 	@:
 
+build/tidy/src/srsran/%.c.ok: LANGUAGE = -std=gnu11 $(SRSRAN_HEADERS)
+build/tidy/src/srsran/%.cc.ok: LANGUAGE = -std=c++14 -Iinclude $(SRSRAN_HEADERS)
 build/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) $(GENERATED)/asn1_types.h
 	@mkdir -p $(@D)
 	$(call say,TIDY) clang-tidy --quiet $< -- $(LANGUAGE) >$@.log 2>&1 || { cat $@.log; exit 1; }
@@ -73,7 +85,8 @@ fuzzers: $(FUZZERS:%=$(OUT)/tests/%)
 
 coverage:
 	@scripts/deps.sh install build test coverage
-	+@$(PARALLEL) programs build/tests/sctp_pipe build/tests/promtool
+	+@$(PARALLEL) programs $(PLAIN_TOOLS)
+	+@$(PARALLEL) VARIANT=threads build/threads/tests/lab_enb
 	+@$(PARALLEL) VARIANT=coverage testables
 	@find build/coverage -name '*.gcda' -delete
 	@$(MAKE) --no-print-directory VARIANT=coverage unit-tests
@@ -83,5 +96,14 @@ coverage:
 
 bench:
 	@scripts/deps.sh install build bench
-	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe
+	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
+		build/tests/bench_delivery
 	PYTHONPATH=tests/system $(PYTHON) -B tests/bench/bench.py $(BENCH)
+
+interop:
+	@test -x "$(SRSENB)" -a -x "$(SRSUE)" || \
+		{ echo "Give the programs that have our adapters: make interop SRSENB=PATH SRSUE=PATH" >&2; exit 2; }
+	@scripts/deps.sh install build test
+	+@$(PARALLEL) programs build/tests/sctp_pipe
+	SRSENB=$(abspath $(SRSENB)) SRSUE=$(abspath $(SRSUE)) PYTHONPATH=tests/system \
+		$(PYTHON) -B -m pytest -v -s -p no:cacheprovider tests/interop $(PYTEST_FLAGS)

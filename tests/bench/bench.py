@@ -263,17 +263,57 @@ def memory(lab: Lab) -> None:
     )
 
 
+def of_sizes(count: int, sizes: Sequence[int]) -> list[dict[str, int]]:
+    return [{**cell, "si_size_bits": sizes[i % len(sizes)]} for i, cell in enumerate(many_cells(count))]
+
+
+def subframe(lab: Lab) -> None:
+    figures = [float(output(RELEASE / "tests/bench_subframe")) for _ in range(ROUNDS)]
+    show("pws_radio_subframe, with three SIBs on air and paged", figures, " ns", 25)
+
+
+def delivery(lab: Lab) -> None:
+    for pages, cycle in ((1, 320), (15, 320), (15, 1280)):
+        lines = output(RELEASE / "tests/bench_delivery", pages, cycle).split()
+        ratios = [float(line) for line in lines]
+        show(
+            f"request to the last phone, {pages} pages, paging every {cycle} ms, worst of {len(ratios)} phases",
+            [max(ratios)],
+            "x the floor",
+            1.05,
+            f"Median: {statistics.median(ratios):.3f}.",
+        )
+
+
+def cuts(lab: Lab) -> None:
+    sizes = (392, 1384, 2216)
+    daemon = lab.plan(cells=of_sizes(256, sizes))
+    record = lab.folder / "calls"
+    valgrind = ["valgrind", "--tool=callgrind", "--compress-strings=no", f"--callgrind-out-file={record}"]
+    process = Process(lab, [*valgrind, RELEASE / "bin/pwsd", "-c", daemon.path, "--manual-clock"])
+    process.await_log(" ready: ")
+    assert len(wire.listed(daemon.mme().ask(wire.write(contents=bytes([15]) + wire.PAGE[1:] * 15)))) == 256
+    process.stop()
+    calls = re.findall(r"^cfn=rrc_segment\ncalls=(\d+)", record.read_text(), re.M)
+    assert calls
+    show("cuts of a text for 256 cells of three sizes", [sum(map(int, calls))], "", 3)
+    held = load(lab, 25600, 16, 0, sizes=sizes)[1] / (25600 * 16)
+    show("memory for each warning and cell, 25600 cells of three sizes with 16", [held], " bytes", 192)
+
+
 def cpu_seconds(daemon: Daemon) -> float:
     return int(pathlib.Path(f"/proc/{daemon.process.pid}/schedstat").read_text().split()[0]) / 1e9
 
 
-def load(lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False) -> tuple[float, float]:
+def load(
+    lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False, sizes: Sequence[int] = (1736,)
+) -> tuple[float, float]:
     """The CPU time to take the warnings, air them and kill them; and the extra memory."""
     chance = random.Random(1)
     serials = chance.sample(range(warnings), warnings) if mixed else list(range(warnings))
     small = lab.daemon()
     small.mme().ask(wire.write())
-    daemon = lab.daemon(cells=many_cells(cells))
+    daemon = lab.daemon(cells=of_sizes(cells, sizes))
     mme: Peer = daemon.mme()
     area = wire.cells(range(A, A + entries)) if entries else None
     start = cpu_seconds(daemon)
@@ -319,7 +359,19 @@ def scale(lab: Lab) -> None:
             )
 
 
-PARTS: list[Callable[[Lab], None]] = [instructions, erlang, latency, lateness, memory, largest, scale, idle]
+PARTS: list[Callable[[Lab], None]] = [
+    subframe,
+    delivery,
+    cuts,
+    instructions,
+    erlang,
+    latency,
+    lateness,
+    memory,
+    largest,
+    scale,
+    idle,
+]
 
 if __name__ == "__main__":
     by_name = {part.__name__: part for part in PARTS + [idle_here, resident]}

@@ -78,24 +78,29 @@ static const struct backend backend = {
     .destroy = memory_destroy,
 };
 
-struct config *rig_config(const struct rig *rig, unsigned cells, const char *more)
+static struct config *make_config(const struct rig *rig, unsigned cells, const char *radio, const char *more)
 {
     char text[2048];
     struct error error;
-    int used = snprintf(
-        text, sizeof text,
-        "enb: {plmn: 001-01, id: 0x19b}\nlog: {level: error}\n"
-        "s1: {listen: {s1_setup: true}, extensions: [counter-status, status-reports]}\n"
-        "radio: {enb: simulated, max_warnings_per_cell: 8}\ncontrol: {socket: %s/control}\n%s\ncells:\n",
-        rig->folder, more);
+    int used = snprintf(text, sizeof text,
+                        "enb: {plmn: 001-01, id: 0x19b}\nlog: {level: error}\n"
+                        "s1: {listen: {s1_setup: true}, extensions: [counter-status, status-reports]}\n"
+                        "radio: {%s, max_warnings_per_cell: 8}\ncontrol: {socket: %s/control}\n%s\ncells:\n",
+                        radio, rig->folder, more);
     for (unsigned i = 0; i < cells; i++)
         used += snprintf(text + used, sizeof text - (size_t)used,
                          "  - {id: %u, tac: %u, emergency_areas: [7, %u]}\n", RIG_CELL + i, 1 + i / 2, 8 + i);
     return config_parse("rig", (struct bytes){(const uint8_t *)text, (size_t)used}, &error);
 }
 
-void rig_start(struct rig *rig, bool with_state)
+struct config *rig_config(const struct rig *rig, unsigned cells, const char *more)
 {
+    return make_config(rig, cells, "enb: simulated", more);
+}
+
+static void start(struct rig *rig, bool with_state, bool attached)
+{
+    char radio[64] = "enb: simulated";
     static struct ev_loop *loop;
     struct error error;
     char state[64] = "";
@@ -108,7 +113,9 @@ void rig_start(struct rig *rig, bool with_state)
         snprintf(state, sizeof state, "state: {path: %s/db}", rig->folder);
     log_set_level(0);
     rig->transport->base = (struct transport){.backend = &backend, .loop = loop};
-    struct config *config = rig_config(rig, 3, state);
+    if (attached)
+        snprintf(radio, sizeof radio, "socket: %s/radio", rig->folder);
+    struct config *config = make_config(rig, 3, radio, state);
     if (!config)
         abort();
     rig->daemon =
@@ -117,6 +124,16 @@ void rig_start(struct rig *rig, bool with_state)
         abort();
     assoc_init(&rig->transport->assoc, &rig->transport->base, config->s1.listen.endpoint.addresses);
     assoc_accepted(&rig->transport->assoc, 2, rig->transport->accept, rig->transport->context);
+}
+
+void rig_start(struct rig *rig, bool with_state)
+{
+    start(rig, with_state, false);
+}
+
+void rig_start_attached(struct rig *rig)
+{
+    start(rig, false, true);
 }
 
 void rig_stop(struct rig *rig)

@@ -17,6 +17,7 @@ struct config *rig_config(const struct rig *rig, unsigned cells, const char *mor
 
 /* These abort on failure. */
 void rig_start(struct rig *rig, bool with_state);
+void rig_start_attached(struct rig *rig); /* with the socket `radio` in its folder, and no state */
 void rig_stop(struct rig *rig);
 
 /* Delivers one PDU in pieces, as SCTP would, and runs the loop until the daemon has nothing left to do. */

@@ -1,0 +1,60 @@
+/* libpwsradio's changes to a SIB1 and to a paging message, held to asn1c's decoder. The input is either. */
+#include "fuzz.h"
+
+#include "codec/rrc/rrc.h"
+#include "codec/rrc/sib1.h"
+#include "libpwsradio/sib1.h"
+
+#include <string.h>
+
+static void check_sib1(struct bytes message, unsigned period_ms)
+{
+    struct sib1 own;
+    struct sib1_schedule before;
+    struct sib1_schedule after;
+    unsigned places[WARNING_SIBS];
+    uint8_t out[PWS_PADDED_SIZE];
+    if (pwsi_sib1_read((struct pws_bytes){message.data, message.size}, &own) ||
+        !pwsi_sib1_find_places(&own, period_ms, places))
+        return;
+    places[1] = message.size % 2 ? UNLISTED : places[1];
+    size_t size = pwsi_sib1_write(&own, period_ms, places, out);
+    require(size <= LARGEST_SI, "it fits an SI message");
+    if (!rrc_decode_sib1(message, &before))
+        return;
+    require(rrc_decode_sib1((struct bytes){out, size}, &after) && after.cell == own.cell &&
+                before.cell == own.cell,
+            "it is still this cell's SIB1");
+    for (size_t i = 0; i < WARNING_SIBS; i++)
+        require(after.windows[i].offset_ms == places[i] * own.window_ms &&
+                    after.windows[i].period_ms == (places[i] ? period_ms : 0),
+                "each SIB is at its place");
+}
+
+static void check_paging(struct bytes message, unsigned paging)
+{
+    bool etws[2];
+    bool cmas[2];
+    uint8_t *pcch = malloc(GREATER(message.size, 1) + 1);
+    require(pcch, "memory");
+    memcpy(pcch, message.data, message.size);
+    size_t size = pws_paging_mark(pcch, message.size, paging);
+    require(size >= message.size && size <= GREATER(message.size, 1) + 1, "it grows by one octet at most");
+    /* A message whose records have extensions is left without the CMAS indication. */
+    bool has_records = message.size && message.data[0] & 0x40;
+    if (rrc_decode_paging(message, &etws[0], &cmas[0]))
+        require(rrc_decode_paging((struct bytes){pcch, size}, &etws[1], &cmas[1]) &&
+                    etws[1] == (etws[0] || paging & PWS_ETWS) &&
+                    (cmas[1] == (cmas[0] || paging & PWS_CMAS) || (has_records && cmas[1] == cmas[0])),
+                "the indications are set");
+    free(pcch);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (!size || size > 400)
+        return 0;
+    check_sib1((struct bytes){data + 1, size - 1}, 80U << data[0] % 7);
+    check_paging((struct bytes){data + 1, size - 1}, data[0] >> 6);
+    return 0;
+}
