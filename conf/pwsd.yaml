@@ -7,7 +7,7 @@ enb:                      # the same as the eNB's own settings
   id_type: macro          # or home, short-macro, long-macro
   name: pwsd
 
-cells:                    # every cell that can carry a warning
+cells:                    # every cell that can carry a warning; or from-enb, or a CSV file
   - {id: 0x19b01, tac: 1, emergency_areas: []}
 
 s1:
@@ -25,7 +25,7 @@ s1:
 radio:
   enb: attached           # a cell is down until an eNB claims it on this socket
   socket: /run/pwsd/radio.sock
-  si_period_ms: 160       # these three must match what the eNB does
+  si_period_ms: 160       # these three are for an eNB that does not state its own
   si_size_bits: 1736
   paging_cycle_ms: 1280
   resume_within_s: 300    # 0: a cell or daemon that restarts comes back empty

@@ -1,0 +1,32 @@
+# make srsran SRSRAN=DIR: compiles our two adapters against the headers in srsRAN_4G's source, and writes the
+# flags that link each into its program. Included by the Makefile. See docs/srsran.md.
+
+ADAPTERS := build/srsran
+SRSRAN_HEADERS = -isystem $(SRSRAN) -isystem $(SRSRAN)/lib/include -idirafter $(ADAPTERS)/include
+ADAPTER_FLAGS = -Iinclude $(SRSRAN_HEADERS) -Wall -Wextra -Wconversion $(if $(CI),-Werror) -fPIC $(CFLAGS)
+
+srsran:
+	@test -f "$(SRSRAN)/srsenb/hdr/stack/mac/mac.h" || \
+		{ echo "Give the top folder of srsRAN_4G's source: make srsran SRSRAN=DIR" >&2; exit 2; }
+	@scripts/deps.sh install build srsran
+	@rm -rf $(ADAPTERS)
+	+@$(PARALLEL) $(ADAPTERS)/pws-srsenb.pc $(ADAPTERS)/pws-srsue.pc
+	@for program in srsenb srsue; do \
+		echo "Link $$program with: pkg-config --libs $(abspath $(ADAPTERS))/pws-$$program.pc"; done
+
+# srsRAN's headers include one that only its own build makes. We use nothing from it.
+$(ADAPTERS)/include/srsran/version.h:
+	@mkdir -p $(@D) && touch $@
+
+$(ADAPTERS)/pws-srsenb.o: src/srsran/srsenb.cc build/lib/pwsradio.o | $(ADAPTERS)/include/srsran/version.h
+	@mkdir -p $(@D)
+	$(call say,CXX) $(CXX) -std=c++14 $(ADAPTER_FLAGS) -r -nostdlib -o $@ $^
+
+$(ADAPTERS)/pws-srsue.o: src/srsran/srsue.c
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) -std=gnu11 $(ADAPTER_FLAGS) -c -o $@ $<
+
+# An adapter defines __wrap_NAME for each call that it takes over.
+$(ADAPTERS)/%.pc: $(ADAPTERS)/%.o
+	$(call say,WRITE) printf 'Name: %s\nDescription: %s\nVersion: %s\nLibs: %s %s -pthread\n' $* "pwsd's adapter" \
+		$(VERSION) "$$(nm --defined-only $< | sed -n 's/.* T __wrap_/-Wl,--wrap=/p' | tr '\n' ' ')" $(abspath $<) >$@
