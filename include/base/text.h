@@ -21,6 +21,8 @@ char *text_escape(char *out, size_t size, const char *text);
 /* How many single-character edits turn one word into the other, ignoring case. */
 size_t text_distance(const char *a, const char *b);
 
+uint64_t text_hash(const char *text); /* FNV-1a */
+
 static inline const char *truth(bool value)
 {
     return value ? "true" : "false";

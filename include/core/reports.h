@@ -11,6 +11,7 @@
 struct reports {
     LIST_HEAD(, report_plan) plans;
     size_t count;
+    struct buffer ended; /* of struct report: the last plans to end, for a Kill that comes after */
 };
 
 struct report {
@@ -29,8 +30,15 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
 
 void reports_observe(struct reports *reports, const struct event *event);
 
-/* A Kill is followed by a report whether or not it stopped anything. */
-void reports_note_kill(struct reports *reports, struct warning_id id);
+/*
+ * A Kill is followed by a report whether or not it stopped anything. If it did not, that report says that
+ * the warning does not exist in its area, and is sent at once.
+ */
+void reports_note_kill(struct reports *reports, struct warning_id id, const struct answer *answer,
+                       void (*send)(void *context, const struct report *report), void *context);
+
+/* A new request has begun under this name, so an old one's wish for reports no longer holds. */
+void reports_forget_ended(struct reports *reports, struct warning_id id);
 
 /* Hands over every report that is due. */
 void reports_deliver(struct reports *reports, const struct table *table,

@@ -104,3 +104,11 @@ size_t text_distance(const char *a, const char *b)
     }
     return row[b_length];
 }
+
+uint64_t text_hash(const char *text)
+{
+    uint64_t hash = 0xcbf29ce484222325U;
+    while (*text)
+        hash = (hash ^ (uint8_t)*text++) * 0x100000001b3U;
+    return hash;
+}

@@ -94,12 +94,46 @@ void reports_observe(struct reports *reports, const struct event *event)
     }
 }
 
-void reports_note_kill(struct reports *reports, struct warning_id id)
+static struct report *find_ended(const struct reports *reports, struct warning_id id)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&reports->ended, struct report); i++) {
+        struct report *last = &BUFFER_ITEMS(&reports->ended, struct report)[i];
+        if (last->number && warning_id_equal(last->id, id))
+            return last;
+    }
+    return NULL;
+}
+
+void reports_forget_ended(struct reports *reports, struct warning_id id)
+{
+    for (struct report *last; (last = find_ended(reports, id));)
+        last->number = 0;
+}
+
+/* Without memory, a late Kill gets no report. */
+static void remember_ended(struct reports *reports, const struct report_plan *plan)
+{
+    if (BUFFER_COUNT(&reports->ended, struct report) == MAX_REPORT_PLANS)
+        buffer_drain(&reports->ended, sizeof(struct report));
+    buffer_append(&reports->ended, &(struct report){plan->asker, plan->id, plan->sent, {0}},
+                  sizeof(struct report));
+}
+
+void reports_note_kill(struct reports *reports, struct warning_id id, const struct answer *answer,
+                       void (*send)(void *context, const struct report *report), void *context)
 {
     struct report_plan *plan;
-    LIST_FOREACH (plan, &reports->plans, link)
-        if (warning_id_equal(plan->id, id))
-            plan->killed = plan->changed = true;
+    struct report *ended = find_ended(reports, id);
+    if (answer->listed.count) /* the events have told the plans of the cells that it stopped in */
+        return;
+    LIST_FOREACH (plan, &reports->plans, link) {
+        if (!warning_id_equal(plan->id, id))
+            continue;
+        send(context, &(struct report){plan->asker, id, ++plan->sent, answer->cells});
+        ended = NULL;
+    }
+    if (ended)
+        send(context, &(struct report){ended->asker, id, ++ended->number, answer->cells});
 }
 
 struct progress {
@@ -156,6 +190,7 @@ void reports_deliver(struct reports *reports, const struct table *table,
             send(context,
                  &(struct report){plan->asker, plan->id, ++plan->sent, {plan->cell_count, plan->cells}});
         if (!progress.ongoing) {
+            remember_ended(reports, plan);
             LIST_REMOVE(plan, link);
             reports->count--;
             free(plan);
@@ -169,5 +204,6 @@ void reports_free(struct reports *reports)
         next = LIST_NEXT(plan, link);
         free(plan);
     }
+    buffer_free(&reports->ended);
     *reports = (struct reports){0};
 }

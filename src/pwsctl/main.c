@@ -2,19 +2,20 @@
 #include "show.h"
 
 #include "base/ident.h"
+#include "client.h"
 #include "codec/cbs/names.h"
 #include "io/cli/flags.h"
 #include "io/cli/terminal.h"
 #include "io/jsonl/protocols.h"
-#include "io/jsonl/unix.h"
 #include "io/os/log.h"
 
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define LONGEST_ADVANCE_S (10.0 * 365 * 86400)
+
+#define ADVANCE_WITHIN_S 600
+#define RELOAD_WITHIN_S 20
 
 struct arguments {
     const char *socket;
@@ -29,10 +30,13 @@ static bool add_warning_id(const struct arguments *arguments, json_t *request, s
 {
     uint32_t id = 0;
     uint32_t serial = 0;
-    if (arguments->count != 2)
+    char *slash = arguments->count == 1 ? strchr(arguments->operands[0], '/') : NULL;
+    if (arguments->count != 2 && !slash)
         return fail(error, "give the warning as ID SERIAL, such as 4370 0x3000");
+    if (slash)
+        *slash = '\0';
     return parse_number_or_word(arguments->operands[0], UINT16_MAX, message_id_words, &id, error) &&
-           parse_number(arguments->operands[1], 0, UINT16_MAX, &serial, error) &&
+           parse_number(slash ? slash + 1 : arguments->operands[1], 0, UINT16_MAX, &serial, error) &&
            (!json_object_update_new(request, json_pack("{si si}", "message_id", id, "serial", serial)) ||
             fail_no_memory(error));
 }
@@ -97,46 +101,34 @@ static const struct verb {
     {0},
 };
 
-/* Returns the exit status, or -1 if more is to come. */
-static int handle_line(const struct arguments *arguments, const struct verb *verb, const json_t *line)
+struct printing {
+    const struct verb *verb;
+    bool json;
+};
+
+static bool print_result(void *context, const json_t *result, bool first, bool last)
 {
-    const char *type = json_text(line, "type");
-    bool is_event = !strcmp(type, "event");
-    if (!strcmp(type, "error"))
-        return complain(EXIT_FAILURE, "%s", json_text(line, "error"));
-    if (!is_event && !verb->show)
-        return -1;
-    const json_t *shown = is_event ? line : json_object_get(line, "result");
-    result_printer *show = is_event ? show_event : verb->show;
-    if (arguments->json)
-        print_json_line(shown);
-    else
-        show(shown);
-    if (fflush(stdout))
-        return EXIT_FAILURE;
-    return is_event ? -1 : EXIT_SUCCESS;
+    const struct printing *printing = context;
+    if (printing->json && !(first && last)) {
+        print_json_items(result, first, last);
+    } else if (printing->json) {
+        print_json_line(result);
+    } else {
+        fputs(first ? "" : "\n", stdout);
+        (printing->verb->show ? printing->verb->show : show_event)(result);
+    }
+    return !fflush(stdout);
 }
 
-static int ask(const struct arguments *arguments, const struct verb *verb, json_t *request)
+static int ask(const struct arguments *arguments, const struct verb *verb, const json_t *request)
 {
-    struct buffer in = {0};
+    struct printing printing = {verb, arguments->json};
     struct error error;
-    int status = -1;
-    int fd = unix_connect(arguments->socket, &error);
-    if (fd < 0)
-        return complain(EXIT_FAILURE, "%s", error.text);
-    signal(SIGPIPE, SIG_IGN);
-    unix_send_json(fd, json_incref(request)); /* if this fails, reading tells why */
-    signal(SIGPIPE, SIG_DFL);
-    for (size_t seen = 0; status < 0 && unix_receive(fd, &in); seen = in.size) {
-        if (in.size == seen || !memchr(in.data + seen, '\n', in.size - seen))
-            continue;
-        for (json_t *line; status < 0 && (line = unix_take_json(&in)); json_decref(line))
-            status = handle_line(arguments, verb, line);
-    }
-    close(fd);
-    buffer_free(&in);
-    return status < 0 ? complain(EXIT_FAILURE, "the daemon closed the connection") : status;
+    unsigned patience_s = verb->show == show_time     ? ADVANCE_WITHIN_S
+                          : verb->show == show_reload ? RELOAD_WITHIN_S
+                                                      : 0;
+    struct call call = {arguments->socket, patience_s, !verb->show, print_result, &printing};
+    return client_call(&call, request, &error) ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
 }
 
 static int run(struct arguments *arguments, const char *name)
@@ -190,7 +182,7 @@ int main(int argc, char **argv)
         {"all", NULL, "with kill: every warning", 0},
         {0},
     };
-    struct arguments arguments = {.socket = DEFAULT_CONTROL_SOCKET};
+    struct arguments arguments = {.socket = client_find_socket()};
     int status = 0;
     int first = flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
     if (first < 0)

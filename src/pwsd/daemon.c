@@ -3,7 +3,7 @@
 
 #include "codec/rrc/rrc.h"
 #include "io/os/loop.h"
-#include "pwsd/monitor/http.h"
+#include "monitor/metrics.h"
 
 #include <stdlib.h>
 
@@ -63,7 +63,7 @@ static bool start_metrics(struct daemon *daemon, struct error *error)
     if (!metrics->enabled)
         return true;
     union address address = address_with_port(metrics->address, metrics->port);
-    daemon->http = http_create(daemon->loop, &address, stats_render_metrics, &daemon->stats, error);
+    daemon->http = metrics_serve(daemon->loop, &address, &daemon->stats, error);
     return daemon->http;
 }
 
@@ -73,9 +73,10 @@ static bool start_s1(struct daemon *daemon, struct error *error)
     daemon->transport =
         daemon->options.transport ? daemon->options.transport : transport_create(daemon->loop, wanted, error);
     if (daemon->transport)
-        daemon->s1 =
-            s1_create(daemon->transport, daemon->config,
-                      &(struct s1_hooks){rx_warning_request, &daemon->procedures, &daemon->served}, error);
+        daemon->s1 = s1_create(
+            daemon->transport, daemon->config,
+            &(struct s1_hooks){rx_warning_request, &daemon->procedures, &daemon->served, &daemon->clock},
+            error);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"
@@ -110,18 +111,16 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                              .store = daemon->store,
                                              .stats = &daemon->stats,
                                              .log = &daemon->request_log};
-    daemon->steered = (struct steered){.config = daemon->config,
-                                       .clock = &daemon->clock,
-                                       .table = daemon->table,
-                                       .history = &daemon->history,
-                                       .s1 = daemon->s1,
-                                       .radio = daemon->radio,
-                                       .store = daemon->store,
-                                       .manual_clock = daemon->manual_clock,
-                                       .reloader = daemon->reloader,
-                                       .stats = &daemon->stats,
-                                       .log = &daemon->request_log,
-                                       .watch = &daemon->watch};
+    daemon->steered = (struct steered){
+        .config = daemon->config,
+        .shown = {daemon->table, &daemon->history, radio_failures(daemon->radio), &daemon->clock},
+        .s1 = daemon->s1,
+        .store = daemon->store,
+        .manual_clock = daemon->manual_clock,
+        .reloader = daemon->reloader,
+        .stats = &daemon->stats,
+        .log = &daemon->request_log,
+        .watch = &daemon->watch};
     return true;
 }
 
@@ -191,11 +190,11 @@ static void go_off_air(struct daemon *daemon)
     table_suspend(daemon->table, clock_now(&daemon->clock));
 }
 
-void daemon_destroy(struct daemon *daemon)
+bool daemon_destroy(struct daemon *daemon)
 {
     if (daemon->resumed)
         go_off_air(daemon);
-    store_close(daemon->store, daemon->resumed, clock_host(&daemon->clock));
+    bool saved = store_close(daemon->store, daemon->resumed, clock_host(&daemon->clock));
     if (daemon->resumed) {
         s1_release(daemon->s1, UINT64_MAX);
         control_complete(daemon->control, WAIT_FOR_DISK, UINT64_MAX, NULL);
@@ -222,4 +221,5 @@ void daemon_destroy(struct daemon *daemon)
     buffer_free(&daemon->watch.lines);
     config_free(daemon->config);
     free(daemon);
+    return saved;
 }

@@ -7,5 +7,6 @@
 struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
                              const struct daemon_options *options, struct error *error);
 
-/* Stops cleanly: clears the air, saves exact counts, and says goodbye to the MMEs. */
-void daemon_destroy(struct daemon *daemon);
+/* Stops cleanly: clears the air, saves exact counts, and says goodbye to the MMEs. False if the save failed.
+ */
+bool daemon_destroy(struct daemon *daemon);

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "io/cli/flags.h"
+#include "io/os/heap.h"
 #include "io/os/loop.h"
 
 #include <malloc.h>
@@ -66,15 +67,17 @@ static int serve(struct config *config, const struct daemon_options *options)
     ev_signal hangup;
     ev_timer watchdog;
     struct ev_loop *loop = loop_create();
-    if (!loop)
-        return complain(EXIT_FAILURE, "cannot make an event loop");
+    if (!loop || !log_start_thread())
+        return complain(EXIT_FAILURE, "cannot make an event loop and its threads");
     /* Caught from the start, and acted on once the loop runs. */
     loop_catch_stop(loop, &stop);
     ev_signal_init(&hangup, on_hangup, SIGHUP);
     ev_signal_start(loop, &hangup);
     struct daemon *daemon = daemon_create(loop, config, options, &error);
-    if (!daemon)
+    if (!daemon) {
+        log_stop_thread();
         return complain(EXIT_FAILURE, "%s", error.text);
+    }
     hangup.data = daemon->reloader;
     malloc_trim(0);
     start_watchdog(loop, &watchdog);
@@ -86,10 +89,10 @@ static int serve(struct config *config, const struct daemon_options *options)
     sd_notify(0, "STOPPING=1");
     ev_signal_stop(loop, &hangup);
     signal(SIGHUP, SIG_IGN);
-    daemon_destroy(daemon);
+    bool saved = daemon_destroy(daemon);
     log_info("stopped");
-    ev_loop_destroy(loop);
-    return EXIT_SUCCESS;
+    log_stop_thread();
+    return saved ? EXIT_SUCCESS : EXIT_FAILURE; /* the loop stays, for a thread that hangs on a disk */
 }
 
 int main(int argc, char **argv)
@@ -114,10 +117,7 @@ int main(int argc, char **argv)
     if (operands < argc || !arguments.options.config_path)
         return complain(EXIT_USAGE, "give the configuration as -c FILE; see --help");
 
-    mallopt(M_ARENA_MAX, 1); /* the helper threads are mostly idle, and a heap each would only hold memory */
-    /* The largest requests then reuse the heap, instead of faulting in fresh pages each time. */
-    mallopt(M_MMAP_THRESHOLD, 2 * MIB);
-    mallopt(M_TRIM_THRESHOLD, 4 * MIB);
+    heap_tune();
     struct config *config = config_load(arguments.options.config_path, &error);
     if (!config) {
         char line[2 * sizeof error.text]; /* with no prefix, editors can jump to the place */

@@ -97,8 +97,11 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
                   &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
         return;
     }
+    stats_count_refusals(parts->stats, &answer);
     struct ap_message response = response_to(message, AP_WRITE_RESPONSE, &answer, verdict);
     tx_response(parts, peer, &response);
+    if (answer.started)
+        reports_forget_ended(&parts->reports, request.id);
     if (message->reports)
         arrange_reports(parts, peer, &request, &answer, message->reports);
     request_log_write(parts->log, peer, &request, &answer);
@@ -119,7 +122,7 @@ static void rx_kill(struct procedures *parts, struct peer *peer, const struct ap
         ap_set(&response, AP_RESULTS, true);
     tx_response(parts, peer, &response);
     if (target)
-        reports_note_kill(&parts->reports, id);
+        reports_note_kill(&parts->reports, id, &answer, tx_report, parts);
     request_log_kill(parts->log, peer, target, &message->area, &answer);
 }
 

@@ -6,6 +6,7 @@
 #include "codec/s1ap/s1ap.h"
 #include "io/os/clock.h"
 #include "io/os/file.h"
+#include "io/os/heap.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -43,6 +44,7 @@ int main(int argc, char **argv)
     if (argc != 4 || !file_read(argv[2], MIB, &pdu, &error) ||
         !parse_number(argv[3], 1, UINT32_MAX, &times, &error))
         return complain(EXIT_FAILURE, "%s", error.text);
+    heap_tune();
     int64_t start = monotonic_us();
     bool done = (strcmp(argv[1], "decode") ? serve : decode)(buffer_bytes(&pdu), times);
     printf("%.1f\n", (double)(monotonic_us() - start) * 1000 / times);

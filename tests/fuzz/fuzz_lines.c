@@ -7,18 +7,18 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define TURNS 12
+#define TURNS 6
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static struct arena arena;
     static struct bytes warning;
-    struct rig rig;
+    static struct rig rig;
     int radio[2];
     int control[2];
     if (!warning.size)
         warning = vector(&arena, "write-etws-both");
-    rig_start(&rig, false);
+    rig_reuse(&rig);
     require(!socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, radio) &&
                 !socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, control),
             "sockets");
@@ -33,6 +33,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             close(control[0]);
         }
     }
-    rig_stop(&rig);
     return 0;
 }

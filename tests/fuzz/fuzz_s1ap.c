@@ -22,8 +22,8 @@ static void check_answer(struct bytes answer)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    struct rig rig;
-    rig_start(&rig, false);
+    static struct rig rig;
+    rig_reuse(&rig);
     for (size_t at = 0, count = 0; at < size && count < MAX_PDUS; count++) {
         const uint8_t *end = memmem(data + at, size - at, SEPARATOR, strlen(SEPARATOR));
         size_t length = end ? (size_t)(end - data) - at : size - at;
@@ -32,6 +32,5 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         rig_advance(&rig, (msec)(length % 16) * 250);
         at += length + strlen(SEPARATOR);
     }
-    rig_stop(&rig);
     return 0;
 }

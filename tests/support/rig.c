@@ -57,6 +57,11 @@ static void memory_watch(struct assoc *assoc, bool reading, bool writing)
 {
 }
 
+static bool memory_is_acknowledged(struct assoc *assoc)
+{
+    return true;
+}
+
 static void memory_close(struct assoc *assoc)
 {
     transport_of(assoc)->closing = true;
@@ -74,6 +79,7 @@ static const struct backend backend = {
     .send = memory_send,
     .watch = memory_watch,
     .shutdown = memory_close,
+    .is_acknowledged = memory_is_acknowledged,
     .release = memory_close,
     .destroy = memory_destroy,
 };
@@ -138,7 +144,7 @@ void rig_start_attached(struct rig *rig)
 
 void rig_stop(struct rig *rig)
 {
-    static const char *const files[] = {"db", "db.lock", "db-wal", "db-shm"};
+    static const char *const files[] = {"db", "db.lock", "db.boot", "db-wal", "db-shm"};
     daemon_destroy(rig->daemon);
     for (size_t i = 0; i < ARRAY_LEN(files); i++) {
         char path[64];
@@ -148,11 +154,35 @@ void rig_stop(struct rig *rig)
     rmdir(rig->folder);
 }
 
+static struct rig *reused;
+
+static void stop_reused(void)
+{
+    rig_stop(reused);
+}
+
+void rig_reuse(struct rig *rig)
+{
+    struct answer answer;
+    if (!reused) {
+        reused = rig;
+        rig_start(rig, false);
+        atexit(stop_reused);
+    } else if (!assoc_is_up(&rig->transport->assoc) || rig->daemon->clock.manual_now > SECONDS(86400)) {
+        rig_stop(rig);
+        rig_start(rig, false);
+    }
+    msec now = rig->daemon->clock.manual_now;
+    table_kill(rig->daemon->table, NULL, &(struct area){0}, END_OPERATOR, now, &answer);
+    for (uint32_t cell = RIG_CELL; cell < RIG_CELL + 3; cell++)
+        table_set_faults(rig->daemon->table, cell, 0, FAULT_OPERATOR, now);
+    daemon_loop_flush(rig->daemon);
+}
+
 static bool is_on_disk(void *context)
 {
     const struct daemon *daemon = context;
-    struct store_stats stats = store_stats(daemon->store);
-    return stats.commits + stats.faults >= store_ticket(daemon->store);
+    return store_committed(daemon->store) >= store_ticket(daemon->store);
 }
 
 void rig_deliver(struct rig *rig, struct bytes pdu)

@@ -20,6 +20,10 @@ void rig_start(struct rig *rig, bool with_state);
 void rig_start_attached(struct rig *rig); /* with the socket `radio` in its folder, and no state */
 void rig_stop(struct rig *rig);
 
+/* For fuzzers, which cannot afford a daemon for each input: ends every warning, and starts the rig if need
+ * be. */
+void rig_reuse(struct rig *rig);
+
 /* Delivers one PDU in pieces, as SCTP would, and runs the loop until the daemon has nothing left to do. */
 void rig_deliver(struct rig *rig, struct bytes pdu);
 

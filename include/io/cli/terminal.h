@@ -8,3 +8,6 @@ enum tone { PLAIN, STRONG, ALARMING };
 void print_text(enum tone tone, const char *text);
 
 void print_json_line(const json_t *value);
+
+/* Prints one list, given as several arrays, as print_json_line would print it whole. */
+void print_json_items(const json_t *items, bool first, bool last);

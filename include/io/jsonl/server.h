@@ -3,6 +3,7 @@
 
 #include "base/error.h"
 #include "io/jsonl/json.h"
+#include "io/os/acceptor.h"
 
 #include <ev.h>
 #include <sys/queue.h>
@@ -15,7 +16,6 @@ struct line_client {
     struct line_server *server;
     ev_io reader, writer;
     struct buffer in, out; /* append whole lines to `out`, then call line_queued */
-    size_t allowance;      /* of one large answer, on top of the server's queue limit */
     uint64_t written;      /* octets that the client has taken */
     const char *closing;   /* why it is about to be closed */
     bool skipping;         /* the rest of an over-long line */
@@ -36,7 +36,7 @@ struct line_server {
     size_t queue_limit; /* a client that falls this far behind is dropped */
     LIST_HEAD(, line_client) clients;
     size_t client_count;
-    ev_io acceptor;
+    struct acceptor acceptor;
     ev_timer sweeper; /* closes dropped clients, and reads on for released ones */
     char path[108];
 };

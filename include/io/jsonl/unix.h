@@ -7,6 +7,9 @@
 #define UNIX_PATH_LIMIT 107
 
 /* Each returns a descriptor, or -1. The listener does not block; the connection does. */
+/* On a client's socket, connecting, sending and receiving each fail with EAGAIN after this long. */
+#define UNIX_PATIENCE_S 5
+
 int unix_listen(const char *path, struct error *error);
 int unix_connect(const char *path, struct error *error);
 

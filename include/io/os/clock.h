@@ -7,5 +7,6 @@ int64_t monotonic_us(void);
 msec monotonic_ms(void);
 int64_t wall_us(void);
 msec wall_ms(void);
+msec boot_ms(void); /* since the host started, with time spent suspended */
 
 struct label wall_label(msec wall); /* ISO 8601, in UTC */

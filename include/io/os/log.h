@@ -19,6 +19,14 @@ struct log_limit {
     uint64_t suppressed;
 };
 
+/* From then on no sink can hold up the caller. Stopping waits a moment for the last lines. */
+bool log_start_thread(void);
+void log_stop_thread(void);
+
+/* The ticket covers every line so far, and is written once each of them is out or lost. */
+uint64_t log_ticket(void);
+bool log_has_written(uint64_t ticket);
+
 void log_set_level(enum log_level level);
 bool log_wants(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);

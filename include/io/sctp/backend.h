@@ -32,6 +32,7 @@ struct backend {
     enum io_result (*receive)(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece);
     enum io_result (*send)(struct assoc *assoc, const struct sctp_message *message);
     void (*watch)(struct assoc *assoc, bool reading, bool writing);
+    bool (*is_acknowledged)(struct assoc *assoc); /* all that was sent, by the peer's SCTP */
     void (*shutdown)(struct assoc *assoc);
     void (*release)(struct assoc *assoc); /* aborts it, and frees the back end's struct */
     void (*destroy)(struct transport *transport);
@@ -57,6 +58,7 @@ struct assoc {
     unsigned streams;
     enum assoc_state state;
     bool paused, discarding, send_failed;
+    bool ended_in_order;
     struct buffer in;
     struct queue out;     /* tagged with the PPID above the stream */
     ev_timer later;       /* carries on after a yield, or frees a dead association */

@@ -70,6 +70,9 @@ void assoc_adopt(struct assoc *assoc, const struct assoc_handlers *handlers, voi
 bool assoc_send(struct assoc *assoc, const struct sctp_message *message);
 size_t assoc_backlog(const struct assoc *assoc); /* octets queued */
 
+/* Whether the peer's SCTP has acknowledged every message so far. It may still be asked in `closed`. */
+bool assoc_is_delivered(struct assoc *assoc);
+
 /* While paused nothing is read, so SCTP's own flow control slows the peer. */
 void assoc_pause(struct assoc *assoc, bool paused);
 

@@ -5,6 +5,7 @@
 
 #define DOC_MAX_SIZE (16 * MIB)
 #define DOC_MAX_DEPTH 16
+#define DOC_MAX_TAGS 64
 #define DOC_MAX_KEYS 64       /* in one mapping */
 #define DOC_MAX_NODES 2000000 /* with every alias expanded */
 

@@ -17,6 +17,7 @@
 #include <unistd.h>
 
 #define GATHER_S 0.02
+#define CLOSE_WITHIN_S 2.0
 
 struct capture {
     struct ev_loop *loop;
@@ -149,7 +150,11 @@ void capture_close(struct capture *capture)
     ev_timer_stop(capture->loop, &capture->gather);
     if (capture->writer) {
         hand_over(capture);
-        worker_finish(capture->writer);
+        if (!worker_finish(capture->writer, CLOSE_WITHIN_S)) {
+            log_warning("capture: %s does not answer; its last PDUs are left out", capture->path);
+            worker_abandon(capture->writer);
+            return; /* the thread still uses it */
+        }
     }
     worker_destroy(capture->writer);
     if (capture->fd >= 0)

@@ -27,9 +27,18 @@ void print_text(enum tone tone, const char *text)
         fputs(escaped, stdout);
 }
 
+/* ASCII, so that no control character reaches a terminal even here. */
+#define JSON_STYLE (JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9))
+
 void print_json_line(const json_t *value)
 {
-    /* ASCII, so that no control character reaches a terminal even here. */
-    json_dumpf(value, stdout, JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9));
+    json_dumpf(value, stdout, JSON_STYLE);
     putchar('\n');
+}
+
+void print_json_items(const json_t *items, bool first, bool last)
+{
+    putchar(first ? '[' : ',');
+    json_dumpf(items, stdout, JSON_STYLE | JSON_EMBED);
+    fputs(last ? "]\n" : "", stdout);
 }

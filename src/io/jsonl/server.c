@@ -13,7 +13,6 @@
 
 #define READ_SIZE (16 * KIB)
 #define EAGER_FLUSH (64 * KIB)
-#define ACCEPT_PAUSE_S 1.0
 
 void line_drop(struct line_client *client, const char *reason)
 {
@@ -40,8 +39,6 @@ static void flush(struct line_client *client)
         buffer_drain(&client->out, (size_t)sent);
     }
     loop_watch(client->server->loop, &client->writer, client->out.size);
-    if (!client->out.size)
-        client->allowance = 0;
     if (!client->out.size && client->at_end && !client->held)
         line_drop(client, "it closed the connection");
 }
@@ -60,7 +57,7 @@ void line_queued(struct line_client *client)
         line_drop(client, "we ran out of memory");
     if (client->out.size > EAGER_FLUSH && !ev_is_active(&client->writer))
         flush(client);
-    if (client->out.size > client->server->queue_limit + client->allowance)
+    if (client->out.size > client->server->queue_limit)
         line_drop(client, "it fell too far behind in reading");
 }
 
@@ -171,16 +168,9 @@ struct line_client *line_server_adopt(struct line_server *server, int fd)
     return client;
 }
 
-static void on_connection(struct ev_loop *loop, ev_io *acceptor, int events)
+static void on_connection(struct acceptor *acceptor, int fd, const union address *peer)
 {
-    struct line_server *server = CONTAINER_OF(acceptor, struct line_server, acceptor);
-    int fd = accept4(acceptor->fd, NULL, NULL, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    if (fd >= 0) {
-        line_server_adopt(server, fd);
-    } else if (errno == EMFILE || errno == ENFILE) { /* trying again at once would only spin */
-        ev_io_stop(loop, acceptor);
-        loop_after(loop, &server->sweeper, ACCEPT_PAUSE_S);
-    }
+    line_server_adopt(CONTAINER_OF(acceptor, struct line_server, acceptor), fd);
 }
 
 static void free_client(struct line_client *client)
@@ -212,7 +202,6 @@ static void on_sweep(struct ev_loop *loop, ev_timer *sweeper, int events)
             free_client(client);
         }
     }
-    loop_watch(loop, &server->acceptor, server->path[0]);
 }
 
 void line_server_init(struct line_server *server, struct ev_loop *loop, const struct line_handlers *handlers,
@@ -231,8 +220,7 @@ bool line_server_open(struct line_server *server, const char *path, struct error
     if (fd < 0)
         return false;
     memccpy(server->path, path, '\0', sizeof server->path);
-    ev_io_init(&server->acceptor, on_connection, fd, EV_READ);
-    ev_io_start(server->loop, &server->acceptor);
+    acceptor_start(&server->acceptor, server->loop, fd, on_connection);
     return true;
 }
 
@@ -245,8 +233,7 @@ void line_server_close(struct line_server *server)
     ev_timer_stop(server->loop, &server->sweeper);
     if (!server->path[0])
         return;
-    ev_io_stop(server->loop, &server->acceptor);
     unlink(server->path);
-    close(server->acceptor.fd);
+    acceptor_close(&server->acceptor);
     server->path[0] = '\0';
 }

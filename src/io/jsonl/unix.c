@@ -26,8 +26,11 @@ static int open_socket(const char *path, int flags, struct sockaddr_un *address)
 static int try_connect(const char *path, int flags)
 {
     struct sockaddr_un address;
+    struct timeval patience = {.tv_sec = UNIX_PATIENCE_S};
     int fd = open_socket(path, flags, &address);
-    if (fd < 0 || !connect(fd, (struct sockaddr *)&address, sizeof address))
+    if (fd < 0 || (!setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) &&
+                   !setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &patience, sizeof patience) &&
+                   !connect(fd, (struct sockaddr *)&address, sizeof address)))
         return fd;
     int cause = errno;
     close(fd);
@@ -73,8 +76,9 @@ int unix_connect(const char *path, struct error *error)
     int fd = try_connect(path, 0);
     if (fd < 0)
         fail(error, "cannot connect to %s: %s; %s", path, strerror(errno),
-             errno == EACCES ? "join the socket's group, or use sudo"
-                             : "check that pwsd runs with this socket, or give --socket");
+             errno == EAGAIN   ? "the daemon seems to be stuck"
+             : errno == EACCES ? "join the socket's group, or use sudo"
+                               : "check that pwsd runs with this socket, or give --socket");
     return fd;
 }
 
@@ -90,6 +94,7 @@ bool unix_send_json(int fd, json_t *object)
 bool unix_receive(int fd, struct buffer *in)
 {
     uint8_t *room = buffer_reserve(in, READ_SIZE);
+    errno = 0;
     ssize_t got = room ? read(fd, room, READ_SIZE) : 0;
     in->size += (size_t)GREATER(got, 0);
     return got > 0 || (got < 0 && errno == EINTR);

@@ -9,7 +9,7 @@ static int64_t read_clock(clockid_t clock)
 {
     struct timespec now;
     if (clock_gettime(clock, &now))
-        abort(); /* every Linux has both clocks, and nothing can be scheduled without them */
+        abort(); /* every Linux has these clocks, and nothing can be scheduled without them */
     return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
 }
 
@@ -31,6 +31,11 @@ int64_t wall_us(void)
 msec wall_ms(void)
 {
     return wall_us() / 1000;
+}
+
+msec boot_ms(void)
+{
+    return read_clock(CLOCK_BOOTTIME) / 1000;
 }
 
 struct label wall_label(msec wall)

@@ -3,10 +3,10 @@
 
 #include "base/text.h"
 #include "io/os/clock.h"
+#include "log_sink.h"
 
 #include <errno.h>
 #include <inttypes.h>
-#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -15,7 +15,6 @@
 #include <unistd.h>
 
 #define LONGEST_TEXT 1024
-#define LONGEST_LINE 2048 /* under PIPE_BUF, so a line is written whole or not at all */
 
 const struct word log_level_words[] = {
     {"error", LEVEL_ERROR}, {"warning", LEVEL_WARNING}, {"info", LEVEL_INFO}, {"debug", LEVEL_DEBUG}, {0},
@@ -53,22 +52,21 @@ bool log_wants(enum log_level level)
 
 static bool write_line(enum log_level level, const char *text)
 {
-    char line[LONGEST_LINE];
+    char line[LONGEST_LOG_LINE];
     int prefix = state.to_journal ? snprintf(line, sizeof line, "<%d>", level)
                                   : snprintf(line, sizeof line, "%s %s: ", wall_label(wall_ms()).text,
                                              word_name(log_level_words, level));
     size_t length = (size_t)prefix + strlen(text_escape(line + prefix, sizeof line - (size_t)prefix, text));
     line[length++] = '\n';
-    struct pollfd room = {.fd = STDERR_FILENO, .events = POLLOUT};
-    return poll(&room, 1, 0) == 1 && write(STDERR_FILENO, line, length) == (ssize_t)length;
+    return log_sink_put(line, length);
 }
 
 static void deliver(enum log_level level, const char *text)
 {
+    state.lost += log_sink_take_lost();
     if (state.lost) {
         char notice[96];
-        snprintf(notice, sizeof notice, "%" PRIu64 " log lines were lost: standard error was not being read",
-                 state.lost);
+        snprintf(notice, sizeof notice, "%" PRIu64 LOST_LINES_NOTICE, state.lost);
         if (write_line(LEVEL_WARNING, notice))
             state.lost = 0;
     }
@@ -119,7 +117,7 @@ void log_limited(struct log_limit *limit, enum log_level level, const char *form
 static void tell_user(const char *format, va_list args)
 {
     char text[LONGEST_TEXT];
-    char line[LONGEST_LINE];
+    char line[LONGEST_LOG_LINE];
     vsnprintf(text, sizeof text, format, args);
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, text_escape(line, sizeof line, text));
 }

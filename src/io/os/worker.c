@@ -1,11 +1,11 @@
 /* A thread that runs one blocking job at a time for the loop. */
 #include "io/os/worker.h"
+#include "io/os/clock.h"
 
 #include <errno.h>
-#include <pthread.h>
-#include <semaphore.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <time.h>
 
 struct worker {
     struct ev_loop *loop;
@@ -48,13 +48,13 @@ static void on_wake(struct ev_loop *loop, ev_async *wake, int events)
         complete(worker);
 }
 
-static bool start_thread(struct worker *worker)
+bool thread_start(pthread_t *thread, void *(*body)(void *argument), void *argument)
 {
     sigset_t all;
     sigset_t before;
     sigfillset(&all); /* signals are for the loop */
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    int status = pthread_create(&worker->thread, NULL, run, worker);
+    int status = pthread_create(thread, NULL, body, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return !status;
 }
@@ -67,7 +67,8 @@ struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), 
         return NULL;
     *worker = (struct worker){.loop = loop, .work = work, .done = done, .context = context};
     ev_async_init(&worker->wake, on_wake);
-    if (sem_init(&worker->go, 0, 0) || sem_init(&worker->worked, 0, 0) || !start_thread(worker)) {
+    if (sem_init(&worker->go, 0, 0) || sem_init(&worker->worked, 0, 0) ||
+        !thread_start(&worker->thread, run, worker)) {
         free(worker);
         return NULL;
     }
@@ -90,6 +91,11 @@ void worker_destroy(struct worker *worker)
     free(worker);
 }
 
+void worker_abandon(struct worker *worker)
+{
+    ev_async_stop(worker->loop, &worker->wake);
+}
+
 void worker_start(struct worker *worker)
 {
     worker->busy = true;
@@ -101,10 +107,19 @@ bool worker_is_busy(const struct worker *worker)
     return worker->busy;
 }
 
-void worker_finish(struct worker *worker)
+bool semaphore_await(sem_t *semaphore, double seconds)
 {
-    while (worker->busy) {
-        await(&worker->worked);
+    int64_t end_us = monotonic_us() + (int64_t)(seconds * 1e6);
+    struct timespec end = {(time_t)(end_us / 1000000), (long)(end_us % 1000000 * 1000)};
+    while (sem_clockwait(semaphore, CLOCK_MONOTONIC, &end))
+        if (errno != EINTR)
+            return false;
+    return true;
+}
+
+bool worker_finish(struct worker *worker, double seconds)
+{
+    while (worker->busy && semaphore_await(&worker->worked, seconds))
         complete(worker);
-    }
+    return !worker->busy;
 }

@@ -175,6 +175,7 @@ static bool read_piece(struct assoc *assoc)
     uint8_t *room = buffer_reserve(&assoc->in, READ_SIZE);
     enum io_result result =
         room ? assoc->transport->backend->receive(assoc, room, READ_SIZE, &piece) : IO_FAILED;
+    assoc->ended_in_order = result == IO_END;
     if (result == IO_DONE)
         join_piece(assoc, &piece);
     else if (result != IO_AGAIN)
@@ -224,6 +225,13 @@ void assoc_finish(struct assoc *assoc)
 size_t assoc_backlog(const struct assoc *assoc)
 {
     return queue_size(&assoc->out);
+}
+
+bool assoc_is_delivered(struct assoc *assoc)
+{
+    if (assoc->out.count || assoc->send_failed)
+        return false;
+    return assoc->ended_in_order || assoc->transport->backend->is_acknowledged(assoc);
 }
 
 bool assoc_is_up(const struct assoc *assoc)

@@ -1,22 +1,22 @@
 /* The kernel's SCTP, through libsctp, with one socket to an association. */
 #include "io/sctp/backend.h"
 
+#include "io/os/acceptor.h"
 #include "io/os/loop.h"
 
 #include <errno.h>
+#include <linux/sock_diag.h>
 #include <netinet/sctp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #define PATH_RETRANSMISSIONS 3
-#define ACCEPT_PAUSE_S 1.0
 
 struct listener {
     LIST_ENTRY(listener) link;
     struct transport *transport;
-    ev_io acceptor;
-    ev_timer pause;
+    struct acceptor acceptor;
     accept_handler *accept;
     void *context;
 };
@@ -115,26 +115,14 @@ static struct assoc *wrap(struct transport *transport, int fd, const union addre
     return &assoc->base;
 }
 
-static void on_connection(struct ev_loop *loop, ev_io *acceptor, int events)
+static void on_connection(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct listener *listener = CONTAINER_OF(acceptor, struct listener, acceptor);
-    union address peer = {.v6 = {0}};
-    socklen_t size = sizeof peer;
-    int fd = accept4(acceptor->fd, &peer.any, &size, SOCK_NONBLOCK | SOCK_CLOEXEC);
-    struct assoc *assoc = fd >= 0 ? wrap(listener->transport, fd, &peer) : NULL;
-    if (assoc) {
+    struct assoc *assoc = wrap(listener->transport, fd, peer);
+    if (assoc)
         assoc_accepted(assoc, outbound_streams(fd), listener->accept, listener->context);
-    } else if (fd >= 0) {
+    else
         close(fd);
-    } else if (errno == EMFILE || errno == ENFILE) { /* trying again at once would only spin */
-        ev_io_stop(loop, acceptor);
-        loop_after(loop, &listener->pause, ACCEPT_PAUSE_S);
-    }
-}
-
-static void on_pause_over(struct ev_loop *loop, ev_timer *pause, int events)
-{
-    ev_io_start(loop, &CONTAINER_OF(pause, struct listener, pause)->acceptor);
 }
 
 static bool kernel_listen(struct transport *transport, const struct endpoint *local, accept_handler *accept,
@@ -152,9 +140,7 @@ static bool kernel_listen(struct transport *transport, const struct endpoint *lo
         return false;
     }
     *listener = (struct listener){.transport = transport, .accept = accept, .context = context};
-    ev_io_init(&listener->acceptor, on_connection, fd, EV_READ);
-    ev_init(&listener->pause, on_pause_over);
-    ev_io_start(transport->loop, &listener->acceptor);
+    acceptor_start(&listener->acceptor, transport->loop, fd, on_connection);
     LIST_INSERT_HEAD(&((struct kernel_transport *)transport)->listeners, listener, link);
     return true;
 }
@@ -234,6 +220,17 @@ static void kernel_watch(struct assoc *base, bool reading, bool writing)
     loop_watch(base->transport->loop, &assoc->writer, writing);
 }
 
+/* A chunk is charged to the socket until it is acknowledged, or until the association is lost. */
+static bool kernel_is_acknowledged(struct assoc *assoc)
+{
+    uint32_t memory[SK_MEMINFO_VARS] = {0};
+    struct sctp_status status = {0};
+    return !getsockopt(fd_of(assoc), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) &&
+           !memory[SK_MEMINFO_WMEM_QUEUED] &&
+           !getsockopt(fd_of(assoc), IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
+           status.sstat_state == SCTP_ESTABLISHED;
+}
+
 static void kernel_shutdown(struct assoc *assoc)
 {
     if (shutdown(fd_of(assoc), SHUT_WR))
@@ -254,9 +251,7 @@ static void kernel_destroy(struct transport *base)
     struct kernel_transport *transport = (struct kernel_transport *)base;
     for (struct listener *listener = LIST_FIRST(&transport->listeners), *next; listener; listener = next) {
         next = LIST_NEXT(listener, link);
-        ev_io_stop(base->loop, &listener->acceptor);
-        ev_timer_stop(base->loop, &listener->pause);
-        close(listener->acceptor.fd);
+        acceptor_close(&listener->acceptor);
         free(listener);
     }
     free(transport);
@@ -271,6 +266,7 @@ struct transport *kernel_transport_create(struct error *error)
         .receive = kernel_receive,
         .send = kernel_send,
         .watch = kernel_watch,
+        .is_acknowledged = kernel_is_acknowledged,
         .shutdown = kernel_shutdown,
         .release = kernel_release,
         .destroy = kernel_destroy,

@@ -94,6 +94,15 @@ enum handshake library_handshake(struct socket *socket, unsigned *streams)
     return HANDSHAKE_DONE;
 }
 
+/* While anything waits to be sent, something is in flight, if only to probe the window. */
+bool library_is_acknowledged(struct socket *socket)
+{
+    struct sctp_status status = {0};
+    return socket &&
+           !usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
+           status.sstat_state == SCTP_ESTABLISHED && !status.sstat_unackdata;
+}
+
 static enum io_result io_failure(void)
 {
     return errno == EAGAIN ? IO_AGAIN : IO_FAILED;

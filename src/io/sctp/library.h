@@ -18,5 +18,6 @@ bool library_connect(struct socket *socket, uint32_t port, void *handle);
 enum handshake { HANDSHAKE_UNDER_WAY, HANDSHAKE_DONE, HANDSHAKE_FAILED };
 enum handshake library_handshake(struct socket *socket, unsigned *streams);
 
+bool library_is_acknowledged(struct socket *socket);
 enum io_result library_receive(struct socket *socket, uint8_t *room, size_t size, struct piece *piece);
 enum io_result library_send(struct socket *socket, const struct sctp_message *message);

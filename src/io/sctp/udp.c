@@ -6,6 +6,7 @@
  */
 #include "io/sctp/backend.h"
 
+#include "io/os/clock.h"
 #include "library.h"
 #include "tunnel.h"
 
@@ -15,10 +16,12 @@
 #include <sys/random.h>
 #include <usrsctp.h>
 
-#define TICK_S 0.02 /* for the library's timers, only while there are associations */
+#define TICK_MS 20 /* for the library's timers, only while there are associations */
 #define TICKS_AFTER_LAST 50
 #define DATAGRAMS_PER_TURN 64
 #define LISTEN_BACKLOG 16
+#define LEAST_CLOCK_STEP_MS 500
+#define RECOVER_WITHIN_MS 3000
 
 /* The library has one space of SCTP ports, so listeners on different tunnels may share a socket. */
 struct listener {
@@ -38,7 +41,7 @@ struct udp_transport {
     uint64_t secret;
     const struct route *passing; /* of a datagram being handled, or of an association being aborted */
     ev_timer tick;
-    ev_tstamp ticked_at;
+    msec ticked_at, wall_lead; /* the second: of the wall clock over the monotonic one, at that tick */
     unsigned idle_ticks;
     uint8_t datagram[UINT16_MAX];
 };
@@ -48,6 +51,7 @@ struct udp_assoc {
     struct socket *socket;
     struct route route;
     void *handle;
+    msec recover_by; /* after a step of the wall clock; 0 if there has been none */
 };
 
 /* libusrsctp is itself global, and gives its output function no context. */
@@ -95,16 +99,36 @@ static void attend(struct udp_assoc *assoc)
     assoc_service(&assoc->base);
 }
 
+/*
+ * The library retransmits only what is old enough by the wall clock. After that has stepped back, a lost
+ * chunk stays too young for as long as the step, so an association that does not get clear is ended.
+ */
+static void check_recovery(struct udp_assoc *assoc, bool stepped_back, msec now)
+{
+    if (stepped_back)
+        assoc->recover_by = now + RECOVER_WITHIN_MS;
+    if (assoc->recover_by && library_is_acknowledged(assoc->socket))
+        assoc->recover_by = 0;
+    if (assoc->recover_by && now > assoc->recover_by)
+        assoc_abort(&assoc->base, "the wall clock stepped back, and libusrsctp cannot retransmit");
+}
+
 static void on_tick(struct ev_loop *loop, ev_timer *tick, int events)
 {
     struct udp_transport *transport = CONTAINER_OF(tick, struct udp_transport, tick);
     /* After a stall, the peer's answers are waiting unread, so the time does not count against it. */
-    ev_tstamp elapsed = ev_now(loop) - transport->ticked_at;
-    transport->ticked_at = ev_now(loop);
-    usrsctp_handle_timers((uint32_t)(1000 * (elapsed > 0 && elapsed < 10 * TICK_S ? elapsed : TICK_S)));
+    msec now = monotonic_ms();
+    msec elapsed = now - transport->ticked_at;
+    msec wall_lead = wall_ms() - now;
+    bool stepped_back = wall_lead < transport->wall_lead - LEAST_CLOCK_STEP_MS;
+    transport->ticked_at = now;
+    transport->wall_lead = wall_lead;
+    usrsctp_handle_timers((uint32_t)(elapsed < 10 * TICK_MS ? elapsed : TICK_MS));
     struct assoc *assoc;
-    LIST_FOREACH (assoc, &transport->base.assocs, link)
+    LIST_FOREACH (assoc, &transport->base.assocs, link) {
+        check_recovery((struct udp_assoc *)assoc, stepped_back, now);
         attend((struct udp_assoc *)assoc);
+    }
     transport->idle_ticks = LIST_EMPTY(&transport->base.assocs) ? transport->idle_ticks + 1 : 0;
     if (transport->idle_ticks > TICKS_AFTER_LAST)
         ev_timer_stop(loop, tick);
@@ -121,6 +145,8 @@ static struct udp_assoc *create_assoc(struct udp_transport *transport, const str
     assoc->route = *route;
     assoc->handle = handle_of(route);
     transport->idle_ticks = 0;
+    if (!ev_is_active(&transport->tick))
+        transport->wall_lead = wall_ms() - monotonic_ms();
     ev_timer_start(transport->base.loop, &transport->tick);
     return assoc;
 }
@@ -263,6 +289,11 @@ static void udp_watch(struct assoc *assoc, bool reading, bool writing)
 {
 }
 
+static bool udp_is_acknowledged(struct assoc *assoc)
+{
+    return library_is_acknowledged(((struct udp_assoc *)assoc)->socket);
+}
+
 static void udp_shutdown(struct assoc *assoc)
 {
     if (usrsctp_shutdown(((struct udp_assoc *)assoc)->socket, SHUT_WR))
@@ -311,6 +342,7 @@ struct transport *udp_transport_create(struct error *error)
         .receive = udp_receive,
         .send = udp_send,
         .watch = udp_watch,
+        .is_acknowledged = udp_is_acknowledged,
         .shutdown = udp_shutdown,
         .release = udp_release,
         .destroy = udp_destroy,
@@ -322,7 +354,7 @@ struct transport *udp_transport_create(struct error *error)
         return NULL;
     }
     transport->base.backend = &backend;
-    ev_timer_init(&transport->tick, on_tick, TICK_S, TICK_S);
+    ev_timer_init(&transport->tick, on_tick, TICK_MS / 1000.0, TICK_MS / 1000.0);
     the_transport = transport;
     library_start(output);
     return &transport->base;

@@ -2,6 +2,7 @@
 #include "io/yaml/doc.h"
 
 #include "base/keymap.h"
+#include "base/text.h"
 #include "io/os/file.h"
 #include "syntax.h"
 
@@ -39,19 +40,11 @@ static struct node here(const struct builder *b)
                          .weight = 1};
 }
 
-static uint64_t name_hash(const char *name)
-{
-    uint64_t hash = 0xcbf29ce484222325U; /* FNV-1a */
-    while (*name)
-        hash = (hash ^ (uint8_t)*name++) * 0x100000001b3U;
-    return hash;
-}
-
 static bool add_anchor(struct builder *b, const char *name, const struct node *node)
 {
     uint32_t at = (uint32_t)BUFFER_COUNT(&b->anchors, struct anchor);
     return (buffer_append(&b->anchors, &(struct anchor){name, node}, sizeof(struct anchor)) &&
-            keymap_put(&b->anchor_index, name_hash(name), at)) ||
+            keymap_put(&b->anchor_index, text_hash(name), at)) ||
            fail_no_memory(b->doc->error);
 }
 
@@ -59,7 +52,7 @@ static bool add_anchor(struct builder *b, const char *name, const struct node *n
 static const struct node *follow_alias(struct builder *b, const struct node *place)
 {
     const char *name = (const char *)b->event.data.alias.anchor;
-    uint32_t at = keymap_get(&b->anchor_index, name_hash(name));
+    uint32_t at = keymap_get(&b->anchor_index, text_hash(name));
     const struct anchor *anchors = BUFFER_ITEMS(&b->anchors, struct anchor);
     if (at != KEYMAP_ABSENT && anchors && !strcmp(anchors[at].name, name))
         return anchors[at].node;
@@ -202,9 +195,27 @@ static bool read_stream(struct builder *b)
     return false;
 }
 
+/* libyaml compares each %TAG with all before it, and tells us of none until it has read them all. */
+static bool has_too_many_tags(struct bytes text)
+{
+    static const char directive[] = "%TAG";
+    size_t count = 0;
+    for (size_t i = 0, matched = 0; i < text.size && count <= DOC_MAX_TAGS; i++) {
+        if (!text.data[i]) /* UTF-16 */
+            continue;
+        matched = text.data[i] == directive[matched] ? matched + 1 : text.data[i] == '%';
+        count += !directive[matched];
+        matched %= strlen(directive);
+    }
+    return count > DOC_MAX_TAGS;
+}
+
 bool doc_parse(struct doc *doc, struct bytes text)
 {
     struct builder b = {.doc = doc, .text = text};
+    if (has_too_many_tags(text))
+        return doc_fail(doc, &(struct node){.line = 1, .column = 1},
+                        "more than %d %%TAG directives; none is needed, so remove them", DOC_MAX_TAGS);
     if (!yaml_parser_initialize(&b.parser))
         return fail_no_memory(doc->error);
     yaml_parser_set_input_string(&b.parser, text.size ? text.data : (const uint8_t *)"", text.size);

@@ -1,50 +1,83 @@
 /* The control socket: a request on one line, and its result or an error on one line. */
 #include "socket.h"
+
 #include "io/jsonl/server.h"
+#include "io/os/clock.h"
+#include "io/os/loop.h"
 
 #include <stdlib.h>
 
-#define QUEUE_LIMIT MIB /* for a watcher that does not read */
+#define QUEUE_LIMIT MIB             /* for a watcher that does not read */
+#define LISTING_BACKLOG (256 * KIB) /* a listing goes on while less than this is unread */
+#define MAX_LISTINGS 8
+#define LOG_WAIT_MS 100
+#define LOG_CHECK_S 0.0005
 
 enum { ASKER, WATCHER }; /* line_client.role */
 
-/* A client whose result is ready, and goes out when something has happened. */
+/* A script that has its result may read the log next, so a result waits a moment for the log's thread. */
+enum stage { AWAITS_EVENT, AWAITS_LOG, BEING_LISTED };
+
 struct waiter {
-    LIST_ENTRY(waiter) link;
+    TAILQ_ENTRY(waiter) link;
     struct line_client *client;
     struct reply reply;
+    enum stage stage;
+    uint64_t log_ticket;
+    msec log_deadline;
+    bool refused;
+    struct error error;
 };
 
 struct control {
     struct line_server server;
     const struct steered *parts;
-    LIST_HEAD(, waiter) waiters;
+    TAILQ_HEAD(, waiter) waiters; /* oldest first */
+    ev_timer wake;
     uint64_t committed;
 };
 
-static void forget(struct waiter *waiter)
+static void forget(struct control *control, struct waiter *waiter)
 {
-    LIST_REMOVE(waiter, link);
+    TAILQ_REMOVE(&control->waiters, waiter, link);
     buffer_free(&waiter->reply.result);
+    listing_free(&waiter->reply.listing);
     free(waiter);
 }
 
-static void answer(struct waiter *waiter, const char *failure)
+static void finish(struct control *control, struct waiter *waiter)
+{
+    line_release(waiter->client);
+    forget(control, waiter);
+}
+
+static void continue_result(struct control *control, struct waiter *waiter)
 {
     struct line_client *client = waiter->client;
-    if (failure || waiter->reply.result.failed) {
+    struct listing *listing = &waiter->reply.listing;
+    bool more = listing->step && listing->step(listing, &control->parts->shown, &client->out);
+    client->out.failed |= listing->failed; /* half a line cannot be taken back */
+    if (!more)
+        buffer_printf(&client->out, "%s}\n", listing->step ? waiter->reply.ending : "");
+    line_queued(client);
+    if (!more)
+        finish(control, waiter);
+}
+
+static void begin_result(struct control *control, struct waiter *waiter)
+{
+    struct line_client *client = waiter->client;
+    if (waiter->refused || waiter->reply.result.failed || waiter->reply.listing.failed) {
         line_send_error(client, "%s",
-                        failure ? failure : "out of memory for the result; what was asked has been done");
-    } else {
-        /* A result of any size may wait, but not on top of another that is still unread. */
-        client->allowance = GREATER(client->allowance, waiter->reply.result.size);
-        buffer_printf(&client->out, "{\"type\":\"result\",\"result\":");
-        buffer_append(&client->out, waiter->reply.result.data, waiter->reply.result.size);
-        buffer_printf(&client->out, "}\n");
-        line_queued(client);
+                        waiter->refused ? waiter->error.text
+                                        : "out of memory for the result; what was asked has been done");
+        finish(control, waiter);
+        return;
     }
-    line_release(client);
-    forget(waiter);
+    waiter->stage = BEING_LISTED;
+    buffer_printf(&client->out, "{\"type\":\"result\",\"result\":");
+    buffer_append(&client->out, waiter->reply.result.data, waiter->reply.result.size);
+    continue_result(control, waiter);
 }
 
 static void publish_events(struct control *control)
@@ -63,26 +96,30 @@ static void publish_events(struct control *control)
     buffer_clear(lines);
 }
 
+static void make_ready(struct waiter *waiter, const char *failure)
+{
+    waiter->stage = AWAITS_LOG;
+    waiter->log_ticket = log_ticket();
+    waiter->log_deadline = monotonic_ms() + LOG_WAIT_MS;
+    waiter->refused |= failure && !fail(&waiter->error, "%s", failure);
+}
+
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure)
 {
+    struct waiter *waiter;
     if (!control)
         return;
-    if (control->parts->watch)
-        publish_events(control);
     if (wait == WAIT_FOR_DISK)
         control->committed = number;
-    for (struct waiter *waiter = LIST_FIRST(&control->waiters), *next; waiter; waiter = next) {
-        next = LIST_NEXT(waiter, link);
-        if (waiter->reply.wait == wait && waiter->reply.number <= number)
-            answer(waiter, failure);
-    }
+    TAILQ_FOREACH (waiter, &control->waiters, link)
+        if (waiter->stage == AWAITS_EVENT && waiter->reply.wait == wait && waiter->reply.number <= number)
+            make_ready(waiter, failure);
 }
 
 /* Even a result that is ready waits for the end of the turn, so that what it reports has been passed on. */
 static void on_line(void *owner, struct line_client *client, json_t *request)
 {
     struct control *control = owner;
-    struct error error;
     struct waiter *waiter = calloc(1, sizeof *waiter);
     if (!waiter) {
         line_send_error(client, "out of memory; nothing was done");
@@ -90,10 +127,9 @@ static void on_line(void *owner, struct line_client *client, json_t *request)
     }
     waiter->client = client;
     client->held = true;
-    LIST_INSERT_HEAD(&control->waiters, waiter, link);
-    if (!run_verb(control->parts, request, &waiter->reply, &error)) {
-        answer(waiter, error.text);
-    } else if (waiter->reply.starts_watching && client->role != WATCHER) {
+    TAILQ_INSERT_TAIL(&control->waiters, waiter, link);
+    waiter->refused = !run_verb(control->parts, request, &waiter->reply, &waiter->error);
+    if (waiter->reply.starts_watching && client->role != WATCHER) {
         client->role = WATCHER;
         control->parts->watch->watchers++;
     }
@@ -103,11 +139,16 @@ static void on_closed(void *owner, struct line_client *client)
 {
     struct control *control = owner;
     control->parts->watch->watchers -= client->role == WATCHER;
-    for (struct waiter *waiter = LIST_FIRST(&control->waiters), *next; waiter; waiter = next) {
-        next = LIST_NEXT(waiter, link);
+    for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
+        next = TAILQ_NEXT(waiter, link);
         if (waiter->client == client)
-            forget(waiter);
+            forget(control, waiter);
     }
+}
+
+static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
+{
+    /* The end of the turn carries on. */
 }
 
 struct control *control_create(struct ev_loop *loop, const struct steered *parts, const char *path,
@@ -120,6 +161,8 @@ struct control *control_create(struct ev_loop *loop, const struct steered *parts
         return NULL;
     }
     *control = (struct control){.parts = parts};
+    TAILQ_INIT(&control->waiters);
+    ev_init(&control->wake, on_wake);
     line_server_init(&control->server, loop, &handlers, control, QUEUE_LIMIT);
     if (line_server_open(&control->server, path, error))
         return control;
@@ -131,20 +174,80 @@ void control_destroy(struct control *control)
 {
     if (!control)
         return;
-    for (struct waiter *waiter = LIST_FIRST(&control->waiters), *next; waiter; waiter = next) {
-        next = LIST_NEXT(waiter, link);
-        answer(waiter, "the daemon is stopping");
+    for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
+        next = TAILQ_NEXT(waiter, link);
+        if (waiter->stage == AWAITS_EVENT)
+            make_ready(waiter, "the daemon is stopping");
+        if (waiter->stage == AWAITS_LOG)
+            begin_result(control, waiter);
     }
+    while (!TAILQ_EMPTY(&control->waiters))
+        forget(control, TAILQ_FIRST(&control->waiters));
+    ev_timer_stop(control->server.loop, &control->wake);
     line_server_close(&control->server);
     free(control);
+}
+
+static bool has_room(const struct waiter *waiter)
+{
+    return waiter->client->out.size < LISTING_BACKLOG && !waiter->client->closing;
+}
+
+/* Each listing under way holds its rows, so past a few, those that are not being read make way. */
+static void limit_listings(struct control *control)
+{
+    size_t count = 0;
+    struct waiter *waiter;
+    TAILQ_FOREACH (waiter, &control->waiters, link)
+        count += waiter->stage == BEING_LISTED && !waiter->client->closing;
+    TAILQ_FOREACH (waiter, &control->waiters, link) {
+        if (count < MAX_LISTINGS || waiter->stage != BEING_LISTED || has_room(waiter) ||
+            waiter->client->closing)
+            continue;
+        line_drop(waiter->client, "it does not read its listing");
+        count--;
+    }
+}
+
+/* One slice of one listing in a turn, and the oldest first. */
+static void send_results(struct control *control)
+{
+    bool sliced = false;
+    for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
+        next = TAILQ_NEXT(waiter, link);
+        bool is_listing = waiter->reply.listing.step;
+        bool logged = waiter->stage == AWAITS_LOG &&
+                      (log_has_written(waiter->log_ticket) || monotonic_ms() >= waiter->log_deadline);
+        if (!(logged || waiter->stage == BEING_LISTED) || !has_room(waiter) || (is_listing && sliced))
+            continue;
+        sliced |= is_listing;
+        if (logged && is_listing)
+            limit_listings(control);
+        (logged ? begin_result : continue_result)(control, waiter);
+    }
+}
+
+/* A client that has no room wakes the loop by reading. */
+static void wake_if_more_to_send(struct control *control)
+{
+    double seconds = -1;
+    struct waiter *waiter;
+    TAILQ_FOREACH (waiter, &control->waiters, link)
+        if (waiter->stage != AWAITS_EVENT && has_room(waiter) && seconds != 0)
+            seconds = waiter->stage == BEING_LISTED ? 0 : LOG_CHECK_S;
+    if (seconds >= 0)
+        loop_after(control->server.loop, &control->wake, seconds);
 }
 
 void control_flush(struct control *control)
 {
     if (!control)
         return;
+    publish_events(control);
     control_complete(control, WAIT_FOR_DISK, control->committed, NULL);
+    send_results(control);
     line_server_flush(&control->server);
+    wake_if_more_to_send(control);
 }
 
 bool control_adopt(struct control *control, int fd)

@@ -1,6 +1,5 @@
 /* The verbs of the control socket. docs/control.md describes them. */
 #include "verbs.h"
-#include "views.h"
 
 #include <string.h>
 
@@ -22,17 +21,15 @@ static bool do_status(const struct steered *parts, const json_t *request, struct
                       struct error *error)
 {
     struct warning_id id = {0};
-    struct answer answer;
     bool named = json_object_get(request, "message_id") || json_object_get(request, "serial");
     if (named && !read_id(request, &id, error))
         return false;
-    table_query(parts->table, named ? &id : NULL, &(struct area){0}, clock_now(parts->clock), &answer);
     buffer_printf(&reply->result, "{\"enb\":\"%s\",", enb_label(&parts->config->enb.id).text);
     if (named)
         buffer_printf(&reply->result, "\"message_id\":%u,\"serial\":%u,", id.message_id, id.serial);
-    buffer_printf(&reply->result, "\"cells\":");
-    view_results(answer.cells, &reply->result);
-    buffer_printf(&reply->result, "}");
+    buffer_printf(&reply->result, "\"cells\":[");
+    list_status(&reply->listing, &parts->shown, named ? &id : NULL);
+    reply->ending = "]}";
     return true;
 }
 
@@ -44,11 +41,12 @@ static bool do_kill(const struct steered *parts, const json_t *request, struct r
     const struct warning_id *target = json_is_true(json_object_get(request, "all")) ? NULL : &id;
     if (target && !read_id(request, &id, error))
         return false;
-    table_kill(parts->table, target, &(struct area){0}, END_OPERATOR, clock_now(parts->clock), &answer);
+    table_kill(parts->shown.table, target, &(struct area){0}, END_OPERATOR, clock_now(parts->shown.clock),
+               &answer);
     request_log_kill(parts->log, NULL, target, &(struct area){0}, &answer);
-    buffer_printf(&reply->result, "{\"cells\":");
-    view_results(answer.listed, &reply->result);
-    buffer_printf(&reply->result, "}");
+    buffer_printf(&reply->result, "{\"cells\":[");
+    list_results(&reply->listing, answer.listed);
+    reply->ending = "]}";
     reply->number = store_ticket(parts->store);
     return true;
 }
@@ -58,16 +56,36 @@ static bool do_cell(const struct steered *parts, const json_t *request, struct r
 {
     json_int_t id = json_whole(request, "cell");
     const json_t *up = json_object_get(request, "up");
-    const struct cell *cell = id >= 0 && id <= MAX_CELL_ID ? table_cell(parts->table, (uint32_t)id) : NULL;
+    const struct cell *cell =
+        id >= 0 && id <= MAX_CELL_ID ? table_cell(parts->shown.table, (uint32_t)id) : NULL;
     if (id < 0 || !json_is_boolean(up))
         return fail(error, "give cell, an identity, and up, true or false");
     if (!cell)
         return fail(error, "cell 0x%llx is not served; 'pwsctl cells' lists those that are",
                     (unsigned long long)id);
-    table_set_faults(parts->table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
-                     clock_now(parts->clock));
+    table_set_faults(parts->shown.table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
+                     clock_now(parts->shown.clock));
     json_append(&reply->result, json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
                                           cell_state_name(cell->faults)));
+    return true;
+}
+
+static void add_peer(void *peers, const struct peer_summary *peer)
+{
+    json_array_append_new(
+        peers, json_pack("{so ss ss so sb si sI sI sI so}", "address", json_safe_string(peer->address),
+                         "role", peer->role, "state", peer->state, "name", json_safe_string(peer->name),
+                         "overloaded", peer->overloaded, "streams", peer->streams, "received",
+                         (json_int_t)peer->received, "sent", (json_int_t)peer->sent, "queued",
+                         (json_int_t)peer->queued, "last_error", json_safe_string(peer->last_error)));
+}
+
+static bool do_peers(const struct steered *parts, const json_t *request, struct reply *reply,
+                     struct error *error)
+{
+    json_t *peers = json_array();
+    s1_each_peer(parts->s1, add_peer, peers);
+    json_append(&reply->result, peers);
     return true;
 }
 
@@ -112,11 +130,11 @@ static bool do_advance(const struct steered *parts, const json_t *request, struc
 
 static const struct verb {
     const char *name;
-    void (*view)(const struct shown *shown, struct buffer *out);
+    void (*list)(struct listing *listing, const struct shown *shown);
     verb_handler *handler;
 } verbs[] = {
-    {"warnings", .view = view_warnings}, {"cells", .view = view_cells},      {"peers", .view = view_peers},
-    {"history", .view = view_history},   {"stats", .handler = do_stats},     {"status", .handler = do_status},
+    {"warnings", .list = list_warnings}, {"cells", .list = list_cells},      {"peers", .handler = do_peers},
+    {"history", .list = list_history},   {"stats", .handler = do_stats},     {"status", .handler = do_status},
     {"watch", .handler = do_watch},      {"cell", .handler = do_cell},       {"kill", .handler = do_kill},
     {"reload", .handler = do_reload},    {"advance", .handler = do_advance}, {0},
 };
@@ -131,7 +149,8 @@ bool run_verb(const struct steered *parts, const json_t *request, struct reply *
         return fail_unknown(error, "verb", name, &verbs->name, sizeof *verbs);
     if (verb->handler)
         return verb->handler(parts, request, reply, error);
-    verb->view(&(struct shown){parts->table, parts->s1, parts->history, radio_failures(parts->radio)},
-               &reply->result);
+    buffer_printf(&reply->result, "[");
+    verb->list(&reply->listing, &parts->shown);
+    reply->ending = "]";
     return true;
 }

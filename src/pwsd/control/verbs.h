@@ -1,6 +1,7 @@
 /* What a request on the control socket does. */
 #pragma once
 
+#include "listing.h"
 #include "pwsd/manual_clock.h"
 #include "pwsd/monitor/request_log.h"
 #include "pwsd/monitor/stats.h"
@@ -9,11 +10,8 @@
 /* What the verbs look at and steer. */
 struct steered {
     const struct config *config;
-    const struct clock *clock;
-    struct table *table;
-    const struct history *history;
+    struct shown shown;
     const struct s1 *s1;
-    const struct radio *radio;
     const struct store *store;         /* or NULL */
     struct manual_clock *manual_clock; /* or NULL */
     struct reloader *reloader;
@@ -26,7 +24,9 @@ enum wait { WAIT_FOR_DISK, WAIT_FOR_RELOAD, WAIT_FOR_ADVANCE };
 
 /* A result goes out once what it waits for has reached `number`. */
 struct reply {
-    struct buffer result;
+    struct buffer result; /* or its beginning, if a listing follows */
+    struct listing listing;
+    const char *ending; /* after the listing */
     enum wait wait;
     uint64_t number;
     bool starts_watching;

@@ -22,6 +22,21 @@ void stats_observe(struct stats *stats, const struct event *event)
     }
 }
 
+void stats_count_refusals(struct stats *stats, const struct answer *answer)
+{
+    bool outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
+    for (size_t i = 0; i < answer->cells.count; i++)
+        outcomes[answer->cells.cells[i].outcome] = true;
+    stats->refusals[REFUSED_NO_TEXT] +=
+        answer->text == TEXT_INCOMPLETE || (answer->text == TEXT_ABSENT && outcomes[CELL_NO_SUCH_WARNING]);
+    stats->refusals[REFUSED_NO_BROADCASTS] += answer->text == TEXT_NO_BROADCASTS;
+    stats->refusals[REFUSED_TOO_LONG] += answer->too_long > 0;
+    stats->refusals[REFUSED_NO_CELL] += !answer->cells.count;
+    stats->refusals[REFUSED_CELL_DOWN] += outcomes[CELL_UNAVAILABLE];
+    stats->refusals[REFUSED_TABLE_FULL] += outcomes[CELL_TABLE_FULL];
+    stats->refusals[REFUSED_DUPLICATE] += answer->differing > 0;
+}
+
 struct totals {
     uint64_t cells_up, cells_overloaded, cells_failing, peers, peers_ready;
 };
@@ -65,6 +80,18 @@ static void each_figure(const struct stats *stats, void (*visit)(void *context, 
          stats->writes},
         {"kill_requests", "requests_total{procedure=\"kill\"}", NULL, stats->kills},
         {"status_queries", "requests_total{procedure=\"query\"}", NULL, stats->queries},
+        {"refused_no_text", "refusals_total{reason=\"no_text\"}",
+         "Write-Replace requests of which all or part did not go on air.", stats->refusals[REFUSED_NO_TEXT]},
+        {"refused_no_broadcasts", "refusals_total{reason=\"no_broadcasts\"}", NULL,
+         stats->refusals[REFUSED_NO_BROADCASTS]},
+        {"refused_too_long", "refusals_total{reason=\"too_long\"}", NULL, stats->refusals[REFUSED_TOO_LONG]},
+        {"refused_no_cell", "refusals_total{reason=\"no_cell\"}", NULL, stats->refusals[REFUSED_NO_CELL]},
+        {"refused_cell_down", "refusals_total{reason=\"cell_down\"}", NULL,
+         stats->refusals[REFUSED_CELL_DOWN]},
+        {"refused_table_full", "refusals_total{reason=\"table_full\"}", NULL,
+         stats->refusals[REFUSED_TABLE_FULL]},
+        {"refused_duplicate", "refusals_total{reason=\"duplicate\"}", NULL,
+         stats->refusals[REFUSED_DUPLICATE]},
         {"errors", "errors_total{direction=\"ours\"}",
          "Faulty PDUs that we found, and Error Indications that MMEs sent.", s1->faults},
         {"errors_received", "errors_total{direction=\"theirs\"}", NULL, s1->errors_received},
@@ -155,9 +182,8 @@ static uint64_t failed_segments(const struct failures *failures)
     return sum;
 }
 
-void stats_render_metrics(void *context, struct buffer *page)
+void stats_render_metrics(const struct stats *stats, struct buffer *page)
 {
-    const struct stats *stats = context;
     each_figure(stats, render_figure, page);
     render_lateness(stats, page);
     render_failures(radio_failures(stats->radio), page);

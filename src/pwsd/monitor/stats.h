@@ -8,6 +8,18 @@
 
 #define LATENESS_BUCKETS 8
 
+/* Why all or part of a Write-Replace request did not go on air. */
+enum refusal {
+    REFUSED_NO_TEXT,
+    REFUSED_NO_BROADCASTS,
+    REFUSED_TOO_LONG,
+    REFUSED_NO_CELL,
+    REFUSED_CELL_DOWN,
+    REFUSED_TABLE_FULL,
+    REFUSED_DUPLICATE,
+    REFUSALS
+};
+
 struct stats {
     /* These keep figures of their own. */
     const struct clock *clock;
@@ -17,11 +29,13 @@ struct stats {
     const struct store *store; /* or NULL */
 
     uint64_t writes, kills, queries;
+    uint64_t refusals[REFUSALS];
     uint64_t broadcasts[SIB_COUNT], segments, skipped, ended;
     uint64_t lateness[LATENESS_BUCKETS + 1], lateness_ms;
     uint64_t reloads, failed_reloads;
 };
 
 void stats_observe(struct stats *stats, const struct event *event);
-void stats_render_metrics(void *context, struct buffer *page); /* the context is a struct stats */
+void stats_count_refusals(struct stats *stats, const struct answer *answer);
+void stats_render_metrics(const struct stats *stats, struct buffer *page);
 json_t *stats_json(const struct stats *stats);

@@ -10,8 +10,6 @@
 
 #define WAITING_REPORTS_LIMIT (4 * MIB)
 
-enum news { FAILED = 1, RESTARTED = 2 };
-
 /* One indication, filled until a list would pass its ASN.1 bound. */
 struct batch {
     struct ap_message message;
@@ -34,15 +32,6 @@ static struct peer *any_ready_peer(const struct s1 *s1)
     return peer;
 }
 
-void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up)
-{
-    uint32_t earlier = keymap_get(&s1->cell_news, ecgi);
-    uint32_t news = up ? RESTARTED | (earlier == KEYMAP_ABSENT ? 0 : earlier) : FAILED;
-    if (!keymap_put(&s1->cell_news, ecgi, news))
-        log_limited(&s1->link_log, LEVEL_ERROR, "out of memory; the MMEs will not hear that cell 0x%x is %s",
-                    key_number(ecgi), up ? "up" : "down");
-}
-
 static bool has_room(const struct batch *batch, const struct cell_spec *cell)
 {
     size_t eais = batch->message.eais.count;
@@ -63,25 +52,25 @@ static void add_cell(struct batch *batch, const struct cell_spec *cell)
             batch->eais[message->eais.count++] = cell->eais[i];
 }
 
-static bool tx_batch(struct s1 *s1, struct batch *batch)
+static bool tx_batch(struct peer *peer, struct batch *batch)
 {
     struct ap_message *message = &batch->message;
     struct bytes pdu;
-    struct peer *peer;
     if (!message->cells.count)
         return true;
     ap_set(message, AP_EAIS, message->eais.count > 0);
-    bool encoded = ap_encode(&s1ap, message, &s1->sending, &pdu);
-    LIST_FOREACH (peer, &s1->peers, link)
-        if (encoded && takes_indications(peer))
-            peer_send_pdu(peer, pdu, 0);
-    arena_reset(&s1->sending);
+    bool encoded = ap_encode(&s1ap, message, &peer->s1->sending, &pdu);
+    if (encoded)
+        peer_send_pdu(peer, pdu, 0);
+    arena_reset(&peer->s1->sending);
     message->cells.count = message->tais.count = message->eais.count = 0;
     return encoded;
 }
 
-static bool tx_indications(struct s1 *s1, const struct keymap_slot *sorted, enum news news)
+static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, size_t sorted_count,
+                           enum news news)
 {
+    struct s1 *s1 = peer->s1;
     struct batch batch = {.message = {
                               .kind = news == FAILED ? AP_FAILURE_INDICATION : AP_RESTART_INDICATION,
                               .present = AP_BIT(AP_CELLS) | AP_BIT(AP_ENB) | AP_BIT(AP_TAIS),
@@ -91,48 +80,67 @@ static bool tx_indications(struct s1 *s1, const struct keymap_slot *sorted, enum
                               .eais = {AREA_EAIS, 0, batch.eais},
                           }};
     size_t count = 0;
-    for (const struct keymap_slot *slot = sorted; slot < sorted + s1->cell_news.count; slot++) {
+    for (const struct keymap_slot *slot = sorted; slot < sorted + sorted_count; slot++) {
         if (!(slot->value & news))
             continue;
         const struct cell *cell =
             news == RESTARTED ? table_cell(s1->hooks.served->table, key_number(slot->key)) : NULL;
         struct cell_spec spec = cell ? cell->spec : (struct cell_spec){.ecgi = slot->key};
-        if (!has_room(&batch, &spec) && !tx_batch(s1, &batch))
+        if (!has_room(&batch, &spec) && !tx_batch(peer, &batch))
             return false;
         add_cell(&batch, &spec);
         count++;
     }
-    if (!tx_batch(s1, &batch))
+    if (!tx_batch(peer, &batch))
         return false;
     if (count)
-        log_limited(&s1->link_log, LEVEL_INFO, "sent %s for %zu cell%s", ap_name(&s1ap, batch.message.kind),
-                    count, plural(count));
+        log_limited(&s1->link_log, LEVEL_INFO, "%s: sent %s for %zu cell%s", peer->address.text,
+                    ap_name(&s1ap, batch.message.kind), count, plural(count));
     return true;
 }
 
 /* If memory runs out the news stays, and goes again: a repeated indication does no harm. */
-static void tx_cell_news(struct s1 *s1)
+static bool tx_cell_news(struct peer *peer, const struct keymap *news)
 {
-    struct keymap *news = &s1->cell_news;
-    struct keymap_slot *sorted = malloc(news->count * sizeof *sorted);
+    struct keymap_slot *sorted = news->count ? malloc(news->count * sizeof *sorted) : NULL;
     if (!sorted)
-        return;
+        return !news->count;
     for (size_t i = 0, used = 0; i < news->capacity; i++)
         if (news->slots[i].used)
             sorted[used++] = news->slots[i];
     qsort(sorted, news->count, sizeof *sorted, compare_keys);
-    if (tx_indications(s1, sorted, FAILED) && tx_indications(s1, sorted, RESTARTED))
-        keymap_free(news);
+    bool sent = tx_indications(peer, sorted, news->count, FAILED) &&
+                tx_indications(peer, sorted, news->count, RESTARTED);
+    if (sent)
+        news_sent(peer, news);
     free(sorted);
+    return sent;
+}
+
+static void tx_news_to_all(struct s1 *s1)
+{
+    bool all_sent = true;
+    bool any_ready = false;
+    struct peer *peer;
+    LIST_FOREACH (peer, &s1->peers, link) {
+        if (!takes_indications(peer))
+            continue;
+        bool sent = tx_cell_news(peer, peer->connector ? &peer->connector->news : &s1->cell_news);
+        if (sent && peer->connector)
+            keymap_free(&peer->connector->news);
+        all_sent &= sent;
+        any_ready = true;
+    }
+    if (any_ready && all_sent)
+        keymap_free(&s1->cell_news);
 }
 
 void s1_indicate(struct s1 *s1)
 {
     struct queue *reports = &s1->waiting_reports;
     management_announce_changes(s1);
-    struct peer *peer = s1->cell_news.count || reports->count ? any_ready_peer(s1) : NULL;
-    if (peer && s1->cell_news.count)
-        tx_cell_news(s1);
+    tx_news_to_all(s1);
+    struct peer *peer = reports->count ? any_ready_peer(s1) : NULL;
     for (; peer && reports->count; queue_pop(reports))
         peer_send_pdu(peer, queue_peek(reports).message, 0);
 }

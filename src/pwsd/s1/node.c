@@ -127,6 +127,8 @@ void s1_destroy(struct s1 *s1)
     arena_free(&s1->received);
     arena_free(&s1->sending);
     keymap_free(&s1->cell_news);
+    for (size_t i = 0; i < MAX_CONNECTS; i++)
+        keymap_free(&s1->connectors[i].news);
     buffer_free(&s1->announced);
     queue_clear(&s1->waiting_reports);
     free(s1);

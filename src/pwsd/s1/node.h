@@ -14,7 +14,8 @@ struct connector {
     struct dialer *dialer;
     struct peer *peer; /* while connected */
     bool for_relay;
-    msec quiet_until; /* Time To Wait outlasts the association */
+    struct keymap news; /* of cells, that this MME has yet to be sent */
+    msec quiet_until;   /* Time To Wait outlasts the association */
     char last_error[200];
 };
 
@@ -32,7 +33,9 @@ struct peer {
     struct buffer update; /* the ENB CONFIGURATION UPDATE that awaits its answer */
     char last_error[200];
     bool overloaded;
-    ev_timer retry;    /* of S1 Setup or of the configuration update */
+    ev_timer retry;               /* of S1 Setup or of the configuration update */
+    struct keymap news_under_way; /* sent, and not yet acknowledged by its SCTP */
+    ev_timer delivery_check;
     struct queue held; /* answers that wait for the disk, tagged with their tickets */
     uint64_t received, sent;
     struct log_limit request_log, fault_log;
@@ -57,7 +60,7 @@ struct s1 {
     struct buffer announced;        /* the tracking areas that the MMEs were last told */
     uint32_t announced_cycle_ms;
     char announced_name[AP_MAX_NAME + 1];
-    struct keymap cell_news; /* ECGI to what has yet to be indicated */
+    struct keymap cell_news; /* ECGI to what no MME has been sent yet */
     struct queue waiting_reports;
     struct log_limit link_log;
     struct s1_stats stats;
@@ -85,6 +88,12 @@ rx_handler rx_setup_response, rx_setup_failure, rx_update_acknowledge, rx_update
 void management_begin(struct peer *peer);
 void management_announce_changes(struct s1 *s1);
 void management_note_setup(struct peer *peer, const struct ap_message *response);
+
+/* news.c */
+enum news { FAILED = 1, RESTARTED = 2 };
+void news_sent(struct peer *peer, const struct keymap *news);
+void news_check_delivery(struct peer *peer);
+void news_peer_closed(struct peer *peer);
 
 /* relay.c */
 accept_handler relay_accept;

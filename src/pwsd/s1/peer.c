@@ -23,6 +23,7 @@ void peer_pace(struct peer *peer)
 static void on_message(void *owner, const struct sctp_message *message)
 {
     struct peer *peer = owner;
+    news_check_delivery(peer); /* before our answer is in flight too */
     peer->received++;
     peer->s1->stats.received++;
     capture_pdu(peer->s1->capture, CAPTURE_S1AP, INBOUND, peer->address.text, message->bytes);
@@ -53,6 +54,7 @@ static void on_closed(void *owner, const char *reason)
     /* A simulator comes and goes. Losing an MME that we were told to keep is news. */
     log_limited(&s1->link_log, peer->role == ROLE_LISTEN || s1->stopping ? LEVEL_INFO : LEVEL_WARNING,
                 "%s: association ended: %s", peer->address.text, reason);
+    news_peer_closed(peer);
     if (is_relayed(peer))
         relay_closed(peer);
     if (peer->connector)

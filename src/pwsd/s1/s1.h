@@ -5,6 +5,7 @@
 #include "core/table.h"
 #include "io/capture/capture.h"
 #include "io/os/log.h"
+#include "pwsd/clock.h"
 #include "pwsd/config/config.h"
 #include "pwsd/served.h"
 
@@ -21,6 +22,7 @@ struct s1_hooks {
                     const struct ap_verdict *verdict);
     void *context;
     const struct served *served;
+    const struct clock *clock;
 };
 
 struct s1_stats {

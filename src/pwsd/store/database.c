@@ -1,87 +1,21 @@
-/* Opening the file, keeping other daemons off it, and setting it aside when it is damaged. */
+/* Reading the file without writing to the disk, and writing to it through whatever the disk does. */
 #include "database.h"
 
-#include "io/os/clock.h"
-
-#include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define BUSY_TIMEOUT_MS 1000
-#define SUFFIX_ROOM 48
 #define LOG_ROOM 4250000 /* a little more than the log holds when it is due for a checkpoint */
-
-static enum outcome take_lock(struct database *database)
-{
-    char path[PATH_MAX + SUFFIX_ROOM];
-    if (database->lock >= 0)
-        return DATABASE_OK;
-    snprintf(path, sizeof path, "%s.lock", database->path);
-    int fd = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0640);
-    if (fd >= 0 && !flock(fd, LOCK_EX | LOCK_NB)) {
-        database->lock = fd;
-        return DATABASE_OK;
-    }
-    int cause = errno;
-    if (fd >= 0)
-        close(fd);
-    if (cause == EWOULDBLOCK)
-        fail(&database->error,
-             "%s is in use by a running daemon; stop that one, or choose another state.path", database->path);
-    else
-        fail(&database->error, "%s: %s", path, strerror(cause));
-    return cause == EWOULDBLOCK ? DATABASE_IN_USE : DATABASE_FAILED;
-}
-
-/*
- * The lock file's length is 1 while a daemon runs. A length takes no disk space, so even a run that
- * could write nothing leaves word that the counts saved before it are out of date.
- */
-void database_mark_running(const struct database *database, bool running)
-{
-    if (database->lock >= 0 && !ftruncate(database->lock, running))
-        fdatasync(database->lock);
-}
-
-static bool is_marked_running(const struct database *database)
-{
-    struct stat status;
-    return fstat(database->lock, &status) || status.st_size;
-}
 
 static void disconnect(struct database *database, bool checkpoint)
 {
-    for (size_t i = 0; i < STATEMENTS; i++) {
-        sqlite3_finalize(database->statements[i]);
-        database->statements[i] = NULL;
-    }
+    save_finalize(database->statements);
     if (database->sqlite && !checkpoint)
         sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     sqlite3_close(database->sqlite);
     database->sqlite = NULL;
-}
-
-/* The log goes first: left behind, it would be replayed into the new file. */
-static bool set_aside(struct database *database, const char *why)
-{
-    static const char *const suffixes[] = {"-wal", "-shm", "-journal", ""};
-    char from[PATH_MAX + SUFFIX_ROOM];
-    char to[PATH_MAX + SUFFIX_ROOM];
-    int64_t stamp = wall_us();
-    for (size_t i = 0; i < ARRAY_LEN(suffixes); i++) {
-        snprintf(from, sizeof from, "%s%s", database->path, suffixes[i]);
-        snprintf(to, sizeof to, "%s.damaged-%" PRId64 "%s", database->path, stamp, suffixes[i]);
-        if (rename(from, to) && errno != ENOENT)
-            return fail(&database->error, "%s, and cannot be set aside: %s", why, strerror(errno));
-    }
-    fail(&database->set_aside, "%s: %s; it is kept as %s, and a new file is begun", database->path, why, to);
-    database->was_read = true;
-    return true;
 }
 
 static enum outcome note_failure(struct database *database, int status)
@@ -90,26 +24,58 @@ static enum outcome note_failure(struct database *database, int status)
     int cause = database->sqlite ? sqlite3_system_errno(database->sqlite) : 0;
     fail(&database->error, "%s%s%s", sqlite3_errstr(status), cause ? ": " : "", cause ? strerror(cause) : "");
     disconnect(database, false);
-    return damaged && set_aside(database, "it is damaged or not ours") ? DATABASE_DAMAGED : DATABASE_FAILED;
+    return damaged && files_set_aside(database, "damaged", "it is damaged or not ours") ? DATABASE_DAMAGED
+                                                                                        : DATABASE_FAILED;
 }
 
 static int connect_to_file(struct database *database)
 {
     /* The prefix keeps SQLite from reading a name such as :memory: as anything but a file. */
     char path[PATH_MAX + SUFFIX_ROOM];
+    files_watch(database);
     snprintf(path, sizeof path, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
     int status = sqlite3_open_v2(path, &database->sqlite,
                                  SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
     return status == SQLITE_OK ? sqlite3_busy_timeout(database->sqlite, BUSY_TIMEOUT_MS) : status;
 }
 
+static bool has_contents(const struct path *path)
+{
+    struct stat status;
+    return !stat(path->text, &status) && S_ISREG(status.st_mode) && status.st_size;
+}
+
+/*
+ * Even to read, SQLite would make its log and that log's index, which a full or read-only disk refuses.
+ * With no log, the file is read as immutable. With one, exclusive mode keeps the index in our own memory.
+ * Neither takes SQLite's locks: ours keeps other daemons off.
+ */
+static int connect_to_read(struct database *database)
+{
+    struct buffer uri = {0};
+    struct path log = path_beside(database, "-wal");
+    buffer_printf(&uri, "file:%s", database->path[0] == '/' ? "" : "./");
+    for (const char *at = database->path; *at; at++)
+        buffer_printf(&uri, "%%%02x", (uint8_t)*at);
+    buffer_printf(&uri, "?%s", has_contents(&log) ? "vfs=unix-none" : "immutable=1");
+    int status = uri.failed
+                     ? SQLITE_NOMEM
+                     : sqlite3_open_v2(buffer_text(&uri), &database->sqlite,
+                                       SQLITE_OPEN_READONLY | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, NULL);
+    buffer_free(&uri);
+    return status == SQLITE_OK
+               ? sqlite3_exec(database->sqlite, "PRAGMA locking_mode = EXCLUSIVE", NULL, NULL, NULL)
+               : status;
+}
+
 enum outcome database_open(struct database *database, struct loaded *loaded)
 {
     int version = 0;
-    enum outcome outcome = take_lock(database);
-    if (outcome != DATABASE_OK)
+    struct path path = path_beside(database, "");
+    enum outcome outcome = lock_take(database, false);
+    if (outcome == DATABASE_IN_USE || !has_contents(&path))
         return outcome;
-    int status = connect_to_file(database);
+    int status = connect_to_read(database);
     if (status == SQLITE_OK)
         status = schema_check(database->sqlite, &version);
     if (status == SQLITE_OK && version > STORE_SCHEMA_VERSION) {
@@ -126,15 +92,13 @@ enum outcome database_open(struct database *database, struct loaded *loaded)
         loaded_free(loaded);
         return note_failure(database, status);
     }
+    disconnect(database, false);
     database->was_read = true;
-    loaded->run.clean &= !is_marked_running(database);
-    return DATABASE_OK;
-}
-
-static bool is_unread_file(const struct database *database)
-{
-    struct stat status;
-    return !database->was_read && !stat(database->path, &status) && S_ISREG(status.st_mode) && status.st_size;
+    database->mark = lock_read_mark(database);
+    loaded->run.clean &= database->mark == MARK_STOPPED;
+    loaded->run.booted = boot_read(database);
+    loaded->lacks_a_kill = database->mark == MARK_UNSAVED_KILL;
+    return outcome;
 }
 
 /*
@@ -168,31 +132,56 @@ static void prepare_log(sqlite3 *sqlite)
 
 static enum outcome try_write(struct database *database, const struct batch *batch)
 {
-    if (take_lock(database) != DATABASE_OK ||
-        (is_unread_file(database) && !set_aside(database, "it could not be read at start-up")))
+    struct path path = path_beside(database, "");
+    if (!database->was_read && has_contents(&path) &&
+        !files_set_aside(database, "unread", "it could not be read at start-up"))
         return DATABASE_FAILED;
     int status = database->sqlite ? SQLITE_OK : connect_to_file(database);
     database->was_read |= status == SQLITE_OK;
     if (status == SQLITE_OK && !database->statements[COMMIT])
-        status = save_prepare(database);
+        status = save_prepare(database->sqlite, database->statements);
     if (status == SQLITE_OK)
-        status = save_batch(database, batch);
+        status = save_batch(database->sqlite, database->statements, batch);
     if (status == SQLITE_OK && batch->whole && !batch->run.clean)
         prepare_log(database->sqlite);
     return status == SQLITE_OK ? DATABASE_OK : note_failure(database, status);
 }
 
+/* SQLite goes on writing to a file that has lost its name, and no later run could open that. */
+static bool check_in_place(struct database *database)
+{
+    if (!database->sqlite || files_are_in_place(database))
+        return true;
+    disconnect(database, false);
+    files_begin_afresh(database);
+    database->was_deleted = true;
+    return fail(&database->error, "it, or a file beside it, was deleted or moved");
+}
+
 bool database_write(struct database *database, const struct batch *batch)
 {
+    database->was_deleted = false;
+    if (lock_take(database, true) != DATABASE_OK)
+        return false;
+    if (database->mark == MARK_STOPPED)
+        lock_set_mark(database, MARK_RUNNING);
     enum outcome outcome = try_write(database, batch);
     if (outcome == DATABASE_DAMAGED && batch->whole)
         outcome = try_write(database, batch);
-    return outcome == DATABASE_OK;
+    if (outcome != DATABASE_OK && batch->has_unsaved_kill)
+        lock_set_mark(database, MARK_UNSAVED_KILL);
+    if (outcome != DATABASE_OK || !check_in_place(database))
+        return false;
+    boot_write(database, batch->run.booted);
+    lock_set_mark(database, batch->run.clean ? MARK_STOPPED : MARK_RUNNING);
+    if (batch->run.clean)
+        disconnect(database, true);
+    return true;
 }
 
 void database_close(struct database *database)
 {
-    disconnect(database, true);
+    disconnect(database, false);
     if (database->lock >= 0)
         close(database->lock);
     database->lock = -1;

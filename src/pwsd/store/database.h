@@ -23,7 +23,9 @@ struct change {
 
 /* What is known of the run that wrote the file. */
 struct run {
-    msec clock, wall; /* one moment, on the scheduler's clock and the wall's */
+    msec clock, wall; /* one moment, on the host's clock and the wall's */
+    msec booted; /* the wall's time less the time since boot, at that moment; NEVER if that was in another
+                    boot */
     uint64_t next_number;
     bool clean;
 };
@@ -34,6 +36,7 @@ struct batch {
     msec host_lead;
     bool whole; /* it replaces everything in the file */
     struct run run;
+    bool has_unsaved_kill; /* a warning has been stopped that the file still has */
     uint64_t oldest_history;
     uint64_t ticket;
 };
@@ -42,13 +45,24 @@ struct loaded {
     struct arena arena;
     struct buffer contents, parts, history;
     struct run run;
+    bool lacks_a_kill; /* so none of its warnings can be trusted */
 };
+
+/* The length of the lock file. A length takes no disk space, so it can be set when nothing else can. */
+enum mark { MARK_STOPPED, MARK_RUNNING, MARK_UNSAVED_KILL };
+
+#define SUFFIX_ROOM 48
 
 enum outcome { DATABASE_OK, DATABASE_FAILED, DATABASE_DAMAGED, DATABASE_IN_USE, DATABASE_NEWER };
 
 struct database {
     char path[PATH_MAX];
     int lock;
+    bool lock_is_writable;
+    enum mark mark;   /* that we last set */
+    int watcher;      /* an inotify descriptor, or -1 */
+    bool was_deleted; /* which is why the last write failed */
+    msec booted;      /* as the file beside it has it */
     sqlite3 *sqlite;
     sqlite3_stmt *statements[STATEMENTS];
     bool was_read;          /* so what is in the file is ours to replace */
@@ -63,11 +77,32 @@ void batch_add_history(struct batch *batch, const struct history *history, uint6
 void batch_empty(struct batch *batch);
 void batch_free(struct batch *batch);
 
+/* files.c */
+struct path {
+    char text[PATH_MAX + SUFFIX_ROOM];
+};
+struct path path_beside(const struct database *database, const char *suffix);
+enum outcome lock_take(struct database *database, bool to_write);
+enum mark lock_read_mark(const struct database *database);
+void lock_set_mark(struct database *database, enum mark mark);
+bool files_set_aside(struct database *database, const char *kind, const char *why);
+void files_watch(struct database *database);
+bool files_are_in_place(const struct database *database);
+void files_begin_afresh(struct database *database);
+
+/* boot.c */
+msec boot_read(const struct database *database); /* run.booted for the file */
+void boot_write(struct database *database, msec booted);
+msec boot_downtime(const struct run *run); /* NEVER if it cannot be known */
+
 /* database.c */
 enum outcome database_open(struct database *database, struct loaded *loaded);
 bool database_write(struct database *database, const struct batch *batch);
-void database_mark_running(const struct database *database, bool running);
 void database_close(struct database *database);
+
+/* resume.c */
+struct area resume_cells(struct loaded *loaded);
+void resume_warnings(const struct store_setup *setup, struct loaded *loaded, msec now, msec heartbeat_ms);
 
 /* schema.c. Here and below, an int is one of SQLite's codes. */
 typedef int row_taker(sqlite3_stmt *row, void *context);
@@ -80,5 +115,6 @@ int load_tables(sqlite3 *sqlite, struct loaded *loaded);
 void loaded_free(struct loaded *loaded);
 
 /* save.c */
-int save_prepare(struct database *database);
-int save_batch(struct database *database, const struct batch *batch);
+int save_prepare(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS]);
+void save_finalize(sqlite3_stmt *prepared[STATEMENTS]);
+int save_batch(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const struct batch *batch);

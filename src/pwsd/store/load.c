@@ -146,5 +146,5 @@ void loaded_free(struct loaded *loaded)
     buffer_free(&loaded->contents);
     buffer_free(&loaded->parts);
     buffer_free(&loaded->history);
-    loaded->run = (struct run){0};
+    loaded->run = (struct run){.booted = NEVER};
 }

@@ -13,12 +13,20 @@ static const char *const statements[STATEMENTS] = {
     [COMMIT] = "COMMIT",
 };
 
-int save_prepare(struct database *database)
+int save_prepare(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS])
 {
-    int status = schema_create(database->sqlite);
+    int status = schema_create(sqlite);
     for (size_t i = 0; status == SQLITE_OK && i < STATEMENTS; i++)
-        status = sqlite3_prepare_v2(database->sqlite, statements[i], -1, &database->statements[i], NULL);
+        status = sqlite3_prepare_v2(sqlite, statements[i], -1, &prepared[i], NULL);
     return status;
+}
+
+void save_finalize(sqlite3_stmt *prepared[STATEMENTS])
+{
+    for (size_t i = 0; i < STATEMENTS; i++) {
+        sqlite3_finalize(prepared[i]);
+        prepared[i] = NULL;
+    }
 }
 
 static int execute(sqlite3_stmt *statement, const int64_t *values, size_t count)
@@ -69,16 +77,14 @@ static int apply(sqlite3_stmt *statement, const struct change *change)
     }
 }
 
-int save_batch(struct database *database, const struct batch *batch)
+int save_batch(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const struct batch *batch)
 {
-    sqlite3_stmt **prepared = database->statements;
     const struct change *changes = BUFFER_ITEMS(&batch->changes, struct change);
     const struct run *run = &batch->run;
     int status = execute(prepared[BEGIN], NULL, 0);
     if (status == SQLITE_OK && batch->whole)
-        status =
-            sqlite3_exec(database->sqlite, "DELETE FROM parts; DELETE FROM contents; DELETE FROM history",
-                         NULL, NULL, NULL);
+        status = sqlite3_exec(sqlite, "DELETE FROM parts; DELETE FROM contents; DELETE FROM history", NULL,
+                              NULL, NULL);
     for (size_t i = 0; status == SQLITE_OK && i < BUFFER_COUNT(&batch->changes, struct change); i++)
         status = apply(prepared[changes[i].kind], &changes[i]);
     if (status == SQLITE_OK && batch->oldest_history)

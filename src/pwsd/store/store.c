@@ -1,8 +1,6 @@
-/* The loop's side of the store: which changes to write, and when. */
-#include "database.h"
+/* The loop's side of the store: what to write to the file or to the spare, and when an answer may go. */
+#include "spare.h"
 
-#include "base/keymap.h"
-#include "base/text.h"
 #include "io/os/clock.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
@@ -10,27 +8,43 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/inotify.h>
+#include <unistd.h>
 
 #define BATCH_LIMIT (64 * MIB) /* past this, writing everything afresh is the cheaper way */
+#define COUNTS_PER_COMMIT 256  /* no answer depends on them, so they wait for company */
 #define LONGEST_HEARTBEAT_MS 30000
 #define RETRY_AFTER_S 2.0
-#define COUNTS_PER_COMMIT 256 /* no answer depends on them, so they wait for company */
+#define STALLED_AFTER_S 2.0
+#define LAST_SAVE_WITHIN_S 10.0
+
+/* A thread, and what is its own while it is busy. */
+struct writer {
+    struct worker *worker;
+    struct batch batch;
+    bool written;
+    bool due;        /* though no answer waits for it */
+    uint64_t ticket; /* that it last completed */
+};
 
 struct store {
     struct store_setup setup;
-    struct worker *writer;
     struct loaded loaded;
     struct batch pending;
-    bool changed;     /* `pending` has something that an answer may depend on */
-    bool write_due;   /* the heartbeat or a retry is due */
-    bool needs_whole; /* a change was lost, so the next batch must hold everything */
-    uint64_t committed, history_saved, next_number;
-    ev_timer write_timer;
+    bool needs_whole; /* a change was lost, so the next batch for the file must hold everything */
+    uint64_t ticket, committed;
+    uint64_t last_kill; /* its ticket */
+    uint64_t history_saved, next_number;
+    ev_timer heartbeat, retry, stall;
+    ev_io deletions;
     struct store_stats stats;
-    /* While the writer is busy these are its own. */
+    bool has_spare, spare_failed;
+
+    struct writer to_file, to_spare;
     struct database database;
-    struct batch writing;
-    bool written;
+    struct spare spare;
+    struct error spare_error;
 };
 
 /* While there are warnings we note that we are alive, to know after a crash how long we were down. */
@@ -38,6 +52,11 @@ static msec heartbeat_ms(const struct store *store)
 {
     msec limit = SECONDS(table_settings(store->setup.table)->resume_within_s);
     return limit ? LESSER(limit / 10, LONGEST_HEARTBEAT_MS) : LONGEST_HEARTBEAT_MS;
+}
+
+static bool is_kill(const struct event *event)
+{
+    return event->kind == EVENT_ENDED && event->reason >= END_KILLED && event->reason <= END_OPERATOR;
 }
 
 void store_observe(struct store *store, const struct event *event)
@@ -48,93 +67,188 @@ void store_observe(struct store *store, const struct event *event)
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
         store->next_number = GREATER(store->next_number, event->content->number + 1);
-    store->changed |= event->kind != EVENT_COUNTED;
-    store->write_due |=
-        store->stats.healthy && BUFFER_COUNT(&batch->changes, struct change) >= COUNTS_PER_COMMIT;
+    store->ticket += event->kind != EVENT_COUNTED;
+    if (is_kill(event))
+        store->last_kill = store->ticket;
+    /* A disk that is failing is tried at once for a Kill, so that the lock file gets its mark. */
+    store->to_file.due |= store->stats.healthy
+                              ? BUFFER_COUNT(&batch->changes, struct change) >= COUNTS_PER_COMMIT
+                              : is_kill(event);
     store->needs_whole |= batch->changes.failed || batch->changes.size + batch->arena.total > BATCH_LIMIT;
     if (store->needs_whole)
         batch_empty(batch);
 }
 
-static void write_batch(void *context)
+static void write_file(void *context)
 {
     struct store *store = context;
-    store->written = store->writing.changes.failed ? fail_no_memory(&store->database.error)
-                                                   : database_write(&store->database, &store->writing);
+    store->to_file.written = store->to_file.batch.changes.failed
+                                 ? fail_no_memory(&store->database.error)
+                                 : database_write(&store->database, &store->to_file.batch);
 }
 
-static void report_set_aside(struct store *store)
+static void write_spare(void *context)
 {
-    if (!store->database.set_aside.text[0])
-        return;
+    struct store *store = context;
+    store->to_spare.written = spare_write(&store->spare, &store->to_spare.batch, &store->spare_error);
+}
+
+/* A restart prefers the spare to the file. So the file vouches for a change only once the spare has gone. */
+static void update_committed(struct store *store)
+{
+    bool caught_up =
+        store->stats.healthy && store->stats.commits && store->to_file.ticket >= store->to_spare.ticket;
+    if (store->has_spare && caught_up && !worker_is_busy(store->to_spare.worker)) {
+        spare_remove(&store->spare);
+        store->has_spare = store->spare_failed = false;
+    }
+    store->committed =
+        GREATER(store->committed, store->has_spare ? store->to_spare.ticket : store->to_file.ticket);
+}
+
+static void note_fault(struct store *store, const char *why)
+{
     store->stats.faults++;
-    log_error("state: %s", store->database.set_aside.text);
-    store->database.set_aside.text[0] = '\0';
-}
-
-static void note_health(struct store *store, bool healthy)
-{
-    report_set_aside(store);
-    store->stats.faults += !healthy;
-    if (healthy && !store->stats.healthy)
-        log_info("state: %s can be written again, and is up to date", store->database.path);
-    else if (!healthy && store->stats.healthy)
+    if (store->stats.healthy)
         log_error("state: cannot use %s: %s; warnings still go on air, but changes will not survive a "
-                  "restart until this is mended",
-                  store->database.path, store->database.error.text);
-    store->stats.healthy = healthy;
+                  "restart of the host until this is mended",
+                  store->setup.path, why);
+    store->to_spare.due |= store->stats.healthy;
+    store->stats.healthy = false;
 }
 
-static void on_written(void *context)
+static void note_outcome(struct store *store, bool succeeded)
+{
+    if (store->database.set_aside.text[0]) {
+        store->stats.faults++;
+        log_error("state: %s", store->database.set_aside.text);
+        store->database.set_aside.text[0] = '\0';
+    }
+    if (!succeeded)
+        note_fault(store, store->database.error.text);
+    else if (!store->stats.healthy)
+        log_info("state: %s can be written again, and is up to date", store->setup.path);
+    store->stats.healthy = succeeded;
+}
+
+static void on_file_written(void *context)
 {
     struct store *store = context;
-    store->committed = store->writing.ticket;
-    store->stats.commits += store->written;
-    store->needs_whole |= !store->written;
-    note_health(store, store->written);
-    batch_empty(&store->writing);
-    if (!store->written)
-        loop_after(store->setup.loop, &store->write_timer, RETRY_AFTER_S);
-    else if (table_warning_count(store->setup.table))
-        loop_after(store->setup.loop, &store->write_timer, (double)heartbeat_ms(store) / 1000);
+    struct writer *writer = &store->to_file;
+    ev_timer_stop(store->setup.loop, &store->stall);
+    store->stats.commits += writer->written;
+    store->needs_whole |= !writer->written;
+    note_outcome(store, writer->written);
+    if (writer->written)
+        writer->ticket = writer->batch.ticket;
+    else
+        loop_after(store->setup.loop, &store->retry, store->database.was_deleted ? 0 : RETRY_AFTER_S);
+    batch_empty(&writer->batch);
+    update_committed(store);
 }
 
-static void on_write_due(struct ev_loop *loop, ev_timer *write_timer, int events)
+/* If even this fails, the answers go all the same: a warning matters more than its record. */
+static void on_spare_written(void *context)
 {
-    CONTAINER_OF(write_timer, struct store, write_timer)->write_due = true;
+    struct store *store = context;
+    struct writer *writer = &store->to_spare;
+    if (!writer->written && !store->spare_failed)
+        log_error("state: cannot keep a spare in shared memory either: %s; changes will not survive a "
+                  "restart of pwsd",
+                  store->spare_error.text);
+    store->spare_failed = !writer->written;
+    writer->ticket = writer->batch.ticket;
+    batch_empty(&writer->batch);
+    update_committed(store);
 }
 
-static void start_commit(struct store *store, msec now, bool clean)
+static void on_heartbeat(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    struct batch *batch = &store->pending;
-    if (store->needs_whole) {
+    struct store *store = CONTAINER_OF(timer, struct store, heartbeat);
+    (store->stats.healthy ? &store->to_file : &store->to_spare)->due = true;
+}
+
+static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    CONTAINER_OF(timer, struct store, retry)->to_file.due = true;
+}
+
+/* We may have been stopped ourselves, so the thread's word is looked for first. */
+static void on_stall(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct store *store = CONTAINER_OF(timer, struct store, stall);
+    if (!worker_finish(store->to_file.worker, 0))
+        note_fault(store, "a write has taken over 2 s");
+}
+
+/* Which file went does not matter: a commit looks for them all. */
+static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
+{
+    struct store *store = CONTAINER_OF(watcher, struct store, deletions);
+    const char *slash = strrchr(store->setup.path, '/');
+    const char *name = slash ? slash + 1 : store->setup.path;
+    char notices[4096];
+    ssize_t size = read(watcher->fd, notices, sizeof notices);
+    bool ours = size > 0 && memmem(notices, (size_t)size, name, strlen(name));
+    store->to_file.due |= store->stats.healthy && (ours || size == sizeof(struct inotify_event));
+}
+
+static void start(struct store *store, struct writer *writer, bool whole, msec now, bool clean)
+{
+    struct batch *batch = &writer->batch;
+    batch->host_lead = table_host_lead(store->setup.table);
+    if (whole) {
         batch_empty(batch);
-        batch->host_lead = table_host_lead(store->setup.table);
         batch_add_table(batch, store->setup.table);
     }
-    batch_add_history(batch, store->setup.history, store->needs_whole ? 0 : store->history_saved);
-    store->history_saved = store->setup.history->last_seq;
-    batch->whole = store->needs_whole;
-    batch->run = (struct run){now, wall_ms(), store->next_number, clean};
-    batch->ticket = store->writing.ticket + 1;
-    store->changed = store->write_due = store->needs_whole = false;
-    ev_timer_stop(store->setup.loop, &store->write_timer);
+    batch_add_history(batch, store->setup.history, whole ? 0 : store->history_saved);
+    batch->whole = whole;
+    batch->run = (struct run){now, wall_ms(), wall_ms() - boot_ms(), store->next_number, clean};
+    batch->ticket = store->ticket;
+    batch->has_unsaved_kill = store->last_kill > store->to_file.ticket;
+    writer->due = false;
+    worker_start(writer->worker);
+}
 
-    struct batch spare = store->writing;
-    store->writing = *batch;
-    *batch = spare;
-    worker_start(store->writer);
+static void start_file(struct store *store, msec now, bool clean)
+{
+    struct batch empty = store->to_file.batch;
+    store->to_file.batch = store->pending;
+    store->pending = empty;
+    start(store, &store->to_file, store->needs_whole, now, clean);
+    store->history_saved = store->setup.history->last_seq;
+    store->needs_whole = false;
+    ev_timer_stop(store->setup.loop, &store->retry);
+    loop_after(store->setup.loop, &store->stall, STALLED_AFTER_S);
+}
+
+static void start_spare(struct store *store, msec now, bool clean)
+{
+    store->has_spare = true;
+    start(store, &store->to_spare, true, now, clean);
+}
+
+static bool is_wanted(const struct store *store, const struct writer *writer, bool answers_wait_for_it)
+{
+    return (writer->due || (answers_wait_for_it && store->ticket > writer->ticket)) &&
+           !worker_is_busy(writer->worker);
 }
 
 void store_commit(struct store *store, msec now)
 {
-    if ((store->changed || store->write_due) && !worker_is_busy(store->writer))
-        start_commit(store, now, false);
+    if (is_wanted(store, &store->to_file, store->stats.healthy))
+        start_file(store, now, false);
+    if (!store->stats.healthy && is_wanted(store, &store->to_spare, true))
+        start_spare(store, now, false);
+    if (!table_warning_count(store->setup.table))
+        ev_timer_stop(store->setup.loop, &store->heartbeat);
+    else if (!ev_is_active(&store->heartbeat))
+        loop_after(store->setup.loop, &store->heartbeat, (double)heartbeat_ms(store) / 1000);
 }
 
 uint64_t store_ticket(const struct store *store)
 {
-    return store ? store->writing.ticket + store->changed : 0;
+    return store ? store->ticket : 0;
 }
 
 uint64_t store_committed(const struct store *store)
@@ -142,118 +256,107 @@ uint64_t store_committed(const struct store *store)
     return store ? store->committed : 0;
 }
 
-static void write_everything_now(struct store *store, msec now, bool clean)
+static struct store *create(const struct store_setup *setup)
 {
-    worker_finish(store->writer);
-    store->needs_whole = true;
-    start_commit(store, now, clean);
-    worker_finish(store->writer);
+    struct store *store = calloc(1, sizeof *store);
+    if (!store)
+        return NULL;
+    store->setup = *setup;
+    store->setup.path = store->database.path;
+    store->stats.healthy = true;
+    store->database.lock = store->spare.segment = -1;
+    store->database.booted = store->loaded.run.booted = NEVER;
+    store->database.watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
+    snprintf(store->database.path, sizeof store->database.path, "%s", setup->path);
+    ev_init(&store->heartbeat, on_heartbeat);
+    ev_init(&store->retry, on_retry);
+    ev_init(&store->stall, on_stall);
+    ev_io_init(&store->deletions, on_deletion, store->database.watcher, EV_READ);
+    loop_watch(setup->loop, &store->deletions, store->database.watcher >= 0);
+    store->to_file.worker = worker_create(setup->loop, write_file, on_file_written, store);
+    store->to_spare.worker = worker_create(setup->loop, write_spare, on_spare_written, store);
+    return store;
 }
 
 struct store *store_open(const struct store_setup *setup, struct error *error)
 {
-    struct store *store = calloc(1, sizeof *store);
-    if (store)
-        store->writer = worker_create(setup->loop, write_batch, on_written, store);
-    if (!store || !store->writer) {
-        free(store);
-        fail_no_memory(error);
-        return NULL;
-    }
-    store->setup = *setup;
-    store->stats.healthy = true;
-    store->database.lock = -1;
-    snprintf(store->database.path, sizeof store->database.path, "%s", setup->path);
-    ev_init(&store->write_timer, on_write_due);
-    enum outcome outcome = database_open(&store->database, &store->loaded);
-    if (outcome == DATABASE_IN_USE || outcome == DATABASE_NEWER) {
-        *error = store->database.error;
+    struct store *store = create(setup);
+    bool created = store && store->to_file.worker && store->to_spare.worker;
+    enum outcome outcome = created ? database_open(&store->database, &store->loaded) : DATABASE_FAILED;
+    if (!created || outcome == DATABASE_IN_USE || outcome == DATABASE_NEWER) {
+        created ? fail(error, "%s", store->database.error.text) : fail_no_memory(error);
         store_close(store, false, 0);
         return NULL;
     }
-    note_health(store, outcome != DATABASE_FAILED);
+    if (spare_open(&store->spare, setup->path, &store->loaded))
+        log_warning("state: the last run could not write %s, so its spare in shared memory is used",
+                    setup->path);
+    note_outcome(store, outcome != DATABASE_FAILED);
     return store;
-}
-
-/* Moves the saved times onto this run's clock. The manual clock stands still while we are down. */
-static struct saved_table rebase(struct store *store, msec now)
-{
-    struct loaded *loaded = &store->loaded;
-    struct saved_part *parts = BUFFER_ITEMS(&loaded->parts, struct saved_part);
-    msec last_alive = now - GREATER(wall_ms() - loaded->run.wall, 0);
-    struct saved_table saved = {
-        .contents = BUFFER_ITEMS(&loaded->contents, struct saved_content),
-        .content_count = BUFFER_COUNT(&loaded->contents, struct saved_content),
-        .parts = parts,
-        .part_count = BUFFER_COUNT(&loaded->parts, struct saved_part),
-        .next_number = loaded->run.next_number,
-        .clean = loaded->run.clean,
-        .surely_dead = last_alive + (loaded->run.clean ? 0 : heartbeat_ms(store)),
-    };
-    for (size_t i = 0; i < saved.part_count; i++) {
-        parts[i].due += (store->setup.manual_clock ? now : last_alive) - loaded->run.clock;
-        if (parts[i].paused_since != NEVER)
-            parts[i].paused_since += last_alive - loaded->run.clock;
-    }
-    return saved;
 }
 
 struct area store_saved_cells(struct store *store)
 {
-    const struct saved_part *parts = BUFFER_ITEMS(&store->loaded.parts, struct saved_part);
-    size_t count = BUFFER_COUNT(&store->loaded.parts, struct saved_part);
-    uint64_t *ecgis = arena_array(&store->loaded.arena, LESSER(count, MAX_CELLS), sizeof *ecgis);
-    struct area cells = {AREA_CELLS, 0, ecgis};
-    struct keymap seen = {0};
-    for (size_t i = 0; ecgis && i < count && cells.count < MAX_CELLS; i++)
-        if (keymap_get(&seen, key_number(parts[i].ecgi)) == KEYMAP_ABSENT &&
-            keymap_put(&seen, key_number(parts[i].ecgi), 0))
-            ecgis[cells.count++] = parts[i].ecgi;
-    keymap_free(&seen);
-    return cells;
+    return resume_cells(&store->loaded);
 }
 
 void store_resume(struct store *store, msec now)
 {
-    const struct buffer *rows = &store->loaded.history;
-    for (size_t i = 0; i < BUFFER_COUNT(rows, struct history_row); i++)
-        history_add(store->setup.history, &BUFFER_ITEMS(rows, struct history_row)[i]);
-    struct saved_table saved = rebase(store, now);
-    store->next_number = saved.next_number;
-    struct restored restored = table_restore(store->setup.table, &saved);
-    if (restored.resumed)
-        log_line(saved.clean ? LEVEL_INFO : LEVEL_WARNING,
-                 "state: resuming %zu warning%s, counted cell by cell%s", restored.resumed,
-                 plural(restored.resumed),
-                 saved.clean ? "" : "; the last stop was unclean, so their counters are unknown");
-    if (restored.stale)
-        log_warning("state: discarded %zu that had been off the air for longer than radio.resume_within_s",
-                    restored.stale);
-    if (restored.unserved)
-        log_warning("state: discarded %zu in cells that are no longer served", restored.unserved);
-    if (restored.failed)
-        log_error("state: could not resume %zu: out of memory, or too long for radio.si_size_bits",
-                  restored.failed);
+    store->next_number = store->loaded.run.next_number;
+    store->needs_whole = store->to_file.due = store->has_spare = true;
+    spare_mark_running(&store->spare);
+    resume_warnings(&store->setup, &store->loaded, now, heartbeat_ms(store));
     loaded_free(&store->loaded);
-    database_mark_running(&store->database, true);
-    write_everything_now(store, now, false);
 }
 
-void store_close(struct store *store, bool clean, msec now)
+static bool save_for_the_last_time(struct store *store, msec now)
+{
+    double patience = store->stats.healthy ? LAST_SAVE_WITHIN_S : STALLED_AFTER_S;
+    bool answers = worker_finish(store->to_file.worker, ev_is_active(&store->stall) ? STALLED_AFTER_S : 0) &&
+                   worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S);
+    if (answers) {
+        store->needs_whole = true;
+        start_file(store, now, true);
+        answers = worker_finish(store->to_file.worker, patience);
+    }
+    if (answers && store->to_file.written)
+        return true;
+    store->stats.healthy = false;
+    if (worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S))
+        start_spare(store, now, true);
+    bool kept = worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S) && store->to_spare.written;
+    log_error("state: the last save to %s failed: %s; %s", store->setup.path,
+              answers ? store->database.error.text : "the disk does not answer",
+              kept ? "the state is kept in shared memory until the host restarts"
+                   : "the last changes are lost");
+    return false;
+}
+
+bool store_close(struct store *store, bool clean, msec now)
 {
     if (!store)
-        return;
-    if (clean)
-        write_everything_now(store, now, true);
-    worker_destroy(store->writer);
-    if (clean && store->written)
-        database_mark_running(&store->database, false);
-    ev_timer_stop(store->setup.loop, &store->write_timer);
+        return true;
+    bool saved = !clean || save_for_the_last_time(store, now);
+    ev_timer_stop(store->setup.loop, &store->heartbeat);
+    ev_timer_stop(store->setup.loop, &store->retry);
+    ev_timer_stop(store->setup.loop, &store->stall);
+    ev_io_stop(store->setup.loop, &store->deletions);
+    if (clean && (worker_is_busy(store->to_file.worker) || worker_is_busy(store->to_spare.worker))) {
+        worker_abandon(store->to_file.worker);
+        worker_abandon(store->to_spare.worker);
+        return false; /* and a thread still uses the store */
+    }
+    worker_destroy(store->to_file.worker);
+    worker_destroy(store->to_spare.worker);
     database_close(&store->database);
+    if (store->database.watcher >= 0)
+        close(store->database.watcher);
     loaded_free(&store->loaded);
     batch_free(&store->pending);
-    batch_free(&store->writing);
+    batch_free(&store->to_file.batch);
+    batch_free(&store->to_spare.batch);
     free(store);
+    return saved;
 }
 
 struct store_stats store_stats(const struct store *store)

@@ -1,9 +1,11 @@
 /*
- * Warnings and their history in SQLite. The loop gathers changes, and a thread commits all that
- * have gathered as one transaction. A store that fails is retried, and never stops a broadcast.
+ * Warnings and their history in SQLite. The loop gathers changes, and a thread commits all that have
+ * gathered as one transaction. While the disk fails or hangs, the whole state goes to a spare in memory
+ * that outlives the process. So nothing acknowledged is undone, and nothing waits long for a disk.
  */
 #pragma once
 
+#include "base/error.h"
 #include "core/history.h"
 #include "core/table.h"
 
@@ -26,25 +28,27 @@ struct store_stats {
     bool healthy;
 };
 
-/* Takes the lock and reads the file, changing nothing. Another daemon's lock or a newer schema fails it. */
+/* Takes the lock and reads the state, writing nothing. Another daemon's lock or a newer schema fails it. */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
 /* The cells that what was read has warnings in. It lasts until store_resume. */
 struct area store_saved_cells(struct store *store);
 
-/* Puts what was read into the table and the history, and records that we are running. Blocks. */
+/* Puts what was read into the table and the history. Here and below, `now` is the host's time. */
 void store_resume(struct store *store, msec now);
 
-/* With `clean`, after table_suspend: saves exact counts. Blocks. */
-void store_close(struct store *store, bool clean, msec now);
+/* With `clean`, after table_suspend: saves exact counts. False if the file does not have them. Blocks for a
+ * while. */
+bool store_close(struct store *store, bool clean, msec now);
 
 void store_observe(struct store *store, const struct event *event);
 
-/* The ticket that covers every change so far; and the last that is on disk, or whose failure is logged. */
+/* The ticket that covers every change so far; and the last that would survive a restart, as far as any can.
+ */
 uint64_t store_ticket(const struct store *store);    /* 0 with NULL */
 uint64_t store_committed(const struct store *store); /* likewise */
 
-/* Starts a commit if there is anything to write and none is under way. */
+/* Starts whatever writing is due and not under way. */
 void store_commit(struct store *store, msec now);
 
 struct store_stats store_stats(const struct store *store);

@@ -1,6 +1,7 @@
-/* Serving /metrics through libmicrohttpd, on our loop. */
-#include "http.h"
+/* Accepting HTTP connections, and giving libmicrohttpd its turns on our loop. */
+#include "io/http/server.h"
 
+#include "io/os/acceptor.h"
 #include "io/os/loop.h"
 
 #include <dlfcn.h>
@@ -12,7 +13,7 @@
 
 /*
  * libmicrohttpd brings a TLS stack with it, which starts itself and holds a quarter of our memory.
- * So the library is loaded only where metrics are turned on.
+ * So the library is loaded only where a server is wanted.
  */
 #define LIBRARY "libmicrohttpd.so.12"
 #define LOOK_UP(name) (*(void **)&mhd->name = dlsym(library, "MHD_" #name))
@@ -24,6 +25,8 @@ struct mhd {
     __typeof__(MHD_destroy_response) *destroy_response;
     __typeof__(MHD_get_daemon_info) *get_daemon_info;
     __typeof__(MHD_run) *run;
+    __typeof__(MHD_add_connection) *add_connection;
+    __typeof__(MHD_lookup_connection_value) *lookup_connection_value;
     __typeof__(MHD_get_timeout) *get_timeout;
     __typeof__(MHD_start_daemon) *start_daemon;
     __typeof__(MHD_stop_daemon) *stop_daemon;
@@ -34,9 +37,10 @@ static bool load_library(struct mhd *mhd, struct error *error)
     void *library = dlopen(LIBRARY, RTLD_NOW);
     if (library && LOOK_UP(create_response_from_buffer) && LOOK_UP(add_response_header) &&
         LOOK_UP(queue_response) && LOOK_UP(destroy_response) && LOOK_UP(get_daemon_info) && LOOK_UP(run) &&
-        LOOK_UP(get_timeout) && LOOK_UP(start_daemon) && LOOK_UP(stop_daemon))
+        LOOK_UP(add_connection) && LOOK_UP(lookup_connection_value) && LOOK_UP(get_timeout) &&
+        LOOK_UP(start_daemon) && LOOK_UP(stop_daemon))
         return true;
-    fail(error, "metrics need " LIBRARY ": %s; install it, or remove the metrics section", dlerror());
+    fail(error, "HTTP needs " LIBRARY ": %s; install it", dlerror());
     return false;
 }
 
@@ -46,21 +50,39 @@ struct http {
     struct MHD_Daemon *server;
     ev_io activity;
     ev_timer timeout;
-    void (*render)(void *context, struct buffer *page);
+    struct acceptor acceptor;
+    http_handler *handler;
     void *context;
 };
 
-static enum MHD_Result respond(const struct http *http, struct MHD_Connection *connection, unsigned status,
-                               const char *text)
+void http_refuse(struct http_reply *reply, unsigned status, const char *why)
 {
+    reply->status = status;
+    reply->type = "text/plain; charset=utf-8";
+    buffer_printf(&reply->body, "%s\n", why);
+}
+
+static enum MHD_Result respond(const struct http *http, struct MHD_Connection *connection,
+                               const struct http_reply *reply)
+{
+    const char *const headers[][2] = {
+        {"Content-Type", reply->type},
+        {"Cache-Control", "no-store"},
+        {"X-Content-Type-Options", "nosniff"},
+        {"Content-Security-Policy",
+         "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"},
+    };
     struct MHD_Response *response =
-        http->mhd.create_response_from_buffer(strlen(text), (void *)text, MHD_RESPMEM_MUST_COPY);
+        reply->body.failed ? NULL
+                           : http->mhd.create_response_from_buffer(reply->body.size, reply->body.data,
+                                                                   MHD_RESPMEM_MUST_COPY);
     if (!response)
         return MHD_NO;
-    enum MHD_Result result = http->mhd.add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE,
-                                                           "text/plain; version=0.0.4; charset=utf-8");
+    enum MHD_Result result = MHD_YES;
+    for (size_t i = 0; result == MHD_YES && i < ARRAY_LEN(headers); i++)
+        result = http->mhd.add_response_header(response, headers[i][0], headers[i][1]);
     if (result == MHD_YES)
-        result = http->mhd.queue_response(connection, status, response);
+        result = http->mhd.queue_response(connection, reply->status, response);
     http->mhd.destroy_response(response);
     return result;
 }
@@ -70,15 +92,14 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   size_t *upload_size, void **request)
 {
     struct http *http = context;
-    struct buffer page = {0};
-    if (strcmp(url, "/metrics") != 0)
-        return respond(http, connection, MHD_HTTP_NOT_FOUND, "Only /metrics is here.\n");
+    struct http_reply reply = {.status = HTTP_OK};
+    const char *host = http->mhd.lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
-        return respond(http, connection, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.\n");
-    http->render(http->context, &page);
-    enum MHD_Result result =
-        page.failed ? MHD_NO : respond(http, connection, MHD_HTTP_OK, buffer_text(&page));
-    buffer_free(&page);
+        http_refuse(&reply, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.");
+    else
+        http->handler(http->context, &(struct http_request){url, host ? host : ""}, &reply);
+    enum MHD_Result result = respond(http, connection, &reply);
+    buffer_free(&reply.body);
     return result;
 }
 
@@ -92,14 +113,20 @@ static unsigned connections(const struct http *http)
 static void run(struct http *http)
 {
     MHD_UNSIGNED_LONG_LONG milliseconds = 0;
-    bool was_full = connections(http) >= HTTP_MAX_CONNECTIONS;
     http->mhd.run(http->server);
-    /* A full server stops watching its listening socket, and looks again only when it is next run. */
-    if (was_full && connections(http) < HTTP_MAX_CONNECTIONS)
-        http->mhd.run(http->server);
+    acceptor_pause(&http->acceptor, connections(http) >= HTTP_MAX_CONNECTIONS);
     ev_timer_stop(http->loop, &http->timeout);
     if (http->mhd.get_timeout(http->server, &milliseconds) == MHD_YES)
         loop_after(http->loop, &http->timeout, (double)milliseconds / 1000);
+}
+
+/* We accept for the library, which spins and then stops listening when descriptors run out. It closes what it
+ * refuses. */
+static void on_accepted(struct acceptor *acceptor, int fd, const union address *peer)
+{
+    struct http *http = CONTAINER_OF(acceptor, struct http, acceptor);
+    http->mhd.add_connection(http->server, fd, &peer->any, address_size(peer));
+    run(http);
 }
 
 static void on_activity(struct ev_loop *loop, ev_io *activity, int events)
@@ -126,9 +153,8 @@ static int open_listener(const union address *address, struct error *error)
     return -1;
 }
 
-struct http *http_create(struct ev_loop *loop, const union address *address,
-                         void (*render)(void *context, struct buffer *page), void *context,
-                         struct error *error)
+struct http *http_create(struct ev_loop *loop, const union address *address, http_handler *handler,
+                         void *context, struct error *error)
 {
     struct mhd mhd = {0};
     int fd = load_library(&mhd, error) ? open_listener(address, error) : -1;
@@ -136,14 +162,13 @@ struct http *http_create(struct ev_loop *loop, const union address *address,
         return NULL;
     struct http *http = malloc(sizeof *http);
     if (http) {
-        *http = (struct http){.mhd = mhd, .loop = loop, .render = render, .context = context};
+        *http = (struct http){.mhd = mhd, .loop = loop, .handler = handler, .context = context};
         http->server =
-            http->mhd.start_daemon(MHD_USE_EPOLL, 0, NULL, NULL, on_request, http, MHD_OPTION_LISTEN_SOCKET,
-                                   fd, MHD_OPTION_CONNECTION_LIMIT, HTTP_MAX_CONNECTIONS,
+            http->mhd.start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, http,
                                    MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
     }
     if (!http || !http->server) {
-        fail(error, "cannot start the metrics server: %s", strerror(errno));
+        fail(error, "cannot start the HTTP server: %s", strerror(errno));
         close(fd);
         free(http);
         return NULL;
@@ -152,6 +177,7 @@ struct http *http_create(struct ev_loop *loop, const union address *address,
                http->mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
     ev_init(&http->timeout, on_timeout);
     ev_io_start(loop, &http->activity);
+    acceptor_start(&http->acceptor, loop, fd, on_accepted);
     run(http);
     return http;
 }
@@ -162,6 +188,7 @@ void http_destroy(struct http *http)
         return;
     ev_io_stop(http->loop, &http->activity);
     ev_timer_stop(http->loop, &http->timeout);
+    acceptor_close(&http->acceptor);
     http->mhd.stop_daemon(http->server);
     free(http);
 }

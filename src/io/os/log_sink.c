@@ -1,0 +1,119 @@
+/*
+ * Writing the log. A terminal, a pipe and a file can each stall, and only the first two can be asked
+ * beforehand. So a program with a loop leaves the writing to a thread, and what that cannot take is lost.
+ */
+#include "log_sink.h"
+
+#include "io/os/log.h"
+#include "io/os/worker.h"
+
+#include <ctype.h>
+#include <poll.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define QUEUE_SIZE (256 * KIB)
+#define FULL_SINK_WAIT_MS 50
+#define LAST_LINES_WITHIN_S 1.0
+
+/* The lock is held only to copy a line, never across a write. */
+static struct {
+    bool threaded;
+    pthread_t thread;
+    pthread_mutex_t lock;
+    sem_t lines, ended;
+    char octets[QUEUE_SIZE];
+    size_t head, tail;
+    atomic_uint_fast64_t taken, done, lost;
+} sink = {0};
+
+static bool write_line(const char *line, size_t length, int wait_ms)
+{
+    struct pollfd room = {.fd = STDERR_FILENO, .events = POLLOUT};
+    return poll(&room, 1, wait_ms) == 1 && write(STDERR_FILENO, line, length) == (ssize_t)length;
+}
+
+/* An empty queue starts from its beginning again, so a log that keeps up touches little memory. */
+static size_t take_line(char line[static LONGEST_LOG_LINE])
+{
+    size_t length = 0;
+    pthread_mutex_lock(&sink.lock);
+    while (sink.head < sink.tail && (!length || line[length - 1] != '\n'))
+        line[length++] = sink.octets[sink.head++ % QUEUE_SIZE];
+    if (sink.head == sink.tail)
+        sink.head = sink.tail = 0;
+    pthread_mutex_unlock(&sink.lock);
+    return length;
+}
+
+/* A notice of lost lines may be lost in its turn, and its count must not be. */
+static uint64_t lines_told_by(char *line, size_t length)
+{
+    line[length - 1] = '\0';
+    const char *end = strstr(line, LOST_LINES_NOTICE);
+    const char *start = end;
+    while (start && start > line && isdigit((uint8_t)start[-1]))
+        start--;
+    return end && start < end && !strcmp(end, LOST_LINES_NOTICE) ? strtoull(start, NULL, 10) : 1;
+}
+
+static void *write_lines(void *unused)
+{
+    char line[LONGEST_LOG_LINE];
+    bool written = true;
+    for (size_t length;; sink.done++) {
+        while (sem_wait(&sink.lines))
+            continue;
+        if (!(length = take_line(line)))
+            break; /* the word to stop */
+        written = write_line(line, length, written ? FULL_SINK_WAIT_MS : 0);
+        sink.lost += written ? 0 : lines_told_by(line, length);
+    }
+    sem_post(&sink.ended);
+    return NULL;
+}
+
+bool log_sink_put(const char *line, size_t length)
+{
+    if (!sink.threaded)
+        return write_line(line, length, 0);
+    pthread_mutex_lock(&sink.lock);
+    bool fits = sink.tail - sink.head + length <= QUEUE_SIZE;
+    for (size_t i = 0; fits && i < length; i++)
+        sink.octets[sink.tail++ % QUEUE_SIZE] = line[i];
+    pthread_mutex_unlock(&sink.lock);
+    sink.taken += fits;
+    return fits && !sem_post(&sink.lines);
+}
+
+uint64_t log_sink_take_lost(void)
+{
+    return atomic_exchange(&sink.lost, 0);
+}
+
+bool log_start_thread(void)
+{
+    sink.threaded = !pthread_mutex_init(&sink.lock, NULL) && !sem_init(&sink.lines, 0, 0) &&
+                    !sem_init(&sink.ended, 0, 0) && thread_start(&sink.thread, write_lines, NULL);
+    return sink.threaded;
+}
+
+void log_stop_thread(void)
+{
+    if (!sink.threaded || sem_post(&sink.lines) || !semaphore_await(&sink.ended, LAST_LINES_WITHIN_S))
+        return;
+    pthread_join(sink.thread, NULL);
+    sink.threaded = false;
+}
+
+uint64_t log_ticket(void)
+{
+    return sink.taken;
+}
+
+bool log_has_written(uint64_t ticket)
+{
+    return sink.done >= ticket;
+}

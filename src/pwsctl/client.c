@@ -1,0 +1,156 @@
+/* Asking the daemon, and reading its answer piece by piece. */
+#include "client.h"
+
+#include "io/jsonl/json.h"
+#include "io/jsonl/protocols.h"
+#include "io/jsonl/unix.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define LIST_OPENING "{\"type\":\"result\",\"result\":["
+#define BATCH_SIZE (512 * KIB) /* of text, which takes over ten times as much once parsed */
+
+enum progress { WANTS_MORE, DONE, FAILED };
+
+struct reader {
+    const struct call *call;
+    struct error *error;
+    struct buffer in;
+    size_t scanned, depth;
+    bool in_list, in_string, escaped, continued;
+};
+
+/* The list's text from its opening bracket up to `end`, where a comma or the closing bracket stands. */
+static enum progress take_batch(struct reader *reader, size_t end)
+{
+    bool last = reader->in.data[end] == ']';
+    reader->in.data[end] = ']';
+    json_t *batch = json_loadb((const char *)reader->in.data, end + 1, 0, NULL);
+    bool handled = batch && reader->call->handle(reader->call->context, batch, !reader->continued, last);
+    json_decref(batch);
+    reader->in.data[end] = '[';
+    buffer_drain(&reader->in, end);
+    reader->scanned = 1;
+    reader->continued = true;
+    return !handled ? FAILED : last ? DONE : WANTS_MORE;
+}
+
+static enum progress scan_list(struct reader *reader)
+{
+    enum progress progress = WANTS_MORE;
+    while (progress == WANTS_MORE && reader->scanned < reader->in.size) {
+        size_t at = reader->scanned++;
+        uint8_t octet = reader->in.data[at];
+        bool was_escaped = reader->escaped;
+        reader->escaped = octet == '\\' && !was_escaped;
+        reader->in_string ^= octet == '"' && !was_escaped;
+        if (reader->in_string)
+            continue;
+        reader->depth += octet == '[' || octet == '{';
+        reader->depth -= octet == ']' || octet == '}';
+        if (!reader->depth || (reader->depth == 1 && octet == ',' && at >= BATCH_SIZE))
+            progress = take_batch(reader, at);
+    }
+    return progress;
+}
+
+static enum progress take_line(struct reader *reader, const json_t *line)
+{
+    const struct call *call = reader->call;
+    const char *type = json_text(line, "type");
+    if (!strcmp(type, "error")) {
+        fail(reader->error, "%s", json_text(line, "error"));
+        return FAILED;
+    }
+    if (call->watching)
+        return strcmp(type, "event") != 0 || call->handle(call->context, line, true, true) ? WANTS_MORE
+                                                                                           : FAILED;
+    return call->handle(call->context, json_object_get(line, "result"), true, true) ? DONE : FAILED;
+}
+
+static enum progress take_input(struct reader *reader)
+{
+    struct buffer *in = &reader->in;
+    enum progress progress = WANTS_MORE;
+    if (!reader->in_list && in->size >= strlen(LIST_OPENING) &&
+        !memcmp(in->data, LIST_OPENING, strlen(LIST_OPENING))) {
+        buffer_drain(in, strlen(LIST_OPENING) - 1);
+        reader->in_list = true;
+        reader->scanned = 0;
+    }
+    if (reader->in_list)
+        return scan_list(reader);
+    if (memchr(in->data + reader->scanned, '\n', in->size - reader->scanned))
+        for (json_t *line; progress == WANTS_MORE && (line = unix_take_json(in)); json_decref(line))
+            progress = take_line(reader, line);
+    reader->scanned = in->size;
+    return progress;
+}
+
+/* Silence is normal for a watcher, so it asks whether the daemon still answers. */
+static bool is_worth_waiting(const struct call *call, unsigned silent_s, struct error *error)
+{
+    json_t *stats = call->watching ? client_get(call->socket, "stats", error) : NULL;
+    bool answers = stats;
+    json_decref(stats);
+    return answers || silent_s < call->patience_s ||
+           fail(error, "the daemon has not answered for %u s; it may be stopped or stuck", silent_s);
+}
+
+bool client_call(const struct call *call, const json_t *request, struct error *error)
+{
+    struct reader reader = {call, error, .in = {0}};
+    enum progress progress = WANTS_MORE;
+    int fd = unix_connect(call->socket, error);
+    if (fd < 0)
+        return false;
+    sighandler_t handler = signal(SIGPIPE, SIG_IGN);
+    unix_send_json(fd, json_deep_copy(request)); /* if this fails, reading tells why */
+    signal(SIGPIPE, handler);
+    for (unsigned silent_s = 0; progress == WANTS_MORE;) {
+        if (unix_receive(fd, &reader.in)) {
+            silent_s = 0;
+            fail(error, "the answer could not be read or printed");
+            progress = take_input(&reader);
+        } else if (errno == EAGAIN ? !is_worth_waiting(call, silent_s += UNIX_PATIENCE_S, error)
+                                   : !fail(error, "the daemon closed the connection")) {
+            progress = FAILED;
+        }
+    }
+    close(fd);
+    buffer_free(&reader.in);
+    return progress == DONE;
+}
+
+static bool gather(void *context, const json_t *result, bool first, bool last)
+{
+    json_t **whole = context;
+    return first ? (*whole = json_incref((json_t *)result)) != NULL
+                 : !json_array_extend(*whole, (json_t *)result);
+}
+
+json_t *client_get(const char *socket, const char *verb, struct error *error)
+{
+    json_t *result = NULL;
+    json_t *request = json_pack("{ss}", "verb", verb);
+    bool answered = client_call(&(struct call){socket, .handle = gather, .context = &result}, request, error);
+    json_decref(request);
+    if (!answered)
+        json_decref(result);
+    return answered ? result : NULL;
+}
+
+const char *client_find_socket(void)
+{
+    static const char here[] = "./control.sock";
+    const char *named = getenv("PWSD_SOCKET");
+    if (named && *named)
+        return named;
+    /* A socket that we may not reach is still the one meant. */
+    bool is_absent = access(DEFAULT_CONTROL_SOCKET, F_OK) && errno == ENOENT;
+    return is_absent && !access(here, F_OK) ? here : DEFAULT_CONTROL_SOCKET;
+}
