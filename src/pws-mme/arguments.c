@@ -40,6 +40,7 @@ enum own_flag {
     ADVANCE,
     OPERATE,
     SBC,
+    SBC_CONNECT,
     SBC_UDP_PORT,
     OWN_FLAGS
 };
@@ -61,6 +62,7 @@ static const struct flag own_flags[OWN_FLAGS] = {
     [ADVANCE] = {"advance", "COMMAND", "with run: call 'COMMAND SECONDS' instead of waiting", 0},
     [OPERATE] = {"operate", "COMMAND", "with run: call 'COMMAND cell down|up ID' for those steps", 0},
     [SBC] = {"sbc", "HOST[:PORT]", "with serve: wait for CBCs here (port 29168)", 0},
+    [SBC_CONNECT] = {"sbc-connect", "HOST[:PORT]", "with serve: connect to a CBC that listens", 0},
     [SBC_UDP_PORT] = {"sbc-udp-port", "N", "with serve: our UDP port for them (9900)", 0},
 };
 
@@ -102,6 +104,8 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
         return parse_local(&arguments->arena, reading->own[flag], S1AP_PORT, &arguments->listen, error);
     case SBC:
         return parse_local(&arguments->arena, reading->own[flag], SBCAP_PORT, &invocation->sbc, error);
+    case SBC_CONNECT:
+        return parse_remote(&arguments->arena, reading->own[flag], SBCAP_PORT, &invocation->cbc, error);
     case TRANSPORT:
         return parse_word(value, transport_words, &arguments->transport, error);
     case UDP_PORT:
@@ -150,8 +154,10 @@ static bool finish_links(struct reading *reading)
     if (count > (arguments->verb == verb_run ? 1U : MAX_ENBS))
         return fail(&reading->error, "too many --connect; run takes one, and the other verbs up to %d",
                     MAX_ENBS);
-    if (arguments->verb == verb_serve && !reading->own[SBC])
-        return fail(&reading->error, "serve needs --sbc HOST[:PORT], where CBCs can reach it");
+    if (arguments->verb == verb_serve && !reading->own[SBC] && !reading->own[SBC_CONNECT])
+        return fail(&reading->error,
+                    "serve needs --sbc HOST[:PORT], where CBCs can reach it, or --sbc-connect");
+    invocation->cbc.udp_port = invocation->cbc.udp_port ? invocation->cbc.udp_port : DEFAULT_UDP_PORT;
     for (size_t i = 0; i < count; i++)
         remotes[i].udp_port = remotes[i].udp_port ? remotes[i].udp_port : reading->udp_port;
     arguments->listen.udp_port = arguments->listen.udp_port ? arguments->listen.udp_port : reading->udp_port;

@@ -17,7 +17,8 @@ struct invocation {
     struct area served[AREA_FORMS];
     const char *junit, *advance, *operate;
     /* serve */
-    struct endpoint sbc;
+    struct endpoint sbc; /* with no address, serve does not listen */
+    struct remote cbc;   /* with no host, it does not connect */
 };
 
 int verb_send(struct invocation *invocation);

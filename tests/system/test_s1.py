@@ -144,9 +144,9 @@ def test_a_reload_tells_the_mme(lab):
     assert (wire.indicated(told[51][222]), wire.indicated(told[49][182])) == ([C], [C + 1])
     daemon.reload(cells=[{"id": A, "tac": 1}, {"id": B, "tac": 1}, {"id": C + 1, "tac": 1}])
     mme.send(pdu(29, [], outcome=1))
-    until(lambda: parse(mme.receive()).ies[64] == bytes.fromhex("00 000040 00f110"))
+    until(lambda: parse(mme.receive()).ies.get(64) == bytes.fromhex("00 000040 00f110"))
     mme.send(pdu(29, [(2, IGNORE, b"\x43"), (65, IGNORE, b"\0")], outcome=2))
-    assert parse(mme.receive()).procedure == 29
+    until(lambda: parse(mme.receive()).procedure == 29)
 
 
 def test_a_peer_outside_allow_is_refused_unread(lab):

@@ -4,7 +4,7 @@ import signal
 import pytest
 
 import wire
-from lab import TRANSPORT, A, remote
+from lab import TRANSPORT, A, many_cells, remote, until
 from wire import IGNORE, PLMN, REJECT, VECTORS, parse, pdu, u16
 
 pytestmark = pytest.mark.s1
@@ -117,7 +117,7 @@ def test_routing_and_faults(lab):
     assert not any(daemon.counts() for daemon in daemons)
     assert cause(cbc.ask(sbc_write(period=4096, more=INDICATE + [(28, IGNORE, enb_id(0x19C))]))) == 0
     cbc.receive()
-    assert [[w["period_s"] for w in daemon.call("warnings")] for daemon in daemons] == [[], [4096], []]
+    assert [[w["period_s"] for w in daemon.call("warnings")] for daemon in daemons] == [[], [4095], []]
 
 
 def test_status_reports_reach_the_cbc(lab):
@@ -143,3 +143,45 @@ def test_the_simulators_capture(lab):
     assert serve.stop() == 0
     rows = wire.read_capture(lab.folder / "serve.pcapng", "_ws.col.Protocol", "_ws.malformed")
     assert sorted(rows) == [["S1AP", ""]] * 5 + [["SBcAP", ""]] * 4
+
+
+@pytest.mark.parametrize("procedure", [0, 1])
+def test_a_request_for_5g_alone_is_refused(lab, procedure):
+    _, (daemon,), cbc, _ = network(lab, 1)
+    assert cause(cbc.ask(sbc_write(more=[]))) == 0
+    until(daemon.counts)
+    stop_all = bytes.fromhex(
+        "00010028400003000500020001000b00020001001b00010000010022400900000000f1100000630026400100"
+    )
+    extensions = stop_all[stop_all.index(bytes.fromhex("00010022")) :]
+    write = b"\x40" + sbc_write(period=20, more=[])[5:] + extensions
+    assert cause(cbc.ask(stop_all if procedure else b"\0\0\0" + wire.counted(write))) == 9
+    assert [warning["period_s"] for warning in daemon.call("warnings")] == [10]
+
+
+def test_indications_fit_one_packet_of_a_cbc_that_listens(lab):
+    daemon, port = lab.daemon(cells=many_cells(256), s1={"listen": {"s1_setup": True}}), lab.port()
+    cbc = lab.listen(port)
+    serve = lab.spawn("pws-mme", *daemon.mme_flags(), "serve", "--sbc-connect", f"127.0.0.1:{port}/{port}")
+    serve.await_log("has joined", 2)
+    heard = []
+    while len(heard) < 256:
+        assert len(indication := cbc.receive()) < 1400
+        heard += wire.indicated(parse(indication).ies[30])
+    assert heard == [A + i for i in range(256)]
+    assert cause(cbc.ask(sbc_write())) == 0
+    parts = [cbc.receive(), cbc.receive()]
+    assert max(map(len, parts)) < 1400
+    rows = wire.tshark("sbcap", parts, "sbc-ap.cell_ID")
+    assert sum(len(row[0].split(",")) for row in rows) == 256
+    serve.await_log("(message-accepted)")
+
+
+def test_an_enb_with_an_nb_iot_tracking_area_is_accepted(lab):
+    port = lab.port()
+    flags = f"--transport {TRANSPORT} --listen 127.0.0.1:{port} --udp-port {port}"
+    lab.spawn("pws-mme", *flags.split(), "serve", "--sbc", f"127.0.0.1:{lab.port()}/{lab.port()}").await_log(
+        "ready"
+    )
+    setup = "0011002c000003003b00080000f11000001a00004000140100004000f11040008000f110000000e80001000089400140"
+    assert parse(lab.connect(port).ask(bytes.fromhex(setup)))[:2] == (1, 17)

@@ -83,7 +83,8 @@ enum ap_field {
     AP_REPORTS,
     AP_REPORT_NUMBER,
     AP_STATUS,
-    AP_UNUSED, /* an IE that we know and have no use for */
+    AP_FOR_5GS, /* SBc-AP: some extension names a 5G area or node */
+    AP_UNUSED,  /* an IE that we know and have no use for */
 };
 
 #define AP_BIT(field) ((uint64_t)1 << (field))

@@ -46,10 +46,17 @@ struct ap_definition {
     uint16_t private_ie; /* not 0: the body travels as this private IE of a PRIVATE MESSAGE */
 };
 
+/* An extension that we understand, of which only the presence matters. A list ends with id 0. */
+struct ap_extension {
+    uint16_t id;
+    enum ap_field field;
+};
+
 struct ap_protocol {
     struct ap_definition messages[AP_KINDS];
     per_type *body;               /* of every message but Error Indication, which is always a plain Message */
     const struct ap_slot *ue_ids; /* what to pick out of a procedure that we do not know */
+    struct ap_extension extensions[5];
 };
 
 /* Members of ProtocolIE, Extension, PrivateIE and Procedure. */

@@ -15,11 +15,14 @@ enum sbcap_cause {
     SBCAP_TRACKING_AREA_NOT_VALID = 4,
     SBCAP_UNRECOGNISED_MESSAGE = 5,
     SBCAP_MISSING_MANDATORY_ELEMENT = 6,
+    SBCAP_BROADCAST_NOT_SUPPORTED = 9,
     SBCAP_BROADCAST_NOT_OPERATIONAL = 10,
     SBCAP_UNSPECIFIED = 12,
     SBCAP_TRANSFER_SYNTAX_ERROR = 13,
     SBCAP_FALSELY_CONSTRUCTED = 18,
 };
+
+const char *sbcap_cause_name(uint32_t cause);
 
 /* Whether `request` is one that an MME answers, and if so the response with that cause. */
 bool sbcap_response(const struct ap_message *request, const struct ap_verdict *verdict,

@@ -9,6 +9,7 @@
 
 struct decoding {
     struct per_decoder per;
+    const struct ap_protocol *protocol;
     const struct ap_options *options;
     struct ap_message *message;
     struct ap_verdict *verdict;
@@ -47,11 +48,18 @@ static void diagnose(struct decoding *d, uint64_t id, uint64_t criticality, bool
             (struct ap_diagnosed_ie){(uint16_t)id, (uint8_t)criticality, missing};
 }
 
-/* Our one iE-Extension is marked ignore, so all of them can be judged as unknown. */
+/* Our own iE-Extension is marked ignore, so it can be judged here as unknown. */
 static void on_extension(struct per_decoder *per, const struct per_value *extension)
 {
-    diagnose(CONTAINER_OF(per, struct decoding, per), extension->items[AP_ITEM_ID].number,
-             extension->items[AP_ITEM_CRITICALITY].number, false);
+    struct decoding *d = CONTAINER_OF(per, struct decoding, per);
+    uint64_t id = extension->items[AP_ITEM_ID].number;
+    const struct ap_extension *known = d->protocol->extensions;
+    while (known->id && known->id != id)
+        known++;
+    if (known->id)
+        ap_set(d->message, known->field, true);
+    else
+        diagnose(d, id, extension->items[AP_ITEM_CRITICALITY].number, false);
 }
 
 static enum per_status read_ie_value(struct decoding *d, const struct ap_ie *ie, struct bytes encoding)
@@ -192,7 +200,7 @@ static void read_unknown_procedure(struct decoding *d, const struct ap_protocol 
 void ap_decode(const struct ap_protocol *protocol, const struct ap_options *options, struct bytes pdu,
                struct arena *arena, struct ap_message *message, struct ap_verdict *verdict)
 {
-    struct decoding d = {{arena, &asn_DEF_Extension, on_extension}, options, message, verdict};
+    struct decoding d = {{arena, &asn_DEF_Extension, on_extension}, protocol, options, message, verdict};
     *message = (struct ap_message){0};
     *verdict = (struct ap_verdict){.ie = -1};
 

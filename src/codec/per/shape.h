@@ -62,7 +62,8 @@ static inline uint64_t enumerated_values(per_type *type)
 /* The largest offset from the lower bound. */
 static inline uint64_t span_of(const asn_per_constraint_t *constraint)
 {
-    return (uint64_t)constraint->upper_bound - (uint64_t)constraint->lower_bound;
+    /* Where long has 32 bits, asn1c stores a bound of 4294967295 as -1. No range of ours is wider. */
+    return (uint32_t)((unsigned long)constraint->upper_bound - (unsigned long)constraint->lower_bound);
 }
 
 static inline unsigned bits_for(uint64_t number)

@@ -174,6 +174,7 @@ static const struct ap_slot write_request[] = {
 };
 
 const struct ap_protocol s1ap = {
+    .extensions = {{232, AP_UNUSED}}, /* RAT Type, which marks a tracking area of NB-IoT */
     .body = &asn_DEF_Message,
     .ue_ids = ue_ids,
     .messages = {

@@ -124,6 +124,8 @@ static const struct ap_slot write_request[] = {
 };
 
 const struct ap_protocol sbcap = {
+    /* List of 5GS TAIs, Warning Area List 5GS, Global RAN Node ID, RAT Selector 5GS */
+    .extensions = {{34, AP_FOR_5GS}, {35, AP_FOR_5GS}, {36, AP_FOR_5GS}, {38, AP_FOR_5GS}},
     .body = &asn_DEF_SBcMessage,
     .messages = {
         [AP_WRITE_REQUEST]         = {"WRITE-REPLACE WARNING REQUEST",    {AP_INITIATING, 0,   AP_REJECT}, AP_FROM_CORE,   write_request, 0},

@@ -45,3 +45,29 @@ bool sbcap_fault_reply(const struct ap_message *received, const struct ap_verdic
     ap_set(reply, AP_DIAGNOSTICS, decoded);
     return true;
 }
+
+const char *sbcap_cause_name(uint32_t cause)
+{
+    static const char *const names[] = {
+        "message-accepted",
+        "parameter-not-recognised",
+        "parameter-value-invalid",
+        "valid-message-not-identified",
+        "tracking-area-not-valid",
+        "unrecognised-message",
+        "missing-mandatory-element",
+        "mME-capacity-exceeded",
+        "mME-memory-exceeded",
+        "warning-broadcast-not-supported",
+        "warning-broadcast-not-operational",
+        "message-reference-already-used",
+        "unspecified-error",
+        "transfer-syntax-error",
+        "semantic-error",
+        "message-not-compatible-with-receiver-state",
+        "abstract-syntax-error-reject",
+        "abstract-syntax-error-ignore-and-notify",
+        "abstract-syntax-error-falsely-constructed-message",
+    };
+    return cause < ARRAY_LEN(names) ? names[cause] : "not defined";
+}

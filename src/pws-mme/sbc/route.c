@@ -57,13 +57,8 @@ static bool choose_enbs(struct enbs *enbs, const struct ap_message *request, str
 static bool translate(const struct ap_message *request, struct arena *arena, struct bytes *pdu)
 {
     struct ap_message message = *request;
-    /* SBc-AP's Repetition Period goes one second past S1AP's. */
-    if (message.period > MAX_PLAIN_PERIOD_S) {
-        if (!ap_has(&message, AP_EXTENDED_PERIOD))
-            message.extended_period = message.period;
-        ap_set(&message, AP_EXTENDED_PERIOD, true);
-        message.period = MAX_PLAIN_PERIOD_S;
-    }
+    /* SBc-AP's Repetition Period goes one second past S1AP's, which then gets its largest (4.4.5). */
+    message.period = LESSER(message.period, MAX_PLAIN_PERIOD_S);
     return ap_encode(&s1ap, &message, arena, pdu);
 }
 
@@ -74,6 +69,10 @@ enum sbcap_cause route_request(struct enbs *enbs, const struct ap_message *reque
     routing->unknown_tais = (struct area){0};
     if (request->present & AP_ID_BITS && !ap_names_warning(request))
         return SBCAP_MISSING_MANDATORY_ELEMENT;
+    /* With no LTE area beside the 5G one, forwarding would widen the request to every LTE cell. */
+    if (ap_has(request, AP_FOR_5GS) &&
+        !(request->present & (AP_BIT(AP_TAIS) | AP_BIT(AP_AREA) | AP_BIT(AP_ENB))))
+        return SBCAP_BROADCAST_NOT_SUPPORTED;
     /* The two ways of reporting may not be asked for together. */
     if (request->reports && ap_has(request, AP_SEND_INDICATION))
         return SBCAP_PARAMETER_VALUE_INVALID;

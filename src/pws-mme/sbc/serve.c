@@ -7,6 +7,7 @@
 #include "codec/s1ap/s1ap.h"
 #include "io/os/log.h"
 #include "route.h"
+#include "split.h"
 
 #include <stdlib.h>
 
@@ -21,11 +22,13 @@ struct cbc {
     struct assoc *assoc;
     uint64_t number;
     struct label address;
+    bool dialled;
 };
 
 struct server {
     struct enbs *enbs;
     struct aggregator aggregator;
+    struct dialer *dialer;
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
     uint64_t last_number;
@@ -49,6 +52,13 @@ static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *mes
     struct cbc *cbc;
     bool delivered = false;
     bool encoded = ap_encode(&sbcap, message, &server->sending, &pdu);
+    struct ap_message halves[2];
+    if (encoded && pdu.size > LARGEST_INDICATION && split_indication(message, halves)) {
+        arena_reset(&server->sending);
+        tx_to_cbc(owner, number, &halves[0]);
+        tx_to_cbc(owner, number, &halves[1]);
+        return;
+    }
     LIST_FOREACH (cbc, &server->cbcs, link) {
         if (encoded && (number == ANY_CBC || cbc->number == number)) {
             transmit(cbc, pdu);
@@ -89,9 +99,10 @@ static void rx_request(struct cbc *cbc, const struct ap_message *request, const 
     if (cause == SBCAP_ACCEPTED)
         forward(cbc, request, &routing);
     log_limited(&server->log, cause ? LEVEL_WARNING : LEVEL_INFO,
-                "CBC %s: %s %s: cause %u, sent to %zu eNB%s, %zu unknown TAI%s", cbc->address.text,
+                "CBC %s: %s %s: cause %u (%s), sent to %zu eNB%s, %zu unknown TAI%s", cbc->address.text,
                 ap_name(&sbcap, request->kind), warning_label(ap_warning_id(request)).text, cause,
-                routing.count, plural(routing.count), response.tais.count, plural(response.tais.count));
+                sbcap_cause_name(cause), routing.count, plural(routing.count), response.tais.count,
+                plural(response.tais.count));
 }
 
 static void refuse(struct cbc *cbc, const struct ap_message *message, const struct ap_verdict *verdict)
@@ -118,8 +129,8 @@ static void on_cbc_message(void *owner, const struct sctp_message *received)
              message.kind == AP_STATUS_QUERY)
         rx_request(cbc, &message, &verdict);
     else
-        log_limited(&server->log, LEVEL_WARNING, "CBC %s sent %s, cause %u", cbc->address.text,
-                    ap_name(&sbcap, message.kind), message.cause);
+        log_limited(&server->log, LEVEL_WARNING, "CBC %s sent %s, cause %u (%s)", cbc->address.text,
+                    ap_name(&sbcap, message.kind), message.cause, sbcap_cause_name(message.cause));
     arena_reset(&server->received);
 }
 
@@ -139,11 +150,13 @@ static void on_cbc_closed(void *owner, const char *reason)
     struct cbc *cbc = owner;
     log_limited(&cbc->server->log, LEVEL_INFO, "CBC %s is gone: %s", cbc->address.text, reason);
     cbc->server->cbc_count--;
+    if (cbc->dialled && cbc->server->dialer)
+        dialer_dial(cbc->server->dialer);
     LIST_REMOVE(cbc, link);
     free(cbc);
 }
 
-static void on_cbc_accepted(void *context, struct assoc *assoc)
+static bool add_cbc(struct server *server, struct assoc *assoc, bool dialled)
 {
     static const struct assoc_handlers handlers = {
         .largest_message = CBC_LARGEST_MESSAGE,
@@ -152,12 +165,12 @@ static void on_cbc_accepted(void *context, struct assoc *assoc)
         .oversized = on_cbc_oversized,
         .drained = on_cbc_drained,
     };
-    struct server *server = context;
-    struct cbc *cbc = server->cbc_count < MAX_CBCS ? malloc(sizeof *cbc) : NULL;
+    struct cbc *cbc = dialled || server->cbc_count < MAX_CBCS ? malloc(sizeof *cbc) : NULL;
     if (!cbc)
-        return;
+        return false;
     *cbc = (struct cbc){.server = server,
                         .assoc = assoc,
+                        .dialled = dialled,
                         .number = ++server->last_number,
                         .address = address_label(assoc_peer(assoc))};
     LIST_INSERT_HEAD(&server->cbcs, cbc, link);
@@ -166,6 +179,50 @@ static void on_cbc_accepted(void *context, struct assoc *assoc)
     log_limited(&server->log, LEVEL_INFO, "CBC %s has joined", cbc->address.text);
     for (; server->unsent.count; queue_pop(&server->unsent))
         transmit(cbc, queue_peek(&server->unsent).message);
+    return true;
+}
+
+static void on_cbc_accepted(void *server, struct assoc *assoc)
+{
+    add_cbc(server, assoc, false);
+}
+
+static void on_cbc_connected(void *owner, struct assoc *assoc)
+{
+    struct server *server = owner;
+    if (add_cbc(server, assoc, true)) {
+        dialer_succeeded(server->dialer);
+    } else {
+        assoc_abort(assoc, "out of memory");
+        dialer_dial(server->dialer);
+    }
+}
+
+static void on_cbc_unreachable(void *owner, const char *reason)
+{
+    static struct log_limit limit = {.burst = 1};
+    struct server *server = owner;
+    log_limited(&limit, LEVEL_WARNING, "cannot connect to the CBC %s: %s; trying again",
+                dialer_name(server->dialer), reason);
+    dialer_dial(server->dialer);
+}
+
+static bool reach_cbcs(struct server *server, const struct invocation *invocation, struct error *error)
+{
+    static const struct dialer_handlers handlers = {on_cbc_connected, on_cbc_unreachable};
+    struct transport *transport = server->enbs->transport;
+    if (invocation->sbc.count) {
+        if (!transport_listen(transport, &invocation->sbc, on_cbc_accepted, server, error))
+            return false;
+        log_info("ready: listening for CBCs on %s", transport_label(transport, &invocation->sbc).text);
+    }
+    if (invocation->cbc.count) {
+        if (!(server->dialer = dialer_create(transport, &invocation->cbc, &handlers, server)))
+            return fail_no_memory(error);
+        log_info("ready: connecting to the CBC %s", dialer_name(server->dialer));
+        dialer_dial(server->dialer);
+    }
+    return true;
 }
 
 static void on_enb_message(void *owner, struct enb *enb, const struct ap_message *message,
@@ -210,11 +267,12 @@ int verb_serve(struct invocation *invocation)
     enbs->handlers = &handlers;
     enbs->owner = &server;
 
-    bool listening = transport_listen(enbs->transport, &invocation->sbc, on_cbc_accepted, &server, &error);
-    if (listening) {
-        log_info("ready: listening for CBCs on %s", transport_label(enbs->transport, &invocation->sbc).text);
+    bool listening =
+        (log_start_thread() || fail_no_memory(&error)) && reach_cbcs(&server, invocation, &error);
+    if (listening)
         ev_run(loop, 0);
-    }
+    dialer_destroy(server.dialer);
+    server.dialer = NULL;
     aggregate_free(&server.aggregator);
     enbs_close(enbs);
     /* Any that are left must close while `server` still exists. */
@@ -225,5 +283,6 @@ int verb_serve(struct invocation *invocation)
     queue_clear(&server.unsent);
     arena_free(&server.received);
     arena_free(&server.sending);
+    log_stop_thread();
     return listening ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
 }
