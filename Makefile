@@ -6,7 +6,7 @@
 
 VERSION := 0.1.0
 PREFIX ?= /usr/local
-SYSCONFDIR ?= /etc
+SYSCONFDIR ?= $(if $(DESTDIR)$(shell test -w /etc && echo writable),/etc,$(PREFIX)/etc)
 LIBDIR ?= $(PREFIX)/lib
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 CFLAGS ?= -O2 -g
@@ -31,9 +31,11 @@ FLAGS := -fPIE $(FLAGS_$(VARIANT))
 GENERATED := build/asn1
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wformat-security \
 	-Wvla -Wno-unused-parameter $(if $(CI),-Werror)
-LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -Isrc -isystem $(GENERATED)
+WIDE := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
+LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -Isrc -isystem $(GENERATED) \
+	-isystem /usr/include/libxml2
 LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
-LIBS := -lpcap -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
+LIBS := -lxml2 -lcsv -lpcap -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -ldl -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
 TOOLS := pwsctl pws-mme pws-handset
@@ -91,6 +93,7 @@ install-files:
 	install -D -m 644 systemd/pwsd.sysusers $(DESTDIR)$(PREFIX)/lib/sysusers.d/pwsd.conf
 	$(FILL_IN) systemd/pwsd.service | install -D -m 644 /dev/stdin $(DESTDIR)$(UNITDIR)/pwsd.service
 	test -e $(DESTDIR)$(SYSCONFDIR)/pwsd/pwsd.yaml || install -D -m 644 -t $(DESTDIR)$(SYSCONFDIR)/pwsd conf/pwsd.yaml
+	@echo "The configuration is $(DESTDIR)$(SYSCONFDIR)/pwsd/pwsd.yaml"
 
 # Built from a copy, because dpkg-buildpackage cleans the tree and writes beside it.
 deb:
@@ -120,9 +123,11 @@ $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 	@mkdir -p $(@D)
 	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
 
+# libpcap's structs hold the platform's own time_t.
+$(OUT)/obj/src/pws-handset/pcap/mac_lte.o: WIDE :=
 $(OUT)/obj/%.o: %.c Makefile $(GENERATED)/asn1_types.h
 	@mkdir -p $(@D)
-	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS) -MMD -MP -c -o $@ $<
+	$(call say,CC) $(CC) $(LANGUAGE) $(WIDE) $(WARNINGS) $(CPPFLAGS) $(FLAGS) -MMD -MP -c -o $@ $<
 
 $(OUT)/libpwsd.a: $(call objects,$(filter-out %/main.c,$(SOURCES)))
 	$(call say,AR) rm -f $@ && $(AR) qcs $@ $^

@@ -3,17 +3,23 @@
 # Finds the Debian packages of those groups that are missing, then names them or installs them.
 set -eu
 
+# Debian has user-mode-linux for x86 alone.
+case $(uname -m) in
+x86_64 | i?86) uml=user-mode-linux ;;
+*) uml= ;;
+esac
+
 packages_of() {
     case $1 in
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
         libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
-    test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark user-mode-linux kmod iproute2 \
+    test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark "$uml" kmod iproute2 \
         util-linux systemd pkg-config ;;
     lint) echo clang-format clang-tidy flake8 mypy shellcheck ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     srsran) echo g++ pkg-config ;;
-    bench) echo python3 valgrind erlang-base erlang-asn1 user-mode-linux kmod iproute2 util-linux ;;
+    bench) echo python3 valgrind erlang-base erlang-asn1 "$uml" kmod iproute2 util-linux ;;
     deb) echo build-essential debhelper fakeroot lintian ;;
     esac
 }
@@ -47,6 +53,17 @@ fi
 echo "Installing the missing packages:$missing"
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
-$as_root apt-get update -qq
+# apt-get can wait for dpkg's lock, but not for that of its own lists.
+waited=0
+until output=$($as_root env LC_ALL=C apt-get update -qq 2>&1); do
+    case $output in
+    *"Could not get lock"*) [ $waited -lt 600 ] ;;
+    *) false ;;
+    esac || { echo "$output" >&2; exit 1; }
+    [ $waited -gt 0 ] || echo "Waiting for another apt to finish."
+    sleep 2
+    waited=$((waited + 2))
+done
 # shellcheck disable=SC2086 # likewise
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing >/dev/null
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
+    --no-install-recommends $missing >/dev/null

@@ -4,6 +4,14 @@
 # loopback. It works whatever the host's kernel has, and a test may change routes there.
 set -euo pipefail
 
+case $(uname -m) in
+x86_64 | i?86) ;;
+*)
+    echo "Left out: the run on kernel SCTP. It needs user-mode-linux, which Debian has only for x86."
+    exit 0
+    ;;
+esac
+
 work=$(mktemp -d /tmp/pwsd-uml.XXXXXX)
 trap 'rm -rf "$work"' EXIT
 

@@ -6,12 +6,14 @@ SUPPORT := $(call objects,$(wildcard tests/support/*.c))
 C_FILES := $(sort $(shell find src include tests -name '*.[ch]' -o -name '*.cc'))
 # clang-tidy needs srsRAN's headers for the adapters, so it sees them only in `make lint SRSRAN=DIR`.
 TIDIED := $(filter-out $(if $(SRSRAN),,src/srsran/%) %.h,$(C_FILES))
-PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system $(PYTEST_FLAGS)
+PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system tests/soak $(PYTEST_FLAGS)
+SEEDS ?= 1..300
+export PYTHONPATH := tests/system
 
 # Tools that sanitizers would spoil.
-PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb strict_subframes promtool)
+PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb strict_subframes faults.so promtool)
 
-.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop
+.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop soak
 
 test:
 	@scripts/deps.sh install build test
@@ -49,6 +51,10 @@ $(OUT)/tests/strict_subframes: $(OUT)/obj/tests/support/busy_cell.o
 $(addprefix $(OUT)/tests/,sctp_pipe lab_enb strict_subframes): $(OUT)/tests/%: $(OUT)/obj/tests/tools/%.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) $(WRAP_$(@F)) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
+
+build/tests/faults.so: tests/tools/faults.c
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) -O1 -shared -fPIC -o $@ $<
 
 build/tests/promtool:
 	$(call say,GET) scripts/promtool.sh $@
@@ -98,12 +104,17 @@ bench:
 	@scripts/deps.sh install build bench
 	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
 		build/tests/bench_delivery
-	PYTHONPATH=tests/system $(PYTHON) -B tests/bench/bench.py $(BENCH)
+	$(PYTHON) -B tests/bench/bench.py $(BENCH)
+
+soak:
+	@scripts/deps.sh install build test
+	+@$(PARALLEL) programs $(addprefix build/tests/,sctp_pipe lab_enb faults.so)
+	SEEDS=$(SEEDS) $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 10 tests/soak
 
 interop:
 	@test -x "$(SRSENB)" -a -x "$(SRSUE)" || \
 		{ echo "Give the programs that have our adapters: make interop SRSENB=PATH SRSUE=PATH" >&2; exit 2; }
 	@scripts/deps.sh install build test
 	+@$(PARALLEL) programs build/tests/sctp_pipe
-	SRSENB=$(abspath $(SRSENB)) SRSUE=$(abspath $(SRSUE)) PYTHONPATH=tests/system \
+	SRSENB=$(abspath $(SRSENB)) SRSUE=$(abspath $(SRSUE)) \
 		$(PYTHON) -B -m pytest -v -s -p no:cacheprovider tests/interop $(PYTEST_FLAGS)

@@ -1,0 +1,22 @@
+"""make soak: SEEDS is FIRST..LAST, or one seed."""
+import os
+
+import pytest
+
+from campaign import Campaign
+from lab import Lab
+
+BOUNDS = [int(word) for word in os.environ.get("SEEDS", "1..4").split("..")]
+
+
+@pytest.mark.parametrize("seed", range(BOUNDS[0], BOUNDS[-1] + 1))
+def test_promises_hold(seed):
+    with Lab() as lab:
+        campaign = Campaign(lab, seed)
+        try:
+            campaign.run()
+        except Exception as error:
+            log = campaign.daemon.process.log()[-3000:]
+            raise AssertionError(
+                f"seed {seed}: {error}\nsteps: {'; '.join(campaign.steps)}\n{log}"
+            ) from error

@@ -1,0 +1,31 @@
+"""Sets the faults that tests/tools/faults.c gives a daemon."""
+import struct
+
+from lab import RELEASE, SANITIZERS, Lab
+
+DISKS = ["sound", "full", "read-only", "hung"]
+
+
+class Faults:
+    def __init__(self, lab: Lab) -> None:
+        self.path = lab.folder / "faults"
+        self.path.write_bytes(bytes(12))
+        self.env = {
+            "LD_PRELOAD": str(RELEASE / "tests/faults.so"),
+            "PWSD_FAULTS": str(self.path),
+            "ASAN_OPTIONS": SANITIZERS["ASAN_OPTIONS"] + ":verify_asan_link_order=0",
+        }
+
+    def put(self, index: int, value: int) -> None:
+        with self.path.open("r+b") as file:
+            file.seek(4 * index)
+            file.write(struct.pack("i", value))
+
+    def disk(self, state: str) -> None:
+        self.put(0, DISKS.index(state))
+
+    def step_wall_clock(self, seconds: int) -> None:
+        self.put(1, seconds)
+
+    def stall_log(self, stalled: bool) -> None:
+        self.put(2, stalled)
