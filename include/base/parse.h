@@ -16,8 +16,9 @@ bool parse_number(const char *text, uint32_t min, uint32_t max, uint32_t *value,
 /* A plain decimal fraction. */
 bool parse_real(const char *text, double min, double max, double *value, struct error *error);
 
-/* Seconds, rounded to the millisecond. */
+/* Seconds, or a number followed by s, m or h. The first rounds to the millisecond. */
 bool parse_seconds(const char *text, double max, msec *value, struct error *error);
+bool parse_whole_seconds(const char *text, uint32_t min, uint32_t max, uint32_t *value, struct error *error);
 
 /* In any letter case. */
 bool parse_word(const char *text, const struct word *words, uint32_t *value, struct error *error);

@@ -47,11 +47,30 @@ bool parse_real(const char *text, double min, double max, double *value, struct 
 
 bool parse_seconds(const char *text, double max, msec *value, struct error *error)
 {
+    static const char units[] = "smh";
+    static const double lengths[] = {1, 60, 3600};
+    char number[40];
+    size_t length = strlen(text);
+    const char *unit = length > 1 && length < sizeof number ? strchr(units, text[length - 1]) : NULL;
     double seconds = 0;
-    if (!parse_real(text, 0, max, &seconds, error))
+    snprintf(number, sizeof number, "%.*s", (int)LESSER(length, sizeof number) - 1, text);
+    if (!parse_real(unit ? number : text, 0, max, &seconds, error))
         return false;
+    seconds *= unit ? lengths[unit - units] : 1;
     *value = ((msec)(seconds * 2000) + 1) / 2;
-    return true;
+    return seconds <= max || fail(error, "'%s' is %.0f s; give at most %.0f", text, seconds, max);
+}
+
+bool parse_whole_seconds(const char *text, uint32_t min, uint32_t max, uint32_t *value, struct error *error)
+{
+    msec duration = 0;
+    if (!*text || !strchr("smh", text[strlen(text) - 1]))
+        return parse_number(text, min, max, value, error);
+    if (!parse_seconds(text, max, &duration, error))
+        return false;
+    *value = (uint32_t)(duration / 1000);
+    return (duration % 1000 == 0 && *value >= min) ||
+           fail(error, "'%s' is not a whole number of seconds from %u to %u", text, min, max);
 }
 
 bool parse_word(const char *text, const struct word *words, uint32_t *value, struct error *error)
@@ -124,7 +143,9 @@ bool fail_unknown(struct error *error, const char *what, const char *text, const
         size_t used = strlen(all);
         snprintf(all + used, sizeof all - used, "%s%s", used ? ", " : "", *names);
         bool stem = strlen(text) >= 4 && !strncasecmp(text, *names, strlen(text));
-        size_t distance = stem ? 1 : text_distance(text, *names);
+        const char *last_word = strrchr(text, '-');
+        bool ending = last_word && !strcasecmp(last_word + 1, *names);
+        size_t distance = stem ? 1 : LESSER(text_distance(text, *names), ending ? 2 : SIZE_MAX);
         if (distance < nearest_distance) {
             nearest = *names;
             nearest_distance = distance;

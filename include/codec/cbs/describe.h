@@ -5,5 +5,5 @@
 
 #include <jansson.h>
 
-/* Adds kind, and as they apply: warning_type, alert, popup, dcs, text, language, contents and area. */
+/* Adds the alert's members, which docs/control.md lists. */
 void describe_payload(json_t *object, const struct payload *payload);

@@ -5,6 +5,8 @@
 
 #define SHAPE_MAX_POINTS 185 /* what the 10-bit length allows */
 #define SHAPE_MAX_RADIUS_KM 16383
+#define SHAPE_DEFAULT_WAIT 255
+#define SHAPE_LATITUDE_STEP (180.0 / (1 << 22)) /* degrees; a step of longitude is twice this */
 
 enum shape_kind { SHAPE_WAIT = 1, SHAPE_POLYGON = 2, SHAPE_CIRCLE = 3 };
 
@@ -24,3 +26,9 @@ bool shape_append(const struct shape *shape, struct buffer *coordinates);
 
 /* Takes the next shape. False at the end, or with octets left in `coordinates` if they are malformed. */
 bool shape_take(struct bytes *coordinates, struct shape *shape);
+
+/* Where the point lies once it has been sent. */
+struct point point_as_sent(struct point point);
+
+/* The octets that a polygon takes. */
+size_t polygon_size(size_t points);

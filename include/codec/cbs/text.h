@@ -14,11 +14,13 @@ struct cbs_pages {
     uint8_t dcs;
     size_t size;
     uint8_t data[CBS_MAX_SIZE];
+    uint32_t foreign;  /* the first character that GSM 7-bit lacks, or 0 */
+    size_t foreign_at; /* its place, from 1 */
 };
 
 /*
  * With CBS_ANY_DCS, uses GSM 7-bit if it has every character and UCS-2 if not. `language` is two
- * letters of ISO 639, or NULL.
+ * letters of ISO 639, which a region may follow as in es-US, or NULL.
  */
 bool cbs_encode(const char *utf8, const char *language, int dcs, struct cbs_pages *pages,
                 struct error *error);
@@ -28,3 +30,6 @@ const char *cbs_fault(struct bytes contents);
 
 /* Appends UTF-8 with no NUL in it. False unless the contents are pages of text. `language` may be "". */
 bool cbs_decode(uint8_t dcs, struct bytes contents, struct buffer *text, char language[static 3]);
+
+/* Why a phone would show nothing, or less than was meant. NULL if all is well. */
+const char *cbs_doubt(uint8_t dcs, struct bytes contents);

@@ -36,6 +36,10 @@ void log_limited(struct log_limit *limit, enum log_level level, const char *form
 void remark(const char *format, ...) PRINTF_LIKE(1, 2);
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
 
+/* A remark that is only advice. After log_expect_json it is left out where it would land among the JSON. */
+void advise(const char *format, ...) PRINTF_LIKE(1, 2);
+void log_expect_json(void);
+
 #define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)
 #define log_warning(...) log_line(LEVEL_WARNING, __VA_ARGS__)
 #define log_info(...) log_line(LEVEL_INFO, __VA_ARGS__)

@@ -25,7 +25,7 @@ static void append(struct buffer *text, uint32_t character)
     buffer_append(text, octets, utf8_put(octets, character ? character : REPLACEMENT_CHARACTER));
 }
 
-/* The prefix is skipped even if it is not a language: some networks send a line break there. */
+/* Phones skip the prefix on every page, even if it is not a language. */
 static void read_language(const uint8_t *page, char language[static 3])
 {
     char code[3] = {(char)septet_get(page, 0), (char)septet_get(page, 1), '\0'};
@@ -50,9 +50,15 @@ static uint32_t unit_at(const uint8_t *page, size_t index)
     return (uint32_t)page[2 * index] << 8 | page[2 * index + 1];
 }
 
-static void decode_ucs2(const uint8_t *page, size_t first, size_t octets, struct buffer *text)
+/* Android reads each page as UTF-16, so a byte order mark is obeyed. */
+static void decode_ucs2(const uint8_t *sent, size_t first, size_t octets, struct buffer *text)
 {
+    uint8_t page[CBS_PAGE_TEXT];
     size_t end = octets / 2;
+    bool swapped = unit_at(sent, first) == 0xfffe;
+    for (size_t i = 0; i < sizeof page; i++)
+        page[i] = sent[i ^ swapped];
+    first += unit_at(page, first) == 0xfeff;
     while (end > first && (unit_at(page, end - 1) == '\r' || !unit_at(page, end - 1)))
         end--;
     for (size_t i = first; i < end; i++) {
@@ -64,11 +70,13 @@ static void decode_ucs2(const uint8_t *page, size_t first, size_t octets, struct
     }
 }
 
-/* 8-bit data has no stated alphabet. Where it is all printable ASCII, it is shown as that. */
+/* 8-bit data has no stated alphabet. Where it is all printable ASCII and line ends, it is shown as that. */
 static bool decode_ascii(const uint8_t *page, size_t octets, struct buffer *text)
 {
+    while (octets && page[octets - 1] == '\r')
+        octets--;
     for (size_t i = 0; i < octets; i++)
-        if (page[i] < ' ' || page[i] > '~')
+        if ((page[i] < ' ' && page[i] != '\n' && page[i] != '\r') || page[i] > '~')
             return false;
     return buffer_append(text, page, octets);
 }
@@ -83,14 +91,32 @@ bool cbs_decode(uint8_t dcs, struct bytes contents, struct buffer *text, char la
         read_language(contents.data + 1, language);
     for (size_t i = 0; i < contents.data[0]; i++) {
         const uint8_t *page = contents.data + 1 + i * CBS_PAGE_SIZE;
-        /* Senders differ on whether later pages repeat the language. */
-        bool skip = prefixed && (i == 0 || !memcmp(page, contents.data + 1, 2));
+        if (dcs >> 4 == 0x9 || dcs >> 4 == 0xe || (dcs & 0xe0) == 0x60)
+            return false; /* a user data header, WAP, or compressed */
         if (dcs_alphabet(dcs) == ALPHABET_GSM)
-            decode_gsm(page, skip ? 3 : 0, page[CBS_PAGE_TEXT], text);
+            decode_gsm(page, prefixed ? 3 : 0, page[CBS_PAGE_TEXT], text);
         else if (dcs_alphabet(dcs) == ALPHABET_UCS2)
-            decode_ucs2(page, skip, page[CBS_PAGE_TEXT], text);
+            decode_ucs2(page, prefixed, page[CBS_PAGE_TEXT], text);
         else if (!decode_ascii(page, page[CBS_PAGE_TEXT], text))
             return false;
     }
     return buffer_printf(text, "%s", "") && !text->failed;
+}
+
+const char *cbs_doubt(uint8_t dcs, struct bytes contents)
+{
+    struct buffer text = {0};
+    char language[3];
+    bool shown = cbs_decode(dcs, contents, &text, language);
+    buffer_free(&text);
+    if (!shown)
+        return "phones will show nothing: the contents are not cell broadcast pages of text in their DCS";
+    for (size_t i = 0;
+         (dcs == DCS_GSM_WITH_LANGUAGE || dcs == DCS_UCS2_WITH_LANGUAGE) && i < contents.data[0]; i++) {
+        *language = '\0';
+        read_language(contents.data + 1 + i * CBS_PAGE_SIZE, language);
+        if (!*language)
+            return "phones will drop the start of a page: in this DCS it must be a language, and it is not";
+    }
+    return NULL;
 }

@@ -4,11 +4,15 @@
 #include "codec/cbs/names.h"
 #include "codec/cbs/shapes.h"
 #include "codec/cbs/text.h"
+#include "codec/cbs/trigger.h"
+
+#include <string.h>
 
 static json_t *describe_shape(const struct shape *shape)
 {
     if (shape->kind == SHAPE_WAIT)
-        return json_pack("{ss si}", "shape", "wait", "seconds", shape->wait_s);
+        return json_pack("{ss si so*}", "shape", "wait", "seconds", shape->wait_s, "default",
+                         shape->wait_s == SHAPE_DEFAULT_WAIT ? json_true() : NULL);
     if (shape->kind == SHAPE_CIRCLE)
         return json_pack("{ss sf sf sf}", "shape", "circle", "latitude", shape->points->latitude, "longitude",
                          shape->points->longitude, "radius_km", shape->radius_km);
@@ -55,15 +59,33 @@ static void describe_text(json_t *object, const struct payload *payload)
     buffer_free(&text);
     if (*language)
         json_object_set_new(object, "language", json_string(language));
+    if (payload->sib == SIB11)
+        json_object_update_new(object, json_pack("{sb sb}", "text_alert", payload->id.serial & SERIAL_ALERT,
+                                                 "text_popup", payload->id.serial & SERIAL_POPUP));
     if (payload->coordinates.size)
         json_object_set_new(object, "area", describe_area(payload->coordinates));
 }
 
+static void describe_trigger(json_t *object, const struct trigger *trigger)
+{
+    json_t *alerts = json_array();
+    for (size_t i = 0; i < trigger->count; i++)
+        json_array_append_new(alerts, json_pack("{si si}", "message_id", trigger->alerts[i].message_id,
+                                                "serial", trigger->alerts[i].serial));
+    json_object_set_new(object, "trigger", alerts);
+}
+
 void describe_payload(json_t *object, const struct payload *payload)
 {
-    json_object_set_new(object, "kind", json_string(message_kind(payload->id.message_id)));
+    uint16_t id = payload->id.message_id;
+    struct trigger trigger;
+    json_object_set_new(object, "kind", json_string(message_kind(id)));
+    if (strcmp(message_name(id), message_kind(id)) != 0)
+        json_object_set_new(object, "name", json_string(message_name(id)));
     if (payload->sib == SIB10)
         describe_primary(object, payload->warning_type);
+    else if (id == TRIGGER_MESSAGE_ID && trigger_decode(payload->body, &trigger))
+        describe_trigger(object, &trigger);
     else
         describe_text(object, payload);
 }

@@ -5,6 +5,7 @@
 #include "base/text.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 /* A unit is a septet or a UTF-16 code unit. */
@@ -72,7 +73,7 @@ static bool add_character(struct pager *pager, uint32_t character)
 }
 
 /* Checks the UTF-8, and finds the first character that GSM lacks, or 0. */
-static bool inspect(struct bytes text, uint32_t *foreign, size_t *characters, struct error *error)
+static bool inspect(struct bytes text, struct cbs_pages *pages, size_t *characters, struct error *error)
 {
     uint16_t septets[2];
     for (*characters = 0; text.size; ++*characters) {
@@ -80,8 +81,10 @@ static bool inspect(struct bytes text, uint32_t *foreign, size_t *characters, st
         if (character == UTF8_INVALID)
             return fail(error, "character %zu of the text is not UTF-8; convert the text to UTF-8",
                         *characters + 1);
-        if (!*foreign && !gsm_encode(character, septets))
-            *foreign = character;
+        if (!pages->foreign && !gsm_encode(character, septets)) {
+            pages->foreign = character;
+            pages->foreign_at = *characters + 1;
+        }
     }
     return *characters || fail(error, "the text is empty; give at least one character");
 }
@@ -121,30 +124,39 @@ static bool set_scheme(struct pager *pager, const char *language, uint32_t forei
     return true;
 }
 
+static bool fail_too_long(const struct pager *pager, size_t fitted, size_t characters, struct error *error)
+{
+    char cause[120] = "";
+    if (!pager->gsm && pager->pages->foreign)
+        snprintf(cause, sizeof cause, "; U+%04X, character %zu, forces UCS-2, and GSM 7-bit would hold %d",
+                 pager->pages->foreign, pager->pages->foreign_at, CBS_MAX_PAGES * SEPTETS_PER_PAGE);
+    return fail(error, "the text is %zu character%s too long: %d pages of %s hold %zu of its %zu%s",
+                characters - fitted, plural(characters - fitted), CBS_MAX_PAGES,
+                pager->gsm ? "GSM 7-bit" : "UCS-2", fitted, characters, cause);
+}
+
 bool cbs_encode(const char *utf8, const char *language, int dcs, struct cbs_pages *pages, struct error *error)
 {
     struct bytes text = {(const uint8_t *)utf8, strlen(utf8)};
     struct pager pager = {.pages = pages};
     char code[3] = "";
-    uint32_t foreign = 0;
     size_t characters = 0;
     if (language &&
-        (strlen(language) != 2 || !isalpha((uint8_t)language[0]) || !isalpha((uint8_t)language[1])))
+        (strcspn(language, "-_") != 2 || !isalpha((uint8_t)language[0]) || !isalpha((uint8_t)language[1])))
         return fail(error, "'%.20s' is not a language; give two letters of ISO 639, such as en", language);
     for (size_t i = 0; language && i < 2; i++)
         code[i] = (char)tolower((uint8_t)language[i]);
-    if (!inspect(text, &foreign, &characters, error))
+    *pages = (struct cbs_pages){0};
+    if (!inspect(text, pages, &characters, error))
         return false;
-    *pages = (struct cbs_pages){.dcs = dcs == CBS_ANY_DCS ? choose_dcs(code, !foreign) : (uint8_t)dcs};
-    if (!set_scheme(&pager, code, foreign, error))
+    pages->dcs = dcs == CBS_ANY_DCS ? choose_dcs(code, !pages->foreign) : (uint8_t)dcs;
+    if (!set_scheme(&pager, code, pages->foreign, error))
         return false;
 
     open_page(&pager);
     for (size_t fitted = 0; text.size; fitted++)
         if (!add_character(&pager, utf8_take(&text)))
-            return fail(error, "the text is %zu character%s too long: %d pages of %s hold %zu of its %zu",
-                        characters - fitted, plural(characters - fitted), CBS_MAX_PAGES,
-                        pager.gsm ? "GSM 7-bit" : "UCS-2", fitted, characters);
+            return fail_too_long(&pager, fitted, characters, error);
     close_page(&pager);
     pages->data[0] = (uint8_t)pager.page_count;
     pages->size = 1 + pager.page_count * CBS_PAGE_SIZE;

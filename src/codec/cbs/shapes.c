@@ -35,6 +35,17 @@ static double angle_of(uint32_t code, double range)
     return code * range / (1U << ANGLE_BITS) - range / 2;
 }
 
+struct point point_as_sent(struct point point)
+{
+    return (struct point){angle_of(angle_code(point.latitude, 180), 180),
+                          angle_of(angle_code(point.longitude, 360), 360)};
+}
+
+size_t polygon_size(size_t points)
+{
+    return (HEADER_BITS + points * POINT_BITS + 7) / 8;
+}
+
 bool shape_append(const struct shape *shape, struct buffer *coordinates)
 {
     uint8_t octets[LARGEST_SHAPE] = {0};

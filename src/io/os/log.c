@@ -17,7 +17,8 @@
 #define LONGEST_TEXT 1024
 
 const struct word log_level_words[] = {
-    {"error", LEVEL_ERROR}, {"warning", LEVEL_WARNING}, {"info", LEVEL_INFO}, {"debug", LEVEL_DEBUG}, {0},
+    {"error", LEVEL_ERROR}, {"warning", LEVEL_WARNING}, {"warn", LEVEL_WARNING},
+    {"info", LEVEL_INFO},   {"debug", LEVEL_DEBUG},     {0},
 };
 
 /* A process has one standard error. */
@@ -120,6 +121,26 @@ static void tell_user(const char *format, va_list args)
     char line[LONGEST_LOG_LINE];
     vsnprintf(text, sizeof text, format, args);
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, text_escape(line, sizeof line, text));
+}
+
+static bool withholds_advice;
+
+void log_expect_json(void)
+{
+    struct stat out;
+    struct stat errors;
+    withholds_advice = !isatty(STDERR_FILENO) && !fstat(STDOUT_FILENO, &out) &&
+                       !fstat(STDERR_FILENO, &errors) && out.st_dev == errors.st_dev &&
+                       out.st_ino == errors.st_ino;
+}
+
+void advise(const char *format, ...)
+{
+    va_list args;
+    va_start(args, format);
+    if (!withholds_advice)
+        tell_user(format, args);
+    va_end(args);
 }
 
 void remark(const char *format, ...)
