@@ -16,7 +16,7 @@ unhex() {
 }
 
 make_seeds() {
-    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits}
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts}
     cd "$out/corpus"
     : >fuzz_s1ap/sequence
     while IFS=$'\t' read -r name protocol _ hex; do
@@ -30,6 +30,8 @@ make_seeds() {
     cp "$OLDPWD"/conf/*.yaml fuzz_config/
     sed 's/^\( *\)# \([a-z]*: \| *- \)/\1\2/' "$OLDPWD/conf/pwsd.yaml" >fuzz_config/all.yaml
     cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
+    cp "$OLDPWD"/conf/examples/*.xml fuzz_alerts/
+    echo '{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[1,5],[2,5],[2,6],[1,5]]]]}}' >fuzz_alerts/shapes
     cp "$OLDPWD/tests/data/lines.jsonl" fuzz_lines/
     printf '\x0fA tsunami {warning} for €5, д and 🌊' >fuzz_cbs/text
     unhex "0101d4f29cde$(printf '68341a8d46a3d1%.0s' {1..11})0004" >fuzz_cbs/page
