@@ -5,6 +5,8 @@
 #include "codec/sbcap/sbcap.h"
 #include "hosts.h"
 #include "io/os/log.h"
+#include "pws-mme/cap/translate.h"
+#include "request/notes.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -15,15 +17,17 @@
 #define LISTEN_FOR_S 30.0
 #define LONGEST_WAIT_S 1e7
 
-static const char usage[] =
-    "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
-    "An MME for the lab. Exit status: 0 done, 1 no answer or a failed step, 2 bad usage. See pws-mme(1).\n\n"
-    "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
-    "  kill --id ID | --all      send a KILL REQUEST\n"
-    "  query [--id ID]           ask for a status report (the status-reports extension)\n"
-    "  send HEX                  send a whole PDU as it is\n"
-    "  run SCENARIO.yaml...      take an eNB through scenarios\n"
-    "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
+static const char usage[] = "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
+                            "An MME for the lab. See pws-mme(1).\n"
+                            "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
+                            "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
+                            "  alert FILE.xml...         send CAP alerts, their updates and cancellations\n"
+                            "  update --id ID ...        write the next update number, and kill the old\n"
+                            "  kill --id ID | --all      send a KILL REQUEST\n"
+                            "  query [--id ID]           ask for a status report (an extension)\n"
+                            "  send HEX                  send a whole PDU as it is\n"
+                            "  run SCENARIO.yaml...      take an eNB through scenarios\n"
+                            "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
 
 enum own_flag {
     CONNECT,
@@ -36,6 +40,9 @@ enum own_flag {
     WAIT,
     JSON,
     CAPTURE,
+    STRICT,
+    DRY_RUN,
+    CHECK,
     JUNIT,
     ADVANCE,
     OPERATE,
@@ -58,6 +65,9 @@ static const struct flag own_flags[OWN_FLAGS] = {
     [WAIT] = {"wait", "SECONDS", "stay this long, and show reports and indications", 0},
     [JSON] = {"json", NULL, "print a line of JSON for each message or step", 0},
     [CAPTURE] = {"capture", "FILE", "write every PDU to a pcapng file", 0},
+    [STRICT] = {"strict", NULL, "exit 1 if no cell took a request, or a step was skipped", 0},
+    [DRY_RUN] = {"dry-run", NULL, "print the requests and send nothing", 0},
+    [CHECK] = {"check", NULL, "with run: read the scenarios, and print their requests", 0},
     [JUNIT] = {"junit", "FILE", "with run: write the results as JUnit XML", 0},
     [ADVANCE] = {"advance", "COMMAND", "with run: call 'COMMAND SECONDS' instead of waiting", 0},
     [OPERATE] = {"operate", "COMMAND", "with run: call 'COMMAND cell down|up ID' for those steps", 0},
@@ -83,6 +93,8 @@ struct reading {
 static bool collect_flag(void *context, const struct flag *flag, const char *value, struct error *error)
 {
     struct reading *reading = context;
+    if (flag->name == own_flags[JSON].name)
+        log_expect_json();
     return buffer_append(&reading->given, &(struct given){flag->name, value}, sizeof(struct given)) ||
            fail_no_memory(error);
 }
@@ -92,9 +104,12 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
     struct arguments *arguments = reading->arguments;
     struct invocation *invocation = &arguments->invocation;
     struct error *error = &reading->error;
+    msec duration = 0;
     struct remote remote;
     reading->own[flag] = value ? value : "";
-    if (flag >= JUNIT && arguments->verb != (flag < SBC ? verb_run : verb_serve))
+    if (flag == DRY_RUN && arguments->verb == verb_serve)
+        return fail(error, "serve has no requests of its own to print");
+    if (flag >= CHECK && arguments->verb != (flag < SBC ? verb_run : verb_serve))
         return fail(error, "it belongs to %s; leave it out here", flag < SBC ? "run" : "serve");
     switch (flag) {
     case CONNECT:
@@ -118,8 +133,10 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
         return plmn_parse(value, &invocation->enbs.default_plmn, error);
     case TIMEOUT:
     case WAIT:
-        return parse_real(value, 0, LONGEST_WAIT_S,
-                          flag == WAIT ? &invocation->wait_s : &invocation->timeout_s, error);
+        if (!parse_seconds(reading->own[flag], LONGEST_WAIT_S, &duration, error))
+            return false;
+        *(flag == WAIT ? &invocation->wait_s : &invocation->timeout_s) = (double)duration / 1000;
+        return true;
     default:
         return true;
     }
@@ -148,6 +165,9 @@ static bool finish_links(struct reading *reading)
     struct remote *remotes = BUFFER_ITEMS(&arguments->remotes, struct remote);
     size_t count = BUFFER_COUNT(&arguments->remotes, struct remote);
     arguments->listens = reading->own[LISTEN];
+    arguments->offline = reading->own[DRY_RUN] || reading->own[CHECK];
+    if (arguments->offline)
+        return true;
     if (arguments->listens == (count > 0))
         return fail(&reading->error,
                     "give either --connect HOST or --listen HOST, to say where the eNBs are");
@@ -178,6 +198,7 @@ static void finish_output(struct reading *reading)
         invocation->wait_s = invocation->timeout_s +
                              (double)GREATER(request->period, request->extended_period) * request->count;
     invocation->json = reading->own[JSON];
+    invocation->strict = reading->own[STRICT];
     invocation->junit = reading->own[JUNIT];
     invocation->advance = reading->own[ADVANCE];
     invocation->operate = reading->own[OPERATE];
@@ -204,6 +225,8 @@ static const struct verb {
     enum ap_kind kind;
 } verbs[] = {
     {"write", verb_send, AP_WRITE_REQUEST},
+    {"update", verb_send, AP_WRITE_REQUEST},
+    {"alert", verb_send, KIND_ALERT},
     {"kill", verb_send, AP_KILL_REQUEST},
     {"query", verb_send, AP_STATUS_QUERY},
     {"send", verb_send, AP_UNKNOWN},
@@ -212,12 +235,29 @@ static const struct verb {
     {0},
 };
 
+static bool read_alerts(struct invocation *invocation, char **paths, size_t count, struct error *error)
+{
+    struct request *options = &invocation->request;
+    if (!count)
+        return fail(error, "alert needs one or more CAP files");
+    if (!request_finish(options, KIND_ALERT, "--", error) ||
+        !(invocation->ledger = ledger_load(options->state, error)))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (!cap_translate_file(paths[i], options, invocation->ledger, &invocation->batch, error))
+            return false;
+    return true;
+}
+
 static bool read_operands(struct reading *reading, const struct verb *verb, char **operands, size_t count)
 {
-    struct request *request = &reading->arguments->invocation.request;
+    struct invocation *invocation = &reading->arguments->invocation;
+    struct request *request = &invocation->request;
     bool raw = verb->run == verb_send && verb->kind == AP_UNKNOWN;
     if (verb->run == verb_run)
         return read_scenarios(reading, operands, count);
+    if (verb->kind == KIND_ALERT)
+        return read_alerts(invocation, operands, count, &reading->error);
     if (count > raw)
         return fail(&reading->error, "'%.60s' is left over; put quotes around a value that has spaces",
                     operands[raw]);
@@ -225,7 +265,10 @@ static bool read_operands(struct reading *reading, const struct verb *verb, char
         return false;
     if (raw && !request->raw.size)
         return fail(&reading->error, "send needs a whole PDU in hex");
-    return request_finish(request, verb->kind, "--", &reading->error);
+    invocation->is_update = !strcmp(verb->name, "update");
+    return request_finish(request, verb->kind, "--", &reading->error) &&
+           (invocation->is_update ? batch_add_update : batch_add)(&invocation->batch, request,
+                                                                  &reading->error);
 }
 
 static bool read_all(struct reading *reading, char **words, size_t count)
@@ -245,6 +288,8 @@ static bool read_all(struct reading *reading, char **words, size_t count)
     if (!read_operands(reading, verb, words + 1, count - 1) || !finish_links(reading))
         return false;
     finish_output(reading);
+    for (size_t i = 0; i < reading->arguments->invocation.batch.count; i++)
+        note_doubts(&reading->arguments->invocation.batch.items[i]);
     return true;
 }
 
@@ -274,5 +319,6 @@ int arguments_read(struct arguments *arguments, int argc, char **argv)
 void arguments_free(struct arguments *arguments)
 {
     buffer_free(&arguments->remotes);
+    json_decref(arguments->invocation.ledger);
     arena_free(&arguments->arena);
 }

@@ -10,6 +10,7 @@ struct arguments {
     uint32_t transport;
     const char *capture;
     bool listens;
+    bool offline; /* --dry-run or --check */
     struct endpoint listen;
     struct buffer remotes;
 };

@@ -25,7 +25,7 @@ struct enb {
     bool usable; /* set up, or silent for long enough that it will not be */
     struct enb_id id;
     struct buffer tais;
-    bool awaited; /* for the owner */
+    bool awaited, refused; /* for the owner */
 };
 
 struct enb_handlers {

@@ -53,7 +53,7 @@ int main(int argc, char **argv)
     struct arguments arguments;
     int status = arguments_read(&arguments, argc, argv);
     if (status < 0)
-        status = run(&arguments);
+        status = arguments.offline ? verb_print(&arguments.invocation) : run(&arguments);
     arguments_free(&arguments);
     return status;
 }

@@ -73,7 +73,7 @@ static json_t *message_json(const struct enb *enb, const struct ap_message *mess
     return object;
 }
 
-static void print_for_people(const json_t *object, const struct ap_message *message)
+static void print_for_people(const json_t *object, const struct ap_message *message, bool for_all)
 {
     static const struct column cell_columns[] = {
         {"TAC", "tac", AS_IS},
@@ -92,7 +92,7 @@ static void print_for_people(const json_t *object, const struct ap_message *mess
     if (message->report_number)
         printf(" %u", message->report_number);
     if (ap_names_warning(message))
-        printf(" for %s", warning_label(ap_warning_id(message)).text);
+        printf(" for %s", for_all ? "all warnings" : warning_label(ap_warning_id(message)).text);
     printf(" from eNB %s%s%s\n", json_text(object, "enb"), ap_has(message, AP_CAUSE) ? ": " : "",
            json_text(object, "cause"));
     if (json_array_size(cells))
@@ -106,13 +106,13 @@ static void print_for_people(const json_t *object, const struct ap_message *mess
         columns_print(json_object_get(object, "diagnostics"), ie_columns, "  ");
 }
 
-void print_received(const struct enb *enb, const struct ap_message *message, bool json)
+void print_received(const struct enb *enb, const struct ap_message *message, bool for_all, bool json)
 {
     json_t *object = message_json(enb, message);
     if (json)
         print_json_line(object);
     else
-        print_for_people(object, message);
+        print_for_people(object, message, for_all);
     json_decref(object);
     fflush(stdout);
 }

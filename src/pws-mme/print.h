@@ -3,4 +3,5 @@
 
 #include "enbs.h"
 
-void print_received(const struct enb *enb, const struct ap_message *message, bool json);
+/* With `for_all` it answers a Kill of all warnings, whose identifier and serial number mean nothing. */
+void print_received(const struct enb *enb, const struct ap_message *message, bool for_all, bool json);

@@ -1,15 +1,20 @@
-/* write, kill, query and send: one request to every eNB, and their answers. */
+/* The verbs that send: each request in turn to every eNB, and their answers. */
 #include "verbs.h"
 
 #include "codec/s1ap/s1ap.h"
 #include "core/reports.h"
 #include "io/os/log.h"
 #include "print.h"
+#include "pws-mme/cap/ledger.h"
+#include "request/notes.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 struct exchange {
     const struct invocation *invocation;
+    const struct request *request;
+    bool taken; /* by some cell */
     size_t awaited;
     size_t reports; /* still to come */
     bool failed;
@@ -45,6 +50,22 @@ static void note_answer(struct exchange *exchange, struct enb *enb, bool succeed
     enb->awaited = false;
     exchange->awaited--;
     exchange->failed |= !succeeded;
+    enb->refused |= !succeeded;
+}
+
+static void judge(struct exchange *exchange, struct enb *enb, const struct ap_message *response)
+{
+    enum area_form form;
+    struct error why;
+    struct enb_facts known = enb_facts(enb);
+    bool taken = ap_results_of(response, &form).count;
+    exchange->taken |= taken;
+    if (exchange->request->message.kind != AP_WRITE_REQUEST || taken)
+        return;
+    enb->refused = true;
+    explain_refusal(exchange->request, &known, &why);
+    if (response->kind == AP_WRITE_RESPONSE)
+        advise("no cell of eNB %s took it: %s", enb_name(enb).text, why.text);
 }
 
 static void on_message(void *owner, struct enb *enb, const struct ap_message *message,
@@ -52,13 +73,15 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
 {
     struct exchange *exchange = owner;
     const struct invocation *invocation = exchange->invocation;
-    const struct ap_message *request = &invocation->request.message;
+    const struct ap_message *request = &exchange->request->message;
     bool is_answer = enb->awaited && answers(request, message);
     if (!ap_is_usable(verdict) && message->kind != AP_UNKNOWN)
         remark("eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
                ap_verdict_label(verdict).text);
     else if (is_answer || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
-        print_received(enb, message, invocation->json);
+        print_received(enb, message, is_answer && ap_has(request, AP_KILL_ALL), invocation->json);
+    if (is_answer)
+        judge(exchange, enb, message);
     /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
     if (is_answer)
         note_answer(exchange, enb,
@@ -82,7 +105,7 @@ static void on_gone(void *owner, struct enb *enb)
 
 static void send_to(struct exchange *exchange, struct enb *enb)
 {
-    const struct request *request = &exchange->invocation->request;
+    const struct request *request = exchange->request;
     struct enb_facts known = enb_facts(enb);
     struct arena arena = {0};
     struct error error;
@@ -92,7 +115,7 @@ static void send_to(struct exchange *exchange, struct enb *enb)
     arena_free(&arena);
     if (!enb->awaited) {
         remark("eNB %s: %s", enb_name(enb).text, error.text);
-        exchange->failed = true;
+        exchange->failed = enb->refused = true;
         return;
     }
     exchange->awaited++;
@@ -112,33 +135,83 @@ static bool is_reported(void *context)
            exchange->invocation->enbs.stop->raised;
 }
 
+static void give_up(struct exchange *exchange, struct enb *enb)
+{
+    remark("eNB %s did not answer within %g s%s", enb_name(enb).text, exchange->invocation->timeout_s,
+           exchange->request->message.kind == AP_STATUS_QUERY
+               ? "; a query needs status-reports in its s1.extensions"
+               : "");
+    note_answer(exchange, enb, false);
+}
+
+/* An old version stays on air where its update was not taken. Returns whether every eNB was sent it. */
+static bool send_to_all(struct exchange *exchange, struct enbs *enbs)
+{
+    const struct request *request = exchange->request;
+    struct enb *enb;
+    bool to_all = true;
+    TAILQ_FOREACH (enb, &enbs->list, link) {
+        bool spared = request->retires && enb->refused;
+        if (spared)
+            remark("eNB %s did not take the update, so %s is not killed there", enb_name(enb).text,
+                   warning_label(ap_warning_id(&request->message)).text);
+        else if (enb->usable && !enbs->stop->raised)
+            send_to(exchange, enb);
+        to_all &= enb->awaited;
+    }
+    loop_until(transport_loop(enbs->transport), exchange->invocation->timeout_s, is_answered, exchange);
+    TAILQ_FOREACH (enb, &enbs->list, link)
+        if (enb->awaited)
+            give_up(exchange, enb);
+    return to_all;
+}
+
+/* Returns whether some cell took each request that needed one. */
+static bool send_batch(struct exchange *exchange, struct invocation *invocation)
+{
+    bool all_taken = true;
+    for (size_t i = 0; i < invocation->batch.count; i++) {
+        const struct request *request = exchange->request = &invocation->batch.items[i];
+        enum ap_kind kind = request->message.kind;
+        struct enb *enb;
+        TAILQ_FOREACH (enb, &invocation->enbs.list, link)
+            enb->refused &= !(kind == AP_WRITE_REQUEST && i && request[-1].message.kind != kind);
+        exchange->taken = false;
+        if (send_to_all(exchange, &invocation->enbs) && kind == AP_KILL_REQUEST && !exchange->failed)
+            ledger_forget_replaced(invocation->ledger, ap_warning_id(&request->message));
+        all_taken &=
+            exchange->taken || request->retires || (kind != AP_WRITE_REQUEST && kind != AP_KILL_REQUEST);
+    }
+    return all_taken;
+}
+
+static bool save_ledger(const struct invocation *invocation)
+{
+    struct error error;
+    if (!invocation->request.state || ledger_save(invocation->ledger, invocation->request.state, &error))
+        return true;
+    remark("%s; an Update or a Cancel will not find this alert", error.text);
+    return false;
+}
+
 int verb_send(struct invocation *invocation)
 {
     static const struct enb_handlers handlers = {.message = on_message, .gone = on_gone};
     struct enbs *enbs = &invocation->enbs;
-    struct ev_loop *loop = transport_loop(enbs->transport);
-    struct exchange exchange = {.invocation = invocation};
-    struct enb *enb;
+    struct exchange exchange = {.invocation = invocation, .request = invocation->batch.items};
     enbs->handlers = &handlers;
     enbs->owner = &exchange;
 
     /* An eNB that is missing does not keep the warning from the others. */
     exchange.failed = !enbs_await(enbs, invocation->enb_count, invocation->join_s);
-    TAILQ_FOREACH (enb, &enbs->list, link)
-        if (enb->usable && !enbs->stop->raised)
-            send_to(&exchange, enb);
-    loop_until(loop, invocation->timeout_s, is_answered, &exchange);
-    TAILQ_FOREACH (enb, &enbs->list, link) {
-        if (!enb->awaited)
-            continue;
-        remark("eNB %s did not answer within %g s%s", enb_name(enb).text, invocation->timeout_s,
-               invocation->request.message.kind == AP_STATUS_QUERY
-                   ? "; a query needs status-reports in its s1.extensions"
-                   : "");
-        note_answer(&exchange, enb, false);
-    }
+    /* Saved first, so that nothing goes on air unrecorded. */
+    bool saved = enbs->usable && save_ledger(invocation);
+    bool taken = send_batch(&exchange, invocation);
+    saved = saved && save_ledger(invocation);
+    if (invocation->is_update && taken && !invocation->json)
+        printf("The serial number is now 0x%04x.\n", invocation->batch.items->message.serial);
     if (invocation->wait_s > 0 && enbs->usable)
-        loop_until(loop, invocation->wait_s, is_reported, &exchange);
+        loop_until(transport_loop(enbs->transport), invocation->wait_s, is_reported, &exchange);
     enbs_close(enbs);
-    return exchange.failed ? EXIT_FAILURE : EXIT_SUCCESS;
+    return exchange.failed || !saved || (invocation->strict && !taken) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

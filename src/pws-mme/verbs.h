@@ -2,11 +2,17 @@
 #pragma once
 
 #include "enbs.h"
+#include "pws-mme/request/batch.h"
 #include "pws-mme/scenario/scenario.h"
+
+#include <jansson.h>
 
 struct invocation {
     struct enbs enbs;
-    struct request request;
+    struct request request; /* the options */
+    struct batch batch;
+    json_t *ledger; /* of alert */
+    bool is_update, strict;
     size_t enb_count; /* to wait for */
     double join_s, timeout_s;
     double wait_s; /* how long to stay for reports and indications; negative if not given */
@@ -22,5 +28,6 @@ struct invocation {
 };
 
 int verb_send(struct invocation *invocation);
+int verb_print(struct invocation *invocation); /* in its place with --dry-run; needs no transport */
 int verb_run(struct invocation *invocation);
 int verb_serve(struct invocation *invocation);

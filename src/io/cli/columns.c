@@ -9,6 +9,7 @@
 
 #define MAX_COLUMNS 12
 #define LONGEST_CELL 256
+#define BELOW (-1) /* as a width: the value has a line of its own, under its row */
 
 static void format_list(const json_t *list, char text[static LONGEST_CELL])
 {
@@ -61,7 +62,7 @@ static void print_row(const json_t *row, const struct column *columns, const int
     fputs(indent, stdout);
     for (size_t i = 0; columns[i].title; i++) {
         char text[LONGEST_CELL];
-        if (!widths[i])
+        if (widths[i] <= 0)
             continue;
         int width =
             row ? format_cell(row, &columns[i], text) : snprintf(text, sizeof text, "%s", columns[i].title);
@@ -70,6 +71,27 @@ static void print_row(const json_t *row, const struct column *columns, const int
         gap = widths[i] - width + 2;
     }
     putchar('\n');
+    for (size_t i = 0; row && columns[i].title; i++) {
+        char text[LONGEST_CELL];
+        if (widths[i] == BELOW && (format_cell(row, &columns[i], text) != 1 || *text != '-'))
+            print_wrapped(text, printf("%s  %s: ", indent, columns[i].title));
+    }
+}
+
+/* The widest columns but the first go on lines of their own, until the rest fits the screen. */
+static void fit_screen(int widths[static MAX_COLUMNS], int room)
+{
+    for (;;) {
+        int total = widths[0];
+        size_t widest = 1;
+        for (size_t i = 1; i < MAX_COLUMNS; i++) {
+            total += widths[i] > 0 ? widths[i] + 2 : 0;
+            widest = widths[i] >= widths[widest] ? i : widest;
+        }
+        if (total <= room || widths[widest] <= 0)
+            return;
+        widths[widest] = BELOW;
+    }
 }
 
 void columns_print(const json_t *rows, const struct column *columns, const char *indent)
@@ -83,6 +105,7 @@ void columns_print(const json_t *rows, const struct column *columns, const char 
                 widths[i] = GREATER(GREATER(widths[i], width), (int)strlen(columns[i].title));
         }
     }
+    fit_screen(widths, SCREEN_COLUMNS - (int)strlen(indent));
     print_row(NULL, columns, widths, indent);
     for (size_t row = 0; row < json_array_size(rows); row++)
         print_row(json_array_get(rows, row), columns, widths, indent);

@@ -1,6 +1,7 @@
 /* Parsing flags, and printing --help. */
 #include "io/cli/flags.h"
 
+#include "io/cli/terminal.h"
 #include "io/os/log.h"
 
 #include <errno.h>
@@ -16,7 +17,8 @@ static void print_flag(const struct flag *flag)
     int used = flag->letter ? printf("  -%c, --%s", flag->letter, flag->name) : printf("  --%s", flag->name);
     if (flag->value)
         used += printf(" %s", flag->value);
-    printf("%*s%s\n", GREATER(HELP_COLUMN - used, 2), "", flag->help);
+    used += printf("%*s", GREATER(HELP_COLUMN - used, 2), "");
+    print_wrapped(flag->help, used);
 }
 
 static int complain_of(const struct flag *flags, const char *word, bool lacks_value)

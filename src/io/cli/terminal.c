@@ -27,6 +27,20 @@ void print_text(enum tone tone, const char *text)
         fputs(escaped, stdout);
 }
 
+void print_wrapped(const char *text, int indent)
+{
+    char escaped[LONGEST_TEXT];
+    const char *rest = text_escape(escaped, sizeof escaped, text);
+    for (int margin = 0; *rest; margin = indent) {
+        size_t length = LESSER(strlen(rest), (size_t)(SCREEN_COLUMNS - 1 - indent));
+        while (length && rest[length] && rest[length] != ' ')
+            length--;
+        length = length ? length : strcspn(rest + 1, " ") + 1;
+        printf("%*s%.*s\n", margin, "", (int)length, rest);
+        rest += length + (rest[length] == ' ');
+    }
+}
+
 /* ASCII, so that no control character reaches a terminal even here. */
 #define JSON_STYLE (JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9))
 

@@ -1,20 +1,29 @@
 /* Reading a mapping into a struct, by a table of its keys. */
 #include "io/yaml/schema.h"
 
+#include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 static const char *const kind_names[] = {"nothing", "a single value", "a list", "a mapping"};
 
-static bool read_pair(struct doc *doc, const struct node *name, const struct node *value,
-                      const struct key *keys, void *target)
+static const struct key *find_key(const struct key *keys, const char *text)
 {
-    const struct key *key = keys;
-    while (key->name && strcasecmp(key->name, name->text) != 0)
-        key++;
+    while (keys->name && !key_is(text, keys->name))
+        keys++;
+    return keys;
+}
+
+static bool read_pair(struct doc *doc, const struct node *map, size_t index, const struct key *keys,
+                      void *target)
+{
+    const struct node *name = map->items[index];
+    const struct node *value = map->items[index + 1];
+    const struct key *key = find_key(keys, name->text);
     if (!key->name)
         return fail_unknown(doc->error, "key", name->text, &keys->name, sizeof *keys) ||
                doc_locate(doc, name);
+    if (node_get(map, key->name) != value)
+        return doc_fail(doc, name, "'%s' is given twice, in two spellings; keep one", key->name);
     const char *outer = doc->key;
     doc->key = key->name;
     bool read = key->read(doc, value, key, MEMBER_AT(target, key->offset));
@@ -27,13 +36,24 @@ bool read_keys(struct doc *doc, const struct node *map, const struct key *keys, 
     if (map->kind != NODE_MAP && map->kind != NODE_EMPTY)
         return doc_fail(doc, map, "found %s; give keys with values, as in '%s: ...'", kind_names[map->kind],
                         keys->name);
-    for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i += 2)
-        if (!read_pair(doc, map->items[i], map->items[i + 1], keys, target))
+    bool sound = true;
+    bool misspelt = false; /* which would explain a missing key */
+    for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i += 2) {
+        misspelt |= !find_key(keys, map->items[i]->text)->name;
+        if (!doc_goes_on(doc, read_pair(doc, map, i, keys, target), &sound))
             return false;
-    for (const struct key *key = keys; key->name; key++)
-        if (key->required && !node_get(map, key->name))
-            return doc_fail(doc, map, "the key '%s' is missing; add it", key->name);
-    return true;
+    }
+    char more[200] = "";
+    const char *missing = NULL;
+    for (const struct key *key = keys; !misspelt && key->name; key++) {
+        if (!key->required || node_get(map, key->name))
+            continue;
+        if (missing)
+            snprintf(more + strlen(more), sizeof more - strlen(more), ", and '%s'", key->name);
+        else
+            missing = key->name;
+    }
+    return missing ? doc_fail(doc, map, "the key '%s' is missing; add it%s", missing, more) : sound;
 }
 
 const char *scalar_text(struct doc *doc, const struct node *node)

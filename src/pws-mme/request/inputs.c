@@ -1,42 +1,23 @@
-/* Reading a request's text file and shapes. */
+/* Reading a request's files and shapes. */
 #include "inputs.h"
 
 #include "io/os/file.h"
+#include "io/os/text_file.h"
+#include "pws-mme/shapes/outlines.h"
 
-#include <iconv.h>
 #include <stdio.h>
 #include <string.h>
 
 #define LONGEST_TEXT_FILE MIB
-#define SEPARATORS ",; \t\n"
-
-/* Notepad calls this "Unicode". */
-static bool convert_from_utf16(struct buffer *text)
-{
-    struct buffer utf8 = {0};
-    iconv_t converter = iconv_open("UTF-8", "UTF-16");
-    if ((intptr_t)converter == -1)
-        return false;
-    char *in = (char *)text->data;
-    size_t in_left = text->size;
-    size_t room = 2 * text->size;
-    char *out = (char *)buffer_reserve(&utf8, room);
-    bool converted = out && iconv(converter, &in, &in_left, &out, &room) != (size_t)-1;
-    iconv_close(converter);
-    utf8.size = 2 * text->size - room;
-    buffer_free(text);
-    *text = utf8;
-    return converted;
-}
+#define SEPARATORS ",; \t\r\n"
 
 static bool tidy(struct arena *arena, struct buffer *file, const char **text, struct error *error)
 {
-    bool utf16 =
-        file->size >= 2 && (!memcmp(file->data, "\xff\xfe", 2) || !memcmp(file->data, "\xfe\xff", 2));
-    if ((utf16 && !convert_from_utf16(file)) || memchr(file->data, '\0', file->size))
-        return fail(error, "this is not text; save it as UTF-8");
+    bool stated = false;
+    if (!text_to_utf8(file, &stated, error))
+        return false;
     size_t kept = 0;
-    for (size_t i = file->size >= 3 && !memcmp(file->data, "\xef\xbb\xbf", 3) ? 3 : 0; i < file->size; i++)
+    for (size_t i = 0; i < file->size; i++)
         if (file->data[i] != '\r' || i + 1 == file->size || file->data[i + 1] != '\n')
             file->data[kept++] = file->data[i];
     while (kept && file->data[kept - 1] == '\n')
@@ -52,6 +33,20 @@ bool read_text_file(struct arena *arena, const char *path, const char **text, st
                 tidy(arena, &file, text, error);
     buffer_free(&file);
     return read;
+}
+
+bool add_geojson(struct arena *arena, const char *path, struct bytes *coordinates, struct error *error)
+{
+    struct outlines outlines = {.arena = arena};
+    struct buffer file = {0};
+    bool stated = false;
+    bool added = file_read(path, MAX_SHAPE_FILE, &file, error) &&
+                 ((text_to_utf8(&file, &stated, error) &&
+                   outlines_from_geojson(&outlines, buffer_bytes(&file), error) &&
+                   outlines_fit(&outlines, coordinates, error)) ||
+                  fail_within(error, "%s: ", path));
+    buffer_free(&file);
+    return added;
 }
 
 static bool take_real(const char **text, const char *what, double min, double max, double *value,
@@ -82,7 +77,7 @@ static bool parse_shape(const char *text, struct shape *shape, struct error *err
 {
     text += strspn(text, SEPARATORS);
     if (shape->kind == SHAPE_WAIT)
-        return parse_number(text, 0, UINT8_MAX, &shape->wait_s, error);
+        return parse_whole_seconds(text, 0, UINT8_MAX, &shape->wait_s, error);
     if (shape->kind == SHAPE_CIRCLE)
         return take_point(&text, shape, error) &&
                take_real(&text, "radius", 0.001, SHAPE_MAX_RADIUS_KM, &shape->radius_km, error) &&

@@ -10,3 +10,5 @@ bool read_text_file(struct arena *arena, const char *path, const char **text, st
 /* "LAT,LON,KM"; "LAT,LON LAT,LON LAT,LON ..."; seconds. Adds the shape to the coordinates. */
 bool add_shape(struct arena *arena, enum shape_kind kind, const char *text, struct bytes *coordinates,
                struct error *error);
+
+bool add_geojson(struct arena *arena, const char *path, struct bytes *coordinates, struct error *error);

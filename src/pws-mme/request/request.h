@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "codec/ap/message.h"
+#include "codec/cbs/trigger.h"
 #include "io/cli/flags.h"
 
 /* These stand in place of the PLMN of a key. */
@@ -18,14 +19,25 @@ struct request {
     const char *text, *language;
     uint32_t type_bits;
     size_t key_capacity;
+    uint32_t scope, code, update; /* parts of the serial number */
+    struct trigger trigger;
+    uint32_t foreign; /* the character that forced UCS-2, or 0 */
+    size_t foreign_at;
+    const char *state, *now; /* of alert */
+    bool retires;            /* a Kill of the version that the writes before it replace */
 };
 
-#define REQUEST_OPTIONS 24
+/* With request_finish, beside the kinds of message: the options of the verb alert. */
+#define KIND_ALERT AP_KINDS
+
+#define REQUEST_OPTIONS 32
 
 const struct flag *request_flag(size_t index); /* NULL past the last */
 
 /* `value` is NULL for an option that takes none. */
 bool request_set(struct request *request, const char *name, const char *value, struct error *error);
+
+bool request_has(const struct request *request, const char *name);
 
 /* Checks the options as a whole, and makes the pages. In errors, `dashes` precedes an option's name. */
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error);

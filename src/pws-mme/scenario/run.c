@@ -5,6 +5,7 @@
 #include "codec/s1ap/s1ap.h"
 #include "command.h"
 #include "io/os/log.h"
+#include "pws-mme/request/notes.h"
 #include "report.h"
 
 #include <stdio.h>
@@ -21,6 +22,7 @@ struct runner {
     struct ev_loop *loop;
     struct queue inboxes[INBOXES];
     enum inbox awaited;
+    bool refused;         /* no cell took a write of this step */
     struct arena learnt;  /* holds invocation->served, where the user did not give it */
     struct arena scratch; /* for one step */
 };
@@ -142,6 +144,17 @@ static double seconds_to_wait(const struct runner *runner, const struct expectat
     return expect->silence ? SILENCE_S : runner->invocation->timeout_s;
 }
 
+static enum result note_refusal(struct runner *runner, const struct step *step, struct error *why)
+{
+    struct enb_facts known = known_facts(runner);
+    explain_refusal(&step->request, &known, why);
+    fail_within(why, "no cell took %s: ", warning_label(ap_warning_id(&step->request.message)).text);
+    if (runner->invocation->strict)
+        return FAILED;
+    advise("line %u: %s", step->line, why->text);
+    return PASSED;
+}
+
 static enum result check(struct runner *runner, const struct step *step, struct error *why)
 {
     const struct expectation *expect = &step->expect;
@@ -165,11 +178,16 @@ static enum result check(struct runner *runner, const struct step *step, struct 
         struct area cells = cells_listed(&got, &runner->scratch);
         learn(runner, &cells);
     }
+    enum area_form form;
+    bool refused = got.kind == AP_WRITE_RESPONSE && request->kind == AP_WRITE_REQUEST &&
+                   !ap_results_of(&got, &form).count;
+    runner->refused |= refused;
     struct enb_facts known = known_facts(runner);
-    return expect_check(step, &got, &known, &runner->scratch, why);
+    enum result result = expect_check(step, &got, &known, &runner->scratch, why);
+    return result == PASSED && refused && !expect->given ? note_refusal(runner, step, why) : result;
 }
 
-static enum result run_step(struct runner *runner, const struct step *step, struct error *why)
+static enum result run_action(struct runner *runner, const struct step *step, struct error *why)
 {
     enum result result = PASSED;
     if (step->action == DO_REQUEST)
@@ -181,6 +199,28 @@ static enum result run_step(struct runner *runner, const struct step *step, stru
     if (result == PASSED && (step->expect.given || step->action == DO_REQUEST))
         result = check(runner, step, why);
     arena_reset(&runner->scratch);
+    return result;
+}
+
+/* What a step expects, it expects of each request of the first kind: an update's writes, not its Kills. */
+static enum result run_step(struct runner *runner, const struct step *step, struct error *why)
+{
+    enum result result = step->batch.count ? PASSED : run_action(runner, step, why);
+    runner->refused = false;
+    for (size_t i = 0; i < step->batch.count; i++) {
+        struct step part = *step;
+        struct error later;
+        part.request = step->batch.items[i];
+        if (part.request.message.kind != step->request.message.kind)
+            part.expect = nothing_expected;
+        if (part.request.retires && (runner->refused || result != PASSED))
+            continue;
+        if (part.request.text && !runner->invocation->json)
+            advise("line %u: %s says \"%.200s\"", step->line,
+                   warning_label(ap_warning_id(&part.request.message)).text, part.request.text);
+        enum result own = run_action(runner, &part, result == PASSED ? why : &later);
+        result = result == PASSED ? own : result;
+    }
     return result;
 }
 
@@ -198,7 +238,8 @@ static void run_scenario(struct runner *runner, const struct scenario *scenario,
         if (skipping && step->request.message.kind == AP_KILL_REQUEST)
             run_step(runner, step, &ignored);
         skipping = result == SKIPPED;
-        report_step(report, scenario, step, result, why.text);
+        report_step(report, scenario, step, skipping && runner->invocation->strict ? FAILED : result,
+                    why.text);
     }
     report_end(report, scenario);
 }

@@ -3,6 +3,7 @@
 
 #include "codec/s1ap/s1ap.h"
 #include "io/yaml/schema.h"
+#include "pws-mme/cap/translate.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@
 #include <strings.h>
 
 #define LONGEST_NAME 200
+#define LONGEST_DESCRIPTION 10000
 #define LONGEST_WAIT_S 1e7
 
 static const struct flag *find_flag(const char *name)
@@ -20,15 +22,39 @@ static const struct flag *find_flag(const char *name)
     return flag;
 }
 
-/* A file that a scenario names lies beside it. */
-static const char *beside_scenario(const struct doc *doc, const char *name, char path[static PATH_MAX])
+/* A shape may be a list of its numbers, or of pairs of them. False if this is a list of whole shapes. */
+static bool join_numbers(const struct node *node, struct buffer *text)
 {
-    const char *slash = strrchr(doc->path, '/');
-    if (name[0] == '/')
-        return name;
-    snprintf(path, PATH_MAX, "%.*s%s", slash ? (int)(slash - doc->path + 1) : 2, slash ? doc->path : "./",
-             name);
-    return path;
+    if (node->kind == NODE_SCALAR)
+        return !strpbrk(node->text, ", ") && buffer_printf(text, "%s,", node->text);
+    bool joined = node->kind == NODE_LIST;
+    for (size_t i = 0; joined && i < node->count; i++)
+        joined = join_numbers(node->items[i], text);
+    return joined;
+}
+
+static bool read_value(struct doc *doc, const struct flag *flag, const struct node *node,
+                       struct request *request)
+{
+    char path[PATH_MAX];
+    struct buffer numbers = {0};
+    bool is_joined =
+        node->kind == NODE_LIST && strstr(flag->value, "LAT,LON") && join_numbers(node, &numbers);
+    const char *text = is_joined ? buffer_text(&numbers) : scalar_text(doc, node);
+    if (text && !strcmp(flag->value, "FILE"))
+        text = doc_path_beside(doc, text, path);
+    bool read = text && (request_set(request, flag->name, text, doc->error) || doc_locate(doc, node));
+    buffer_free(&numbers);
+    return read;
+}
+
+static bool is_one_shape(const struct flag *flag, const struct node *value)
+{
+    const struct node *first = value->kind == NODE_LIST ? node_at(value, 0) : NULL;
+    if (first && !strcmp(flag->name, "polygon") && first->kind == NODE_LIST && first->count == 2)
+        first = node_at(first, 0);
+    return first && strstr(flag->value, "LAT,LON") && first->kind == NODE_SCALAR &&
+           !strpbrk(first->text, ", ");
 }
 
 static bool read_option(struct doc *doc, const struct node *name, const struct node *value,
@@ -45,16 +71,11 @@ static bool read_option(struct doc *doc, const struct node *name, const struct n
     /* An empty list of cells must not quietly become every cell. */
     if (!node_count(value))
         return doc_fail(doc, value, "found nothing; give a value, or leave the key out");
-    for (size_t i = 0; i < node_count(value); i++) {
-        char path[PATH_MAX];
-        const char *text = scalar_text(doc, node_at(value, i));
-        if (text && !strcmp(flag->name, "text-file"))
-            text = beside_scenario(doc, text, path);
-        if (!text)
+    if (is_one_shape(flag, value))
+        return read_value(doc, flag, value, request);
+    for (size_t i = 0; i < node_count(value); i++)
+        if (!read_value(doc, flag, node_at(value, i), request))
             return false;
-        if (!request_set(request, flag->name, text, doc->error))
-            return doc_locate(doc, node_at(value, i));
-    }
     return true;
 }
 
@@ -65,29 +86,59 @@ static void set_action(struct step *step, enum action action)
 }
 
 /* key->min is the kind of request. */
-static bool read_request(struct doc *doc, const struct node *map, const struct key *key, void *member)
+static bool read_options(struct doc *doc, const struct node *map, const struct key *key, struct step *step)
 {
-    struct step *step = member;
     set_action(step, DO_REQUEST);
     step->request = (struct request){.arena = doc->values};
-    if (map->kind != NODE_MAP && map->kind != NODE_EMPTY)
-        return doc_fail(doc, map, "give keys with values, as in {id: 4380, serial: 1}");
-    for (size_t i = 0; i < map->count; i += 2) {
-        if (!read_option(doc, map->items[i], map->items[i + 1], &step->request))
+    for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i += 2) {
+        bool is_file = key->min == KIND_ALERT && map->items[i + 1] == node_get(map, "file");
+        if (!is_file && !read_option(doc, map->items[i], map->items[i + 1], &step->request))
             return false;
         doc->key = key->name;
     }
     return request_finish(&step->request, key->min, "", doc->error) || doc_locate(doc, map);
 }
 
+static bool read_request(struct doc *doc, const struct node *map, const struct key *key, void *member)
+{
+    struct step *step = member;
+    if (map->kind != NODE_MAP && map->kind != NODE_EMPTY)
+        return doc_fail(doc, map, "give keys with values, as in {id: 4380, serial: 1}");
+    return read_options(doc, map, key, step) && (strcmp(key->name, "update") ? batch_add : batch_add_update)(
+                                                    &step->batch, &step->request, doc->error);
+}
+
+static bool read_alert(struct doc *doc, const struct node *node, const struct key *key, void *member)
+{
+    struct step *step = member;
+    const struct node *files = node->kind == NODE_MAP ? node_get(node, "file") : node;
+    if (!files || !node_count(files))
+        return doc_fail(doc, node, "give a CAP file, as in {file: flood.xml, now: sent}");
+    if (!read_options(doc, node, key, step))
+        return false;
+    if (step->request.state)
+        return doc_fail(doc, node, "a scenario remembers its own alerts; leave out state");
+    for (size_t i = 0; i < node_count(files); i++) {
+        char path[PATH_MAX];
+        const char *name = scalar_text(doc, node_at(files, i));
+        if (!name)
+            return false;
+        if (!cap_translate_file(doc_path_beside(doc, name, path), &step->request, step->ledger, &step->batch,
+                                doc->error))
+            return doc_locate(doc, node_at(files, i));
+    }
+    return true;
+}
+
 static bool read_send(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     struct step *step = member;
     set_action(step, DO_REQUEST);
-    step->request = (struct request){0};
+    step->request = (struct request){.arena = doc->values};
     return scalar_text(doc, node) &&
            (parse_hex(node->text, doc->values, &step->request.raw, doc->error) || doc_locate(doc, node)) &&
-           (step->request.raw.size || doc_fail(doc, node, "give a whole PDU in hex"));
+           (step->request.raw.size || doc_fail(doc, node, "give a whole PDU in hex")) &&
+           batch_add(&step->batch, &step->request, doc->error);
 }
 
 static bool read_seconds(struct doc *doc, const struct node *node, const struct key *key, void *member)
@@ -172,6 +223,9 @@ static const struct key expect_keys[] = {
 
 static const struct key step_keys[] = {
     {"write", read_request, .min = AP_WRITE_REQUEST},
+    {"update", read_request, .min = AP_WRITE_REQUEST},
+    {"alert", read_alert, .min = KIND_ALERT},
+    {"description", read_string, offsetof(struct step, description), .max = LONGEST_DESCRIPTION},
     {"kill", read_request, .min = AP_KILL_REQUEST},
     {"query", read_request, .min = AP_STATUS_QUERY},
     {"send", .read = read_send},
@@ -189,9 +243,9 @@ static bool check_step(struct doc *doc, const struct node *node, const struct st
     int awaited = (expect->error != NOT_EXPECTED) + (expect->indication != NOT_EXPECTED) +
                   (expect->report != NOT_EXPECTED) + expect->silence;
     if (step->actions > 1 || (!step->actions && !expect->given))
-        return doc_fail(
-            doc, node,
-            "a step does one thing: write, kill, query, send, wait, cell-down, cell-up, or only expect");
+        return doc_fail(doc, node,
+                        "a step does one thing: write, update, alert, kill, query, send, wait, cell-down, "
+                        "cell-up, or only expect");
     if (awaited > 1)
         return doc_fail(doc, node_get(node, "expect"),
                         "expect one of error, indication, report and silence; add a step for another");
@@ -204,23 +258,30 @@ static bool check_step(struct doc *doc, const struct node *node, const struct st
     return true;
 }
 
+const struct expectation nothing_expected = {.form = NOT_EXPECTED,
+                                             .counter = NOT_EXPECTED,
+                                             .cause = NOT_EXPECTED,
+                                             .error = NOT_EXPECTED,
+                                             .indication = NOT_EXPECTED,
+                                             .report = NOT_EXPECTED};
+
 static bool read_steps(struct doc *doc, const struct node *list, const struct key *key, void *member)
 {
-    static const struct expectation nothing = {.form = NOT_EXPECTED,
-                                               .counter = NOT_EXPECTED,
-                                               .cause = NOT_EXPECTED,
-                                               .error = NOT_EXPECTED,
-                                               .indication = NOT_EXPECTED,
-                                               .report = NOT_EXPECTED};
     struct steps *steps = member;
     *steps = (struct steps){node_count(list), list_room(doc, list, key, sizeof *steps->items)};
-    for (size_t i = 0; steps->items && i < steps->count; i++) {
+    json_t *ledger = json_array();
+    bool read = steps->items && (ledger || fail_no_memory(doc->error));
+    for (size_t i = 0; read && i < steps->count; i++) {
         const struct node *node = node_at(list, i);
-        steps->items[i] = (struct step){.line = node->line, .expect = nothing};
-        if (!read_keys(doc, node, step_keys, &steps->items[i]) || !check_step(doc, node, &steps->items[i]))
-            return false;
+        struct step *step = &steps->items[i];
+        *step = (struct step){.line = node->line, .expect = nothing_expected, .ledger = ledger};
+        read = read_keys(doc, node, step_keys, step) && check_step(doc, node, step);
+        step->ledger = NULL;
+        if (step->batch.count)
+            step->request = step->batch.items[0];
     }
-    return steps->items;
+    json_decref(ledger);
+    return read;
 }
 
 bool scenario_read(const char *path, const struct bytes *text, struct arena *arena, struct scenario *scenario,
@@ -229,6 +290,7 @@ bool scenario_read(const char *path, const struct bytes *text, struct arena *are
     static const struct key keys[] = {
         {"steps", read_steps, offsetof(struct scenario, steps), .min = 1, .max = MAX_STEPS, .required = true},
         {"name", read_string, offsetof(struct scenario, name), .min = 1, .max = LONGEST_NAME},
+        {"description", read_string, offsetof(struct scenario, description), .max = LONGEST_DESCRIPTION},
         {"clause", read_string, offsetof(struct scenario, clause), .min = 1, .max = LONGEST_NAME},
         {0},
     };

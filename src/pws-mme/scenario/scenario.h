@@ -1,7 +1,9 @@
 /* A scenario file, read and checked. docs/simulator.md describes the format. */
 #pragma once
 
-#include "pws-mme/request/request.h"
+#include "pws-mme/request/batch.h"
+
+#include <jansson.h>
 
 #define MAX_STEPS 10000
 
@@ -31,12 +33,16 @@ struct expectation {
     msec within; /* 0: the usual timeout */
 };
 
+extern const struct expectation nothing_expected;
+
 struct step {
-    const char *name;
+    const char *name, *description;
     uint32_t line;
     enum action action;
-    unsigned actions; /* how many the file gave */
-    struct request request;
+    unsigned actions;       /* how many the file gave */
+    struct request request; /* the first of the batch */
+    struct batch batch;
+    json_t *ledger; /* of the scenario's alerts, while it is read */
     msec wait;
     struct cell_set cell;
     struct expectation expect;
@@ -48,7 +54,7 @@ struct steps {
 };
 
 struct scenario {
-    const char *path, *name, *clause;
+    const char *path, *name, *clause, *description;
     struct steps steps;
 };
 

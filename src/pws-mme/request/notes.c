@@ -1,0 +1,118 @@
+/* Saying why a request will not ring a phone. */
+#include "notes.h"
+
+#include "codec/cbs/names.h"
+#include "codec/cbs/shapes.h"
+#include "io/os/log.h"
+
+#include <string.h>
+
+#define WEA_MOST_POINTS 100
+#define WEA_MOST_SHAPES 10
+#define FIRST_ETWS 4352
+#define LAST_ETWS 4359
+
+/* TS 36.413 8.12.1.2 and 8.12.1.3. NULL if the text asks for broadcasts. */
+static const char *why_no_text(const struct ap_message *message)
+{
+    bool repeats = message->period || ap_has(message, AP_EXTENDED_PERIOD);
+    if (!ap_has(message, AP_CONTENTS))
+        return "it has no text; give --text, or --type for a primary notification";
+    if (!ap_has(message, AP_DCS))
+        return "--contents needs --dcs";
+    if (!message->count && !ap_has(message, AP_CONCURRENT))
+        return "--count 0 means until killed only with --concurrent";
+    return message->count != 1 && !repeats ? "a --count other than 1 needs a --period" : NULL;
+}
+
+static void note_text(const struct request *request)
+{
+    const char *text = request->text ? request->text : "";
+    if (!strcmp(text, "-"))
+        advise("the text is a dash; to read standard input, give --text-file -");
+    else if (text[0] == '@' && text[1] && !strchr(text, ' '))
+        advise("the text is '%.60s' itself; to read that file, give --text-file %.60s", text, text + 1);
+    else if (strstr(text, "urn:oasis:names:tc:emergency:cap") || !strncmp(text, "<?xml", 5))
+        advise("the text is XML, and is broadcast as it stands; to send a CAP file, use the verb alert");
+    if (request->foreign)
+        advise("U+%04X, character %zu of the text, forces UCS-2, so a page holds 41 characters and not 93",
+               request->foreign, request->foreign_at);
+}
+
+static void note_shapes(const struct ap_message *message)
+{
+    struct bytes rest = message->coordinates;
+    size_t shapes = 0;
+    size_t points = 0;
+    for (struct shape shape; shape_take(&rest, &shape); points += shape.point_count)
+        shapes += shape.point_count > 0;
+    if (points > WEA_MOST_POINTS || shapes > WEA_MOST_SHAPES)
+        advise("WEA allows %d points and %d shapes, and this has %zu and %zu; some phones may not test them",
+               WEA_MOST_POINTS, WEA_MOST_SHAPES, points, shapes);
+}
+
+/* With an ETWS text, phones take the sound and the popup from the serial number (TS 23.041 9.4.1.2.1). */
+static void note_etws_flags(const struct ap_message *message)
+{
+    unsigned wanted = (message->warning_type & WARNING_TYPE_ALERT ? SERIAL_ALERT : 0) |
+                      (message->warning_type & WARNING_TYPE_POPUP ? SERIAL_POPUP : 0);
+    unsigned serial = (message->serial & ~(SERIAL_ALERT | SERIAL_POPUP)) | wanted;
+    if (serial != message->serial)
+        advise("for the text, phones take alert (0x2000) and popup (0x1000) from the serial number; 0x%04x "
+               "disagrees with the flags, and --serial 0x%04x would agree",
+               message->serial, serial);
+}
+
+void note_doubts(const struct request *request)
+{
+    const struct ap_message *message = &request->message;
+    bool is_primary = ap_has(message, AP_WARNING_TYPE);
+    bool has_text = ap_has(message, AP_CONTENTS);
+    if (message->kind != AP_WRITE_REQUEST)
+        return;
+    note_text(request);
+    note_shapes(message);
+    if (is_primary && has_text)
+        note_etws_flags(message);
+    if (is_primary && has_text && why_no_text(message))
+        advise("only the primary notification goes out, and not the text: %s", why_no_text(message));
+    if (why_no_text(message))
+        return;
+    if (!ap_has(message, AP_CONCURRENT))
+        advise("without --concurrent, this ends the other warnings in its cells");
+    else if (message->message_id >= FIRST_ETWS && message->message_id <= LAST_ETWS)
+        advise("a phone stops reading at the first whole ETWS text, so of concurrent ones it may miss all "
+               "but one");
+    const char *doubt = cbs_doubt((uint8_t)message->dcs, message->contents);
+    if (doubt && message->message_id != TRIGGER_MESSAGE_ID)
+        advise("%s", doubt);
+    if (request->text && message->message_id == TRIGGER_MESSAGE_ID)
+        advise("phones show no text under identifier 4400; for a geo-fencing trigger, give --trigger");
+}
+
+static bool shares_a_key(const struct area *one, const struct area *other)
+{
+    for (size_t i = 0; i < one->count; i++)
+        for (size_t j = 0; j < other->count; j++)
+            if (one->keys[i] == other->keys[j])
+                return true;
+    return false;
+}
+
+void explain_refusal(const struct request *request, const struct enb_facts *known, struct error *why)
+{
+    const struct ap_message *message = &request->message;
+    const struct area *tais = &known->served[AREA_TAIS];
+    struct arena arena = {0};
+    struct area area = {0};
+    area_resolve(&message->area, known, &arena, &area, why);
+    if (why_no_text(message) && !ap_has(message, AP_WARNING_TYPE))
+        fail(why, "%s", why_no_text(message));
+    else if (area.count && area.form == AREA_TAIS && tais->count && !shares_a_key(&area, tais))
+        fail(why, "it names %s, and the eNB serves %s", area_label(&area).text, area_label(tais).text);
+    else
+        fail(why,
+             "%sthe cells may be down for want of an eNB, or full; see 'pwsctl cells' and the daemon's log",
+             area.count ? "the area may name no cell of this eNB, or " : "");
+    arena_free(&arena);
+}

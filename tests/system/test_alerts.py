@@ -1,0 +1,295 @@
+"""CAP files, updates and shapes, from pws-mme to a phone."""
+import json
+import subprocess
+
+import pytest
+
+import wire
+from lab import CELLS, PATIENCE, ROOT, until
+
+ALERT, UPDATE, CANCEL = (
+    ROOT / f"conf/examples/exercise-{name}.xml" for name in ("alert", "update", "cancel")
+)
+SQUARE = "<area><polygon>1,1 1,2 2,2 2,1 1,1</polygon></area>"
+
+
+def info(grid="Extreme Immediate Observed", more="", language="en", area=SQUARE):
+    values = "".join(f"<{k}>{v}</{k}>" for k, v in zip(("severity", "urgency", "certainty"), grid.split()))
+    return f"<info><language>{language}</language>{values}<headline>Go</headline>{more}{area}</info>"
+
+
+def parameter(name, value, element="parameter"):
+    return f"<{element}><valueName>{name}</valueName><value>{value}</value></{element}>"
+
+
+def cap(body=info(), status="Actual", type="Alert", identifier="1"):
+    head = f"<identifier>{identifier}</identifier><sender>s</sender><sent>2020-01-01T00:00:00-00:00</sent>"
+    return f"<alert>{head}<status>{status}</status><msgType>{type}</msgType>{body}</alert>"
+
+
+def run(lab, *words, status=0):
+    """The lines of JSON on standard output, and standard error."""
+    process = lab.spawn("pws-mme", "--json", *words, stdout=subprocess.PIPE)
+    output = process.popen.communicate(timeout=PATIENCE)[0]
+    assert process.popen.returncode == status, process.log()
+    return [json.loads(line) for line in output.splitlines()], process.log()
+
+
+def dry_run(lab, text, *flags, status=0):
+    (lab.folder / "a.xml").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return run(lab, "alert", "a.xml", "--dry-run", *flags, status=status)
+
+
+def handset(daemon, *flags):
+    path = daemon.lab.folder / f"shown{len(daemon.lab.processes)}"
+    before = daemon.call("stats")["radio_monitors"]
+    with path.open("w") as output:
+        words = ["--socket", daemon.folder / "radio", "--cell", CELLS[0], "--json", *flags]
+        process = daemon.lab.spawn("pws-handset", *words, stdout=output)
+    until(lambda: daemon.call("stats")["radio_monitors"] > before)
+    return process, lambda: [json.loads(line) for line in path.read_text().split("\n")[:-1]]
+
+
+def on_air(daemon):
+    return sorted((warning["message_id"], warning["serial"]) for warning in daemon.call("warnings"))
+
+
+def test_the_example_is_shown_updated_and_cancelled(lab):
+    daemon = lab.daemon()
+    _, shown = handset(daemon, "--position", "36.52,-6.29")
+    daemon.pws_mme("alert", ALERT, "--state", "s.json")
+    (_, serial), _ = on_air(daemon)
+    assert on_air(daemon) == [(4381, serial), (4394, serial)] and serial & 0xC00F == 0x4000
+    daemon.advance(10)
+    daemon.pws_mme("alert", UPDATE, "--state", "s.json")
+    assert on_air(daemon) == [(4381, serial + 1), (4394, serial + 1)]
+    daemon.advance(10)
+    until(lambda: len(shown()) == 4)
+    in_order = sorted(shown(), key=lambda alert: (alert["serial"], alert["language"]))
+    assert [(alert["language"], alert["text"]) for alert in in_order] == [
+        ("en", "EXERCISE: Flooding at the harbour\nMove to higher ground."),
+        ("es", "SIMULACRO: Inundación en el puerto\nVaya a un lugar elevado."),
+        ("en", "EXERCISE: The flooding has spread\nStay on higher ground."),
+        ("es", "SIMULACRO: La inundación se extiende\nSiga en un lugar elevado."),
+    ]
+    assert "--state" in daemon.pws_mme("alert", CANCEL, status=2)
+    daemon.pws_mme("alert", CANCEL, "--state", "s.json")
+    assert on_air(daemon) == []
+    assert "since been" in daemon.pws_mme("alert", ALERT, "--state", "s.json", status=2)
+
+
+def test_an_update_that_no_cell_takes_kills_nothing_until_the_cancel(lab):
+    daemon = lab.daemon(radio={"max_warnings_per_cell": 2})
+    daemon.pws_mme("alert", ALERT, "--state", "s.json")
+    before = on_air(daemon)
+    assert "not killed" in daemon.pws_mme("alert", UPDATE, "--state", "s.json", "--strict", status=1)
+    assert on_air(daemon) == before
+    daemon.pws_mme("alert", CANCEL, "--state", "s.json")
+    assert on_air(daemon) == []
+
+
+@pytest.mark.parametrize(
+    "text, wanted",
+    [
+        (cap(), 4371),
+        (cap(info("Extreme Expected Likely")), 4374),
+        (cap(info("severe immediate likely")), 4376),
+        (cap(info("Severe Expected Observed", parameter("WEAHandling", "Imminent Threat"))), 4377),
+        (cap(info(more=parameter("WEAHandling", "Public Safety"))), 4396),
+        (cap(info(more=parameter("WEAHandling", "WEA Test"))), 4398),
+        (cap(info(more=parameter("SAME", "CAE", "eventCode"))), 4379),
+        (cap(info(more=parameter("WEAHandling", "Presidential")), "Test"), 4380),
+        (cap(info() + "<status>Exercise</status>"), 4381),
+        ("<feed><entry>" + cap().replace("<", "<c:").replace("<c:/", "</c:") + "</entry></feed>", 4371),
+    ],
+)
+def test_the_identifier(lab, text, wanted):
+    ((request,), _) = dry_run(lab, text.replace("<feed>", '<feed xmlns:c="urn:c">'))
+    row = wire.tshark(
+        "s1ap", [bytes.fromhex(request["pdu"])], "s1ap.MessageIdentifier", "s1ap.RepetitionPeriod"
+    )
+    assert row == [[str(wanted), "60"]] and request["count"] == 0 and request["concurrent"]
+
+
+@pytest.mark.parametrize(
+    "text, flags, said",
+    [
+        (cap(info("Minor Past Likely")), "", "--id"),
+        (cap(status="Test"), "--id 4370", "real alert"),
+        (cap(status="Draft"), "", "not for phones"),
+        (cap(info(more=parameter("BLOCKCHANNEL", "CMAS"))), "", "BLOCKCHANNEL"),
+        (cap(info(more="<expires>2020-01-01T00:00:00Z</expires>")), "--now sent", "--now"),
+        (cap(info(more=f"<description>{'x' * 1400}</description>")), "", "--text"),
+        (cap(info(area="<area><polygon>1,1 2,x</polygon></area>")), "", "--no-shapes"),
+        ('<!DOCTYPE a [<!ENTITY e "x">]>' + cap(), "", "DOCTYPE"),
+        ("<a>" * 100 + cap() + "</a>" * 100, "", "64 deep"),
+        ("<a " + " ".join(f'a{i}="1"' for i in range(99999)) + "/>", "", "attributes"),
+        (cap() + " " * (16 << 20), "", "16"),
+        (cap()[:-3], "", "well-formed"),
+    ],
+    ids=range(12),
+)
+def test_a_refusal_names_its_cause(lab, text, flags, said):
+    requests, error = dry_run(lab, text, *flags.split(), status=2)
+    assert not requests and said in error
+
+
+def test_count_text_and_languages(lab):
+    more = (
+        "<expires>2020-01-01T01:00:01+01:00</expires>"
+        + parameter("CMAMtext", "b")
+        + parameter("CMAMlongtext", "a\n   c")
+    )
+    requests, _ = dry_run(
+        lab,
+        cap("".join(info(more=more, language=tag) for tag in ("en-US", "fr", "EN", "de"))),
+        "--now",
+        "sent",
+    )
+    assert [(r["message_id"], r["language"], r["count"], r["text"]) for r in requests] == [
+        (4371, "en", 1, "a\nc"),
+        (4384, "fr", 1, "a\nc"),
+        (4384, "de", 1, "a\nc"),
+    ]
+    assert requests[1]["serial"] != requests[2]["serial"]
+
+
+def test_an_area_with_no_shape_is_not_left_out(lab):
+    (request,), said = dry_run(lab, cap(info(area=SQUARE + "<area><circle>5,5 0</circle></area>")))
+    assert "area" not in request and "--tai" in said
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+def test_encodings_and_line_ends_read_the_same(lab, encoding):
+    text = ALERT.read_text()
+    assert dry_run(lab, text.replace("\n", "\r\n").encode(encoding))[0] == dry_run(lab, text)[0]
+    shapes = {
+        "type": "Feature",
+        "geometry": {"type": "Polygon", "coordinates": [[[1, 5], [2, 5], [2, 6], [1, 5]]]},
+    }
+    (lab.folder / "s.json").write_bytes(json.dumps(shapes, indent=1).replace("\n", "\r\n").encode(encoding))
+    write = "write --dry-run --id 4380 --text x --concurrent".split()
+    assert (
+        run(lab, *write, "--shapes", "s.json")[0]
+        == run(lab, *write, "--polygon", "5,1\r\n5,2\r\n6,2\r\n5,1")[0]
+    )
+
+
+def test_update_and_serial_numbers_by_their_parts(lab):
+    daemon = lab.daemon()
+    flags = "--id 4380 --period 2m --count 0 --concurrent --scope plmn --code 5 --update 15".split()
+    daemon.pws_mme("write", *flags, "--text", "old")
+    assert on_air(daemon) == [(4380, 0x405F)]
+    assert "now 0x4050" in daemon.pws_mme("update", *flags, "--text", "new")
+    assert [(w["serial"], w["text"], w["period_s"]) for w in daemon.call("warnings")] == [
+        (0x4050, "new", 120)
+    ]
+
+
+def test_a_scenario_sends_alerts_and_updates(lab):
+    (lab.folder / "s.yaml").write_text(
+        f"description: all of it\nsteps:\n- alert: [{ALERT}, {UPDATE}]\n  expect: {{cells: all}}\n- alert: {{file: {CANCEL}}}\n"
+        "- write:\n    id: 4380\n    concurrent: yes\n    circle: [52.5, 13.4, 10]\n    text: Shelter #3\n"
+        "- update: {id: 4380, text: b, concurrent: yes, period: 1m, count: 0}\n- write: {id: 4380, tai: 99, text: c}\n"
+    )
+    assert len(run(lab, "run", "--check", "s.yaml")[0]) == 2 + 4 + 4 + 1 + 2 + 1
+    daemon = lab.daemon()
+    said = daemon.pws_mme("run", "s.yaml", "--cell", "0x19b01..0x19b03")
+    assert 'says "Shelter"' in said and "no cell took" in said and on_air(daemon) == [(4380, 0x3001)]
+    assert "FAIL" in daemon.pws_mme("run", "--strict", "s.yaml", "--cell", "0x19b01..0x19b03", status=1)
+
+
+@pytest.mark.parametrize(
+    "flags, said, counter",
+    [
+        ("--text x --count 5", "needs a --period", "no_broadcasts"),
+        ("--text x --count 0 --period 5", "only with --concurrent", "no_broadcasts"),
+        ("", "no text", "no_text"),
+        ("--text x --tai 99", "the eNB serves", "no_cell"),
+        ("--text x", "pwsctl cells", "cell_down"),
+    ],
+)
+def test_why_no_cell_took_it(lab, flags, said, counter):
+    daemon = lab.daemon(
+        s1={"listen": {"s1_setup": True}},
+        radio={"enb": "attached" if counter == "cell_down" else "simulated"},
+    )
+    words = [*daemon.mme_flags(), "write", "--id", 4380, *flags.split()]
+    assert said in run(lab, *words)[1] and run(lab, *words, "--strict", status=1)
+    assert daemon.call("stats")["refused_" + counter] == 2
+
+
+@pytest.mark.parametrize(
+    "words, said",
+    [
+        (["--text", "x"], "ends the other warnings"),
+        (["--text", "-"], "--text-file -"),
+        (["--text", "@m.txt"], "--text-file m.txt"),
+        (["--text", '<?xml version="1.0"?><alert/>'], "verb alert"),
+        (["--text", "it’s", "--language", "es-US"], "U+2019, character 3"),
+        (["--text", "x"] + ["--circle", "1,1,1"] * 11, "WEA allows"),
+        (["--text", "x", "--type", "tsunami", "--popup"], "--serial 0x1000"),
+        (["--contents", wire.PAGE.hex(), "--dcs", "0x90"], "phones will show nothing"),
+    ],
+)
+def test_notes(lab, words, said):
+    assert said in run(lab, "write", "--id", 4380, "--dry-run", *words)[1]
+
+
+def test_plain_words(lab):
+    assert "U+2019, character 3" in run(lab, "write", "--id", 1, "--text", "it’s " + "a" * 695, status=2)[1]
+    assert "did you mean 'id'" in run(lab, "write", "--message-id", 1, status=2)[1]
+    daemon = lab.daemon()
+    assert "for all warnings" in daemon.pws_mme("kill", "--all")
+    daemon.mme().ask(wire.write(0x3001, id=4380))
+    assert "exact" in daemon.ctl("kill", "4380/0x3001") and "Usage" in lab.run("pwsctl", "help")
+
+
+def test_a_second_write_with_the_same_serial_number(lab):
+    daemon = lab.daemon()
+    phone, shown = handset(daemon)
+    for text in ("first", "second"):
+        daemon.pws_mme("write", "--id", 4380, "--text", text, "--concurrent")
+        daemon.advance(10)
+    phone.await_log("dropped a duplicate of 4380/0x3000, though")
+    for period in (5, 6):
+        daemon.mme().ask(wire.write(period=period))
+    assert "it differs" in daemon.log() and [alert["text"] for alert in shown()] == ["first"]
+
+
+def test_a_phone_outside_keeps_the_alert_for_a_trigger(lab):
+    daemon = lab.daemon()
+    phone, shown = handset(daemon, "--position", "0,0", "--position", "0,-179.5")
+    across = ["--polygon", "-1,179 1,179 1,-179 -1,-179"]
+    daemon.pws_mme("write", "--id", 4370, "--serial", 0x4D2, "--text", "x", "--concurrent", *across)
+    daemon.advance(10)
+    phone.await_log("outside")
+    assert not shown()
+    trigger = ["write", "--trigger", "4370/0x4d2"]
+    assert "0110c0111204d200" in run(lab, *trigger, "--dry-run")[0][0]["pdu"]
+    daemon.pws_mme(*trigger)
+    daemon.advance(10)
+    assert [alert["message_id"] for alert in until(shown)] == [4370]
+
+
+def pages(*texts):
+    return (
+        bytes([len(texts)]) + b"".join(text.ljust(82, b"\r") + bytes([len(text)]) for text in texts)
+    ).hex()
+
+
+@pytest.mark.parametrize(
+    "flags, shown",
+    [
+        (["--dcs", 0x11, "--contents", pages(bytes.fromhex("653700410042"), b"\0C\0D")], '"ABD" (en)'),
+        (["--dcs", 0x44, "--contents", pages(b"a\nb".ljust(82, b"\r"))], '"a\n   b"'),
+        (["--dcs", 0x48, "--contents", pages(bytes.fromhex("fffe48006900"))], '"Hi"'),
+        (
+            ["--text", "a\x1b\nb", "--serial", 0x2000],
+            '"a\\x1b\n   b"\n  by its serial number: alert, no popup',
+        ),
+        (["--text", "x", "--concurrent", "--coordinates", "100cff"], "the phone's default"),
+    ],
+)
+def test_what_a_phone_shows(lab, flags, shown):
+    assert shown in lab.run("pws-mme", "write", "--dry-run", "--id", "exercise-other-language", *flags)
