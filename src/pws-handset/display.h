@@ -1,16 +1,22 @@
 /* What the phones show, for people or as JSON, wherever they heard it. */
 #pragma once
 
+#include "fence.h"
 #include "phone.h"
 #include "timeline.h"
+
+#define DISPLAY_REMARKS 1024
 
 /* The caller sets the members down to `exit_after`, and zeroes the rest. */
 struct display {
     const char *timeline_path;
     bool json;
+    struct fence fence;
     uint32_t exit_after;
 
     struct timeline timeline;
+    uint64_t said[DISPLAY_REMARKS]; /* digests of what has been remarked on, so that each is said once */
+    size_t said_count;
     uint32_t alerts;
     bool done; /* that many have been shown, or standard output has gone */
 };

@@ -27,12 +27,16 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
     struct handset *handset = &arguments->handset;
     handset->is_enb |= !strcmp(flag->name, "enb");
     handset->display.json |= !strcmp(flag->name, "json");
+    if (handset->display.json)
+        log_expect_json();
     if (!strcmp(flag->name, "socket"))
         handset->socket = value;
     if (!strcmp(flag->name, "pcap"))
         arguments->capture = value;
     if (!strcmp(flag->name, "timeline"))
         handset->display.timeline_path = value;
+    if (!strcmp(flag->name, "position"))
+        return fence_add_position(&handset->display.fence, value, error);
     if (!strcmp(flag->name, "exit-after"))
         return parse_number(value, 1, UINT32_MAX, &handset->display.exit_after, error);
     return strcmp(flag->name, "cell") != 0 || add_cell(handset, value, error);
@@ -58,6 +62,7 @@ int main(int argc, char **argv)
         {"pcap", "FILE", "a MAC-LTE capture, in place of the socket", 0},
         {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
         {"cell", "ID", "only this cell; may be repeated", 0},
+        {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},
         {"json", NULL, "print each alert as a line of JSON", 0},
         {"timeline", "FILE", "on exit, draw paging and segments as an SVG", 0},
         {"exit-after", "N", "stop after N alerts", 0},
@@ -70,5 +75,6 @@ int main(int argc, char **argv)
     if (operands >= 0)
         status = run(&arguments, operands < argc);
     handset_free(&arguments.handset);
+    fence_free(&arguments.handset.display.fence);
     return status;
 }

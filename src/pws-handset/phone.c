@@ -28,6 +28,7 @@ void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
     bool etws = false;
     bool cmas = false;
     rrc_decode_paging(pdu, &etws, &cmas);
+    phone->pagings++;
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         if ((sib == SIB12 ? cmas : etws) && !phone->reading_from[sib])
             phone->reading_from[sib] = now + SIB1_PERIOD_MS;
@@ -136,8 +137,13 @@ void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handle
     struct partial *partial =
         reading_from && now >= reading_from ? partial_for(phone, &segment.payload, now) : NULL;
     if (partial && add_segment(partial, &segment)) {
-        if (!was_shown(phone, &partial->head, now) && deliver(partial, alert, context))
+        bool is_new = !was_shown(phone, &partial->head, now);
+        if ((is_new || phone->duplicate) && deliver(partial, is_new ? alert : phone->duplicate, context) &&
+            is_new)
             remember(phone, &partial->head, now);
+        /* 5.2.2.18: after one whole message, it stops reading SIB11. */
+        if (partial->head.sib == SIB11)
+            phone->reading_from[SIB11] = 0;
         discard(partial);
     }
     arena_free(&arena);

@@ -12,13 +12,15 @@
 #define PHONE_MAX_PARTIAL 64      /* messages being put together; the oldest makes way */
 #define PHONE_MAX_REMEMBERED 1024 /* alerts shown; likewise */
 
+typedef void alert_handler(void *context, const struct payload *alert);
+
 struct phone {
     msec reading_from[SIB_COUNT];  /* 0 while it sleeps */
     LIST_HEAD(, partial) partials; /* newest first */
     struct buffer shown;
+    uint64_t pagings;
+    alert_handler *duplicate; /* optional: a whole message that it has had before */
 };
-
-typedef void alert_handler(void *context, const struct payload *alert);
 
 void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now);
 

@@ -132,6 +132,8 @@ static msec reception_time(const struct air *air, const struct sighting *page, m
             continue;
         if (s->kind == EVENT_SEGMENT)
             phone_hear_si(&phone, s->pdu, s->time, on_alert, &reception);
+        /* A phone that has stopped at another ETWS text is outside the promise, so this one reads on. */
+        phone.reading_from[page->sib] = woken + 80;
         if (reception.whole)
             time = s->time;
         if (reception.whole || s->kind == EVENT_CLEAR)

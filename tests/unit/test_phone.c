@@ -70,9 +70,20 @@ TEST(the_oldest_makes_way)
     assert_int_equal(alerts, PHONE_MAX_REMEMBERED + 2);
 }
 
+static void one_whole_message_ends_the_reading_of_sib11(void **state)
+{
+    phone.reading_from[SIB11] = 1;
+    for (uint16_t serial = 1; serial <= 2; serial++) {
+        hear(SIB11, serial, 0, 100);
+        hear(SIB11, serial, 1, 100);
+    }
+    assert_int_equal(alerts, 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_setup(one_whole_message_ends_the_reading_of_sib11, fresh_phone),
         cmocka_unit_test_teardown(sleeps_until_paged_and_shows_an_alert_once, fresh_phone),
         cmocka_unit_test_teardown(sib11_has_one_buffer_and_sib12_many, fresh_phone),
         cmocka_unit_test_teardown(the_oldest_makes_way, fresh_phone),
