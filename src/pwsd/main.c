@@ -97,10 +97,9 @@ static int serve(struct config *config, const struct daemon_options *options)
 
 int main(int argc, char **argv)
 {
-    static const char usage[] =
-        "Usage: pwsd -c FILE [--check] [--manual-clock]\n"
-        "An LTE eNB's part in the Public Warning System. Runs in the foreground and logs to\n"
-        "standard error. SIGHUP reloads; SIGTERM and SIGINT stop it. See pwsd(8).\n";
+    static const char usage[] = "Usage: pwsd [-c] FILE [--check] [--manual-clock]\n"
+                                "An LTE eNB's part in the Public Warning System. Runs in the foreground and\n"
+                                "logs to standard error. SIGHUP reloads; SIGTERM stops it. See pwsd(8).\n";
     static const struct flag flags[] = {
         {"config", "FILE", "the configuration; see pwsd.yaml(5)", 'c'},
         {"check", NULL, "print what the configuration means and exit", 0},
@@ -108,22 +107,24 @@ int main(int argc, char **argv)
         {0},
     };
     struct arguments arguments = {0};
-    struct error error;
     int status = 0;
     int operands =
         flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
     if (operands < 0)
         return status;
+    if (operands < argc && !arguments.options.config_path)
+        arguments.options.config_path = argv[operands++];
     if (operands < argc || !arguments.options.config_path)
         return complain(EXIT_USAGE, "give the configuration as -c FILE; see --help");
 
     heap_tune();
-    struct config *config = config_load(arguments.options.config_path, &error);
-    if (!config) {
-        char line[2 * sizeof error.text]; /* with no prefix, editors can jump to the place */
-        fprintf(stderr, "%s\n", text_escape(line, sizeof line, error.text));
-        return EXIT_FAILURE;
-    }
+    struct buffer faults = {0};
+    struct config *config = config_check(arguments.options.config_path, &faults);
+    fputs(buffer_text(&faults), stderr); /* with no prefix, editors can jump to the place */
+    bool unexplained = !faults.size;
+    buffer_free(&faults);
+    if (!config)
+        return unexplained ? complain(EXIT_FAILURE, "out of memory") : EXIT_FAILURE;
     log_set_level(config->log_level);
     for (const char *const *note = config->notes; *note; note++)
         log_warning("%s", *note);

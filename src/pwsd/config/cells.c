@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define CELL_ID_BITS 28
+#define UNREAD_ID UINT32_MAX
 
 struct plmn_parts {
     const struct node *mcc, *mnc;
@@ -107,22 +107,27 @@ bool read_cells(struct doc *doc, const struct node *list, const struct key *key,
     struct cell_specs *cells = member;
     size_t memberships = 0;
     cells->from_enb = list->kind == NODE_SCALAR && !strcasecmp(list->text, "from-enb");
-    if (cells->from_enb)
+    cells->from_plan = list->kind == NODE_SCALAR && strchr(list->text, '.');
+    if (cells->from_enb || cells->from_plan)
         return true;
     cells->count = node_count(list);
     cells->items = list_room(doc, list, key, sizeof *cells->items);
-    for (size_t i = 0; cells->items && i < cells->count; i++) {
-        struct cell_entry entry = {.spec.ecgi = key_of(NO_PLMN, 0)};
-        if (!read_keys(doc, node_at(list, i), keys, &entry))
+    bool sound = cells->items;
+    cells->count *= sound;
+    for (size_t i = 0; i < cells->count; i++) {
+        struct cell_entry entry = {UNREAD_ID, .spec.ecgi = key_of(NO_PLMN, 0)};
+        if (!doc_goes_on(doc, read_keys(doc, node_at(list, i), keys, &entry), &sound))
             return false;
         entry.spec.ecgi = key_of(key_plmn(entry.spec.ecgi), entry.id);
         cells->items[i] = entry.spec;
         memberships += entry.spec.eai_count;
-        if (memberships > MAX_EAI_MEMBERSHIPS)
+        if (memberships > MAX_EAI_MEMBERSHIPS) {
+            cells->count = 0;
             return doc_fail(doc, node_at(list, i), "the cells name more than %d emergency areas between them",
                             MAX_EAI_MEMBERSHIPS);
+        }
     }
-    return cells->items;
+    return sound;
 }
 
 /* The radio socket names a cell by its identity alone, so that must be unique whatever the PLMN. */
@@ -130,15 +135,15 @@ static bool check_unique(struct doc *doc, const struct cell_specs *cells, const 
 {
     struct keymap seen = {0};
     bool unique = true;
-    for (uint32_t i = 0; unique && i < cells->count; i++) {
+    for (uint32_t i = 0, going = true; going && i < cells->count; i++) {
         uint32_t id = key_number(cells->items[i].ecgi);
-        uint32_t earlier = keymap_get(&seen, id);
-        if (earlier != KEYMAP_ABSENT)
-            unique = doc_fail(doc, node_get(node_at(list, i), "id"),
-                              "cell 0x%x is repeated (first on line %u); give each cell its own id", id,
-                              node_at(list, earlier)->line);
-        else
-            unique = keymap_put(&seen, id, i) || fail_no_memory(doc->error);
+        uint32_t earlier = id == UNREAD_ID ? KEYMAP_ABSENT : keymap_get(&seen, id);
+        bool is_new = earlier == KEYMAP_ABSENT
+                          ? keymap_put(&seen, id, i) || fail_no_memory(doc->error)
+                          : doc_fail(doc, node_get(node_at(list, i), "id"),
+                                     "cell 0x%x is repeated (first on line %u); give each cell its own id",
+                                     id, node_at(list, earlier)->line);
+        going = doc_goes_on(doc, is_new, &unique);
     }
     keymap_free(&seen);
     return unique;
@@ -151,10 +156,15 @@ static bool note_foreign_ids(struct doc *doc, struct config *config, const struc
     for (size_t i = 0; i < config->cells.count; i++) {
         uint32_t id = key_number(config->cells.items[i].ecgi);
         struct error note;
-        if (id >> (CELL_ID_BITS - enb_id_bits(enb->type)) == enb->id)
+        unsigned own_bits = CELL_ID_BITS - enb_id_bits(enb->type);
+        char guess[80] = "";
+        if (id >> own_bits == enb->id)
             continue;
-        fail(&note, "cell identity 0x%x does not start with the eNB id 0x%x; a CBC may not link them", id,
-             enb->id);
+        if (!(id >> own_bits))
+            snprintf(guess, sizeof guess, "; did you mean the whole identity, 0x%x?",
+                     enb->id << own_bits | id);
+        fail(&note, "cell identity 0x%x does not start with the eNB id 0x%x; a CBC may not link them%s", id,
+             enb->id, guess);
         return add_note(doc, config, node_at(list, i), note.text);
     }
     return true;
@@ -165,13 +175,16 @@ bool finish_cells(struct doc *doc, struct config *config)
     static const char too_many[] = "S1 Setup can list 256 TACs of 6 PLMNs each, and these cells have more; "
                                    "an MME will not send warnings for the rest";
     const struct node *list = node_get(doc->root, "cells");
-    if (config->cells.from_enb)
+    if (config->cells.from_enb || (!config->cells.items && !config->cells.from_plan))
         return true;
+    if (config->cells.from_plan && !read_plan(doc, list, config))
+        return false;
     for (struct cell_spec *cell = config->cells.items; cell < config->cells.items + config->cells.count;
          cell++)
         if (key_plmn(cell->ecgi) == NO_PLMN)
             cell->ecgi = key_of(config->enb.id.plmn, key_number(cell->ecgi));
-    if (!check_unique(doc, &config->cells, list) || !note_foreign_ids(doc, config, list))
+    if (!config->cells.from_plan &&
+        !(check_unique(doc, &config->cells, list) && note_foreign_ids(doc, config, list)))
         return false;
     struct supported_tas supported = supported_tas_of(&config->cells, &doc->nodes);
     if (!supported.area.keys)

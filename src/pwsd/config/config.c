@@ -133,8 +133,21 @@ static bool finish_radio(struct doc *doc, const struct config *config)
     return true;
 }
 
+static bool read_and_finish(struct doc *doc, struct config *config)
+{
+    bool sound = true;
+    bool keys_read = read_keys(doc, doc->root, top_keys, config);
+    /* A check across sections would only repeat a fault in one of them. */
+    if (doc_goes_on(doc, keys_read, &sound) && doc_goes_on(doc, finish_enb(doc, config), &sound) &&
+        doc_goes_on(doc, finish_cells(doc, config), &sound) && keys_read &&
+        doc_goes_on(doc, finish_s1(doc, config), &sound))
+        return finish_radio(doc, config) && sound;
+    return false;
+}
+
 /* With NULL `text`, reads the file. */
-static struct config *read_config(const char *path, const struct bytes *text, struct error *error)
+static struct config *read_config(const char *path, const struct bytes *text, struct buffer *faults,
+                                  struct error *error)
 {
     struct config *config = calloc(1, sizeof *config);
     if (!config) {
@@ -142,10 +155,10 @@ static struct config *read_config(const char *path, const struct bytes *text, st
         return NULL;
     }
     set_defaults(config);
-    struct doc doc = {.path = path, .values = &config->arena, .error = error};
-    bool read = (text ? doc_parse(&doc, *text) : doc_load(&doc)) &&
-                read_keys(&doc, doc.root, top_keys, config) && finish_enb(&doc, config) &&
-                finish_cells(&doc, config) && finish_s1(&doc, config) && finish_radio(&doc, config);
+    struct doc doc = {.path = path, .values = &config->arena, .error = error, .faults = faults};
+    bool read = (text ? doc_parse(&doc, *text) : doc_load(&doc)) && read_and_finish(&doc, config);
+    if (!read)
+        doc_recover(&doc);
     doc_free(&doc);
     if (read)
         return config;
@@ -155,12 +168,18 @@ static struct config *read_config(const char *path, const struct bytes *text, st
 
 struct config *config_load(const char *path, struct error *error)
 {
-    return read_config(path, NULL, error);
+    return read_config(path, NULL, NULL, error);
+}
+
+struct config *config_check(const char *path, struct buffer *faults)
+{
+    struct error error = {""};
+    return read_config(path, NULL, faults, &error);
 }
 
 struct config *config_parse(const char *path, struct bytes text, struct error *error)
 {
-    return read_config(path, &text, error);
+    return read_config(path, &text, NULL, error);
 }
 
 void config_free(struct config *config)

@@ -1,6 +1,7 @@
 /* The daemon's configuration, read and checked. man/pwsd.yaml.5 describes each key. */
 #pragma once
 
+#include "base/buffer.h"
 #include "core/types.h"
 #include "io/jsonl/protocols.h"
 #include "io/sctp/dialer.h"
@@ -40,7 +41,8 @@ struct enb_config {
 struct cell_specs {
     size_t count;
     struct cell_spec *items;
-    bool from_enb; /* the list is left to the eNB */
+    bool from_enb;  /* the list is left to the eNB */
+    bool from_plan; /* it is in a CSV file */
 };
 
 struct supported_tas {
@@ -82,6 +84,8 @@ struct config {
 /* NULL with "FILE:LINE:COLUMN: ..." in `error`. */
 struct config *config_load(const char *path, struct error *error);
 struct config *config_parse(const char *path, struct bytes text, struct error *error);
+/* As config_load, but it reads on after a fault, and adds each to `faults` as an escaped line. */
+struct config *config_check(const char *path, struct buffer *faults);
 void config_free(struct config *config);
 
 /* Prints it as YAML that means the same, with every default spelt out. */

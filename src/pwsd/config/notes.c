@@ -10,5 +10,6 @@ bool add_note(struct doc *doc, struct config *config, const struct node *node, c
         note++;
     doc_fail(doc, node, "%s", text);
     *note = arena_string(doc->values, doc->error->text, strlen(doc->error->text));
+    *doc->error->text = '\0';
     return *note || fail_no_memory(doc->error);
 }

@@ -80,12 +80,17 @@ static bool read_connect(struct doc *doc, const struct node *list, const struct 
     };
     struct remotes *remotes = member;
     *remotes = (struct remotes){node_count(list), list_room(doc, list, key, sizeof *remotes->items)};
+    bool sound = remotes->items;
     for (size_t i = 0; remotes->items && i < remotes->count; i++) {
-        remotes->items[i] = (struct remote){{"127.0.0.1"}, 1, S1AP_PORT, DEFAULT_UDP_PORT};
-        if (!read_keys(doc, node_at(list, i), keys, &remotes->items[i]))
-            return false;
+        const struct node *node = node_at(list, i);
+        struct remote *remote = &remotes->items[i];
+        *remote = (struct remote){{"127.0.0.1"}, 1, S1AP_PORT, DEFAULT_UDP_PORT};
+        bool read = node->kind == NODE_SCALAR ? read_hosts(doc, node, keys, remote)
+                                              : read_keys(doc, node, keys, remote);
+        if (!doc_goes_on(doc, read, &sound))
+            break;
     }
-    return remotes->items;
+    return sound;
 }
 
 static bool read_extensions(struct doc *doc, const struct node *list, const struct key *key, void *member)

@@ -1,7 +1,9 @@
 /* The verbs of the control socket. docs/control.md describes them. */
 #include "verbs.h"
 
+#include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
@@ -96,6 +98,24 @@ static bool do_stats(const struct steered *parts, const json_t *request, struct 
     return true;
 }
 
+static bool do_about(const struct steered *parts, const json_t *request, struct reply *reply,
+                     struct error *error)
+{
+    const struct config *config = parts->config;
+    const char *socket = config->radio.socket;
+    char folder[PATH_MAX] = "";
+    char path[2 * PATH_MAX] = "";
+    if (socket)
+        snprintf(path, sizeof path, "%s%s%s", socket[0] != '/' && getcwd(folder, sizeof folder) ? folder : "",
+                 socket[0] != '/' ? "/" : "", socket);
+    json_append(&reply->result,
+                json_pack("{ss ss ss? sb sb sb so}", "version", PWSD_VERSION, "enb",
+                          enb_label(&config->enb.id).text, "name", config->enb.name, "simulated",
+                          !config->radio.air.attached, "keeps_state", parts->store != NULL, "manual_clock",
+                          parts->manual_clock != NULL, "radio_socket", json_safe_string(path)));
+    return true;
+}
+
 static bool do_watch(const struct steered *parts, const json_t *request, struct reply *reply,
                      struct error *error)
 {
@@ -133,10 +153,19 @@ static const struct verb {
     void (*list)(struct listing *listing, const struct shown *shown);
     verb_handler *handler;
 } verbs[] = {
-    {"warnings", .list = list_warnings}, {"cells", .list = list_cells},      {"peers", .handler = do_peers},
-    {"history", .list = list_history},   {"stats", .handler = do_stats},     {"status", .handler = do_status},
-    {"watch", .handler = do_watch},      {"cell", .handler = do_cell},       {"kill", .handler = do_kill},
-    {"reload", .handler = do_reload},    {"advance", .handler = do_advance}, {0},
+    {"warnings", .list = list_warnings},
+    {"cells", .list = list_cells},
+    {"peers", .handler = do_peers},
+    {"history", .list = list_history},
+    {"stats", .handler = do_stats},
+    {"status", .handler = do_status},
+    {"watch", .handler = do_watch},
+    {"cell", .handler = do_cell},
+    {"kill", .handler = do_kill},
+    {"reload", .handler = do_reload},
+    {"advance", .handler = do_advance},
+    {"about", .handler = do_about},
+    {0},
 };
 
 bool run_verb(const struct steered *parts, const json_t *request, struct reply *reply, struct error *error)

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "codec/cbs/text.h"
+#include "codec/cbs/trigger.h"
 
 #include <stdarg.h>
 
@@ -11,6 +12,7 @@ struct subject {
     struct peer *peer; /* NULL for the operator */
     const char *event;
     const struct warning_id *id;
+    const char *alert_text; /* for watchers, or NULL */
 };
 
 static void tell(const struct subject *subject, enum log_level level, const char *format, ...)
@@ -34,7 +36,8 @@ static void tell(const struct subject *subject, enum log_level level, const char
         log_line(level, "%s", text);
     if (subject->log->watch->watchers)
         watch_publish(subject->log->watch,
-                      json_pack("{ss ss so* so*}", "event", subject->event, "text", text, "message_id",
+                      json_pack("{ss so ss* so* so*}", "event", subject->event, "text",
+                                json_safe_string(text), "alert_text", subject->alert_text, "message_id",
                                 subject->id ? json_integer(subject->id->message_id) : NULL, "serial",
                                 subject->id ? json_integer(subject->id->serial) : NULL));
 }
@@ -105,6 +108,9 @@ static void tell_text_faults(const struct subject *subject, const struct write_r
              "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "
              "nothing",
              cbs_fault(request->contents));
+    else if (request->id.message_id != TRIGGER_MESSAGE_ID && cbs_doubt(request->dcs, request->contents))
+        tell(subject, LEVEL_WARNING, "it is sent as given, but %s",
+             cbs_doubt(request->dcs, request->contents));
     if (request->coordinates.size && answer->text_sib != SIB12)
         tell(subject, LEVEL_WARNING,
              "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
@@ -113,7 +119,12 @@ static void tell_text_faults(const struct subject *subject, const struct write_r
 void request_log_write(const struct request_log *log, struct peer *peer, const struct write_request *request,
                        const struct answer *answer)
 {
-    struct subject subject = {log, peer, "write", &request->id};
+    struct subject subject = {log, peer, "write", &request->id, NULL};
+    struct buffer text = {0};
+    char language[3];
+    if (log->watch->watchers && answer->text == TEXT_SCHEDULED &&
+        cbs_decode(request->dcs, request->contents, &text, language))
+        subject.alert_text = buffer_text(&text);
     size_t outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
     for (size_t i = 0; i < answer->cells.count; i++)
         outcomes[answer->cells.cells[i].outcome]++;
@@ -121,9 +132,16 @@ void request_log_write(const struct request_log *log, struct peer *peer, const s
          schedule_label(request, answer).text, request->concurrent ? "concurrent" : "replacing",
          area_label(&request->area).text, answer->started, plural(answer->started),
          outcomes[CELL_COUNTED] - answer->started);
+    subject.alert_text = NULL;
+    buffer_free(&text);
     if (!answer->cells.count)
         tell_no_match(&subject, &request->area);
     tell_text_faults(&subject, request, answer);
+    if (answer->differing)
+        tell(&subject, LEVEL_WARNING,
+             "it differs from the ongoing warning of that serial number, which stays in %zu cell%s; "
+             "a change needs a new serial number",
+             answer->differing, plural(answer->differing));
     if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
         tell(&subject, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
              outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
@@ -137,7 +155,7 @@ void request_log_write(const struct request_log *log, struct peer *peer, const s
 void request_log_kill(const struct request_log *log, struct peer *peer, const struct warning_id *id,
                       const struct area *area, const struct answer *answer)
 {
-    struct subject subject = {log, peer, "kill", id};
+    struct subject subject = {log, peer, "kill", id, NULL};
     size_t stopped = 0;
     for (size_t i = 0; i < answer->cells.count; i++)
         stopped += answer->cells.cells[i].outcome == CELL_COUNTED;
