@@ -88,6 +88,7 @@ install-files:
 	install -D -m 644 -t $(SHARE)/man/man8 man/*.8
 	install -D -m 644 -t $(SHARE)/pwsd conf/*.y*ml
 	install -D -m 644 -t $(SHARE)/pwsd/conformance conf/conformance/*
+	install -D -m 644 -t $(SHARE)/pwsd/examples conf/examples/*
 	install -D -m 644 completions/pwsd $(SHARE)/bash-completion/completions/pwsd
 	for tool in $(TOOLS); do ln -sf pwsd $(SHARE)/bash-completion/completions/$$tool; done
 	install -D -m 644 systemd/pwsd.sysusers $(DESTDIR)$(PREFIX)/lib/sysusers.d/pwsd.conf
@@ -122,6 +123,8 @@ asn1-objects: $(patsubst $(GENERATED)/%.c,$(OUT)/obj/asn1/%.o,$(wildcard $(GENER
 $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 	@mkdir -p $(@D)
 	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
+
+$(OUT)/obj/src/pwsctl/web/web.o: $(wildcard src/pwsctl/web/page.*)
 
 # libpcap's structs hold the platform's own time_t.
 $(OUT)/obj/src/pws-handset/pcap/mac_lte.o: WIDE :=

@@ -14,8 +14,8 @@ packages_of() {
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
         libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
     test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark "$uml" kmod iproute2 \
-        util-linux systemd pkg-config ;;
-    lint) echo clang-format clang-tidy flake8 mypy shellcheck ;;
+        util-linux systemd pkg-config chromium chromium-driver python3-selenium ;;
+    lint) echo clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     srsran) echo g++ pkg-config ;;

@@ -8,6 +8,8 @@
 #include "io/cli/terminal.h"
 #include "io/jsonl/protocols.h"
 #include "io/os/log.h"
+#include "overview.h"
+#include "web/web.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +20,7 @@
 #define RELOAD_WITHIN_S 20
 
 struct arguments {
-    const char *socket;
+    const char *socket, *listen;
     bool json, all;
     char **operands; /* after the verb */
     int count;
@@ -98,6 +100,7 @@ static const struct verb {
     {"kill", read_kill, show_kill},
     {"reload", read_nothing, show_reload},
     {"advance", read_advance, show_time},
+    {"web", read_nothing, NULL},
     {0},
 };
 
@@ -143,6 +146,10 @@ static int run(struct arguments *arguments, const char *name)
     }
     if (arguments->all && verb->read != read_kill)
         return complain(EXIT_USAGE, "--all belongs to kill");
+    if (!strcmp(name, "web") && !arguments->count)
+        return web_run(arguments->socket, arguments->listen);
+    if (arguments->listen)
+        return complain(EXIT_USAGE, "--listen belongs to web");
     json_t *request = json_pack("{ss}", "verb", name);
     int status = verb->read(arguments, request, &error) ? ask(arguments, verb, request)
                                                         : complain(EXIT_USAGE, "%s: %s", name, error.text);
@@ -150,11 +157,24 @@ static int run(struct arguments *arguments, const char *name)
     return status;
 }
 
+static int summarise(const struct arguments *arguments)
+{
+    struct error error;
+    if (arguments->all || arguments->listen)
+        return complain(EXIT_USAGE, "give a verb, such as 'kill' or 'web'; see --help");
+    json_t *overview = overview_get(arguments->socket, &error);
+    if (!overview)
+        return complain(EXIT_FAILURE, "%s", error.text);
+    (arguments->json ? print_json_line : overview_print)(overview);
+    json_decref(overview);
+    return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
+}
+
 static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
 {
     struct arguments *arguments = context;
     if (value)
-        arguments->socket = value;
+        *(strcmp(flag->name, "listen") ? &arguments->socket : &arguments->listen) = value;
     arguments->json |= !strcmp(flag->name, "json");
     arguments->all |= !strcmp(flag->name, "all");
     return true;
@@ -163,32 +183,37 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
 int main(int argc, char **argv)
 {
     static const char usage[] =
-        "Usage: pwsctl [--socket PATH] [--json] VERB\n"
-        "Looks at and steers a running pwsd. See pwsctl(1).\n\n"
+        "Usage: pwsctl [--socket PATH] [--json] [VERB]\n"
+        "Looks at and steers a running pwsd. With no verb, a summary. See pwsctl(1).\n\n"
+        "  web                       serve a live page\n"
         "  warnings                  ongoing warnings, with their text and counts\n"
         "  cells                     readiness and load\n"
         "  peers                     S1 associations\n"
         "  history                   ended warnings, with reasons and final counts\n"
         "  stats                     counters\n"
-        "  status [ID SERIAL]        the status report, of the cells or of one warning\n"
+        "  status [ID SERIAL]        the status report of the cells, or a warning\n"
         "  watch                     live events\n"
         "  cell down|up ID           take a cell out, or bring it back\n"
         "  kill ID SERIAL | --all    stop a warning without the MME\n"
         "  reload                    read the configuration again\n"
         "  advance SECONDS           move the manual clock\n";
     static const struct flag flags[] = {
-        {"socket", "PATH", "the control socket (" DEFAULT_CONTROL_SOCKET ")", 's'},
+        {"socket", "PATH", "the control socket ($PWSD_SOCKET, " DEFAULT_CONTROL_SOCKET " or ./control.sock)",
+         's'},
+        {"listen", "HOST:PORT", "with web: where to serve (127.0.0.1:9465)", 0},
         {"json", NULL, "print JSON", 0},
         {"all", NULL, "with kill: every warning", 0},
         {0},
     };
     struct arguments arguments = {.socket = client_find_socket()};
     int status = 0;
+    if (argc == 2 && !strcmp(argv[1], "help"))
+        argv[1] = "--help";
     int first = flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
     if (first < 0)
         return status;
     if (first == argc)
-        return complain(EXIT_USAGE, "give a verb, such as 'warnings'; see --help");
+        return summarise(&arguments);
     arguments.operands = argv + first + 1;
     arguments.count = argc - first - 1;
     return run(&arguments, argv[first]);

@@ -6,6 +6,7 @@
 #include "io/cli/columns.h"
 
 #include <stdio.h>
+#include <time.h>
 
 static const struct column count_columns[] = {
     {"CELL", "cell", AS_HEX},  {"BROADCASTS", "broadcasts", AS_IS}, {"COUNTER", "counter", AS_IS},
@@ -22,19 +23,13 @@ static void show_rows(const json_t *rows, const struct column *columns, const ch
 
 static void show_warning(const json_t *warning)
 {
-    json_int_t count = json_whole(warning, "count");
     json_int_t segments = json_whole(warning, "segments");
     char title[80];
     snprintf(title, sizeof title, "%lld/0x%04llx %s", json_whole(warning, "message_id"),
-             (unsigned long long)json_whole(warning, "serial"), json_text(warning, "kind"));
+             (unsigned long long)json_whole(warning, "serial"), alert_name(warning));
     print_text(STRONG, title);
     printf(": SIB%lld in %lld segment%s, ", json_whole(warning, "sib"), segments, plural((uint64_t)segments));
-    if (count == 1)
-        puts("once");
-    else if (count)
-        printf("%lld times every %lld s\n", count, json_whole(warning, "period_s"));
-    else
-        printf("every %lld s until killed\n", json_whole(warning, "period_s"));
+    print_schedule(warning);
     print_alert(warning);
     columns_print(json_object_get(warning, "cells"), count_columns, "  ");
 }
@@ -53,6 +48,7 @@ void show_cells(const json_t *result)
 {
     static const struct column columns[] = {
         {"CELL", "cell", AS_HEX},
+        {"NAME", "name", AS_IS},
         {"PLMN", "plmn", AS_IS},
         {"TAC", "tac", AS_IS},
         {"AREAS", "emergency_areas", AS_IS},
@@ -97,7 +93,7 @@ void show_stats(const json_t *result)
     const char *key;
     json_t *value;
     json_object_foreach ((json_t *)result, key, value)
-        printf("%-18s %lld\n", key, json_integer_value(value));
+        printf("%-22s %lld\n", key, json_integer_value(value));
 }
 
 void show_status(const json_t *result)
@@ -129,7 +125,15 @@ void show_time(const json_t *result)
 
 void show_event(const json_t *result)
 {
-    printf("%10.3f  ", (double)json_whole(result, "time_ms") / 1000);
+    char clock[16] = "";
+    time_t now = time(NULL);
+    struct tm parts;
+    if (localtime_r(&now, &parts))
+        strftime(clock, sizeof clock, "%H:%M:%S", &parts);
+    printf("%s %10.3f  ", clock, (double)json_whole(result, "time_ms") / 1000);
     print_text(PLAIN, json_text(result, "text"));
     putchar('\n');
+    json_t *alert = json_pack("{sO*}", "text", json_object_get(result, "alert_text"));
+    print_alert(alert);
+    json_decref(alert);
 }

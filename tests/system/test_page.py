@@ -1,0 +1,85 @@
+"""pwsctl web, in headless Chromium."""
+import http.client
+import os
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.chrome.service import Service
+
+from lab import ROOT, many_cells, until
+
+SCRIPT = "<script>document.title = 'run'</script><img src=x>"
+
+
+def serve(daemon):
+    port = daemon.lab.port()
+    web = daemon.lab.spawn(
+        "pwsctl", "--socket", daemon.folder / "control", "web", "--listen", f"127.0.0.1:{port}"
+    )
+    web.await_log("The page is at")
+    return port
+
+
+@pytest.fixture
+def browser(lab, monkeypatch):
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    options = webdriver.ChromeOptions()
+    flags = "headless no-sandbox disable-gpu disable-dev-shm-usage no-proxy-server window-size=1200,900"
+    for flag in flags.split() + ["host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]:
+        options.add_argument("--" + flag)
+    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+        driver.texts = lambda selector: driver.execute_script(
+            "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)", selector
+        )
+        yield driver
+
+
+def test_the_page_is_live_keeps_text_as_text_and_recovers(lab, browser):
+    daemon = lab.daemon(cells=many_cells(256, name=SCRIPT))
+    browser.get(f"http://127.0.0.1:{serve(daemon)}/")
+    until(lambda: len(browser.texts(".cell")) == 256)
+    daemon.pws_mme(
+        "write",
+        "--id",
+        4380,
+        "--text",
+        SCRIPT,
+        "--period",
+        5,
+        "--count",
+        0,
+        "--concurrent",
+        "--circle",
+        "52,13,5",
+    )
+    daemon.advance(12)
+    until(lambda: "3 broadcasts" in "".join(browser.texts(".warning")))
+    assert browser.texts(".popup p") == [SCRIPT] and browser.title == "pwsd" and not browser.texts("img")
+    assert (
+        len(browser.texts("#timeline rect.paging")) == 4 * 3
+        and "10.0 by 10.0 km" in browser.texts("#shapes")[0]
+    )
+    browser.execute_script("document.querySelectorAll('.cell')[200].click()")
+    until(lambda: "0x19bc9" in browser.texts("#timeline text"))
+
+    assert daemon.process.stop() == 0
+    until(lambda: "The daemon is away" in "".join(browser.texts("#away:not([hidden])")))
+    daemon.start().pws_mme("alert", ROOT / "conf/examples/exercise-alert.xml")
+    until(lambda: len(browser.texts(".warning")) == 2 and browser.texts("#away[hidden]"))
+
+
+def test_a_foreign_host_and_a_write_are_refused(lab):
+    port = serve(lab.daemon())
+
+    def status(method, host):
+        connection = http.client.HTTPConnection("127.0.0.1", port, timeout=30)
+        connection.request(method, "/state/0", headers={"Host": host})
+        return connection.getresponse().status
+
+    assert [status("GET", host) for host in (f"127.0.0.1:{port}", "localhost", "example.org")] == [
+        200,
+        200,
+        403,
+    ]
+    assert status("POST", "localhost") == 405
