@@ -52,7 +52,7 @@ $(addprefix $(OUT)/tests/,sctp_pipe lab_enb strict_subframes): $(OUT)/tests/%: $
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) $(WRAP_$(@F)) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
-build/tests/faults.so: tests/tools/faults.c
+build/tests/%.so: tests/tools/%.c
 	@mkdir -p $(@D)
 	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) -O1 -shared -fPIC -o $@ $<
 
@@ -63,7 +63,8 @@ lint:
 	@scripts/deps.sh install build lint
 	clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
-	shellcheck .ci/run scripts/*.sh completions/*
+	eslint src/pwsctl/web/page.js
+	shellcheck .ci/run debian/pwsd.postrm scripts/*.sh completions/*
 	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
 	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
 	+@$(PARALLEL) tidy
@@ -103,7 +104,7 @@ coverage:
 bench:
 	@scripts/deps.sh install build bench
 	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
-		build/tests/bench_delivery
+		build/tests/bench_delivery build/tests/turns.so
 	$(PYTHON) -B tests/bench/bench.py $(BENCH)
 
 soak:

@@ -342,6 +342,54 @@ def largest(lab: Lab) -> None:
         show(f"{name} naming all of 65535 served cells", cost, " ms of CPU", 99, "SCTP included.")
 
 
+def holds(lab: Lab) -> None:
+    path = lab.folder / "turns"
+
+    def start(cells: int, warnings: int) -> tuple[Daemon, Peer]:
+        path.write_bytes(bytes(8))
+        daemon = lab.plan(cells=many_cells(cells), state=STATE if cells == 256 else None)
+        mme = daemon.start(env={"LD_PRELOAD": str(RELEASE / "tests/turns.so"), "PWSD_TURNS": str(path)}).mme()
+        for serial in range(warnings):
+            mme.ask(wire.write(serial))
+        return daemon, mme
+
+    def longest_turn(action: Callable[[], object]) -> float:
+        time.sleep(0.2)
+        with path.open("r+b", buffering=0) as file:
+            file.write(bytes(8))
+        action()
+        time.sleep(0.2)
+        return int.from_bytes(path.read_bytes(), sys.byteorder) / 1e6
+
+    daemon, mme = start(65535, 16)
+    mme.ask(wire.kill(0))
+    mme.ask(wire.write(0))
+    for verb in ("warnings", "cells", "history", "status", "stats"):
+        turns = [longest_turn(lambda: daemon.ctl("--json", verb)) for _ in range(3)]
+        show(f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings", turns, " ms", 5)
+    daemon.process.stop()
+    daemon, mme = start(256, 64)
+    actions: dict[str, Callable[[], object]] = {
+        "a Kill and a write": lambda: (mme.ask(wire.kill(1)), mme.ask(wire.write(1))),
+        "a reload that changes every cell": lambda: daemon.reload(
+            cells=many_cells(256, emergency_areas=[random.randrange(1 << 20)])
+        ),
+    }
+    for name, action in actions.items():
+        show(
+            f"longest turn in {name}, 256 cells with 64 warnings",
+            [longest_turn(action) for _ in range(ROUNDS)],
+            " ms",
+            1,
+        )
+    turns = []
+    for _ in range(ROUNDS):
+        turns.append(longest_turn(lambda: mme.ask(wire.kill(all=True))))
+        for serial in range(64):
+            mme.ask(wire.write(serial))
+    show("longest turn in a Kill of all 64", turns, " ms", 1)
+
+
 def scale(lab: Lab) -> None:
     for what, smaller, larger, mixed in (
         ("cells", (2560, 4, 0), (25600, 4, 0), False),
@@ -369,6 +417,7 @@ PARTS: list[Callable[[Lab], None]] = [
     lateness,
     memory,
     largest,
+    holds,
     scale,
     idle,
 ]

@@ -76,11 +76,6 @@ def system_information(prb: int) -> dict[str, Any]:
         ),
         sib2=dict(
             rr_config_common_sib=common,
-            # Keeps srsue idle: after five failed attaches it would leave the cell to look for another.
-            ac_barring=dict(
-                ac_barring_for_emergency=False,
-                ac_barring_for_mo_signalling=dict(factor="0.0", time=512, for_special_ac=0),
-            ),
             ue_timers_and_constants=dict(t300=2000, t301=100, t310=200, n310=1, t311=10000, n311=1),
             freqInfo=dict(ul_carrier_freq_present=True, ul_bw_present=True, additional_spectrum_emission=1),
             time_alignment_timer="INFINITY",

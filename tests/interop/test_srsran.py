@@ -201,6 +201,8 @@ def test_a_primary_in_the_middle_of_15_pages(lab):
 
 def test_15_pages_every_3_s_for_a_minute(lab):
     network = Network(lab, 25, 1)
+    # With no core, srsue leaves the cell for 0.3 s before each of its five attempts to attach, 25 s apart.
+    network.wait_for_air(105000)
     network.write(LONG, period=3)
     network.wait_between_broadcasts(21)
     assert network.daemon.call("stats")["skipped"] == 0

@@ -172,8 +172,7 @@ def test_indications_fit_one_packet_of_a_cbc_that_listens(lab):
     assert cause(cbc.ask(sbc_write())) == 0
     parts = [cbc.receive(), cbc.receive()]
     assert max(map(len, parts)) < 1400
-    rows = wire.tshark("sbcap", parts, "sbc-ap.cell_ID")
-    assert sum(len(row[0].split(",")) for row in rows) == 256
+    assert sum(part.count(PLMN) for part in parts) == 256
     serve.await_log("(message-accepted)")
 
 

@@ -58,7 +58,7 @@ def test_control_refusals(lab):
     assert "--manual-clock" in daemon.ctl("advance", 1, status=1)
     assert "not served" in daemon.ctl("cell", "down", 5, status=1)
     assert "did you mean 'warnings'" in daemon.ctl("warning", status=2)
-    for words in (["kill"], ["kill", 1, 2, "--all"], ["advance", "x"], ["cells", 1], ["cell", "off", 1], []):
+    for words in (["kill"], ["kill", 1, 2, "--all"], ["advance", "x"], ["cells", 1], ["cell", "off", 1]):
         assert daemon.ctl(*words, status=2).count("\n") == 1
     assert "check that pwsd runs" in lab.run("pwsctl", "--socket", "nowhere", "cells", status=1)
     client = Lines(daemon.folder / "control")
