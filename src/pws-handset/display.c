@@ -12,7 +12,6 @@ struct hearing {
     struct display *display;
     uint32_t cell;
     msec now;
-    bool is_later; /* than the phone's first paging */
 };
 
 static void show(void *context, const struct payload *payload)
@@ -97,8 +96,7 @@ static void on_duplicate(void *context, const struct payload *payload)
         return;
     }
     bool differs = is_news(hearing->display, HEARD, payload);
-    /* The extra pass of one broadcast is no news to anybody. */
-    if ((differs || hearing->is_later) && is_news(hearing->display, DROPPED, payload))
+    if (is_news(hearing->display, DROPPED, payload))
         advise("dropped a duplicate of %s%s: a phone shows each serial number once a day",
                warning_label(payload->id).text, differs ? ", though it says something else" : "");
 }
@@ -106,7 +104,7 @@ static void on_duplicate(void *context, const struct payload *payload)
 void display_hear_si(struct display *display, struct phone *phone, struct bytes pdu, uint32_t cell, msec now)
 {
     phone->duplicate = on_duplicate;
-    phone_hear_si(phone, pdu, now, on_alert, &(struct hearing){display, cell, now, phone->pagings > 1});
+    phone_hear_si(phone, pdu, now, on_alert, &(struct hearing){display, cell, now});
 }
 
 bool display_write_timeline(const struct display *display)

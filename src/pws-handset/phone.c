@@ -21,6 +21,7 @@ struct shown {
     msec at;
     struct warning_id id;
     bool primary;
+    uint32_t sleeps;
 };
 
 void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
@@ -28,7 +29,6 @@ void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
     bool etws = false;
     bool cmas = false;
     rrc_decode_paging(pdu, &etws, &cmas);
-    phone->pagings++;
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         if ((sib == SIB12 ? cmas : etws) && !phone->reading_from[sib])
             phone->reading_from[sib] = now + SIB1_PERIOD_MS;
@@ -37,16 +37,17 @@ void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
 void phone_sib_gone(struct phone *phone, enum sib sib)
 {
     phone->reading_from[sib] = 0;
+    phone->sleeps[sib]++;
 }
 
-static bool was_shown(const struct phone *phone, const struct payload *payload, msec now)
+static const struct shown *was_shown(const struct phone *phone, const struct payload *payload, msec now)
 {
     const struct shown *shown = BUFFER_ITEMS(&phone->shown, struct shown);
     for (size_t i = 0; i < BUFFER_COUNT(&phone->shown, struct shown); i++)
         if (warning_id_equal(shown[i].id, payload->id) && shown[i].primary == (payload->sib == SIB10) &&
             now - shown[i].at < DUPLICATE_WINDOW)
-            return true;
-    return false;
+            return &shown[i];
+    return NULL;
 }
 
 bool phone_has_had(const struct phone *phone, const struct payload *payload)
@@ -58,7 +59,8 @@ static void remember(struct phone *phone, const struct payload *payload, msec no
 {
     if (BUFFER_COUNT(&phone->shown, struct shown) == PHONE_MAX_REMEMBERED)
         buffer_drain(&phone->shown, sizeof(struct shown));
-    buffer_append(&phone->shown, &(struct shown){now, payload->id, payload->sib == SIB10},
+    buffer_append(&phone->shown,
+                  &(struct shown){now, payload->id, payload->sib == SIB10, phone->sleeps[payload->sib]},
                   sizeof(struct shown));
 }
 
@@ -137,10 +139,11 @@ void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handle
     struct partial *partial =
         reading_from && now >= reading_from ? partial_for(phone, &segment.payload, now) : NULL;
     if (partial && add_segment(partial, &segment)) {
-        bool is_new = !was_shown(phone, &partial->head, now);
-        if ((is_new || phone->duplicate) && deliver(partial, is_new ? alert : phone->duplicate, context) &&
-            is_new)
+        const struct shown *shown = was_shown(phone, &partial->head, now);
+        if (!shown && deliver(partial, alert, context))
             remember(phone, &partial->head, now);
+        else if (shown && phone->duplicate && shown->sleeps != phone->sleeps[partial->head.sib])
+            deliver(partial, phone->duplicate, context);
         /* 5.2.2.18: after one whole message, it stops reading SIB11. */
         if (partial->head.sib == SIB11)
             phone->reading_from[SIB11] = 0;

@@ -48,7 +48,9 @@ static const struct part *part_at(const struct cell *cell, enum sib sib, uint32_
 static bool belongs_in(const struct part *part, enum pass_queue queue)
 {
     bool is_new = part->state == PART_WAITING && !part->broadcasts && !part->on_due_list;
-const bool belongs[QUEUES] = { [QUEUE_NEW] = is_new, [QUEUE_OWED] = part->owed && !is_new,
+    const bool belongs[QUEUES] = {
+        [QUEUE_NEW] = is_new,
+        [QUEUE_OWED] = part->owed && !is_new,
         [QUEUE_SPENT] = part->state == PART_SPENT && !part->owed,
     };
     return belongs[queue];
@@ -87,12 +89,14 @@ static void check_due_list(const struct cell *cell)
     size_t repeating = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *text = &cell_warning(cell, i)->parts[TEXT];
-        repeating += text->content && text->state == PART_WAITING && (text->broadcasts || text->queue != QUEUE_NEW);
+        repeating +=
+            text->content && text->state == PART_WAITING && (text->broadcasts || text->queue != QUEUE_NEW);
     }
     assert_int_equal(cell->due_count, repeating);
     for (size_t i = 0; i < cell->due_count; i++) {
         const struct part *part = part_at(cell, cell->due_list[i].sib, cell->due_list[i].place);
-        assert_true(part->state == PART_WAITING && (part->due == cell->due_list[i].due || part->due <= part->last_pass));
+        assert_true(part->state == PART_WAITING &&
+                    (part->due == cell->due_list[i].due || part->due <= part->last_pass));
         assert_true(!i || cell->due_list[i - 1].due <= cell->due_list[i].due);
     }
 }
@@ -100,15 +104,18 @@ static void check_due_list(const struct cell *cell)
 static void check_sums(const struct cell *cell, enum sib sib)
 {
     double load = 0;
-    unsigned unconfirmed = 0; unsigned failing = 0;
+    unsigned unconfirmed = 0;
+    unsigned failing = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(cell_warning(cell, i), sib);
         if (part && part->state != PART_SPENT && part->content->count != 1)
             load += part_cut(part)->segment_count * 0.16 / part->content->period_s;
-        unconfirmed += part ? part->unconfirmed : 0; failing += part && part->failing;
+        unconfirmed += part ? part->unconfirmed : 0;
+        failing += part && part->failing;
     }
     assert_float_equal(cell_load(cell, sib), load, 1e-5);
-    assert_int_equal(cell->carousels[sib].unconfirmed, unconfirmed); assert_int_equal(cell->carousels[sib].failing_parts, failing);
+    assert_int_equal(cell->carousels[sib].unconfirmed, unconfirmed);
+    assert_int_equal(cell->carousels[sib].failing_parts, failing);
 }
 
 static void check_table(const struct table *table)

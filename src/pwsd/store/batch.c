@@ -31,7 +31,8 @@ static void add_parts(struct batch *batch, enum change_kind kind, const struct c
 bool batch_add_event(struct batch *batch, const struct event *event)
 {
     switch (event->kind) {
-    case EVENT_COUNTED: /* so that a finite warning ends after a crash too*/ if (event->content->count < 2)
+    case EVENT_COUNTED: /* so that a finite warning ends after a crash too */
+        if (event->content->count < 2)
             return false;
         add_parts(batch, PUT_PART, event->cell, event->warning);
         return true;
