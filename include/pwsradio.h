@@ -74,7 +74,7 @@ struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_co
  */
 
 /* Call it for every subframe, in order. tti = SFN * 10 + subframe. */
-struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell, unsigned tti);
+struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti);
 
 /* The `si` of the last subframe got a grant. A window that closes without this is reported as failed. */
 void pws_radio_sent(struct pws_radio *radio, size_t cell);

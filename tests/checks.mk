@@ -63,7 +63,7 @@ lint:
 	@scripts/deps.sh install build lint
 	clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
-	eslint src/pwsctl/web/page.js
+	NODE_PATH=/usr/share/nodejs eslint --format unix src/pwsctl/web/page.js
 	shellcheck .ci/run debian/pwsd.postrm scripts/*.sh completions/*
 	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
 	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench

@@ -15,7 +15,7 @@ static char peek(struct cursor *cursor)
 {
     while (cursor->at < cursor->end && (*cursor->at == ' ' || *cursor->at == '\t' || *cursor->at == '\r'))
         cursor->at++;
-    return cursor->at < cursor->end ? *cursor->at : '\0';
+    return (char)(cursor->at < cursor->end ? *cursor->at : '\0');
 }
 
 static bool accept(struct cursor *cursor, char wanted)
@@ -80,7 +80,7 @@ static void copy_text(struct cursor string, char *text, size_t size)
     size_t used = 0;
     for (; string.at < string.end && used + 1 < size; string.at++) {
         string.at += *string.at == '\\' && string.at[1] == '"';
-        text[used++] = *string.at >= ' ' && *string.at <= '~' ? *string.at : '?';
+        text[used++] = (char)(*string.at >= ' ' && *string.at <= '~' ? *string.at : '?');
     }
     text[used] = '\0';
 }

@@ -46,7 +46,7 @@ static size_t mark_cmas(uint8_t *pcch, size_t size)
     }
     size_t at = pcch[0] & HAS_V890 ? bits.at : v890_at + 2;
     pcch[0] |= HAS_V890;
-    bits_put(pcch, v890_at, 2, (uint32_t)has_late << 1 | 1);
+    bits_put(pcch, v890_at, 2, has_late ? 3 : 1);
     at = bits_put(pcch, at, 2, 2);
     at = bits_put(pcch, at, (unsigned)(-at % 8), 0);
     return at / 8 > size ? at / 8 : size;

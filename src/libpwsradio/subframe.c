@@ -145,11 +145,11 @@ static unsigned subframes_since_last(const struct radio_cell *cell, unsigned tti
     return LOAD(cell->transmits) && passed < TTI_COUNT / 2 ? passed : 1;
 }
 
-struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t index, unsigned tti)
+struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti)
 {
-    if (index >= radio->count)
+    if (cell_index >= radio->count)
         return (struct pws_subframe){0};
-    struct radio_cell *cell = &radio->cells[index];
+    struct radio_cell *cell = &radio->cells[cell_index];
     unsigned passed = subframes_since_last(cell, tti % TTI_COUNT);
     if (!passed)
         return subframe_of(cell, cell->paging);

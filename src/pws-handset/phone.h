@@ -18,8 +18,8 @@ struct phone {
     msec reading_from[SIB_COUNT];  /* 0 while it sleeps */
     LIST_HEAD(, partial) partials; /* newest first */
     struct buffer shown;
-    uint32_t sleeps;          /* how often a SIB has gone */
-    alert_handler *duplicate; /* optional: a message that it had before it last slept */
+    uint32_t sleeps[SIB_COUNT]; /* how often each SIB has gone */
+    alert_handler *duplicate;   /* optional: a message that it had before it last slept */
 };
 
 void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now);

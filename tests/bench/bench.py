@@ -277,7 +277,7 @@ def delivery(lab: Lab) -> None:
         lines = output(RELEASE / "tests/bench_delivery", pages, cycle).split()
         ratios = [float(line) for line in lines]
         show(
-            f"request to the last phone, {pages} pages, paging every {cycle} ms, worst of {len(ratios)} phases",
+            f"request to the last phone, {pages} pages, paging {cycle} ms, worst of {len(ratios)} phases",
             [max(ratios)],
             "x the floor",
             1.05,

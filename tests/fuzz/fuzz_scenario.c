@@ -8,14 +8,13 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const uint64_t keys[] = {1, 2};
-    static const struct surroundings known = {
+    static const struct enb_facts known = {
         .served = {{AREA_CELLS, 2, keys}, {AREA_TAIS, 2, keys}, {AREA_EAIS, 2, keys}}};
     struct arena arena = {0};
     struct scenario scenario;
     struct error error;
     struct bytes pdu;
-    if (size && memmem(data, size, "-", 1) &&
-        memmem(data, size, "/", 1)) /* text-file must not reach outside */
+    if (size && (memchr(data, '/', size) || memchr(data, '\\', size))) /* no file name may reach outside */
         return 0;
     bool read = scenario_read("/dev/null/f", &(struct bytes){data, size}, &arena, &scenario, &error);
     for (size_t i = 0; read && i < LESSER(scenario.steps.count, 16); i++)

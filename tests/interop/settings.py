@@ -157,7 +157,8 @@ def write_enb(folder: pathlib.Path, prb: int, ports: list[tuple[int, int]], addr
 
 
 def write_ue(folder: pathlib.Path, prb: int, carrier: int, ports: tuple[int, int]) -> pathlib.Path:
-    device = f"id=ue,base_srate={SAMPLE_RATES[prb]},rx_port=tcp://127.0.0.1:{ports[0]},tx_port=tcp://127.0.0.1:{ports[1]}"
+    device = f"id=ue,base_srate={SAMPLE_RATES[prb]}"
+    device += f",rx_port=tcp://127.0.0.1:{ports[0]},tx_port=tcp://127.0.0.1:{ports[1]}"
     path = folder / f"ue{carrier}.conf"
     path.write_text(
         ini(

@@ -158,7 +158,8 @@ def judge(network, counts, text, broadcasts, primaries=0):
         wanted = (counts[cell] + primaries) * OCCASIONS
         lost = (counts[cell] + primaries) * LOST_AT_6_PRB * (network.prb == 6)
         print(
-            f"cell {cell:#x}: {len(handed)} segments, Kill said {counts[cell]}, {paged} of {wanted} occasions paged, all served"
+            f"cell {cell:#x}: {len(handed)} segments, Kill said {counts[cell]},",
+            f"{paged} of {wanted} occasions paged, all served",
         )
         assert wanted - lost <= paged <= wanted
 

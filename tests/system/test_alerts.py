@@ -188,9 +188,11 @@ def test_update_and_serial_numbers_by_their_parts(lab):
 
 def test_a_scenario_sends_alerts_and_updates(lab):
     (lab.folder / "s.yaml").write_text(
-        f"description: all of it\nsteps:\n- alert: [{ALERT}, {UPDATE}]\n  expect: {{cells: all}}\n- alert: {{file: {CANCEL}}}\n"
+        f"description: all of it\nsteps:\n- alert: [{ALERT}, {UPDATE}]\n  expect: {{cells: all}}\n"
+        f"- alert: {{file: {CANCEL}}}\n"
         "- write:\n    id: 4380\n    concurrent: yes\n    circle: [52.5, 13.4, 10]\n    text: Shelter #3\n"
-        "- update: {id: 4380, text: b, concurrent: yes, period: 1m, count: 0}\n- write: {id: 4380, tai: 99, text: c}\n"
+        "- update: {id: 4380, text: b, concurrent: yes, period: 1m, count: 0}\n"
+        "- write: {id: 4380, tai: 99, text: c}\n"
     )
     assert len(run(lab, "run", "--check", "s.yaml")[0]) == 2 + 4 + 4 + 1 + 2 + 1
     daemon = lab.daemon()

@@ -302,7 +302,8 @@ def test_it_installs_with_its_header_and_needs_and_exports_nothing_else(lab):
     (lab.folder / "enb.c").write_text(
         "#include <pwsradio.h>\nint main(void) { uint8_t m[2]; return (int)pws_paging_mark(m, 0, PWS_CMAS); }"
     )
-    script = f"cc -std=c99 -Wall -Werror enb.c $(pkg-config --cflags --libs {root}/lib/pkgconfig/pwsradio.pc) && LD_LIBRARY_PATH={root}/lib ./a.out"
+    script = f"cc -std=c99 -Wall -Werror enb.c $(pkg-config --cflags --libs {root}/lib/pkgconfig/pwsradio.pc)"
+    script += f" && LD_LIBRARY_PATH={root}/lib ./a.out"
     assert subprocess.run(script, shell=True, cwd=lab.folder).returncode == 2
     for name in ("libpwsradio.so", "libpwsradio.a"):
         symbols = subprocess.check_output(

@@ -30,7 +30,8 @@ def sheet(rows, delimiter=","):
         sheet([["Cell plan, north", "", ""], [], ROWS[0], [""] * 8] + ROWS[1:] + [[]], ";").encode(
             "utf-8-sig"
         ),
-        'ECI,tac,name,plmn,emergency_areas\n105217,7,"Köln, Süd",00101,"7,8"\n0x19b02,7,Quay,001-001\n1,1'.encode(),
+        'ECI,tac,name,plmn,emergency_areas\n105217,7,"Köln, Süd",00101,"7,8"\n'
+        "0x19b02,7,Quay,001-001\n1,1".encode(),
     ],
     ids=range(5),
 )
@@ -71,7 +72,8 @@ def test_other_projects_spellings(lab):
 
 def test_check_reports_every_fault(lab):
     (lab.folder / "a.yaml").write_text(
-        "enb: {plmn: x, id: 1}\ncells:\n- {id: 256, tac: y}\n- {id: 257}\n- {id: 256, tac: 1}\ns1: {lisen: {}}\n"
+        "enb: {plmn: x, id: 1}\ncells:\n- {id: 256, tac: y}\n- {id: 257}\n- {id: 256, tac: 1}\n"
+        "s1: {lisen: {}}\n"
     )
     lines = lab.run("pwsd", "--check", "a.yaml", status=1).splitlines()
     assert sorted(line.split(":")[1] for line in lines) == list("13456")

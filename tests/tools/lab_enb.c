@@ -23,10 +23,10 @@ static unsigned long speed_percent, loss_percent;
 
 struct carrier {
     size_t index;
-    uint32_t id;
     pthread_t thread;
     const uint8_t *last_si;
     uint64_t windows;
+    uint32_t id;
     bool lost;
 };
 

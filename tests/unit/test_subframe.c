@@ -179,8 +179,8 @@ static void write_warning(struct run *run, uint16_t serial)
 }
 
 #define EACH(type, item, buffer)                                                                             \
-    for (const type *item = BUFFER_ITEMS(buffer, type);                                                      \
-         item < BUFFER_ITEMS(buffer, type) + BUFFER_COUNT(buffer, type); item++)
+    for (const type *(item) = BUFFER_ITEMS(buffer, type);                                                    \
+         (item) < BUFFER_ITEMS(buffer, type) + BUFFER_COUNT(buffer, type); (item)++)
 
 static const struct si_window *window_in_sib1(const struct run *run, enum sib sib, msec at)
 {

@@ -203,7 +203,7 @@ static bool has_too_many_tags(struct bytes text)
     for (size_t i = 0, matched = 0; i < text.size && count <= DOC_MAX_TAGS; i++) {
         if (!text.data[i]) /* UTF-16 */
             continue;
-        matched = text.data[i] == directive[matched] ? matched + 1 : text.data[i] == '%';
+        matched = text.data[i] == (uint8_t)directive[matched] ? matched + 1 : text.data[i] == '%';
         count += !directive[matched];
         matched %= strlen(directive);
     }

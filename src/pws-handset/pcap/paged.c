@@ -40,7 +40,7 @@ static void give_up(struct paged *paged, struct listener *phone)
 static void forget_those_done(struct paged *paged)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < LISTENER_COUNT(paged); i++)
+    for (size_t i = 0; LISTENERS(paged) && i < LISTENER_COUNT(paged); i++)
         if (!LISTENERS(paged)[i].done && kept++ != i)
             LISTENERS(paged)[kept - 1] = LISTENERS(paged)[i];
     paged->listening.size = kept * sizeof(struct listener);
@@ -109,7 +109,7 @@ bool paged_hear_si(struct paged *paged, const struct rrc_segment *segment, msec 
         if (!si_window_is_open(&phone->windows[segment->payload.sib], now))
             continue;
         struct assembly *message = assembly_for(phone, &segment->payload);
-        message->have |= (uint64_t)1 << segment->number;
+        message->have |= (uint64_t)1 << segment->number % MAX_SEGMENTS;
         if (segment->last)
             message->total = (uint8_t)(segment->number + 1);
         if (message->total && !(~message->have << (MAX_SEGMENTS - message->total)))

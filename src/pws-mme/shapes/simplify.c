@@ -49,6 +49,8 @@ static bool remove_point(struct ring *ring)
     struct point next;
     double least = INFINITY;
     size_t best = 0;
+    if (ring->count <= 3)
+        return false;
     for (size_t i = 0; i < ring->count; i++) {
         double cost = cost_of_removal(*ring, i, &next);
         best = cost < least ? i : best;
@@ -101,7 +103,7 @@ static bool crosses(struct ring one, struct ring other)
 /* A simple polygon holds another if it holds its corners and no edges cross. */
 static bool holds(const struct shape *shape, double first_longitude, struct ring original)
 {
-    struct point points[SHAPE_MAX_POINTS];
+    struct point points[SHAPE_MAX_POINTS] = {{0}};
     struct ring sent = {points, shape->point_count - 1};
     for (size_t i = 0; i < shape->point_count; i++) {
         points[i] = point_as_sent(shape->points[i]);

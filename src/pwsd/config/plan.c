@@ -152,7 +152,7 @@ static bool read_areas(struct plan *plan, const struct row *row, struct cell_spe
 {
     struct error *error = plan->doc->error;
     const char *list = field(plan, row, AREAS);
-    uint64_t eais[MAX_EAIS_PER_CELL];
+    uint64_t eais[MAX_EAIS_PER_CELL] = {0};
     for (char item[32]; take_item(&list, item);) {
         uint32_t eai = 0;
         size_t at = 0;

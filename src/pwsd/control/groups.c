@@ -85,7 +85,7 @@ static bool step_printing(struct listing *listing, const struct shown *shown, st
 
 static bool begin_printing(struct listing *listing, const struct shown *shown, struct buffer *out)
 {
-    if (listing->failed || !GROUP_COUNT(listing))
+    if (listing->failed || !GROUPS(listing) || !GROUP_COUNT(listing))
         return false;
     qsort(GROUPS(listing), GROUP_COUNT(listing), sizeof(struct group), compare_keys);
     listing->step = step_printing;

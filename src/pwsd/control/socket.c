@@ -181,7 +181,7 @@ void control_destroy(struct control *control)
         if (waiter->stage == AWAITS_LOG)
             begin_result(control, waiter);
     }
-    while (!TAILQ_EMPTY(&control->waiters))
+    while (!TAILQ_EMPTY(&control->waiters)) /* NOLINTNEXTLINE(*.Malloc): TAILQ_REMOVE moves the head on */
         forget(control, TAILQ_FIRST(&control->waiters));
     ev_timer_stop(control->server.loop, &control->wake);
     line_server_close(&control->server);
@@ -198,7 +198,7 @@ static void limit_listings(struct control *control)
 {
     size_t count = 0;
     struct waiter *waiter;
-    TAILQ_FOREACH (waiter, &control->waiters, link)
+    TAILQ_FOREACH (waiter, &control->waiters, link) /* NOLINTNEXTLINE(*.Malloc): as in control_destroy */
         count += waiter->stage == BEING_LISTED && !waiter->client->closing;
     TAILQ_FOREACH (waiter, &control->waiters, link) {
         if (count < MAX_LISTINGS || waiter->stage != BEING_LISTED || has_room(waiter) ||

@@ -67,14 +67,10 @@ struct figure {
     uint64_t value;
 };
 
-static void each_figure(const struct stats *stats, void (*visit)(void *context, const struct figure *figure),
-                        void *context)
+typedef void figure_visitor(void *context, const struct figure *figure);
+
+static void each_request_figure(const struct stats *stats, figure_visitor *visit, void *context)
 {
-    const struct s1_stats *s1 = s1_stats(stats->s1);
-    struct radio_stats radio = radio_stats(stats->radio);
-    struct store_stats store =
-        stats->store ? store_stats(stats->store) : (struct store_stats){.healthy = true};
-    struct totals totals = count_totals(stats);
     const struct figure figures[] = {
         {"write_requests", "requests_total{procedure=\"write\"}", "Warning requests acted on.",
          stats->writes},
@@ -92,6 +88,19 @@ static void each_figure(const struct stats *stats, void (*visit)(void *context, 
          stats->refusals[REFUSED_TABLE_FULL]},
         {"refused_duplicate", "refusals_total{reason=\"duplicate\"}", NULL,
          stats->refusals[REFUSED_DUPLICATE]},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(figures); i++)
+        visit(context, &figures[i]);
+}
+
+static void each_figure(const struct stats *stats, figure_visitor *visit, void *context)
+{
+    const struct s1_stats *s1 = s1_stats(stats->s1);
+    struct radio_stats radio = radio_stats(stats->radio);
+    struct store_stats store =
+        stats->store ? store_stats(stats->store) : (struct store_stats){.healthy = true};
+    struct totals totals = count_totals(stats);
+    const struct figure figures[] = {
         {"errors", "errors_total{direction=\"ours\"}",
          "Faulty PDUs that we found, and Error Indications that MMEs sent.", s1->faults},
         {"errors_received", "errors_total{direction=\"theirs\"}", NULL, s1->errors_received},
@@ -130,6 +139,7 @@ static void each_figure(const struct stats *stats, void (*visit)(void *context, 
         {"reloads", "reloads_total{result=\"applied\"}", "Reloads of the configuration.", stats->reloads},
         {"reloads_refused", "reloads_total{result=\"refused\"}", NULL, stats->failed_reloads},
     };
+    each_request_figure(stats, visit, context);
     for (size_t i = 0; i < ARRAY_LEN(figures); i++)
         visit(context, &figures[i]);
 }
