@@ -20,7 +20,7 @@ struct keymap {
 static inline struct keymap_slot *keymap_slot(const struct keymap *map, uint64_t key)
 {
     /* Fibonacci hashing: the top bits of the product depend on every bit of the key. */
-    size_t at = (key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity));
+    size_t at = (size_t)((key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity)));
     while (map->slots[at].used && map->slots[at].key != key)
         at = (at + 1) & (map->capacity - 1);
     return &map->slots[at];

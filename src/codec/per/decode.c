@@ -90,11 +90,11 @@ INLINE uint64_t read_constrained(struct reader *in, const asn_per_constraint_t *
 /* X.691 11.9.3.5-8. A length of FRAGMENT_UNIT or more is that of a fragment. */
 INLINE size_t read_length(struct reader *in)
 {
-    size_t first = read_aligned(in, 1);
+    size_t first = (size_t)read_aligned(in, 1);
     if (first < 0x80)
         return first;
     if (first < 0xc0)
-        return (first & 0x3f) << 8 | read_aligned(in, 1);
+        return (first & 0x3f) << 8 | (size_t)read_aligned(in, 1);
     if (first < 0xc1 || first > 0xc4)
         note(in, PER_MALFORMED);
     return (first & 7) * FRAGMENT_UNIT;
@@ -190,7 +190,7 @@ INLINE void read_string(struct reader *in, const asn_per_constraints_t *limits, 
     } else if (limits->size.upper_bound <= LARGEST_NUMERIC_STRING) {
         *value = per_number(read_fixed_string(in, 8 * limits->size.upper_bound));
     } else {
-        size_t size = read_constrained(in, &limits->size);
+        size_t size = (size_t)read_constrained(in, &limits->size);
         *value = per_octets((struct bytes){read_octets(in, size), size});
     }
 }
@@ -234,7 +234,7 @@ static void read_sequence(struct reader *in, per_type *type, struct per_value *v
 static void read_list(struct reader *in, per_type *type, const asn_per_constraints_t *limits,
                       struct per_value *value)
 {
-    size_t count = read_constrained(in, &limits->size);
+    size_t count = (size_t)read_constrained(in, &limits->size);
     /* Every item of ours takes an octet or more, so a false count cannot make us allocate. */
     if (count * 8 > in->end - in->at) {
         note(in, PER_MALFORMED);

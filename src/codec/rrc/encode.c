@@ -55,7 +55,7 @@ bool rrc_encode_sib(const struct rrc_segment *segment, struct buffer *out)
         .messageIdentifier = bit_string(octets[0], payload->id.message_id),
         .serialNumber = bit_string(octets[1], payload->id.serial),
         .last = segment->last,
-        .number = segment->number,
+        .number = (long)segment->number,
         .text = body,
     };
     SIB12Additions_t additions = {.coordinatesSegment = &coordinates};

@@ -90,7 +90,8 @@ void pcapng_put_packet(struct buffer *out, enum dissector dissector, enum direct
     size_t kept = LESSER(pdu.size, CAPTURE_SNAP_LENGTH - tags);
     size_t size = 28 + tags + padded(kept) + 4 + padded(strlen(who)) + 8 + 4 + 4;
     uint64_t time = (uint64_t)wall_us();
-    const size_t header[] = {BLOCK_PACKET, size, 0, time >> 32, (uint32_t)time, tags + kept, tags + pdu.size};
+    const size_t header[] = {BLOCK_PACKET, size,           0, (uint32_t)(time >> 32), (uint32_t)time,
+                             tags + kept,  tags + pdu.size};
     for (size_t i = 0; i < ARRAY_LEN(header); i++)
         put_u32(out, header[i]);
     buffer_append(out, dissector_tags[dissector].data, tags);
