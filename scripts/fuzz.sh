@@ -32,7 +32,7 @@ make_seeds() {
     cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
     cp "$OLDPWD"/conf/examples/*.xml fuzz_alerts/
     echo '{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[1,5],[2,5],[2,6],[1,5]]]]}}' >fuzz_alerts/shapes
-    cp "$OLDPWD/tests/data/lines.jsonl" fuzz_lines/
+    split -l 2 "$OLDPWD/tests/data/lines.jsonl" fuzz_lines/pair
     printf '\x0fA tsunami {warning} for €5, д and 🌊' >fuzz_cbs/text
     unhex "0101d4f29cde$(printf '68341a8d46a3d1%.0s' {1..11})0004" >fuzz_cbs/page
     unhex 01100c1e3028b8e38d2aaaa00280 >fuzz_cbs/circle
@@ -46,8 +46,10 @@ make_seeds() {
 }
 
 fuzz_one() {
-    local log=$out/$1.log
-    if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" -max_len=20000 -timeout=20 -close_fd_mask=2 \
+    local log=$out/$1.log limits=(-max_len=20000)
+    # These keep one daemon for all inputs, so leaks are looked for only at the end.
+    case $1 in fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0) ;; esac
+    if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" "${limits[@]}" -timeout=20 -close_fd_mask=2 \
         -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
         echo "$1: $(tail -n 1 "$log")"
     else

@@ -83,7 +83,7 @@ static void one_whole_message_ends_the_reading_of_sib11(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_setup(one_whole_message_ends_the_reading_of_sib11, fresh_phone),
+        cmocka_unit_test_teardown(one_whole_message_ends_the_reading_of_sib11, fresh_phone),
         cmocka_unit_test_teardown(sleeps_until_paged_and_shows_an_alert_once, fresh_phone),
         cmocka_unit_test_teardown(sib11_has_one_buffer_and_sib12_many, fresh_phone),
         cmocka_unit_test_teardown(the_oldest_makes_way, fresh_phone),

@@ -140,8 +140,8 @@ struct ap_served {
 
 /* Pointers lead into the PDU or the arena that it was decoded with. */
 struct ap_message {
-    uint64_t present;
     enum ap_kind kind;
+    uint64_t present;
 
     uint32_t message_id, serial, period, extended_period, count, warning_type, dcs;
     struct area area;

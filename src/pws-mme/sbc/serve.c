@@ -52,11 +52,12 @@ static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *mes
     struct cbc *cbc;
     bool delivered = false;
     bool encoded = ap_encode(&sbcap, message, &server->sending, &pdu);
-    struct ap_message halves[2];
-    if (encoded && pdu.size > LARGEST_INDICATION && split_indication(message, halves)) {
+    struct ap_message first;
+    struct ap_message second;
+    if (encoded && pdu.size > LARGEST_INDICATION && split_indication(message, &first, &second)) {
         arena_reset(&server->sending);
-        tx_to_cbc(owner, number, &halves[0]);
-        tx_to_cbc(owner, number, &halves[1]);
+        tx_to_cbc(owner, number, &first);
+        tx_to_cbc(owner, number, &second);
         return;
     }
     LIST_FOREACH (cbc, &server->cbcs, link) {

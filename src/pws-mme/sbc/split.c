@@ -43,11 +43,11 @@ static bool split_results(struct ap_message *first, struct ap_message *second)
     return half;
 }
 
-bool split_indication(const struct ap_message *whole, struct ap_message halves[static 2])
+bool split_indication(const struct ap_message *whole, struct ap_message *first, struct ap_message *second)
 {
-    halves[0] = halves[1] = *whole;
+    *first = *second = *whole;
     if (whole->kind == AP_RESTART_INDICATION || whole->kind == AP_FAILURE_INDICATION)
-        return split_news(&halves[0], &halves[1]);
+        return split_news(first, second);
     return (whole->kind == AP_WRITE_INDICATION || whole->kind == AP_KILL_INDICATION) &&
-           split_results(&halves[0], &halves[1]);
+           split_results(first, second);
 }

@@ -6,4 +6,4 @@
 #define LARGEST_INDICATION 1399 /* octets */
 
 /* Halves the longest list. False if the message is no indication, or cannot be made smaller. */
-bool split_indication(const struct ap_message *whole, struct ap_message halves[static 2]);
+bool split_indication(const struct ap_message *whole, struct ap_message *first, struct ap_message *second);

@@ -28,7 +28,7 @@ bool outlines_add(struct outlines *outlines, const struct point *points, size_t 
     if (count > 1 && points->latitude == points[count - 1].latitude &&
         points->longitude == points[count - 1].longitude)
         count--;
-    if (radius_km ? !count : count < 3)
+    if (radius_km > 0 ? !count : count < 3)
         return true;
     struct outline *outline = arena_alloc(outlines->arena, sizeof *outline);
     struct point *copy = arena_array(outlines->arena, count + 1, sizeof *copy);
@@ -36,7 +36,7 @@ bool outlines_add(struct outlines *outlines, const struct point *points, size_t 
         return fail_no_memory(error);
     memcpy(copy, points, count * sizeof *copy);
     copy[count] = copy[0];
-    *outline = (struct outline){NULL, copy, count + !radius_km, radius_km};
+    *outline = (struct outline){NULL, copy, count + (radius_km <= 0), radius_km};
     points_unwrap(copy, outline->count);
     *(outlines->last ? &outlines->last->next : &outlines->first) = outline;
     outlines->last = outline;
@@ -68,14 +68,14 @@ static size_t size_with(const struct outlines *outlines, size_t most_points)
 {
     size_t size = 0;
     for (const struct outline *outline = outlines->first; outline; outline = outline->next)
-        size += outline->radius_km ? CIRCLE_SIZE : polygon_size(LESSER(outline->count, most_points));
+        size += outline->radius_km > 0 ? CIRCLE_SIZE : polygon_size(LESSER(outline->count, most_points));
     return size;
 }
 
 static bool append_each(const struct outlines *outlines, size_t most, struct buffer *out)
 {
     for (const struct outline *outline = outlines->first; outline; outline = outline->next) {
-        struct shape shape = {outline->radius_km ? SHAPE_CIRCLE : SHAPE_POLYGON, 0, outline->radius_km,
+        struct shape shape = {outline->radius_km > 0 ? SHAPE_CIRCLE : SHAPE_POLYGON, 0, outline->radius_km,
                               .point_count = outline->count};
         for (size_t i = 0; outline->count <= most && i < outline->count; i++)
             shape.points[i] =
@@ -104,8 +104,8 @@ static bool append_hull(const struct outlines *outlines, size_t room, struct buf
         double shift = longitude_near(outline->points->longitude, outlines->first->points->longitude) -
                        outline->points->longitude;
         clear_of_poles &= furthest < 89;
-        for (size_t i = 0; i < (outline->radius_km ? 4 : outline->count); i++) {
-            struct point point = outline->points[outline->radius_km ? 0 : i];
+        for (size_t i = 0; i < (outline->radius_km > 0 ? 4 : outline->count); i++) {
+            struct point point = outline->points[outline->radius_km > 0 ? 0 : i];
             point = (struct point){point.latitude + (i & 1 ? north : -north),
                                    point.longitude + shift + (i & 2 ? east : -east)};
             buffer_append(&all, &point, sizeof point);
