@@ -174,3 +174,16 @@ def test_the_simulator_stays_for_the_reports_that_will_come(lab):
     mme.await_log("REPORT")
     daemon.advance(4000)
     assert mme.popen.wait(60) == 0 and counts_reported(mme.log()) == [[1], [2]]
+
+
+def test_a_kill_that_finds_nothing_is_reported_as_such(lab):
+    daemon = lab.daemon(s1=REPORTS)
+    mme = daemon.mme()
+    mme.send(write(area=wire.cells([A]), count=2, reports=2))
+    mme.drain()
+    mme.send(kill(area=wire.cells([C])))
+    assert report(mme.drain()[-1])[1] == {C: NO_SUCH}
+    daemon.advance(60)
+    mme.drain()
+    mme.send(kill(area=wire.cells([A])))
+    assert report(mme.drain()[-1])[1] == {A: NO_SUCH}

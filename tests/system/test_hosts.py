@@ -239,3 +239,16 @@ def test_a_refused_setup_shows_its_cause_by_name(lab):
     (name,) = wire.tshark("s1ap", [bytes.fromhex("000f4009000001000240020840")], "s1ap.radioNetwork")[0]
     assert name == "40"
     daemon.process.await_log("n26-interface-not-available")
+
+
+def test_an_association_that_cannot_retransmit_after_a_clock_step_is_ended(host):
+    daemon, faults = host
+    mme = daemon.mme()
+    daemon.reload(s1={"extensions": ["status-reports"]})
+    mme.send(write(2, period=1, count=9, reports=9))
+    mme.receive()
+    mme.send_signal(signal.SIGSTOP)
+    sent = daemon.call("stats")["pdus_sent"]
+    until(lambda: daemon.call("stats")["pdus_sent"] > sent)
+    faults.step_wall_clock(-3600)
+    daemon.process.await_log("the wall clock stepped back")

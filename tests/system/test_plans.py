@@ -31,7 +31,7 @@ def sheet(rows, delimiter=","):
             "utf-8-sig"
         ),
         'ECI,tac,name,plmn,emergency_areas\n105217,7,"Köln, Süd",00101,"7,8"\n'
-        "0x19b02,7,Quay,001-001\n1,1".encode(),
+        "0x19b02,7.0,Quay,001-001\n1,1".encode(),
     ],
     ids=range(5),
 )

@@ -149,6 +149,32 @@ def test_a_reload_tells_the_mme(lab):
     until(lambda: parse(mme.receive()).procedure == 29)
 
 
+def test_an_update_is_retried_as_it_was_and_a_moved_cell_is_indicated(lab):
+    daemon, mme = connected(lab, cells=[{"id": A, "tac": 1}])
+    mme.accept_setup()
+    mme.drain()
+    daemon.reload(cells=[{"id": A, "tac": 2}])
+    told = {data[1]: data for data in mme.drain()}
+    assert wire.indicated(parse(told[49]).ies[182]) == [A] and parse(told[49]).ies[188] == wire.tai_list([2])
+    daemon.reload(cells=[{"id": A, "tac": 3}])
+    assert next(data for data in iter(mme.receive, None) if data[1] == 29) == told[29]
+    mme.send(pdu(29, [], outcome=1))
+    until(lambda: parse(mme.receive()).ies.get(64) == bytes.fromhex("00 0000c0 00f110"))
+
+
+def test_a_partial_reset_with_the_largest_ue_id(lab):
+    item = wire.fields([(91, REJECT, bytes.fromhex("4cffffffff"))])
+    answer = lab.daemon().mme().ask(pdu(14, [(2, IGNORE, b"\x43"), (92, REJECT, b"\x40\0" + item)]))
+    assert parse(answer)[:2] == (1, 14)
+    assert wire.tshark("s1ap", [answer], "s1ap.MME_UE_S1AP_ID")[0][0].split(",")[0] == "4294967295"
+
+
+def test_an_orderly_shutdown_by_the_peer_is_seen_at_once(lab):
+    daemon = lab.daemon()
+    daemon.pws_mme("kill", "--all")
+    until(lambda: not daemon.call("peers"), 10)  # heartbeats would take twice as long
+
+
 def test_a_peer_outside_allow_is_refused_unread(lab):
     daemon = lab.daemon(s1={"listen": {"allow": ["127.0.0.2"]}})
     mme = Peer(lab, "connect", daemon.port, "127.0.0.1", 2, daemon.port)

@@ -78,7 +78,11 @@ static bool read_whole(const struct plan *plan, const struct row *row, enum colu
                        uint32_t *value)
 {
     struct error *error = plan->doc->error;
-    const char *text = field(plan, row, column);
+    char text[40];
+    snprintf(text, sizeof text, "%s", field(plan, row, column));
+    char *point = strchr(text, '.');
+    if (point && !point[1 + strspn(point + 1, "0")]) /* a whole number in a column of fractions */
+        *point = '\0';
     if (strcasestr(text, "E+"))
         fail(error, "a spreadsheet has rounded it to '%.20s'; format the column as text, and enter it again",
              text);
