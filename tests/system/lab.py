@@ -62,6 +62,7 @@ class Process:
                 **streams,
             )
         self.pid = self.popen.pid
+        self.is_frozen = False
         lab.processes.append(self)
 
     def log(self) -> str:
@@ -72,6 +73,8 @@ class Process:
         assert self.log().count(text) >= times, self.log()
 
     def send_signal(self, number: int) -> None:
+        if number in (signal.SIGSTOP, signal.SIGCONT):
+            self.is_frozen = number == signal.SIGSTOP
         self.popen.send_signal(number)
 
     def stop(self, number: int = signal.SIGTERM) -> int:
@@ -265,7 +268,8 @@ class Lab:
 
     def __exit__(self, *exception: Any) -> None:
         for process in self.processes:
-            process.send_signal(signal.SIGCONT)
+            if process.is_frozen:  # SIGCONT would hang the leak check of a process that is exiting
+                process.send_signal(signal.SIGCONT)
             process.send_signal(signal.SIGTERM)
         faulty = []
         for process in self.processes:
