@@ -1,6 +1,7 @@
 """pwsctl web, in headless Chromium."""
 import http.client
 import os
+import shutil
 
 import pytest
 from selenium import webdriver
@@ -9,6 +10,18 @@ from selenium.webdriver.chrome.service import Service
 from lab import ROOT, many_cells, until
 
 SCRIPT = "<script>document.title = 'run'</script><img src=x>"
+BROWSER_FLAGS = [
+    "headless",
+    "disable-gpu",
+    "disable-dev-shm-usage",
+    "window-size=1200,900",
+    # These keep it on loopback.
+    "no-proxy-server",
+    "disable-background-networking",
+    "disable-component-update",
+    "disable-sync",
+    "host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 
 
 def serve(daemon):
@@ -25,10 +38,10 @@ def browser(lab, monkeypatch):
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     options = webdriver.ChromeOptions()
-    flags = "headless no-sandbox disable-gpu disable-dev-shm-usage no-proxy-server window-size=1200,900"
-    for flag in flags.split() + ["host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]:
+    options.binary_location = shutil.which("chromium")
+    for flag in BROWSER_FLAGS + ["no-sandbox"] * (os.geteuid() == 0):  # the sandbox refuses to run as root
         options.add_argument("--" + flag)
-    with webdriver.Chrome(service=Service("/usr/bin/chromedriver"), options=options) as driver:
+    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
         driver.texts = lambda selector: driver.execute_script(
             "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)", selector
         )
