@@ -103,7 +103,10 @@ static void segment_is_done(struct table *table, struct carousel *carousel, stru
     struct part *part = warning_part(warning, carousel->sib);
     part->unconfirmed--;
     carousel->unconfirmed--;
-    if (extra || --part->missing > 0)
+    if (extra)
+        return;
+    part->missing--;
+    if (part->missing)
         return;
     if (!part->spoiled) {
         count_broadcast(table, carousel, warning);
