@@ -238,6 +238,18 @@ void carousel_withdraw(struct table *table, struct carousel *carousel, struct wa
     wake(table, carousel);
 }
 
+void carousel_empty(struct table *table, struct carousel *carousel)
+{
+    carousel->load = 0;
+    carousel->unconfirmed = 0;
+    carousel->failing_parts = 0;
+    for (enum pass_queue queue = 0; queue < QUEUES; queue++)
+        carousel->queues[queue] = (struct links){NOWHERE, NOWHERE};
+    end_pass(carousel);
+    clear(table, carousel);
+    wheel_cancel(&table->wheel, &carousel->timer);
+}
+
 void carousel_halt(struct table *table, struct carousel *carousel)
 {
     for (size_t i = 0; i < carousel->cell->warning_count; i++) {

@@ -49,23 +49,37 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
         carousel_admit(table, &cell->carousels[sib], warning);
 }
 
+static void release(struct table *table, struct warning *warning)
+{
+    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
+        if (part->content)
+            content_release(table, part->content);
+    pool_return(&table->pool, warning);
+}
+
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
     index_remove(cell, warning);
     emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = warning, .reason = reason});
-    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
+    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part_is_live(part))
             carousel_withdraw(table, &cell->carousels[part->content->payload.sib], warning);
-        if (part->content)
-            content_release(table, part->content);
-    }
-    pool_return(&table->pool, warning);
+    release(table, warning);
 }
 
+/* The cell's containers are emptied at once, which is much cheaper than one warning at a time. */
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason)
 {
-    while (cell->warning_count)
-        cell_end(table, cell, cell_warning(cell, cell->warning_count - 1), reason);
+    if (!cell->warning_count)
+        return;
+    while (cell->warning_count) {
+        struct warning *warning = pool_at(&table->pool, cell->index[--cell->warning_count].place);
+        emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = warning, .reason = reason});
+        release(table, warning);
+    }
+    cell->due_count = 0;
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_empty(table, &cell->carousels[sib]);
 }
 
 /* A warning is ongoing until its last part has left its carousel. */

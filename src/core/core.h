@@ -154,6 +154,7 @@ msec priority_next_due(const struct carousel *carousel);
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning);
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning);
+void carousel_empty(struct table *table, struct carousel *carousel); /* all the cell's warnings have gone */
 bool carousel_continue_pass(struct table *table, struct carousel *carousel); /* false between passes */
 struct warning *
 carousel_take_finished(struct carousel *carousel); /* a part whose last pass is out, or NULL */

@@ -2,7 +2,6 @@
 #include "loop.h"
 
 #include "base/text.h"
-#include "io/os/clock.h"
 #include "io/os/loop.h"
 
 #include <systemd/sd-daemon.h>
@@ -16,7 +15,7 @@ void daemon_loop_observe(void *context, const struct event *event)
     if (event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE || event->kind == EVENT_CLEAR)
         return;
     if (event->kind == EVENT_ENDED)
-        history_add_ended(&daemon->history, event, wall_ms());
+        history_add_ended(&daemon->history, event, (msec)(ev_now(daemon->loop) * 1000));
     if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN || event->kind == EVENT_CELL_MOVED)
         s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind != EVENT_CELL_DOWN);
     if (daemon->store)

@@ -382,12 +382,16 @@ def holds(lab: Lab) -> None:
             " ms",
             1,
         )
-    turns = []
-    for _ in range(ROUNDS):
-        turns.append(longest_turn(lambda: mme.ask(wire.kill(all=True))))
-        for serial in range(64):
-            mme.ask(wire.write(serial))
-    show("longest turn in a Kill of all 64", turns, " ms", 1)
+    replacement = wire.write(64, count=1, concurrent=False)
+    for name, request in (("Kill of", wire.kill(all=True)), ("write over", replacement)):
+        turns = []
+        for _ in range(ROUNDS):
+            turns.append(longest_turn(lambda: mme.ask(request)))
+            assert len(daemon.call("warnings")) <= 1
+            mme.ask(wire.kill(64))
+            for serial in range(64):
+                mme.ask(wire.write(serial))
+        show(f"longest turn in a {name} all 64", turns, " ms", 1)
 
 
 def scale(lab: Lab) -> None:

@@ -29,7 +29,7 @@ struct entry {
 struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
-    size_t count;
+    size_t count, latest;
     struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
 };
 
@@ -63,18 +63,25 @@ static bool same_subject(const struct subject *a, const struct subject *b)
            a->detail == b->detail && a->counter == b->counter;
 }
 
-static void record(struct event_log *log, const struct cell *cell, struct subject subject)
+/* Each cell tends to repeat the subjects of the one before, in order, so the search goes on from the latest.
+ */
+static struct entry *entry_for(struct event_log *log, const struct subject *subject)
 {
-    size_t at = log->count;
-    while (at && !same_subject(&log->entries[at - 1].subject, &subject))
-        at--;
-    if (!at) {
-        if (log->count == MAX_ENTRIES)
-            event_log_flush(log);
-        at = ++log->count;
-        log->entries[at - 1] = (struct entry){.subject = subject};
+    for (size_t tried = 0; tried < log->count; tried++) {
+        log->latest = log->latest + 1 < log->count ? log->latest + 1 : 0;
+        if (same_subject(&log->entries[log->latest].subject, subject))
+            return &log->entries[log->latest];
     }
-    struct entry *entry = &log->entries[at - 1];
+    if (log->count == MAX_ENTRIES)
+        event_log_flush(log);
+    log->latest = log->count++;
+    log->entries[log->latest] = (struct entry){.subject = *subject};
+    return &log->entries[log->latest];
+}
+
+static void record(struct event_log *log, const struct cell *cell, const struct subject *subject)
+{
+    struct entry *entry = entry_for(log, subject);
     if (entry->cell_count < CELLS_NAMED)
         entry->cells[entry->cell_count] = cell_id(cell);
     entry->cell_count++;
@@ -87,20 +94,20 @@ void event_log_observe(struct event_log *log, const struct event *event)
         enum sib sib = event->content->payload.sib;
         const struct part *part = &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
         record(log, event->cell,
-               (struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
-                                part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
+               &(struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
+                                 part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
         if (event->skipped)
-            record(log, event->cell, (struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
+            record(log, event->cell, &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
         record(log, event->cell,
-               (struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
-                                warning_counter(warning)});
+               &(struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
+                                 warning_counter(warning)});
     } else if (event->kind == EVENT_TOO_LONG) {
-        record(log, event->cell, (struct subject){TOO_LONG, .id = warning->id});
+        record(log, event->cell, &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
         record(log, event->cell,
-               (struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
-                                .detail = event->cell->faults});
+               &(struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
+                                 .detail = event->cell->faults});
     }
 }
 
