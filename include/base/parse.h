@@ -29,7 +29,8 @@ bool parse_bool(const char *text, bool *value, struct error *error);
 /* Pairs of hex digits, with any white space or colons between the pairs. */
 bool parse_hex(const char *text, struct arena *arena, struct bytes *value, struct error *error);
 
-/* NULL if the table has no word for the value. */
+/* Both are NULL if the table has no such word. */
+const struct word *word_named(const struct word *words, const char *name);
 const char *word_name(const struct word *words, uint32_t value);
 
 /*

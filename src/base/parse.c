@@ -73,15 +73,21 @@ bool parse_whole_seconds(const char *text, uint32_t min, uint32_t max, uint32_t 
            fail(error, "'%s' is not a whole number of seconds from %u to %u", text, min, max);
 }
 
+const struct word *word_named(const struct word *words, const char *name)
+{
+    for (const struct word *word = words; word->name; word++)
+        if (!strcasecmp(name, word->name))
+            return word;
+    return NULL;
+}
+
 bool parse_word(const char *text, const struct word *words, uint32_t *value, struct error *error)
 {
-    for (const struct word *word = words; word->name; word++) {
-        if (!strcasecmp(text, word->name)) {
-            *value = word->value;
-            return true;
-        }
-    }
-    return fail_unknown(error, "value", text, &words->name, sizeof *words);
+    const struct word *word = word_named(words, text);
+    if (!word)
+        return fail_unknown(error, "value", text, &words->name, sizeof *words);
+    *value = word->value;
+    return true;
 }
 
 bool parse_number_or_word(const char *text, uint32_t max, const struct word *words, uint32_t *value,

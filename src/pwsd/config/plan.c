@@ -51,14 +51,14 @@ static bool find_header(void *context, const struct row *row)
     plan->repeated = NULL;
     for (size_t i = 0; i < row->count; i++) {
         char name[32] = "";
-        struct error unknown;
-        uint32_t column = 0;
         size_t length = 0;
         for (const char *at = row->fields[i]; *at && length + 1 < sizeof name; at++)
             if (isalnum((uint8_t)*at))
                 name[length++] = *at;
-        if (!parse_word(name, headers, &column, &unknown))
+        const struct word *header = word_named(headers, name);
+        if (!header)
             continue;
+        uint32_t column = header->value;
         plan->repeated = plan->places[column] ? word_name(headers, column) : plan->repeated;
         plan->places[column] = i + 1;
     }

@@ -70,7 +70,7 @@ bool sheet_parse(struct bytes text, char delimiter, row_handler *handle, void *c
     struct csv_parser parser;
     bool parsed = !csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL);
     csv_set_delim(&parser, (unsigned char)delimiter);
-    csv_set_blk_size(&parser, MIB);
+    csv_set_blk_size(&parser, CHUNK_SIZE + text.size / 64); /* a field grows by this, so at most 64 times */
     for (size_t at = 0, size; parsed && !sheet.stopped && at < text.size; at += size) {
         size = LESSER(CHUNK_SIZE, text.size - at);
         parsed = csv_parse(&parser, text.data + at, size, on_field, on_row, &sheet) == size;
