@@ -16,7 +16,7 @@ unhex() {
 }
 
 make_seeds() {
-    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts}
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts,plan}
     cd "$out/corpus"
     : >fuzz_s1ap/sequence
     while IFS=$'\t' read -r name protocol _ hex; do
@@ -29,6 +29,8 @@ make_seeds() {
     unhex 00240027000006006f00021100007000023000007200020000007300020001007440020180fde940020003 >fuzz_s1ap/reports
     cp "$OLDPWD"/conf/*.yaml fuzz_config/
     sed 's/^\( *\)# \([a-z]*: \| *- \)/\1\2/' "$OLDPWD/conf/pwsd.yaml" >fuzz_config/all.yaml
+    printf '%s\n' 'Site,eNB ID,Cell ID,TAC,MCC,MNC,Emergency areas' '"Quay, 1",411,1,7,001,01,7 8' >fuzz_plan/parts
+    printf '%s\r\n' 'Title' 'ECI;TAC;PLMN;Name' '0x19b01;1.0;001-01|00102;Kai' '1;1;;' >fuzz_plan/whole
     cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
     cp "$OLDPWD"/conf/examples/*.xml fuzz_alerts/
     echo '{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[1,5],[2,5],[2,6],[1,5]]]]}}' >fuzz_alerts/shapes
@@ -48,7 +50,7 @@ make_seeds() {
 fuzz_one() {
     local log=$out/$1.log limits=(-max_len=20000)
     # These keep one daemon for all inputs, so leaks are looked for only at the end.
-    case $1 in fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0) ;; esac
+    case $1 in fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0 -entropic_scale_per_exec_time=1) ;; fuzz_plan) limits=(-max_len=2000) ;; esac
     if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" "${limits[@]}" -timeout=20 -close_fd_mask=2 \
         -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
         echo "$1: $(tail -n 1 "$log")"

@@ -87,6 +87,13 @@ fuzz:
 	+@$(PARALLEL) VARIANT=fuzz CC=clang fuzzers
 	scripts/fuzz.sh $(FUZZ_SECONDS) $(or $(FUZZ_SEED),0) $(FUZZERS)
 
+# Tracing comparisons is slow, and teaches a fuzzer nothing in the parts that do not read its input.
+UNTRACED := $(call objects,$(wildcard $(addprefix src/,core/*.c io/os/*.c pwsd/*.c pwsd/monitor/*.c)) \
+	$(addprefix src/base/,arena.c buffer.c text.c))
+ifeq ($(VARIANT),fuzz)
+$(UNTRACED): FLAGS := -fPIE $(SANITIZE) -fsanitize-coverage=inline-8bit-counters,pc-table
+endif
+
 fuzzers: $(FUZZERS:%=$(OUT)/tests/%)
 	@:
 

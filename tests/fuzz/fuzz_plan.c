@@ -1,0 +1,28 @@
+/* A cell plan in CSV, as a configuration names it. Only our own eNB's cells may come of it. */
+#include "fuzz.h"
+
+#include "pwsd/config/config.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#define ENB 411
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    char text[128];
+    struct error error;
+    int plan = memfd_create("plan", MFD_CLOEXEC);
+    require(plan >= 0 && write(plan, data, size) == (ssize_t)size, "the plan is written");
+    /* A dot is what marks a file's name. */
+    int length =
+        snprintf(text, sizeof text,
+                 "{enb: {plmn: 001-01, id: %d}, s1: {listen: {}}, cells: /proc/self/fd/./%d}", ENB, plan);
+    struct config *config = config_parse("f", (struct bytes){(const uint8_t *)text, (size_t)length}, &error);
+    require(config ? config->cells.count > 0 : *error.text != '\0', "there are cells, or a reason");
+    for (size_t i = 0; config && i < config->cells.count; i++)
+        require(key_number(config->cells.items[i].ecgi) >> 8 == ENB, "each cell is of this eNB");
+    config_free(config);
+    close(plan);
+    return 0;
+}
