@@ -126,12 +126,37 @@ def test_the_identifier(lab, text, wanted):
         ("<a " + " ".join(f'a{i}="1"' for i in range(99999)) + "/>", "", "attributes"),
         (cap() + " " * (16 << 20), "", "16"),
         (cap()[:-3], "", "well-formed"),
+        (cap("<note/>" * 400000), "", "400000"),
+        (cap(f"<references>{'s,0,2020-01-01T00:00:00Z ' * 1001}</references>", type="Cancel"), "", "1000"),
     ],
-    ids=range(12),
+    ids=range(14),
 )
 def test_a_refusal_names_its_cause(lab, text, flags, said):
     requests, error = dry_run(lab, text, *flags.split(), status=2)
     assert not requests and said in error
+
+
+@pytest.mark.parametrize(
+    "text, said",
+    [
+        ("{}" + " " * (16 << 20), "16384 KiB"),
+        ("[" + "0," * 2000000 + "0]", "2000000 values"),
+        ('{"type":"GeometryCollection","geometries":[' * 34 + "]}" * 34, "32 deep"),
+        ('{"type":"Polygon","coordinates":[[' + "[1,1],[1,2],[2,2]," * 166667 + "[1,2]]]}", "500000 points"),
+        ('{"type":"Point","coordinates":[1,1]}', "'radius'"),
+    ],
+    ids=range(5),
+)
+def test_shapes_past_a_limit_are_refused(lab, text, said):
+    (lab.folder / "s.json").write_text(text)
+    requests, error = dry_run(lab, cap(), "--shapes", "s.json", status=2)
+    assert not requests and said in error
+
+
+def test_languages_past_the_eighth_are_left_out(lab):
+    tags = "en de fr it es nl sv da pt".split()
+    requests, said = dry_run(lab, cap("".join(info(language=tag) for tag in tags)))
+    assert [request["language"] for request in requests] == tags[:8] and "left out" in said
 
 
 def test_count_text_and_languages(lab):

@@ -7,7 +7,8 @@ import pytest
 from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 
-from lab import ROOT, many_cells, until
+import wire
+from lab import ROOT, A, many_cells, until
 
 SCRIPT = "<script>document.title = 'run'</script><img src=x>"
 BROWSER_FLAGS = [
@@ -80,6 +81,17 @@ def test_the_page_is_live_keeps_text_as_text_and_recovers(lab, browser):
     until(lambda: "The daemon is away" in "".join(browser.texts("#away:not([hidden])")))
     daemon.start().pws_mme("alert", ROOT / "conf/examples/exercise-alert.xml")
     until(lambda: len(browser.texts(".warning")) == 2 and browser.texts("#away[hidden]"))
+
+
+def test_the_page_says_what_it_leaves_out(lab, browser):
+    daemon = lab.daemon(cells=many_cells(1030), radio={"max_warnings_per_cell": 260})
+    mme = daemon.mme()
+    for serial in range(260):
+        mme.ask(wire.write(serial, wire.cells([A])))
+    browser.get(f"http://127.0.0.1:{serve(daemon)}/")
+    until(lambda: "6 more cells not shown" in browser.texts("#cell")[0])
+    assert len(browser.texts(".cell")) == 1024 and len(browser.texts(".warning")) == 256
+    assert browser.texts("#warnings .hint") == ["and 4 more"]
 
 
 def test_a_foreign_host_and_a_write_are_refused(lab):

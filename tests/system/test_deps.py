@@ -1,0 +1,49 @@
+"""The scripts that meet the host, with stand-ins for its package tools."""
+import os
+import subprocess
+
+import pytest
+
+from lab import PATIENCE, ROOT
+
+# It fails with $COMPLAINT the first three times, if there is one.
+APT_GET = 'echo "$*" >>calls; [ -z "$COMPLAINT" ] || [ $(wc -l <calls) -gt 3 ] || ! echo "$COMPLAINT" >&2'
+
+
+def run(folder, *command, machine="x86_64", complaint=""):
+    tools = {"uname": f"echo {machine}", "id": "echo 0", "sleep": "", "dpkg-query": "", "apt-get": APT_GET}
+    for name, body in tools.items():
+        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
+        (folder / name).chmod(0o755)
+    (folder / "calls").touch()
+    result = subprocess.run(
+        [ROOT / "scripts" / command[0], *command[1:]],
+        cwd=folder,
+        env={"PATH": f"{folder}:{os.defpath}", "COMPLAINT": complaint},
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+    )
+    return result, [line.split() for line in (folder / "calls").read_text().splitlines()]
+
+
+@pytest.mark.parametrize("machine, has_uml", [("x86_64", True), ("aarch64", False)])
+def test_only_what_debian_has_for_the_machine_is_installed(tmp_path, machine, has_uml):
+    result, (_, install) = run(tmp_path, "deps.sh", "install", "test", machine=machine)
+    assert result.returncode == 0 and "tshark" in install and ("user-mode-linux" in install) == has_uml
+
+
+def test_the_tier_that_is_left_out_is_named(tmp_path):
+    result, _ = run(tmp_path, "kernel-sctp.sh", "false", machine="aarch64")
+    assert result.returncode == 0 and "Left out: the run on kernel SCTP" in result.stdout
+
+
+def test_a_lock_is_waited_for(tmp_path):
+    complaint = "E: Could not get lock /var/lib/apt/lists/lock. It is held by process 1 (apt)"
+    result, (*updates, install) = run(tmp_path, "deps.sh", "install", "build", complaint=complaint)
+    assert result.returncode == 0 and len(updates) == 4 and "DPkg::Lock::Timeout=600" in install
+
+
+def test_another_failure_is_shown_at_once(tmp_path):
+    result, calls = run(tmp_path, "deps.sh", "install", "build", complaint="E: Malformed entry")
+    assert result.returncode == 1 and len(calls) == 1 and "Malformed entry" in result.stderr
