@@ -34,8 +34,11 @@ static struct group *add_row(struct listing *listing, uint64_t key, struct row r
     uint32_t at = keymap_get(&listing->group_index, key);
     if (at == KEYMAP_ABSENT) {
         at = (uint32_t)GROUP_COUNT(listing);
+        /* Groups fill in step. Beginning with different sizes, they do not all have to be moved in one slice.
+         */
         listing->failed |=
             !buffer_append(&listing->groups, &(struct group){.key = key}, sizeof(struct group)) ||
+            !buffer_reserve(&GROUPS(listing)[at].rows, (32 + at % 16) * sizeof row) ||
             !keymap_put(&listing->group_index, key, at);
     }
     listing->failed = listing->failed || !buffer_append(&GROUPS(listing)[at].rows, &row, sizeof row);
