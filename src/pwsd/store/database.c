@@ -170,7 +170,8 @@ bool database_write(struct database *database, const struct batch *batch)
         outcome = try_write(database, batch);
     if (outcome != DATABASE_OK && batch->has_unsaved_kill)
         lock_set_mark(database, MARK_UNSAVED_KILL);
-    if (outcome != DATABASE_OK || !check_in_place(database))
+    bool checks_files = batch->checks_files || !database->is_watched;
+    if (outcome != DATABASE_OK || (checks_files && !check_in_place(database)))
         return false;
     boot_write(database, batch->run.booted);
     lock_set_mark(database, batch->run.clean ? MARK_STOPPED : MARK_RUNNING);

@@ -36,6 +36,7 @@ struct batch {
     msec host_lead;
     bool whole; /* it replaces everything in the file */
     struct run run;
+    bool checks_files; /* whether they are still there. It costs time, so a request's own commit does not */
     bool has_unsaved_kill; /* a warning has been stopped that the file still has */
     uint64_t oldest_history;
     uint64_t ticket;
@@ -61,6 +62,7 @@ struct database {
     bool lock_is_writable;
     enum mark mark;   /* that we last set */
     int watcher;      /* an inotify descriptor, or -1 */
+    bool is_watched;  /* by it */
     bool was_deleted; /* which is why the last write failed */
     msec booted;      /* as the file beside it has it */
     sqlite3 *sqlite;

@@ -99,11 +99,12 @@ bool files_set_aside(struct database *database, const char *kind, const char *wh
     return true;
 }
 
-/* If this fails, a deletion is still noticed at the next commit. */
+/* If this fails, every commit looks for the files instead. */
 void files_watch(struct database *database)
 {
     struct path path = path_beside(database, "");
-    inotify_add_watch(database->watcher, dirname(path.text), IN_DELETE | IN_MOVED_FROM | IN_MOVE_SELF);
+    database->is_watched = inotify_add_watch(database->watcher, dirname(path.text),
+                                             IN_DELETE | IN_MOVED_FROM | IN_MOVE_SELF) >= 0;
 }
 
 static bool lock_is_in_place(const struct database *database)

@@ -181,7 +181,7 @@ static void on_stall(struct ev_loop *loop, ev_timer *timer, int events)
         note_fault(store, "a write has taken over 2 s");
 }
 
-/* Which file went does not matter: a commit looks for them all. */
+/* Which file went does not matter: a commit that is due looks for them all. */
 static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct store *store = CONTAINER_OF(watcher, struct store, deletions);
@@ -205,6 +205,7 @@ static void start(struct store *store, struct writer *writer, bool whole, msec n
     batch->whole = whole;
     batch->run = (struct run){now, wall_ms(), wall_ms() - boot_ms(), store->next_number, clean};
     batch->ticket = store->ticket;
+    batch->checks_files = whole || writer->due;
     batch->has_unsaved_kill = store->last_kill > store->to_file.ticket;
     writer->due = false;
     worker_start(writer->worker);
