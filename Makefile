@@ -4,7 +4,7 @@
 # make install with PREFIX and DESTDIR                          make fuzz      with FUZZ_SECONDS each
 # make deb     build a Debian package into build/deb            make bench     speed and memory
 
-VERSION := 0.1.0
+VERSION := 0.2.0
 PREFIX ?= /usr/local
 SYSCONFDIR ?= $(if $(DESTDIR)$(shell test -w /etc && echo writable),/etc,$(PREFIX)/etc)
 LIBDIR ?= $(PREFIX)/lib
