@@ -49,10 +49,13 @@ make_seeds() {
 
 fuzz_one() {
     local log=$out/$1.log limits=(-max_len=20000)
+    case $1 in
     # These keep one daemon for all inputs, so leaks are looked for only at the end.
-    case $1 in fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0 -entropic_scale_per_exec_time=1) ;; fuzz_plan) limits=(-max_len=2000) ;; esac
+    fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0) ;;
+    fuzz_plan | fuzz_radio_lines) limits=(-max_len=2000) ;;
+    esac
     if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" "${limits[@]}" -timeout=20 -close_fd_mask=2 \
-        -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
+        -entropic_scale_per_exec_time=1 -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
         echo "$1: $(tail -n 1 "$log")"
     else
         tail -n 60 "$log"
