@@ -225,7 +225,9 @@ def test_news_that_never_arrived_is_told_again(lab):
     daemon.call("cell", cell=A, up=True)
     mme = lab.listen(port)
     mme.accept_setup()
-    assert [wire.indicated(parse(told).ies[182]) for told in mme.drain() if told[1] == 49] == [[A]]
+    (restarted,) = [wire.indicated(parse(told).ies[182]) for told in mme.drain() if told[1] == 49]
+    # The first MME may have died before its SCTP acknowledged the restart of B and C.
+    assert restarted in ([A], CELLS)
 
 
 def test_a_refused_setup_shows_its_cause_by_name(lab):
