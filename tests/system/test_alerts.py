@@ -88,6 +88,25 @@ def test_an_update_that_no_cell_takes_kills_nothing_until_the_cancel(lab):
     assert on_air(daemon) == []
 
 
+def test_the_state_file_forgets_the_oldest_alerts_and_versions(lab):
+    daemon, state = lab.daemon(), lab.folder / "s.json"
+    alerts = [{"keys": [f"s,{n}"], "serial": 0x4000, "warnings": [], "replaced": []} for n in range(1000)]
+    for n in (1, 2):
+        alerts[n]["keys"] += [f"s,{n}.{version}" for version in range(255)]
+    state.write_text(json.dumps({"version": 1, "alerts": alerts}))
+
+    def keys_after(text):
+        (lab.folder / "a.xml").write_text(text)
+        daemon.pws_mme("alert", "a.xml", "--state", state)
+        return [alert["keys"] for alert in json.loads(state.read_text())["alerts"]]
+
+    keys = keys_after(cap(identifier="new"))
+    assert (len(keys), keys[0][0], keys[-1]) == (1000, "s,1", ["s,new"])
+    references = "<references>s,1,2020-01-01T00:00:00Z s,2,2020-01-01T00:00:00Z</references>"
+    keys = keys_after(cap(references + info(), type="Update", identifier="both"))
+    assert (len(keys), len(keys[0]), keys[0][-1]) == (999, 256, "s,both")
+
+
 @pytest.mark.parametrize(
     "text, wanted",
     [

@@ -92,19 +92,21 @@ static bool cancel(const struct translation *t)
 }
 
 /* Moves all that `from` has on air to what `entry` replaces. Another entry is merged into it. */
-static void supersede(json_t *ledger, json_t *entry, json_t *from)
+static bool supersede(const struct translation *t, json_t *entry, json_t *from)
 {
     json_t *replaced = json_object_get(entry, "replaced");
-    json_array_extend(replaced, json_object_get(from, "warnings"));
+    if (json_array_extend(replaced, json_object_get(from, "warnings")))
+        return fail_no_memory(t->error);
     json_array_clear(json_object_get(from, "warnings"));
-    for (size_t i = 0; from != entry && i < json_array_size(ledger); i++) {
-        if (json_array_get(ledger, i) == from) {
-            json_array_extend(replaced, json_object_get(from, "replaced"));
-            json_array_extend(json_object_get(entry, "keys"), json_object_get(from, "keys"));
-            json_array_remove(ledger, i);
-            return;
-        }
-    }
+    if (from == entry)
+        return true;
+    if (json_array_extend(replaced, json_object_get(from, "replaced")) ||
+        json_array_extend(json_object_get(entry, "keys"), json_object_get(from, "keys")))
+        return fail_no_memory(t->error);
+    for (size_t i = json_array_size(t->ledger); i--;)
+        if (json_array_get(t->ledger, i) == from)
+            json_array_remove(t->ledger, i);
+    return true;
 }
 
 /* The entry for a version that is new to the ledger, with its serial number. */
@@ -117,17 +119,15 @@ static json_t *enter(const struct translation *t)
     json_t *entry = next_referenced(t->ledger, &references);
     uint32_t serial =
         entry ? serial_after((uint32_t)json_whole(entry, "serial")) : SCOPE_PLMN | code << SERIAL_CODE_SHIFT;
-    for (json_t *old = entry; old; old = next_referenced(t->ledger, &references)) {
-        if (!may_end(t, old))
+    for (json_t *old = entry; old; old = next_referenced(t->ledger, &references))
+        if (!may_end(t, old) || !supersede(t, entry, old))
             return NULL;
-        supersede(t->ledger, entry, old);
-    }
     if (!entry && is_update)
         advise("the alert that this updates is not known here, so nothing is killed; --state remembers it "
                "between runs");
     entry = entry ? entry : ledger_add(t->ledger);
     json_t *keys = json_object_get(entry, "keys");
-    if (json_array_size(keys) >= LEDGER_MAX_VERSIONS)
+    while (json_array_size(keys) >= LEDGER_MAX_VERSIONS)
         json_array_remove(keys, 0);
     json_object_del(entry, "cancelled");
     serial = ap_has(&t->options->message, AP_SERIAL) ? t->options->message.serial : serial;
