@@ -176,10 +176,35 @@ static inline const struct part *warning_counted_part(const struct warning *warn
     return &warning->parts[warning->parts[TEXT].content ? TEXT : PRIMARY];
 }
 
-enum counter warning_counter(const struct warning *warning);
+/* A counter is right, or says that it is not. */
+struct count {
+    uint32_t broadcasts;
+    enum counter counter;
+};
+
+static inline struct count warning_counter(const struct warning *warning)
+{
+    const struct part *part = warning_counted_part(warning);
+    enum counter known = part->broadcasts > MAX_REPORTED_BROADCASTS ? COUNTER_OVERFLOW : COUNTER_EXACT;
+    return (struct count){part->broadcasts, part->unknown ? COUNTER_UNKNOWN : known};
+}
 
 /* The count as S1 reports it (TS 36.413 9.2.1.71). */
-struct cell_result warning_result(const struct cell *cell, const struct warning *warning);
+static inline struct cell_result count_result(const struct cell *cell, struct count count)
+{
+    uint32_t broadcasts = count.counter == COUNTER_UNKNOWN ? 0 : count.broadcasts;
+    return (struct cell_result){
+        .ecgi = cell->spec.ecgi,
+        .broadcasts = (uint16_t)LESSER(broadcasts, MAX_REPORTED_BROADCASTS),
+        .counter = (uint8_t)count.counter,
+        .outcome = CELL_COUNTED,
+    };
+}
+
+static inline struct cell_result warning_result(const struct cell *cell, const struct warning *warning)
+{
+    return count_result(cell, warning_counter(warning));
+}
 
 /* A warning stays where it is until another is added to the table. */
 struct warning *cell_find(const struct cell *cell, struct warning_id id); /* NULL if it is not ongoing */
@@ -201,6 +226,13 @@ enum end_reason {
     END_CELL_REMOVED
 };
 
+/* What is left to tell of a warning that has ended in a cell. */
+struct ending {
+    struct content *contents[PART_COUNT]; /* NULL for a part that it did not have */
+    struct warning_id id;
+    struct count count;
+};
+
 extern const struct word end_reason_words[];
 const char *cell_state_name(uint32_t faults); /* "up", or the name of the first fault */
 
@@ -211,7 +243,7 @@ enum event_kind {
     EVENT_BROADCAST_BEGUN, /* warning, content, late */
     EVENT_COUNTED,         /* warning, content, skipped */
     EVENT_CHANGED,         /* warning: it started, or changed by more than a broadcast */
-    EVENT_ENDED,           /* warning, reason */
+    EVENT_ENDED,           /* endings, reason: one warning, or several by rising identifier and serial */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
     EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
@@ -228,6 +260,8 @@ struct event {
     const struct warning *warning;
     const struct content *content;
     const struct cut *cut;
+    const struct ending *endings;
+    unsigned ending_count;
     enum sib sib;
     enum end_reason reason;
     unsigned segment;

@@ -71,8 +71,13 @@ static size_t spell(char out[static 8], uint32_t character, uint8_t first_octet)
 
 char *text_escape(char *out, size_t size, const char *text)
 {
-    struct bytes rest = {(const uint8_t *)text, strlen(text)};
     size_t used = 0;
+    /* Most texts are printable ASCII throughout. */
+    while (used + 1 < size && text[used] >= ' ' && text[used] <= '~') {
+        out[used] = text[used];
+        used++;
+    }
+    struct bytes rest = {(const uint8_t *)text + used, strlen(text + used)};
     while (rest.size) {
         char piece[8];
         uint8_t first_octet = rest.data[0];

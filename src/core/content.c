@@ -73,10 +73,8 @@ void content_use(struct table *table, struct content *content)
     emit(table, (struct event){.kind = EVENT_CONTENT_ADDED, .content = content});
 }
 
-void content_release(struct table *table, struct content *content)
+void content_remove(struct table *table, struct content *content)
 {
-    if (--content->users)
-        return;
     emit(table, (struct event){.kind = EVENT_CONTENT_GONE, .content = content});
     LIST_REMOVE(content, link);
     content_free(content);

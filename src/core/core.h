@@ -97,9 +97,16 @@ static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
     return &BUFFER_ITEMS(&pool->warnings, struct warning)[place - 1];
 }
 
+static inline void pool_return(struct pool *pool, struct warning *warning)
+{
+    uint32_t place = warning->place;
+    warning->place = pool->vacant & INT32_MAX;
+    pool->vacant = place;
+    pool->taken--;
+}
+
 /* pool.c. pool_take may move every warning, and returns NULL when out of memory. */
 struct warning *pool_take(struct pool *pool, struct warning_id id);
-void pool_return(struct pool *pool, struct warning *warning);
 void pool_trim(struct pool *pool, size_t places_to_keep); /* an empty pool that has more is given back */
 
 /* areas.c. A new set of areas leaves `cells` zeroed, for the caller to fill. */
@@ -118,8 +125,14 @@ struct content *content_create(struct table *table, const struct payload *payloa
 const struct cut *content_cut(struct table *table, struct content *content, uint8_t size);
 void content_free(struct content *content);
 void content_use(struct table *table, struct content *content);
-void content_release(struct table *table, struct content *content);
+void content_remove(struct table *table, struct content *content); /* its last user has gone */
 void content_free_if_unused(struct content *content);
+
+static inline void content_release(struct table *table, struct content *content)
+{
+    if (!--content->users)
+        content_remove(table, content);
+}
 
 /* cell.c. cell_add is NULL without memory, but never right after a cell_end in that cell. */
 struct cell *cell_create(struct table *table, uint64_t ecgi);

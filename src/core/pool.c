@@ -21,14 +21,6 @@ struct warning *pool_take(struct pool *pool, struct warning_id id)
     return warning;
 }
 
-void pool_return(struct pool *pool, struct warning *warning)
-{
-    uint32_t place = warning->place;
-    warning->place = pool->vacant & INT32_MAX;
-    pool->vacant = place;
-    pool->taken--;
-}
-
 void pool_trim(struct pool *pool, size_t places_to_keep)
 {
     if (pool->taken)

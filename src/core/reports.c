@@ -67,14 +67,26 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
     return true;
 }
 
+static int compare_with_ending(const void *id, const void *ending)
+{
+    uint32_t wanted = warning_id_rank(*(const struct warning_id *)id);
+    uint32_t rank = warning_id_rank(((const struct ending *)ending)->id);
+    return (wanted > rank) - (wanted < rank);
+}
+
 static void note_end(struct report_plan *plan, const struct event *event)
 {
+    const struct ending *ending =
+        bsearch(&plan->id, event->endings, event->ending_count, sizeof *ending, compare_with_ending);
+    if (!ending)
+        return;
+    plan->changed = true;
     struct cell_result *cell =
         bsearch(&event->cell->spec.ecgi, plan->cells, plan->cell_count, sizeof *cell, compare_keys);
     if (!cell || !plan->ongoing[cell - plan->cells])
         return;
     plan->ongoing[cell - plan->cells] = false;
-    *cell = warning_result(event->cell, event->warning);
+    *cell = count_result(event->cell, ending->count);
     if (event->reason == END_STALE || event->reason == END_CELL_REMOVED)
         cell->outcome = CELL_UNAVAILABLE;
     plan->killed |= event->reason == END_KILLED || event->reason == END_KILLED_ALL;
@@ -86,11 +98,10 @@ void reports_observe(struct reports *reports, const struct event *event)
         return;
     struct report_plan *plan;
     LIST_FOREACH (plan, &reports->plans, link) {
-        if (!warning_id_equal(plan->id, event->warning->id))
-            continue;
-        plan->changed = true;
         if (event->kind == EVENT_ENDED)
             note_end(plan, event);
+        else
+            plan->changed |= warning_id_equal(plan->id, event->warning->id);
     }
 }
 

@@ -187,3 +187,18 @@ def test_a_kill_that_finds_nothing_is_reported_as_such(lab):
     mme.drain()
     mme.send(kill(area=wire.cells([A])))
     assert report(mme.drain()[-1])[1] == {A: NO_SUCH}
+
+
+def test_a_kill_of_all_reports_each_warnings_own_count(lab):
+    daemon = lab.daemon(radio={"max_warnings_per_cell": 100}, s1=REPORTS)
+    mme = daemon.mme()
+    for serial, period in ((0, 10), (50, 20), (99, 60)):
+        mme.ask(write(serial, period=period, reports=1))
+    daemon.advance(45)
+    for serial in set(range(100)) - {0, 50, 99}:
+        mme.ask(write(serial))
+    mme.send(kill(all=True))
+    told = {parse(data).ies[112]: report(data) for data in mme.drain() if 65003 in parse(data).ies}
+    assert told == {
+        wire.u16(serial): (1, dict.fromkeys(CELLS, made)) for serial, made in ((0, 5), (50, 3), (99, 1))
+    }

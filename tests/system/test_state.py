@@ -66,6 +66,27 @@ def test_after_a_crash_counts_are_unknown_and_a_finite_warning_still_ends(lab):
     assert daemon.counts() == {} and daemon.call("stats")["broadcasts_sib12"] == 3
 
 
+@pytest.mark.parametrize("warnings", [1, 64, 65, 150])
+@pytest.mark.parametrize("reason", ["kill-all", "replaced"])
+def test_warnings_that_end_together_are_all_recorded_and_none_comes_back(lab, warnings, reason):
+    daemon = lab.daemon(state=STATE, radio={"max_warnings_per_cell": warnings})
+    mme, area = daemon.mme(), wire.cells([A, B])
+    mme.ask(write(0, id=4352, type=0))  # a primary and a text, each with its row in the state
+    for serial in range(1, warnings):
+        mme.ask(write(serial))
+    requests = {
+        "kill-all": kill(area=area, all=True),
+        "replaced": write(999, area, count=1, concurrent=False),
+    }
+    mme.ask(requests[reason])
+    assert daemon.log().count(f"ended ({reason})") >= warnings
+    daemon.restart(signal.SIGKILL)
+    assert {key for key in daemon.counts() if key[0] != 999} == {(serial, C) for serial in range(warnings)}
+    rows = daemon.call("history")
+    history = [(row["serial"], row["reason"], [cell["cell"] for cell in row["cells"]]) for row in rows]
+    assert sorted(history) == [(serial, reason, [A, B]) for serial in range(warnings)]
+
+
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_warnings_go_stale_while_the_daemon_is_down(lab, number):
     daemon = lab.daemon(state=STATE)

@@ -32,8 +32,8 @@ static void observe(void *context, const struct event *event)
     struct air *air = context;
     const struct content *content = event->content;
     struct sighting sighting = {event->kind, event->time, event->sib, .segment = event->segment};
-    if (event->kind == EVENT_ENDED)
-        air->final_counts[event->warning->id.serial] = warning_result(event->cell, event->warning).broadcasts;
+    for (size_t i = 0; i < event->ending_count; i++)
+        air->final_counts[event->endings[i].id.serial] = (int)event->endings[i].count.broadcasts;
     if (event->kind > EVENT_CLEAR)
         return;
     if (content) {

@@ -23,6 +23,9 @@ struct log_limit {
 bool log_start_thread(void);
 void log_stop_thread(void);
 
+/* The lines of a burst wake the thread once, when it ends. */
+void log_burst(bool begins);
+
 /* The ticket covers every line so far, and is written once each of them is out or lost. */
 uint64_t log_ticket(void);
 bool log_has_written(uint64_t ticket);

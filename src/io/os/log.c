@@ -26,6 +26,8 @@ static struct {
     enum log_level level;
     bool to_journal;
     uint64_t lost;
+    msec stamped_at;
+    struct label stamp;
 } state = {.level = LEVEL_INFO};
 
 /* systemd.exec(5): the variable holds the device and inode of the stream that it connected. */
@@ -51,11 +53,21 @@ bool log_wants(enum log_level level)
     return level <= state.level;
 }
 
+/* The lines of a burst mostly share their millisecond. */
+static const char *time_stamp(void)
+{
+    msec now = wall_ms();
+    if (now != state.stamped_at || !state.stamp.text[0])
+        state.stamp = wall_label(now);
+    state.stamped_at = now;
+    return state.stamp.text;
+}
+
 static bool write_line(enum log_level level, const char *text)
 {
     char line[LONGEST_LOG_LINE];
     int prefix = state.to_journal ? snprintf(line, sizeof line, "<%d>", level)
-                                  : snprintf(line, sizeof line, "%s %s: ", wall_label(wall_ms()).text,
+                                  : snprintf(line, sizeof line, "%s %s: ", time_stamp(),
                                              word_name(log_level_words, level));
     size_t length = (size_t)prefix + strlen(text_escape(line + prefix, sizeof line - (size_t)prefix, text));
     line[length++] = '\n';

@@ -21,6 +21,8 @@
 /* The lock is held only to copy a line, never across a write. */
 static struct {
     bool threaded;
+    bool in_burst, wake_is_owed;
+    atomic_bool stopping;
     pthread_t thread;
     pthread_mutex_t lock;
     sem_t lines, ended;
@@ -63,29 +65,56 @@ static void *write_lines(void *unused)
 {
     char line[LONGEST_LOG_LINE];
     bool written = true;
-    for (size_t length;; sink.done++) {
+    for (bool last = false; !last;) {
         while (sem_wait(&sink.lines))
             continue;
-        if (!(length = take_line(line)))
-            break; /* the word to stop */
-        written = write_line(line, length, written ? FULL_SINK_WAIT_MS : 0);
-        sink.lost += written ? 0 : lines_told_by(line, length);
+        last = sink.stopping;
+        for (size_t length; (length = take_line(line)); sink.done++) {
+            written = write_line(line, length, written ? FULL_SINK_WAIT_MS : 0);
+            sink.lost += written ? 0 : lines_told_by(line, length);
+        }
     }
     sem_post(&sink.ended);
     return NULL;
+}
+
+static bool enqueue(const char *line, size_t length)
+{
+    pthread_mutex_lock(&sink.lock);
+    bool fits = sink.tail - sink.head + length <= QUEUE_SIZE;
+    if (fits) {
+        size_t before_wrap = LESSER(length, QUEUE_SIZE - sink.tail % QUEUE_SIZE);
+        memcpy(sink.octets + sink.tail % QUEUE_SIZE, line, before_wrap);
+        memcpy(sink.octets, line + before_wrap, length - before_wrap);
+        sink.tail += length;
+    }
+    pthread_mutex_unlock(&sink.lock);
+    return fits;
+}
+
+/* If the post fails, the lines go with the next. */
+static void wake_thread(void)
+{
+    if (sink.wake_is_owed && !sink.in_burst)
+        sink.wake_is_owed = sem_post(&sink.lines);
 }
 
 bool log_sink_put(const char *line, size_t length)
 {
     if (!sink.threaded)
         return write_line(line, length, 0);
-    pthread_mutex_lock(&sink.lock);
-    bool fits = sink.tail - sink.head + length <= QUEUE_SIZE;
-    for (size_t i = 0; fits && i < length; i++)
-        sink.octets[sink.tail++ % QUEUE_SIZE] = line[i];
-    pthread_mutex_unlock(&sink.lock);
-    sink.taken += fits;
-    return fits && !sem_post(&sink.lines);
+    if (!enqueue(line, length))
+        return false;
+    sink.taken++;
+    sink.wake_is_owed = true;
+    wake_thread();
+    return true;
+}
+
+void log_burst(bool begins)
+{
+    sink.in_burst = begins;
+    wake_thread();
 }
 
 uint64_t log_sink_take_lost(void)
@@ -95,6 +124,7 @@ uint64_t log_sink_take_lost(void)
 
 bool log_start_thread(void)
 {
+    sink.stopping = false;
     sink.threaded = !pthread_mutex_init(&sink.lock, NULL) && !sem_init(&sink.lines, 0, 0) &&
                     !sem_init(&sink.ended, 0, 0) && thread_start(&sink.thread, write_lines, NULL);
     return sink.threaded;
@@ -102,6 +132,7 @@ bool log_start_thread(void)
 
 void log_stop_thread(void)
 {
+    sink.stopping = true;
     if (!sink.threaded || sem_post(&sink.lines) || !semaphore_await(&sink.ended, LAST_LINES_WITHIN_S))
         return;
     pthread_join(sink.thread, NULL);

@@ -63,25 +63,24 @@ static bool same_subject(const struct subject *a, const struct subject *b)
            a->detail == b->detail && a->counter == b->counter;
 }
 
-/* Each cell tends to repeat the subjects of the one before, in order, so the search goes on from the latest.
- */
-static struct entry *entry_for(struct event_log *log, const struct subject *subject)
+static size_t find_or_add(struct event_log *log, const struct subject *subject)
 {
-    for (size_t tried = 0; tried < log->count; tried++) {
-        log->latest = log->latest + 1 < log->count ? log->latest + 1 : 0;
-        if (same_subject(&log->entries[log->latest].subject, subject))
-            return &log->entries[log->latest];
-    }
+    for (size_t i = 0; i < log->count; i++)
+        if (same_subject(&log->entries[i].subject, subject))
+            return i;
     if (log->count == MAX_ENTRIES)
         event_log_flush(log);
-    log->latest = log->count++;
-    log->entries[log->latest] = (struct entry){.subject = *subject};
-    return &log->entries[log->latest];
+    log->entries[log->count] = (struct entry){.subject = *subject};
+    return log->count++;
 }
 
-static void record(struct event_log *log, const struct cell *cell, const struct subject *subject)
+/* Each cell tends to repeat the subjects of the one before, in order, so the next entry is tried first. */
+static inline void record(struct event_log *log, const struct cell *cell, const struct subject *subject)
 {
-    struct entry *entry = entry_for(log, subject);
+    size_t at = log->latest + 1 < log->count ? log->latest + 1 : 0;
+    if (!log->count || !same_subject(&log->entries[at].subject, subject))
+        at = find_or_add(log, subject);
+    struct entry *entry = &log->entries[log->latest = at];
     if (entry->cell_count < CELLS_NAMED)
         entry->cells[entry->cell_count] = cell_id(cell);
     entry->cell_count++;
@@ -99,9 +98,10 @@ void event_log_observe(struct event_log *log, const struct event *event)
         if (event->skipped)
             record(log, event->cell, &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
-        record(log, event->cell,
-               &(struct subject){ENDED, warning->id, warning_counted_part(warning)->broadcasts, event->reason,
-                                 warning_counter(warning)});
+        for (const struct ending *end = event->endings; end < event->endings + event->ending_count; end++)
+            record(
+                log, event->cell,
+                &(struct subject){ENDED, end->id, end->count.broadcasts, event->reason, end->count.counter});
     } else if (event->kind == EVENT_TOO_LONG) {
         record(log, event->cell, &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
@@ -177,6 +177,7 @@ static json_t *event_json(const struct entry *entry, const char *text)
 
 void event_log_flush(struct event_log *log)
 {
+    log_burst(true);
     for (const struct entry *entry = log->entries; entry < log->entries + log->count; entry++) {
         char text[512];
         enum topic topic = entry->subject.topic;
@@ -185,5 +186,6 @@ void event_log_flush(struct event_log *log)
         if (log->watch->watchers)
             watch_publish(log->watch, event_json(entry, text));
     }
+    log_burst(false);
     log->count = 0;
 }

@@ -20,12 +20,26 @@ static void add_content(struct batch *batch, const struct content *content)
         batch->changes.failed = true;
 }
 
-static void add_parts(struct batch *batch, enum change_kind kind, const struct cell *cell,
-                      const struct warning *warning)
+static void add_parts(struct batch *batch, const struct cell *cell, const struct warning *warning)
 {
     for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part->content)
-            add(batch, &(struct change){kind, .part = part_save(cell, part, batch->host_lead)});
+            add(batch, &(struct change){PUT_PART, .part = part_save(cell, part, batch->host_lead)});
+}
+
+static void add_endings(struct batch *batch, const struct event *event)
+{
+    uint64_t *numbers = arena_alloc(&batch->arena, sizeof *numbers * PART_COUNT * event->ending_count);
+    size_t count = 0;
+    if (!numbers) {
+        batch->changes.failed = true;
+        return;
+    }
+    for (size_t i = 0; i < event->ending_count; i++)
+        for (size_t part = 0; part < PART_COUNT; part++)
+            if (event->endings[i].contents[part])
+                numbers[count++] = event->endings[i].contents[part]->number;
+    add(batch, &(struct change){DELETE_PARTS, .ended = {event->cell->spec.ecgi, numbers, count}});
 }
 
 bool batch_add_event(struct batch *batch, const struct event *event)
@@ -34,13 +48,13 @@ bool batch_add_event(struct batch *batch, const struct event *event)
     case EVENT_COUNTED: /* so that a finite warning ends after a crash too */
         if (event->content->count < 2)
             return false;
-        add_parts(batch, PUT_PART, event->cell, event->warning);
+        add_parts(batch, event->cell, event->warning);
         return true;
     case EVENT_CHANGED:
-        add_parts(batch, PUT_PART, event->cell, event->warning);
+        add_parts(batch, event->cell, event->warning);
         return true;
     case EVENT_ENDED:
-        add_parts(batch, DELETE_PART, event->cell, event->warning);
+        add_endings(batch, event);
         return true;
     case EVENT_CONTENT_ADDED:
         add_content(batch, event->content);
@@ -60,7 +74,7 @@ void batch_add_table(struct batch *batch, const struct table *table)
     for (size_t i = 0; i < table_cell_count(table); i++) {
         const struct cell *cell = table_cell_at(table, i);
         for (size_t j = 0; j < cell->warning_count; j++)
-            add_parts(batch, PUT_PART, cell, cell_warning(cell, j));
+            add_parts(batch, cell, cell_warning(cell, j));
     }
 }
 
@@ -69,9 +83,16 @@ void batch_add_history(struct batch *batch, const struct history *history, uint6
     size_t first = history_count(history);
     while (first && history_at(history, first - 1)->seq > after_seq)
         first--;
-    batch->oldest_history = first < history_count(history) ? history_at(history, 0)->seq : 0;
-    for (size_t i = first; i < history_count(history); i++)
-        add(batch, &(struct change){PUT_HISTORY, .history = *history_at(history, i)});
+    size_t count = history_count(history) - first;
+    batch->oldest_history = count ? history_at(history, 0)->seq : 0;
+    if (!count)
+        return;
+    const struct history_row *rows =
+        arena_copy(&batch->arena, history_at(history, first), count * sizeof *rows);
+    if (rows)
+        add(batch, &(struct change){PUT_HISTORY, .history = {rows, count}});
+    else
+        batch->changes.failed = true;
 }
 
 void batch_empty(struct batch *batch)

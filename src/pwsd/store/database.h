@@ -8,7 +8,7 @@
 #include <limits.h>
 #include <sqlite3.h>
 
-enum change_kind { PUT_CONTENT, DELETE_CONTENT, PUT_PART, DELETE_PART, PUT_HISTORY, CHANGE_KINDS };
+enum change_kind { PUT_CONTENT, DELETE_CONTENT, PUT_PART, DELETE_PARTS, PUT_HISTORY, CHANGE_KINDS };
 enum { PUT_RUN = CHANGE_KINDS, TRIM_HISTORY, BEGIN, COMMIT, STATEMENTS };
 
 struct change {
@@ -17,7 +17,15 @@ struct change {
         const struct saved_content *content; /* in the batch's arena */
         uint64_t number;
         struct saved_part part;
-        struct history_row history;
+        struct {
+            uint64_t ecgi;
+            const uint64_t *contents; /* their numbers, in the arena */
+            size_t count;
+        } ended;
+        struct {
+            const struct history_row *rows; /* in the arena */
+            size_t count;
+        } history;
     };
 };
 

@@ -5,7 +5,7 @@ static const char *const statements[STATEMENTS] = {
     [PUT_CONTENT] = "INSERT OR REPLACE INTO contents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
     [DELETE_CONTENT] = "DELETE FROM contents WHERE id = ?",
     [PUT_PART] = "INSERT OR REPLACE INTO parts VALUES (?, ?, ?, nullif(?, 9223372036854775807), ?, ?, ?, ?)",
-    [DELETE_PART] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
+    [DELETE_PARTS] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
     [PUT_HISTORY] = "INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
     [PUT_RUN] = "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?)",
     [TRIM_HISTORY] = "DELETE FROM history WHERE seq < ?",
@@ -57,10 +57,26 @@ static int put_content(sqlite3_stmt *statement, const struct saved_content *cont
     return status;
 }
 
+static int delete_parts(sqlite3_stmt *statement, uint64_t ecgi, const uint64_t *contents, size_t count)
+{
+    int status = SQLITE_OK;
+    for (size_t i = 0; status == SQLITE_OK && i < count; i++)
+        status = EXECUTE(statement, (int64_t)contents[i], (int64_t)ecgi);
+    return status;
+}
+
+static int put_history(sqlite3_stmt *statement, const struct history_row *rows, size_t count)
+{
+    int status = SQLITE_OK;
+    for (const struct history_row *row = rows; status == SQLITE_OK && row < rows + count; row++)
+        status = EXECUTE(statement, (int64_t)row->seq, (int64_t)row->content, row->wall, row->cell,
+                         row->broadcasts, row->id.message_id, row->id.serial, row->reason, row->counter);
+    return status;
+}
+
 static int apply(sqlite3_stmt *statement, const struct change *change)
 {
     const struct saved_part *part = &change->part;
-    const struct history_row *row = &change->history;
     switch (change->kind) {
     case PUT_CONTENT:
         return put_content(statement, change->content);
@@ -69,11 +85,10 @@ static int apply(sqlite3_stmt *statement, const struct change *change)
     case PUT_PART:
         return EXECUTE(statement, (int64_t)part->content, (int64_t)part->ecgi, part->due, part->paused_since,
                        part->broadcasts, part->state, part->owed, part->unknown);
-    case DELETE_PART:
-        return EXECUTE(statement, (int64_t)part->content, (int64_t)part->ecgi);
+    case DELETE_PARTS:
+        return delete_parts(statement, change->ended.ecgi, change->ended.contents, change->ended.count);
     default:
-        return EXECUTE(statement, (int64_t)row->seq, (int64_t)row->content, row->wall, row->cell,
-                       row->broadcasts, row->id.message_id, row->id.serial, row->reason, row->counter);
+        return put_history(statement, change->history.rows, change->history.count);
     }
 }
 
