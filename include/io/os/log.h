@@ -35,6 +35,10 @@ bool log_wants(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
 void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* log_limited in two steps, for a text that is costly to make. */
+bool log_admit(struct log_limit *limit, enum log_level level);
+void log_admitted(struct log_limit *limit, enum log_level level, const char *text);
+
 /* "program: text", on standard error. complain is for a failure that ends a command, and returns `status`. */
 void remark(const char *format, ...) PRINTF_LIKE(1, 2);
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);

@@ -98,8 +98,10 @@ void log_line(enum log_level level, const char *format, ...)
     deliver(level, text);
 }
 
-static bool admit(struct log_limit *limit)
+bool log_admit(struct log_limit *limit, enum log_level level)
 {
+    if (!log_wants(level))
+        return false;
     msec now = monotonic_ms();
     limit->used = GREATER(0, limit->used - (double)(now - limit->at) * limit->per_second / 1000);
     limit->at = now;
@@ -111,20 +113,25 @@ static bool admit(struct log_limit *limit)
     return true;
 }
 
-void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...)
+void log_admitted(struct log_limit *limit, enum log_level level, const char *text)
 {
-    char text[LONGEST_TEXT];
-    va_list args;
-    if (!log_wants(level) || !admit(limit))
-        return;
-    va_start(args, format);
-    vsnprintf(text, sizeof text, format, args);
-    va_end(args);
     if (limit->suppressed)
         log_line(level, "%s (%" PRIu64 " lines like this were left out)", text, limit->suppressed);
     else
         deliver(level, text);
     limit->suppressed = 0;
+}
+
+void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...)
+{
+    char text[LONGEST_TEXT];
+    va_list args;
+    if (!log_admit(limit, level))
+        return;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    log_admitted(limit, level, text);
 }
 
 static void tell_user(const char *format, va_list args)

@@ -7,7 +7,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define MAX_ENTRIES 64 /* more in one turn are told in several rounds */
+#define MAX_ENTRIES 1024 /* more in one turn are told in several rounds */
+#define SLOT_BITS 11     /* so that the slots are at most half full */
 #define CELLS_NAMED 4
 
 enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
@@ -22,6 +23,7 @@ struct subject {
 
 struct entry {
     struct subject subject;
+    uint32_t slot;
     size_t cell_count;
     uint32_t cells[CELLS_NAMED];
 };
@@ -29,7 +31,8 @@ struct entry {
 struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
-    size_t count, latest;
+    struct entry *slots[1 << SLOT_BITS]; /* the entries by subject */
+    size_t count;
     struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
 };
 
@@ -63,24 +66,29 @@ static bool same_subject(const struct subject *a, const struct subject *b)
            a->detail == b->detail && a->counter == b->counter;
 }
 
-static size_t find_or_add(struct event_log *log, const struct subject *subject)
+static size_t first_slot(const struct subject *subject)
 {
-    for (size_t i = 0; i < log->count; i++)
-        if (same_subject(&log->entries[i].subject, subject))
-            return i;
-    if (log->count == MAX_ENTRIES)
-        event_log_flush(log);
-    log->entries[log->count] = (struct entry){.subject = *subject};
-    return log->count++;
+    uint64_t key = (uint64_t)warning_id_rank(subject->id) << 32 | subject->number;
+    return (size_t)(key * 0x9e3779b97f4a7c15U >> (64 - SLOT_BITS)); /* Fibonacci hashing */
 }
 
-/* Each cell tends to repeat the subjects of the one before, in order, so the next entry is tried first. */
+static inline struct entry *entry_for(struct event_log *log, const struct subject *subject)
+{
+    size_t slot = first_slot(subject);
+    for (; log->slots[slot]; slot = (slot + 1) % ARRAY_LEN(log->slots))
+        if (same_subject(&log->slots[slot]->subject, subject))
+            return log->slots[slot];
+    if (log->count == MAX_ENTRIES) {
+        event_log_flush(log);
+        slot = first_slot(subject);
+    }
+    log->entries[log->count] = (struct entry){.subject = *subject, .slot = (uint32_t)slot};
+    return log->slots[slot] = &log->entries[log->count++];
+}
+
 static inline void record(struct event_log *log, const struct cell *cell, const struct subject *subject)
 {
-    size_t at = log->latest + 1 < log->count ? log->latest + 1 : 0;
-    if (!log->count || !same_subject(&log->entries[at].subject, subject))
-        at = find_or_add(log, subject);
-    struct entry *entry = &log->entries[log->latest = at];
+    struct entry *entry = entry_for(log, subject);
     if (entry->cell_count < CELLS_NAMED)
         entry->cells[entry->cell_count] = cell_id(cell);
     entry->cell_count++;
@@ -175,16 +183,25 @@ static json_t *event_json(const struct entry *entry, const char *text)
     return event;
 }
 
+static void tell(struct event_log *log, const struct entry *entry)
+{
+    char text[512];
+    enum topic topic = entry->subject.topic;
+    bool logged = log_admit(&log->limits[topic], topics[topic].level);
+    if (logged || log->watch->watchers)
+        describe(entry, text, sizeof text);
+    if (logged)
+        log_admitted(&log->limits[topic], topics[topic].level, text);
+    if (log->watch->watchers)
+        watch_publish(log->watch, event_json(entry, text));
+}
+
 void event_log_flush(struct event_log *log)
 {
     log_burst(true);
     for (const struct entry *entry = log->entries; entry < log->entries + log->count; entry++) {
-        char text[512];
-        enum topic topic = entry->subject.topic;
-        describe(entry, text, sizeof text);
-        log_limited(&log->limits[topic], topics[topic].level, "%s", text);
-        if (log->watch->watchers)
-            watch_publish(log->watch, event_json(entry, text));
+        tell(log, entry);
+        log->slots[entry->slot] = NULL;
     }
     log_burst(false);
     log->count = 0;
