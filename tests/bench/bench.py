@@ -392,6 +392,17 @@ def holds(lab: Lab) -> None:
             for serial in range(64):
                 mme.ask(wire.write(serial))
         show(f"longest turn in a {name} all 64", turns, " ms", 1)
+    turns = []
+    for _ in range(ROUNDS):  # each with a new daemon, whose log's limits leave no line out
+        daemon.process.stop()
+        daemon, mme = start(256, 0)
+        mme.ask(wire.kill(all=True))
+        daemon.reload(cells=[{"id": A + i, "tac": 1, "si_period_ms": 80 << i % 3} for i in range(256)])
+        for serial in range(64):
+            mme.ask(wire.write(serial, period=1))
+        daemon.advance(45)
+        turns.append(longest_turn(lambda: mme.ask(wire.kill(all=True))))
+    show("longest turn in a Kill of all 64, whose counts differ from cell to cell", turns, " ms", 1)
 
 
 def scale(lab: Lab) -> None:
