@@ -71,7 +71,7 @@ static int compare_with_ending(const void *id, const void *ending)
 {
     uint32_t wanted = warning_id_rank(*(const struct warning_id *)id);
     uint32_t rank = warning_id_rank(((const struct ending *)ending)->id);
-    return (wanted > rank) - (wanted < rank);
+    return COMPARE(wanted, rank);
 }
 
 static void note_end(struct report_plan *plan, const struct event *event)

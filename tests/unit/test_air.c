@@ -32,8 +32,10 @@ static void observe(void *context, const struct event *event)
     struct air *air = context;
     const struct content *content = event->content;
     struct sighting sighting = {event->kind, event->time, event->sib, .segment = event->segment};
-    for (size_t i = 0; i < event->ending_count; i++)
-        air->final_counts[event->endings[i].id.serial] = (int)event->endings[i].count.broadcasts;
+    for (size_t i = 0; i < event->ending_count; i++) {
+        const struct ending *ending = &event->endings[i];
+        air->final_counts[ending->id.serial] = count_result(event->cell, ending->count).broadcasts;
+    }
     if (event->kind > EVENT_CLEAR)
         return;
     if (content) {
