@@ -292,7 +292,7 @@ def cuts(lab: Lab) -> None:
     valgrind = ["valgrind", "--tool=callgrind", "--compress-strings=no", f"--callgrind-out-file={record}"]
     process = Process(lab, [*valgrind, RELEASE / "bin/pwsd", "-c", daemon.path, "--manual-clock"])
     process.await_log(" ready: ")
-    assert len(wire.listed(daemon.mme().ask(wire.write(contents=bytes([15]) + wire.PAGE[1:] * 15)))) == 256
+    assert len(wire.listed(daemon.mme().ask(wire.write(contents=wire.pages(15))))) == 256
     process.stop()
     calls = re.findall(r"^cfn=rrc_segment\ncalls=(\d+)", record.read_text(), re.M)
     assert calls

@@ -10,7 +10,7 @@ from lab import CELLS, A, B, C, many_cells, remote, until
 from test_radio import ATTACHED, LONG, confirm, handset
 from wire import VECTORS, counts, kill, listed, parse, write
 
-FIFTEEN = bytes([15]) + wire.PAGE[1:] * 15
+FIFTEEN = wire.pages(15)
 STATE = {"path": "state.db"}
 
 

@@ -116,7 +116,7 @@ def test_a_crash_credits_no_skipped_due_time(lab):
     daemon = lab.daemon(state=STATE)
     mme = daemon.mme()
     for serial in range(4):
-        mme.ask(write(serial, period=2, count=8, contents=b"\x0f" + wire.PAGE[1:] * 15))
+        mme.ask(write(serial, period=2, count=8, contents=wire.pages(15)))
     daemon.advance(18)
     before = daemon.call("stats")["broadcasts_sib12"]
     assert before < 4 * 8 * 3

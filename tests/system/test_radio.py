@@ -10,7 +10,7 @@ import wire
 from lab import CELLS, RELEASE, A, B, C, Lines, many_cells, until
 from wire import VECTORS, counts, kill, listed, parse, write
 
-LONG = bytes([6]) + wire.PAGE[1:] * 6  # three segments
+LONG = wire.pages(6)  # three segments
 ATTACHED = {"enb": "attached"}
 
 

@@ -18,6 +18,11 @@ def u16(number: int) -> bytes:
     return struct.pack(">H", number)
 
 
+def pages(count: int) -> bytes:
+    """Warning Message Contents that repeat PAGE."""
+    return bytes([count]) + PAGE[1:] * count
+
+
 def counted(data: bytes) -> bytes:
     out = b""
     while len(data) >= 16384:
