@@ -18,7 +18,7 @@
 
 #define TICK_MS 20 /* for the library's timers, only while there are associations */
 #define TICKS_AFTER_LAST 50
-#define DATAGRAMS_PER_TURN 64
+#define DATAGRAMS_PER_TURN 32 /* with those that we send, since each acknowledgement lets more out */
 #define LISTEN_BACKLOG 16
 #define LEAST_CLOCK_STEP_MS 500
 #define RECOVER_WITHIN_MS 3000
@@ -43,6 +43,7 @@ struct udp_transport {
     ev_timer tick;
     msec ticked_at, wall_lead; /* the second: of the wall clock over the monotonic one, at that tick */
     unsigned idle_ticks;
+    unsigned datagrams; /* in this turn */
     uint8_t datagram[UINT16_MAX];
 };
 
@@ -80,6 +81,7 @@ static int output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t 
         route = &assoc->route;
     else if (!route || handle_of(route) != handle)
         return 0;
+    the_transport->datagrams++;
     /* Any other failure is a lost datagram, which SCTP repairs. */
     if (tunnel_send(route, packet, size) < 0 && errno == ECONNREFUSED && assoc)
         assoc_abort(&assoc->base, strerror(errno));
@@ -199,7 +201,7 @@ static void on_datagrams(struct ev_loop *loop, ev_io *reader, int events)
 {
     struct udp_transport *transport = reader->data;
     struct route route;
-    for (unsigned i = 0; i < DATAGRAMS_PER_TURN; i++) {
+    for (transport->datagrams = 0; transport->datagrams < DATAGRAMS_PER_TURN; transport->datagrams++) {
         ssize_t size = tunnel_receive(CONTAINER_OF(reader, struct tunnel, reader), transport->datagram,
                                       sizeof transport->datagram, &route);
         if (size < 0) {
