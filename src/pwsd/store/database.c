@@ -39,10 +39,10 @@ static int connect_to_file(struct database *database)
     return status == SQLITE_OK ? sqlite3_busy_timeout(database->sqlite, BUSY_TIMEOUT_MS) : status;
 }
 
-static bool has_contents(const struct path *path)
+static bool has_contents(const char *path)
 {
     struct stat status;
-    return !stat(path->text, &status) && S_ISREG(status.st_mode) && status.st_size;
+    return !stat(path, &status) && S_ISREG(status.st_mode) && status.st_size;
 }
 
 /*
@@ -57,7 +57,7 @@ static int connect_to_read(struct database *database)
     buffer_printf(&uri, "file:%s", database->path[0] == '/' ? "" : "./");
     for (const char *at = database->path; *at; at++)
         buffer_printf(&uri, "%%%02x", (uint8_t)*at);
-    buffer_printf(&uri, "?%s", has_contents(&log) ? "vfs=unix-none" : "immutable=1");
+    buffer_printf(&uri, "?%s", has_contents(log.text) ? "vfs=unix-none" : "immutable=1");
     int status = uri.failed
                      ? SQLITE_NOMEM
                      : sqlite3_open_v2(buffer_text(&uri), &database->sqlite,
@@ -71,9 +71,10 @@ static int connect_to_read(struct database *database)
 enum outcome database_open(struct database *database, struct loaded *loaded)
 {
     int version = 0;
-    struct path path = path_beside(database, "");
+    /* Counting its memory costs SQLite a lock for each allocation. If this is refused, it is only slower. */
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     enum outcome outcome = lock_take(database, false);
-    if (outcome == DATABASE_IN_USE || !has_contents(&path))
+    if (outcome == DATABASE_IN_USE || !has_contents(database->path))
         return outcome;
     int status = connect_to_read(database);
     if (status == SQLITE_OK)
@@ -132,8 +133,7 @@ static void prepare_log(sqlite3 *sqlite)
 
 static enum outcome try_write(struct database *database, const struct batch *batch)
 {
-    struct path path = path_beside(database, "");
-    if (!database->was_read && has_contents(&path) &&
+    if (!database->was_read && has_contents(database->path) &&
         !files_set_aside(database, "unread", "it could not be read at start-up"))
         return DATABASE_FAILED;
     int status = database->sqlite ? SQLITE_OK : connect_to_file(database);

@@ -42,10 +42,10 @@ static int open_lock(const char *path, bool to_write, bool *writable)
 
 enum outcome lock_take(struct database *database, bool to_write)
 {
-    struct path path = path_beside(database, ".lock");
-    bool writable = false;
     if (database->lock >= 0 && database->lock_is_writable)
         return DATABASE_OK;
+    struct path path = path_beside(database, ".lock");
+    bool writable = false;
     int fd = open_lock(path.text, to_write, &writable);
     if (fd >= 0)
         lock_drop(database);

@@ -48,10 +48,12 @@ static const char create_tables[] = "BEGIN;"
 /*
  * With a write-ahead log, a durable commit costs one sync. A request changes a few rows in each
  * table, so small pages keep that sync short. A file that already exists keeps its page size.
+ * Warnings are public, so deleted rows need not be overwritten, as Debian's SQLite would.
  */
 static const char settings[] = "PRAGMA page_size = 1024;"
                                "PRAGMA journal_mode = WAL;"
                                "PRAGMA synchronous = FULL;"
+                               "PRAGMA secure_delete = OFF;"
                                "PRAGMA cache_size = -256;"
                                "PRAGMA wal_autocheckpoint = 4000;"
                                "PRAGMA journal_size_limit = 20000000";
