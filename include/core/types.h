@@ -65,11 +65,11 @@ enum pass_queue {
     NO_QUEUE = QUEUES,
 };
 
-/* When a text is next to be repeated in a cell. */
-struct due_entry {
+/* When a text is next to be repeated in a cell. Every warning has room for one, so it is packed. */
+struct __attribute__((packed, aligned(4))) due_entry {
     msec due;
-    uint32_t place;
-    enum sib sib;
+    uint32_t place : 30; /* 65535 cells of 1024 warnings need 26 bits */
+    unsigned sib : 2;
 };
 
 /* The progress of one content in one cell. */

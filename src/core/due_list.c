@@ -27,5 +27,5 @@ struct due_entry due_list_first(const struct cell *cell, enum sib sib)
     for (size_t i = 0; sib != SIB10 && i < cell->due_count; i++)
         if (cell->due_list[i].sib == sib)
             return cell->due_list[i];
-    return (struct due_entry){NEVER, NOWHERE, sib};
+    return (struct due_entry){.due = NEVER, .place = NOWHERE};
 }

@@ -76,7 +76,8 @@ static void set_on_due_list(struct carousel *carousel, struct warning *warning, 
     struct part *part = warning_part(warning, carousel->sib);
     msec due = part->failing ? GREATER(part->due, part->last_pass) : part->due;
     if (wanted && !part->on_due_list)
-        due_list_add(carousel->cell, (struct due_entry){due, warning->place, carousel->sib});
+        due_list_add(carousel->cell,
+                     (struct due_entry){due, warning->place & 0x3fffffffU, carousel->sib & 3U});
     else if (!wanted && part->on_due_list)
         due_list_remove(carousel->cell, warning->place);
     part->on_due_list = wanted;
