@@ -44,6 +44,8 @@ struct handed_over {
     bool confirmed;
 };
 
+#define POOL_LOOK_AHEAD 2 /* places, for which there is always room behind the last */
+
 struct pool {
     struct buffer warnings; /* place 1 is the first */
     uint32_t vacant;        /* a place that is free, whose `place` names the next */
@@ -95,6 +97,23 @@ static inline msec pass_time(const struct cell *cell, const struct part *part)
 static inline struct warning *pool_at(const struct pool *pool, uint32_t place)
 {
     return &BUFFER_ITEMS(&pool->warnings, struct warning)[place - 1];
+}
+
+/*
+ * For a walk over all the warnings of cell after cell, which would spend most of its time waiting for
+ * memory. It also asks for the place that the same warning is likely to have two cells on.
+ */
+static inline struct warning *pool_at_in_walk(const struct pool *pool, uint32_t place)
+{
+    struct warning *warning = pool_at(pool, place);
+    __builtin_prefetch(&warning[POOL_LOOK_AHEAD].parts[PRIMARY].broadcasts);
+    __builtin_prefetch(&warning[POOL_LOOK_AHEAD].parts[TEXT].cut);
+    return warning;
+}
+
+static inline struct warning *cell_warning_in_walk(const struct cell *cell, size_t index)
+{
+    return pool_at_in_walk(cell->pool, cell->index[index].place);
 }
 
 static inline void pool_return(struct pool *pool, struct warning *warning)

@@ -4,13 +4,24 @@
  */
 #include "core.h"
 
+/* Copying a large pool holds up the loop. So it grows in long steps, whose pages cost nothing until used. */
+#define LARGE_POOL (64 * KIB)
+#define LONG_STEP (4 * MIB)
+
+static bool make_room(struct buffer *warnings)
+{
+    size_t needed = (1 + POOL_LOOK_AHEAD) * sizeof(struct warning);
+    bool outgrown = warnings->size >= LARGE_POOL && warnings->capacity - warnings->size < needed;
+    return (outgrown && buffer_reserve(warnings, LONG_STEP)) || buffer_reserve(warnings, needed);
+}
+
 struct warning *pool_take(struct pool *pool, struct warning_id id)
 {
     uint32_t place = pool->vacant;
     if (place) {
         pool->vacant = pool_at(pool, place)->place;
     } else {
-        if (!buffer_reserve(&pool->warnings, sizeof(struct warning)))
+        if (!make_room(&pool->warnings))
             return NULL;
         pool->warnings.size += sizeof(struct warning);
         place = (uint32_t)BUFFER_COUNT(&pool->warnings, struct warning);

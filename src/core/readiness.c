@@ -72,7 +72,7 @@ static bool fit_cut(struct table *table, const struct cell *cell, struct part *p
 static void fit_cuts(struct table *table, struct cell *cell)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
-        struct warning *warning = cell_warning(cell, i);
+        struct warning *warning = cell_warning_in_walk(cell, i);
         if (fit_cut(table, cell, &warning->parts[PRIMARY]) && fit_cut(table, cell, &warning->parts[TEXT]))
             continue;
         emit(table, (struct event){.kind = EVENT_TOO_LONG, .cell = cell, .warning = warning});
