@@ -25,12 +25,6 @@ static uint64_t load_of(const struct carousel *carousel, const struct part *part
     return (uint64_t)(pass_time(carousel->cell, part) * FULL_LOAD / SECONDS(part->content->period_s));
 }
 
-static struct part *own_part(const struct carousel *carousel, struct warning *warning)
-{
-    struct part *part = warning_part(warning, carousel->sib);
-    return part_is_live(part) && part->content->payload.sib == carousel->sib ? part : NULL;
-}
-
 static void set_failing(struct carousel *carousel, struct part *part, bool failing)
 {
     carousel->failing_parts = (uint16_t)(carousel->failing_parts + failing - part->failing);
@@ -250,22 +244,21 @@ void carousel_empty(struct table *table, struct carousel *carousel)
     wheel_cancel(&table->wheel, &carousel->timer);
 }
 
+void carousel_halt_part(struct carousel *carousel, struct warning *warning)
+{
+    struct part *part = warning_part(warning, carousel->sib);
+    set_failing(carousel, part, false);
+    part->spoiled = false;
+    part->owed |= part->unconfirmed || is_in_mid_pass(carousel, warning);
+    part->needs_paging = part->owed;
+    part->unconfirmed = 0;
+    if (part->state == PART_SENDING)
+        part->state = PART_WAITING;
+    pass_queue_update(carousel, warning);
+}
+
 void carousel_halt(struct table *table, struct carousel *carousel)
 {
-    for (size_t i = 0; i < carousel->cell->warning_count; i++) {
-        struct warning *warning = cell_warning(carousel->cell, i);
-        struct part *part = own_part(carousel, warning);
-        if (!part)
-            continue;
-        set_failing(carousel, part, false);
-        part->spoiled = false;
-        part->owed |= part->unconfirmed || is_in_mid_pass(carousel, warning);
-        part->needs_paging = part->owed;
-        part->unconfirmed = 0;
-        if (part->state == PART_SENDING)
-            part->state = PART_WAITING;
-        pass_queue_update(carousel, warning);
-    }
     carousel->unconfirmed = 0;
     end_pass(carousel);
     clear(table, carousel);
@@ -302,12 +295,16 @@ void carousel_confirmed(struct table *table, struct carousel *carousel, struct w
     wake(table, carousel);
 }
 
-void carousel_sum_load(struct carousel *carousel)
+void carousel_sum_loads(struct cell *cell)
 {
-    carousel->load = 0;
-    for (size_t i = 0; i < carousel->cell->warning_count; i++) {
-        const struct part *part = own_part(carousel, cell_warning(carousel->cell, i));
-        carousel->load += part ? load_of(carousel, part) : 0;
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        cell->carousels[sib].load = 0;
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        const struct part *text = &cell_warning_in_walk(cell, i)->parts[TEXT]; /* a primary is not repeated */
+        if (!part_is_live(text))
+            continue;
+        struct carousel *carousel = &cell->carousels[text->content->payload.sib];
+        carousel->load += load_of(carousel, text);
     }
 }
 

@@ -46,14 +46,26 @@ static struct cut *make_cut(struct table *table, const struct payload *payload, 
     return cut;
 }
 
-const struct cut *content_cut(struct table *table, struct content *content, uint8_t size)
+/* The link that holds the cut of this size, or the empty one at the end of the list. */
+static struct cut **find_cut(struct content *content, uint8_t size)
 {
     struct cut **cut = &content->cuts;
     while (*cut && (*cut)->size != size)
         cut = &(*cut)->next;
+    return cut;
+}
+
+const struct cut *content_cut(struct table *table, struct content *content, uint8_t size)
+{
+    struct cut **cut = find_cut(content, size);
     if (!*cut)
         *cut = make_cut(table, &content->payload, size);
     return *cut;
+}
+
+bool content_has_cut(struct content *content, uint8_t size)
+{
+    return *find_cut(content, size);
 }
 
 void content_free(struct content *content)

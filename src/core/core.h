@@ -142,6 +142,7 @@ void areas_walk(struct table *table, const struct area *area, cell_action *act, 
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
                                uint32_t count);
 const struct cut *content_cut(struct table *table, struct content *content, uint8_t size);
+bool content_has_cut(struct content *content, uint8_t size);
 void content_free(struct content *content);
 void content_use(struct table *table, struct content *content);
 void content_remove(struct table *table, struct content *content); /* its last user has gone */
@@ -170,6 +171,7 @@ void index_remove(struct cell *cell, const struct warning *warning);
 struct warning *pass_queue_first(const struct carousel *carousel, enum pass_queue queue);
 struct warning *pass_queue_next(const struct carousel *carousel, struct warning *warning);
 void pass_queue_update(struct carousel *carousel, struct warning *warning);
+void pass_queue_page_all_owed(struct carousel *carousel);
 void pass_queue_remove(struct carousel *carousel, struct warning *warning);
 
 /* due_list.c. A primary is never repeated, so the due list has room for every warning of its cell. */
@@ -191,11 +193,12 @@ bool carousel_continue_pass(struct table *table, struct carousel *carousel); /* 
 struct warning *
 carousel_take_finished(struct carousel *carousel); /* a part whose last pass is out, or NULL */
 void carousel_choose_pass(struct table *table, struct carousel *carousel);
-void carousel_halt(struct table *table, struct carousel *carousel);
+void carousel_halt_part(struct carousel *carousel, struct warning *warning);
+void carousel_halt(struct table *table, struct carousel *carousel); /* after each part that it is busy with */
 void carousel_resume(struct table *table, struct carousel *carousel);
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning,
                         const struct handed_over *segment, bool sent);
-void carousel_sum_load(struct carousel *carousel); /* after the cell's timing or a cut has changed */
+void carousel_sum_loads(struct cell *cell); /* after its timing or a cut has changed */
 bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part);
 
 /* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
@@ -208,5 +211,6 @@ struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL 
 /* readiness.c */
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
+bool readiness_make_one_cut(struct table *table, struct cell *cell, uint32_t si_size_bits); /* if one lacks */
 void readiness_end_stale(struct table *table, struct cell *cell); /* when the cell's timer expires */
 void readiness_hold_since(struct table *table, struct cell *cell, msec since);

@@ -93,6 +93,19 @@ void pass_queue_update(struct carousel *carousel, struct warning *warning)
     set_on_due_list(carousel, warning, part->state == PART_WAITING && is_repetition(part));
 }
 
+/* Taken in their present order, the parts each find their new place at the tail or near it. */
+void pass_queue_page_all_owed(struct carousel *carousel)
+{
+    uint32_t place = carousel->queues[QUEUE_OWED].next;
+    carousel->queues[QUEUE_OWED] = (struct links){NOWHERE, NOWHERE};
+    for (uint32_t next; place; place = next) {
+        struct part *part = part_at(carousel, place);
+        next = part->links.next;
+        part->needs_paging = true;
+        join_queue(carousel, QUEUE_OWED, place);
+    }
+}
+
 void pass_queue_remove(struct carousel *carousel, struct warning *warning)
 {
     leave_queue(carousel, warning_part(warning, carousel->sib));

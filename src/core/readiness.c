@@ -40,27 +40,64 @@ void readiness_hold_since(struct table *table, struct cell *cell, msec since)
         wheel_set(&table->host_wheel, &cell->stale, since + limit + (limit > 0));
 }
 
-/* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
-static void spoil_doubtful_counts(const struct cell *cell, struct warning *warning, bool radio_lost)
+/* Most parts only wait, for their due time or in the queue of those owed, which is halted as a whole. */
+static bool is_at_rest(const struct carousel *carousel, const struct warning *warning,
+                       const struct part *part)
 {
-    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
-        part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, warning, part);
+    return part->state != PART_SENDING && !part->unconfirmed && !part->failing &&
+           (!part->owed || part->queue == QUEUE_OWED) && carousel->on_air != warning->place;
+}
+
+/* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
+static inline void halt_part(struct cell *cell, struct warning *warning, struct part *part, bool radio_lost)
+{
+    struct carousel *carousel = part_is_live(part) ? &cell->carousels[part->content->payload.sib] : NULL;
+    if (!carousel || is_at_rest(carousel, warning, part))
+        return;
+    part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, warning, part);
+    carousel_halt_part(carousel, warning);
+}
+
+static void halt_cell(struct table *table, struct cell *cell, bool radio_lost)
+{
+    for (size_t i = 0; i < cell->warning_count; i++) {
+        struct warning *warning = cell_warning_in_walk(cell, i);
+        halt_part(cell, warning, &warning->parts[PRIMARY], radio_lost);
+        halt_part(cell, warning, &warning->parts[TEXT], radio_lost);
+    }
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
+        pass_queue_page_all_owed(&cell->carousels[sib]);
+        carousel_halt(table, &cell->carousels[sib]);
+    }
 }
 
 static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
 {
-    for (size_t i = 0; i < cell->warning_count; i++)
-        spoil_doubtful_counts(cell, cell_warning(cell, i), radio_lost);
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_halt(table, &cell->carousels[sib]);
+    halt_cell(table, cell, radio_lost);
     readiness_hold_since(table, cell, host_now(table));
 }
 
 /* Cut points may not move under a phone (TS 36.331 5.2.1.5), so a cut is kept while it fits. */
+static bool needs_new_cut(const struct cell *cell, const struct part *part, uint32_t bits)
+{
+    return part_is_live(part) && (cell->cuts_are_free || part_cut(part)->largest > bits / 8);
+}
+
+bool readiness_make_one_cut(struct table *table, struct cell *cell, uint32_t si_size_bits)
+{
+    uint8_t size = cut_size(si_size_bits);
+    for (size_t i = 0; si_size_bits < cell->spec.timing.si_size_bits && i < cell->warning_count; i++) {
+        const struct part *text = &cell_warning(cell, i)->parts[TEXT]; /* a primary is quickly cut */
+        if (needs_new_cut(cell, text, si_size_bits) && !content_has_cut(text->content, size))
+            return content_cut(table, text->content, size);
+    }
+    return false;
+}
+
 static bool fit_cut(struct table *table, const struct cell *cell, struct part *part)
 {
     uint32_t bits = cell->spec.timing.si_size_bits;
-    if (!part_is_live(part) || (!cell->cuts_are_free && part_cut(part)->largest <= bits / 8))
+    if (!needs_new_cut(cell, part, bits))
         return true;
     const struct cut *cut = content_cut(table, part->content, cut_size(bits));
     if (!cut || !cut->segment_count)
@@ -81,30 +118,36 @@ static void fit_cuts(struct table *table, struct cell *cell)
     cell->cuts_are_free = false;
 }
 
+static void restart_carousels(struct table *table, struct cell *cell)
+{
+    cell->since = table->now;
+    carousel_sum_loads(cell);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        carousel_resume(table, &cell->carousels[sib]);
+}
+
 static void resume_cell(struct table *table, struct cell *cell)
 {
     wheel_cancel(&table->host_wheel, &cell->stale);
-    cell->since = table->now;
     fit_cuts(table, cell);
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
-        carousel_sum_load(&cell->carousels[sib]);
-        carousel_resume(table, &cell->carousels[sib]);
-    }
+    restart_carousels(table, cell);
 }
 
-/* A pass cannot go on across a change, so a cell that is up pauses for it. */
+/* A pass cannot go on across a change. The cell stays up, so the time for confirming its warnings runs on. */
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing)
 {
     if (timing_equal(cell->spec.timing, timing))
         return;
-    bool on_air = cell_is_up(cell) && cell->warning_count;
-    if (on_air)
-        pause_cell(table, cell, false);
+    bool shrinks = timing.si_size_bits < cell->spec.timing.si_size_bits;
     cell->spec.timing = timing;
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_sum_load(&cell->carousels[sib]);
-    if (on_air)
-        resume_cell(table, cell);
+    if (!cell_is_up(cell) || !cell->warning_count) {
+        carousel_sum_loads(cell);
+        return;
+    }
+    halt_cell(table, cell, false);
+    if (shrinks)
+        fit_cuts(table, cell);
+    restart_carousels(table, cell);
 }
 
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults)

@@ -1,4 +1,5 @@
 """Stalls, bad disks and wrong clocks, each at an ordinary moment."""
+import itertools
 import os
 import pty
 import resource
@@ -125,7 +126,14 @@ def test_a_crash_credits_no_skipped_due_time(lab):
     assert not daemon.counts() and before + daemon.call("stats")["broadcasts_sib12"] >= 4 * 8 * 3
 
 
-def test_a_resumed_warning_that_nobody_confirms_ends(lab):
+@pytest.mark.parametrize("si_periods", [[160], [80, 320]])
+def test_a_resumed_warning_that_nobody_confirms_ends(lab, si_periods):
+    def is_gone_a_second_later():
+        daemon.reload(cells=many_cells(3, si_period_ms=next(periods)))
+        daemon.advance(1)
+        return serials(daemon) == [2]
+
+    periods = itertools.cycle(si_periods)
     daemon = lab.daemon(state=STATE, radio={"confirm_within_s": 20}, s1={"listen": {"s1_setup": True}})
     mme = daemon.mme()
     mme.accept_setup()
@@ -139,7 +147,7 @@ def test_a_resumed_warning_that_nobody_confirms_ends(lab):
     mme.accept_setup()
     mme.send(write(2))
     mme.drain()
-    until(lambda: daemon.advance(1) or serials(daemon) == [2])
+    until(is_gone_a_second_later)
     assert [(row["serial"], row["reason"]) for row in daemon.call("history")] == [(1, "stale")]
 
 
