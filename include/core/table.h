@@ -47,6 +47,12 @@ struct answer {
     unsigned text_segments; /* the most in any cell */
 };
 
+/* Over the served cells, as they are once nothing is deferred. */
+struct timing_range {
+    uint32_t shortest_si_period_ms;                         /* at most the default */
+    uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 with no cells */
+};
+
 /* A table with no cells, or NULL without memory. */
 struct table *table_create(const struct air_settings *settings, const struct table_hooks *hooks, msec now);
 void table_destroy(struct table *table);
@@ -103,6 +109,7 @@ void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t c
 void table_suspend(struct table *table, msec now);
 
 const struct air_settings *table_settings(const struct table *table);
+struct timing_range table_timing_range(const struct table *table);
 size_t table_cell_count(const struct table *table);
 const struct cell *table_cell_at(const struct table *table, size_t index);
 const struct cell *table_cell(const struct table *table, uint32_t id); /* NULL if not served */

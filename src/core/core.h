@@ -20,6 +20,7 @@ struct areas {
     size_t count;
     uint8_t sizes[UINT8_MAX]; /* of SI message, as cut_size gives them: each that is in use, once */
     size_t size_count;
+    struct timing_range timings;
     struct keymap index[AREA_FORMS]; /* cell identity to cell; TAI or emergency area to group */
     struct group *groups;
     uint32_t *members;
@@ -210,6 +211,7 @@ struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL 
 
 /* readiness.c */
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
+void readiness_retire(struct table *table, struct cell *cell); /* it goes down for good */
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
 bool readiness_make_one_cut(struct table *table, struct cell *cell, uint32_t si_size_bits); /* if one lacks */
 void readiness_end_stale(struct table *table, struct cell *cell); /* when the cell's timer expires */

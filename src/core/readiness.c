@@ -167,6 +167,26 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
     }
 }
 
+/* A broadcast that is cut short does not count. Any other that is under way ends with its count in doubt. */
+static void retire_carousel(struct table *table, struct carousel *carousel)
+{
+    if (carousel->next_segment && !carousel->extra)
+        warning_part(pool_at(&table->pool, carousel->on_air), carousel->sib)->spoiled = true;
+    carousel_halt(table, carousel);
+}
+
+void readiness_retire(struct table *table, struct cell *cell)
+{
+    wheel_cancel(&table->host_wheel, &cell->stale);
+    if (cell_is_up(cell)) {
+        cell->faults = FAULT_OPERATOR;
+        for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+            retire_carousel(table, &cell->carousels[sib]);
+        emit(table, (struct event){.kind = EVENT_CELL_DOWN, .cell = cell});
+    }
+    cell_end_all(table, cell, END_CELL_REMOVED);
+}
+
 bool table_has_count_in_doubt(const struct table *table)
 {
     for (size_t i = 0; table_awaits_confirmation(table) && i < table->areas.count; i++) {

@@ -10,12 +10,14 @@ static struct cell *same_cell(const struct areas *areas, uint64_t ecgi)
     return cell && cell->spec.ecgi == ecgi ? cell : NULL;
 }
 
-static void remove_cell(struct table *table, struct cell *cell)
+static void note_timing(struct areas *areas, struct timing timing)
 {
-    readiness_change(table, cell, cell->faults | FAULT_OPERATOR);
-    cell_end_all(table, cell, END_CELL_REMOVED);
-    wheel_cancel(&table->host_wheel, &cell->stale);
-    cell_destroy(cell);
+    struct timing_range *range = &areas->timings;
+    range->shortest_si_period_ms = LESSER(range->shortest_si_period_ms, timing.si_period_ms);
+    range->longest_si_period_ms = GREATER(range->longest_si_period_ms, timing.si_period_ms);
+    range->longest_paging_cycle_ms = GREATER(range->longest_paging_cycle_ms, timing.paging_cycle_ms);
+    if (!memchr(areas->sizes, cut_size(timing.si_size_bits), areas->size_count))
+        areas->sizes[areas->size_count++] = cut_size(timing.si_size_bits);
 }
 
 /* The specs point to memory of the caller's. Returns copies that point into the new areas, or NULL. */
@@ -23,10 +25,10 @@ static struct cell_spec *copy_specs(struct table *table, struct areas *next, con
                                     struct arena *scratch)
 {
     struct cell_spec *copies = arena_copy(scratch, specs, next->count * sizeof *specs);
+    next->timings.shortest_si_period_ms = table->settings.timing.si_period_ms;
     for (struct cell_spec *spec = copies; spec && spec < copies + next->count; spec++) {
         spec->timing = timing_or(spec->timing, table->settings.timing);
-        if (!memchr(next->sizes, cut_size(spec->timing.si_size_bits), next->size_count))
-            next->sizes[next->size_count++] = cut_size(spec->timing.si_size_bits);
+        note_timing(next, spec->timing);
         if (spec->eai_count &&
             !(spec->eais = arena_copy(&next->arena, spec->eais, spec->eai_count * sizeof *spec->eais)))
             return NULL;
@@ -79,7 +81,8 @@ static void replace_areas(struct table *table, const struct areas *next, const s
     struct areas previous = table->areas;
     for (size_t i = 0; i < previous.count; i++) {
         if (!same_cell(next, previous.cells[i]->spec.ecgi)) {
-            remove_cell(table, previous.cells[i]);
+            readiness_retire(table, previous.cells[i]);
+            cell_destroy(previous.cells[i]);
             previous.cells[i] = NULL;
         }
     }

@@ -69,6 +69,11 @@ const struct air_settings *table_settings(const struct table *table)
     return &table->settings;
 }
 
+struct timing_range table_timing_range(const struct table *table)
+{
+    return table->areas.timings;
+}
+
 size_t table_cell_count(const struct table *table)
 {
     return table->areas.count;

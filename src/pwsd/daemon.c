@@ -179,9 +179,7 @@ static bool counts_are_sure(void *daemon)
 static void go_off_air(struct daemon *daemon)
 {
     /* The eNB may hold the last segment of a broadcast. Its confirmation keeps the count exact. */
-    uint32_t longest = 0;
-    for (size_t i = 0; i < table_cell_count(daemon->table); i++)
-        longest = GREATER(longest, table_cell_at(daemon->table, i)->spec.timing.si_period_ms);
+    uint32_t longest = table_timing_range(daemon->table).longest_si_period_ms;
     loop_until(daemon->loop, (daemon->clock.ticked ? SLOWEST_AIR : 1) * 3.0 * longest / 1000, counts_are_sure,
                daemon);
     ev_prepare_stop(daemon->loop, &daemon->turn_end);

@@ -48,16 +48,6 @@ static struct cell_specs merge(const struct cell_specs *configured, const struct
     return cells;
 }
 
-/* S1 Setup has one default paging cycle. An MME that counts on the longest waits long enough in every cell.
- */
-static uint32_t longest_paging_cycle(const struct table *table)
-{
-    uint32_t longest = MIN_PAGING_CYCLE_MS;
-    for (size_t i = 0; i < table_cell_count(table); i++)
-        longest = GREATER(longest, table_cell_at(table, i)->spec.timing.paging_cycle_ms);
-    return longest;
-}
-
 static bool apply(struct served *served, const struct cell_specs *configured, const struct buffer *stated,
                   msec now, struct error *error)
 {
@@ -75,7 +65,9 @@ static bool apply(struct served *served, const struct cell_specs *configured, co
         log_warning("S1 Setup can list 256 TACs of 6 PLMNs each, and the stated cells have more");
     served->arena = arena;
     served->tais = supported.area;
-    served->paging_cycle_ms = longest_paging_cycle(served->table);
+    /* S1 Setup has one default paging cycle. The longest is enough for every cell. */
+    served->paging_cycle_ms =
+        GREATER(MIN_PAGING_CYCLE_MS, table_timing_range(served->table).longest_paging_cycle_ms);
     history_size_for(served->history, cells.count);
     return true;
 }

@@ -97,14 +97,6 @@ static void append_cells(const struct radio *radio, struct line_client *client)
     }
 }
 
-static uint32_t shortest_si_period(const struct table *table)
-{
-    uint32_t shortest = table_settings(table)->timing.si_period_ms;
-    for (size_t i = 0; i < table_cell_count(table); i++)
-        shortest = LESSER(shortest, table_cell_at(table, i)->spec.timing.si_period_ms);
-    return shortest;
-}
-
 static void tx_hello(const struct radio *radio, struct line_client *client)
 {
     const struct air_settings *air = table_settings(radio->table);
@@ -119,7 +111,7 @@ static void tx_hello(const struct radio *radio, struct line_client *client)
         air->timing.paging_cycle_ms, air->primary_hold_ms, truth(radio->clock->manual),
         (long long)clock_now(radio->clock), truth(client->role == radio->ticker.role),
         plmn_label(radio->served->config->enb.id.plmn).text, truth(radio->served->config->cells.from_enb),
-        shortest_si_period(radio->table));
+        table_timing_range(radio->table).shortest_si_period_ms);
     line_queued(client);
 }
 
