@@ -16,24 +16,26 @@ struct history_row {
 };
 
 struct history {
-    struct buffer rows;
-    size_t limit;
+    struct history_row *rows; /* a ring, whose capacity is a power of two */
+    size_t capacity;
+    size_t end; /* of the newest row, before wrapping */
+    size_t count, limit;
     uint64_t last_seq;
 };
 
-/* Keeps at least the last two warnings of every cell. */
+/* Makes room for two rows a cell, or for the least. Without memory it keeps the room that it had. */
 void history_size_for(struct history *history, size_t cells);
+void history_free(struct history *history);
 
-/* A row that finds no memory is left out. */
 void history_add(struct history *history, const struct history_row *row);
 void history_add_ended(struct history *history, const struct event *ended, msec wall);
 
 static inline size_t history_count(const struct history *history)
 {
-    return BUFFER_COUNT(&history->rows, struct history_row);
+    return history->count;
 }
 
 static inline const struct history_row *history_at(const struct history *history, size_t index)
 {
-    return &BUFFER_ITEMS(&history->rows, struct history_row)[index];
+    return &history->rows[(history->end - history->count + index) & (history->capacity - 1)];
 }

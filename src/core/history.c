@@ -1,6 +1,8 @@
 /* Keeping the rows of warnings that have ended. */
 #include "core/history.h"
 
+#include <stdlib.h>
+
 const struct word end_reason_words[] = {
     {"completed", END_COMPLETED},       {"killed", END_KILLED},
     {"kill-all", END_KILLED_ALL},       {"replaced", END_REPLACED},
@@ -8,33 +10,64 @@ const struct word end_reason_words[] = {
     {"cell-removed", END_CELL_REMOVED}, {0},
 };
 
-void history_size_for(struct history *history, size_t cells)
+static void grow(struct history *history, size_t capacity)
 {
-    history->limit = GREATER(HISTORY_LEAST_ROWS, 2 * cells);
+    struct history_row *rows = malloc(capacity * sizeof *rows);
+    if (!rows)
+        return;
+    for (size_t i = 0; i < history->count; i++)
+        rows[i] = *history_at(history, i);
+    free(history->rows);
+    history->rows = rows;
+    history->capacity = capacity;
+    history->end = history->count;
 }
 
-static void drop_oldest(struct history *history)
+void history_size_for(struct history *history, size_t cells)
 {
-    if (history_count(history) > history->limit)
-        buffer_drain(&history->rows, (history_count(history) - history->limit) * sizeof(struct history_row));
+    size_t limit = GREATER(HISTORY_LEAST_ROWS, 2 * cells);
+    size_t capacity = HISTORY_LEAST_ROWS;
+    while (capacity < limit)
+        capacity *= 2;
+    if (capacity > history->capacity)
+        grow(history, capacity);
+    history->limit = LESSER(limit, history->capacity);
+    history->count = LESSER(history->count, history->limit);
+}
+
+void history_free(struct history *history)
+{
+    free(history->rows);
+    *history = (struct history){0};
+}
+
+static struct history_row *new_row(const struct history *history, size_t nth)
+{
+    return &history->rows[(history->end + nth) & (history->capacity - 1)];
+}
+
+static void take_new_rows(struct history *history, size_t count)
+{
+    history->last_seq = new_row(history, count - 1)->seq;
+    history->end += count;
+    history->count = LESSER(history->count + count, history->limit);
 }
 
 void history_add(struct history *history, const struct history_row *row)
 {
-    buffer_append(&history->rows, row, sizeof *row);
-    history->last_seq = row->seq;
-    drop_oldest(history);
+    if (!history->rows)
+        return;
+    *new_row(history, 0) = *row;
+    take_new_rows(history, 1);
 }
 
 void history_add_ended(struct history *history, const struct event *ended, msec wall)
 {
-    size_t size = ended->ending_count * sizeof(struct history_row);
-    struct history_row *rows = (void *)buffer_reserve(&history->rows, size);
-    if (!rows)
+    if (!history->rows)
         return;
     for (size_t i = 0; i < ended->ending_count; i++) {
         const struct ending *ending = &ended->endings[i];
-        rows[i] = (struct history_row){
+        *new_row(history, i) = (struct history_row){
             .seq = history->last_seq + 1 + i,
             .content = ending->contents[ending->contents[TEXT] ? TEXT : PRIMARY]->number,
             .wall = wall,
@@ -45,7 +78,5 @@ void history_add_ended(struct history *history, const struct event *ended, msec 
             .counter = (uint8_t)ending->count.counter,
         };
     }
-    history->rows.size += size;
-    history->last_seq += ended->ending_count;
-    drop_oldest(history);
+    take_new_rows(history, ended->ending_count);
 }

@@ -214,7 +214,7 @@ bool daemon_destroy(struct daemon *daemon)
     table_destroy(daemon->table);
     served_free(&daemon->served);
     reports_free(&daemon->procedures.reports);
-    buffer_free(&daemon->history.rows);
+    history_free(&daemon->history);
     free(daemon->event_log);
     buffer_free(&daemon->watch.lines);
     config_free(daemon->config);

@@ -80,19 +80,18 @@ void batch_add_table(struct batch *batch, const struct table *table)
 
 void batch_add_history(struct batch *batch, const struct history *history, uint64_t after_seq)
 {
-    size_t first = history_count(history);
-    while (first && history_at(history, first - 1)->seq > after_seq)
-        first--;
-    size_t count = history_count(history) - first;
+    size_t count = (size_t)LESSER(history_count(history), history->last_seq - after_seq);
     batch->oldest_history = count ? history_at(history, 0)->seq : 0;
     if (!count)
         return;
-    const struct history_row *rows =
-        arena_copy(&batch->arena, history_at(history, first), count * sizeof *rows);
-    if (rows)
-        add(batch, &(struct change){PUT_HISTORY, .history = {rows, count}});
-    else
+    struct history_row *rows = arena_alloc(&batch->arena, count * sizeof *rows);
+    if (!rows) {
         batch->changes.failed = true;
+        return;
+    }
+    for (size_t i = 0; i < count; i++)
+        rows[i] = *history_at(history, history_count(history) - count + i);
+    add(batch, &(struct change){PUT_HISTORY, .history = {rows, count}});
 }
 
 void batch_empty(struct batch *batch)
