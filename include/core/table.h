@@ -66,7 +66,7 @@ msec table_host_lead(const struct table *table);
 /* TS 36.413 8.12.1. False without memory, and then nothing has changed. */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);
 
-/* TS 36.413 8.12.2. A NULL id is Kill-all. Needs no memory. */
+/* TS 36.413 8.12.2. A NULL id is Kill-all. Works without memory. */
 void table_kill(struct table *table, const struct warning_id *id, const struct area *area,
                 enum end_reason reason, msec now, struct answer *answer);
 
@@ -95,6 +95,16 @@ bool table_has_count_in_doubt(const struct table *table);
  * warnings and schedules. False without memory, and then nothing has changed.
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
+
+/*
+ * A write, a Kill or a change of cells may defer work. Warnings that end leave the air at once, but past
+ * one slice their events come later. A cell that has warnings on air gets its new timing later.
+ */
+#define WARNINGS_PER_SLICE 256U /* and the rest of the event, or of the cell, that reaches it */
+bool table_has_deferred(const struct table *table);
+bool table_has_untold_endings(const struct table *table);
+void table_continue_deferred(struct table *table, msec now); /* by one slice */
+void table_finish_deferred(struct table *table, msec now);
 
 /* An MME has had the cell's restart indication, so confirm_within_s begins. */
 void table_restart_told(struct table *table, uint32_t id, msec now);

@@ -190,11 +190,11 @@ static inline struct count warning_counter(const struct warning *warning)
 }
 
 /* The count as S1 reports it (TS 36.413 9.2.1.71). */
-static inline struct cell_result count_result(const struct cell *cell, struct count count)
+static inline struct cell_result count_result(uint64_t ecgi, struct count count)
 {
     uint32_t broadcasts = count.counter == COUNTER_UNKNOWN ? 0 : count.broadcasts;
     return (struct cell_result){
-        .ecgi = cell->spec.ecgi,
+        .ecgi = ecgi,
         .broadcasts = (uint16_t)LESSER(broadcasts, MAX_REPORTED_BROADCASTS),
         .counter = (uint8_t)count.counter,
         .outcome = CELL_COUNTED,
@@ -203,7 +203,7 @@ static inline struct cell_result count_result(const struct cell *cell, struct co
 
 static inline struct cell_result warning_result(const struct cell *cell, const struct warning *warning)
 {
-    return count_result(cell, warning_counter(warning));
+    return count_result(cell->spec.ecgi, warning_counter(warning));
 }
 
 /* A warning stays where it is until another is added to the table. */
@@ -226,6 +226,8 @@ enum end_reason {
     END_CELL_REMOVED
 };
 
+#define ENDINGS_PER_EVENT 64U /* at most */
+
 /* What is left to tell of a warning that has ended in a cell. */
 struct ending {
     struct content *contents[PART_COUNT]; /* NULL for a part that it did not have */
@@ -243,7 +245,7 @@ enum event_kind {
     EVENT_BROADCAST_BEGUN, /* warning, content, late */
     EVENT_COUNTED,         /* warning, content, skipped */
     EVENT_CHANGED,         /* warning: it started, or changed by more than a broadcast */
-    EVENT_ENDED,           /* endings, reason: one warning, or several by rising identifier and serial */
+    EVENT_ENDED,           /* ecgi and no cell, reason, endings: by rising identifier and serial */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
     EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
@@ -260,6 +262,7 @@ struct event {
     const struct warning *warning;
     const struct content *content;
     const struct cut *cut;
+    uint64_t ecgi;
     const struct ending *endings;
     unsigned ending_count;
     enum sib sib;

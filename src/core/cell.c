@@ -3,8 +3,6 @@
 
 #include <stdlib.h>
 
-#define ENDINGS_PER_EVENT 64U
-
 double cell_load(const struct cell *cell, enum sib sib)
 {
     return (double)cell->carousels[sib].load / FULL_LOAD;
@@ -36,6 +34,10 @@ struct warning *cell_add(struct table *table, struct cell *cell, struct warning_
     if (cell->warning_count == cell->capacity && !grow(cell))
         return NULL;
     struct warning *warning = pool_take(&table->pool, id);
+    if (!warning) { /* those that it replaces may still hold their places */
+        endings_tell_slice(table);
+        warning = pool_take(&table->pool, id);
+    }
     if (warning)
         index_add(cell, warning);
     return warning;
@@ -51,56 +53,22 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
         carousel_admit(table, &cell->carousels[sib], warning);
 }
 
-/* The warning gives up its place. Its contents stay until the ending has been told. */
-static inline struct ending take_ending(struct table *table, struct warning *warning)
-{
-    struct ending ending = {{warning->parts[PRIMARY].content, warning->parts[TEXT].content},
-                            warning->id,
-                            warning_counter(warning)};
-    pool_return(&table->pool, warning);
-    return ending;
-}
-
-static void tell_endings(struct table *table, const struct cell *cell, const struct ending *endings,
-                         unsigned count, enum end_reason reason)
-{
-    emit(table,
-         (struct event){
-             .kind = EVENT_ENDED, .cell = cell, .endings = endings, .ending_count = count, .reason = reason});
-    for (size_t i = 0; i < count; i++)
-        for (size_t part = 0; part < PART_COUNT; part++)
-            if (endings[i].contents[part])
-                content_release(table, endings[i].contents[part]);
-}
-
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
     index_remove(cell, warning);
     for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part_is_live(part))
             carousel_withdraw(table, &cell->carousels[part->content->payload.sib], warning);
-    struct ending ending = take_ending(table, warning);
-    tell_endings(table, cell, &ending, 1, reason);
+    endings_tell(table, cell, warning, reason);
 }
 
-static void end_last_in_index(struct table *table, struct cell *cell, unsigned count, enum end_reason reason)
-{
-    struct ending endings[ENDINGS_PER_EVENT];
-    cell->warning_count -= count;
-    const struct index_entry *entries = cell->index + cell->warning_count;
-    for (size_t i = 0; i < count; i++)
-        endings[i] = take_ending(table, pool_at(&table->pool, entries[i].place));
-    tell_endings(table, cell, endings, count, reason);
-}
-
-/* Many are told in one event and the containers are emptied at once, which is much cheaper than cell_end. */
+/* The containers are emptied at once, which is much cheaper than cell_end for each warning. */
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason)
 {
     if (!cell->warning_count)
         return;
-    while (cell->warning_count)
-        end_last_in_index(table, cell, LESSER(cell->warning_count, ENDINGS_PER_EVENT), reason);
-    cell->due_count = 0;
+    endings_tell_cell(table, cell, reason);
+    cell->warning_count = cell->due_count = 0;
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_empty(table, &cell->carousels[sib]);
 }

@@ -1,10 +1,12 @@
 /*
  * What the files of the core share. Calls run one way: from the requests (write, kill, enb, timers,
- * reconfigure, restore) to readiness and cell, then to carousel, and then to the containers.
+ * reconfigure, restore) to deferred, readiness and cell, then to carousel and endings, and then to the
+ * containers.
  */
 #pragma once
 
 #include "base/keymap.h"
+#include "base/queue.h"
 #include "core/table.h"
 
 /* The cells of one TAI or emergency area: a run of areas.members. */
@@ -53,6 +55,14 @@ struct pool {
     size_t taken;
 };
 
+/* The warnings that the last request took from their cells, and that no event has told of yet. */
+struct untold {
+    struct queue events; /* each a run of a cell's index, tagged with the ECGI */
+    size_t warnings;
+    size_t told_at_once;
+    enum end_reason reason;
+};
+
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
@@ -60,6 +70,8 @@ struct table {
     struct areas areas;
     uint64_t visits;
     struct pool pool;
+    struct untold untold;
+    struct buffer retimings; /* that are deferred */
     LIST_HEAD(, content) contents;
     uint64_t next_number;
     struct buffer encoding;    /* scratch for hooks.segment */
@@ -164,6 +176,12 @@ void cell_end(struct table *table, struct cell *cell, struct warning *warning, e
 void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason);
 void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
 
+/* endings.c. The warning, or every one in the cell's index, gives up its place when it is told of. */
+void endings_tell(struct table *table, const struct cell *cell, const struct warning *warning,
+                  enum end_reason reason);
+void endings_tell_cell(struct table *table, const struct cell *cell, enum end_reason reason);
+void endings_tell_slice(struct table *table); /* of those that were put off */
+
 /* index.c. The caller has made room. */
 void index_add(struct cell *cell, const struct warning *warning);
 void index_remove(struct cell *cell, const struct warning *warning);
@@ -208,6 +226,10 @@ void unconfirmed_trim(struct table *table);
 uint64_t unconfirmed_oldest(const struct table *table);
 struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq); /* NULL if it is not held */
 struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL unless it is still awaited */
+
+/* deferred.c. A write, a Kill and a change of cells begin with the first, which also advances the table. */
+void deferred_begin_request(struct table *table, msec now);
+void deferred_set_timing(struct table *table, struct cell *cell, struct timing timing);
 
 /* readiness.c */
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);

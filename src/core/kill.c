@@ -31,7 +31,7 @@ void table_kill(struct table *table, const struct warning_id *id, const struct a
                 enum end_reason reason, msec now, struct answer *answer)
 {
     *answer = (struct answer){0};
-    table_advance(table, now);
+    deferred_begin_request(table, now);
     areas_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct kill){id, reason}, answer);
     table_advance(table, now);
 }

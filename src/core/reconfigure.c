@@ -70,8 +70,10 @@ static bool joins_an_area(const struct cell_spec *before, const struct cell_spec
 static void apply_spec(struct table *table, struct cell *cell, const struct cell_spec *spec, bool is_new)
 {
     bool moved = joins_an_area(&cell->spec, spec);
-    readiness_set_timing(table, cell, spec->timing);
+    struct timing in_force = cell->spec.timing;
     cell->spec = *spec;
+    cell->spec.timing = in_force;
+    deferred_set_timing(table, cell, spec->timing);
     if (cell_is_up(cell) && (is_new || moved))
         emit(table, (struct event){.kind = is_new ? EVENT_CELL_UP : EVENT_CELL_MOVED, .cell = cell});
 }
@@ -97,7 +99,7 @@ bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t 
 {
     struct areas next;
     struct arena scratch = {0};
-    table_advance(table, now);
+    deferred_begin_request(table, now);
     if (!areas_build(&next, specs, count))
         return false;
     const struct cell_spec *copies = copy_specs(table, &next, specs, &scratch);

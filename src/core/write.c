@@ -145,7 +145,7 @@ bool table_write(struct table *table, const struct write_request *request, msec 
 {
     struct writing writing = {.request = request, .answer = answer};
     *answer = (struct answer){0};
-    table_advance(table, now);
+    deferred_begin_request(table, now);
     bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
     if (prepared)
         areas_walk(table, &request->area, write_in_cell, &writing, answer);

@@ -24,17 +24,28 @@ void daemon_loop_observe(void *context, const struct event *event)
     event_log_observe(daemon->event_log, event);
 }
 
-static void release_answers(struct daemon *daemon)
+static bool release_answers(struct daemon *daemon)
 {
     uint64_t ticket = store_committed(daemon->store);
-    if (ticket == daemon->committed)
-        return;
+    if (ticket != daemon->committed)
+        control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
     daemon->committed = ticket;
-    s1_release(daemon->s1, ticket);
-    control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
+    return s1_release(daemon->s1, ticket);
 }
 
-void daemon_loop_flush(struct daemon *daemon)
+/* The table's work comes before the lines about it, so that one line can join many cells. */
+static bool continue_table_or_log(struct daemon *daemon, msec now)
+{
+    if (!table_has_deferred(daemon->table))
+        return event_log_flush(daemon->event_log);
+    if (event_log_has_room(daemon->event_log, WARNINGS_PER_SLICE + ENDINGS_PER_EVENT))
+        table_continue_deferred(daemon->table, now);
+    else
+        event_log_flush(daemon->event_log);
+    return false;
+}
+
+bool daemon_loop_flush(struct daemon *daemon)
 {
     radio_watch_enbs(daemon->radio);
     table_set_host_lead(daemon->table, clock_lead(&daemon->clock));
@@ -42,12 +53,14 @@ void daemon_loop_flush(struct daemon *daemon)
     if (table_deadline(daemon->table) <= now)
         table_advance(daemon->table, now);
     radio_flush(daemon->radio);
-    release_answers(daemon);
+    bool released = release_answers(daemon);
     if (daemon->store)
         store_commit(daemon->store, clock_host(&daemon->clock));
-    tx_due_reports(&daemon->procedures);
+    bool reported = tx_due_reports(&daemon->procedures);
+    if (reported)
+        s1_resume(daemon->s1);
     s1_indicate(daemon->s1);
-    event_log_flush(daemon->event_log);
+    return continue_table_or_log(daemon, now) && reported && released;
 }
 
 msec daemon_loop_deadline(const struct daemon *daemon)
@@ -58,6 +71,10 @@ msec daemon_loop_deadline(const struct daemon *daemon)
 }
 
 /* Waking the loop is enough: the end of the turn runs what is due. */
+static void on_idle(struct ev_loop *loop, ev_idle *idle, int events)
+{
+}
+
 static void on_wheel_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     CONTAINER_OF(timer, struct daemon, wheel_timer)->wheel_timer_at = NEVER;
@@ -109,30 +126,35 @@ static void finish_reload(struct daemon *daemon)
         log_error("reload refused, and nothing has changed: %s", reload.error.text);
     }
     sd_notify(0, "READY=1");
-    daemon_loop_flush(daemon);
     control_complete(daemon->control, WAIT_FOR_RELOAD, reload.number, applied ? NULL : reload.error.text);
 }
 
-static void run_manual_clock(struct daemon *daemon)
+/* It stands while anything is left to pass on, which thus keeps its time. */
+static bool run_manual_clock(struct daemon *daemon)
 {
-    for (enum manual_step step;
-         (step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon))) != CLOCK_STOOD;) {
-        daemon_loop_flush(daemon);
+    bool flushed = true;
+    while (flushed) {
+        enum manual_step step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon));
+        if (step == CLOCK_STOOD)
+            break;
+        flushed = daemon_loop_flush(daemon);
         if (step == CLOCK_ARRIVED)
             control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)daemon->clock.manual_now, NULL);
     }
+    return flushed;
 }
 
 static void on_turn_end(struct ev_loop *loop, ev_prepare *turn_end, int events)
 {
     struct daemon *daemon = CONTAINER_OF(turn_end, struct daemon, turn_end);
     finish_reload(daemon);
-    daemon_loop_flush(daemon);
+    bool flushed = daemon_loop_flush(daemon);
     if (daemon->manual_clock)
-        run_manual_clock(daemon);
+        flushed = flushed && run_manual_clock(daemon);
     else
         set_wheel_timer(daemon);
-    control_flush(daemon->control);
+    control_flush(daemon->control, flushed);
+    (flushed ? ev_idle_stop : ev_idle_start)(loop, &daemon->more_to_do);
 }
 
 void daemon_loop_init(struct daemon *daemon)
@@ -140,5 +162,6 @@ void daemon_loop_init(struct daemon *daemon)
     clock_init(&daemon->clock, daemon->options.manual_clock);
     daemon->wheel_timer_at = NEVER;
     ev_prepare_init(&daemon->turn_end, on_turn_end);
+    ev_idle_init(&daemon->more_to_do, on_idle);
     ev_init(&daemon->wheel_timer, on_wheel_timer);
 }

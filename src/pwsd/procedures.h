@@ -20,4 +20,6 @@ struct procedures {
 /* S1's hook. The context is a struct procedures. */
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict);
-void tx_due_reports(struct procedures *parts);
+
+/* Sends a slice of them. False while the last request has more to tell. */
+bool tx_due_reports(struct procedures *parts);

@@ -34,7 +34,7 @@ static void observe(void *context, const struct event *event)
     struct sighting sighting = {event->kind, event->time, event->sib, .segment = event->segment};
     for (size_t i = 0; i < event->ending_count; i++) {
         const struct ending *ending = &event->endings[i];
-        air->final_counts[ending->id.serial] = count_result(event->cell, ending->count).broadcasts;
+        air->final_counts[ending->id.serial] = count_result(event->ecgi, ending->count).broadcasts;
     }
     if (event->kind > EVENT_CLEAR)
         return;

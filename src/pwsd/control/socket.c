@@ -12,6 +12,7 @@
 #define MAX_LISTINGS 8
 #define LOG_WAIT_MS 100
 #define LOG_CHECK_S 0.0005
+#define NOT_YET_LOGGED UINT64_MAX
 
 enum { ASKER, WATCHER }; /* line_client.role */
 
@@ -99,7 +100,7 @@ static void publish_events(struct control *control)
 static void make_ready(struct waiter *waiter, const char *failure)
 {
     waiter->stage = AWAITS_LOG;
-    waiter->log_ticket = log_ticket();
+    waiter->log_ticket = NOT_YET_LOGGED;
     waiter->log_deadline = monotonic_ms() + LOG_WAIT_MS;
     waiter->refused |= failure && !fail(&waiter->error, "%s", failure);
 }
@@ -210,11 +211,13 @@ static void limit_listings(struct control *control)
 }
 
 /* One slice of one listing in a turn, and the oldest first. */
-static void send_results(struct control *control)
+static void send_results(struct control *control, bool all_is_logged)
 {
     bool sliced = false;
     for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
         next = TAILQ_NEXT(waiter, link);
+        if (all_is_logged && waiter->log_ticket == NOT_YET_LOGGED)
+            waiter->log_ticket = log_ticket();
         bool is_listing = waiter->reply.listing.step;
         bool logged = waiter->stage == AWAITS_LOG &&
                       (log_has_written(waiter->log_ticket) || monotonic_ms() >= waiter->log_deadline);
@@ -239,13 +242,13 @@ static void wake_if_more_to_send(struct control *control)
         loop_after(control->server.loop, &control->wake, seconds);
 }
 
-void control_flush(struct control *control)
+void control_flush(struct control *control, bool all_is_logged)
 {
     if (!control)
         return;
     publish_events(control);
     control_complete(control, WAIT_FOR_DISK, control->committed, NULL);
-    send_results(control);
+    send_results(control, all_is_logged);
     line_server_flush(&control->server);
     wake_if_more_to_send(control);
 }

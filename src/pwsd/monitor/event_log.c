@@ -9,6 +9,7 @@
 
 #define MAX_ENTRIES 1024 /* more in one turn are told in several rounds */
 #define SLOT_BITS 11     /* so that the slots are at most half full */
+#define ENTRIES_PER_SLICE 32
 #define CELLS_NAMED 4
 
 enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
@@ -32,7 +33,7 @@ struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
     struct entry *slots[1 << SLOT_BITS]; /* the entries by subject */
-    size_t count;
+    size_t count, told;
     struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
 };
 
@@ -76,21 +77,22 @@ static inline struct entry *entry_for(struct event_log *log, const struct subjec
 {
     size_t slot = first_slot(subject);
     for (; log->slots[slot]; slot = (slot + 1) % ARRAY_LEN(log->slots))
-        if (same_subject(&log->slots[slot]->subject, subject))
+        if (same_subject(&log->slots[slot]->subject, subject) && log->slots[slot] >= log->entries + log->told)
             return log->slots[slot];
     if (log->count == MAX_ENTRIES) {
-        event_log_flush(log);
+        while (!event_log_flush(log))
+            continue;
         slot = first_slot(subject);
     }
     log->entries[log->count] = (struct entry){.subject = *subject, .slot = (uint32_t)slot};
     return log->slots[slot] = &log->entries[log->count++];
 }
 
-static inline void record(struct event_log *log, const struct cell *cell, const struct subject *subject)
+static inline void record(struct event_log *log, uint32_t cell, const struct subject *subject)
 {
     struct entry *entry = entry_for(log, subject);
     if (entry->cell_count < CELLS_NAMED)
-        entry->cells[entry->cell_count] = cell_id(cell);
+        entry->cells[entry->cell_count] = cell;
     entry->cell_count++;
 }
 
@@ -100,20 +102,21 @@ void event_log_observe(struct event_log *log, const struct event *event)
     if (event->kind == EVENT_COUNTED) {
         enum sib sib = event->content->payload.sib;
         const struct part *part = &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
-        record(log, event->cell,
+        record(log, cell_id(event->cell),
                &(struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
                                  part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
         if (event->skipped)
-            record(log, event->cell, &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
+            record(log, cell_id(event->cell),
+                   &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
         for (const struct ending *end = event->endings; end < event->endings + event->ending_count; end++)
             record(
-                log, event->cell,
+                log, key_number(event->ecgi),
                 &(struct subject){ENDED, end->id, end->count.broadcasts, event->reason, end->count.counter});
     } else if (event->kind == EVENT_TOO_LONG) {
-        record(log, event->cell, &(struct subject){TOO_LONG, .id = warning->id});
+        record(log, cell_id(event->cell), &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
-        record(log, event->cell,
+        record(log, cell_id(event->cell),
                &(struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
                                  .detail = event->cell->faults});
     }
@@ -196,13 +199,21 @@ static void tell(struct event_log *log, const struct entry *entry)
         watch_publish(log->watch, event_json(entry, text));
 }
 
-void event_log_flush(struct event_log *log)
+bool event_log_flush(struct event_log *log)
 {
     log_burst(true);
-    for (const struct entry *entry = log->entries; entry < log->entries + log->count; entry++) {
-        tell(log, entry);
-        log->slots[entry->slot] = NULL;
-    }
+    for (size_t end = LESSER(log->count, log->told + ENTRIES_PER_SLICE); log->told < end; log->told++)
+        tell(log, &log->entries[log->told]);
     log_burst(false);
-    log->count = 0;
+    if (log->told < log->count)
+        return false;
+    for (size_t i = 0; i < log->count; i++)
+        log->slots[log->entries[i].slot] = NULL;
+    log->count = log->told = 0;
+    return true;
+}
+
+bool event_log_has_room(const struct event_log *log, size_t entries)
+{
+    return log->count + entries <= MAX_ENTRIES;
 }

@@ -1,6 +1,8 @@
 /* Gathering the changes of one transaction. They are copies, because the table moves on meanwhile. */
 #include "database.h"
 
+#include <string.h>
+
 static void add(struct batch *batch, const struct change *change)
 {
     buffer_append(&batch->changes, change, sizeof *change);
@@ -20,26 +22,43 @@ static void add_content(struct batch *batch, const struct content *content)
         batch->changes.failed = true;
 }
 
+static void add_part(struct batch *batch, const struct cell *cell, const struct part *part)
+{
+    if (part->content)
+        add(batch, &(struct change){PUT_PART, .part = part_save(cell, part, batch->host_lead)});
+}
+
 static void add_parts(struct batch *batch, const struct cell *cell, const struct warning *warning)
 {
-    for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
-        if (part->content)
-            add(batch, &(struct change){PUT_PART, .part = part_save(cell, part, batch->host_lead)});
+    add_part(batch, cell, &warning->parts[PRIMARY]);
+    add_part(batch, cell, &warning->parts[TEXT]);
+}
+
+/* Cell after cell mostly ends the same warnings, so they share one list. */
+static const uint64_t *keep_numbers(struct batch *batch, const uint64_t *numbers, size_t count)
+{
+    size_t changes = BUFFER_COUNT(&batch->changes, struct change);
+    const struct change *last = changes ? &BUFFER_ITEMS(&batch->changes, struct change)[changes - 1] : NULL;
+    bool same = last && last->kind == DELETE_PARTS && last->ended.count == count &&
+                !memcmp(last->ended.contents, numbers, count * sizeof *numbers);
+    return same ? last->ended.contents : arena_copy(&batch->arena, numbers, count * sizeof *numbers);
 }
 
 static void add_endings(struct batch *batch, const struct event *event)
 {
-    uint64_t *numbers = arena_alloc(&batch->arena, sizeof *numbers * PART_COUNT * event->ending_count);
+    uint64_t numbers[ENDINGS_PER_EVENT * PART_COUNT];
     size_t count = 0;
-    if (!numbers) {
-        batch->changes.failed = true;
-        return;
+    for (const struct ending *end = event->endings; end < event->endings + event->ending_count; end++) {
+        if (end->contents[PRIMARY])
+            numbers[count++] = end->contents[PRIMARY]->number;
+        if (end->contents[TEXT])
+            numbers[count++] = end->contents[TEXT]->number;
     }
-    for (size_t i = 0; i < event->ending_count; i++)
-        for (size_t part = 0; part < PART_COUNT; part++)
-            if (event->endings[i].contents[part])
-                numbers[count++] = event->endings[i].contents[part]->number;
-    add(batch, &(struct change){DELETE_PARTS, .ended = {event->cell->spec.ecgi, numbers, count}});
+    const uint64_t *kept = keep_numbers(batch, numbers, count);
+    if (kept)
+        add(batch, &(struct change){DELETE_PARTS, .ended = {event->ecgi, kept, count}});
+    else
+        batch->changes.failed = true;
 }
 
 bool batch_add_event(struct batch *batch, const struct event *event)
@@ -48,7 +67,7 @@ bool batch_add_event(struct batch *batch, const struct event *event)
     case EVENT_COUNTED: /* so that a finite warning ends after a crash too */
         if (event->content->count < 2)
             return false;
-        add_parts(batch, event->cell, event->warning);
+        add_part(batch, event->cell, &event->warning->parts[TEXT]); /* a primary's count is 1 */
         return true;
     case EVENT_CHANGED:
         add_parts(batch, event->cell, event->warning);
