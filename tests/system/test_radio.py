@@ -153,6 +153,21 @@ def test_an_enb_that_goes_away(lab, confirmed, counter):
     assert daemon.counts() == {(0x3000, A): counter}
 
 
+@pytest.mark.parametrize(
+    "pages, confirmed, broadcasts, counter",
+    [(1, True, 1, "exact"), (1, False, 0, "unknown"), (15, False, 0, "exact")],
+)
+def test_a_cell_that_is_removed_while_the_enb_holds_a_broadcast(lab, pages, confirmed, broadcasts, counter):
+    daemon = lab.daemon(radio=ATTACHED)
+    enb = daemon.radio(role="enb", cells=[C])
+    daemon.mme().ask(write(contents=wire.pages(pages)))
+    confirm(enb, enb.drain() * confirmed)
+    daemon.reload(cells=many_cells(2))
+    [ended] = daemon.call("history")
+    assert ended["reason"] == "cell-removed"
+    assert ended["cells"] == [{"cell": C, "broadcasts": broadcasts, "counter": counter}]
+
+
 def test_an_enb_that_stops_confirming_loses_its_cells(lab):
     daemon = lab.daemon(radio=ATTACHED)
     enb = daemon.radio("enb")

@@ -210,6 +210,50 @@ TEST(every_phone_gets_every_broadcast_and_every_count_is_seen)
     }
 }
 
+static void change_timing(struct air *air)
+{
+    air->settings.timing =
+        (struct timing){80U << random_below(&air->seed, 4), 600 + random_below(&air->seed, 1617),
+                        320U << random_below(&air->seed, 4)};
+    struct cell_spec spec = {.ecgi = 1, .timing = air->settings.timing};
+    assert_true(table_set_cells(air->table, &spec, 1, air->now));
+    buffer_clear(&air->confirmations);
+    table_finish_deferred(air->table, air->now);
+}
+
+/* A phone that a change sends back to sleep is paged again, so it is the last page that must serve it. */
+static void assert_served(const struct air *air, unsigned warning)
+{
+    const struct sighting *last_page = NULL;
+    uint32_t whole_passes = 0;
+    for (const struct sighting *s = first_sighting(air); s < end_of_sightings(air); s++) {
+        last_page = s->kind == EVENT_PAGE && s->warning == warning ? s : last_page;
+        whole_passes += s->kind == EVENT_SEGMENT && s->warning == warning && s->segment + 1 == s->segments;
+    }
+    assert_true(whole_passes >= air->requests[warning].count);
+    assert_true(last_page && reception_time(air, last_page, last_page->time + MIN_PAGING_CYCLE_MS) != NEVER);
+}
+
+TEST(a_change_of_timing_at_any_moment_costs_no_broadcast)
+{
+    for (uint64_t seed = 1; seed <= 150; seed++) {
+        struct air air = {.seed = seed, .settings = {seed % 2, {160, 1736, 1280}}};
+        air_start(&air);
+        for (uint16_t i = 0; i < MAX_WARNINGS; i++) {
+            write_random(&air, i);
+            run_until(&air, air.now + random_below(&air.seed, 5000));
+            change_timing(&air);
+        }
+        run_until(&air, SECONDS(100000));
+        assert_true(table_deadline(air.table) == NEVER && !table_contents(air.table));
+        assert_true(cell_load(table_cell(air.table, 1), SIB11) + cell_load(table_cell(air.table, 1), SIB12) ==
+                    0);
+        for (unsigned i = 0; i < MAX_WARNINGS; i++)
+            assert_served(&air, i);
+        air_free(&air);
+    }
+}
+
 static const struct air_settings defaults = {false, {160, 1736, 1280}, 5120, 64, 300, 0};
 
 static const struct sighting *nth_page(const struct air *air, unsigned warning, unsigned nth)
@@ -295,6 +339,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_phone_gets_every_broadcast_and_every_count_is_seen),
+        cmocka_unit_test(a_change_of_timing_at_any_moment_costs_no_broadcast),
         cmocka_unit_test(a_primary_reaches_the_last_phone_in_time_in_a_busy_cell),
         cmocka_unit_test(in_an_overloaded_cell_a_new_warning_is_next_and_all_get_their_turn),
         cmocka_unit_test(broadcasts_are_on_time_and_a_stall_makes_no_burst),

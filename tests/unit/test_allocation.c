@@ -2,6 +2,7 @@
 #include "unit.h"
 
 #include "../support/rig.h"
+#include "codec/rrc/rrc.h"
 #include "codec/s1ap/s1ap.h"
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker's names */
@@ -177,10 +178,66 @@ TEST(a_reload_is_all_or_nothing)
     fail_each_in_turn(try_reload);
 }
 
+enum { MOST_CELLS = 450, WARNINGS = 2 };
+
+static void count_endings(void *ended, const struct event *event)
+{
+    *(size_t *)ended += event->ending_count;
+}
+
+static bool write_primary(struct table *table, uint16_t serial, bool concurrent)
+{
+    struct write_request primary = {{4352, serial}, .concurrent = concurrent, .has_warning_type = true};
+    return table_write(table, &primary, 0, &(struct answer){0});
+}
+
+static struct table *busy_table(size_t count, size_t *ended)
+{
+    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, WARNINGS, 300, 0};
+    struct table *table =
+        table_create(&settings, &(struct table_hooks){count_endings, rrc_segment, ended}, 0);
+    struct cell_spec cells[MOST_CELLS];
+    for (size_t i = 0; i < count; i++)
+        cells[i] = (struct cell_spec){.ecgi = 1 + i};
+    assert_true(table_set_cells(table, cells, count, 0));
+    for (size_t serial = 1; serial <= WARNINGS; serial++)
+        assert_true(write_primary(table, (uint16_t)serial, true));
+    return table;
+}
+
+/* Whether it met a fault. */
+static bool replace_in_busy_table(size_t count, size_t first_failing)
+{
+    size_t ended = 0;
+    struct table *table = busy_table(count, &ended);
+    faults.made = 0;
+    faults.first_failing = first_failing;
+    faults.armed = faults.lasting = true;
+    bool written = write_primary(table, 0, false);
+    table_finish_deferred(table, 0);
+    faults.armed = false;
+    assert_int_equal(ended, written ? count * WARNINGS : 0);
+    for (size_t i = 0; i < count; i++) {
+        assert_int_equal(table_cell_at(table, i)->warning_count, written ? 1 : WARNINGS);
+        assert_int_equal(cell_warning(table_cell_at(table, i), 0)->id.serial, !written);
+    }
+    table_destroy(table);
+    return faults.made > first_failing;
+}
+
+/* The sizes differ so that the pool is met at each degree of fullness. */
+TEST(a_replacement_of_more_than_one_slice_leaves_no_cell_empty)
+{
+    for (size_t count = 100; count <= MOST_CELLS; count += 10)
+        for (size_t nth = 0; replace_in_busy_table(count, nth);)
+            nth++;
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_replacement_that_fails_leaves_the_old_warning_on_air),
+        cmocka_unit_test(a_replacement_of_more_than_one_slice_leaves_no_cell_empty),
         cmocka_unit_test(a_concurrent_write),
         cmocka_unit_test(a_kill),
         cmocka_unit_test(a_reload_is_all_or_nothing),
