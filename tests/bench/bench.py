@@ -10,24 +10,13 @@ import time
 from typing import Callable, Sequence
 
 import wire
+from figures import ROUNDS, show
+from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
-ROUNDS = 5
 REQUESTS = 2000  # in a round, so that its p99 rests on 20 of them
 STATE = {"path": "state.db"}
-
-
-def show(
-    what: str, figures: Sequence[float], unit: str, limit: float, note: str = "", least: bool = False
-) -> None:
-    middle = statistics.median(figures)
-    spread = f" ({min(figures):.4g} to {max(figures):.4g})" if len(figures) > 1 else ""
-    verdict = "met " if (middle >= limit if least else middle <= limit) else "MISS"
-    print(
-        f"{verdict} {what}: {middle:.4g}{unit}{spread}; target {'>=' if least else '<='} {limit:g}. {note}",
-        flush=True,
-    )
 
 
 def percentile(samples: Sequence[float], share: float) -> float:
@@ -340,69 +329,6 @@ def largest(lab: Lab) -> None:
             costs[name].append(1000 * (cpu_seconds(daemon) - start))
     for name, cost in costs.items():
         show(f"{name} naming all of 65535 served cells", cost, " ms of CPU", 99, "SCTP included.")
-
-
-def holds(lab: Lab) -> None:
-    path = lab.folder / "turns"
-
-    def start(cells: int, warnings: int) -> tuple[Daemon, Peer]:
-        path.write_bytes(bytes(8))
-        daemon = lab.plan(cells=many_cells(cells), state=STATE if cells == 256 else None)
-        mme = daemon.start(env={"LD_PRELOAD": str(RELEASE / "tests/turns.so"), "PWSD_TURNS": str(path)}).mme()
-        for serial in range(warnings):
-            mme.ask(wire.write(serial))
-        return daemon, mme
-
-    def longest_turn(action: Callable[[], object]) -> float:
-        time.sleep(0.2)
-        with path.open("r+b", buffering=0) as file:
-            file.write(bytes(8))
-        action()
-        time.sleep(0.2)
-        return int.from_bytes(path.read_bytes(), sys.byteorder) / 1e6
-
-    daemon, mme = start(65535, 16)
-    mme.ask(wire.kill(0))
-    mme.ask(wire.write(0))
-    for verb in ("warnings", "cells", "history", "status", "stats"):
-        turns = [longest_turn(lambda: daemon.ctl("--json", verb)) for _ in range(3)]
-        show(f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings", turns, " ms", 5)
-    daemon.process.stop()
-    daemon, mme = start(256, 64)
-    actions: dict[str, Callable[[], object]] = {
-        "a Kill and a write": lambda: (mme.ask(wire.kill(1)), mme.ask(wire.write(1))),
-        "a reload that changes every cell": lambda: daemon.reload(
-            cells=many_cells(256, emergency_areas=[random.randrange(1 << 20)])
-        ),
-    }
-    for name, action in actions.items():
-        show(
-            f"longest turn in {name}, 256 cells with 64 warnings",
-            [longest_turn(action) for _ in range(ROUNDS)],
-            " ms",
-            1,
-        )
-    replacement = wire.write(64, count=1, concurrent=False)
-    for name, request in (("Kill of", wire.kill(all=True)), ("write over", replacement)):
-        turns = []
-        for _ in range(ROUNDS):
-            turns.append(longest_turn(lambda: mme.ask(request)))
-            assert len(daemon.call("warnings")) <= 1
-            mme.ask(wire.kill(64))
-            for serial in range(64):
-                mme.ask(wire.write(serial))
-        show(f"longest turn in a {name} all 64", turns, " ms", 1)
-    turns = []
-    for _ in range(ROUNDS):  # each with a new daemon, whose log's limits leave no line out
-        daemon.process.stop()
-        daemon, mme = start(256, 0)
-        mme.ask(wire.kill(all=True))
-        daemon.reload(cells=[{"id": A + i, "tac": 1, "si_period_ms": 80 << i % 3} for i in range(256)])
-        for serial in range(64):
-            mme.ask(wire.write(serial, period=1))
-        daemon.advance(45)
-        turns.append(longest_turn(lambda: mme.ask(wire.kill(all=True))))
-    show("longest turn in a Kill of all 64, whose counts differ from cell to cell", turns, " ms", 1)
 
 
 def scale(lab: Lab) -> None:
