@@ -17,10 +17,15 @@ struct keymap {
     size_t count;
 };
 
+/* Fibonacci hashing: the top bits of the product depend on every bit of the key. */
+static inline size_t keymap_first_slot(const struct keymap *map, uint64_t key)
+{
+    return (size_t)((key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity)));
+}
+
 static inline struct keymap_slot *keymap_slot(const struct keymap *map, uint64_t key)
 {
-    /* Fibonacci hashing: the top bits of the product depend on every bit of the key. */
-    size_t at = (size_t)((key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity)));
+    size_t at = keymap_first_slot(map, key);
     while (map->slots[at].used && map->slots[at].key != key)
         at = (at + 1) & (map->capacity - 1);
     return &map->slots[at];
@@ -32,6 +37,12 @@ static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
         return KEYMAP_ABSENT;
     const struct keymap_slot *slot = keymap_slot(map, key);
     return slot->used ? slot->value : KEYMAP_ABSENT;
+}
+
+/* Asks the processor for the memory that a later lookup will need. The map may not be empty. */
+static inline void keymap_prefetch(const struct keymap *map, uint64_t key)
+{
+    __builtin_prefetch(&map->slots[keymap_first_slot(map, key)]);
 }
 
 /* Adds or replaces. False without memory. */

@@ -144,7 +144,12 @@ void pool_trim(struct pool *pool, size_t places_to_keep); /* an empty pool that 
 /* areas.c. A new set of areas leaves `cells` zeroed, for the caller to fill. */
 bool areas_build(struct areas *areas, const struct cell_spec *specs, size_t count);
 void areas_free(struct areas *areas);
-struct cell *areas_find(const struct areas *areas, uint32_t id);
+
+static inline struct cell *areas_find(const struct areas *areas, uint32_t id)
+{
+    uint32_t at = keymap_get(&areas->index[AREA_CELLS], id);
+    return at == KEYMAP_ABSENT ? NULL : areas->cells[at];
+}
 
 /* Calls `act` once for each served cell of the area. Cells that it finds CELL_COUNTED are listed. */
 typedef struct cell_result cell_action(struct table *table, struct cell *cell, void *context);
