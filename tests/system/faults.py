@@ -9,7 +9,7 @@ DISKS = ["sound", "full", "read-only", "hung"]
 class Faults:
     def __init__(self, lab: Lab) -> None:
         self.path = lab.folder / "faults"
-        self.path.write_bytes(bytes(12))
+        self.path.write_bytes(bytes(16))
         self.env = {
             "LD_PRELOAD": str(RELEASE / "tests/faults.so"),
             "PWSD_FAULTS": str(self.path),
@@ -29,3 +29,6 @@ class Faults:
 
     def stall_log(self, stalled: bool) -> None:
         self.put(2, stalled)
+
+    def crash_at_write(self, nth: int) -> None:
+        self.put(3, nth)

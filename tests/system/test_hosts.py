@@ -95,10 +95,51 @@ def test_the_wall_clock_does_not_measure_downtime_within_a_boot(host, step_s):
     assert "4370/0x0001" in daemon.log()  # an endless warning that resumes is named
 
 
-def test_across_boots_a_downtime_below_zero_is_too_long(lab, host):
+@pytest.mark.parametrize("step_s", [-3600, 3600])
+def test_a_crash_at_any_write_after_a_step_of_the_wall_clock_loses_nothing(host, step_s):
+    daemon, faults = host
+    for nth in itertools.count(1):
+        mme = daemon.mme()
+        mme.ask(write(2))  # the same each time, so that the sweep passes over no write
+        faults.step_wall_clock(nth * step_s)
+        faults.crash_at_write(nth)
+        mme.send(kill(2))
+        until(lambda: daemon.process.popen.poll() or not mme.events["message"].empty())
+        crashed = daemon.process.popen.poll()
+        daemon.process.stop(signal.SIGKILL)
+        faults.crash_at_write(0)
+        assert 1 in serials(daemon.start(env=faults.env)), f"lost at write {nth}"
+        if not crashed:
+            break
+    assert nth > 3
+
+
+def test_a_boot_file_that_cannot_be_written_is_loud_and_is_tried_again(lab, host):
+    daemon, faults = host
+    boot = lab.folder / "state.db.boot"
+    boot.unlink()
+    boot.mkdir()
+    faults.step_wall_clock(-3600)
+    assert listed(daemon.mme().ask(write(2))) == CELLS
+    assert "state.db.boot: Is a directory" in daemon.log()
+    boot.rmdir()
+    until(lambda: daemon.call("stats")["store_healthy"])
+    assert daemon.process.stop() == 0
+    faults.step_wall_clock(0)
+    assert serials(daemon.start(env=faults.env)) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [lambda data: None, lambda data: data[:-1], lambda data: b"x" + data[1:]],
+    ids=["missing", "cut short", "of another boot"],
+)
+def test_across_boots_a_downtime_below_zero_is_too_long(lab, host, spoil):
     daemon, faults = host
     assert daemon.process.stop() == 0
-    (lab.folder / "state.db.boot").unlink()
+    boot = lab.folder / "state.db.boot"
+    data = spoil(boot.read_bytes())
+    boot.write_bytes(data) if data else boot.unlink()
     faults.step_wall_clock(-3600)
     assert serials(daemon.start(env=faults.env)) == []
 

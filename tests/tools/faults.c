@@ -4,6 +4,7 @@
  */
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -18,6 +19,7 @@ enum disk { SOUND, FULL, READ_ONLY, HUNG };
 
 struct faults {
     int32_t disk, wall_step_s, log_stalled;
+    int32_t fatal_write; /* counted from when it is set, with syncs. 0 for none */
 };
 
 static const struct faults none;
@@ -43,6 +45,9 @@ static bool is_state(int fd)
 
 static bool refuses(int fd)
 {
+    static int32_t writes;
+    if (faults->fatal_write && is_state(fd) && ++writes == faults->fatal_write)
+        kill(getpid(), SIGKILL);
     while (fd == STDERR_FILENO && faults->log_stalled)
         usleep(2000);
     if (faults->disk == SOUND || !is_state(fd))

@@ -73,6 +73,7 @@ enum outcome database_open(struct database *database, struct loaded *loaded)
     int version = 0;
     /* Counting its memory costs SQLite a lock for each allocation. If this is refused, it is only slower. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+    boot_identify(database);
     enum outcome outcome = lock_take(database, false);
     if (outcome == DATABASE_IN_USE || !has_contents(database->path))
         return outcome;
@@ -97,7 +98,8 @@ enum outcome database_open(struct database *database, struct loaded *loaded)
     database->was_read = true;
     database->mark = lock_read_mark(database);
     loaded->run.clean &= database->mark == MARK_STOPPED;
-    loaded->run.booted = boot_read(database);
+    loaded->run.booted = boot_read(database, &loaded->run);
+    database->saved = loaded->run;
     loaded->lacks_a_kill = database->mark == MARK_UNSAVED_KILL;
     return outcome;
 }
@@ -136,15 +138,20 @@ static enum outcome try_write(struct database *database, const struct batch *bat
     if (!database->was_read && has_contents(database->path) &&
         !files_set_aside(database, "unread", "it could not be read at start-up"))
         return DATABASE_FAILED;
+    if (!boot_write(database, batch->run.booted))
+        return DATABASE_FAILED;
     int status = database->sqlite ? SQLITE_OK : connect_to_file(database);
     database->was_read |= status == SQLITE_OK;
     if (status == SQLITE_OK && !database->statements[COMMIT])
         status = save_prepare(database->sqlite, database->statements);
     if (status == SQLITE_OK)
         status = save_batch(database->sqlite, database->statements, batch);
-    if (status == SQLITE_OK && batch->whole && !batch->run.clean)
+    if (status != SQLITE_OK)
+        return note_failure(database, status);
+    database->saved = batch->run;
+    if (batch->whole && !batch->run.clean)
         prepare_log(database->sqlite);
-    return status == SQLITE_OK ? DATABASE_OK : note_failure(database, status);
+    return DATABASE_OK;
 }
 
 /* SQLite goes on writing to a file that has lost its name, and no later run could open that. */
@@ -173,7 +180,6 @@ bool database_write(struct database *database, const struct batch *batch)
     bool checks_files = batch->checks_files || !database->is_watched;
     if (outcome != DATABASE_OK || (checks_files && !check_in_place(database)))
         return false;
-    boot_write(database, batch->run.booted);
     lock_set_mark(database, batch->run.clean ? MARK_STOPPED : MARK_RUNNING);
     if (batch->run.clean)
         disconnect(database, true);

@@ -61,6 +61,7 @@ struct loaded {
 enum mark { MARK_STOPPED, MARK_RUNNING, MARK_UNSAVED_KILL };
 
 #define SUFFIX_ROOM 48
+#define BOOT_ID_ROOM 40
 
 enum outcome { DATABASE_OK, DATABASE_FAILED, DATABASE_DAMAGED, DATABASE_IN_USE, DATABASE_NEWER };
 
@@ -68,11 +69,13 @@ struct database {
     char path[PATH_MAX];
     int lock;
     bool lock_is_writable;
-    enum mark mark;   /* that we last set */
-    int watcher;      /* an inotify descriptor, or -1 */
-    bool is_watched;  /* by it */
-    bool was_deleted; /* which is why the last write failed */
-    msec booted;      /* as the file beside it has it */
+    enum mark mark;             /* that we last set */
+    int watcher;                /* an inotify descriptor, or -1 */
+    bool is_watched;            /* by it */
+    bool was_deleted;           /* which is why the last write failed */
+    msec booted;                /* as the file beside it has it */
+    struct run saved;           /* as the file has it */
+    char boot_id[BOOT_ID_ROOM]; /* empty if the kernel does not tell */
     sqlite3 *sqlite;
     sqlite3_stmt *statements[STATEMENTS];
     bool was_read;          /* so what is in the file is ours to replace */
@@ -101,9 +104,10 @@ bool files_are_in_place(const struct database *database);
 void files_begin_afresh(struct database *database);
 
 /* boot.c */
-msec boot_read(const struct database *database); /* run.booted for the file */
-void boot_write(struct database *database, msec booted);
-msec boot_downtime(const struct run *run); /* NEVER if it cannot be known */
+void boot_identify(struct database *database);
+msec boot_read(const struct database *database, const struct run *run); /* its `booted` */
+bool boot_write(struct database *database, msec booted); /* before each commit, which may not go without it */
+msec boot_downtime(const struct run *run);               /* NEVER if it cannot be known */
 
 /* database.c */
 enum outcome database_open(struct database *database, struct loaded *loaded);

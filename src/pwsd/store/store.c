@@ -203,7 +203,8 @@ static void start(struct store *store, struct writer *writer, bool whole, msec n
     }
     batch_add_history(batch, store->setup.history, whole ? 0 : store->history_saved);
     batch->whole = whole;
-    batch->run = (struct run){now, wall_ms(), wall_ms() - boot_ms(), store->next_number, clean};
+    msec wall = wall_ms();
+    batch->run = (struct run){now, wall, wall - boot_ms(), store->next_number, clean};
     batch->ticket = store->ticket;
     batch->checks_files = whole || writer->due;
     batch->has_unsaved_kill = store->last_kill > store->to_file.ticket;
