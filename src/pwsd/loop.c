@@ -27,9 +27,7 @@ void daemon_loop_observe(void *context, const struct event *event)
 static bool release_answers(struct daemon *daemon)
 {
     uint64_t ticket = store_committed(daemon->store);
-    if (ticket != daemon->committed)
-        control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
-    daemon->committed = ticket;
+    control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
     return s1_release(daemon->s1, ticket);
 }
 

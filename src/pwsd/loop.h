@@ -38,7 +38,6 @@ struct daemon {
     struct event_log *event_log;
     struct stats stats;
 
-    uint64_t committed; /* the store's last ticket that has been passed on */
     ev_prepare turn_end;
     ev_idle more_to_do;   /* keeps the loop from sleeping */
     ev_timer wheel_timer; /* the one libev timer under the wheel */

@@ -35,7 +35,6 @@ struct control {
     const struct steered *parts;
     TAILQ_HEAD(, waiter) waiters; /* oldest first */
     ev_timer wake;
-    uint64_t committed;
 };
 
 static void forget(struct control *control, struct waiter *waiter)
@@ -110,8 +109,6 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
     struct waiter *waiter;
     if (!control)
         return;
-    if (wait == WAIT_FOR_DISK)
-        control->committed = number;
     TAILQ_FOREACH (waiter, &control->waiters, link)
         if (waiter->stage == AWAITS_EVENT && waiter->reply.wait == wait && waiter->reply.number <= number)
             make_ready(waiter, failure);
@@ -247,7 +244,6 @@ void control_flush(struct control *control, bool all_is_logged)
     if (!control)
         return;
     publish_events(control);
-    control_complete(control, WAIT_FOR_DISK, control->committed, NULL);
     send_results(control, all_is_logged);
     line_server_flush(&control->server);
     wake_if_more_to_send(control);
