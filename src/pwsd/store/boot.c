@@ -15,7 +15,6 @@
 
 #define BOOT_ID_PATH "/proc/sys/kernel/random/boot_id"
 #define LEAST_STEP_MS 50
-#define LATEST_TIME ((int64_t)1 << 52)
 
 /*
  * The file's contents. It cannot change together with a commit, so it is written first, and also speaks for
@@ -29,7 +28,7 @@ struct boot_record {
     } replaced;
 };
 
-/* Returns how much of `room` it filled. */
+/* Returns how much it read. file_read would refuse a long file, which our writes never shorten. */
 static size_t read_start_of(const char *path, void *data, size_t room)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);

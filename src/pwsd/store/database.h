@@ -29,6 +29,8 @@ struct change {
     };
 };
 
+#define LATEST_TIME ((int64_t)1 << 52) /* keeps sums of stored times far from overflow */
+
 /* What is known of the run that wrote the file. */
 struct run {
     msec clock, wall; /* one moment, on the host's clock and the wall's */

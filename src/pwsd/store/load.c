@@ -1,8 +1,6 @@
 /* Reading the tables, and refusing any value that we cannot have written. */
 #include "database.h"
 
-#define LATEST_TIME ((int64_t)1 << 52) /* keeps sums of stored times far from overflow */
-
 /* Reads a row's columns in turn. A value that we cannot have written marks the file as damaged. */
 struct cursor {
     sqlite3_stmt *row;
