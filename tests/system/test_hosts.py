@@ -98,7 +98,7 @@ def test_the_wall_clock_does_not_measure_downtime_within_a_boot(host, step_s):
 @pytest.mark.parametrize("step_s", [-3600, 3600])
 def test_a_crash_at_any_write_after_a_step_of_the_wall_clock_loses_nothing(host, step_s):
     daemon, faults = host
-    for nth in itertools.count(1):
+    for nth in range(1, 100):
         mme = daemon.mme()
         mme.ask(write(2))  # the same each time, so that the sweep passes over no write
         faults.step_wall_clock(nth * step_s)
@@ -111,7 +111,7 @@ def test_a_crash_at_any_write_after_a_step_of_the_wall_clock_loses_nothing(host,
         assert 1 in serials(daemon.start(env=faults.env)), f"lost at write {nth}"
         if not crashed:
             break
-    assert nth > 3
+    assert nth > 3 and not crashed
 
 
 def test_a_boot_file_that_cannot_be_written_is_loud_and_is_tried_again(lab, host):
