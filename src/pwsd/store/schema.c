@@ -77,7 +77,7 @@ static int take_int(sqlite3_stmt *row, void *number)
 int schema_check(sqlite3 *sqlite, int *version)
 {
     static const char is_sound[] =
-        "SELECT (SELECT quick_check FROM pragma_quick_check(1)) = 'ok'"
+        "SELECT (SELECT quick_check FROM pragma_quick_check) = 'ok'"
         "  AND ((SELECT count(*) FROM sqlite_schema) = 0"
         "    OR (SELECT application_id FROM pragma_application_id) = " APPLICATION_ID
         "      AND (SELECT user_version FROM pragma_user_version) = 1)";
