@@ -3,6 +3,7 @@
 # make demo    watch a warning go on air and be killed          make coverage  lines covered by the tests
 # make install with PREFIX and DESTDIR                          make fuzz      with FUZZ_SECONDS each
 # make deb     build a Debian package into build/deb            make bench     speed and memory
+#                                                               make bare      demo and test in a bare Debian
 
 VERSION := 0.2.0
 PREFIX ?= /usr/local
@@ -139,10 +140,11 @@ $(PROGRAMS:%=$(OUT)/bin/%): $(OUT)/bin/%: $(OUT)/obj/src/%/main.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
-# The library for eNBs is one object, in which only the public names stay global.
+# The library for eNBs is one object, in which only the public names stay global. objcopy cannot hide the
+# names in an object that is kept for link-time optimisation.
 build/lib/pwsradio.o: $(RADIO_SOURCES) $(wildcard src/libpwsradio/*.h) include/pwsradio.h Makefile
 	@mkdir -p $(@D)
-	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS_release) -fPIC -r -nostdlib -o $@ $(RADIO_SOURCES)
+	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS_release) -fPIC -fno-lto -r -nostdlib -o $@ $(RADIO_SOURCES)
 	@$(OBJCOPY) --wildcard --localize-symbol='pwsi_*' $@
 
 build/lib/libpwsradio.a: build/lib/pwsradio.o

@@ -1,6 +1,7 @@
 #!/bin/sh
 # deps.sh check|install GROUP...
 # Finds the Debian packages of those groups that are missing, then names them or installs them.
+# What only some tests need is installed if the host offers it. Those tests are otherwise skipped.
 set -eu
 
 # Debian has user-mode-linux for x86 alone.
@@ -13,15 +14,35 @@ packages_of() {
     case $1 in
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
         libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
-    test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark "$uml" kmod iproute2 \
-        util-linux systemd pkg-config chromium chromium-driver python3-selenium ;;
+    test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark kmod iproute2 util-linux \
+        systemd pkg-config ;;
     lint) echo clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     srsran) echo g++ pkg-config ;;
-    bench) echo python3 valgrind erlang-base erlang-asn1 "$uml" kmod iproute2 util-linux ;;
+    bench) echo python3 valgrind erlang-base erlang-asn1 kmod iproute2 util-linux ;;
     deb) echo build-essential debhelper fakeroot lintian ;;
+    bare) echo debootstrap git util-linux ;;
     esac
+}
+
+optional_packages_of() {
+    case $1 in
+    test) echo "$uml" chromium chromium-driver python3-selenium promtool ;;
+    bench) echo "$uml" chromium chromium-driver python3-selenium ;;
+    esac
+}
+
+missing_of() {
+    installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' "$@" 2>/dev/null || true)
+    for package; do
+        echo "$installed" | grep -qxF "installed $package" || printf ' %s' "$package"
+    done
+}
+
+offered_of() {
+    LC_ALL=C apt-cache policy "$@" 2>/dev/null |
+        awk '/^[^ ]/ { name = $1 } $1 == "Candidate:" && $2 != "(none)" { sub(/:.*/, "", name); printf " %s", name }'
 }
 
 mode=$1
@@ -36,13 +57,16 @@ if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
     exit
 fi
 
-# shellcheck disable=SC2086 # the list is meant to be split
-installed=$(dpkg-query -W -f '${db:Status-Status} ${Package}\n' $wanted 2>/dev/null || true)
-missing=
-for package in $wanted; do
-    echo "$installed" | grep -qxF "installed $package" || missing="$missing $package"
-done
-[ -n "$missing" ] || exit 0
+# shellcheck disable=SC2086 # the lists are meant to be split
+missing=$(missing_of $wanted)
+# shellcheck disable=SC2046
+optional=$(missing_of $(for group; do optional_packages_of "$group"; done))
+# Where apt has its lists, they say whether it is worth asking.
+if [ -z "$missing" ] && [ -n "$optional" ] && [ -n "$(apt-get indextargets)" ]; then
+    # shellcheck disable=SC2086
+    optional=$(offered_of $optional)
+fi
+[ -n "$missing" ] || { [ -n "$optional" ] && [ "$mode" = install ]; } || exit 0
 
 if [ "$mode" = check ]; then
     echo "These packages are missing:$missing" >&2
@@ -50,7 +74,6 @@ if [ "$mode" = check ]; then
     exit 1
 fi
 
-echo "Installing the missing packages:$missing"
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
 # apt-get can wait for dpkg's lock, but not for that of its own lists.
@@ -59,11 +82,20 @@ until output=$($as_root env LC_ALL=C apt-get update -qq 2>&1); do
     case $output in
     *"Could not get lock"*) [ $waited -lt 600 ] ;;
     *) false ;;
-    esac || { echo "$output" >&2; exit 1; }
+    esac || { echo "$output" >&2; [ -z "$missing" ]; exit; }
     [ $waited -gt 0 ] || echo "Waiting for another apt to finish."
     sleep 2
     waited=$((waited + 2))
 done
-# shellcheck disable=SC2086 # likewise
-$as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
-    --no-install-recommends $missing >/dev/null
+
+install() {
+    [ $# != 0 ] || return 0
+    echo "Installing the missing packages: $*"
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get -o DPkg::Lock::Timeout=600 install -y -qq \
+        --no-install-recommends "$@" >/dev/null
+}
+
+# shellcheck disable=SC2086
+optional=${optional:+$(offered_of $optional)}
+# shellcheck disable=SC2086
+install $missing $optional || { [ -n "$optional" ] && install $missing; }

@@ -1,27 +1,32 @@
 #!/bin/bash
 # kernel-sctp.sh COMMAND...
-# Runs the command here, under a user-mode-linux kernel that has SCTP and no network but its own
-# loopback. It works whatever the host's kernel has, and a test may change routes there.
+# Runs the command here, on a kernel that has SCTP: the host's if it does, and otherwise user-mode-linux.
+# Where it can, it gives the command a network of its own, in which a test may change routes.
 set -euo pipefail
 
-case $(uname -m) in
-x86_64 | i?86) ;;
-*)
-    echo "Left out: the run on kernel SCTP. It needs user-mode-linux, which Debian has only for x86."
+if /usr/bin/python3 -c 'import socket; socket.socket(type=socket.SOCK_STREAM, proto=132)' 2>/dev/null; then
+    export PWSD_TRANSPORT=kernel
+    unshare --map-root-user --net true 2>/dev/null || exec "$@"
+    PWSD_OWN_NETWORK=1 exec unshare --map-root-user --net sh -c 'ip link set lo up && exec "$@"' sh "$@"
+fi
+
+if [[ $(uname -m) != @(x86_64|i?86) ]] || ! command -v linux.uml >/dev/null; then
+    echo "Left out: the run on kernel SCTP. This kernel has none, and there is no user-mode-linux."
+    echo "the run on kernel SCTP (no user-mode-linux)" >>"${PWSD_SKIPPED:-/dev/null}"
     exit 0
-    ;;
-esac
+fi
 
 work=$(mktemp -d /tmp/pwsd-uml.XXXXXX)
 trap 'rm -rf "$work"' EXIT
 
 cat >"$work/init" <<END
 #!/bin/bash
-export PATH=/usr/sbin:/usr/bin:/sbin:/bin TMPDIR=$work/own PWSD_TRANSPORT=kernel PWSD_OWN_KERNEL=1
+export PATH=/usr/sbin:/usr/bin:/sbin:/bin TMPDIR=$work/own PWSD_TRANSPORT=kernel PWSD_OWN_KERNEL=1 PWSD_OWN_NETWORK=1
+export PWSD_SKIPPED=$(printf %q "${PWSD_SKIPPED:-/dev/null}")
 mount -t proc proc /proc
 mkdir $work/own && mount -t tmpfs tmpfs $work/own
 mkdir $work/own/lib && ln -s /usr/lib/uml/modules $work/own/lib/modules
-modprobe -d $work/own -a ipv6 sctp
+modprobe -d $work/own -a ipv6 sctp veth bridge
 echo none >/proc/sys/net/sctp/cookie_hmac_alg # without it, listen fails in this kernel
 ip link set lo up
 cd $(printf %q "$PWD") && $(printf '%q ' "$@") >$work/output 2>&1

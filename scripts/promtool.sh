@@ -1,7 +1,7 @@
 #!/bin/sh
 # promtool.sh FILE
-# Puts promtool at FILE. Debian ships it only with the Prometheus server, which installing would
-# start, so the one program is taken out of the package.
+# Puts promtool at FILE, if it can be had. Debian 12 ships it only with the Prometheus server, which
+# installing would start, so there the one program is taken out of the package.
 set -eu
 
 mkdir -p "$(dirname "$1")"
@@ -19,8 +19,7 @@ download() {
 if ! download 2>/dev/null; then # the package lists may be missing or old
     as_root=
     [ "$(id -u)" = 0 ] || as_root=sudo
-    $as_root apt-get update -qq
-    download
+    { $as_root apt-get update -qq && download; } || exit 0
 fi
-dpkg-deb --fsys-tarfile "$work"/prometheus_*.deb | tar -x -C "$work" ./usr/bin/promtool
+dpkg-deb --fsys-tarfile "$work"/prometheus_*.deb | tar -x -C "$work" ./usr/bin/promtool || exit 0
 install "$work/usr/bin/promtool" "$1"

@@ -8,21 +8,30 @@ C_FILES := $(sort $(shell find src include tests -name '*.[ch]' -o -name '*.cc')
 TIDIED := $(filter-out $(if $(SRSRAN),,src/srsran/%) %.h,$(C_FILES))
 PYTEST = $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 4 tests/system tests/soak $(PYTEST_FLAGS)
 SEEDS ?= 1..300
+SUITE ?= trixie
+TARGETS ?= demo test
 export PYTHONPATH := tests/system
 
 # Tools that sanitizers would spoil.
 PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb strict_subframes faults.so promtool)
 
-.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop soak
+.PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop soak bare
 
+test: export PWSD_SKIPPED := $(abspath build/skipped)
 test:
 	@scripts/deps.sh install build test
 	+@$(PARALLEL) programs $(PLAIN_TOOLS)
 	+@$(PARALLEL) VARIANT=threads build/threads/tests/lab_enb
 	+@$(PARALLEL) VARIANT=sanitized testables
 	@$(MAKE) --no-print-directory VARIANT=sanitized unit-tests
+	@rm -f $(PWSD_SKIPPED)
 	PWSD_BUILD=build/sanitized $(PYTEST)
 	scripts/kernel-sctp.sh $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 3 -m s1 tests/system
+	@scripts/skipped.sh $(PWSD_SKIPPED)
+
+bare:
+	@scripts/deps.sh install bare
+	scripts/bare.sh $(SUITE) $(TARGETS)
 
 testables: programs $(OUT)/tests/sctp_pipe $(UNIT_TESTS:%=$(OUT)/tests/%)
 	@:

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from lab import TRANSPORT, Lab
@@ -8,7 +10,21 @@ def pytest_collection_modifyitems(config, items):
     items[:] = [item for item in items if not item.get_closest_marker(other)]
 
 
+def pytest_terminal_summary(terminalreporter):
+    """Notes each skipped test and the reason, for the last line of `make test`."""
+    with open(os.environ.get("PWSD_SKIPPED", os.devnull), "a") as notes:
+        for report in terminalreporter.stats.get("skipped", []):
+            print(f"{report.nodeid.split('::')[-1]} ({report.longrepr[2].removeprefix('Skipped: ')})", file=notes)
+
+
 @pytest.fixture
 def lab():
     with Lab() as made:
         yield made
+
+
+@pytest.fixture
+def own_network():
+    """For a test that changes routes, or listens on every address."""
+    if not os.environ.get("PWSD_OWN_NETWORK"):
+        pytest.skip("no network namespace")

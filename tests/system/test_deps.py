@@ -10,16 +10,19 @@ from lab import PATIENCE, ROOT
 APT_GET = 'echo "$*" >>calls; [ -z "$COMPLAINT" ] || [ $(wc -l <calls) -gt 3 ] || ! echo "$COMPLAINT" >&2'
 
 
-def run(folder, *command, machine="x86_64", complaint=""):
+APT_CACHE = r'shift; for name; do printf "$name:\n  Candidate: %s\n" $(echo "$LACKS" | grep -qw $name && echo "(none)" || echo 1); done'  # noqa: E501
+
+
+def run(folder, *command, machine="x86_64", complaint="", lacks="", ci=""):
     tools = {"uname": f"echo {machine}", "id": "echo 0", "sleep": "", "dpkg-query": "", "apt-get": APT_GET}
-    for name, body in tools.items():
+    for name, body in {**tools, "apt-cache": APT_CACHE}.items():
         (folder / name).write_text(f"#!/bin/sh\n{body}\n")
         (folder / name).chmod(0o755)
     (folder / "calls").touch()
     result = subprocess.run(
         [ROOT / "scripts" / command[0], *command[1:]],
         cwd=folder,
-        env={"PATH": f"{folder}:{os.defpath}", "COMPLAINT": complaint},
+        env={"PATH": f"{folder}:{os.defpath}", "COMPLAINT": complaint, "LACKS": lacks, "CI": ci},
         capture_output=True,
         text=True,
         timeout=PATIENCE,
@@ -33,9 +36,22 @@ def test_only_what_debian_has_for_the_machine_is_installed(tmp_path, machine, ha
     assert result.returncode == 0 and "tshark" in install and ("user-mode-linux" in install) == has_uml
 
 
-def test_the_tier_that_is_left_out_is_named(tmp_path):
-    result, _ = run(tmp_path, "kernel-sctp.sh", "false", machine="aarch64")
-    assert result.returncode == 0 and "Left out: the run on kernel SCTP" in result.stdout
+def test_a_package_that_the_host_lacks_stops_nothing_if_only_some_tests_need_it(tmp_path):
+    result, (_, install) = run(tmp_path, "deps.sh", "install", "test", lacks="chromium user-mode-linux")
+    assert result.returncode == 0 and {"tshark", "promtool"} <= set(install)
+    assert not {"chromium", "user-mode-linux"} & set(install)
+
+
+def test_the_run_on_kernel_sctp_is_made_or_named_as_left_out(tmp_path):
+    result, _ = run(tmp_path, "kernel-sctp.sh", "printenv", "PWSD_TRANSPORT", machine="aarch64")
+    assert result.returncode == 0 and result.stdout.startswith(("kernel", "Left out: the run on kernel SCTP"))
+
+
+@pytest.mark.parametrize("ci, status", [("", 0), ("true", 1)])
+def test_skips_are_named_on_one_line_and_fail_in_ci(tmp_path, ci, status):
+    (tmp_path / "skipped").write_text("test_b (no Chromium)\ntest_a (no promtool)\n")
+    result, _ = run(tmp_path, "skipped.sh", "skipped", ci=ci)
+    assert (result.returncode, result.stdout) == (status, "Skipped: test_a (no promtool); test_b (no Chromium)\n")
 
 
 def test_a_lock_is_waited_for(tmp_path):

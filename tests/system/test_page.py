@@ -4,8 +4,6 @@ import os
 import shutil
 
 import pytest
-from selenium import webdriver
-from selenium.webdriver.chrome.service import Service
 
 import wire
 from lab import ROOT, A, many_cells, until
@@ -36,13 +34,17 @@ def serve(daemon):
 
 @pytest.fixture
 def browser(lab, monkeypatch):
+    webdriver = pytest.importorskip("selenium.webdriver", reason="no Selenium")
+    if not shutil.which("chromium") or not shutil.which("chromedriver"):
+        pytest.skip("no Chromium")
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     for flag in BROWSER_FLAGS + ["no-sandbox"] * (os.geteuid() == 0):  # the sandbox refuses to run as root
         options.add_argument("--" + flag)
-    with webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options) as driver:
+    service = webdriver.chrome.service.Service(shutil.which("chromedriver"))
+    with webdriver.Chrome(service=service, options=options) as driver:
         driver.texts = lambda selector: driver.execute_script(
             "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)", selector
         )

@@ -248,8 +248,7 @@ def test_stray_datagrams_leave_nothing_behind(lab):
 
 
 @pytest.mark.kernel
-def test_a_wildcard_udp_listener_answers_from_the_address_that_was_called(lab):
-    """Run where there is only loopback, since it listens on every address."""
+def test_a_wildcard_udp_listener_answers_from_the_address_that_was_called(lab, own_network):
     daemon = lab.daemon(s1={"transport": "udp", "listen": {"address": "0.0.0.0"}})
     target = f"127.0.0.9:{daemon.port}/{daemon.port}"
     assert "0x19b01" in lab.run(
@@ -293,8 +292,7 @@ def test_losing_a_tenth_of_the_datagrams_changes_no_count(lab):
 
 
 @pytest.mark.kernel
-def test_a_two_address_association_survives_the_loss_of_one_path(lab):
-    assert os.environ.get("PWSD_OWN_KERNEL"), "this changes routes, so it runs only in user-mode-linux"
+def test_a_two_address_association_survives_the_loss_of_one_path(lab, own_network):
     port, paths = lab.port(), ["127.0.7.1", "127.0.7.2"]
     mme = lab.listen(port, ",".join(paths))
     daemon = lab.daemon(

@@ -130,7 +130,6 @@ def test_metrics(lab):
     for connection in idle:
         connection.close()
     page = fetch(f"http://127.0.0.1:{port}/metrics", timeout=60).read()
-    subprocess.run([PROMTOOL, "check", "metrics"], input=page, check=True)
     for line in (
         'requests_total{procedure="write"} 2',
         'errors_total{direction="ours"} 1',
@@ -140,11 +139,21 @@ def test_metrics(lab):
     ):
         assert f"\npwsd_{line}\n" in page.decode()
     rules = ROOT / "conf/alerts.yml"
-    subprocess.run([PROMTOOL, "check", "rules", rules], check=True)
     assert all(f"\n{name}" in page.decode() for name in re.findall(r"pwsd_\w+", rules.read_text()))
     with pytest.raises(urllib.error.HTTPError):
         fetch(f"http://127.0.0.1:{port}/", timeout=60)
     assert "already in use" in lab.run("pwsd", "-c", lab.plan(metrics={"port": port}).path, status=1)
+
+
+@pytest.mark.skipif(not PROMTOOL.exists(), reason="no promtool")
+def test_prometheus_takes_the_metrics_and_the_rules(lab):
+    port = lab.port()
+    lab.daemon(metrics={"port": port}).mme().ask(write())
+    fetch = urllib.request.build_opener(urllib.request.ProxyHandler({})).open
+    page = fetch(f"http://127.0.0.1:{port}/metrics", timeout=60).read()
+    assert b"pwsd_warnings 3" in page
+    subprocess.run([PROMTOOL, "check", "metrics"], input=page, check=True)
+    subprocess.run([PROMTOOL, "check", "rules", ROOT / "conf/alerts.yml"], check=True)
 
 
 def test_wireshark_reads_all_that_we_send(lab):
@@ -187,6 +196,27 @@ def test_a_capture_is_bounded(lab):
     files = sorted(lab.folder.glob("c.pcapng*"))
     assert len(files) == 2 and all(path.stat().st_size <= 1 << 20 for path in files)
     assert all(wire.read_capture(path, "frame.number") for path in files)
+
+
+def test_the_captures_of_earlier_runs_are_kept_while_they_fit(lab):
+    def serials(name):
+        rows = wire.read_capture(lab.folder / name, "s1ap.SerialNumber", only="s1ap.successfulOutcome_element")
+        return [int(row[0], 16) for row in rows]
+
+    daemon = lab.daemon(capture={"path": "c", "max_size_mb": 1})
+    for serial in range(4):
+        daemon.mme().ask(write(serial))
+        daemon.restart()
+    assert [serials(f"c.{age}") for age in range(1, 5)] == [[3], [2], [1], [0]]
+    daemon.mme().ask(write(period=1))
+    daemon.advance(1500)
+    assert daemon.process.stop() == 0
+    assert 0.9 < sum(path.stat().st_size for path in lab.folder.glob("c.*")) / (1 << 20) <= 1
+
+
+def test_the_unit_lets_the_default_capture_be_written():
+    unit = dict(re.findall(r"^(\w+)=(.*)", (ROOT / "systemd/pwsd.service").read_text(), re.M))
+    assert unit["WorkingDirectory"] == "/var/lib/" + unit["StateDirectory"]
 
 
 def test_a_log_that_nobody_reads_blocks_nothing(lab):

@@ -11,6 +11,7 @@ import time
 import pytest
 
 import wire
+from faults import Faults
 from lab import CELLS, RELEASE, ROOT, A, B, C, many_cells, until
 from wire import counts, kill, listed, parse, write
 
@@ -271,9 +272,16 @@ def test_a_database_of_version_1_opens_whole(lab):
 @pytest.mark.s1
 @pytest.mark.kernel
 def test_a_step_of_the_wall_clock_changes_no_schedule(lab):
-    assert os.environ.get("PWSD_OWN_KERNEL"), "this sets the clock, so it runs only in user-mode-linux"
-    daemon = lab.daemon(manual=False, state=STATE)
+    def step(seconds):
+        """The real clock is set only under a kernel of our own."""
+        if os.environ.get("PWSD_OWN_KERNEL"):
+            time.clock_settime(time.CLOCK_REALTIME, time.time() + seconds)
+        else:
+            faults.step_wall_clock(min(seconds, 0))
+
+    faults = Faults(lab)
+    daemon = lab.plan(manual=False, state=STATE).start(env=faults.env)
     daemon.mme().ask(write(period=1, count=3))
-    time.clock_settime(time.CLOCK_REALTIME, time.time() - 3600)
+    step(-3600)
     assert until(lambda: daemon.call("history"))[0]["cells"][0]["broadcasts"] == 3
-    time.clock_settime(time.CLOCK_REALTIME, time.time() + 3600)
+    step(3600)

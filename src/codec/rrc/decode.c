@@ -1,6 +1,8 @@
 /* The phone's side, for pws-handset. */
 #include "codec/rrc/rrc.h"
 
+#include "uper.h"
+
 #include <BCCH-DL-SCH-Message.h>
 #include <PCCH-Message.h>
 
@@ -65,8 +67,7 @@ static const SIB_t *first_sib(const BCCH_DL_SCH_Message_t *message)
 bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *segment)
 {
     void *message = NULL;
-    bool decoded =
-        uper_decode_complete(NULL, &asn_DEF_BCCH_DL_SCH_Message, &message, pdu.data, pdu.size).code == RC_OK;
+    bool decoded = uper_read(&asn_DEF_BCCH_DL_SCH_Message, pdu, &message);
     const SIB_t *sib = decoded ? first_sib(message) : NULL;
     bool read = sib && read_sib(sib, arena, segment);
     ASN_STRUCT_FREE(asn_DEF_BCCH_DL_SCH_Message, message);
@@ -76,7 +77,7 @@ bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *s
 bool rrc_decode_paging(struct bytes pdu, bool *etws, bool *cmas)
 {
     void *decoded = NULL;
-    bool read = uper_decode_complete(NULL, &asn_DEF_PCCH_Message, &decoded, pdu.data, pdu.size).code == RC_OK;
+    bool read = uper_read(&asn_DEF_PCCH_Message, pdu, &decoded);
     const PCCH_Message_t *message = decoded;
     const Paging_t *paging =
         read && message->present == PCCH_Message_PR_paging ? &message->choice.paging : NULL;

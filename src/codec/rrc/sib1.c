@@ -1,6 +1,8 @@
 /* Reading the windows of the warning SIBs from a SIB1, and making one for a pretended cell. */
 #include "codec/rrc/sib1.h"
 
+#include "uper.h"
+
 #include <BCCH-DL-SCH-Message.h>
 
 #define SIB10_TYPE 7
@@ -27,8 +29,7 @@ static void find_windows(const SIB1_t *sib1, struct sib1_schedule *schedule)
 bool rrc_decode_sib1(struct bytes pdu, struct sib1_schedule *schedule)
 {
     void *decoded = NULL;
-    bool read =
-        uper_decode_complete(NULL, &asn_DEF_BCCH_DL_SCH_Message, &decoded, pdu.data, pdu.size).code == RC_OK;
+    bool read = uper_read(&asn_DEF_BCCH_DL_SCH_Message, pdu, &decoded);
     const BCCH_DL_SCH_Message_t *message = decoded;
     read = read && message->present == BCCH_DL_SCH_Message_PR_c1 &&
            message->choice.c1.present == BCCH_DL_SCH_Message__c1_PR_sib1;
