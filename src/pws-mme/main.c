@@ -19,7 +19,7 @@ static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct
         if (!enbs_connect(enbs, &remotes[i], error))
             return false;
     if (arguments->capture)
-        enbs->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, error);
+        enbs->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, 1, error);
     return enbs->capture || !arguments->capture;
 }
 

@@ -7,6 +7,7 @@
 
 #include <stdlib.h>
 
+#define CAPTURES_KEPT 99
 #define GOODBYE_WITHIN_S 1.0
 #define SLOWEST_AIR 4 /* times slower than the host */
 
@@ -89,7 +90,8 @@ static bool start_capture(struct daemon *daemon, struct error *error)
     const struct path_config *capture = &daemon->config->capture;
     if (!capture->enabled)
         return true;
-    daemon->capture = capture_open(daemon->loop, capture->path, capture->max_size_mb * MIB, error);
+    daemon->capture =
+        capture_open(daemon->loop, capture->path, capture->max_size_mb * MIB, CAPTURES_KEPT, error);
     s1_set_capture(daemon->s1, daemon->capture);
     radio_set_capture(daemon->radio, daemon->capture);
     return daemon->capture;

@@ -14,8 +14,12 @@ enum direction { INBOUND = 1, OUTBOUND = 2 };
 
 struct capture;
 
-/* A file that reaches `max_size`, or that is already there, becomes PATH.1. */
-struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, struct error *error);
+/*
+ * A file that reaches `max_size`, or that is already there, becomes PATH.1, and that PATH.2. Up to `kept`
+ * such files stay, as far as they fit in `max_size` together.
+ */
+struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, unsigned kept,
+                             struct error *error);
 void capture_close(struct capture *capture);
 
 /* Does nothing with a NULL capture. `who` becomes the packet's comment. */

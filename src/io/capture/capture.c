@@ -26,6 +26,7 @@ struct capture {
     struct buffer waiting;
     struct log_limit faults;
     size_t max_size;
+    unsigned kept;
     char path[PATH_MAX];
     /* While the writer is busy these are its own. */
     struct buffer writing;
@@ -34,18 +35,49 @@ struct capture {
     int cause; /* errno of the last write, or 0 */
 };
 
+struct file_name {
+    char text[PATH_MAX + 16];
+};
+
+/* Age 0 is the file being written. */
+static struct file_name name_at(const struct capture *capture, unsigned age)
+{
+    struct file_name name;
+    snprintf(name.text, sizeof name.text, age ? "%s.%u" : "%s", capture->path, age);
+    return name;
+}
+
+static size_t size_at(const struct capture *capture, unsigned age)
+{
+    struct stat status;
+    bool is_file = !stat(name_at(capture, age).text, &status) && S_ISREG(status.st_mode);
+    return is_file ? (size_t)status.st_size : 0;
+}
+
+/* Makes each file one older. The newest is kept whatever its size. */
+static bool age_files(const struct capture *capture)
+{
+    unsigned staying = 1;
+    size_t total = size_at(capture, 0);
+    for (size_t size; staying < capture->kept && (size = size_at(capture, staying)); staying++)
+        if ((total += size) > capture->max_size)
+            break;
+    for (unsigned age = staying; age <= capture->kept && size_at(capture, age); age++)
+        if (unlink(name_at(capture, age).text))
+            return false;
+    for (unsigned age = staying; age > 0; age--)
+        if (rename(name_at(capture, age - 1).text, name_at(capture, age).text))
+            return false;
+    return true;
+}
+
 static bool start_file(struct capture *capture)
 {
     struct bytes header = pcapng_header();
-    char previous[sizeof capture->path + 2];
-    struct stat status;
-    snprintf(previous, sizeof previous, "%s.1", capture->path);
     if (capture->fd >= 0)
         close(capture->fd);
     capture->fd = -1;
-    bool worth_keeping =
-        !stat(capture->path, &status) && S_ISREG(status.st_mode) && (size_t)status.st_size > header.size;
-    if (worth_keeping && rename(capture->path, previous))
+    if (size_at(capture, 0) > header.size && !age_files(capture))
         return false;
     /* Opening a FIFO that nobody reads must fail, not hang. Writing may block. */
     capture->fd = open(capture->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0640);
@@ -122,7 +154,8 @@ void capture_pdu(struct capture *capture, enum dissector dissector, enum directi
         loop_after(capture->loop, &capture->gather, GATHER_S);
 }
 
-struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, struct error *error)
+struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, unsigned kept,
+                             struct error *error)
 {
     struct capture *capture = malloc(sizeof *capture);
     if (!capture) {
@@ -130,7 +163,7 @@ struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_
         return NULL;
     }
     *capture = (struct capture){
-        .loop = loop, .max_size = max_size, .fd = -1, .faults = {.burst = 1, .per_second = 1}};
+        .loop = loop, .max_size = max_size, .kept = kept, .fd = -1, .faults = {.burst = 1, .per_second = 1}};
     snprintf(capture->path, sizeof capture->path, "%s", path);
     ev_init(&capture->gather, on_gathered);
     if (start_file(capture))
