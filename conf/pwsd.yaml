@@ -20,6 +20,7 @@ s1:
   # connect:              # the MMEs of the pool
   #   - {address: mme1.example.net}
   #   - {address: [192.0.2.10, 198.51.100.10]}   # one MME, multihomed
+  # source: {address: 192.0.2.20}                # our end, if not the address that the route gives
   # relay: {address: 127.0.1.100}                # a stock eNB connects here instead of to the first MME
 
 radio:

@@ -11,7 +11,7 @@ import subprocess
 import tempfile
 import threading
 import time
-from typing import Any, Callable, Optional, TypeVar
+from typing import Any, Callable, Optional, Sequence, TypeVar
 
 import wire
 
@@ -50,13 +50,18 @@ def merged(base: Json, changes: Json) -> Json:
 
 class Process:
     def __init__(
-        self, lab: "Lab", command: list[Any], env: Optional[dict[str, str]] = None, **more: Any
+        self,
+        lab: "Lab",
+        command: list[Any],
+        env: Optional[dict[str, str]] = None,
+        prefix: Sequence[str] = (),
+        **more: Any,
     ) -> None:
         self.log_path = lab.folder / f"{len(lab.processes)}.log"
         with self.log_path.open("ab") as log:
             streams: Json = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log, **more}
             self.popen: subprocess.Popen[Any] = subprocess.Popen(
-                [str(word) for word in command],
+                [str(word) for word in [*prefix, *command]],
                 cwd=lab.folder,
                 env={**os.environ, **SANITIZERS, **(env or {})},
                 **streams,
@@ -88,12 +93,15 @@ class Process:
 class Peer(Process):
     """One end of an SCTP association."""
 
-    def __init__(self, lab: "Lab", mode: str, port: int, address: str, streams: int, udp_port: int) -> None:
+    def __init__(
+        self, lab: "Lab", mode: str, port: int, address: str, streams: int, udp_port: int, **more: Any
+    ) -> None:
         super().__init__(
             lab,
             [lab.build / "tests/sctp_pipe", TRANSPORT, mode, address, port, udp_port, streams],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
+            **more,
         )
         self.events: dict[str, queue.Queue[str]] = {
             name: queue.Queue() for name in ("listening", "up", "message", "sent", "closed")
@@ -318,8 +326,8 @@ class Lab:
         peer.event("up")
         return peer
 
-    def listen(self, port: int, address: str = "127.0.0.1", streams: int = 64) -> Peer:
-        peer = Peer(self, "listen", port, address, streams, port)
+    def listen(self, port: int, address: str = "127.0.0.1", streams: int = 64, **more: Any) -> Peer:
+        peer = Peer(self, "listen", port, address, streams, port, **more)
         peer.event("listening")
         return peer
 

@@ -27,6 +27,12 @@ bool address_parse(const char *text, union address *address, struct error *error
 /* Blocks. Gives the `nth` address of the name, counting round. */
 bool address_resolve(const char *name, unsigned nth, union address *address, struct error *error);
 
+/* The address that this host would send from to reach `peer`. It sends nothing. */
+bool address_toward(const union address *peer, union address *source, struct error *error);
+
+/* For a socket of that family. False with errno set. */
+bool socket_set_dscp(int fd, int family, uint32_t dscp);
+
 socklen_t address_size(const union address *address);
 uint16_t address_port(const union address *address);
 union address address_with_port(union address address, uint32_t port);

@@ -28,7 +28,8 @@ struct backend {
     enum transport_kind kind;
     bool (*listen)(struct transport *transport, const struct endpoint *local, accept_handler *accept,
                    void *context, struct error *error);
-    struct assoc *(*connect)(struct transport *transport, const struct endpoint *remote, struct error *error);
+    struct assoc *(*connect)(struct transport *transport, const struct endpoint *local,
+                             const struct endpoint *remote, struct error *error);
     enum io_result (*receive)(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece);
     enum io_result (*send)(struct assoc *assoc, const struct sctp_message *message);
     void (*watch)(struct assoc *assoc, bool reading, bool writing);
@@ -43,6 +44,8 @@ struct transport {
     const struct backend *backend;
     struct ev_loop *loop;
     LIST_HEAD(, assoc) assocs;
+    struct endpoint source;
+    uint32_t dscp;
     bool finishing;
 };
 
@@ -68,6 +71,9 @@ struct assoc {
 
 struct transport *kernel_transport_create(struct error *error);
 struct transport *udp_transport_create(struct error *error);
+
+/* Explains errno after a failure to bind our end, and returns false. */
+bool fail_source(struct error *error, const union address *address);
 
 void assoc_init(struct assoc *assoc, struct transport *transport, const union address *peer);
 void assoc_accepted(struct assoc *assoc, unsigned streams, accept_handler *accept, void *context);

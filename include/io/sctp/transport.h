@@ -58,6 +58,15 @@ struct label transport_label(const struct transport *transport, const struct end
 /* Stops accepting, and closes every association in an orderly way. Runs the loop for at most `seconds`. */
 void transport_finish(struct transport *transport, double seconds);
 
+/* Marks the packets of all that listens or connects from now on. */
+void transport_set_dscp(struct transport *transport, uint32_t dscp);
+
+/*
+ * Our end of the associations that we open. With no address, it is the source of the route to each of the
+ * peer's. With port 0, any that is free.
+ */
+void transport_set_source(struct transport *transport, const struct endpoint *source);
+
 /* Listens until the transport is destroyed. */
 bool transport_listen(struct transport *transport, const struct endpoint *local, accept_handler *accept,
                       void *context, struct error *error);

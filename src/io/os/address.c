@@ -6,6 +6,7 @@
 #include <netdb.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static int look_up(const char *name, int flags, unsigned nth, union address *address)
 {
@@ -44,6 +45,28 @@ bool address_resolve(const char *name, unsigned nth, union address *address, str
 {
     int status = look_up(name, 0, nth, address);
     return !status || fail(error, "cannot resolve '%.100s': %s", name, gai_strerror(status));
+}
+
+bool address_toward(const union address *peer, union address *source, struct error *error)
+{
+    int fd = socket(peer->any.sa_family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    bool found = fd >= 0 && !connect(fd, &peer->any, address_size(peer)) &&
+                 !getsockname(fd, &source->any, &(socklen_t){sizeof *source});
+    if (found)
+        *source = address_with_port(*source, 0);
+    else
+        fail(error, "%s", strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    return found;
+}
+
+/* The code point is the upper six bits of the octet (RFC 2474). An IPv6 socket may carry IPv4 too. */
+bool socket_set_dscp(int fd, int family, uint32_t dscp)
+{
+    int octet = (int)dscp << 2;
+    return !setsockopt(fd, IPPROTO_IP, IP_TOS, &octet, sizeof octet) &&
+           (family != AF_INET6 || !setsockopt(fd, IPPROTO_IPV6, IPV6_TCLASS, &octet, sizeof octet));
 }
 
 socklen_t address_size(const union address *address)

@@ -17,6 +17,7 @@ struct listener {
     LIST_ENTRY(listener) link;
     struct transport *transport;
     struct acceptor acceptor;
+    int family;
     accept_handler *accept;
     void *context;
 };
@@ -118,7 +119,8 @@ static struct assoc *wrap(struct transport *transport, int fd, const union addre
 static void on_connection(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct listener *listener = CONTAINER_OF(acceptor, struct listener, acceptor);
-    struct assoc *assoc = wrap(listener->transport, fd, peer);
+    bool marked = socket_set_dscp(fd, listener->family, listener->transport->dscp); /* it is not inherited */
+    struct assoc *assoc = marked ? wrap(listener->transport, fd, peer) : NULL;
     if (assoc)
         assoc_accepted(assoc, outbound_streams(fd), listener->accept, listener->context);
     else
@@ -131,29 +133,44 @@ static bool kernel_listen(struct transport *transport, const struct endpoint *lo
     struct packed_addresses packed = pack(local);
     struct listener *listener = malloc(sizeof *listener);
     int fd = listener ? open_socket(packed.family) : -1;
-    if (fd < 0 || !tune(fd) || sctp_bindx(fd, &packed.room->any, (int)local->count, SCTP_BINDX_ADD_ADDR) ||
-        listen(fd, SOMAXCONN)) {
+    if (fd < 0 || !tune(fd) || !socket_set_dscp(fd, packed.family, transport->dscp) ||
+        sctp_bindx(fd, &packed.room->any, (int)local->count, SCTP_BINDX_ADD_ADDR) || listen(fd, SOMAXCONN)) {
         fail_listen(error, "SCTP", packed.room);
         if (fd >= 0)
             close(fd);
         free(listener);
         return false;
     }
-    *listener = (struct listener){.transport = transport, .accept = accept, .context = context};
+    *listener = (struct listener){
+        .transport = transport, .family = packed.family, .accept = accept, .context = context};
     acceptor_start(&listener->acceptor, transport->loop, fd, on_connection);
     LIST_INSERT_HEAD(&((struct kernel_transport *)transport)->listeners, listener, link);
     return true;
 }
 
-static struct assoc *kernel_connect(struct transport *transport, const struct endpoint *remote,
-                                    struct error *error)
+/* One at a time, so that a failure names its address. Port 0 takes the port of those before it. */
+static bool bind_each(int fd, const struct endpoint *local, struct error *error)
+{
+    for (size_t i = 0; i < local->count; i++) {
+        union address address = address_with_port(local->addresses[i], local->port);
+        if (sctp_bindx(fd, &address.any, 1, SCTP_BINDX_ADD_ADDR))
+            return fail_source(error, &address);
+    }
+    return true;
+}
+
+static struct assoc *kernel_connect(struct transport *transport, const struct endpoint *local,
+                                    const struct endpoint *remote, struct error *error)
 {
     struct packed_addresses packed = pack(remote);
-    int fd = open_socket(packed.family);
-    bool begun = fd >= 0 && tune(fd) &&
-                 (!sctp_connectx(fd, &packed.room->any, (int)remote->count, NULL) || errno == EINPROGRESS);
+    int family = pack(local).family == AF_INET6 ? AF_INET6 : packed.family;
+    int fd = open_socket(family);
+    bool opened = fd >= 0 && tune(fd) && socket_set_dscp(fd, family, transport->dscp);
+    bool bound = (opened || fail(error, "%s", strerror(errno))) && bind_each(fd, local, error);
+    bool begun =
+        bound && (!sctp_connectx(fd, &packed.room->any, (int)remote->count, NULL) || errno == EINPROGRESS);
     struct assoc *assoc = begun ? wrap(transport, fd, packed.room) : NULL;
-    if (!assoc)
+    if (bound && !assoc)
         fail(error, "%s", strerror(errno));
     if (!assoc && fd >= 0)
         close(fd);

@@ -3,6 +3,7 @@
 
 #include "io/os/loop.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -70,10 +71,56 @@ bool transport_listen(struct transport *transport, const struct endpoint *local,
     return transport->backend->listen(transport, local, accept, context, error);
 }
 
+void transport_set_dscp(struct transport *transport, uint32_t dscp)
+{
+    transport->dscp = dscp;
+}
+
+void transport_set_source(struct transport *transport, const struct endpoint *source)
+{
+    transport->source = *source;
+}
+
+bool fail_source(struct error *error, const union address *address)
+{
+    return fail(error, "cannot use the source address %s: %s", address_label(address).text,
+                errno == EADDRNOTAVAIL ? "this host does not have it" : strerror(errno));
+}
+
+static void add_distinct(struct endpoint *endpoint, const union address *address)
+{
+    for (size_t i = 0; i < endpoint->count; i++)
+        if (address_equal(&endpoint->addresses[i], address))
+            return;
+    endpoint->addresses[endpoint->count++] = *address;
+}
+
+/*
+ * Unbound, SCTP would advertise every address of the host. A peer that has one of them too, as hosts with
+ * Docker's bridge do, then probes itself, and its own ABORT ends the association.
+ */
+static bool choose_source(const struct transport *transport, const struct endpoint *remote,
+                          struct endpoint *local, struct error *error)
+{
+    *local = transport->source;
+    for (size_t i = 0; !transport->source.count && i < remote->count; i++) {
+        union address peer = address_with_port(remote->addresses[i], remote->port);
+        union address source;
+        if (address_toward(&peer, &source, error))
+            add_distinct(local, &source);
+        if (transport_kind(transport) == TRANSPORT_UDP)
+            break;
+    }
+    return local->count;
+}
+
 struct assoc *transport_connect(struct transport *transport, const struct endpoint *remote,
                                 const struct assoc_handlers *handlers, void *owner, struct error *error)
 {
-    struct assoc *assoc = transport->backend->connect(transport, remote, error);
+    struct endpoint local;
+    if (!choose_source(transport, remote, &local, error))
+        return NULL;
+    struct assoc *assoc = transport->backend->connect(transport, &local, remote, error);
     if (assoc)
         assoc_adopt(assoc, handlers, owner);
     return assoc;

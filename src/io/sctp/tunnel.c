@@ -8,26 +8,27 @@
 
 #define RECEIVE_BUFFER (4 << 20) /* a wish: the kernel stops at net.core.rmem_max */
 
-static bool attach(int fd, const union address *address, bool connected)
+static bool attach(int fd, const union address *local, const union address *peer)
 {
     int on = 1;
     int size = RECEIVE_BUFFER;
-    bool v6 = address->any.sa_family == AF_INET6;
-    if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof size))
+    bool v6 = local->any.sa_family == AF_INET6;
+    if (setsockopt(fd, SOL_SOCKET, SO_RCVBUF, &size, sizeof size) ||
+        bind(fd, &local->any, address_size(local)))
         return false;
-    if (connected)
-        return !connect(fd, &address->any, address_size(address));
+    if (peer)
+        return !connect(fd, &peer->any, address_size(peer));
     return !setsockopt(fd, v6 ? IPPROTO_IPV6 : IPPROTO_IP, v6 ? IPV6_RECVPKTINFO : IP_PKTINFO, &on,
-                       sizeof on) &&
-           !bind(fd, &address->any, address_size(address));
+                       sizeof on);
 }
 
-struct tunnel *tunnel_open(const union address *address, bool connected)
+struct tunnel *tunnel_open(const union address *local, const union address *peer, uint32_t dscp)
 {
-    int fd = socket(address->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    struct tunnel *tunnel = fd >= 0 && attach(fd, address, connected) ? malloc(sizeof *tunnel) : NULL;
+    int fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    bool attached = fd >= 0 && socket_set_dscp(fd, local->any.sa_family, dscp) && attach(fd, local, peer);
+    struct tunnel *tunnel = attached ? malloc(sizeof *tunnel) : NULL;
     if (tunnel) {
-        *tunnel = (struct tunnel){.local = *address, .connected = connected};
+        *tunnel = (struct tunnel){.local = *local, .connected = peer};
         ev_io_init(&tunnel->reader, NULL, fd, EV_READ);
     } else if (fd >= 0) {
         int cause = errno;

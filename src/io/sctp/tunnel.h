@@ -21,8 +21,8 @@ struct route {
     _Alignas(struct cmsghdr) uint8_t control[64];
 };
 
-/* Bound to `address`, or connected to it. NULL with errno set. */
-struct tunnel *tunnel_open(const union address *address, bool connected);
+/* Bound to `local`, and connected to `peer` unless that is NULL. NULL with errno set. */
+struct tunnel *tunnel_open(const union address *local, const union address *peer, uint32_t dscp);
 void tunnel_close(struct ev_loop *loop, struct tunnel *tunnel);
 
 /* Both return -1 with errno set. */

@@ -214,20 +214,20 @@ static void on_datagrams(struct ev_loop *loop, ev_io *reader, int events)
     }
 }
 
-static struct tunnel *start_tunnel(struct udp_transport *transport, const union address *address,
-                                   bool connected)
+static struct tunnel *start_tunnel(struct udp_transport *transport, const union address *local,
+                                   const union address *peer)
 {
     struct tunnel *tunnel;
     LIST_FOREACH (tunnel, &transport->tunnels, link)
-        if (!connected && address_equal(&tunnel->local, address))
+        if (!peer && address_equal(&tunnel->local, local))
             return tunnel;
-    tunnel = tunnel_open(address, connected);
+    tunnel = tunnel_open(local, peer, transport->base.dscp);
     if (!tunnel)
         return NULL;
     ev_set_cb(&tunnel->reader, on_datagrams);
     tunnel->reader.data = transport;
     ev_io_start(transport->base.loop, &tunnel->reader);
-    if (!connected)
+    if (!peer)
         LIST_INSERT_HEAD(&transport->tunnels, tunnel, link);
     return tunnel;
 }
@@ -237,7 +237,7 @@ static bool udp_listen(struct transport *base, const struct endpoint *local, acc
 {
     struct udp_transport *transport = (struct udp_transport *)base;
     union address address = address_with_port(local->addresses[0], local->udp_port);
-    struct tunnel *tunnel = start_tunnel(transport, &address, false);
+    struct tunnel *tunnel = start_tunnel(transport, &address, NULL);
     if (!tunnel)
         return fail_listen(error, "UDP", &address);
 
@@ -257,21 +257,25 @@ static bool udp_listen(struct transport *base, const struct endpoint *local, acc
            fail_listen(error, "SCTP", &address);
 }
 
-static struct assoc *udp_connect(struct transport *base, const struct endpoint *remote, struct error *error)
+static struct assoc *udp_connect(struct transport *base, const struct endpoint *local,
+                                 const struct endpoint *remote, struct error *error)
 {
     struct udp_transport *transport = (struct udp_transport *)base;
     struct route route = {.peer = address_with_port(remote->addresses[0], remote->udp_port)};
-    route.tunnel = start_tunnel(transport, &route.peer, true);
+    route.tunnel = start_tunnel(transport, local->addresses, &route.peer);
     struct udp_assoc *assoc = route.tunnel ? create_assoc(transport, &route) : NULL;
     if (!assoc) {
-        fail(error, "%s", strerror(errno));
+        fail_source(error, local->addresses);
         if (route.tunnel)
             tunnel_close(base->loop, route.tunnel);
         return NULL;
     }
     assoc->base.peer = address_with_port(route.peer, remote->port);
-    assoc->socket = library_open(0, assoc->handle);
-    if (!assoc->socket || !library_connect(assoc->socket, remote->port, assoc->handle))
+    assoc->socket = library_open(local->port, assoc->handle);
+    union address source = address_with_port(local->addresses[0], local->port);
+    if (!assoc->socket && !fail_source(error, &source))
+        assoc_abort(&assoc->base, error->text);
+    else if (!library_connect(assoc->socket, remote->port, assoc->handle))
         assoc_abort(&assoc->base, strerror(errno));
     return &assoc->base;
 }

@@ -8,15 +8,17 @@ static bool same_text(const char *a, const char *b)
     return a && b ? !strcmp(a, b) : a == b;
 }
 
+static bool same_endpoint(const struct endpoint *a, const struct endpoint *b)
+{
+    bool same = a->count == b->count && a->port == b->port && a->udp_port == b->udp_port;
+    for (size_t i = 0; same && i < a->count; i++)
+        same = address_equal(&a->addresses[i], &b->addresses[i]);
+    return same;
+}
+
 static bool same_listener(const struct listen_config *a, const struct listen_config *b)
 {
-    const struct endpoint *left = &a->endpoint;
-    const struct endpoint *right = &b->endpoint;
-    bool same = a->enabled == b->enabled && left->count == right->count && left->port == right->port &&
-                left->udp_port == right->udp_port;
-    for (size_t i = 0; same && i < left->count; i++)
-        same = address_equal(&left->addresses[i], &right->addresses[i]);
-    return same;
+    return a->enabled == b->enabled && same_endpoint(&a->endpoint, &b->endpoint);
 }
 
 static bool same_remotes(const struct remotes *a, const struct remotes *b)
@@ -56,6 +58,8 @@ bool config_can_replace(const struct config *running, const struct config *next,
         {"s1.listen (address, port or udp_port)", same_listener(&running->s1.listen, &next->s1.listen)},
         {"s1.relay (address, port or udp_port)", same_listener(&running->s1.relay, &next->s1.relay)},
         {"s1.connect", same_remotes(&running->s1.connect, &next->s1.connect)},
+        {"s1.source", same_endpoint(&running->s1.source, &next->s1.source)},
+        {"s1.dscp", running->s1.dscp == next->s1.dscp},
         {"radio.enb", air->attached == next->radio.air.attached},
         {"radio.socket", same_text(running->radio.socket, next->radio.socket)},
         {"radio.si_period_ms", air->timing.si_period_ms == next->radio.air.timing.si_period_ms},

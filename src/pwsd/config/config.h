@@ -11,7 +11,7 @@
 #define MAX_CONNECTS 64
 #define MAX_EAIS_PER_CELL 256      /* what one PWS RESTART INDICATION can hold */
 #define MAX_EAI_MEMBERSHIPS 262144 /* over all cells; it bounds the size of a response */
-#define MAX_CONFIG_NOTES 3
+#define MAX_CONFIG_NOTES 8
 
 struct listen_config {
     bool enabled;
@@ -29,6 +29,8 @@ struct s1_config {
     uint32_t transport;
     struct listen_config listen, relay;
     struct remotes connect;
+    struct endpoint source; /* of `connect`; with no address, the routes choose */
+    uint32_t dscp;
     bool lenient;
     uint32_t extensions;
 };

@@ -52,13 +52,18 @@ static void print_cells(FILE *out, const struct cell_specs *cells)
         print_cell(out, &cells->items[i]);
 }
 
+static void print_endpoint(FILE *out, const char *name, const struct endpoint *endpoint)
+{
+    fprintf(out, "  %s:\n", name);
+    for (size_t i = 0; i < endpoint->count; i++)
+        print_string(out, i ? ", " : "    address: [", address_label(&endpoint->addresses[i]).text, "");
+    fprintf(out, "%s    port: %u\n", endpoint->count ? "]\n" : "", endpoint->port);
+}
+
 static void print_listen(FILE *out, const char *name, const struct listen_config *listen)
 {
-    fprintf(out, "  %s:\n    address: [", name);
-    for (size_t i = 0; i < listen->endpoint.count; i++)
-        print_string(out, i ? ", " : "", address_label(&listen->endpoint.addresses[i]).text, "");
-    fprintf(out, "]\n    port: %u\n    udp_port: %u\n    allow: [", listen->endpoint.port,
-            listen->endpoint.udp_port);
+    print_endpoint(out, name, &listen->endpoint);
+    fprintf(out, "    udp_port: %u\n    allow: [", listen->endpoint.udp_port);
     for (size_t i = 0; i < listen->allow.count; i++)
         fprintf(out, "%s\"%s/%u\"", i ? ", " : "", address_label(&listen->allow.items[i].address).text,
                 listen->allow.items[i].prefix);
@@ -79,6 +84,9 @@ static void print_s1(FILE *out, const struct s1_config *s1)
             print_string(out, j ? ", " : "    - {address: [", remote->hosts[j], "");
         fprintf(out, "], port: %u, udp_port: %u}\n", remote->port, remote->udp_port);
     }
+    if (s1->source.count || s1->source.port)
+        print_endpoint(out, "source", &s1->source);
+    fprintf(out, "  dscp: %u\n", s1->dscp);
     if (s1->relay.enabled)
         print_listen(out, "relay", &s1->relay);
     fprintf(out, "  lenient: %s\n  extensions: [", truth(s1->lenient));

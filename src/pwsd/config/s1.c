@@ -114,9 +114,17 @@ static const struct key listen_keys[] = {
     {0},
 };
 
+static const struct key source_keys[] = {
+    {"address", read_local_addresses, .offset = 0},
+    {"port", read_number, offsetof(struct endpoint, port), .max = UINT16_MAX},
+    {0},
+};
+
 static const struct key s1_keys[] = {
     {"listen", read_optional_section, offsetof(struct s1_config, listen), .detail = listen_keys},
     {"connect", read_connect, offsetof(struct s1_config, connect), .max = MAX_CONNECTS},
+    {"source", read_section, offsetof(struct s1_config, source), .detail = source_keys},
+    {"dscp", read_number, offsetof(struct s1_config, dscp), .max = 63},
     {"relay", read_optional_section, offsetof(struct s1_config, relay), .detail = listen_keys + 1},
     {"transport", read_word, offsetof(struct s1_config, transport), .detail = transport_words},
     {"lenient", read_bool, .offset = offsetof(struct s1_config, lenient)},
@@ -146,10 +154,10 @@ bool read_s1(struct doc *doc, const struct node *node, const struct key *key, vo
            set_listen_defaults(doc, &s1->relay, "0.0.0.0/0", "::/0") && read_keys(doc, node, s1_keys, s1);
 }
 
-static bool check_homing(struct doc *doc, const struct s1_config *s1, const struct listen_config *listen,
+static bool check_homing(struct doc *doc, const struct s1_config *s1, const struct endpoint *endpoint,
                          const struct node *section)
 {
-    if (listen->endpoint.count == 1 || s1->transport != TRANSPORT_UDP)
+    if (endpoint->count <= 1 || s1->transport != TRANSPORT_UDP)
         return true;
     return doc_fail(
         doc, node_get(section, "address"),
@@ -165,6 +173,7 @@ bool finish_s1(struct doc *doc, struct config *config)
                         "relay: it needs an MME to pass the eNB on to; add s1.connect");
     if (!s1->listen.enabled && !s1->connect.count)
         return doc_fail(doc, node, "s1: no MME could reach us; add listen or connect");
-    return check_homing(doc, s1, &s1->listen, node_get(node, "listen")) &&
-           check_homing(doc, s1, &s1->relay, node_get(node, "relay"));
+    return check_homing(doc, s1, &s1->listen.endpoint, node_get(node, "listen")) &&
+           check_homing(doc, s1, &s1->relay.endpoint, node_get(node, "relay")) &&
+           check_homing(doc, s1, &s1->source, node_get(node, "source"));
 }

@@ -101,6 +101,8 @@ struct s1 *s1_create(struct transport *transport, const struct config *config, c
     s1->config = config;
     s1->hooks = *hooks;
     s1->link_log = (struct log_limit){.burst = 200, .per_second = 2};
+    transport_set_dscp(transport, config->s1.dscp);
+    transport_set_source(transport, &config->s1.source);
     if (start_listener(s1, &config->s1.listen, on_mme_accepted, "MMEs", error) &&
         start_listener(s1, &config->s1.relay, relay_accept, "an eNB to relay", error) &&
         start_connectors(s1, error))
