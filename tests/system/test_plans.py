@@ -51,12 +51,64 @@ def test_a_plan_as_spreadsheets_save_it(lab, data):
         ('eci,tac,name\n105217,7,"a\n105218,7,b', "row 2: a quotation mark"),
         ("cell id,tac\n1,7", "'enb id'"),
         ("id,tac\n1,7", "whole 28-bit identity"),
+        ("eci;tac\n105217;12.000", "row 2: tac: '12.000' may be 12 or 12000"),
+        ('eci,tac\n105217,"12,000"', "row 2: tac: '12,000' may be 12 or 12000"),
+        ('eci,tac,eai\n105217,7,"1,007"', "row 2: emergency areas: '1,007' may be one number or several"),
+        ("eci,tac,eai\n105217,7,1 007", "row 2: emergency areas: '1 007' may be one number or several"),
+        ("eci;tac;eai\n105217;7;7,0", "row 2: emergency areas: '7,0' may be one number or several"),
+        ("site,enb id,cell id,tac\nQuay,411,1,7\nMill Lane, 4,411,2,7", "row 3: column 5: the header has"),
+        ("site,enb id,cell id,tac,eai\nMill Lane, 4,411,2,7,\nQuay,411,1,7,", "row 2: column 6:"),
+        ('eci,tac,name\n105217,7,"a\n105218,7,"b"', "row 2: a quotation mark"),
+        ("eci,tac\n,hex\n105217,10", "row 2: tac: numbers are read as decimal"),
+        ("eci,tac\n1o5217,7x\n105218,7", "row 2: eci: '1o5217' is not a whole number"),
     ],
 )
 def test_an_ambiguous_plan_names_the_row_and_the_cause(lab, text, said):
     daemon = lab.plan(cells="plan.csv")
     (daemon.folder / "plan.csv").write_text(text)
     assert said in lab.run("pwsd", "--check", daemon.path, status=1)
+
+
+@pytest.mark.parametrize(
+    "text, tac, areas",
+    [
+        ("eci;tac;Emergency area\n105.217;12.345;7.0", 12345, [7]),
+        ("eci;tac;Emergency Area IDs\n105 217;7,0;7, 8", 7, [7, 8]),
+        ("eci;tac;EAI\n105'217,00;12\xa0000;100 200", 12000, [100, 200]),
+        ('eci,antenna,tac\n105217,24" dish,7', 7, []),
+        ("site,eci,tac\n,28 bits,(dec)\nQuay,105217,7\nTotal,1,7", 7, []),
+        ("eci,tac,height\n-,-,m\n105217,7,30\n,,30\nSum:,1,30", 7, []),
+        ("eci,tac\n105217,7,", 7, []),
+    ],
+)
+def test_numbers_headers_and_rows_that_leave_no_doubt(lab, text, tac, areas):
+    daemon = lab.plan(cells="plan.csv")
+    (daemon.folder / "plan.csv").write_text(text)
+    cells = daemon.start().call("cells")
+    assert [(cell["cell"], cell["tac"], cell["emergency_areas"]) for cell in cells] == [(A, tac, areas)]
+    assert "warning" not in daemon.log()
+
+
+@pytest.mark.parametrize("header, meant", [("Emergancy area", "emergency areas"), ("PLMN list", "plmn")])
+def test_a_header_that_nearly_names_a_column_earns_a_warning(lab, header, meant):
+    daemon = lab.plan(cells="plan.csv")
+    (daemon.folder / "plan.csv").write_text(f"eci,tac,{header}\n105217,7,7")
+    said = lab.run("pwsd", "--check", daemon.path)
+    assert f"row 1: column 3, '{header}', is not read; if it should be, call it '{meant}'" in said
+
+
+def test_a_running_daemon_keeps_its_cells_when_the_plan_is_in_doubt(lab):
+    daemon = lab.plan(cells="plan.csv")
+    (daemon.folder / "plan.csv").write_text("eci;tac\n105217;12000")
+    daemon.start()
+    (daemon.folder / "plan.csv").write_text("eci;tac\n105217;12.000")
+    assert "row 2: tac:" in daemon.ctl("reload", status=1) and daemon.call("cells")[0]["tac"] == 12000
+
+
+def test_aliases_of_a_huge_number_are_refused(lab):
+    cells = "".join(f"- {{id: {i}, tac: *n}}\n" for i in range(1, 60000))
+    (lab.folder / "a.yaml").write_text(f"cells:\n- {{id: 0, tac: &n {'0' * 8000000}}}\n{cells}")
+    assert "with aliases expanded" in lab.run("pwsd", "--check", "a.yaml", status=1)
 
 
 def test_other_projects_spellings(lab):

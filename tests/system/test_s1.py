@@ -1,5 +1,4 @@
 """Associations: setup, management, pools, indications, and peers that misbehave."""
-import os
 import random
 import select
 import signal

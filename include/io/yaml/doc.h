@@ -13,6 +13,8 @@
 #define DOC_MAX_KEYS 64       /* in one mapping */
 #define DOC_MAX_NODES 2000000 /* with every alias expanded */
 
+#define DOC_OCTETS_PER_NODE 32 /* a long value counts as several, since each alias has it read again */
+
 enum node_kind { NODE_EMPTY, NODE_SCALAR, NODE_LIST, NODE_MAP };
 
 /* A mapping's items are its keys and values in turn, with merge keys already applied. */

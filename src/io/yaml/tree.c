@@ -68,6 +68,7 @@ static bool read_scalar(struct builder *b, struct node *node)
         return doc_fail(b->doc, node, "the value holds a NUL character; remove it");
     node->kind =
         plain && (!*text || !strcmp(text, "~") || !strcasecmp(text, "null")) ? NODE_EMPTY : NODE_SCALAR;
+    node->weight += (uint32_t)(strlen(text) / DOC_OCTETS_PER_NODE);
     node->text = arena_string(&b->doc->nodes, text, strlen(text));
     return node->text || fail_no_memory(b->doc->error);
 }
@@ -166,9 +167,11 @@ static const struct node *read_node(struct builder *b, unsigned depth)
     struct node place = here(b);
     bool alias = b->event.type == YAML_ALIAS_EVENT;
     const struct node *node = alias ? follow_alias(b, &place) : make_node(b, &place, depth);
-    b->weight += node && alias ? node->weight : 1;
+    b->weight += node && (alias || node->kind == NODE_SCALAR) ? node->weight : 1;
     if (node && b->weight > DOC_MAX_NODES) {
-        doc_fail(b->doc, &place, "more than %d values, with aliases expanded", DOC_MAX_NODES);
+        doc_fail(b->doc, &place,
+                 "more than %d values, with aliases expanded and long ones counted by their length",
+                 DOC_MAX_NODES);
         return NULL;
     }
     return node;

@@ -8,6 +8,8 @@ bool add_note(struct doc *doc, struct config *config, const struct node *node, c
     const char **note = config->notes;
     while (*note)
         note++;
+    if (note == config->notes + MAX_CONFIG_NOTES)
+        return true;
     doc_fail(doc, node, "%s", text);
     *note = arena_string(doc->values, doc->error->text, strlen(doc->error->text));
     *doc->error->text = '\0';

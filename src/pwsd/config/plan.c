@@ -2,7 +2,9 @@
 #include "sections.h"
 
 #include "base/keymap.h"
+#include "base/text.h"
 #include "sheet.h"
+#include "sheet_number.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -31,12 +33,32 @@ static const struct word headers[] = {
     {0},
 };
 
+/* These give way to a column that has its name from the table above. */
+static const struct word other_spellings[] = {
+    {"emergencyarea", AREAS},
+    {"emergencyareaid", AREAS},
+    {"emergencyareaids", AREAS},
+    {"emergencyarealist", AREAS},
+    {"emergencyareaidlist", AREAS},
+    {"eai", AREAS},
+    {"eais", AREAS},
+    {"eaid", AREAS},
+    {"eaids", AREAS},
+    {"plmns", PLMN},
+    {"plmnid", PLMN},
+    {"trackingareacode", TAC},
+    {0},
+};
+
 struct plan {
     struct doc *doc;
     const char *path;
     const struct enb_id *enb;
     size_t places[COLUMNS]; /* from 1; 0 if there is no such column */
-    uint32_t header_row;
+    uint32_t header_row, first_row;
+    size_t width;       /* of the header */
+    size_t least_width; /* of the rows below it */
+    struct error near_miss;
     const char *repeated; /* a header that stands twice */
     struct buffer cells;
     struct keymap rows; /* by cell identity */
@@ -44,24 +66,56 @@ struct plan {
     bool sound;
 };
 
+/* Its letters and digits, in lower case. */
+static struct label plain(const char *text)
+{
+    struct label name = {""};
+    for (size_t length = 0; *text && length + 1 < sizeof name.text; text++)
+        if (isalnum((uint8_t)*text))
+            name.text[length++] = (char)tolower((uint8_t)*text);
+    return name;
+}
+
+/* Only for columns that may be left out, and whose loss would misdirect a warning. */
+static const char *nearly_named(const struct plan *plan, const char *name)
+{
+    bool has_network = plan->places[PLMN] || plan->places[MCC];
+    if (strstr(name, "emerg") || !strncmp(name, "eai", 3) || text_distance(name, "emergencyareas") <= 3)
+        return "emergency areas";
+    if (!has_network && (strstr(name, "plmn") || text_distance(name, "plmn") <= 1))
+        return "plmn";
+    return !has_network && (strstr(name, "mcc") || strstr(name, "mnc")) ? "mcc' or 'mnc" : NULL;
+}
+
+static void take_other_spellings(struct plan *plan, const struct row *row)
+{
+    *plan->near_miss.text = '\0';
+    for (size_t i = 0; i < row->count; i++) {
+        struct label name = plain(row->fields[i]);
+        const struct word *header = word_named(other_spellings, name.text);
+        if (header && !plan->places[header->value])
+            plan->places[header->value] = i + 1;
+        else if (!word_named(headers, name.text) && nearly_named(plan, name.text))
+            fail(&plan->near_miss,
+                 "%s: row %u: column %zu, '%.60s', is not read; if it should be, call it '%s'", plan->path,
+                 row->number, i + 1, row->fields[i], nearly_named(plan, name.text));
+    }
+}
+
 static bool find_header(void *context, const struct row *row)
 {
     struct plan *plan = context;
     memset(plan->places, 0, sizeof plan->places);
     plan->repeated = NULL;
+    plan->width = row->count;
     for (size_t i = 0; i < row->count; i++) {
-        char name[32] = "";
-        size_t length = 0;
-        for (const char *at = row->fields[i]; *at && length + 1 < sizeof name; at++)
-            if (isalnum((uint8_t)*at))
-                name[length++] = *at;
-        const struct word *header = word_named(headers, name);
+        const struct word *header = word_named(headers, plain(row->fields[i]).text);
         if (!header)
             continue;
-        uint32_t column = header->value;
-        plan->repeated = plan->places[column] ? word_name(headers, column) : plan->repeated;
-        plan->places[column] = i + 1;
+        plan->repeated = plan->places[header->value] ? word_name(headers, header->value) : plan->repeated;
+        plan->places[header->value] = i + 1;
     }
+    take_other_spellings(plan, row);
     if (plan->places[TAC] &&
         (plan->places[ECI] || plan->places[ID] || (plan->places[ENB_ID] && plan->places[CELL_ID])))
         plan->header_row = row->number;
@@ -77,18 +131,8 @@ static const char *field(const struct plan *plan, const struct row *row, enum co
 static bool read_whole(const struct plan *plan, const struct row *row, enum column column, uint32_t max,
                        uint32_t *value)
 {
-    struct error *error = plan->doc->error;
-    char text[40];
-    snprintf(text, sizeof text, "%s", field(plan, row, column));
-    char *point = strchr(text, '.');
-    if (point && !point[1 + strspn(point + 1, "0")]) /* a whole number in a column of fractions */
-        *point = '\0';
-    if (strcasestr(text, "E+"))
-        fail(error, "a spreadsheet has rounded it to '%.20s'; format the column as text, and enter it again",
-             text);
-    else if (*text ? parse_number(text, 0, max, value, error) : fail(error, "it is empty"))
-        return true;
-    return fail_within(error, "%s: ", word_name(headers, column));
+    return sheet_number(field(plan, row, column), max, value, plan->doc->error) ||
+           fail_within(plan->doc->error, "%s: ", word_name(headers, column));
 }
 
 static bool read_identity(const struct plan *plan, const struct row *row, uint32_t *id, bool *is_ours)
@@ -157,10 +201,12 @@ static bool read_areas(struct plan *plan, const struct row *row, struct cell_spe
     struct error *error = plan->doc->error;
     const char *list = field(plan, row, AREAS);
     uint64_t eais[MAX_EAIS_PER_CELL] = {0};
+    if (!sheet_list_is_clear(list, error))
+        return fail_within(error, "emergency areas: ");
     for (char item[32]; take_item(&list, item);) {
         uint32_t eai = 0;
         size_t at = 0;
-        if (!parse_number(item, 0, MAX_EAI, &eai, error))
+        if (!sheet_number(item, MAX_EAI, &eai, error))
             return fail_within(error, "emergency areas: ");
         while (at < spec->eai_count && eais[at] != eai)
             at++;
@@ -196,14 +242,82 @@ static bool add_cell(struct plan *plan, const struct row *row, uint32_t id)
            fail_no_memory(error);
 }
 
+static bool measure_row(void *context, const struct row *row)
+{
+    struct plan *plan = context;
+    if (row->number <= plan->header_row)
+        return true;
+    plan->least_width = plan->first_row ? LESSER(plan->least_width, row->count) : row->count;
+    plan->first_row = plan->first_row ? plan->first_row : row->number;
+    return true;
+}
+
+/* A separator in a name moves the later fields along. One that ends every row moves nothing. */
+static bool check_width(const struct plan *plan, const struct row *row)
+{
+    for (size_t i = plan->width; i < row->count; i++)
+        if (*row->fields[i] || i >= plan->least_width)
+            return fail(plan->doc->error,
+                        "column %zu: the header has only %zu; put a field that holds the separator in "
+                        "quotation marks",
+                        i + 1, plan->width);
+    return true;
+}
+
+static bool is_total(const struct row *row)
+{
+    static const struct word labels[] = {{"total", 0}, {"totals", 0}, {"subtotal", 0}, {"grandtotal", 0},
+                                         {"sum", 0},   {"summe", 0},  {"gesamt", 0},   {0}};
+    size_t first = 0;
+    while (first + 1 < row->count && !*row->fields[first])
+        first++;
+    return word_named(labels, plain(row->fields[first]).text);
+}
+
+/* A row of units, such as "28 bits", stands right below the header. A remark has no digit where numbers go.
+ */
+static bool is_remark(const struct plan *plan, const struct row *row)
+{
+    struct error unused;
+    uint32_t value = 0;
+    for (enum column column = ECI; column <= TAC; column++) {
+        const char *text = field(plan, row, column);
+        bool is_unit = row->number == plan->first_row && !sheet_number(text, UINT32_MAX, &value, &unused) &&
+                       strpbrk(text, " ([") != NULL;
+        if (strpbrk(text, DIGITS) && !is_unit)
+            return false;
+    }
+    return true;
+}
+
+static bool check_units(const struct plan *plan, const struct row *row)
+{
+    for (enum column column = ECI; column < COLUMNS; column++)
+        if ((column <= TAC || column == AREAS) && strcasestr(field(plan, row, column), "hex"))
+            return fail(plan->doc->error,
+                        "%s: numbers are read as decimal; write 0x before each, and remove "
+                        "this unit",
+                        word_name(headers, column));
+    return true;
+}
+
+static bool read_row(struct plan *plan, const struct row *row)
+{
+    uint32_t id = 0;
+    bool is_ours = false;
+    if (row->number <= plan->header_row || is_total(row))
+        return true;
+    if (!check_width(plan, row))
+        return false;
+    if (is_remark(plan, row))
+        return check_units(plan, row);
+    return read_identity(plan, row, &id, &is_ours) && (!is_ours || add_cell(plan, row, id));
+}
+
 static bool on_row(void *context, const struct row *row)
 {
     struct plan *plan = context;
-    uint32_t id = 0;
-    bool is_ours = false;
-    bool read = row->number <= plan->header_row ||
-                (read_identity(plan, row, &id, &is_ours) && (!is_ours || add_cell(plan, row, id))) ||
-                fail_within(plan->doc->error, "%s: row %u: ", plan->path, row->number);
+    bool read = read_row(plan, row) || fail_within(plan->doc->error, "%s: row %u: ", plan->path, row->number);
     return doc_goes_on(plan->doc, read, &plan->sound);
 }
 
@@ -222,6 +336,7 @@ static bool read_rows(struct plan *plan, struct bytes text)
     if (plan->repeated)
         return fail(error, "%s: row %u: two columns are called '%s'; rename one", plan->path,
                     plan->header_row, plan->repeated);
+    sheet_parse(text, *delimiter, measure_row, plan, &unreadable);
     *unreadable.text = '\0';
     if (!sheet_parse(text, *delimiter, on_row, plan, &unreadable) && *unreadable.text)
         return fail(error, "%s: %s", plan->path, unreadable.text);
@@ -238,7 +353,8 @@ bool read_plan(struct doc *doc, const struct node *node, struct config *config)
     struct buffer text = {0};
     struct plan plan = {doc, doc_path_beside(doc, node->text, path), &config->enb.id, .sound = true};
     bool read = (sheet_load(plan.path, &text, doc->error) || doc_locate(doc, node)) &&
-                read_rows(&plan, buffer_bytes(&text));
+                read_rows(&plan, buffer_bytes(&text)) &&
+                (!*plan.near_miss.text || add_note(doc, config, node, plan.near_miss.text));
     if (read) {
         config->cells.items = arena_copy(doc->values, plan.cells.data, plan.cells.size);
         config->cells.count = BUFFER_COUNT(&plan.cells, struct cell_spec);

@@ -7,6 +7,7 @@
 #include "io/os/text_file.h"
 
 #include <csv.h>
+#include <string.h>
 
 #define CHUNK_SIZE 4096
 
@@ -15,7 +16,9 @@ struct sheet {
     void *context;
     struct arena arena;
     struct row row;
-    bool has_text, stopped, lacks_memory;
+    char delimiter;
+    bool is_strict; /* all its quotation marks are as RFC 4180 has them */
+    bool has_text, stopped, lacks_memory, has_run_on;
 };
 
 static bool is_utf8(struct bytes text)
@@ -50,12 +53,17 @@ static void on_field(void *text, size_t length, void *context)
     const char *field = length ? arena_string(&sheet->arena, text, length) : "";
     sheet->lacks_memory |= !field;
     sheet->has_text |= length > 0;
+    /* A stray mark, as in 24" dish, is harmless unless it may have joined fields or rows. */
+    sheet->has_run_on |= !sheet->is_strict && field && strchr(field, '"') &&
+                         (strchr(field, '\n') || strchr(field, sheet->delimiter));
     sheet->row.fields[sheet->row.count++] = field;
 }
 
 static void on_row(int ending, void *context)
 {
     struct sheet *sheet = context;
+    if (sheet->has_run_on)
+        return;
     if (sheet->has_text && !sheet->stopped)
         sheet->stopped = sheet->lacks_memory || !sheet->handle(sheet->context, &sheet->row);
     sheet->row.number++;
@@ -64,18 +72,36 @@ static void on_row(int ending, void *context)
     arena_reset(&sheet->arena);
 }
 
+static bool start_parser(struct csv_parser *parser, struct bytes text, char delimiter, unsigned char options)
+{
+    bool started = !csv_init(parser, options | CSV_REPALL_NL);
+    csv_set_delim(parser, (unsigned char)delimiter);
+    csv_set_blk_size(parser, CHUNK_SIZE + text.size / 64); /* a field grows by this, so at most 64 times */
+    return started;
+}
+
+static bool is_strict(struct bytes text, char delimiter)
+{
+    struct csv_parser parser;
+    bool strict = start_parser(&parser, text, delimiter, CSV_STRICT) &&
+                  csv_parse(&parser, text.data, text.size, NULL, NULL, NULL) == text.size;
+    csv_free(&parser);
+    return strict;
+}
+
 bool sheet_parse(struct bytes text, char delimiter, row_handler *handle, void *context, struct error *error)
 {
-    struct sheet sheet = {handle, context, .row.number = 1};
+    struct sheet sheet = {handle, context, .row.number = 1, .delimiter = delimiter,
+                          .is_strict = is_strict(text, delimiter)};
     struct csv_parser parser;
-    bool parsed = !csv_init(&parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL);
-    csv_set_delim(&parser, (unsigned char)delimiter);
-    csv_set_blk_size(&parser, CHUNK_SIZE + text.size / 64); /* a field grows by this, so at most 64 times */
+    bool parsed = start_parser(&parser, text, delimiter, 0);
     for (size_t at = 0, size; parsed && !sheet.stopped && at < text.size; at += size) {
         size = LESSER(CHUNK_SIZE, text.size - at);
-        parsed = csv_parse(&parser, text.data + at, size, on_field, on_row, &sheet) == size;
+        parsed =
+            csv_parse(&parser, text.data + at, size, on_field, on_row, &sheet) == size && !sheet.has_run_on;
     }
-    parsed = parsed && !csv_fini(&parser, on_field, on_row, &sheet);
+    csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI); /* a mark that is never closed is not harmless */
+    parsed = parsed && !csv_fini(&parser, on_field, on_row, &sheet) && !sheet.has_run_on;
     csv_free(&parser);
     arena_free(&sheet.arena);
     if (sheet.lacks_memory)
