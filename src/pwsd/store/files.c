@@ -77,8 +77,10 @@ enum mark lock_read_mark(const struct database *database)
 
 void lock_set_mark(struct database *database, enum mark mark)
 {
-    if (database->mark != mark && !ftruncate(database->lock, mark) && !fdatasync(database->lock))
-        database->mark = mark;
+    if (database->mark == mark || ftruncate(database->lock, mark))
+        return;
+    database->mark = mark;
+    fdatasync(database->lock); /* whether or not this works, the next start may find the new length */
 }
 
 /* The log goes first: left behind, it would be replayed into the new file. */
