@@ -13,7 +13,7 @@ TARGETS ?= demo test
 export PYTHONPATH := tests/system
 
 # Tools that sanitizers would spoil.
-PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb strict_subframes faults.so promtool)
+PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb stepped_enb strict_subframes faults.so promtool)
 
 .PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop soak bare
 
@@ -57,7 +57,7 @@ WRAP_sctp_pipe := -Wl,--wrap=setsockopt
 WRAP_strict_subframes := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=pthread_mutex_lock
 
 $(OUT)/tests/strict_subframes: $(OUT)/obj/tests/support/busy_cell.o
-$(addprefix $(OUT)/tests/,sctp_pipe lab_enb strict_subframes): $(OUT)/tests/%: $(OUT)/obj/tests/tools/%.o $(LIBRARY)
+$(addprefix $(OUT)/tests/,sctp_pipe lab_enb stepped_enb strict_subframes):  $(OUT)/tests/%: $(OUT)/obj/tests/tools/%.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) $(WRAP_$(@F)) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
@@ -125,8 +125,8 @@ bench:
 
 soak:
 	@scripts/deps.sh install build test
-	+@$(PARALLEL) programs $(addprefix build/tests/,sctp_pipe lab_enb faults.so)
-	SEEDS=$(SEEDS) $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 10 tests/soak
+	+@$(PARALLEL) programs $(addprefix build/tests/,sctp_pipe stepped_enb faults.so)
+	SEEDS=$(SEEDS) $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 8 tests/soak
 
 interop:
 	@test -x "$(SRSENB)" -a -x "$(SRSUE)" || \

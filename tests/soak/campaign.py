@@ -1,208 +1,282 @@
-"""One seeded run: requests mixed with faults on the real daemon, and a model that judges what came of it."""
-import collections
+"""One seeded run: requests mixed with faults on the real daemon, each outcome held to the model.
+
+The daemon is on the manual clock, and the eNBs move in step with it. So the model knows at each request
+exactly what has been confirmed, and a seed repeats all but the timing of the disk and of SCTP.
+"""
 import contextlib
-import json
 import random
 import signal
-import socket
-import threading
 import time
 
 import wire
 from faults import Faults
-from lab import RELEASE, A, B, Process, remote, until
+from lab import A, B, C, remote, until
+from model import RESUME_MS, ROOM, Model
+from peers import Enb, Mme
 
-CELLS = [A, B]
-STEPS = 24
-AIR_SPEED_PERCENT = 800
-
-
-class Tap:
-    """Stands between the eNB and the daemon, and counts the counting passes that the eNB confirmed."""
-
-    def __init__(self, path, daemon_path):
-        self.confirmed = collections.Counter()
-        self.listener = socket.socket(socket.AF_UNIX)
-        self.listener.bind(str(path))
-        self.listener.listen()
-        threading.Thread(target=self.accept, args=(daemon_path,), daemon=True).start()
-
-    def accept(self, daemon_path):
-        with contextlib.suppress(OSError):
-            while True:
-                enb, daemon, handed = self.listener.accept()[0], socket.socket(socket.AF_UNIX), {}
-                daemon.connect_ex(str(daemon_path))
-                for ends in ((enb, daemon), (daemon, enb)):
-                    threading.Thread(target=self.copy, args=(*ends, handed), daemon=True).start()
-
-    def copy(self, source, sink, handed):
-        with contextlib.suppress(OSError, ValueError):
-            for text in source.makefile("rb"):
-                line = {"type": "tick"} if b'"tick"' in text else json.loads(text)
-                if line["type"] == "si" and not line["extra"]:
-                    handed[line["seq"]] = line["serial"], line["cell"]
-                elif line["type"] == "sent" and line["seq"] in handed:
-                    self.confirmed[handed.pop(line["seq"])] += 1
-                with contextlib.suppress(OSError):
-                    sink.sendall(text)
-        with contextlib.suppress(OSError):
-            sink.shutdown(socket.SHUT_RDWR)
-
-
-class Mme:
-    def __init__(self, lab, port):
-        self.peer, self.silent, self.told, self.answers = lab.listen(port), False, set(), {}
-
-    def read(self):
-        while not self.peer.events["message"].empty():
-            pdu = self.peer.receive()
-            message = wire.parse(pdu)
-            if message.procedure == 17:
-                self.peer.send(wire.VECTORS["setup-response"])
-            elif message.procedure == 29:
-                self.peer.send(wire.pdu(29, [], outcome=1))
-            elif message.procedure == 49:
-                self.told |= set(wire.indicated(message.ies[182]))
-            elif message.procedure in (36, 43):
-                self.answers[message.procedure, int.from_bytes(message.ies[112], "big")] = pdu
-
-    def silence(self, silent):
-        self.silent = silent
-        self.peer.send_signal(signal.SIGSTOP if silent else signal.SIGCONT)
+TACS = {A: 1, B: 1, C: 2}
+ENBS = [[A, B, C]]
+STEPS = 40
+STRIDE_MS = 80
+NOTICED_WITHIN_MS = 3520  # an eNB that hangs
+AREA_LISTS = {"cell": wire.cells, "tai": wire.tais, "eai": wire.eais}
 
 
 class Campaign:
     def __init__(self, lab, seed):
         self.lab, self.random, self.steps = lab, random.Random(seed), []
         self.faults, self.ports, self.mmes = Faults(lab), [lab.port(), lab.port()], []
-        self.wanted, self.killed, self.serial = {}, set(), 0  # wanted: {(serial, cell): count}
-        self.breaks = 0  # of the link to the eNB: at each, one confirmation may be on its way
+        self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
         self.daemon = lab.plan(
-            manual=False,
-            cells=[{"id": cell, "tac": 1} for cell in CELLS],
+            cells=self.move_cells(),
             s1={"listen": None, "connect": [remote(port) for port in self.ports]},
-            radio={"enb": "attached", "resume_within_s": 300},
+            radio={"enb": "attached", "resume_within_s": RESUME_MS // 1000, "max_warnings_per_cell": ROOM},
             state={"path": "state.db"},
         )
-        self.tap = Tap(lab.folder / "tap", self.daemon.folder / "radio")
-        self.start_enb()
-        self.start_daemon()
+        self.enbs = [Enb(lab, self.model, self.daemon, {n: TACS[n] for n in cells}) for cells in ENBS]
+
+    # Moving things along
 
     def wait(self, condition):
         return until(lambda: [mme.read() for mme in self.mmes] and condition(), 40)
 
-    def start_enb(self):
-        words = [self.lab.folder / "tap", AIR_SPEED_PERCENT, 5, *CELLS]
-        self.enb = Process(self.lab, [RELEASE / "tests/lab_enb", *words])
+    def run_air(self, milliseconds):
+        for _ in range(-(-milliseconds // STRIDE_MS)):
+            for enb in self.enbs:
+                enb.run(STRIDE_MS)
+            self.daemon.advance(STRIDE_MS / 1000)
+            self.settle()
+            self.model.pass_time(STRIDE_MS)
+
+    def settle(self):
+        self.daemon.call("about")  # its answer waits for the end of a turn of the loop
+        for enb in self.enbs:
+            enb.exchange()
+
+    def note_health(self, since_ms=0):
+        for enb in self.enbs:
+            for cell in enb.tacs:
+                self.model.set_up(cell, enb.works(cell), since_ms)
+                self.model.cells[cell].hindered = enb.lossy
+
+    def connect_enbs(self):
+        self.check()
+        self.run_air(4 * STRIDE_MS)
+        self.note_health()
 
     def start_daemon(self):
         for mme in self.mmes:
             mme.peer.stop(signal.SIGKILL)
         self.mmes = [Mme(self.lab, port) for port in self.ports]
+        self.clock_stepped = False
         self.daemon.launch(env=self.faults.env)
         self.wait(self.is_set_up)
-        self.check_table()
 
     def is_set_up(self):
+        assert self.daemon.process.popen.poll() is None, "the daemon has gone"
         with contextlib.suppress(OSError):
             return [peer["state"] for peer in self.daemon.call("peers")] == ["ready"] * 2
 
-    def ask(self, procedure, serial, pdu):
+    def check(self):
+        self.settle()
+        self.model.check(counts := self.daemon.counts())
+        up = {cell["cell"]: cell["up"] for cell in self.daemon.call("cells")}
+        assert up == {number: cell.up for number, cell in self.model.cells.items()}, f"the cells are {up}"
+        return counts
+
+    # Requests
+
+    def ask(self, pdu):
         mme = self.mmes[0 if self.mmes[1].silent else self.random.randrange(2)]
         mme.peer.send(pdu)
-        return self.wait(lambda: mme.answers.get((procedure, serial)))
+        return self.wait(lambda: mme.answers and mme.answers.pop())
 
-    def write(self):
+    def choose_area(self):
+        form = self.random.choice([None, None, *AREA_LISTS])
+        if not form:
+            return None, None
+        numbers = self.random.sample([A, B, C, C + 1] if form == "cell" else [1, 2, 3], self.random.randint(1, 2))
+        return {(form, number) for number in numbers}, AREA_LISTS[form](numbers)
+
+    def choose_serial(self):
+        return self.random.choice([key for cell in self.model.cells.values() for key in cell.warnings] or [0])
+
+    def write(self, serial=None, concurrent=True):
         self.serial += 1
-        count = self.random.choice([0, 0, 1, 3, 6])
-        answer = self.ask(36, self.serial, wire.write(self.serial, period=2, count=count))
-        self.wanted.update({(self.serial, cell): count for cell in wire.listed(answer)})
-        return self.serial, count
+        serial, (area, area_list) = serial or self.serial, self.choose_area()
+        period, count = self.random.choice([3, 5]), self.random.choice([0, 0, 1, 3] if concurrent else [2, 99])
+        contents = wire.pages(self.random.choice([1, 1, 3]))
+        answer = self.ask(wire.write(serial, area_list, 4370, period, count, concurrent, contents))
+        expected = self.model.write(serial, area, period, count, concurrent)
+        assert set(wire.listed(answer)) == expected, f"the response lists {wire.listed(answer)}"
+        return serial, area, count
 
-    def kill(self):
-        serial = self.random.choice([serial for serial, _ in self.wanted] or [0])
-        self.ask(43, serial, wire.kill(serial))
-        self.wanted = {key: count for key, count in self.wanted.items() if key[0] != serial}
-        self.killed.add(serial)
-        for mme in self.mmes:
-            mme.answers.clear()
-        return serial
+    def replace(self):
+        return self.write(concurrent=False)
+
+    def write_again(self):
+        serial = self.choose_serial()
+        for cell in self.model.cells.values():
+            cell.completed.pop(serial, None)
+        return self.write(serial)
+
+    def kill(self, everything=False):
+        counts, serial, (area, area_list) = self.check(), self.choose_serial(), self.choose_area()
+        answer = self.ask(wire.kill(serial, area_list, all=everything))
+        expected = self.model.kill(None if everything else serial, area, counts)
+        assert wire.counts(answer) == expected, f"the response has {wire.counts(answer)}, not {expected}"
+        return serial, area
+
+    def kill_all(self):
+        return self.kill(everything=True)
+
+    def move_cells(self):
+        for cell in self.model.cells.values():
+            cell.eais = set(self.random.sample([1, 2, 3], self.random.randrange(3)))
+        return [{"id": n, "tac": c.tac, "emergency_areas": sorted(c.eais)} for n, c in self.model.cells.items()]
 
     def reload(self):
-        area = self.random.randrange(3)
-        self.daemon.reload(cells=[{"id": cell, "tac": 1, "emergency_areas": [area]} for cell in CELLS])
+        self.daemon.reload(cells=self.move_cells())
+
+    # Faults of the host
 
     def disk(self):
-        self.faults.disk(state := self.random.choice(["sound", "full", "full", "read-only", "hung"]))
-        return state
+        self.disk_state = self.random.choice(["sound", "sound", "full", "full", "read-only", "hung"])
+        self.faults.disk(self.disk_state)
+        return self.disk_state
+
+    def mend_disk(self):
+        self.disk_state = "sound"
+        self.faults.disk("sound")
+        self.wait(lambda: (stats := self.daemon.call("stats"))["store_healthy"] and stats["store_commits"])
 
     def step_clock(self):
+        self.clock_stepped = True
         self.faults.step_wall_clock(seconds := self.random.choice([-3600, 0, 600]))
         return seconds
 
     def stall_log(self):
-        self.faults.stall_log(stalled := self.random.random() < 0.5)
-        return stalled
+        """Only for one request, since each answer on the control socket waits a moment for the log."""
+        self.faults.stall_log(True)
+        outcome = self.write()
+        self.faults.stall_log(False)
+        return outcome
 
     def silence_mme(self):
         self.mmes[1].silence(not self.mmes[1].silent)
 
-    def freeze(self):
-        name = self.random.choice(["daemon", "enb"])
-        process = self.enb if name == "enb" else self.daemon.process
-        seconds = self.random.choice([0.1, 0.3, 0.3, 3.6])
-        process.send_signal(signal.SIGSTOP)
-        time.sleep(seconds)
-        process.send_signal(signal.SIGCONT)
-        self.breaks += seconds > 3
-        return name, seconds
-
-    def replace_enb(self):
-        self.enb.stop(signal.SIGKILL)
-        self.breaks += 1
-        self.start_enb()
-
-    def restart(self):
-        ending = self.random.choice([signal.SIGTERM, signal.SIGKILL])
+    def restart(self, while_down=lambda: None):
+        self.settle()
+        ending, began = self.random.choice([signal.SIGTERM, signal.SIGKILL]), time.monotonic()
+        if self.disk_state != "sound":
+            self.daemon.process.allowed.add(1)
         self.daemon.process.stop(ending)
-        self.breaks += 1
+        for enb in self.enbs:
+            enb.disconnect()
+        if ending == signal.SIGKILL:
+            self.model.crash()
+        while_down()
         self.start_daemon()
+        self.model.stopped_for(round(1000 * (time.monotonic() - began)))
+        self.connect_enbs()
         return ending.name
 
-    def check_table(self):
-        ongoing = self.daemon.counts()
-        assert not self.killed & {serial for serial, _ in ongoing}, "a killed warning is back"
-        for key, count in self.wanted.items():
-            assert (
-                key in ongoing or 0 < count <= self.tap.confirmed[key]
-            ), f"{key} is lost, or short of {count}"
-        for key, count in ongoing.items():
-            assert isinstance(count, str) or count <= self.tap.confirmed[key], f"{key} is overstated"
-        return ongoing
+    def reboot(self):
+        self.mend_disk()
+        if self.clock_stepped:  # across a boot, a step since the last commit cannot be told from downtime
+            self.restart()
+            self.mend_disk()
+        return self.restart(self.faults.reboot)
+
+    # Faults of an eNB
+
+    def lose_grants(self):
+        enb = self.random.choice(self.enbs)
+        enb.command("lose", percent := self.random.choice([0, 0, 5, 30]))
+        enb.lossy = True
+        self.note_health()
+        self.run_air(2 * STRIDE_MS)
+        enb.lossy = percent > 0
+        self.note_health()
+        return percent
+
+    def fail_carrier(self):
+        enb = self.random.choice(self.enbs)
+        cell = self.random.choice(list(enb.tacs))
+        if not enb.hung:
+            enb.failed ^= {cell}
+            enb.command("up", list(enb.tacs).index(cell), int(cell not in enb.failed))
+            enb.run(0)
+            self.note_health()
+        return cell, cell in enb.failed
+
+    def hang_enb(self):
+        enb = self.random.choice(self.enbs)
+        enb.hung = not enb.hung
+        for cell in enb.tacs:
+            self.model.cells[cell].hindered = True
+        self.run_air(NOTICED_WITHIN_MS if enb.hung else 4 * STRIDE_MS)
+        self.note_health(NOTICED_WITHIN_MS)
+        return min(enb.tacs), enb.hung
+
+    def replace_enb(self, enb=None):
+        enb = enb or self.random.choice(self.enbs)
+        enb.process.stop(signal.SIGKILL)
+        enb.disconnect()
+        until(lambda: self.daemon.call("stats")["radio_enbs"] < len(self.enbs))
+        enb.start()
+        self.connect_enbs()
+
+    def long_wait(self):
+        self.run_air(self.random.choice([8000, 8000, RESUME_MS + 1000]))
+
+    # The run
 
     def check_end(self):
-        self.faults.disk("sound")
-        self.faults.stall_log(False)
+        """With all mended, every cell takes a warning, every warning goes on, and the MMEs know."""
+        self.mend_disk()
         self.mmes[1].silence(False)
-        self.wait(lambda: all(mme.told == set(CELLS) for mme in self.mmes))
-        self.wait(lambda: not any(self.wanted.get(key) for key in self.check_table()))
-        before = self.tap.confirmed.copy()
-        self.wait(lambda: all(self.tap.confirmed[key] > before[key] for key in self.daemon.counts()))
-        for key, count in self.check_table().items():
-            assert isinstance(count, str) or count >= before[key] - self.breaks, f"{key} is understated"
-        self.wait(lambda: self.daemon.call("stats")["store_healthy"])
+        for enb in self.enbs:
+            self.replace_enb(enb)
+        self.run_air(12000)
+        self.check()
+        self.wait(lambda: all(mme.told_up == dict.fromkeys(TACS, True) for mme in self.mmes))
+        self.serial += 1
+        assert wire.listed(self.ask(wire.write(self.serial, period=1, count=9, concurrent=False))) == list(TACS)
+        self.model.write(self.serial, None, 1, 9, False)
+        self.run_air(2800)
+        assert self.check() == {(self.serial, cell): 3 for cell in TACS}
+        self.mend_disk()
+
+    def choose_steps(self):
+        weights = {
+            self.write: 12,
+            self.replace: 2,
+            self.write_again: 2,
+            self.kill: 6,
+            self.kill_all: 1,
+            self.reload: 2,
+            self.disk: 3,
+            self.restart: 3,
+            self.lose_grants: 2,
+            self.fail_carrier: 2,
+        }
+        rare = [self.step_clock, self.stall_log, self.silence_mme, self.reboot, self.hang_enb]
+        weights.update(dict.fromkeys(rare + [self.replace_enb, self.long_wait], 1))
+        return self.random.choices(list(weights), weights.values(), k=STEPS)
 
     def run(self):
-        requests = [self.write] * 5 + [self.kill] * 3 + [self.reload]
-        faults = [self.disk, self.restart] * 2 + [self.step_clock, self.stall_log, self.silence_mme]
         try:
-            for step in self.random.choices(requests + faults + [self.freeze, self.replace_enb], k=STEPS):
-                self.steps.append(step.__name__)
+            self.start_daemon()
+            self.connect_enbs()
+            for step in self.choose_steps():
+                self.steps.append(f"{self.model.now} {step.__name__}")
                 self.steps[-1] += f" {step() or ''}"
-                time.sleep(self.random.choice([0, 0, 0.05, 0.3]))
-                self.check_table()
+                self.check()
+                self.run_air(self.random.choice([0, 0, 80, 160, 400, 1600]))
+                self.check()
+            self.steps.append("the end")
             self.check_end()
         finally:
             self.faults.disk("sound")
             self.faults.stall_log(False)
-            self.tap.listener.shutdown(socket.SHUT_RDWR)

@@ -8,8 +8,9 @@ DISKS = ["sound", "full", "read-only", "hung"]
 
 class Faults:
     def __init__(self, lab: Lab) -> None:
+        self.lab, self.boots = lab, 0
         self.path = lab.folder / "faults"
-        self.path.write_bytes(bytes(16))
+        self.path.write_bytes(bytes(20))
         self.env = {
             "LD_PRELOAD": str(RELEASE / "tests/faults.so"),
             "PWSD_FAULTS": str(self.path),
@@ -32,3 +33,9 @@ class Faults:
 
     def crash_at_write(self, nth: int) -> None:
         self.put(3, nth)
+
+    def reboot(self) -> None:
+        """For while the daemon is down. The next one finds another boot, and no shared memory."""
+        self.boots += 1
+        self.put(4, self.boots)
+        self.lab.remove_shared_memory()

@@ -68,6 +68,7 @@ class Process:
             )
         self.pid = self.popen.pid
         self.is_frozen = False
+        self.allowed = {0, 1, 2, -signal.SIGTERM, -signal.SIGKILL}  # exit statuses, at the end of the test
         lab.processes.append(self)
 
     def log(self) -> str:
@@ -205,6 +206,7 @@ class Daemon:
     def launch(self, **more: Any) -> Process:
         command = [self.lab.build / "bin/pwsd", "-c", self.path] + ["--manual-clock"] * self.manual
         self.process = Process(self.lab, command, **more)
+        self.process.allowed = {0, -signal.SIGKILL}  # a test that expects a failure adds its status
         return self.process
 
     def start(self, **more: Any) -> "Daemon":
@@ -285,12 +287,22 @@ class Lab:
                 status = process.popen.wait(PATIENCE)
             except subprocess.TimeoutExpired:
                 status = -process.stop(signal.SIGKILL)
-            if status not in (0, 1, 2, -signal.SIGTERM, -signal.SIGKILL):
+            if status not in process.allowed:
                 faulty.append(f"{process.popen.args!r} ended with {status}:\n{process.log()[-6000:]}")
+        self.remove_shared_memory()
         for lock in self.locks:
             os.close(lock)
         self.temporary.cleanup()
         assert not faulty, "\n".join(faulty)
+
+    def remove_shared_memory(self) -> None:
+        """Only what our own processes made, which would otherwise stay until the host restarts."""
+        ours = {str(process.pid) for process in self.processes}
+        table = pathlib.Path("/proc/sysvipc/shm")
+        for row in table.read_text().splitlines()[1:] if table.exists() else []:
+            _, segment, _, _, creator, *_ = row.split()
+            if creator in ours:
+                subprocess.run(["ipcrm", "--shmem-id", segment], check=True)
 
     def port(self) -> int:
         """A number free for UDP and TCP, below the ephemeral range, and locked against other tests."""

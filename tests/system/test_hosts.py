@@ -71,6 +71,7 @@ def test_a_sound_file_resumes_on_a_disk_that_takes_no_writes(host, disk):
     faults.disk(disk)
     daemon.start(env=faults.env)
     assert serials(daemon) == [1] and "kept as" not in daemon.log()
+    until(lambda: not daemon.call("stats")["store_healthy"])
 
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
@@ -80,10 +81,23 @@ def test_nothing_acknowledged_is_undone(host, disk, ending):
     mme = daemon.mme()
     faults.disk(disk)
     assert list(counts(mme.ask(kill(1)))) == listed(mme.ask(write(2))) == CELLS
+    daemon.process.allowed.add(1)
     assert daemon.process.stop(ending) in (1, -signal.SIGKILL)
     assert ending == signal.SIGKILL or "the last save" in daemon.process.log()
     faults.disk("sound")
     assert serials(daemon.start(env=faults.env)) == [2]
+
+
+def test_the_mark_of_an_unsaved_kill_goes_once_the_kill_is_saved(host):
+    daemon, faults = host
+    mme = daemon.mme()
+    faults.disk("full")
+    mme.ask(kill(1))
+    faults.disk("sound")
+    until(lambda: daemon.call("stats")["store_healthy"])
+    mme.ask(write(2))
+    daemon.restart(signal.SIGKILL)
+    assert serials(daemon) == [2]
 
 
 @pytest.mark.parametrize("step_s", [600, -3600])

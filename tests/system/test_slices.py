@@ -80,12 +80,8 @@ def test_every_last_report_comes_before_the_next_answer(lab, state):
 def test_another_mme_that_reuses_a_name_at_once_takes_over_no_reports(lab):
     daemon, first = busy(lab, reports=1)
     second = daemon.mme()
-    daemon.process.send_signal(signal.SIGSTOP)
-    for mme, pdu in (first, KILL_ALL), (second, write(0)):
-        mme.send(pdu)
-        mme.event("sent")
-    daemon.process.send_signal(signal.SIGCONT)
-    assert listed(first.receive()) == listed(second.receive()) == IDS
+    first.send(KILL_ALL)
+    assert listed(first.receive()) == listed(second.ask(write(0))) == IDS  # its reports are still unread
     assert [listed(second.ask(kill(0))) for _ in range(2)] == [IDS, []]
     assert sorted(map(reported, first.drain())) == [(n, 1, dict.fromkeys(IDS, 1)) for n in range(WARNINGS)]
 

@@ -20,6 +20,7 @@ enum disk { SOUND, FULL, READ_ONLY, HUNG };
 struct faults {
     int32_t disk, wall_step_s, log_stalled;
     int32_t fatal_write; /* counted from when it is set, with syncs. 0 for none */
+    int32_t boots;       /* each gives the host another boot id, and sets its time since boot back */
 };
 
 static const struct faults none;
@@ -90,6 +91,12 @@ REPLACE(int, ftruncate64, int fd, int64_t size)
 
 REPLACE(int, open64, const char *path, int flags, unsigned mode)
 {
+    if (faults->boots && !strcmp(path, "/proc/sys/kernel/random/boot_id")) {
+        int fd = memfd_create("boot_id", 0);
+        dprintf(fd, "%08d-0000-4000-8000-000000000000\n", faults->boots);
+        lseek(fd, 0, SEEK_SET);
+        return fd;
+    }
     bool writes = (flags & O_ACCMODE) != O_RDONLY && strstr(path, "state.db");
     if (writes &&
         (faults->disk == READ_ONLY || (faults->disk == FULL && flags & O_CREAT && access(path, F_OK)))) {
@@ -103,6 +110,7 @@ REPLACE(int, clock_gettime, clockid_t clock, struct timespec *time)
 {
     int result = (int)syscall(SYS_clock_gettime, clock, time);
     time->tv_sec += clock == CLOCK_REALTIME ? faults->wall_step_s : 0;
+    time->tv_sec += clock == CLOCK_BOOTTIME ? 1000000 - 1000 * faults->boots : 0;
     return result;
 }
 
