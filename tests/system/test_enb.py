@@ -51,7 +51,8 @@ def test_what_the_enb_states_wins_and_the_mme_is_told(lab):
     mme.drain()
     enb = daemon.radio("enb", radio=[stated(tac=7, plmns=["001-01", "001-02"], si_size_bits=392)])
     told = {parse(pdu).procedure: pdu for pdu in mme.drain()}
-    assert wire.tshark("s1ap", [told[29], told[49]], "s1ap.tAC", "e212.mnc", "s1ap.PagingDRX")[0] == [
+    tac, mncs, drx = wire.tshark("s1ap", [told[29], told[49]], "s1ap.tAC", "e212.mnc", "s1ap.PagingDRX")[0]
+    assert (tac, [int(mnc) for mnc in mncs.split(",")], drx) == ("7", [1, 2], "0")  # newer ones print 01 == [
         "7",
         "1,2",
         "0",
