@@ -39,12 +39,6 @@ static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
     return slot->used ? slot->value : KEYMAP_ABSENT;
 }
 
-/* Asks the processor for the memory that a later lookup will need. The map may not be empty. */
-static inline void keymap_prefetch(const struct keymap *map, uint64_t key)
-{
-    __builtin_prefetch(&map->slots[keymap_first_slot(map, key)]);
-}
-
 /* Adds or replaces. False without memory. */
 bool keymap_put(struct keymap *map, uint64_t key, uint32_t value);
 void keymap_free(struct keymap *map);

@@ -40,8 +40,8 @@ void reports_note_kill(struct reports *reports, struct warning_id id, const stru
 /* A new request has begun under this name, so an old one's wish for reports no longer holds. */
 void reports_forget_ended(struct reports *reports, struct warning_id id);
 
-/* Hands over a slice of the reports that are due. False if more may be left. */
-bool reports_deliver(struct reports *reports, const struct table *table,
+/* Hands over the reports that are due. */
+void reports_deliver(struct reports *reports, const struct table *table,
                      void (*send)(void *context, const struct report *report), void *context);
 
 void reports_free(struct reports *reports);

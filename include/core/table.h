@@ -47,7 +47,7 @@ struct answer {
     unsigned text_segments; /* the most in any cell */
 };
 
-/* Over the served cells, as they are once nothing is deferred. */
+/* Over the served cells. */
 struct timing_range {
     uint32_t shortest_si_period_ms;                         /* at most the default */
     uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 with no cells */
@@ -96,18 +96,8 @@ bool table_has_count_in_doubt(const struct table *table);
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
-/*
- * A write, a Kill or a change of cells may defer work. Warnings that end leave the air at once, but past
- * one slice their events come later. A cell that has warnings on air gets its new timing later.
- */
-#define WARNINGS_PER_SLICE 256U /* and the rest of the event, or of the cell, that reaches it */
-bool table_has_deferred(const struct table *table);
-bool table_has_untold_endings(const struct table *table);
-void table_continue_deferred(struct table *table, msec now); /* by one slice */
-void table_finish_deferred(struct table *table, msec now);
-
 /* An MME has had the cell's restart indication, so confirm_within_s begins. */
-void table_restart_told(struct table *table, uint32_t id, msec now);
+void table_restart_indicated(struct table *table, uint32_t id, msec now);
 
 /* Takes over the settings that may change while running: all but `attached` and the timing. */
 void table_retune(struct table *table, const struct air_settings *settings);

@@ -19,17 +19,11 @@ struct air_settings {
 /* A payload's encoded segments, for one size of SI message. */
 struct cut {
     struct cut *next;
-    uint8_t size;          /* as cut_size gives it */
+    uint16_t size;         /* in whole octets */
     uint8_t segment_count; /* 0: the payload cannot be cut to this size */
     uint16_t largest;      /* segment, in octets */
     struct bytes segments[];
 };
-
-/* Whole octets, counted from 1 for the smallest SI message, so that a part can hold it in one. */
-static inline uint8_t cut_size(uint32_t si_size_bits)
-{
-    return (uint8_t)((si_size_bits - MIN_SI_BITS) / 8 + 1);
-}
 
 /* A payload and its schedule. There is one, however many cells carry it. */
 struct content {
@@ -49,48 +43,28 @@ enum part_state {
     PART_FINISHED,
 };
 
-/* The table keeps all warnings in one pool, and they name each other by their places in it. */
-#define NOWHERE 0U
-
-struct links {
-    uint32_t previous, next;
-};
-
-/* The queues of a carousel. */
-enum pass_queue {
-    QUEUE_NEW,   /* parts that have never been broadcast, oldest first */
-    QUEUE_OWED,  /* other parts that owe late phones a pass, longest waiting first */
-    QUEUE_SPENT, /* parts that leave once their last pass is out */
-    QUEUES,
-    NO_QUEUE = QUEUES,
-};
-
-/* When a text is next to be repeated in a cell. Every warning has room for one, so it is packed. */
-struct __attribute__((packed, aligned(4))) due_entry {
-    msec due;
-    uint32_t place : 30; /* 65535 cells of 1024 warnings need 26 bits */
-    unsigned sib : 2;
-};
+TAILQ_HEAD(pass_queue, part);
 
 /* The progress of one content in one cell. */
 struct part {
     struct content *content; /* NULL if the warning has no such part */
+    struct warning *warning;
+    const struct cut *cut;
     msec due;
     msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
     msec last_pass;
-    struct links links; /* to its neighbours in its queue */
+    struct pass_queue *queue; /* of its carousel's, the one that it stands in; or NULL */
+    TAILQ_ENTRY(part) link;
     uint32_t broadcasts;
-    uint8_t cut;              /* the size of the cut that it is sent in */
-    unsigned missing : 7;     /* segments of the broadcast under way that the eNB has yet to report on */
-    bool spoiled : 1;         /* one of them failed, so that broadcast will not count */
-    unsigned unconfirmed : 7; /* segments of any pass that the eNB still holds */
-    bool failing : 1;         /* a segment failed, and no pass has gone out whole since */
-    unsigned state : 2;
-    bool owed : 1;         /* that whole pass has yet to begin */
-    bool needs_paging : 1; /* phones have not been paged for it: the cell went down, or the SIB was failing */
-    bool unknown : 1;
-    bool on_due_list : 1;
-    unsigned queue : 2;
+    uint8_t state;
+    uint8_t missing;     /* segments of the broadcast under way that the eNB has yet to report on */
+    uint8_t unconfirmed; /* segments of any pass that the eNB still holds */
+    bool spoiled;        /* a segment of the broadcast under way failed, so it will not count */
+    bool failing;        /* a segment failed, and no pass has gone out whole since */
+    bool owed;           /* the whole pass that serves every phone has yet to begin */
+    bool needs_paging;   /* phones have not been paged for it: the cell went down, or the SIB was failing */
+    bool on_due_list;
+    bool unknown;
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -98,8 +72,7 @@ enum { PRIMARY, TEXT, PART_COUNT };
 /* An identifier and serial number in one cell. */
 struct warning {
     struct warning_id id;
-    uint32_t place : 31;
-    bool resumed : 1; /* after a restart of the cell or of the daemon, and no MME has sent it since */
+    bool resumed; /* after a restart of the cell or of the daemon, and no MME has sent it since */
     struct part parts[PART_COUNT];
 };
 
@@ -107,19 +80,21 @@ struct warning {
 struct carousel {
     struct timer timer;
     struct cell *cell;
-    msec free_at;                /* its next SI period */
-    uint64_t first_seq;          /* earlier segments were cleared, so no confirmation is awaited */
-    msec failing_since;          /* host time at which the first of its failing parts failed */
-    uint64_t load;               /* of the parts that still have broadcasts to make */
-    struct links queues[QUEUES]; /* the last and the first of each */
-    uint32_t on_air;             /* the place of the warning whose pass has the SIB */
-    uint8_t unconfirmed;         /* summed over its parts */
-    bool pass_failed;            /* the pass that the eNB is reporting on */
-    uint16_t failing_parts;
-    uint8_t sib;
-    uint8_t next_segment; /* 0 between passes */
-    bool extra;           /* the pass in progress does not count */
-    bool listed;          /* the eNB has this SIB in SIB1 */
+    enum sib sib;
+    struct pass_queue fresh; /* parts that have never been broadcast, oldest first */
+    struct pass_queue owed;  /* other parts that owe late phones a pass, longest waiting first */
+    struct pass_queue spent; /* parts that leave once their last pass is out */
+    struct part *on_air;     /* whose pass has the SIB */
+    unsigned next_segment;   /* 0 between passes */
+    bool extra;              /* the pass in progress does not count */
+    bool listed;             /* the eNB has this SIB in SIB1 */
+    bool pass_failed;        /* the pass that the eNB is reporting on */
+    msec free_at;            /* its next SI period */
+    uint64_t first_seq;      /* earlier segments were cleared, so no confirmation is awaited */
+    msec failing_since;      /* host time at which the first of its failing parts failed */
+    /* Summed over its parts */
+    uint64_t load;
+    unsigned unconfirmed, failing_parts;
 };
 
 /* Why a cell is down, as bits. */
@@ -127,14 +102,20 @@ enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
 struct cell {
     struct cell_spec spec;
-    const struct pool *pool;
-    struct index_entry *index;  /* its warnings, by identifier and serial number */
-    struct due_entry *due_list; /* by due time */
+    struct warning_entry {
+        uint32_t rank;
+        struct warning *warning;
+    } * warnings; /* by identifier and serial number */
+    struct due_entry {
+        msec due;
+        struct part *part;
+        enum sib sib;
+    } * due_list; /* the repetitions that have yet to begin, earliest first */
     uint32_t warning_count, due_count;
-    uint32_t capacity; /* of both */
+    uint32_t capacity; /* of both, since a primary is never repeated */
     struct carousel carousels[SIB_COUNT];
-    struct timer stale; /* on the host's clock: ends the warnings that have waited too long */
-    msec since;         /* host time at which it went down; or air time at which it came up */
+    struct timer stale_timer; /* on the host's clock: ends the warnings that have waited too long */
+    msec since;               /* host time at which it went down; or air time at which it came up */
     uint64_t skipped;
     uint64_t visit; /* the last walk of an area that met it */
     uint32_t visit_index;
@@ -152,12 +133,9 @@ static inline bool cell_is_up(const struct cell *cell)
     return !cell->faults;
 }
 
-static inline const struct cut *part_cut(const struct part *part)
+static inline struct warning *cell_warning(const struct cell *cell, size_t index)
 {
-    const struct cut *cut = part->content->cuts;
-    while (cut->size != part->cut)
-        cut = cut->next;
-    return cut;
+    return cell->warnings[index].warning;
 }
 
 static inline bool part_is_live(const struct part *part)
@@ -206,9 +184,7 @@ static inline struct cell_result warning_result(const struct cell *cell, const s
     return count_result(cell->spec.ecgi, warning_counter(warning));
 }
 
-/* A warning stays where it is until another is added to the table. */
 struct warning *cell_find(const struct cell *cell, struct warning_id id); /* NULL if it is not ongoing */
-struct warning *cell_warning(const struct cell *cell, size_t index);      /* below cell->warning_count */
 
 /* The share of a SIB's air time that its repeating warnings ask for. Above 1 it cannot keep up. */
 double cell_load(const struct cell *cell, enum sib sib);
@@ -226,15 +202,6 @@ enum end_reason {
     END_CELL_REMOVED
 };
 
-#define ENDINGS_PER_EVENT 64U /* at most */
-
-/* What is left to tell of a warning that has ended in a cell. */
-struct ending {
-    struct content *contents[PART_COUNT]; /* NULL for a part that it did not have */
-    struct warning_id id;
-    struct count count;
-};
-
 extern const struct word end_reason_words[];
 const char *cell_state_name(uint32_t faults); /* "up", or the name of the first fault */
 
@@ -245,7 +212,7 @@ enum event_kind {
     EVENT_BROADCAST_BEGUN, /* warning, content, late */
     EVENT_COUNTED,         /* warning, content, skipped */
     EVENT_CHANGED,         /* warning: it started, or changed by more than a broadcast */
-    EVENT_ENDED,           /* ecgi and no cell, reason, endings: by rising identifier and serial */
+    EVENT_ENDED,           /* warning, reason */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
     EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
@@ -262,9 +229,6 @@ struct event {
     const struct warning *warning;
     const struct content *content;
     const struct cut *cut;
-    uint64_t ecgi;
-    const struct ending *endings;
-    unsigned ending_count;
     enum sib sib;
     enum end_reason reason;
     unsigned segment;

@@ -1,8 +1,6 @@
 /* Finding the cells that an area list names. */
 #include "core.h"
 
-#define KEYS_AHEAD 8 /* a large index is not in the caches, so a walk asks for its slots early */
-
 /* A cell is in a tracking area for each of its PLMNs, and in any number of emergency areas. */
 static size_t group_count_of(const struct cell_spec *spec)
 {
@@ -112,11 +110,8 @@ static void walk_cells(struct walk *walk, const struct area *area)
     const struct areas areas = walk->table->areas;
     for (const uint64_t *key = area->keys, *end = key + area->count; key < end; key++) {
         struct cell *cell = areas_find(&areas, key_number(*key));
-        if (!cell || cell->spec.ecgi != *key || cell->visit == walk->table->visits)
-            continue;
-        if (end - key > KEYS_AHEAD)
-            keymap_prefetch(&areas.index[AREA_CELLS], key_number(key[KEYS_AHEAD]));
-        visit_cell(walk, cell, 0);
+        if (cell && cell->spec.ecgi == *key && cell->visit != walk->table->visits)
+            visit_cell(walk, cell, 0);
     }
 }
 

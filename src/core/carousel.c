@@ -27,7 +27,7 @@ static uint64_t load_of(const struct carousel *carousel, const struct part *part
 
 static void set_failing(struct carousel *carousel, struct part *part, bool failing)
 {
-    carousel->failing_parts = (uint16_t)(carousel->failing_parts + failing - part->failing);
+    carousel->failing_parts = carousel->failing_parts + failing - part->failing;
     part->failing = failing;
 }
 
@@ -40,18 +40,18 @@ static void wake(struct table *table, struct carousel *carousel)
 /* Whether some warning is on air, owed to late phones, or still with the eNB. */
 static bool is_in_use(const struct carousel *carousel)
 {
-    return carousel->on_air || carousel->unconfirmed || pass_queue_first(carousel, QUEUE_OWED) ||
-           pass_queue_first(carousel, QUEUE_SPENT);
+    return carousel->on_air || carousel->unconfirmed || !TAILQ_EMPTY(&carousel->owed) ||
+           !TAILQ_EMPTY(&carousel->spent);
 }
 
-static bool is_in_mid_pass(const struct carousel *carousel, const struct warning *warning)
+static bool is_in_mid_pass(const struct carousel *carousel, const struct part *part)
 {
-    return carousel->next_segment && carousel->on_air == warning->place;
+    return carousel->next_segment && carousel->on_air == part;
 }
 
 static void end_pass(struct carousel *carousel)
 {
-    carousel->on_air = NOWHERE;
+    carousel->on_air = NULL;
     carousel->next_segment = 0;
 }
 
@@ -66,9 +66,8 @@ static void clear(struct table *table, struct carousel *carousel)
 }
 
 /* Due times stay on the grid of the first one. Those that have passed meanwhile are skipped. */
-static void count_broadcast(struct table *table, struct carousel *carousel, struct warning *warning)
+static void count_broadcast(struct table *table, struct carousel *carousel, struct part *part)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     const struct content *content = part->content;
     msec skipped = 0;
     if (++part->broadcasts == content->count) {
@@ -83,18 +82,16 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
         part->due += (passed + 1) * period;
         carousel->cell->skipped += (uint64_t)skipped;
     }
-    pass_queue_update(carousel, warning);
+    pass_queue_update(carousel, part);
     emit(table, (struct event){.kind = EVENT_COUNTED,
                                .cell = carousel->cell,
-                               .warning = warning,
+                               .warning = part->warning,
                                .content = content,
                                .skipped = (uint64_t)skipped});
 }
 
-static void segment_is_done(struct table *table, struct carousel *carousel, struct warning *warning,
-                            bool extra)
+static void segment_is_done(struct table *table, struct carousel *carousel, struct part *part, bool extra)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     part->unconfirmed--;
     carousel->unconfirmed--;
     if (extra)
@@ -103,12 +100,12 @@ static void segment_is_done(struct table *table, struct carousel *carousel, stru
     if (part->missing)
         return;
     if (!part->spoiled) {
-        count_broadcast(table, carousel, warning);
+        count_broadcast(table, carousel, part);
         return;
     }
     part->spoiled = false;
     part->state = PART_WAITING; /* and still due, so it is tried again */
-    pass_queue_update(carousel, warning);
+    pass_queue_update(carousel, part);
 }
 
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
@@ -119,9 +116,8 @@ static void page(struct table *table, const struct carousel *carousel, struct pa
     emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .content = part->content});
 }
 
-static void begin_pass(struct table *table, struct carousel *carousel, struct warning *warning)
+static void begin_pass(struct table *table, struct carousel *carousel, struct part *part)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     part->needs_paging |= !carousel->extra;
     /* Phones are not woken for a SIB that is failing. They are paged once a pass has gone out. */
     if (part->needs_paging && !part->failing)
@@ -130,23 +126,22 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct wa
     part->owed = part->needs_paging || table->now < part->all_awake;
     if (!carousel->extra) {
         part->state = PART_SENDING;
-        part->missing = part_cut(part)->segment_count & 0x7fU;
+        part->missing = part->cut->segment_count;
         emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
                                    .cell = carousel->cell,
-                                   .warning = warning,
+                                   .warning = part->warning,
                                    .content = part->content,
                                    .late = table->now - part->due});
     }
-    pass_queue_update(carousel, warning);
+    pass_queue_update(carousel, part);
 }
 
-static void send_segment(struct table *table, struct carousel *carousel, struct warning *warning)
+static void send_segment(struct table *table, struct carousel *carousel, struct part *part)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     struct event sent = {.kind = EVENT_SEGMENT,
                          .cell = carousel->cell,
                          .content = part->content,
-                         .cut = part_cut(part),
+                         .cut = part->cut,
                          .segment = carousel->next_segment,
                          .extra = carousel->next_segment ? carousel->extra : !part_is_due(table, part)};
 
@@ -158,16 +153,16 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
     if (behind || !unconfirmed_record(table, &sent))
         return; /* try again in the next period */
     carousel->listed = true;
-    carousel->on_air = warning->place;
+    carousel->on_air = part;
     carousel->extra = sent.extra;
-    carousel->next_segment = (uint8_t)((sent.segment + 1) % sent.cut->segment_count);
+    carousel->next_segment = (sent.segment + 1) % sent.cut->segment_count;
     carousel->unconfirmed++;
     part->unconfirmed++;
     emit(table, sent);
     if (sent.segment == 0)
-        begin_pass(table, carousel, warning);
+        begin_pass(table, carousel, part);
     if (!table->settings.attached)
-        segment_is_done(table, carousel, warning, sent.extra);
+        segment_is_done(table, carousel, part, sent.extra);
 }
 
 /* Passes are never interleaved (TS 36.331 5.2.1.5). */
@@ -177,26 +172,26 @@ bool carousel_continue_pass(struct table *table, struct carousel *carousel)
         end_pass(carousel);
         return false;
     }
-    send_segment(table, carousel, pool_at(&table->pool, carousel->on_air));
+    send_segment(table, carousel, carousel->on_air);
     return true;
 }
 
-struct warning *carousel_take_finished(struct carousel *carousel)
+struct part *carousel_take_finished(struct carousel *carousel)
 {
-    struct warning *warning = pass_queue_first(carousel, QUEUE_SPENT);
-    while (warning && warning_part(warning, carousel->sib)->unconfirmed)
-        warning = pass_queue_next(carousel, warning);
-    if (warning) {
-        set_failing(carousel, warning_part(warning, carousel->sib), false);
-        warning_part(warning, carousel->sib)->state = PART_FINISHED;
-        pass_queue_remove(carousel, warning);
+    struct part *part = TAILQ_FIRST(&carousel->spent);
+    while (part && part->unconfirmed)
+        part = TAILQ_NEXT(part, link);
+    if (part) {
+        set_failing(carousel, part, false);
+        part->state = PART_FINISHED;
+        pass_queue_remove(carousel, part);
     }
-    return warning;
+    return part;
 }
 
 void carousel_choose_pass(struct table *table, struct carousel *carousel)
 {
-    struct warning *next = priority_next_pass(table, carousel);
+    struct part *next = priority_next_pass(table, carousel);
     if (next) {
         send_segment(table, carousel, next);
         return;
@@ -208,53 +203,43 @@ void carousel_choose_pass(struct table *table, struct carousel *carousel)
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
 {
-    cell->carousels[sib] = (struct carousel){.cell = cell, .sib = (uint8_t)sib, .first_seq = table->next_seq};
+    struct carousel *carousel = &cell->carousels[sib];
+    *carousel = (struct carousel){.cell = cell, .sib = sib, .first_seq = table->next_seq};
+    TAILQ_INIT(&carousel->fresh);
+    TAILQ_INIT(&carousel->owed);
+    TAILQ_INIT(&carousel->spent);
 }
 
-void carousel_admit(struct table *table, struct carousel *carousel, struct warning *warning)
+void carousel_admit(struct table *table, struct carousel *carousel, struct part *part)
 {
-    carousel->load += load_of(carousel, warning_part(warning, carousel->sib));
-    pass_queue_update(carousel, warning);
+    carousel->load += load_of(carousel, part);
+    pass_queue_update(carousel, part);
     wake(table, carousel);
 }
 
-void carousel_withdraw(struct table *table, struct carousel *carousel, struct warning *warning)
+void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     carousel->load -= load_of(carousel, part);
-    carousel->unconfirmed = (uint8_t)(carousel->unconfirmed - part->unconfirmed);
+    carousel->unconfirmed -= part->unconfirmed;
     set_failing(carousel, part, false);
-    pass_queue_remove(carousel, warning);
-    if (carousel->on_air == warning->place)
+    pass_queue_remove(carousel, part);
+    if (carousel->on_air == part)
         end_pass(carousel);
     if (!is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
         clear(table, carousel);
     wake(table, carousel);
 }
 
-void carousel_empty(struct table *table, struct carousel *carousel)
+void carousel_halt_part(struct carousel *carousel, struct part *part)
 {
-    carousel->load = 0;
-    carousel->unconfirmed = 0;
-    carousel->failing_parts = 0;
-    for (enum pass_queue queue = 0; queue < QUEUES; queue++)
-        carousel->queues[queue] = (struct links){NOWHERE, NOWHERE};
-    end_pass(carousel);
-    clear(table, carousel);
-    wheel_cancel(&table->wheel, &carousel->timer);
-}
-
-void carousel_halt_part(struct carousel *carousel, struct warning *warning)
-{
-    struct part *part = warning_part(warning, carousel->sib);
     set_failing(carousel, part, false);
     part->spoiled = false;
-    part->owed |= part->unconfirmed || is_in_mid_pass(carousel, warning);
+    part->owed |= part->unconfirmed || is_in_mid_pass(carousel, part);
     part->needs_paging = part->owed;
     part->unconfirmed = 0;
     if (part->state == PART_SENDING)
         part->state = PART_WAITING;
-    pass_queue_update(carousel, warning);
+    pass_queue_update(carousel, part);
 }
 
 void carousel_halt(struct table *table, struct carousel *carousel)
@@ -272,26 +257,25 @@ void carousel_resume(struct table *table, struct carousel *carousel)
 }
 
 /* Whatever the pass was for, another is owed: a late phone may have depended on this one. */
-static void note_failure(struct table *table, struct carousel *carousel, struct warning *warning, bool extra)
+static void note_failure(struct table *table, struct carousel *carousel, struct part *part, bool extra)
 {
-    struct part *part = warning_part(warning, carousel->sib);
     if (!carousel->failing_parts)
         carousel->failing_since = host_now(table);
     set_failing(carousel, part, true);
     part->spoiled |= !extra;
     part->owed = true;
-    pass_queue_update(carousel, warning);
+    pass_queue_update(carousel, part);
 }
 
-void carousel_confirmed(struct table *table, struct carousel *carousel, struct warning *warning,
+void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,
                         const struct handed_over *segment, bool sent)
 {
     carousel->pass_failed = !sent || (carousel->pass_failed && !segment->first);
     if (!sent)
-        note_failure(table, carousel, warning, segment->extra);
+        note_failure(table, carousel, part, segment->extra);
     else if (segment->last && !carousel->pass_failed)
-        set_failing(carousel, warning_part(warning, carousel->sib), false);
-    segment_is_done(table, carousel, warning, segment->extra);
+        set_failing(carousel, part, false);
+    segment_is_done(table, carousel, part, segment->extra);
     wake(table, carousel);
 }
 
@@ -300,7 +284,7 @@ void carousel_sum_loads(struct cell *cell)
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         cell->carousels[sib].load = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
-        const struct part *text = &cell_warning_in_walk(cell, i)->parts[TEXT]; /* a primary is not repeated */
+        const struct part *text = &cell_warning(cell, i)->parts[TEXT]; /* a primary is not repeated */
         if (!part_is_live(text))
             continue;
         struct carousel *carousel = &cell->carousels[text->content->payload.sib];
@@ -309,10 +293,10 @@ void carousel_sum_loads(struct cell *cell)
 }
 
 /* The eNB holds the rest of a broadcast, which may or may not have gone out. */
-bool carousel_count_in_doubt(const struct cell *cell, const struct warning *warning, const struct part *part)
+bool carousel_count_in_doubt(const struct cell *cell, const struct part *part)
 {
     if (!part->content || part->state != PART_SENDING || part->spoiled)
         return false;
     const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
-    return !is_in_mid_pass(carousel, warning) || carousel->extra;
+    return !is_in_mid_pass(carousel, part) || carousel->extra;
 }

@@ -2,6 +2,7 @@
 #include "core.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 double cell_load(const struct cell *cell, enum sib sib)
 {
@@ -14,13 +15,33 @@ bool cell_is_failing(const struct cell *cell)
            cell->carousels[SIB12].failing_parts;
 }
 
+static size_t position_of(const struct cell *cell, struct warning_id id)
+{
+    size_t low = 0;
+    for (size_t high = cell->warning_count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (cell->warnings[middle].rank < warning_id_rank(id))
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+struct warning *cell_find(const struct cell *cell, struct warning_id id)
+{
+    size_t at = position_of(cell, id);
+    bool found = at < cell->warning_count && cell->warnings[at].rank == warning_id_rank(id);
+    return found ? cell_warning(cell, at) : NULL;
+}
+
 static bool grow(struct cell *cell)
 {
-    uint32_t capacity = GREATER(2 * cell->capacity, 1);
-    struct index_entry *index = realloc(cell->index, capacity * sizeof *index);
-    if (!index)
+    uint32_t capacity = GREATER(2 * cell->capacity, 2);
+    struct warning_entry *warnings = realloc(cell->warnings, capacity * sizeof *warnings);
+    if (!warnings)
         return false;
-    cell->index = index;
+    cell->warnings = warnings;
     struct due_entry *due_list = realloc(cell->due_list, capacity * sizeof *due_list);
     if (!due_list)
         return false;
@@ -31,46 +52,53 @@ static bool grow(struct cell *cell)
 
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id)
 {
-    if (cell->warning_count == cell->capacity && !grow(cell))
+    struct warning *warning =
+        cell->warning_count < cell->capacity || grow(cell) ? malloc(sizeof *warning) : NULL;
+    if (!warning)
         return NULL;
-    struct warning *warning = pool_take(&table->pool, id);
-    if (!warning) { /* those that it replaces may still hold their places */
-        endings_tell_slice(table);
-        warning = pool_take(&table->pool, id);
-    }
-    if (warning)
-        index_add(cell, warning);
+    *warning = (struct warning){.id = id};
+    size_t at = position_of(cell, id);
+    memmove(cell->warnings + at + 1, cell->warnings + at,
+            (cell->warning_count++ - at) * sizeof *cell->warnings);
+    cell->warnings[at] = (struct warning_entry){warning_id_rank(id), warning};
+    table->warning_count++;
     return warning;
 }
 
 void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part)
 {
-    enum sib sib = part.content->payload.sib;
+    struct part *place = warning_part(warning, part.content->payload.sib);
     content_use(table, part.content);
-    part.queue = NO_QUEUE;
-    *warning_part(warning, sib) = part;
-    if (part_is_live(&part))
-        carousel_admit(table, &cell->carousels[sib], warning);
+    part.warning = warning;
+    *place = part;
+    if (part_is_live(place))
+        carousel_admit(table, carousel_of(cell, place), place);
 }
 
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
-    index_remove(cell, warning);
+    size_t at = position_of(cell, warning->id);
+    memmove(cell->warnings + at, cell->warnings + at + 1,
+            (--cell->warning_count - at) * sizeof *cell->warnings);
+    table->warning_count--;
     for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part_is_live(part))
-            carousel_withdraw(table, &cell->carousels[part->content->payload.sib], warning);
-    endings_tell(table, cell, warning, reason);
+            carousel_withdraw(table, carousel_of(cell, part), part);
+    emit(table, (struct event){.kind = EVENT_ENDED, .cell = cell, .warning = warning, .reason = reason});
+    for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
+        if (part->content)
+            content_release(table, part->content);
+    free(warning);
 }
 
-/* The containers are emptied at once, which is much cheaper than cell_end for each warning. */
-void cell_end_all(struct table *table, struct cell *cell, enum end_reason reason)
+void cell_end_all_but(struct table *table, struct cell *cell, const struct warning *spared,
+                      enum end_reason reason)
 {
-    if (!cell->warning_count)
-        return;
-    endings_tell_cell(table, cell, reason);
-    cell->warning_count = cell->due_count = 0;
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_empty(table, &cell->carousels[sib]);
+    for (size_t at = 0; at < cell->warning_count;)
+        if (cell_warning(cell, at) == spared)
+            at++;
+        else
+            cell_end(table, cell, cell_warning(cell, at), reason);
 }
 
 /* A warning is ongoing until its last part has left its carousel. */
@@ -78,7 +106,8 @@ void cell_run_carousel(struct table *table, struct carousel *carousel)
 {
     if (carousel_continue_pass(table, carousel))
         return;
-    for (struct warning *warning; (warning = carousel_take_finished(carousel));) {
+    for (struct part *part; (part = carousel_take_finished(carousel));) {
+        struct warning *warning = part->warning;
         if (warning_is_live(warning))
             emit(table, (struct event){.kind = EVENT_CHANGED, .cell = carousel->cell, .warning = warning});
         else
@@ -93,7 +122,6 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
     if (!cell)
         return NULL;
     *cell = (struct cell){.spec.ecgi = ecgi,
-                          .pool = &table->pool,
                           .since = table->settings.attached ? host_now(table) : table->now,
                           .faults = table->settings.attached ? FAULT_NO_ENB : 0};
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
@@ -103,7 +131,9 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
 
 void cell_destroy(struct cell *cell)
 {
-    free(cell->index);
+    for (size_t i = 0; i < cell->warning_count; i++)
+        free(cell_warning(cell, i));
+    free(cell->warnings);
     free(cell->due_list);
     free(cell);
 }

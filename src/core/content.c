@@ -27,12 +27,12 @@ struct content *content_create(struct table *table, const struct payload *payloa
     return made;
 }
 
-static struct cut *make_cut(struct table *table, const struct payload *payload, uint8_t size)
+static struct cut *make_cut(struct table *table, const struct payload *payload, uint16_t size)
 {
     size_t sizes[MAX_SEGMENTS];
     struct buffer *pdus = &table->encoding;
     buffer_clear(pdus);
-    unsigned segments = table->hooks.segment(payload, MIN_SI_BITS + 8 * (size - 1U), pdus, sizes);
+    unsigned segments = table->hooks.segment(payload, 8U * size, pdus, sizes);
     size_t header = sizeof(struct cut) + segments * sizeof(struct bytes);
     struct cut *cut = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
     if (!cut)
@@ -46,26 +46,14 @@ static struct cut *make_cut(struct table *table, const struct payload *payload, 
     return cut;
 }
 
-/* The link that holds the cut of this size, or the empty one at the end of the list. */
-static struct cut **find_cut(struct content *content, uint8_t size)
+const struct cut *content_cut(struct table *table, struct content *content, uint32_t si_size_bits)
 {
     struct cut **cut = &content->cuts;
-    while (*cut && (*cut)->size != size)
+    while (*cut && (*cut)->size != si_size_bits / 8)
         cut = &(*cut)->next;
-    return cut;
-}
-
-const struct cut *content_cut(struct table *table, struct content *content, uint8_t size)
-{
-    struct cut **cut = find_cut(content, size);
     if (!*cut)
-        *cut = make_cut(table, &content->payload, size);
+        *cut = make_cut(table, &content->payload, (uint16_t)(si_size_bits / 8));
     return *cut;
-}
-
-bool content_has_cut(struct content *content, uint8_t size)
-{
-    return *find_cut(content, size);
 }
 
 void content_free(struct content *content)
@@ -85,8 +73,10 @@ void content_use(struct table *table, struct content *content)
     emit(table, (struct event){.kind = EVENT_CONTENT_ADDED, .content = content});
 }
 
-void content_remove(struct table *table, struct content *content)
+void content_release(struct table *table, struct content *content)
 {
+    if (--content->users)
+        return;
     emit(table, (struct event){.kind = EVENT_CONTENT_GONE, .content = content});
     LIST_REMOVE(content, link);
     content_free(content);

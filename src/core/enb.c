@@ -19,10 +19,10 @@ void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
     entry->confirmed = true;
     /* The warning may have been killed since, or killed and written again. */
     struct warning *warning = cell_find(cell, entry->id);
-    const struct part *part = warning ? warning_part(warning, entry->sib) : NULL;
+    struct part *part = warning ? warning_part(warning, entry->sib) : NULL;
     if (part && part->content && part->content->number == entry->content) {
         struct carousel *carousel = &cell->carousels[entry->sib];
-        carousel_confirmed(table, carousel, warning, entry, sent);
+        carousel_confirmed(table, carousel, part, entry, sent);
         if (!sent && has_failed_too_long(table, carousel, part))
             cell_end(table, cell, warning, END_STALE);
     }

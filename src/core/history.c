@@ -65,18 +65,16 @@ void history_add_ended(struct history *history, const struct event *ended, msec 
 {
     if (!history->rows)
         return;
-    for (size_t i = 0; i < ended->ending_count; i++) {
-        const struct ending *ending = &ended->endings[i];
-        *new_row(history, i) = (struct history_row){
-            .seq = history->last_seq + 1 + i,
-            .content = ending->contents[ending->contents[TEXT] ? TEXT : PRIMARY]->number,
-            .wall = wall,
-            .cell = key_number(ended->ecgi),
-            .broadcasts = count_result(ended->ecgi, ending->count).broadcasts,
-            .id = ending->id,
-            .reason = (uint8_t)ended->reason,
-            .counter = (uint8_t)ending->count.counter,
-        };
-    }
-    take_new_rows(history, ended->ending_count);
+    struct cell_result result = warning_result(ended->cell, ended->warning);
+    *new_row(history, 0) = (struct history_row){
+        .seq = history->last_seq + 1,
+        .content = warning_counted_part(ended->warning)->content->number,
+        .wall = wall,
+        .cell = cell_id(ended->cell),
+        .broadcasts = result.broadcasts,
+        .id = ended->warning->id,
+        .reason = (uint8_t)ended->reason,
+        .counter = result.counter,
+    };
+    take_new_rows(history, 1);
 }

@@ -23,7 +23,7 @@ static struct cell_result kill_all_in_cell(struct table *table, struct cell *cel
 {
     const struct kill *kill = context;
     struct cell_result result = {.outcome = cell->warning_count ? CELL_COUNTED : CELL_NO_SUCH_WARNING};
-    cell_end_all(table, cell, kill->reason);
+    cell_end_all_but(table, cell, NULL, kill->reason);
     return result;
 }
 
@@ -31,7 +31,7 @@ void table_kill(struct table *table, const struct warning_id *id, const struct a
                 enum end_reason reason, msec now, struct answer *answer)
 {
     *answer = (struct answer){0};
-    deferred_begin_request(table, now);
+    table_advance(table, now);
     areas_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct kill){id, reason}, answer);
     table_advance(table, now);
 }

@@ -10,41 +10,38 @@ enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
 struct priority {
     enum urgency urgency;
     msec since; /* the earliest goes first among equals */
-    struct warning *warning;
+    struct part *part;
 };
 
 msec priority_next_due(const struct carousel *carousel)
 {
-    struct warning *fresh = pass_queue_first(carousel, QUEUE_NEW);
-    msec repetition = due_list_first(carousel->cell, carousel->sib).due;
-    return fresh ? LESSER(warning_part(fresh, carousel->sib)->due, repetition) : repetition;
+    const struct part *fresh = TAILQ_FIRST(&carousel->fresh);
+    msec repetition = pass_queue_next_repetition(carousel).due;
+    return fresh ? LESSER(fresh->due, repetition) : repetition;
 }
 
 static struct priority priority_of_broadcast(const struct table *table, const struct carousel *carousel)
 {
-    struct warning *fresh = pass_queue_first(carousel, QUEUE_NEW);
-    if (fresh && part_is_due(table, warning_part(fresh, carousel->sib)))
+    struct part *fresh = TAILQ_FIRST(&carousel->fresh);
+    if (fresh && part_is_due(table, fresh))
         return (struct priority){NEW, 0, fresh};
-    struct due_entry next = due_list_first(carousel->cell, carousel->sib);
-    if (next.due <= table->now)
-        return (struct priority){DUE, next.due, pool_at(&table->pool, next.place)};
-    return (struct priority){NONE, 0, NULL};
+    struct due_entry next = pass_queue_next_repetition(carousel);
+    return next.due <= table->now ? (struct priority){DUE, next.due, next.part}
+                                  : (struct priority){NONE, 0, NULL};
 }
 
 static struct priority priority_of_extra_pass(const struct table *table, const struct carousel *carousel,
-                                              struct warning *warning)
+                                              struct part *part)
 {
-    const struct part *part = warning_part(warning, carousel->sib);
     msec cycle = carousel->cell->spec.timing.paging_cycle_ms;
     msec waited = table->now - part->all_awake; /* by the last phone to wake */
-
     /* A broadcast that is due will serve the late phones too. */
     if (part_is_due(table, part))
         return (struct priority){NONE, 0, NULL};
     if (part->needs_paging)
-        return (struct priority){DUE, part->last_pass, warning};
+        return (struct priority){DUE, part->last_pass, part};
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
-        return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, warning};
+        return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, part};
 
     /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
     msec pass_end = table->now + pass_time(carousel->cell, part);
@@ -52,8 +49,8 @@ static struct priority priority_of_extra_pass(const struct table *table, const s
     if (pass_end > priority_next_due(carousel) && (waited < cycle || own_is_near))
         return (struct priority){NONE, 0, NULL};
     if (waited >= 0)
-        return (struct priority){CLOSING, part->all_awake, warning};
-    return (struct priority){FILLING, part->last_pass, warning};
+        return (struct priority){CLOSING, part->all_awake, part};
+    return (struct priority){FILLING, part->last_pass, part};
 }
 
 static bool outranks(struct priority a, struct priority b)
@@ -61,28 +58,26 @@ static bool outranks(struct priority a, struct priority b)
     return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
 }
 
-struct warning *priority_next_pass(const struct table *table, const struct carousel *carousel)
+struct part *priority_next_pass(const struct table *table, const struct carousel *carousel)
 {
     struct priority best = priority_of_broadcast(table, carousel);
-    struct warning *warning = pass_queue_first(carousel, QUEUE_OWED);
-    for (; warning; warning = pass_queue_next(carousel, warning)) {
-        struct priority priority = priority_of_extra_pass(table, carousel, warning);
+    struct part *part;
+    TAILQ_FOREACH (part, &carousel->owed, link) {
+        struct priority priority = priority_of_extra_pass(table, carousel, part);
         if (outranks(priority, best))
             best = priority;
         if (best.urgency < FILLING) /* those behind have waited less, and can only outdo a filling pass */
             break;
     }
-    return best.warning;
+    return best.part;
 }
 
 msec priority_next_chance(const struct table *table, const struct carousel *carousel)
 {
     msec next = priority_next_due(carousel);
-    struct warning *warning = pass_queue_first(carousel, QUEUE_OWED);
-    for (; warning; warning = pass_queue_next(carousel, warning)) {
-        msec closing = warning_part(warning, carousel->sib)->all_awake;
-        if (closing > table->now)
-            next = LESSER(next, closing);
-    }
+    const struct part *part;
+    TAILQ_FOREACH (part, &carousel->owed, link)
+        if (part->all_awake > table->now)
+            next = LESSER(next, part->all_awake);
     return next;
 }

@@ -22,13 +22,13 @@ void readiness_end_stale(struct table *table, struct cell *cell)
             cell_end(table, cell, cell_warning(cell, i), END_STALE);
 }
 
-void table_restart_told(struct table *table, uint32_t id, msec now)
+void table_restart_indicated(struct table *table, uint32_t id, msec now)
 {
     struct cell *cell = areas_find(&table->areas, id);
     table->now = GREATER(table->now, now);
     if (cell && cell_is_up(cell) && cell->warning_count && table->settings.confirm_within_s &&
-        !cell->stale.link.tqe_prev)
-        wheel_set(&table->host_wheel, &cell->stale,
+        !cell->stale_timer.link.tqe_prev)
+        wheel_set(&table->host_wheel, &cell->stale_timer,
                   host_now(table) + SECONDS(table->settings.confirm_within_s));
 }
 
@@ -37,38 +37,23 @@ void readiness_hold_since(struct table *table, struct cell *cell, msec since)
     msec limit = SECONDS(table->settings.resume_within_s);
     cell->since = since;
     if (cell->warning_count)
-        wheel_set(&table->host_wheel, &cell->stale, since + limit + (limit > 0));
-}
-
-/* Most parts only wait, for their due time or in the queue of those owed, which is halted as a whole. */
-static bool is_at_rest(const struct carousel *carousel, const struct warning *warning,
-                       const struct part *part)
-{
-    return part->state != PART_SENDING && !part->unconfirmed && !part->failing &&
-           (!part->owed || part->queue == QUEUE_OWED) && carousel->on_air != warning->place;
+        wheel_set(&table->host_wheel, &cell->stale_timer, since + limit + (limit > 0));
 }
 
 /* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
-static inline void halt_part(struct cell *cell, struct warning *warning, struct part *part, bool radio_lost)
-{
-    struct carousel *carousel = part_is_live(part) ? &cell->carousels[part->content->payload.sib] : NULL;
-    if (!carousel || is_at_rest(carousel, warning, part))
-        return;
-    part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, warning, part);
-    carousel_halt_part(carousel, warning);
-}
-
 static void halt_cell(struct table *table, struct cell *cell, bool radio_lost)
 {
     for (size_t i = 0; i < cell->warning_count; i++) {
-        struct warning *warning = cell_warning_in_walk(cell, i);
-        halt_part(cell, warning, &warning->parts[PRIMARY], radio_lost);
-        halt_part(cell, warning, &warning->parts[TEXT], radio_lost);
+        struct warning *warning = cell_warning(cell, i);
+        for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
+            if (!part_is_live(part))
+                continue;
+            part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, part);
+            carousel_halt_part(carousel_of(cell, part), part);
+        }
     }
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
-        pass_queue_page_all_owed(&cell->carousels[sib]);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_halt(table, &cell->carousels[sib]);
-    }
 }
 
 static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
@@ -78,38 +63,22 @@ static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
 }
 
 /* Cut points may not move under a phone (TS 36.331 5.2.1.5), so a cut is kept while it fits. */
-static bool needs_new_cut(const struct cell *cell, const struct part *part, uint32_t bits)
-{
-    return part_is_live(part) && (cell->cuts_are_free || part_cut(part)->largest > bits / 8);
-}
-
-bool readiness_make_one_cut(struct table *table, struct cell *cell, uint32_t si_size_bits)
-{
-    uint8_t size = cut_size(si_size_bits);
-    for (size_t i = 0; si_size_bits < cell->spec.timing.si_size_bits && i < cell->warning_count; i++) {
-        const struct part *text = &cell_warning(cell, i)->parts[TEXT]; /* a primary is quickly cut */
-        if (needs_new_cut(cell, text, si_size_bits) && !content_has_cut(text->content, size))
-            return content_cut(table, text->content, size);
-    }
-    return false;
-}
-
 static bool fit_cut(struct table *table, const struct cell *cell, struct part *part)
 {
     uint32_t bits = cell->spec.timing.si_size_bits;
-    if (!needs_new_cut(cell, part, bits))
+    if (!part_is_live(part) || (!cell->cuts_are_free && part->cut->largest <= bits / 8))
         return true;
-    const struct cut *cut = content_cut(table, part->content, cut_size(bits));
+    const struct cut *cut = content_cut(table, part->content, bits);
     if (!cut || !cut->segment_count)
         return false;
-    part->cut = cut->size;
+    part->cut = cut;
     return true;
 }
 
 static void fit_cuts(struct table *table, struct cell *cell)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
-        struct warning *warning = cell_warning_in_walk(cell, i);
+        struct warning *warning = cell_warning(cell, i);
         if (fit_cut(table, cell, &warning->parts[PRIMARY]) && fit_cut(table, cell, &warning->parts[TEXT]))
             continue;
         emit(table, (struct event){.kind = EVENT_TOO_LONG, .cell = cell, .warning = warning});
@@ -128,7 +97,7 @@ static void restart_carousels(struct table *table, struct cell *cell)
 
 static void resume_cell(struct table *table, struct cell *cell)
 {
-    wheel_cancel(&table->host_wheel, &cell->stale);
+    wheel_cancel(&table->host_wheel, &cell->stale_timer);
     fit_cuts(table, cell);
     restart_carousels(table, cell);
 }
@@ -167,33 +136,13 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
     }
 }
 
-/* A broadcast that is cut short does not count. Any other that is under way ends with its count in doubt. */
-static void retire_carousel(struct table *table, struct carousel *carousel)
-{
-    if (carousel->next_segment && !carousel->extra)
-        warning_part(pool_at(&table->pool, carousel->on_air), carousel->sib)->spoiled = true;
-    carousel_halt(table, carousel);
-}
-
-void readiness_retire(struct table *table, struct cell *cell)
-{
-    wheel_cancel(&table->host_wheel, &cell->stale);
-    if (cell_is_up(cell)) {
-        cell->faults = FAULT_OPERATOR;
-        for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-            retire_carousel(table, &cell->carousels[sib]);
-        emit(table, (struct event){.kind = EVENT_CELL_DOWN, .cell = cell});
-    }
-    cell_end_all(table, cell, END_CELL_REMOVED);
-}
-
 bool table_has_count_in_doubt(const struct table *table)
 {
     for (size_t i = 0; table_awaits_confirmation(table) && i < table->areas.count; i++) {
         const struct cell *cell = table->areas.cells[i];
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
-            if (carousel_count_in_doubt(cell, warning, warning_counted_part(warning)))
+            if (carousel_count_in_doubt(cell, warning_counted_part(warning)))
                 return true;
         }
     }

@@ -16,8 +16,11 @@ static void note_timing(struct areas *areas, struct timing timing)
     range->shortest_si_period_ms = LESSER(range->shortest_si_period_ms, timing.si_period_ms);
     range->longest_si_period_ms = GREATER(range->longest_si_period_ms, timing.si_period_ms);
     range->longest_paging_cycle_ms = GREATER(range->longest_paging_cycle_ms, timing.paging_cycle_ms);
-    if (!memchr(areas->sizes, cut_size(timing.si_size_bits), areas->size_count))
-        areas->sizes[areas->size_count++] = cut_size(timing.si_size_bits);
+    size_t at = 0;
+    while (at < areas->size_count && areas->sizes[at] != timing.si_size_bits / 8)
+        at++;
+    areas->sizes[at] = (uint16_t)(timing.si_size_bits / 8);
+    areas->size_count += at == areas->size_count;
 }
 
 /* The specs point to memory of the caller's. Returns copies that point into the new areas, or NULL. */
@@ -73,7 +76,7 @@ static void apply_spec(struct table *table, struct cell *cell, const struct cell
     struct timing in_force = cell->spec.timing;
     cell->spec = *spec;
     cell->spec.timing = in_force;
-    deferred_set_timing(table, cell, spec->timing);
+    readiness_set_timing(table, cell, spec->timing);
     if (cell_is_up(cell) && (is_new || moved))
         emit(table, (struct event){.kind = is_new ? EVENT_CELL_UP : EVENT_CELL_MOVED, .cell = cell});
 }
@@ -83,7 +86,9 @@ static void replace_areas(struct table *table, const struct areas *next, const s
     struct areas previous = table->areas;
     for (size_t i = 0; i < previous.count; i++) {
         if (!same_cell(next, previous.cells[i]->spec.ecgi)) {
-            readiness_retire(table, previous.cells[i]);
+            readiness_change(table, previous.cells[i], previous.cells[i]->faults | FAULT_OPERATOR);
+            wheel_cancel(&table->host_wheel, &previous.cells[i]->stale_timer);
+            cell_end_all_but(table, previous.cells[i], NULL, END_CELL_REMOVED);
             cell_destroy(previous.cells[i]);
             previous.cells[i] = NULL;
         }
@@ -99,7 +104,7 @@ bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t 
 {
     struct areas next;
     struct arena scratch = {0};
-    deferred_begin_request(table, now);
+    table_advance(table, now);
     if (!areas_build(&next, specs, count))
         return false;
     const struct cell_spec *copies = copy_specs(table, &next, specs, &scratch);

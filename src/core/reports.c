@@ -6,10 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A slice ends with the report that reaches either. */
-#define REPORTS_PER_SLICE 8U
-#define CELLS_PER_SLICE 512U
-
 struct report_plan {
     LIST_ENTRY(report_plan) link;
     uint64_t asker;
@@ -71,26 +67,14 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
     return true;
 }
 
-static int compare_with_ending(const void *id, const void *ending)
-{
-    uint32_t wanted = warning_id_rank(*(const struct warning_id *)id);
-    uint32_t rank = warning_id_rank(((const struct ending *)ending)->id);
-    return COMPARE(wanted, rank);
-}
-
 static void note_end(struct report_plan *plan, const struct event *event)
 {
-    const struct ending *ending =
-        bsearch(&plan->id, event->endings, event->ending_count, sizeof *ending, compare_with_ending);
-    if (!ending)
-        return;
-    plan->changed = true;
     struct cell_result *cell =
-        bsearch(&event->ecgi, plan->cells, plan->cell_count, sizeof *cell, compare_keys);
+        bsearch(&event->cell->spec.ecgi, plan->cells, plan->cell_count, sizeof *cell, compare_keys);
     if (!cell || !plan->ongoing[cell - plan->cells])
         return;
     plan->ongoing[cell - plan->cells] = false;
-    *cell = count_result(event->ecgi, ending->count);
+    *cell = warning_result(event->cell, event->warning);
     if (event->reason == END_STALE || event->reason == END_CELL_REMOVED)
         cell->outcome = CELL_UNAVAILABLE;
     plan->killed |= event->reason == END_KILLED || event->reason == END_KILLED_ALL;
@@ -102,10 +86,11 @@ void reports_observe(struct reports *reports, const struct event *event)
         return;
     struct report_plan *plan;
     LIST_FOREACH (plan, &reports->plans, link) {
+        if (!warning_id_equal(plan->id, event->warning->id))
+            continue;
+        plan->changed = true;
         if (event->kind == EVENT_ENDED)
             note_end(plan, event);
-        else
-            plan->changed |= warning_id_equal(plan->id, event->warning->id);
     }
 }
 
@@ -192,25 +177,18 @@ static unsigned reports_earned(struct report_plan *plan, struct progress progres
     return earned;
 }
 
-bool reports_deliver(struct reports *reports, const struct table *table,
+void reports_deliver(struct reports *reports, const struct table *table,
                      void (*send)(void *context, const struct report *report), void *context)
 {
-    size_t cells_sent = 0;
-    if (table_has_untold_endings(table)) /* the plans have yet to hear the final counts */
-        return false;
     for (struct report_plan *plan = LIST_FIRST(&reports->plans), *next; plan; plan = next) {
         next = LIST_NEXT(plan, link);
         if (!plan->changed)
             continue;
-        if (cells_sent >= CELLS_PER_SLICE)
-            return false;
         plan->changed = false;
         struct progress progress = refresh(plan, table);
-        for (unsigned earned = reports_earned(plan, progress); earned; earned--) {
+        for (unsigned earned = reports_earned(plan, progress); earned; earned--)
             send(context,
                  &(struct report){plan->asker, plan->id, ++plan->sent, {plan->cell_count, plan->cells}});
-            cells_sent += GREATER(plan->cell_count, CELLS_PER_SLICE / REPORTS_PER_SLICE);
-        }
         if (!progress.ongoing) {
             remember_ended(reports, plan);
             LIST_REMOVE(plan, link);
@@ -218,7 +196,6 @@ bool reports_deliver(struct reports *reports, const struct table *table,
             free(plan);
         }
     }
-    return true;
 }
 
 void reports_free(struct reports *reports)

@@ -22,9 +22,9 @@ struct saved_part part_save(const struct cell *cell, const struct part *part, ms
 /* A cell that is down may yet be stated with a larger size, so there any cut will do for now. */
 static const struct cut *first_cut(struct table *table, const struct cell *cell, struct content *content)
 {
-    const struct cut *cut = content_cut(table, content, cut_size(cell->spec.timing.si_size_bits));
+    const struct cut *cut = content_cut(table, content, cell->spec.timing.si_size_bits);
     if (cut && !cut->segment_count && !cell_is_up(cell))
-        cut = content_cut(table, content, cut_size(MAX_SI_BITS));
+        cut = content_cut(table, content, MAX_SI_BITS);
     return cut && cut->segment_count ? cut : NULL;
 }
 
@@ -49,10 +49,10 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
         return false;
     bool owed = row->owed && row->state != PART_FINISHED;
     struct part part = {.content = content,
-                        .cut = cut->size,
+                        .cut = cut,
                         .due = LESSER(row->due, table->now + SECONDS(content->period_s)),
                         .broadcasts = row->broadcasts,
-                        .state = row->state & 3U,
+                        .state = row->state,
                         .owed = owed,
                         .needs_paging = owed,
                         .unknown = row->unknown || !saved->clean};

@@ -29,9 +29,6 @@ void table_destroy(struct table *table)
         content_free(content);
     }
     areas_free(&table->areas);
-    buffer_free(&table->pool.warnings);
-    queue_clear(&table->untold.events);
-    buffer_free(&table->retimings);
     buffer_free(&table->encoding);
     buffer_free(&table->unconfirmed);
     free(table);
@@ -93,7 +90,7 @@ const struct cell *table_cell(const struct table *table, uint32_t id)
 
 size_t table_warning_count(const struct table *table)
 {
-    return table->pool.taken - table->untold.warnings;
+    return table->warning_count;
 }
 
 const struct content *table_contents(const struct table *table)

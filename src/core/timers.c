@@ -5,11 +5,10 @@ void table_advance(struct table *table, msec now)
 {
     table->now = GREATER(table->now, now);
     for (struct timer *timer; (timer = wheel_take(&table->host_wheel, host_now(table)));)
-        readiness_end_stale(table, CONTAINER_OF(timer, struct cell, stale));
+        readiness_end_stale(table, CONTAINER_OF(timer, struct cell, stale_timer));
     for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
         cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
     unconfirmed_trim(table);
-    pool_trim(&table->pool, table->areas.count);
 }
 
 msec table_deadline(const struct table *table)

@@ -1,6 +1,8 @@
 /* The segments that an attached eNB has been handed and has yet to confirm. */
 #include "core.h"
 
+#define CONFIRM_WITHIN_MS 3000 /* on top of two SI periods */
+
 uint64_t unconfirmed_oldest(const struct table *table)
 {
     return table->next_seq - BUFFER_COUNT(&table->unconfirmed, struct handed_over);

@@ -37,7 +37,7 @@ static bool prepare(struct table *table, const struct payload *payload, uint32_t
 {
     *content = content_create(table, payload, period_s, count);
     for (size_t i = 0; *content && i < table->areas.size_count; i++)
-        if (!content_cut(table, *content, table->areas.sizes[i]))
+        if (!content_cut(table, *content, 8U * table->areas.sizes[i]))
             return false;
     return *content;
 }
@@ -75,9 +75,9 @@ static bool prepare_text(struct table *table, struct writing *writing)
 /* The part as this cell would begin it. It has no content if the request has none that fits. */
 static struct part part_for(struct table *table, const struct cell *cell, struct content *content)
 {
-    uint8_t size = cut_size(cell->spec.timing.si_size_bits);
-    bool fits = content && content_cut(table, content, size)->segment_count;
-    return (struct part){.content = fits ? content : NULL, .cut = size, .due = table->now};
+    const struct cut *cut = content ? content_cut(table, content, cell->spec.timing.si_size_bits) : NULL;
+    return (struct part){
+        .content = cut && cut->segment_count ? content : NULL, .cut = cut, .due = table->now};
 }
 
 static bool differs(const struct content *a, const struct content *b)
@@ -112,11 +112,12 @@ static void start_missing_parts(struct table *table, struct cell *cell, struct w
 /* 8.12.1.2: without the indicator, a new warning replaces all others. NULL if the cell has no room. */
 static struct warning *admit(struct table *table, struct cell *cell, const struct write_request *request)
 {
-    /* What is replaced leaves room for what replaces it, so this cannot fail half-way. */
-    if (!request->concurrent)
-        cell_end_all(table, cell, END_REPLACED);
-    bool has_room = cell_is_up(cell) && cell->warning_count < table->settings.max_warnings_per_cell;
-    return has_room ? cell_add(table, cell, request->id) : NULL;
+    bool has_room = !request->concurrent || cell->warning_count < table->settings.max_warnings_per_cell;
+    struct warning *warning = cell_is_up(cell) && has_room ? cell_add(table, cell, request->id) : NULL;
+    /* A cell that is down must not resume the old ones. One that lacks the memory keeps them. */
+    if (!request->concurrent && (warning || !cell_is_up(cell)))
+        cell_end_all_but(table, cell, warning, END_REPLACED);
+    return warning;
 }
 
 /* 8.12.1.2, for one cell. */
@@ -145,7 +146,7 @@ bool table_write(struct table *table, const struct write_request *request, msec 
 {
     struct writing writing = {.request = request, .answer = answer};
     *answer = (struct answer){0};
-    deferred_begin_request(table, now);
+    table_advance(table, now);
     bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
     if (prepared)
         areas_walk(table, &request->area, write_in_cell, &writing, answer);

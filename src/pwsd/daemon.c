@@ -186,9 +186,7 @@ static void go_off_air(struct daemon *daemon)
                daemon);
     ev_prepare_stop(daemon->loop, &daemon->turn_end);
     ev_timer_stop(daemon->loop, &daemon->wheel_timer);
-    ev_idle_stop(daemon->loop, &daemon->more_to_do);
-    while (!daemon_loop_flush(daemon))
-        continue;
+    daemon_loop_flush(daemon);
     table_suspend(daemon->table, clock_now(&daemon->clock));
 }
 
@@ -198,8 +196,7 @@ bool daemon_destroy(struct daemon *daemon)
         go_off_air(daemon);
     bool saved = store_close(daemon->store, daemon->resumed, clock_host(&daemon->clock));
     if (daemon->resumed) {
-        while (!s1_release(daemon->s1, UINT64_MAX))
-            continue;
+        s1_release(daemon->s1, UINT64_MAX);
         control_complete(daemon->control, WAIT_FOR_DISK, UINT64_MAX, NULL);
     }
     daemon->store = NULL;

@@ -24,26 +24,7 @@ void daemon_loop_observe(void *context, const struct event *event)
     event_log_observe(daemon->event_log, event);
 }
 
-static bool release_answers(struct daemon *daemon)
-{
-    uint64_t ticket = store_committed(daemon->store);
-    control_complete(daemon->control, WAIT_FOR_DISK, ticket, NULL);
-    return s1_release(daemon->s1, ticket);
-}
-
-/* The table's work comes before the lines about it, so that one line can join many cells. */
-static bool continue_table_or_log(struct daemon *daemon, msec now)
-{
-    if (!table_has_deferred(daemon->table))
-        return event_log_flush(daemon->event_log);
-    if (event_log_has_room(daemon->event_log, WARNINGS_PER_SLICE + ENDINGS_PER_EVENT))
-        table_continue_deferred(daemon->table, now);
-    else
-        event_log_flush(daemon->event_log);
-    return false;
-}
-
-bool daemon_loop_flush(struct daemon *daemon)
+void daemon_loop_flush(struct daemon *daemon)
 {
     radio_watch_enbs(daemon->radio);
     table_set_host_lead(daemon->table, clock_lead(&daemon->clock));
@@ -51,14 +32,13 @@ bool daemon_loop_flush(struct daemon *daemon)
     if (table_deadline(daemon->table) <= now)
         table_advance(daemon->table, now);
     radio_flush(daemon->radio);
-    bool released = release_answers(daemon);
     if (daemon->store)
         store_commit(daemon->store, clock_host(&daemon->clock));
-    bool reported = tx_due_reports(&daemon->procedures);
-    if (reported)
-        s1_resume(daemon->s1);
+    control_complete(daemon->control, WAIT_FOR_DISK, store_committed(daemon->store), NULL);
+    s1_release(daemon->s1, store_committed(daemon->store));
+    tx_due_reports(&daemon->procedures);
     s1_indicate(daemon->s1);
-    return continue_table_or_log(daemon, now) && reported && released;
+    event_log_flush(daemon->event_log);
 }
 
 msec daemon_loop_deadline(const struct daemon *daemon)
@@ -69,9 +49,6 @@ msec daemon_loop_deadline(const struct daemon *daemon)
 }
 
 /* Waking the loop is enough: the end of the turn runs what is due. */
-static void on_idle(struct ev_loop *loop, ev_idle *idle, int events)
-{
-}
 
 static void on_wheel_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
@@ -127,32 +104,26 @@ static void finish_reload(struct daemon *daemon)
     control_complete(daemon->control, WAIT_FOR_RELOAD, reload.number, applied ? NULL : reload.error.text);
 }
 
-/* It stands while anything is left to pass on, which thus keeps its time. */
-static bool run_manual_clock(struct daemon *daemon)
+static void run_manual_clock(struct daemon *daemon)
 {
-    bool flushed = true;
-    while (flushed) {
-        enum manual_step step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon));
-        if (step == CLOCK_STOOD)
-            break;
-        flushed = daemon_loop_flush(daemon);
+    enum manual_step step;
+    while ((step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon))) != CLOCK_STOOD) {
+        daemon_loop_flush(daemon);
         if (step == CLOCK_ARRIVED)
             control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)daemon->clock.manual_now, NULL);
     }
-    return flushed;
 }
 
 static void on_turn_end(struct ev_loop *loop, ev_prepare *turn_end, int events)
 {
     struct daemon *daemon = CONTAINER_OF(turn_end, struct daemon, turn_end);
     finish_reload(daemon);
-    bool flushed = daemon_loop_flush(daemon);
+    daemon_loop_flush(daemon);
     if (daemon->manual_clock)
-        flushed = flushed && run_manual_clock(daemon);
+        run_manual_clock(daemon);
     else
         set_wheel_timer(daemon);
-    control_flush(daemon->control, flushed);
-    (flushed ? ev_idle_stop : ev_idle_start)(loop, &daemon->more_to_do);
+    control_flush(daemon->control);
 }
 
 void daemon_loop_init(struct daemon *daemon)
@@ -160,6 +131,5 @@ void daemon_loop_init(struct daemon *daemon)
     clock_init(&daemon->clock, daemon->options.manual_clock);
     daemon->wheel_timer_at = NEVER;
     ev_prepare_init(&daemon->turn_end, on_turn_end);
-    ev_idle_init(&daemon->more_to_do, on_idle);
     ev_init(&daemon->wheel_timer, on_wheel_timer);
 }

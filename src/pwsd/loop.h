@@ -39,7 +39,6 @@ struct daemon {
     struct stats stats;
 
     ev_prepare turn_end;
-    ev_idle more_to_do;   /* keeps the loop from sleeping */
     ev_timer wheel_timer; /* the one libev timer under the wheel */
     msec wheel_timer_at;
 };
@@ -49,11 +48,8 @@ void daemon_loop_init(struct daemon *daemon);
 /* The table's hook. The context is the daemon. */
 void daemon_loop_observe(void *context, const struct event *event);
 
-/*
- * Passes on what the table has done to the radio, the disk, the MMEs and the log. It ends each turn.
- * The radio gets all of it, and the others a slice. False if more is left.
- */
-bool daemon_loop_flush(struct daemon *daemon);
+/* Passes on what the table has done to the radio, the disk, the MMEs and the log. It ends each turn. */
+void daemon_loop_flush(struct daemon *daemon);
 
 /* The host time at which daemon_loop_flush next has something to do. */
 msec daemon_loop_deadline(const struct daemon *daemon);

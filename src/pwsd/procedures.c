@@ -69,17 +69,9 @@ static void tx_report(void *context, const struct report *due)
         s1_report(parts->s1, due->asker, &report);
 }
 
-bool tx_due_reports(struct procedures *parts)
+void tx_due_reports(struct procedures *parts)
 {
-    return reports_deliver(&parts->reports, parts->table, tx_report, parts);
-}
-
-/* Or a report could mistake a new warning for an old one of the same name. */
-static void finish_last_request(struct procedures *parts)
-{
-    table_finish_deferred(parts->table, clock_now(parts->clock));
-    while (!tx_due_reports(parts))
-        continue;
+    reports_deliver(&parts->reports, parts->table, tx_report, parts);
 }
 
 /* A request that started nothing gets one report at once, and no more. So does one that we cannot follow. */
@@ -155,13 +147,12 @@ static void rx_query(struct procedures *parts, struct peer *peer, const struct a
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict)
 {
-    finish_last_request(context);
+    tx_due_reports(context); /* or a report could mistake a new warning for an old one of the same name */
     if (request->kind == AP_WRITE_REQUEST)
         rx_write(context, peer, request, verdict);
     else if (request->kind == AP_KILL_REQUEST)
         rx_kill(context, peer, request, verdict);
     else
         rx_query(context, peer, request, verdict);
-    if (!tx_due_reports(context))
-        s1_suspend(peer);
+    tx_due_reports(context);
 }

@@ -21,5 +21,4 @@ struct procedures {
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict);
 
-/* Sends a slice of them. False while the last request has more to tell. */
-bool tx_due_reports(struct procedures *parts);
+void tx_due_reports(struct procedures *parts);

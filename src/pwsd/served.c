@@ -89,7 +89,6 @@ static bool replace_stated(struct served *served, struct buffer *next, msec now,
     buffer_free(applied ? &served->stated : next);
     if (applied)
         served->stated = *next;
-    table_finish_deferred(served->table, now); /* the eNB has its new timing already */
     return applied;
 }
 

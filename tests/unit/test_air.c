@@ -32,10 +32,8 @@ static void observe(void *context, const struct event *event)
     struct air *air = context;
     const struct content *content = event->content;
     struct sighting sighting = {event->kind, event->time, event->sib, .segment = event->segment};
-    for (size_t i = 0; i < event->ending_count; i++) {
-        const struct ending *ending = &event->endings[i];
-        air->final_counts[ending->id.serial] = count_result(event->ecgi, ending->count).broadcasts;
-    }
+    if (event->kind == EVENT_ENDED)
+        air->final_counts[event->warning->id.serial] = warning_result(event->cell, event->warning).broadcasts;
     if (event->kind > EVENT_CLEAR)
         return;
     if (content) {
@@ -218,7 +216,6 @@ static void change_timing(struct air *air)
     struct cell_spec spec = {.ecgi = 1, .timing = air->settings.timing};
     assert_true(table_set_cells(air->table, &spec, 1, air->now));
     buffer_clear(&air->confirmations);
-    table_finish_deferred(air->table, air->now);
 }
 
 /* A phone that a change sends back to sleep is paged again, so it is the last page that must serve it. */

@@ -17,10 +17,11 @@ static void check_rows(const struct history *history, uint64_t added, size_t kep
 static void add_rows(struct history *history, uint64_t added, unsigned count)
 {
     static struct content content;
-    struct ending endings[ENDINGS_PER_EVENT];
-    for (unsigned i = 0; i < count; i++)
-        endings[i] = (struct ending){{NULL, &content}, .id = {4370, (uint16_t)(added + 1 + i)}};
-    history_add_ended(history, &(struct event){.endings = endings, .ending_count = count}, 0);
+    static struct cell cell;
+    for (unsigned i = 0; i < count; i++) {
+        struct warning warning = {{4370, (uint16_t)(added + 1 + i)}, .parts[TEXT].content = &content};
+        history_add_ended(history, &(struct event){.cell = &cell, .warning = &warning}, 0);
+    }
 }
 
 TEST(the_newest_rows_are_kept_in_order)
@@ -37,7 +38,7 @@ TEST(the_newest_rows_are_kept_in_order)
             kept = LESSER(kept, limit);
             check_rows(&history, added, kept);
             for (uint32_t events = random_below(&seed, 200); events; events--) {
-                unsigned count = 1 + random_below(&seed, ENDINGS_PER_EVENT);
+                unsigned count = 1 + random_below(&seed, 64);
                 add_rows(&history, added, count);
                 added += count;
                 kept = LESSER(kept + count, limit);

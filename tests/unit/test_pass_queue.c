@@ -35,53 +35,37 @@ static const struct part *part_on(const struct warning *warning, enum sib sib)
     return part_is_live(part) && part->content->payload.sib == sib ? part : NULL;
 }
 
-static const struct part *part_at(const struct cell *cell, enum sib sib, uint32_t place)
+static const struct pass_queue *queue_for(const struct carousel *carousel, const struct part *part)
 {
-    const struct part *found = NULL;
-    for (size_t i = 0; i < cell->warning_count; i++)
-        if (cell_warning(cell, i)->place == place)
-            found = part_on(cell_warning(cell, i), sib);
-    assert_non_null(found);
-    return found;
+    if (part->state == PART_WAITING && !part->broadcasts && !part->on_due_list)
+        return &carousel->fresh;
+    if (part->owed)
+        return &carousel->owed;
+    return part->state == PART_SPENT ? &carousel->spent : NULL;
 }
 
-static bool belongs_in(const struct part *part, enum pass_queue queue)
+static bool is_in_order(const struct carousel *carousel, const struct part *ahead, const struct part *behind)
 {
-    bool is_new = part->state == PART_WAITING && !part->broadcasts && !part->on_due_list;
-    const bool belongs[QUEUES] = {
-        [QUEUE_NEW] = is_new,
-        [QUEUE_OWED] = part->owed && !is_new,
-        [QUEUE_SPENT] = part->state == PART_SPENT && !part->owed,
-    };
-    return belongs[queue];
-}
-
-static bool is_in_order(const struct part *ahead, const struct part *behind, enum pass_queue queue)
-{
-    if (queue != QUEUE_OWED)
-        return queue == QUEUE_SPENT || ahead->due <= behind->due;
+    if (ahead->queue != &carousel->owed)
+        return ahead->queue == &carousel->spent || ahead->due <= behind->due;
     if (ahead->needs_paging != behind->needs_paging)
         return ahead->needs_paging;
     return ahead->all_awake <= behind->all_awake;
 }
 
-static void check_queue(const struct cell *cell, enum sib sib, enum pass_queue queue)
+static void check_queue(const struct carousel *carousel, const struct pass_queue *queue)
 {
     size_t missing = 0;
-    for (size_t i = 0; i < cell->warning_count; i++) {
-        const struct part *part = part_on(cell_warning(cell, i), sib);
-        missing += part && belongs_in(part, queue);
+    const struct part *part;
+    for (size_t i = 0; i < carousel->cell->warning_count; i++) {
+        part = part_on(cell_warning(carousel->cell, i), carousel->sib);
+        missing += part && queue_for(carousel, part) == queue;
     }
-    uint32_t previous = NOWHERE;
-    for (uint32_t place = cell->carousels[sib].queues[queue].next; place; missing--) {
-        const struct part *part = part_at(cell, sib, place);
-        struct links links = part->links;
-        assert_true(missing && belongs_in(part, queue) && links.previous == previous);
-        assert_true(!previous || is_in_order(part_at(cell, sib, previous), part, queue));
-        previous = place;
-        place = links.next;
+    TAILQ_FOREACH (part, queue, link) {
+        assert_true(missing-- && queue_for(carousel, part) == queue);
+        assert_true(!TAILQ_NEXT(part, link) || is_in_order(carousel, part, TAILQ_NEXT(part, link)));
     }
-    assert_true(!missing && cell->carousels[sib].queues[queue].previous == previous);
+    assert_int_equal(missing, 0);
 }
 
 static void check_due_list(const struct cell *cell)
@@ -89,12 +73,12 @@ static void check_due_list(const struct cell *cell)
     size_t repeating = 0;
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *text = &cell_warning(cell, i)->parts[TEXT];
-        repeating +=
-            text->content && text->state == PART_WAITING && (text->broadcasts || text->queue != QUEUE_NEW);
+        repeating += text->content && text->state == PART_WAITING &&
+                     text->queue != &cell->carousels[text->content->payload.sib].fresh;
     }
     assert_int_equal(cell->due_count, repeating);
     for (size_t i = 0; i < cell->due_count; i++) {
-        const struct part *part = part_at(cell, cell->due_list[i].sib, cell->due_list[i].place);
+        const struct part *part = cell->due_list[i].part;
         assert_true(part->state == PART_WAITING &&
                     (part->due == cell->due_list[i].due || part->due <= part->last_pass));
         assert_true(!i || cell->due_list[i - 1].due <= cell->due_list[i].due);
@@ -109,7 +93,7 @@ static void check_sums(const struct cell *cell, enum sib sib)
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(cell_warning(cell, i), sib);
         if (part && part->state != PART_SPENT && part->content->count != 1)
-            load += part_cut(part)->segment_count * 0.16 / part->content->period_s;
+            load += part->cut->segment_count * 0.16 / part->content->period_s;
         unconfirmed += part ? part->unconfirmed : 0;
         failing += part && part->failing;
     }
@@ -129,8 +113,9 @@ static void check_table(const struct table *table)
             assert_ptr_equal(cell_find(cell, cell_warning(cell, j)->id), cell_warning(cell, j));
         for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
             check_sums(cell, sib);
-            for (enum pass_queue queue = 0; queue < QUEUES; queue++)
-                check_queue(cell, sib, queue);
+            check_queue(&cell->carousels[sib], &cell->carousels[sib].fresh);
+            check_queue(&cell->carousels[sib], &cell->carousels[sib].owed);
+            check_queue(&cell->carousels[sib], &cell->carousels[sib].spent);
         }
     }
     assert_int_equal(table_warning_count(table), warnings);

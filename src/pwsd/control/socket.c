@@ -208,12 +208,12 @@ static void limit_listings(struct control *control)
 }
 
 /* One slice of one listing in a turn, and the oldest first. */
-static void send_results(struct control *control, bool all_is_logged)
+static void send_results(struct control *control)
 {
     bool sliced = false;
     for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
         next = TAILQ_NEXT(waiter, link);
-        if (all_is_logged && waiter->log_ticket == NOT_YET_LOGGED)
+        if (waiter->log_ticket == NOT_YET_LOGGED)
             waiter->log_ticket = log_ticket();
         bool is_listing = waiter->reply.listing.step;
         bool logged = waiter->stage == AWAITS_LOG &&
@@ -239,12 +239,12 @@ static void wake_if_more_to_send(struct control *control)
         loop_after(control->server.loop, &control->wake, seconds);
 }
 
-void control_flush(struct control *control, bool all_is_logged)
+void control_flush(struct control *control)
 {
     if (!control)
         return;
     publish_events(control);
-    send_results(control, all_is_logged);
+    send_results(control);
     line_server_flush(&control->server);
     wake_if_more_to_send(control);
 }

@@ -8,7 +8,7 @@ struct control *control_create(struct ev_loop *loop, const struct steered *parts
 void control_destroy(struct control *control);
 
 /* Sends the watchers their events, and whatever results are ready. */
-void control_flush(struct control *control, bool all_is_logged);
+void control_flush(struct control *control);
 
 /* Answers the clients that wait for `number` or an earlier one. `failure` is NULL on success. */
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);

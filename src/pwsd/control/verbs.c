@@ -176,8 +176,6 @@ bool run_verb(const struct steered *parts, const json_t *request, struct reply *
         verb++;
     if (!verb->name)
         return fail_unknown(error, "verb", name, &verbs->name, sizeof *verbs);
-    table_finish_deferred(parts->shown.table,
-                          clock_now(parts->shown.clock)); /* no result shows half a request */
     if (verb->handler)
         return verb->handler(parts, request, reply, error);
     buffer_printf(&reply->result, "[");

@@ -9,7 +9,6 @@
 
 #define MAX_ENTRIES 1024 /* more in one turn are told in several rounds */
 #define SLOT_BITS 11     /* so that the slots are at most half full */
-#define ENTRIES_PER_SLICE 32
 #define CELLS_NAMED 4
 
 enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
@@ -33,7 +32,7 @@ struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
     struct entry *slots[1 << SLOT_BITS]; /* the entries by subject */
-    size_t count, told;
+    size_t count;
     struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
 };
 
@@ -77,11 +76,10 @@ static inline struct entry *entry_for(struct event_log *log, const struct subjec
 {
     size_t slot = first_slot(subject);
     for (; log->slots[slot]; slot = (slot + 1) % ARRAY_LEN(log->slots))
-        if (same_subject(&log->slots[slot]->subject, subject) && log->slots[slot] >= log->entries + log->told)
+        if (same_subject(&log->slots[slot]->subject, subject))
             return log->slots[slot];
     if (log->count == MAX_ENTRIES) {
-        while (!event_log_flush(log))
-            continue;
+        event_log_flush(log);
         slot = first_slot(subject);
     }
     log->entries[log->count] = (struct entry){.subject = *subject, .slot = (uint32_t)slot};
@@ -109,10 +107,9 @@ void event_log_observe(struct event_log *log, const struct event *event)
             record(log, cell_id(event->cell),
                    &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
-        for (const struct ending *end = event->endings; end < event->endings + event->ending_count; end++)
-            record(
-                log, key_number(event->ecgi),
-                &(struct subject){ENDED, end->id, end->count.broadcasts, event->reason, end->count.counter});
+        struct count count = warning_counter(warning);
+        record(log, cell_id(event->cell),
+               &(struct subject){ENDED, warning->id, count.broadcasts, event->reason, count.counter});
     } else if (event->kind == EVENT_TOO_LONG) {
         record(log, cell_id(event->cell), &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
@@ -199,21 +196,13 @@ static void tell(struct event_log *log, const struct entry *entry)
         watch_publish(log->watch, event_json(entry, text));
 }
 
-bool event_log_flush(struct event_log *log)
+void event_log_flush(struct event_log *log)
 {
     log_burst(true);
-    for (size_t end = LESSER(log->count, log->told + ENTRIES_PER_SLICE); log->told < end; log->told++)
-        tell(log, &log->entries[log->told]);
-    log_burst(false);
-    if (log->told < log->count)
-        return false;
-    for (size_t i = 0; i < log->count; i++)
+    for (size_t i = 0; i < log->count; i++) {
+        tell(log, &log->entries[i]);
         log->slots[log->entries[i].slot] = NULL;
-    log->count = log->told = 0;
-    return true;
-}
-
-bool event_log_has_room(const struct event_log *log, size_t entries)
-{
-    return log->count + entries <= MAX_ENTRIES;
+    }
+    log_burst(false);
+    log->count = 0;
 }

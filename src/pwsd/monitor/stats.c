@@ -9,7 +9,7 @@ static const msec lateness_bounds_ms[LATENESS_BUCKETS] = {1, 2, 10, 100, 200, 10
 void stats_observe(struct stats *stats, const struct event *event)
 {
     stats->segments += event->kind == EVENT_SEGMENT;
-    stats->ended += event->ending_count;
+    stats->ended += event->kind == EVENT_ENDED;
     if (event->kind == EVENT_COUNTED) {
         stats->broadcasts[event->content->payload.sib]++;
         stats->skipped += event->skipped;

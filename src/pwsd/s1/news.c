@@ -56,7 +56,7 @@ static void note_told(struct peer *peer, uint64_t ecgi)
 {
     const struct s1_hooks *hooks = &peer->s1->hooks;
     if (keymap_get(&peer->s1->cell_news, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
-        table_restart_told(hooks->served->table, key_number(ecgi), clock_now(hooks->clock));
+        table_restart_indicated(hooks->served->table, key_number(ecgi), clock_now(hooks->clock));
 }
 
 void news_check_delivery(struct peer *peer)

@@ -32,7 +32,7 @@ struct peer {
     bool setup_sent, update_sent, update_wanted;
     struct buffer update; /* the ENB CONFIGURATION UPDATE that awaits its answer */
     char last_error[200];
-    bool overloaded, suspended;
+    bool overloaded;
     ev_timer retry;               /* of S1 Setup or of the configuration update */
     struct keymap news_under_way; /* sent, and not yet acknowledged by its SCTP */
     ev_timer delivery_check;

@@ -1,10 +1,6 @@
 /* What we send to a peer, in order, and not before the change that it reports is on disk. */
 #include "node.h"
 
-/* A peer's slice ends with the PDU that reaches either. */
-#define PDUS_PER_SLICE 8
-#define OCTETS_PER_SLICE (8 * KIB)
-
 static void transmit(struct peer *peer, struct bytes pdu)
 {
     if (!assoc_send(peer->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0}))
@@ -40,30 +36,13 @@ void peer_send(struct peer *peer, const struct ap_message *message)
     s1_answer(peer, message, 0);
 }
 
-static bool may_go(const struct peer *peer)
+void s1_release(struct s1 *s1, uint64_t ticket)
 {
-    return peer->held.count && queue_peek(&peer->held).tag <= peer->s1->released;
-}
-
-static bool release_held(struct peer *peer)
-{
-    if (!may_go(peer))
-        return true;
-    for (size_t sent = 0; sent < OCTETS_PER_SLICE && may_go(peer); queue_pop(&peer->held)) {
-        struct bytes pdu = queue_peek(&peer->held).message;
-        transmit(peer, pdu);
-        sent += GREATER(pdu.size, OCTETS_PER_SLICE / PDUS_PER_SLICE);
-    }
-    peer_pace(peer);
-    return !may_go(peer);
-}
-
-bool s1_release(struct s1 *s1, uint64_t ticket)
-{
-    bool all = true;
     struct peer *peer;
     s1->released = ticket;
-    LIST_FOREACH (peer, &s1->peers, link)
-        all &= release_held(peer);
-    return all;
+    LIST_FOREACH (peer, &s1->peers, link) {
+        for (; peer->held.count && queue_peek(&peer->held).tag <= ticket; queue_pop(&peer->held))
+            transmit(peer, queue_peek(&peer->held).message);
+        peer_pace(peer);
+    }
 }

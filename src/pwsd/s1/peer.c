@@ -17,24 +17,7 @@ void peer_pace(struct peer *peer)
     bool answers_wait = assoc_backlog(peer->assoc) > (is_relayed(peer) ? 2 * S1_LARGEST_MESSAGE : 0);
     bool disk_lags = peer->held.count >= S1_MAX_HELD_ANSWERS || queue_size(&peer->held) > HELD_OCTETS_LIMIT;
     bool partner_lags = is_relayed(peer) && (!peer->partner || assoc_backlog(peer->partner->assoc));
-    assoc_pause(peer->assoc, answers_wait || disk_lags || partner_lags || peer->suspended);
-}
-
-void s1_suspend(struct peer *peer)
-{
-    peer->suspended = true;
-    peer_pace(peer);
-}
-
-void s1_resume(struct s1 *s1)
-{
-    struct peer *peer;
-    LIST_FOREACH (peer, &s1->peers, link) {
-        if (!peer->suspended)
-            continue;
-        peer->suspended = false;
-        peer_pace(peer);
-    }
+    assoc_pause(peer->assoc, answers_wait || disk_lags || partner_lags);
 }
 
 static void on_message(void *owner, const struct sctp_message *message)

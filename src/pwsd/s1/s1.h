@@ -57,11 +57,7 @@ void s1_reconfigure(struct s1 *s1);
 
 /* Sends in order, once s1_release has been given `ticket` or a later one. 0 waits for nothing. */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);
-bool s1_release(struct s1 *s1, uint64_t ticket); /* sends a slice; false if more may go */
-
-/* A peer whose request is not finished is not read until s1_resume. The others are. */
-void s1_suspend(struct peer *peer);
-void s1_resume(struct s1 *s1);
+void s1_release(struct s1 *s1, uint64_t ticket);
 
 /* Answers with what clause 10 prescribes for the fault, and logs it. */
 void s1_refuse(struct peer *peer, const struct ap_message *received, const struct ap_verdict *verdict);

@@ -46,17 +46,14 @@ static const uint64_t *keep_numbers(struct batch *batch, const uint64_t *numbers
 
 static void add_endings(struct batch *batch, const struct event *event)
 {
-    uint64_t numbers[ENDINGS_PER_EVENT * PART_COUNT];
+    uint64_t numbers[PART_COUNT];
     size_t count = 0;
-    for (const struct ending *end = event->endings; end < event->endings + event->ending_count; end++) {
-        if (end->contents[PRIMARY])
-            numbers[count++] = end->contents[PRIMARY]->number;
-        if (end->contents[TEXT])
-            numbers[count++] = end->contents[TEXT]->number;
-    }
+    for (size_t i = 0; i < PART_COUNT; i++)
+        if (event->warning->parts[i].content)
+            numbers[count++] = event->warning->parts[i].content->number;
     const uint64_t *kept = keep_numbers(batch, numbers, count);
     if (kept)
-        add(batch, &(struct change){DELETE_PARTS, .ended = {event->ecgi, kept, count}});
+        add(batch, &(struct change){DELETE_PARTS, .ended = {event->cell->spec.ecgi, kept, count}});
     else
         batch->changes.failed = true;
 }

@@ -238,8 +238,6 @@ static bool is_wanted(const struct store *store, const struct writer *writer, bo
 
 void store_commit(struct store *store, msec now)
 {
-    if (table_has_untold_endings(store->setup.table)) /* a ticket must stand for the whole of a request */
-        return;
     if (is_wanted(store, &store->to_file, store->stats.healthy))
         start_file(store, now, false);
     if (!store->stats.healthy && is_wanted(store, &store->to_spare, true))

@@ -1,4 +1,4 @@
-"""Requests and reloads whose work takes many turns of the loop: nobody sees half of one."""
+"""Requests and reloads that touch thousands of warnings at once."""
 import collections
 import re
 import signal
