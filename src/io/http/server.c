@@ -4,48 +4,13 @@
 #include "io/os/acceptor.h"
 #include "io/os/loop.h"
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-/*
- * libmicrohttpd brings a TLS stack with it, which starts itself and holds a quarter of our memory.
- * So the library is loaded only where a server is wanted.
- */
-#define LIBRARY "libmicrohttpd.so.12"
-#define LOOK_UP(name) (*(void **)&mhd->name = dlsym(library, "MHD_" #name))
-
-struct mhd {
-    __typeof__(MHD_create_response_from_buffer) *create_response_from_buffer;
-    __typeof__(MHD_add_response_header) *add_response_header;
-    __typeof__(MHD_queue_response) *queue_response;
-    __typeof__(MHD_destroy_response) *destroy_response;
-    __typeof__(MHD_get_daemon_info) *get_daemon_info;
-    __typeof__(MHD_run) *run;
-    __typeof__(MHD_add_connection) *add_connection;
-    __typeof__(MHD_lookup_connection_value) *lookup_connection_value;
-    __typeof__(MHD_get_timeout) *get_timeout;
-    __typeof__(MHD_start_daemon) *start_daemon;
-    __typeof__(MHD_stop_daemon) *stop_daemon;
-};
-
-static bool load_library(struct mhd *mhd, struct error *error)
-{
-    void *library = dlopen(LIBRARY, RTLD_NOW);
-    if (library && LOOK_UP(create_response_from_buffer) && LOOK_UP(add_response_header) &&
-        LOOK_UP(queue_response) && LOOK_UP(destroy_response) && LOOK_UP(get_daemon_info) && LOOK_UP(run) &&
-        LOOK_UP(add_connection) && LOOK_UP(lookup_connection_value) && LOOK_UP(get_timeout) &&
-        LOOK_UP(start_daemon) && LOOK_UP(stop_daemon))
-        return true;
-    fail(error, "HTTP needs " LIBRARY ": %s; install it", dlerror());
-    return false;
-}
-
 struct http {
-    struct mhd mhd;
     struct ev_loop *loop;
     struct MHD_Daemon *server;
     ev_io activity;
@@ -62,8 +27,7 @@ void http_refuse(struct http_reply *reply, unsigned status, const char *why)
     buffer_printf(&reply->body, "%s\n", why);
 }
 
-static enum MHD_Result respond(const struct http *http, struct MHD_Connection *connection,
-                               const struct http_reply *reply)
+static enum MHD_Result respond(struct MHD_Connection *connection, const struct http_reply *reply)
 {
     const char *const headers[][2] = {
         {"Content-Type", reply->type},
@@ -73,17 +37,17 @@ static enum MHD_Result respond(const struct http *http, struct MHD_Connection *c
          "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"},
     };
     struct MHD_Response *response =
-        reply->body.failed ? NULL
-                           : http->mhd.create_response_from_buffer(reply->body.size, reply->body.data,
-                                                                   MHD_RESPMEM_MUST_COPY);
+        reply->body.failed
+            ? NULL
+            : MHD_create_response_from_buffer(reply->body.size, reply->body.data, MHD_RESPMEM_MUST_COPY);
     if (!response)
         return MHD_NO;
     enum MHD_Result result = MHD_YES;
     for (size_t i = 0; result == MHD_YES && i < ARRAY_LEN(headers); i++)
-        result = http->mhd.add_response_header(response, headers[i][0], headers[i][1]);
+        result = MHD_add_response_header(response, headers[i][0], headers[i][1]);
     if (result == MHD_YES)
-        result = http->mhd.queue_response(connection, reply->status, response);
-    http->mhd.destroy_response(response);
+        result = MHD_queue_response(connection, reply->status, response);
+    MHD_destroy_response(response);
     return result;
 }
 
@@ -93,30 +57,29 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
 {
     struct http *http = context;
     struct http_reply reply = {.status = HTTP_OK};
-    const char *host = http->mhd.lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
+    const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
         http_refuse(&reply, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.");
     else
         http->handler(http->context, &(struct http_request){url, host ? host : ""}, &reply);
-    enum MHD_Result result = respond(http, connection, &reply);
+    enum MHD_Result result = respond(connection, &reply);
     buffer_free(&reply.body);
     return result;
 }
 
 static unsigned connections(const struct http *http)
 {
-    const union MHD_DaemonInfo *info =
-        http->mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS);
+    const union MHD_DaemonInfo *info = MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS);
     return info ? info->num_connections : 0;
 }
 
 static void run(struct http *http)
 {
     MHD_UNSIGNED_LONG_LONG milliseconds = 0;
-    http->mhd.run(http->server);
+    MHD_run(http->server);
     acceptor_pause(&http->acceptor, connections(http) >= HTTP_MAX_CONNECTIONS);
     ev_timer_stop(http->loop, &http->timeout);
-    if (http->mhd.get_timeout(http->server, &milliseconds) == MHD_YES)
+    if (MHD_get_timeout(http->server, &milliseconds) == MHD_YES)
         loop_after(http->loop, &http->timeout, (double)milliseconds / 1000);
 }
 
@@ -125,7 +88,7 @@ static void run(struct http *http)
 static void on_accepted(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct http *http = CONTAINER_OF(acceptor, struct http, acceptor);
-    http->mhd.add_connection(http->server, fd, &peer->any, address_size(peer));
+    MHD_add_connection(http->server, fd, &peer->any, address_size(peer));
     run(http);
 }
 
@@ -156,16 +119,15 @@ static int open_listener(const union address *address, struct error *error)
 struct http *http_create(struct ev_loop *loop, const union address *address, http_handler *handler,
                          void *context, struct error *error)
 {
-    struct mhd mhd = {0};
-    int fd = load_library(&mhd, error) ? open_listener(address, error) : -1;
+    int fd = open_listener(address, error);
     if (fd < 0)
         return NULL;
     struct http *http = malloc(sizeof *http);
     if (http) {
-        *http = (struct http){.mhd = mhd, .loop = loop, .handler = handler, .context = context};
+        *http = (struct http){.loop = loop, .handler = handler, .context = context};
         http->server =
-            http->mhd.start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, http,
-                                   MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
+            MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, http,
+                             MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
     }
     if (!http || !http->server) {
         fail(error, "cannot start the HTTP server: %s", strerror(errno));
@@ -174,7 +136,7 @@ struct http *http_create(struct ev_loop *loop, const union address *address, htt
         return NULL;
     }
     ev_io_init(&http->activity, on_activity,
-               http->mhd.get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
+               MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd, EV_READ);
     ev_init(&http->timeout, on_timeout);
     ev_io_start(loop, &http->activity);
     acceptor_start(&http->acceptor, loop, fd, on_accepted);
@@ -189,6 +151,6 @@ void http_destroy(struct http *http)
     ev_io_stop(http->loop, &http->activity);
     ev_timer_stop(http->loop, &http->timeout);
     acceptor_close(&http->acceptor);
-    http->mhd.stop_daemon(http->server);
+    MHD_stop_daemon(http->server);
     free(http);
 }

@@ -7,7 +7,6 @@
 #include <unistd.h>
 
 #define BUSY_TIMEOUT_MS 1000
-#define LOG_ROOM 4250000 /* a little more than the log holds when it is due for a checkpoint */
 
 static void disconnect(struct database *database, bool checkpoint)
 {
@@ -104,35 +103,6 @@ enum outcome database_open(struct database *database, struct loaded *loaded)
     return outcome;
 }
 
-/*
- * A sync that also lengthens the file takes longer, so the log gets its length beforehand. SQLite
- * takes zeros for the end of a log. If there is no room for them, the log grows as it is used.
- */
-static void lengthen_log(sqlite3_file *log)
-{
-    static const uint8_t zeros[4096];
-    const sqlite3_io_methods *io = log->pMethods;
-    sqlite3_int64 size = 0;
-    int status = io->xFileSize(log, &size);
-    if (status != SQLITE_OK || size >= LOG_ROOM)
-        return;
-    for (sqlite3_int64 at = size; status == SQLITE_OK && at < LOG_ROOM; at += (int)sizeof zeros)
-        status = io->xWrite(log, zeros, sizeof zeros, at);
-    if (status != SQLITE_OK || io->xSync(log, SQLITE_SYNC_NORMAL) != SQLITE_OK)
-        io->xTruncate(log, size);
-}
-
-/* The transaction keeps any other writer off the log meanwhile. */
-static void prepare_log(sqlite3 *sqlite)
-{
-    sqlite3_file *log = NULL;
-    if (sqlite3_exec(sqlite, "BEGIN IMMEDIATE", NULL, NULL, NULL) != SQLITE_OK)
-        return;
-    if (sqlite3_file_control(sqlite, NULL, SQLITE_FCNTL_JOURNAL_POINTER, &log) == SQLITE_OK && log->pMethods)
-        lengthen_log(log);
-    sqlite3_exec(sqlite, "COMMIT", NULL, NULL, NULL);
-}
-
 static enum outcome try_write(struct database *database, const struct batch *batch)
 {
     if (!database->was_read && has_contents(database->path) &&
@@ -149,8 +119,6 @@ static enum outcome try_write(struct database *database, const struct batch *bat
     if (status != SQLITE_OK)
         return note_failure(database, status);
     database->saved = batch->run;
-    if (batch->whole && !batch->run.clean)
-        prepare_log(database->sqlite);
     return DATABASE_OK;
 }
 
