@@ -46,7 +46,7 @@ struct radio_cell {
     /* The air's */
     struct pws_bytes sib1_now, si_now;
     unsigned si_index, paging;
-    unsigned tti, news_seen;
+    unsigned tti, changes_seen;
     unsigned listed[WARNING_SIBS]; /* the place of each in SIB1 */
     struct warning_sib *open;      /* whose window it is */
     unsigned window_left;
@@ -54,7 +54,7 @@ struct radio_cell {
     atomic_uint air_ms;
     atomic_bool transmits;
     /* The link's */
-    atomic_uint news; /* rises with each page and clear */
+    atomic_uint changes; /* rises with each page and clear */
     bool stated, told_down;
     unsigned last_sib;
     /* The eNB's */

@@ -26,7 +26,7 @@ static void set_paging(struct radio_cell *cell, struct warning_sib *sib, uint32_
     sib->page_time_ms = time_ms;
     sib->page_duration_ms = duration_ms;
     sib->pages++;
-    cell->news++;
+    cell->changes++;
 }
 
 void pwsi_clear(struct radio_cell *cell, struct warning_sib *sib)

@@ -38,7 +38,7 @@ static void drop_cleared(struct radio_cell *cell, struct warning_sib *sib)
         finish_segment(cell, sib, SEGMENT_DROPPED);
 }
 
-static void take_news(struct radio_cell *cell)
+static void take_changes(struct radio_cell *cell)
 {
     for (struct warning_sib *sib = cell->sibs; sib < cell->sibs + WARNING_SIBS; sib++) {
         drop_cleared(cell, sib);
@@ -160,10 +160,10 @@ struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_inde
     /* An eNB may repeat a message within its window, so it is out only when that closes. */
     if (cell->open && !(cell->window_left = less(cell->window_left, passed)))
         finish_segment(cell, cell->open, cell->granted ? SEGMENT_SENT : SEGMENT_NOT_GRANTED);
-    unsigned news = LOAD(cell->news);
-    if (news != cell->news_seen)
-        take_news(cell);
-    cell->news_seen = news;
+    unsigned changes = LOAD(cell->changes);
+    if (changes != cell->changes_seen)
+        take_changes(cell);
+    cell->changes_seen = changes;
     if (cell->tti % SIB1_PERIOD_MS == 0)
         update_sib1(cell);
     /* The period is 80 ms times a power of two, which spares a division. */

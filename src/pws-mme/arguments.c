@@ -244,7 +244,7 @@ static bool read_alerts(struct invocation *invocation, char **paths, size_t coun
         !(invocation->ledger = ledger_load(options->state, error)))
         return false;
     for (size_t i = 0; i < count; i++)
-        if (!cap_translate_file(paths[i], options, invocation->ledger, &invocation->batch, error))
+        if (!cap_translate_file(paths[i], options, invocation->ledger, &invocation->requests, error))
             return false;
     return true;
 }
@@ -267,8 +267,8 @@ static bool read_operands(struct reading *reading, const struct verb *verb, char
         return fail(&reading->error, "send needs a whole PDU in hex");
     invocation->is_update = !strcmp(verb->name, "update");
     return request_finish(request, verb->kind, "--", &reading->error) &&
-           (invocation->is_update ? batch_add_update : batch_add)(&invocation->batch, request,
-                                                                  &reading->error);
+           (invocation->is_update ? requests_add_update : requests_add)(&invocation->requests, request,
+                                                                        &reading->error);
 }
 
 static bool read_all(struct reading *reading, char **words, size_t count)
@@ -288,8 +288,8 @@ static bool read_all(struct reading *reading, char **words, size_t count)
     if (!read_operands(reading, verb, words + 1, count - 1) || !finish_links(reading))
         return false;
     finish_output(reading);
-    for (size_t i = 0; i < reading->arguments->invocation.batch.count; i++)
-        note_doubts(&reading->arguments->invocation.batch.items[i]);
+    for (size_t i = 0; i < reading->arguments->invocation.requests.count; i++)
+        note_doubts(&reading->arguments->invocation.requests.items[i]);
     return true;
 }
 

@@ -71,17 +71,17 @@ static void print_request(const struct invocation *invocation, const struct requ
     arena_free(&arena);
 }
 
-static void print_batch(const struct invocation *invocation, const struct batch *batch)
+static void print_batch(const struct invocation *invocation, const struct requests *requests)
 {
-    for (size_t i = 0; i < batch->count; i++)
-        print_request(invocation, &batch->items[i]);
+    for (size_t i = 0; i < requests->count; i++)
+        print_request(invocation, &requests->items[i]);
 }
 
 int verb_print(struct invocation *invocation)
 {
-    print_batch(invocation, &invocation->batch);
+    print_batch(invocation, &invocation->requests);
     for (size_t i = 0; i < invocation->scenario_count; i++)
         for (size_t j = 0; j < invocation->scenarios[i].steps.count; j++)
-            print_batch(invocation, &invocation->scenarios[i].steps.items[j].batch);
+            print_batch(invocation, &invocation->scenarios[i].steps.items[j].requests);
     return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -170,8 +170,8 @@ static bool send_to_all(struct exchange *exchange, struct enbs *enbs)
 static bool send_batch(struct exchange *exchange, struct invocation *invocation)
 {
     bool all_taken = true;
-    for (size_t i = 0; i < invocation->batch.count; i++) {
-        const struct request *request = exchange->request = &invocation->batch.items[i];
+    for (size_t i = 0; i < invocation->requests.count; i++) {
+        const struct request *request = exchange->request = &invocation->requests.items[i];
         enum ap_kind kind = request->message.kind;
         struct enb *enb;
         TAILQ_FOREACH (enb, &invocation->enbs.list, link)
@@ -198,7 +198,7 @@ int verb_send(struct invocation *invocation)
 {
     static const struct enb_handlers handlers = {.message = on_message, .gone = on_gone};
     struct enbs *enbs = &invocation->enbs;
-    struct exchange exchange = {.invocation = invocation, .request = invocation->batch.items};
+    struct exchange exchange = {.invocation = invocation, .request = invocation->requests.items};
     enbs->handlers = &handlers;
     enbs->owner = &exchange;
 
@@ -209,7 +209,7 @@ int verb_send(struct invocation *invocation)
     bool taken = send_batch(&exchange, invocation);
     saved = saved && save_ledger(invocation);
     if (invocation->is_update && taken && !invocation->json)
-        printf("The serial number is now 0x%04x.\n", invocation->batch.items->message.serial);
+        printf("The serial number is now 0x%04x.\n", invocation->requests.items->message.serial);
     if (invocation->wait_s > 0 && enbs->usable)
         loop_until(transport_loop(enbs->transport), invocation->wait_s, is_reported, &exchange);
     enbs_close(enbs);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "enbs.h"
-#include "pws-mme/request/batch.h"
+#include "pws-mme/request/requests.h"
 #include "pws-mme/scenario/scenario.h"
 
 #include <jansson.h>
@@ -10,7 +10,7 @@
 struct invocation {
     struct enbs enbs;
     struct request request; /* the options */
-    struct batch batch;
+    struct requests requests;
     json_t *ledger; /* of alert */
     bool is_update, strict;
     size_t enb_count; /* to wait for */

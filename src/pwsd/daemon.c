@@ -49,12 +49,13 @@ static bool start_radio(struct daemon *daemon, struct error *error)
     return daemon->manual_clock || fail_no_memory(error);
 }
 
-/* It takes its path before S1 takes its port, and is given what it steers once all of that exists. */
+/* It takes its path before S1 takes its port, and is given the other parts once all of that exists. */
 static bool start_control(struct daemon *daemon, struct error *error)
 {
     if (!daemon->config->control.enabled)
         return true;
-    daemon->control = control_create(daemon->loop, &daemon->steered, daemon->config->control.path, error);
+    daemon->control =
+        control_create(daemon->loop, &daemon->control_parts, daemon->config->control.path, error);
     return daemon->control;
 }
 
@@ -113,7 +114,7 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                              .store = daemon->store,
                                              .stats = &daemon->stats,
                                              .log = &daemon->request_log};
-    daemon->steered = (struct steered){
+    daemon->control_parts = (struct control_parts){
         .config = daemon->config,
         .shown = {daemon->table, &daemon->history, radio_failures(daemon->radio), &daemon->clock},
         .s1 = daemon->s1,

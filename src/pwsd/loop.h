@@ -30,7 +30,7 @@ struct daemon {
     struct capture *capture;
     struct http *http;
     struct control *control;
-    struct steered steered;
+    struct control_parts control_parts;
     struct reloader *reloader;
     struct manual_clock *manual_clock;
     struct watch watch;

@@ -92,7 +92,7 @@ static bool replace_stated(struct served *served, struct buffer *next, msec now,
     return applied;
 }
 
-static bool is_news(const struct served *served, const struct cell_spec *cell)
+static bool is_changed(const struct served *served, const struct cell_spec *cell)
 {
     const struct cell_spec *known = find(&served->stated, cell->ecgi);
     return !known || !cell_same_tais(known, cell) || !timing_equal(known->timing, cell->timing);
@@ -125,10 +125,10 @@ bool served_state(struct served *served, const struct cell_spec *cells, size_t c
                   struct error *error)
 {
     struct buffer next = {0};
-    size_t news = 0;
+    size_t changed = 0;
     for (size_t i = 0; i < count; i++)
-        news += is_news(served, &cells[i]);
-    if (!news)
+        changed += is_changed(served, &cells[i]);
+    if (!changed)
         return true;
     if (!buffer_append(&next, served->stated.data, served->stated.size))
         return fail_no_memory(error);

@@ -10,16 +10,16 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct outlines outlines = {.arena = &arena};
     struct buffer file = {0};
     struct bytes coordinates = {0};
-    struct batch batch = {0};
+    struct requests requests = {0};
     struct cap_alert alert;
     struct error error;
     json_t *ledger = json_array();
     buffer_append(&file, data, size);
-    if (cap_read(&file, &arena, &alert, &error) && cap_translate(&alert, &options, ledger, &batch, &error))
-        cap_translate(&alert, &options, ledger, &batch, &error);
-    for (size_t i = 0; i < batch.count; i++) {
+    if (cap_read(&file, &arena, &alert, &error) && cap_translate(&alert, &options, ledger, &requests, &error))
+        cap_translate(&alert, &options, ledger, &requests, &error);
+    for (size_t i = 0; i < requests.count; i++) {
         struct bytes pdu;
-        require(request_encode(&batch.items[i], &(struct enb_facts){0}, &arena, &pdu, &error),
+        require(request_encode(&requests.items[i], &(struct enb_facts){0}, &arena, &pdu, &error),
                 "every request can be sent");
     }
     if (outlines_from_geojson(&outlines, (struct bytes){data, size}, &error) &&

@@ -21,7 +21,7 @@ struct line_client {
     bool skipping;         /* the rest of an over-long line */
     bool held;             /* its next line waits for line_release */
     bool at_end;           /* it has sent all that it will */
-    unsigned role;         /* for the owner */
+    unsigned identity;     /* for the owner */
 };
 
 struct line_handlers {

@@ -19,7 +19,7 @@ struct translation {
     const struct cap_alert *alert;
     const struct request *options;
     json_t *ledger;
-    struct batch *batch;
+    struct requests *requests;
     struct error *error;
     char key[LONGEST_KEY];
 };
@@ -43,8 +43,8 @@ static json_t *next_referenced(const json_t *ledger, const char **references)
 static bool add_kills(const struct translation *t, const json_t *pairs, bool retires)
 {
     for (size_t i = 0; i < json_array_size(pairs); i++)
-        if (!batch_add_kill(t->batch, t->options, ledger_warning(json_array_get(pairs, i)), retires,
-                            t->error))
+        if (!requests_add_kill(t->requests, t->options, ledger_warning(json_array_get(pairs, i)), retires,
+                               t->error))
             return false;
     return true;
 }
@@ -57,8 +57,8 @@ static bool cancel_by_flags(const struct translation *t)
         return fail(t->error,
                     "it cancels no alert that is known here; give the --state file with which that was "
                     "sent, or its --id and --serial");
-    return batch_add_kill(t->batch, t->options, id, false, t->error) &&
-           (warning_id_equal(id, twin) || batch_add_kill(t->batch, t->options, twin, false, t->error));
+    return requests_add_kill(t->requests, t->options, id, false, t->error) &&
+           (warning_id_equal(id, twin) || requests_add_kill(t->requests, t->options, twin, false, t->error));
 }
 
 /* A test may not end a real alert. */
@@ -168,7 +168,7 @@ static bool add_writes(const struct translation *t, json_t *entry)
         write.message.serial = warning.serial;
         ledger_forget_replaced(t->ledger, warning);
         if (json_array_append_new(warnings, json_pack("[ii]", warning.message_id, warning.serial)) ||
-            !batch_add(t->batch, &write, t->error))
+            !requests_add(t->requests, &write, t->error))
             return fail_no_memory(t->error);
     }
     if (options->text && !options->language && t->alert->info_count > 1)
@@ -206,9 +206,9 @@ static bool is_for_phones(const struct cap_alert *alert, struct error *error)
 }
 
 bool cap_translate(const struct cap_alert *alert, const struct request *options, json_t *ledger,
-                   struct batch *batch, struct error *error)
+                   struct requests *requests, struct error *error)
 {
-    struct translation t = {alert, options, ledger, batch, error, ""};
+    struct translation t = {alert, options, ledger, requests, error, ""};
     snprintf(t.key, sizeof t.key, "%s,%s", alert->sender, alert->identifier);
     if (!is_for_phones(alert, error))
         return false;
@@ -230,14 +230,14 @@ bool cap_translate(const struct cap_alert *alert, const struct request *options,
     return entry && add_writes(&t, entry) && add_kills(&t, json_object_get(entry, "replaced"), true);
 }
 
-bool cap_translate_file(const char *path, const struct request *options, json_t *ledger, struct batch *batch,
-                        struct error *error)
+bool cap_translate_file(const char *path, const struct request *options, json_t *ledger,
+                        struct requests *requests, struct error *error)
 {
     struct buffer file = {0};
     struct cap_alert alert;
     bool translated = file_read(strcmp(path, "-") ? path : "/dev/stdin", CAP_MAX_SIZE, &file, error) &&
                       ((cap_read(&file, options->arena, &alert, error) &&
-                        cap_translate(&alert, options, ledger, batch, error)) ||
+                        cap_translate(&alert, options, ledger, requests, error)) ||
                        fail_within(error, "%s: ", path));
     buffer_free(&file);
     return translated;

@@ -205,12 +205,12 @@ static enum result run_action(struct runner *runner, const struct step *step, st
 /* What a step expects, it expects of each request of the first kind: an update's writes, not its Kills. */
 static enum result run_step(struct runner *runner, const struct step *step, struct error *why)
 {
-    enum result result = step->batch.count ? PASSED : run_action(runner, step, why);
+    enum result result = step->requests.count ? PASSED : run_action(runner, step, why);
     runner->refused = false;
-    for (size_t i = 0; i < step->batch.count; i++) {
+    for (size_t i = 0; i < step->requests.count; i++) {
         struct step part = *step;
         struct error later;
-        part.request = step->batch.items[i];
+        part.request = step->requests.items[i];
         if (part.request.message.kind != step->request.message.kind)
             part.expect = nothing_expected;
         if (part.request.retires && (runner->refused || result != PASSED))

@@ -104,8 +104,9 @@ static bool read_request(struct doc *doc, const struct node *map, const struct k
     struct step *step = member;
     if (map->kind != NODE_MAP && map->kind != NODE_EMPTY)
         return doc_fail(doc, map, "give keys with values, as in {id: 4380, serial: 1}");
-    return read_options(doc, map, key, step) && (strcmp(key->name, "update") ? batch_add : batch_add_update)(
-                                                    &step->batch, &step->request, doc->error);
+    return read_options(doc, map, key, step) &&
+           (strcmp(key->name, "update") ? requests_add : requests_add_update)(&step->requests, &step->request,
+                                                                              doc->error);
 }
 
 static bool read_alert(struct doc *doc, const struct node *node, const struct key *key, void *member)
@@ -123,8 +124,8 @@ static bool read_alert(struct doc *doc, const struct node *node, const struct ke
         const char *name = scalar_text(doc, node_at(files, i));
         if (!name)
             return false;
-        if (!cap_translate_file(doc_path_beside(doc, name, path), &step->request, step->ledger, &step->batch,
-                                doc->error))
+        if (!cap_translate_file(doc_path_beside(doc, name, path), &step->request, step->ledger,
+                                &step->requests, doc->error))
             return doc_locate(doc, node_at(files, i));
     }
     return true;
@@ -138,7 +139,7 @@ static bool read_send(struct doc *doc, const struct node *node, const struct key
     return scalar_text(doc, node) &&
            (parse_hex(node->text, doc->values, &step->request.raw, doc->error) || doc_locate(doc, node)) &&
            (step->request.raw.size || doc_fail(doc, node, "give a whole PDU in hex")) &&
-           batch_add(&step->batch, &step->request, doc->error);
+           requests_add(&step->requests, &step->request, doc->error);
 }
 
 static bool read_seconds(struct doc *doc, const struct node *node, const struct key *key, void *member)
@@ -277,8 +278,8 @@ static bool read_steps(struct doc *doc, const struct node *list, const struct ke
         *step = (struct step){.line = node->line, .expect = nothing_expected, .ledger = ledger};
         read = read_keys(doc, node, step_keys, step) && check_step(doc, node, step);
         step->ledger = NULL;
-        if (step->batch.count)
-            step->request = step->batch.items[0];
+        if (step->requests.count)
+            step->request = step->requests.items[0];
     }
     json_decref(ledger);
     return read;

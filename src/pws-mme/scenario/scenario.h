@@ -1,7 +1,7 @@
 /* A scenario file, read and checked. docs/simulator.md describes the format. */
 #pragma once
 
-#include "pws-mme/request/batch.h"
+#include "pws-mme/request/requests.h"
 
 #include <jansson.h>
 
@@ -40,8 +40,8 @@ struct step {
     uint32_t line;
     enum action action;
     unsigned actions;       /* how many the file gave */
-    struct request request; /* the first of the batch */
-    struct batch batch;
+    struct request request; /* the first of the requests */
+    struct requests requests;
     json_t *ledger; /* of the scenario's alerts, while it is read */
     msec wait;
     struct cell_set cell;

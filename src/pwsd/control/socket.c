@@ -14,7 +14,7 @@
 #define LOG_CHECK_S 0.0005
 #define NOT_YET_LOGGED UINT64_MAX
 
-enum { ASKER, WATCHER }; /* line_client.role */
+enum { ASKER, WATCHER }; /* line_client.identity */
 
 /* A script that has its result may read the log next, so a result waits a moment for the log's thread. */
 enum stage { AWAITS_EVENT, AWAITS_LOG, BEING_LISTED };
@@ -32,7 +32,7 @@ struct waiter {
 
 struct control {
     struct line_server server;
-    const struct steered *parts;
+    const struct control_parts *parts;
     TAILQ_HEAD(, waiter) waiters; /* oldest first */
     ev_timer wake;
 };
@@ -87,7 +87,7 @@ static void publish_events(struct control *control)
     if (!lines->size && !lines->failed)
         return;
     LIST_FOREACH (client, &control->server.clients, link) {
-        if (client->role != WATCHER || client->closing || client->held)
+        if (client->identity != WATCHER || client->closing || client->held)
             continue;
         buffer_append(&client->out, lines->data, lines->size);
         client->out.failed |= lines->failed;
@@ -127,8 +127,8 @@ static void on_line(void *owner, struct line_client *client, json_t *request)
     client->held = true;
     TAILQ_INSERT_TAIL(&control->waiters, waiter, link);
     waiter->refused = !run_verb(control->parts, request, &waiter->reply, &waiter->error);
-    if (waiter->reply.starts_watching && client->role != WATCHER) {
-        client->role = WATCHER;
+    if (waiter->reply.starts_watching && client->identity != WATCHER) {
+        client->identity = WATCHER;
         control->parts->watch->watchers++;
     }
 }
@@ -136,7 +136,7 @@ static void on_line(void *owner, struct line_client *client, json_t *request)
 static void on_closed(void *owner, struct line_client *client)
 {
     struct control *control = owner;
-    control->parts->watch->watchers -= client->role == WATCHER;
+    control->parts->watch->watchers -= client->identity == WATCHER;
     for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
         next = TAILQ_NEXT(waiter, link);
         if (waiter->client == client)
@@ -149,7 +149,7 @@ static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
     /* The end of the turn carries on. */
 }
 
-struct control *control_create(struct ev_loop *loop, const struct steered *parts, const char *path,
+struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
                                struct error *error)
 {
     static const struct line_handlers handlers = {on_line, on_closed};

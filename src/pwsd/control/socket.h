@@ -3,7 +3,7 @@
 
 #include "verbs.h"
 
-struct control *control_create(struct ev_loop *loop, const struct steered *parts, const char *path,
+struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
                                struct error *error);
 void control_destroy(struct control *control);
 

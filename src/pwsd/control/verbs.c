@@ -7,7 +7,7 @@
 
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
-typedef bool verb_handler(const struct steered *parts, const json_t *request, struct reply *reply,
+typedef bool verb_handler(const struct control_parts *parts, const json_t *request, struct reply *reply,
                           struct error *error);
 
 static bool read_id(const json_t *request, struct warning_id *id, struct error *error)
@@ -19,7 +19,7 @@ static bool read_id(const json_t *request, struct warning_id *id, struct error *
            fail(error, "give message_id and serial, each from 0 to 65535");
 }
 
-static bool do_status(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_status(const struct control_parts *parts, const json_t *request, struct reply *reply,
                       struct error *error)
 {
     struct warning_id id = {0};
@@ -35,7 +35,7 @@ static bool do_status(const struct steered *parts, const json_t *request, struct
     return true;
 }
 
-static bool do_kill(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_kill(const struct control_parts *parts, const json_t *request, struct reply *reply,
                     struct error *error)
 {
     struct warning_id id;
@@ -53,7 +53,7 @@ static bool do_kill(const struct steered *parts, const json_t *request, struct r
     return true;
 }
 
-static bool do_cell(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_cell(const struct control_parts *parts, const json_t *request, struct reply *reply,
                     struct error *error)
 {
     json_int_t id = json_whole(request, "cell");
@@ -82,7 +82,7 @@ static void add_peer(void *peers, const struct peer_summary *peer)
                          (json_int_t)peer->queued, "last_error", json_safe_string(peer->last_error)));
 }
 
-static bool do_peers(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_peers(const struct control_parts *parts, const json_t *request, struct reply *reply,
                      struct error *error)
 {
     json_t *peers = json_array();
@@ -91,14 +91,14 @@ static bool do_peers(const struct steered *parts, const json_t *request, struct 
     return true;
 }
 
-static bool do_stats(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_stats(const struct control_parts *parts, const json_t *request, struct reply *reply,
                      struct error *error)
 {
     json_append(&reply->result, stats_json(parts->stats));
     return true;
 }
 
-static bool do_about(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_about(const struct control_parts *parts, const json_t *request, struct reply *reply,
                      struct error *error)
 {
     const struct config *config = parts->config;
@@ -116,7 +116,7 @@ static bool do_about(const struct steered *parts, const json_t *request, struct 
     return true;
 }
 
-static bool do_watch(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_watch(const struct control_parts *parts, const json_t *request, struct reply *reply,
                      struct error *error)
 {
     reply->starts_watching = true;
@@ -124,7 +124,7 @@ static bool do_watch(const struct steered *parts, const json_t *request, struct 
     return true;
 }
 
-static bool do_reload(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_reload(const struct control_parts *parts, const json_t *request, struct reply *reply,
                       struct error *error)
 {
     reply->wait = WAIT_FOR_RELOAD;
@@ -133,7 +133,7 @@ static bool do_reload(const struct steered *parts, const json_t *request, struct
     return true;
 }
 
-static bool do_advance(const struct steered *parts, const json_t *request, struct reply *reply,
+static bool do_advance(const struct control_parts *parts, const json_t *request, struct reply *reply,
                        struct error *error)
 {
     json_int_t by = json_whole(request, "ms");
@@ -168,7 +168,8 @@ static const struct verb {
     {0},
 };
 
-bool run_verb(const struct steered *parts, const json_t *request, struct reply *reply, struct error *error)
+bool run_verb(const struct control_parts *parts, const json_t *request, struct reply *reply,
+              struct error *error)
 {
     const char *name = json_text(request, "verb");
     const struct verb *verb = verbs;

@@ -7,8 +7,8 @@
 #include "pwsd/monitor/stats.h"
 #include "pwsd/reload.h"
 
-/* What the verbs look at and steer. */
-struct steered {
+/* What the verbs look at and act on. */
+struct control_parts {
     const struct config *config;
     struct shown shown;
     const struct s1 *s1;
@@ -33,4 +33,5 @@ struct reply {
 };
 
 /* Carries out one request, and fills in a zeroed reply; or fails, having changed nothing. */
-bool run_verb(const struct steered *parts, const json_t *request, struct reply *reply, struct error *error);
+bool run_verb(const struct control_parts *parts, const json_t *request, struct reply *reply,
+              struct error *error);

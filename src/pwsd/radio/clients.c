@@ -12,7 +12,7 @@ static const struct cell *take_report(struct radio *radio, struct line_client *c
     const struct cell *cell = seq >= 0 ? table_awaiting(radio->table, (uint64_t)seq) : NULL;
     if (seq < 0) {
         line_send_error(client, "%s needs \"seq\", a whole number", sent ? "sent" : "failed");
-    } else if (client->role < FIRST_ENB || (cell && !owns(radio, client->role, cell_id(cell)))) {
+    } else if (client->identity < FIRST_ENB || (cell && !owns(radio, client->identity, cell_id(cell)))) {
         line_send_error(client, "only the eNB that has the cell can confirm its segments");
     } else if (cell) {
         radio->confirmations++;
@@ -45,7 +45,7 @@ static void rx_cell(struct radio *radio, struct line_client *client, const json_
     const json_t *up = json_object_get(line, "up");
     if (id < 0 || id > MAX_CELL_ID || !table_cell(radio->table, (uint32_t)id) || !json_is_boolean(up))
         line_send_error(client, "cell needs \"cell\", a served identity, and \"up\", true or false");
-    else if (!owns(radio, client->role, (uint32_t)id))
+    else if (!owns(radio, client->identity, (uint32_t)id))
         line_send_error(client, "only the eNB that has the cell can report on it");
     else
         table_set_faults(radio->table, (uint32_t)id, json_is_true(up) ? 0 : FAULT_RADIO, FAULT_RADIO,
@@ -73,18 +73,18 @@ static void on_closed(void *owner, struct line_client *client)
     struct radio *radio = owner;
     struct keymap *owners = &radio->owners;
     radio->dropped += !client->at_end;
-    if (client->role >= FIRST_ENB || !client->at_end)
+    if (client->identity >= FIRST_ENB || !client->at_end)
         log_limited(&radio->log, LEVEL_WARNING, "radio: %s is gone: %s",
-                    client->role >= FIRST_ENB ? "an eNB" : "a reader", client->closing);
-    if (client->role < FIRST_ENB)
+                    client->identity >= FIRST_ENB ? "an eNB" : "a reader", client->closing);
+    if (client->identity < FIRST_ENB)
         return;
-    if (radio->claims_all == client->role)
+    if (radio->claims_all == client->identity)
         radio->claims_all = 0;
-    ticker_end(radio, client->role);
-    set_faults_of_enb(radio, client->role, table_settings(radio->table)->attached ? FAULT_NO_ENB : 0,
+    ticker_end(radio, client->identity);
+    set_faults_of_enb(radio, client->identity, table_settings(radio->table)->attached ? FAULT_NO_ENB : 0,
                       FAULT_RADIO | FAULT_NO_ENB);
     for (size_t i = 0; i < owners->capacity; i++)
-        if (owners->slots[i].used && owners->slots[i].value == client->role)
+        if (owners->slots[i].used && owners->slots[i].value == client->identity)
             owners->slots[i].value = KEYMAP_ABSENT;
 }
 

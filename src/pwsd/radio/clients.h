@@ -6,7 +6,7 @@
 #include "io/os/log.h"
 #include "radio.h"
 
-/* line_client.role. Each eNB has a number of its own from FIRST_ENB up. */
+/* line_client.identity. Each eNB has a number of its own from FIRST_ENB up. */
 enum { NO_HELLO_YET, MONITOR, FIRST_ENB };
 
 /* An eNB that has asked to be the clock. */

@@ -78,7 +78,7 @@ static size_t grant(struct radio *radio, struct line_client *client, struct clai
                    served_unstate(radio->served, plain, plain_count, clock_now(radio->clock), &error);
     for (size_t i = 0; granted && i < stated_count + plain_count; i++) {
         uint32_t id = key_number(i < stated_count ? stated[i].ecgi : plain[i - stated_count]);
-        granted = keymap_put(&radio->owners, id, client->role) || fail_no_memory(&error);
+        granted = keymap_put(&radio->owners, id, client->identity) || fail_no_memory(&error);
     }
     if (!granted)
         line_send_error(client, "the cells are not granted: %s", error.text);
@@ -90,7 +90,7 @@ static void append_cells(const struct radio *radio, struct line_client *client)
     const char *comma = "";
     for (size_t i = 0; i < table_cell_count(radio->table); i++) {
         uint32_t id = cell_id(table_cell_at(radio->table, i));
-        if (client->role != MONITOR && !owns(radio, client->role, id))
+        if (client->identity != MONITOR && !owns(radio, client->identity, id))
             continue;
         buffer_printf(&client->out, "%s%u", comma, id);
         comma = ",";
@@ -109,7 +109,7 @@ static void tx_hello(const struct radio *radio, struct line_client *client)
         "enb\":%s,\"shortest_si_period_ms\":%u}\n",
         air->attached ? "attached" : "simulated", air->timing.si_period_ms, air->timing.si_size_bits,
         air->timing.paging_cycle_ms, air->primary_hold_ms, truth(radio->clock->manual),
-        (long long)clock_now(radio->clock), truth(client->role == radio->ticker.role),
+        (long long)clock_now(radio->clock), truth(client->identity == radio->ticker.role),
         plmn_label(radio->served->config->enb.id.plmn).text, truth(radio->served->config->cells.from_enb),
         table_timing_range(radio->table).shortest_si_period_ms);
     line_queued(client);
@@ -130,7 +130,7 @@ static void greet(const struct radio *radio, bool monitors_only)
 {
     struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link)
-        if (monitors_only ? client->role == MONITOR : client->role != NO_HELLO_YET)
+        if (monitors_only ? client->identity == MONITOR : client->identity != NO_HELLO_YET)
             tx_hello(radio, client);
 }
 
@@ -139,10 +139,10 @@ static void rx_enb_hello(struct radio *radio, struct line_client *client, const 
 {
     struct claim claim = {0};
     size_t served_before = table_cell_count(radio->table);
-    bool first = client->role == NO_HELLO_YET;
+    bool first = client->identity == NO_HELLO_YET;
     if (first)
-        client->role = radio->next_enb++;
-    read_claim(radio, client->role, line, &claim);
+        client->identity = radio->next_enb++;
+    read_claim(radio, client->identity, line, &claim);
     size_t granted = grant(radio, client, &claim);
     buffer_free(&claim.stated);
     buffer_free(&claim.plain);
@@ -154,19 +154,19 @@ static void rx_enb_hello(struct radio *radio, struct line_client *client, const 
                     claim.refused, plural(claim.refused), claim.why.text);
     }
     if (first && claim.refused && !granted) {
-        client->role = NO_HELLO_YET;
+        client->identity = NO_HELLO_YET;
         return;
     }
     if (!json_object_get(line, "cells") && !json_object_get(line, "radio") && !radio->claims_all &&
         !claim.refused)
-        radio->claims_all = client->role;
-    if (json_is_true(json_object_get(line, "clock")) && !ticker_begin(radio, client->role))
+        radio->claims_all = client->identity;
+    if (json_is_true(json_object_get(line, "clock")) && !ticker_begin(radio, client->identity))
         line_send_error(client, "another eNB is the clock, so this one's ticks are ignored");
     tx_hello(radio, client);
     if (table_cell_count(radio->table) != served_before)
         greet(radio, true);
     log_limited(&radio->log, LEVEL_INFO, "radio: an eNB claims %zu cell%s%s", granted, plural(granted),
-                client->role == radio->ticker.role ? ", and is the clock" : "");
+                client->identity == radio->ticker.role ? ", and is the clock" : "");
     bring_up_claimed_cells(radio);
 }
 
@@ -180,10 +180,10 @@ void rx_hello(struct radio *radio, struct line_client *client, const json_t *lin
     const char *role = json_text(line, "role");
     if (json_whole(line, "version") != RADIO_PROTOCOL_VERSION) {
         line_send_error(client, "hello needs \"version\": %d", RADIO_PROTOCOL_VERSION);
-    } else if (!strcmp(role, "monitor") && client->role < FIRST_ENB) {
-        client->role = MONITOR;
+    } else if (!strcmp(role, "monitor") && client->identity < FIRST_ENB) {
+        client->identity = MONITOR;
         tx_hello(radio, client);
-    } else if (strcmp(role, "enb") != 0 || client->role == MONITOR) {
+    } else if (strcmp(role, "enb") != 0 || client->identity == MONITOR) {
         line_send_error(client, "hello needs \"role\": \"monitor\" or \"enb\", and a role cannot be changed");
     } else if (!is_list_or_absent(line, "cells") || !is_list_or_absent(line, "radio")) {
         line_send_error(client, "\"cells\" and \"radio\" must be lists; leave both out to claim every cell");

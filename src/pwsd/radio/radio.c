@@ -94,7 +94,7 @@ static void publish(struct radio *radio, const struct event *event)
     bool formatted = false;
     struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
-        if (client->closing || (client->role != MONITOR && client->role != owner))
+        if (client->closing || (client->identity != MONITOR && client->identity != owner))
             continue;
         if (!formatted)
             format_line(radio, event);
@@ -134,8 +134,8 @@ struct radio_stats radio_stats(const struct radio *radio)
         .has_clock = radio->clock->ticked, .dropped = radio->dropped, .progress = radio->confirmations};
     const struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
-        stats.enbs += client->role >= FIRST_ENB;
-        stats.monitors += client->role == MONITOR;
+        stats.enbs += client->identity >= FIRST_ENB;
+        stats.monitors += client->identity == MONITOR;
         stats.backlog = GREATER(stats.backlog, client->out.size);
         stats.progress += client->written;
     }

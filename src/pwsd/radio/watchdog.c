@@ -38,11 +38,11 @@ void rx_tick(struct radio *radio, struct line_client *client, const json_t *line
 {
     struct ticker *ticker = &radio->ticker;
     json_int_t air_ms = json_whole(line, "air_ms");
-    if (air_ms < 0 || client->role < FIRST_ENB) {
+    if (air_ms < 0 || client->identity < FIRST_ENB) {
         line_send_error(client, "tick is for an eNB, and needs \"air_ms\", a whole number");
         return;
     }
-    if (client->role != ticker->role)
+    if (client->identity != ticker->role)
         return;
     if (ticker->quiet) {
         ticker->quiet = false;
@@ -94,7 +94,7 @@ static void drop_silent_enb(struct radio *radio, uint32_t cell)
 {
     struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link)
-        if (owns(radio, client->role, cell))
+        if (owns(radio, client->identity, cell))
             line_drop(client, "it stopped confirming segments");
     table_set_faults(radio->table, cell, FAULT_NO_ENB, 0, clock_now(radio->clock));
 }

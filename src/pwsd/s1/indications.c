@@ -11,7 +11,7 @@
 #define WAITING_REPORTS_LIMIT (4 * MIB)
 
 /* One indication, filled until a list would pass its ASN.1 bound. */
-struct batch {
+struct indication {
     struct ap_message message;
     uint64_t cells[AP_MAX_INDICATED_CELLS];
     uint64_t tais[AP_MAX_INDICATED_CELLS * MAX_PLMNS_PER_CELL];
@@ -32,29 +32,29 @@ static struct peer *any_ready_peer(const struct s1 *s1)
     return peer;
 }
 
-static bool has_room(const struct batch *batch, const struct cell_spec *cell)
+static bool has_room(const struct indication *indication, const struct cell_spec *cell)
 {
-    size_t eais = batch->message.eais.count;
+    size_t eais = indication->message.eais.count;
     for (size_t i = 0; i < cell->eai_count; i++)
-        eais += !area_has(&batch->message.eais, cell->eais[i]);
-    return batch->message.cells.count < AP_MAX_INDICATED_CELLS && eais <= AP_MAX_RESTART_EAIS;
+        eais += !area_has(&indication->message.eais, cell->eais[i]);
+    return indication->message.cells.count < AP_MAX_INDICATED_CELLS && eais <= AP_MAX_RESTART_EAIS;
 }
 
-static void add_cell(struct batch *batch, const struct cell_spec *cell)
+static void add_cell(struct indication *indication, const struct cell_spec *cell)
 {
-    struct ap_message *message = &batch->message;
-    batch->cells[message->cells.count++] = cell->ecgi;
+    struct ap_message *message = &indication->message;
+    indication->cells[message->cells.count++] = cell->ecgi;
     for (size_t i = 0; i < cell_tai_count(cell); i++)
         if (!area_has(&message->tais, cell_tai(cell, i)))
-            batch->tais[message->tais.count++] = cell_tai(cell, i);
+            indication->tais[message->tais.count++] = cell_tai(cell, i);
     for (size_t i = 0; i < cell->eai_count; i++)
         if (!area_has(&message->eais, cell->eais[i]))
-            batch->eais[message->eais.count++] = cell->eais[i];
+            indication->eais[message->eais.count++] = cell->eais[i];
 }
 
-static bool tx_batch(struct peer *peer, struct batch *batch)
+static bool tx_indication(struct peer *peer, struct indication *indication)
 {
-    struct ap_message *message = &batch->message;
+    struct ap_message *message = &indication->message;
     struct bytes pdu;
     if (!message->cells.count)
         return true;
@@ -68,56 +68,57 @@ static bool tx_batch(struct peer *peer, struct batch *batch)
 }
 
 static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, size_t sorted_count,
-                           enum news news)
+                           enum cell_change change)
 {
     struct s1 *s1 = peer->s1;
-    struct batch batch = {.message = {
-                              .kind = news == FAILED ? AP_FAILURE_INDICATION : AP_RESTART_INDICATION,
-                              .present = AP_BIT(AP_CELLS) | AP_BIT(AP_ENB) | AP_BIT(AP_TAIS),
-                              .enb = s1->config->enb.id,
-                              .cells = {AREA_CELLS, 0, batch.cells},
-                              .tais = {AREA_TAIS, 0, batch.tais},
-                              .eais = {AREA_EAIS, 0, batch.eais},
-                          }};
+    struct indication indication = {
+        .message = {
+            .kind = change == FAILED ? AP_FAILURE_INDICATION : AP_RESTART_INDICATION,
+            .present = AP_BIT(AP_CELLS) | AP_BIT(AP_ENB) | AP_BIT(AP_TAIS),
+            .enb = s1->config->enb.id,
+            .cells = {AREA_CELLS, 0, indication.cells},
+            .tais = {AREA_TAIS, 0, indication.tais},
+            .eais = {AREA_EAIS, 0, indication.eais},
+        }};
     size_t count = 0;
     for (const struct keymap_slot *slot = sorted; slot < sorted + sorted_count; slot++) {
-        if (!(slot->value & news))
+        if (!(slot->value & change))
             continue;
         const struct cell *cell =
-            news == RESTARTED ? table_cell(s1->hooks.served->table, key_number(slot->key)) : NULL;
+            change == RESTARTED ? table_cell(s1->hooks.served->table, key_number(slot->key)) : NULL;
         struct cell_spec spec = cell ? cell->spec : (struct cell_spec){.ecgi = slot->key};
-        if (!has_room(&batch, &spec) && !tx_batch(peer, &batch))
+        if (!has_room(&indication, &spec) && !tx_indication(peer, &indication))
             return false;
-        add_cell(&batch, &spec);
+        add_cell(&indication, &spec);
         count++;
     }
-    if (!tx_batch(peer, &batch))
+    if (!tx_indication(peer, &indication))
         return false;
     if (count)
         log_limited(&s1->link_log, LEVEL_INFO, "%s: sent %s for %zu cell%s", peer->address.text,
-                    ap_name(&s1ap, batch.message.kind), count, plural(count));
+                    ap_name(&s1ap, indication.message.kind), count, plural(count));
     return true;
 }
 
-/* If memory runs out the news stays, and goes again: a repeated indication does no harm. */
-static bool tx_cell_news(struct peer *peer, const struct keymap *news)
+/* If memory runs out the changes stay pending, and go again: a repeated indication does no harm. */
+static bool tx_pending(struct peer *peer, const struct keymap *pending)
 {
-    struct keymap_slot *sorted = news->count ? malloc(news->count * sizeof *sorted) : NULL;
+    struct keymap_slot *sorted = pending->count ? malloc(pending->count * sizeof *sorted) : NULL;
     if (!sorted)
-        return !news->count;
-    for (size_t i = 0, used = 0; i < news->capacity; i++)
-        if (news->slots[i].used)
-            sorted[used++] = news->slots[i];
-    qsort(sorted, news->count, sizeof *sorted, compare_keys);
-    bool sent = tx_indications(peer, sorted, news->count, FAILED) &&
-                tx_indications(peer, sorted, news->count, RESTARTED);
+        return !pending->count;
+    for (size_t i = 0, used = 0; i < pending->capacity; i++)
+        if (pending->slots[i].used)
+            sorted[used++] = pending->slots[i];
+    qsort(sorted, pending->count, sizeof *sorted, compare_keys);
+    bool sent = tx_indications(peer, sorted, pending->count, FAILED) &&
+                tx_indications(peer, sorted, pending->count, RESTARTED);
     if (sent)
-        news_sent(peer, news);
+        pending_sent(peer, pending);
     free(sorted);
     return sent;
 }
 
-static void tx_news_to_all(struct s1 *s1)
+static void tx_pending_to_all(struct s1 *s1)
 {
     bool all_sent = true;
     bool any_ready = false;
@@ -125,21 +126,20 @@ static void tx_news_to_all(struct s1 *s1)
     LIST_FOREACH (peer, &s1->peers, link) {
         if (!takes_indications(peer))
             continue;
-        bool sent = tx_cell_news(peer, peer->connector ? &peer->connector->news : &s1->cell_news);
+        bool sent = tx_pending(peer, peer->connector ? &peer->connector->pending : &s1->pending);
         if (sent && peer->connector)
-            keymap_free(&peer->connector->news);
+            keymap_free(&peer->connector->pending);
         all_sent &= sent;
         any_ready = true;
     }
     if (any_ready && all_sent)
-        keymap_free(&s1->cell_news);
+        keymap_free(&s1->pending);
 }
 
-void s1_indicate(struct s1 *s1)
+void indications_send(struct s1 *s1)
 {
     struct queue *reports = &s1->waiting_reports;
-    management_announce_changes(s1);
-    tx_news_to_all(s1);
+    tx_pending_to_all(s1);
     struct peer *peer = reports->count ? any_ready_peer(s1) : NULL;
     for (; peer && reports->count; queue_pop(reports))
         peer_send_pdu(peer, queue_peek(reports).message, 0);

@@ -125,7 +125,8 @@ void management_note_setup(struct peer *peer, const struct ap_message *response)
         dialer_succeeded(peer->connector->dialer);
     log_limited(&peer->s1->link_log, LEVEL_INFO, "%s: S1 Setup done%s%s", peer->address.text,
                 *peer->name ? " with " : "", peer->name);
-    s1_indicate(peer->s1);
+    management_announce_changes(peer->s1);
+    indications_send(peer->s1);
 }
 
 static void on_announcement_accepted(struct peer *peer)

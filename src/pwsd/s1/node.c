@@ -4,32 +4,29 @@
 #include <stdlib.h>
 #include <string.h>
 
-bool admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle)
+static void dial(struct connector *connector)
 {
-    if (!networks_contain(&listen->allow, assoc_peer(assoc)))
-        obstacle =
-            listen == &s1->config->s1.listen ? "it is not in s1.listen.allow" : "it is not in s1.relay.allow";
-    if (obstacle) {
-        s1->stats.refused++;
-        log_limited(&s1->link_log, LEVEL_WARNING, "%s: association refused: %s",
-                    address_label(assoc_peer(assoc)).text, obstacle);
-    }
-    return !obstacle;
+    if (!connector->for_relay && !connector->s1->stopping)
+        dialer_dial(connector->dialer);
 }
+
+static void on_mme_closed(struct peer *peer)
+{
+    if (peer->connector)
+        dial(peer->connector);
+}
+
+static const struct peer_handlers mme_handlers = {rx_pdu, rx_oversized, on_mme_closed};
 
 static void on_mme_accepted(void *context, struct assoc *assoc)
 {
     struct s1 *s1 = context;
-    if (admit(s1, assoc, &s1->config->s1.listen,
-              s1->listen_peers < S1_MAX_LISTEN_PEERS ? NULL : "there are too many peers"))
-        peer_create(s1, assoc, ROLE_LISTEN, NULL);
-}
-
-void connector_lost(struct connector *connector)
-{
-    connector->peer = NULL;
-    if (!connector->for_relay && !connector->s1->stopping)
-        dialer_dial(connector->dialer);
+    if (!peer_admit(s1, assoc, &s1->config->s1.listen,
+                    s1->listen_peers < S1_MAX_LISTEN_PEERS ? NULL : "there are too many peers"))
+        return;
+    struct peer *peer = peer_create(s1, assoc, ROLE_LISTEN, &mme_handlers, NULL);
+    if (peer && s1->config->s1.listen.s1_setup)
+        management_begin(peer);
 }
 
 static void on_dial_failed(void *owner, const char *reason)
@@ -42,14 +39,15 @@ static void on_dial_failed(void *owner, const char *reason)
     snprintf(connector->last_error, sizeof connector->last_error, "%s", reason);
     if (connector->for_relay)
         relay_failed(connector);
-    connector_lost(connector);
+    dial(connector);
 }
 
 static void on_dialled(void *owner, struct assoc *assoc)
 {
     struct connector *connector = owner;
-    connector->peer =
-        peer_create(connector->s1, assoc, connector->for_relay ? ROLE_RELAY_MME : ROLE_CONNECT, connector);
+    connector->peer = connector->for_relay
+                          ? peer_create(connector->s1, assoc, ROLE_RELAY_MME, &relay_handlers, connector)
+                          : peer_create(connector->s1, assoc, ROLE_CONNECT, &mme_handlers, connector);
     if (!connector->peer) {
         assoc_abort(assoc, "out of memory");
         on_dial_failed(connector, "out of memory");
@@ -58,6 +56,8 @@ static void on_dialled(void *owner, struct assoc *assoc)
     connector->last_error[0] = '\0';
     if (connector->for_relay)
         relay_connected(connector);
+    else
+        management_begin(connector->peer);
 }
 
 static bool start_listener(struct s1 *s1, const struct listen_config *listen, accept_handler *accept,
@@ -83,7 +83,7 @@ static bool start_connectors(struct s1 *s1, struct error *error)
         connector->dialer = dialer_create(s1->transport, &config->connect.items[i], &handlers, connector);
         if (!connector->dialer)
             return fail_no_memory(error);
-        connector_lost(connector);
+        dial(connector);
     }
     return true;
 }
@@ -128,9 +128,9 @@ void s1_destroy(struct s1 *s1)
         return;
     arena_free(&s1->received);
     arena_free(&s1->sending);
-    keymap_free(&s1->cell_news);
+    keymap_free(&s1->pending);
     for (size_t i = 0; i < MAX_CONNECTS; i++)
-        keymap_free(&s1->connectors[i].news);
+        keymap_free(&s1->connectors[i].pending);
     buffer_free(&s1->announced);
     queue_clear(&s1->waiting_reports);
     free(s1);
@@ -139,6 +139,12 @@ void s1_destroy(struct s1 *s1)
 void s1_set_capture(struct s1 *s1, struct capture *capture)
 {
     s1->capture = capture;
+}
+
+void s1_indicate(struct s1 *s1)
+{
+    management_announce_changes(s1);
+    indications_send(s1);
 }
 
 void s1_reconfigure(struct s1 *s1)

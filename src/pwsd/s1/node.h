@@ -1,4 +1,7 @@
-/* What the files of the S1 node share. */
+/*
+ * What the files of the S1 node share. Each file calls only those that are declared before it here, and
+ * node.c comes last.
+ */
 #pragma once
 
 #include "base/keymap.h"
@@ -8,14 +11,21 @@
 
 enum peer_role { ROLE_LISTEN, ROLE_CONNECT, ROLE_RELAY_MME, ROLE_RELAY_ENB };
 
+/* What a peer's role does with its association. */
+struct peer_handlers {
+    void (*message)(struct peer *peer, const struct sctp_message *message);
+    void (*oversized)(struct peer *peer);
+    void (*closed)(struct peer *peer);
+};
+
 /* One entry of s1.connect. */
 struct connector {
     struct s1 *s1;
     struct dialer *dialer;
     struct peer *peer; /* while connected */
     bool for_relay;
-    struct keymap news; /* of cells, that this MME has yet to be sent */
-    msec quiet_until;   /* Time To Wait outlasts the association */
+    struct keymap pending; /* ECGI to the changes that this MME has yet to be sent */
+    msec quiet_until;      /* Time To Wait outlasts the association */
     char last_error[200];
 };
 
@@ -26,6 +36,7 @@ struct peer {
     struct connector *connector; /* if we opened it */
     struct peer *partner;        /* the other side of the relay */
     enum peer_role role;
+    const struct peer_handlers *handlers;
     uint64_t id;
     bool ready;        /* S1 Setup has succeeded */
     bool setup_wanted; /* and held back until there is a cell */
@@ -34,7 +45,7 @@ struct peer {
     char last_error[200];
     bool overloaded;
     ev_timer retry;               /* of S1 Setup or of the configuration update */
-    struct keymap news_under_way; /* sent, and not yet acknowledged by its SCTP */
+    struct keymap unacknowledged; /* sent, and not yet acknowledged by its SCTP */
     ev_timer delivery_check;
     struct queue held; /* answers that wait for the disk, tagged with their tickets */
     uint64_t received, sent;
@@ -60,25 +71,30 @@ struct s1 {
     struct buffer announced;        /* the tracking areas that the MMEs were last told */
     uint32_t announced_cycle_ms;
     char announced_name[AP_MAX_NAME + 1];
-    struct keymap cell_news; /* ECGI to what no MME has been sent yet */
+    struct keymap pending; /* ECGI to what no MME has been sent yet */
     struct queue waiting_reports;
     struct log_limit link_log;
     struct s1_stats stats;
 };
 
-/* peer.c */
-struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
-                         struct connector *connector);
-void peer_pace(struct peer *peer);
-
 /* outbox.c */
 void peer_send(struct peer *peer, const struct ap_message *message);
 void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket);
+void peer_pace(struct peer *peer);
 
-/* receive.c */
-void rx_pdu(struct peer *peer, struct bytes pdu);
-void rx_oversized(struct peer *peer);
-bool rx_decode(struct peer *peer, struct bytes pdu, struct ap_message *message, struct ap_verdict *verdict);
+/* pending.c */
+enum cell_change { FAILED = 1, RESTARTED = 2 };
+void pending_sent(struct peer *peer, const struct keymap *pending);
+void pending_check_delivery(struct peer *peer);
+void pending_peer_closed(struct peer *peer);
+
+/* peer.c */
+bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
+struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
+                         const struct peer_handlers *handlers, struct connector *connector);
+
+/* indications.c */
+void indications_send(struct s1 *s1);
 
 /* management.c */
 typedef void rx_handler(struct peer *peer, const struct ap_message *message,
@@ -89,19 +105,13 @@ void management_begin(struct peer *peer);
 void management_announce_changes(struct s1 *s1);
 void management_note_setup(struct peer *peer, const struct ap_message *response);
 
-/* news.c */
-enum news { FAILED = 1, RESTARTED = 2 };
-void news_sent(struct peer *peer, const struct keymap *news);
-void news_check_delivery(struct peer *peer);
-void news_peer_closed(struct peer *peer);
+/* receive.c */
+void rx_pdu(struct peer *peer, const struct sctp_message *received);
+void rx_oversized(struct peer *peer);
+bool rx_decode(struct peer *peer, struct bytes pdu, struct ap_message *message, struct ap_verdict *verdict);
 
 /* relay.c */
+extern const struct peer_handlers relay_handlers;
 accept_handler relay_accept;
 void relay_connected(struct connector *connector);
 void relay_failed(struct connector *connector);
-void relay_closed(struct peer *peer);
-void relay_pdu(struct peer *from, const struct sctp_message *message);
-
-/* node.c */
-bool admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
-void connector_lost(struct connector *connector);

@@ -69,11 +69,12 @@ bool rx_decode(struct peer *peer, struct bytes pdu, struct ap_message *message, 
     return ap_is_usable(verdict);
 }
 
-void rx_pdu(struct peer *peer, struct bytes pdu)
+void rx_pdu(struct peer *peer, const struct sctp_message *received)
 {
     struct ap_message message;
     struct ap_verdict verdict;
-    const char *problem = rx_decode(peer, pdu, &message, &verdict) ? untimely(peer, message.kind) : NULL;
+    const char *problem =
+        rx_decode(peer, received->bytes, &message, &verdict) ? untimely(peer, message.kind) : NULL;
     if (problem)
         verdict = (struct ap_verdict){
             AP_FAULT_STATE, {.has_header = true, .header = verdict.diagnostics.header}, problem, .ie = -1};

@@ -6,9 +6,9 @@ void relay_accept(void *context, struct assoc *assoc)
 {
     struct s1 *s1 = context;
     bool busy = s1->relayed_enb || s1->connectors[0].peer;
-    if (!admit(s1, assoc, &s1->config->s1.relay, busy ? "the relay already has an eNB" : NULL))
+    if (!peer_admit(s1, assoc, &s1->config->s1.relay, busy ? "the relay already has an eNB" : NULL))
         return;
-    s1->relayed_enb = peer_create(s1, assoc, ROLE_RELAY_ENB, NULL);
+    s1->relayed_enb = peer_create(s1, assoc, ROLE_RELAY_ENB, &relay_handlers, NULL);
     if (s1->relayed_enb)
         dialer_dial(s1->connectors[0].dialer);
 }
@@ -28,7 +28,7 @@ void relay_failed(struct connector *connector)
         assoc_abort(connector->s1->relayed_enb->assoc, "the MME cannot be reached");
 }
 
-void relay_closed(struct peer *peer)
+static void on_closed(struct peer *peer)
 {
     struct s1 *s1 = peer->s1;
     if (peer->partner) {
@@ -114,11 +114,11 @@ static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind
             from->address.text, enb_label(&message.enb).text, enb_label(ours).text);
 }
 
-void relay_pdu(struct peer *from, const struct sctp_message *message)
+static void on_message(struct peer *from, const struct sctp_message *message)
 {
     enum ap_kind kind = ap_peek(&s1ap, message->bytes);
     if (from->role == ROLE_RELAY_MME && is_ours(from, message->bytes, kind)) {
-        rx_pdu(from, message->bytes);
+        rx_pdu(from, message);
         return;
     }
     if (!from->partner)
@@ -128,3 +128,5 @@ void relay_pdu(struct peer *from, const struct sctp_message *message)
         observe_setup(from, message->bytes, kind);
     peer_pace(from);
 }
+
+const struct peer_handlers relay_handlers = {on_message, rx_oversized, on_closed};

@@ -1,0 +1,93 @@
+/*
+ * Who has yet to hear that a cell failed or restarted. Each MME of s1.connect hears once. Those that connect
+ * to us hear if they are there, or else the first to come. An indication counts as given only once the peer's
+ * SCTP has acknowledged it.
+ */
+#include "node.h"
+
+#include "io/os/loop.h"
+
+#define DELIVERY_CHECK_S 0.05
+
+/* A failure makes all before it moot. A restart does not: the failure before it is told first. */
+static uint32_t combine(uint32_t older, uint32_t newer)
+{
+    if (older == KEYMAP_ABSENT || newer == KEYMAP_ABSENT)
+        return older == KEYMAP_ABSENT ? newer : older;
+    return newer == FAILED ? FAILED : older | newer;
+}
+
+static void put(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t what)
+{
+    if (!keymap_put(pending, ecgi, what))
+        log_limited(&s1->link_log, LEVEL_ERROR, "out of memory; an MME will not hear that cell 0x%x is %s",
+                    key_number(ecgi), what & RESTARTED ? "up" : "down");
+}
+
+static void add(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t newer)
+{
+    put(s1, pending, ecgi, combine(keymap_get(pending, ecgi), newer));
+}
+
+void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up)
+{
+    add(s1, &s1->pending, ecgi, up ? RESTARTED : FAILED);
+    for (size_t i = 0; i < s1->config->s1.connect.count; i++)
+        add(s1, &s1->connectors[i].pending, ecgi, up ? RESTARTED : FAILED);
+}
+
+static void on_delivery_check(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    pending_check_delivery(CONTAINER_OF(timer, struct peer, delivery_check));
+}
+
+void pending_sent(struct peer *peer, const struct keymap *pending)
+{
+    for (size_t i = 0; i < pending->capacity; i++)
+        if (pending->slots[i].used)
+            add(peer->s1, &peer->unacknowledged, pending->slots[i].key, pending->slots[i].value);
+    ev_timer_stop(peer->s1->loop, &peer->delivery_check);
+    ev_timer_init(&peer->delivery_check, on_delivery_check, DELIVERY_CHECK_S, DELIVERY_CHECK_S);
+    ev_timer_start(peer->s1->loop, &peer->delivery_check);
+}
+
+/* A restart that a newer change has overtaken is not the one that the cell is now waiting on. */
+static void note_indicated(struct peer *peer, uint64_t ecgi)
+{
+    const struct s1_hooks *hooks = &peer->s1->hooks;
+    if (keymap_get(&peer->s1->pending, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
+        table_restart_indicated(hooks->served->table, key_number(ecgi), clock_now(hooks->clock));
+}
+
+void pending_check_delivery(struct peer *peer)
+{
+    struct keymap *pending = &peer->unacknowledged;
+    if (!pending->count || peer->held.count || !assoc_is_delivered(peer->assoc))
+        return;
+    for (size_t i = 0; i < pending->capacity; i++)
+        if (pending->slots[i].used && pending->slots[i].value & RESTARTED)
+            note_indicated(peer, pending->slots[i].key);
+    keymap_free(pending);
+    ev_timer_stop(peer->s1->loop, &peer->delivery_check);
+}
+
+/* What goes back is older than what waits. But that may have gone to others since, so the cell's state has
+ * the last word. */
+static void put_back(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t older)
+{
+    const struct cell *cell = table_cell(s1->hooks.served->table, key_number(ecgi));
+    bool up = cell && cell->spec.ecgi == ecgi && cell_is_up(cell);
+    put(s1, pending, ecgi, combine(combine(older, keymap_get(pending, ecgi)), up ? RESTARTED : FAILED));
+}
+
+void pending_peer_closed(struct peer *peer)
+{
+    struct keymap *pending = &peer->unacknowledged;
+    pending_check_delivery(peer);
+    for (size_t i = 0; i < pending->capacity; i++)
+        if (pending->slots[i].used)
+            put_back(peer->s1, peer->connector ? &peer->connector->pending : &peer->s1->pending,
+                     pending->slots[i].key, pending->slots[i].value);
+    keymap_free(pending);
+    ev_timer_stop(peer->s1->loop, &peer->delivery_check);
+}
