@@ -17,7 +17,7 @@ struct saved_part {
     msec paused_since; /* NEVER if the cell was up */
     uint32_t broadcasts;
     uint8_t state; /* never PART_SENDING: a broadcast that was not counted is made again */
-    bool owed, unknown;
+    bool owed, daemon_died, confirmation_lost;
 };
 
 struct saved_table {

@@ -55,7 +55,7 @@ struct part {
     msec last_pass;
     struct pass_queue *queue; /* of its carousel's, the one that it stands in; or NULL */
     TAILQ_ENTRY(part) link;
-    uint32_t broadcasts;
+    uint32_t confirmed; /* counting passes. part_count says what to make of it */
     uint8_t state;
     uint8_t missing;     /* segments of the broadcast under way that the eNB has yet to report on */
     uint8_t unconfirmed; /* segments of any pass that the eNB still holds */
@@ -64,7 +64,7 @@ struct part {
     bool owed;           /* the whole pass that serves every phone has yet to begin */
     bool needs_paging;   /* phones have not been paged for it: the cell went down, or the SIB was failing */
     bool on_due_list;
-    bool unknown;
+    bool daemon_died, confirmation_lost;
 };
 
 enum { PRIMARY, TEXT, PART_COUNT };
@@ -154,35 +154,14 @@ static inline const struct part *warning_counted_part(const struct warning *warn
     return &warning->parts[warning->parts[TEXT].content ? TEXT : PRIMARY];
 }
 
-/* A counter is right, or says that it is not. */
 struct count {
-    uint32_t broadcasts;
+    uint16_t broadcasts; /* as it is shown: 0 when unknown, 65535 after overflow */
     enum counter counter;
+    uint32_t at_least;
 };
 
-static inline struct count warning_counter(const struct warning *warning)
-{
-    const struct part *part = warning_counted_part(warning);
-    enum counter known = part->broadcasts > MAX_REPORTED_BROADCASTS ? COUNTER_OVERFLOW : COUNTER_EXACT;
-    return (struct count){part->broadcasts, part->unknown ? COUNTER_UNKNOWN : known};
-}
-
-/* The count as S1 reports it (TS 36.413 9.2.1.71). */
-static inline struct cell_result count_result(uint64_t ecgi, struct count count)
-{
-    uint32_t broadcasts = count.counter == COUNTER_UNKNOWN ? 0 : count.broadcasts;
-    return (struct cell_result){
-        .ecgi = ecgi,
-        .broadcasts = (uint16_t)LESSER(broadcasts, MAX_REPORTED_BROADCASTS),
-        .counter = (uint8_t)count.counter,
-        .outcome = CELL_COUNTED,
-    };
-}
-
-static inline struct cell_result warning_result(const struct cell *cell, const struct warning *warning)
-{
-    return count_result(cell->spec.ecgi, warning_counter(warning));
-}
+struct count part_count(const struct part *part);
+struct cell_result warning_result(const struct cell *cell, const struct warning *warning);
 
 struct warning *cell_find(const struct cell *cell, struct warning_id id); /* NULL if it is not ongoing */
 

@@ -70,7 +70,7 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
 {
     const struct content *content = part->content;
     msec skipped = 0;
-    if (++part->broadcasts == content->count) {
+    if (++part->confirmed == content->count) {
         carousel->load -= load_of(carousel, part);
         part->state = PART_SPENT;
     } else {
@@ -290,13 +290,4 @@ void carousel_sum_loads(struct cell *cell)
         struct carousel *carousel = &cell->carousels[text->content->payload.sib];
         carousel->load += load_of(carousel, text);
     }
-}
-
-/* The eNB holds the rest of a broadcast, which may or may not have gone out. */
-bool carousel_count_in_doubt(const struct cell *cell, const struct part *part)
-{
-    if (!part->content || part->state != PART_SENDING || part->spoiled)
-        return false;
-    const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
-    return !is_in_mid_pass(carousel, part) || carousel->extra;
 }

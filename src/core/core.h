@@ -142,7 +142,9 @@ void carousel_resume(struct table *table, struct carousel *carousel);
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,
                         const struct handed_over *segment, bool sent);
 void carousel_sum_loads(struct cell *cell); /* after its timing or a cut has changed */
-bool carousel_count_in_doubt(const struct cell *cell, const struct part *part);
+
+/* count.c. Whether a counting pass may have gone out that the eNB has yet to confirm. */
+bool part_awaits_confirmation(const struct cell *cell, const struct part *part);
 
 /* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
 bool unconfirmed_record(struct table *table, struct event *segment);

@@ -48,7 +48,7 @@ static void set_on_due_list(struct carousel *carousel, struct part *part, bool w
 void pass_queue_update(struct carousel *carousel, struct part *part)
 {
     /* A text that the eNB failed to send waits its turn like a repetition, or it would hold up all others. */
-    bool is_repetition = part->broadcasts || (part->failing && carousel->sib != SIB10);
+    bool is_repetition = part->confirmed || (part->failing && carousel->sib != SIB10);
     if (part->state == PART_WAITING && !is_repetition)
         set_queue(carousel, part, &carousel->fresh);
     else if (part->owed)

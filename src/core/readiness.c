@@ -40,15 +40,14 @@ void readiness_hold_since(struct table *table, struct cell *cell, msec since)
         wheel_set(&table->host_wheel, &cell->stale_timer, since + limit + (limit > 0));
 }
 
-/* With the radio lost, any unconfirmed segment spoils a count. Otherwise only one that would complete it. */
-static void halt_cell(struct table *table, struct cell *cell, bool radio_lost)
+static void halt_cell(struct table *table, struct cell *cell)
 {
     for (size_t i = 0; i < cell->warning_count; i++) {
         struct warning *warning = cell_warning(cell, i);
         for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
             if (!part_is_live(part))
                 continue;
-            part->unknown |= radio_lost ? part->unconfirmed > 0 : carousel_count_in_doubt(cell, part);
+            part->confirmation_lost |= !cell_is_up(cell) && part_awaits_confirmation(cell, part);
             carousel_halt_part(carousel_of(cell, part), part);
         }
     }
@@ -56,9 +55,9 @@ static void halt_cell(struct table *table, struct cell *cell, bool radio_lost)
         carousel_halt(table, &cell->carousels[sib]);
 }
 
-static void pause_cell(struct table *table, struct cell *cell, bool radio_lost)
+static void pause_cell(struct table *table, struct cell *cell)
 {
-    halt_cell(table, cell, radio_lost);
+    halt_cell(table, cell);
     readiness_hold_since(table, cell, host_now(table));
 }
 
@@ -113,7 +112,7 @@ void readiness_set_timing(struct table *table, struct cell *cell, struct timing 
         carousel_sum_loads(cell);
         return;
     }
-    halt_cell(table, cell, false);
+    halt_cell(table, cell);
     if (shrinks)
         fit_cuts(table, cell);
     restart_carousels(table, cell);
@@ -126,7 +125,7 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
     if (was_up == cell_is_up(cell))
         return;
     if (was_up)
-        pause_cell(table, cell, faults != FAULT_OPERATOR);
+        pause_cell(table, cell);
     else
         resume_cell(table, cell);
     emit(table, (struct event){.kind = was_up ? EVENT_CELL_DOWN : EVENT_CELL_UP, .cell = cell});
@@ -142,7 +141,7 @@ bool table_has_count_in_doubt(const struct table *table)
         const struct cell *cell = table->areas.cells[i];
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
-            if (carousel_count_in_doubt(cell, warning_counted_part(warning)))
+            if (part_awaits_confirmation(cell, warning_counted_part(warning)))
                 return true;
         }
     }
@@ -157,6 +156,6 @@ void table_suspend(struct table *table, msec now)
         if (!cell_is_up(cell))
             continue;
         cell->faults = FAULT_OPERATOR;
-        pause_cell(table, cell, false);
+        pause_cell(table, cell);
     }
 }

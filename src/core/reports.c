@@ -156,7 +156,7 @@ static struct progress refresh(struct report_plan *plan, const struct table *tab
         ongoing = true;
         *result = warning_result(cell, warning);
         if (cell_is_up(cell))
-            slowest = LESSER(slowest, warning_counted_part(warning)->broadcasts);
+            slowest = LESSER(slowest, warning_counted_part(warning)->confirmed);
         else
             result->outcome = CELL_UNAVAILABLE;
     }

@@ -12,10 +12,11 @@ struct saved_part part_save(const struct cell *cell, const struct part *part, ms
         .content = part->content->number,
         .due = part->due + host_lead,
         .paused_since = cell_is_up(cell) ? NEVER : cell->since,
-        .broadcasts = part->broadcasts,
+        .broadcasts = part->confirmed,
         .state = (uint8_t)(part->state == PART_SENDING ? PART_WAITING : part->state),
         .owed = part->owed,
-        .unknown = part->unknown,
+        .daemon_died = part->daemon_died,
+        .confirmation_lost = part->confirmation_lost,
     };
 }
 
@@ -51,11 +52,12 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
     struct part part = {.content = content,
                         .cut = cut,
                         .due = LESSER(row->due, table->now + SECONDS(content->period_s)),
-                        .broadcasts = row->broadcasts,
+                        .confirmed = row->broadcasts,
                         .state = row->state,
                         .owed = owed,
                         .needs_paging = owed,
-                        .unknown = row->unknown || !saved->clean};
+                        .daemon_died = row->daemon_died || !saved->clean,
+                        .confirmation_lost = row->confirmation_lost};
     warning->resumed = true;
     cell_start_part(table, cell, warning, part);
     return true;

@@ -121,9 +121,9 @@ class Campaign:
         return self.write(serial)
 
     def kill(self, everything=False):
-        counts, serial, (area, area_list) = self.check(), self.choose_serial(), self.choose_area()
+        serial, (area, area_list) = self.choose_serial(), self.choose_area()
         answer = self.ask(wire.kill(serial, area_list, all=everything))
-        expected = self.model.kill(None if everything else serial, area, counts)
+        expected = self.model.kill(None if everything else serial, area)
         assert wire.counts(answer) == expected, f"the response has {wire.counts(answer)}, not {expected}"
         return serial, area
 

@@ -16,8 +16,7 @@ class Ongoing:
     wanted: int  # broadcasts; 0 is until killed
     areas: set  # that the cell was in while it had the warning
     confirmed: int = 0
-    may_be_unknown: bool = False
-    must_be_unknown: bool = False
+    unknown: bool = False
     crashed: bool = False  # so it may be broadcast more often than was asked
     may_be_gone: bool = False  # by a fault
     steady_since: tuple = None  # (time, confirmed), from which on nothing has hindered it
@@ -29,8 +28,9 @@ class Ongoing:
     def is_sure(self):
         return not self.is_spent() and not self.may_be_gone
 
-    def allows(self, count):
-        return self.may_be_unknown if count == "unknown" else count == self.confirmed and not self.must_be_unknown
+    def count(self):
+        return "unknown" if self.unknown else self.confirmed
+
 
 
 @dataclasses.dataclass(eq=False)
@@ -76,13 +76,13 @@ class Model:
                 listed.add(number)
         return listed
 
-    def kill(self, serial, area, counts):
+    def kill(self, serial, area):
         """Returns {cell: count} as the response has it. A serial of None is Kill-all. 8.12.2.2."""
         listed = {}
         for number, cell in self.named(area).items():
             for victim in [key for key in cell.warnings if serial in (key, None)]:
                 warning = cell.warnings.pop(victim)
-                listed[number] = 0 if serial is None or counts[victim, number] == "unknown" else warning.confirmed
+                listed[number] = 0 if serial is None or warning.unknown else warning.confirmed
         return listed
 
     def handed_over(self, line):
@@ -110,8 +110,7 @@ class Model:
         """What the eNB holds for this cell will never be reported on."""
         cell = self.cells[number]
         for held in cell.held.values():
-            held.warning.may_be_unknown = True
-            held.warning.must_be_unknown |= not (held.extra or held.failed or held.to_hand_over)
+            held.warning.unknown |= not (held.extra or held.failed or held.to_hand_over)
         cell.held.clear()
 
     def set_up(self, number, up, since_ms=0):
@@ -127,7 +126,7 @@ class Model:
             cell.surely_down_for_ms = 0  # on the manual clock, the time since the last commit is lost
             cell.warnings = {**cell.completed, **cell.warnings}
             for warning in cell.warnings.values():
-                warning.may_be_unknown = warning.must_be_unknown = warning.crashed = True
+                warning.unknown = warning.crashed = True
 
     def stopped_for(self, milliseconds):
         for cell in self.cells.values():
@@ -170,9 +169,8 @@ class Model:
                     if warning.is_spent():
                         cell.completed[serial] = warning
                     continue
-                assert warning.allows(counts[key]), f"{key} says {counts[key]}, and is {warning}"
+                assert counts[key] == warning.count(), f"{key} says {counts[key]}, and is {warning}"
                 warning.may_be_gone = False
-                warning.may_be_unknown = warning.must_be_unknown = counts[key] == "unknown"
                 if warning.is_spent() and warning.steady_since and not warning.crashed:
                     idle = self.now - max(warning.steady_since[0], warning.last_counted_ms)
                     assert idle <= LEAVES_WITHIN_MS, f"{key} does not end"

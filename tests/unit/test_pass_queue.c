@@ -37,7 +37,7 @@ static const struct part *part_on(const struct warning *warning, enum sib sib)
 
 static const struct pass_queue *queue_for(const struct carousel *carousel, const struct part *part)
 {
-    if (part->state == PART_WAITING && !part->broadcasts && !part->on_due_list)
+    if (part->state == PART_WAITING && !part->confirmed && !part->on_due_list)
         return &carousel->fresh;
     if (part->owed)
         return &carousel->owed;

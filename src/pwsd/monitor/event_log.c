@@ -99,15 +99,14 @@ void event_log_observe(struct event_log *log, const struct event *event)
     const struct warning *warning = event->warning;
     if (event->kind == EVENT_COUNTED) {
         enum sib sib = event->content->payload.sib;
-        const struct part *part = &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
+        struct count count = part_count(&warning->parts[sib == SIB10 ? PRIMARY : TEXT]);
         record(log, cell_id(event->cell),
-               &(struct subject){BROADCAST, warning->id, part->broadcasts, sib_number(sib),
-                                 part->unknown ? COUNTER_UNKNOWN : COUNTER_EXACT});
+               &(struct subject){BROADCAST, warning->id, count.broadcasts, sib_number(sib), count.counter});
         if (event->skipped)
             record(log, cell_id(event->cell),
                    &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
-        struct count count = warning_counter(warning);
+        struct count count = part_count(warning_counted_part(warning));
         record(log, cell_id(event->cell),
                &(struct subject){ENDED, warning->id, count.broadcasts, event->reason, count.counter});
     } else if (event->kind == EVENT_TOO_LONG) {
@@ -138,7 +137,8 @@ static void describe(const struct entry *entry, char *text, size_t size)
     struct label cells = cells_label(entry);
     char count[24] = "(count unknown)";
     if (subject->counter != COUNTER_UNKNOWN)
-        snprintf(count, sizeof count, "%u", subject->number);
+        snprintf(count, sizeof count, "%s%u", subject->counter == COUNTER_OVERFLOW ? "over " : "",
+                 subject->number);
     switch (subject->topic) {
     case BROADCAST:
         snprintf(text, size, "%s: broadcast %s on SIB%u in %s", warning.text, count, subject->detail,
@@ -176,9 +176,8 @@ static json_t *event_json(const struct entry *entry, const char *text)
             event, json_pack("{si si}", "message_id", subject->id.message_id, "serial", subject->id.serial));
     if (subject->topic == BROADCAST || subject->topic == ENDED)
         json_object_update_new(
-            event, json_pack("{sI ss ss*}", "broadcasts",
-                             (json_int_t)(subject->counter == COUNTER_UNKNOWN ? 0 : subject->number),
-                             "counter", word_name(counter_words, subject->counter), "reason",
+            event, json_pack("{sI ss ss*}", "broadcasts", (json_int_t)subject->number, "counter",
+                             word_name(counter_words, subject->counter), "reason",
                              subject->topic == ENDED ? word_name(end_reason_words, subject->detail) : NULL));
     return event;
 }

@@ -92,7 +92,7 @@ static int take_part(sqlite3_stmt *row, void *context)
     part.broadcasts = next_number(&cursor, UINT32_MAX);
     part.state = (uint8_t)next_number(&cursor, PART_FINISHED);
     part.owed = next_number(&cursor, 1);
-    part.unknown = next_number(&cursor, 1);
+    part.daemon_died = next_number(&cursor, 1);
     if (part.state == PART_SENDING || !next_number(&cursor, 1))
         cursor.status = SQLITE_CORRUPT;
     return keep_row(&cursor, &((struct loaded *)context)->parts, &part, sizeof part);

@@ -84,7 +84,8 @@ static int apply(sqlite3_stmt *statement, const struct change *change)
         return EXECUTE(statement, (int64_t)change->number);
     case PUT_PART:
         return EXECUTE(statement, (int64_t)part->content, (int64_t)part->ecgi, part->due, part->paused_since,
-                       part->broadcasts, part->state, part->owed, part->unknown);
+                       part->broadcasts, part->state, part->owed,
+                       part->daemon_died || part->confirmation_lost);
     case DELETE_PARTS:
         return delete_parts(statement, change->ended.ecgi, change->ended.contents, change->ended.count);
     default:

@@ -1,0 +1,42 @@
+/* The count of a warning's broadcasts. Whoever shows one gets it from here. */
+#include "core.h"
+
+/*
+ * The count is the number of counting passes that the eNB confirmed. It is unknown only if the daemon has
+ * died since the warning began, or if the link or the cell went while such a pass awaited its confirmation.
+ */
+struct count part_count(const struct part *part)
+{
+    struct count count = {.at_least = part->confirmed};
+    if (part->daemon_died || part->confirmation_lost) {
+        count.counter = COUNTER_UNKNOWN;
+        count.broadcasts = 0; /* TS 36.413 9.2.1.71 */
+    } else if (part->confirmed > MAX_REPORTED_BROADCASTS) {
+        count.counter = COUNTER_OVERFLOW;
+        count.broadcasts = MAX_REPORTED_BROADCASTS;
+    } else {
+        count.counter = COUNTER_EXACT;
+        count.broadcasts = (uint16_t)part->confirmed;
+    }
+    return count;
+}
+
+/* A pass that has lost a segment, or that the eNB has not been handed all of, cannot have gone out whole. */
+bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
+{
+    if (!part->content || part->state != PART_SENDING || part->spoiled)
+        return false;
+    const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
+    return carousel->on_air != part || !carousel->next_segment || carousel->extra;
+}
+
+struct cell_result warning_result(const struct cell *cell, const struct warning *warning)
+{
+    struct count count = part_count(warning_counted_part(warning));
+    return (struct cell_result){
+        .ecgi = cell->spec.ecgi,
+        .broadcasts = count.broadcasts,
+        .counter = (uint8_t)count.counter,
+        .outcome = CELL_COUNTED,
+    };
+}
