@@ -72,6 +72,7 @@ struct cell_spec {
     struct timing timing;
     uint32_t other_plmns[MAX_PLMNS_PER_CELL - 1]; /* that it broadcasts after the one in its identity */
     uint8_t other_plmn_count;
+    bool stated;      /* its TAC and PLMNs are its eNB's word, not the configuration's */
     bool tac_unknown; /* it is known only from saved warnings, until its eNB states it */
 };
 

@@ -96,6 +96,9 @@ bool table_has_count_in_doubt(const struct table *table);
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
+/* Likewise for one cell, which is added or takes the place of the one with its identity. */
+bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now);
+
 /* An MME has had the cell's restart indication, so confirm_within_s begins. */
 void table_restart_indicated(struct table *table, uint32_t id, msec now);
 

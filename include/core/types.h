@@ -100,8 +100,20 @@ struct carousel {
 /* Why a cell is down, as bits. */
 enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
+#define STILL_IN ((uint64_t)INT64_MAX)
+#define MAX_FORMER_AREAS 512 /* of a cell */
+
+/* A tracking or emergency area that a cell is in, or was in while it had some of its warnings. */
+struct membership {
+    uint64_t key;
+    uint64_t left_at; /* the number that the next content had when it left; or STILL_IN */
+    enum area_form form;
+};
+
 struct cell {
     struct cell_spec spec;
+    struct membership *areas; /* its TAIs first. The same block holds what `spec` points to */
+    uint32_t area_count;
     struct warning_entry {
         uint32_t rank;
         struct warning *warning;
@@ -115,10 +127,11 @@ struct cell {
     uint32_t capacity; /* of both, since a primary is never repeated */
     struct carousel carousels[SIB_COUNT];
     struct timer stale_timer; /* on the host's clock: ends the warnings that have waited too long */
-    msec since;               /* host time at which it went down; or air time at which it came up */
+    msec down_at;             /* host time */
+    msec up_at;               /* air time */
+    msec indicated_at;        /* host time at which an MME had its restart indication; NEVER until then */
     uint64_t skipped;
     uint64_t visit; /* the last walk of an area that met it */
-    uint32_t visit_index;
     uint8_t faults;
     bool cuts_are_free; /* its warnings have not been on air in this run, so they may be cut afresh */
 };
@@ -195,6 +208,7 @@ enum event_kind {
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
     EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
+    EVENT_CELL_AREAS,    /* its list of areas is new, or has changed in any way */
     EVENT_TOO_LONG,      /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
     EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
     EVENT_CONTENT_GONE,  /* content, and no cell */

@@ -1,146 +1,117 @@
 /* Finding the cells that an area list names. */
 #include "core.h"
 
-/* A cell is in a tracking area for each of its PLMNs, and in any number of emergency areas. */
-static size_t group_count_of(const struct cell_spec *spec)
-{
-    return cell_tai_count(spec) + spec->eai_count;
-}
-
-static struct group *group_of(struct areas *areas, const struct cell_spec *spec, size_t nth)
-{
-    size_t tais = cell_tai_count(spec);
-    struct keymap *index = &areas->index[nth < tais ? AREA_TAIS : AREA_EAIS];
-    uint64_t key = nth < tais ? cell_tai(spec, nth) : spec->eais[nth - tais];
-    uint32_t at = keymap_get(index, key);
-    if (at == KEYMAP_ABSENT) {
-        at = (uint32_t)(areas->index[AREA_TAIS].count + areas->index[AREA_EAIS].count);
-        if (!keymap_put(index, key, at))
-            return NULL;
-    }
-    return &areas->groups[at];
-}
-
-static bool count_members(struct areas *areas, const struct cell_spec *specs)
-{
-    for (uint32_t i = 0; i < areas->count; i++) {
-        if (!keymap_put(&areas->index[AREA_CELLS], key_number(specs[i].ecgi), i))
-            return false;
-        for (size_t nth = 0; nth < group_count_of(&specs[i]); nth++) {
-            struct group *group = group_of(areas, &specs[i], nth);
-            if (!group)
-                return false;
-            group->count++;
-        }
-    }
-    return true;
-}
-
-static void place_members(struct areas *areas, const struct cell_spec *specs)
-{
-    size_t groups = areas->index[AREA_TAIS].count + areas->index[AREA_EAIS].count;
-    for (uint32_t i = 0, first = 0; i < groups; i++) {
-        uint32_t count = areas->groups[i].count;
-        areas->groups[i] = (struct group){.first = first};
-        first += count;
-    }
-    for (uint32_t i = 0; i < areas->count; i++) {
-        for (size_t nth = 0; nth < group_count_of(&specs[i]); nth++) {
-            struct group *group = group_of(areas, &specs[i], nth);
-            if (group)
-                areas->members[group->first + group->count++] = i;
-        }
-    }
-}
-
-bool areas_build(struct areas *areas, const struct cell_spec *specs, size_t count)
-{
-    size_t members = 0;
-    for (size_t i = 0; i < count; i++)
-        members += group_count_of(&specs[i]);
-    *areas = (struct areas){.count = count};
-    struct arena *arena = &areas->arena;
-    areas->cells = arena_array(arena, count, sizeof(struct cell *));
-    areas->groups = arena_array(arena, members, sizeof *areas->groups);
-    areas->members = arena_array(arena, members, sizeof *areas->members);
-    areas->outcomes = arena_alloc(arena, count * sizeof *areas->outcomes);
-    areas->listed = arena_alloc(arena, members * sizeof *areas->listed);
-    if (!areas->cells || !areas->groups || !areas->members || !areas->outcomes || !areas->listed ||
-        !count_members(areas, specs)) {
-        areas_free(areas);
-        return false;
-    }
-    place_members(areas, specs);
-    return true;
-}
-
-void areas_free(struct areas *areas)
-{
-    for (size_t form = 0; form < AREA_FORMS; form++)
-        keymap_free(&areas->index[form]);
-    arena_free(&areas->arena);
-    *areas = (struct areas){0};
-}
+#include <stdlib.h>
 
 struct walk {
     struct table *table;
+    const struct area *area;
+    bool former_too;
     cell_action *act;
     void *context;
-    size_t visited, listed;
+    struct keymap places; /* of the area's keys; empty without memory */
+    struct cell_result *outcomes, *listed;
+    size_t visited, listed_count;
 };
 
-/* Acts on a cell once, and lists it each time: a cell in two emergency areas stands under both. */
-static void visit_cell(struct walk *walk, struct cell *cell, uint64_t group)
+static struct cell_result visit(struct walk *walk, struct cell *cell, uint64_t left_at)
 {
-    struct areas *areas = &walk->table->areas;
-    if (cell->visit != walk->table->visits) {
-        cell->visit = walk->table->visits;
-        cell->visit_index = (uint32_t)walk->visited++;
-        areas->outcomes[cell->visit_index] = walk->act(walk->table, cell, walk->context);
-        areas->outcomes[cell->visit_index].ecgi = cell->spec.ecgi;
-    }
-    struct cell_result result = areas->outcomes[cell->visit_index];
-    result.group = group;
+    struct cell_result result = walk->act(walk->table, cell, left_at, walk->context);
+    result.ecgi = cell->spec.ecgi;
+    cell->visit = walk->table->visits;
+    return walk->outcomes[walk->visited++] = result;
+}
+
+static void visit_and_list(struct walk *walk, struct cell *cell)
+{
+    struct cell_result result = visit(walk, cell, STILL_IN);
     if (result.outcome == CELL_COUNTED)
-        areas->listed[walk->listed++] = result;
+        walk->listed[walk->listed_count++] = result;
 }
 
-static void walk_cells(struct walk *walk, const struct area *area)
+static void walk_cells(struct walk *walk)
 {
-    const struct areas areas = walk->table->areas;
-    for (const uint64_t *key = area->keys, *end = key + area->count; key < end; key++) {
-        struct cell *cell = areas_find(&areas, key_number(*key));
+    for (const uint64_t *key = walk->area->keys, *end = key + walk->area->count; key < end; key++) {
+        struct cell *cell = find_cell(walk->table, key_number(*key));
         if (cell && cell->spec.ecgi == *key && cell->visit != walk->table->visits)
-            visit_cell(walk, cell, 0);
+            visit_and_list(walk, cell);
     }
 }
 
-static void walk_groups(struct walk *walk, const struct area *area)
+/* Where the request first names it, or KEYMAP_ABSENT. */
+static uint32_t place_in_request(const struct walk *walk, const struct membership *membership)
 {
-    const struct areas *areas = &walk->table->areas;
-    for (size_t i = 0; i < area->count; i++) {
-        uint32_t at = keymap_get(&areas->index[area->form], area->keys[i]);
-        if (at == KEYMAP_ABSENT || areas->groups[at].visit == walk->table->visits)
+    if (membership->form != walk->area->form)
+        return KEYMAP_ABSENT;
+    if (walk->places.count)
+        return keymap_get(&walk->places, membership->key);
+    for (uint32_t at = 0; at < walk->area->count; at++)
+        if (walk->area->keys[at] == membership->key)
+            return at;
+    return KEYMAP_ABSENT;
+}
+
+/* A cell is acted on once, and listed under each of its areas. For now, `group` is its rank in the list. */
+static void visit_if_named(struct walk *walk, size_t index)
+{
+    struct cell *cell = cell_at(walk->table, index);
+    struct cell_result *listed = walk->listed + walk->listed_count;
+    size_t named = 0;
+    uint64_t left_at = 0;
+    for (size_t i = 0; i < cell->area_count; i++) {
+        uint32_t place = place_in_request(walk, &cell->areas[i]);
+        uint64_t left = cell->areas[i].left_at;
+        if (place == KEYMAP_ABSENT || (left != STILL_IN && !(walk->former_too && cell_has_older(cell, left))))
             continue;
-        struct group *group = &areas->groups[at];
-        group->visit = walk->table->visits;
-        for (size_t j = 0; j < group->count; j++)
-            visit_cell(walk, areas->cells[areas->members[group->first + j]], area->keys[i]);
+        listed[named++].group = (uint64_t)place << 32 | index;
+        left_at = GREATER(left_at, left);
+    }
+    struct cell_result result = named ? visit(walk, cell, left_at) : (struct cell_result){0};
+    for (size_t i = 0; i < named && result.outcome == CELL_COUNTED; i++, walk->listed_count++) {
+        result.group = listed[i].group;
+        listed[i] = result;
     }
 }
 
-void areas_walk(struct table *table, const struct area *area, cell_action *act, void *context,
-                struct answer *answer)
+static int by_group(const void *a, const void *b)
 {
-    struct walk walk = {.table = table, .act = act, .context = context};
+    return COMPARE(((const struct cell_result *)a)->group, ((const struct cell_result *)b)->group);
+}
+
+static void walk_groups(struct walk *walk)
+{
+    bool indexed = true;
+    for (uint32_t at = (uint32_t)walk->area->count; indexed && at-- > 0;)
+        indexed = keymap_put(&walk->places, walk->area->keys[at], at);
+    if (!indexed)
+        keymap_free(&walk->places);
+    for (size_t i = 0; i < table_cell_count(walk->table); i++)
+        visit_if_named(walk, i);
+    keymap_free(&walk->places);
+    if (walk->listed_count)
+        qsort(walk->listed, walk->listed_count, sizeof *walk->listed, by_group);
+    for (size_t i = 0; i < walk->listed_count; i++)
+        walk->listed[i].group = walk->area->keys[walk->listed[i].group >> 32];
+}
+
+void areas_walk(struct table *table, const struct area *area, bool former_too, cell_action *act,
+                void *context, struct answer *answer)
+{
+    struct walk walk = {table,
+                        area,
+                        former_too,
+                        act,
+                        context,
+                        .outcomes = BUFFER_ITEMS(&table->outcomes, struct cell_result),
+                        .listed = BUFFER_ITEMS(&table->listed, struct cell_result)};
     table->visits++;
     if (!area->count) /* 8.12.1.2 and 8.12.2.2: no list means every cell */
-        for (size_t i = 0; i < table->areas.count; i++)
-            visit_cell(&walk, table->areas.cells[i], 0);
+        for (size_t i = 0; i < table_cell_count(table); i++)
+            visit_and_list(&walk, cell_at(table, i));
     else if (area->form == AREA_CELLS)
-        walk_cells(&walk, area);
+        walk_cells(&walk);
     else
-        walk_groups(&walk, area);
-    answer->cells = (struct cell_results){walk.visited, table->areas.outcomes};
-    answer->listed = (struct cell_results){walk.listed, table->areas.listed};
+        walk_groups(&walk);
+    answer->cells = (struct cell_results){walk.visited, walk.outcomes};
+    answer->listed = (struct cell_results){walk.listed_count, walk.listed};
 }

@@ -77,7 +77,7 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
         msec period = SECONDS(content->period_s);
         msec passed = GREATER(table->now - part->due - 1, 0) / period;
         /* Those that passed while the cell was down are no sign of overload. */
-        skipped = passed - LESSER(GREATER(carousel->cell->since - part->due, 0) / period, passed);
+        skipped = passed - LESSER(GREATER(carousel->cell->up_at - part->due, 0) / period, passed);
         part->state = PART_WAITING;
         part->due += (passed + 1) * period;
         carousel->cell->skipped += (uint64_t)skipped;

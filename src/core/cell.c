@@ -91,14 +91,29 @@ void cell_end(struct table *table, struct cell *cell, struct warning *warning, e
     free(warning);
 }
 
-void cell_end_all_but(struct table *table, struct cell *cell, const struct warning *spared,
-                      enum end_reason reason)
+/* Whether the warning was in its cell before the content of that number was made. */
+bool warning_predates(const struct warning *warning, uint64_t number)
+{
+    const struct content *primary = warning->parts[PRIMARY].content;
+    const struct content *text = warning->parts[TEXT].content;
+    return (primary && primary->number < number) || (text && text->number < number);
+}
+
+bool cell_has_older(const struct cell *cell, uint64_t than_content)
+{
+    for (size_t i = 0; i < cell->warning_count; i++)
+        if (warning_predates(cell_warning(cell, i), than_content))
+            return true;
+    return false;
+}
+
+void cell_end_older(struct table *table, struct cell *cell, uint64_t than_content, enum end_reason reason)
 {
     for (size_t at = 0; at < cell->warning_count;)
-        if (cell_warning(cell, at) == spared)
-            at++;
-        else
+        if (warning_predates(cell_warning(cell, at), than_content))
             cell_end(table, cell, cell_warning(cell, at), reason);
+        else
+            at++;
 }
 
 /* A warning is ongoing until its last part has left its carousel. */
@@ -122,7 +137,9 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
     if (!cell)
         return NULL;
     *cell = (struct cell){.spec.ecgi = ecgi,
-                          .since = table->settings.attached ? host_now(table) : table->now,
+                          .down_at = host_now(table),
+                          .up_at = table->now,
+                          .indicated_at = NEVER,
                           .faults = table->settings.attached ? FAULT_NO_ENB : 0};
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_init(table, cell, sib);
@@ -135,5 +152,6 @@ void cell_destroy(struct cell *cell)
         free(cell_warning(cell, i));
     free(cell->warnings);
     free(cell->due_list);
+    free(cell->areas);
     free(cell);
 }

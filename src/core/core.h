@@ -1,31 +1,11 @@
 /*
  * What the files of the core share. Calls run one way: from the requests (write, kill, enb, timers,
- * reconfigure, restore) to readiness and cell, then to carousel, and then to priority and the queues.
+ * served_cells, restore) to readiness and cell, then to carousel, and then to priority and the queues.
  */
 #pragma once
 
 #include "base/keymap.h"
 #include "core/table.h"
-
-/* The cells of one TAI or emergency area: a run of areas.members. */
-struct group {
-    uint32_t first, count;
-    uint64_t visit;
-};
-
-/* The served cells and their indexes. Built whole, and replaced whole on a reload. */
-struct areas {
-    struct arena arena;
-    struct cell **cells;
-    size_t count;
-    uint16_t sizes[MAX_SI_BITS / 8]; /* of SI message, in octets: each that is in use, once */
-    size_t size_count;
-    struct timing_range timings;
-    struct keymap index[AREA_FORMS]; /* cell identity to cell; TAI or emergency area to group */
-    struct group *groups;
-    uint32_t *members;
-    struct cell_result *outcomes, *listed; /* room for any answer, so that a Kill needs no memory */
-};
 
 /* A segment that an attached eNB holds. */
 struct handed_over {
@@ -42,7 +22,13 @@ struct table {
     struct air_settings settings;
     struct table_hooks hooks;
     msec now, host_lead;
-    struct areas areas;
+    struct buffer cells;  /* of pointers */
+    struct keymap places; /* cell identity to its place among them */
+    /* How many cells have each SI size in octets, and each SI period and paging cycle in steps of 80 ms */
+    uint32_t of_size[MAX_SI_BITS / 8 + 1], of_period[MAX_SI_PERIOD_MS / 80 + 1],
+        of_cycle[MAX_SI_PERIOD_MS / 80 + 1];
+    size_t memberships;
+    struct buffer outcomes, listed; /* room for any answer, so that a Kill needs no memory */
     uint64_t visits;
     size_t warning_count;
     LIST_HEAD(, content) contents;
@@ -85,20 +71,28 @@ static inline msec pass_time(const struct cell *cell, const struct part *part)
     return (msec)part->cut->segment_count * cell->spec.timing.si_period_ms;
 }
 
-/* areas.c. A new set of areas leaves `cells` zeroed, for the caller to fill. */
-bool areas_build(struct areas *areas, const struct cell_spec *specs, size_t count);
-void areas_free(struct areas *areas);
-
-static inline struct cell *areas_find(const struct areas *areas, uint32_t id)
+static inline struct cell *cell_at(const struct table *table, size_t index)
 {
-    uint32_t at = keymap_get(&areas->index[AREA_CELLS], id);
-    return at == KEYMAP_ABSENT ? NULL : areas->cells[at];
+    return BUFFER_ITEMS(&table->cells, struct cell *)[index];
 }
 
-/* Calls `act` once for each served cell of the area. Cells that it finds CELL_COUNTED are listed. */
-typedef struct cell_result cell_action(struct table *table, struct cell *cell, void *context);
-void areas_walk(struct table *table, const struct area *area, cell_action *act, void *context,
-                struct answer *answer);
+static inline struct cell *find_cell(const struct table *table, uint32_t id)
+{
+    uint32_t at = keymap_get(&table->places, id);
+    return at == KEYMAP_ABSENT ? NULL : cell_at(table, at);
+}
+
+/*
+ * areas.c. Calls `act` once for each served cell of the area, and lists those that it finds CELL_COUNTED.
+ * With `former_too`, that includes cells that have left it; `left_at` then says when.
+ */
+typedef struct cell_result cell_action(struct table *table, struct cell *cell, uint64_t left_at,
+                                       void *context);
+void areas_walk(struct table *table, const struct area *area, bool former_too, cell_action *act,
+                void *context, struct answer *answer);
+
+/* served_cells.c. Takes note of the areas that the cell was in before a restart. False without memory. */
+bool cell_recall_areas(struct table *table, struct cell *cell, const struct membership *areas, size_t count);
 
 /* content.c. Both are NULL without memory. A content keeps each cut that is made of it. */
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
@@ -115,8 +109,9 @@ void cell_destroy(struct cell *cell);
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
 void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
-void cell_end_all_but(struct table *table, struct cell *cell, const struct warning *spared,
-                      enum end_reason reason);
+bool warning_predates(const struct warning *warning, uint64_t number);
+bool cell_has_older(const struct cell *cell, uint64_t than_content);
+void cell_end_older(struct table *table, struct cell *cell, uint64_t than_content, enum end_reason reason);
 void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
 
 /* pass_queue.c. pass_queue_update follows any change of a part's state, due time or debt. */
@@ -157,4 +152,4 @@ struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL 
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
 void readiness_end_stale(struct table *table, struct cell *cell); /* when the cell's timer expires */
-void readiness_hold_since(struct table *table, struct cell *cell, msec since);
+void readiness_set_stale_timer(struct table *table, struct cell *cell);

@@ -21,13 +21,16 @@ struct count part_count(const struct part *part)
     return count;
 }
 
-/* A pass that has lost a segment, or that the eNB has not been handed all of, cannot have gone out whole. */
+/* A pass that has lost a segment is known not to count, and so is one that we cut short ourselves. */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
 {
     if (!part->content || part->state != PART_SENDING || part->spoiled)
         return false;
     const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
-    return carousel->on_air != part || !carousel->next_segment || carousel->extra;
+    bool in_mid_pass = carousel->on_air == part && carousel->next_segment && !carousel->extra;
+    bool enb_has_failed = cell->faults & (FAULT_NO_ENB | FAULT_RADIO);
+    return !in_mid_pass ||
+           (enb_has_failed && part->missing > part->cut->segment_count - carousel->next_segment);
 }
 
 struct cell_result warning_result(const struct cell *cell, const struct warning *warning)

@@ -31,7 +31,7 @@ void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
 
 void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
 {
-    struct cell *cell = areas_find(&table->areas, id);
+    struct cell *cell = find_cell(table, id);
     if (!cell)
         return;
     /* Stale warnings must go before the cell returns. Due ones must not go to a radio that has failed. */

@@ -1,4 +1,7 @@
-/* Kill, TS 36.413 8.12.2. It reaches a cell that is down too, or the warning would resume there. */
+/*
+ * Kill, TS 36.413 8.12.2. It reaches a cell that is down too, or the warning would resume there. And it
+ * reaches a cell that has left the area, for the warnings that the cell took along.
+ */
 #include "core.h"
 
 struct kill {
@@ -7,11 +10,12 @@ struct kill {
 };
 
 /* 8.12.2.2: stop, discard, and report the count. A cell that had nothing to stop is left out. */
-static struct cell_result kill_in_cell(struct table *table, struct cell *cell, void *context)
+static struct cell_result kill_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
+                                       void *context)
 {
     const struct kill *kill = context;
     struct warning *warning = cell_find(cell, *kill->id);
-    if (!warning)
+    if (!warning || !warning_predates(warning, left_at))
         return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
     struct cell_result result = warning_result(cell, warning);
     cell_end(table, cell, warning, kill->reason);
@@ -19,12 +23,14 @@ static struct cell_result kill_in_cell(struct table *table, struct cell *cell, v
 }
 
 /* 8.12.2.2, last paragraph: stop everything, and report a count of 0. */
-static struct cell_result kill_all_in_cell(struct table *table, struct cell *cell, void *context)
+static struct cell_result kill_all_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
+                                           void *context)
 {
     const struct kill *kill = context;
-    struct cell_result result = {.outcome = cell->warning_count ? CELL_COUNTED : CELL_NO_SUCH_WARNING};
-    cell_end_all_but(table, cell, NULL, kill->reason);
-    return result;
+    size_t before = cell->warning_count;
+    cell_end_older(table, cell, left_at, kill->reason);
+    return (struct cell_result){.outcome =
+                                    cell->warning_count < before ? CELL_COUNTED : CELL_NO_SUCH_WARNING};
 }
 
 void table_kill(struct table *table, const struct warning_id *id, const struct area *area,
@@ -32,6 +38,6 @@ void table_kill(struct table *table, const struct warning_id *id, const struct a
 {
     *answer = (struct answer){0};
     table_advance(table, now);
-    areas_walk(table, area, id ? kill_in_cell : kill_all_in_cell, &(struct kill){id, reason}, answer);
+    areas_walk(table, area, true, id ? kill_in_cell : kill_all_in_cell, &(struct kill){id, reason}, answer);
     table_advance(table, now);
 }

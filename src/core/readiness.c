@@ -22,22 +22,26 @@ void readiness_end_stale(struct table *table, struct cell *cell)
             cell_end(table, cell, cell_warning(cell, i), END_STALE);
 }
 
-void table_restart_indicated(struct table *table, uint32_t id, msec now)
+void readiness_set_stale_timer(struct table *table, struct cell *cell)
 {
-    struct cell *cell = areas_find(&table->areas, id);
-    table->now = GREATER(table->now, now);
-    if (cell && cell_is_up(cell) && cell->warning_count && table->settings.confirm_within_s &&
-        !cell->stale_timer.link.tqe_prev)
-        wheel_set(&table->host_wheel, &cell->stale_timer,
-                  host_now(table) + SECONDS(table->settings.confirm_within_s));
+    msec resume = SECONDS(table->settings.resume_within_s);
+    msec confirm = SECONDS(table->settings.confirm_within_s);
+    msec expiry = NEVER;
+    if (cell->warning_count && !cell_is_up(cell))
+        expiry = cell->down_at + resume + (resume > 0);
+    else if (cell->warning_count && confirm && cell->indicated_at != NEVER)
+        expiry = cell->indicated_at + confirm;
+    wheel_set(&table->host_wheel, &cell->stale_timer, expiry);
 }
 
-void readiness_hold_since(struct table *table, struct cell *cell, msec since)
+void table_restart_indicated(struct table *table, uint32_t id, msec now)
 {
-    msec limit = SECONDS(table->settings.resume_within_s);
-    cell->since = since;
-    if (cell->warning_count)
-        wheel_set(&table->host_wheel, &cell->stale_timer, since + limit + (limit > 0));
+    struct cell *cell = find_cell(table, id);
+    table->now = GREATER(table->now, now);
+    if (!cell || !cell_is_up(cell) || cell->indicated_at != NEVER)
+        return;
+    cell->indicated_at = host_now(table);
+    readiness_set_stale_timer(table, cell);
 }
 
 static void halt_cell(struct table *table, struct cell *cell)
@@ -58,7 +62,9 @@ static void halt_cell(struct table *table, struct cell *cell)
 static void pause_cell(struct table *table, struct cell *cell)
 {
     halt_cell(table, cell);
-    readiness_hold_since(table, cell, host_now(table));
+    cell->down_at = host_now(table);
+    cell->indicated_at = NEVER;
+    readiness_set_stale_timer(table, cell);
 }
 
 /* Cut points may not move under a phone (TS 36.331 5.2.1.5), so a cut is kept while it fits. */
@@ -88,7 +94,7 @@ static void fit_cuts(struct table *table, struct cell *cell)
 
 static void restart_carousels(struct table *table, struct cell *cell)
 {
-    cell->since = table->now;
+    cell->up_at = table->now;
     carousel_sum_loads(cell);
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_resume(table, &cell->carousels[sib]);
@@ -96,7 +102,7 @@ static void restart_carousels(struct table *table, struct cell *cell)
 
 static void resume_cell(struct table *table, struct cell *cell)
 {
-    wheel_cancel(&table->host_wheel, &cell->stale_timer);
+    readiness_set_stale_timer(table, cell);
     fit_cuts(table, cell);
     restart_carousels(table, cell);
 }
@@ -137,8 +143,8 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
 
 bool table_has_count_in_doubt(const struct table *table)
 {
-    for (size_t i = 0; table_awaits_confirmation(table) && i < table->areas.count; i++) {
-        const struct cell *cell = table->areas.cells[i];
+    for (size_t i = 0; table_awaits_confirmation(table) && i < table_cell_count(table); i++) {
+        const struct cell *cell = cell_at(table, i);
         for (size_t j = 0; j < cell->warning_count; j++) {
             const struct warning *warning = cell_warning(cell, j);
             if (part_awaits_confirmation(cell, warning_counted_part(warning)))
@@ -151,8 +157,8 @@ bool table_has_count_in_doubt(const struct table *table)
 void table_suspend(struct table *table, msec now)
 {
     table->now = GREATER(table->now, now);
-    for (size_t i = 0; i < table->areas.count; i++) {
-        struct cell *cell = table->areas.cells[i];
+    for (size_t i = 0; i < table_cell_count(table); i++) {
+        struct cell *cell = cell_at(table, i);
         if (!cell_is_up(cell))
             continue;
         cell->faults = FAULT_OPERATOR;

@@ -11,7 +11,7 @@ struct saved_part part_save(const struct cell *cell, const struct part *part, ms
         .ecgi = cell->spec.ecgi,
         .content = part->content->number,
         .due = part->due + host_lead,
-        .paused_since = cell_is_up(cell) ? NEVER : cell->since,
+        .paused_since = cell_is_up(cell) ? NEVER : cell->down_at,
         .broadcasts = part->confirmed,
         .state = (uint8_t)(part->state == PART_SENDING ? PART_WAITING : part->state),
         .owed = part->owed,
@@ -68,7 +68,7 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
         struct warning *warning = cell_warning(cell, i);
-        if (is_stale(table, cell->since)) {
+        if (is_stale(table, cell->down_at)) {
             restored->stale++;
             cell_end(table, cell, warning, END_STALE);
         } else if (!warning_is_live(warning)) {
@@ -77,17 +77,14 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
     }
     restored->resumed += cell->warning_count;
     cell->cuts_are_free = !cell_is_up(cell);
-    if (cell_is_up(cell))
-        cell->since = table->now;
-    else
-        readiness_hold_since(table, cell, cell->since);
+    readiness_set_stale_timer(table, cell);
 }
 
 static void restore_parts(struct table *table, const struct saved_table *saved, struct content **contents,
                           struct restored *restored)
 {
     for (const struct saved_part *row = saved->parts; row < saved->parts + saved->part_count; row++) {
-        struct cell *cell = areas_find(&table->areas, key_number(row->ecgi));
+        struct cell *cell = find_cell(table, key_number(row->ecgi));
         const struct saved_content *match =
             bsearch(&row->content, saved->contents, saved->content_count, sizeof *match, compare_keys);
         if (!cell || cell->spec.ecgi != row->ecgi)
@@ -95,7 +92,7 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
         else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
             restored->failed++;
         else
-            cell->since = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
+            cell->down_at = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
     }
 }
 
@@ -117,7 +114,7 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
     for (size_t i = 0; i < saved->content_count; i++)
         content_free_if_unused(contents[i]);
     free(contents);
-    for (size_t i = 0; i < table->areas.count; i++)
-        resume_or_end(table, table->areas.cells[i], &restored);
+    for (size_t i = 0; i < table_cell_count(table); i++)
+        resume_or_end(table, cell_at(table, i), &restored);
     return restored;
 }

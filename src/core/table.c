@@ -22,13 +22,16 @@ void table_destroy(struct table *table)
 {
     if (!table)
         return;
-    for (size_t i = 0; i < table->areas.count; i++)
-        cell_destroy(table->areas.cells[i]);
+    for (size_t i = 0; i < table_cell_count(table); i++)
+        cell_destroy(cell_at(table, i));
     for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
         next = LIST_NEXT(content, link);
         content_free(content);
     }
-    areas_free(&table->areas);
+    buffer_free(&table->cells);
+    keymap_free(&table->places);
+    buffer_free(&table->outcomes);
+    buffer_free(&table->listed);
     buffer_free(&table->encoding);
     buffer_free(&table->unconfirmed);
     free(table);
@@ -40,9 +43,12 @@ void table_retune(struct table *table, const struct air_settings *settings)
     table->settings.max_warnings_per_cell = settings->max_warnings_per_cell;
     table->settings.resume_within_s = settings->resume_within_s;
     table->settings.confirm_within_s = settings->confirm_within_s;
+    for (size_t i = 0; i < table_cell_count(table); i++)
+        readiness_set_stale_timer(table, cell_at(table, i));
 }
 
-static struct cell_result query_in_cell(struct table *table, struct cell *cell, void *context)
+static struct cell_result query_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
+                                        void *context)
 {
     const struct warning_id *id = context;
     if (!cell_is_up(cell))
@@ -60,7 +66,7 @@ void table_query(struct table *table, const struct warning_id *id, const struct 
 {
     *answer = (struct answer){0};
     table_advance(table, now);
-    areas_walk(table, area, query_in_cell, (void *)id, answer);
+    areas_walk(table, area, false, query_in_cell, (void *)id, answer);
 }
 
 const struct air_settings *table_settings(const struct table *table)
@@ -70,22 +76,30 @@ const struct air_settings *table_settings(const struct table *table)
 
 struct timing_range table_timing_range(const struct table *table)
 {
-    return table->areas.timings;
+    struct timing_range range = {.shortest_si_period_ms = table->settings.timing.si_period_ms};
+    for (uint32_t ms = MIN_SI_PERIOD_MS; ms <= MAX_SI_PERIOD_MS; ms *= 2) {
+        if (table->of_period[ms / 80]) {
+            range.shortest_si_period_ms = LESSER(range.shortest_si_period_ms, ms);
+            range.longest_si_period_ms = ms;
+        }
+        range.longest_paging_cycle_ms = table->of_cycle[ms / 80] ? ms : range.longest_paging_cycle_ms;
+    }
+    return range;
 }
 
 size_t table_cell_count(const struct table *table)
 {
-    return table->areas.count;
+    return BUFFER_COUNT(&table->cells, struct cell *);
 }
 
 const struct cell *table_cell_at(const struct table *table, size_t index)
 {
-    return table->areas.cells[index];
+    return cell_at(table, index);
 }
 
 const struct cell *table_cell(const struct table *table, uint32_t id)
 {
-    return areas_find(&table->areas, id);
+    return find_cell(table, id);
 }
 
 size_t table_warning_count(const struct table *table)

@@ -18,7 +18,7 @@ struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq)
 struct cell *unconfirmed_cell(const struct table *table, uint64_t seq)
 {
     const struct handed_over *entry = unconfirmed_at(table, seq);
-    struct cell *cell = entry && !entry->confirmed ? areas_find(&table->areas, entry->cell) : NULL;
+    struct cell *cell = entry && !entry->confirmed ? find_cell(table, entry->cell) : NULL;
     return cell && seq >= cell->carousels[entry->sib].first_seq ? cell : NULL;
 }
 

@@ -36,8 +36,8 @@ static bool prepare(struct table *table, const struct payload *payload, uint32_t
                     struct content **content)
 {
     *content = content_create(table, payload, period_s, count);
-    for (size_t i = 0; *content && i < table->areas.size_count; i++)
-        if (!content_cut(table, *content, 8U * table->areas.sizes[i]))
+    for (uint32_t octets = MIN_SI_BITS / 8; *content && octets <= MAX_SI_BITS / 8; octets++)
+        if (table->of_size[octets] && !content_cut(table, *content, 8 * octets))
             return false;
     return *content;
 }
@@ -67,7 +67,7 @@ static bool prepare_text(struct table *table, struct writing *writing)
         return false;
     for (const struct cut *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
         answer->text_segments = GREATER(answer->text_segments, cut->segment_count);
-    if (!answer->text_segments && table->areas.count)
+    if (!answer->text_segments && table_cell_count(table))
         answer->text = TEXT_DOES_NOT_FIT;
     return true;
 }
@@ -116,12 +116,13 @@ static struct warning *admit(struct table *table, struct cell *cell, const struc
     struct warning *warning = cell_is_up(cell) && has_room ? cell_add(table, cell, request->id) : NULL;
     /* A cell that is down must not resume the old ones. One that lacks the memory keeps them. */
     if (!request->concurrent && (warning || !cell_is_up(cell)))
-        cell_end_all_but(table, cell, warning, END_REPLACED);
+        cell_end_older(table, cell, table->next_number, END_REPLACED); /* the new one has no content yet */
     return warning;
 }
 
 /* 8.12.1.2, for one cell. */
-static struct cell_result write_in_cell(struct table *table, struct cell *cell, void *context)
+static struct cell_result write_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
+                                        void *context)
 {
     struct writing *writing = context;
     struct part parts[] = {part_for(table, cell, writing->contents[PRIMARY]),
@@ -149,7 +150,7 @@ bool table_write(struct table *table, const struct write_request *request, msec 
     table_advance(table, now);
     bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
     if (prepared)
-        areas_walk(table, &request->area, write_in_cell, &writing, answer);
+        areas_walk(table, &request->area, false, write_in_cell, &writing, answer);
     content_free_if_unused(writing.contents[PRIMARY]);
     content_free_if_unused(writing.contents[TEXT]);
     table_advance(table, now);

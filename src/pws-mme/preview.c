@@ -71,7 +71,7 @@ static void print_request(const struct invocation *invocation, const struct requ
     arena_free(&arena);
 }
 
-static void print_batch(const struct invocation *invocation, const struct requests *requests)
+static void print_requests(const struct invocation *invocation, const struct requests *requests)
 {
     for (size_t i = 0; i < requests->count; i++)
         print_request(invocation, &requests->items[i]);
@@ -79,9 +79,9 @@ static void print_batch(const struct invocation *invocation, const struct reques
 
 int verb_print(struct invocation *invocation)
 {
-    print_batch(invocation, &invocation->requests);
+    print_requests(invocation, &invocation->requests);
     for (size_t i = 0; i < invocation->scenario_count; i++)
         for (size_t j = 0; j < invocation->scenarios[i].steps.count; j++)
-            print_batch(invocation, &invocation->scenarios[i].steps.items[j].requests);
+            print_requests(invocation, &invocation->scenarios[i].steps.items[j].requests);
     return fflush(stdout) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -167,7 +167,7 @@ static bool send_to_all(struct exchange *exchange, struct enbs *enbs)
 }
 
 /* Returns whether some cell took each request that needed one. */
-static bool send_batch(struct exchange *exchange, struct invocation *invocation)
+static bool send_requests(struct exchange *exchange, struct invocation *invocation)
 {
     bool all_taken = true;
     for (size_t i = 0; i < invocation->requests.count; i++) {
@@ -206,7 +206,7 @@ int verb_send(struct invocation *invocation)
     exchange.failed = !enbs_await(enbs, invocation->enb_count, invocation->join_s);
     /* Saved first, so that nothing goes on air unrecorded. */
     bool saved = enbs->usable && save_ledger(invocation);
-    bool taken = send_batch(&exchange, invocation);
+    bool taken = send_requests(&exchange, invocation);
     saved = saved && save_ledger(invocation);
     if (invocation->is_update && taken && !invocation->json)
         printf("The serial number is now 0x%04x.\n", invocation->requests.items->message.serial);

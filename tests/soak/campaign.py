@@ -133,6 +133,8 @@ class Campaign:
     def move_cells(self):
         for cell in self.model.cells.values():
             cell.eais = set(self.random.sample([1, 2, 3], self.random.randrange(3)))
+            for warning in cell.warnings.values():
+                warning.areas |= cell.areas()
         return [{"id": n, "tac": c.tac, "emergency_areas": sorted(c.eais)} for n, c in self.model.cells.items()]
 
     def reload(self):
@@ -171,6 +173,8 @@ class Campaign:
         if self.disk_state != "sound":
             self.daemon.process.allowed.add(1)
         self.daemon.process.stop(ending)
+        for cell in TACS:
+            self.model.cut_off(cell, by_us=True)
         for enb in self.enbs:
             enb.disconnect()
         if ending == signal.SIGKILL:

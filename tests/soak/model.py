@@ -79,8 +79,9 @@ class Model:
     def kill(self, serial, area):
         """Returns {cell: count} as the response has it. A serial of None is Kill-all. 8.12.2.2."""
         listed = {}
-        for number, cell in self.named(area).items():
-            for victim in [key for key in cell.warnings if serial in (key, None)]:
+        for number, cell in self.cells.items():
+            reached = [key for key, it in cell.warnings.items() if number in self.named(area) or area & it.areas]
+            for victim in [key for key in reached if serial in (key, None)]:
                 warning = cell.warnings.pop(victim)
                 listed[number] = 0 if serial is None or warning.unknown else warning.confirmed
         return listed
@@ -106,11 +107,11 @@ class Model:
                 warning.last_counted_ms = self.now
                 self.broadcasts += 1
 
-    def cut_off(self, number):
+    def cut_off(self, number, by_us=False):
         """What the eNB holds for this cell will never be reported on."""
         cell = self.cells[number]
         for held in cell.held.values():
-            held.warning.unknown |= not (held.extra or held.failed or held.to_hand_over)
+            held.warning.unknown |= not (held.extra or held.failed or (by_us and held.to_hand_over))
         cell.held.clear()
 
     def set_up(self, number, up, since_ms=0):

@@ -35,7 +35,7 @@ def is_retimed(daemon, enb):
     [(1, 0, 0), (3, 2, "unknown"), (3, 3, 1), (4, 3, 1), (6, 3, 1)],
     ids=["begun", "unconfirmed", "confirmed", "extra segment", "extra pass"],
 )
-def test_only_a_whole_counting_pass_that_is_unconfirmed_spoils_a_count(lab, goes, handed, confirmed, count):
+def test_only_a_counting_pass_that_is_unconfirmed_spoils_a_count(lab, goes, handed, confirmed, count):
     daemon = lab.daemon(radio=ATTACHED, cells=many_cells(1), state={"path": "state.db"})
     enb = daemon.radio("enb", clock=True)
     daemon.mme().ask(write(contents=LONG))
@@ -47,6 +47,8 @@ def test_only_a_whole_counting_pass_that_is_unconfirmed_spoils_a_count(lab, goes
     goes(daemon, enb)
     if goes is is_retimed and count == "unknown":  # neither the link nor the cell has gone
         count = 0
+    if goes in (leaves, fails) and not confirmed:
+        count = "unknown"
     assert daemon.counts() == {(0x3000, A): count}
     assert counts(daemon.mme().ask(kill())) == {A: 0 if count == "unknown" else count}
 

@@ -52,11 +52,7 @@ def test_what_the_enb_states_wins_and_the_mme_is_told(lab):
     enb = daemon.radio("enb", radio=[stated(tac=7, plmns=["001-01", "001-02"], si_size_bits=392)])
     told = {parse(pdu).procedure: pdu for pdu in mme.drain()}
     tac, mncs, drx = wire.tshark("s1ap", [told[29], told[49]], "s1ap.tAC", "e212.mnc", "s1ap.PagingDRX")[0]
-    assert (tac, [int(mnc) for mnc in mncs.split(",")], drx) == ("7", [1, 2], "0")  # newer ones print 01 == [
-        "7",
-        "1,2",
-        "0",
-    ]
+    assert (tac, [int(mnc) for mnc in mncs.split(",")], drx) == ("7", [1, 2], "0")  # newer ones print 01
     assert parse(told[49]).ies[188][:2] == wire.u16(1) and "the eNB wins" in daemon.log()
     assert listed(mme.ask(write(1, wire.tais([1])))) == []
     assert listed(mme.ask(write(1, wire.tais([7], bytes.fromhex("00f120"))))) == [A]

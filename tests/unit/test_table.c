@@ -18,6 +18,7 @@ struct model_warning {
     bool ongoing, has_primary, has_text, primary_due;
     uint32_t primaries, texts, count;
     msec due, period;
+    unsigned tacs, eais; /* a bit for each that the cell has been in while it had the warning */
 };
 
 struct model_cell {
@@ -34,6 +35,7 @@ struct trial {
     struct table *table;
     struct model_cell cells[CELLS];
     uint64_t keys[5];
+    unsigned formerly_named[CELLS]; /* a bit for each of those keys */
 };
 
 static const struct warning_id ids[IDS] = {{4352, 1}, {4352, 2}, {4370, 1}, {4370, 2}, {4371, 1}, {99, 1}};
@@ -53,6 +55,15 @@ static bool is_named(const struct model_cell *cell, enum area_form form, uint64_
         return (cell->spec.eai_count > 0 && cell->eais[0] == key) ||
                (cell->spec.eai_count > 1 && cell->eais[1] == key);
     return key == (form == AREA_CELLS ? cell->spec.ecgi : cell_tai(&cell->spec, 0));
+}
+
+/* For a Kill, which also reaches what a cell took along when it left the area. */
+static bool was_named(const struct model_cell *cell, const struct model_warning *warning, enum area_form form,
+                      uint64_t key)
+{
+    unsigned been_in = form == AREA_EAIS ? warning->eais : warning->tacs;
+    bool same_network = form == AREA_EAIS || key_plmn(key) == key_plmn(cell->spec.ecgi);
+    return form != AREA_CELLS && warning->ongoing && same_network && been_in >> key_number(key) & 1;
 }
 
 static bool is_in_area(const struct model_cell *cell, const struct area *area)
@@ -83,7 +94,8 @@ static void assert_listed(const struct trial *trial, const struct area *area, st
         for (size_t j = 0; j < i; j++)
             repeat |= area->keys[j] == area->keys[i];
         for (size_t c = 0; !repeat && c < CELLS; c++) {
-            if (counts[c] < 0 || (area->count && !is_named(&trial->cells[c], area->form, area->keys[i])))
+            if (counts[c] < 0 || (area->count && !is_named(&trial->cells[c], area->form, area->keys[i]) &&
+                                  !(with_counts && trial->formerly_named[c] >> i & 1)))
                 continue;
             assert_true(at < listed.count);
             const struct cell_result *result = &listed.cells[at++];
@@ -165,12 +177,19 @@ static void step_kill(struct trial *trial)
     struct answer answer;
     for (size_t c = 0; c < CELLS; c++) {
         struct model_cell *cell = &trial->cells[c];
-        int count_for_all = ongoing_in(cell) ? 0 : -1;
-        counts[c] = all ? count_for_all : model_count(&cell->warnings[id]);
-        if (!is_in_area(cell, &area))
-            counts[c] = -1;
-        for (size_t i = 0; counts[c] >= 0 && i < IDS; i++)
-            cell->warnings[i].ongoing &= !all && i != id;
+        counts[c] = -1;
+        trial->formerly_named[c] = 0;
+        for (size_t i = 0; i < IDS; i++) {
+            struct model_warning *warning = &cell->warnings[i];
+            unsigned named = 0;
+            for (size_t k = 0; k < area.count; k++)
+                named |= (unsigned)was_named(cell, warning, area.form, area.keys[k]) << k;
+            trial->formerly_named[c] |= named;
+            if (!warning->ongoing || !(all || i == id) || !(named || is_in_area(cell, &area)))
+                continue;
+            counts[c] = all ? 0 : model_count(warning);
+            warning->ongoing = false;
+        }
     }
     table_kill(trial->table, all ? NULL : &ids[id], &area, END_KILLED, trial->now, &answer);
     assert_listed(trial, &area, answer.listed, counts, true);
@@ -197,6 +216,11 @@ static void step_reload(struct trial *trial)
         bool served = pick(trial, 8);
         if (!served || !cell->served || ecgi != cell->spec.ecgi)
             *cell = (struct model_cell){.served = served};
+        for (struct model_warning *warning = cell->warnings; warning < cell->warnings + IDS; warning++) {
+            warning->tacs |= 1U << cell->spec.tac;
+            for (size_t i = 0; i < cell->spec.eai_count; i++)
+                warning->eais |= 1U << cell->eais[i];
+        }
         cell->eais[0] = pick(trial, 2);
         cell->eais[1] = 2 + pick(trial, 2);
         cell->spec = (struct cell_spec){.ecgi = ecgi, .tac = pick(trial, 3), .eais = cell->eais};

@@ -43,7 +43,7 @@ bool read_statement(const json_t *item, struct cell_spec *spec, struct error *er
     json_int_t tac = json_whole(item, "tac");
     if (id < 0 || id > MAX_CELL_ID)
         return fail(error, "each item of \"radio\" needs \"cell\", an identity of 28 bits");
-    *spec = (struct cell_spec){.ecgi = (uint64_t)id, .tac = (uint32_t)tac};
+    *spec = (struct cell_spec){.ecgi = (uint64_t)id, .tac = (uint32_t)tac, .stated = true};
     bool read = ((tac >= 0 && tac <= MAX_TAC) || fail(error, "\"tac\" must be from 0 to %u", MAX_TAC)) &&
                 read_plmns(json_object_get(item, "plmns"), spec, error) &&
                 read_timing(item, &spec->timing, error);

@@ -51,11 +51,16 @@ void pending_sent(struct peer *peer, const struct keymap *pending)
     ev_timer_start(peer->s1->loop, &peer->delivery_check);
 }
 
-/* A restart that a newer change has overtaken is not the one that the cell is now waiting on. */
+/*
+ * A restart that a newer change has overtaken is not the one that the cell is now waiting on. And where we
+ * have an MME to connect to, only that leads to the CBC: a simulator that comes by confirms nothing.
+ */
 static void note_indicated(struct peer *peer, uint64_t ecgi)
 {
     const struct s1_hooks *hooks = &peer->s1->hooks;
-    if (keymap_get(&peer->s1->pending, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
+    const struct keymap *newer = peer->connector ? &peer->connector->pending : &peer->s1->pending;
+    bool leads_to_cbc = peer->connector || !peer->s1->config->s1.connect.count;
+    if (leads_to_cbc && keymap_get(newer, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
         table_restart_indicated(hooks->served->table, key_number(ecgi), clock_now(hooks->clock));
 }
 
