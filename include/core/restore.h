@@ -7,6 +7,7 @@ struct saved_content {
     uint64_t number;
     struct payload payload;
     uint32_t period_s, count;
+    struct origin origin;
 };
 
 /* Times are on the host's clock. */
@@ -20,10 +21,19 @@ struct saved_part {
     bool owed, daemon_died, confirmation_lost;
 };
 
+/* The rows of one cell stand together, in the order of its list of areas. */
+struct saved_area {
+    uint64_t ecgi;
+    struct membership area;
+    uint32_t place; /* in that list */
+    bool stated;
+};
+
 struct saved_table {
     const struct saved_content *contents; /* by rising number */
     const struct saved_part *parts;
-    size_t content_count, part_count;
+    const struct saved_area *areas;
+    size_t content_count, part_count, area_count;
     uint64_t next_number;
     bool clean;       /* saved at a clean stop, so nothing went on air afterwards */
     msec surely_dead; /* the daemon is known to have stopped by then */

@@ -29,6 +29,7 @@ struct write_request {
     uint16_t warning_type;
     uint8_t dcs;
     struct bytes security, contents, coordinates;
+    struct origin origin;
 };
 
 enum text_fate { TEXT_SCHEDULED, TEXT_ABSENT, TEXT_INCOMPLETE, TEXT_NO_BROADCASTS, TEXT_DOES_NOT_FIT };

@@ -25,6 +25,12 @@ struct cut {
     struct bytes segments[];
 };
 
+/* When a request came, on the wall clock, and from whom. 0 and "" where that is not known. */
+struct origin {
+    msec wall;
+    const char *from;
+};
+
 /* A payload and its schedule. There is one, however many cells carry it. */
 struct content {
     LIST_ENTRY(content) link;
@@ -33,6 +39,7 @@ struct content {
     struct payload payload;
     uint32_t period_s;
     uint32_t count; /* 0: until killed */
+    struct origin origin;
     struct cut *cuts;
 };
 

@@ -14,9 +14,11 @@ static struct bytes place(uint8_t **room, const uint8_t *data, size_t size)
 }
 
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
-                               uint32_t count)
+                               uint32_t count, struct origin origin)
 {
-    struct content *made = malloc(sizeof *made + payload->body.size + payload->coordinates.size);
+    const char *from = origin.from ? origin.from : "";
+    struct content *made =
+        malloc(sizeof *made + payload->body.size + payload->coordinates.size + strlen(from) + 1);
     if (!made)
         return NULL;
     *made = (struct content){
@@ -24,6 +26,7 @@ struct content *content_create(struct table *table, const struct payload *payloa
     uint8_t *room = (uint8_t *)(made + 1);
     made->payload.body = place(&room, payload->body.data, payload->body.size);
     made->payload.coordinates = place(&room, payload->coordinates.data, payload->coordinates.size);
+    made->origin = (struct origin){origin.wall, memcpy(room, from, strlen(from) + 1)};
     return made;
 }
 

@@ -96,7 +96,7 @@ bool cell_recall_areas(struct table *table, struct cell *cell, const struct memb
 
 /* content.c. Both are NULL without memory. A content keeps each cut that is made of it. */
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
-                               uint32_t count);
+                               uint32_t count, struct origin origin);
 const struct cut *content_cut(struct table *table, struct content *content, uint32_t si_size_bits);
 void content_free(struct content *content);
 void content_use(struct table *table, struct content *content);

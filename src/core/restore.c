@@ -96,17 +96,35 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
     }
 }
 
+/* Without memory, a Kill reaches the cell only by its present areas. */
+static void restore_areas(struct table *table, const struct saved_table *saved)
+{
+    struct buffer areas = {0};
+    for (size_t i = 0; i < saved->area_count; i++) {
+        const struct saved_area *row = &saved->areas[i];
+        struct cell *cell = find_cell(table, key_number(row->ecgi));
+        buffer_append(&areas, &row->area, sizeof row->area);
+        if (i + 1 < saved->area_count && row[1].ecgi == row->ecgi)
+            continue;
+        if (cell && cell->warning_count)
+            cell_recall_areas(table, cell, BUFFER_ITEMS(&areas, struct membership),
+                              BUFFER_COUNT(&areas, struct membership));
+        buffer_clear(&areas);
+    }
+    buffer_free(&areas);
+}
+
 struct restored table_restore(struct table *table, const struct saved_table *saved)
 {
     struct restored restored = {0};
-    table->next_number = GREATER(table->next_number, saved->next_number);
     struct content **contents =
         saved->content_count ? calloc(saved->content_count, sizeof(struct content *)) : NULL;
+    table->next_number = saved->next_number;
     if (!contents)
         return (struct restored){.failed = saved->part_count};
     for (size_t i = 0; i < saved->content_count; i++) {
         const struct saved_content *row = &saved->contents[i];
-        contents[i] = content_create(table, &row->payload, row->period_s, row->count);
+        contents[i] = content_create(table, &row->payload, row->period_s, row->count, row->origin);
         if (contents[i])
             contents[i]->number = row->number;
     }
@@ -114,6 +132,8 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
     for (size_t i = 0; i < saved->content_count; i++)
         content_free_if_unused(contents[i]);
     free(contents);
+    table->next_number = saved->next_number;
+    restore_areas(table, saved);
     for (size_t i = 0; i < table_cell_count(table); i++)
         resume_or_end(table, cell_at(table, i), &restored);
     return restored;

@@ -33,9 +33,9 @@ static enum text_fate text_fate(const struct write_request *request)
 
 /* Cuts it once for each size in use, so that nothing can fail once cells begin to change. */
 static bool prepare(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
-                    struct content **content)
+                    struct origin origin, struct content **content)
 {
-    *content = content_create(table, payload, period_s, count);
+    *content = content_create(table, payload, period_s, count, origin);
     for (uint32_t octets = MIN_SI_BITS / 8; *content && octets <= MAX_SI_BITS / 8; octets++)
         if (table->of_size[octets] && !content_cut(table, *content, 8 * octets))
             return false;
@@ -48,7 +48,8 @@ static bool prepare_primary(struct table *table, struct writing *writing)
     const struct write_request *request = writing->request;
     struct payload payload = {
         .id = request->id, .sib = SIB10, .warning_type = request->warning_type, .body = request->security};
-    return !request->has_warning_type || prepare(table, &payload, 0, 1, &writing->contents[PRIMARY]);
+    return !request->has_warning_type ||
+           prepare(table, &payload, 0, 1, request->origin, &writing->contents[PRIMARY]);
 }
 
 static bool prepare_text(struct table *table, struct writing *writing)
@@ -63,7 +64,8 @@ static bool prepare_text(struct table *table, struct writing *writing)
         .id = request->id, .sib = answer->text_sib, .dcs = request->dcs, .body = request->contents};
     if (payload.sib == SIB12)
         payload.coordinates = request->coordinates;
-    if (!prepare(table, &payload, request->period_s, request->count, &writing->contents[TEXT]))
+    if (!prepare(table, &payload, request->period_s, request->count, request->origin,
+                 &writing->contents[TEXT]))
         return false;
     for (const struct cut *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
         answer->text_segments = GREATER(answer->text_segments, cut->segment_count);

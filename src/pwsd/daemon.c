@@ -132,8 +132,14 @@ static bool start_cells(struct daemon *daemon, struct error *error)
     if (!served_configure(&daemon->served, &daemon->config->cells, clock_now(&daemon->clock), error))
         return false;
     if (daemon->store) {
-        struct area saved = store_saved_cells(daemon->store);
-        if (!served_expect(&daemon->served, saved.keys, saved.count, clock_now(&daemon->clock), error))
+        struct buffer saved = {0};
+        store_list_cells(daemon->store, &saved);
+        bool expected =
+            (!saved.failed || fail_no_memory(error)) &&
+            served_expect(&daemon->served, BUFFER_ITEMS(&saved, struct cell_spec),
+                          BUFFER_COUNT(&saved, struct cell_spec), clock_now(&daemon->clock), error);
+        buffer_free(&saved);
+        if (!expected)
             return false;
         store_resume(daemon->store, clock_host(&daemon->clock));
     }

@@ -6,7 +6,6 @@
 #include "io/os/heap.h"
 #include "io/os/loop.h"
 
-#include <malloc.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -79,7 +78,7 @@ static int serve(struct config *config, const struct daemon_options *options)
         return complain(EXIT_FAILURE, "%s", error.text);
     }
     hangup.data = daemon->reloader;
-    malloc_trim(0);
+    heap_trim();
     start_watchdog(loop, &watchdog);
     log_ready(daemon);
     sd_notify(0, "READY=1");

@@ -2,6 +2,23 @@
 #include "procedures.h"
 
 #include "codec/s1ap/s1ap.h"
+#include "io/os/clock.h"
+#include "io/os/heap.h"
+
+#define MEMORY_PER_CELL 512 /* more than a write takes, with its response and its rows for the store */
+
+struct sender {
+    char text[AP_MAX_NAME + sizeof(struct label) + 4];
+};
+
+static struct sender sender_of(const struct peer *peer)
+{
+    struct sender sender;
+    bool named = *peer_name(peer);
+    snprintf(sender.text, sizeof sender.text, "%s%s%s%s", peer_name(peer), named ? " (" : "",
+             peer_address(peer), named ? ")" : "");
+    return sender;
+}
 
 static bool has_extension(const struct procedures *parts, enum extension extension)
 {
@@ -42,6 +59,8 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
     radio_flush(parts->radio);
+    if (response->kind != AP_STATUS_REPORT)
+        store_note_request(parts->store);
     uint64_t ticket = store_ticket(parts->store);
     if (parts->store)
         store_commit(parts->store, clock_host(parts->clock));
@@ -91,8 +110,12 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
 {
     struct write_request request = write_request_of(message);
     struct answer answer;
+    struct sender sender = sender_of(peer);
+    request.origin = (struct origin){wall_ms(), sender.text};
     parts->stats->writes++;
-    if (!table_write(parts->table, &request, clock_now(parts->clock), &answer)) {
+    /* A write may not take the last of the memory, which a Kill needs for its answer and its commit. */
+    if (!heap_has_room(MEMORY_PER_CELL * table_cell_count(parts->table)) ||
+        !table_write(parts->table, &request, clock_now(parts->clock), &answer)) {
         s1_refuse(peer, message,
                   &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
         return;

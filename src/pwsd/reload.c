@@ -1,9 +1,9 @@
 /* Reading the configuration again. A long file takes a while, so it is read off the loop. */
 #include "reload.h"
 
+#include "io/os/heap.h"
 #include "io/os/worker.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 #include <systemd/sd-daemon.h>
 
@@ -19,7 +19,7 @@ static void read_file(void *context)
 {
     struct reloader *reloader = context;
     reloader->reload.config = config_load(reloader->path, &reloader->reload.error);
-    malloc_trim(0); /* the file's tree was large, and is gone */
+    heap_trim(); /* the file's tree was large, and is gone */
 }
 
 static void on_read(void *context)

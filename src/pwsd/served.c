@@ -161,15 +161,15 @@ bool served_unstate(struct served *served, const uint64_t *ids, size_t count, ms
     return true;
 }
 
-bool served_expect(struct served *served, const uint64_t *ecgis, size_t count, msec now, struct error *error)
+bool served_expect(struct served *served, const struct cell_spec *saved, size_t count, msec now,
+                   struct error *error)
 {
     struct buffer next = {0};
     for (size_t i = 0; i < count; i++) {
-        const struct cell *cell = table_cell(served->table, key_number(ecgis[i]));
-        bool other_plmn = cell && cell->spec.ecgi != ecgis[i] && served->config->radio.air.attached;
-        if (other_plmn || served->config->cells.from_enb)
-            buffer_append(&next, &(struct cell_spec){.ecgi = ecgis[i], .tac_unknown = true},
-                          sizeof(struct cell_spec));
+        const struct cell *cell = table_cell(served->table, key_number(saved[i].ecgi));
+        bool other_plmn = cell && cell->spec.ecgi != saved[i].ecgi && served->config->radio.air.attached;
+        if (saved[i].stated || other_plmn || served->config->cells.from_enb)
+            buffer_append(&next, &saved[i], sizeof *saved);
     }
     return (!next.size && !next.failed) || replace_stated(served, &next, now, error);
 }

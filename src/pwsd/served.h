@@ -29,7 +29,9 @@ bool served_state(struct served *served, const struct cell_spec *cells, size_t c
  * identities rise. */
 bool served_unstate(struct served *served, const uint64_t *ids, size_t count, msec now, struct error *error);
 
-/* Makes a place for saved warnings in cells that an eNB may yet state. Their identities are distinct. */
-bool served_expect(struct served *served, const uint64_t *ecgis, size_t count, msec now, struct error *error);
+/* Takes the cells of saved warnings as their eNBs last stated them, or makes a place for them until they do.
+ */
+bool served_expect(struct served *served, const struct cell_spec *saved, size_t count, msec now,
+                   struct error *error);
 
 void served_free(struct served *served);

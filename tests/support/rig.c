@@ -145,7 +145,7 @@ void rig_start_attached(struct rig *rig)
 
 void rig_stop(struct rig *rig)
 {
-    static const char *const files[] = {"db", "db.lock", "db.boot", "db-wal", "db-shm"};
+    static const char *const files[] = {"db", "db.lock", "db-wal", "db-shm"};
     daemon_destroy(rig->daemon);
     for (size_t i = 0; i < ARRAY_LEN(files); i++) {
         char path[64];

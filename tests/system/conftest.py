@@ -2,7 +2,9 @@ import os
 
 import pytest
 
-from lab import TRANSPORT, Lab
+import wire
+from faults import Faults
+from lab import CELLS, TRANSPORT, Lab, until
 
 
 def pytest_collection_modifyitems(config, items):
@@ -28,3 +30,16 @@ def own_network():
     """For a test that changes routes, or listens on every address."""
     if not os.environ.get("PWSD_OWN_NETWORK"):
         pytest.skip("no network namespace")
+
+
+@pytest.fixture
+def host(lab):
+    """A daemon with state and one endless warning, and the faults that it can be given."""
+    faults = Faults(lab)
+    daemon = lab.plan(manual=False, state={"path": "state.db"}).start(env=faults.env)
+    assert wire.listed(daemon.mme().ask(wire.write(1))) == CELLS
+    yield daemon, faults
+    faults.disk("sound")
+    faults.stall_log(False)
+    if daemon.process.popen.poll() is None:
+        until(lambda: daemon.call("stats")["store_healthy"])

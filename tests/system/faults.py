@@ -3,7 +3,7 @@ import struct
 
 from lab import RELEASE, SANITIZERS, Lab
 
-DISKS = ["sound", "full", "read-only", "hung"]
+DISKS = ["sound", "full", "read-only", "hung", "unreadable"]
 
 
 class Faults:

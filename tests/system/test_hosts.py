@@ -10,24 +10,10 @@ import urllib.request
 import pytest
 
 import wire
-from faults import Faults
 from lab import CELLS, RELEASE, A, Lab, Lines, many_cells, remote, until
 from wire import IGNORE, counts, kill, listed, parse, pdu, write
 
 STATE = {"path": "state.db"}
-
-
-@pytest.fixture
-def host(lab):
-    """A daemon with state and one endless warning, and the faults that it can be given."""
-    faults = Faults(lab)
-    daemon = lab.plan(manual=False, state=STATE).start(env=faults.env)
-    assert listed(daemon.mme().ask(write(1))) == CELLS
-    yield daemon, faults
-    faults.disk("sound")
-    faults.stall_log(False)
-    if daemon.process.popen.poll() is None:
-        until(lambda: daemon.call("stats")["store_healthy"])
 
 
 def serials(daemon):
@@ -128,34 +114,13 @@ def test_a_crash_at_any_write_after_a_step_of_the_wall_clock_loses_nothing(host,
     assert nth > 3 and not crashed
 
 
-def test_a_boot_file_that_cannot_be_written_is_loud_and_is_tried_again(lab, host):
-    daemon, faults = host
-    boot = lab.folder / "state.db.boot"
-    boot.unlink()
-    boot.mkdir()
-    faults.step_wall_clock(-3600)
-    assert listed(daemon.mme().ask(write(2))) == CELLS
-    assert "state.db.boot: Is a directory" in daemon.log()
-    boot.rmdir()
-    until(lambda: daemon.call("stats")["store_healthy"])
-    assert daemon.process.stop() == 0
-    faults.step_wall_clock(0)
-    assert serials(daemon.start(env=faults.env)) == [1, 2]
-
-
-@pytest.mark.parametrize(
-    "spoil",
-    [lambda data: None, lambda data: data[:-1], lambda data: b"x" + data[1:]],
-    ids=["missing", "cut short", "of another boot"],
-)
-def test_across_boots_a_downtime_below_zero_is_too_long(lab, host, spoil):
+@pytest.mark.parametrize("step_s, resumed", [(-3600, []), (200, [1]), (400, [])])
+def test_across_boots_the_wall_clock_measures_downtime(host, step_s, resumed):
     daemon, faults = host
     assert daemon.process.stop() == 0
-    boot = lab.folder / "state.db.boot"
-    data = spoil(boot.read_bytes())
-    boot.write_bytes(data) if data else boot.unlink()
-    faults.step_wall_clock(-3600)
-    assert serials(daemon.start(env=faults.env)) == []
+    faults.reboot()
+    faults.step_wall_clock(step_s)
+    assert serials(daemon.start(env=faults.env)) == resumed
 
 
 def test_deleted_state_is_written_afresh(lab, host):

@@ -208,9 +208,9 @@ def test_a_damaged_file_is_set_aside_whole(lab, damage):
 
 def test_a_newer_schema_is_refused_untouched(lab):
     daemon = lab.plan(state=STATE)
-    sql(lab, "PRAGMA user_version = 2")
+    sql(lab, "PRAGMA user_version = 3")
     before = (lab.folder / "state.db").read_bytes()
-    assert "schema version 2" in lab.run("pwsd", "-c", daemon.path, status=1)
+    assert "schema version 3" in lab.run("pwsd", "-c", daemon.path, status=1)
     assert (lab.folder / "state.db").read_bytes() == before
 
 

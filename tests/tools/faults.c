@@ -15,12 +15,12 @@
 #include <time.h>
 #include <unistd.h>
 
-enum disk { SOUND, FULL, READ_ONLY, HUNG };
+enum disk { SOUND, FULL, READ_ONLY, HUNG, UNREADABLE };
 
 struct faults {
     int32_t disk, wall_step_s, log_stalled;
     int32_t fatal_write; /* counted from when it is set, with syncs. 0 for none */
-    int32_t boots;       /* each gives the host another boot id, and sets its time since boot back */
+    int32_t boots;       /* each gives the host another boot id, and another time since boot */
 };
 
 static const struct faults none;
@@ -51,7 +51,7 @@ static bool refuses(int fd)
         kill(getpid(), SIGKILL);
     while (fd == STDERR_FILENO && faults->log_stalled)
         usleep(2000);
-    if (faults->disk == SOUND || !is_state(fd))
+    if (faults->disk == SOUND || faults->disk == UNREADABLE || !is_state(fd))
         return false;
     while (faults->disk == HUNG)
         usleep(2000);
@@ -97,6 +97,10 @@ REPLACE(int, open64, const char *path, int flags, unsigned mode)
         lseek(fd, 0, SEEK_SET);
         return fd;
     }
+    if (faults->disk == UNREADABLE && strstr(path, "state.db") && !strstr(path, ".lock")) {
+        errno = EACCES;
+        return -1;
+    }
     bool writes = (flags & O_ACCMODE) != O_RDONLY && strstr(path, "state.db");
     if (writes &&
         (faults->disk == READ_ONLY || (faults->disk == FULL && flags & O_CREAT && access(path, F_OK)))) {
@@ -110,7 +114,7 @@ REPLACE(int, clock_gettime, clockid_t clock, struct timespec *time)
 {
     int result = (int)syscall(SYS_clock_gettime, clock, time);
     time->tv_sec += clock == CLOCK_REALTIME ? faults->wall_step_s : 0;
-    time->tv_sec += clock == CLOCK_BOOTTIME ? 1000000 - 1000 * faults->boots : 0;
+    time->tv_sec += clock == CLOCK_BOOTTIME ? 100000 * faults->boots : 0;
     return result;
 }
 

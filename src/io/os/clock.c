@@ -1,9 +1,12 @@
 /* Reading the host's clocks. */
 #include "io/os/clock.h"
 
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 static int64_t read_clock(clockid_t clock)
 {
@@ -36,6 +39,17 @@ msec wall_ms(void)
 msec boot_ms(void)
 {
     return read_clock(CLOCK_BOOTTIME) / 1000;
+}
+
+struct label boot_id(void)
+{
+    struct label id = {""};
+    int fd = open("/proc/sys/kernel/random/boot_id", O_RDONLY | O_CLOEXEC);
+    if (fd >= 0 && read(fd, id.text, sizeof id.text - 1) > 0)
+        id.text[strcspn(id.text, "\n")] = '\0';
+    if (fd >= 0)
+        close(fd);
+    return id;
 }
 
 struct label wall_label(msec wall)

@@ -3,8 +3,12 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+
+#define MAX_LINKS 40 /* as in the kernel */
 
 #define READ_SIZE (64 * KIB)
 
@@ -57,4 +61,39 @@ bool file_write(const char *path, const struct buffer *contents, struct error *e
     if (fd >= 0 && close(fd))
         ok = false;
     return ok || fail(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+struct path path_with(const char *path, const char *suffix)
+{
+    struct path joined;
+    snprintf(joined.text, sizeof joined.text, "%s%s", path, suffix);
+    return joined;
+}
+
+/* Follows links to a file that need not exist, which realpath will not. */
+static struct path follow_links(struct path path)
+{
+    for (unsigned links = 0; links < MAX_LINKS; links++) {
+        char target[PATH_MAX] = "";
+        if (readlink(path.text, target, sizeof target - 1) <= 0)
+            break;
+        char *name = target[0] == '/' ? path.text : strrchr(path.text, '/') + 1;
+        snprintf(name, (size_t)(path.text + PATH_MAX - name), "%s", target);
+    }
+    return path;
+}
+
+struct path path_resolve(const char *path)
+{
+    char real[PATH_MAX];
+    struct path whole = follow_links(path_with(path[0] == '/' ? "" : "./", path));
+    for (char *slash = whole.text + strlen(whole.text);
+         (slash = memrchr(whole.text, '/', (size_t)(slash - whole.text)));) {
+        *slash = '\0';
+        bool exists = realpath(whole.text, real);
+        *slash = '/';
+        if (exists)
+            return path_with(strcmp(real, "/") ? real : "", slash);
+    }
+    return whole;
 }

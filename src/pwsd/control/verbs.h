@@ -12,7 +12,7 @@ struct control_parts {
     const struct config *config;
     struct shown shown;
     const struct s1 *s1;
-    const struct store *store;         /* or NULL */
+    struct store *store;               /* or NULL */
     struct manual_clock *manual_clock; /* or NULL */
     struct reloader *reloader;
     const struct stats *stats;

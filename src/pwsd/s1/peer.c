@@ -104,6 +104,11 @@ const char *peer_address(const struct peer *peer)
     return peer->address.text;
 }
 
+const char *peer_name(const struct peer *peer)
+{
+    return peer->name;
+}
+
 struct log_limit *peer_log(struct peer *peer)
 {
     return &peer->request_log;

@@ -75,4 +75,5 @@ const struct s1_stats *s1_stats(const struct s1 *s1);
 
 uint64_t peer_id(const struct peer *peer);
 const char *peer_address(const struct peer *peer);
-struct log_limit *peer_log(struct peer *peer); /* for lines about its requests */
+const char *peer_name(const struct peer *peer); /* the MME's own, or "" */
+struct log_limit *peer_log(struct peer *peer);  /* for lines about its requests */

@@ -1,47 +1,55 @@
 /* Reading the file without writing to the disk, and writing to it through whatever the disk does. */
 #include "database.h"
 
-#include <stdio.h>
-#include <string.h>
+#include <errno.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define BUSY_TIMEOUT_MS 1000
+/*
+ * With a write-ahead log, a durable commit costs one sync. A request changes a few rows in each table, so
+ * small pages keep that sync short. Warnings are public, so deleted rows need not be overwritten.
+ */
+static const char settings[] =
+    "PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
+    "PRAGMA secure_delete = OFF; PRAGMA cache_size = -256;"
+    "PRAGMA journal_size_limit = 20000000";
 
 static void disconnect(struct database *database, bool checkpoint)
 {
-    save_finalize(database->statements);
+    for (size_t i = 0; i < STATEMENTS; i++) {
+        sqlite3_finalize(database->statements[i]);
+        database->statements[i] = NULL;
+    }
     if (database->sqlite && !checkpoint)
         sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     sqlite3_close(database->sqlite);
     database->sqlite = NULL;
 }
 
-static enum outcome note_failure(struct database *database, int status)
+/* Only proven damage sets the file aside. Returns whether it did. */
+static bool note_failure(struct database *database, int status)
 {
-    bool damaged = status == SQLITE_CORRUPT || status == SQLITE_NOTADB;
-    int cause = database->sqlite ? sqlite3_system_errno(database->sqlite) : 0;
-    fail(&database->error, "%s%s%s", sqlite3_errstr(status), cause ? ": " : "", cause ? strerror(cause) : "");
+    bool damaged = sql_explain(database->sqlite, status, &database->error);
     disconnect(database, false);
-    return damaged && files_set_aside(database, "damaged", "it is damaged or not ours") ? DATABASE_DAMAGED
-                                                                                        : DATABASE_FAILED;
+    return damaged && sql_set_aside(database->path, &database->set_aside);
 }
 
-static int connect_to_file(struct database *database)
+static bool is_newer(struct database *database, int version)
 {
-    /* The prefix keeps SQLite from reading a name such as :memory: as anything but a file. */
-    char path[PATH_MAX + SUFFIX_ROOM];
-    files_watch(database);
-    snprintf(path, sizeof path, "%s%s", database->path[0] == '/' ? "" : "./", database->path);
-    int status = sqlite3_open_v2(path, &database->sqlite,
-                                 SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
-    return status == SQLITE_OK ? sqlite3_busy_timeout(database->sqlite, BUSY_TIMEOUT_MS) : status;
+    if (version <= STORE_SCHEMA_VERSION)
+        return false;
+    disconnect(database, false);
+    return !fail(
+        &database->error,
+        "%s has schema version %d, and this pwsd knows only up to %d; run the newer pwsd, or move the "
+        "file away",
+        database->path, version, STORE_SCHEMA_VERSION);
 }
 
-static bool has_contents(const char *path)
+static bool is_absent(const char *path)
 {
     struct stat status;
-    return !stat(path, &status) && S_ISREG(status.st_mode) && status.st_size;
+    return stat(path, &status) ? errno == ENOENT || errno == ENOTDIR : !status.st_size;
 }
 
 /*
@@ -52,74 +60,79 @@ static bool has_contents(const char *path)
 static int connect_to_read(struct database *database)
 {
     struct buffer uri = {0};
-    struct path log = path_beside(database, "-wal");
-    buffer_printf(&uri, "file:%s", database->path[0] == '/' ? "" : "./");
+    buffer_printf(&uri, "file:");
     for (const char *at = database->path; *at; at++)
         buffer_printf(&uri, "%%%02x", (uint8_t)*at);
-    buffer_printf(&uri, "?%s", has_contents(log.text) ? "vfs=unix-none" : "immutable=1");
-    int status = uri.failed
-                     ? SQLITE_NOMEM
-                     : sqlite3_open_v2(buffer_text(&uri), &database->sqlite,
-                                       SQLITE_OPEN_READONLY | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX, NULL);
+    buffer_printf(&uri, "?%s",
+                  is_absent(path_with(database->path, "-wal").text) ? "immutable=1" : "vfs=unix-none");
+    int status = uri.failed ? SQLITE_NOMEM
+                            : sqlite3_open_v2(buffer_text(&uri), &database->sqlite,
+                                              SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, NULL);
     buffer_free(&uri);
-    return status == SQLITE_OK
-               ? sqlite3_exec(database->sqlite, "PRAGMA locking_mode = EXCLUSIVE", NULL, NULL, NULL)
-               : status;
+    return status == SQLITE_OK ? sql_run(database->sqlite, "PRAGMA locking_mode = EXCLUSIVE") : status;
 }
 
-enum outcome database_open(struct database *database, struct loaded *loaded)
+bool database_open(struct database *database, struct found *found)
 {
     int version = 0;
     /* Counting its memory costs SQLite a lock for each allocation. If this is refused, it is only slower. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
-    boot_identify(database);
-    enum outcome outcome = lock_take(database, false);
-    if (outcome == DATABASE_IN_USE || !has_contents(database->path))
-        return outcome;
+    if (lock_take(database, false) == LOCK_IN_USE)
+        return false;
+    found->mark = lock_read_mark(database);
+    if (is_absent(database->path))
+        return true;
+
     int status = connect_to_read(database);
     if (status == SQLITE_OK)
         status = schema_check(database->sqlite, &version);
-    if (status == SQLITE_OK && version > STORE_SCHEMA_VERSION) {
-        fail(&database->error,
-             "%s has schema version %d, and this pwsd knows only %d; run the newer pwsd, or move the file "
-             "away",
-             database->path, version, STORE_SCHEMA_VERSION);
-        disconnect(database, false);
-        return DATABASE_NEWER;
-    }
+    if (is_newer(database, version))
+        return false;
+    if (status == SQLITE_OK && version == 1)
+        status = schema_1_present_as_2(database->sqlite);
     if (status == SQLITE_OK && version)
-        status = load_tables(database->sqlite, loaded);
+        status = load_tables(database->sqlite, &found->in_file);
     if (status != SQLITE_OK) {
-        loaded_free(loaded);
-        return note_failure(database, status);
+        changes_free(&found->in_file);
+        found->in_file.run.database = UNREAD_DATABASE;
+        note_failure(database, status);
+    } else if (version == 1) {
+        schema_1_read_boot(database->path, &found->in_file.run);
     }
     disconnect(database, false);
-    database->was_read = true;
-    database->mark = lock_read_mark(database);
-    loaded->run.clean &= database->mark == MARK_STOPPED;
-    loaded->run.booted = boot_read(database, &loaded->run);
-    database->saved = loaded->run;
-    loaded->lacks_a_kill = database->mark == MARK_UNSAVED_KILL;
-    return outcome;
+    return true;
 }
 
-static enum outcome try_write(struct database *database, const struct batch *batch)
+/* The file may be one that the start could not read, so it is checked again. */
+static int connect_to_write(struct database *database, int *version)
 {
-    if (!database->was_read && has_contents(database->path) &&
-        !files_set_aside(database, "unread", "it could not be read at start-up"))
-        return DATABASE_FAILED;
-    if (!boot_write(database, batch->run.booted))
-        return DATABASE_FAILED;
-    int status = database->sqlite ? SQLITE_OK : connect_to_file(database);
-    database->was_read |= status == SQLITE_OK;
-    if (status == SQLITE_OK && !database->statements[COMMIT])
-        status = save_prepare(database->sqlite, database->statements);
+    files_watch(database);
+    int status = sqlite3_open_v2(database->path, &database->sqlite,
+                                 SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
     if (status == SQLITE_OK)
-        status = save_batch(database->sqlite, database->statements, batch);
+        status = sql_run(database->sqlite, "PRAGMA busy_timeout = 1000");
+    if (status == SQLITE_OK)
+        status = schema_check(database->sqlite, version);
+    return status == SQLITE_OK && *version <= STORE_SCHEMA_VERSION ? sql_run(database->sqlite, settings)
+                                                                   : status;
+}
+
+static bool save(struct database *database, struct changes *changes)
+{
+    int version = STORE_SCHEMA_VERSION;
+    if (changes_lack_memory(changes))
+        return fail_no_memory(&database->error);
+    changes_link(changes);
+    int status = database->sqlite ? SQLITE_OK : connect_to_write(database, &version);
+    if (is_newer(database, version))
+        return false;
+    if (status == SQLITE_OK)
+        status = save_changes(database->sqlite, database->statements, changes);
     if (status != SQLITE_OK)
-        return note_failure(database, status);
-    database->saved = batch->run;
-    return DATABASE_OK;
+        note_failure(database, status);
+    else if (changes->whole)
+        unlink(path_with(database->path, ".boot").text); /* schema 1 had it */
+    return status == SQLITE_OK;
 }
 
 /* SQLite goes on writing to a file that has lost its name, and no later run could open that. */
@@ -129,35 +142,30 @@ static bool check_in_place(struct database *database)
         return true;
     disconnect(database, false);
     files_begin_afresh(database);
-    database->was_deleted = true;
     return fail(&database->error, "it, or a file beside it, was deleted or moved");
 }
 
-bool database_write(struct database *database, const struct batch *batch)
+bool database_write(struct database *database, struct changes *changes, bool has_kill)
 {
-    database->was_deleted = false;
-    if (lock_take(database, true) != DATABASE_OK)
+    bool in_place = check_in_place(database) || changes->whole;
+    if (lock_take(database, true) != LOCK_TAKEN)
         return false;
-    if (database->mark == MARK_STOPPED)
+    if (lock_read_mark(database) == MARK_STOPPED)
         lock_set_mark(database, MARK_RUNNING);
-    enum outcome outcome = try_write(database, batch);
-    if (outcome == DATABASE_DAMAGED && batch->whole)
-        outcome = try_write(database, batch);
-    if (outcome != DATABASE_OK && batch->has_unsaved_kill)
-        lock_set_mark(database, MARK_UNSAVED_KILL);
-    bool checks_files = batch->checks_files || !database->is_watched;
-    if (outcome != DATABASE_OK || (checks_files && !check_in_place(database)))
-        return false;
-    lock_set_mark(database, batch->run.clean ? MARK_STOPPED : MARK_RUNNING);
-    if (batch->run.clean)
+    bool saved = in_place && save(database, changes);
+    if (saved)
+        lock_set_mark(database, changes->run.clean ? MARK_STOPPED : MARK_RUNNING);
+    else if (has_kill)
+        lock_set_mark(database, MARK_MISSED_KILL);
+    if (saved && changes->run.clean)
         disconnect(database, true);
-    return true;
+    return saved;
 }
 
 void database_close(struct database *database)
 {
     disconnect(database, false);
-    if (database->lock >= 0)
-        close(database->lock);
-    database->lock = -1;
+    lock_drop(database);
+    if (database->watcher >= 0)
+        close(database->watcher);
 }

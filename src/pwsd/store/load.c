@@ -1,6 +1,9 @@
 /* Reading the tables, and refusing any value that we cannot have written. */
 #include "database.h"
 
+#include <stdio.h>
+#include <string.h>
+
 /* Reads a row's columns in turn. A value that we cannot have written marks the file as damaged. */
 struct cursor {
     sqlite3_stmt *row;
@@ -33,35 +36,44 @@ static msec next_time(struct cursor *cursor)
     return next_in(cursor, -LATEST_TIME, LATEST_TIME);
 }
 
-static struct bytes next_blob(struct cursor *cursor, struct arena *arena, size_t max)
+static struct bytes next_blob(struct cursor *cursor, size_t max)
 {
     const void *data = sqlite3_column_blob(cursor->row, cursor->column);
     size_t size = (size_t)sqlite3_column_bytes(cursor->row, cursor->column++);
-    struct bytes copy = {size <= max ? arena_copy(arena, data, size) : NULL, size};
-    if (!copy.data)
-        cursor->status = size <= max ? SQLITE_NOMEM : SQLITE_CORRUPT;
-    return copy;
+    if (size > max)
+        cursor->status = SQLITE_CORRUPT;
+    return (struct bytes){data, size};
 }
 
-static int keep_row(const struct cursor *cursor, struct buffer *rows, const void *row, size_t size)
+static const char *next_text(struct cursor *cursor)
 {
-    return cursor->status == SQLITE_OK && !buffer_append(rows, row, size) ? SQLITE_NOMEM : cursor->status;
+    const unsigned char *text = sqlite3_column_text(cursor->row, cursor->column++);
+    return text ? (const char *)text : "";
 }
 
-static int take_run(sqlite3_stmt *row, void *context)
+static int keep_row(const struct cursor *cursor, struct changes *state, enum list list, const void *row,
+                    size_t size)
 {
-    struct run *run = &((struct loaded *)context)->run;
+    return buffer_append(&state->lists[list], row, size) ? cursor->status : SQLITE_NOMEM;
+}
+
+static int take_run(sqlite3_stmt *row, void *state)
+{
+    struct run *run = &((struct changes *)state)->run;
     struct cursor cursor = {.row = row};
+    run->database = (uint64_t)next_in(&cursor, SCHEMA_1_DATABASE, INT64_MAX);
+    run->stamp = next_id(&cursor);
     run->clock = next_time(&cursor);
     run->wall = next_time(&cursor);
+    run->booted = next_time(&cursor);
     run->next_number = next_id(&cursor);
     run->clean = next_number(&cursor, 1);
+    snprintf(run->boot_id, sizeof run->boot_id, "%s", next_text(&cursor));
     return cursor.status;
 }
 
-static int take_content(sqlite3_stmt *row, void *context)
+static int take_content(sqlite3_stmt *row, void *state)
 {
-    struct loaded *loaded = context;
     struct cursor cursor = {.row = row};
     struct saved_content content = {.number = next_id(&cursor)};
     struct payload *payload = &content.payload;
@@ -72,15 +84,17 @@ static int take_content(sqlite3_stmt *row, void *context)
     payload->dcs = (uint8_t)next_number(&cursor, UINT8_MAX);
     content.period_s = next_number(&cursor, MAX_PERIOD_S);
     content.count = next_number(&cursor, UINT16_MAX);
-    payload->body =
-        next_blob(&cursor, &loaded->arena, payload->sib == SIB10 ? SECURITY_INFO_SIZE : MAX_CONTENTS);
-    payload->coordinates = next_blob(&cursor, &loaded->arena, payload->sib == SIB12 ? MAX_COORDINATES : 0);
+    content.origin.wall = next_time(&cursor);
+    payload->body = next_blob(&cursor, payload->sib == SIB10 ? SECURITY_INFO_SIZE : MAX_CONTENTS);
+    payload->coordinates = next_blob(&cursor, payload->sib == SIB12 ? MAX_COORDINATES : 0);
+    content.origin.from = next_text(&cursor);
     if ((!content.period_s || payload->sib == SIB10) && content.count != 1)
         cursor.status = SQLITE_CORRUPT;
-    return keep_row(&cursor, &loaded->contents, &content, sizeof content);
+    changes_add_content(state, &content);
+    return changes_lack_memory(state) ? SQLITE_NOMEM : cursor.status;
 }
 
-static int take_part(sqlite3_stmt *row, void *context)
+static int take_part(sqlite3_stmt *row, void *state)
 {
     struct cursor cursor = {.row = row};
     struct saved_part part = {.content = next_id(&cursor)};
@@ -93,12 +107,25 @@ static int take_part(sqlite3_stmt *row, void *context)
     part.state = (uint8_t)next_number(&cursor, PART_FINISHED);
     part.owed = next_number(&cursor, 1);
     part.daemon_died = next_number(&cursor, 1);
+    part.confirmation_lost = next_number(&cursor, 1);
     if (part.state == PART_SENDING || !next_number(&cursor, 1))
         cursor.status = SQLITE_CORRUPT;
-    return keep_row(&cursor, &((struct loaded *)context)->parts, &part, sizeof part);
+    return keep_row(&cursor, state, PARTS, &part, sizeof part);
 }
 
-static int take_history(sqlite3_stmt *row, void *context)
+static int take_area(sqlite3_stmt *row, void *state)
+{
+    struct cursor cursor = {.row = row};
+    struct saved_area saved = {.ecgi = next_id(&cursor)};
+    saved.place = next_number(&cursor, UINT16_MAX);
+    saved.area.form = (enum area_form)next_in(&cursor, AREA_TAIS, AREA_EAIS);
+    saved.area.key = next_id(&cursor);
+    saved.area.left_at = (uint64_t)next_in(&cursor, 0, INT64_MAX);
+    saved.stated = next_number(&cursor, 1);
+    return keep_row(&cursor, state, AREAS, &saved, sizeof saved);
+}
+
+static int take_history(sqlite3_stmt *row, void *state)
 {
     struct cursor cursor = {.row = row};
     struct history_row history = {.seq = next_id(&cursor)};
@@ -110,39 +137,37 @@ static int take_history(sqlite3_stmt *row, void *context)
     history.id.serial = (uint16_t)next_number(&cursor, UINT16_MAX);
     history.reason = (uint8_t)next_number(&cursor, END_CELL_REMOVED);
     history.counter = (uint8_t)next_number(&cursor, COUNTER_UNKNOWN);
-    return keep_row(&cursor, &((struct loaded *)context)->history, &history, sizeof history);
+    return keep_row(&cursor, state, HISTORY, &history, sizeof history);
 }
 
-int load_tables(sqlite3 *sqlite, struct loaded *loaded)
+int load_tables(sqlite3 *sqlite, struct changes *state)
 {
     static const struct {
         const char *sql;
         row_taker *take;
     } queries[] = {
-        {"SELECT clock_ms, wall_ms, next_content, clean FROM run", take_run},
-        {"SELECT id, message_id, serial, sib, warning_type, dcs, period_s, count, body, coordinates"
+        {"SELECT database_id, stamp, clock_ms, wall_ms, booted_ms, next_content, clean, boot_id FROM run",
+         take_run},
+        {"SELECT id, message_id, serial, sib, warning_type, dcs, period_s, count, accepted_ms, body, "
+         "coordinates, sender"
          " FROM contents ORDER BY id",
          take_content},
         /* The last column checks that a part still waiting has a broadcast left to make. */
         {"SELECT content, ecgi, due_ms, ifnull(paused_ms, 0), paused_ms IS NULL, broadcasts, state, owed,"
-         " unknown, state > 0 OR count = 0 OR broadcasts < count"
+         " daemon_died, confirmation_lost, state > 0 OR count = 0 OR broadcasts < count"
          " FROM parts LEFT JOIN contents ON id = content ORDER BY content",
          take_part},
+        {"SELECT ecgi, place, form, area, ifnull(left_at, 9223372036854775807), stated FROM areas"
+         " ORDER BY ecgi, place",
+         take_area},
         {"SELECT seq, content, wall_ms, cell, broadcasts, message_id, serial, reason, counter"
          " FROM history ORDER BY seq",
          take_history},
     };
     int status = SQLITE_OK;
     for (size_t i = 0; status == SQLITE_OK && i < ARRAY_LEN(queries); i++)
-        status = each_row(sqlite, queries[i].sql, queries[i].take, loaded);
-    return status == SQLITE_ERROR ? SQLITE_CORRUPT : status; /* a table or a column is missing */
-}
-
-void loaded_free(struct loaded *loaded)
-{
-    arena_free(&loaded->arena);
-    buffer_free(&loaded->contents);
-    buffer_free(&loaded->parts);
-    buffer_free(&loaded->history);
-    loaded->run = (struct run){.booted = NEVER};
+        status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state);
+    bool lacks_a_part = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||
+                                                   !strncmp(sqlite3_errmsg(sqlite), "no such column", 14));
+    return lacks_a_part ? SQLITE_CORRUPT : status;
 }

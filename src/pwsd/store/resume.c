@@ -1,56 +1,96 @@
-/* Putting what was read back into the table, on this run's clock, and telling the log what became of it. */
+/* What a start resumes: choosing among what it found, and putting that into the table on this run's clock. */
 #include "database.h"
 
 #include "base/keymap.h"
 #include "base/text.h"
+#include "io/os/clock.h"
 #include "io/os/log.h"
+
+#include <stdlib.h>
+#include <string.h>
 
 #define LONG_AGO_MS SECONDS(1000LL * 86400) /* past any resume_within_s */
 
-struct area resume_cells(struct loaded *loaded)
+struct resumption resume_choose(struct found *found, const struct spare *spare)
 {
-    const struct saved_part *parts = BUFFER_ITEMS(&loaded->parts, struct saved_part);
-    size_t count = BUFFER_COUNT(&loaded->parts, struct saved_part);
-    uint64_t *ecgis = arena_array(&loaded->arena, LESSER(count, MAX_CELLS), sizeof *ecgis);
-    struct area cells = {AREA_CELLS, 0, ecgis};
-    struct keymap seen = {0};
-    for (size_t i = 0; ecgis && i < count && cells.count < MAX_CELLS; i++)
-        if (keymap_get(&seen, key_number(parts[i].ecgi)) == KEYMAP_ABSENT &&
-            keymap_put(&seen, key_number(parts[i].ecgi), 0))
-            ecgis[cells.count++] = parts[i].ecgi;
-    keymap_free(&seen);
-    return cells;
+    const struct run *file = &found->in_file.run;
+    const struct run *held = &found->in_spare.run;
+    bool is_same = file->database == held->database;
+    /* A run that has never saved to the file would have replaced whatever its start found there. */
+    bool is_parent = file->database == spare->parent || file->database == UNREAD_DATABASE ||
+                     (spare->parent == UNREAD_DATABASE && file->database != NO_DATABASE);
+    bool spare_descends = found->in_spare.whole && (is_same || is_parent);
+
+    if (spare_descends && (!is_same || held->stamp > file->stamp))
+        return (struct resumption){&found->in_spare, held->clean, false};
+    /* A file that has overtaken its spare has missed nothing, though the mark may not have caught up. */
+    return (struct resumption){&found->in_file, file->clean && found->mark == MARK_STOPPED,
+                               found->mark == MARK_MISSED_KILL && !spare_descends};
 }
 
-static msec downtime_of(const struct loaded *loaded)
+/* Those that have warnings, each with the TAC and PLMNs that its eNB had stated, if it had. */
+void resume_list_cells(const struct changes *state, struct buffer *cells)
 {
-    msec downtime = boot_downtime(&loaded->run);
-    if (loaded->parts.size && loaded->lacks_a_kill)
+    struct keymap places = {0};
+    for (size_t i = 0; i < ROW_COUNT(state, PARTS, struct saved_part) && places.count < MAX_CELLS; i++) {
+        struct cell_spec cell = {.ecgi = ROWS(state, PARTS, struct saved_part)[i].ecgi, .tac_unknown = true};
+        if (keymap_get(&places, key_number(cell.ecgi)) == KEYMAP_ABSENT && !cells->failed)
+            cells->failed |= !keymap_put(&places, key_number(cell.ecgi), (uint32_t)places.count) ||
+                             !buffer_append(cells, &cell, sizeof cell);
+    }
+    for (size_t i = 0; i < ROW_COUNT(state, AREAS, struct saved_area) && !cells->failed; i++) {
+        const struct saved_area *row = &ROWS(state, AREAS, struct saved_area)[i];
+        uint32_t at = keymap_get(&places, key_number(row->ecgi));
+        struct cell_spec *cell = at == KEYMAP_ABSENT ? NULL : &BUFFER_ITEMS(cells, struct cell_spec)[at];
+        if (!cell || cell->ecgi != row->ecgi || !row->stated || row->area.form != AREA_TAIS ||
+            row->area.left_at != STILL_IN)
+            continue;
+        cell->stated =
+            cell_add_plmn(cell, cell_tai_count(cell), key_plmn(row->area.key), &(struct error){""});
+        cell->tac = key_number(row->area.key);
+        cell->tac_unknown = false;
+    }
+    keymap_free(&places);
+}
+
+/* The wall clock may have been set meanwhile, so within one boot the time since boot decides. */
+static msec downtime_of(struct resumption chosen)
+{
+    const struct run *run = &chosen.state->run;
+    bool same_boot = *run->boot_id && !strcmp(run->boot_id, boot_id().text);
+    msec downtime = same_boot ? GREATER(run->booted + boot_ms() - run->wall, 0) : wall_ms() - run->wall;
+    if (chosen.state->lists[PARTS].size && chosen.missed_a_kill)
         log_error(
             "state: a Kill was acknowledged that never reached the file, so no saved warning can be trusted");
-    else if (loaded->parts.size && downtime == NEVER)
+    else if (chosen.state->lists[PARTS].size && downtime < 0)
         log_warning("state: it was saved in the future, by this clock, so its age is not known");
-    return loaded->lacks_a_kill ? LONG_AGO_MS : LESSER(downtime, LONG_AGO_MS);
+    return chosen.missed_a_kill || downtime < 0 ? LONG_AGO_MS : LESSER(downtime, LONG_AGO_MS);
 }
 
 /* The manual clock stands still while we are down. */
-static struct saved_table rebase(struct loaded *loaded, bool manual_clock, msec now, msec heartbeat_ms)
+static struct saved_table rebase(struct resumption chosen, bool manual_clock, msec now, msec heartbeat_ms)
 {
-    struct saved_part *parts = BUFFER_ITEMS(&loaded->parts, struct saved_part);
-    msec last_alive = now - downtime_of(loaded);
+    struct changes *state = chosen.state;
+    struct saved_part *parts = ROWS(state, PARTS, struct saved_part);
+    msec last_alive = now - downtime_of(chosen);
     struct saved_table saved = {
-        .contents = BUFFER_ITEMS(&loaded->contents, struct saved_content),
-        .content_count = BUFFER_COUNT(&loaded->contents, struct saved_content),
+        .contents = ROWS(state, CONTENTS, struct saved_content),
+        .content_count = ROW_COUNT(state, CONTENTS, struct saved_content),
         .parts = parts,
-        .part_count = BUFFER_COUNT(&loaded->parts, struct saved_part),
-        .next_number = loaded->run.next_number,
-        .clean = loaded->run.clean,
-        .surely_dead = last_alive + (loaded->run.clean ? 0 : heartbeat_ms),
+        .part_count = ROW_COUNT(state, PARTS, struct saved_part),
+        .areas = ROWS(state, AREAS, struct saved_area),
+        .area_count = ROW_COUNT(state, AREAS, struct saved_area),
+        .next_number = GREATER(state->run.next_number, 1),
+        .clean = chosen.clean,
+        .surely_dead = last_alive + (chosen.clean ? 0 : heartbeat_ms),
     };
+    changes_link(state);
+    if (saved.content_count)
+        qsort(state->lists[CONTENTS].data, saved.content_count, sizeof *saved.contents, compare_keys);
     for (size_t i = 0; i < saved.part_count; i++) {
-        parts[i].due += (manual_clock ? now : last_alive) - loaded->run.clock;
+        parts[i].due += (manual_clock ? now : last_alive) - state->run.clock;
         if (parts[i].paused_since != NEVER)
-            parts[i].paused_since += last_alive - loaded->run.clock;
+            parts[i].paused_since += last_alive - state->run.clock;
     }
     return saved;
 }
@@ -67,11 +107,11 @@ static void name_endless_warnings(const struct table *table)
                         warning_label(content->payload.id).text);
 }
 
-void resume_warnings(const struct store_setup *setup, struct loaded *loaded, msec now, msec heartbeat_ms)
+void resume_warnings(const struct store_setup *setup, struct resumption chosen, msec now, msec heartbeat_ms)
 {
-    for (size_t i = 0; i < BUFFER_COUNT(&loaded->history, struct history_row); i++)
-        history_add(setup->history, &BUFFER_ITEMS(&loaded->history, struct history_row)[i]);
-    struct saved_table saved = rebase(loaded, setup->manual_clock, now, heartbeat_ms);
+    for (size_t i = 0; i < ROW_COUNT(chosen.state, HISTORY, struct history_row); i++)
+        history_add(setup->history, &ROWS(chosen.state, HISTORY, struct history_row)[i]);
+    struct saved_table saved = rebase(chosen, setup->manual_clock, now, heartbeat_ms);
     struct restored restored = table_restore(setup->table, &saved);
     if (restored.resumed)
         log_line(saved.clean ? LEVEL_INFO : LEVEL_WARNING,

@@ -1,78 +1,26 @@
-/* Version 1 of the tables. docs/operating.md describes them. */
+/* Version 2 of the tables. docs/state.md describes them. */
 #include "database.h"
 
 #define APPLICATION_ID "1886876516" /* "pwsd" */
 
-static const char create_tables[] = "BEGIN;"
-                                    "CREATE TABLE IF NOT EXISTS run ("
-                                    "  id INTEGER PRIMARY KEY CHECK (id = 1),"
-                                    "  clock_ms INTEGER NOT NULL,"
-                                    "  wall_ms INTEGER NOT NULL,"
-                                    "  next_content INTEGER NOT NULL,"
-                                    "  clean INTEGER NOT NULL);"
-                                    "CREATE TABLE IF NOT EXISTS contents ("
-                                    "  id INTEGER PRIMARY KEY,"
-                                    "  message_id INTEGER NOT NULL,"
-                                    "  serial INTEGER NOT NULL,"
-                                    "  sib INTEGER NOT NULL,"
-                                    "  warning_type INTEGER NOT NULL,"
-                                    "  dcs INTEGER NOT NULL,"
-                                    "  period_s INTEGER NOT NULL,"
-                                    "  count INTEGER NOT NULL,"
-                                    "  body BLOB,"
-                                    "  coordinates BLOB);"
-                                    "CREATE TABLE IF NOT EXISTS parts ("
-                                    "  content INTEGER NOT NULL,"
-                                    "  ecgi INTEGER NOT NULL,"
-                                    "  due_ms INTEGER NOT NULL,"
-                                    "  paused_ms INTEGER,"
-                                    "  broadcasts INTEGER NOT NULL,"
-                                    "  state INTEGER NOT NULL,"
-                                    "  owed INTEGER NOT NULL,"
-                                    "  unknown INTEGER NOT NULL,"
-                                    "  PRIMARY KEY (content, ecgi)) WITHOUT ROWID;"
-                                    "CREATE TABLE IF NOT EXISTS history ("
-                                    "  seq INTEGER PRIMARY KEY,"
-                                    "  content INTEGER NOT NULL,"
-                                    "  wall_ms INTEGER NOT NULL,"
-                                    "  cell INTEGER NOT NULL,"
-                                    "  broadcasts INTEGER NOT NULL,"
-                                    "  message_id INTEGER NOT NULL,"
-                                    "  serial INTEGER NOT NULL,"
-                                    "  reason INTEGER NOT NULL,"
-                                    "  counter INTEGER NOT NULL);"
-                                    "PRAGMA application_id = " APPLICATION_ID ";"
-                                    "PRAGMA user_version = 1;"
-                                    "COMMIT";
-
-/*
- * With a write-ahead log, a durable commit costs one sync. A request changes a few rows in each
- * table, so small pages keep that sync short. A file that already exists keeps its page size.
- * Warnings are public, so deleted rows need not be overwritten, as Debian's SQLite would.
- */
-static const char settings[] = "PRAGMA page_size = 1024;"
-                               "PRAGMA journal_mode = WAL;"
-                               "PRAGMA synchronous = FULL;"
-                               "PRAGMA secure_delete = OFF;"
-                               "PRAGMA cache_size = -256;"
-                               "PRAGMA wal_autocheckpoint = 4000;"
-                               "PRAGMA journal_size_limit = 20000000";
-
-int each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context)
-{
-    sqlite3_stmt *query = NULL;
-    int status = sqlite3_prepare_v2(sqlite, sql, -1, &query, NULL);
-    while (status == SQLITE_OK && (status = sqlite3_step(query)) == SQLITE_ROW)
-        status = take(query, context);
-    sqlite3_finalize(query);
-    return status == SQLITE_DONE ? SQLITE_OK : status;
-}
-
-static int take_int(sqlite3_stmt *row, void *number)
-{
-    *(int *)number = sqlite3_column_int(row, 0);
-    return SQLITE_OK;
-}
+static const char create_tables[] =
+    "DROP TABLE IF EXISTS run; DROP TABLE IF EXISTS contents; DROP TABLE IF EXISTS parts;"
+    "DROP TABLE IF EXISTS areas; DROP TABLE IF EXISTS history;"
+    "CREATE TABLE run (id INTEGER PRIMARY KEY CHECK (id = 1), database_id INTEGER, stamp INTEGER,"
+    "  clock_ms INTEGER, wall_ms INTEGER, booted_ms INTEGER, next_content INTEGER, clean INTEGER, boot_id "
+    "TEXT);"
+    "CREATE TABLE contents (id INTEGER PRIMARY KEY, message_id INTEGER, serial INTEGER, sib INTEGER,"
+    "  warning_type INTEGER, dcs INTEGER, period_s INTEGER, count INTEGER, accepted_ms INTEGER,"
+    "  body BLOB, coordinates BLOB, sender TEXT);"
+    "CREATE TABLE parts (content INTEGER, ecgi INTEGER, due_ms INTEGER, paused_ms INTEGER, broadcasts "
+    "INTEGER,"
+    "  state INTEGER, owed INTEGER, daemon_died INTEGER, confirmation_lost INTEGER,"
+    "  PRIMARY KEY (content, ecgi)) WITHOUT ROWID;"
+    "CREATE TABLE areas (ecgi INTEGER, place INTEGER, form INTEGER, area INTEGER, left_at INTEGER,"
+    "  stated INTEGER, PRIMARY KEY (ecgi, place)) WITHOUT ROWID;"
+    "CREATE TABLE history (seq INTEGER PRIMARY KEY, content INTEGER, wall_ms INTEGER, cell INTEGER,"
+    "  broadcasts INTEGER, message_id INTEGER, serial INTEGER, reason INTEGER, counter INTEGER);"
+    "PRAGMA application_id = " APPLICATION_ID "; PRAGMA user_version = 2";
 
 int schema_check(sqlite3 *sqlite, int *version)
 {
@@ -80,17 +28,17 @@ int schema_check(sqlite3 *sqlite, int *version)
         "SELECT (SELECT quick_check FROM pragma_quick_check) = 'ok'"
         "  AND ((SELECT count(*) FROM sqlite_schema) = 0"
         "    OR (SELECT application_id FROM pragma_application_id) = " APPLICATION_ID
-        "      AND (SELECT user_version FROM pragma_user_version) = 1)";
-    int sound = 0;
-    int status = each_row(sqlite, "PRAGMA user_version", take_int, version);
+        "      AND (SELECT user_version FROM pragma_user_version) > 0)";
+    int64_t number = 0;
+    int status = sql_number(sqlite, "PRAGMA user_version", &number);
+    *version = (int)number;
     if (status != SQLITE_OK || *version > STORE_SCHEMA_VERSION)
         return status;
-    status = each_row(sqlite, is_sound, take_int, &sound);
-    return status == SQLITE_OK && !sound ? SQLITE_CORRUPT : status;
+    status = sql_number(sqlite, is_sound, &number);
+    return status == SQLITE_OK && !number ? SQLITE_CORRUPT : status;
 }
 
 int schema_create(sqlite3 *sqlite)
 {
-    int status = sqlite3_exec(sqlite, settings, NULL, NULL, NULL);
-    return status == SQLITE_OK ? sqlite3_exec(sqlite, create_tables, NULL, NULL, NULL) : status;
+    return sql_run(sqlite, create_tables);
 }

@@ -1,50 +1,51 @@
 /* The loop's side of the store: what to write to the file or to the spare, and when an answer may go. */
-#include "spare.h"
+#include "database.h"
 
 #include "io/os/clock.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
 #include "io/os/worker.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/inotify.h>
+#include <sys/random.h>
 #include <unistd.h>
 
-#define BATCH_LIMIT (64 * MIB) /* past this, writing everything afresh is the cheaper way */
-#define COUNTS_PER_COMMIT 256  /* no answer depends on them, so they wait for company */
+#define PENDING_LIMIT (64 * MIB)     /* past this, writing everything afresh is the cheaper way */
+#define COUNTS_PER_COMMIT (12 * KIB) /* no answer depends on them, so they wait for company */
+#define SLOWEST_DISK (10 * MIB)      /* a second, for how long a stop waits for a large state */
 #define LONGEST_HEARTBEAT_MS 30000
 #define RETRY_AFTER_S 2.0
 #define STALLED_AFTER_S 2.0
+#define FIRST_SAVE_WITHIN_S 0.5
 #define LAST_SAVE_WITHIN_S 10.0
-
-/* A thread, and what is its own while it is busy. */
-struct writer {
-    struct worker *worker;
-    struct batch batch;
-    bool written;
-    bool due;        /* though no answer waits for it */
-    uint64_t ticket; /* that it last completed */
-};
 
 struct store {
     struct store_setup setup;
-    struct loaded loaded;
-    struct batch pending;
-    bool needs_whole; /* a change was lost, so the next batch for the file must hold everything */
-    uint64_t ticket, committed;
-    uint64_t last_kill; /* its ticket */
-    uint64_t history_saved, next_number;
+    struct found found;
+    struct resumption chosen;
+    struct run run;
+    struct changes pending;
+    struct spare spare;
+    uint64_t history_saved;
+    uint64_t ticket, last_kill, in_file, committed; /* tickets */
+    bool leaves_alone; /* a file that could not be read, until a request makes it out of date */
+    bool needs_whole;  /* the file has missed a change, so it must be written afresh */
+    bool has_mark;     /* it has missed a Kill, and setting the mark has been tried */
+    bool file_due, spare_due, spare_failed;
     ev_timer heartbeat, retry, stall;
     ev_io deletions;
     struct store_stats stats;
-    bool has_spare, spare_failed;
+    double writing_s; /* how long the last write may need for its size alone */
 
-    struct writer to_file, to_spare;
+    struct worker *writer; /* while it is busy, the rest is its own */
     struct database database;
-    struct spare spare;
-    struct error spare_error;
+    struct changes writing;
+    uint64_t writing_ticket;
+    bool writing_kill, written;
 };
 
 /* While there are warnings we note that we are alive, to know after a crash how long we were down. */
@@ -54,56 +55,28 @@ static msec heartbeat_ms(const struct store *store)
     return limit ? LESSER(limit / 10, LONGEST_HEARTBEAT_MS) : LONGEST_HEARTBEAT_MS;
 }
 
-static bool is_kill(const struct event *event)
-{
-    return event->kind == EVENT_ENDED && event->reason >= END_KILLED && event->reason <= END_OPERATOR;
-}
-
 void store_observe(struct store *store, const struct event *event)
 {
-    struct batch *batch = &store->pending;
-    batch->host_lead = table_host_lead(store->setup.table);
-    if (!batch_add_event(batch, event))
+    if (!changes_add_event(&store->pending, store->setup.table, event))
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
-        store->next_number = GREATER(store->next_number, event->content->number + 1);
-    store->ticket += event->kind != EVENT_COUNTED;
-    if (is_kill(event))
+        store->run.next_number = GREATER(store->run.next_number, event->content->number + 1);
+    store->ticket += event->kind != EVENT_COUNTED && !store->leaves_alone;
+    if (event->kind == EVENT_ENDED && event->reason >= END_KILLED && event->reason <= END_OPERATOR)
         store->last_kill = store->ticket;
-    /* A disk that is failing is tried at once for a Kill, so that the lock file gets its mark. */
-    store->to_file.due |= store->stats.healthy
-                              ? BUFFER_COUNT(&batch->changes, struct change) >= COUNTS_PER_COMMIT
-                              : is_kill(event);
-    store->needs_whole |= batch->changes.failed || batch->changes.size + batch->arena.total > BATCH_LIMIT;
+    store->file_due |= store->stats.healthy && store->pending.lists[PARTS].size >= COUNTS_PER_COMMIT;
+    store->needs_whole |= changes_size(&store->pending) > PENDING_LIMIT;
     if (store->needs_whole)
-        batch_empty(batch);
+        changes_clear(&store->pending);
 }
 
-static void write_file(void *context)
+/* Whatever it asked for, it may have been meant to end a warning that only the unread file has. */
+void store_note_request(struct store *store)
 {
-    struct store *store = context;
-    store->to_file.written = store->to_file.batch.changes.failed
-                                 ? fail_no_memory(&store->database.error)
-                                 : database_write(&store->database, &store->to_file.batch);
-}
-
-static void write_spare(void *context)
-{
-    struct store *store = context;
-    store->to_spare.written = spare_write(&store->spare, &store->to_spare.batch, &store->spare_error);
-}
-
-/* A restart prefers the spare to the file. So the file vouches for a change only once the spare has gone. */
-static void update_committed(struct store *store)
-{
-    bool caught_up =
-        store->stats.healthy && store->stats.commits && store->to_file.ticket >= store->to_spare.ticket;
-    if (store->has_spare && caught_up && !worker_is_busy(store->to_spare.worker)) {
-        spare_remove(&store->spare);
-        store->has_spare = store->spare_failed = false;
-    }
-    store->committed =
-        GREATER(store->committed, store->has_spare ? store->to_spare.ticket : store->to_file.ticket);
+    if (!store || !store->leaves_alone)
+        return;
+    store->leaves_alone = false;
+    store->last_kill = ++store->ticket;
 }
 
 static void note_fault(struct store *store, const char *why)
@@ -113,139 +86,158 @@ static void note_fault(struct store *store, const char *why)
         log_error("state: cannot use %s: %s; warnings still go on air, but changes will not survive a "
                   "restart of the host until this is mended",
                   store->setup.path, why);
-    store->to_spare.due |= store->stats.healthy;
+    store->spare_due |= store->stats.healthy;
     store->stats.healthy = false;
 }
 
-static void note_outcome(struct store *store, bool succeeded)
+static bool note_set_aside(struct store *store)
 {
-    if (store->database.set_aside.text[0]) {
-        store->stats.faults++;
-        log_error("state: %s", store->database.set_aside.text);
-        store->database.set_aside.text[0] = '\0';
-    }
-    if (!succeeded)
-        note_fault(store, store->database.error.text);
-    else if (!store->stats.healthy)
-        log_info("state: %s can be written again, and is up to date", store->setup.path);
-    store->stats.healthy = succeeded;
+    if (!*store->database.set_aside.text)
+        return false;
+    store->stats.faults++;
+    log_error("state: %s", store->database.set_aside.text);
+    *store->database.set_aside.text = '\0';
+    return true;
+}
+
+static void write_file(void *context)
+{
+    struct store *store = context;
+    store->written = database_write(&store->database, &store->writing, store->writing_kill);
 }
 
 static void on_file_written(void *context)
 {
     struct store *store = context;
-    struct writer *writer = &store->to_file;
     ev_timer_stop(store->setup.loop, &store->stall);
-    store->stats.commits += writer->written;
-    store->needs_whole |= !writer->written;
-    note_outcome(store, writer->written);
-    if (writer->written)
-        writer->ticket = writer->batch.ticket;
+    changes_clear(&store->writing);
+    note_set_aside(store);
+    if (!store->written) {
+        loop_after(store->setup.loop, &store->retry, store->stats.healthy ? 0 : RETRY_AFTER_S);
+        note_fault(store, store->database.error.text);
+        store->needs_whole = true;
+        store->has_mark = store->writing_kill;
+        return;
+    }
+    if (!store->stats.healthy)
+        log_info("state: %s can be written again, and is up to date", store->setup.path);
+    store->stats.healthy = true;
+    store->stats.commits++;
+    store->in_file = store->writing_ticket;
+    store->committed = GREATER(store->committed, store->in_file);
+    store->spare.parent = store->run.database;
+    if (store->writing.run.stamp > store->spare.stamp)
+        spare_remove(&store->spare);
     else
-        loop_after(store->setup.loop, &store->retry, store->database.was_deleted ? 0 : RETRY_AFTER_S);
-    batch_empty(&writer->batch);
-    update_committed(store);
+        store->file_due = true;
 }
 
-/* If even this fails, the answers go all the same: a warning matters more than its record. */
-static void on_spare_written(void *context)
+static void stamp(struct store *store, struct changes *changes, msec now)
 {
-    struct store *store = context;
-    struct writer *writer = &store->to_spare;
-    if (!writer->written && !store->spare_failed)
-        log_error("state: cannot keep a spare in shared memory either: %s; changes will not survive a "
-                  "restart of pwsd",
-                  store->spare_error.text);
-    store->spare_failed = !writer->written;
-    writer->ticket = writer->batch.ticket;
-    batch_empty(&writer->batch);
-    update_committed(store);
+    store->run.stamp++;
+    store->run.clock = now;
+    store->run.wall = wall_ms();
+    store->run.booted = store->run.wall - boot_ms();
+    changes->run = store->run;
+    changes_add_history(changes, store->setup.history, changes->whole ? 0 : store->history_saved);
+}
+
+static void start_writing_file(struct store *store, msec now)
+{
+    struct changes empty = store->writing;
+    store->writing = store->pending;
+    store->pending = empty;
+    if (store->needs_whole) {
+        changes_clear(&store->writing);
+        changes_add_table(&store->writing, store->setup.table);
+    }
+    stamp(store, &store->writing, now);
+    store->history_saved = store->setup.history->last_seq;
+    store->writing_s = (double)changes_size(&store->writing) / (double)SLOWEST_DISK;
+    store->writing_ticket = store->ticket;
+    store->writing_kill = store->last_kill > store->in_file;
+    store->needs_whole = store->file_due = store->has_mark = false;
+    ev_timer_stop(store->setup.loop, &store->retry);
+    loop_after(store->setup.loop, &store->stall, STALLED_AFTER_S);
+    worker_start(store->writer);
+}
+
+/* If even this fails, the answers go all the same: a warning matters more than its being saved. */
+static bool write_spare(struct store *store, msec now)
+{
+    struct changes whole = {0};
+    struct error error;
+    changes_add_table(&whole, store->setup.table);
+    stamp(store, &whole, now);
+    bool written = spare_write(&store->spare, &whole, &error);
+    changes_free(&whole);
+    if (!written && store->last_kill > store->committed) /* the old one has what was killed */
+        spare_remove(&store->spare);
+    if (!written && !store->spare_failed)
+        log_error(
+            "state: cannot keep a spare in shared memory: %s; while the file cannot be written, changes "
+            "will not survive a restart of pwsd",
+            error.text);
+    store->spare_failed = !written;
+    store->spare_due = false;
+    store->committed = store->ticket;
+    return written;
+}
+
+static void keep_heartbeat(struct store *store)
+{
+    double interval = (double)heartbeat_ms(store) / 1000;
+    if (!table_warning_count(store->setup.table))
+        ev_timer_stop(store->setup.loop, &store->heartbeat);
+    else if (!ev_is_active(&store->heartbeat) ||
+             ev_timer_remaining(store->setup.loop, &store->heartbeat) > interval + 0.001)
+        loop_after(store->setup.loop, &store->heartbeat, interval);
+}
+
+/* An answer waits for the file. While that fails it waits for the spare, and after a Kill for the mark too.
+ */
+void store_commit(struct store *store, msec now)
+{
+    if (store->leaves_alone)
+        return;
+    bool needs_mark = store->last_kill > store->in_file && !store->has_mark;
+    if (!worker_is_busy(store->writer) &&
+        (store->file_due || (store->stats.healthy ? store->ticket > store->in_file : needs_mark)))
+        start_writing_file(store, now);
+    bool awaits_mark = needs_mark && ev_is_active(&store->stall);
+    if (!store->stats.healthy && !awaits_mark && (store->spare_due || store->ticket > store->committed))
+        write_spare(store, now);
+    keep_heartbeat(store);
 }
 
 static void on_heartbeat(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct store *store = CONTAINER_OF(timer, struct store, heartbeat);
-    (store->stats.healthy ? &store->to_file : &store->to_spare)->due = true;
+    *(store->stats.healthy ? &store->file_due : &store->spare_due) = true;
 }
 
 static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    CONTAINER_OF(timer, struct store, retry)->to_file.due = true;
+    CONTAINER_OF(timer, struct store, retry)->file_due = true;
 }
 
 /* We may have been stopped ourselves, so the thread's word is looked for first. */
 static void on_stall(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct store *store = CONTAINER_OF(timer, struct store, stall);
-    if (!worker_finish(store->to_file.worker, 0))
+    if (!worker_finish(store->writer, 0))
         note_fault(store, "a write has taken over 2 s");
 }
 
-/* Which file went does not matter: a commit that is due looks for them all. */
+/* Which file went does not matter: each commit looks for them all. */
 static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct store *store = CONTAINER_OF(watcher, struct store, deletions);
-    const char *slash = strrchr(store->setup.path, '/');
-    const char *name = slash ? slash + 1 : store->setup.path;
+    const char *name = strrchr(store->setup.path, '/') + 1;
     char notices[4096];
     ssize_t size = read(watcher->fd, notices, sizeof notices);
     bool ours = size > 0 && memmem(notices, (size_t)size, name, strlen(name));
-    store->to_file.due |= store->stats.healthy && (ours || size == sizeof(struct inotify_event));
-}
-
-static void start(struct store *store, struct writer *writer, bool whole, msec now, bool clean)
-{
-    struct batch *batch = &writer->batch;
-    batch->host_lead = table_host_lead(store->setup.table);
-    if (whole) {
-        batch_empty(batch);
-        batch_add_table(batch, store->setup.table);
-    }
-    batch_add_history(batch, store->setup.history, whole ? 0 : store->history_saved);
-    batch->whole = whole;
-    msec wall = wall_ms();
-    batch->run = (struct run){now, wall, wall - boot_ms(), store->next_number, clean};
-    batch->ticket = store->ticket;
-    batch->checks_files = whole || writer->due;
-    batch->has_unsaved_kill = store->last_kill > store->to_file.ticket;
-    writer->due = false;
-    worker_start(writer->worker);
-}
-
-static void start_file(struct store *store, msec now, bool clean)
-{
-    struct batch empty = store->to_file.batch;
-    store->to_file.batch = store->pending;
-    store->pending = empty;
-    start(store, &store->to_file, store->needs_whole, now, clean);
-    store->history_saved = store->setup.history->last_seq;
-    store->needs_whole = false;
-    ev_timer_stop(store->setup.loop, &store->retry);
-    loop_after(store->setup.loop, &store->stall, STALLED_AFTER_S);
-}
-
-static void start_spare(struct store *store, msec now, bool clean)
-{
-    store->has_spare = true;
-    start(store, &store->to_spare, true, now, clean);
-}
-
-static bool is_wanted(const struct store *store, const struct writer *writer, bool answers_wait_for_it)
-{
-    return (writer->due || (answers_wait_for_it && store->ticket > writer->ticket)) &&
-           !worker_is_busy(writer->worker);
-}
-
-void store_commit(struct store *store, msec now)
-{
-    if (is_wanted(store, &store->to_file, store->stats.healthy))
-        start_file(store, now, false);
-    if (!store->stats.healthy && is_wanted(store, &store->to_spare, true))
-        start_spare(store, now, false);
-    if (!table_warning_count(store->setup.table))
-        ev_timer_stop(store->setup.loop, &store->heartbeat);
-    else if (!ev_is_active(&store->heartbeat))
-        loop_after(store->setup.loop, &store->heartbeat, (double)heartbeat_ms(store) / 1000);
+    store->file_due |= store->stats.healthy && (ours || size == sizeof(struct inotify_event));
 }
 
 uint64_t store_ticket(const struct store *store)
@@ -258,79 +250,102 @@ uint64_t store_committed(const struct store *store)
     return store ? store->committed : 0;
 }
 
-static struct store *create(const struct store_setup *setup)
+struct store_stats store_stats(const struct store *store)
 {
-    struct store *store = calloc(1, sizeof *store);
-    if (!store)
+    return store->stats;
+}
+
+/* A run goes on with the database that it resumes from, and otherwise begins one with an id of its own. */
+static bool choose(struct store *store, struct error *error)
+{
+    struct found *found = &store->found;
+    spare_open(&store->spare, store->setup.path, &found->in_spare);
+    store->chosen = resume_choose(found, &store->spare);
+    store->run = store->chosen.state->run;
+    store->run.clean = false;
+    store->run.stamp = GREATER(store->run.stamp, store->spare.stamp);
+    snprintf(store->run.boot_id, sizeof store->run.boot_id, "%.36s", boot_id().text);
+
+    bool set_aside = note_set_aside(store);
+    if (set_aside || store->chosen.state == &found->in_file)
+        store->spare.parent = set_aside ? NO_DATABASE : store->run.database;
+    else if (found->in_spare.lists[PARTS].size)
+        log_warning("state: the last run could not write %s, so its spare in shared memory is used",
+                    store->setup.path);
+    store->leaves_alone = store->run.database == UNREAD_DATABASE && !set_aside;
+    if (store->leaves_alone || store->database.lock < 0)
+        note_fault(store, store->database.error.text);
+    if (store->leaves_alone)
+        log_error(
+            "state: its warnings are not resumed; mend it and restart pwsd before an MME sends a request");
+
+    while (store->run.database <= SCHEMA_1_DATABASE) {
+        if (getrandom(&store->run.database, sizeof store->run.database, 0) < 0)
+            return fail(error, "state: no random number for the database's id: %s", strerror(errno));
+        store->run.database >>= 1;
+    }
+    return true;
+}
+
+struct store *store_open(const struct store_setup *setup, struct error *error)
+{
+    struct store *store = malloc(sizeof *store);
+    if (!store) {
+        fail_no_memory(error);
         return NULL;
-    store->setup = *setup;
+    }
+    *store = (struct store){.setup = *setup, .needs_whole = true, .stats.healthy = true, .database.lock = -1};
     store->setup.path = store->database.path;
-    store->stats.healthy = true;
-    store->database.lock = store->spare.segment = -1;
-    store->database.booted = store->loaded.run.booted = NEVER;
+    snprintf(store->database.path, sizeof store->database.path, "%.4095s", path_resolve(setup->path).text);
     store->database.watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
-    snprintf(store->database.path, sizeof store->database.path, "%s", setup->path);
     ev_init(&store->heartbeat, on_heartbeat);
     ev_init(&store->retry, on_retry);
     ev_init(&store->stall, on_stall);
     ev_io_init(&store->deletions, on_deletion, store->database.watcher, EV_READ);
     loop_watch(setup->loop, &store->deletions, store->database.watcher >= 0);
-    store->to_file.worker = worker_create(setup->loop, write_file, on_file_written, store);
-    store->to_spare.worker = worker_create(setup->loop, write_spare, on_spare_written, store);
-    return store;
+    store->writer = worker_create(setup->loop, write_file, on_file_written, store);
+    if ((store->writer || fail_no_memory(error)) &&
+        (database_open(&store->database, &store->found) || fail(error, "%s", store->database.error.text)) &&
+        choose(store, error))
+        return store;
+    store_close(store, false, 0);
+    return NULL;
 }
 
-struct store *store_open(const struct store_setup *setup, struct error *error)
+void store_list_cells(const struct store *store, struct buffer *cells)
 {
-    struct store *store = create(setup);
-    bool created = store && store->to_file.worker && store->to_spare.worker;
-    enum outcome outcome = created ? database_open(&store->database, &store->loaded) : DATABASE_FAILED;
-    if (!created || outcome == DATABASE_IN_USE || outcome == DATABASE_NEWER) {
-        created ? fail(error, "%s", store->database.error.text) : fail_no_memory(error);
-        store_close(store, false, 0);
-        return NULL;
-    }
-    if (spare_open(&store->spare, setup->path, &store->loaded))
-        log_warning("state: the last run could not write %s, so its spare in shared memory is used",
-                    setup->path);
-    note_outcome(store, outcome != DATABASE_FAILED);
-    return store;
+    resume_list_cells(store->chosen.state, cells);
 }
 
-struct area store_saved_cells(struct store *store)
-{
-    return resume_cells(&store->loaded);
-}
-
+/* Before anything goes on air, the file or the spare must say that the saved counts are no longer final. */
 void store_resume(struct store *store, msec now)
 {
-    store->next_number = store->loaded.run.next_number;
-    store->needs_whole = store->to_file.due = store->has_spare = true;
-    spare_mark_running(&store->spare);
-    resume_warnings(&store->setup, &store->loaded, now, heartbeat_ms(store));
-    loaded_free(&store->loaded);
+    resume_warnings(&store->setup, store->chosen, now, heartbeat_ms(store));
+    changes_free(&store->found.in_file);
+    changes_free(&store->found.in_spare);
+    if (store->leaves_alone)
+        return;
+    start_writing_file(store, now);
+    if (!worker_finish(store->writer, FIRST_SAVE_WITHIN_S) || !store->written)
+        write_spare(store, now);
 }
 
 static bool save_for_the_last_time(struct store *store, msec now)
 {
     double patience = store->stats.healthy ? LAST_SAVE_WITHIN_S : STALLED_AFTER_S;
-    bool answers = worker_finish(store->to_file.worker, ev_is_active(&store->stall) ? STALLED_AFTER_S : 0) &&
-                   worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S);
+    bool answers =
+        worker_finish(store->writer, store->writing_s + (ev_is_active(&store->stall) ? STALLED_AFTER_S : 0));
+    store->run.clean = store->needs_whole = true;
     if (answers) {
-        store->needs_whole = true;
-        start_file(store, now, true);
-        answers = worker_finish(store->to_file.worker, patience);
+        start_writing_file(store, now);
+        answers = worker_finish(store->writer, store->writing_s + patience);
     }
-    if (answers && store->to_file.written)
+    if (answers && store->written)
         return true;
-    store->stats.healthy = false;
-    if (worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S))
-        start_spare(store, now, true);
-    bool kept = worker_finish(store->to_spare.worker, LAST_SAVE_WITHIN_S) && store->to_spare.written;
     log_error("state: the last save to %s failed: %s; %s", store->setup.path,
               answers ? store->database.error.text : "the disk does not answer",
-              kept ? "the state is kept in shared memory until the host restarts"
-                   : "the last changes are lost");
+              write_spare(store, now) ? "the state is kept in shared memory until the host restarts"
+                                      : "the last changes are lost");
     return false;
 }
 
@@ -338,30 +353,21 @@ bool store_close(struct store *store, bool clean, msec now)
 {
     if (!store)
         return true;
-    bool saved = !clean || save_for_the_last_time(store, now);
+    bool saved = !clean || store->leaves_alone || save_for_the_last_time(store, now);
     ev_timer_stop(store->setup.loop, &store->heartbeat);
     ev_timer_stop(store->setup.loop, &store->retry);
     ev_timer_stop(store->setup.loop, &store->stall);
     ev_io_stop(store->setup.loop, &store->deletions);
-    if (clean && (worker_is_busy(store->to_file.worker) || worker_is_busy(store->to_spare.worker))) {
-        worker_abandon(store->to_file.worker);
-        worker_abandon(store->to_spare.worker);
-        return false; /* and a thread still uses the store */
+    if (clean && worker_is_busy(store->writer)) {
+        worker_abandon(store->writer);
+        return false; /* and its thread still uses the store */
     }
-    worker_destroy(store->to_file.worker);
-    worker_destroy(store->to_spare.worker);
+    worker_destroy(store->writer);
     database_close(&store->database);
-    if (store->database.watcher >= 0)
-        close(store->database.watcher);
-    loaded_free(&store->loaded);
-    batch_free(&store->pending);
-    batch_free(&store->to_file.batch);
-    batch_free(&store->to_spare.batch);
+    changes_free(&store->found.in_file);
+    changes_free(&store->found.in_spare);
+    changes_free(&store->pending);
+    changes_free(&store->writing);
     free(store);
     return saved;
-}
-
-struct store_stats store_stats(const struct store *store)
-{
-    return store->stats;
 }

@@ -11,7 +11,7 @@
 
 #include <ev.h>
 
-#define STORE_SCHEMA_VERSION 1
+#define STORE_SCHEMA_VERSION 2
 
 struct store;
 
@@ -31,8 +31,8 @@ struct store_stats {
 /* Takes the lock and reads the state, writing nothing. Another daemon's lock or a newer schema fails it. */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
-/* The cells that what was read has warnings in. It lasts until store_resume. */
-struct area store_saved_cells(struct store *store);
+/* Appends a struct cell_spec for each cell that what was read has warnings in. */
+void store_list_cells(const struct store *store, struct buffer *cells);
 
 /* Puts what was read into the table and the history. Here and below, `now` is the host's time. */
 void store_resume(struct store *store, msec now);
@@ -43,10 +43,13 @@ bool store_close(struct store *store, bool clean, msec now);
 
 void store_observe(struct store *store, const struct event *event);
 
-/* The ticket that covers every change so far; and the last that would survive a restart, as far as any can.
- */
-uint64_t store_ticket(const struct store *store);    /* 0 with NULL */
-uint64_t store_committed(const struct store *store); /* likewise */
+/* For a Write-Replace or a Kill that is about to be acknowledged, whatever it changed. Does nothing with
+ * NULL. */
+void store_note_request(struct store *store);
+
+/* The ticket that covers every change so far, and the last that would survive a restart. Both 0 with NULL. */
+uint64_t store_ticket(const struct store *store);
+uint64_t store_committed(const struct store *store);
 
 /* Starts whatever writing is due and not under way. */
 void store_commit(struct store *store, msec now);

@@ -1,0 +1,120 @@
+/* Copying rows out of the table. */
+#include "changes.h"
+
+#include <string.h>
+
+#define ADD(changes, list, row) buffer_append(&(changes)->lists[list], &(row), sizeof(row))
+
+void changes_add_content(struct changes *changes, const struct saved_content *content)
+{
+    struct buffer *octets = &changes->lists[OCTETS];
+    ADD(changes, CONTENTS, *content);
+    buffer_append(octets, content->payload.body.data, content->payload.body.size);
+    buffer_append(octets, content->payload.coordinates.data, content->payload.coordinates.size);
+    buffer_append(octets, content->origin.from, strlen(content->origin.from) + 1);
+}
+
+void changes_link(struct changes *changes)
+{
+    const uint8_t *at = changes->lists[OCTETS].data;
+    for (size_t i = 0; i < ROW_COUNT(changes, CONTENTS, struct saved_content); i++) {
+        struct saved_content *content = &ROWS(changes, CONTENTS, struct saved_content)[i];
+        content->payload.body.data = at;
+        content->payload.coordinates.data = at += content->payload.body.size;
+        content->origin.from = (const char *)(at += content->payload.coordinates.size);
+        at += strlen(content->origin.from) + 1;
+    }
+}
+
+static void add_content(struct changes *changes, const struct content *content)
+{
+    changes_add_content(changes, &(struct saved_content){content->number, content->payload, content->period_s,
+                                                         content->count, content->origin});
+}
+
+static void add_parts(struct changes *changes, const struct table *table, const struct cell *cell,
+                      const struct warning *warning, bool ended)
+{
+    for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
+        if (!part->content)
+            continue;
+        struct saved_part saved = part_save(cell, part, table_host_lead(table));
+        if (ended)
+            ADD(changes, ENDED_PARTS, ((struct ended_part){saved.content, saved.ecgi}));
+        else
+            ADD(changes, PARTS, saved);
+    }
+}
+
+static void add_areas(struct changes *changes, const struct cell *cell)
+{
+    for (uint32_t i = 0; i < cell->area_count; i++)
+        ADD(changes, AREAS, ((struct saved_area){cell->spec.ecgi, cell->areas[i], i, cell->spec.stated}));
+}
+
+bool changes_add_event(struct changes *changes, const struct table *table, const struct event *event)
+{
+    /* A finite warning's count is kept so that it ends after a crash too. */
+    bool counts = event->kind == EVENT_COUNTED && event->content->count >= 2;
+    if (counts || event->kind == EVENT_CHANGED || event->kind == EVENT_ENDED)
+        add_parts(changes, table, event->cell, event->warning, event->kind == EVENT_ENDED);
+    else if (event->kind == EVENT_CELL_AREAS)
+        add_areas(changes, event->cell);
+    else if (event->kind == EVENT_CONTENT_ADDED)
+        add_content(changes, event->content);
+    else if (event->kind == EVENT_CONTENT_GONE)
+        ADD(changes, ENDED_CONTENTS, event->content->number);
+    else
+        return false;
+    return true;
+}
+
+void changes_add_table(struct changes *changes, const struct table *table)
+{
+    changes->whole = true;
+    for (const struct content *content = table_contents(table); content; content = LIST_NEXT(content, link))
+        add_content(changes, content);
+    for (size_t i = 0; i < table_cell_count(table); i++) {
+        const struct cell *cell = table_cell_at(table, i);
+        add_areas(changes, cell);
+        for (size_t j = 0; j < cell->warning_count; j++)
+            add_parts(changes, table, cell, cell_warning(cell, j), false);
+    }
+}
+
+void changes_add_history(struct changes *changes, const struct history *history, uint64_t after_seq)
+{
+    size_t count = (size_t)LESSER(history_count(history), history->last_seq - after_seq);
+    for (size_t i = history_count(history) - count; i < history_count(history); i++)
+        ADD(changes, HISTORY, *history_at(history, i));
+}
+
+bool changes_lack_memory(const struct changes *changes)
+{
+    bool failed = false;
+    for (size_t i = 0; i < LISTS; i++)
+        failed |= changes->lists[i].failed;
+    return failed;
+}
+
+size_t changes_size(const struct changes *changes)
+{
+    size_t size = 0;
+    for (size_t i = 0; i < LISTS; i++)
+        size += changes->lists[i].size;
+    return size;
+}
+
+void changes_clear(struct changes *changes)
+{
+    for (size_t i = 0; i < LISTS; i++)
+        buffer_clear(&changes->lists[i]);
+    changes->whole = false;
+}
+
+void changes_free(struct changes *changes)
+{
+    for (size_t i = 0; i < LISTS; i++)
+        buffer_free(&changes->lists[i]);
+    *changes = (struct changes){0};
+}

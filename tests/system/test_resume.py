@@ -1,0 +1,162 @@
+"""Which of the database, the spare and the mark counts at a start."""
+import resource
+import signal
+
+import pytest
+
+import wire
+from faults import Faults
+from lab import CELLS, RELEASE, many_cells, until
+from test_hosts import serials
+from wire import kill, listed, write
+
+ENDINGS = [signal.SIGTERM, signal.SIGKILL]
+
+
+def stop(daemon, ending=signal.SIGKILL):
+    daemon.process.allowed.add(1)
+    daemon.process.stop(ending)
+
+
+def test_the_newest_state_wins_however_the_path_is_spelt(lab, host):
+    daemon, faults = host
+    faults.disk("full")
+    daemon.mme().ask(write(2))
+    stop(daemon)
+    faults.disk("sound")
+    daemon.configure(state={"path": f"./{daemon.port}/../state.db"})
+    mme = daemon.start(env=faults.env).mme()
+    assert listed(mme.ask(kill(2))) == listed(mme.ask(write(3))) == CELLS
+    stop(daemon)
+    daemon.configure(state={"path": "state.db"})
+    assert serials(daemon.start(env=faults.env)) == [1, 3]
+
+
+@pytest.mark.parametrize("exists", [True, False])
+def test_a_symbolic_link_is_as_the_path_itself(lab, exists):
+    (lab.folder / "link").symlink_to("state.db")
+    if exists:
+        lab.daemon(state={"path": "state.db"}).process.stop()
+    daemon = lab.daemon(state={"path": "link"})
+    daemon.mme().ask(write(1))
+    assert "in use" in lab.run("pwsd", "-c", lab.plan(state={"path": "state.db"}).path, status=1)
+    assert daemon.call("stats")["store_faults"] == 0
+    daemon.configure(state={"path": "state.db"})
+    daemon.restart(signal.SIGKILL)
+    assert serials(daemon) == [1] and list(lab.folder.glob("link?*")) == []
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_with_the_database_deleted_the_spare_brings_nothing_back(lab, host, ending):
+    daemon, faults = host
+    faults.disk("full")
+    daemon.mme().ask(write(2))
+    stop(daemon, ending)
+    faults.disk("sound")
+    for path in lab.folder.glob("state.db*"):
+        path.unlink()
+    assert serials(daemon.start(env=faults.env)) == []
+
+
+def test_a_disk_that_was_full_from_the_first_start_loses_nothing(lab):
+    faults = Faults(lab)
+    faults.disk("full")
+    daemon = lab.plan(state={"path": "state.db"})
+    for serial in (1, 2):
+        daemon.start(env=faults.env).mme().ask(write(serial))
+        stop(daemon)
+    faults.disk("sound")
+    assert serials(daemon.start(env=faults.env)) == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "request_pdu, resumed",
+    [(kill(1), []), (write(3, count=9, concurrent=False), []), (write(3), [1, 2]), (kill(9), [1, 2])],
+    ids=["kill", "replacement", "write", "kill of nothing"],
+)
+def test_the_mark_keeps_a_database_that_missed_a_kill_from_resuming_after_a_reboot(host, request_pdu, resumed):
+    daemon, faults = host
+    mme = daemon.mme()
+    mme.ask(write(2))
+    faults.disk("full")
+    mme.ask(write(4))
+    mme.ask(request_pdu)
+    stop(daemon)
+    faults.reboot()
+    faults.disk("sound")
+    assert serials(daemon.start(env=faults.env)) == resumed
+    assert ("never reached the file" in daemon.log()) == (not resumed)
+
+
+def test_a_run_on_a_full_disk_spoils_the_saved_counts_even_across_a_reboot(host):
+    daemon, faults = host
+    assert daemon.process.stop() == 0
+    faults.disk("full")
+    stop(daemon.start(env=faults.env))
+    faults.reboot()
+    faults.disk("sound")
+    assert set(daemon.start(env=faults.env).counts().values()) == {"unknown"}
+
+
+@pytest.fixture
+def unread(lab, host):
+    daemon, faults = host
+    assert daemon.process.stop() == 0
+    before = (lab.folder / "state.db").read_bytes()
+    faults.disk("unreadable")
+    assert serials(daemon.start(env=faults.env)) == []
+    assert "unable to open database file: Permission denied" in daemon.log()
+    assert (lab.folder / "state.db").read_bytes() == before and "kept as" not in daemon.log()
+    return host
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_an_unreadable_database_is_as_it_was_after_a_run_with_no_request(unread, ending):
+    daemon, faults = unread
+    faults.disk("sound")
+    daemon.process.stop(ending)
+    counts = daemon.start(env=faults.env).counts()
+    assert set(counts) == {(1, cell) for cell in CELLS} and "unknown" not in counts.values()
+
+
+@pytest.mark.parametrize("then", ["crash", "mended", "reboot"])
+@pytest.mark.parametrize("request_pdu, left", [(write(2), [2]), (kill(1), [])], ids=["write", "kill"])
+def test_after_a_request_the_runs_table_replaces_an_unread_one(unread, request_pdu, left, then):
+    daemon, faults = unread
+    daemon.mme().ask(request_pdu)
+    if then == "mended":
+        faults.disk("sound")
+        until(lambda: daemon.call("stats")["store_healthy"])
+    stop(daemon)
+    if then != "crash":
+        faults.reboot()
+    faults.disk("sound")
+    assert serials(daemon.start(env=faults.env)) == ([] if then == "reboot" else left)
+
+
+@pytest.mark.parametrize("room", [0, 3 << 20])
+def test_kills_are_answered_and_kept_when_memory_is_full(lab, room):
+    lab.build = RELEASE
+    daemon = lab.daemon(state={"path": "state.db"}, radio={"max_warnings_per_cell": 1024})
+    mme = daemon.mme()
+    mme.ask(write(0))
+    mme.ask(write(1))
+    limit = 1024 * daemon.process.memory_kb("VmData") + room
+    resource.prlimit(daemon.process.pid, resource.RLIMIT_DATA, (limit, limit))
+    taken = next(n for n in range(2, 1000) if wire.parse(mme.ask(write(n, contents=bytes(9600)))).procedure != 36)
+    assert listed(mme.ask(kill(0))) == listed(mme.ask(kill(1))) == CELLS
+    daemon.restart(signal.SIGKILL)
+    assert serials(daemon) == list(range(2, taken)) and taken >= room // 40000
+
+
+def test_more_than_256_mib_of_texts_outlast_a_restart(lab):
+    lab.build = RELEASE
+    cells = many_cells(28)
+    daemon = lab.daemon(cells=cells, state={"path": "state.db"}, radio={"max_warnings_per_cell": 1024})
+    mme = daemon.mme()
+    for cell in cells:
+        for serial in range(1018):
+            mme.send(write(serial, wire.cells([cell["id"]]), period=4000, contents=bytes(9600)))
+        assert all(listed(mme.receive()) for _ in range(1018))
+    daemon.restart()
+    assert daemon.call("stats")["warnings"] == 28504

@@ -1,0 +1,78 @@
+"""State files that earlier releases left. tests/data/README.md says what they hold."""
+import pathlib
+import signal
+import struct
+import tarfile
+import time
+
+import pytest
+
+from faults import Faults
+from lab import ROOT, A, B, C, until
+from test_state import STATE, sql
+
+FILES = [f"{release}-{ending}" for release in ("0.1.0", "0.2.0") for ending in ("stopped", "crashed")]
+
+
+def unpack(lab, faults, name):
+    """And sets the wall clock to a moment after they were written, in a later boot."""
+    for path in lab.folder.glob("state.db*"):
+        path.unlink()
+    with tarfile.open(ROOT / f"tests/data/state-{name}.tar.xz") as archive:
+        for member in archive:
+            (lab.folder / member.name).write_bytes(archive.extractfile(member).read())
+        faults.step_wall_clock(int(archive.getmember("state.db").mtime + 20 - time.time()))
+    faults.reboot()
+
+
+def assert_whole(daemon):
+    etws, cmas = daemon.call("warnings")
+    assert (etws["warning_type"], etws["text"], etws["count"]) == ("tsunami", "Move inland", 100)
+    assert (cmas["text"], cmas["period_s"], cmas["area"][0]["radius_km"]) == ("Test д", 10, 10)
+    assert set(daemon.counts()) == {(1, A), (2, B), (2, C)}
+    (ended,) = daemon.call("history")
+    assert (ended["serial"], ended["reason"]) == (3, "killed")
+    assert [cell["broadcasts"] for cell in ended["cells"]] == [3, 3, 3]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_a_file_of_schema_1_opens_whole(lab, name):
+    faults = Faults(lab)
+    unpack(lab, faults, name)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    for _ in range(2):
+        assert_whole(daemon)
+        assert list(daemon.counts().values()) == ([1, 3, 3] if "stopped" in name else ["unknown"] * 3)
+        assert daemon.process.stop() == 0
+        daemon.start(env=faults.env)
+    assert sql(lab, "PRAGMA user_version") == [(2,)] and not (lab.folder / "state.db.boot").exists()
+
+
+@pytest.mark.parametrize("name", ["0.1.0-stopped", "0.2.0-crashed"])
+def test_a_crash_at_any_write_of_the_migration_loses_nothing(lab, name):
+    faults, daemon = Faults(lab), lab.plan(state=STATE)
+    for nth in range(1, 400):
+        unpack(lab, faults, name)
+        faults.crash_at_write(nth)
+        process = daemon.launch(env=faults.env)
+        until(lambda: process.popen.poll() or " ready: " in process.log())
+        crashed = process.popen.poll()
+        process.stop(signal.SIGKILL)
+        faults.crash_at_write(0)
+        assert_whole(daemon.start(env=faults.env))
+        daemon.process.stop(signal.SIGKILL)
+        if not crashed:
+            break
+    assert nth > 10 and not crashed
+
+
+def test_an_upgrade_within_one_boot_does_not_trust_the_wall_clock(lab):
+    faults = Faults(lab)
+    unpack(lab, faults, "0.2.0-stopped")
+    [(wall_ms,)] = sql(lab, "SELECT wall_ms FROM run")
+    booted = wall_ms - int(1000 * time.clock_gettime(time.CLOCK_BOOTTIME))
+    this_boot = pathlib.Path("/proc/sys/kernel/random/boot_id").read_bytes()
+    (lab.folder / "state.db.boot").write_bytes(struct.pack("40s4q", this_boot, booted, 0, 0, 0))
+    faults = Faults(lab)
+    faults.step_wall_clock(86400)
+    assert_whole(lab.plan(state=STATE).start(env=faults.env))
