@@ -20,7 +20,7 @@ packages_of() {
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     srsran) echo g++ pkg-config ;;
-    bench) echo python3 valgrind erlang-base erlang-asn1 kmod iproute2 util-linux ;;
+    bench) echo git python3 valgrind erlang-base erlang-asn1 kmod iproute2 util-linux ;;
     deb) echo build-essential debhelper fakeroot lintian ;;
     bare) echo debootstrap git util-linux ;;
     esac

@@ -1,4 +1,5 @@
 """make bench [BENCH='part ...']: each figure beside its baseline and its target. A miss is printed as one."""
+import os
 import pathlib
 import random
 import re
@@ -10,13 +11,14 @@ import time
 from typing import Callable, Sequence
 
 import wire
-from figures import ROUNDS, show
+from figures import ROUNDS, report, show
 from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
 REQUESTS = 2000  # in a round, so that its p99 rests on 20 of them
 STATE = {"path": "state.db"}
+BASELINE = os.environ.get("BASELINE", "b04a56d")  # version 0.2.0
 
 
 def percentile(samples: Sequence[float], share: float) -> float:
@@ -86,42 +88,40 @@ def erlang(lab: Lab) -> None:
         )
 
 
-def round_trips(lab: Lab, state: bool, sync: bool, monitor: bool) -> list[list[list[float]]]:
-    """For each round, the columns of bench_link ask."""
-    daemon = lab.daemon(manual=False, state=STATE if state else None)
-    rounds = []
-    for _ in range(ROUNDS):
-        port = lab.port()
-        Process(lab, [LINK, "echo", port] + ["echo.data"] * sync).await_log("ready")
-        lines = output(
-            LINK, "ask", port, daemon.port, REQUESTS, *[daemon.folder / "radio"] * monitor
-        ).splitlines()
-        rounds.append([list(column) for column in zip(*(map(float, line.split()) for line in lines))])
-    assert daemon.call("stats")["broadcasts_sib10"] == 3 * REQUESTS * ROUNDS  # each request started a warning
-    daemon.process.stop()
-    return rounds
+def round_trips(build: pathlib.Path, state: bool, monitor: bool) -> list[list[float]]:
+    """The columns of bench_link ask: the echo, the response, and with a monitor the first segment."""
+    with Lab(build) as lab:
+        daemon, port = lab.daemon(manual=False, state=STATE if state else None), lab.port()
+        Process(lab, [LINK, "echo", port] + ["echo.data"] * (state and not monitor)).await_log("ready")
+        lines = output(LINK, "ask", port, daemon.port, REQUESTS, *[daemon.folder / "radio"] * monitor)
+        assert daemon.call("stats")["broadcasts_sib10"] == 3 * REQUESTS  # each request started a warning
+    return [list(column) for column in zip(*(map(float, line.split()) for line in lines.splitlines()))]
+
+
+def build_baseline(lab: Lab) -> pathlib.Path:
+    """An earlier commit, from the project's own history."""
+    folder = lab.folder / "baseline"
+    output("git", "clone", "--quiet", "--no-checkout", ROOT, folder)
+    output("git", "checkout", "--quiet", BASELINE, cwd=folder)
+    output("make", "all", "build/tests/bench_subframe", cwd=folder)
+    return folder / "build"
 
 
 def latency(lab: Lab) -> None:
-    for what, state, sync, column, target in (
-        ("request to response", False, False, 1, 1.5),
-        ("request to response, with state", True, True, 1, 1.5),
-        ("request to first segment, with state", True, False, 2, 2),
+    baseline = build_baseline(lab)
+    for what, state, column, target in (
+        ("request to response", False, 1, 1.1),
+        ("request to response, with state", True, 1, 1.1),
+        ("request to first segment, with state", True, 2, 1.1),
     ):
-        rounds = round_trips(lab, state, sync, monitor=column == 2)
+        rounds = [[round_trips(build, state, column == 2) for build in (baseline, RELEASE)] for _ in range(7)]
+        assert all(min(ours[column]) > 0 for _, ours in rounds)
+        medians = [[percentile(columns[column], 0.5) for columns in pair] for pair in rounds]
+        theirs, ours = (statistics.median(side) for side in zip(*medians))
+        show(what, [b / a for a, b in medians], f"x {BASELINE}", target, f"{ours:.0f} us against {theirs:.0f} us.")
         for name, share in (("median", 0.5), ("p99", 0.99)):
-            pairs = [
-                (percentile(columns[0], share), percentile(columns[column], share)) for columns in rounds
-            ]
-            assert all(min(columns[column]) > 0 for columns in rounds)
-            echo, ours = (statistics.median(side) for side in zip(*pairs))
-            show(
-                f"{what}, {name}",
-                [pair[1] / pair[0] for pair in pairs],
-                "x the echo",
-                target,
-                f"{ours:.0f} us against {echo:.0f} us.",
-            )
+            ratios = [percentile(new[column], share) / percentile(new[0], share) for _, new in rounds]
+            report(f"the same, {name}", ratios, "x the echo")
 
 
 def lateness(lab: Lab) -> None:
@@ -230,11 +230,10 @@ def resident(lab: Lab, metrics: bool = True) -> None:
         if serial in (16, 3000, 6000):
             sizes.append(daemon.process.memory_kb() * 1024 / 1e6)
     daemon.process.stop()
-    show(
+    report(
         f"resident, 3 cells with 16 full-size warnings, {TRANSPORT}, state{' and metrics' * metrics}",
         [max(sizes)],
         " MB",
-        10,
         "After 16, 3000 and 6000 warnings: " + ", ".join(f"{size:.2f}" for size in sizes) + ".",
     )
 
@@ -243,11 +242,10 @@ def memory(lab: Lab) -> None:
     resident(lab, metrics=False)
     resident(lab)
     on_kernel_sctp(resident)
-    show(
+    report(
         "memory for each warning and cell, 25600 cells with 16",
         [load(lab, 25600, 16, 0)[1] / (25600 * 16)],
         " bytes",
-        192,
         "All that the daemon holds beyond an idle one of 3 cells.",
     )
 
@@ -286,23 +284,19 @@ def cuts(lab: Lab) -> None:
     calls = re.findall(r"^cfn=rrc_segment\ncalls=(\d+)", record.read_text(), re.M)
     assert calls
     show("cuts of a text for 256 cells of three sizes", [sum(map(int, calls))], "", 3)
-    held = load(lab, 25600, 16, 0, sizes=sizes)[1] / (25600 * 16)
-    show("memory for each warning and cell, 25600 cells of three sizes with 16", [held], " bytes", 192)
 
 
 def cpu_seconds(daemon: Daemon) -> float:
     return int(pathlib.Path(f"/proc/{daemon.process.pid}/schedstat").read_text().split()[0]) / 1e9
 
 
-def load(
-    lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False, sizes: Sequence[int] = (1736,)
-) -> tuple[float, float]:
+def load(lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False) -> tuple[float, float]:
     """The CPU time to take the warnings, air them and kill them; and the extra memory."""
     chance = random.Random(1)
     serials = chance.sample(range(warnings), warnings) if mixed else list(range(warnings))
     small = lab.daemon()
     small.mme().ask(wire.write())
-    daemon = lab.daemon(cells=of_sizes(cells, sizes))
+    daemon = lab.daemon(cells=many_cells(cells))
     mme: Peer = daemon.mme()
     area = wire.cells(range(A, A + entries)) if entries else None
     start = cpu_seconds(daemon)

@@ -5,13 +5,22 @@ from typing import Sequence
 ROUNDS = 5
 
 
+def report(what: str, figures: Sequence[float], unit: str, note: str = "") -> None:
+    """A figure that has no target."""
+    print(f"     {what}: {summary(figures, unit)}. {note}", flush=True)
+
+
+def summary(figures: Sequence[float], unit: str) -> str:
+    spread = f" ({min(figures):.4g} to {max(figures):.4g})" if len(figures) > 1 else ""
+    return f"{statistics.median(figures):.4g}{unit}{spread}"
+
+
 def show(
     what: str, figures: Sequence[float], unit: str, limit: float, note: str = "", least: bool = False
 ) -> None:
     middle = statistics.median(figures)
-    spread = f" ({min(figures):.4g} to {max(figures):.4g})" if len(figures) > 1 else ""
     verdict = "met " if (middle >= limit if least else middle <= limit) else "MISS"
     print(
-        f"{verdict} {what}: {middle:.4g}{unit}{spread}; target {'>=' if least else '<='} {limit:g}. {note}",
+        f"{verdict} {what}: {summary(figures, unit)}; target {'>=' if least else '<='} {limit:g}. {note}",
         flush=True,
     )

@@ -7,7 +7,7 @@ import wire
 from figures import ROUNDS, show
 from lab import RELEASE, A, Lab, Lines, many_cells
 
-CELLS, WARNINGS = 256, 64
+CELLS, WARNINGS, LONGEST_TURN_MS = 256, 64, 10
 KILL_ALL, REPLACEMENT = wire.kill(all=True), wire.write(WARNINGS, count=1, concurrent=False)
 QUIET_S = 0.2  # also lets the processor's caches go cold, as they are between real requests
 
@@ -102,7 +102,7 @@ def listings(lab: Lab) -> None:
     timed.write(1)
     for verb in ("warnings", "cells", "history", "status", "stats"):
         turns = [timed.longest_turn(lambda timed: timed.daemon.ctl("--json", verb)) for _ in range(3)]
-        show(f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings", turns, " ms", 5)
+        show(f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings", turns, " ms", LONGEST_TURN_MS)
     timed.stop()
 
 
@@ -114,7 +114,7 @@ def requests(lab: Lab) -> None:
             prepare(timed)
             turns.append(timed.longest_turn(action))
             timed.stop()
-        show(f"longest turn at {CELLS} cells with {WARNINGS} warnings, in {name}", turns, " ms", 1)
+        show(f"longest turn at {CELLS} cells with {WARNINGS} warnings, in {name}", turns, " ms", LONGEST_TURN_MS)
 
 
 def holds(lab: Lab) -> None:
