@@ -4,6 +4,7 @@
 #include "base/parse.h"
 
 #define MAX_CELLS 65535
+#define CELL_ID_BITS 28
 #define MAX_CELL_ID 0xfffffffU
 #define MAX_TAC 0xffffU
 #define MAX_EAI 0xffffffU
@@ -105,6 +106,8 @@ bool timing_equal(struct timing a, struct timing b);
 bool area_has(const struct area *area, uint64_t key);
 
 unsigned enb_id_bits(uint32_t type);
+bool enb_has_cell(const struct enb_id *enb,
+                  uint32_t cell); /* its id begins the identity (TS 36.413 9.2.1.37) */
 bool enb_id_equal(const struct enb_id *a, const struct enb_id *b);
 
 /* The digit count matters: MNC 01 and MNC 001 are different networks. */

@@ -43,7 +43,7 @@ struct restored {
     size_t resumed, stale, unserved, failed; /* in parts; unserved ones were in cells no longer served */
 };
 
-struct saved_part part_save(const struct cell *cell, const struct part *part, msec host_lead);
+struct saved_part part_save(const struct table *table, const struct cell *cell, const struct part *part);
 
 /* For a table that has its cells and no warnings. What it resumes goes on air with the next table_advance. */
 struct restored table_restore(struct table *table, const struct saved_table *saved);

@@ -2,8 +2,8 @@
  * The core: the warnings of every cell, and what goes on air when. It does no I/O and reads no
  * clock. Each call takes the time, and reports what follows through events.
  *
- * That time is air time, which an eNB may drive. How long something has been down is measured on
- * the host's clock, of which the table knows by how much it leads.
+ * That time is the host's, and measures how long something has been down. Each cell schedules by an air of
+ * its own eNB's, which may run faster, slower or not at all, and otherwise by the host's time too.
  */
 #pragma once
 
@@ -61,8 +61,11 @@ void table_destroy(struct table *table);
 /* Runs whatever is due by `now`, as of `now`. */
 void table_advance(struct table *table, msec now);
 msec table_deadline(const struct table *table);
-void table_set_host_lead(struct table *table, msec lead);
-msec table_host_lead(const struct table *table);
+/* NULL without memory. An air is removed only once no cell runs with it. */
+struct air *table_add_air(struct table *table, msec air_now);
+void table_remove_air(struct air *air);
+void table_set_air(struct table *table, uint32_t id, struct air *air, msec now); /* NULL is the host's */
+void table_advance_air(struct table *table, struct air *air, msec air_now, msec now);
 
 /* TS 36.413 8.12.1. False without memory, and then nothing has changed. */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);
@@ -80,12 +83,12 @@ const struct cell *table_awaiting(const struct table *table, uint64_t seq);
 /* The eNB sent that segment; or it could not, which costs the pass that it was in. */
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now);
 
-/* The oldest segment that awaits confirmation is overdue once both times have come. */
-struct overdue {
-    const struct cell *cell; /* NULL if none awaits it */
-    msec air, host;
-};
-struct overdue table_overdue(const struct table *table);
+/*
+ * The first segment after `seq` whose confirmation is overdue, or 0. None is before the host time that
+ * table_first_overdue_at gives.
+ */
+uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now);
+msec table_first_overdue_at(const struct table *table);
 
 /* Whether any segment awaits confirmation; and whether a count hangs on one. */
 bool table_awaits_confirmation(const struct table *table);

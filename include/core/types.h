@@ -14,6 +14,7 @@ struct air_settings {
     uint32_t confirm_within_s; /* 0: a resumed warning need not be sent again */
 };
 
+#define LEAST_FAILING_MS 30000 /* failed segments end no warning, and take down no cell, sooner than this */
 #define FULL_LOAD 1000000000U
 
 /* A payload's encoded segments, for one size of SI message. */
@@ -58,11 +59,13 @@ struct part {
     struct warning *warning;
     const struct cut *cut;
     msec due;
-    msec all_awake; /* from this time on, one whole pass serves every phone that was paged */
+    msec failing_since; /* host time of the first failed pass since its last whole one */
+    msec all_awake;     /* from this time on, one whole pass serves every phone that was paged */
     msec last_pass;
     struct pass_queue *queue; /* of its carousel's, the one that it stands in; or NULL */
     TAILQ_ENTRY(part) link;
-    uint32_t confirmed; /* counting passes. part_count says what to make of it */
+    uint32_t confirmed;    /* counting passes. part_count says what to make of it */
+    uint8_t failed_passes; /* since then */
     uint8_t state;
     uint8_t missing;     /* segments of the broadcast under way that the eNB has yet to report on */
     uint8_t unconfirmed; /* segments of any pass that the eNB still holds */
@@ -98,7 +101,7 @@ struct carousel {
     bool pass_failed;        /* the pass that the eNB is reporting on */
     msec free_at;            /* its next SI period */
     uint64_t first_seq;      /* earlier segments were cleared, so no confirmation is awaited */
-    msec failing_since;      /* host time at which the first of its failing parts failed */
+    msec handed_until;       /* the air has been handed enough to last until then */
     /* Summed over its parts */
     uint64_t load;
     unsigned unconfirmed, failing_parts;
@@ -132,15 +135,18 @@ struct cell {
     } * due_list; /* the repetitions that have yet to begin, earliest first */
     uint32_t warning_count, due_count;
     uint32_t capacity; /* of both, since a primary is never repeated */
+    struct air *air;   /* that its time runs with */
+    msec lead;         /* of its own time over that air's, so that it never steps */
     struct carousel carousels[SIB_COUNT];
     struct timer stale_timer; /* on the host's clock: ends the warnings that have waited too long */
     msec down_at;             /* host time */
-    msec up_at;               /* air time */
+    msec up_at;               /* its own time */
     msec indicated_at;        /* host time at which an MME had its restart indication; NEVER until then */
     uint64_t skipped;
     uint64_t visit; /* the last walk of an area that met it */
     uint8_t faults;
-    bool cuts_are_free; /* its warnings have not been on air in this run, so they may be cut afresh */
+    bool lost_to_si_size; /* a warning has ended because it no longer fitted */
+    bool cuts_are_free;   /* its warnings have not been on air in this run, so they may be cut afresh */
 };
 
 static inline uint32_t cell_id(const struct cell *cell)
@@ -214,9 +220,9 @@ enum event_kind {
     EVENT_ENDED,           /* warning, reason */
     EVENT_CELL_UP,
     EVENT_CELL_DOWN,
-    EVENT_CELL_MOVED,    /* a cell that is up has joined another area */
-    EVENT_CELL_AREAS,    /* its list of areas is new, or has changed in any way */
-    EVENT_TOO_LONG,      /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
+    EVENT_CELL_LACKS, /* a cell that is up may lack a warning that it should have: the CBC should reload it */
+    EVENT_CELL_AREAS, /* its list of areas is new, or has changed in any way */
+    EVENT_TOO_LONG,   /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
     EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
     EVENT_CONTENT_GONE,  /* content, and no cell */
 };
@@ -224,7 +230,7 @@ enum event_kind {
 /* Valid only during the call that delivers it, which must not call back into the table. */
 struct event {
     enum event_kind kind;
-    msec time;
+    msec time; /* of the cell's air */
     const struct cell *cell;
     const struct warning *warning;
     const struct content *content;

@@ -25,6 +25,11 @@ struct wheel {
     struct timer_list slots[WHEEL_LEVELS][WHEEL_SLOTS];
 };
 
+static inline bool wheel_holds(const struct timer *timer)
+{
+    return timer->link.tqe_prev;
+}
+
 void wheel_init(struct wheel *wheel, msec now);
 
 /* Moves the timer if it is already set. An expiry in the past means now, and NEVER cancels. */

@@ -71,6 +71,11 @@ unsigned enb_id_bits(uint32_t type)
     return bits[type];
 }
 
+bool enb_has_cell(const struct enb_id *enb, uint32_t cell)
+{
+    return cell >> (CELL_ID_BITS - enb_id_bits(enb->type)) == enb->id;
+}
+
 bool enb_id_equal(const struct enb_id *a, const struct enb_id *b)
 {
     return a->plmn == b->plmn && a->type == b->type && a->id == b->id;

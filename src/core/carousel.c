@@ -31,10 +31,16 @@ static void set_failing(struct carousel *carousel, struct part *part, bool faili
     part->failing = failing;
 }
 
+static void set_timer(struct carousel *carousel, msec time)
+{
+    const struct cell *cell = carousel->cell;
+    wheel_set(&cell->air->wheel, &carousel->timer, time == NEVER ? NEVER : time - cell->lead);
+}
+
 static void wake(struct table *table, struct carousel *carousel)
 {
     if (cell_is_up(carousel->cell))
-        wheel_set(&table->wheel, &carousel->timer, GREATER(carousel->free_at, table->now));
+        set_timer(carousel, GREATER(carousel->free_at, cell_now(carousel->cell)));
 }
 
 /* Whether some warning is on air, owed to late phones, or still with the eNB. */
@@ -55,12 +61,19 @@ static void end_pass(struct carousel *carousel)
     carousel->next_segment = 0;
 }
 
+/*
+ * What follows a clear need not wait for the period of what it replaces. But an eNB is never handed more
+ * than one segment beyond what its air can carry, however fast the requests come.
+ */
 static void clear(struct table *table, struct carousel *carousel)
 {
     if (!carousel->listed)
         return;
     carousel->listed = false;
-    carousel->free_at = table->now;
+    carousel->free_at = cell_now(carousel->cell);
+    if (table->settings.attached)
+        carousel->free_at =
+            GREATER(carousel->free_at, carousel->handed_until - carousel->cell->spec.timing.si_period_ms);
     carousel->first_seq = table->next_seq;
     emit(table, (struct event){.kind = EVENT_CLEAR, .cell = carousel->cell, .sib = carousel->sib});
 }
@@ -75,7 +88,7 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
         part->state = PART_SPENT;
     } else {
         msec period = SECONDS(content->period_s);
-        msec passed = GREATER(table->now - part->due - 1, 0) / period;
+        msec passed = GREATER(cell_now(carousel->cell) - part->due - 1, 0) / period;
         /* Those that passed while the cell was down are no sign of overload. */
         skipped = passed - LESSER(GREATER(carousel->cell->up_at - part->due, 0) / period, passed);
         part->state = PART_WAITING;
@@ -111,7 +124,7 @@ static void segment_is_done(struct table *table, struct carousel *carousel, stru
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
 static void page(struct table *table, const struct carousel *carousel, struct part *part)
 {
-    part->all_awake = table->now + time_until_all_awake(table, carousel);
+    part->all_awake = cell_now(carousel->cell) + time_until_all_awake(table, carousel);
     part->needs_paging = false;
     emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .content = part->content});
 }
@@ -122,8 +135,8 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
     /* Phones are not woken for a SIB that is failing. They are paged once a pass has gone out. */
     if (part->needs_paging && !part->failing)
         page(table, carousel, part);
-    part->last_pass = table->now;
-    part->owed = part->needs_paging || table->now < part->all_awake;
+    part->last_pass = cell_now(carousel->cell);
+    part->owed = part->needs_paging || cell_now(carousel->cell) < part->all_awake;
     if (!carousel->extra) {
         part->state = PART_SENDING;
         part->missing = part->cut->segment_count;
@@ -131,7 +144,7 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
                                    .cell = carousel->cell,
                                    .warning = part->warning,
                                    .content = part->content,
-                                   .late = table->now - part->due});
+                                   .late = cell_now(carousel->cell) - part->due});
     }
     pass_queue_update(carousel, part);
 }
@@ -143,15 +156,17 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
                          .content = part->content,
                          .cut = part->cut,
                          .segment = carousel->next_segment,
-                         .extra = carousel->next_segment ? carousel->extra : !part_is_due(table, part)};
+                         .extra =
+                             carousel->next_segment ? carousel->extra : !part_is_due(carousel->cell, part)};
 
     uint32_t period = carousel->cell->spec.timing.si_period_ms;
-    carousel->free_at = table->now + period;
-    wheel_set(&table->wheel, &carousel->timer, carousel->free_at);
+    carousel->free_at = cell_now(carousel->cell) + period;
+    set_timer(carousel, carousel->free_at);
     bool behind =
         carousel->unconfirmed >= LEAST_BACKLOG && carousel->unconfirmed * period >= LONGEST_BACKLOG_MS;
     if (behind || !unconfirmed_record(table, &sent))
         return; /* try again in the next period */
+    carousel->handed_until = GREATER(carousel->handed_until + period, carousel->free_at);
     carousel->listed = true;
     carousel->on_air = part;
     carousel->extra = sent.extra;
@@ -191,14 +206,14 @@ struct part *carousel_take_finished(struct carousel *carousel)
 
 void carousel_choose_pass(struct table *table, struct carousel *carousel)
 {
-    struct part *next = priority_next_pass(table, carousel);
+    struct part *next = priority_next_pass(carousel);
     if (next) {
         send_segment(table, carousel, next);
         return;
     }
     if (!is_in_use(carousel))
         clear(table, carousel);
-    wheel_set(&table->wheel, &carousel->timer, priority_next_chance(table, carousel));
+    set_timer(carousel, priority_next_chance(carousel));
 }
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
@@ -247,7 +262,7 @@ void carousel_halt(struct table *table, struct carousel *carousel)
     carousel->unconfirmed = 0;
     end_pass(carousel);
     clear(table, carousel);
-    wheel_cancel(&table->wheel, &carousel->timer);
+    set_timer(carousel, NEVER);
 }
 
 void carousel_resume(struct table *table, struct carousel *carousel)
@@ -259,8 +274,11 @@ void carousel_resume(struct table *table, struct carousel *carousel)
 /* Whatever the pass was for, another is owed: a late phone may have depended on this one. */
 static void note_failure(struct table *table, struct carousel *carousel, struct part *part, bool extra)
 {
-    if (!carousel->failing_parts)
-        carousel->failing_since = host_now(table);
+    if (!part->failed_passes)
+        part->failing_since = table->host.now;
+    if (!carousel->pass_failed && part->failed_passes < UINT8_MAX)
+        part->failed_passes++;
+    carousel->pass_failed = true;
     set_failing(carousel, part, true);
     part->spoiled |= !extra;
     part->owed = true;
@@ -270,11 +288,13 @@ static void note_failure(struct table *table, struct carousel *carousel, struct 
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,
                         const struct handed_over *segment, bool sent)
 {
-    carousel->pass_failed = !sent || (carousel->pass_failed && !segment->first);
-    if (!sent)
+    carousel->pass_failed &= !segment->first;
+    if (!sent) {
         note_failure(table, carousel, part, segment->extra);
-    else if (segment->last && !carousel->pass_failed)
+    } else if (segment->last && !carousel->pass_failed) {
         set_failing(carousel, part, false);
+        part->failed_passes = 0;
+    }
     segment_is_done(table, carousel, part, segment->extra);
     wake(table, carousel);
 }

@@ -137,8 +137,9 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
     if (!cell)
         return NULL;
     *cell = (struct cell){.spec.ecgi = ecgi,
-                          .down_at = host_now(table),
-                          .up_at = table->now,
+                          .air = &table->host,
+                          .down_at = table->host.now,
+                          .up_at = table->host.now,
                           .indicated_at = NEVER,
                           .faults = table->settings.attached ? FAULT_NO_ENB : 0};
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)

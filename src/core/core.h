@@ -9,7 +9,7 @@
 
 /* A segment that an attached eNB holds. */
 struct handed_over {
-    msec air_deadline, host_deadline;
+    msec handed_at, air_deadline; /* on the host's clock, and on the cell's */
     uint64_t content;
     uint32_t cell;
     struct warning_id id;
@@ -18,10 +18,19 @@ struct handed_over {
     bool confirmed;
 };
 
+/* A time that some cells run with, and the timers of their carousels. */
+struct air {
+    LIST_ENTRY(air) link;
+    msec now;
+    struct wheel wheel;
+};
+
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
-    msec now, host_lead;
+    struct air host;
+    LIST_HEAD(, air) airs; /* of eNBs */
+    struct wheel stale_timers;
     struct buffer cells;  /* of pointers */
     struct keymap places; /* cell identity to its place among them */
     /* How many cells have each SI size in octets, and each SI period and paging cycle in steps of 80 ms */
@@ -36,13 +45,21 @@ struct table {
     struct buffer encoding;    /* scratch for hooks.segment */
     struct buffer unconfirmed; /* the segments handed over, from the oldest unconfirmed one on */
     uint64_t next_seq;
-    struct wheel wheel;      /* the carousels' timers, in air time */
-    struct wheel host_wheel; /* the cells' */
 };
+
+static inline void table_set_time(struct table *table, msec now)
+{
+    table->host.now = GREATER(table->host.now, now);
+}
+
+static inline msec cell_now(const struct cell *cell)
+{
+    return cell->air->now + cell->lead;
+}
 
 static inline void emit(struct table *table, struct event event)
 {
-    event.time = table->now;
+    event.time = event.cell ? event.cell->air->now : table->host.now;
     table->hooks.event(table->hooks.context, &event);
 }
 
@@ -56,14 +73,9 @@ static inline struct carousel *carousel_of(struct cell *cell, const struct part 
     return &cell->carousels[part->content->payload.sib];
 }
 
-static inline bool part_is_due(const struct table *table, const struct part *part)
+static inline bool part_is_due(const struct cell *cell, const struct part *part)
 {
-    return part->state == PART_WAITING && part->due <= table->now;
-}
-
-static inline msec host_now(const struct table *table)
-{
-    return table->now + table->host_lead;
+    return part->state == PART_WAITING && part->due <= cell_now(cell);
 }
 
 static inline msec pass_time(const struct cell *cell, const struct part *part)
@@ -120,8 +132,8 @@ void pass_queue_remove(struct carousel *carousel, struct part *part);
 struct due_entry pass_queue_next_repetition(const struct carousel *carousel); /* due NEVER if there is none */
 
 /* priority.c. When no pass is chosen, priority_next_chance is the time to ask again. */
-struct part *priority_next_pass(const struct table *table, const struct carousel *carousel);
-msec priority_next_chance(const struct table *table, const struct carousel *carousel);
+struct part *priority_next_pass(const struct carousel *carousel);
+msec priority_next_chance(const struct carousel *carousel);
 msec priority_next_due(const struct carousel *carousel);
 
 /* carousel.c. A part that is withdrawn stops at once, even in mid-pass. */

@@ -20,23 +20,22 @@ msec priority_next_due(const struct carousel *carousel)
     return fresh ? LESSER(fresh->due, repetition) : repetition;
 }
 
-static struct priority priority_of_broadcast(const struct table *table, const struct carousel *carousel)
+static struct priority priority_of_broadcast(const struct carousel *carousel)
 {
     struct part *fresh = TAILQ_FIRST(&carousel->fresh);
-    if (fresh && part_is_due(table, fresh))
+    if (fresh && part_is_due(carousel->cell, fresh))
         return (struct priority){NEW, 0, fresh};
     struct due_entry next = pass_queue_next_repetition(carousel);
-    return next.due <= table->now ? (struct priority){DUE, next.due, next.part}
-                                  : (struct priority){NONE, 0, NULL};
+    return next.due <= cell_now(carousel->cell) ? (struct priority){DUE, next.due, next.part}
+                                                : (struct priority){NONE, 0, NULL};
 }
 
-static struct priority priority_of_extra_pass(const struct table *table, const struct carousel *carousel,
-                                              struct part *part)
+static struct priority priority_of_extra_pass(const struct carousel *carousel, struct part *part)
 {
     msec cycle = carousel->cell->spec.timing.paging_cycle_ms;
-    msec waited = table->now - part->all_awake; /* by the last phone to wake */
+    msec waited = cell_now(carousel->cell) - part->all_awake; /* by the last phone to wake */
     /* A broadcast that is due will serve the late phones too. */
-    if (part_is_due(table, part))
+    if (part_is_due(carousel->cell, part))
         return (struct priority){NONE, 0, NULL};
     if (part->needs_paging)
         return (struct priority){DUE, part->last_pass, part};
@@ -44,7 +43,7 @@ static struct priority priority_of_extra_pass(const struct table *table, const s
         return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, part};
 
     /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
-    msec pass_end = table->now + pass_time(carousel->cell, part);
+    msec pass_end = cell_now(carousel->cell) + pass_time(carousel->cell, part);
     bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
     if (pass_end > priority_next_due(carousel) && (waited < cycle || own_is_near))
         return (struct priority){NONE, 0, NULL};
@@ -58,12 +57,12 @@ static bool outranks(struct priority a, struct priority b)
     return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
 }
 
-struct part *priority_next_pass(const struct table *table, const struct carousel *carousel)
+struct part *priority_next_pass(const struct carousel *carousel)
 {
-    struct priority best = priority_of_broadcast(table, carousel);
+    struct priority best = priority_of_broadcast(carousel);
     struct part *part;
     TAILQ_FOREACH (part, &carousel->owed, link) {
-        struct priority priority = priority_of_extra_pass(table, carousel, part);
+        struct priority priority = priority_of_extra_pass(carousel, part);
         if (outranks(priority, best))
             best = priority;
         if (best.urgency < FILLING) /* those behind have waited less, and can only outdo a filling pass */
@@ -72,12 +71,12 @@ struct part *priority_next_pass(const struct table *table, const struct carousel
     return best.part;
 }
 
-msec priority_next_chance(const struct table *table, const struct carousel *carousel)
+msec priority_next_chance(const struct carousel *carousel)
 {
     msec next = priority_next_due(carousel);
     const struct part *part;
     TAILQ_FOREACH (part, &carousel->owed, link)
-        if (part->all_awake > table->now)
+        if (part->all_awake > cell_now(carousel->cell))
             next = LESSER(next, part->all_awake);
     return next;
 }

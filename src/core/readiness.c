@@ -31,16 +31,16 @@ void readiness_set_stale_timer(struct table *table, struct cell *cell)
         expiry = cell->down_at + resume + (resume > 0);
     else if (cell->warning_count && confirm && cell->indicated_at != NEVER)
         expiry = cell->indicated_at + confirm;
-    wheel_set(&table->host_wheel, &cell->stale_timer, expiry);
+    wheel_set(&table->stale_timers, &cell->stale_timer, expiry);
 }
 
 void table_restart_indicated(struct table *table, uint32_t id, msec now)
 {
     struct cell *cell = find_cell(table, id);
-    table->now = GREATER(table->now, now);
+    table_set_time(table, now);
     if (!cell || !cell_is_up(cell) || cell->indicated_at != NEVER)
         return;
-    cell->indicated_at = host_now(table);
+    cell->indicated_at = table->host.now;
     readiness_set_stale_timer(table, cell);
 }
 
@@ -62,7 +62,7 @@ static void halt_cell(struct table *table, struct cell *cell)
 static void pause_cell(struct table *table, struct cell *cell)
 {
     halt_cell(table, cell);
-    cell->down_at = host_now(table);
+    cell->down_at = table->host.now;
     cell->indicated_at = NEVER;
     readiness_set_stale_timer(table, cell);
 }
@@ -88,13 +88,14 @@ static void fit_cuts(struct table *table, struct cell *cell)
             continue;
         emit(table, (struct event){.kind = EVENT_TOO_LONG, .cell = cell, .warning = warning});
         cell_end(table, cell, warning, END_STALE);
+        cell->lost_to_si_size = true;
     }
     cell->cuts_are_free = false;
 }
 
 static void restart_carousels(struct table *table, struct cell *cell)
 {
-    cell->up_at = table->now;
+    cell->up_at = cell_now(cell);
     carousel_sum_loads(cell);
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_resume(table, &cell->carousels[sib]);
@@ -113,7 +114,11 @@ void readiness_set_timing(struct table *table, struct cell *cell, struct timing 
     if (timing_equal(cell->spec.timing, timing))
         return;
     bool shrinks = timing.si_size_bits < cell->spec.timing.si_size_bits;
+    bool grows = timing.si_size_bits > cell->spec.timing.si_size_bits;
     cell->spec.timing = timing;
+    if (grows && cell->lost_to_si_size && cell_is_up(cell))
+        emit(table, (struct event){.kind = EVENT_CELL_LACKS, .cell = cell});
+    cell->lost_to_si_size &= !grows;
     if (!cell_is_up(cell) || !cell->warning_count) {
         carousel_sum_loads(cell);
         return;
@@ -156,7 +161,7 @@ bool table_has_count_in_doubt(const struct table *table)
 
 void table_suspend(struct table *table, msec now)
 {
-    table->now = GREATER(table->now, now);
+    table_set_time(table, now);
     for (size_t i = 0; i < table_cell_count(table); i++) {
         struct cell *cell = cell_at(table, i);
         if (!cell_is_up(cell))

@@ -5,12 +5,12 @@
 
 #include <stdlib.h>
 
-struct saved_part part_save(const struct cell *cell, const struct part *part, msec host_lead)
+struct saved_part part_save(const struct table *table, const struct cell *cell, const struct part *part)
 {
     return (struct saved_part){
         .ecgi = cell->spec.ecgi,
         .content = part->content->number,
-        .due = part->due + host_lead,
+        .due = part->due - cell_now(cell) + table->host.now,
         .paused_since = cell_is_up(cell) ? NEVER : cell->down_at,
         .broadcasts = part->confirmed,
         .state = (uint8_t)(part->state == PART_SENDING ? PART_WAITING : part->state),
@@ -32,7 +32,7 @@ static const struct cut *first_cut(struct table *table, const struct cell *cell,
 static bool is_stale(const struct table *table, msec off_air_since)
 {
     return !table->settings.resume_within_s ||
-           table->now - off_air_since > SECONDS(table->settings.resume_within_s);
+           table->host.now - off_air_since > SECONDS(table->settings.resume_within_s);
 }
 
 static struct warning *warning_for(struct table *table, struct cell *cell, struct warning_id id)
@@ -51,7 +51,7 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
     bool owed = row->owed && row->state != PART_FINISHED;
     struct part part = {.content = content,
                         .cut = cut,
-                        .due = LESSER(row->due, table->now + SECONDS(content->period_s)),
+                        .due = LESSER(row->due, table->host.now + SECONDS(content->period_s)),
                         .confirmed = row->broadcasts,
                         .state = row->state,
                         .owed = owed,
@@ -92,7 +92,7 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
         else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
             restored->failed++;
         else
-            cell->down_at = LESSER(row->paused_since, LESSER(saved->surely_dead, table->now));
+            cell->down_at = LESSER(row->paused_since, LESSER(saved->surely_dead, table->host.now));
     }
 }
 

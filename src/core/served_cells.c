@@ -118,13 +118,13 @@ static void commit(struct table *table, const struct change *change)
     if (differs || change->is_new)
         emit(table, (struct event){.kind = EVENT_CELL_AREAS, .cell = cell});
     if (cell_is_up(cell) && (moved || change->is_new))
-        emit(table, (struct event){.kind = change->is_new ? EVENT_CELL_UP : EVENT_CELL_MOVED, .cell = cell});
+        emit(table, (struct event){.kind = change->is_new ? EVENT_CELL_UP : EVENT_CELL_LACKS, .cell = cell});
 }
 
 static void remove_cell(struct table *table, struct cell *cell)
 {
     readiness_change(table, cell, cell->faults | FAULT_OPERATOR);
-    wheel_cancel(&table->host_wheel, &cell->stale_timer);
+    wheel_cancel(&table->stale_timers, &cell->stale_timer);
     cell_end_older(table, cell, STILL_IN, END_CELL_REMOVED);
     tally(table, cell, -1);
     cell_destroy(cell);

@@ -10,11 +10,10 @@ struct table *table_create(const struct air_settings *settings, const struct tab
         return NULL;
     table->settings = *settings;
     table->hooks = *hooks;
-    table->now = now;
-    table->next_number = 1;
-    wheel_init(&table->wheel, now);
-    table->next_seq = 1;
-    wheel_init(&table->host_wheel, now);
+    table->host.now = now;
+    table->next_number = table->next_seq = 1;
+    wheel_init(&table->host.wheel, now);
+    wheel_init(&table->stale_timers, now);
     return table;
 }
 

@@ -1,28 +1,75 @@
-/* Letting time pass, on the air and on the host. */
+/* Letting time pass: on the host, and on the air of each eNB that keeps its own. */
 #include "core.h"
+
+#include <stdlib.h>
+
+static void run_carousels(struct table *table, struct air *air)
+{
+    for (struct timer *timer; (timer = wheel_take(&air->wheel, air->now));)
+        cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
+}
 
 void table_advance(struct table *table, msec now)
 {
-    table->now = GREATER(table->now, now);
-    for (struct timer *timer; (timer = wheel_take(&table->host_wheel, host_now(table)));)
+    struct air *air;
+    table_set_time(table, now);
+    for (struct timer *timer; (timer = wheel_take(&table->stale_timers, table->host.now));)
         readiness_end_stale(table, CONTAINER_OF(timer, struct cell, stale_timer));
-    for (struct timer *timer; (timer = wheel_take(&table->wheel, table->now));)
-        cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
+    run_carousels(table, &table->host);
+    LIST_FOREACH (air, &table->airs, link)
+        run_carousels(table, air);
     unconfirmed_trim(table);
 }
 
 msec table_deadline(const struct table *table)
 {
-    msec host = wheel_deadline(&table->host_wheel);
-    return LESSER(wheel_deadline(&table->wheel), host == NEVER ? NEVER : host - table->host_lead);
+    const struct air *air;
+    LIST_FOREACH (air, &table->airs, link)
+        if (wheel_deadline(&air->wheel) <= air->now)
+            return table->host.now;
+    msec carousels = wheel_deadline(&table->host.wheel);
+    msec stale = wheel_deadline(&table->stale_timers);
+    return LESSER(carousels, stale);
 }
 
-void table_set_host_lead(struct table *table, msec lead)
+struct air *table_add_air(struct table *table, msec air_now)
 {
-    table->host_lead = lead;
+    struct air *air = malloc(sizeof *air);
+    if (!air)
+        return NULL;
+    air->now = air_now;
+    wheel_init(&air->wheel, air_now);
+    LIST_INSERT_HEAD(&table->airs, air, link);
+    return air;
 }
 
-msec table_host_lead(const struct table *table)
+void table_remove_air(struct air *air)
 {
-    return table->host_lead;
+    if (air)
+        LIST_REMOVE(air, link);
+    free(air);
+}
+
+void table_advance_air(struct table *table, struct air *air, msec air_now, msec now)
+{
+    table_set_time(table, now);
+    air->now = GREATER(air->now, air_now);
+    run_carousels(table, air);
+}
+
+void table_set_air(struct table *table, uint32_t id, struct air *air, msec now)
+{
+    struct cell *cell = find_cell(table, id);
+    air = air ? air : &table->host;
+    if (!cell || cell->air == air)
+        return;
+    table_set_time(table, now);
+    msec step = air->now - cell->air->now;
+    for (struct carousel *carousel = cell->carousels; carousel < cell->carousels + SIB_COUNT; carousel++) {
+        msec expiry = wheel_holds(&carousel->timer) ? carousel->timer.expiry + step : NEVER;
+        wheel_cancel(&cell->air->wheel, &carousel->timer);
+        wheel_set(&air->wheel, &carousel->timer, expiry);
+    }
+    cell->air = air;
+    cell->lead -= step;
 }

@@ -2,6 +2,7 @@
 #include "core.h"
 
 #define CONFIRM_WITHIN_MS 3000 /* on top of two SI periods */
+#define SLOWEST_AIR 20         /* times slower than the host, past which it no longer excuses a cell */
 
 uint64_t unconfirmed_oldest(const struct table *table)
 {
@@ -32,8 +33,9 @@ bool unconfirmed_record(struct table *table, struct event *segment)
 {
     const struct content *content = segment->content;
     struct handed_over entry = {
-        .air_deadline = table->now + 2 * (msec)segment->cell->spec.timing.si_period_ms + CONFIRM_WITHIN_MS,
-        .host_deadline = host_now(table) + CONFIRM_WITHIN_MS,
+        .air_deadline =
+            cell_now(segment->cell) + 2 * (msec)segment->cell->spec.timing.si_period_ms + CONFIRM_WITHIN_MS,
+        .handed_at = table->host.now,
         .content = content->number,
         .cell = cell_id(segment->cell),
         .id = content->payload.id,
@@ -48,13 +50,26 @@ bool unconfirmed_record(struct table *table, struct event *segment)
     return true;
 }
 
-struct overdue table_overdue(const struct table *table)
+msec table_first_overdue_at(const struct table *table)
 {
     const struct handed_over *oldest = unconfirmed_at(table, unconfirmed_oldest(table));
-    if (!oldest)
-        return (struct overdue){NULL, NEVER, NEVER};
-    return (struct overdue){unconfirmed_cell(table, unconfirmed_oldest(table)), oldest->air_deadline,
-                            oldest->host_deadline};
+    return oldest ? oldest->handed_at + CONFIRM_WITHIN_MS : NEVER;
+}
+
+/* Both clocks must agree: the air may be slow, and after a stall of ours its ticks come all at once. */
+uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now)
+{
+    seq = GREATER(seq + 1, unconfirmed_oldest(table));
+    for (const struct handed_over *entry; (entry = unconfirmed_at(table, seq)); seq++) {
+        const struct cell *cell = unconfirmed_cell(table, seq);
+        msec waited = now - entry->handed_at;
+        if (waited < CONFIRM_WITHIN_MS)
+            break;
+        if (cell && (cell_now(cell) >= entry->air_deadline ||
+                     waited >= SLOWEST_AIR * (2 * (msec)cell->spec.timing.si_period_ms + CONFIRM_WITHIN_MS)))
+            return seq;
+    }
+    return 0;
 }
 
 const struct cell *table_awaiting(const struct table *table, uint64_t seq)

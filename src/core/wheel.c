@@ -44,7 +44,7 @@ static void take_out(struct wheel *wheel, struct timer *timer, struct place plac
 
 void wheel_cancel(struct wheel *wheel, struct timer *timer)
 {
-    if (timer->link.tqe_prev)
+    if (wheel_holds(timer))
         take_out(wheel, timer, place_of(wheel, timer->expiry));
 }
 

@@ -79,7 +79,7 @@ static struct part part_for(struct table *table, const struct cell *cell, struct
 {
     const struct cut *cut = content ? content_cut(table, content, cell->spec.timing.si_size_bits) : NULL;
     return (struct part){
-        .content = cut && cut->segment_count ? content : NULL, .cut = cut, .due = table->now};
+        .content = cut && cut->segment_count ? content : NULL, .cut = cut, .due = cell_now(cell)};
 }
 
 static bool differs(const struct content *a, const struct content *b)

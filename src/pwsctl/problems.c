@@ -12,7 +12,9 @@ static const struct {
 } counted[] = {
     {"states", "no-enb", "cell", "with no eNB",
      "Start the eNB on the radio socket, or for the lab: pws-handset --enb --socket PATH"},
-    {"states", "radio-failure", "cell", "reported down by the eNB", "See the eNB's log"},
+    {"states", "radio-failure", "cell", "whose radio has failed", "See the eNB's log, and pwsd's"},
+    {"stats", "cells_foreign", "cell", "whose identity does not start with the eNB id",
+     "Make enb.id the eNB's own"},
     {"states", "operator", "cell", "taken out by the operator", "pwsctl cell up ID"},
     {"stats", "cells_failing", "cell", "in which the eNB fails to send warnings",
      "See LAST FAILURE in: pwsctl cells"},

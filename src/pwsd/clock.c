@@ -13,28 +13,16 @@ msec clock_host(const struct clock *clock)
     return clock->manual ? clock->manual_now : (monotonic_us() - clock->started_us) / 1000;
 }
 
-msec clock_now(const struct clock *clock)
+msec clock_shown(const struct clock *clock)
 {
     return clock->ticked ? clock->air : clock_host(clock) - clock->lead;
 }
 
-msec clock_lead(const struct clock *clock)
-{
-    return clock->ticked ? clock_host(clock) - clock->air : clock->lead;
-}
-
 void clock_set_ticked(struct clock *clock, bool ticked)
 {
-    clock->air = clock_now(clock);
-    clock->lead = clock_lead(clock);
+    clock->air = clock_shown(clock);
+    clock->lead = clock_host(clock) - clock->air;
     clock->ticked = ticked;
-}
-
-msec clock_host_at(const struct clock *clock, msec time)
-{
-    if (clock->ticked)
-        return time <= clock->air ? clock_host(clock) : NEVER;
-    return time == NEVER ? NEVER : time + clock->lead;
 }
 
 double clock_seconds_until(const struct clock *clock, msec host_time)

@@ -1,6 +1,7 @@
 /*
- * The daemon's two clocks, in milliseconds from the start. The host's is monotonic, or moved by hand.
- * The scheduler's follows it, or an eNB's ticks while one is the clock. It never steps between the two.
+ * The daemon's clocks, in milliseconds from the start. The host's is monotonic, or moved by hand. The one
+ * that is shown as `time_ms` follows it, or the ticks of the eNB that is the clock, and never steps between
+ * the two. Nothing is scheduled by that one: each cell runs with its own eNB.
  */
 #pragma once
 
@@ -11,18 +12,16 @@ struct clock {
     int64_t started_us;
     msec manual_now;
     bool ticked; /* an eNB is the clock */
-    msec air;    /* the scheduler's time, while one is */
-    msec lead;   /* of the host's time over the scheduler's, while none is */
+    msec air;    /* the time shown, while one is */
+    msec lead;   /* of the host's time over the time shown, while none is */
 };
 
 void clock_init(struct clock *clock, bool manual);
-msec clock_host(const struct clock *clock);
-msec clock_now(const struct clock *clock);
-msec clock_lead(const struct clock *clock);
 
-/* Hands the scheduler's time to an eNB, which then adds to `air`; or takes it back. */
+msec clock_host(const struct clock *clock);
+msec clock_shown(const struct clock *clock);
+
+/* Hands the time shown to an eNB, which then adds to `air`; or takes it back. */
 void clock_set_ticked(struct clock *clock, bool ticked);
 
-/* The host time at which the scheduler's will be `time`. NEVER if that is up to an eNB. */
-msec clock_host_at(const struct clock *clock, msec time);
 double clock_seconds_until(const struct clock *clock, msec host_time);

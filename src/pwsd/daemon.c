@@ -101,7 +101,8 @@ static bool start_capture(struct daemon *daemon, struct error *error)
 /* Gives each part the others that it works with. */
 static bool connect_parts(struct daemon *daemon, struct error *error)
 {
-    daemon->stats = (struct stats){.clock = &daemon->clock,
+    daemon->stats = (struct stats){.enb = &daemon->config->enb.id,
+                                   .clock = &daemon->clock,
                                    .table = daemon->table,
                                    .s1 = daemon->s1,
                                    .radio = daemon->radio,
@@ -129,7 +130,7 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
 
 static bool start_cells(struct daemon *daemon, struct error *error)
 {
-    if (!served_configure(&daemon->served, &daemon->config->cells, clock_now(&daemon->clock), error))
+    if (!served_configure(&daemon->served, &daemon->config->cells, clock_host(&daemon->clock), error))
         return false;
     if (daemon->store) {
         struct buffer saved = {0};
@@ -137,7 +138,7 @@ static bool start_cells(struct daemon *daemon, struct error *error)
         bool expected =
             (!saved.failed || fail_no_memory(error)) &&
             served_expect(&daemon->served, BUFFER_ITEMS(&saved, struct cell_spec),
-                          BUFFER_COUNT(&saved, struct cell_spec), clock_now(&daemon->clock), error);
+                          BUFFER_COUNT(&saved, struct cell_spec), clock_host(&daemon->clock), error);
         buffer_free(&saved);
         if (!expected)
             return false;
@@ -189,12 +190,12 @@ static void go_off_air(struct daemon *daemon)
 {
     /* The eNB may hold the last segment of a broadcast. Its confirmation keeps the count exact. */
     uint32_t longest = table_timing_range(daemon->table).longest_si_period_ms;
-    loop_until(daemon->loop, (daemon->clock.ticked ? SLOWEST_AIR : 1) * 3.0 * longest / 1000, counts_are_sure,
-               daemon);
+    loop_until(daemon->loop, (radio_stats(daemon->radio).has_clock ? SLOWEST_AIR : 1) * 3.0 * longest / 1000,
+               counts_are_sure, daemon);
     ev_prepare_stop(daemon->loop, &daemon->turn_end);
     ev_timer_stop(daemon->loop, &daemon->wheel_timer);
     daemon_loop_flush(daemon);
-    table_suspend(daemon->table, clock_now(&daemon->clock));
+    table_suspend(daemon->table, clock_host(&daemon->clock));
 }
 
 bool daemon_destroy(struct daemon *daemon)

@@ -16,7 +16,7 @@ void daemon_loop_observe(void *context, const struct event *event)
         return;
     if (event->kind == EVENT_ENDED)
         history_add_ended(&daemon->history, event, (msec)(ev_now(daemon->loop) * 1000));
-    if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN || event->kind == EVENT_CELL_MOVED)
+    if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN || event->kind == EVENT_CELL_LACKS)
         s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind != EVENT_CELL_DOWN);
     if (daemon->store)
         store_observe(daemon->store, event);
@@ -26,11 +26,9 @@ void daemon_loop_observe(void *context, const struct event *event)
 
 void daemon_loop_flush(struct daemon *daemon)
 {
-    radio_watch_enbs(daemon->radio);
-    table_set_host_lead(daemon->table, clock_lead(&daemon->clock));
-    msec now = clock_now(&daemon->clock);
-    if (table_deadline(daemon->table) <= now)
-        table_advance(daemon->table, now);
+    radio_watch_enbs(daemon->radio); /* first, so that nothing more goes to a cell that has failed */
+    msec now = clock_host(&daemon->clock);
+    table_advance(daemon->table, now);
     radio_flush(daemon->radio);
     if (daemon->store)
         store_commit(daemon->store, clock_host(&daemon->clock));
@@ -43,7 +41,7 @@ void daemon_loop_flush(struct daemon *daemon)
 
 msec daemon_loop_deadline(const struct daemon *daemon)
 {
-    msec table = clock_host_at(&daemon->clock, table_deadline(daemon->table));
+    msec table = table_deadline(daemon->table);
     msec radio = radio_deadline(daemon->radio);
     return LESSER(table, radio);
 }
@@ -70,7 +68,7 @@ static void set_wheel_timer(struct daemon *daemon)
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error)
 {
     bool applied = config_can_replace(daemon->config, next, error) &&
-                   served_configure(&daemon->served, &next->cells, clock_now(&daemon->clock), error);
+                   served_configure(&daemon->served, &next->cells, clock_host(&daemon->clock), error);
     if (applied) {
         struct config previous = *daemon->config;
         *daemon->config = *next;

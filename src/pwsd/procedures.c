@@ -115,7 +115,7 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
     parts->stats->writes++;
     /* A write may not take the last of the memory, which a Kill needs for its answer and its commit. */
     if (!heap_has_room(MEMORY_PER_CELL * table_cell_count(parts->table)) ||
-        !table_write(parts->table, &request, clock_now(parts->clock), &answer)) {
+        !table_write(parts->table, &request, clock_host(parts->clock), &answer)) {
         s1_refuse(peer, message,
                   &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
         return;
@@ -138,7 +138,7 @@ static void rx_kill(struct procedures *parts, struct peer *peer, const struct ap
     struct answer answer;
     parts->stats->kills++;
     table_kill(parts->table, target, &message->area, target ? END_KILLED : END_KILLED_ALL,
-               clock_now(parts->clock), &answer);
+               clock_host(parts->clock), &answer);
     struct ap_message response = response_to(message, AP_KILL_RESPONSE, &answer, verdict);
     response.results.counter_status = has_extension(parts, EXTENSION_COUNTER_STATUS);
     if (has_extension(parts, EXTENSION_NO_ONGOING_BROADCAST))
@@ -162,7 +162,7 @@ static void rx_query(struct procedures *parts, struct peer *peer, const struct a
         return;
     }
     parts->stats->queries++;
-    table_query(parts->table, target, &message->area, clock_now(parts->clock), &answer);
+    table_query(parts->table, target, &message->area, clock_host(parts->clock), &answer);
     struct ap_message report = status_report(parts, target, 0, answer.cells);
     tx_response(parts, peer, &report);
 }

@@ -3,28 +3,33 @@
 
 #include "io/os/log.h"
 
-#include <stdlib.h>
-#include <string.h>
+#define STATED(served) BUFFER_ITEMS(&(served)->stated, struct cell_spec)
+#define STATED_COUNT(served) BUFFER_COUNT(&(served)->stated, struct cell_spec)
 
-#define SPECS(buffer) BUFFER_ITEMS(buffer, struct cell_spec)
-#define SPEC_COUNT(buffer) BUFFER_COUNT(buffer, struct cell_spec)
-
-static int by_identity(const void *a, const void *b)
+/* One that has been forgotten keeps its place until the list is next built. */
+static bool holds(const struct cell_spec *stated)
 {
-    return COMPARE(key_number(((const struct cell_spec *)a)->ecgi),
-                   key_number(((const struct cell_spec *)b)->ecgi));
+    return stated->stated || stated->tac_unknown;
 }
 
-static struct cell_spec *find(const struct buffer *stated, uint64_t ecgi)
+static struct cell_spec *find_stated(const struct served *served, uint32_t id)
 {
-    struct cell_spec key = {.ecgi = ecgi};
-    return stated->size ? bsearch(&key, stated->data, SPEC_COUNT(stated), sizeof key, by_identity) : NULL;
+    uint32_t at = keymap_get(&served->stated_places, id);
+    return at == KEYMAP_ABSENT ? NULL : &STATED(served)[at];
+}
+
+static struct cell_spec *add_stated(struct served *served, uint32_t id)
+{
+    if (!find_stated(served, id) && buffer_reserve(&served->stated, sizeof(struct cell_spec)) &&
+        keymap_put(&served->stated_places, id, (uint32_t)STATED_COUNT(served)))
+        buffer_append(&served->stated, &(struct cell_spec){.ecgi = id}, sizeof(struct cell_spec));
+    return find_stated(served, id);
 }
 
 /* An eNB knows nothing of emergency areas and names, and need not state every timing. */
 static struct cell_spec overlay(const struct cell_spec *configured, const struct cell_spec *stated)
 {
-    if (!stated)
+    if (!stated || !holds(stated))
         return *configured;
     struct cell_spec spec = *stated;
     spec.eais = configured->eais;
@@ -34,68 +39,92 @@ static struct cell_spec overlay(const struct cell_spec *configured, const struct
     return spec;
 }
 
-static struct cell_specs merge(const struct cell_specs *configured, const struct buffer *stated,
-                               struct arena *arena)
+/* Returns how many tracking areas gain their first cell or lose their last. Without memory, one is left out.
+ */
+static size_t count_tais(struct served *served, const struct cell_spec *cell, int by)
 {
-    if (!stated->size)
-        return *configured;
-    if (configured->from_enb)
-        return (struct cell_specs){.count = SPEC_COUNT(stated), .items = SPECS(stated)};
-    struct cell_specs cells = {.count = configured->count,
-                               .items = arena_array(arena, configured->count, sizeof *cells.items)};
-    for (size_t i = 0; cells.items && i < cells.count; i++)
-        cells.items[i] = overlay(&configured->items[i], find(stated, configured->items[i].ecgi));
-    return cells;
+    size_t changes = 0;
+    for (size_t i = 0; i < cell_tai_count(cell); i++) {
+        uint32_t before = keymap_get(&served->tai_cells, cell_tai(cell, i));
+        before = before == KEYMAP_ABSENT ? 0 : before;
+        if (before || by > 0)
+            keymap_put(&served->tai_cells, cell_tai(cell, i), before + (uint32_t)by);
+        changes += before == (by > 0 ? 0U : 1U);
+    }
+    return changes;
 }
 
-static bool apply(struct served *served, const struct cell_specs *configured, const struct buffer *stated,
-                  msec now, struct error *error)
+/* Without memory the MMEs keep the list that they have. */
+static void list_tais(struct served *served)
 {
-    struct arena scratch = {0};
+    struct buffer specs = {0};
     struct arena arena = {0};
-    struct cell_specs cells = merge(configured, stated, &scratch);
-    struct supported_tas supported = supported_tas_of(&cells, &arena);
-    bool applied = (cells.items || !cells.count) && supported.area.keys &&
-                   table_set_cells(served->table, cells.items, cells.count, now);
-    arena_free(&scratch);
-    arena_free(applied ? &served->arena : &arena);
-    if (!applied)
-        return fail_no_memory(error);
-    if (!supported.complete && stated->size)
-        log_warning("S1 Setup can list 256 TACs of 6 PLMNs each, and the stated cells have more");
-    served->arena = arena;
-    served->tais = supported.area;
-    /* S1 Setup has one default paging cycle. The longest is enough for every cell. */
+    keymap_free(&served->tai_cells);
+    for (size_t i = 0; i < table_cell_count(served->table); i++)
+        if (count_tais(served, &table_cell_at(served->table, i)->spec, 1))
+            buffer_append(&specs, &table_cell_at(served->table, i)->spec, sizeof(struct cell_spec));
+    struct cell_specs firsts = {BUFFER_COUNT(&specs, struct cell_spec),
+                                .items = BUFFER_ITEMS(&specs, struct cell_spec)};
+    struct supported_tas supported = supported_tas_of(&firsts, &arena);
+    if (supported.area.keys && !specs.failed) {
+        if (!supported.complete && served->tais_complete && served->stated.size)
+            log_warning("S1 Setup can list 256 TACs of 6 PLMNs each, and the stated cells have more");
+        arena_free(&served->arena);
+        served->arena = arena;
+        served->tais = supported.area;
+        served->tais_complete = supported.complete;
+    } else {
+        arena_free(&arena);
+    }
+    buffer_free(&specs);
+}
+
+/* S1 Setup has one default paging cycle. The longest is enough for every cell. */
+static void note_cells(struct served *served)
+{
     served->paging_cycle_ms =
         GREATER(MIN_PAGING_CYCLE_MS, table_timing_range(served->table).longest_paging_cycle_ms);
-    history_size_for(served->history, cells.count);
+    history_size_for(served->history, table_cell_count(served->table));
+}
+
+/* With `cells: from-enb` the list is what has been stated, and it takes the place of the old one. */
+static bool list_cells(const struct served *served, const struct cell_specs *configured, struct buffer *cells,
+                       struct keymap *places)
+{
+    size_t count = configured->from_enb ? STATED_COUNT(served) : configured->count;
+    for (size_t i = 0; i < count; i++) {
+        const struct cell_spec *given = configured->from_enb ? &STATED(served)[i] : &configured->items[i];
+        struct cell_spec spec = overlay(given, find_stated(served, key_number(given->ecgi)));
+        if (configured->from_enb && !holds(given))
+            continue;
+        if (!keymap_put(places, key_number(spec.ecgi), (uint32_t)BUFFER_COUNT(cells, struct cell_spec)) ||
+            !buffer_append(cells, &spec, sizeof spec))
+            return false;
+    }
     return true;
 }
 
-bool served_configure(struct served *served, const struct cell_specs *cells, msec now, struct error *error)
+bool served_configure(struct served *served, const struct cell_specs *configured, msec now,
+                      struct error *error)
 {
-    return apply(served, cells, &served->stated, now, error);
-}
-
-/* Takes over `next`. */
-static bool replace_stated(struct served *served, struct buffer *next, msec now, struct error *error)
-{
-    if (next->size)
-        qsort(next->data, SPEC_COUNT(next), sizeof(struct cell_spec), by_identity);
-    bool applied =
-        (!next->failed || fail_no_memory(error)) &&
-        (SPEC_COUNT(next) <= MAX_CELLS || fail(error, "that makes more than %d cells", MAX_CELLS)) &&
-        apply(served, &served->config->cells, next, now, error);
-    buffer_free(applied ? &served->stated : next);
-    if (applied)
-        served->stated = *next;
-    return applied;
-}
-
-static bool is_changed(const struct served *served, const struct cell_spec *cell)
-{
-    const struct cell_spec *known = find(&served->stated, cell->ecgi);
-    return !known || !cell_same_tais(known, cell) || !timing_equal(known->timing, cell->timing);
+    struct buffer cells = {0};
+    struct keymap places = {0};
+    bool applied = list_cells(served, configured, &cells, &places) &&
+                   table_set_cells(served->table, BUFFER_ITEMS(&cells, struct cell_spec),
+                                   BUFFER_COUNT(&cells, struct cell_spec), now);
+    if (applied && configured->from_enb) {
+        SWAP(served->stated, cells);
+        SWAP(served->stated_places, places);
+    } else if (applied) {
+        SWAP(served->configured_places, places);
+    }
+    buffer_free(&cells);
+    keymap_free(&places);
+    if (!applied)
+        return fail_no_memory(error);
+    list_tais(served);
+    note_cells(served);
+    return true;
 }
 
 static struct label tais_label(const struct cell_spec *cell)
@@ -106,76 +135,84 @@ static struct label tais_label(const struct cell_spec *cell)
     return area_label(&(struct area){AREA_TAIS, cell_tai_count(cell), tais});
 }
 
-static void warn_of_differences(const struct served *served)
+static void warn_of_differences(const struct served *served, const struct cell_spec *configured,
+                                const struct cell_spec *stated)
 {
     static struct log_limit limit = {.burst = 20, .per_second = 1};
-    const struct cell_specs *configured = &served->config->cells;
-    for (size_t i = 0; i < configured->count; i++) {
-        const struct cell_spec *stated = find(&served->stated, configured->items[i].ecgi);
-        if (stated && !stated->tac_unknown && !cell_same_tais(stated, &configured->items[i]))
-            log_limited(&limit, LEVEL_WARNING,
-                        "cell 0x%x: its eNB states TAC and PLMN as %s, and the configuration as %s; the eNB "
-                        "wins, so correct the file",
-                        key_number(stated->ecgi), tais_label(stated).text,
-                        tais_label(&configured->items[i]).text);
-    }
+    const struct enb_id *enb = &served->config->enb.id;
+    uint32_t id = key_number(stated->ecgi);
+    if (!cell_same_tais(stated, configured))
+        log_limited(
+            &limit, LEVEL_WARNING,
+            "cell 0x%x: its eNB states TAC and PLMN as %s, and the configuration as %s; the eNB wins, so "
+            "correct the file",
+            id, tais_label(stated).text, tais_label(configured).text);
+    if (served->config->cells.from_enb && !enb_has_cell(enb, id))
+        log_limited(
+            &limit, LEVEL_WARNING,
+            "cell identity 0x%x does not start with the eNB id 0x%x; a CBC may not link them, so make "
+            "enb.id the eNB's own",
+            id, enb->id);
 }
 
-bool served_state(struct served *served, const struct cell_spec *cells, size_t count, msec now,
-                  struct error *error)
+bool served_state(struct served *served, const struct cell_spec *cell, msec now, struct error *error)
 {
-    struct buffer next = {0};
-    size_t changed = 0;
-    for (size_t i = 0; i < count; i++)
-        changed += is_changed(served, &cells[i]);
-    if (!changed)
+    const struct cell_specs *listed = &served->config->cells;
+    uint32_t id = key_number(cell->ecgi);
+    const struct cell *present = table_cell(served->table, id);
+    const struct cell_spec *known = find_stated(served, id);
+    if (cell->stated ? present && known && known->stated && cell_same_tais(known, cell) &&
+                           timing_equal(known->timing, cell->timing)
+                     : listed->from_enb || !known || !holds(known))
         return true;
-    if (!buffer_append(&next, served->stated.data, served->stated.size))
+    if (!present && table_cell_count(served->table) == MAX_CELLS)
+        return fail(error, "that makes more than %d cells", MAX_CELLS);
+
+    const struct cell_spec *configured =
+        listed->from_enb ? cell : &listed->items[keymap_get(&served->configured_places, id)];
+    struct cell_spec before = present ? present->spec : (struct cell_spec){.tac_unknown = true};
+    struct cell_spec spec = overlay(configured, cell);
+    struct cell_spec *place = add_stated(served, id);
+    if (!place || !table_put_cell(served->table, &spec, now))
         return fail_no_memory(error);
-    for (size_t i = 0; i < count; i++) {
-        const struct cell_spec *known = find(&served->stated, cells[i].ecgi);
-        if (known)
-            SPECS(&next)[known - SPECS(&served->stated)] = cells[i];
-        else
-            buffer_append(&next, &cells[i], sizeof *cells);
-    }
-    if (!replace_stated(served, &next, now, error))
-        return false;
-    warn_of_differences(served);
+    *place = *cell;
+    size_t gained = count_tais(served, &spec, 1);
+    if (count_tais(served, &before, -1) || gained)
+        list_tais(served);
+    note_cells(served);
+    if (cell->stated)
+        warn_of_differences(served, configured, cell);
     return true;
 }
 
-bool served_unstate(struct served *served, const uint64_t *ids, size_t count, msec now, struct error *error)
+void served_forget(struct served *served, uint32_t id)
 {
-    struct buffer next = {0};
-    if (served->config->cells.from_enb || !count)
-        return true;
-    for (size_t i = 0; i < SPEC_COUNT(&served->stated); i++) {
-        const struct cell_spec *cell = &SPECS(&served->stated)[i];
-        if (!bsearch(&(uint64_t){key_number(cell->ecgi)}, ids, count, sizeof *ids, compare_keys))
-            buffer_append(&next, cell, sizeof *cell);
-    }
-    if (next.size != served->stated.size)
-        return replace_stated(served, &next, now, error);
-    buffer_free(&next);
-    return true;
+    struct cell_spec *stated = find_stated(served, id);
+    if (stated)
+        stated->stated = stated->tac_unknown = false;
 }
 
 bool served_expect(struct served *served, const struct cell_spec *saved, size_t count, msec now,
                    struct error *error)
 {
-    struct buffer next = {0};
     for (size_t i = 0; i < count; i++) {
         const struct cell *cell = table_cell(served->table, key_number(saved[i].ecgi));
         bool other_plmn = cell && cell->spec.ecgi != saved[i].ecgi && served->config->radio.air.attached;
-        if (saved[i].stated || other_plmn || served->config->cells.from_enb)
-            buffer_append(&next, &saved[i], sizeof *saved);
+        if (!saved[i].stated && !other_plmn && !served->config->cells.from_enb)
+            continue;
+        struct cell_spec *place = add_stated(served, key_number(saved[i].ecgi));
+        if (!place)
+            return fail_no_memory(error);
+        *place = saved[i];
     }
-    return (!next.size && !next.failed) || replace_stated(served, &next, now, error);
+    return !served->stated.size || served_configure(served, &served->config->cells, now, error);
 }
 
 void served_free(struct served *served)
 {
     buffer_free(&served->stated);
+    keymap_free(&served->stated_places);
+    keymap_free(&served->configured_places);
+    keymap_free(&served->tai_cells);
     arena_free(&served->arena);
 }

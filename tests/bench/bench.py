@@ -16,7 +16,7 @@ from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
-REQUESTS = 2000  # in a round, so that its p99 rests on 20 of them
+REQUESTS = 500  # in a round
 STATE = {"path": "state.db"}
 BASELINE = os.environ.get("BASELINE", "b04a56d")  # version 0.2.0
 

@@ -61,7 +61,7 @@ static double measure(struct bench *bench, size_t pages, unsigned cycle_ms, msec
         run_subframe(bench);
     msec start = bench->air_ms;
     size_t served = bench->paged.fates[SERVED];
-    if (!table_write(daemon->table, &request, clock_now(&daemon->clock), &answer) || !answer.started)
+    if (!table_write(daemon->table, &request, clock_host(&daemon->clock), &answer) || !answer.started)
         abort();
     daemon_loop_flush(daemon);
     while (table_warning_count(daemon->table))

@@ -6,7 +6,7 @@ import urllib.request
 import pytest
 
 import wire
-from lab import CELLS, A, B, C, many_cells, remote, until
+from lab import CELLS, A, B, C, Lines, many_cells, remote, until
 from test_radio import ATTACHED, LONG, confirm, handset
 from wire import VECTORS, counts, kill, listed, parse, write
 
@@ -23,25 +23,30 @@ def of_type(lines, type):
 
 
 class Enb:
-    """An eNB that is the clock."""
+    """An eNB that keeps its own time."""
 
-    def __init__(self, daemon, *cells, air_ms=5000):
-        self.client, self.air_ms = daemon.radio("enb", radio=list(cells or [stated()]), clock=True), air_ms
+    def __init__(self, daemon, *cells, air_ms=5000, ticks=True):
+        self.client, self.air_ms, self.step = Lines(daemon.folder / "radio"), air_ms, 10
+        self.client.send(type="hello", version=1, role="enb", radio=list(cells or [stated()]), clock=ticks)
         self.client.send(type="tick", air_ms=air_ms)
+        self.unread = self.client.drain()
+        assert of_type(self.unread, "hello")
+        self.unread = [line for line in self.unread if line["type"] != "hello"]
 
-    def run(self, milliseconds, fails=lambda line: False):
+    def run(self, milliseconds, fails=lambda line: False, ignores=lambda line: False):
         seen = []
         for _ in range(milliseconds // 80):
             for _ in range(8):
-                self.air_ms += 10
+                self.air_ms += self.step
                 self.client.send(type="tick", air_ms=self.air_ms)
-            lines = self.client.drain()
-            for line in of_type(lines, "si"):
+            lines, self.unread = self.unread + self.client.drain(), []
+            for line in [line for line in of_type(lines, "si") if not ignores(line)]:
                 self.client.send(
                     type="failed" if fails(line) else "sent", seq=line["seq"], reason='no "grant"\n'
                 )
             seen += lines
-        return seen + self.client.drain()
+        self.unread = self.client.drain()  # which also shows that our reports have been taken
+        return seen
 
 
 def test_what_the_enb_states_wins_and_the_mme_is_told(lab):
@@ -196,12 +201,12 @@ def test_a_sib_that_keeps_failing_pages_once_holds_up_no_other_and_goes_stale(la
     mme.ask(write(1, contents=LONG, period=2))
     mme.ask(write(2, period=2))
     pages = 0
-    for _ in range(12):
-        assert (1, A) in daemon.counts() or daemon.call("stats")["time_ms"] > 10000
+    for _ in range(32):
+        assert (1, A) in daemon.counts() or daemon.call("stats")["time_ms"] > 30000
         pages += len(of_type(enb.run(1040, fails=lambda line: line["serial"] == 1), "page"))
         daemon.advance(1.04)
     made = daemon.counts()[2, A]
-    assert made >= 6 and pages == made + 1
+    assert made >= 16 and pages == made + 1
     assert [(entry["reason"], entry["cells"]) for entry in daemon.call("history")] == [
         ("stale", [{"cell": A, "broadcasts": 0, "counter": "exact"}])
     ]

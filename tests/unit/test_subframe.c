@@ -174,7 +174,7 @@ static void write_warning(struct run *run, uint16_t serial)
     request->contents = (struct bytes){text, primary ? 0 : 84 + 83 * pick(run, run->loss_percent ? 4 : 15)};
     request->period_s = 1 + pick(run, 10);
     request->count = primary ? 1 : 1 + pick(run, 3);
-    assert_true(table_write(run->rig.daemon->table, request, clock_now(&run->rig.daemon->clock), &answer));
+    assert_true(table_write(run->rig.daemon->table, request, clock_host(&run->rig.daemon->clock), &answer));
     assert_int_equal(answer.started, 1);
 }
 

@@ -21,7 +21,8 @@ struct line_client {
     bool skipping;         /* the rest of an over-long line */
     bool held;             /* its next line waits for line_release */
     bool at_end;           /* it has sent all that it will */
-    unsigned identity;     /* for the owner */
+    unsigned identity;     /* this and the next are for the owner */
+    void *data;
 };
 
 struct line_handlers {

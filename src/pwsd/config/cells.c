@@ -158,7 +158,7 @@ static bool note_foreign_ids(struct doc *doc, struct config *config, const struc
         struct error note;
         unsigned own_bits = CELL_ID_BITS - enb_id_bits(enb->type);
         char guess[80] = "";
-        if (id >> own_bits == enb->id)
+        if (enb_has_cell(enb, id))
             continue;
         if (!(id >> own_bits))
             snprintf(guess, sizeof guess, "; did you mean the whole identity, 0x%x?",

@@ -143,7 +143,7 @@ static bool read_identity(const struct plan *plan, const struct row *row, uint32
     /* Beside the two parts, a column called "id" is more likely to number the rows. */
     if (!has_parts || *field(plan, row, ECI)) {
         bool read = read_whole(plan, row, plan->places[ECI] ? ECI : ID, MAX_CELL_ID, id);
-        *is_ours = *id >> own_bits == plan->enb->id;
+        *is_ours = enb_has_cell(plan->enb, *id);
         return read;
     }
     if (!read_whole(plan, row, ENB_ID, MAX_CELL_ID, &enb))

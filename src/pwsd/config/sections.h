@@ -23,7 +23,5 @@ bool finish_s1(struct doc *doc, struct config *config);
 
 bool add_note(struct doc *doc, struct config *config, const struct node *node, const char *text);
 
-#define CELL_ID_BITS 28
-
 /* Reads the cell plan that `node` names into config->cells, keeping the rows of this eNB. */
 bool read_plan(struct doc *doc, const struct node *node, struct config *config);

@@ -110,7 +110,7 @@ static bool step_status(struct listing *listing, const struct shown *shown, stru
     struct area slice = next_cells(listing);
     struct answer answer = {0};
     if (slice.count)
-        table_query(shown->table, listing->named ? &listing->id : NULL, &slice, clock_now(shown->clock),
+        table_query(shown->table, listing->named ? &listing->id : NULL, &slice, clock_host(shown->clock),
                     &answer);
     print_results(listing, answer.cells, out);
     return listing->at < BUFFER_COUNT(&listing->items, uint64_t);

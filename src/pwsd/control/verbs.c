@@ -43,7 +43,7 @@ static bool do_kill(const struct control_parts *parts, const json_t *request, st
     const struct warning_id *target = json_is_true(json_object_get(request, "all")) ? NULL : &id;
     if (target && !read_id(request, &id, error))
         return false;
-    table_kill(parts->shown.table, target, &(struct area){0}, END_OPERATOR, clock_now(parts->shown.clock),
+    table_kill(parts->shown.table, target, &(struct area){0}, END_OPERATOR, clock_host(parts->shown.clock),
                &answer);
     request_log_kill(parts->log, NULL, target, &(struct area){0}, &answer);
     buffer_printf(&reply->result, "{\"cells\":[");
@@ -67,7 +67,7 @@ static bool do_cell(const struct control_parts *parts, const json_t *request, st
         return fail(error, "cell 0x%llx is not served; 'pwsctl cells' lists those that are",
                     (unsigned long long)id);
     table_set_faults(parts->shown.table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
-                     clock_now(parts->shown.clock));
+                     clock_host(parts->shown.clock));
     json_append(&reply->result, json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
                                           cell_state_name(cell->faults)));
     return true;

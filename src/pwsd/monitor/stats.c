@@ -38,7 +38,7 @@ void stats_count_refusals(struct stats *stats, const struct answer *answer)
 }
 
 struct totals {
-    uint64_t cells_up, cells_overloaded, cells_failing, peers, peers_ready;
+    uint64_t cells_up, cells_overloaded, cells_failing, cells_foreign, peers, peers_ready;
 };
 
 static void count_peer(void *context, const struct peer_summary *peer)
@@ -54,6 +54,7 @@ static struct totals count_totals(const struct stats *stats)
     for (size_t i = 0; i < table_cell_count(stats->table); i++) {
         const struct cell *cell = table_cell_at(stats->table, i);
         totals.cells_up += cell_is_up(cell);
+        totals.cells_foreign += !enb_has_cell(stats->enb, cell_id(cell));
         totals.cells_failing += cell_is_failing(cell);
         totals.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
     }
@@ -124,6 +125,8 @@ static void each_figure(const struct stats *stats, figure_visitor *visit, void *
          totals.cells_overloaded},
         {"cells_failing", "cells_failing", "Cells whose eNB is failing to send a warning.",
          totals.cells_failing},
+        {"cells_foreign", "cells_foreign", "Cells whose identity does not start with the eNB id.",
+         totals.cells_foreign},
         {"peers_ready", "peers{state=\"ready\"}", "S1 associations, by whether S1 Setup has succeeded.",
          totals.peers_ready},
         {"peers_not_set_up", "peers{state=\"not_set_up\"}", NULL, totals.peers - totals.peers_ready},
@@ -208,7 +211,7 @@ json_t *stats_json(const struct stats *stats)
 {
     const uint64_t *by_sib = stats->broadcasts;
     uint64_t broadcasts = by_sib[SIB10] + by_sib[SIB11] + by_sib[SIB12];
-    json_t *object = json_pack("{sI sI sI}", "time_ms", (json_int_t)clock_now(stats->clock), "broadcasts",
+    json_t *object = json_pack("{sI sI sI}", "time_ms", (json_int_t)clock_shown(stats->clock), "broadcasts",
                                (json_int_t)broadcasts, "segments_failed",
                                (json_int_t)failed_segments(radio_failures(stats->radio)));
     each_figure(stats, add_figure, object);

@@ -21,6 +21,8 @@ enum refusal {
 };
 
 struct stats {
+    const struct enb_id *enb;
+
     /* These keep figures of their own. */
     const struct clock *clock;
     const struct table *table;

@@ -19,7 +19,6 @@ struct radio *radio_create(struct ev_loop *loop, const char *path, struct served
         .table = served->table,
         .served = served,
         .clock = clock,
-        .next_enb = FIRST_ENB,
         .log = {.burst = 50, .per_second = 1},
         .failure_log = {.burst = 10, .per_second = 1},
     };
@@ -37,7 +36,14 @@ void radio_destroy(struct radio *radio)
     if (!radio)
         return;
     line_server_close(&radio->server);
-    keymap_free(&radio->owners);
+    for (struct enb *enb = LIST_FIRST(&radio->enbs), *next; enb; enb = next) {
+        next = LIST_NEXT(enb, link);
+        table_remove_air(enb->ticks.air);
+        buffer_free(&enb->cells);
+        free(enb);
+    }
+    buffer_free(&radio->claims);
+    keymap_free(&radio->claim_places);
     keymap_free(&radio->failures.last);
     buffer_free(&radio->line);
     buffer_free(&radio->etws_paging);
@@ -58,14 +64,14 @@ static struct bytes pdu_of(const struct radio *radio, const struct event *event)
 }
 
 /* These lines are the hot path and hold only numbers and hex, so they are printed, not built as trees. */
-static void format_line(struct radio *radio, const struct event *event)
+static void format_line(struct radio *radio, const struct event *event, msec time)
 {
     struct buffer *line = &radio->line;
     const struct content *content = event->content;
     buffer_clear(line);
     if (event->kind == EVENT_CLEAR) {
-        buffer_printf(line, "{\"type\":\"clear\",\"time_ms\":%" PRId64 ",\"cell\":%u,\"sib\":%u}\n",
-                      event->time, cell_id(event->cell), sib_number(event->sib));
+        buffer_printf(line, "{\"type\":\"clear\",\"time_ms\":%" PRId64 ",\"cell\":%u,\"sib\":%u}\n", time,
+                      cell_id(event->cell), sib_number(event->sib));
         return;
     }
     const struct payload *payload = &content->payload;
@@ -73,32 +79,34 @@ static void format_line(struct radio *radio, const struct event *event)
         buffer_printf(line,
                       "{\"type\":\"page\",\"time_ms\":%" PRId64
                       ",\"cell\":%u,\"sib\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,\"pdu\":\"",
-                      event->time, cell_id(event->cell), sib_number(payload->sib),
-                      truth(payload->sib != SIB12), truth(payload->sib == SIB12),
-                      event->cell->spec.timing.paging_cycle_ms);
+                      time, cell_id(event->cell), sib_number(payload->sib), truth(payload->sib != SIB12),
+                      truth(payload->sib == SIB12), event->cell->spec.timing.paging_cycle_ms);
     else
         buffer_printf(line,
                       "{\"type\":\"si\",\"seq\":%" PRIu64 ",\"time_ms\":%" PRId64
                       ",\"cell\":%u,\"sib\":%u,\"message_id\":%u,\"serial\":%u,"
                       "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
-                      event->seq, event->time, cell_id(event->cell), sib_number(payload->sib),
+                      event->seq, time, cell_id(event->cell), sib_number(payload->sib),
                       payload->id.message_id, payload->id.serial, event->segment, event->cut->segment_count,
                       truth(event->extra));
     buffer_append_hex(line, pdu_of(radio, event));
     buffer_append(line, "\"}\n", 3);
 }
 
+/* An eNB is told the time of its own air. Monitors, which see every cell, are told the one that is shown. */
 static void publish(struct radio *radio, const struct event *event)
 {
-    uint32_t owner = keymap_get(&radio->owners, cell_id(event->cell));
-    bool formatted = false;
+    const struct enb *owner = enb_of(radio, cell_id(event->cell));
+    msec formatted_at = NEVER;
     struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
-        if (client->closing || (client->identity != MONITOR && client->identity != owner))
+        if (client->closing || (client->identity != MONITOR && !(owner && client == owner->client)))
             continue;
-        if (!formatted)
-            format_line(radio, event);
-        formatted = true;
+        bool differs = client->identity == MONITOR && (radio->clock->ticked || radio->clock->lead);
+        msec time = differs ? clock_shown(radio->clock) : event->time;
+        if (time != formatted_at)
+            format_line(radio, event, time);
+        formatted_at = time;
         /* A client never sees a stream with a gap in it: it is dropped instead. */
         if (radio->line.failed)
             client->out.failed = true;
@@ -111,6 +119,7 @@ static void publish(struct radio *radio, const struct event *event)
 void radio_observe(struct radio *radio, const struct event *event)
 {
     bool has_pdu = event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE;
+    radio->last_seq = GREATER(radio->last_seq, event->seq);
     if (has_pdu || event->kind == EVENT_CLEAR)
         publish(radio, event);
     if (has_pdu && radio->capture)
@@ -120,6 +129,10 @@ void radio_observe(struct radio *radio, const struct event *event)
 
 void radio_flush(struct radio *radio)
 {
+    struct enb *enb;
+    LIST_FOREACH (enb, &radio->enbs, link)
+        if (enb->hello_owed)
+            tx_hello(radio, enb->client);
     line_server_flush(&radio->server);
 }
 
@@ -134,7 +147,7 @@ struct radio_stats radio_stats(const struct radio *radio)
         .has_clock = radio->clock->ticked, .dropped = radio->dropped, .progress = radio->confirmations};
     const struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
-        stats.enbs += client->identity >= FIRST_ENB;
+        stats.enbs += client->data != NULL;
         stats.monitors += client->identity == MONITOR;
         stats.backlog = GREATER(stats.backlog, client->out.size);
         stats.progress += client->written;

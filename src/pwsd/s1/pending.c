@@ -61,7 +61,7 @@ static void note_indicated(struct peer *peer, uint64_t ecgi)
     const struct keymap *newer = peer->connector ? &peer->connector->pending : &peer->s1->pending;
     bool leads_to_cbc = peer->connector || !peer->s1->config->s1.connect.count;
     if (leads_to_cbc && keymap_get(newer, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
-        table_restart_indicated(hooks->served->table, key_number(ecgi), clock_now(hooks->clock));
+        table_restart_indicated(hooks->served->table, key_number(ecgi), clock_host(hooks->clock));
 }
 
 void pending_check_delivery(struct peer *peer)

@@ -38,7 +38,7 @@ static void add_parts(struct changes *changes, const struct table *table, const 
     for (const struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
         if (!part->content)
             continue;
-        struct saved_part saved = part_save(cell, part, table_host_lead(table));
+        struct saved_part saved = part_save(table, cell, part);
         if (ended)
             ADD(changes, ENDED_PARTS, ((struct ended_part){saved.content, saved.ecgi}));
         else

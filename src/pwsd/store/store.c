@@ -144,9 +144,7 @@ static void stamp(struct store *store, struct changes *changes, msec now)
 
 static void start_writing_file(struct store *store, msec now)
 {
-    struct changes empty = store->writing;
-    store->writing = store->pending;
-    store->pending = empty;
+    SWAP(store->writing, store->pending);
     if (store->needs_whole) {
         changes_clear(&store->writing);
         changes_add_table(&store->writing, store->setup.table);
