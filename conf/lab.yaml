@@ -28,5 +28,7 @@ radio:
   enb: simulated          # a segment counts as sent once it is handed over
   socket: radio.sock      # for pws-handset; paths start from the current folder
 
+  paging_repeats: 2       # for phones that miss a page
+  linger_ms: 1000         # and for those that are slow to read SIB1
 control: {socket: control.sock}
 # capture: {path: pwsd.pcapng}

@@ -29,6 +29,8 @@ radio:
   si_period_ms: 160       # these three are for an eNB that does not state its own
   si_size_bits: 1736
   paging_cycle_ms: 1280
+  paging_repeats: 2       # for phones that miss a page
+  linger_ms: 1000         # and for those that are slow to read SIB1
   resume_within_s: 300    # 0: a cell or daemon that restarts comes back empty
 
 control: {socket: /run/pwsd/control.sock}

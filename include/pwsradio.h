@@ -73,7 +73,7 @@ struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_co
  * time may call them for one cell. `cell` is its place in the list that was opened.
  */
 
-/* Call it for every subframe, in order. tti = SFN * 10 + subframe. */
+/* Call it for every subframe. tti = SFN * 10 + subframe. One may come up to 63 after its turn. */
 struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti);
 
 /* The `si` of the last subframe got a grant. A window that closes without this is reported as failed. */

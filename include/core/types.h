@@ -12,6 +12,8 @@ struct air_settings {
     uint32_t max_warnings_per_cell;
     uint32_t resume_within_s;
     uint32_t confirm_within_s; /* 0: a resumed warning need not be sent again */
+    uint32_t paging_repeats;   /* cycles that page for each broadcast; 0 is as 1 */
+    uint32_t linger_ms;
 };
 
 #define LEAST_FAILING_MS 30000 /* failed segments end no warning, and take down no cell, sooner than this */
@@ -61,6 +63,7 @@ struct part {
     msec due;
     msec failing_since; /* host time of the first failed pass since its last whole one */
     msec all_awake;     /* from this time on, one whole pass serves every phone that was paged */
+    msec held_until;    /* a primary's last pass begins no sooner */
     msec last_pass;
     struct pass_queue *queue; /* of its carousel's, the one that it stands in; or NULL */
     TAILQ_ENTRY(part) link;
@@ -86,6 +89,17 @@ struct warning {
     struct part parts[PART_COUNT];
 };
 
+/* A content that stays on air for phones that are slow, or miss a page. Its warning may have ended. */
+struct lingering {
+    STAILQ_ENTRY(lingering) link;
+    struct content *content;
+    const struct cut *cut;
+    msec until; /* a whole pass that begins then or later is its last */
+    msec pass_began;
+    unsigned next_segment, unconfirmed;
+    bool done;
+};
+
 /* One SIB of one cell. */
 struct carousel {
     struct timer timer;
@@ -96,12 +110,18 @@ struct carousel {
     struct pass_queue spent; /* parts that leave once their last pass is out */
     struct part *on_air;     /* whose pass has the SIB */
     unsigned next_segment;   /* 0 between passes */
-    bool extra;              /* the pass in progress does not count */
-    bool listed;             /* the eNB has this SIB in SIB1 */
-    bool pass_failed;        /* the pass that the eNB is reporting on */
-    msec free_at;            /* its next SI period */
-    uint64_t first_seq;      /* earlier segments were cleared, so no confirmation is awaited */
-    msec handed_until;       /* the air has been handed enough to last until then */
+    struct part *turn;       /* SIB10: the primary that was last on air */
+    STAILQ_HEAD(, lingering) lingering;
+    msec run_at, page_at; /* what the timer is for */
+    msec paged_until;
+    uint64_t last_content, last_seq;
+    uint64_t other_seq; /* the last segment of the content before that one */
+    bool extra;         /* the pass in progress does not count */
+    bool listed;        /* the eNB has this SIB in SIB1 */
+    bool pass_failed;   /* the pass that the eNB is reporting on */
+    msec free_at;       /* its next SI period */
+    uint64_t first_seq; /* earlier segments were cleared, so no confirmation is awaited */
+    msec handed_until;  /* the air has been handed enough to last until then */
     /* Summed over its parts */
     uint64_t load;
     unsigned unconfirmed, failing_parts;
@@ -212,7 +232,7 @@ const char *cell_state_name(uint32_t faults); /* "up", or the name of the first 
 
 enum event_kind {
     EVENT_SEGMENT,         /* content, cut, segment, extra, seq */
-    EVENT_PAGE,            /* content */
+    EVENT_PAGE,            /* sib; and content, unless it continues an earlier one */
     EVENT_CLEAR,           /* sib */
     EVENT_BROADCAST_BEGUN, /* warning, content, late */
     EVENT_COUNTED,         /* warning, content, skipped */

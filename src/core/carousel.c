@@ -8,15 +8,6 @@
 #define LONGEST_BACKLOG_MS 2560
 #define LEAST_BACKLOG 4 /* segments */
 
-/* How long after a broadcast begins the last phone is served. A primary is held for longer. */
-static msec time_until_all_awake(const struct table *table, const struct carousel *carousel)
-{
-    const struct timing *timing = &carousel->cell->spec.timing;
-    msec paging = (msec)timing->paging_cycle_ms + SIB1_PERIOD_MS;
-    msec hold = (msec)table->settings.primary_hold_ms - timing->si_period_ms;
-    return carousel->sib == SIB10 ? GREATER(paging, hold) : paging;
-}
-
 /* A part's share of the SIB's air time, for as long as it has broadcasts to repeat. */
 static uint64_t load_of(const struct carousel *carousel, const struct part *part)
 {
@@ -34,6 +25,8 @@ static void set_failing(struct carousel *carousel, struct part *part, bool faili
 static void set_timer(struct carousel *carousel, msec time)
 {
     const struct cell *cell = carousel->cell;
+    carousel->run_at = time;
+    time = LESSER(time, carousel->page_at);
     wheel_set(&cell->air->wheel, &carousel->timer, time == NEVER ? NEVER : time - cell->lead);
 }
 
@@ -47,7 +40,7 @@ static void wake(struct table *table, struct carousel *carousel)
 static bool is_in_use(const struct carousel *carousel)
 {
     return carousel->on_air || carousel->unconfirmed || !TAILQ_EMPTY(&carousel->owed) ||
-           !TAILQ_EMPTY(&carousel->spent);
+           !TAILQ_EMPTY(&carousel->spent) || !STAILQ_EMPTY(&carousel->lingering);
 }
 
 static bool is_in_mid_pass(const struct carousel *carousel, const struct part *part)
@@ -70,6 +63,7 @@ static void clear(struct table *table, struct carousel *carousel)
     if (!carousel->listed)
         return;
     carousel->listed = false;
+    carousel->page_at = NEVER;
     carousel->free_at = cell_now(carousel->cell);
     if (table->settings.attached)
         carousel->free_at =
@@ -122,21 +116,70 @@ static void segment_is_done(struct table *table, struct carousel *carousel, stru
 }
 
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
-static void page(struct table *table, const struct carousel *carousel, struct part *part)
+static void page(struct table *table, struct carousel *carousel, struct part *part)
 {
-    part->all_awake = cell_now(carousel->cell) + time_until_all_awake(table, carousel);
+    const struct air_settings *settings = &table->settings;
+    const struct timing *timing = &carousel->cell->spec.timing;
+    msec now = cell_now(carousel->cell);
+    msec cycles = GREATER(settings->paging_repeats, 1);
+    part->all_awake = now + timing->paging_cycle_ms + SIB1_PERIOD_MS;
     part->needs_paging = false;
-    emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .content = part->content});
+    if (carousel->sib == SIB10 && !part->held_until)
+        part->held_until = GREATER(now + settings->primary_hold_ms - timing->si_period_ms, 1);
+    while (carousel->sib == SIB10 && cycles > 1 && now + cycles * timing->paging_cycle_ms <= part->held_until)
+        cycles++;
+    carousel->paged_until = now + cycles * timing->paging_cycle_ms;
+    carousel->page_at = cycles > 1 ? now + timing->paging_cycle_ms : NEVER;
+    set_timer(carousel, carousel->run_at);
+    if (cycles > 1 || settings->linger_ms)
+        lingering_renew(table, carousel, part, carousel->paged_until + SIB1_PERIOD_MS + settings->linger_ms);
+    emit(table,
+         (struct event){
+             .kind = EVENT_PAGE, .cell = carousel->cell, .sib = carousel->sib, .content = part->content});
+}
+
+bool carousel_repeat_paging(struct table *table, struct carousel *carousel)
+{
+    msec now = cell_now(carousel->cell);
+    if (carousel->page_at > now)
+        return false;
+    carousel->page_at += carousel->cell->spec.timing.paging_cycle_ms;
+    if (carousel->page_at >= carousel->paged_until || carousel->page_at <= now)
+        carousel->page_at = NEVER;
+    emit(table, (struct event){.kind = EVENT_PAGE, .cell = carousel->cell, .sib = carousel->sib});
+    if (carousel->run_at > now)
+        set_timer(carousel, carousel->run_at);
+    return carousel->run_at > now;
+}
+
+/* Each turn on SIB10 is paged. One that is cut short is made again. */
+static void take_turn(struct table *table, struct carousel *carousel, struct part *part)
+{
+    struct part *before = carousel->turn;
+    if (before == part)
+        return;
+    if (before && before->last_pass < before->all_awake) {
+        before->needs_paging = true;
+        pass_queue_update(carousel, before);
+    }
+    lingering_drop(table, carousel, NULL);
+    carousel->page_at = NEVER;
+    carousel->turn = part;
+    part->needs_paging = true;
 }
 
 static void begin_pass(struct table *table, struct carousel *carousel, struct part *part)
 {
+    msec now = cell_now(carousel->cell);
     part->needs_paging |= !carousel->extra;
-    /* Phones are not woken for a SIB that is failing. They are paged once a pass has gone out. */
-    if (part->needs_paging && !part->failing)
+    if (carousel->sib == SIB10)
+        take_turn(table, carousel, part);
+    /* Phones are not woken for a SIB that is failing, nor to read the primary before this one. */
+    bool holds_another = carousel->sib == SIB10 && unconfirmed_cell(table, carousel->other_seq);
+    if (part->needs_paging && !part->failing && !holds_another)
         page(table, carousel, part);
-    part->last_pass = cell_now(carousel->cell);
-    part->owed = part->needs_paging || cell_now(carousel->cell) < part->all_awake;
+    part->last_pass = now;
+    part->owed = part->needs_paging || now < part->all_awake || (part->held_until && now < part->held_until);
     if (!carousel->extra) {
         part->state = PART_SENDING;
         part->missing = part->cut->segment_count;
@@ -149,6 +192,38 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
     pass_queue_update(carousel, part);
 }
 
+/* Takes this SI period for the segment. False if it is to be tried again in the next. */
+static bool hand_over(struct table *table, struct carousel *carousel, struct event *segment, bool lingering)
+{
+    uint32_t period = carousel->cell->spec.timing.si_period_ms;
+    carousel->free_at = cell_now(carousel->cell) + period;
+    set_timer(carousel, carousel->free_at);
+    bool behind =
+        carousel->unconfirmed >= LEAST_BACKLOG && carousel->unconfirmed * period >= LONGEST_BACKLOG_MS;
+    if (behind || !unconfirmed_record(table, segment, lingering))
+        return false;
+    carousel->handed_until = GREATER(carousel->handed_until + period, carousel->free_at);
+    carousel->listed = true;
+    if (carousel->last_content != segment->content->number)
+        carousel->other_seq = carousel->last_seq;
+    carousel->last_content = segment->content->number;
+    carousel->last_seq = segment->seq;
+    emit(table, *segment);
+    return true;
+}
+
+static void send_lingering(struct table *table, struct carousel *carousel, struct lingering *lingering)
+{
+    struct event sent = {.kind = EVENT_SEGMENT,
+                         .cell = carousel->cell,
+                         .content = lingering->content,
+                         .cut = lingering->cut,
+                         .segment = lingering->next_segment,
+                         .extra = true};
+    if (hand_over(table, carousel, &sent, true))
+        lingering_note_sent(carousel, lingering, table->settings.attached);
+}
+
 static void send_segment(struct table *table, struct carousel *carousel, struct part *part)
 {
     struct event sent = {.kind = EVENT_SEGMENT,
@@ -158,22 +233,13 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
                          .segment = carousel->next_segment,
                          .extra =
                              carousel->next_segment ? carousel->extra : !part_is_due(carousel->cell, part)};
-
-    uint32_t period = carousel->cell->spec.timing.si_period_ms;
-    carousel->free_at = cell_now(carousel->cell) + period;
-    set_timer(carousel, carousel->free_at);
-    bool behind =
-        carousel->unconfirmed >= LEAST_BACKLOG && carousel->unconfirmed * period >= LONGEST_BACKLOG_MS;
-    if (behind || !unconfirmed_record(table, &sent))
-        return; /* try again in the next period */
-    carousel->handed_until = GREATER(carousel->handed_until + period, carousel->free_at);
-    carousel->listed = true;
+    if (!hand_over(table, carousel, &sent, false))
+        return;
     carousel->on_air = part;
     carousel->extra = sent.extra;
     carousel->next_segment = (sent.segment + 1) % sent.cut->segment_count;
     carousel->unconfirmed++;
     part->unconfirmed++;
-    emit(table, sent);
     if (sent.segment == 0)
         begin_pass(table, carousel, part);
     if (!table->settings.attached)
@@ -199,6 +265,7 @@ struct part *carousel_take_finished(struct carousel *carousel)
     if (part) {
         set_failing(carousel, part, false);
         part->state = PART_FINISHED;
+        carousel->turn = carousel->turn == part ? NULL : carousel->turn;
         pass_queue_remove(carousel, part);
     }
     return part;
@@ -208,18 +275,26 @@ void carousel_choose_pass(struct table *table, struct carousel *carousel)
 {
     struct part *next = priority_next_pass(carousel);
     if (next) {
+        lingering_give_way(carousel);
         send_segment(table, carousel, next);
+        return;
+    }
+    msec chance = priority_next_chance(carousel);
+    struct lingering *lingering = lingering_next(table, carousel);
+    if (lingering && cell_now(carousel->cell) + carousel->cell->spec.timing.si_period_ms <= chance) {
+        send_lingering(table, carousel, lingering);
         return;
     }
     if (!is_in_use(carousel))
         clear(table, carousel);
-    set_timer(carousel, priority_next_chance(carousel));
+    set_timer(carousel, chance);
 }
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib)
 {
     struct carousel *carousel = &cell->carousels[sib];
-    *carousel = (struct carousel){.cell = cell, .sib = sib, .first_seq = table->next_seq};
+    *carousel = (struct carousel){.cell = cell, .sib = sib, .page_at = NEVER, .first_seq = table->next_seq};
+    STAILQ_INIT(&carousel->lingering);
     TAILQ_INIT(&carousel->fresh);
     TAILQ_INIT(&carousel->owed);
     TAILQ_INIT(&carousel->spent);
@@ -232,17 +307,29 @@ void carousel_admit(struct table *table, struct carousel *carousel, struct part 
     wake(table, carousel);
 }
 
+static void clear_unless_needed(struct table *table, struct carousel *carousel)
+{
+    if (!is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
+        clear(table, carousel);
+    wake(table, carousel);
+}
+
+void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id)
+{
+    if (lingering_drop(table, carousel, id))
+        clear_unless_needed(table, carousel);
+}
+
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part)
 {
+    carousel->turn = carousel->turn == part ? NULL : carousel->turn;
     carousel->load -= load_of(carousel, part);
     carousel->unconfirmed -= part->unconfirmed;
     set_failing(carousel, part, false);
     pass_queue_remove(carousel, part);
     if (carousel->on_air == part)
         end_pass(carousel);
-    if (!is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
-        clear(table, carousel);
-    wake(table, carousel);
+    clear_unless_needed(table, carousel);
 }
 
 void carousel_halt_part(struct carousel *carousel, struct part *part)
@@ -251,7 +338,7 @@ void carousel_halt_part(struct carousel *carousel, struct part *part)
     part->spoiled = false;
     part->owed |= part->unconfirmed || is_in_mid_pass(carousel, part);
     part->needs_paging = part->owed;
-    part->unconfirmed = 0;
+    part->held_until = part->unconfirmed = 0;
     if (part->state == PART_SENDING)
         part->state = PART_WAITING;
     pass_queue_update(carousel, part);
@@ -260,6 +347,8 @@ void carousel_halt_part(struct carousel *carousel, struct part *part)
 void carousel_halt(struct table *table, struct carousel *carousel)
 {
     carousel->unconfirmed = 0;
+    carousel->turn = NULL;
+    lingering_drop(table, carousel, NULL);
     end_pass(carousel);
     clear(table, carousel);
     set_timer(carousel, NEVER);
@@ -267,7 +356,7 @@ void carousel_halt(struct table *table, struct carousel *carousel)
 
 void carousel_resume(struct table *table, struct carousel *carousel)
 {
-    if (carousel->cell->warning_count)
+    if (carousel->cell->warning_count || carousel->listed)
         wake(table, carousel);
 }
 

@@ -75,12 +75,21 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
         carousel_admit(table, carousel_of(cell, place), place);
 }
 
+void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id)
+{
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        if (!STAILQ_EMPTY(&cell->carousels[sib].lingering))
+            carousel_stop_lingering(table, &cell->carousels[sib], id);
+}
+
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason)
 {
     size_t at = position_of(cell, warning->id);
     memmove(cell->warnings + at, cell->warnings + at + 1,
             (--cell->warning_count - at) * sizeof *cell->warnings);
     table->warning_count--;
+    if (reason != END_COMPLETED)
+        cell_stop_lingering(table, cell, &warning->id);
     for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
         if (part_is_live(part))
             carousel_withdraw(table, carousel_of(cell, part), part);
@@ -119,7 +128,7 @@ void cell_end_older(struct table *table, struct cell *cell, uint64_t than_conten
 /* A warning is ongoing until its last part has left its carousel. */
 void cell_run_carousel(struct table *table, struct carousel *carousel)
 {
-    if (carousel_continue_pass(table, carousel))
+    if (carousel_repeat_paging(table, carousel) || carousel_continue_pass(table, carousel))
         return;
     for (struct part *part; (part = carousel_take_finished(carousel));) {
         struct warning *warning = part->warning;
@@ -151,6 +160,11 @@ void cell_destroy(struct cell *cell)
 {
     for (size_t i = 0; i < cell->warning_count; i++)
         free(cell_warning(cell, i));
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        for (struct lingering *at = STAILQ_FIRST(&cell->carousels[sib].lingering), *next; at; at = next) {
+            next = STAILQ_NEXT(at, link);
+            free(at);
+        }
     free(cell->warnings);
     free(cell->due_list);
     free(cell->areas);

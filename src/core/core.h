@@ -15,7 +15,7 @@ struct handed_over {
     struct warning_id id;
     uint8_t sib;
     bool extra, first, last; /* the last two: of its pass */
-    bool confirmed;
+    bool lingering, confirmed;
 };
 
 /* A time that some cells run with, and the timers of their carousels. */
@@ -124,6 +124,7 @@ void cell_end(struct table *table, struct cell *cell, struct warning *warning, e
 bool warning_predates(const struct warning *warning, uint64_t number);
 bool cell_has_older(const struct cell *cell, uint64_t than_content);
 void cell_end_older(struct table *table, struct cell *cell, uint64_t than_content, enum end_reason reason);
+void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id); /* NULL: all */
 void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
 
 /* pass_queue.c. pass_queue_update follows any change of a part's state, due time or debt. */
@@ -136,10 +137,20 @@ struct part *priority_next_pass(const struct carousel *carousel);
 msec priority_next_chance(const struct carousel *carousel);
 msec priority_next_due(const struct carousel *carousel);
 
+/* lingering.c. lingering_drop takes a NULL id for all, and says whether there was any. */
+void lingering_renew(struct table *table, struct carousel *carousel, const struct part *part, msec until);
+bool lingering_drop(struct table *table, struct carousel *carousel, const struct warning_id *id);
+struct lingering *lingering_next(struct table *table, struct carousel *carousel); /* or NULL */
+void lingering_note_sent(struct carousel *carousel, struct lingering *lingering, bool awaits_report);
+void lingering_note_report(struct carousel *carousel, uint64_t content, bool sent);
+void lingering_give_way(struct carousel *carousel);
+
 /* carousel.c. A part that is withdrawn stops at once, even in mid-pass. */
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 void carousel_admit(struct table *table, struct carousel *carousel, struct part *part);
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part);
+void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id);
+bool carousel_repeat_paging(struct table *table, struct carousel *carousel); /* true if that is all for now */
 bool carousel_continue_pass(struct table *table, struct carousel *carousel); /* false between passes */
 struct part *carousel_take_finished(struct carousel *carousel); /* one whose last pass is out, or NULL */
 void carousel_choose_pass(struct table *table, struct carousel *carousel);
@@ -154,7 +165,7 @@ void carousel_sum_loads(struct cell *cell); /* after its timing or a cut has cha
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part);
 
 /* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
-bool unconfirmed_record(struct table *table, struct event *segment);
+bool unconfirmed_record(struct table *table, struct event *segment, bool lingering);
 void unconfirmed_trim(struct table *table);
 uint64_t unconfirmed_oldest(const struct table *table);
 struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq); /* NULL if it is not held */

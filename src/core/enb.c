@@ -28,7 +28,10 @@ void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
     /* The warning may have been killed since, or killed and written again. */
     struct warning *warning = cell_find(cell, entry->id);
     struct part *part = warning ? warning_part(warning, entry->sib) : NULL;
-    if (part && part->content && part->content->number == entry->content) {
+    if (entry->lingering) {
+        lingering_note_report(&cell->carousels[entry->sib], entry->content, sent);
+        carousel_resume(table, &cell->carousels[entry->sib]);
+    } else if (part && part->content && part->content->number == entry->content) {
         struct carousel *carousel = &cell->carousels[entry->sib];
         carousel_confirmed(table, carousel, part, entry, sent);
         if (!sent && has_failed_too_long(table, part))

@@ -15,6 +15,8 @@ static struct cell_result kill_in_cell(struct table *table, struct cell *cell, u
 {
     const struct kill *kill = context;
     struct warning *warning = cell_find(cell, *kill->id);
+    if (!warning) /* one that only lingers is stopped, but is not ongoing */
+        cell_stop_lingering(table, cell, kill->id);
     if (!warning || !warning_predates(warning, left_at))
         return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
     struct cell_result result = warning_result(cell, warning);
@@ -28,6 +30,8 @@ static struct cell_result kill_all_in_cell(struct table *table, struct cell *cel
 {
     const struct kill *kill = context;
     size_t before = cell->warning_count;
+    if (left_at == STILL_IN)
+        cell_stop_lingering(table, cell, NULL);
     cell_end_older(table, cell, left_at, kill->reason);
     return (struct cell_result){.outcome =
                                     cell->warning_count < before ? CELL_COUNTED : CELL_NO_SUCH_WARNING};

@@ -4,6 +4,8 @@
 /* How many paging cycles repetitions may keep late phones waiting for another warning. */
 #define LONGEST_WAIT_IN_CYCLES 4
 
+#define FAILED_PASSES_IN_A_TURN 4 /* after which a primary gives way to the others */
+
 /* Why a part wants a pass, most urgent first. */
 enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
 
@@ -57,8 +59,38 @@ static bool outranks(struct priority a, struct priority b)
     return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
 }
 
+/* A primary's turn is a page, its paging cycle, and one more pass for the last phone. */
+static bool awaits_end_of_turn(const struct part *primary)
+{
+    return !primary->confirmed || primary->needs_paging || primary->last_pass < primary->all_awake;
+}
+
+static bool turn_comes_before(const struct part *a, const struct part *b)
+{
+    bool a_is_stuck = a->failed_passes > FAILED_PASSES_IN_A_TURN;
+    if (a_is_stuck != (b->failed_passes > FAILED_PASSES_IN_A_TURN))
+        return !a_is_stuck;
+    if (awaits_end_of_turn(a) != awaits_end_of_turn(b))
+        return awaits_end_of_turn(a);
+    return awaits_end_of_turn(a) ? a->content->number > b->content->number : a->all_awake < b->all_awake;
+}
+
+/* A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns, the newest first. */
+static struct part *next_primary(const struct carousel *carousel)
+{
+    const struct pass_queue *queues[] = {&carousel->fresh, &carousel->owed};
+    struct part *best = NULL;
+    struct part *part;
+    for (size_t i = 0; i < ARRAY_LEN(queues); i++)
+        TAILQ_FOREACH (part, queues[i], link)
+            best = !best || turn_comes_before(part, best) ? part : best;
+    return best;
+}
+
 struct part *priority_next_pass(const struct carousel *carousel)
 {
+    if (carousel->sib == SIB10)
+        return next_primary(carousel);
     struct priority best = priority_of_broadcast(carousel);
     struct part *part;
     TAILQ_FOREACH (part, &carousel->owed, link) {

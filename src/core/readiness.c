@@ -119,7 +119,7 @@ void readiness_set_timing(struct table *table, struct cell *cell, struct timing 
     if (grows && cell->lost_to_si_size && cell_is_up(cell))
         emit(table, (struct event){.kind = EVENT_CELL_LACKS, .cell = cell});
     cell->lost_to_si_size &= !grows;
-    if (!cell_is_up(cell) || !cell->warning_count) {
+    if (!cell_is_up(cell)) {
         carousel_sum_loads(cell);
         return;
     }

@@ -38,10 +38,10 @@ void table_destroy(struct table *table)
 
 void table_retune(struct table *table, const struct air_settings *settings)
 {
-    table->settings.primary_hold_ms = settings->primary_hold_ms;
-    table->settings.max_warnings_per_cell = settings->max_warnings_per_cell;
-    table->settings.resume_within_s = settings->resume_within_s;
-    table->settings.confirm_within_s = settings->confirm_within_s;
+    struct air_settings fixed = table->settings;
+    table->settings = *settings;
+    table->settings.attached = fixed.attached;
+    table->settings.timing = fixed.timing;
     for (size_t i = 0; i < table_cell_count(table); i++)
         readiness_set_stale_timer(table, cell_at(table, i));
 }

@@ -29,7 +29,7 @@ void unconfirmed_trim(struct table *table)
         buffer_drain(&table->unconfirmed, sizeof(struct handed_over));
 }
 
-bool unconfirmed_record(struct table *table, struct event *segment)
+bool unconfirmed_record(struct table *table, struct event *segment, bool lingering)
 {
     const struct content *content = segment->content;
     struct handed_over entry = {
@@ -41,6 +41,7 @@ bool unconfirmed_record(struct table *table, struct event *segment)
         .id = content->payload.id,
         .sib = (uint8_t)content->payload.sib,
         .extra = segment->extra,
+        .lingering = lingering,
         .first = segment->segment == 0,
         .last = segment->segment + 1 == segment->cut->segment_count,
     };

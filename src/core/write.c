@@ -116,6 +116,8 @@ static struct warning *admit(struct table *table, struct cell *cell, const struc
 {
     bool has_room = !request->concurrent || cell->warning_count < table->settings.max_warnings_per_cell;
     struct warning *warning = cell_is_up(cell) && has_room ? cell_add(table, cell, request->id) : NULL;
+    if (warning)
+        cell_stop_lingering(table, cell, request->concurrent ? &request->id : NULL);
     /* A cell that is down must not resume the old ones. One that lacks the memory keeps them. */
     if (!request->concurrent && (warning || !cell_is_up(cell)))
         cell_end_older(table, cell, table->next_number, END_REPLACED); /* the new one has no content yet */

@@ -123,6 +123,7 @@ static void keep_member(struct cursor key, struct cursor value, int64_t items, s
         {"sib", &line->sib},
         {"time_ms", &line->time_ms},
         {"duration_ms", &line->duration_ms},
+        {"repeat", &line->repeat},
     };
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
         if (is(key, numbers[i].name))

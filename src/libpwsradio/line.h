@@ -9,7 +9,7 @@
 struct line {
     char type[8];
     char error[300]; /* printable ASCII */
-    int64_t seq, cell, sib, time_ms, duration_ms;
+    int64_t seq, cell, sib, time_ms, duration_ms, repeat;
     int64_t cell_count; /* the length of "cells" */
     size_t pdu_size;
     uint8_t pdu[LARGEST_SI];

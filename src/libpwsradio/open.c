@@ -75,6 +75,16 @@ static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_c
                  cell->own.cell, cell->own.window_ms, cell->own.own_count, cell->config.si_period_ms);
         return ENOSPC;
     }
+    /* One that is larger to begin with evidently gets a grant of its own. */
+    size_t grown = (pwsi_sib1_grown_bits(&cell->own, cell->places[WARNING_SIBS - 1]) + 7) / 8 * 8;
+    if (8 * cell->own.size <= config->si_size_bits && grown > config->si_size_bits) {
+        pwsi_log(
+            &radio->options, PWS_LOG_ERROR,
+            "cell 0x%x: with the warning SIBs listed its SIB1 grows to %zu bits, and si_size_bits is %u; "
+            "shorten it",
+            cell->own.cell, grown, config->si_size_bits);
+        return ENOSPC;
+    }
     find_paging_occasions(cell);
     cell->sib1_now = (struct pws_bytes){cell->own.octets, cell->own.size};
     radio->by_identity[index] = cell;

@@ -7,25 +7,49 @@
 enum { CLASS_EXTENSION = 0x80, HAS_RECORDS = 0x40, HAS_ETWS = 0x10, HAS_V890 = 0x08 };
 #define PREAMBLE_BITS 5
 
-/* False at an extension, which no release has defined and whose length we do not follow. */
-static bool skip_records(struct bits *bits)
-{
-    for (uint32_t records = bits_get(bits, 4) + 1; records--;) {
-        if (bits_get(bits, 2))
-            return false;
-        bool imsi = bits_get(bits, 1);
-        bits_skip(bits, imsi ? 4 * (6 + bits_get(bits, 4)) : 40);
-        bits_skip(bits, 1); /* cn-Domain */
-    }
-    return true;
-}
-
-static bool skip_late_extension(struct bits *bits)
+/* An octet string or an open type. False if it is fragmented. */
+static bool skip_octets(struct bits *bits)
 {
     bool two_octets = bits_get(bits, 1);
     bool fragmented = two_octets && bits_get(bits, 1);
     bits_skip(bits, 8 * (size_t)bits_get(bits, two_octets ? 14 : 7));
     return !fragmented;
+}
+
+/* Release 15 adds alternatives to the identity. Each is an open type, after an index that is small. */
+static bool skip_identity(struct bits *bits)
+{
+    if (bits_get(bits, 1))
+        return bits_get(bits, 7) < 64 && skip_octets(bits);
+    bool imsi = bits_get(bits, 1);
+    bits_skip(bits, imsi ? 4 * (6 + bits_get(bits, 4)) : 40);
+    return true;
+}
+
+/* X.691 19.7 to 19.9: how many there may be, a bit for each, and an open type for each that is present. */
+static bool skip_additions(struct bits *bits)
+{
+    uint32_t count = bits_get(bits, 7) + 1;
+    unsigned present = 0;
+    bool skipped = count <= 64;
+    while (count--)
+        present += bits_get(bits, 1);
+    while (skipped && present--)
+        skipped = skip_octets(bits);
+    return skipped;
+}
+
+static bool skip_records(struct bits *bits)
+{
+    for (uint32_t records = bits_get(bits, 4) + 1; records--;) {
+        bool extended = bits_get(bits, 1);
+        if (!skip_identity(bits))
+            return false;
+        bits_skip(bits, 1); /* cn-Domain */
+        if (extended && !skip_additions(bits))
+            return false;
+    }
+    return true;
 }
 
 /* cmas-Indication is the first bit of the v920 extension, inside that of v890. What is missing of them is
@@ -38,7 +62,7 @@ static size_t mark_cmas(uint8_t *pcch, size_t size)
     size_t v890_at = bits.at;
     bool has_late = pcch[0] & HAS_V890 && bits_get(&bits, 1);
     bool has_v920 = pcch[0] & HAS_V890 && bits_get(&bits, 1);
-    if ((has_late && !skip_late_extension(&bits)) || bits.at + has_v920 > bits.end)
+    if ((has_late && !skip_octets(&bits)) || bits.at + has_v920 > bits.end)
         return size;
     if (has_v920) {
         bits_put(pcch, bits.at, 1, 1);

@@ -12,6 +12,7 @@
 
 #define RING_SIZE 32 /* pwsd holds back at this many unconfirmed segments of one SIB */
 #define FRAME_MS 10
+#define LATEST_SUBFRAME 64 /* one that is asked for later than this is taken for a new numbering */
 
 enum outcome { SEGMENT_DROPPED, SEGMENT_SENT, SEGMENT_NOT_GRANTED };
 
@@ -29,6 +30,7 @@ struct warning_sib {
     atomic_uint queued;
     atomic_uint cleared; /* `queued` at the last clear. The SIB is wanted while the two differ */
     atomic_uint pages, page_time_ms, page_duration_ms;
+    atomic_bool page_repeats; /* it follows on the page before it */
     unsigned reported;
     unsigned first_of_connection; /* earlier segments came from a daemon that has gone */
     /* The air's */
@@ -45,17 +47,22 @@ struct warning_sib {
 struct radio_cell {
     /* The air's */
     struct pws_bytes sib1_now, si_now;
-    unsigned si_index, paging;
+    unsigned si_index;
+    uint8_t paging[LATEST_SUBFRAME]; /* of the last subframes, by tti */
     unsigned tti, changes_seen;
     unsigned listed[WARNING_SIBS]; /* the place of each in SIB1 */
     struct warning_sib *open;      /* whose window it is */
     unsigned window_left;
-    bool granted;
+    bool offered, granted; /* the last answer had the open window's segment; and some answer got a grant */
     atomic_uint air_ms;
-    atomic_bool transmits;
+    bool has_begun;
     /* The link's */
     atomic_uint changes; /* rises with each page and clear */
     bool stated, told_down;
+    bool running;      /* it has been asked for a subframe of late */
+    uint32_t seen_ms;  /* its air_ms at the last turn */
+    uint64_t position; /* how far it has come on the link's air time */
+    uint64_t moved_at; /* that time, when it last did */
     unsigned last_sib;
     /* The eNB's */
     atomic_bool down;
@@ -75,8 +82,8 @@ struct link {
     int last_errno;
     unsigned complaints; /* logged on this connection */
     int64_t retry_at_ms; /* host time: of connecting, or of claiming what was refused */
-    uint32_t ticked_ms;  /* the air time of the last tick */
-    uint64_t tick_ms;    /* and what it said */
+    uint64_t air_ms;     /* of the cell that is furthest on */
+    uint64_t tick_ms;    /* as the last tick said */
     size_t stated;
     bool skipping; /* the rest of a line that is too long */
     char *in, *out;

@@ -32,6 +32,7 @@ static void set_paging(struct radio_cell *cell, struct warning_sib *sib, uint32_
 void pwsi_clear(struct radio_cell *cell, struct warning_sib *sib)
 {
     sib->cleared = sib->queued;
+    sib->page_repeats = false;
     set_paging(cell, sib, 0, 0);
 }
 
@@ -67,6 +68,8 @@ static void rx_for_cell(struct pws_radio *radio, const struct line *line)
     struct radio_cell *cell = *found;
     struct warning_sib *sib = &cell->sibs[index];
     cell->last_sib = (unsigned)index;
+    if (is_page)
+        sib->page_repeats = line->repeat > 0;
     if (!strcmp(line->type, "si"))
         rx_si(radio, cell, sib, line);
     else if (!is_page)

@@ -29,15 +29,20 @@ static const char *read_plmns(struct bits *bits, struct sib1 *sib1)
 {
     char mcc[4] = "";
     char mnc[4];
-    sib1->plmn_count = bits_get(bits, 3) + 1;
-    if (sib1->plmn_count > 6)
+    unsigned count = bits_get(bits, 3) + 1;
+    if (count > 6)
         return "it lists more than six PLMNs";
-    for (unsigned i = 0; i < sib1->plmn_count; i++) {
+    for (unsigned i = 0; i < count; i++) {
         bool decimal = !bits_get(bits, 1) || read_digits(bits, 3, mcc);
         if (!decimal || !*mcc || !read_digits(bits, 2 + bits_get(bits, 1), mnc))
             return "a PLMN in it has no MCC, or is not decimal";
         bits_skip(bits, 1); /* cellReservedForOperatorUse */
-        snprintf(sib1->plmns[i], sizeof sib1->plmns[i], "%s-%s", mcc, mnc);
+        char *plmn = sib1->plmns[sib1->plmn_count];
+        unsigned first = 0;
+        snprintf(plmn, sizeof *sib1->plmns, "%s-%s", mcc, mnc);
+        while (strcmp(sib1->plmns[first], plmn) != 0)
+            first++;
+        sib1->plmn_count += first == sib1->plmn_count; /* a repeat counts once */
     }
     return NULL;
 }
@@ -94,7 +99,9 @@ static const char *read_fields(struct bits *bits, struct sib1 *sib1)
         return fault;
     sib1->window_ms = windows[bits_get(bits, 3)];
     bits_skip(bits, 5);                          /* systemInfoValueTag */
-    sib1->end = extended ? bits->end : bits->at; /* extensions are copied unread, padding and all */
+    sib1->end = extended ? bits->end : bits->at; /* extensions are copied as they are, padding and all */
+    if (extended && (fault = pwsi_sib1_check_extensions(&(struct bits){bits->data, bits->end, bits->at})))
+        return fault;
     return sib1->window_ms ? NULL : "its si-WindowLength is out of range";
 }
 
@@ -133,9 +140,9 @@ static bool is_usable(const struct sib1 *sib1, unsigned place, unsigned period_m
     return has_downlink;
 }
 
-static size_t added_bits(const struct sib1 *sib1, unsigned entries)
+size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place)
 {
-    return (entries - sib1->own_count) * ENTRY_BITS + WARNING_SIBS * SIB_TYPE_BITS;
+    return sib1->end + (last_place + 1 - sib1->own_count) * ENTRY_BITS + WARNING_SIBS * SIB_TYPE_BITS;
 }
 
 bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned places[WARNING_SIBS])
@@ -146,7 +153,7 @@ bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned
          place++)
         if (is_usable(sib1, place, period_ms))
             places[found++] = place;
-    return found == WARNING_SIBS && sib1->end + added_bits(sib1, place) <= 8 * LARGEST_SI;
+    return found == WARNING_SIBS && pwsi_sib1_grown_bits(sib1, place - 1) <= 8 * LARGEST_SI;
 }
 
 static size_t copy_bits(const struct sib1 *sib1, size_t from, size_t end, uint8_t *out, size_t at)

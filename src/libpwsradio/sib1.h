@@ -30,6 +30,13 @@ const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1);
  */
 bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned places[WARNING_SIBS]);
 
+/* Its size in bits with all three SIBs listed, the last of them at `last_place`. */
+size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place);
+
+/* sib1_extensions.c. From the first extension on: NULL, or why the list of SI messages cannot grow. */
+struct bits;
+const char *pwsi_sib1_check_extensions(struct bits *bits);
+
 /* Writes it with each SIB at its place, or UNLISTED. Returns the size. */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
                        uint8_t out[PWS_PADDED_SIZE]);

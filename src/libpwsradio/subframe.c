@@ -88,9 +88,11 @@ static void update_sib1(struct radio_cell *cell)
 static void begin_paging(struct warning_sib *sib, uint32_t air_ms)
 {
     uint32_t lag = air_ms - LOAD(sib->page_time_ms);
+    bool follows_on =
+        LOAD(sib->page_repeats) && sib->hold_left > SIB1_PERIOD_MS && sib->hold_left <= 3 * SIB1_PERIOD_MS;
     if (!sib->hold_left || is_before(sib->lag, lag))
         sib->lag = lag;
-    sib->hold_left = sib->page_waiting + SIB1_PERIOD_MS;
+    sib->hold_left = sib->page_waiting + (follows_on ? sib->hold_left : SIB1_PERIOD_MS);
     sib->page_waiting = 0;
 }
 
@@ -133,28 +135,10 @@ static unsigned serve_sib(struct radio_cell *cell, unsigned index, unsigned in_p
     return paging ? indications[index] : 0;
 }
 
-static struct pws_subframe subframe_of(const struct radio_cell *cell, unsigned paging)
+static void advance(struct radio_cell *cell, unsigned passed)
 {
-    return (struct pws_subframe){cell->sib1_now, cell->si_now, cell->si_index, paging};
-}
-
-/* Subframes that the eNB left out have passed all the same. A step back, or the first call, counts as one. */
-static unsigned subframes_since_last(const struct radio_cell *cell, unsigned tti)
-{
-    unsigned passed = (tti + TTI_COUNT - cell->tti) % TTI_COUNT;
-    return LOAD(cell->transmits) && passed < TTI_COUNT / 2 ? passed : 1;
-}
-
-struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti)
-{
-    if (cell_index >= radio->count)
-        return (struct pws_subframe){0};
-    struct radio_cell *cell = &radio->cells[cell_index];
-    unsigned passed = subframes_since_last(cell, tti % TTI_COUNT);
-    if (!passed)
-        return subframe_of(cell, cell->paging);
     uint32_t air_ms = LOAD(cell->air_ms) + passed;
-    cell->tti = tti % TTI_COUNT;
+    cell->tti = (cell->tti + passed) % TTI_COUNT;
     unsigned paging = 0;
 
     /* An eNB may repeat a message within its window, so it is out only when that closes. */
@@ -173,13 +157,42 @@ struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_inde
     for (unsigned i = 0; i < WARNING_SIBS; i++)
         if (cell->listed[i] != UNLISTED)
             paging |= serve_sib(cell, i, in_period, air_ms);
+    cell->paging[cell->tti % LATEST_SUBFRAME] = (uint8_t)paging;
     STORE(cell->air_ms, air_ms);
-    STORE(cell->transmits, true);
-    return subframe_of(cell, cell->paging = paging);
+}
+
+/* Returns by how much the subframe is late. Those that the eNB has left out so far pass all the same. */
+static unsigned catch_up(struct radio_cell *cell, unsigned tti)
+{
+    unsigned ahead = (tti + TTI_COUNT - cell->tti) % TTI_COUNT;
+    if (cell->has_begun && TTI_COUNT - ahead < LATEST_SUBFRAME)
+        return TTI_COUNT - ahead;
+    if (!cell->has_begun || ahead >= TTI_COUNT / 2) { /* a new numbering, in which any open window is over */
+        cell->tti = (tti + TTI_COUNT - 1) % TTI_COUNT;
+        cell->window_left = 0;
+        cell->has_begun = true;
+        ahead = 1;
+    }
+    for (unsigned step = ahead > LATEST_SUBFRAME ? ahead - LATEST_SUBFRAME : 1; ahead;
+         ahead -= step, step = 1)
+        advance(cell, step);
+    return 0;
+}
+
+/* An eNB with several threads may ask out of order. A late subframe moves no time, and opens no window. */
+struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti)
+{
+    if (cell_index >= radio->count)
+        return (struct pws_subframe){0};
+    struct radio_cell *cell = &radio->cells[cell_index];
+    unsigned late = catch_up(cell, tti % TTI_COUNT);
+    cell->offered = cell->open && late + cell->window_left <= cell->own.window_ms;
+    return (struct pws_subframe){cell->sib1_now, cell->offered ? cell->si_now : (struct pws_bytes){0},
+                                 cell->si_index, cell->paging[tti % LATEST_SUBFRAME]};
 }
 
 void pws_radio_sent(struct pws_radio *radio, size_t cell)
 {
     if (cell < radio->count)
-        radio->cells[cell].granted = true;
+        radio->cells[cell].granted |= radio->cells[cell].offered;
 }

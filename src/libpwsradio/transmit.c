@@ -6,6 +6,8 @@
 #include <stdio.h>
 
 #define MOST_TICKS_AT_ONCE 64
+#define STOPPED_AFTER_MS 2500 /* of the other cells' air; sooner than the daemon would miss a confirmation   \
+                               */
 
 /* A line goes in whole or not at all, so what finds no room is tried again in a later turn. */
 static bool __attribute__((format(printf, 2, 3))) put(struct link *link, const char *format, ...)
@@ -77,7 +79,7 @@ static void tx_hello(struct pws_radio *radio)
     if (link->out_used || !has_sent_a_frame(radio))
         return;
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++)
-        stated += cell->stated |= cell->transmits && !cell->down;
+        stated += cell->stated |= cell->running && !cell->down;
     if (stated == link->stated)
         return;
     link->stated = stated;
@@ -88,7 +90,8 @@ static void tx_hello(struct pws_radio *radio)
         put_cells(radio, true);
     put(link, "}\n");
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++)
-        cell->told_down &= !cell->down; /* one that was refused before has yet to be told of */
+        cell->told_down &=
+            cell->running && !cell->down; /* one that was refused before has yet to be told of */
 }
 
 static bool put_outcome(struct link *link, const struct segment *segment)
@@ -109,36 +112,50 @@ static void tx_outcomes(struct link *link, struct warning_sib *sib)
     }
 }
 
-/* The air time of the cell that is furthest on, so that one which stops does not stop the clock. */
-static uint32_t air_since_last_tick(const struct pws_radio *radio)
+/*
+ * The link's time is that of the cell that is furthest on, so no cell's depends on another's. A cell that
+ * starts late, or starts again, joins it where it is.
+ */
+static void follow_air(struct pws_radio *radio)
 {
-    uint32_t most = 0;
-    for (const struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
-        uint32_t since = cell->air_ms - radio->link.ticked_ms;
-        most = cell->transmits && since > most && since <= INT32_MAX ? since : most;
+    struct link *link = &radio->link;
+    uint64_t before = link->air_ms;
+    for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
+        uint32_t passed = cell->air_ms - cell->seen_ms;
+        if (!passed)
+            continue;
+        cell->seen_ms += passed;
+        if (!cell->running || cell->position + STOPPED_AFTER_MS < before)
+            cell->position = before;
+        cell->position += passed;
+        cell->moved_at = UINT64_MAX;
+        link->air_ms = cell->position > link->air_ms ? cell->position : link->air_ms;
     }
-    return most;
+    for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
+        cell->running |= cell->moved_at == UINT64_MAX;
+        cell->moved_at = cell->moved_at == UINT64_MAX ? link->air_ms : cell->moved_at;
+        cell->running &= before < cell->moved_at + STOPPED_AFTER_MS;
+    }
 }
 
 /* After a long gap, one tick tells of all the time, so that the daemon sends no burst. */
-static void tx_ticks(struct link *link, uint32_t passed)
+static void tx_ticks(struct link *link)
 {
-    uint32_t step = passed > MOST_TICKS_AT_ONCE * FRAME_MS ? passed - passed % FRAME_MS : FRAME_MS;
-    for (; passed >= step && put(link, "{\"type\":\"tick\",\"air_ms\":%" PRIu64 "}\n", link->tick_ms + step);
-         passed -= step) {
-        link->ticked_ms += step;
+    uint64_t passed = link->air_ms - link->tick_ms;
+    uint64_t step = passed > MOST_TICKS_AT_ONCE * FRAME_MS ? passed - passed % FRAME_MS : FRAME_MS;
+    while (link->tick_ms + step <= link->air_ms &&
+           put(link, "{\"type\":\"tick\",\"air_ms\":%" PRIu64 "}\n", link->tick_ms + step))
         link->tick_ms += step;
-    }
 }
 
 void pwsi_transmit(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
-    uint32_t passed = air_since_last_tick(radio); /* first, so that no tick overtakes a confirmation */
+    follow_air(radio); /* first, so that no tick overtakes a confirmation */
     tx_hello(radio);
     bool ticks = link->stated && !(radio->options.flags & PWS_NOT_THE_CLOCK);
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
-        bool down = cell->down;
+        bool down = cell->down || !cell->running;
         for (unsigned i = 0; i < WARNING_SIBS; i++)
             tx_outcomes(link, &cell->sibs[i]);
         if (cell->stated && down != cell->told_down &&
@@ -146,7 +163,7 @@ void pwsi_transmit(struct pws_radio *radio)
             cell->told_down = down;
     }
     if (ticks)
-        tx_ticks(link, passed);
+        tx_ticks(link);
     else
-        link->ticked_ms += passed;
+        link->tick_ms = link->air_ms;
 }

@@ -10,6 +10,7 @@
 struct arguments {
     struct handset handset;
     const char *capture;
+    bool strict;
 };
 
 static bool add_cell(struct handset *handset, const char *text, struct error *error)
@@ -26,6 +27,7 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
     struct arguments *arguments = context;
     struct handset *handset = &arguments->handset;
     handset->is_enb |= !strcmp(flag->name, "enb");
+    arguments->strict |= !strcmp(flag->name, "strict");
     handset->display.json |= !strcmp(flag->name, "json");
     if (handset->display.json)
         log_expect_json();
@@ -50,7 +52,10 @@ static int run(struct arguments *arguments, bool has_operands)
                         "give the radio socket as --socket PATH, or a capture as --pcap FILE; see --help");
     if (arguments->capture && (handset->is_enb || handset->cells))
         return complain(EXIT_USAGE, "--enb and --cell belong to --socket; a capture holds one cell");
-    return arguments->capture ? replay_run(arguments->capture, &handset->display) : handset_run(handset);
+    if (arguments->strict && !arguments->capture)
+        return complain(EXIT_USAGE, "--strict judges a capture; give --pcap FILE");
+    return arguments->capture ? replay_run(arguments->capture, &handset->display, arguments->strict)
+                              : handset_run(handset);
 }
 
 int main(int argc, char **argv)
@@ -60,6 +65,7 @@ int main(int argc, char **argv)
     static const struct flag flags[] = {
         {"socket", "PATH", "the radio socket of pwsd", 's'},
         {"pcap", "FILE", "a MAC-LTE capture, in place of the socket", 0},
+        {"strict", NULL, "exit with 1 unless every paged phone was served", 0},
         {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
         {"cell", "ID", "only this cell; may be repeated", 0},
         {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},

@@ -144,9 +144,10 @@ void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handle
             remember(phone, &partial->head, now);
         else if (shown && phone->duplicate && shown->sleeps != phone->sleeps[partial->head.sib])
             deliver(partial, phone->duplicate, context);
-        /* 5.2.2.18: after one whole message, it stops reading SIB11. */
-        if (partial->head.sib == SIB11)
-            phone->reading_from[SIB11] = 0;
+        /* It reads SIB10 once for each page (5.3.2.3), and SIB11 until it has one whole message (5.2.2.18).
+         */
+        if (partial->head.sib != SIB12)
+            phone->reading_from[partial->head.sib] = 0;
         discard(partial);
     }
     arena_free(&arena);

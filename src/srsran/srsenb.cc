@@ -1,5 +1,5 @@
 /*
- * Makes srsenb a client of libpwsradio. The linker sends four of srsenb's own calls here (ld --wrap), so none
+ * Makes srsenb a client of libpwsradio. The linker sends six of srsenb's own calls here (ld --wrap), so none
  * of its files is edited. Without PWS_SOCKET in the environment, each is only passed on.
  */
 #include <pwsradio.h>
@@ -7,6 +7,8 @@
 #include <srsenb/hdr/stack/mac/mac.h>
 #include <srsenb/hdr/stack/mac/sched_carrier.h>
 #include <srsenb/hdr/stack/rrc/rrc.h>
+
+#include <unistd.h>
 
 using namespace srsenb;
 
@@ -16,14 +18,17 @@ namespace
 constexpr unsigned MAX_SIBS = sched_interface::MAX_SIBS; /* its table has SIB1 first, then the SI messages */
 constexpr unsigned SIB1_PERIOD_FRAMES = 8;
 constexpr unsigned SI_SUBFRAME = 9;      /* the only one in which it sends SI */
-constexpr unsigned LINGER_SUBFRAMES = 3; /* it closes a window late, and only while the entry is not empty */
+constexpr unsigned LINGER_SUBFRAMES = 8; /* it closes a window late, and only while the entry is not empty */
 constexpr unsigned TTIS_IN_FLIGHT = 20;
 
 struct carrier {
     const void *scheduler;
     sched_cell_params_t *params;
     std::atomic<const uint8_t *> pdus[MAX_SIBS]; /* null where RRC's own is sent */
-    unsigned linger[MAX_SIBS];
+    struct window {
+        size_t size; /* 0 once it is over */
+        srsran::tti_point last;
+    } windows[MAX_SIBS];
 };
 
 struct page {
@@ -105,18 +110,28 @@ void set_entry(carrier &cell, unsigned index, size_t size, unsigned period_frame
         entry.add_segment(static_cast<unsigned>(size));
 }
 
-void offer(carrier &cell, const pws_subframe &now, unsigned period_frames)
+/*
+ * Its threads schedule subframes out of order, so an entry goes by the subframe's number, never by the order
+ * of the calls. One that comes late and lies before a window gets no entry, or srsenb would send in it.
+ */
+void offer(carrier &cell, srsran::tti_point tti, const pws_subframe &now, unsigned period_frames)
 {
     cell.pdus[0] = now.sib1.data;
     set_entry(cell, 0, now.sib1.size, SIB1_PERIOD_FRAMES);
     for (unsigned index = 1; index < MAX_SIBS; index++) {
-        if (now.si.size && now.si_index + 1 == index) {
+        carrier::window &window = cell.windows[index];
+        bool is_open = now.si.size && now.si_index + 1 == index;
+        if (is_open) {
             cell.pdus[index] = now.si.data;
-            cell.linger[index] = LINGER_SUBFRAMES;
-            set_entry(cell, index, now.si.size, period_frames);
-        } else if (cell.linger[index] && !--cell.linger[index]) {
-            set_entry(cell, index, 0, period_frames);
+            window = {now.si.size, window.size && tti < window.last ? window.last : tti};
         }
+        if (!window.size)
+            continue;
+        int after = tti - window.last;
+        set_entry(cell, index, is_open || (after > 0 && after <= int{LINGER_SUBFRAMES}) ? window.size : 0,
+                  period_frames);
+        if (after > int{2 * LINGER_SUBFRAMES})
+            window.size = 0;
     }
     page_in_hand = {now.paging, 0};
 }
@@ -216,6 +231,16 @@ WRAP(int32_t, rrc_init,
     return radio ? SRSRAN_SUCCESS : SRSRAN_ERROR;
 }
 
+/* For tests: PWS_LATE_SUBFRAME=N holds that subframe of every 80 back, as a busy host may. */
+WRAP(int, dl_sched, "_ZN6srsenb5sched8dl_schedEjjRNS_15sched_interface14dl_sched_res_tE", void *self,
+     uint32_t tti, uint32_t cc, sched_interface::dl_sched_res_t &result)
+{
+    static const char *const late = getenv("PWS_LATE_SUBFRAME");
+    if (late && tti % 80 == strtoul(late, nullptr, 10))
+        usleep(10000);
+    return real_dl_sched(self, tti, cc, result);
+}
+
 WRAP(const cc_sched_result &, schedule,
      "_ZN6srsenb5sched13carrier_sched19generate_tti_resultEN6srsran9tti_pointE", void *self,
      srsran::tti_point tti_rx)
@@ -227,7 +252,7 @@ WRAP(const cc_sched_result &, schedule,
         cc++;
     unsigned tti = to_tx_dl(tti_rx).to_uint();
     pws_subframe now = pws_radio_subframe(radio, cc, tti);
-    offer(carriers[cc], now, pws_radio_si_period_ms(radio, cc) / 10);
+    offer(carriers[cc], to_tx_dl(tti_rx), now, pws_radio_si_period_ms(radio, cc) / 10);
     tti_pages &list = pages[tti % TTIS_IN_FLIGHT];
     if (cc == 0)
         list.count = list.next = 0;

@@ -6,7 +6,7 @@ ENB_ID, TAC = 0x19B, 7
 EARFCNS = [3350, 2850]
 DOWNLINK_HZ = [2680e6, 2630e6]
 UPLINK_BELOW_HZ = 120e6
-SAMPLE_RATES = {6: 1.92e6, 15: 3.84e6, 25: 5.76e6}
+SAMPLE_RATES = {6: 1.92e6, 15: 3.84e6, 25: 5.76e6, 50: 11.52e6, 100: 23.04e6}
 
 
 def libconfig(value: Any) -> str:
@@ -150,7 +150,6 @@ def write_enb(folder: pathlib.Path, prb: int, ports: list[tuple[int, int]], addr
             enb_files={f"{name}_config": folder / f"{name}.conf" for name in files},
             rf=dict(device_name="zmq", device_args=device, tx_gain=80, rx_gain=40),
             log=dict(all_level="error", filename=folder / "enb.log"),
-            expert=dict(nof_phy_threads=1),
         )
     )
     return path
@@ -168,7 +167,6 @@ def write_ue(folder: pathlib.Path, prb: int, carrier: int, ports: tuple[int, int
                 mode="soft", algo="xor", k="0" * 32, imsi=f"00101000000000{carrier}", imei="353490069873319"
             ),
             log=dict(all_level="warning", filename=folder / f"ue{carrier}.log"),
-            phy=dict(nof_phy_threads=1),
         )
     )
     return path

@@ -11,7 +11,7 @@ import settings
 import wire
 from lab import RELEASE, A, B, Lab, Process, until
 
-SIZES = {6: 392, 15: 1384, 25: 2216}
+SIZES = {6: 392, 15: 1384, 25: 2216, 50: 2216, 100: 2216}
 OCCASIONS = 32  # in a paging cycle
 LOST_AT_6_PRB = 8  # of them, to SI in the only common PDCCH slot
 SHORT = "This is a test of the warning system. No action is needed."
@@ -24,7 +24,8 @@ HOME = {"HOME": str(RELEASE)}  # srsRAN keeps its FFT plans there, which take a 
 class Network:
     """pwsd, srsenb, and a srsue on each carrier."""
 
-    def __init__(self, lab, prb, carriers):
+    def __init__(self, lab, prb, carriers, **environment):
+        self.environment = {**HOME, **environment}
         self.lab, self.prb, self.cells = lab, prb, [A, B][:carriers]
         self.captures = {cell: [] for cell in self.cells}
         self.handed = []  # what pwsd gave the eNB
@@ -43,9 +44,8 @@ class Network:
         ports = [(lab.port(), lab.port()) for _ in self.cells]
         address = "127.1.%d.%d" % divmod(ports[0][0], 256)  # for GTP-U, whose port is fixed
         path = settings.write_enb(lab.folder, self.prb, ports, address)
-        self.radio = [
-            Process(
-                lab, [os.environ["SRSENB"], path], {**HOME, "PWS_SOCKET": str(self.daemon.folder / "radio")}
+        environment = {**self.environment, "PWS_SOCKET": str(self.daemon.folder / "radio")}
+        self.radio = [Process(lab, [os.environ["SRSENB"], path], environment)], path], {**HOME, "PWS_SOCKET": str(self.daemon.folder / "radio")}
             )
         ]
         for carrier, cell in enumerate(self.cells):
@@ -130,6 +130,7 @@ def segments_heard(capture):
 
 
 def judge(network, counts, text, broadcasts, primaries=0):
+    assert network.daemon.call("stats")["segments_failed"] == 0
     for cell, captures in network.captures.items():
         for capture in captures:  # for whoever wants to look
             shutil.copy(capture, RELEASE / f"interop-{cell:x}.pcap")
@@ -174,13 +175,22 @@ def lab():
                 process.send_signal(signal.SIGKILL)
 
 
-@pytest.mark.parametrize("prb, carriers", [(6, 1), (15, 1), (25, 1), (25, 2)])
+@pytest.mark.parametrize("prb, carriers", [(6, 1), (15, 1), (25, 1), (25, 2), (50, 1), (100, 1)])
 def test_bandwidths_and_carriers(lab, prb, carriers):
     network = Network(lab, prb, carriers)
     stated = [
         (cell["tac"], cell["si_size_bits"], cell["paging_cycle_ms"]) for cell in network.daemon.call("cells")
     ]
     assert stated == [(settings.TAC, SIZES[prb], 320)] * carriers
+    network.write(SHORT, period=3)
+    network.wait_between_broadcasts(3)
+    judge(network, network.kill(), SHORT, 3)
+
+
+@pytest.mark.parametrize("subframe", [19, 25])
+def test_subframes_that_are_scheduled_out_of_order(lab, subframe):
+    """19 is the last before our window, and 25 lies in it."""
+    network = Network(lab, 25, 1, PWS_LATE_SUBFRAME=str(subframe))
     network.write(SHORT, period=3)
     network.wait_between_broadcasts(3)
     judge(network, network.kill(), SHORT, 3)

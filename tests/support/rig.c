@@ -105,9 +105,9 @@ struct config *rig_config(const struct rig *rig, unsigned cells, const char *mor
     return make_config(rig, cells, "enb: simulated", more);
 }
 
-static void start(struct rig *rig, bool with_state, bool attached)
+static void start(struct rig *rig, bool with_state, const char *attached)
 {
-    char radio[64] = "enb: simulated";
+    char radio[128] = "enb: simulated";
     static struct ev_loop *loop;
     struct error error;
     char state[64] = "";
@@ -121,7 +121,7 @@ static void start(struct rig *rig, bool with_state, bool attached)
     log_set_level(0);
     rig->transport->base = (struct transport){.backend = &backend, .loop = loop};
     if (attached)
-        snprintf(radio, sizeof radio, "socket: %s/radio", rig->folder);
+        snprintf(radio, sizeof radio, "socket: %s/radio, %s", rig->folder, attached);
     struct config *config = make_config(rig, 3, radio, state);
     if (!config)
         abort();
@@ -135,12 +135,12 @@ static void start(struct rig *rig, bool with_state, bool attached)
 
 void rig_start(struct rig *rig, bool with_state)
 {
-    start(rig, with_state, false);
+    start(rig, with_state, NULL);
 }
 
-void rig_start_attached(struct rig *rig)
+void rig_start_attached(struct rig *rig, const char *radio_keys)
 {
-    start(rig, false, true);
+    start(rig, false, radio_keys);
 }
 
 void rig_stop(struct rig *rig)

@@ -17,7 +17,10 @@ struct config *rig_config(const struct rig *rig, unsigned cells, const char *mor
 
 /* These abort on failure. */
 void rig_start(struct rig *rig, bool with_state);
-void rig_start_attached(struct rig *rig); /* with the socket `radio` in its folder, and no state */
+#define DEFAULT_PAGING "paging_repeats: 1"
+#define SHIPPED_PAGING "paging_repeats: 2, linger_ms: 1000"
+void rig_start_attached(struct rig *rig,
+                        const char *radio_keys); /* with the socket `radio` in its folder, and no state */
 void rig_stop(struct rig *rig);
 
 /* For fuzzers, which cannot afford a daemon for each input: ends every warning, and starts the rig if need

@@ -60,7 +60,12 @@ def sib1(window=20, own=((1, [0]),), plmns=("001-01",), csg=False, p_max=False, 
         bits += field(periodicity, 3) + field(len(types), 5)
         bits += "".join(field(type, 5) if type < 16 else "1" + field(type - 16, 7) for type in types)
     bits += "" if tdd is None else field(tdd, 3) + field(7, 4)
-    return octets(bits + field(WINDOWS.index(window), 3) + field(21, 5) + "01" "100" * extended)
+    extension = "01" "100" if extended is True else extended or ""
+    return octets(bits + field(WINDOWS.index(window), 3) + field(21, 5) + extension)
+
+
+# From v890 to v1530, with nothing in them but one positioning SI message of one SIB.
+POSITIONING = "01 001 001 0010 00001 01 01 01 0001 01 000010000 0 00000 001 00000 0000 000000".replace(" ", "")
 
 
 class Radio:
@@ -235,6 +240,9 @@ def test_windows_that_fall_on_the_uplink_are_passed_over(lab):
         (sib1()[:9], {}, errno.EINVAL, "cut short"),
         (wire.VECTORS["sib12-only"], {}, errno.EINVAL, "SystemInformationBlockType1"),
         (sib1(plmns=["-01"]), {}, errno.EINVAL, "no MCC"),
+        (bytes.fromhex("4840040300010019b018146010828205492a0100c0"), {}, errno.EINVAL, "ListExt"),
+        (sib1(extended=POSITIONING), {}, errno.EINVAL, "posSchedulingInfoList"),
+        (sib1(window=1, own=[(6, [0, 1, 2])] * 11), {"bits": 392}, errno.ENOSPC, "si_size_bits"),
         (sib1(), {"nb": 3}, errno.EINVAL, "paging_nb"),
         (sib1(), {"cycle": 100}, errno.EINVAL, "paging_cycle_ms"),
         (sib1(), {"bits": 4000}, errno.EINVAL, "si_size_bits"),
@@ -245,6 +253,35 @@ def test_a_cell_that_cannot_carry_warnings_is_refused_with_the_reason(
 ):
     assert not Radio(lab, message, **settings).handle and ctypes.get_errno() == number
     assert reason in capfd.readouterr().err
+
+
+def test_tshark_finds_the_positioning_list_where_the_library_does():
+    assert wire.tshark("lte_rrc.bcch_dl_sch", [sib1(extended=POSITIONING)], "lte-rrc.posSchedulingInfoList_r15")[0][0] == "1"
+
+
+def test_a_plmn_that_sib1_lists_twice_is_stated_once(lab):
+    with Radio(lab, bytes.fromhex("40c00403800806000e0033603028c02105000000")) as radio:
+        assert radio.accept()["radio"][0]["plmns"] == ["001-01"]
+
+
+def test_paging_with_a_release_15_record_gains_the_indication():
+    message = bytes.fromhex("402001bfffffffffffc0")
+    room = ctypes.create_string_buffer(message + b"\0\0")
+    size = library.pws_paging_mark(room, ctypes.c_size_t(len(message)), 2)
+    fields = "lte-rrc.ue_Identity", "lte-rrc.cmas_Indication_r9", "_ws.malformed"
+    before, after = wire.tshark("lte_rrc.pcch", [message, room.raw[:size]], *fields)
+    assert list(after) == [before[0], "0", before[2]] and before[1] == ""
+
+
+def test_a_late_subframe_gains_no_time_and_its_grant_goes_to_no_other_window(lab):
+    with Radio(lab, sib1()) as radio:
+        radio.accept()
+        radio.tell(si(12, seq=5), si(12, seq=6))
+        opens = next(tti for tti, _, pdu, _, _ in iter(lambda: radio.run(1, grant=False)[0], None) if pdu)
+        assert library.pws_radio_subframe(radio.handle, ctypes.c_size_t(0), opens - 1).si.size == 0
+        library.pws_radio_sent(radio.handle, ctypes.c_size_t(0))
+        assert [tti for tti, _, pdu, _, _ in radio.run(60, grant=False) if pdu] == [*range(opens + 1, opens + 20)]
+        assert radio.report() == {"type": "failed", "seq": 5, "reason": "no grant"}
 
 
 def test_a_daemon_that_sends_rubbish_stalls_or_goes_leaves_the_cell_its_own_sib1(lab):

@@ -86,3 +86,9 @@ def test_a_file_that_breaks_off_or_is_no_capture(lab):
         (DATA / "srsue.pcap").read_bytes()[:24] + struct.pack("<4I", 0, 0, 20, 20) + b"\x45" * 20
     )
     assert "is MAC-LTE" in lab.run("pws-handset", "--pcap", "other.pcap", status=1)
+
+
+def test_strict_fails_unless_phones_were_paged_and_all_were_served(lab):
+    lab.run("pws-handset", "--strict", "--pcap", ROOT / "tests/data/srsue.pcap")
+    lab.run("pws-handset", "--strict", "--pcap", ROOT / "tests/data/window-moved.pcap", status=1)
+    lab.run("pws-handset", "--strict", "--pcap", edited(lab, lambda *packet: False), status=1)

@@ -1,4 +1,6 @@
 """pwsd between a stock eNB and its MME."""
+import signal
+
 import pytest
 
 import wire
@@ -48,7 +50,7 @@ def test_warnings_are_answered_and_all_else_passes(lab):
 
 
 @pytest.mark.parametrize("towards_mme", [True, False])
-def test_a_slow_side_slows_the_other_and_loses_nothing(lab, towards_mme):
+def test_a_slow_side_loses_nothing(lab, towards_mme):
     lab.build = RELEASE
     daemon, enb, mme = relayed(lab)
     source, sink = (enb, mme) if towards_mme else (mme, enb)
@@ -56,7 +58,7 @@ def test_a_slow_side_slows_the_other_and_loses_nothing(lab, towards_mme):
     for number in range(200):
         source.send(ue_message(10000, number), stream=1)
     until(lambda: any(peer["queued"] for peer in daemon.call("peers")))
-    assert max(peer["queued"] for peer in daemon.call("peers")) < 21000
+    assert max(peer["queued"] for peer in daemon.call("peers")) < (21000 if towards_mme else 2100000)
     sink.command("resume")
     assert [sink.receive() for _ in range(200)] == [ue_message(10000, number) for number in range(200)]
 
@@ -77,3 +79,26 @@ def test_when_one_side_goes_the_other_is_closed(lab):
     mme.command("abort")
     enb.event("closed")
     assert len(daemon.counts()) == 3 and "make the enb section match" in daemon.log()
+
+
+@pytest.mark.parametrize("state", ["dead", "not reading"])
+def test_warning_requests_wait_for_no_other_traffic(lab, state):
+    lab.build = RELEASE
+    daemon, enb, mme = relayed(lab)
+    mme.ask(write(1))
+    enb.send_signal(signal.SIGSTOP) if state == "dead" else enb.command("pause")
+    mme.send(ue_message(2000), stream=0, times=1000)
+    assert wire.counts(mme.ask(wire.kill(1))) == dict.fromkeys(CELLS, 1)
+    assert listed(mme.ask(write(2))) == CELLS
+    assert max(peer["queued"] for peer in daemon.call("peers")) > 500000
+
+
+def test_past_8_mib_the_enb_counts_as_gone(lab):
+    lab.build = RELEASE
+    daemon, enb, mme = relayed(lab)
+    enb.command("pause")
+    mme.send(ue_message(10000), times=800)
+    assert listed(mme.ask(write(1))) == CELLS
+    mme.send(ue_message(10000), times=300)
+    mme.event("closed")
+    assert len(daemon.counts()) == 3 and daemon.process.memory_kb() < 60000

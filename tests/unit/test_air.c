@@ -251,7 +251,7 @@ TEST(a_change_of_timing_at_any_moment_costs_no_broadcast)
     }
 }
 
-static const struct air_settings defaults = {false, {160, 1736, 1280}, 5120, 64, 300, 0};
+static const struct air_settings defaults = {false, {160, 1736, 1280}, 5120, 64, 300, 0, 1, 0};
 
 static const struct sighting *nth_page(const struct air *air, unsigned warning, unsigned nth)
 {

@@ -193,7 +193,7 @@ static bool write_primary(struct table *table, uint16_t serial, bool concurrent)
 
 static struct table *busy_table(size_t count, size_t *ended)
 {
-    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, WARNINGS, 300, 0};
+    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, WARNINGS, 300, 0, 1, 0};
     struct table *table =
         table_create(&settings, &(struct table_hooks){count_endings, rrc_segment, ended}, 0);
     struct cell_spec cells[MOST_CELLS];

@@ -185,7 +185,7 @@ TEST(queues_and_sums_agree_with_a_scan)
                                                   step_confirm, step_wait, step_wait,  step_wait};
     static const struct cell_spec cells[CELLS] = {{.ecgi = 0}, {.ecgi = 1}, {.ecgi = 2}};
     for (uint64_t seed = 1; seed <= 20; seed++) {
-        struct air_settings settings = {seed % 2, {160, 1736, 1280}, 5120, 30, 5, 0};
+        struct air_settings settings = {seed % 2, {160, 1736, 1280}, 5120, 30, 5, 0, 1, 0};
         struct run run = {.seed = seed};
         run.table = table_create(&settings, &(struct table_hooks){observe, rrc_segment, &run}, 0);
         assert_true(table_set_cells(run.table, cells, CELLS, 0));

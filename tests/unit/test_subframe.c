@@ -34,6 +34,12 @@ struct page {
     enum sib sib;
 };
 
+/* A phone hears its occasion in the first paging cycle or the second, and then takes a while over SIB1. */
+struct habits {
+    unsigned pages_missed;
+    msec longest_sib1_ms;
+};
+
 struct run {
     uint64_t seed;
     struct rig rig;
@@ -52,6 +58,7 @@ struct run {
     struct pws_bytes last_si;
     bool window_is_lost;
     struct write_request requests[MAX_WARNINGS];
+    struct count counts[MAX_WARNINGS]; /* as the table last had them */
 };
 
 static uint32_t pick(struct run *run, size_t bound)
@@ -81,12 +88,11 @@ static void ignore_log(void *context, enum pws_log_level level, const char *text
 {
 }
 
-static void start(struct run *run)
+static void start(struct run *run, const char *paging)
 {
     struct error error;
     char path[64];
-    draw_cell(run);
-    rig_start_attached(&run->rig);
+    rig_start_attached(&run->rig, paging);
     snprintf(path, sizeof path, "%s/radio", run->rig.folder);
     run->radio = pwsi_create(path, &run->config, 1, &(struct pws_options){.log = ignore_log});
     run->monitor = unix_connect(path, &error);
@@ -138,10 +144,18 @@ static void read_monitor(struct run *run)
                                                (uint16_t)json_whole(line, "serial")};
             buffer_append(&run->extra[sib], &(bool){json_is_true(json_object_get(line, "extra"))},
                           sizeof(bool));
-        } else if (!strcmp(json_text(line, "type"), "page")) {
+        } else if (!strcmp(json_text(line, "type"), "page") && !json_object_get(line, "repeat")) {
             buffer_append(&run->pages, &(struct page){run->air_ms, run->last_id, sib}, sizeof(struct page));
         }
     }
+}
+
+static void note_counts(struct run *run)
+{
+    const struct cell *cell = table_cell(run->rig.daemon->table, RIG_CELL);
+    for (size_t i = 0; i < cell->warning_count; i++)
+        run->counts[cell_warning(cell, i)->id.serial] =
+            part_count(warning_counted_part(cell_warning(cell, i)));
 }
 
 /* The link gets its turn after 1 to 30 subframes, as a thread on a busy host would. */
@@ -157,6 +171,7 @@ static void run_for(struct run *run, msec duration)
         daemon_loop_flush(daemon);
         pwsi_link_turn(run->radio, 0);
         read_monitor(run);
+        note_counts(run);
     }
 }
 
@@ -187,10 +202,9 @@ static const struct si_window *window_in_sib1(const struct run *run, enum sib si
     return &BUFFER_ITEMS(&run->schedules, struct sib1_schedule)[at / SIB1_PERIOD_MS].windows[sib];
 }
 
-/* It takes up to 80 ms over SIB1, and listens where that says until the SIB has gone. */
-static bool is_served(struct run *run, const struct page *page, msec woken)
+/* It listens where SIB1 says until the SIB has gone. */
+static bool is_served(struct run *run, const struct page *page, msec read_at)
 {
-    msec read_at = woken + 1 + pick(run, SIB1_PERIOD_MS - 1);
     const struct si_window *place = window_in_sib1(run, page->sib, read_at);
     msec gone = read_at;
     uint64_t have = 0;
@@ -218,7 +232,7 @@ static msec paging_occasion(const struct run *run, unsigned ue_id)
     return 10 * (t / n * (ue_id % n)) + subframes[run->cell.tdd][ns][ue_id / n % ns];
 }
 
-static void check_page(struct run *run, const struct page *page)
+static void check_page(struct run *run, const struct page *page, struct habits habits)
 {
     msec cycle = run->config.paging_cycle_ms;
     msec listed = page->at; /* paging begins once SIB1 lists the SIB */
@@ -227,9 +241,11 @@ static void check_page(struct run *run, const struct page *page)
     for (unsigned ue_id = 0; ue_id < LESSER(run->config.paging_nb, MAX_PHONES); ue_id++) {
         msec woken =
             listed + ((paging_occasion(run, ue_id) - run->first_tti - listed) % cycle + cycle) % cycle;
+        woken += habits.pages_missed * cycle;
         uint8_t indication = page->sib == SIB12 ? PWS_CMAS : PWS_ETWS;
         assert_true(run->paging.data[woken] & indication);
-        assert_true(is_served(run, page, woken));
+        assert_true(is_served(run, page, woken + 1 + pick(run, (size_t)habits.longest_sib1_ms)));
+        assert_true(is_served(run, page, woken + habits.longest_sib1_ms));
     }
 }
 
@@ -251,16 +267,42 @@ static unsigned counting_passes_on_air(const struct run *run, struct warning_id 
     return passes;
 }
 
-static void check_warning(const struct run *run, const struct history_row *row)
+static void check_warning(const struct run *run, const struct write_request *request)
 {
+    struct count count = run->counts[request->id.serial];
     size_t pages = 0;
     EACH (struct page, page, &run->pages)
-        pages += warning_id_equal(page->id, row->id);
-    assert_true(row->reason == END_COMPLETED && row->counter == COUNTER_EXACT);
-    assert_int_equal(row->broadcasts, run->requests[row->id.serial].count);
-    assert_int_equal(row->broadcasts, counting_passes_on_air(run, row->id));
-    /* After a failure, one paging may serve two broadcasts that follow each other closely. */
-    assert_true(run->loss_percent ? pages >= 1 : pages == row->broadcasts);
+        pages += warning_id_equal(page->id, request->id);
+    assert_true(count.counter == COUNTER_EXACT && count.broadcasts == request->count);
+    assert_int_equal(count.broadcasts, counting_passes_on_air(run, request->id));
+    /* After a failure, one paging may serve two broadcasts. A primary is paged for each of its turns. */
+    assert_true(run->loss_percent || request->has_warning_type ? pages >= 1 : pages == count.broadcasts);
+}
+
+/* A primary's turn may be cut short by a newer one, and is then made again. */
+static bool is_cut_short(const struct run *run, const struct page *page)
+{
+    EACH (struct page, later, &run->pages)
+        if (later > page && page->sib == SIB10 && warning_id_equal(later->id, page->id))
+            return true;
+    return false;
+}
+
+static void run_to_the_end(struct run *run)
+{
+    const struct table *table = run->rig.daemon->table;
+    while (table_deadline(table) != NEVER || table_warning_count(table) ||
+           table_cell(table, RIG_CELL)->carousels[SIB12].listed) {
+        assert_true(run->air_ms < LONGEST_RUN_MS);
+        run_for(run, 1000);
+    }
+    run_for(run, 3000);
+}
+
+static uint64_t seeds(void)
+{
+    const char *more = getenv("PWSD_SEEDS");
+    return more ? strtoull(more, NULL, 10) : SEEDS;
 }
 
 static void finish(struct run *run)
@@ -277,28 +319,106 @@ static void finish(struct run *run)
 
 TEST(every_paged_phone_gets_every_counted_broadcast_at_any_air_speed)
 {
-    const char *more = getenv("PWSD_SEEDS");
-    for (uint64_t seed = 1; seed <= (more ? strtoull(more, NULL, 10) : SEEDS); seed++) {
+    for (uint64_t seed = 1; seed <= seeds(); seed++) {
         struct run run = {.seed = seed};
-        start(&run);
+        draw_cell(&run);
+        start(&run, seed % 3 ? DEFAULT_PAGING : SHIPPED_PAGING);
         run_for(&run, 200);
         uint16_t warnings = (uint16_t)(1 + pick(&run, MAX_WARNINGS));
         for (uint16_t serial = 0; serial < warnings; serial++) {
             write_warning(&run, serial);
             run_for(&run, pick(&run, 4000));
         }
-        while (table_warning_count(run.rig.daemon->table) && run.air_ms < LONGEST_RUN_MS)
-            run_for(&run, 1000);
-        run_for(&run, 200);
-        const struct history *history = &run.rig.daemon->history;
-        if (more)
-            print_message("seed %d\n", (int)seed);
-        assert_int_equal(history_count(history), warnings);
+        run_to_the_end(&run);
         for (size_t i = 0; i < warnings; i++)
-            check_warning(&run, history_at(history, i));
+            check_warning(&run, &run.requests[i]);
         EACH (struct page, page, &run.pages)
-            check_page(&run, page);
+            if (!is_cut_short(&run, page))
+                check_page(&run, page, (struct habits){0, SIB1_PERIOD_MS - 1});
         finish(&run);
+    }
+}
+
+/* At 392 bits a segment holds 38 octets, or 37 if it is the first. */
+static void write_segments(struct run *run, uint16_t serial, unsigned segments, uint32_t period_s,
+                           uint32_t count)
+{
+    static const uint8_t text[38 * MAX_SEGMENTS];
+    struct answer answer;
+    run->requests[serial] = (struct write_request){.id = {4370, serial},
+                                                   .period_s = period_s,
+                                                   .count = count,
+                                                   .concurrent = true,
+                                                   .has_dcs = true,
+                                                   .contents = {text, 38 * segments - 8}};
+    assert_true(table_write(run->rig.daemon->table, &run->requests[serial],
+                            clock_host(&run->rig.daemon->clock), &answer));
+    assert_int_equal(answer.text_segments, segments);
+}
+
+static void start_without_loss(struct run *run, const char *paging)
+{
+    draw_cell(run);
+    run->config.si_size_bits = 392;
+    run->loss_percent = 0;
+    start(run, paging);
+    run_for(run, 200);
+}
+
+TEST(on_an_idle_cell_a_slow_phone_that_misses_a_page_gets_a_warning_that_is_sent_once)
+{
+    for (unsigned segments = 1; segments <= MAX_SEGMENTS; segments++) {
+        struct run run = {.seed = segments};
+        start_without_loss(&run, SHIPPED_PAGING);
+        write_segments(&run, 0, segments, 0, 1);
+        run_to_the_end(&run);
+        check_warning(&run, &run.requests[0]);
+        for (unsigned missed = 0; missed <= 1; missed++)
+            check_page(&run, BUFFER_ITEMS(&run.pages, struct page), (struct habits){missed, 1000});
+        finish(&run);
+    }
+}
+
+#define SAMPLES 600
+
+/* The count of each of two warnings in each SI period, and whether it is ongoing: all that S1 can be told. */
+static void sample_counts(uint64_t seed, const char *paging, unsigned samples[SAMPLES][2])
+{
+    struct run run = {.seed = seed};
+    draw_cell(&run);
+    run.config.si_period_ms = 320;
+    run.config.si_size_bits = 392;
+    run.loss_percent = 0;
+    start(&run, paging);
+    uint32_t second_at = 1 + pick(&run, 60);
+    for (unsigned i = 0; i < SAMPLES; i++) {
+        run_for(&run, 200 + 320 * i - run.air_ms);
+        if (i == 0 || i == second_at)
+            write_segments(&run, i > 0, 1 + random_below(&seed, 3), 10 + random_below(&seed, 10),
+                           1 + random_below(&seed, 6));
+        for (uint16_t serial = 0; serial < 2; serial++) {
+            bool ongoing =
+                cell_find(table_cell(run.rig.daemon->table, RIG_CELL), (struct warning_id){4370, serial});
+            samples[i][serial] =
+                run.counts[serial].broadcasts + (run.counts[serial].broadcasts && !ongoing ? 1U : 0U);
+        }
+    }
+    for (size_t serial = 0; serial < 2; serial++)
+        assert_int_equal(samples[SAMPLES - 1][serial], run.requests[serial].count + 1);
+    finish(&run);
+}
+
+TEST(repeats_and_lingering_shift_counts_and_ends_by_one_si_period_at_most)
+{
+    static const char *const settings[] = {SHIPPED_PAGING, "paging_repeats: 16", "linger_ms: 9000"};
+    for (uint64_t seed = 1; seed <= seeds() / 2; seed++) {
+        unsigned plain[SAMPLES][2];
+        unsigned longer[SAMPLES][2];
+        sample_counts(seed, DEFAULT_PAGING, plain);
+        sample_counts(seed, settings[seed % 3], longer);
+        for (size_t i = 1; i + 1 < SAMPLES; i++)
+            for (size_t serial = 0; serial < 2; serial++)
+                assert_in_range(longer[i][serial], plain[i - 1][serial], plain[i + 1][serial]);
     }
 }
 
@@ -306,6 +426,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_paged_phone_gets_every_counted_broadcast_at_any_air_speed),
+        cmocka_unit_test(on_an_idle_cell_a_slow_phone_that_misses_a_page_gets_a_warning_that_is_sent_once),
+        cmocka_unit_test(repeats_and_lingering_shift_counts_and_ends_by_one_si_period_at_most),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -270,7 +270,8 @@ static void pass_a_step(struct trial *trial)
 
 TEST(agrees_with_a_naive_model)
 {
-    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, ROOM, RESUME_WITHIN_S, 0};
+    static const struct air_settings settings = {false, {160, 1736, 1280}, 5120, ROOM, RESUME_WITHIN_S, 0, 1,
+                                                 0};
     static void (*const others[])(struct trial * trial) = {step_kill,  step_kill,  step_kill,  step_fault,
                                                            step_fault, step_fault, step_reload};
     for (uint64_t seed = 1; seed <= 30; seed++) {

@@ -62,6 +62,7 @@ struct assoc {
     enum assoc_state state;
     bool paused, discarding, send_failed;
     bool ended_in_order;
+    bool has_unread; /* it is dead, but what had arrived may still be read */
     struct buffer in;
     struct queue out;     /* tagged with the PPID above the stream */
     ev_timer later;       /* carries on after a yield, or frees a dead association */
@@ -77,6 +78,7 @@ bool fail_source(struct error *error, const union address *address);
 
 void assoc_init(struct assoc *assoc, struct transport *transport, const union address *peer);
 void assoc_accepted(struct assoc *assoc, unsigned streams, accept_handler *accept, void *context);
+void assoc_lost(struct assoc *assoc, const char *reason); /* assoc_abort, through no wish of the owner's */
 void assoc_established(struct assoc *assoc, unsigned streams);
 
 /* Sends and receives what it can, up to a fair share of this turn of the loop. */

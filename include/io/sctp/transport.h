@@ -36,6 +36,9 @@ struct assoc_handlers {
     size_t largest_message;
     void (*message)(void *owner, const struct sctp_message *message);
     void (*closed)(void *owner, const char *reason); /* once, and last: the association is then freed */
+    bool reads_to_the_end; /* messages that have arrived are handed over even while it closes, or once it is
+                              lost */
+
     /* Optional */
     void (*up)(void *owner);        /* after transport_connect */
     void (*oversized)(void *owner); /* a longer message has been discarded */
@@ -87,7 +90,7 @@ void assoc_pause(struct assoc *assoc, bool paused);
 
 /* `closed` follows from the loop, never within these calls. assoc_finish sends what is queued first. */
 void assoc_finish(struct assoc *assoc);
-void assoc_abort(struct assoc *assoc, const char *reason);
+void assoc_abort(struct assoc *assoc, const char *reason); /* nothing more is read */
 
 bool assoc_is_up(const struct assoc *assoc);
 const union address *assoc_peer(const struct assoc *assoc);

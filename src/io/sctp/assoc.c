@@ -10,6 +10,7 @@
 
 #define READ_SIZE (64 * KIB)
 #define READS_PER_TURN 16 /* so that a flood from one peer delays neither timers nor other peers */
+#define LAST_READS 8192   /* more small messages than a receive window holds */
 #define FINISH_WITHIN_S 5.0
 
 static bool is_reading(const struct assoc *assoc)
@@ -40,6 +41,13 @@ void assoc_abort(struct assoc *assoc, const char *reason)
     come_back(assoc);
 }
 
+void assoc_lost(struct assoc *assoc, const char *reason)
+{
+    if (assoc->state != ASSOC_DEAD && assoc->state != ASSOC_CONNECTING)
+        assoc->has_unread = assoc->handlers && assoc->handlers->reads_to_the_end;
+    assoc_abort(assoc, reason);
+}
+
 void assoc_free(struct assoc *assoc)
 {
     assoc_abort(assoc, "we are stopping");
@@ -53,9 +61,13 @@ void assoc_free(struct assoc *assoc)
     assoc->transport->backend->release(assoc);
 }
 
+static bool read_piece(struct assoc *assoc);
+
 static void on_later(struct ev_loop *loop, ev_timer *later, int events)
 {
     struct assoc *assoc = CONTAINER_OF(later, struct assoc, later);
+    for (unsigned reads = 0; assoc->has_unread && reads < LAST_READS && read_piece(assoc);)
+        reads++;
     if (assoc->state == ASSOC_DEAD)
         assoc_free(assoc);
     else
@@ -65,7 +77,7 @@ static void on_later(struct ev_loop *loop, ev_timer *later, int events)
 static void on_close_timer(struct ev_loop *loop, ev_timer *close_timer, int events)
 {
     struct assoc *assoc = CONTAINER_OF(close_timer, struct assoc, close_timer);
-    assoc_abort(assoc, assoc->send_failed ? "sending failed" : "the peer did not complete the shutdown");
+    assoc_lost(assoc, assoc->send_failed ? "sending failed" : "the peer did not complete the shutdown");
 }
 
 void assoc_init(struct assoc *assoc, struct transport *transport, const union address *peer)
@@ -119,18 +131,18 @@ static enum io_result transmit(struct assoc *assoc, const struct sctp_message *m
 
 bool assoc_send(struct assoc *assoc, const struct sctp_message *message)
 {
-    if (assoc->state != ASSOC_UP || assoc->send_failed)
+    if ((assoc->state != ASSOC_UP && assoc->state != ASSOC_FLUSHING) || assoc->send_failed)
         return false;
     enum io_result result = assoc->out.count ? IO_AGAIN : transmit(assoc, message);
     if (result != IO_AGAIN)
         return result == IO_DONE;
     struct queued item = {message->bytes, (uint64_t)message->ppid << 16 | message->stream};
     if (assoc_backlog(assoc) + item.message.size > ASSOC_QUEUE_LIMIT)
-        assoc_abort(assoc, "the peer does not read, and its send queue is full");
+        assoc_lost(assoc, "the peer does not read, and its send queue is full");
     else if (!queue_push(&assoc->out, item, ASSOC_QUEUE_LIMIT))
         assoc_abort(assoc, "out of memory");
     update_watch(assoc);
-    return assoc->state == ASSOC_UP;
+    return assoc->state != ASSOC_DEAD;
 }
 
 static void flush_queue(struct assoc *assoc)
@@ -159,7 +171,7 @@ static void join_piece(struct assoc *assoc, const struct piece *piece)
     }
     if (!piece->last)
         return;
-    if (assoc->state == ASSOC_UP && !assoc->discarding)
+    if ((assoc->state == ASSOC_UP || handlers->reads_to_the_end) && !assoc->discarding)
         handlers->message(assoc->owner,
                           &(struct sctp_message){buffer_bytes(&assoc->in), piece->ppid, piece->stream});
     else if (assoc->state == ASSOC_UP && handlers->oversized)
@@ -175,7 +187,7 @@ static bool read_piece(struct assoc *assoc)
     uint8_t *room = buffer_reserve(&assoc->in, READ_SIZE);
     enum io_result result =
         room ? assoc->transport->backend->receive(assoc, room, READ_SIZE, &piece) : IO_FAILED;
-    assoc->ended_in_order = result == IO_END;
+    assoc->ended_in_order = result == IO_END && !assoc->has_unread;
     if (result == IO_DONE)
         join_piece(assoc, &piece);
     else if (result != IO_AGAIN)

@@ -84,7 +84,7 @@ static int output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t 
     the_transport->datagrams++;
     /* Any other failure is a lost datagram, which SCTP repairs. */
     if (tunnel_send(route, packet, size) < 0 && errno == ECONNREFUSED && assoc)
-        assoc_abort(&assoc->base, strerror(errno));
+        assoc_lost(&assoc->base, strerror(errno));
     return 0;
 }
 
@@ -112,7 +112,7 @@ static void check_recovery(struct udp_assoc *assoc, bool stepped_back, msec now)
     if (assoc->recover_by && library_is_acknowledged(assoc->socket))
         assoc->recover_by = 0;
     if (assoc->recover_by && now > assoc->recover_by)
-        assoc_abort(&assoc->base, "the wall clock stepped back, and libusrsctp cannot retransmit");
+        assoc_lost(&assoc->base, "the wall clock stepped back, and libusrsctp cannot retransmit");
 }
 
 static void on_tick(struct ev_loop *loop, ev_timer *tick, int events)
@@ -207,7 +207,7 @@ static void on_datagrams(struct ev_loop *loop, ev_io *reader, int events)
         if (size < 0) {
             struct udp_assoc *refused = errno == ECONNREFUSED ? find_by_handle(handle_of(&route)) : NULL;
             if (refused)
-                assoc_abort(&refused->base, strerror(ECONNREFUSED));
+                assoc_lost(&refused->base, strerror(ECONNREFUSED));
             return;
         }
         handle_datagram(transport, &route, (size_t)size);

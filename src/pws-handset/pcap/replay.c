@@ -125,7 +125,8 @@ static size_t explain_silence(struct replay *replay, size_t paged)
     return never_paged;
 }
 
-static void summarise(struct replay *replay)
+/* Returns whether phones were paged, and all were served. */
+static bool summarise(struct replay *replay)
 {
     const size_t *counts = replay->paged.fates;
     size_t paged = 0;
@@ -142,9 +143,10 @@ static void summarise(struct replay *replay)
     else
         printf("%zu of %zu paged phone%s got a whole message.\n", counts[SERVED], paged, plural(paged));
     json_decref(summary);
+    return paged && counts[SERVED] == paged && !never_paged;
 }
 
-int replay_run(const char *path, struct display *display)
+int replay_run(const char *path, struct display *display, bool strict)
 {
     struct replay replay = {.display = display};
     struct arena arena = {0};
@@ -154,12 +156,11 @@ int replay_run(const char *path, struct display *display)
     for (size_t i = 0; played && !display->done && i < BUFFER_COUNT(&pdus, struct captured); i++)
         played = hear(&replay, &BUFFER_ITEMS(&pdus, struct captured)[i]) || fail_no_memory(&error);
     paged_finish(&replay.paged);
-    if (played)
-        summarise(&replay);
+    bool served = played && summarise(&replay);
     phone_free(&replay.shown);
     buffer_free(&pdus);
     arena_free(&arena);
     if (!played)
         return complain(EXIT_FAILURE, "%s", error.text);
-    return display_write_timeline(display) ? EXIT_SUCCESS : EXIT_FAILURE;
+    return display_write_timeline(display) && (served || !strict) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -4,4 +4,4 @@
 #include "pws-handset/display.h"
 
 /* Returns the exit status. */
-int replay_run(const char *path, struct display *display);
+int replay_run(const char *path, struct display *display, bool strict);

@@ -42,6 +42,8 @@ static const struct key radio_keys[] = {
     {"socket", read_string, offsetof(struct radio_config, socket), .min = 1, .max = UNIX_PATH_LIMIT},
     TIMING_KEYS(offsetof(struct radio_config, air.timing)),
     {"primary_hold_ms", read_number, offsetof(struct radio_config, air.primary_hold_ms), .max = 3600000},
+    {"paging_repeats", read_number, offsetof(struct radio_config, air.paging_repeats), .min = 1, .max = 16},
+    {"linger_ms", read_number, offsetof(struct radio_config, air.linger_ms), .max = 60000},
     {"max_warnings_per_cell", read_number, offsetof(struct radio_config, air.max_warnings_per_cell), .min = 1,
      .max = 1024},
     {"resume_within_s", read_number, offsetof(struct radio_config, air.resume_within_s), .max = 604800},
@@ -95,6 +97,7 @@ static void set_defaults(struct config *config)
         .attached = true,
         .timing = {.si_period_ms = 160, .si_size_bits = 1736, .paging_cycle_ms = 1280},
         .primary_hold_ms = 5120,
+        .paging_repeats = 1,
         .max_warnings_per_cell = 64,
         .resume_within_s = 300,
     };

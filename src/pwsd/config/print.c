@@ -106,7 +106,8 @@ static void print_radio(FILE *out, const struct radio_config *radio)
             air->timing.si_size_bits, air->timing.paging_cycle_ms);
     fprintf(out, "  primary_hold_ms: %u\n  max_warnings_per_cell: %u\n  resume_within_s: %u\n",
             air->primary_hold_ms, air->max_warnings_per_cell, air->resume_within_s);
-    fprintf(out, "  confirm_within_s: %u\n", air->confirm_within_s);
+    fprintf(out, "  confirm_within_s: %u\n  paging_repeats: %u\n  linger_ms: %u\n", air->confirm_within_s,
+            air->paging_repeats, air->linger_ms);
 }
 
 void config_print(const struct config *config, FILE *out)

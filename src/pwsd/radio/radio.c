@@ -60,7 +60,7 @@ static struct bytes pdu_of(const struct radio *radio, const struct event *event)
 {
     if (event->kind == EVENT_SEGMENT)
         return event->cut->segments[event->segment];
-    return buffer_bytes(event->content->payload.sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
+    return buffer_bytes(event->sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
 }
 
 /* These lines are the hot path and hold only numbers and hex, so they are printed, not built as trees. */
@@ -74,21 +74,21 @@ static void format_line(struct radio *radio, const struct event *event, msec tim
                       cell_id(event->cell), sib_number(event->sib));
         return;
     }
-    const struct payload *payload = &content->payload;
     if (event->kind == EVENT_PAGE)
         buffer_printf(line,
                       "{\"type\":\"page\",\"time_ms\":%" PRId64
-                      ",\"cell\":%u,\"sib\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,\"pdu\":\"",
-                      time, cell_id(event->cell), sib_number(payload->sib), truth(payload->sib != SIB12),
-                      truth(payload->sib == SIB12), event->cell->spec.timing.paging_cycle_ms);
+                      ",\"cell\":%u,\"sib\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,%s\"pdu\":\"",
+                      time, cell_id(event->cell), sib_number(event->sib), truth(event->sib != SIB12),
+                      truth(event->sib == SIB12), event->cell->spec.timing.paging_cycle_ms,
+                      content ? "" : "\"repeat\":1,");
     else
         buffer_printf(line,
                       "{\"type\":\"si\",\"seq\":%" PRIu64 ",\"time_ms\":%" PRId64
                       ",\"cell\":%u,\"sib\":%u,\"message_id\":%u,\"serial\":%u,"
                       "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
-                      event->seq, time, cell_id(event->cell), sib_number(payload->sib),
-                      payload->id.message_id, payload->id.serial, event->segment, event->cut->segment_count,
-                      truth(event->extra));
+                      event->seq, time, cell_id(event->cell), sib_number(content->payload.sib),
+                      content->payload.id.message_id, content->payload.id.serial, event->segment,
+                      event->cut->segment_count, truth(event->extra));
     buffer_append_hex(line, pdu_of(radio, event));
     buffer_append(line, "\"}\n", 3);
 }

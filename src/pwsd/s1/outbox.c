@@ -3,14 +3,18 @@
 
 #define HELD_OCTETS_LIMIT MIB
 
-/* A peer is read only while what it causes can be sent: its answers, and what we pass on for it. */
+/*
+ * A peer is read only while its answers can be sent. A relayed eNB also waits for its MME to take what we
+ * pass on. An MME never waits for the eNB, since its next message may be a warning.
+ */
 void peer_pace(struct peer *peer)
 {
     bool is_relayed = peer->role == ROLE_RELAY_MME || peer->role == ROLE_RELAY_ENB;
     /* In the relay the other side may fill the queue, and that must not stop this direction too. */
     bool answers_wait = assoc_backlog(peer->assoc) > (is_relayed ? 2 * S1_LARGEST_MESSAGE : 0);
     bool disk_lags = peer->held.count >= S1_MAX_HELD_ANSWERS || queue_size(&peer->held) > HELD_OCTETS_LIMIT;
-    bool partner_lags = is_relayed && (!peer->partner || assoc_backlog(peer->partner->assoc));
+    bool partner_lags =
+        peer->role == ROLE_RELAY_ENB && (!peer->partner || assoc_backlog(peer->partner->assoc));
     assoc_pause(peer->assoc, answers_wait || disk_lags || partner_lags);
 }
 

@@ -19,6 +19,8 @@ bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *
 static void on_message(void *owner, const struct sctp_message *message)
 {
     struct peer *peer = owner;
+    if (peer->s1->stopping) /* the table is saved, and takes no more */
+        return;
     pending_check_delivery(peer); /* before our answer is in flight too */
     peer->received++;
     peer->s1->stats.received++;
@@ -67,6 +69,7 @@ struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role
         .largest_message = S1_LARGEST_MESSAGE,
         .message = on_message,
         .closed = on_closed,
+        .reads_to_the_end = true,
         .oversized = on_oversized,
         .drained = on_drained,
     };

@@ -2,6 +2,8 @@
 #include "base/text.h"
 #include "node.h"
 
+#define ENB_QUEUE_LIMIT (8 * MIB)
+
 void relay_accept(void *context, struct assoc *assoc)
 {
     struct s1 *s1 = context;
@@ -54,6 +56,10 @@ static uint16_t map_stream(uint16_t stream, unsigned streams)
 static void forward(struct peer *to, struct sctp_message message)
 {
     message.stream = map_stream(message.stream, assoc_streams(to->assoc));
+    if (to->role == ROLE_RELAY_ENB && assoc_backlog(to->assoc) > ENB_QUEUE_LIMIT) {
+        assoc_abort(to->assoc, "the eNB has left 8 MiB of its MME's messages unread");
+        return;
+    }
     if (!assoc_send(to->assoc, &message)) {
         assoc_finish(to->assoc); /* going on with a gap would be worse than starting afresh */
         return;
