@@ -45,9 +45,7 @@ class Network:
         address = "127.1.%d.%d" % divmod(ports[0][0], 256)  # for GTP-U, whose port is fixed
         path = settings.write_enb(lab.folder, self.prb, ports, address)
         environment = {**self.environment, "PWS_SOCKET": str(self.daemon.folder / "radio")}
-        self.radio = [Process(lab, [os.environ["SRSENB"], path], environment)], path], {**HOME, "PWS_SOCKET": str(self.daemon.folder / "radio")}
-            )
-        ]
+        self.radio = [Process(lab, [os.environ["SRSENB"], path], environment)]
         for carrier, cell in enumerate(self.cells):
             capture = lab.folder / f"{len(lab.processes)}.pcap"
             path = settings.write_ue(lab.folder, self.prb, carrier, ports[carrier])

@@ -15,7 +15,7 @@ from model import RESUME_MS, ROOM, Model
 from peers import Enb, Mme
 
 TACS = {A: 1, B: 1, C: 2}
-ENBS = [[A, B, C]]
+ENBS = [[A, B], [C]]
 STEPS = 40
 STRIDE_MS = 80
 NOTICED_WITHIN_MS = 3520  # an eNB that hangs
@@ -27,10 +27,15 @@ class Campaign:
         self.lab, self.random, self.steps = lab, random.Random(seed), []
         self.faults, self.ports, self.mmes = Faults(lab), [lab.port(), lab.port()], []
         self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
+        self.relays, self.relayed_enb = seed % 3 == 0, None
+        s1 = {"listen": None, "connect": [remote(port) for port in self.ports]}
+        if self.relays:
+            s1 = {"listen": {"s1_setup": True}, "connect": [remote(self.ports[0])], "relay": remote(self.ports[1])}
+        radio = {"enb": "attached", "resume_within_s": RESUME_MS // 1000, "max_warnings_per_cell": ROOM}
         self.daemon = lab.plan(
             cells=self.move_cells(),
-            s1={"listen": None, "connect": [remote(port) for port in self.ports]},
-            radio={"enb": "attached", "resume_within_s": RESUME_MS // 1000, "max_warnings_per_cell": ROOM},
+            s1=s1,
+            radio=radio | ({"paging_repeats": 2, "linger_ms": 1000} if seed % 2 else {}),
             state={"path": "state.db"},
         )
         self.enbs = [Enb(lab, self.model, self.daemon, {n: TACS[n] for n in cells}) for cells in ENBS]
@@ -62,27 +67,46 @@ class Campaign:
     def connect_enbs(self):
         self.check()
         self.run_air(4 * STRIDE_MS)
+        if any(enb.stopped for enb in self.enbs):
+            return self.await_notice(*self.enbs)
         self.note_health()
 
     def start_daemon(self):
         for mme in self.mmes:
             mme.peer.stop(signal.SIGKILL)
-        self.mmes = [Mme(self.lab, port) for port in self.ports]
+        self.mmes = [Mme(self.lab.listen(port)) for port in self.ports[: 2 - self.relays]]
         self.clock_stepped = False
         self.daemon.launch(env=self.faults.env)
+        if self.relays:
+            self.connect_relay()
         self.wait(self.is_set_up)
+
+    def connect_relay(self):
+        if self.relayed_enb:
+            self.relayed_enb.stop(signal.SIGKILL)
+        self.daemon.process.await_log(" ready: ")
+        self.relayed_enb = self.lab.connect(self.ports[1])
+        self.relayed_enb.send(wire.VECTORS["setup-request-macro"])
+        self.mmes.append(Mme(self.daemon.mme()))
 
     def is_set_up(self):
         assert self.daemon.process.popen.poll() is None, "the daemon has gone"
         with contextlib.suppress(OSError):
-            return [peer["state"] for peer in self.daemon.call("peers")] == ["ready"] * 2
+            return [peer["state"] for peer in self.daemon.call("peers")] == ["ready"] * (2 + self.relays)
 
     def check(self):
         self.settle()
         self.model.check(counts := self.daemon.counts())
         up = {cell["cell"]: cell["up"] for cell in self.daemon.call("cells")}
         assert up == {number: cell.up for number, cell in self.model.cells.items()}, f"the cells are {up}"
+        self.wait(lambda: up == {cell: self.mmes[0].told_up.get(cell, False) for cell in up})
+        for number, cell in self.model.cells.items():
+            if cell.gave_up and cell.up:
+                self.wait(lambda: number in self.mmes[0].restarted)
+                cell.gave_up = False
+            self.mmes[0].restarted.discard(number)
         return counts
+
 
     # Requests
 
@@ -113,6 +137,20 @@ class Campaign:
 
     def replace(self):
         return self.write(concurrent=False)
+
+    def burst(self):
+        """Replacing writes without a pause. A cell is handed two of those that are replaced, at most."""
+        serials = range(self.serial + 1, self.serial + 31)
+        self.serial, mme = serials[-1], self.mmes[0]
+        self.model.replaced_at_once = {serial: [] for serial in serials[:-1]}
+        for serial in serials:
+            mme.peer.send(wire.write(serial, period=3, count=99, concurrent=False))
+        self.wait(lambda: len(mme.answers) == len(serials))
+        for serial in serials:
+            assert set(wire.listed(mme.answers.pop(0))) == self.model.write(serial, None, 3, 99, False)
+        self.settle()
+        handed, self.model.replaced_at_once = sum(self.model.replaced_at_once.values(), []), {}
+        assert max(map(handed.count, TACS)) <= 2, f"replaced warnings went to {handed}"
 
     def write_again(self):
         serial = self.choose_serial()
@@ -167,6 +205,13 @@ class Campaign:
     def silence_mme(self):
         self.mmes[1].silence(not self.mmes[1].silent)
 
+    def flood_relay(self):
+        """The relayed eNB stops reading, and a request comes behind what its MME has for it."""
+        if self.relays:
+            self.relayed_enb.command("pause")
+            self.mmes[0].peer.send(wire.pdu(10, [(26, 0, bytes(2000))], wire.IGNORE), times=200)
+            return self.write()
+
     def restart(self, while_down=lambda: None):
         self.settle()
         ending, began = self.random.choice([signal.SIGTERM, signal.SIGKILL]), time.monotonic()
@@ -177,6 +222,7 @@ class Campaign:
             self.model.cut_off(cell, by_us=True)
         for enb in self.enbs:
             enb.disconnect()
+            enb.clock_rate = 1
         if ending == signal.SIGKILL:
             self.model.crash()
         while_down()
@@ -214,22 +260,65 @@ class Campaign:
             self.note_health()
         return cell, cell in enb.failed
 
+    def await_notice(self, *enbs):
+        """Of a fault that nobody reports, or of its end. The other eNB is held to its pace meanwhile."""
+        for cell in [cell for enb in enbs for cell in enb.tacs]:
+            self.model.cells[cell].hindered = True
+        self.run_air(NOTICED_WITHIN_MS)
+        self.note_health(NOTICED_WITHIN_MS)
+
     def hang_enb(self):
         enb = self.random.choice(self.enbs)
         enb.hung = not enb.hung
-        for cell in enb.tacs:
-            self.model.cells[cell].hindered = True
-        self.run_air(NOTICED_WITHIN_MS if enb.hung else 4 * STRIDE_MS)
-        self.note_health(NOTICED_WITHIN_MS)
+        self.await_notice(enb)
         return min(enb.tacs), enb.hung
 
+    def stop_carrier(self, enb=None):
+        enb, is_new = enb or self.random.choice(self.enbs), bool(enb)
+        cell = self.random.choice(list(enb.tacs))
+        if not enb.hung:
+            enb.stopped ^= {cell}
+            enb.command("transmit", list(enb.tacs).index(cell), int(cell not in enb.stopped))
+        if not is_new:
+            self.await_notice(enb)
+        return cell, cell in enb.stopped
+
+    def upset_clock(self):
+        enb = self.random.choice(self.enbs)
+        enb.clock_rate = self.random.choice([0, 1000]) if enb.clock_rate == 1 else 1
+        self.await_notice(enb)
+        return min(enb.tacs), enb.clock_rate
+
+    def disorder(self):
+        enb = self.random.choice(self.enbs)
+        enb.command("disorder", on := self.random.randrange(2))
+        return min(enb.tacs), on
+
+    def lose_every_grant(self):
+        """For long enough that a busy cell goes down, and that warnings may be given up."""
+        enb = self.random.choice(self.enbs)
+        enb.command("lose", 100)
+        enb.lossy = True
+        self.note_health()
+        for cell in enb.tacs:
+            for warning in self.model.cells[cell].warnings.values():
+                warning.may_be_gone = True
+        self.run_air(self.random.choice([32000, 80000]))
+        enb.command("lose", 0)
+        self.run_air(2 * NOTICED_WITHIN_MS)
+        enb.lossy = False
+        self.note_health()
+        return min(enb.tacs)
+
     def replace_enb(self, enb=None):
-        enb = enb or self.random.choice(self.enbs)
+        enb, may_be_late = enb or self.random.choice(self.enbs), not enb
         enb.process.stop(signal.SIGKILL)
         enb.disconnect()
-        until(lambda: self.daemon.call("stats")["radio_enbs"] < len(self.enbs))
+        until(lambda: self.daemon.call("stats")["radio_enbs"] <= sum(bool(it.ours) for it in self.enbs))
         enb.start()
+        late = may_be_late and self.random.randrange(2) and self.stop_carrier(enb)
         self.connect_enbs()
+        return min(enb.tacs), late
 
     def long_wait(self):
         self.run_air(self.random.choice([8000, 8000, RESUME_MS + 1000]))
@@ -266,7 +355,9 @@ class Campaign:
             self.fail_carrier: 2,
         }
         rare = [self.step_clock, self.stall_log, self.silence_mme, self.reboot, self.hang_enb]
-        weights.update(dict.fromkeys(rare + [self.replace_enb, self.long_wait], 1))
+        rare += [self.replace_enb, self.long_wait, self.stop_carrier, self.upset_clock, self.disorder]
+        weights.update(dict.fromkeys(rare + [self.burst, self.flood_relay], 1))
+        weights[self.lose_every_grant] = 0.3
         return self.random.choices(list(weights), weights.values(), k=STEPS)
 
     def run(self):

@@ -35,8 +35,9 @@ class Ongoing:
 
 @dataclasses.dataclass(eq=False)
 class Pass:
+    """One that counts."""
+
     warning: Ongoing
-    extra: bool
     to_hand_over: int
     unreported: int = 0
     failed: bool = False
@@ -47,7 +48,8 @@ class Cell:
         self.tac, self.eais = tac, set()
         self.warnings = {}  # by serial number
         self.completed = {}  # likewise. A crash may bring back one whose end was not yet saved
-        self.up, self.hindered = False, False
+        self.may_linger = set()  # serial numbers that nobody has killed or replaced
+        self.up, self.hindered, self.gave_up = False, False, False
         self.down_for_ms = self.surely_down_for_ms = 0
         self.held, self.open_pass = {}, None  # by seq: the pass of each segment that the eNB has
 
@@ -59,6 +61,7 @@ class Model:
     def __init__(self, tacs):
         self.cells = {number: Cell(tac) for number, tac in tacs.items()}
         self.now = self.broadcasts = 0
+        self.replaced_at_once = {}  # by serial number: the cells that were handed it all the same
 
     def named(self, area):
         """An area is None, or a set of ("cell" or "tai" or "eai", number)."""
@@ -70,10 +73,12 @@ class Model:
         for number, cell in self.named(area).items():
             if serial not in cell.warnings and not concurrent:
                 cell.warnings.clear()
+                cell.may_linger.clear()
             if serial not in cell.warnings and cell.up and len(cell.warnings) < ROOM:
                 cell.warnings[serial] = Ongoing(1000 * period_s, count, cell.areas())
             if serial in cell.warnings and cell.up:
                 listed.add(number)
+                cell.may_linger.add(serial)
         return listed
 
     def kill(self, serial, area):
@@ -81,6 +86,8 @@ class Model:
         listed = {}
         for number, cell in self.cells.items():
             reached = [key for key, it in cell.warnings.items() if number in self.named(area) or area & it.areas]
+            if number in self.named(area):
+                cell.may_linger -= {serial} if serial is not None else cell.may_linger
             for victim in [key for key in reached if serial in (key, None)]:
                 warning = cell.warnings.pop(victim)
                 listed[number] = 0 if serial is None or warning.unknown else warning.confirmed
@@ -88,9 +95,13 @@ class Model:
 
     def handed_over(self, line):
         cell = self.cells[line["cell"]]
+        if line["serial"] in self.replaced_at_once:
+            return self.replaced_at_once[line["serial"]].append(line["cell"])
+        if line["extra"] and (line["serial"] in {*cell.may_linger, *cell.warnings} or line.get("probe")):
+            return
         assert line["serial"] in cell.warnings, f"{line} should not be on air"
         if line["segment"] == 0:
-            cell.open_pass = Pass(cell.warnings[line["serial"]], line["extra"], line["segments"])
+            cell.open_pass = Pass(cell.warnings[line["serial"]], line["segments"])
         assert line["segment"] == line["segments"] - cell.open_pass.to_hand_over, f"{line} is out of turn"
         cell.open_pass.to_hand_over -= 1
         cell.open_pass.unreported += 1
@@ -100,7 +111,7 @@ class Model:
         for done in [cell.held.pop(seq) for cell in self.cells.values() if seq in cell.held]:
             done.unreported -= 1
             done.failed |= not sent
-            if not (done.to_hand_over or done.unreported or done.failed or done.extra):
+            if not (done.to_hand_over or done.unreported or done.failed):
                 warning = done.warning
                 assert warning.crashed or not warning.is_spent(), "a broadcast too many"
                 warning.confirmed += 1
@@ -111,7 +122,7 @@ class Model:
         """What the eNB holds for this cell will never be reported on."""
         cell = self.cells[number]
         for held in cell.held.values():
-            held.warning.unknown |= not (held.extra or held.failed or (by_us and held.to_hand_over))
+            held.warning.unknown |= not (held.failed or (by_us and held.to_hand_over))
         cell.held.clear()
 
     def set_up(self, number, up, since_ms=0):
@@ -169,6 +180,7 @@ class Model:
                     del cell.warnings[serial]
                     if warning.is_spent():
                         cell.completed[serial] = warning
+                    cell.gave_up |= not warning.is_spent()
                     continue
                 assert counts[key] == warning.count(), f"{key} says {counts[key]}, and is {warning}"
                 warning.may_be_gone = False

@@ -1,6 +1,7 @@
 """The daemon's peers in the soak: eNBs whose every line the model sees, and MMEs."""
 import contextlib
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -25,14 +26,15 @@ class Enb:
     def start(self):
         words = [RELEASE / "tests/stepped_enb", self.path] + [f"{n}:{tac}" for n, tac in self.tacs.items()]
         self.process = Process(self.lab, words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
-        self.hung, self.lossy, self.failed = False, False, set()
+        self.hung, self.lossy, self.failed, self.stopped = False, False, set(), set()
+        self.clock_rate = 1  # of air_ms in its ticks: 0 stands, and 1000 counts microseconds
 
     def command(self, *words):
         self.process.popen.stdin.write(" ".join(map(str, words)).encode() + b"\n")
         assert self.process.popen.stdout.readline() == b"\n", self.process.log()
 
     def works(self, cell):
-        return bool(self.ours) and not self.hung and cell not in self.failed
+        return bool(self.ours) and not self.hung and self.clock_rate == 1 and cell not in self.failed | self.stopped
 
     def run(self, milliseconds):
         if not self.hung:
@@ -52,6 +54,9 @@ class Enb:
         *lines, self.unread = self.unread.split(b"\n")
         return lines
 
+    def misread_clock(self, match):
+        return b"%d" % (int(match[0]) * self.clock_rate)
+
     def exchange(self):
         """Afterwards the daemon has acted on all that the eNB said, and the model has seen both sides."""
         if not self.ours:
@@ -60,6 +65,8 @@ class Enb:
         for line in (json.loads(text) for text in lines if b'"tick"' not in text):
             if line["type"] in ("sent", "failed"):
                 self.model.reported(line["seq"], line["type"] == "sent")
+        if self.clock_rate != 1:
+            lines = [re.sub(rb'(?<="air_ms":)\d+', self.misread_clock, text) for text in lines]
         self.ours.socket.sendall(b"".join(text + b"\n" for text in lines))
         self.pass_on(self.ours.drain())
 
@@ -82,8 +89,9 @@ class Enb:
 
 
 class Mme:
-    def __init__(self, lab, port):
-        self.peer, self.silent, self.answers = lab.listen(port), False, []
+    def __init__(self, peer):
+        self.peer, self.silent, self.answers = peer, False, []
+        self.restarted = set()  # cells that a restart indication has named
         self.told_up = {}  # by cell: what the last indication said
 
     def read(self):
@@ -97,6 +105,7 @@ class Mme:
             elif message.procedure in (49, 51):
                 cells = wire.indicated(message.ies[182 if message.procedure == 49 else 222])
                 self.told_up.update(dict.fromkeys(cells, message.procedure == 49))
+                self.restarted.update(cells if message.procedure == 49 else ())
             else:
                 self.answers.append(pdu)
 

@@ -390,12 +390,11 @@ static void sample_counts(uint64_t seed, const char *paging, unsigned samples[SA
     run.config.si_size_bits = 392;
     run.loss_percent = 0;
     start(&run, paging);
-    uint32_t second_at = 1 + pick(&run, 60);
+    uint32_t second_at = 16 + pick(&run, 30); /* while the first lingers; their broadcasts never compete */
     for (unsigned i = 0; i < SAMPLES; i++) {
         run_for(&run, 200 + 320 * i - run.air_ms);
         if (i == 0 || i == second_at)
-            write_segments(&run, i > 0, 1 + random_below(&seed, 3), 10 + random_below(&seed, 10),
-                           1 + random_below(&seed, 6));
+            write_segments(&run, i > 0, 1 + random_below(&seed, 3), 20, 1 + random_below(&seed, 6));
         for (uint16_t serial = 0; serial < 2; serial++) {
             bool ongoing =
                 cell_find(table_cell(run.rig.daemon->table, RIG_CELL), (struct warning_id){4370, serial});
