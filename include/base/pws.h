@@ -66,6 +66,7 @@ struct cell_result {
     uint16_t broadcasts; /* as on S1: 0 when unknown, 65535 after overflow */
     uint8_t counter;     /* enum counter */
     uint8_t outcome;     /* enum cell_outcome */
+    bool differs;        /* the cell keeps another warning of the request's identifier and serial number */
 };
 
 /* The cells of one group stand together. */

@@ -1,5 +1,12 @@
-/* The count of a warning's broadcasts. Whoever shows one gets it from here. */
+/* The count of a warning's broadcasts, and the words for its end. Whoever shows them gets them from here. */
 #include "core.h"
+
+const struct word end_reason_words[] = {
+    {"completed", END_COMPLETED},       {"killed", END_KILLED},
+    {"kill-all", END_KILLED_ALL},       {"replaced", END_REPLACED},
+    {"operator", END_OPERATOR},         {"stale", END_STALE},
+    {"cell-removed", END_CELL_REMOVED}, {0},
+};
 
 /*
  * The count is the number of counting passes that the eNB confirmed. It is unknown only if the daemon has

@@ -63,7 +63,7 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
     return true;
 }
 
-/* Stale warnings are restored too, so that they end with a reason and a history like any other. */
+/* Stale warnings are restored too, so that they end with a reason and a record like any other. */
 static void resume_or_end(struct table *table, struct cell *cell, struct restored *restored)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {

@@ -92,12 +92,10 @@ static bool differs(const struct content *a, const struct content *b)
 }
 
 /* Starts each part that the warning does not have yet, and leaves the others as they are. */
-static void start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
+static bool start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
                                 const struct part parts[PART_COUNT], struct writing *writing)
 {
     bool started = false;
-    writing->answer->differing += differs(warning->parts[PRIMARY].content, parts[PRIMARY].content) ||
-                                  differs(warning->parts[TEXT].content, parts[TEXT].content);
     for (size_t i = 0; i < PART_COUNT; i++) {
         if (!parts[i].content || warning->parts[i].content)
             continue;
@@ -105,10 +103,11 @@ static void start_missing_parts(struct table *table, struct cell *cell, struct w
         started = true;
     }
     if (!started)
-        return;
+        return false;
     emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
     writing->answer->started++;
     writing->answer->overloaded += writing->contents[TEXT] && cell_load(cell, writing->answer->text_sib) > 1;
+    return true;
 }
 
 /* 8.12.1.2: without the indicator, a new warning replaces all others. NULL if the cell has no room. */
@@ -143,8 +142,13 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
     if (!warning)
         return (struct cell_result){.outcome = sends_something ? CELL_TABLE_FULL : CELL_NO_SUCH_WARNING};
     warning->resumed = false;
-    start_missing_parts(table, cell, warning, parts, writing);
-    return warning_result(cell, warning);
+    bool different = differs(warning->parts[PRIMARY].content, parts[PRIMARY].content) ||
+                     differs(warning->parts[TEXT].content, parts[TEXT].content);
+    bool started = start_missing_parts(table, cell, warning, parts, writing);
+    struct cell_result result = warning_result(cell, warning);
+    writing->answer->differing += different;
+    result.differs = different && !started;
+    return result;
 }
 
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer)

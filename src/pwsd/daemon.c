@@ -17,11 +17,15 @@ static bool start_core(struct daemon *daemon, struct error *error)
     daemon->request_log = (struct request_log){&daemon->served, &daemon->watch};
     daemon->table = table_create(&daemon->config->radio.air,
                                  &(struct table_hooks){daemon_loop_observe, rrc_segment, daemon}, 0);
-    daemon->served =
-        (struct served){.config = daemon->config, .table = daemon->table, .history = &daemon->history};
+    daemon->served = (struct served){.config = daemon->config, .table = daemon->table};
+    const struct path_config *state = &daemon->config->state;
+    daemon->record =
+        record_create(daemon->loop, &(struct record_setup){state->enabled ? state->path : NULL,
+                                                           state->keep_days, state->max_size_mb});
     daemon->event_log = event_log_create(&daemon->watch);
     daemon->reloader = reloader_create(daemon->loop, daemon->options.config_path);
-    return (daemon->table && daemon->event_log && daemon->reloader) || fail_no_memory(error);
+    return (daemon->table && daemon->record && daemon->event_log && daemon->reloader) ||
+           fail_no_memory(error);
 }
 
 static bool start_store(struct daemon *daemon, struct error *error)
@@ -32,7 +36,7 @@ static bool start_store(struct daemon *daemon, struct error *error)
         .loop = daemon->loop,
         .path = daemon->config->state.path,
         .table = daemon->table,
-        .history = &daemon->history,
+        .record = daemon->record,
         .manual_clock = daemon->options.manual_clock,
     };
     daemon->store = store_open(&setup, error);
@@ -75,10 +79,10 @@ static bool start_s1(struct daemon *daemon, struct error *error)
     daemon->transport =
         daemon->options.transport ? daemon->options.transport : transport_create(daemon->loop, wanted, error);
     if (daemon->transport)
-        daemon->s1 = s1_create(
-            daemon->transport, daemon->config,
-            &(struct s1_hooks){rx_warning_request, &daemon->procedures, &daemon->served, &daemon->clock},
-            error);
+        daemon->s1 = s1_create(daemon->transport, daemon->config,
+                               &(struct s1_hooks){rx_warning_request, note_faulty_request,
+                                                  &daemon->procedures, &daemon->served, &daemon->clock},
+                               error);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"
@@ -106,6 +110,7 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                    .table = daemon->table,
                                    .s1 = daemon->s1,
                                    .radio = daemon->radio,
+                                   .record = daemon->record,
                                    .store = daemon->store};
     daemon->procedures = (struct procedures){.config = daemon->config,
                                              .clock = &daemon->clock,
@@ -113,11 +118,12 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                              .s1 = daemon->s1,
                                              .radio = daemon->radio,
                                              .store = daemon->store,
+                                             .record = daemon->record,
                                              .stats = &daemon->stats,
                                              .log = &daemon->request_log};
     daemon->control_parts = (struct control_parts){
         .config = daemon->config,
-        .shown = {daemon->table, &daemon->history, radio_failures(daemon->radio), &daemon->clock},
+        .shown = {daemon->table, daemon->record, radio_failures(daemon->radio), &daemon->clock},
         .s1 = daemon->s1,
         .store = daemon->store,
         .manual_clock = daemon->manual_clock,
@@ -143,6 +149,8 @@ static bool start_cells(struct daemon *daemon, struct error *error)
         if (!expected)
             return false;
         store_resume(daemon->store, clock_host(&daemon->clock));
+    } else {
+        record_start(daemon->record, (struct bytes){0}, ABSENT);
     }
     radio_cells_changed(daemon->radio);
     daemon->resumed = true;
@@ -196,6 +204,7 @@ static void go_off_air(struct daemon *daemon)
     ev_timer_stop(daemon->loop, &daemon->wheel_timer);
     daemon_loop_flush(daemon);
     table_suspend(daemon->table, clock_host(&daemon->clock));
+    record_stop(daemon->record);
 }
 
 bool daemon_destroy(struct daemon *daemon)
@@ -224,7 +233,7 @@ bool daemon_destroy(struct daemon *daemon)
     table_destroy(daemon->table);
     served_free(&daemon->served);
     reports_free(&daemon->procedures.reports);
-    history_free(&daemon->history);
+    record_destroy(daemon->record);
     free(daemon->event_log);
     buffer_free(&daemon->watch.lines);
     config_free(daemon->config);

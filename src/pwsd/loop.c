@@ -14,8 +14,7 @@ void daemon_loop_observe(void *context, const struct event *event)
     /* Most events are of these kinds, and concern nothing further. */
     if (event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE || event->kind == EVENT_CLEAR)
         return;
-    if (event->kind == EVENT_ENDED)
-        history_add_ended(&daemon->history, event, (msec)(ev_now(daemon->loop) * 1000));
+    record_observe(daemon->record, event);
     if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN || event->kind == EVENT_CELL_LACKS)
         s1_note_cell(daemon->s1, event->cell->spec.ecgi, event->kind != EVENT_CELL_DOWN);
     if (daemon->store)
@@ -30,6 +29,7 @@ void daemon_loop_flush(struct daemon *daemon)
     msec now = clock_host(&daemon->clock);
     table_advance(daemon->table, now);
     radio_flush(daemon->radio);
+    record_flush(daemon->record, store_ticket(daemon->store));
     if (daemon->store)
         store_commit(daemon->store, clock_host(&daemon->clock));
     control_complete(daemon->control, WAIT_FOR_DISK, store_committed(daemon->store), NULL);

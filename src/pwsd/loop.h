@@ -23,7 +23,7 @@ struct daemon {
     struct s1 *s1;
     struct procedures procedures;
     struct table *table;
-    struct history history;
+    struct record *record;
     struct served served;
     struct radio *radio;
     struct store *store;

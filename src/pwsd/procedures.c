@@ -55,13 +55,13 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
     return response;
 }
 
-/* The air comes first, then the disk and the MME. */
+/* The air has come first. The answer waits for the state and the record. */
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
-    radio_flush(parts->radio);
     if (response->kind != AP_STATUS_REPORT)
         store_note_request(parts->store);
     uint64_t ticket = store_ticket(parts->store);
+    record_flush(parts->record, ticket);
     if (parts->store)
         store_commit(parts->store, clock_host(parts->clock));
     s1_answer(peer, response, ticket);
@@ -120,6 +120,8 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
                   &(struct ap_verdict){.fault = AP_FAULT_NO_MEMORY, .problem = "out of memory", .ie = -1});
         return;
     }
+    radio_flush(parts->radio);
+    record_write(parts->record, &request, &answer);
     stats_count_refusals(parts->stats, &answer);
     struct ap_message response = response_to(message, AP_WRITE_RESPONSE, &answer, verdict);
     tx_response(parts, peer, &response);
@@ -139,6 +141,8 @@ static void rx_kill(struct procedures *parts, struct peer *peer, const struct ap
     parts->stats->kills++;
     table_kill(parts->table, target, &message->area, target ? END_KILLED : END_KILLED_ALL,
                clock_host(parts->clock), &answer);
+    radio_flush(parts->radio);
+    record_kill(parts->record, sender_of(peer).text, &id, !target, &answer);
     struct ap_message response = response_to(message, AP_KILL_RESPONSE, &answer, verdict);
     response.results.counter_status = has_extension(parts, EXTENSION_COUNTER_STATUS);
     if (has_extension(parts, EXTENSION_NO_ONGOING_BROADCAST))
@@ -165,6 +169,26 @@ static void rx_query(struct procedures *parts, struct peer *peer, const struct a
     table_query(parts->table, target, &message->area, clock_host(parts->clock), &answer);
     struct ap_message report = status_report(parts, target, 0, answer.cells);
     tx_response(parts, peer, &report);
+}
+
+void note_faulty_request(void *context, struct peer *peer, const struct ap_message *request,
+                         const struct ap_verdict *verdict)
+{
+    struct write_request read = write_request_of(request);
+    struct sender sender = sender_of(peer);
+    struct error why;
+    read.origin = (struct origin){wall_ms(), sender.text};
+    struct entry entry = entry_of_write(&read);
+    static const struct {
+        enum ap_field ie;
+        enum entry_number number;
+    } numbers[] = {
+        {AP_MESSAGE_ID, N_MESSAGE_ID}, {AP_SERIAL, N_SERIAL}, {AP_PERIOD, N_PERIOD_S}, {AP_COUNT, N_COUNT}};
+    for (size_t i = 0; i < ARRAY_LEN(numbers); i++)
+        if (!ap_has(request, numbers[i].ie))
+            entry.numbers[numbers[i].number] = ABSENT;
+    fail(&why, "%s: %s", ap_name(&s1ap, request->kind), ap_verdict_label(verdict).text);
+    record_refusal(((struct procedures *)context)->record, entry, why.text);
 }
 
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,

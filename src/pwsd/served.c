@@ -84,7 +84,6 @@ static void note_cells(struct served *served)
 {
     served->paging_cycle_ms =
         GREATER(MIN_PAGING_CYCLE_MS, table_timing_range(served->table).longest_paging_cycle_ms);
-    history_size_for(served->history, table_cell_count(served->table));
 }
 
 /* With `cells: from-enb` the list is what has been stated, and it takes the place of the old one. */

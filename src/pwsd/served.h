@@ -4,14 +4,12 @@
 
 #include "base/keymap.h"
 #include "config/config.h"
-#include "core/history.h"
 #include "core/table.h"
 
 /* The caller sets the first three members, and zeroes the rest. */
 struct served {
     const struct config *config;
     struct table *table;
-    struct history *history;
 
     struct buffer stated;                           /* of struct cell_spec */
     struct keymap stated_places, configured_places; /* by cell identity */

@@ -8,17 +8,27 @@
 #include <stdio.h>
 #include <string.h>
 
-int sql_each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context)
+static int bind(sqlite3_stmt *statement, const int64_t *values, size_t count)
+{
+    int status = SQLITE_OK;
+    for (size_t i = 0; status == SQLITE_OK && i < count; i++)
+        status = sqlite3_bind_int64(statement, (int)i + 1, values[i]);
+    return status;
+}
+
+int sql_each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context, const int64_t *values,
+                 size_t count)
 {
     sqlite3_stmt *query = NULL;
     int status = sqlite3_prepare_v2(sqlite, sql, -1, &query, NULL);
+    status = status ? status : bind(query, values, count);
     while (status == SQLITE_OK && (status = sqlite3_step(query)) == SQLITE_ROW)
         status = take(query, context);
     sqlite3_finalize(query);
     return status == SQLITE_DONE ? SQLITE_OK : status;
 }
 
-static int take_number(sqlite3_stmt *row, void *number)
+int sql_take_number(sqlite3_stmt *row, void *number)
 {
     *(int64_t *)number = sqlite3_column_int64(row, 0);
     return SQLITE_OK;
@@ -26,7 +36,7 @@ static int take_number(sqlite3_stmt *row, void *number)
 
 int sql_number(sqlite3 *sqlite, const char *sql, int64_t *number)
 {
-    return sql_each_row(sqlite, sql, take_number, number);
+    return sql_each_row(sqlite, sql, sql_take_number, number, NULL, 0);
 }
 
 int sql_run(sqlite3 *sqlite, const char *sql)
@@ -36,9 +46,7 @@ int sql_run(sqlite3 *sqlite, const char *sql)
 
 int sql_execute(sqlite3_stmt *statement, const int64_t *values, size_t count)
 {
-    int status = SQLITE_OK;
-    for (size_t i = 0; status == SQLITE_OK && i < count; i++)
-        status = sqlite3_bind_int64(statement, (int)i + 1, values[i]);
+    int status = bind(statement, values, count);
     if (status == SQLITE_OK)
         status = sqlite3_step(statement);
     sqlite3_reset(statement);

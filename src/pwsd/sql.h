@@ -7,7 +7,13 @@
 #include <sqlite3.h>
 
 typedef int row_taker(sqlite3_stmt *row, void *context);
-int sql_each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context);
+row_taker sql_take_number; /* the first column, into an int64_t */
+
+/* Binds the numbers to the parameters. A taker that returns SQLITE_DONE has had enough. */
+int sql_each_row(sqlite3 *sqlite, const char *sql, row_taker *take, void *context, const int64_t *values,
+                 size_t count);
+#define SQL_EACH_ROW(sqlite, sql, take, context, ...)                                                        \
+    sql_each_row(sqlite, sql, take, context, (int64_t[]){__VA_ARGS__}, ARRAY_LEN(((int64_t[]){__VA_ARGS__})))
 int sql_number(sqlite3 *sqlite, const char *sql, int64_t *number);
 int sql_run(sqlite3 *sqlite, const char *sql);
 

@@ -8,7 +8,6 @@
 #include <unistd.h>
 
 #define LARGEST_ANSWER (64 * KIB)
-#define KEPT_HISTORY 8 /* rows, in a rig that is reused: listing more only makes a fuzzer slow */
 
 struct memory_transport {
     struct transport base;
@@ -145,7 +144,7 @@ void rig_start_attached(struct rig *rig, const char *radio_keys)
 
 void rig_stop(struct rig *rig)
 {
-    static const char *const files[] = {"db", "db.lock", "db-wal", "db-shm"};
+    static const char *const files[] = {"db", "db.lock", "db-wal", "db-shm", "db.record"};
     daemon_destroy(rig->daemon);
     for (size_t i = 0; i < ARRAY_LEN(files); i++) {
         char path[64];
@@ -173,7 +172,6 @@ void rig_reuse(struct rig *rig)
         rig_stop(rig);
         rig_start(rig, false);
     }
-    rig->daemon->history.limit = KEPT_HISTORY;
     msec now = rig->daemon->clock.manual_now;
     table_kill(rig->daemon->table, NULL, &(struct area){0}, END_OPERATOR, now, &answer);
     for (uint32_t cell = RIG_CELL; cell < RIG_CELL + 3; cell++)

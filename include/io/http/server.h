@@ -6,10 +6,10 @@
 
 #include <ev.h>
 
-#define HTTP_MAX_CONNECTIONS 16U
+#define HTTP_MAX_CONNECTIONS 16U /* one more closes the one that has gone longest without a whole request */
 #define HTTP_IDLE_TIMEOUT_S 10U
 
-enum { HTTP_OK = 200, HTTP_FORBIDDEN = 403, HTTP_NOT_FOUND = 404 };
+enum { HTTP_OK = 200, HTTP_FORBIDDEN = 403, HTTP_NOT_FOUND = 404, HTTP_UNAVAILABLE = 503 };
 
 struct http;
 
@@ -23,6 +23,7 @@ struct http_reply {
     unsigned status;
     const char *type;
     struct buffer body;
+    int file; /* a descriptor whose file is the body, and which is taken over; or -1 */
 };
 
 typedef void http_handler(void *context, const struct http_request *request, struct http_reply *reply);

@@ -16,9 +16,7 @@ struct acceptor {
     accepted_handler *accepted;
     ev_io listener;
     ev_timer rest;
-    bool paused;
 };
 
 void acceptor_start(struct acceptor *acceptor, struct ev_loop *loop, int fd, accepted_handler *accepted);
-void acceptor_pause(struct acceptor *acceptor, bool paused);
 void acceptor_close(struct acceptor *acceptor);

@@ -75,13 +75,18 @@ static void describe_trigger(json_t *object, const struct trigger *trigger)
     json_object_set_new(object, "trigger", alerts);
 }
 
+void describe_identifier(json_t *object, uint16_t id)
+{
+    json_object_set_new(object, "kind", json_string(message_kind(id)));
+    if (strcmp(message_name(id), message_kind(id)) != 0)
+        json_object_set_new(object, "name", json_string(message_name(id)));
+}
+
 void describe_payload(json_t *object, const struct payload *payload)
 {
     uint16_t id = payload->id.message_id;
     struct trigger trigger;
-    json_object_set_new(object, "kind", json_string(message_kind(id)));
-    if (strcmp(message_name(id), message_kind(id)) != 0)
-        json_object_set_new(object, "name", json_string(message_name(id)));
+    describe_identifier(object, id);
     if (payload->sib == SIB10)
         describe_primary(object, payload->warning_type);
     else if (id == TRIGGER_MESSAGE_ID && trigger_decode(payload->body, &trigger))

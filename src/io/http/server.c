@@ -8,6 +8,7 @@
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 struct http {
@@ -18,7 +19,53 @@ struct http {
     struct acceptor acceptor;
     http_handler *handler;
     void *context;
+    struct MHD_Connection *connections[HTTP_MAX_CONNECTIONS + 1]; /* by the time of their last request */
+    size_t connection_count;
 };
+
+static void forget(struct http *http, const struct MHD_Connection *connection)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < http->connection_count; i++)
+        if (http->connections[i] != connection)
+            http->connections[kept++] = http->connections[i];
+    http->connection_count = kept;
+}
+
+/* So clients that trickle cannot keep others out. */
+static void put_last(struct http *http, struct MHD_Connection *connection)
+{
+    forget(http, connection);
+    http->connections[http->connection_count++] = connection;
+    if (http->connection_count <= HTTP_MAX_CONNECTIONS)
+        return;
+    shutdown(MHD_get_connection_info(http->connections[0], MHD_CONNECTION_INFO_CONNECTION_FD)->connect_fd,
+             SHUT_RDWR);
+    forget(http, http->connections[0]);
+}
+
+static void on_connection(void *http, struct MHD_Connection *connection, void **unused,
+                          enum MHD_ConnectionNotificationCode code)
+{
+    if (code == MHD_CONNECTION_NOTIFY_STARTED)
+        put_last(http, connection);
+    else
+        forget(http, connection);
+}
+
+static struct MHD_Response *response_of(const struct http_reply *reply)
+{
+    struct stat file;
+    if (reply->file < 0)
+        return reply->body.failed ? NULL
+                                  : MHD_create_response_from_buffer(reply->body.size, reply->body.data,
+                                                                    MHD_RESPMEM_MUST_COPY);
+    struct MHD_Response *response =
+        fstat(reply->file, &file) ? NULL : MHD_create_response_from_fd64((uint64_t)file.st_size, reply->file);
+    if (!response)
+        close(reply->file);
+    return response;
+}
 
 void http_refuse(struct http_reply *reply, unsigned status, const char *why)
 {
@@ -36,10 +83,7 @@ static enum MHD_Result respond(struct MHD_Connection *connection, const struct h
         {"Content-Security-Policy",
          "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"},
     };
-    struct MHD_Response *response =
-        reply->body.failed
-            ? NULL
-            : MHD_create_response_from_buffer(reply->body.size, reply->body.data, MHD_RESPMEM_MUST_COPY);
+    struct MHD_Response *response = response_of(reply);
     if (!response)
         return MHD_NO;
     enum MHD_Result result = MHD_YES;
@@ -56,7 +100,8 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   size_t *upload_size, void **request)
 {
     struct http *http = context;
-    struct http_reply reply = {.status = HTTP_OK};
+    struct http_reply reply = {.status = HTTP_OK, .file = -1};
+    put_last(http, connection);
     const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
         http_refuse(&reply, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.");
@@ -67,17 +112,10 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
     return result;
 }
 
-static unsigned connections(const struct http *http)
-{
-    const union MHD_DaemonInfo *info = MHD_get_daemon_info(http->server, MHD_DAEMON_INFO_CURRENT_CONNECTIONS);
-    return info ? info->num_connections : 0;
-}
-
 static void run(struct http *http)
 {
     MHD_UNSIGNED_LONG_LONG milliseconds = 0;
     MHD_run(http->server);
-    acceptor_pause(&http->acceptor, connections(http) >= HTTP_MAX_CONNECTIONS);
     ev_timer_stop(http->loop, &http->timeout);
     if (MHD_get_timeout(http->server, &milliseconds) == MHD_YES)
         loop_after(http->loop, &http->timeout, (double)milliseconds / 1000);
@@ -125,9 +163,9 @@ struct http *http_create(struct ev_loop *loop, const union address *address, htt
     struct http *http = malloc(sizeof *http);
     if (http) {
         *http = (struct http){.loop = loop, .handler = handler, .context = context};
-        http->server =
-            MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request, http,
-                             MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S, MHD_OPTION_END);
+        http->server = MHD_start_daemon(MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET, 0, NULL, NULL, on_request,
+                                        http, MHD_OPTION_CONNECTION_TIMEOUT, HTTP_IDLE_TIMEOUT_S,
+                                        MHD_OPTION_NOTIFY_CONNECTION, on_connection, http, MHD_OPTION_END);
     }
     if (!http || !http->server) {
         fail(error, "cannot start the HTTP server: %s", strerror(errno));

@@ -10,7 +10,7 @@
 
 static void update(struct acceptor *acceptor)
 {
-    loop_watch(acceptor->loop, &acceptor->listener, !acceptor->paused && !ev_is_active(&acceptor->rest));
+    loop_watch(acceptor->loop, &acceptor->listener, !ev_is_active(&acceptor->rest));
 }
 
 static void on_connection(struct ev_loop *loop, ev_io *listener, int events)
@@ -36,12 +36,6 @@ void acceptor_start(struct acceptor *acceptor, struct ev_loop *loop, int fd, acc
     *acceptor = (struct acceptor){.loop = loop, .accepted = accepted};
     ev_io_init(&acceptor->listener, on_connection, fd, EV_READ);
     ev_init(&acceptor->rest, on_rested);
-    update(acceptor);
-}
-
-void acceptor_pause(struct acceptor *acceptor, bool paused)
-{
-    acceptor->paused = paused;
     update(acceptor);
 }
 

@@ -36,7 +36,7 @@ static bool same_remotes(const struct remotes *a, const struct remotes *b)
 
 static bool same_path(const struct path_config *a, const struct path_config *b)
 {
-    return a->enabled == b->enabled && same_text(a->path, b->path) && a->max_size_mb == b->max_size_mb;
+    return a->enabled == b->enabled && same_text(a->path, b->path);
 }
 
 static bool same_metrics(const struct metrics_config *a, const struct metrics_config *b)
@@ -67,7 +67,10 @@ bool config_can_replace(const struct config *running, const struct config *next,
         {"radio.paging_cycle_ms", air->timing.paging_cycle_ms == next->radio.air.timing.paging_cycle_ms},
         {"control.socket", same_path(&running->control, &next->control)},
         {"state.path", same_path(&running->state, &next->state)},
-        {"capture", same_path(&running->capture, &next->capture)},
+        {"state.keep_days", running->state.keep_days == next->state.keep_days},
+        {"state.keep_mb", running->state.max_size_mb == next->state.max_size_mb},
+        {"capture", same_path(&running->capture, &next->capture) &&
+                        running->capture.max_size_mb == next->capture.max_size_mb},
         {"metrics", same_metrics(&running->metrics, &next->metrics)},
     };
     char names[400] = "";

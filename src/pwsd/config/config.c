@@ -57,6 +57,8 @@ static const struct key control_keys[] = {
 };
 
 static const struct key state_keys[] = {
+    {"keep_days", read_number, offsetof(struct path_config, keep_days), .min = 1, .max = 18000},
+    {"keep_mb", read_number, offsetof(struct path_config, max_size_mb), .min = 1, .max = 1000000},
     {"path", read_string, offsetof(struct path_config, path), .min = 1, .max = LONGEST_PATH},
     {0},
 };
@@ -102,7 +104,8 @@ static void set_defaults(struct config *config)
         .resume_within_s = 300,
     };
     config->control.path = DEFAULT_CONTROL_SOCKET;
-    config->state.path = "/var/lib/pwsd/state.db";
+    config->state =
+        (struct path_config){.path = "/var/lib/pwsd/state.db", .max_size_mb = 256, .keep_days = 400};
     config->capture = (struct path_config){.path = "pwsd.pcapng", .max_size_mb = 64};
     config->metrics.address.v4 =
         (struct sockaddr_in){.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};

@@ -62,7 +62,8 @@ struct radio_config {
 struct path_config {
     bool enabled;
     const char *path;
-    uint32_t max_size_mb; /* the capture's */
+    uint32_t max_size_mb; /* of the capture, or of the record beside the state */
+    uint32_t keep_days;   /* of the record */
 };
 
 struct metrics_config {

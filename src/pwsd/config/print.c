@@ -122,8 +122,10 @@ void config_print(const struct config *config, FILE *out)
     print_radio(out, &config->radio);
     if (config->control.enabled)
         print_string(out, "control: {socket: ", config->control.path, "}\n");
-    if (config->state.enabled)
-        print_string(out, "state: {path: ", config->state.path, "}\n");
+    if (config->state.enabled) {
+        print_string(out, "state: {path: ", config->state.path, "");
+        fprintf(out, ", keep_days: %u, keep_mb: %u}\n", config->state.keep_days, config->state.max_size_mb);
+    }
     if (config->capture.enabled) {
         print_string(out, "capture: {path: ", config->capture.path, "");
         fprintf(out, ", max_size_mb: %u}\n", config->capture.max_size_mb);

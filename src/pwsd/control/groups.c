@@ -1,5 +1,4 @@
-/* The listings whose rows stand in groups: ongoing warnings, and the history. Each is gathered, then printed.
- */
+/* The listing of ongoing warnings, whose rows stand in groups. It is gathered, and then printed. */
 #include "listing.h"
 
 #include "codec/cbs/describe.h"
@@ -9,7 +8,6 @@
 
 #define GATHERED_PER_SLICE (8 * ROWS_PER_SLICE)
 #define HEADER_COST 200 /* in rows */
-#define MOST_SORTED 4096
 
 struct row {
     uint32_t cell;
@@ -19,10 +17,7 @@ struct row {
 
 struct group {
     uint64_t key;
-    struct buffer header; /* of a warning: its object */
-    struct warning_id id; /* of an entry of the history, with the next two */
-    uint8_t reason;
-    msec ended;
+    struct buffer header; /* the warning's object */
     struct buffer rows;
 };
 
@@ -45,24 +40,11 @@ static struct group *add_row(struct listing *listing, uint64_t key, struct row r
     return listing->failed ? NULL : &GROUPS(listing)[at];
 }
 
-static int by_cell(const void *a, const void *b)
-{
-    return COMPARE(((const struct row *)a)->cell, ((const struct row *)b)->cell);
-}
-
 /* Writes the group's object with its last brace left off, then opens the list of its cells. */
 static void open_group(struct group *group, bool first, struct buffer *out)
 {
-    size_t rows = BUFFER_COUNT(&group->rows, struct row);
     buffer_printf(out, "%s", first ? "" : ",");
-    if (group->header.size)
-        buffer_append(out, group->header.data, group->header.size - 1);
-    else
-        buffer_printf(out, "{\"message_id\":%u,\"serial\":%u,\"reason\":\"%s\",\"ended\":\"%s\"",
-                      group->id.message_id, group->id.serial, word_name(end_reason_words, group->reason),
-                      wall_label(group->ended).text);
-    if (!group->header.size && rows <= MOST_SORTED)
-        qsort(group->rows.data, rows, sizeof(struct row), by_cell);
+    buffer_append(out, group->header.data, group->header.size - 1);
     buffer_printf(out, ",\"cells\":[");
 }
 
@@ -105,7 +87,34 @@ static json_t *warning_header(const struct warning *warning)
     for (size_t i = 0; i < PART_COUNT; i++)
         if (warning->parts[i].content)
             describe_payload(header, &warning->parts[i].content->payload);
+    const struct origin *origin = &counted->content->origin;
+    if (origin->wall)
+        json_object_update_new(header, json_pack("{ss so}", "started", wall_label(origin->wall).text, "from",
+                                                 json_safe_string(origin->from)));
     return header;
+}
+
+static uint32_t mix(uint32_t hash, struct bytes octets)
+{
+    for (size_t i = 0; i < octets.size; i++)
+        hash = (hash ^ octets.data[i]) * 16777619U; /* FNV-1a */
+    return hash;
+}
+
+/* Two requests that say the same, as when an area is widened, make one group. */
+static uint64_t group_key(struct listing *listing, const struct warning *warning, size_t *cost)
+{
+    const struct content *content = warning_counted_part(warning)->content;
+    uint32_t hash = keymap_get(&listing->hashes, content->number);
+    if (hash == KEYMAP_ABSENT) {
+        uint32_t numbers[] = {content->period_s, content->count, content->payload.dcs,
+                              content->payload.warning_type};
+        hash = mix(2166136261U, (struct bytes){(const uint8_t *)numbers, sizeof numbers});
+        hash = mix(mix(hash, content->payload.body), content->payload.coordinates);
+        listing->failed |= !keymap_put(&listing->hashes, content->number, hash);
+        *cost += HEADER_COST;
+    }
+    return (uint64_t)warning_id_rank(warning->id) << 32 | hash;
 }
 
 /* Returns what it cost, in rows. */
@@ -115,7 +124,7 @@ static size_t gather_cell(struct listing *listing, const struct cell *cell)
     for (size_t i = 0; cell && i < cell->warning_count; i++, cost++) {
         const struct warning *warning = cell_warning(cell, i);
         struct cell_result result = warning_result(cell, warning);
-        struct group *group = add_row(listing, warning_id_rank(warning->id),
+        struct group *group = add_row(listing, group_key(listing, warning, &cost),
                                       (struct row){cell_id(cell), result.broadcasts, result.counter});
         if (!group || group->header.size)
             continue;
@@ -141,43 +150,6 @@ void list_warnings(struct listing *listing, const struct shown *shown)
     listing_note_cells(listing, shown->table);
 }
 
-static size_t first_after(const struct history *history, uint64_t seq)
-{
-    size_t low = 0;
-    for (size_t high = history_count(history); low < high;) {
-        size_t middle = (low + high) / 2;
-        if (history_at(history, middle)->seq <= seq)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-/* The cells in which one request ended for one reason make one entry, in the order of the requests. */
-static bool step_history(struct listing *listing, const struct shown *shown, struct buffer *out)
-{
-    size_t at = first_after(shown->history, listing->seq);
-    size_t end = first_after(shown->history, listing->last_seq);
-    for (size_t last = LESSER(end, at + GATHERED_PER_SLICE); at < last; at++) {
-        const struct history_row *row = history_at(shown->history, at);
-        struct group *group = add_row(listing, row->content << 3 | row->reason,
-                                      (struct row){row->cell, (uint16_t)row->broadcasts, row->counter});
-        if (group) {
-            group->id = row->id;
-            group->reason = row->reason;
-            group->ended = GREATER(group->ended, row->wall);
-        }
-        listing->seq = row->seq;
-    }
-    return at < end || begin_printing(listing, shown, out);
-}
-
-void list_history(struct listing *listing, const struct shown *shown)
-{
-    *listing = (struct listing){step_history, .last_seq = shown->history->last_seq};
-}
-
 void listing_free(struct listing *listing)
 {
     for (size_t i = 0; i < GROUP_COUNT(listing); i++) {
@@ -187,4 +159,6 @@ void listing_free(struct listing *listing)
     buffer_free(&listing->groups);
     buffer_free(&listing->items);
     keymap_free(&listing->group_index);
+    keymap_free(&listing->hashes);
+    query_close(listing->query);
 }

@@ -5,10 +5,10 @@
 #pragma once
 
 #include "base/keymap.h"
-#include "core/history.h"
 #include "io/jsonl/json.h"
 #include "pwsd/clock.h"
 #include "pwsd/radio/failures.h"
+#include "pwsd/record/record.h"
 #include "pwsd/s1/s1.h"
 
 #define ROWS_PER_SLICE 512
@@ -16,7 +16,7 @@
 /* What the listings look at. It may change between two slices. */
 struct shown {
     struct table *table;
-    const struct history *history;
+    struct record *record;
     const struct failures *failures;
     const struct clock *clock;
 };
@@ -36,19 +36,20 @@ struct listing {
     size_t at, printed;
     /* Rows that stand in groups are gathered before they are printed. */
     struct buffer groups;
-    struct keymap group_index;
-    uint64_t seq, last_seq;
+    struct keymap group_index, hashes;
     size_t row;
+    struct query *query; /* of the record, whose thread makes the slices */
 };
 
 /* rows.c. Each begins a listing. */
 void list_cells(struct listing *listing, const struct shown *shown);
 void list_status(struct listing *listing, const struct shown *shown, const struct warning_id *id);
 void list_results(struct listing *listing, struct cell_results results);
+void list_record(struct listing *listing, const struct shown *shown, struct filter filter);
+void list_history(struct listing *listing, const struct shown *shown);
 void listing_note_cells(struct listing *listing, const struct table *table);
 void print_count(struct buffer *out, bool first, uint32_t cell, uint32_t broadcasts, enum counter counter);
 
 /* groups.c */
 void list_warnings(struct listing *listing, const struct shown *shown);
-void list_history(struct listing *listing, const struct shown *shown);
 void listing_free(struct listing *listing);

@@ -1,6 +1,6 @@
 /*
- * The listings that have one row for each cell. Rows hold mostly numbers and fixed words, so they are
- * printed. Text from outside goes through jansson.
+ * The listings that have one row for each cell, and those that the record makes. Rows hold mostly numbers and
+ * fixed words, so they are printed. Text from outside goes through jansson.
  */
 #include "listing.h"
 
@@ -135,4 +135,21 @@ void list_results(struct listing *listing, struct cell_results results)
 {
     listing->step = step_results;
     listing->failed = !buffer_append(&listing->items, results.cells, results.count * sizeof *results.cells);
+}
+
+static bool step_record(struct listing *listing, const struct shown *shown, struct buffer *out)
+{
+    listing->failed = query_failure(listing->query);
+    return !listing->failed && query_take(listing->query, out);
+}
+
+void list_record(struct listing *listing, const struct shown *shown, struct filter filter)
+{
+    *listing = (struct listing){step_record, .query = query_open(shown->record, filter)};
+    listing->failed = !listing->query;
+}
+
+void list_history(struct listing *listing, const struct shown *shown)
+{
+    list_record(listing, shown, (struct filter){.history = true});
 }

@@ -67,6 +67,9 @@ static void continue_result(struct control *control, struct waiter *waiter)
 static void begin_result(struct control *control, struct waiter *waiter)
 {
     struct line_client *client = waiter->client;
+    const struct query *query = waiter->reply.listing.query;
+    if (query && query_failure(query))
+        waiter->refused = !fail(&waiter->error, "%s", query_failure(query));
     if (waiter->refused || waiter->reply.result.failed || waiter->reply.listing.failed) {
         line_send_error(client, "%s",
                         waiter->refused ? waiter->error.text
@@ -109,9 +112,16 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
     struct waiter *waiter;
     if (!control)
         return;
-    TAILQ_FOREACH (waiter, &control->waiters, link)
-        if (waiter->stage == AWAITS_EVENT && waiter->reply.wait == wait && waiter->reply.number <= number)
+    TAILQ_FOREACH (waiter, &control->waiters, link) {
+        struct reply *reply = &waiter->reply;
+        if (waiter->stage != AWAITS_EVENT || reply->wait != wait || reply->number > number)
+            continue;
+        /* On the manual clock the disk takes no time, so what fell due on the way is saved on arrival. */
+        reply->wait = WAIT_FOR_DISK;
+        reply->number = store_ticket(control->parts->store);
+        if (wait != WAIT_FOR_ADVANCE || reply->number <= store_committed(control->parts->store))
             make_ready(waiter, failure);
+    }
 }
 
 /* Even a result that is ready waits for the end of the turn, so that what it reports has been passed on. */
@@ -191,6 +201,13 @@ static bool has_room(const struct waiter *waiter)
     return waiter->client->out.size < LISTING_BACKLOG && !waiter->client->closing;
 }
 
+/* The record's thread wakes the loop when it has a slice. */
+static bool can_go_on(const struct waiter *waiter)
+{
+    const struct query *query = waiter->reply.listing.query;
+    return has_room(waiter) && (!query || query_is_ready(query));
+}
+
 /* Each listing under way holds its rows, so past a few, those that are not being read make way. */
 static void limit_listings(struct control *control)
 {
@@ -218,7 +235,7 @@ static void send_results(struct control *control)
         bool is_listing = waiter->reply.listing.step;
         bool logged = waiter->stage == AWAITS_LOG &&
                       (log_has_written(waiter->log_ticket) || monotonic_ms() >= waiter->log_deadline);
-        if (!(logged || waiter->stage == BEING_LISTED) || !has_room(waiter) || (is_listing && sliced))
+        if (!(logged || waiter->stage == BEING_LISTED) || !can_go_on(waiter) || (is_listing && sliced))
             continue;
         sliced |= is_listing;
         if (logged && is_listing)
@@ -233,7 +250,7 @@ static void wake_if_more_to_send(struct control *control)
     double seconds = -1;
     struct waiter *waiter;
     TAILQ_FOREACH (waiter, &control->waiters, link)
-        if (waiter->stage != AWAITS_EVENT && has_room(waiter) && seconds != 0)
+        if (waiter->stage != AWAITS_EVENT && can_go_on(waiter) && seconds != 0)
             seconds = waiter->stage == BEING_LISTED ? 0 : LOG_CHECK_S;
     if (seconds >= 0)
         loop_after(control->server.loop, &control->wake, seconds);

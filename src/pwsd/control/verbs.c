@@ -7,6 +7,9 @@
 
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
+#define LAST_WALL_MS 253402300799999 /* the end of the year 9999 */
+#define MOST_LAST 10000
+
 typedef bool verb_handler(const struct control_parts *parts, const json_t *request, struct reply *reply,
                           struct error *error);
 
@@ -45,12 +48,46 @@ static bool do_kill(const struct control_parts *parts, const json_t *request, st
         return false;
     table_kill(parts->shown.table, target, &(struct area){0}, END_OPERATOR, clock_host(parts->shown.clock),
                &answer);
+    record_kill(parts->shown.record, "operator", target, !target, &answer);
     request_log_kill(parts->log, NULL, target, &(struct area){0}, &answer);
     buffer_printf(&reply->result, "{\"cells\":[");
     list_results(&reply->listing, answer.listed);
     reply->ending = "]}";
     store_note_request(parts->store);
     reply->number = store_ticket(parts->store);
+    return true;
+}
+
+static bool do_record(const struct control_parts *parts, const json_t *request, struct reply *reply,
+                      struct error *error)
+{
+    struct filter filter = {.kind = ABSENT};
+    const struct {
+        const char *name;
+        int64_t *number, least, most;
+    } numbers[] = {
+        {"since_ms", &filter.since, 0, LAST_WALL_MS},
+        {"until_ms", &filter.until, 0, LAST_WALL_MS},
+        {"message_id", &filter.message_id, 0, UINT16_MAX},
+        {"cell", &filter.cell, 0, MAX_CELL_ID},
+        {"last", &filter.last, 1, MOST_LAST},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(numbers); i++) {
+        int64_t number = *numbers[i].number = json_whole(request, numbers[i].name);
+        if (json_object_get(request, numbers[i].name) &&
+            (number < numbers[i].least || number > numbers[i].most))
+            return fail(error, "give %s as a whole number from %lld to %lld", numbers[i].name,
+                        (long long)numbers[i].least, (long long)numbers[i].most);
+    }
+    if (json_object_get(request, "event") || filter.last != ABSENT) {
+        uint32_t kind = 0;
+        if (!parse_word(json_text(request, "event"), entry_kind_words, &kind, error))
+            return fail_within(error, "event: ");
+        filter.kind = kind;
+    }
+    buffer_printf(&reply->result, "[");
+    list_record(&reply->listing, &parts->shown, filter);
+    reply->ending = "]";
     return true;
 }
 
@@ -154,19 +191,13 @@ static const struct verb {
     void (*list)(struct listing *listing, const struct shown *shown);
     verb_handler *handler;
 } verbs[] = {
-    {"warnings", .list = list_warnings},
-    {"cells", .list = list_cells},
-    {"peers", .handler = do_peers},
-    {"history", .list = list_history},
-    {"stats", .handler = do_stats},
-    {"status", .handler = do_status},
-    {"watch", .handler = do_watch},
-    {"cell", .handler = do_cell},
-    {"kill", .handler = do_kill},
-    {"reload", .handler = do_reload},
-    {"advance", .handler = do_advance},
-    {"about", .handler = do_about},
-    {0},
+    {"warnings", .list = list_warnings}, {"cells", .list = list_cells},
+    {"peers", .handler = do_peers},      {"history", .list = list_history},
+    {"record", .handler = do_record},    {"stats", .handler = do_stats},
+    {"status", .handler = do_status},    {"watch", .handler = do_watch},
+    {"cell", .handler = do_cell},        {"kill", .handler = do_kill},
+    {"reload", .handler = do_reload},    {"advance", .handler = do_advance},
+    {"about", .handler = do_about},      {0},
 };
 
 bool run_verb(const struct control_parts *parts, const json_t *request, struct reply *reply,

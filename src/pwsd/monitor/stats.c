@@ -54,7 +54,7 @@ static struct totals count_totals(const struct stats *stats)
     for (size_t i = 0; i < table_cell_count(stats->table); i++) {
         const struct cell *cell = table_cell_at(stats->table, i);
         totals.cells_up += cell_is_up(cell);
-        totals.cells_foreign += !enb_has_cell(stats->enb, cell_id(cell));
+        totals.cells_foreign += cell->spec.stated && !enb_has_cell(stats->enb, cell_id(cell));
         totals.cells_failing += cell_is_failing(cell);
         totals.cells_overloaded += cell_load(cell, SIB11) > 1 || cell_load(cell, SIB12) > 1;
     }
@@ -94,12 +94,26 @@ static void each_request_figure(const struct stats *stats, figure_visitor *visit
         visit(context, &figures[i]);
 }
 
+static void each_disk_figure(const struct stats *stats, figure_visitor *visit, void *context)
+{
+    struct store_stats store =
+        stats->store ? store_stats(stats->store) : (struct store_stats){.healthy = true};
+    struct record_stats record = record_stats(stats->record);
+    const struct figure figures[] = {
+        {"store_commits", "store_commits_total", "Transactions made durable.", store.commits},
+        {"store_faults", "store_faults_total", "Failures to read or write the state.", store.faults},
+        {"store_healthy", "store_healthy", "0 while changes are not reaching the disk.", store.healthy},
+        {"record_entries", "record_entries_total", "Entries made for the record.", record.events},
+        {"record_healthy", "record_healthy", "0 while the record cannot be written.", record.healthy},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(figures); i++)
+        visit(context, &figures[i]);
+}
+
 static void each_figure(const struct stats *stats, figure_visitor *visit, void *context)
 {
     const struct s1_stats *s1 = s1_stats(stats->s1);
     struct radio_stats radio = radio_stats(stats->radio);
-    struct store_stats store =
-        stats->store ? store_stats(stats->store) : (struct store_stats){.healthy = true};
     struct totals totals = count_totals(stats);
     const struct figure figures[] = {
         {"errors", "errors_total{direction=\"ours\"}",
@@ -125,7 +139,7 @@ static void each_figure(const struct stats *stats, figure_visitor *visit, void *
          totals.cells_overloaded},
         {"cells_failing", "cells_failing", "Cells whose eNB is failing to send a warning.",
          totals.cells_failing},
-        {"cells_foreign", "cells_foreign", "Cells whose identity does not start with the eNB id.",
+        {"cells_foreign", "cells_foreign", "Cells that an eNB states under another eNB id than ours.",
          totals.cells_foreign},
         {"peers_ready", "peers{state=\"ready\"}", "S1 associations, by whether S1 Setup has succeeded.",
          totals.peers_ready},
@@ -136,13 +150,11 @@ static void each_figure(const struct stats *stats, figure_visitor *visit, void *
         {"radio_clock", "radio_clock", "1 while an eNB is the scheduler's clock.", radio.has_clock},
         {"radio_dropped", "radio_clients_dropped_total",
          "Radio clients dropped for not reading or not confirming.", radio.dropped},
-        {"store_commits", "store_commits_total", "Transactions made durable.", store.commits},
-        {"store_faults", "store_faults_total", "Failures to read or write the state.", store.faults},
-        {"store_healthy", "store_healthy", "0 while changes are not reaching the disk.", store.healthy},
         {"reloads", "reloads_total{result=\"applied\"}", "Reloads of the configuration.", stats->reloads},
         {"reloads_refused", "reloads_total{result=\"refused\"}", NULL, stats->failed_reloads},
     };
     each_request_figure(stats, visit, context);
+    each_disk_figure(stats, visit, context);
     for (size_t i = 0; i < ARRAY_LEN(figures); i++)
         visit(context, &figures[i]);
 }

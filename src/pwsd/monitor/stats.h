@@ -28,6 +28,7 @@ struct stats {
     const struct table *table;
     const struct s1 *s1;
     const struct radio *radio;
+    const struct record *record;
     const struct store *store; /* or NULL */
 
     uint64_t writes, kills, queries;

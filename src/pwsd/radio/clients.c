@@ -45,6 +45,11 @@ static void rx_failed(struct radio *radio, struct line_client *client, const jso
     msec now = clock_host(radio->clock);
     take_report(radio, line, false);
     failures_add(&radio->failures, claim->cell, reason);
+    struct line_client *monitor;
+    LIST_FOREACH (monitor, &radio->server.clients, link)
+        if (monitor->identity == MONITOR && !monitor->closing)
+            line_send(monitor, json_pack("{ss sI si}", "type", "failed", "seq", json_whole(line, "seq"),
+                                         "cell", claim->cell));
     log_limited(&radio->failure_log, LEVEL_WARNING,
                 "radio: the eNB could not send a segment in cell 0x%x: %.200s; that pass does not count",
                 claim->cell, reason);

@@ -24,6 +24,8 @@ static rx_handler *const handlers[AP_KINDS] = {
 void s1_refuse(struct peer *peer, const struct ap_message *received, const struct ap_verdict *verdict)
 {
     struct ap_message reply;
+    if (!ap_is_usable(verdict) && (received->kind == AP_WRITE_REQUEST || received->kind == AP_KILL_REQUEST))
+        peer->s1->hooks.faulty_request(peer->s1->hooks.context, peer, received, verdict);
     bool answered = s1ap_fault_reply(received, verdict, &reply);
     if (answered)
         peer_send(peer, &reply);

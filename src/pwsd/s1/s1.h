@@ -20,6 +20,9 @@ struct s1_hooks {
     /* A Write-Replace, Kill or status query that is fit to act on. */
     void (*request)(void *context, struct peer *peer, const struct ap_message *request,
                     const struct ap_verdict *verdict);
+    /* A Write-Replace or Kill that is not, as far as it could be read. */
+    void (*faulty_request)(void *context, struct peer *peer, const struct ap_message *request,
+                           const struct ap_verdict *verdict);
     void *context;
     const struct served *served;
     const struct clock *clock;

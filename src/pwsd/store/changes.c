@@ -82,11 +82,14 @@ void changes_add_table(struct changes *changes, const struct table *table)
     }
 }
 
-void changes_add_history(struct changes *changes, const struct history *history, uint64_t after_seq)
+void changes_add_counts(struct changes *changes, const struct table *table)
 {
-    size_t count = (size_t)LESSER(history_count(history), history->last_seq - after_seq);
-    for (size_t i = history_count(history) - count; i < history_count(history); i++)
-        ADD(changes, HISTORY, *history_at(history, i));
+    for (size_t i = 0; i < table_cell_count(table); i++) {
+        const struct cell *cell = table_cell_at(table, i);
+        for (size_t j = 0; j < cell->warning_count; j++)
+            if (warning_counted_part(cell_warning(cell, j))->content->count < 2)
+                add_parts(changes, table, cell, cell_warning(cell, j), false);
+    }
 }
 
 bool changes_lack_memory(const struct changes *changes)
@@ -109,7 +112,7 @@ void changes_clear(struct changes *changes)
 {
     for (size_t i = 0; i < LISTS; i++)
         buffer_clear(&changes->lists[i]);
-    changes->whole = false;
+    changes->whole = changes->drops_history = false;
 }
 
 void changes_free(struct changes *changes)

@@ -4,7 +4,6 @@
  */
 #pragma once
 
-#include "core/history.h"
 #include "core/restore.h"
 
 #define LATEST_TIME ((int64_t)1 << 52) /* keeps sums of stored times far from overflow */
@@ -29,7 +28,7 @@ enum list {
     OCTETS,         /* the body, coordinates and sender of each, in turn */
     PARTS,          /* struct saved_part */
     AREAS,          /* struct saved_area. A row at place 0 begins its cell's list afresh */
-    HISTORY,        /* struct history_row */
+    EVENTS,         /* entries that the record has not saved. They are written to the spare only */
     ENDED_PARTS,    /* struct ended_part */
     ENDED_CONTENTS, /* their numbers */
     LISTS
@@ -43,7 +42,8 @@ struct ended_part {
 struct changes {
     struct buffer lists[LISTS];
     struct run run;
-    bool whole; /* they replace all that was there */
+    bool whole;         /* they replace all that was there */
+    bool drops_history; /* the record has taken over that table of schema 1 */
 };
 
 #define ROWS(changes, list, type) BUFFER_ITEMS(&(changes)->lists[list], type)
@@ -53,7 +53,7 @@ void changes_add_content(struct changes *changes, const struct saved_content *co
 bool changes_add_event(struct changes *changes, const struct table *table,
                        const struct event *event); /* false if it changes nothing that is saved */
 void changes_add_table(struct changes *changes, const struct table *table);
-void changes_add_history(struct changes *changes, const struct history *history, uint64_t after_seq);
+void changes_add_counts(struct changes *changes, const struct table *table); /* that no event has added */
 
 void changes_link(struct changes *changes);
 bool changes_lack_memory(const struct changes *changes);

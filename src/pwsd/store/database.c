@@ -92,6 +92,8 @@ bool database_open(struct database *database, struct found *found)
         status = schema_1_present_as_2(database->sqlite);
     if (status == SQLITE_OK && version)
         status = load_tables(database->sqlite, &found->in_file);
+    if (status == SQLITE_OK && version)
+        status = schema_1_read_history(database->sqlite, &found->in_file.lists[EVENTS]);
     if (status != SQLITE_OK) {
         changes_free(&found->in_file);
         found->in_file.run.database = UNREAD_DATABASE;

@@ -13,10 +13,11 @@ enum {
     PUT_PART,
     DELETE_AREAS,
     PUT_AREA,
-    PUT_HISTORY,
     DELETE_PART,
     DELETE_CONTENT,
     PUT_RUN,
+    BEGIN_SAVE,
+    COMMIT_SAVE,
     STATEMENTS
 };
 
@@ -85,6 +86,7 @@ int schema_create(sqlite3 *sqlite); /* within a transaction, in place of any tab
 
 /* schema_1.c */
 int schema_1_present_as_2(sqlite3 *sqlite);
+int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries);
 void schema_1_read_boot(const char *path, struct run *run);
 
 /* load.c, save.c */

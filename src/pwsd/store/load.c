@@ -125,21 +125,6 @@ static int take_area(sqlite3_stmt *row, void *state)
     return keep_row(&cursor, state, AREAS, &saved, sizeof saved);
 }
 
-static int take_history(sqlite3_stmt *row, void *state)
-{
-    struct cursor cursor = {.row = row};
-    struct history_row history = {.seq = next_id(&cursor)};
-    history.content = next_id(&cursor);
-    history.wall = next_time(&cursor);
-    history.cell = next_number(&cursor, MAX_CELL_ID);
-    history.broadcasts = next_number(&cursor, UINT16_MAX);
-    history.id.message_id = (uint16_t)next_number(&cursor, UINT16_MAX);
-    history.id.serial = (uint16_t)next_number(&cursor, UINT16_MAX);
-    history.reason = (uint8_t)next_number(&cursor, END_CELL_REMOVED);
-    history.counter = (uint8_t)next_number(&cursor, COUNTER_UNKNOWN);
-    return keep_row(&cursor, state, HISTORY, &history, sizeof history);
-}
-
 int load_tables(sqlite3 *sqlite, struct changes *state)
 {
     static const struct {
@@ -160,13 +145,10 @@ int load_tables(sqlite3 *sqlite, struct changes *state)
         {"SELECT ecgi, place, form, area, ifnull(left_at, 9223372036854775807), stated FROM areas"
          " ORDER BY ecgi, place",
          take_area},
-        {"SELECT seq, content, wall_ms, cell, broadcasts, message_id, serial, reason, counter"
-         " FROM history ORDER BY seq",
-         take_history},
     };
     int status = SQLITE_OK;
     for (size_t i = 0; status == SQLITE_OK && i < ARRAY_LEN(queries); i++)
-        status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state);
+        status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state, NULL, 0);
     bool lacks_a_part = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||
                                                    !strncmp(sqlite3_errmsg(sqlite), "no such column", 14));
     return lacks_a_part ? SQLITE_CORRUPT : status;

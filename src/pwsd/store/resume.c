@@ -109,8 +109,6 @@ static void name_endless_warnings(const struct table *table)
 
 void resume_warnings(const struct store_setup *setup, struct resumption chosen, msec now, msec heartbeat_ms)
 {
-    for (size_t i = 0; i < ROW_COUNT(chosen.state, HISTORY, struct history_row); i++)
-        history_add(setup->history, &ROWS(chosen.state, HISTORY, struct history_row)[i]);
     struct saved_table saved = rebase(chosen, setup->manual_clock, now, heartbeat_ms);
     struct restored restored = table_restore(setup->table, &saved);
     if (restored.resumed)

@@ -8,10 +8,11 @@ static const char *const statements[STATEMENTS] = {
     [PUT_PART] = "INSERT OR REPLACE INTO parts VALUES (?, ?, ?, " NULL_IF_NEVER ", ?, ?, ?, ?, ?)",
     [DELETE_AREAS] = "DELETE FROM areas WHERE ecgi = ?",
     [PUT_AREA] = "INSERT INTO areas VALUES (?, ?, ?, ?, " NULL_IF_NEVER ", ?)",
-    [PUT_HISTORY] = "INSERT OR REPLACE INTO history VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
     [DELETE_PART] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
     [DELETE_CONTENT] = "DELETE FROM contents WHERE id = ?",
     [PUT_RUN] = "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
+    [BEGIN_SAVE] = "BEGIN IMMEDIATE",
+    [COMMIT_SAVE] = "COMMIT",
 };
 
 static int put_content(sqlite3_stmt **prepared, const void *row)
@@ -46,13 +47,6 @@ static int put_area(sqlite3_stmt **prepared, const void *row)
                                 (int64_t)saved->area.key, (int64_t)saved->area.left_at, saved->stated);
 }
 
-static int put_history(sqlite3_stmt **prepared, const void *item)
-{
-    const struct history_row *row = item;
-    return SQL_EXECUTE(prepared[PUT_HISTORY], (int64_t)row->seq, (int64_t)row->content, row->wall, row->cell,
-                       row->broadcasts, row->id.message_id, row->id.serial, row->reason, row->counter);
-}
-
 static int delete_part(sqlite3_stmt **prepared, const void *row)
 {
     const struct ended_part *part = row;
@@ -82,11 +76,11 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
         {CONTENTS, sizeof(struct saved_content), put_content},
         {PARTS, sizeof(struct saved_part), put_part},
         {AREAS, sizeof(struct saved_area), put_area},
-        {HISTORY, sizeof(struct history_row), put_history},
         {ENDED_PARTS, sizeof(struct ended_part), delete_part},
         {ENDED_CONTENTS, sizeof(uint64_t), delete_content},
     };
-    int status = sql_run(sqlite, "BEGIN IMMEDIATE");
+    int status = prepared[BEGIN_SAVE] ? sql_execute(prepared[BEGIN_SAVE], NULL, 0)
+                                      : sql_run(sqlite, statements[BEGIN_SAVE]);
     if (status == SQLITE_OK && changes->whole)
         status = schema_create(sqlite);
     for (size_t i = 0; status == SQLITE_OK && i < STATEMENTS; i++)
@@ -96,10 +90,9 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
         for (size_t at = 0; status == SQLITE_OK && at < rows->size; at += kinds[i].size)
             status = kinds[i].write(prepared, rows->data + at);
     }
-    if (status == SQLITE_OK && changes->lists[HISTORY].size)
-        status = sql_run(sqlite, "DELETE FROM history WHERE seq <= (SELECT max(seq) FROM history) -"
-                                 " max(4096, 2 * (SELECT count(*) FROM areas WHERE place = 0))");
+    if (status == SQLITE_OK && changes->drops_history)
+        status = sql_run(sqlite, "DROP TABLE IF EXISTS history");
     if (status == SQLITE_OK)
         status = put_run(prepared[PUT_RUN], &changes->run);
-    return status == SQLITE_OK ? sql_run(sqlite, "COMMIT") : status;
+    return status == SQLITE_OK ? sql_execute(prepared[COMMIT_SAVE], NULL, 0) : status;
 }

@@ -5,7 +5,7 @@
 
 static const char create_tables[] =
     "DROP TABLE IF EXISTS run; DROP TABLE IF EXISTS contents; DROP TABLE IF EXISTS parts;"
-    "DROP TABLE IF EXISTS areas; DROP TABLE IF EXISTS history;"
+    "DROP TABLE IF EXISTS areas; "
     "CREATE TABLE run (id INTEGER PRIMARY KEY CHECK (id = 1), database_id INTEGER, stamp INTEGER,"
     "  clock_ms INTEGER, wall_ms INTEGER, booted_ms INTEGER, next_content INTEGER, clean INTEGER, boot_id "
     "TEXT);"
@@ -18,8 +18,6 @@ static const char create_tables[] =
     "  PRIMARY KEY (content, ecgi)) WITHOUT ROWID;"
     "CREATE TABLE areas (ecgi INTEGER, place INTEGER, form INTEGER, area INTEGER, left_at INTEGER,"
     "  stated INTEGER, PRIMARY KEY (ecgi, place)) WITHOUT ROWID;"
-    "CREATE TABLE history (seq INTEGER PRIMARY KEY, content INTEGER, wall_ms INTEGER, cell INTEGER,"
-    "  broadcasts INTEGER, message_id INTEGER, serial INTEGER, reason INTEGER, counter INTEGER);"
     "PRAGMA application_id = " APPLICATION_ID "; PRAGMA user_version = 2";
 
 int schema_check(sqlite3 *sqlite, int *version)

@@ -1,6 +1,7 @@
 /*
  * Reading a file of schema 1. Nothing is written for that: the first save replaces its tables, in one
- * transaction like any other, so a crash leaves either the old file or the new.
+ * transaction like any other, so a crash leaves either the old file or the new. Only its history stays until
+ * the record has it.
  */
 #include "database.h"
 
@@ -19,6 +20,57 @@ _Static_assert(SCHEMA_1_DATABASE == 2, "the view of run says so");
 int schema_1_present_as_2(sqlite3 *sqlite)
 {
     return sql_run(sqlite, views);
+}
+
+/* The rows of one request that ended for one reason make one entry. */
+struct moving {
+    struct buffer *entries;
+    struct entry entry;
+    struct buffer cells;
+};
+
+static int finish_entry(struct moving *moving)
+{
+    moving->entry.fields[F_CELLS] = buffer_bytes(&moving->cells);
+    bool whole =
+        !moving->cells.failed && (!moving->cells.size || entry_append(moving->entries, &moving->entry));
+    buffer_clear(&moving->cells);
+    return whole ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+static int take_history(sqlite3_stmt *row, void *context)
+{
+    static const enum entry_number numbers[] = {N_KEY, N_TIME, N_CONTENT, N_REASON, N_MESSAGE_ID, N_SERIAL};
+    struct moving *moving = context;
+    int status =
+        moving->entry.numbers[N_KEY] == sqlite3_column_int64(row, 0) ? SQLITE_OK : finish_entry(moving);
+    for (int i = 0; i < (int)ARRAY_LEN(numbers); i++)
+        moving->entry.numbers[numbers[i]] = sqlite3_column_int64(row, i);
+    cells_add(&moving->cells, (uint32_t)sqlite3_column_int64(row, 6), (uint32_t)sqlite3_column_int64(row, 7),
+              (enum counter)sqlite3_column_int(row, 8));
+    return sqlite3_column_int(row, 9) ? status : SQLITE_CORRUPT;
+}
+
+int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries)
+{
+    static const char rows[] =
+        "SELECT min(seq) OVER request AS first, max(wall_ms) OVER request AS ended, content, reason, "
+        "message_id,"
+        " serial, cell, broadcasts, counter,"
+        " wall_ms BETWEEN 0 AND ? AND reason BETWEEN 0 AND ? AND counter BETWEEN 0 AND ? AND content >= 0"
+        " FROM history WINDOW request AS (PARTITION BY content, reason) ORDER BY ended, first, cell";
+    struct moving moving = {entries, entry_of(ENTRY_ENDED, 0), {0}};
+    int64_t tables = 0;
+    moving.entry.numbers[N_STARTED] = 0;
+    int status = sql_number(sqlite, "SELECT count(*) FROM sqlite_schema WHERE name = 'history'", &tables);
+    if (status == SQLITE_OK && tables)
+        status = sql_run(sqlite, "PRAGMA temp_store = MEMORY");
+    if (status == SQLITE_OK && tables)
+        status =
+            SQL_EACH_ROW(sqlite, rows, take_history, &moving, LATEST_TIME, END_CELL_REMOVED, COUNTER_UNKNOWN);
+    status = status ? status : finish_entry(&moving);
+    buffer_free(&moving.cells);
+    return status;
 }
 
 /* PATH.boot was written before each commit, and so also speaks for the moment that the commit replaced. */

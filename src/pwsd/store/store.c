@@ -18,6 +18,7 @@
 #define COUNTS_PER_COMMIT (12 * KIB) /* no answer depends on them, so they wait for company */
 #define SLOWEST_DISK (10 * MIB)      /* a second, for how long a stop waits for a large state */
 #define LONGEST_HEARTBEAT_MS 30000
+#define COUNTS_EVERY_MS 20000 /* with the heartbeat, a crash costs at_least under a minute */
 #define RETRY_AFTER_S 2.0
 #define STALLED_AFTER_S 2.0
 #define FIRST_SAVE_WITHIN_S 0.5
@@ -30,8 +31,9 @@ struct store {
     struct run run;
     struct changes pending;
     struct spare spare;
-    uint64_t history_saved;
-    uint64_t ticket, last_kill, in_file, committed; /* tickets */
+    uint64_t ticket, last_change, last_kill, in_file, committed; /* tickets */
+    msec counted_since; /* the time of the last turn before a broadcast that is not saved */
+    bool has_counted, counts_due, history_is_moved;
     bool leaves_alone; /* a file that could not be read, until a request makes it out of date */
     bool needs_whole;  /* the file has missed a change, so it must be written afresh */
     bool has_mark;     /* it has missed a Kill, and setting the mark has been tried */
@@ -57,11 +59,13 @@ static msec heartbeat_ms(const struct store *store)
 
 void store_observe(struct store *store, const struct event *event)
 {
+    store->has_counted |= event->kind == EVENT_COUNTED;
     if (!changes_add_event(&store->pending, store->setup.table, event))
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
         store->run.next_number = GREATER(store->run.next_number, event->content->number + 1);
-    store->ticket += event->kind != EVENT_COUNTED && !store->leaves_alone;
+    if (event->kind != EVENT_COUNTED && !store->leaves_alone)
+        store->last_change = ++store->ticket;
     if (event->kind == EVENT_ENDED && event->reason >= END_KILLED && event->reason <= END_OPERATOR)
         store->last_kill = store->ticket;
     store->file_due |= store->stats.healthy && store->pending.lists[PARTS].size >= COUNTS_PER_COMMIT;
@@ -73,10 +77,12 @@ void store_observe(struct store *store, const struct event *event)
 /* Whatever it asked for, it may have been meant to end a warning that only the unread file has. */
 void store_note_request(struct store *store)
 {
-    if (!store || !store->leaves_alone)
+    if (!store)
         return;
+    store->ticket++;
+    if (store->leaves_alone)
+        store->last_kill = store->last_change = store->ticket;
     store->leaves_alone = false;
-    store->last_kill = ++store->ticket;
 }
 
 static void note_fault(struct store *store, const char *why)
@@ -139,7 +145,6 @@ static void stamp(struct store *store, struct changes *changes, msec now)
     store->run.wall = wall_ms();
     store->run.booted = store->run.wall - boot_ms();
     changes->run = store->run;
-    changes_add_history(changes, store->setup.history, changes->whole ? 0 : store->history_saved);
 }
 
 static void start_writing_file(struct store *store, msec now)
@@ -148,13 +153,15 @@ static void start_writing_file(struct store *store, msec now)
     if (store->needs_whole) {
         changes_clear(&store->writing);
         changes_add_table(&store->writing, store->setup.table);
+        store->writing.drops_history = store->history_is_moved;
+    } else if (store->counts_due) {
+        changes_add_counts(&store->writing, store->setup.table);
     }
     stamp(store, &store->writing, now);
-    store->history_saved = store->setup.history->last_seq;
     store->writing_s = (double)changes_size(&store->writing) / (double)SLOWEST_DISK;
     store->writing_ticket = store->ticket;
     store->writing_kill = store->last_kill > store->in_file;
-    store->needs_whole = store->file_due = store->has_mark = false;
+    store->needs_whole = store->file_due = store->counts_due = store->has_mark = false;
     ev_timer_stop(store->setup.loop, &store->retry);
     loop_after(store->setup.loop, &store->stall, STALLED_AFTER_S);
     worker_start(store->writer);
@@ -166,6 +173,7 @@ static bool write_spare(struct store *store, msec now)
     struct changes whole = {0};
     struct error error;
     changes_add_table(&whole, store->setup.table);
+    record_copy_unsaved(store->setup.record, &whole.lists[EVENTS]);
     stamp(store, &whole, now);
     bool written = spare_write(&store->spare, &whole, &error);
     changes_free(&whole);
@@ -192,15 +200,29 @@ static void keep_heartbeat(struct store *store)
         loop_after(store->setup.loop, &store->heartbeat, interval);
 }
 
+/* An endless warning's count is not saved with each broadcast, but all of them now and then. */
+static void plan_counts(struct store *store, msec now)
+{
+    if (store->has_counted && now < store->counted_since + COUNTS_EVERY_MS)
+        return;
+    if (store->has_counted) {
+        store->counts_due = true;
+        store->last_change = ++store->ticket;
+    }
+    store->has_counted = false;
+    store->counted_since = now;
+}
+
 /* An answer waits for the file. While that fails it waits for the spare, and after a Kill for the mark too.
  */
 void store_commit(struct store *store, msec now)
 {
     if (store->leaves_alone)
         return;
+    plan_counts(store, now);
     bool needs_mark = store->last_kill > store->in_file && !store->has_mark;
     if (!worker_is_busy(store->writer) &&
-        (store->file_due || (store->stats.healthy ? store->ticket > store->in_file : needs_mark)))
+        (store->file_due || (store->stats.healthy ? store->last_change > store->in_file : needs_mark)))
         start_writing_file(store, now);
     bool awaits_mark = needs_mark && ev_is_active(&store->stall);
     if (!store->stats.healthy && !awaits_mark && (store->spare_due || store->ticket > store->committed))
@@ -245,7 +267,10 @@ uint64_t store_ticket(const struct store *store)
 
 uint64_t store_committed(const struct store *store)
 {
-    return store ? store->committed : 0;
+    if (!store)
+        return 0;
+    bool is_whole = store->leaves_alone || (store->stats.healthy && store->committed >= store->last_change);
+    return LESSER(is_whole ? store->ticket : store->committed, record_written(store->setup.record));
 }
 
 struct store_stats store_stats(const struct store *store)
@@ -318,7 +343,15 @@ void store_list_cells(const struct store *store, struct buffer *cells)
 /* Before anything goes on air, the file or the spare must say that the saved counts are no longer final. */
 void store_resume(struct store *store, msec now)
 {
+    const struct changes *state = store->chosen.state;
+    bool died = state->run.database > SCHEMA_1_DATABASE && !store->chosen.clean;
+    struct buffer *unsaved = &store->found.in_file.lists[EVENTS];
+    if (state != &store->found.in_file)
+        buffer_append(unsaved, state->lists[EVENTS].data, state->lists[EVENTS].size);
+    record_start(store->setup.record, buffer_bytes(unsaved), died ? state->run.wall : ABSENT);
+    store->history_is_moved = record_finish(store->setup.record, FIRST_SAVE_WITHIN_S) && !store->leaves_alone;
     resume_warnings(&store->setup, store->chosen, now, heartbeat_ms(store));
+    record_flush(store->setup.record, store->ticket);
     changes_free(&store->found.in_file);
     changes_free(&store->found.in_spare);
     if (store->leaves_alone)

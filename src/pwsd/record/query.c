@@ -1,0 +1,184 @@
+/* Choosing the rows of a listing's next slice. */
+#include "file.h"
+
+#include "io/os/clock.h"
+
+#include <stdlib.h>
+
+#define SLICE_SIZE (128 * KIB)
+#define ROWS_PER_SLICE 1024
+#define HISTORY_ROWS 4096 /* of one warning and cell */
+
+/* Its fields last until the next row. Returns its id. */
+static int64_t read_entry(sqlite3_stmt *row, struct entry *entry)
+{
+    int at = 1;
+    for (size_t i = 0; i < NUMBERS; i++, at++)
+        entry->numbers[i] =
+            sqlite3_column_type(row, at) == SQLITE_NULL ? ABSENT : sqlite3_column_int64(row, at);
+    for (size_t i = 0; i < FIELDS; i++, at++) {
+        entry->fields[i].data = sqlite3_column_blob(row, at);
+        entry->fields[i].size = (size_t)sqlite3_column_bytes(row, at);
+    }
+    return sqlite3_column_int64(row, 0);
+}
+
+static bool names_cell(const struct entry *entry, int64_t cell)
+{
+    struct bytes cells = entry->fields[F_CELLS];
+    for (struct cell_run run; cells_take(&cells, &run);)
+        if (cell >= run.first && cell < (int64_t)run.first + run.length)
+            return true;
+    return false;
+}
+
+/* A gap is listed if any of it lies in the time asked for. */
+static bool matches(const struct filter *filter, const struct entry *entry)
+{
+    const int64_t *numbers = entry->numbers;
+    msec begins = numbers[numbers[N_KIND] == ENTRY_GAP ? N_STARTED : N_TIME];
+    return numbers[N_TIME] >= filter->since && begins <= filter->until &&
+           (filter->kind == ABSENT || filter->kind == numbers[N_KIND]) &&
+           (filter->message_id == ABSENT || filter->message_id == numbers[N_MESSAGE_ID]) &&
+           (filter->cell == ABSENT || names_cell(entry, filter->cell));
+}
+
+static int take_event(sqlite3_stmt *row, void *context)
+{
+    struct query *query = context;
+    struct entry entry;
+    query->next_id = read_entry(row, &entry) + 1;
+    query->ended = false;
+    if (matches(&query->filter, &entry))
+        print_events(query, &entry);
+    return query->slice.size < SLICE_SIZE ? SQLITE_OK : SQLITE_DONE;
+}
+
+static int begin_events(const struct record_file *file, struct query *query)
+{
+    static const char latest[] =
+        "SELECT id FROM events WHERE kind = ? AND time_ms <= ? ORDER BY id DESC LIMIT 1 OFFSET ?";
+    struct filter *filter = &query->filter;
+    filter->since = GREATER(filter->since, wall_ms() - file->keep_ms);
+    filter->until = filter->until == ABSENT ? INT64_MAX : filter->until;
+    query->last_id = file->last_id;
+    int status = SQLITE_OK;
+    if (filter->last != ABSENT) {
+        query->last_id = 0;
+        status = SQL_EACH_ROW(file->sqlite, latest, sql_take_number, &query->last_id, filter->kind,
+                              filter->until, 0);
+    }
+    if (status == SQLITE_OK && filter->last != ABSENT)
+        status = SQL_EACH_ROW(file->sqlite, latest, sql_take_number, &query->next_id, filter->kind,
+                              filter->until, filter->last - 1);
+    query->next_id = GREATER(query->next_id, FIRST_ID_AT(filter->since));
+    return status;
+}
+
+static int list_events(const struct record_file *file, struct query *query)
+{
+    static const char of_any_kind[] = "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 ORDER BY id LIMIT ?4";
+    static const char of_one_kind[] =
+        "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 AND kind = ?3 ORDER BY id LIMIT ?4";
+    query->ended = true;
+    return SQL_EACH_ROW(file->sqlite, query->filter.kind == ABSENT ? of_any_kind : of_one_kind, take_event,
+                        query, query->next_id, query->last_id, query->filter.kind, ROWS_PER_SLICE);
+}
+
+/* The cells in which one Write-Replace request ended for one reason make one item of the history. */
+struct request {
+    int64_t started, content, reason;
+};
+
+struct walk {
+    struct buffer *requests;
+    size_t rows;
+    msec time;
+};
+
+/* What one Kill ended has one time, so it is taken whole. */
+static int take_ending(sqlite3_stmt *row, void *context)
+{
+    struct walk *walk = context;
+    struct entry entry;
+    read_entry(row, &entry);
+    const int64_t *numbers = entry.numbers;
+    if (walk->rows >= HISTORY_ROWS && numbers[N_TIME] != walk->time)
+        return SQLITE_DONE;
+    walk->time = numbers[N_TIME];
+    for (struct cell_run run; cells_take(&entry.fields[F_CELLS], &run);)
+        walk->rows += run.length;
+    struct request request = {numbers[N_STARTED], numbers[N_CONTENT], numbers[N_REASON]};
+    return buffer_append(walk->requests, &request, sizeof request) ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+static int by_request(const void *first, const void *second)
+{
+    const struct request *a = first;
+    const struct request *b = second;
+    if (a->started != b->started)
+        return COMPARE(a->started, b->started);
+    return a->content != b->content ? COMPARE(a->content, b->content) : COMPARE(a->reason, b->reason);
+}
+
+static int begin_history(const struct record_file *file, struct query *query)
+{
+    struct buffer *requests = &query->requests;
+    buffer_clear(requests);
+    int status = SQL_EACH_ROW(file->sqlite, "SELECT * FROM events WHERE kind = ? ORDER BY id DESC",
+                              take_ending, &(struct walk){.requests = requests}, ENTRY_ENDED);
+    if (requests->size)
+        qsort(requests->data, BUFFER_COUNT(requests, struct request), sizeof(struct request), by_request);
+    return status;
+}
+
+struct item {
+    struct buffer last, cells; /* the latest of its entries, and the cells of all */
+};
+
+static int take_part_of_item(sqlite3_stmt *row, void *context)
+{
+    struct item *item = context;
+    struct entry entry;
+    read_entry(row, &entry);
+    buffer_clear(&item->last);
+    return entry_append(&item->last, &entry) &&
+                   buffer_append(&item->cells, entry.fields[F_CELLS].data, entry.fields[F_CELLS].size)
+               ? SQLITE_OK
+               : SQLITE_NOMEM;
+}
+
+static int list_history(const struct record_file *file, struct query *query)
+{
+    static const char parts[] =
+        "SELECT * FROM events WHERE started_ms = ? AND content = ? AND reason = ? ORDER BY id";
+    int status = SQLITE_OK;
+    while (status == SQLITE_OK && query->requests.size && query->slice.size < SLICE_SIZE / 4) {
+        struct request request = *BUFFER_ITEMS(&query->requests, struct request);
+        struct item item = {0};
+        struct entry entry;
+        while (query->requests.size && !by_request(&request, query->requests.data))
+            buffer_drain(&query->requests, sizeof request);
+        status = SQL_EACH_ROW(file->sqlite, parts, take_part_of_item, &item, request.started, request.content,
+                              request.reason);
+        if (status == SQLITE_OK && entry_take(&(struct bytes){item.last.data, item.last.size}, &entry)) {
+            entry.fields[F_CELLS] = buffer_bytes(&item.cells);
+            print_history(query, &entry);
+        }
+        buffer_free(&item.last);
+        buffer_free(&item.cells);
+    }
+    query->ended = !query->requests.size;
+    return status;
+}
+
+int query_run(const struct record_file *file, struct query *query)
+{
+    int status = SQLITE_OK;
+    if (!query->begun)
+        status = (query->filter.history ? begin_history : begin_events)(file, query);
+    if (status == SQLITE_OK)
+        status = (query->filter.history ? list_history : list_events)(file, query);
+    query->begun |= status == SQLITE_OK || query->printed;
+    return status == SQLITE_OK && query->slice.failed ? SQLITE_NOMEM : status;
+}

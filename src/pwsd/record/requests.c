@@ -1,0 +1,97 @@
+/* Making entries of requests. */
+#include "record.h"
+
+#include "io/os/clock.h"
+
+struct entry entry_of_write(const struct write_request *request)
+{
+    struct entry entry = entry_of(ENTRY_ACCEPTED, request->origin.wall);
+    entry_set_id(&entry, request->id);
+    entry_set_text(&entry, F_FROM, request->origin.from);
+    entry.numbers[N_PERIOD_S] = request->period_s;
+    entry.numbers[N_COUNT] = request->count;
+    entry.numbers[N_WARNING_TYPE] = request->has_warning_type ? request->warning_type : ABSENT;
+    entry.numbers[N_DCS] = request->has_dcs ? request->dcs : ABSENT;
+    entry.fields[F_BODY] = request->contents;
+    entry.fields[F_COORDINATES] = request->coordinates;
+    return entry;
+}
+
+void record_refusal(struct record *record, struct entry entry, const char *why)
+{
+    entry.numbers[N_KIND] = ENTRY_REFUSED;
+    entry.numbers[N_MINOR] = 1;
+    entry_set_text(&entry, F_WHY, why);
+    record_add(record, entry, NULL);
+}
+
+/* Why all or part of a request did not go on air; or "". */
+static const char *shortfall(const struct answer *answer)
+{
+    bool outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
+    for (size_t i = 0; i < answer->cells.count; i++)
+        outcomes[answer->cells.cells[i].outcome] = true;
+    const struct {
+        bool applies;
+        const char *why;
+    } causes[] = {
+        {!answer->cells.count, "no served cell is in its area"},
+        {answer->text == TEXT_INCOMPLETE, "its text needs both a coding scheme and contents"},
+        {answer->text == TEXT_NO_BROADCASTS,
+         "its period, count and concurrent indicator ask for no broadcast"},
+        {answer->too_long > 0, "its text is too long for the SI size"},
+        {answer->differing > 0, "its serial number is in use by a different warning"},
+        {outcomes[CELL_UNAVAILABLE], "cells in its area are down"},
+        {outcomes[CELL_TABLE_FULL], "cells in its area have no room for another warning"},
+        {outcomes[CELL_NO_SUCH_WARNING], "it has neither a text nor a warning type"},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(causes); i++)
+        if (causes[i].applies)
+            return causes[i].why;
+    return "";
+}
+
+static size_t list_cells(const struct answer *answer, bool only_counted, struct buffer *cells)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < answer->cells.count; i++) {
+        const struct cell_result *result = &answer->cells.cells[i];
+        if (only_counted && (result->outcome != CELL_COUNTED || result->differs))
+            continue;
+        cells_add(cells, key_number(result->ecgi), 0, COUNTER_EXACT);
+        count++;
+    }
+    return count;
+}
+
+/* An accepted request names the cells that have it, and a refused one those that it was meant for. */
+void record_write(struct record *record, const struct write_request *request, const struct answer *answer)
+{
+    struct entry entry = entry_of_write(request);
+    struct buffer cells = {0};
+    if (!list_cells(answer, true, &cells)) {
+        entry.numbers[N_KIND] = ENTRY_REFUSED;
+        list_cells(answer, false, &cells);
+    } else if (answer->text != TEXT_SCHEDULED) {
+        entry.fields[F_BODY] = entry.fields[F_COORDINATES] = (struct bytes){0};
+    }
+    entry.numbers[N_SIB] = entry.fields[F_BODY].size ? (int64_t)sib_number(answer->text_sib) : ABSENT;
+    entry.numbers[N_MINOR] = answer->started ? ABSENT : 1;
+    entry_set_text(&entry, F_WHY, shortfall(answer));
+    record_add(record, entry, &cells);
+    buffer_free(&cells);
+}
+
+void record_kill(struct record *record, const char *from, const struct warning_id *id, bool all,
+                 const struct answer *answer)
+{
+    struct entry entry = entry_of(ENTRY_KILL, wall_ms());
+    struct buffer cells = {0};
+    if (id)
+        entry_set_id(&entry, *id);
+    entry_set_text(&entry, F_FROM, from);
+    entry.numbers[N_REASON] = all ? END_KILLED_ALL : ABSENT;
+    entry.numbers[N_MINOR] = list_cells(answer, true, &cells) ? ABSENT : 1;
+    record_add(record, entry, &cells);
+    buffer_free(&cells);
+}
