@@ -125,7 +125,7 @@ $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 	@mkdir -p $(@D)
 	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
 
-$(OUT)/obj/src/pwsctl/web/web.o: $(wildcard src/pwsctl/web/page.*)
+$(OUT)/obj/src/pwsctl/web/web.o: $(wildcard src/pwsctl/web/page/*)
 
 # libpcap's structs hold the platform's own time_t.
 $(OUT)/obj/src/pws-handset/pcap/mac_lte.o: WIDE :=

@@ -73,8 +73,8 @@ mme kill "${warning[@]}" | tee kill.log
 counts=$(awk '$1 ~ /^0x/ { printf "%s ", $3 }' kill.log)
 [ "$counts" = "3 3 2 " ] || die "expected the counts 3 3 2, and got $counts"
 
-say "The daemon's log of the broadcasts"
-await "ended (killed) in cell 0x19b03" || die "the end was not logged"
-grep -E 'broadcast [0-9]|ended \(' pwsd.log | cut -c 12-
+say "The record of what went out"
+"$bin/pwsctl" --socket control.sock record --id monthly-test | tee record.log
+grep -q "2 broadcasts in cell 0x19b03" record.log || die "the record lacks the final counts"
 
-say "The counts are right: 3, 3 and 2"
+say "The counts are right, on S1 and in the record: 3, 3 and 2"

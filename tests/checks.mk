@@ -72,7 +72,7 @@ lint:
 	@scripts/deps.sh install build lint
 	clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
-	NODE_PATH=/usr/share/nodejs eslint --format unix src/pwsctl/web/page.js
+	NODE_PATH=/usr/share/nodejs eslint --format unix src/pwsctl/web/page
 	shellcheck .ci/run debian/pwsd.postrm scripts/*.sh completions/*
 	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
 	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
@@ -120,7 +120,7 @@ coverage:
 bench:
 	@scripts/deps.sh install build bench
 	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
-		build/tests/bench_delivery build/tests/turns.so
+		build/tests/bench_delivery build/tests/bench_burst build/tests/test_subframe build/tests/turns.so
 	$(PYTHON) -B tests/bench/bench.py $(BENCH)
 
 soak:

@@ -7,8 +7,10 @@
 #include "io/cli/flags.h"
 #include "io/cli/terminal.h"
 #include "io/jsonl/protocols.h"
+#include "io/os/clock.h"
 #include "io/os/log.h"
 #include "overview.h"
+#include "record.h"
 #include "web/web.h"
 
 #include <stdlib.h>
@@ -21,7 +23,8 @@
 
 struct arguments {
     const char *socket, *listen;
-    bool json, all;
+    const char *since, *until, *id, *cell;
+    bool json, all, csv;
     char **operands; /* after the verb */
     int count;
 };
@@ -84,15 +87,41 @@ static bool read_advance(const struct arguments *arguments, json_t *request, str
            (!json_object_set_new(request, "ms", json_integer(by)) || fail_no_memory(error));
 }
 
+static bool add_time(json_t *request, const char *key, const char *text, struct error *error)
+{
+    msec when = 0;
+    return !text || (parse_when(text, wall_ms(), &when, error) &&
+                     (!json_object_set_new(request, key, json_integer(when)) || fail_no_memory(error)));
+}
+
+static bool read_record(const struct arguments *arguments, json_t *request, struct error *error)
+{
+    uint32_t id = 0;
+    uint32_t cell = 0;
+    if (arguments->csv && arguments->json)
+        return fail(error, "give --csv or --json, not both");
+    if (arguments->id && !parse_number_or_word(arguments->id, UINT16_MAX, message_id_words, &id, error))
+        return fail_within(error, "--id takes an identifier such as 4370 or tsunami: ");
+    if (arguments->cell && !parse_number(arguments->cell, 0, MAX_CELL_ID, &cell, error))
+        return fail_within(error, "--cell takes an identity such as 0x19b01: ");
+    json_t *named = json_pack("{so* so*}", "message_id", arguments->id ? json_integer(id) : NULL, "cell",
+                              arguments->cell ? json_integer(cell) : NULL);
+    return (!json_object_update_new(request, named) || fail_no_memory(error)) &&
+           read_nothing(arguments, request, error) &&
+           (add_time(request, "since_ms", arguments->since, error) || fail_within(error, "--since: ")) &&
+           (add_time(request, "until_ms", arguments->until, error) || fail_within(error, "--until: "));
+}
+
 static const struct verb {
     const char *name;
     operand_reader *read;
-    result_printer *show; /* NULL: events follow, and they are what is shown */
+    result_printer *show; /* NULL for a verb that shows events */
 } verbs[] = {
     {"warnings", read_nothing, show_warnings},
     {"cells", read_nothing, show_cells},
     {"peers", read_nothing, show_peers},
     {"history", read_nothing, show_history},
+    {"record", read_record, NULL},
     {"stats", read_nothing, show_stats},
     {"status", read_status, show_status},
     {"watch", read_nothing, NULL},
@@ -130,8 +159,17 @@ static int ask(const struct arguments *arguments, const struct verb *verb, const
     unsigned patience_s = verb->show == show_time     ? ADVANCE_WITHIN_S
                           : verb->show == show_reload ? RELOAD_WITHIN_S
                                                       : 0;
-    struct call call = {arguments->socket, patience_s, !verb->show, print_result, &printing};
+    struct call call = {arguments->socket, patience_s, !strcmp(verb->name, "watch"), print_result, &printing};
+    if (verb->read == read_record && !arguments->json) {
+        call.handle = arguments->csv ? csv_print_events : show_events;
+        call.context = stdout;
+    }
     return client_call(&call, request, &error) ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
+}
+
+static bool has_record_flag(const struct arguments *arguments)
+{
+    return arguments->since || arguments->until || arguments->id || arguments->cell || arguments->csv;
 }
 
 static int run(struct arguments *arguments, const char *name)
@@ -146,6 +184,8 @@ static int run(struct arguments *arguments, const char *name)
     }
     if (arguments->all && verb->read != read_kill)
         return complain(EXIT_USAGE, "--all belongs to kill");
+    if (has_record_flag(arguments) && verb->read != read_record)
+        return complain(EXIT_USAGE, "--since, --until, --id, --cell and --csv belong to record");
     if (!strcmp(name, "web") && !arguments->count)
         return web_run(arguments->socket, arguments->listen);
     if (arguments->listen)
@@ -160,7 +200,7 @@ static int run(struct arguments *arguments, const char *name)
 static int summarise(const struct arguments *arguments)
 {
     struct error error;
-    if (arguments->all || arguments->listen)
+    if (arguments->all || arguments->listen || has_record_flag(arguments))
         return complain(EXIT_USAGE, "give a verb, such as 'kill' or 'web'; see --help");
     json_t *overview = overview_get(arguments->socket, &error);
     if (!overview)
@@ -173,8 +213,15 @@ static int summarise(const struct arguments *arguments)
 static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
 {
     struct arguments *arguments = context;
-    if (value)
-        *(strcmp(flag->name, "listen") ? &arguments->socket : &arguments->listen) = value;
+    const struct {
+        const char *name, **value;
+    } values[] = {{"socket", &arguments->socket}, {"listen", &arguments->listen},
+                  {"since", &arguments->since},   {"until", &arguments->until},
+                  {"id", &arguments->id},         {"cell", &arguments->cell}};
+    for (size_t i = 0; i < ARRAY_LEN(values); i++)
+        if (!strcmp(flag->name, values[i].name))
+            *values[i].value = value;
+    arguments->csv |= !strcmp(flag->name, "csv");
     arguments->json |= !strcmp(flag->name, "json");
     arguments->all |= !strcmp(flag->name, "all");
     return true;
@@ -190,6 +237,7 @@ int main(int argc, char **argv)
         "  cells                     readiness and load\n"
         "  peers                     S1 associations\n"
         "  history                   ended warnings, with reasons and final counts\n"
+        "  record                    what went out, where, when, and at whose request\n"
         "  stats                     counters\n"
         "  status [ID SERIAL]        the status report of the cells, or a warning\n"
         "  watch                     live events\n"
@@ -203,6 +251,11 @@ int main(int argc, char **argv)
         {"listen", "HOST:PORT", "with web: where to serve (127.0.0.1:9465)", 0},
         {"json", NULL, "print JSON", 0},
         {"all", NULL, "with kill: every warning", 0},
+        {"since", "TIME", "with record: a date, a date and time in UTC, or an age such as 2h", 0},
+        {"until", "TIME", "with record: likewise", 0},
+        {"id", "ID", "with record: only this message identifier", 0},
+        {"cell", "CELL", "with record: only this cell", 0},
+        {"csv", NULL, "with record: print CSV, for a spreadsheet", 0},
         {0},
     };
     struct arguments arguments = {.socket = client_find_socket()};

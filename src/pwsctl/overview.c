@@ -1,37 +1,50 @@
 /* Gathering the overview from the control socket. */
 #include "overview.h"
 
+#include "base/keymap.h"
 #include "client.h"
 #include "io/jsonl/json.h"
 
 #include <string.h>
+
+struct gathering {
+    json_t *overview;
+    struct keymap silent_cells;
+};
 
 static void count_in(json_t *object, const char *key)
 {
     json_object_set_new(object, key, json_integer(GREATER(json_whole(object, key), 0) + 1));
 }
 
-static bool take_cells(void *overview, const json_t *cells, bool first, bool last)
+static bool take_cells(void *context, const json_t *cells, bool first, bool last)
 {
-    json_t *kept = json_object_get(overview, "cells");
+    struct gathering *gathering = context;
+    json_t *kept = json_object_get(gathering->overview, "cells");
     for (size_t i = 0; i < json_array_size(cells); i++) {
         json_t *cell = json_array_get(cells, i);
-        count_in(json_object_get(overview, "states"), json_text(cell, "state"));
+        bool is_silent =
+            json_is_false(json_object_get(cell, "up")) || json_is_true(json_object_get(cell, "failing"));
+        count_in(json_object_get(gathering->overview, "states"), json_text(cell, "state"));
+        if (is_silent && !keymap_put(&gathering->silent_cells, (uint64_t)json_whole(cell, "cell"), 0))
+            return false;
         if (json_array_size(kept) < OVERVIEW_MAX_CELLS)
             json_array_append(kept, cell);
     }
     return true;
 }
 
-static void condense(json_t *warning)
+static void condense(json_t *warning, const struct keymap *silent_cells)
 {
     json_t *cells = json_object_get(warning, "cells");
     json_int_t least = -1;
     json_int_t most = -1;
     json_int_t inexact = 0;
+    json_int_t silent = 0;
     for (size_t i = 0; i < json_array_size(cells); i++) {
         const json_t *cell = json_array_get(cells, i);
         json_int_t count = json_whole(cell, "broadcasts");
+        silent += keymap_get(silent_cells, (uint64_t)json_whole(cell, "cell")) != KEYMAP_ABSENT;
         if (strcmp(json_text(cell, "counter"), "exact") != 0) {
             inexact++;
             continue;
@@ -40,29 +53,41 @@ static void condense(json_t *warning)
         most = GREATER(most, count);
     }
     json_object_update_new(warning,
-                           json_pack("{sI sI sI sI}", "cell_count", (json_int_t)json_array_size(cells),
-                                     "least", least, "most", most, "inexact", inexact));
+                           json_pack("{sI sI sI sI sI}", "cell_count", (json_int_t)json_array_size(cells),
+                                     "least", least, "most", most, "inexact", inexact, "silent", silent));
     while (json_array_size(cells) > OVERVIEW_MAX_CELLS)
         json_array_remove(cells, json_array_size(cells) - 1);
 }
 
-static bool take_warnings(void *overview, const json_t *warnings, bool first, bool last)
+static void drop_oldest(json_t *warnings)
 {
-    json_t *kept = json_object_get(overview, "warnings");
+    size_t oldest = 0;
+    for (size_t i = 1; i < json_array_size(warnings); i++)
+        if (strcmp(json_text(json_array_get(warnings, i), "started"),
+                   json_text(json_array_get(warnings, oldest), "started")) < 0)
+            oldest = i;
+    json_array_remove(warnings, oldest);
+}
+
+static bool take_warnings(void *context, const json_t *warnings, bool first, bool last)
+{
+    struct gathering *gathering = context;
+    json_t *kept = json_object_get(gathering->overview, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++) {
-        count_in(overview, "warning_count");
-        condense(json_array_get(warnings, i));
-        if (json_array_size(kept) < OVERVIEW_MAX_WARNINGS)
-            json_array_append(kept, json_array_get(warnings, i));
+        count_in(gathering->overview, "warning_count");
+        condense(json_array_get(warnings, i), &gathering->silent_cells);
+        json_array_append(kept, json_array_get(warnings, i));
+        if (json_array_size(kept) > OVERVIEW_MAX_WARNINGS)
+            drop_oldest(kept);
     }
     return true;
 }
 
-static bool take_list(const char *socket, const char *verb, result_handler *take, json_t *overview,
+static bool take_list(const char *socket, const char *verb, result_handler *take, struct gathering *gathering,
                       struct error *error)
 {
     json_t *request = json_pack("{ss}", "verb", verb);
-    bool taken = client_call(&(struct call){socket, .handle = take, .context = overview}, request, error);
+    bool taken = client_call(&(struct call){socket, .handle = take, .context = gathering}, request, error);
     json_decref(request);
     return taken;
 }
@@ -71,12 +96,15 @@ json_t *overview_get(const char *socket, struct error *error)
 {
     static const char *const verbs[] = {"about", "peers", "stats"};
     json_t *overview = json_pack("{s[] s[] s{} si}", "cells", "warnings", "states", "warning_count", 0);
+    struct gathering gathering = {overview, {0}};
     bool whole = overview || fail_no_memory(error);
     for (size_t i = 0; whole && i < ARRAY_LEN(verbs); i++)
         whole = !json_object_set_new(overview, verbs[i], client_get(socket, verbs[i], error));
-    if (whole && take_list(socket, "cells", take_cells, overview, error) &&
-        take_list(socket, "warnings", take_warnings, overview, error) &&
-        !json_object_set_new(overview, "problems", overview_problems(overview)))
+    whole = whole && take_list(socket, "cells", take_cells, &gathering, error) &&
+            take_list(socket, "warnings", take_warnings, &gathering, error) &&
+            !json_object_set_new(overview, "problems", overview_problems(overview));
+    keymap_free(&gathering.silent_cells);
+    if (whole)
         return overview;
     json_decref(overview);
     return NULL;

@@ -11,7 +11,9 @@
 /*
  * Has about, stats and peers as their verbs give them; the first of the cells and warnings, with
  * warning_count; states, a count of cells for each; and problems, each with what and remedy.
- * A warning gains cell_count, and the least and most of its exact counts. NULL on failure.
+ * A problem that is only a request of the past has `past`. A warning gains cell_count, the least and most of
+ * its exact counts, and `silent`: how many of its cells are down or failing. The newest are kept. NULL on
+ * failure.
  */
 json_t *overview_get(const char *socket, struct error *error);
 

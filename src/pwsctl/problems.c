@@ -46,8 +46,9 @@ static void add_peers(json_t *problems, const json_t *peers)
         if (!strcmp(json_text(peer, "state"), "ready") || !strcmp(json_text(peer, "role"), "listen"))
             continue;
         add(problems,
-            json_sprintf("MME %s is not ready (%s)%s%s", json_text(peer, "address"), json_text(peer, "state"),
-                         *why ? ": " : "", why),
+            json_sprintf("MME %s%s%s is not ready (%s)%s%s", json_text(peer, "name"),
+                         *json_text(peer, "name") ? " at " : "", json_text(peer, "address"),
+                         json_text(peer, "state"), *why ? ": " : "", why),
             "Check the path to it, and that its PLMN and TACs are ours");
     }
 }
@@ -61,6 +62,8 @@ json_t *overview_problems(const json_t *overview)
         !json_whole(json_object_get(overview, "stats"), "store_healthy"))
         add(problems, json_string("Changes are not reaching the disk"),
             "The log names the cause; free space, or correct the permissions");
+    else if (!json_whole(json_object_get(overview, "stats"), "record_healthy"))
+        add(problems, json_string("The record cannot be written"), "The log names the cause");
     add_peers(problems, json_object_get(overview, "peers"));
     for (size_t i = 0; i < ARRAY_LEN(counted); i++) {
         json_int_t count = json_whole(json_object_get(overview, counted[i].group), counted[i].key);
@@ -69,6 +72,8 @@ json_t *overview_problems(const json_t *overview)
                 json_sprintf("%lld %s%s %s", count, counted[i].noun, plural((uint64_t)count),
                              counted[i].what),
                 counted[i].remedy);
+        if (count > 0 && !strcmp(counted[i].noun, "request"))
+            json_object_set_new(json_array_get(problems, json_array_size(problems) - 1), "past", json_true());
     }
     return problems;
 }

@@ -45,10 +45,13 @@ static void print_warning(const json_t *warning)
     json_int_t cells = json_whole(warning, "cell_count");
     json_int_t least = json_whole(warning, "least");
     json_int_t most = json_whole(warning, "most");
-    char count[64] = "count unknown";
+    char count[96] = "count unknown";
     char line[200];
     if (!json_whole(warning, "inexact"))
         snprintf(count, sizeof count, least == most ? "sent %lld" : "sent %lld to %lld", least, most);
+    if (json_whole(warning, "silent") > 0)
+        snprintf(count + strlen(count), sizeof count - strlen(count), "; not on air in %lld",
+                 json_whole(warning, "silent"));
     snprintf(line, sizeof line, "%lld/0x%04llx %s, %lld cell%s, %s", json_whole(warning, "message_id"),
              (unsigned long long)json_whole(warning, "serial"), alert_name(warning), cells,
              plural((uint64_t)cells), count);

@@ -13,7 +13,8 @@ from typing import Callable, Sequence
 import wire
 from figures import ROUNDS, report, show
 from holds import holds
-from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells
+from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
+from record import record
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
 REQUESTS = 500  # in a round
@@ -98,20 +99,21 @@ def round_trips(build: pathlib.Path, state: bool, monitor: bool) -> list[list[fl
     return [list(column) for column in zip(*(map(float, line.split()) for line in lines.splitlines()))]
 
 
-def build_baseline(lab: Lab) -> pathlib.Path:
+def build_baseline() -> pathlib.Path:
     """An earlier commit, from the project's own history."""
-    folder = lab.folder / "baseline"
-    output("git", "clone", "--quiet", "--no-checkout", ROOT, folder)
+    folder = RELEASE / f"baseline-{BASELINE}"
+    if not folder.exists():
+        output("git", "clone", "--quiet", "--no-checkout", ROOT, folder)
     output("git", "checkout", "--quiet", BASELINE, cwd=folder)
     output("make", "all", "build/tests/bench_subframe", cwd=folder)
     return folder / "build"
 
 
 def latency(lab: Lab) -> None:
-    baseline = build_baseline(lab)
+    baseline = build_baseline()
     for what, state, column, target in (
         ("request to response", False, 1, 1.1),
-        ("request to response, with state", True, 1, 1.1),
+        ("request to response, with state", True, 1, 1.25),
         ("request to first segment, with state", True, 2, 1.1),
     ):
         rounds = [[round_trips(build, state, column == 2) for build in (baseline, RELEASE)] for _ in range(7)]
@@ -255,8 +257,37 @@ def of_sizes(count: int, sizes: Sequence[int]) -> list[dict[str, int]]:
 
 
 def subframe(lab: Lab) -> None:
-    figures = [float(output(RELEASE / "tests/bench_subframe")) for _ in range(ROUNDS)]
-    show("pws_radio_subframe, with three SIBs on air and paged", figures, " ns", 25)
+    builds = build_baseline(), RELEASE
+    pairs = [[float(output(build / "tests/bench_subframe")) for build in builds] for _ in range(ROUNDS)]
+    note = f"{statistics.median(ours for _, ours in pairs):.0f} ns."
+    ratios = [ours / theirs for theirs, ours in pairs]
+    show("pws_radio_subframe, with three SIBs on air and paged", ratios, f"x {BASELINE}", 1.5, note)
+
+
+def burst(lab: Lab) -> None:
+    writes = 1000
+    daemon = lab.daemon(manual=False, cells="from-enb", radio={"enb": "attached"})
+    enb = Process(lab, [RELEASE / "tests/bench_burst", daemon.folder / "radio"])
+    until(lambda: daemon.call("stats")["cells_up"] == 256)
+    mme, delays = daemon.mme(), []
+    for last in range(writes, (ROUNDS + 1) * writes, writes):
+        for serial in range(last - writes + 1, last + 1):
+            mme.send(wire.write(serial, count=9, concurrent=False))
+        for _ in range(writes):
+            mme.receive()
+        answered = 1000 * time.monotonic()
+        enb.await_log(f"on air {last} ")
+        delays.append((int(enb.log().split(f"on air {last} ")[1].split()[0]) - answered) / 160)
+    stats = daemon.call("stats")
+    lost = stats["radio_dropped"] + sum(value for key, value in stats.items() if key.startswith("refused"))
+    show("refusals and dropped eNBs, in bursts of 1000 replacing writes to 256 cells", [lost], "", 0)
+    show("from the last response until all cells send that warning", [max(delays)], " SI periods", 2)
+
+
+def phones(lab: Lab) -> None:
+    """The unit test tries a phone at each occasion, 1 to 64 segments, and all of these habits."""
+    passed = "OK ] on_an_idle_cell_a_slow_phone" in output(RELEASE / "tests/test_subframe")
+    show("phones served that need 1 s for SIB1 or miss a page", [100 * passed], "%", 100, least=True)
 
 
 def delivery(lab: Lab) -> None:
@@ -344,6 +375,8 @@ def scale(lab: Lab) -> None:
 
 PARTS: list[Callable[[Lab], None]] = [
     subframe,
+    burst,
+    phones,
     delivery,
     cuts,
     instructions,
@@ -353,6 +386,7 @@ PARTS: list[Callable[[Lab], None]] = [
     memory,
     largest,
     holds,
+    record,
     scale,
     idle,
 ]

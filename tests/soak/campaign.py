@@ -27,6 +27,7 @@ class Campaign:
         self.lab, self.random, self.steps = lab, random.Random(seed), []
         self.faults, self.ports, self.mmes = Faults(lab), [lab.port(), lab.port()], []
         self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
+        self.answered = []
         self.relays, self.relayed_enb = seed % 3 == 0, None
         s1 = {"listen": None, "connect": [remote(port) for port in self.ports]}
         if self.relays:
@@ -113,7 +114,11 @@ class Campaign:
     def ask(self, pdu):
         mme = self.mmes[0 if self.mmes[1].silent else self.random.randrange(2)]
         mme.peer.send(pdu)
-        return self.wait(lambda: mme.answers and mme.answers.pop())
+        answer = self.wait(lambda: mme.answers and mme.answers.pop())
+        if self.disk_state == "sound" and self.daemon.call("stats")["record_healthy"]:
+            serial = int.from_bytes(wire.parse(pdu).ies[112], "big")
+            self.answered.append(("accepted" if pdu[1] == 36 else "kill", serial))
+        return answer
 
     def choose_area(self):
         form = self.random.choice([None, None, *AREA_LISTS])
@@ -340,6 +345,8 @@ class Campaign:
         self.run_air(2800)
         assert self.check() == {(self.serial, cell): 3 for cell in TACS}
         self.mend_disk()
+        self.wait(lambda: self.daemon.call("stats")["record_healthy"])
+        self.model.check_record(self.daemon.call("record"), self.answered)
 
     def choose_steps(self):
         weights = {

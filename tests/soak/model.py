@@ -2,6 +2,7 @@
 
 Where the rules leave two outcomes open, it allows both, and goes on with the one that it is shown.
 """
+import collections
 import dataclasses
 
 RESUME_MS = 40000
@@ -61,6 +62,7 @@ class Model:
     def __init__(self, tacs):
         self.cells = {number: Cell(tac) for number, tac in tacs.items()}
         self.now = self.broadcasts = 0
+        self.lives = collections.defaultdict(list)  # by (serial, cell): each warning that it has named
         self.replaced_at_once = {}  # by serial number: the cells that were handed it all the same
 
     def named(self, area):
@@ -76,6 +78,7 @@ class Model:
                 cell.may_linger.clear()
             if serial not in cell.warnings and cell.up and len(cell.warnings) < ROOM:
                 cell.warnings[serial] = Ongoing(1000 * period_s, count, cell.areas())
+                self.lives[serial, number].append(cell.warnings[serial])
             if serial in cell.warnings and cell.up:
                 listed.add(number)
                 cell.may_linger.add(serial)
@@ -167,6 +170,17 @@ class Model:
         assert made <= elapsed / warning.period_ms + 2, f"{key} is broadcast too often"
         if warning.is_sure():
             assert made >= (elapsed - LATE_BY_MS) // warning.period_ms, f"{key} has missed a broadcast"
+
+    def check_record(self, events, answered):
+        """`answered` are the (event, serial) of requests, in order. Any other may lie in a gap."""
+        recorded = iter((event["event"].replace("refused", "accepted"), event.get("serial")) for event in events)
+        for request in answered:
+            assert request in recorded, f"the record lacks {request}"
+        for event in (event for event in events if event["event"] == "ended"):
+            for cell in event["cells"]:
+                truths = [warning.confirmed for warning in self.lives[event["serial"], cell["cell"]]]
+                assert cell["at_least"] <= max(truths), f"{event} is above {truths}"
+                assert cell["counter"] == "unknown" or cell["at_least"] in truths, f"{event} is not in {truths}"
 
     def check(self, counts):
         """Holds the daemon's {(serial, cell): count} to the model."""

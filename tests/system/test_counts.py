@@ -70,5 +70,6 @@ def test_overflow_is_shown_alike_everywhere(lab):
         (65535, "overflow"),
         (65535, "overflow"),
     ]
-    assert daemon.call("history")[0]["cells"] == [{"cell": A, "broadcasts": 65535, "counter": "overflow"}]
+    [cell] = daemon.call("history")[0]["cells"]
+    assert (cell["broadcasts"], cell["counter"]) == (65535, "overflow") and 65535 < cell["at_least"] < 70000
     assert "broadcasts: over 65535" in daemon.log()

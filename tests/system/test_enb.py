@@ -208,7 +208,7 @@ def test_a_sib_that_keeps_failing_pages_once_holds_up_no_other_and_goes_stale(la
     made = daemon.counts()[2, A]
     assert made >= 16 and pages == made + 1
     assert [(entry["reason"], entry["cells"]) for entry in daemon.call("history")] == [
-        ("stale", [{"cell": A, "broadcasts": 0, "counter": "exact"}])
+        ("stale", [{"cell": A, "broadcasts": 0, "counter": "exact", "at_least": 0}])
     ]
 
 
@@ -257,6 +257,7 @@ def test_the_handset_plays_an_enb_whose_cells_it_states_or_a_reload_adds(lab, ma
         "cell": A,
         "broadcasts": 1,
         "counter": "exact",
+        "at_least": 1,
     }
     assert phone.stop() == 0 and json.loads(phone.log().splitlines()[1])["text"] == "Test"
     daemon = lab.daemon(manual, radio=ATTACHED, cells=many_cells(1))

@@ -46,6 +46,7 @@ def test_a_file_of_schema_1_opens_whole(lab, name):
         assert daemon.process.stop() == 0
         daemon.start(env=faults.env)
     assert sql(lab, "PRAGMA user_version") == [(2,)] and not (lab.folder / "state.db.boot").exists()
+    assert sql(lab, "SELECT name FROM sqlite_schema WHERE name = 'history'") == []
 
 
 @pytest.mark.parametrize("name", ["0.1.0-stopped", "0.2.0-crashed"])

@@ -9,19 +9,33 @@
 
 struct air_mark {
     msec at;
+    json_int_t seq;
     uint32_t cell, paging_ms; /* 0 for a segment */
     uint16_t message_id, serial;
     uint8_t segment, segments;
-    bool extra;
+    bool extra, failed;
 };
+
+static void note_failure(struct air *air, json_int_t seq)
+{
+    struct air_mark *marks = BUFFER_ITEMS(&air->marks, struct air_mark);
+    size_t at = BUFFER_COUNT(&air->marks, struct air_mark);
+    while (at && marks[at - 1].seq != seq)
+        at--;
+    if (at)
+        marks[at - 1].failed = true;
+}
 
 static void take_line(struct air *air, const json_t *line)
 {
     bool is_paging = !strcmp(json_text(line, "type"), "page");
+    if (!strcmp(json_text(line, "type"), "failed"))
+        note_failure(air, json_whole(line, "seq"));
     if (!is_paging && strcmp(json_text(line, "type"), "si") != 0)
         return;
     struct air_mark mark = {
         json_whole(line, "time_ms"),
+        json_whole(line, "seq"),
         (uint32_t)json_whole(line, "cell"),
         is_paging ? (uint32_t)json_whole(line, "duration_ms") : 0,
         (uint16_t)json_whole(line, "message_id"),
@@ -29,6 +43,7 @@ static void take_line(struct air *air, const json_t *line)
         (uint8_t)json_whole(line, "segment"),
         (uint8_t)json_whole(line, "segments"),
         json_is_true(json_object_get(line, "extra")),
+        false,
     };
     while (air->marks.size && (BUFFER_COUNT(&air->marks, struct air_mark) >= AIR_MAX_MARKS ||
                                BUFFER_ITEMS(&air->marks, struct air_mark)->at < mark.at - AIR_WINDOW_MS))
@@ -64,10 +79,11 @@ json_t *air_marks(const struct air *air, uint32_t cell, msec now)
     for (size_t i = 0; i < BUFFER_COUNT(&air->marks, struct air_mark); i++) {
         const struct air_mark *mark = &BUFFER_ITEMS(&air->marks, struct air_mark)[i];
         if (mark->cell == cell && mark->at >= now - AIR_WINDOW_MS)
-            json_array_append_new(
-                list, json_pack("{sI si si si si si sb}", "at", (json_int_t)mark->at, "paging_ms",
-                                mark->paging_ms, "message_id", mark->message_id, "serial", mark->serial,
-                                "segment", mark->segment, "segments", mark->segments, "extra", mark->extra));
+            json_array_append_new(list,
+                                  json_pack("{sI si si si si si sb sb}", "at", (json_int_t)mark->at,
+                                            "paging_ms", mark->paging_ms, "message_id", mark->message_id,
+                                            "serial", mark->serial, "segment", mark->segment, "segments",
+                                            mark->segments, "extra", mark->extra, "failed", mark->failed));
     }
     return list;
 }

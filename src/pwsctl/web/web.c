@@ -1,4 +1,4 @@
-/* Serving the page's three files, and the state that it asks for each second. */
+/* Serving the page's files, and the state that it asks for each second. */
 #include "web.h"
 
 #include "air.h"
@@ -8,6 +8,7 @@
 #include "io/os/clock.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
+#include "past.h"
 #include "pwsctl/overview.h"
 
 #include <signal.h>
@@ -17,18 +18,30 @@
 #include <strings.h>
 
 #define STATE_PATH "/state/" /* then the index of the first cell in the timeline */
+#define PAST_PATH "/past/"   /* then the time to end at, in milliseconds since 1970; or 0 */
+#define CSV_PATH "/record/"  /* then a number of days, or 0; and any name for the file */
 #define TIMELINE_CELLS 4
 #define FRESH_FOR_MS 900
 #define REST_FACTOR 20 /* a daemon that is slow to list is asked less often */
 #define LONGEST_HOST 64
 
 #define EMBED(name, file)                                                                                    \
-    __asm__(".pushsection .rodata\n" #name ": .incbin \"src/pwsctl/web/" file "\"\n.byte 0\n.popsection");   \
+    __asm__(".pushsection .rodata\n" #name ": .incbin \"src/pwsctl/web/page/" file                           \
+            "\"\n.byte 0\n.popsection");                                                                     \
     extern const char(name)[] __attribute__((visibility("hidden")))
 
 EMBED(page_html, "page.html");
 EMBED(page_css, "page.css");
 EMBED(page_js, "page.js");
+EMBED(dom_js, "dom.js");
+EMBED(words_js, "words.js");
+EMBED(status_js, "status.js");
+EMBED(lists_js, "lists.js");
+EMBED(phone_js, "phone.js");
+EMBED(cells_js, "cells.js");
+EMBED(timeline_js, "timeline.js");
+
+#define SCRIPT "text/javascript; charset=utf-8"
 
 struct web {
     const char *socket;
@@ -96,6 +109,13 @@ static void give_state(struct web *web, size_t first, struct buffer *body)
     json_append(body, json_incref(web->state));
 }
 
+static bool is_under(const char *path, const char *folder, msec *number)
+{
+    bool is = !strncmp(path, folder, strlen(folder));
+    *number = is ? strtoll(path + strlen(folder), NULL, 10) : 0;
+    return is;
+}
+
 static void on_request(void *context, const struct http_request *request, struct http_reply *reply)
 {
     static const struct {
@@ -103,8 +123,17 @@ static void on_request(void *context, const struct http_request *request, struct
     } files[] = {
         {"/", "text/html; charset=utf-8", page_html},
         {"/page.css", "text/css; charset=utf-8", page_css},
-        {"/page.js", "text/javascript; charset=utf-8", page_js},
+        {"/page.js", SCRIPT, page_js},
+        {"/dom.js", SCRIPT, dom_js},
+        {"/words.js", SCRIPT, words_js},
+        {"/status.js", SCRIPT, status_js},
+        {"/lists.js", SCRIPT, lists_js},
+        {"/phone.js", SCRIPT, phone_js},
+        {"/cells.js", SCRIPT, cells_js},
+        {"/timeline.js", SCRIPT, timeline_js},
     };
+    struct web *web = context;
+    msec number = 0;
     size_t i = 0;
     while (i < ARRAY_LEN(files) && strcmp(files[i].path, request->path) != 0)
         i++;
@@ -113,9 +142,13 @@ static void on_request(void *context, const struct http_request *request, struct
     } else if (i < ARRAY_LEN(files)) {
         reply->type = files[i].type;
         buffer_append(&reply->body, files[i].text, strlen(files[i].text));
-    } else if (!strncmp(request->path, STATE_PATH, strlen(STATE_PATH))) {
+    } else if (is_under(request->path, STATE_PATH, &number)) {
         reply->type = "application/json";
-        give_state(context, strtoul(request->path + strlen(STATE_PATH), NULL, 10), &reply->body);
+        give_state(web, (size_t)number, &reply->body);
+    } else if (is_under(request->path, PAST_PATH, &number)) {
+        past_give_events(web->socket, number, reply);
+    } else if (is_under(request->path, CSV_PATH, &number)) {
+        past_give_csv(web->socket, number, reply);
     } else {
         http_refuse(reply, HTTP_NOT_FOUND, "There is only the page at /.");
     }
