@@ -125,10 +125,11 @@ $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 	@mkdir -p $(@D)
 	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
 
+$(OUT)/obj/src/codec/cbs/countries.o: data/countries.txt
 $(OUT)/obj/src/pwsctl/web/web.o: $(wildcard src/pwsctl/web/page/*)
 
 # libpcap's structs hold the platform's own time_t.
-$(OUT)/obj/src/pws-handset/pcap/mac_lte.o: WIDE :=
+$(OUT)/obj/src/pws-handset/pcap/packets.o: WIDE :=
 $(OUT)/obj/%.o: %.c Makefile $(GENERATED)/asn1_types.h
 	@mkdir -p $(@D)
 	$(call say,CC) $(CC) $(LANGUAGE) $(WIDE) $(WARNINGS) $(CPPFLAGS) $(FLAGS) -MMD -MP -c -o $@ $<

@@ -16,7 +16,7 @@ unhex() {
 }
 
 make_seeds() {
-    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts,plan}
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts,plan,captures}
     cd "$out/corpus"
     : >fuzz_s1ap/sequence
     while IFS=$'\t' read -r name protocol _ hex; do
@@ -34,6 +34,11 @@ make_seeds() {
     cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
     cp "$OLDPWD"/conf/examples/*.xml fuzz_alerts/
     echo '{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[1,5],[2,5],[2,6],[1,5]]]]}}' >fuzz_alerts/shapes
+    echo '{"version":1,"alerts":[{"keys":["s,1","s,2"],"serial":1,"warnings":[[4370,1]],"replaced":[[4370,0]]}]}' >fuzz_alerts/state-1
+    cp "$OLDPWD"/tests/data/alerts-2.json fuzz_alerts/
+    head -c 3000 "$OLDPWD/tests/data/srsue.pcap" >fuzz_captures/mac-lte
+    unhex 0a0d0d0a1c0000004d3c2b1a01000000ffffffffffffffff1c000000 >fuzz_captures/gsmtap
+    unhex 03000000240000001400000002040d000000000000000000060000001000000024000000 >>fuzz_captures/gsmtap
     split -l 2 "$OLDPWD/tests/data/lines.jsonl" fuzz_lines/pair
     printf '\x0fA tsunami {warning} for €5, д and 🌊' >fuzz_cbs/text
     unhex "0101d4f29cde$(printf '68341a8d46a3d1%.0s' {1..11})0004" >fuzz_cbs/page

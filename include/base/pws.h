@@ -80,3 +80,11 @@ extern const struct word cell_outcome_words[];
 extern const struct word extension_words[];
 
 struct label warning_label(struct warning_id id); /* "4370/0x3000" */
+
+/* The identifier ranges of TS 23.041 9.4.1.2.2. Outside them, the indicator tells CMAS from ETWS (9.3.32). */
+static inline enum sib sib_of_text(unsigned id, bool concurrent)
+{
+    if ((id >= 4352 && id <= 4359) || (id >= 4412 && id <= 4422))
+        return SIB11;
+    return concurrent || (id >= 4360 && id <= 6400) ? SIB12 : SIB11;
+}

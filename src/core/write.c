@@ -7,17 +7,6 @@ struct writing {
     struct answer *answer;
 };
 
-/* The identifier ranges of TS 23.041 9.4.1.2.2. Outside them, the indicator tells CMAS from ETWS (9.3.32). */
-static enum sib text_sib(const struct write_request *request)
-{
-    unsigned id = request->id.message_id;
-    if ((id >= 4352 && id <= 4359) || (id >= 4412 && id <= 4422))
-        return SIB11;
-    if (id >= 4360 && id <= 6400)
-        return SIB12;
-    return request->concurrent ? SIB12 : SIB11;
-}
-
 static enum text_fate text_fate(const struct write_request *request)
 {
     if (!request->has_dcs && !request->contents.size)
@@ -57,7 +46,7 @@ static bool prepare_text(struct table *table, struct writing *writing)
     const struct write_request *request = writing->request;
     struct answer *answer = writing->answer;
     answer->text = text_fate(request);
-    answer->text_sib = text_sib(request);
+    answer->text_sib = sib_of_text(request->id.message_id, request->concurrent);
     if (answer->text != TEXT_SCHEDULED)
         return true;
     struct payload payload = {

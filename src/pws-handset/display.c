@@ -7,6 +7,7 @@
 #include "io/os/log.h"
 
 #include <stdio.h>
+#include <string.h>
 
 struct hearing {
     struct display *display;
@@ -14,39 +15,13 @@ struct hearing {
     msec now;
 };
 
-static void show(void *context, const struct payload *payload)
-{
-    const struct hearing *hearing = context;
-    struct display *display = hearing->display;
-    json_t *alert = json_pack("{ss sI si si si si}", "type", "alert", "time_ms", (json_int_t)hearing->now,
-                              "cell", hearing->cell, "sib", sib_number(payload->sib), "message_id",
-                              payload->id.message_id, "serial", payload->id.serial);
-    describe_payload(alert, payload);
-    if (display->json) {
-        print_json_line(alert);
-    } else {
-        printf("%.2f s, cell 0x%x: ", (double)hearing->now / 1000, hearing->cell);
-        print_text(ALARMING, payload->sib == SIB12 ? "CMAS" : "ETWS");
-        printf(" %s (%s)", alert_name(alert), warning_label(payload->id).text);
-        if (eu_alert_level(payload->id.message_id))
-            printf(", EU-Alert level %u", eu_alert_level(payload->id.message_id));
-        putchar('\n');
-        print_alert(alert);
-    }
-    json_decref(alert);
-    timeline_add(
-        &display->timeline,
-        &(struct mark){.cell = hearing->cell, .lane = LANE_ALERT, .start = hearing->now, .id = payload->id});
-    display->done |= fflush(stdout) || ++display->alerts == display->exit_after;
-}
+enum topic { HEARD, DROPPED, HIDDEN_IN_CELL /* and the cell above it */ };
 
-enum topic { HEARD, DROPPED };
-
-/* True the first time for these contents, in whichever cell. */
-static bool is_news(struct display *display, enum topic topic, const struct payload *payload)
+/* True the first time for these contents. */
+static bool is_first_time(struct display *display, uint64_t topic, const struct payload *payload)
 {
-    uint64_t digest = (uint64_t)topic << 40 | (uint64_t)payload->sib << 32 |
-                      (uint32_t)payload->id.message_id << 16 | payload->id.serial;
+    uint64_t digest =
+        topic * 0x9e3779b97f4a7c15U ^ (uint64_t)payload->sib << 32 ^ warning_id_rank(payload->id);
     for (size_t i = 0; i < payload->body.size; i++)
         digest = (digest ^ payload->body.data[i]) * 0x100000001b3U;
     for (size_t i = 0; i < LESSER(display->said_count, DISPLAY_REMARKS); i++)
@@ -56,11 +31,59 @@ static bool is_news(struct display *display, enum topic topic, const struct payl
     return true;
 }
 
+static const char *in_words(const char *why)
+{
+    static const char *const words[][2] = {
+        {"channel", "the country's phones do not listen to this identifier"},
+        {"off", "its setting is off at first"},
+        {"language", "it is not in a language that the phone takes"},
+        {"empty", "it has no text"},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(words); i++)
+        if (!strcmp(why, words[i][0]))
+            return words[i][1];
+    return "the phone has shown it already";
+}
+
+static void show(void *context, const struct payload *payload)
+{
+    const struct hearing *hearing = context;
+    struct display *display = hearing->display;
+    bool judges = android_is_on(&display->android);
+    const char *why = judges ? android_judge(&display->android, payload, hearing->cell, hearing->now) : NULL;
+    if (why && !is_first_time(display, HIDDEN_IN_CELL + (uint64_t)hearing->cell, payload))
+        return;
+    json_t *alert = json_pack("{ss sI si si si si}", "type", "alert", "time_ms", (json_int_t)hearing->now,
+                              "cell", hearing->cell, "sib", sib_number(payload->sib), "message_id",
+                              payload->id.message_id, "serial", payload->id.serial);
+    describe_payload(alert, payload);
+    if (judges)
+        json_object_update_new(alert, json_pack("{sb ss*}", "shown", !why, "why", why));
+    if (display->json) {
+        print_json_line(alert);
+    } else {
+        printf("%.2f s, cell 0x%x: ", (double)hearing->now / 1000, hearing->cell);
+        print_text(ALARMING, payload->sib == SIB12 ? "CMAS" : "ETWS");
+        printf(" %s (%s)", alert_name(alert), warning_label(payload->id).text);
+        if (eu_alert_level(payload->id.message_id))
+            printf(", EU-Alert level %u", eu_alert_level(payload->id.message_id));
+        putchar('\n');
+        if (why)
+            printf("  NOT SHOWN (%s): %s\n", why, in_words(why));
+        print_alert(alert);
+    }
+    json_decref(alert);
+    timeline_add(
+        &display->timeline,
+        &(struct mark){.cell = hearing->cell, .lane = LANE_ALERT, .start = hearing->now, .id = payload->id});
+    display->done |= fflush(stdout) || ++display->alerts == display->exit_after;
+}
+
 static void on_trigger(struct hearing *hearing, const struct payload *payload)
 {
     struct fence *fence = &hearing->display->fence;
     struct trigger trigger = {0};
-    bool is_first = is_news(hearing->display, HEARD, payload);
+    bool is_first = is_first_time(hearing->display, HEARD, payload);
     if (!trigger_decode(payload->body, &trigger) && is_first)
         advise("%s is not shown: it is meant as a geo-fencing trigger, and is malformed",
                warning_label(payload->id).text);
@@ -80,7 +103,7 @@ static void on_alert(void *context, const struct payload *payload)
         on_trigger(hearing, payload);
         return;
     }
-    bool is_first = is_news(hearing->display, HEARD, payload);
+    bool is_first = is_first_time(hearing->display, HEARD, payload);
     if (fence_admits(&hearing->display->fence, hearing->cell, payload))
         show(hearing, payload);
     else if (is_first)
@@ -91,12 +114,13 @@ static void on_alert(void *context, const struct payload *payload)
 static void on_duplicate(void *context, const struct payload *payload)
 {
     struct hearing *hearing = context;
-    if (payload->id.message_id == TRIGGER_MESSAGE_ID && payload->sib != SIB10) {
-        on_trigger(hearing, payload);
+    if ((payload->id.message_id == TRIGGER_MESSAGE_ID && payload->sib != SIB10) ||
+        android_is_on(&hearing->display->android)) {
+        on_alert(hearing, payload);
         return;
     }
-    bool differs = is_news(hearing->display, HEARD, payload);
-    if (is_news(hearing->display, DROPPED, payload))
+    bool differs = is_first_time(hearing->display, HEARD, payload);
+    if (is_first_time(hearing->display, DROPPED, payload))
         advise("dropped a duplicate of %s%s: a phone shows each serial number once a day",
                warning_label(payload->id).text, differs ? ", though it says something else" : "");
 }

@@ -1,6 +1,7 @@
 /* What the phones show, for people or as JSON, wherever they heard it. */
 #pragma once
 
+#include "android.h"
 #include "fence.h"
 #include "phone.h"
 #include "timeline.h"
@@ -12,6 +13,7 @@ struct display {
     const char *timeline_path;
     bool json;
     struct fence fence;
+    struct android android;
     uint32_t exit_after;
 
     struct timeline timeline;

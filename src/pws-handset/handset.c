@@ -140,6 +140,16 @@ static void rx_hello(struct handset *handset, const json_t *hello)
         !((handset->greeted || set_up_enb(handset, hello, &error)) && play_enb(handset, cells, &error)))
         stop(handset, complain(EXIT_FAILURE, "%s", error.text));
     handset->greeted = true;
+    if (android_is_on(&handset->display.android))
+        unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
+}
+
+/* Without memory, a cell counts as a tracking area of its own. */
+static void rx_tacs(struct handset *handset, const json_t *pairs)
+{
+    for (size_t i = 0; i + 1 < json_array_size(pairs); i += 2)
+        keymap_put(&handset->display.android.tacs, (uint64_t)json_integer_value(json_array_get(pairs, i)),
+                   (uint32_t)json_integer_value(json_array_get(pairs, i + 1)));
 }
 
 static void handle_line(struct handset *handset, const json_t *line)
@@ -149,6 +159,8 @@ static void handle_line(struct handset *handset, const json_t *line)
         stop(handset, complain(EXIT_FAILURE, "pwsd says: %s", json_text(line, "error")));
     } else if (!strcmp(type, "hello")) {
         rx_hello(handset, line);
+    } else if (!strcmp(type, "tacs")) {
+        rx_tacs(handset, json_object_get(line, "tacs"));
     } else if (!strcmp(type, "si") || !strcmp(type, "page") || !strcmp(type, "clear")) {
         enb_wake(&handset->enb);
         listen_to(handset, type, line);

@@ -37,6 +37,11 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
         arguments->capture = value;
     if (!strcmp(flag->name, "timeline"))
         handset->display.timeline_path = value;
+    if (!strcmp(flag->name, "phone-language"))
+        return strcspn(handset->display.android.language = value, "-_") == 2 ||
+               fail(error, "give two letters of ISO 639, such as en");
+    if (!strcmp(flag->name, "country"))
+        return country_find(value, &handset->display.android.country, error);
     if (!strcmp(flag->name, "position"))
         return fence_add_position(&handset->display.fence, value, error);
     if (!strcmp(flag->name, "exit-after"))
@@ -52,6 +57,8 @@ static int run(struct arguments *arguments, bool has_operands)
                         "give the radio socket as --socket PATH, or a capture as --pcap FILE; see --help");
     if (arguments->capture && (handset->is_enb || handset->cells))
         return complain(EXIT_USAGE, "--enb and --cell belong to --socket; a capture holds one cell");
+    if (handset->display.android.language && !android_is_on(&handset->display.android))
+        return complain(EXIT_USAGE, "--phone-language needs --country");
     if (arguments->strict && !arguments->capture)
         return complain(EXIT_USAGE, "--strict judges a capture; give --pcap FILE");
     return arguments->capture ? replay_run(arguments->capture, &handset->display, arguments->strict)
@@ -64,11 +71,13 @@ int main(int argc, char **argv)
                                 "Shows what a phone in each cell would show. See pws-handset(1).\n";
     static const struct flag flags[] = {
         {"socket", "PATH", "the radio socket of pwsd", 's'},
-        {"pcap", "FILE", "a MAC-LTE capture, in place of the socket", 0},
+        {"pcap", "FILE", "a MAC-LTE or GSMTAP capture, in place of the socket", 0},
         {"strict", NULL, "exit with 1 unless every paged phone was served", 0},
         {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
         {"cell", "ID", "only this cell; may be repeated", 0},
         {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},
+        {"country", "CC", "behave as an Android phone there: an ISO code or an MCC", 0},
+        {"phone-language", "LL", "with --country: the phone's language (the country's own)", 0},
         {"json", NULL, "print each alert as a line of JSON", 0},
         {"timeline", "FILE", "on exit, draw paging and segments as an SVG", 0},
         {"exit-after", "N", "stop after N alerts", 0},
@@ -81,6 +90,7 @@ int main(int argc, char **argv)
     if (operands >= 0)
         status = run(&arguments, operands < argc);
     handset_free(&arguments.handset);
+    android_free(&arguments.handset.display.android);
     fence_free(&arguments.handset.display.fence);
     return status;
 }

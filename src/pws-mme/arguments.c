@@ -5,7 +5,6 @@
 #include "codec/sbcap/sbcap.h"
 #include "hosts.h"
 #include "io/os/log.h"
-#include "pws-mme/cap/translate.h"
 #include "request/notes.h"
 
 #include <stdio.h>
@@ -21,7 +20,7 @@ static const char usage[] = "Usage: pws-mme --connect HOST[:PORT] | --listen HOS
                             "An MME for the lab. See pws-mme(1).\n"
                             "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
                             "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
-                            "  alert FILE.xml...         send CAP alerts, their updates and cancellations\n"
+                            "  alert [FILE.xml]...       take CAP files, and bring the eNBs in line with them\n"
                             "  update --id ID ...        write the next update number, and kill the old\n"
                             "  kill --id ID | --all      send a KILL REQUEST\n"
                             "  query [--id ID]           ask for a status report (an extension)\n"
@@ -235,18 +234,18 @@ static const struct verb {
     {0},
 };
 
-static bool read_alerts(struct invocation *invocation, char **paths, size_t count, struct error *error)
+/* Without --country, the MCC of --plmn earns the notes, unless it is that of test networks. */
+static void note_all_doubts(const struct invocation *invocation)
 {
-    struct request *options = &invocation->request;
-    if (!count)
-        return fail(error, "alert needs one or more CAP files");
-    if (!request_finish(options, KIND_ALERT, "--", error) ||
-        !(invocation->ledger = ledger_load(options->state, error)))
-        return false;
-    for (size_t i = 0; i < count; i++)
-        if (!cap_translate_file(paths[i], options, invocation->ledger, &invocation->requests, error))
-            return false;
-    return true;
+    struct country of_plmn;
+    struct error unused;
+    char mcc[4];
+    snprintf(mcc, sizeof mcc, "%.3s", plmn_label(invocation->enbs.default_plmn).text);
+    const struct country *country = invocation->request.country;
+    if (!country && strcmp(mcc, "001") != 0 && country_find(mcc, &of_plmn, &unused))
+        country = &of_plmn;
+    for (size_t i = 0; i < invocation->requests.count; i++)
+        note_doubts(&invocation->requests.items[i], country);
 }
 
 static bool read_operands(struct reading *reading, const struct verb *verb, char **operands, size_t count)
@@ -257,7 +256,9 @@ static bool read_operands(struct reading *reading, const struct verb *verb, char
     if (verb->run == verb_run)
         return read_scenarios(reading, operands, count);
     if (verb->kind == KIND_ALERT)
-        return read_alerts(invocation, operands, count, &reading->error);
+        return request_finish(request, KIND_ALERT, "--", &reading->error) && finish_links(reading) &&
+               alert_command_begin(&invocation->alert, request, operands, count, reading->arguments->offline,
+                                   &invocation->requests, &reading->error);
     if (count > raw)
         return fail(&reading->error, "'%.60s' is left over; put quotes around a value that has spaces",
                     operands[raw]);
@@ -288,8 +289,7 @@ static bool read_all(struct reading *reading, char **words, size_t count)
     if (!read_operands(reading, verb, words + 1, count - 1) || !finish_links(reading))
         return false;
     finish_output(reading);
-    for (size_t i = 0; i < reading->arguments->invocation.requests.count; i++)
-        note_doubts(&reading->arguments->invocation.requests.items[i]);
+    note_all_doubts(&reading->arguments->invocation);
     return true;
 }
 
@@ -319,6 +319,6 @@ int arguments_read(struct arguments *arguments, int argc, char **argv)
 void arguments_free(struct arguments *arguments)
 {
     buffer_free(&arguments->remotes);
-    json_decref(arguments->invocation.ledger);
+    alert_command_free(&arguments->invocation.alert);
     arena_free(&arguments->arena);
 }

@@ -25,7 +25,10 @@ struct enb {
     bool usable; /* set up, or silent for long enough that it will not be */
     struct enb_id id;
     struct buffer tais;
-    bool awaited, refused; /* for the owner */
+    /* For the owner */
+    bool begun, awaited, refused;
+    size_t request; /* the one under way */
+    ev_timer answer_wait;
 };
 
 struct enb_handlers {

@@ -52,8 +52,13 @@ int main(int argc, char **argv)
 {
     struct arguments arguments;
     int status = arguments_read(&arguments, argc, argv);
+    const struct alert_command *alert = &arguments.invocation.alert;
+    if (status < 0 && alert->intake.options && !arguments.invocation.requests.count)
+        status = EXIT_SUCCESS; /* with nothing to send, no eNB need be there */
     if (status < 0)
         status = arguments.offline ? verb_print(&arguments.invocation) : run(&arguments);
+    if (!status && (alert->intake.refused || alert->unsaved))
+        status = alert->intake.refused ? EXIT_USAGE : EXIT_FAILURE;
     arguments_free(&arguments);
     return status;
 }

@@ -22,7 +22,7 @@ static void describe_write(json_t *object, const struct ap_message *message)
                                              message->count, "concurrent", concurrent));
     if (ap_has(message, AP_WARNING_TYPE))
         describe_payload(object, &payload);
-    payload.sib = concurrent ? SIB12 : SIB11;
+    payload.sib = sib_of_text(message->message_id, concurrent);
     if (ap_has(message, AP_CONTENTS))
         describe_payload(object, &payload);
 }

@@ -1,24 +1,38 @@
-/* The verbs that send: each request in turn to every eNB, and their answers. */
+/* The verbs that send: each eNB gets the requests in turn as soon as it joins, so that none waits for another. */
 #include "verbs.h"
 
+#include "base/keymap.h"
 #include "codec/s1ap/s1ap.h"
 #include "core/reports.h"
 #include "io/os/log.h"
 #include "print.h"
-#include "pws-mme/cap/ledger.h"
 #include "request/notes.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
+#define LOCKED_FOR_FIRST_ENB_S 0.25
+
 struct exchange {
-    const struct invocation *invocation;
-    const struct request *request;
-    bool taken; /* by some cell */
-    size_t awaited;
+    struct invocation *invocation;
+    struct keymap taken; /* the requests that some cell took, by taken_key */
+    size_t busy, finished; /* eNBs */
     size_t reports; /* still to come */
-    bool failed;
+    bool failed, closed;
 };
+
+static void send_next(struct exchange *exchange, struct enb *enb);
+
+static const struct request *request_of(const struct exchange *exchange, const struct enb *enb)
+{
+    const struct requests *requests = &exchange->invocation->requests;
+    return enb->request < requests->count ? &requests->items[enb->request] : &exchange->invocation->request;
+}
+
+static uint64_t taken_key(const struct ap_message *request)
+{
+    return (uint64_t)request->kind << 32 | warning_id_rank(ap_warning_id(request));
+}
 
 static bool answers(const struct ap_message *request, const struct ap_message *message)
 {
@@ -48,7 +62,7 @@ static size_t reports_to_come(const struct ap_message *request)
 static void note_answer(struct exchange *exchange, struct enb *enb, bool succeeded)
 {
     enb->awaited = false;
-    exchange->awaited--;
+    ev_timer_stop(transport_loop(enb->enbs->transport), &enb->answer_wait);
     exchange->failed |= !succeeded;
     enb->refused |= !succeeded;
 }
@@ -59,11 +73,12 @@ static void judge(struct exchange *exchange, struct enb *enb, const struct ap_me
     struct error why;
     struct enb_facts known = enb_facts(enb);
     bool taken = ap_results_of(response, &form).count;
-    exchange->taken |= taken;
-    if (exchange->request->message.kind != AP_WRITE_REQUEST || taken)
+    const struct request *request = request_of(exchange, enb);
+    exchange->failed |= taken && !keymap_put(&exchange->taken, taken_key(&request->message), 0);
+    if (request->message.kind != AP_WRITE_REQUEST || taken)
         return;
     enb->refused = true;
-    explain_refusal(exchange->request, &known, &why);
+    explain_refusal(request, &known, &why);
     if (response->kind == AP_WRITE_RESPONSE)
         advise("no cell of eNB %s took it: %s", enb_name(enb).text, why.text);
 }
@@ -73,7 +88,7 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
 {
     struct exchange *exchange = owner;
     const struct invocation *invocation = exchange->invocation;
-    const struct ap_message *request = &exchange->request->message;
+    const struct ap_message *request = &request_of(exchange, enb)->message;
     bool is_answer = enb->awaited && answers(request, message);
     if (!ap_is_usable(verdict) && message->kind != AP_UNKNOWN)
         remark("eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
@@ -93,6 +108,19 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
     if (exchange->reports && message->report_number &&
         warning_id_equal(ap_warning_id(request), ap_warning_id(message)))
         exchange->reports--;
+    if (is_answer) {
+        enb->request++;
+        send_next(exchange, enb);
+    }
+}
+
+/* While no eNB is being told anything, another command may use the state. */
+static void finish(struct exchange *exchange, struct enb *enb)
+{
+    enb->request = 0; /* which reports may still follow */
+    exchange->finished++;
+    if (!--exchange->busy)
+        alert_command_unlock(&exchange->invocation->alert);
 }
 
 static void on_gone(void *owner, struct enb *enb)
@@ -101,11 +129,22 @@ static void on_gone(void *owner, struct enb *enb)
         return;
     remark("eNB %s went away before it answered", enb_name(enb).text);
     note_answer(owner, enb, false);
+    finish(owner, enb);
+}
+
+static void on_silence(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct enb *enb = CONTAINER_OF(timer, struct enb, answer_wait);
+    struct exchange *exchange = enb->enbs->owner;
+    remark("eNB %s did not answer within %g s%s", enb_name(enb).text, exchange->invocation->timeout_s,
+           request_of(exchange, enb)->message.kind == AP_STATUS_QUERY ? "; a query needs status-reports in its s1.extensions" : "");
+    note_answer(exchange, enb, false);
+    finish(exchange, enb);
 }
 
 static void send_to(struct exchange *exchange, struct enb *enb)
 {
-    const struct request *request = exchange->request;
+    const struct request *request = request_of(exchange, enb);
     struct enb_facts known = enb_facts(enb);
     struct arena arena = {0};
     struct error error;
@@ -118,14 +157,50 @@ static void send_to(struct exchange *exchange, struct enb *enb)
         exchange->failed = enb->refused = true;
         return;
     }
-    exchange->awaited++;
     exchange->reports += reports_to_come(&request->message);
+    ev_init(&enb->answer_wait, on_silence);
+    loop_after(transport_loop(enb->enbs->transport), &enb->answer_wait, exchange->invocation->timeout_s);
 }
 
-static bool is_answered(void *context)
+/* An old version stays on air where its update was not taken. */
+static void send_next(struct exchange *exchange, struct enb *enb)
+{
+    for (; enb->request < exchange->invocation->requests.count && !enb->enbs->stop->raised; enb->request++) {
+        const struct request *request = request_of(exchange, enb);
+        enb->refused &= !request->begins_chain;
+        if (request->retires && enb->refused)
+            remark("eNB %s did not take the update, so %s is not killed there", enb_name(enb).text,
+                   warning_label(ap_warning_id(&request->message)).text);
+        else
+            send_to(exchange, enb);
+        if (enb->awaited)
+            return;
+    }
+    finish(exchange, enb);
+}
+
+static void on_joined(void *owner, struct enb *enb)
+{
+    struct exchange *exchange = owner;
+    struct error error;
+    if (enb->begun || exchange->closed)
+        return;
+    enb->begun = true;
+    if (!exchange->busy++ && !alert_command_lock(&exchange->invocation->alert, &error))
+        exchange->failed = complain(true, "%s", error.text);
+    send_next(exchange, enb);
+}
+
+static bool is_idle(void *context)
 {
     const struct exchange *exchange = context;
-    return !exchange->awaited || exchange->invocation->enbs.stop->raised;
+    return !exchange->busy || exchange->invocation->enbs.stop->raised;
+}
+
+static bool is_done(void *context)
+{
+    const struct exchange *exchange = context;
+    return exchange->finished >= exchange->invocation->enb_count || exchange->invocation->enbs.stop->raised;
 }
 
 static bool is_reported(void *context)
@@ -135,83 +210,55 @@ static bool is_reported(void *context)
            exchange->invocation->enbs.stop->raised;
 }
 
-static void give_up(struct exchange *exchange, struct enb *enb)
+/* Whether some cell took each request that needed one. */
+static bool all_were_taken(const struct exchange *exchange)
 {
-    remark("eNB %s did not answer within %g s%s", enb_name(enb).text, exchange->invocation->timeout_s,
-           exchange->request->message.kind == AP_STATUS_QUERY
-               ? "; a query needs status-reports in its s1.extensions"
-               : "");
-    note_answer(exchange, enb, false);
-}
-
-/* An old version stays on air where its update was not taken. Returns whether every eNB was sent it. */
-static bool send_to_all(struct exchange *exchange, struct enbs *enbs)
-{
-    const struct request *request = exchange->request;
-    struct enb *enb;
-    bool to_all = true;
-    TAILQ_FOREACH (enb, &enbs->list, link) {
-        bool spared = request->retires && enb->refused;
-        if (spared)
-            remark("eNB %s did not take the update, so %s is not killed there", enb_name(enb).text,
-                   warning_label(ap_warning_id(&request->message)).text);
-        else if (enb->usable && !enbs->stop->raised)
-            send_to(exchange, enb);
-        to_all &= enb->awaited;
-    }
-    loop_until(transport_loop(enbs->transport), exchange->invocation->timeout_s, is_answered, exchange);
-    TAILQ_FOREACH (enb, &enbs->list, link)
-        if (enb->awaited)
-            give_up(exchange, enb);
-    return to_all;
-}
-
-/* Returns whether some cell took each request that needed one. */
-static bool send_requests(struct exchange *exchange, struct invocation *invocation)
-{
-    bool all_taken = true;
-    for (size_t i = 0; i < invocation->requests.count; i++) {
-        const struct request *request = exchange->request = &invocation->requests.items[i];
+    const struct requests *requests = &exchange->invocation->requests;
+    for (const struct request *request = requests->items; request < requests->items + requests->count; request++) {
         enum ap_kind kind = request->message.kind;
-        struct enb *enb;
-        TAILQ_FOREACH (enb, &invocation->enbs.list, link)
-            enb->refused &= !(kind == AP_WRITE_REQUEST && i && request[-1].message.kind != kind);
-        exchange->taken = false;
-        if (send_to_all(exchange, &invocation->enbs) && kind == AP_KILL_REQUEST && !exchange->failed)
-            ledger_forget_replaced(invocation->ledger, ap_warning_id(&request->message));
-        all_taken &=
-            exchange->taken || request->retires || (kind != AP_WRITE_REQUEST && kind != AP_KILL_REQUEST);
+        bool needs_cell = kind == AP_WRITE_REQUEST || (kind == AP_KILL_REQUEST && !request->retires && !request->is_routine);
+        if (needs_cell && keymap_get(&exchange->taken, taken_key(&request->message)) == KEYMAP_ABSENT)
+            return false;
     }
-    return all_taken;
+    return true;
 }
 
-static bool save_ledger(const struct invocation *invocation)
+/* An eNB that is missing does not keep the warning from the others, nor the state from other commands. */
+static void tell_enbs(struct exchange *exchange)
 {
-    struct error error;
-    if (!invocation->request.state || ledger_save(invocation->ledger, invocation->request.state, &error))
-        return true;
-    remark("%s; an Update or a Cancel will not find this alert", error.text);
-    return false;
+    struct invocation *invocation = exchange->invocation;
+    struct enbs *enbs = &invocation->enbs;
+    struct ev_loop *loop = transport_loop(enbs->transport);
+    double at_first = LESSER(invocation->join_s, LOCKED_FOR_FIRST_ENB_S);
+    struct enb *enb;
+    loop_until(loop, at_first, is_done, exchange);
+    if (!exchange->busy)
+        alert_command_unlock(&invocation->alert);
+    loop_until(loop, invocation->join_s - at_first, is_done, exchange);
+    if (exchange->finished + exchange->busy < invocation->enb_count)
+        exchange->failed |= !enbs_await(enbs, invocation->enb_count, 0);
+    exchange->closed = true;
+    while (!loop_until(loop, invocation->timeout_s, is_idle, exchange))
+        continue;
+    TAILQ_FOREACH (enb, &enbs->list, link)
+        if (enb->awaited) /* a signal has ended the wait */
+            note_answer(exchange, enb, false);
 }
 
 int verb_send(struct invocation *invocation)
 {
-    static const struct enb_handlers handlers = {.message = on_message, .gone = on_gone};
+    static const struct enb_handlers handlers = {on_message, on_joined, on_gone};
     struct enbs *enbs = &invocation->enbs;
-    struct exchange exchange = {.invocation = invocation, .request = invocation->requests.items};
+    struct exchange exchange = {.invocation = invocation};
     enbs->handlers = &handlers;
     enbs->owner = &exchange;
-
-    /* An eNB that is missing does not keep the warning from the others. */
-    exchange.failed = !enbs_await(enbs, invocation->enb_count, invocation->join_s);
-    /* Saved first, so that nothing goes on air unrecorded. */
-    bool saved = enbs->usable && save_ledger(invocation);
-    bool taken = send_requests(&exchange, invocation);
-    saved = saved && save_ledger(invocation);
+    tell_enbs(&exchange);
+    bool taken = all_were_taken(&exchange);
+    keymap_free(&exchange.taken);
     if (invocation->is_update && taken && !invocation->json)
         printf("The serial number is now 0x%04x.\n", invocation->requests.items->message.serial);
     if (invocation->wait_s > 0 && enbs->usable)
         loop_until(transport_loop(enbs->transport), invocation->wait_s, is_reported, &exchange);
     enbs_close(enbs);
-    return exchange.failed || !saved || (invocation->strict && !taken) ? EXIT_FAILURE : EXIT_SUCCESS;
+    return exchange.failed || !exchange.finished || (invocation->strict && !taken) ? EXIT_FAILURE : EXIT_SUCCESS;
 }

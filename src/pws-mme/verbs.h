@@ -1,6 +1,7 @@
 /* What pws-mme was asked to do, and the verbs that do it. Each returns the exit status. */
 #pragma once
 
+#include "alerts/command.h"
 #include "enbs.h"
 #include "pws-mme/request/requests.h"
 #include "pws-mme/scenario/scenario.h"
@@ -11,7 +12,7 @@ struct invocation {
     struct enbs enbs;
     struct request request; /* the options */
     struct requests requests;
-    json_t *ledger; /* of alert */
+    struct alert_command alert;
     bool is_update, strict;
     size_t enb_count; /* to wait for */
     double join_s, timeout_s;

@@ -11,6 +11,7 @@ import time
 from typing import Callable, Sequence
 
 import wire
+from alerts import alerts
 from figures import ROUNDS, report, show
 from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
@@ -120,7 +121,13 @@ def latency(lab: Lab) -> None:
         assert all(min(ours[column]) > 0 for _, ours in rounds)
         medians = [[percentile(columns[column], 0.5) for columns in pair] for pair in rounds]
         theirs, ours = (statistics.median(side) for side in zip(*medians))
-        show(what, [b / a for a, b in medians], f"x {BASELINE}", target, f"{ours:.0f} us against {theirs:.0f} us.")
+        show(
+            what,
+            [b / a for a, b in medians],
+            f"x {BASELINE}",
+            target,
+            f"{ours:.0f} us against {theirs:.0f} us.",
+        )
         for name, share in (("median", 0.5), ("p99", 0.99)):
             ratios = [percentile(new[column], share) / percentile(new[0], share) for _, new in rounds]
             report(f"the same, {name}", ratios, "x the echo")
@@ -387,6 +394,7 @@ PARTS: list[Callable[[Lab], None]] = [
     largest,
     holds,
     record,
+    alerts,
     scale,
     idle,
 ]

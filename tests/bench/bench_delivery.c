@@ -82,7 +82,7 @@ int main(int argc, char **argv)
                          &sib1))
         return EXIT_FAILURE;
     unsigned cycle_ms = (unsigned)strtoul(argv[2], NULL, 10);
-    rig_start_attached(&bench.rig, SHIPPED_PAGING);
+    rig_start_attached(&bench.rig, DEFAULT_PAGING);
     snprintf(path, sizeof path, "%s/radio", bench.rig.folder);
     bench.radio = pwsi_create(
         path, &(struct pws_cell_config){{sib1.data, sib1.size}, SI_PERIOD_MS, cycle_ms, cycle_ms / 10, 1736},

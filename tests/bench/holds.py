@@ -102,7 +102,12 @@ def listings(lab: Lab) -> None:
     timed.write(1)
     for verb in ("warnings", "cells", "history", "status", "stats"):
         turns = [timed.longest_turn(lambda timed: timed.daemon.ctl("--json", verb)) for _ in range(3)]
-        show(f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings", turns, " ms", LONGEST_TURN_MS)
+        show(
+            f"longest turn of the loop in '{verb}', 65535 cells with 16 warnings",
+            turns,
+            " ms",
+            LONGEST_TURN_MS,
+        )
     timed.stop()
 
 
@@ -114,7 +119,12 @@ def requests(lab: Lab) -> None:
             prepare(timed)
             turns.append(timed.longest_turn(action))
             timed.stop()
-        show(f"longest turn at {CELLS} cells with {WARNINGS} warnings, in {name}", turns, " ms", LONGEST_TURN_MS)
+        show(
+            f"longest turn at {CELLS} cells with {WARNINGS} warnings, in {name}",
+            turns,
+            " ms",
+            LONGEST_TURN_MS,
+        )
 
 
 def holds(lab: Lab) -> None:

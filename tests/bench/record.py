@@ -20,13 +20,17 @@ def milliseconds(action: Callable[[], object]) -> float:
 
 
 def fill(lab: Lab) -> None:
-    """The daemon writes a day's events, and they are copied to the days before."""
+    """The daemon writes a day's events, and they are spread over that day and copied to those before."""
     timed = Timed(lab, cells=many_cells(256), state={"path": "state.db"})
     for serial in range(EVENTS // 2):
         timed.mme.ask(wire.write(serial, count=1, concurrent=False, contents=wire.pages(2)))
     timed.stop()
     with sqlite3.connect(lab.folder / "state.db.record") as file:
+        earlier = "(SELECT count(*) FROM events AS later WHERE later.id > day.id) * 86400000 / (SELECT count(*) FROM events)"
         file.execute("CREATE TEMP TABLE day AS SELECT * FROM events")
+        file.execute(f"UPDATE day SET id = id - 1000 * ({earlier}), time_ms = time_ms - {earlier}")
+        file.execute("DELETE FROM events")
+        file.execute("INSERT INTO events SELECT * FROM day")
         for _ in range(DAYS - 1):
             file.execute(
                 "UPDATE day SET id = id - 86400000000, time_ms = time_ms - 86400000,"
@@ -46,20 +50,26 @@ def record(lab: Lab) -> None:
         daemon.process.stop()
     show("the start, with 400 days in the record", starts, " ms", 1000, f"It takes {size:.0f} MB.")
     timed = Timed(lab, cells=many_cells(256), state={"path": "state.db"})
-    assert len(json.loads(timed.daemon.ctl("--json", "record", "--since", "1h"))) > EVENTS
+    assert len(json.loads(timed.daemon.ctl("--json", "record", "--since", "1h"))) > EVENTS / 25
     for form in ([], ["--json"]):
-        hours = [milliseconds(lambda: timed.daemon.ctl("record", "--since", "1h", *form)) for _ in range(ROUNDS)]
-        show(f"record --since 1h {' '.join(form)}, in which all of a day's events lie", hours, " ms", 100)
+        hours = [
+            milliseconds(lambda: timed.daemon.ctl("record", "--since", "1h", *form)) for _ in range(ROUNDS)
+        ]
+        show(" ".join(["record --since 1h", *form]), hours, " ms", 100)
     page(timed)
     turn = timed.longest_turn(list_all)
     show("longest turn while all of the record is listed", [turn], " ms", LONGEST_TURN_MS)
     timed.stop()
     timed = Timed(lab, cells=many_cells(256), state={"path": "state.db", "keep_days": 1})
-    show("longest turn while it is pruned", [timed.longest_turn(lambda _: time.sleep(5))], " ms", LONGEST_TURN_MS)
+    show(
+        "longest turn while it is pruned",
+        [timed.longest_turn(lambda _: time.sleep(5))],
+        " ms",
+        LONGEST_TURN_MS,
+    )
 
 
 def list_all(timed: Timed) -> None:
-
     client = Lines(timed.daemon.folder / "control")
     client.send(verb="record")
     while not client.socket.recv(1 << 20).endswith(b"\n"):
@@ -67,10 +77,11 @@ def list_all(timed: Timed) -> None:
 
 
 def page(timed: Timed) -> None:
-
     timed.write()
     port, loads, sizes = serve(timed.daemon), [], []
-    rows = "return document.querySelectorAll('.warning, .cell').length > 300 && document.querySelector('.ended')"
+    rows = (
+        "return document.querySelectorAll('.warning, .cell').length > 300 && document.querySelector('.ended')"
+    )
     with chromium() as driver:
 
         def load() -> None:

@@ -31,7 +31,11 @@ class Campaign:
         self.relays, self.relayed_enb = seed % 3 == 0, None
         s1 = {"listen": None, "connect": [remote(port) for port in self.ports]}
         if self.relays:
-            s1 = {"listen": {"s1_setup": True}, "connect": [remote(self.ports[0])], "relay": remote(self.ports[1])}
+            s1 = {
+                "listen": {"s1_setup": True},
+                "connect": [remote(self.ports[0])],
+                "relay": remote(self.ports[1]),
+            }
         radio = {"enb": "attached", "resume_within_s": RESUME_MS // 1000, "max_warnings_per_cell": ROOM}
         self.daemon = lab.plan(
             cells=self.move_cells(),
@@ -108,7 +112,6 @@ class Campaign:
             self.mmes[0].restarted.discard(number)
         return counts
 
-
     # Requests
 
     def ask(self, pdu):
@@ -124,7 +127,9 @@ class Campaign:
         form = self.random.choice([None, None, *AREA_LISTS])
         if not form:
             return None, None
-        numbers = self.random.sample([A, B, C, C + 1] if form == "cell" else [1, 2, 3], self.random.randint(1, 2))
+        numbers = self.random.sample(
+            [A, B, C, C + 1] if form == "cell" else [1, 2, 3], self.random.randint(1, 2)
+        )
         return {(form, number) for number in numbers}, AREA_LISTS[form](numbers)
 
     def choose_serial(self):
@@ -133,7 +138,9 @@ class Campaign:
     def write(self, serial=None, concurrent=True):
         self.serial += 1
         serial, (area, area_list) = serial or self.serial, self.choose_area()
-        period, count = self.random.choice([3, 5]), self.random.choice([0, 0, 1, 3] if concurrent else [2, 99])
+        period, count = self.random.choice([3, 5]), self.random.choice(
+            [0, 0, 1, 3] if concurrent else [2, 99]
+        )
         contents = wire.pages(self.random.choice([1, 1, 3]))
         answer = self.ask(wire.write(serial, area_list, 4370, period, count, concurrent, contents))
         expected = self.model.write(serial, area, period, count, concurrent)
@@ -178,7 +185,9 @@ class Campaign:
             cell.eais = set(self.random.sample([1, 2, 3], self.random.randrange(3)))
             for warning in cell.warnings.values():
                 warning.areas |= cell.areas()
-        return [{"id": n, "tac": c.tac, "emergency_areas": sorted(c.eais)} for n, c in self.model.cells.items()]
+        return [
+            {"id": n, "tac": c.tac, "emergency_areas": sorted(c.eais)} for n, c in self.model.cells.items()
+        ]
 
     def reload(self):
         self.daemon.reload(cells=self.move_cells())
@@ -262,6 +271,8 @@ class Campaign:
             enb.failed ^= {cell}
             enb.command("up", list(enb.tacs).index(cell), int(cell not in enb.failed))
             enb.run(0)
+            if cell not in enb.failed and not enb.works(cell):
+                self.await_notice(enb)  # of its other fault, which the daemon may meet only now
             self.note_health()
         return cell, cell in enb.failed
 
@@ -340,7 +351,9 @@ class Campaign:
         self.check()
         self.wait(lambda: all(mme.told_up == dict.fromkeys(TACS, True) for mme in self.mmes))
         self.serial += 1
-        assert wire.listed(self.ask(wire.write(self.serial, period=1, count=9, concurrent=False))) == list(TACS)
+        assert wire.listed(self.ask(wire.write(self.serial, period=1, count=9, concurrent=False))) == list(
+            TACS
+        )
         self.model.write(self.serial, None, 1, 9, False)
         self.run_air(2800)
         assert self.check() == {(self.serial, cell): 3 for cell in TACS}

@@ -33,7 +33,6 @@ class Ongoing:
         return "unknown" if self.unknown else self.confirmed
 
 
-
 @dataclasses.dataclass(eq=False)
 class Pass:
     """One that counts."""
@@ -88,7 +87,9 @@ class Model:
         """Returns {cell: count} as the response has it. A serial of None is Kill-all. 8.12.2.2."""
         listed = {}
         for number, cell in self.cells.items():
-            reached = [key for key, it in cell.warnings.items() if number in self.named(area) or area & it.areas]
+            reached = [
+                key for key, it in cell.warnings.items() if number in self.named(area) or area & it.areas
+            ]
             if number in self.named(area):
                 cell.may_linger -= {serial} if serial is not None else cell.may_linger
             for victim in [key for key in reached if serial in (key, None)]:
@@ -111,7 +112,10 @@ class Model:
         cell.held[line["seq"]] = cell.open_pass
 
     def reported(self, seq, sent):
-        for done in [cell.held.pop(seq) for cell in self.cells.values() if seq in cell.held]:
+        """A pass that is confirmed after its warning was stopped does not count."""
+        for cell in [cell for cell in self.cells.values() if seq in cell.held]:
+            done = cell.held.pop(seq)
+            done.failed |= done.warning not in cell.warnings.values()
             done.unreported -= 1
             done.failed |= not sent
             if not (done.to_hand_over or done.unreported or done.failed):
@@ -173,14 +177,18 @@ class Model:
 
     def check_record(self, events, answered):
         """`answered` are the (event, serial) of requests, in order. Any other may lie in a gap."""
-        recorded = iter((event["event"].replace("refused", "accepted"), event.get("serial")) for event in events)
+        recorded = iter(
+            (event["event"].replace("refused", "accepted"), event.get("serial")) for event in events
+        )
         for request in answered:
             assert request in recorded, f"the record lacks {request}"
         for event in (event for event in events if event["event"] == "ended"):
             for cell in event["cells"]:
                 truths = [warning.confirmed for warning in self.lives[event["serial"], cell["cell"]]]
                 assert cell["at_least"] <= max(truths), f"{event} is above {truths}"
-                assert cell["counter"] == "unknown" or cell["at_least"] in truths, f"{event} is not in {truths}"
+                assert (
+                    cell["counter"] == "unknown" or cell["at_least"] in truths
+                ), f"{event} is not in {truths}"
 
     def check(self, counts):
         """Holds the daemon's {(serial, cell): count} to the model."""

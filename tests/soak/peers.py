@@ -34,7 +34,12 @@ class Enb:
         assert self.process.popen.stdout.readline() == b"\n", self.process.log()
 
     def works(self, cell):
-        return bool(self.ours) and not self.hung and self.clock_rate == 1 and cell not in self.failed | self.stopped
+        return (
+            bool(self.ours)
+            and not self.hung
+            and self.clock_rate == 1
+            and cell not in self.failed | self.stopped
+        )
 
     def run(self, milliseconds):
         if not self.hung:

@@ -22,7 +22,9 @@ FLAGS = [
 
 def serve(daemon: Daemon) -> int:
     port = daemon.lab.port()
-    web = daemon.lab.spawn("pwsctl", "--socket", daemon.folder / "control", "web", "--listen", f"127.0.0.1:{port}")
+    web = daemon.lab.spawn(
+        "pwsctl", "--socket", daemon.folder / "control", "web", "--listen", f"127.0.0.1:{port}"
+    )
     web.await_log("The page is at")
     return port
 

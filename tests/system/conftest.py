@@ -16,7 +16,10 @@ def pytest_terminal_summary(terminalreporter):
     """Notes each skipped test and the reason, for the last line of `make test`."""
     with open(os.environ.get("PWSD_SKIPPED", os.devnull), "a") as notes:
         for report in terminalreporter.stats.get("skipped", []):
-            print(f"{report.nodeid.split('::')[-1]} ({report.longrepr[2].removeprefix('Skipped: ')})", file=notes)
+            print(
+                f"{report.nodeid.split('::')[-1]} ({report.longrepr[2].removeprefix('Skipped: ')})",
+                file=notes,
+            )
 
 
 @pytest.fixture

@@ -88,25 +88,6 @@ def test_an_update_that_no_cell_takes_kills_nothing_until_the_cancel(lab):
     assert on_air(daemon) == []
 
 
-def test_the_state_file_forgets_the_oldest_alerts_and_versions(lab):
-    daemon, state = lab.daemon(), lab.folder / "s.json"
-    alerts = [{"keys": [f"s,{n}"], "serial": 0x4000, "warnings": [], "replaced": []} for n in range(1000)]
-    for n in (1, 2):
-        alerts[n]["keys"] += [f"s,{n}.{version}" for version in range(255)]
-    state.write_text(json.dumps({"version": 1, "alerts": alerts}))
-
-    def keys_after(text):
-        (lab.folder / "a.xml").write_text(text)
-        daemon.pws_mme("alert", "a.xml", "--state", state)
-        return [alert["keys"] for alert in json.loads(state.read_text())["alerts"]]
-
-    keys = keys_after(cap(identifier="new"))
-    assert (len(keys), keys[0][0], keys[-1]) == (1000, "s,1", ["s,new"])
-    references = "<references>s,1,2020-01-01T00:00:00Z s,2,2020-01-01T00:00:00Z</references>"
-    keys = keys_after(cap(references + info(), type="Update", identifier="both"))
-    assert (len(keys), len(keys[0]), keys[0][-1]) == (999, 256, "s,both")
-
-
 @pytest.mark.parametrize(
     "text, wanted",
     [
@@ -119,6 +100,10 @@ def test_the_state_file_forgets_the_oldest_alerts_and_versions(lab):
         (cap(info(more=parameter("SAME", "CAE", "eventCode"))), 4379),
         (cap(info(more=parameter("WEAHandling", "Presidential")), "Test"), 4380),
         (cap(info() + "<status>Exercise</status>"), 4381),
+        (cap(info(more="<event>RMT</event>")), 4380),
+        (cap(info(more="<event>OPR</event>")), 4382),
+        (cap(info(more="<event>EAN</event>")), 4370),
+        *[(cap(info(more=parameter("SAME", code, "eventCode"))), 4380) for code in "RMT RWT DMO NPT".split()],
         ("<feed><entry>" + cap().replace("<", "<c:").replace("<c:/", "</c:") + "</entry></feed>", 4371),
     ],
 )
@@ -136,6 +121,10 @@ def test_the_identifier(lab, text, wanted):
         (cap(info("Minor Past Likely")), "", "--id"),
         (cap(status="Test"), "--id 4370", "real alert"),
         (cap(status="Draft"), "", "not for phones"),
+        (cap(info(more="<event>RMT</event>")), "--id extreme", "real alert"),
+        (cap(info(more=parameter("layer:SOREM:2.0:WirelessImmediate", "no"))), "--id 4370", "--force"),
+        ('<feed><entry><link href="a.xml"/></entry></feed>', "", "feed of links"),
+        (cap(), "--country XX", "DE,"),
         (cap(info(more=parameter("BLOCKCHANNEL", "CMAS"))), "", "BLOCKCHANNEL"),
         (cap(info(more="<expires>2020-01-01T00:00:00Z</expires>")), "--now sent", "--now"),
         (cap(info(more=f"<description>{'x' * 1400}</description>")), "", "--text"),
@@ -148,7 +137,7 @@ def test_the_identifier(lab, text, wanted):
         (cap("<note/>" * 400000), "", "400000"),
         (cap(f"<references>{'s,0,2020-01-01T00:00:00Z ' * 1001}</references>", type="Cancel"), "", "1000"),
     ],
-    ids=range(14),
+    ids=range(18),
 )
 def test_a_refusal_names_its_cause(lab, text, flags, said):
     requests, error = dry_run(lab, text, *flags.split(), status=2)
@@ -330,12 +319,65 @@ def pages(*texts):
         (["--dcs", 0x11, "--contents", pages(bytes.fromhex("653700410042"), b"\0C\0D")], '"ABD" (en)'),
         (["--dcs", 0x44, "--contents", pages(b"a\nb".ljust(82, b"\r"))], '"a\n   b"'),
         (["--dcs", 0x48, "--contents", pages(bytes.fromhex("fffe48006900"))], '"Hi"'),
-        (
-            ["--text", "a\x1b\nb", "--serial", 0x2000],
-            '"a\\x1b\n   b"\n  by its serial number: alert, no popup',
-        ),
+        (["--text", "a\x1b\nb", "--serial", 0x2000], '"a\\x1b\n   b"\n'),
+        (["--text", "a" * 92 + "\rb"], "a\\x0db"),
         (["--text", "x", "--concurrent", "--coordinates", "100cff"], "the phone's default"),
     ],
 )
 def test_what_a_phone_shows(lab, flags, shown):
     assert shown in lab.run("pws-mme", "write", "--dry-run", "--id", "exercise-other-language", *flags)
+
+
+def described(text, headline="Go", more=""):
+    return info(more=f"<description>{text}</description>{more}").replace(">Go<", f">{headline}<")
+
+
+@pytest.mark.parametrize(
+    "body, text, said",
+    [
+        (
+            described("a&lt;br/>b &lt;b>c&lt;/b>&amp;nbsp;&amp;eacute; &lt;5 m &amp; d"),
+            "Go\na\nb c é <5 m & d",
+            "",
+        ),
+        (described("a<br/>b<![CDATA[<p>c</p>]]>"), "Go\na\nb\nc", ""),
+        (described("Go now"), "Go now", ""),
+        (described("x" * 1395, "GOV.UK Emergency alert"), "x" * 1395, ""),
+        (described("", "", "<event>Flood</event>"), "Flood", ""),
+        (described("it’s " + "x" * 895, ""), "it's " + "x" * 895, "folded"),
+        (described("it’s", ""), "it’s", "UCS-2"),
+        (
+            described("old", more="<responseType>AllClear</responseType>") + described("new"),
+            "Go\nnew",
+            "has ended",
+        ),
+        (info(language="de") + described("leicht").replace(">en<", ">de-LS<"), "Go", "de-LS is left out"),
+        (info(area="<area><polygon>1,1 2,2 1,2 2,1 1,1</polygon></area>"), "Go", "crosses itself"),
+    ],
+    ids=range(10),
+)
+def test_the_text_is_what_the_agency_meant(lab, body, text, said):
+    (request,), notes = dry_run(lab, cap(body))
+    assert request["text"] == text and said in notes
+
+
+@pytest.mark.parametrize("more", [parameter("DBGFBYPASS", "TRUE"), parameter("SAME", "EQW", "eventCode")])
+def test_a_shape_that_phones_should_not_test_is_not_sent(lab, more):
+    (request,), said = dry_run(lab, cap(info(more=more, area="<area><circle>5,5 9</circle></area>")))
+    assert "area" not in request and "no shapes are sent" in said
+
+
+def test_what_can_be_sent_is_and_the_rest_is_named(lab):
+    long = described("д" * 700).replace(">en<", ">ru<")
+    north = described("north").replace("1,1", "0,0")
+    alerts = cap(info() + north + long) + cap(status="Draft", identifier="2") + cap(identifier="3")
+    requests, said = dry_run(lab, f"<feed>{alerts}</feed>", status=2)
+    assert [request["text"] for request in requests] == ["Go", "Go\nnorth", "Go"]
+    assert len({request["serial"] >> 4 for request in requests}) == 3 and "ru: " in said and "Draft" in said
+    assert dry_run(lab, cap("", status="Test"))[0] == []
+
+
+def test_force_and_fallback_id(lab):
+    blocked = cap(info("Minor Past Likely", parameter("BLOCKCHANNEL", "CMAS")))
+    assert dry_run(lab, blocked, "--force", "--fallback-id", "public-safety")[0][0]["message_id"] == 4396
+    assert dry_run(lab, cap(), "--fallback-id", "public-safety")[0][0]["message_id"] == 4371

@@ -51,7 +51,10 @@ def test_the_run_on_kernel_sctp_is_made_or_named_as_left_out(tmp_path):
 def test_skips_are_named_on_one_line_and_fail_in_ci(tmp_path, ci, status):
     (tmp_path / "skipped").write_text("test_b (no Chromium)\ntest_a (no promtool)\n")
     result, _ = run(tmp_path, "skipped.sh", "skipped", ci=ci)
-    assert (result.returncode, result.stdout) == (status, "Skipped: test_a (no promtool); test_b (no Chromium)\n")
+    assert (result.returncode, result.stdout) == (
+        status,
+        "Skipped: test_a (no promtool); test_b (no Chromium)\n",
+    )
 
 
 def test_a_lock_is_waited_for(tmp_path):

@@ -65,7 +65,9 @@ def sib1(window=20, own=((1, [0]),), plmns=("001-01",), csg=False, p_max=False, 
 
 
 # From v890 to v1530, with nothing in them but one positioning SI message of one SIB.
-POSITIONING = "01 001 001 0010 00001 01 01 01 0001 01 000010000 0 00000 001 00000 0000 000000".replace(" ", "")
+POSITIONING = "01 001 001 0010 00001 01 01 01 0001 01 000010000 0 00000 001 00000 0000 000000".replace(
+    " ", ""
+)
 
 
 class Radio:
@@ -256,7 +258,12 @@ def test_a_cell_that_cannot_carry_warnings_is_refused_with_the_reason(
 
 
 def test_tshark_finds_the_positioning_list_where_the_library_does():
-    assert wire.tshark("lte_rrc.bcch_dl_sch", [sib1(extended=POSITIONING)], "lte-rrc.posSchedulingInfoList_r15")[0][0] == "1"
+    assert (
+        wire.tshark("lte_rrc.bcch_dl_sch", [sib1(extended=POSITIONING)], "lte-rrc.posSchedulingInfoList_r15")[
+            0
+        ][0]
+        == "1"
+    )
 
 
 def test_a_plmn_that_sib1_lists_twice_is_stated_once(lab):
@@ -280,7 +287,9 @@ def test_a_late_subframe_gains_no_time_and_its_grant_goes_to_no_other_window(lab
         opens = next(tti for tti, _, pdu, _, _ in iter(lambda: radio.run(1, grant=False)[0], None) if pdu)
         assert library.pws_radio_subframe(radio.handle, ctypes.c_size_t(0), opens - 1).si.size == 0
         library.pws_radio_sent(radio.handle, ctypes.c_size_t(0))
-        assert [tti for tti, _, pdu, _, _ in radio.run(60, grant=False) if pdu] == [*range(opens + 1, opens + 20)]
+        assert [tti for tti, _, pdu, _, _ in radio.run(60, grant=False) if pdu] == [
+            *range(opens + 1, opens + 20)
+        ]
         assert radio.report() == {"type": "failed", "seq": 5, "reason": "no grant"}
 
 

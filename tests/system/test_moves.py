@@ -76,7 +76,9 @@ def test_a_reload_changes_the_time_that_a_paused_warning_has_left(lab, before, a
 
 
 def resumed_and_indicated(lab, within_s, **s1):
-    daemon = lab.daemon(state=STATE, radio={"confirm_within_s": within_s}, s1={"listen": {"s1_setup": True}, **s1})
+    daemon = lab.daemon(
+        state=STATE, radio={"confirm_within_s": within_s}, s1={"listen": {"s1_setup": True}, **s1}
+    )
     mme = daemon.mme()
     mme.accept_setup()
     mme.send(write())
@@ -92,7 +94,9 @@ def hear_of_the_restart(mme):
     mme.drain()  # by now our SCTP has acknowledged the indication
 
 
-@pytest.mark.parametrize("before, after, ends", [(300, 20, True), (15, 20, True), (0, 20, True), (15, 0, False)])
+@pytest.mark.parametrize(
+    "before, after, ends", [(300, 20, True), (15, 20, True), (0, 20, True), (15, 0, False)]
+)
 def test_a_reload_changes_the_time_for_confirming(lab, before, after, ends):
     daemon = resumed_and_indicated(lab, before)
     daemon.advance(10)

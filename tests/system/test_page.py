@@ -13,7 +13,7 @@ from test_enb import Enb
 from test_radio import ATTACHED
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-SCRIPT =  "<script>document.title = 'run'</script><img src=x>"
+SCRIPT = "<script>document.title = 'run'</script><img src=x>"
 
 
 @pytest.fixture
@@ -67,7 +67,11 @@ def test_the_page_is_live_keeps_text_as_text_and_recovers(lab, browser):
     )
     daemon.advance(12)
     until(lambda: "3 broadcasts" in "".join(browser.texts(".warning")))
-    assert browser.texts(".popup p") == [SCRIPT] and browser.title == "All is well · pwsd" and not browser.texts("img")
+    assert (
+        browser.texts(".popup p") == [SCRIPT]
+        and browser.title == "All is well · pwsd"
+        and not browser.texts("img")
+    )
     assert (
         len(browser.texts("#timeline rect.paging")) == 4 * 3
         and "10.0 by 10.0 km" in browser.texts("#shapes")[0]
@@ -91,7 +95,10 @@ def test_it_can_be_read_at_any_width_and_keeps_what_has_ended(lab, browser, widt
     browser.shows("#warnings", "1 broadcast")
     assert box(browser, ".warning .text")["width"] > 250 and box(browser, "#phone")["top"] < 500
     assert browser.execute_script("return document.documentElement.scrollWidth") <= width
-    assert browser.execute_script("return getComputedStyle(document.querySelector('.popup p')).direction") == "rtl"
+    assert (
+        browser.execute_script("return getComputedStyle(document.querySelector('.popup p')).direction")
+        == "rtl"
+    )
     assert len(browser.texts("#shapes circle")) == 2
     daemon.advance(12)
     daemon.pws_mme("kill", "--id", 4380)
@@ -114,11 +121,15 @@ def test_rows_are_updated_in_place_newest_first_and_the_cells_are_one_tab_stop(l
     before = browser.execute_script(place)
     daemon.advance(50)
     until(lambda: "3 broadcasts" in row.text)
-    assert browser.execute_script(place) == before and before[1] > 0 and browser.switch_to.active_element == row
+    assert (
+        browser.execute_script(place) == before and before[1] > 0 and browser.switch_to.active_element == row
+    )
     mme.ask(wire.write(99))
     until(lambda: "0x0063" in browser.texts(".warning")[0])
     assert browser.switch_to.active_element == row and row.get_attribute("aria-pressed") == "true"
-    assert browser.texts("#totals") == ["256 cells: 256 up"] and len(browser.texts(".cell[tabindex='0']")) == 1
+    assert (
+        browser.texts("#totals") == ["256 cells: 256 up"] and len(browser.texts(".cell[tabindex='0']")) == 1
+    )
     browser.find_element("css selector", ".cell").send_keys("\ue014\ue014")  # the right arrow
     assert browser.switch_to.active_element.text == "03"
 
@@ -144,9 +155,11 @@ def test_titles_are_true_and_each_text_has_its_cells(lab, browser):
     assert {w["text"]: len(w["cells"]) for w in daemon.call("warnings")} == {"West": 2, "East": 1, "Drill": 3}
     show(browser, daemon)
     browser.shows("#warnings", "EU-Info", "East", "West", "ETWS test", "primary of type test, and text")
+    daemon.advance(6)
     browser.find_elements("css selector", ".warning")[1].click()
     browser.shows("#cell", hex(C))
-    assert browser.texts("#timeline rect.chosen") and "Earthquake" not in browser.texts("main")[0]
+    until(lambda: browser.texts("#timeline rect.chosen") and browser.texts("#timeline rect.other"))
+    assert "Earthquake" not in browser.texts("main")[0]
 
 
 def test_clients_that_trickle_keep_nobody_out(lab):

@@ -25,7 +25,10 @@ def of_type(lines, type):
 def test_a_phone_that_hears_only_the_second_page_and_needs_a_second_for_sib1_is_served(lab, segments):
     request = write(count=1, contents=bytes(38 * segments - 8))
     lines = air(lab, SHIPPED, request, si_size_bits=392)[2].drain()
-    assert [(line["time_ms"], line["duration_ms"]) for line in of_type(lines, "page")] == [(0, 1280), (1280, 1280)]
+    assert [(line["time_ms"], line["duration_ms"]) for line in of_type(lines, "page")] == [
+        (0, 1280),
+        (1280, 1280),
+    ]
     heard = {line["segment"] for line in of_type(lines, "si") if line["time_ms"] >= 2 * CYCLE_MS + 1000}
     assert heard == set(range(segments)) and lines[-1]["type"] == "clear"
     assert sum(not line["extra"] for line in of_type(lines, "si")) == segments

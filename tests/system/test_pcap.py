@@ -1,6 +1,7 @@
 """pws-handset --pcap, on captures of srsRAN. tests/data/README.md says what each holds."""
 import json
 import struct
+import subprocess
 
 import pytest
 
@@ -92,3 +93,29 @@ def test_strict_fails_unless_phones_were_paged_and_all_were_served(lab):
     lab.run("pws-handset", "--strict", "--pcap", ROOT / "tests/data/srsue.pcap")
     lab.run("pws-handset", "--strict", "--pcap", ROOT / "tests/data/window-moved.pcap", status=1)
     lab.run("pws-handset", "--strict", "--pcap", edited(lab, lambda *packet: False), status=1)
+
+
+def test_gsmtap_beside_another_link_type_and_a_short_snap_length(lab):
+    data, at = (DATA / "srsue.pcap").read_bytes(), 24
+    out = data[:20] + struct.pack("<I", 228)  # raw IPv4
+    while at < len(data):
+        end = at + 16 + struct.unpack_from("<I", data, at + 8)[0]
+        rrc = bytes([2, 4, 13] + [0] * 9 + [6 if data[at + 18] == 1 else 5, 0, 0, 0]) + data[at + 26 : end]
+        udp = struct.pack(">4H", 4729, 4729, 8 + len(rrc), 0) + rrc
+        packet = struct.pack(">BxH4xBBxx8s", 0x45, 20 + len(udp), 64, 17, b"\x7f\0\0\1" * 2) + udp
+        out += data[at : at + 8] + struct.pack("<II", len(packet), len(packet)) + packet
+        at = end
+    (lab.folder / "log.pcap").write_bytes(out)
+    (lab.folder / "other.pcap").write_bytes(data[:20] + struct.pack("<5I", 1, 0, 0, 60, 60) + bytes(60))
+
+    def tool(command):
+        return subprocess.run(command.split(), cwd=lab.folder, check=True, capture_output=True).stdout
+
+    def texts(path):
+        return [(alert["message_id"], alert.get("text")) for alert in play(lab, path)[0]]
+
+    assert tool("tshark -r log.pcap -Y lte-rrc.sib12_v920_element")
+    tool("mergecap -F pcapng -w both.pcapng other.pcap log.pcap")
+    assert texts("log.pcap") == texts("both.pcapng") == texts(DATA / "srsue.pcap") != []
+    tool("editcap -s 70 log.pcap cut.pcap")
+    assert "snap length" in lab.run("pws-handset", "--pcap", "cut.pcap", status=1)

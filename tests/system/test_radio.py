@@ -165,7 +165,9 @@ def test_a_cell_that_is_removed_while_the_enb_holds_a_broadcast(lab, pages, conf
     daemon.reload(cells=many_cells(2))
     [ended] = daemon.call("history")
     assert ended["reason"] == "cell-removed"
-    assert ended["cells"] == [{"cell": C, "broadcasts": broadcasts, "counter": counter, "at_least": broadcasts}]
+    assert ended["cells"] == [
+        {"cell": C, "broadcasts": broadcasts, "counter": counter, "at_least": broadcasts}
+    ]
 
 
 def test_an_enb_that_stops_confirming_loses_its_cells(lab):

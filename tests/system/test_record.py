@@ -73,7 +73,9 @@ def test_what_no_cell_took_is_refused_with_the_reason(lab):
     assert [(event["event"], event["serial"]) for event in events] == [("accepted", 1)] + [
         ("refused", serial) for serial in range(1, 6)
     ]
-    for event, words in zip(events, ["down", "in use", "no served cell", "down", "no broadcast", "WRITE-REPLACE"]):
+    for event, words in zip(
+        events, ["down", "in use", "no served cell", "down", "no broadcast", "WRITE-REPLACE"]
+    ):
         assert words in event["why"] and event["text"] == "Test"
     assert kinds(daemon, "--cell", hex(C))[:2] == ["cell-up", "cell-down"]
     assert record(daemon, "--cell", C)[1].items() >= {"cell": C, "why": "operator"}.items()
@@ -123,7 +125,9 @@ def test_the_history_has_all_of_a_large_kill_all(lab):
     for serial in range(64):
         mme.ask(write(serial))
     mme.ask(kill(all=True))
-    assert [(row["serial"], len(row["cells"])) for row in daemon.call("history")] == [(n, 256) for n in range(64)]
+    assert [(row["serial"], len(row["cells"])) for row in daemon.call("history")] == [
+        (n, 256) for n in range(64)
+    ]
 
 
 def test_a_flood_of_refusals_pushes_out_no_accepted_request_and_the_size_holds(lab):
@@ -165,7 +169,10 @@ def test_a_damaged_record_leaves_a_gap_and_costs_no_warning(lab, damage):
         daemon.start()
         assert len(list(lab.folder.glob("state.db.record.damaged-*[0-9]"))) == 1
     daemon.mme().ask(write(2))
-    assert kinds(daemon) == ["gap"] + ["start"] * (damage != "deleted") + ["accepted"] and len(daemon.counts()) == 6
+    assert (
+        kinds(daemon) == ["gap"] + ["start"] * (damage != "deleted") + ["accepted"]
+        and len(daemon.counts()) == 6
+    )
 
 
 @pytest.mark.parametrize("disk", ["full", "read-only", "hung"])

@@ -74,7 +74,9 @@ def test_a_disk_that_was_full_from_the_first_start_loses_nothing(lab):
     [(kill(1), []), (write(3, count=9, concurrent=False), []), (write(3), [1, 2]), (kill(9), [1, 2])],
     ids=["kill", "replacement", "write", "kill of nothing"],
 )
-def test_the_mark_keeps_a_database_that_missed_a_kill_from_resuming_after_a_reboot(host, request_pdu, resumed):
+def test_the_mark_keeps_a_database_that_missed_a_kill_from_resuming_after_a_reboot(
+    host, request_pdu, resumed
+):
     daemon, faults = host
     mme = daemon.mme()
     mme.ask(write(2))
@@ -143,7 +145,9 @@ def test_kills_are_answered_and_kept_when_memory_is_full(lab, room):
     mme.ask(write(1))
     limit = 1024 * daemon.process.memory_kb("VmData") + room
     resource.prlimit(daemon.process.pid, resource.RLIMIT_DATA, (limit, limit))
-    taken = next(n for n in range(2, 1000) if wire.parse(mme.ask(write(n, contents=bytes(9600)))).procedure != 36)
+    taken = next(
+        n for n in range(2, 1000) if wire.parse(mme.ask(write(n, contents=bytes(9600)))).procedure != 36
+    )
     assert listed(mme.ask(kill(0))) == listed(mme.ask(kill(1))) == CELLS
     daemon.restart(signal.SIGKILL)
     assert serials(daemon) == list(range(2, taken)) and taken >= room // 40000

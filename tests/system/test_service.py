@@ -200,7 +200,9 @@ def test_a_capture_is_bounded(lab):
 
 def test_the_captures_of_earlier_runs_are_kept_while_they_fit(lab):
     def serials(name):
-        rows = wire.read_capture(lab.folder / name, "s1ap.SerialNumber", only="s1ap.successfulOutcome_element")
+        rows = wire.read_capture(
+            lab.folder / name, "s1ap.SerialNumber", only="s1ap.successfulOutcome_element"
+        )
         return [int(row[0], 16) for row in rows]
 
     daemon = lab.daemon(capture={"path": "c", "max_size_mb": 1})

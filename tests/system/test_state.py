@@ -48,7 +48,12 @@ def test_a_clean_stop_keeps_counts_phase_and_history(lab):
     daemon.advance(60)
     pages = [line["time_ms"] for line in monitor.drain() if line["type"] == "page" and line["cell"] == A]
     assert pages == [7000, 17000]
-    assert daemon.call("history")[0]["cells"][0] == {"cell": A, "broadcasts": 5, "counter": "exact", "at_least": 5}
+    assert daemon.call("history")[0]["cells"][0] == {
+        "cell": A,
+        "broadcasts": 5,
+        "counter": "exact",
+        "at_least": 5,
+    }
 
 
 def test_after_a_crash_counts_are_unknown_and_a_finite_warning_still_ends(lab):

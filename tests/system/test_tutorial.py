@@ -1,30 +1,40 @@
-"""docs/tutorial.md, line by line. Only the ports and the folder of the examples are changed."""
+"""The manual's console sessions, line by line. Only the ports and the folder of the examples are changed."""
 import os
 import re
 import signal
 import subprocess
+
+import pytest
 
 from lab import BUILD, ROOT
 
 MARK = "--- next command"
 
 
-def test_the_tutorial_prints_what_it_says(lab):
-    blocks = re.findall(r"```console\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.S)
+@pytest.mark.parametrize("page", ["tutorial", "two-sites"])
+def test_the_manual_prints_what_it_says(lab, page):
+    blocks = re.findall(r"```console\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
     steps = [step.split("\n", 1) for step in re.split(r"^\$ ", "".join(blocks), flags=re.M)[1:]]
     port = lab.port()
     script = "".join(f"{command}\necho '{MARK}'\n" for command, _ in steps)
     script = script.replace("/usr/share/pwsd", str(ROOT / "conf"))
-    script = script.replace("--connect 127.0.0.1", f"--connect 127.0.0.1:{port}/{port}")
+    script = script.replace("--connect 127.0.0.1 ", f"--connect 127.0.0.1:{port}/{port} ")
+    for shown in ("9901", "9902"):
+        script = script.replace(shown, str(lab.port()))
     script = script.replace("echo 'capture", f"sed -i 's/36412\\|9899/{port}/' lab.yaml; echo 'capture")
     environment = {**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     shell = subprocess.Popen(
-        ["bash", "-c", script], cwd=lab.folder, env=environment, text=True, start_new_session=True,
-        stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+        ["bash", "-c", script],
+        cwd=lab.folder,
+        env=environment,
+        text=True,
+        start_new_session=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
     )
     try:
         printed = shell.communicate(timeout=200)[0].split(MARK + "\n")
     finally:
         if shell.poll() is None:
             os.killpg(shell.pid, signal.SIGKILL)
-    assert len(steps) > 20 and [[command, output] for (command, _), output in zip(steps, printed)] == steps
+    assert len(steps) > 15 and [[command, output] for (command, _), output in zip(steps, printed)] == steps

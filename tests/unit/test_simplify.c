@@ -38,7 +38,7 @@ static void a_simplified_shape_contains_the_original(void **state)
                                         pow(10, 0.5 - 3 * erand48(generator)));
             assert_true(outlines_add(&outlines, points, count, 0, &error));
         }
-        assert_true(outlines_fit(&outlines, &coordinates, &error));
+        assert_true(outlines_fit(&outlines, &coordinates, false, &error));
         assert_in_range(coordinates.size, 1, 1024);
         for (const struct outline *outline = outlines.first; outline; outline = outline->next) {
             /* One that is sent as it is has only been rounded, and may lose its very edge. */

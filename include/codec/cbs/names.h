@@ -29,6 +29,9 @@ const char *message_kind(uint16_t message_id);
 /* The identifier's own name, which also tells the other language from the first. */
 const char *message_name(uint16_t message_id);
 
+/* Identifiers of one range, such as 4373 to 4378, share the name of its first. */
+uint16_t message_first_of_range(uint16_t id);
+
 /* 1 to 4, or 0 if the identifier has no EU-Alert level. */
 unsigned eu_alert_level(uint16_t message_id);
 

@@ -46,10 +46,11 @@ const char *dcs_language(uint8_t dcs)
     return dcs < ARRAY_LEN(languages) && languages[dcs] ? languages[dcs] : "";
 }
 
+/* Android 15 reads a 7-bit text in schemes 0x21 to 0x23 as something else. */
 int dcs_for_language(const char *language)
 {
     for (size_t dcs = 0; dcs < ARRAY_LEN(languages); dcs++)
-        if (languages[dcs] && !strcmp(languages[dcs], language))
+        if (languages[dcs] && !strcmp(languages[dcs], language) && (dcs < 0x21 || dcs > 0x23))
             return (int)dcs;
     return -1;
 }

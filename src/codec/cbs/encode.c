@@ -8,6 +8,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define MOST_RETURNS_CARRIED 16
+
 /* A unit is a septet or a UTF-16 code unit. */
 struct pager {
     struct cbs_pages *pages;
@@ -64,8 +66,14 @@ static bool add_character(struct pager *pager, uint32_t character)
     if (pager->used + count > page_capacity(pager)) {
         if (pager->page_count + 1 == CBS_MAX_PAGES)
             return false;
+        size_t returns = 0; /* at the end of a page they would pass for padding, so they begin the next */
+        while (returns < MOST_RETURNS_CARRIED && pager->units[pager->used - 1 - returns] == '\r')
+            returns++;
+        pager->used -= returns;
         close_page(pager);
         open_page(pager);
+        while (returns--)
+            pager->units[pager->used++] = '\r';
     }
     memcpy(pager->units + pager->used, units, count * sizeof *units);
     pager->used += count;

@@ -47,8 +47,7 @@ const struct word warning_type_words[] = {
     {"earthquake", 0}, {"tsunami", 1}, {"earthquake-and-tsunami", 2}, {"test", 3}, {"other", 4}, {0},
 };
 
-/* Runs of identifiers share the name of their first. */
-static uint16_t first_of_run(uint16_t id)
+uint16_t message_first_of_range(uint16_t id)
 {
     static const uint16_t runs[][2] = {{4371, 4372}, {4373, 4378}, {4384, 4385},
                                        {4386, 4391}, {4401, 4410}, {4412, 4421}};
@@ -74,7 +73,7 @@ static uint16_t in_first_language(uint16_t id)
 
 const char *message_name(uint16_t message_id)
 {
-    const char *name = word_name(message_id_words, first_of_run(message_id));
+    const char *name = word_name(message_id_words, message_first_of_range(message_id));
     return name ? name : "other";
 }
 
@@ -87,14 +86,14 @@ unsigned eu_alert_level(uint16_t message_id)
 {
     static const uint16_t levels[] = {4370, 4371, 4373, 4396};
     for (unsigned i = 0; i < ARRAY_LEN(levels); i++)
-        if (first_of_run(in_first_language(message_id)) == levels[i])
+        if (message_first_of_range(in_first_language(message_id)) == levels[i])
             return i + 1;
     return 0;
 }
 
 bool message_is_real(uint16_t message_id)
 {
-    uint16_t id = first_of_run(in_first_language(message_id));
+    uint16_t id = message_first_of_range(in_first_language(message_id));
     return eu_alert_level(id) || id == 4379 || id == 4401 || id == 4412 ||
            (id >= 4352 && id <= 4356 && id != 4355);
 }

@@ -4,11 +4,13 @@
 #include "base/text.h"
 #include "io/cli/terminal.h"
 #include "io/os/log.h"
-#include "mac_lte.h"
+#include "load.h"
 #include "paged.h"
 
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MAX_UNHEARD 64
 #define PAGING_MARK_MS 10
@@ -60,9 +62,13 @@ static bool hear_paging(struct replay *replay, const struct captured *captured)
     return true;
 }
 
-static void hear_sib1(struct replay *replay)
+/* What a phone has logged, it heard in the right window. */
+static void hear_sib1(struct replay *replay, bool untimed)
 {
-    const struct si_window *windows = replay->schedule.windows;
+    struct si_window *windows = replay->schedule.windows;
+    for (enum sib sib = 0; untimed && sib < SIB_COUNT; sib++)
+        if (windows[sib].length_ms)
+            windows[sib] = (struct si_window){0, SIB1_PERIOD_MS, SIB1_PERIOD_MS};
     paged_hear_sib1(&replay->paged, &replay->schedule);
     replay->was_paged[false] &= windows[SIB10].length_ms || windows[SIB11].length_ms;
     replay->was_paged[true] &= windows[SIB12].length_ms > 0;
@@ -94,7 +100,7 @@ static bool hear(struct replay *replay, const struct captured *captured)
     if (captured->paging)
         return hear_paging(replay, captured);
     if (rrc_decode_sib1(captured->pdu, &replay->schedule))
-        hear_sib1(replay);
+        hear_sib1(replay, captured->untimed);
     else if (rrc_decode_sib(captured->pdu, &arena, &segment))
         hear_si(replay, captured, &segment);
     arena_free(&arena);
@@ -152,7 +158,10 @@ int replay_run(const char *path, struct display *display, bool strict)
     struct arena arena = {0};
     struct buffer pdus = {0};
     struct error error;
-    bool played = mac_lte_load(path, &arena, &pdus, &error);
+    FILE *file = fopen(strcmp(path, "-") ? path : "/dev/stdin", "rbe");
+    bool played = (file ? capture_load(file, &arena, &pdus, &error)
+                        : fail(&error, "cannot read it as a capture: %s", strerror(errno))) ||
+                  fail_within(&error, "%s: ", path);
     for (size_t i = 0; played && !display->done && i < BUFFER_COUNT(&pdus, struct captured); i++)
         played = hear(&replay, &BUFFER_ITEMS(&pdus, struct captured)[i]) || fail_no_memory(&error);
     paged_finish(&replay.paged);

@@ -9,24 +9,29 @@
 #define CAP_MAX_TAGS 400000
 #define CAP_MAX_ATTRIBUTES 256 /* of one element */
 #define CAP_MAX_LANGUAGES 8
+#define CAP_MAX_INFOS 64
+#define CAP_MAX_REFERENCES 1000
 
 /* What is absent is "". */
 struct cap_info {
-    const char *language, *severity, *urgency, *certainty, *expires;
-    const char *handling, *same; /* the parameter WEAHandling, and the event code SAME */
+    const char *language, *event, *severity, *urgency, *certainty, *expires;
+    const char *handling, *same; /* the parameter WEAHandling, and the event code SAME that says most */
     const char *text;
-    bool blocked; /* for cell broadcast */
+    const char *blocked; /* what keeps it from phones */
+    bool is_all_clear;
+    bool bypasses_shapes; /* phones are asked not to test them */
     struct outlines outlines;
     bool has_bare_area;    /* one with no shape that holds anybody */
     const char *bad_shape; /* why one could not be read */
+    struct bytes geocodes; /* as a struct message has them, but in no order */
+    uint64_t area_hash;    /* of its shapes and geocodes */
 };
 
 struct cap_alert {
     const char *sender, *identifier, *sent, *status, *type, *scope, *references;
-    size_t info_count;
-    struct cap_info infos[CAP_MAX_LANGUAGES]; /* the first in each language */
-    size_t infos_left_out;
+    size_t info_count, infos_left_out;
+    struct cap_info *infos;
 };
 
-/* May change `file`. All that the alert points to is in `arena`. */
-bool cap_read(struct buffer *file, struct arena *arena, struct cap_alert *alert, struct error *error);
+/* Appends a struct cap_alert for each in the file, which it may change. All that they point to is in `arena`. */
+bool cap_read(struct buffer *file, struct arena *arena, struct buffer *alerts, struct error *error);

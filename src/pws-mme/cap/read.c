@@ -1,6 +1,9 @@
 /* Picking an alert's values out of its XML, in whatever order, case and namespace they come. */
 #include "cap.h"
 
+#include "base/text.h"
+#include "plain.h"
+#include "pws-mme/alerts/model.h"
 #include "xml.h"
 
 #include <string.h>
@@ -11,24 +14,6 @@ struct reader {
     bool failed; /* for want of memory */
 };
 
-/* Each line loses its indentation, and blank lines in a row become one. */
-static void append_tidied(struct buffer *out, const char *text)
-{
-    size_t start = out->size;
-    for (size_t length; *text; text += length) {
-        size_t gap = strspn(text, " \t\r\n");
-        size_t breaks = 0;
-        for (size_t i = 0; i < gap; i++)
-            breaks += text[i] == '\n';
-        text += gap;
-        length = strcspn(text, " \t\r\n");
-        if (length && out->size)
-            buffer_append(out, breaks || out->size == start ? "\n\n" : " ",
-                          breaks > 1 && out->size > start ? 2 : 1);
-        buffer_append(out, text, length);
-    }
-}
-
 static const char *keep(struct reader *reader, struct buffer *text)
 {
     const char *kept = text->failed ? NULL : arena_string(reader->arena, buffer_text(text), text->size);
@@ -37,59 +22,79 @@ static const char *keep(struct reader *reader, struct buffer *text)
     return kept ? kept : "";
 }
 
-static void append_content(struct buffer *out, const xmlNode *node)
-{
-    xmlChar *content = xmlNodeGetContent(node);
-    out->failed |= !content;
-    append_tidied(out, content ? (const char *)content : "");
-    xmlFree(content);
-}
-
-static const char *content_of(struct reader *reader, const xmlNode *node)
+/* Of the node; or with `name`, of all its children that have it. */
+static const char *plain_text(struct reader *reader, const xmlNode *node, const char *name, bool strips)
 {
     struct buffer text = {0};
-    if (!node)
-        return "";
-    append_content(&text, node);
-    return keep(reader, &text);
+    if (node && !name)
+        append_plain(&text, node, strips);
+    for (node = name ? xml_next(node->children, name) : NULL; node; node = xml_next(node->next, name))
+        append_plain(&text, node, strips);
+    return text.size || text.failed ? keep(reader, &text) : "";
 }
 
 static const char *value_of(struct reader *reader, const xmlNode *parent, const char *name)
 {
-    return content_of(reader, xml_next(parent->children, name));
+    return plain_text(reader, xml_next(parent->children, name), NULL, false);
 }
 
 /* The first value under that name, or with `wanted`, the first that is equal to it. */
-static const char *named_value(struct reader *reader, const xmlNode *info, const char *element,
-                               const char *name, const char *wanted)
+static const char *named_value(struct reader *reader, const xmlNode *info, const char *element, const char *name,
+                               const char *wanted)
 {
     XML_EACH (pair, info, element) {
-        const char *value =
-            strcasecmp(value_of(reader, pair, "valueName"), name) ? "" : value_of(reader, pair, "value");
+        const char *value = strcasecmp(value_of(reader, pair, "valueName"), name)
+                                ? ""
+                                : plain_text(reader, xml_next(pair->children, "value"), NULL, true);
         if (*value && (!wanted || !strcasecmp(value, wanted)))
             return value;
     }
     return "";
 }
 
-static const char *text_of(struct reader *reader, const xmlNode *info)
+/* In the UK the headline is the same in every alert, and is no part of the message. */
+static bool is_british(const char *sender, const char *headline)
 {
-    static const char *const written_for_phones[] = {"CMAMlongtext", "CMAMtext",
-                                                     "layer:SOREM:2.0:WirelessText", "WirelessText"};
-    static const char *const parts[] = {"headline", "description", "instruction"};
-    struct buffer text = {0};
+    size_t length = strlen(sender);
+    return !strncasecmp(headline, "GOV.UK", 6) || (length > 14 && !strcasecmp(sender + length - 14, "service.gov.uk"));
+}
+
+static const char *text_of(struct reader *reader, const xmlNode *info, const char *sender)
+{
+    static const char *const written_for_phones[] = {"CMAMlongtext", "CMAMtext", "layer:SOREM:2.0:WirelessText", "WirelessText"};
     for (size_t i = 0; i < ARRAY_LEN(written_for_phones); i++) {
         const char *value = named_value(reader, info, "parameter", written_for_phones[i], NULL);
         if (*value)
             return value;
     }
-    for (size_t i = 0; i < ARRAY_LEN(parts); i++)
-        XML_EACH (part, info, parts[i])
-            append_content(&text, part);
-    return keep(reader, &text);
+    const char *parts[] = {plain_text(reader, info, "headline", true), plain_text(reader, info, "description", true),
+                           plain_text(reader, info, "instruction", true)};
+    struct buffer text = {0};
+    bool needs_headline = strncasecmp(parts[1], parts[0], strlen(parts[0])) && !(*parts[1] && is_british(sender, parts[0]));
+    for (size_t i = !needs_headline; i < ARRAY_LEN(parts); i++)
+        buffer_printf(&text, "%s%s", text.size && *parts[i] ? "\n" : "", parts[i]);
+    const char *joined = keep(reader, &text);
+    return *joined ? joined : plain_text(reader, info, "event", true);
 }
 
-static void read_areas(struct reader *reader, const xmlNode *node, struct cap_info *info)
+static void read_geocodes(struct reader *reader, const xmlNode *node, struct cap_info *info)
+{
+    struct buffer codes = {0};
+    XML_EACH (area, node, "area") {
+        XML_EACH (geocode, area, "geocode") {
+            uint64_t code = text_hash(value_of(reader, geocode, "valueName")) % UINT16_MAX << GEOCODE_BITS |
+                            text_hash(value_of(reader, geocode, "value")) % ((uint64_t)1 << GEOCODE_BITS);
+            buffer_append(&codes, &code, sizeof code);
+            info->area_hash += code;
+        }
+    }
+    if (codes.size)
+        info->geocodes = (struct bytes){arena_copy(reader->arena, codes.data, codes.size), codes.size};
+    reader->failed |= codes.failed || (codes.size && !info->geocodes.data);
+    buffer_free(&codes);
+}
+
+static void read_shapes(struct reader *reader, const xmlNode *node, struct cap_info *info)
 {
     static const struct word kinds[] = {{"polygon", SHAPE_POLYGON}, {"circle", SHAPE_CIRCLE}};
     struct error error;
@@ -97,11 +102,12 @@ static void read_areas(struct reader *reader, const xmlNode *node, struct cap_in
         size_t before = info->outlines.count;
         for (size_t i = 0; i < ARRAY_LEN(kinds); i++) {
             XML_EACH (shape, area, kinds[i].name) {
-                if (outlines_parse(&info->outlines, kinds[i].value, content_of(reader, shape), &error))
+                const char *text = plain_text(reader, shape, NULL, false);
+                info->area_hash += text_hash(text);
+                if (outlines_parse(&info->outlines, kinds[i].value, text, &error))
                     continue;
                 fail_within(&error, "line %ld: %s: ", xmlGetLineNo(shape), kinds[i].name);
-                reader->failed |=
-                    !(info->bad_shape = arena_string(reader->arena, error.text, strlen(error.text)));
+                reader->failed |= !(info->bad_shape = arena_string(reader->arena, error.text, strlen(error.text)));
                 return;
             }
         }
@@ -109,78 +115,94 @@ static void read_areas(struct reader *reader, const xmlNode *node, struct cap_in
     }
 }
 
+/* Of several codes, a test's comes first, so that a test never passes for real. */
+static const char *same_code(struct reader *reader, const xmlNode *info)
+{
+    static const char *const codes[] = {"RMT", "RWT", "DMO", "NPT", "EAN", "CAE", "EQW"};
+    for (size_t i = 0; xml_next(info->children, "eventCode") && i < ARRAY_LEN(codes); i++)
+        if (*named_value(reader, info, "eventCode", "SAME", codes[i]))
+            return codes[i];
+    return "";
+}
+
 static void read_info(struct reader *reader, const xmlNode *node, struct cap_alert *alert)
 {
     const char *language = value_of(reader, node, "language");
-    language = *language ? language : "en-US";
-    bool is_new = alert->info_count < CAP_MAX_LANGUAGES;
-    for (size_t i = 0; i < alert->info_count; i++)
-        is_new &= strncasecmp(alert->infos[i].language, language, 2) != 0;
-    alert->infos_left_out += !is_new;
-    if (!is_new)
-        return;
     struct cap_info *info = &alert->infos[alert->info_count++];
     *info = (struct cap_info){
-        .language = language,
+        .language = *language ? language : "en-US",
+        .event = value_of(reader, node, "event"),
         .severity = value_of(reader, node, "severity"),
         .urgency = value_of(reader, node, "urgency"),
         .certainty = value_of(reader, node, "certainty"),
         .expires = value_of(reader, node, "expires"),
         .handling = named_value(reader, node, "parameter", "WEAHandling", NULL),
-        .same = named_value(reader, node, "eventCode", "SAME", NULL),
-        .text = text_of(reader, node),
-        .blocked = *named_value(reader, node, "parameter", "BLOCKCHANNEL", "CMAS"),
+        .same = same_code(reader, node),
+        .text = text_of(reader, node, alert->sender),
+        .blocked = *named_value(reader, node, "parameter", "BLOCKCHANNEL", "CMAS") ? "its BLOCKCHANNEL" : "",
+        .bypasses_shapes = *named_value(reader, node, "parameter", "DBGFBYPASS", "true"),
         .outlines.arena = reader->arena,
     };
-    read_areas(reader, node, info);
+    if (*named_value(reader, node, "parameter", "layer:SOREM:2.0:WirelessImmediate", "No") ||
+        *named_value(reader, node, "parameter", "WirelessImmediate", "No"))
+        info->blocked = "its WirelessImmediate of No";
+    XML_EACH (response, node, "responseType")
+        info->is_all_clear |= !strcasecmp(plain_text(reader, response, NULL, false), "AllClear");
+    info->is_all_clear |= !strcasecmp(alert->type, "Update") && !strcasecmp(info->urgency, "Past");
+    read_geocodes(reader, node, info);
+    read_shapes(reader, node, info);
 }
 
-/* Counts the alerts, which may lie inside a wrapper such as EDXL or Atom. */
-static size_t find_alerts(const xmlNode *node, const xmlNode **found)
+static void read_alert(struct reader *reader, const xmlNode *node, struct buffer *alerts)
 {
-    size_t count = 0;
-    for (; node; node = node->next) {
-        if (xml_is(node, "alert"))
-            *found = node;
-        count += xml_is(node, "alert") ? 1 : find_alerts(node->children, found);
-    }
-    return count;
-}
-
-static bool read_alert(const xmlNode *node, struct arena *arena, struct cap_alert *alert, struct error *error)
-{
-    struct reader reader = {arena, false};
-    struct buffer references = {0};
-    XML_EACH (list, node, "references")
-        append_content(&references, list);
-    *alert = (struct cap_alert){
-        .sender = value_of(&reader, node, "sender"),
-        .identifier = value_of(&reader, node, "identifier"),
-        .sent = value_of(&reader, node, "sent"),
-        .status = value_of(&reader, node, "status"),
-        .type = value_of(&reader, node, "msgType"),
-        .scope = value_of(&reader, node, "scope"),
-        .references = keep(&reader, &references),
+    struct cap_alert alert = {
+        .sender = value_of(reader, node, "sender"),
+        .identifier = value_of(reader, node, "identifier"),
+        .sent = value_of(reader, node, "sent"),
+        .status = value_of(reader, node, "status"),
+        .type = value_of(reader, node, "msgType"),
+        .scope = value_of(reader, node, "scope"),
+        .references = plain_text(reader, node, "references", false),
     };
     /* Of several, the one that is not Actual counts, so that a test never passes for real. */
     XML_EACH (status, node, "status")
-        if (!strcasecmp(alert->status, "Actual"))
-            alert->status = content_of(&reader, status);
+        if (!strcasecmp(alert.status, "Actual"))
+            alert.status = plain_text(reader, status, NULL, false);
     XML_EACH (info, node, "info")
-        read_info(&reader, info, alert);
-    return !reader.failed || fail_no_memory(error);
+        alert.infos_left_out++;
+    reader->failed |= !(alert.infos = arena_array(reader->arena, LESSER(alert.infos_left_out, CAP_MAX_INFOS) + 1, sizeof *alert.infos));
+    XML_EACH (info, node, "info")
+        if (alert.infos && alert.info_count < CAP_MAX_INFOS)
+            read_info(reader, info, &alert);
+    alert.infos_left_out -= alert.info_count;
+    reader->failed |= !buffer_append(alerts, &alert, sizeof alert);
 }
 
-bool cap_read(struct buffer *file, struct arena *arena, struct cap_alert *alert, struct error *error)
+/* They may lie inside a wrapper such as EDXL or Atom. Returns whether it met a link. */
+static bool find_alerts(struct reader *reader, const xmlNode *node, struct buffer *alerts)
 {
-    const xmlNode *node = NULL;
+    bool has_links = false;
+    for (; node && !reader->failed; node = node->next) {
+        if (xml_is(node, "alert"))
+            read_alert(reader, node, alerts);
+        else
+            has_links |= find_alerts(reader, node->children, alerts) || xml_is(node, "link");
+    }
+    return has_links;
+}
+
+bool cap_read(struct buffer *file, struct arena *arena, struct buffer *alerts, struct error *error)
+{
+    struct reader reader = {arena, false};
     xmlDoc *document = xml_parse(file, error);
     if (!document)
         return false;
-    size_t count = find_alerts(xmlDocGetRootElement(document), &node);
-    bool read = count == 1 && node
-                    ? read_alert(node, arena, alert, error)
-                    : fail(error, "it holds %zu CAP alerts; give each in a file of its own", count);
+    bool has_links = find_alerts(&reader, xmlDocGetRootElement(document), alerts);
     xmlFreeDoc(document);
-    return read;
+    if (reader.failed) {
+        buffer_clear(alerts);
+        return fail_no_memory(error);
+    }
+    return alerts->size || fail(error, "%s", has_links ? "it is a feed of links, and nothing is fetched; download the alerts, and give those"
+                                                       : "it holds no CAP alert");
 }

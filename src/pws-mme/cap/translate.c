@@ -1,244 +1,261 @@
-/* Alert, Update and Cancel: giving out serial numbers, and killing what has been replaced. */
+/* From an alert to a message: its role, its area, and which of its blocks go on air. */
 #include "translate.h"
 
-#include "base/text.h"
+#include "base/keymap.h"
 #include "codec/cbs/names.h"
-#include "io/jsonl/json.h"
-#include "io/os/file.h"
 #include "io/os/log.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
-#define SCOPE_PLMN (1U << SERIAL_SCOPE_SHIFT)
-#define LONGEST_KEY 512
-#define MAX_REFERENCES 1000
+#define LONGEST_NAME 1024 /* of a sender or an identifier */
 
 struct translation {
     const struct cap_alert *alert;
     const struct request *options;
-    json_t *ledger;
-    struct requests *requests;
-    struct error *error;
-    char key[LONGEST_KEY];
+    const char *name;
+    struct message *message;
+    int64_t now;
+    bool refused;
+    size_t count;
+    struct block {
+        struct cap_info info;
+        struct planned warning;
+    } blocks[CAP_MAX_INFOS]; /* that are to go on air */
 };
 
-/* Takes references, each "sender,identifier,sent", until one is in the ledger. */
-static json_t *next_referenced(const json_t *ledger, const char **references)
+static void refuse(struct translation *t, const char *format, ...) PRINTF_LIKE(2, 3);
+
+static void refuse(struct translation *t, const char *format, ...)
 {
-    json_t *entry = NULL;
-    for (size_t length; !entry && *(*references += strspn(*references, " \n")); *references += length) {
-        char key[LONGEST_KEY];
-        length = strcspn(*references, " \n");
-        snprintf(key, sizeof key, "%.*s", (int)LESSER(length, sizeof key), *references);
-        char *comma = strchr(key, ',');
-        if (comma)
-            comma[1 + strcspn(comma + 1, ",")] = '\0';
-        entry = ledger_find(ledger, key);
+    struct error why;
+    va_list args;
+    va_start(args, format);
+    vsnprintf(why.text, sizeof why.text, format, args);
+    va_end(args);
+    remark("%s: %s", t->name, why.text);
+    t->refused = true;
+}
+
+static bool same_language(const char *a, const char *b)
+{
+    return !strncasecmp(a, b, 2);
+}
+
+/* NEVER where there is none, or it cannot be read. */
+static int64_t expiry_of(const struct cap_info *info)
+{
+    int64_t expires = NEVER;
+    cap_parse_time(info->expires, &expires, &(struct error){""});
+    return expires;
+}
+
+static enum role role_of(struct translation *t)
+{
+    static const struct word statuses[] = {{"Actual", 0}, {"Exercise", 0}, {"Test", 0}, {0}};
+    static const struct word types[] = {{"Alert", ROLE_ALERT}, {"Update", ROLE_UPDATE}, {"Cancel", ROLE_CANCEL}, {0}};
+    const struct cap_alert *alert = t->alert;
+    struct error unused;
+    uint32_t role = 0;
+    bool is_forced = request_has(t->options, "force");
+    if (!parse_word(alert->status, statuses, &role, &unused) && !is_forced)
+        refuse(t, "status '%.20s' is not for phones; --force sends it all the same", alert->status);
+    else if (*alert->scope && strcasecmp(alert->scope, "Public") != 0 && !is_forced)
+        refuse(t, "scope '%.20s' is not for phones; --force sends it all the same", alert->scope);
+    else if (!parse_word(alert->type, types, &role, &unused))
+        refuse(t, "msgType '%.20s' is not for phones", alert->type);
+    bool is_all_clear = alert->info_count;
+    for (size_t i = 0; i < alert->info_count; i++)
+        is_all_clear &= alert->infos[i].is_all_clear;
+    if (is_all_clear && !t->refused)
+        advise("%s: it is an all-clear, so what it names ends, and nothing is sent", t->name);
+    return t->refused ? ROLE_OTHER : is_all_clear ? ROLE_CANCEL : role;
+}
+
+/* For telling which messages overlap. A part of the area that cannot be told makes that kind say nothing. */
+static bool set_area(struct translation *t)
+{
+    struct buffer codes = {0};
+    struct outlines all = {.arena = t->options->arena};
+    struct error unused;
+    bool has_shapes = true;
+    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count; info++) {
+        buffer_append(&codes, info->geocodes.data, info->geocodes.size);
+        has_shapes &= !info->has_bare_area && !info->bad_shape;
+        if (info == t->alert->infos || info->area_hash != t->alert->infos->area_hash)
+            has_shapes = has_shapes && outlines_join(&all, &info->outlines, &unused);
     }
-    return entry;
+    if (!has_shapes || !outlines_fit(&all, &t->message->shapes, false, &unused))
+        t->message->shapes = (struct bytes){0};
+    size_t size = codes.size ? sizeof(uint64_t) * sort_distinct_keys((void *)codes.data, BUFFER_COUNT(&codes, uint64_t)) : 0;
+    t->message->geocodes = (struct bytes){size ? arena_copy(all.arena, codes.data, size) : NULL, size};
+    bool whole = !codes.failed && (!size || t->message->geocodes.data);
+    buffer_free(&codes);
+    return whole;
 }
 
-static bool add_kills(const struct translation *t, const json_t *pairs, bool retires)
+/* Two blocks must not ring one phone twice. One text for two areas becomes one warning. */
+static bool joins_earlier(struct translation *t, const struct cap_info *info)
 {
-    for (size_t i = 0; i < json_array_size(pairs); i++)
-        if (!requests_add_kill(t->requests, t->options, ledger_warning(json_array_get(pairs, i)), retires,
-                               t->error))
-            return false;
-    return true;
-}
-
-static bool cancel_by_flags(const struct translation *t)
-{
-    struct warning_id id = ap_warning_id(&t->options->message);
-    struct warning_id twin = {message_twin(id.message_id), id.serial};
-    if (!ap_names_warning(&t->options->message))
-        return fail(t->error,
-                    "it cancels no alert that is known here; give the --state file with which that was "
-                    "sent, or its --id and --serial");
-    return requests_add_kill(t->requests, t->options, id, false, t->error) &&
-           (warning_id_equal(id, twin) || requests_add_kill(t->requests, t->options, twin, false, t->error));
-}
-
-/* A test may not end a real alert. */
-static bool may_end(const struct translation *t, const json_t *entry)
-{
-    uint16_t id = ledger_warning(json_array_get(json_object_get(entry, "warnings"), 0)).message_id;
-    return !strcasecmp(t->alert->status, "Actual") || !message_is_real(id) ||
-           fail(t->error, "its status is %.20s, but it refers to a real alert; to end that, use kill --id %u",
-                t->alert->status, id);
-}
-
-static bool cancel(const struct translation *t)
-{
-    const char *references = t->alert->references;
-    json_t *done = json_array();
-    bool added = done || fail_no_memory(t->error);
-    for (json_t *entry; added && (entry = next_referenced(t->ledger, &references));) {
-        bool is_new = true;
-        for (size_t i = 0; i < json_array_size(done); i++)
-            is_new &= json_array_get(done, i) != entry;
-        if (!is_new)
+    for (struct block *block = t->blocks; block < t->blocks + t->count; block++) {
+        struct cap_info *earlier = &block->info;
+        bool same_text = !strcmp(earlier->text, info->text);
+        bool is_variant = strcasecmp(earlier->language, info->language) && earlier->area_hash == info->area_hash;
+        if (!same_language(earlier->language, info->language) || !(same_text || is_variant))
             continue;
-        added = may_end(t, entry) && add_kills(t, json_object_get(entry, "replaced"), false) &&
-                add_kills(t, json_object_get(entry, "warnings"), false) &&
-                (!(json_array_append(done, entry) || json_object_set_new(entry, "cancelled", json_true())) ||
-                 fail_no_memory(t->error));
-    }
-    bool found = json_array_size(done);
-    json_decref(done);
-    return added && (found || cancel_by_flags(t));
-}
-
-/* Moves all that `from` has on air to what `entry` replaces. Another entry is merged into it. */
-static bool supersede(const struct translation *t, json_t *entry, json_t *from)
-{
-    json_t *replaced = json_object_get(entry, "replaced");
-    if (json_array_extend(replaced, json_object_get(from, "warnings")))
-        return fail_no_memory(t->error);
-    json_array_clear(json_object_get(from, "warnings"));
-    if (from == entry)
+        struct outlines both = {.arena = t->options->arena};
+        struct error unused;
+        if (earlier->area_hash != info->area_hash) {
+            earlier->has_bare_area |= info->has_bare_area || info->bad_shape || !info->outlines.count ||
+                                      !outlines_join(&both, &earlier->outlines, &unused) || !outlines_join(&both, &info->outlines, &unused);
+            earlier->outlines = both;
+        }
+        block->warning.expires = GREATER(block->warning.expires, expiry_of(info));
+        advise("%s: a block in %.20s is left out, since the one in %.20s says it", t->name, info->language, earlier->language);
         return true;
-    if (json_array_extend(replaced, json_object_get(from, "replaced")) ||
-        json_array_extend(json_object_get(entry, "keys"), json_object_get(from, "keys")))
-        return fail_no_memory(t->error);
-    for (size_t i = json_array_size(t->ledger); i--;)
-        if (json_array_get(t->ledger, i) == from)
-            json_array_remove(t->ledger, i);
-    return true;
+    }
+    return false;
 }
 
-/* The entry for a version that is new to the ledger, with its serial number. */
-static json_t *enter(const struct translation *t)
+static size_t count_in_language(const struct translation *t, size_t end, const char *language)
 {
-    bool is_update = !strcasecmp(t->alert->type, "Update");
-    const char *references = is_update ? t->alert->references : "";
-    unsigned code = ledger_free_code(t->ledger, (unsigned)(text_hash(t->key) % SERIAL_CODES),
-                                     (unsigned)t->alert->info_count);
-    json_t *entry = next_referenced(t->ledger, &references);
-    uint32_t serial =
-        entry ? serial_after((uint32_t)json_whole(entry, "serial")) : SCOPE_PLMN | code << SERIAL_CODE_SHIFT;
-    for (json_t *old = entry; old; old = next_referenced(t->ledger, &references))
-        if (!may_end(t, old) || !supersede(t, entry, old))
-            return NULL;
-    if (!entry && is_update)
-        advise("the alert that this updates is not known here, so nothing is killed; --state remembers it "
-               "between runs");
-    entry = entry ? entry : ledger_add(t->ledger);
-    json_t *keys = json_object_get(entry, "keys");
-    while (json_array_size(keys) >= LEDGER_MAX_VERSIONS)
-        json_array_remove(keys, 0);
-    json_object_del(entry, "cancelled");
-    serial = ap_has(&t->options->message, AP_SERIAL) ? t->options->message.serial : serial;
-    if (!json_array_append_new(keys, json_safe_string(t->key)) &&
-        !json_object_set_new(entry, "serial", json_integer(serial)))
-        return entry;
-    fail_no_memory(t->error);
+    size_t count = 0;
+    for (size_t i = 0; i < end; i++)
+        count += same_language(t->blocks[i].info.language, language);
+    return count;
+}
+
+static const char *why_left_out(const struct translation *t, const struct cap_info *info)
+{
+    size_t languages = 0;
+    for (size_t i = 0; i < t->count; i++)
+        languages += !count_in_language(t, i, t->blocks[i].info.language);
+    if (info->is_all_clear || expiry_of(info) <= t->now)
+        return "it has ended";
+    if (t->options->text && t->count)
+        return "--text stands for the first; --language chooses another";
+    if (languages == CAP_MAX_LANGUAGES && !count_in_language(t, t->count, info->language))
+        return "only 8 languages are sent";
     return NULL;
 }
 
-/* Languages after the second share the twin identifier, and so each needs a message code of its own. */
-static struct warning_id id_of_language(uint16_t id, uint32_t serial, size_t index)
-{
-    uint32_t mask = (SERIAL_CODES - 1) << SERIAL_CODE_SHIFT;
-    uint32_t step = (uint32_t)(index - (index && message_twin(id) != id));
-    return (struct warning_id){
-        index ? message_twin(id) : id,
-        (uint16_t)((serial & ~mask) | ((serial + (step << SERIAL_CODE_SHIFT)) & mask))};
-}
-
-static bool add_writes(const struct translation *t, json_t *entry)
+static void choose_blocks(struct translation *t)
 {
     const struct request *options = t->options;
-    json_t *warnings = json_object_get(entry, "warnings");
-    uint32_t id = 0;
-    json_array_clear(warnings);
-    for (size_t i = 0, index = 0; i < t->alert->info_count && !(options->text && index); i++) {
-        const struct cap_info *info = &t->alert->infos[i];
-        struct request write;
-        if (options->language && strncasecmp(options->language, info->language, 2) != 0)
+    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count; info++) {
+        if (options->language && !same_language(options->language, info->language))
             continue;
-        if ((!index && !cap_identifier(t->alert, info, options, &id, t->error)) ||
-            !cap_make_write(t->alert, info, options, &write, t->error))
-            return false;
-        struct warning_id warning =
-            id_of_language((uint16_t)id, (uint32_t)json_whole(entry, "serial"), index++);
-        write.message.message_id = warning.message_id;
-        write.message.serial = warning.serial;
-        ledger_forget_replaced(t->ledger, warning);
-        if (json_array_append_new(warnings, json_pack("[ii]", warning.message_id, warning.serial)) ||
-            !requests_add(t->requests, &write, t->error))
-            return fail_no_memory(t->error);
+        if (*info->blocked && !request_has(options, "force"))
+            refuse(t, "%.20s: %s keeps it from phones; --force sends it all the same", info->language, info->blocked);
+        else if (*info->expires && expiry_of(info) == NEVER && !ap_has(&options->message, AP_COUNT))
+            refuse(t, "%.20s: give --count, since expires cannot be read: '%.40s'", info->language, info->expires);
+        else if (why_left_out(t, info))
+            advise("%s: a block in %.20s is left out: %s", t->name, info->language, why_left_out(t, info));
+        else if (!joins_earlier(t, info))
+            t->blocks[t->count++] = (struct block){*info, {info - t->alert->infos, .serial = NOT_GIVEN, .expires = expiry_of(info)}};
     }
-    if (options->text && !options->language && t->alert->info_count > 1)
-        advise(
-            "--text stands for the first language, and the others are not sent; --language chooses another");
-    return json_array_size(warnings) ||
-           fail(t->error, "it has no info block%s",
-                options->language ? " in that language; leave out --language" : "");
+    if (t->alert->infos_left_out)
+        refuse(t, "%zu info blocks past the first %d are left out", t->alert->infos_left_out, CAP_MAX_INFOS);
+    if (!t->count && !t->refused)
+        refuse(t, "it has no info block%s", options->language ? " in force in that language; leave out --language" : "");
 }
 
-static bool is_for_phones(const struct cap_alert *alert, struct error *error)
+/* A translation may lack the parameters, so a block goes by the one at its place in the first language. */
+static const struct cap_info *original_of(const struct translation *t, size_t index)
 {
-    static const struct word statuses[] = {{"Actual", 0}, {"Exercise", 0}, {"Test", 0}, {0}};
-    static const struct word types[] = {{"Alert", 0}, {"Update", 0}, {"Cancel", 0}, {0}};
-    static const struct word scopes[] = {{"Public", 0}, {"", 0}, {0}};
-    const struct {
-        const char *name, *value;
-        const struct word *allowed;
-    } checks[] = {{"status", alert->status, statuses},
-                  {"msgType", alert->type, types},
-                  {"scope", alert->scope, scopes}};
-    size_t references = 0;
-    uint32_t unused = 0;
-    for (size_t i = 0; i < ARRAY_LEN(checks); i++)
-        if (!parse_word(checks[i].value, checks[i].allowed, &unused, error))
-            return fail(
-                error,
-                "%s '%.20s' is not for phones; to send it all the same, use write with --id and --text",
-                checks[i].name, checks[i].value);
-    for (const char *at = alert->references; *at; at++)
-        references += *at == ' ' || *at == '\n';
-    if (references >= MAX_REFERENCES)
-        return fail(error, "it has more than %d references", MAX_REFERENCES);
-    return *alert->identifier || fail(error, "it has no identifier");
+    const struct cap_info *info = &t->blocks[index].info;
+    size_t place = count_in_language(t, index, info->language);
+    for (size_t i = 0; i < t->count && !cap_is_test(t->alert, info); i++)
+        if (same_language(t->blocks[i].info.language, t->blocks->info.language) && !place--)
+            return &t->blocks[i].info;
+    return info;
 }
 
-bool cap_translate(const struct cap_alert *alert, const struct request *options, json_t *ledger,
-                   struct requests *requests, struct error *error)
+static bool set_identifier(struct translation *t, size_t index, struct error *error)
 {
-    struct translation t = {alert, options, ledger, requests, error, ""};
-    snprintf(t.key, sizeof t.key, "%s,%s", alert->sender, alert->identifier);
-    if (!is_for_phones(alert, error))
+    const struct country *country = t->options->country;
+    struct block *block = &t->blocks[index];
+    uint32_t id = 0;
+    if (!cap_identifier(t->alert, original_of(t, index), t->options, &id, error))
         return false;
-    if (!strcasecmp(alert->type, "Cancel"))
-        return cancel(&t);
-    json_t *entry = ledger_find(ledger, t.key);
-    const json_t *keys = json_object_get(entry, "keys");
-    const char *latest = json_string_value(json_array_get(keys, json_array_size(keys) - 1));
-    if (entry && (json_object_get(entry, "cancelled") || !latest || strcmp(latest, t.key) != 0))
-        return fail(error,
-                    "it has since been updated or cancelled; to send it afresh, give another --state file");
-    if (entry)
-        advise("this alert has been sent before, and keeps its serial number: phones that showed it stay "
-               "silent");
-    if (alert->infos_left_out)
-        advise("%zu info block%s left out: only the first in each of %d languages is sent",
-               alert->infos_left_out, alert->infos_left_out == 1 ? " is" : "s are", CAP_MAX_LANGUAGES);
-    entry = entry ? entry : enter(&t);
-    return entry && add_writes(&t, entry) && add_kills(&t, json_object_get(entry, "replaced"), true);
+    bool is_main = country && *country->languages != '-' ? country_speaks(country, block->info.language)
+                                                         : same_language(block->info.language, t->blocks->info.language);
+    block->warning.message_id = is_main ? (uint16_t)id : message_twin((uint16_t)id);
+    if (!ap_has(&t->options->message, AP_SERIAL))
+        return true;
+    /* Blocks that share an identifier each take the next message code. */
+    uint32_t mask = (SERIAL_CODES - 1) << SERIAL_CODE_SHIFT;
+    uint32_t serial = t->options->message.serial;
+    for (size_t i = 0; i < index; i++)
+        if (t->blocks[i].warning.message_id == block->warning.message_id)
+            serial = (serial & ~mask) | ((serial + (1U << SERIAL_CODE_SHIFT)) & mask);
+    block->warning.serial = serial;
+    return true;
 }
 
-bool cap_translate_file(const char *path, const struct request *options, json_t *ledger,
-                        struct requests *requests, struct error *error)
+static void make_warnings(struct translation *t)
 {
-    struct buffer file = {0};
-    struct cap_alert alert;
-    bool translated = file_read(strcmp(path, "-") ? path : "/dev/stdin", CAP_MAX_SIZE, &file, error) &&
-                      ((cap_read(&file, options->arena, &alert, error) &&
-                        cap_translate(&alert, options, ledger, requests, error)) ||
-                       fail_within(error, "%s: ", path));
-    buffer_free(&file);
-    return translated;
+    struct message *message = t->message;
+    struct error error;
+    if (!t->alert->info_count && !message->is_real) {
+        advise("%s: it has no info block, so it only tests the link, and there is nothing to send", t->name);
+        return;
+    }
+    if (message->expires <= t->now && message->role == ROLE_UPDATE && t->options->state) {
+        advise("%s: it has expired, so what it names ends, and nothing is sent", t->name);
+        return;
+    }
+    if (message->expires <= t->now) {
+        refuse(t, "it expired at %.40s; to send it as at another time, give --now sent or --now TIME", t->alert->infos->expires);
+        return;
+    }
+    choose_blocks(t);
+    for (size_t i = 0; i < t->count; i++) {
+        struct block *block = &t->blocks[i];
+        if (set_identifier(t, i, &error) && cap_make_warning(&block->info, t->options, t->now, t->name, &block->warning, &error))
+            buffer_append(&message->warnings, &block->warning, sizeof block->warning);
+        else
+            refuse(t, "%.20s: %s", block->info.language, error.text);
+    }
+}
+
+static bool set_header(struct translation *t, struct moment moment, struct error *error)
+{
+    const struct cap_alert *alert = t->alert;
+    struct message *message = t->message;
+    *message = (struct message){alert->sender, alert->identifier, .expires = alert->info_count ? INT64_MIN : NEVER,
+                                .seen = moment.now, .is_real = !alert->info_count && !cap_is_test(alert, NULL)};
+    for (size_t i = 0; i < alert->info_count; i++) {
+        message->expires = GREATER(message->expires, expiry_of(&alert->infos[i]));
+        message->is_real |= !cap_is_test(alert, &alert->infos[i]);
+    }
+    bool counts_from_sent = t->options->now && !moment.is_stated;
+    if (!cap_parse_time(alert->sent, &message->sent, error) && counts_from_sent)
+        return fail_within(error, "--now: ");
+    message->delay = counts_from_sent ? moment.now - message->sent : 0;
+    t->now = message_now(message, moment);
+    if (!*alert->identifier || strlen(alert->identifier) > LONGEST_NAME || strlen(alert->sender) > LONGEST_NAME)
+        return fail(error, "it has no identifier, or that or its sender is longer than %d octets", LONGEST_NAME);
+    return set_area(t) || fail_no_memory(error);
+}
+
+enum translated cap_translate(const struct cap_alert *alert, const struct request *options, struct moment moment,
+                              const char *name, struct message *message)
+{
+    struct translation t = {alert, options, name, .message = message};
+    struct error error;
+    bool usable = set_header(&t, moment, &error);
+    message->role = usable ? role_of(&t) : ROLE_OTHER;
+    if (usable && (message->role != ROLE_ALERT))
+        usable = cap_parse_references(alert->references, options->arena, &message->references, &error);
+    if (usable && message->role <= ROLE_UPDATE)
+        make_warnings(&t);
+    message->ends_others = message->role == ROLE_CANCEL || (message->role == ROLE_UPDATE && message->warnings.size);
+    if (usable && (!message->warnings.failed || fail_no_memory(&error)))
+        return t.refused ? REFUSED_IN_PART : TRANSLATED;
+    refuse(&t, "%s", error.text);
+    message_free(message);
+    return UNUSABLE;
 }

@@ -1,20 +1,29 @@
-/* A CBC's part: from a CAP alert to the writes and Kills that carry it. */
+/* A CBC's part: from a CAP alert and the flags to the warnings that carry it. */
 #pragma once
 
 #include "cap.h"
-#include "ledger.h"
-#include "pws-mme/request/requests.h"
+#include "pws-mme/alerts/model.h"
+#include "pws-mme/request/request.h"
 
-/* `options` are finished as KIND_ALERT. Adds to the requests, and brings the ledger up to date. */
-bool cap_translate(const struct cap_alert *alert, const struct request *options, json_t *ledger,
-                   struct requests *requests, struct error *error);
-bool cap_translate_file(const char *path, const struct request *options, json_t *ledger,
-                        struct requests *requests, struct error *error);
+enum translated {
+    TRANSLATED,
+    REFUSED_IN_PART, /* or in whole; the message is kept all the same, since it passes ancestry on */
+    UNUSABLE,
+};
 
-/* write.c: the write for one language, all but its serial number. */
-bool cap_make_write(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
-                    struct request *write, struct error *error);
+/* `options` are finished as KIND_ALERT. Whatever is not sent gets a line, which begins with `name`. */
+enum translated cap_translate(const struct cap_alert *alert, const struct request *options, struct moment moment,
+                              const char *name, struct message *message);
 
-/* write.c: the identifier of the first language. */
+/* references.c. A time is as 2026-12-21T10:00:00+01:00, or with Z. */
+bool cap_parse_time(const char *text, int64_t *seconds, struct error *error);
+bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references, struct error *error);
+
+/* identifier.c: that of the main language. */
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error);
+bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info /* or NULL */);
+
+/* warning.c: its text, shapes, area and repetition. Its expiry is set already. */
+bool cap_make_warning(const struct cap_info *info, const struct request *options, int64_t now, const char *name,
+                      struct planned *warning, struct error *error);

@@ -43,7 +43,7 @@ bool add_geojson(struct arena *arena, const char *path, struct bytes *coordinate
     bool added = file_read(path, MAX_SHAPE_FILE, &file, error) &&
                  ((text_to_utf8(&file, &stated, error) &&
                    outlines_from_geojson(&outlines, buffer_bytes(&file), error) &&
-                   outlines_fit(&outlines, coordinates, error)) ||
+                   outlines_fit(&outlines, coordinates, true, error)) ||
                   fail_within(error, "%s: ", path));
     buffer_free(&file);
     return added;

@@ -3,8 +3,8 @@
 
 #include "request.h"
 
-/* Before it is sent. */
-void note_doubts(const struct request *request);
+/* Before it is sent. `country` is that whose phones it is for, or NULL. */
+void note_doubts(const struct request *request, const struct country *country);
 
 /* Why no cell of this eNB took a write, as far as the request and S1 Setup show; else where to look. */
 void explain_refusal(const struct request *request, const struct enb_facts *known, struct error *why);

@@ -47,6 +47,21 @@ static bool set_number(struct request *request, const struct option *option, con
                          : parse_number(value, option->min, option->max, member, error);
 }
 
+static bool set_identifier(struct request *request, const struct option *option, const char *value, struct error *error)
+{
+    uint32_t unused = 0;
+    *(option->field == AP_MESSAGE_ID ? &request->id_is_name : &request->fallback_is_name) =
+        parse_word(value, message_id_words, &unused, error);
+    return set_number(request, option, value, error);
+}
+
+static bool set_country(struct request *request, const struct option *option, const char *value, struct error *error)
+{
+    struct country *country = arena_alloc(request->arena, sizeof *country);
+    request->country = country;
+    return country ? country_find(value, country, error) : fail_no_memory(error);
+}
+
 static bool set_duration(struct request *request, const struct option *option, const char *value,
                          struct error *error)
 {
@@ -129,7 +144,9 @@ static const struct word scope_words[] = {
 /* clang-format off */
 static const struct option options[REQUEST_OPTIONS + 1] = {
     {{"id", "ID", "Message Identifier: a number, or a name such as monthly-test", 0},
-        ALL, AP_MESSAGE_ID, set_number, IN(message.message_id), .max = UINT16_MAX, .words = message_id_words},
+        ALL, AP_MESSAGE_ID, set_identifier, IN(message.message_id), .max = UINT16_MAX, .words = message_id_words},
+    {{"country", "CC", "an ISO code or an MCC: choose identifiers that its phones show", 0},
+        ALL, AP_UNUSED, .set = set_country},
     {{"serial", "N", "Serial Number (0x3000)", 0},
         ALL, AP_SERIAL, set_number, IN(message.serial), .max = UINT16_MAX},
     {{"scope", "SCOPE", "or by its parts: cell-immediate, plmn, tracking-area or cell", 0},
@@ -184,8 +201,14 @@ static const struct option options[REQUEST_OPTIONS + 1] = {
         TEXTS, AP_COORDINATES, set_hex, IN(message.coordinates), .min = 1, .max = MAX_COORDINATES},
     {{"trigger", "ID/SERIAL", "a geo-fencing trigger for this alert; may be repeated", 0},
         WRITE, AP_UNUSED, .set = set_trigger},
-    {{"state", "FILE", "with alert: remember serial numbers between runs", 0},
+    {{"state", "FILE", "with alert: remember the messages between runs", 0},
         ALERT, AP_UNUSED, set_string, .offset = IN(state)},
+    {{"withdraw", "IDENTIFIER", "with alert and --state: end that alert for good", 0},
+        ALERT, AP_UNUSED, set_string, .offset = IN(withdraw)},
+    {{"fallback-id", "ID", "with alert: the identifier for a file that names none", 0},
+        ALERT, AP_UNUSED, set_identifier, IN(fallback_id), .max = UINT16_MAX, .words = message_id_words},
+    {{"force", NULL, "with alert: send a file that is marked as not for phones", 0},
+        ALERT, AP_UNUSED, .set = NULL},
     {{"now", "TIME|sent", "with alert: count to its expiry from this time", 0},
         ALERT, AP_UNUSED, set_string, .offset = IN(now)},
     {{"reports", "N", "status reports wanted (the status-reports extension)", 0},
@@ -295,6 +318,21 @@ static bool join_serial(struct request *request, const char *dashes, struct erro
     return true;
 }
 
+/* A number is always sent as it is. */
+static void suit_country(struct request *request)
+{
+    const struct country *country = request->country;
+    uint32_t *id = &request->message.message_id;
+    if (country && request->fallback_is_name)
+        request->fallback_id = country_identifier(country, (uint16_t)request->fallback_id);
+    if (!country || !request->id_is_name)
+        return;
+    *id = country_identifier(country, (uint16_t)*id);
+    if (request->message.kind == AP_WRITE_REQUEST && request->language && *country->languages != '-' &&
+        !country_speaks(country, request->language))
+        *id = message_twin((uint16_t)*id);
+}
+
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error)
 {
     struct ap_message *message = &request->message;
@@ -305,6 +343,7 @@ bool request_finish(struct request *request, enum ap_kind kind, const char *dash
                         verbs_of(option));
     if (!join_serial(request, dashes, error))
         return false;
+    suit_country(request);
     if (request->trigger.count) {
         message->message_id = ap_has(message, AP_MESSAGE_ID) ? message->message_id : TRIGGER_MESSAGE_ID;
         message->present |= AP_BIT(AP_MESSAGE_ID) | AP_BIT(AP_CONCURRENT);

@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "codec/ap/message.h"
+#include "codec/cbs/countries.h"
 #include "codec/cbs/trigger.h"
 #include "io/cli/flags.h"
 
@@ -23,14 +24,19 @@ struct request {
     struct trigger trigger;
     uint32_t foreign; /* the character that forced UCS-2, or 0 */
     size_t foreign_at;
-    const char *state, *now; /* of alert */
+    const struct country *country; /* or NULL */
+    bool id_is_name, fallback_is_name; /* so that it stands for its whole range */
+    uint32_t fallback_id;
+    const char *state, *now, *withdraw; /* of alert */
+    bool is_routine;   /* it repeats what an earlier run asked for, or kills what may well be gone */
+    bool begins_chain; /* the writes before it are another alert's */
     bool retires;            /* a Kill of the version that the writes before it replace */
 };
 
 /* With request_finish, beside the kinds of message: the options of the verb alert. */
 #define KIND_ALERT AP_KINDS
 
-#define REQUEST_OPTIONS 32
+#define REQUEST_OPTIONS 36
 
 const struct flag *request_flag(size_t index); /* NULL past the last */
 

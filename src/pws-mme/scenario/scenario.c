@@ -3,7 +3,7 @@
 
 #include "codec/s1ap/s1ap.h"
 #include "io/yaml/schema.h"
-#include "pws-mme/cap/translate.h"
+#include "pws-mme/alerts/step.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -109,6 +109,19 @@ static bool read_request(struct doc *doc, const struct node *map, const struct k
                                                                               doc->error);
 }
 
+/* Each file of a scenario is a step of its own, for the alerts that it touches. */
+static bool plan_alert(struct step *step, const char *path, struct error *error)
+{
+    struct intake intake = {step->alerts, &step->request, .requests = &step->requests};
+    EACH (struct message, message, &step->alerts->messages)
+        message->is_new = false;
+    if (!intake_begin(&intake, error))
+        return false;
+    intake_take(&intake, path);
+    return intake_finish(&intake, error) && (!intake.refused || fail(error, "%s cannot be sent whole", path)) &&
+           step_plan(step->alerts, intake.moment, NEW_CHAINS, &step->requests, error);
+}
+
 static bool read_alert(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     struct step *step = member;
@@ -117,15 +130,14 @@ static bool read_alert(struct doc *doc, const struct node *node, const struct ke
         return doc_fail(doc, node, "give a CAP file, as in {file: flood.xml, now: sent}");
     if (!read_options(doc, node, key, step))
         return false;
-    if (step->request.state)
-        return doc_fail(doc, node, "a scenario remembers its own alerts; leave out state");
+    if (step->request.state || step->request.withdraw)
+        return doc_fail(doc, node, "a scenario remembers its own alerts; leave out state and withdraw");
     for (size_t i = 0; i < node_count(files); i++) {
         char path[PATH_MAX];
         const char *name = scalar_text(doc, node_at(files, i));
         if (!name)
             return false;
-        if (!cap_translate_file(doc_path_beside(doc, name, path), &step->request, step->ledger,
-                                &step->requests, doc->error))
+        if (!plan_alert(step, doc_path_beside(doc, name, path), doc->error))
             return doc_locate(doc, node_at(files, i));
     }
     return true;
@@ -270,18 +282,18 @@ static bool read_steps(struct doc *doc, const struct node *list, const struct ke
 {
     struct steps *steps = member;
     *steps = (struct steps){node_count(list), list_room(doc, list, key, sizeof *steps->items)};
-    json_t *ledger = json_array();
-    bool read = steps->items && (ledger || fail_no_memory(doc->error));
+    struct alerts alerts = {.arena = doc->values};
+    bool read = steps->items;
     for (size_t i = 0; read && i < steps->count; i++) {
         const struct node *node = node_at(list, i);
         struct step *step = &steps->items[i];
-        *step = (struct step){.line = node->line, .expect = nothing_expected, .ledger = ledger};
+        *step = (struct step){.line = node->line, .expect = nothing_expected, .alerts = &alerts};
         read = read_keys(doc, node, step_keys, step) && check_step(doc, node, step);
-        step->ledger = NULL;
+        step->alerts = NULL;
         if (step->requests.count)
             step->request = step->requests.items[0];
     }
-    json_decref(ledger);
+    alerts_free(&alerts);
     return read;
 }
 

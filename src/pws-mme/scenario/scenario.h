@@ -42,7 +42,7 @@ struct step {
     unsigned actions;       /* how many the file gave */
     struct request request; /* the first of the requests */
     struct requests requests;
-    json_t *ledger; /* of the scenario's alerts, while it is read */
+    struct alerts *alerts; /* of the scenario's alerts, while it is read */
     msec wait;
     struct cell_set cell;
     struct expectation expect;

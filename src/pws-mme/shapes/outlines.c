@@ -64,6 +64,24 @@ bool outlines_parse(struct outlines *outlines, enum shape_kind kind, const char 
     return read;
 }
 
+bool outlines_join(struct outlines *outlines, const struct outlines *more, struct error *error)
+{
+    for (const struct outline *outline = more->first; outline; outline = outline->next)
+        if (!outlines_add(outlines, outline->points, outline->count, outline->radius_km, error))
+            return false;
+    return true;
+}
+
+static void note_crossings(const struct outlines *outlines)
+{
+    for (const struct outline *outline = outlines->first; outline; outline = outline->next) {
+        if (outline->radius_km > 0 || outline->count > SHAPE_MAX_POINTS || !polygon_crosses_itself(outline->points, outline->count))
+            continue;
+        advise("a polygon crosses itself, so phones may differ on who is inside; check the order of its points");
+        return;
+    }
+}
+
 static size_t size_with(const struct outlines *outlines, size_t most_points)
 {
     size_t size = 0;
@@ -118,7 +136,7 @@ static bool append_hull(const struct outlines *outlines, size_t room, struct buf
     return made && shape_append(&shape, out);
 }
 
-bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, struct error *error)
+bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks, struct error *error)
 {
     struct buffer out = {0};
     size_t room = MAX_COORDINATES - coordinates->size;
@@ -128,7 +146,9 @@ bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, st
     buffer_append(&out, coordinates->data, coordinates->size);
     bool fits = most >= LEAST_SIMPLIFIED_POINTS ? append_each(outlines, most, &out)
                                                 : append_hull(outlines, room, &out);
-    if (fits && size_with(outlines, SIZE_MAX) > room)
+    if (fits && remarks)
+        note_crossings(outlines);
+    if (fits && remarks && size_with(outlines, SIZE_MAX) > room)
         advise("%zu shape%s of %zu points would not fit in %d octets, and %s simplified outwards%s",
                outlines->count, plural(outlines->count), outlines->points, MAX_COORDINATES,
                outlines->count == 1 ? "was" : "were", most >= LEAST_SIMPLIFIED_POINTS ? "" : " into one");

@@ -32,5 +32,7 @@ bool outlines_parse(struct outlines *outlines, enum shape_kind kind, const char 
 /* Adds the polygons, and the points that have a radius. `text` is UTF-8. */
 bool outlines_from_geojson(struct outlines *outlines, struct bytes text, struct error *error);
 
-/* Adds them to `coordinates`, simplified outwards if they do not fit, which it remarks on. */
-bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, struct error *error);
+bool outlines_join(struct outlines *outlines, const struct outlines *more, struct error *error);
+
+/* Adds them to `coordinates`, simplified outwards if they do not fit. It can remark on that, and on crossings. */
+bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks, struct error *error);

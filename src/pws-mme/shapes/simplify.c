@@ -194,3 +194,9 @@ bool polygon_simplify(const struct point *points, size_t count, size_t most, str
     }
     return reduce(ring, original, most, simple) || points_enclose(points, count, most, arena, simple);
 }
+
+bool polygon_crosses_itself(struct point *points, size_t count)
+{
+    struct ring ring = {.points = points, .count = count - 1};
+    return crosses(ring, ring);
+}

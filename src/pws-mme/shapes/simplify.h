@@ -16,3 +16,6 @@ bool polygon_simplify(const struct point *points, size_t count, size_t most, str
 /* Likewise, for points in no order: the result holds their convex hull. */
 bool points_enclose(const struct point *points, size_t count, size_t most, struct arena *arena,
                     struct shape *simple);
+
+/* `points` are closed. */
+bool polygon_crosses_itself(struct point *points, size_t count);

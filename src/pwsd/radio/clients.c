@@ -78,13 +78,26 @@ static void rx_cell(struct radio *radio, struct line_client *client, const json_
     }
 }
 
+/* For a monitor that plays a phone, which tells duplicates by tracking area. */
+static void rx_tacs(struct radio *radio, struct line_client *client, const json_t *line)
+{
+    buffer_printf(&client->out, "{\"type\":\"tacs\",\"tacs\":[");
+    for (size_t i = 0; i < table_cell_count(radio->table); i++) {
+        const struct cell *cell = table_cell_at(radio->table, i);
+        buffer_printf(&client->out, "%s%u,%u", i ? "," : "", cell_id(cell), cell->spec.tac);
+    }
+    buffer_printf(&client->out, "]}\n");
+    line_queued(client);
+}
+
 static void on_line(void *owner, struct line_client *client, json_t *line)
 {
     static const struct {
         const char *type;
         void (*rx)(struct radio *radio, struct line_client *client, const json_t *line);
     } handlers[] = {
-        {"tick", rx_tick}, {"sent", rx_sent}, {"failed", rx_failed}, {"hello", rx_hello}, {"cell", rx_cell},
+        {"tick", rx_tick},   {"sent", rx_sent}, {"failed", rx_failed},
+        {"hello", rx_hello}, {"cell", rx_cell}, {"tacs", rx_tacs},
     };
     struct radio *radio = owner;
     const char *type = json_text(line, "type");

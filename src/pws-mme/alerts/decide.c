@@ -1,0 +1,278 @@
+/* Which messages end which. docs/alerts.md states the five rules that the comments here count. */
+#include "model.h"
+
+#include "base/keymap.h"
+#include "base/text.h"
+#include "codec/cbs/names.h"
+
+#include <stdlib.h>
+
+#define SEVERAL (UINT32_MAX - 1)
+
+/* What has reached a node. A test's mark counts only on a test. */
+enum { COVERED = 1, ENDED = 2, BY_REAL_SHIFT = 2, SPARED = 16 };
+
+/* A message, or one that has only been named. The first have the indexes of the messages. */
+struct node {
+    struct message *message; /* or NULL */
+    int64_t sent;
+    struct buffer up, down; /* of indexes: those that it names, and those that name it */
+    uint32_t chain;
+    unsigned marks;
+    unsigned passed_up; /* marks that all its ancestors have */
+    uint64_t walk;      /* the last that met it */
+};
+
+struct graph {
+    struct buffer nodes, found;
+    struct keymap by_key, by_identifier;
+    size_t message_count;
+    uint64_t walks;
+    struct moment moment;
+    bool failed;
+};
+
+static struct node *node_at(const struct graph *graph, uint32_t index)
+{
+    return BUFFER_ITEMS(&graph->nodes, struct node) + index;
+}
+
+static uint64_t key_of_message(const char *sender, const char *identifier)
+{
+    return text_hash(sender) * 0x9e3779b97f4a7c15U + text_hash(identifier);
+}
+
+static uint32_t add_node(struct graph *graph, uint64_t key, struct message *message, int64_t sent)
+{
+    uint32_t index = (uint32_t)BUFFER_COUNT(&graph->nodes, struct node);
+    struct node node = {message, sent, .chain = index};
+    graph->failed = graph->failed || !buffer_append(&graph->nodes, &node, sizeof node) || !keymap_put(&graph->by_key, key, index);
+    return index;
+}
+
+/* An identifier alone means the sender's own message, or else the only one that has it. */
+static uint32_t resolve(struct graph *graph, const struct message *from, const struct reference *reference)
+{
+    uint64_t key = key_of_message(*reference->sender ? reference->sender : from->sender, reference->identifier);
+    uint32_t index = keymap_get(&graph->by_key, key);
+    uint32_t only = *reference->sender ? SEVERAL : keymap_get(&graph->by_identifier, text_hash(reference->identifier));
+    if (index >= graph->message_count && only < SEVERAL)
+        return only;
+    if (index == KEYMAP_ABSENT)
+        return add_node(graph, key, NULL, reference->sent);
+    if (index >= graph->message_count)
+        node_at(graph, index)->sent = GREATER(node_at(graph, index)->sent, reference->sent);
+    return index;
+}
+
+static uint32_t chain_of(const struct graph *graph, uint32_t index)
+{
+    while (node_at(graph, index)->chain != index)
+        index = node_at(graph, index)->chain = node_at(graph, node_at(graph, index)->chain)->chain;
+    return index;
+}
+
+static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
+{
+    if (graph->failed || from == to)
+        return;
+    graph->failed |= !buffer_append(&node_at(graph, from)->up, &to, sizeof to) ||
+                     !buffer_append(&node_at(graph, to)->down, &from, sizeof from);
+    uint32_t a = chain_of(graph, from);
+    uint32_t b = chain_of(graph, to);
+    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* so a chain is named by a message */
+}
+
+static void build(struct graph *graph, struct alerts *alerts)
+{
+    EACH (struct message, message, &alerts->messages) {
+        uint32_t index = add_node(graph, key_of_message(message->sender, message->identifier), message, message->sent);
+        uint64_t identifier = text_hash(message->identifier);
+        bool is_first = keymap_get(&graph->by_identifier, identifier) == KEYMAP_ABSENT;
+        graph->failed |= !keymap_put(&graph->by_identifier, identifier, is_first ? index : SEVERAL);
+    }
+    for (uint32_t i = 0; i < graph->message_count && !graph->failed; i++)
+        EACH (struct reference, reference, &node_at(graph, i)->message->references)
+            link_nodes(graph, i, resolve(graph, node_at(graph, i)->message, reference));
+}
+
+enum direction { UP, DOWN };
+
+/*
+ * Gathers the ancestors or the descendants of `start` (rule 1) that are sent before `before`. It does not go
+ * beyond a node that has passed all of `marks` up already, so that a long chain is walked only once.
+ */
+static void gather(struct graph *graph, uint32_t start, enum direction direction, int64_t before, unsigned marks)
+{
+    graph->found.size = 0;
+    node_at(graph, start)->walk = ++graph->walks;
+    for (size_t next = 0, at = start; at != NO_MESSAGE && !graph->found.failed;) {
+        struct node *node = node_at(graph, (uint32_t)at);
+        bool is_done = marks && (node->passed_up & marks) == marks;
+        node->passed_up |= marks;
+        EACH (uint32_t, other, direction == UP ? &node->up : &node->down) {
+            if (is_done || node_at(graph, *other)->walk == graph->walks || node_at(graph, *other)->sent >= before)
+                continue;
+            node_at(graph, *other)->walk = graph->walks;
+            buffer_append(&graph->found, other, sizeof *other);
+        }
+        at = next < BUFFER_COUNT(&graph->found, uint32_t) ? BUFFER_ITEMS(&graph->found, uint32_t)[next++] : NO_MESSAGE;
+    }
+}
+
+static void mark_found(const struct graph *graph, unsigned marks)
+{
+    EACH (uint32_t, index, &graph->found)
+        if (!(node_at(graph, *index)->marks & SPARED))
+            node_at(graph, *index)->marks |= marks;
+}
+
+static int64_t newest_named(const struct graph *graph, const struct node *node)
+{
+    int64_t newest = INT64_MIN;
+    EACH (uint32_t, named, &node->up)
+        newest = GREATER(newest, node_at(graph, *named)->sent);
+    return newest;
+}
+
+/* Rule 2. Of several that are the newest, each counts. */
+static void cover(struct graph *graph, uint32_t index, unsigned marks, bool spares_some)
+{
+    const struct node *node = node_at(graph, index);
+    int64_t newest = newest_named(graph, node);
+    marks <<= node->message->is_real ? BY_REAL_SHIFT : 0;
+    gather(graph, index, UP, NEVER, spares_some ? 0 : marks);
+    mark_found(graph, marks);
+    EACH (uint32_t, named, &node->up) {
+        if (node_at(graph, *named)->sent != newest)
+            continue;
+        gather(graph, *named, DOWN, node->sent, 0);
+        EACH (uint32_t, below, &graph->found) {
+            struct node *other = node_at(graph, *below);
+            if (!(other->marks & (SPARED | marks)) && messages_overlap(node->message, other->message))
+                other->marks |= marks;
+        }
+    }
+}
+
+/* A test never ends a real alert. A real file that went out under a test's identifier is a test to phones. */
+static bool has_mark(const struct node *node, unsigned mark)
+{
+    bool is_real = node->message->is_real && !node->message->warnings.size;
+    EACH (struct planned, warning, &node->message->warnings)
+        is_real |= node->message->is_real && message_is_real((uint16_t)warning->message_id);
+    return node->marks & (mark << BY_REAL_SHIFT | (is_real ? 0 : mark));
+}
+
+static bool has_expired(const struct graph *graph, const struct message *message)
+{
+    return message->expires <= message_now(message, graph->moment);
+}
+
+/* Rule 3: an Update that has expired is an all-clear, unless it is an ender already. */
+static bool is_cancel(const struct graph *graph, const struct message *message)
+{
+    return message->role == ROLE_CANCEL || (message->role == ROLE_UPDATE && !message->ends_others && has_expired(graph, message));
+}
+
+/* Rule 5. Returns whether this Cancel spares any. */
+static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffer *going_on)
+{
+    const struct node *node = node_at(graph, cancel);
+    bool any = false;
+    if (!going_on->size || !is_cancel(graph, node->message) || !(node->message->geocodes.size || node->message->shapes.size))
+        return false;
+    EACH (uint32_t, update, going_on) {
+        const struct node *blocked = node_at(graph, *update);
+        if (blocked->sent < node->sent || chain_of(graph, *update) != chain_of(graph, cancel) ||
+            (node->message->is_real && !blocked->message->is_real))
+            continue;
+        gather(graph, *update, UP, NEVER, 0);
+        if (node->walk == graph->walks)
+            continue; /* it descends from the Cancel */
+        mark_found(graph, SPARED);
+        any = true;
+    }
+    return any;
+}
+
+static void end_covered(struct graph *graph, const struct buffer *going_on)
+{
+    for (uint32_t i = 0; i < graph->message_count; i++) {
+        const struct message *message = node_at(graph, i)->message;
+        if (!message->ends_others && !is_cancel(graph, message))
+            continue;
+        bool spares_some = mark_spared(graph, i, going_on);
+        cover(graph, i, ENDED, spares_some);
+        for (uint32_t j = 0; spares_some && j < BUFFER_COUNT(&graph->nodes, struct node); j++)
+            node_at(graph, j)->marks &= ~(unsigned)SPARED;
+    }
+}
+
+/* An alert that is withdrawn ends with all its versions, those still to come too. */
+static void end_withdrawn(struct graph *graph)
+{
+    for (uint32_t i = 0; i < graph->message_count; i++) {
+        if (!node_at(graph, i)->message->withdrawn)
+            continue;
+        node_at(graph, i)->marks |= ENDED << BY_REAL_SHIFT;
+        for (enum direction direction = UP; direction <= DOWN; direction++) {
+            gather(graph, i, direction, NEVER, 0);
+            mark_found(graph, ENDED << BY_REAL_SHIFT);
+        }
+    }
+}
+
+static void find_going_on(struct graph *graph, struct buffer *going_on)
+{
+    for (uint32_t i = 0; i < graph->message_count; i++)
+        if (node_at(graph, i)->message->role != ROLE_OTHER)
+            cover(graph, i, COVERED, false);
+    for (uint32_t i = 0; i < graph->message_count; i++) {
+        struct message *message = node_at(graph, i)->message;
+        if (message->role == ROLE_UPDATE && !message->ends_others && !has_expired(graph, message) &&
+            !has_mark(node_at(graph, i), COVERED))
+            buffer_append(going_on, &i, sizeof i);
+    }
+}
+
+/* Rule 4. */
+static void conclude(struct graph *graph, uint32_t index)
+{
+    const struct node *node = node_at(graph, index);
+    struct message *message = node->message;
+    message->ended = has_mark(node, ENDED);
+    message->chain = chain_of(graph, index);
+    message->newest_named = NO_MESSAGE;
+    EACH (uint32_t, named, &node->up)
+        if (*named < graph->message_count &&
+            (message->newest_named == NO_MESSAGE || node_at(graph, *named)->sent >= node_at(graph, message->newest_named)->sent))
+            message->newest_named = *named;
+    EACH (struct planned, warning, &message->warnings)
+        warning->live = !message->ended && !warning->retired && warning->expires > message_now(message, graph->moment);
+}
+
+bool alerts_decide(struct alerts *alerts, struct moment moment)
+{
+    struct graph graph = {.message_count = BUFFER_COUNT(&alerts->messages, struct message), .moment = moment};
+    struct buffer going_on = {0};
+    build(&graph, alerts);
+    if (!graph.failed) {
+        find_going_on(&graph, &going_on);
+        end_covered(&graph, &going_on);
+        end_withdrawn(&graph);
+        for (uint32_t i = 0; i < graph.message_count; i++)
+            conclude(&graph, i);
+    }
+    bool decided = !graph.failed && !graph.found.failed && !going_on.failed;
+    EACH (struct node, node, &graph.nodes) {
+        buffer_free(&node->up);
+        buffer_free(&node->down);
+    }
+    buffer_free(&graph.nodes);
+    buffer_free(&graph.found);
+    buffer_free(&going_on);
+    keymap_free(&graph.by_key);
+    keymap_free(&graph.by_identifier);
+    return decided;
+}

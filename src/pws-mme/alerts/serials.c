@@ -1,0 +1,123 @@
+/* Giving out serial numbers (TS 23.041 9.4.1.2.1). */
+#include "model.h"
+
+#include "base/keymap.h"
+#include "base/text.h"
+#include "codec/cbs/names.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define SCOPE_PLMN (1U << SERIAL_SCOPE_SHIFT)
+#define LONGEST_LOOK_BACK 1000 /* versions that never went on air */
+
+struct numbers {
+    struct keymap used;  /* every identifier and serial number that is remembered, since a phone may be too */
+    struct keymap codes; /* by identifier and message code: the serial number that is live, or FREE */
+    bool failed;
+};
+
+#define FREE (UINT32_MAX - 1)
+
+static uint64_t code_key(int64_t id, int64_t serial)
+{
+    return (uint64_t)id << 16 | (uint64_t)(serial >> SERIAL_CODE_SHIFT) % SERIAL_CODES;
+}
+
+static bool is_live(const struct numbers *numbers, int64_t id, int64_t serial)
+{
+    return keymap_get(&numbers->codes, code_key(id, serial)) < FREE;
+}
+
+static bool is_available(const struct numbers *numbers, int64_t id, int64_t serial)
+{
+    return !is_live(numbers, id, serial) && keymap_get(&numbers->used, (uint64_t)(id << 16 | serial)) == KEYMAP_ABSENT;
+}
+
+static void note(struct numbers *numbers, const struct planned *warning, bool live)
+{
+    numbers->failed |= !keymap_put(&numbers->used, (uint64_t)(warning->message_id << 16 | warning->serial), 0);
+    if (live || !is_live(numbers, warning->message_id, warning->serial))
+        numbers->failed |= !keymap_put(&numbers->codes, code_key(warning->message_id, warning->serial),
+                                       live ? (uint32_t)warning->serial : FREE);
+}
+
+/* The last warning of the nearest version that was on air: in this language, or else with this identifier. */
+static const struct planned *predecessor(const struct alerts *alerts, const struct message *message,
+                                         const struct planned *warning)
+{
+    for (size_t steps = 0; steps < LONGEST_LOOK_BACK; steps++) {
+        const struct planned *best = NULL;
+        int best_fit = 0;
+        EACH (struct planned, old, &message->warnings) {
+            int fit = 2 * !strcmp(old->language, warning->language) + (old->message_id == warning->message_id);
+            if (old->serial != NOT_GIVEN && !old->live && fit >= best_fit) {
+                best = old;
+                best_fit = fit;
+            }
+        }
+        if (best || message->newest_named == NO_MESSAGE)
+            return best;
+        message = BUFFER_ITEMS(&alerts->messages, struct message) + message->newest_named;
+    }
+    return NULL;
+}
+
+/* The next update number; or a code that nothing remembers; or any number that is available. */
+static int64_t choose(const struct numbers *numbers, const struct message *message, int64_t id, const struct planned *old)
+{
+    if (old && is_available(numbers, id, serial_after((uint32_t)old->serial)))
+        return serial_after((uint32_t)old->serial);
+    char key[512];
+    snprintf(key, sizeof key, "%s,%s", message->sender, message->identifier);
+    uint64_t first = text_hash(key); /* so that it is the same from run to run, even with no state */
+    for (unsigned round = 0; round <= SERIAL_UPDATES; round++) {
+        for (unsigned i = 0; i < SERIAL_CODES; i++) {
+            int64_t serial = SCOPE_PLMN | (unsigned)((first + i) % SERIAL_CODES) << SERIAL_CODE_SHIFT | (round ? round - 1 : 0);
+            if (round ? is_available(numbers, id, serial) : keymap_get(&numbers->codes, code_key(id, serial)) == KEYMAP_ABSENT)
+                return serial;
+        }
+    }
+    return NOT_GIVEN;
+}
+
+/* One block that was given for several areas is one warning. */
+static const struct planned *earlier_copy(const struct message *message, const struct planned *warning)
+{
+    for (const struct planned *other = BUFFER_ITEMS(&message->warnings, struct planned); other < warning; other++)
+        if (other->live && other->block == warning->block && other->serial != NOT_GIVEN)
+            return other;
+    return NULL;
+}
+
+static void keep_given(struct numbers *numbers, const struct message *message)
+{
+    EACH (struct planned, warning, &message->warnings) {
+        if (warning->serial == NOT_GIVEN)
+            continue;
+        bool clashes = warning->live && warning->contents.size && !earlier_copy(message, warning) &&
+                       is_live(numbers, warning->message_id, warning->serial);
+        note(numbers, warning, warning->live && !clashes);
+        warning->serial = clashes ? NOT_GIVEN : warning->serial;
+    }
+}
+
+bool alerts_give_serials(struct alerts *alerts)
+{
+    struct numbers numbers = {0};
+    EACH (struct message, message, &alerts->messages)
+        keep_given(&numbers, message);
+    EACH (struct message, message, &alerts->messages) {
+        EACH (struct planned, warning, &message->warnings) {
+            if (!warning->live || warning->serial != NOT_GIVEN)
+                continue;
+            const struct planned *copy = earlier_copy(message, warning);
+            warning->serial = copy ? copy->serial : choose(&numbers, message, warning->message_id, predecessor(alerts, message, warning));
+            if (warning->serial != NOT_GIVEN)
+                note(&numbers, warning, true);
+        }
+    }
+    keymap_free(&numbers.used);
+    keymap_free(&numbers.codes);
+    return !numbers.failed;
+}

@@ -1,0 +1,69 @@
+/* Reading times, and references in the forms that senders really write. */
+#include "translate.h"
+
+#include <string.h>
+#include <time.h>
+
+#define SEPARATORS ", \n"
+
+bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)
+{
+    struct tm parts = {0};
+    const char *rest = strptime(text, "%Y-%m-%dT%H:%M:%S", &parts);
+    if (rest && *rest == '.')
+        rest += 1 + strspn(rest + 1, "0123456789");
+    rest = rest ? strptime(rest, "%z", &parts) : NULL;
+    long offset = parts.tm_gmtoff;
+    if (!rest || *rest)
+        return fail(error, "'%.40s' is not a time with its zone, such as 2026-12-21T10:00:00+01:00", text);
+    *seconds = (int64_t)timegm(&parts) - offset;
+    return true;
+}
+
+struct word_read {
+    const char *text;
+    bool follows_comma, is_time;
+};
+
+static bool split(const char *text, struct arena *arena, struct buffer *words)
+{
+    for (size_t length; BUFFER_COUNT(words, struct word_read) <= 3 * (size_t)CAP_MAX_REFERENCES; text += length) {
+        size_t gap = strspn(text, SEPARATORS);
+        bool follows_comma = memchr(text, ',', gap);
+        if (!(length = strcspn(text += gap, SEPARATORS)))
+            break;
+        struct word_read word = {arena_string(arena, text, length), follows_comma, false};
+        const char *rest = word.text ? strptime(word.text, "%Y-%m-%dT%H:%M:%S", &(struct tm){0}) : NULL;
+        word.is_time = rest && follows_comma && !rest[strspn(rest, "0123456789.:+-Z")];
+        if (!word.text || !buffer_append(words, &word, sizeof word))
+            return false;
+    }
+    return true;
+}
+
+/* Each is SENDER,IDENTIFIER,SENT. The time may be missing, and so may the sender. */
+bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references, struct error *error)
+{
+    struct buffer list = {0};
+    bool whole = split(text, arena, &list);
+    size_t count = BUFFER_COUNT(&list, struct word_read);
+    const struct word_read *words = BUFFER_ITEMS(&list, struct word_read);
+    for (size_t i = 0; whole && i < count; i++) {
+        bool is_triple = i + 2 < count && words[i + 1].follows_comma && words[i + 2].is_time;
+        bool has_sender = is_triple || (i + 1 < count && words[i + 1].follows_comma && !words[i + 1].is_time);
+        struct reference reference = {has_sender ? words[i].text : "", words[i + has_sender].text, 0};
+        /* Two words with no time may as well be two identifiers. */
+        if (has_sender && !is_triple)
+            buffer_append(references, &(struct reference){"", words[i].text, 0}, sizeof reference);
+        if (has_sender && !is_triple)
+            buffer_append(references, &(struct reference){"", words[i + 1].text, 0}, sizeof reference);
+        i += has_sender;
+        if (i + 1 < count && words[i + 1].is_time)
+            cap_parse_time(words[++i].text, &reference.sent, error);
+        whole = buffer_append(references, &reference, sizeof reference) && !references->failed;
+    }
+    buffer_free(&list);
+    if (BUFFER_COUNT(references, struct reference) > CAP_MAX_REFERENCES)
+        return fail(error, "it has more than %d references", CAP_MAX_REFERENCES);
+    return whole || fail_no_memory(error);
+}

@@ -1,0 +1,204 @@
+"""Alerts over time: the state file, and the step that brings eNBs in line with it."""
+import json
+import random
+import signal
+import time
+
+import pytest
+
+from lab import ROOT, A, B, C, until
+from test_alerts import parameter, run
+
+BLOCKED = parameter("BLOCKCHANNEL", "CMAS")
+
+
+def at(minute):
+    return f"2026-01-01T{minute // 60:02}:{minute % 60:02}:00Z"
+
+
+def message(name, minute, type="Alert", names=(), counties="", more="", text=None, languages=("en",)):
+    references = " ".join(f"s,{other},{at(0)}" for other in names) if not isinstance(names, str) else names
+    area = "<area>" + "".join(parameter("UGC", county, "geocode") for county in counties) + "</area>"
+    grid = "<severity>Extreme</severity><urgency>Immediate</urgency><certainty>Observed</certainty>"
+    infos = "".join(
+        f"<info><language>{tag}</language>{grid}<description>{text or name}</description>{more}{area}</info>"
+        for tag in languages
+    )
+    return (
+        f"<alert><identifier>{name}</identifier><sender>s</sender><sent>{at(minute)}</sent><status>Actual</status>"
+        f"<msgType>{type}</msgType><references>{references}</references>{infos}</alert>"
+    )
+
+
+def give(daemon, text, *flags, status=0):
+    (daemon.lab.folder / "a.xml").write_text(text)
+    return daemon.pws_mme("alert", "a.xml", "--state", "s.json", *flags, status=status)
+
+
+def texts(daemon):
+    return sorted(warning["text"] for warning in daemon.call("warnings"))
+
+
+X = message("X", 0, counties="ab")
+SPLIT = [X, message("A", 1, "Update", ["X"], "a"), message("B", 1, "Update", ["X"], "b")]
+COUNTY_BY_COUNTY = [X, message("C", 1, "Cancel", ["X"], "a"), message("U", 1, "Update", ["X"], "b", BLOCKED)]
+CHAINS = [
+    (SPLIT + [message("A2", 2, "Update", ["X", "A"], "a")], ["A2", "B"]),
+    (SPLIT + [message("A2", 2, "Update", ["X"], "a")], ["A2", "B"]),
+    (SPLIT + [message("C", 2, "Cancel", ["X"])], []),
+    (COUNTY_BY_COUNTY, ["X"]),
+    (COUNTY_BY_COUNTY + [message("C2", 2, "Cancel", ["U"], "b")], []),
+    ([X, message("U", 1, "Update", ["X"], more=BLOCKED)], ["X"]),
+    ([X, message("U", 1, "Update", ["X"], more="<responseType>AllClear</responseType>")], []),
+    ([X, message("U", 1, "Update", ["X"], more=f"<expires>{at(1)}</expires>")], []),
+    ([X, message("X", 1, "Cancel")], []),
+    ([X, message("X", 1, text="new")], ["new"]),
+    ([X, message("T", 1, "Cancel", ["X"]).replace("Actual", "Test")], ["X"]),
+    ([X, message("Y", 0), message("C", 1, "Cancel", f"s,X,{at(0)},s, Y, {at(0)}")], []),
+    ([X, message("Y", 0), message("C", 1, "Cancel", "X")], ["Y"]),
+    ([message("P", 1, "Update", ["Q"]), message("Q", 2, "Update", ["P"]), X], ["X"]),
+]
+
+
+@pytest.mark.parametrize("number", range(len(CHAINS)))
+def test_a_chain_ends_the_same_in_any_order(lab, number):
+    daemon, (files, wanted) = lab.daemon(s1={"listen": {"s1_setup": True}}), CHAINS[number]
+    for order in (files, files[::-1], random.Random(number).sample(files * 2, 2 * len(files))):
+        for text in order:
+            (lab.folder / "a.xml").write_text(text)
+            process = lab.spawn("pws-mme", *daemon.mme_flags(), "alert", "a.xml", "--state", "s.json")
+            assert process.popen.wait() in (0, 2)
+        assert texts(daemon) == wanted
+        daemon.call("kill", all=True)
+        (lab.folder / "s.json").unlink()
+
+
+@pytest.fixture
+def daemon(lab):
+    return lab.daemon(s1={"listen": {"s1_setup": True}})
+
+
+def test_an_update_for_a_smaller_area_ends_the_old_text_everywhere(daemon):
+    give(daemon, X, "--tai", "1,2")
+    assert {cell for _, cell in daemon.counts()} == {A, B, C}
+    give(daemon, message("U", 1, "Update", ["X"]), "--tai", 1)
+    assert texts(daemon) == ["U"] and {cell for _, cell in daemon.counts()} == {A, B}
+
+
+def test_languages_that_are_sent_apart_air_together_and_end_together(daemon):
+    for language in ("en", "es"):
+        give(daemon, message("X", 0, languages=("en", "es")), "--language", language)
+    assert sorted(warning["language"] for warning in daemon.call("warnings")) == ["en", "es"]
+    daemon.pws_mme("alert", "--state", "s.json", "--withdraw", "X")
+    assert texts(daemon) == [] and "already" in give(daemon, message("U", 1, "Update", ["X"]))
+    assert texts(daemon) == [] and "no message" in daemon.pws_mme(
+        "alert", "--state", "s.json", "--withdraw", "Z", status=2
+    )
+
+
+def test_a_spared_alert_comes_back_with_its_serial_number(daemon):
+    give(daemon, COUNTY_BY_COUNTY[0])
+    before = set(daemon.counts())
+    give(daemon, COUNTY_BY_COUNTY[1])
+    assert texts(daemon) == []
+    give(daemon, COUNTY_BY_COUNTY[2], status=2)
+    assert set(daemon.counts()) == before
+
+
+def test_the_step_ends_what_has_expired_and_a_week_later_forgets_it(lab, daemon):
+    give(daemon, message("X", 0, more=f"<expires>{at(60)}</expires>"), "--now", at(0))
+    assert daemon.call("warnings")[0]["count"] == 60
+    for now, kept in (("2026-01-08T00:59:00Z", 1), ("2026-01-08T01:01:00Z", 0)):
+        daemon.pws_mme("alert", "--state", "s.json", "--now", now)
+        assert (
+            texts(daemon) == [] and len(json.loads((lab.folder / "s.json").read_text())["messages"]) == kept
+        )
+
+
+def test_no_serial_number_is_used_twice(lab, daemon):
+    serials = set()
+    for version in range(18):
+        give(daemon, message(version, version, "Update", [version - 1], text="x"))
+        serials |= {warning["serial"] for warning in daemon.call("warnings")}
+    assert len(serials) == 18 and len(daemon.call("warnings")) == 1
+    (lab.folder / "a.xml").write_text(
+        "<feed>%s</feed>"
+        % "".join(message(n, 0, text="x", languages=("en", "de", "fr", "it")) for n in range(400))
+    )
+    requests, said = run(lab, "alert", "a.xml", "--dry-run", status=2)
+    assert len({(r["message_id"], r["serial"] >> 4) for r in requests}) == len(requests) == 400 + 1024
+    assert "no serial number is free" in said
+
+
+def test_a_chain_of_10000_ends_with_its_last(lab):
+    bare = "<alert><identifier>%d</identifier><sender>s</sender><sent>%s</sent><status>Actual</status>"
+    bare += "<msgType>Update</msgType><references>%d</references><info><event>v%d</event></info></alert>"
+    (lab.folder / "a.xml").write_text(
+        "<feed>%s</feed>" % "".join(bare % (n, at(0), n - 1, n) for n in range(10000))
+    )
+    requests, _ = run(lab, "alert", "a.xml", "--dry-run", "--id", "severe")
+    assert [request["text"] for request in requests] == ["v9999"]
+
+
+def test_an_alert_that_version_0_2_0_sent_can_be_cancelled(lab, daemon):
+    entry = {
+        "keys": ["s,W", "s,X"],
+        "serial": 0x4561,
+        "warnings": [[4371, 0x4561]],
+        "replaced": [[4371, 0x4560]],
+    }
+    (lab.folder / "s.json").write_text(json.dumps({"version": 1, "alerts": [entry]}))
+    for serial in (0x4560, 0x4561):
+        daemon.pws_mme(
+            *f"write --id 4371 --serial {serial} --text old --period 60 --count 0 --concurrent".split()
+        )
+    daemon.pws_mme("alert", "--state", "s.json")
+    assert {serial for serial, _ in daemon.counts()} == {0x4561}
+    give(daemon, message("C", 1, "Cancel", ["W"]))
+    assert texts(daemon) == []
+
+
+def test_a_state_of_version_2_opens(lab):
+    requests, _ = run(lab, "alert", "--state", ROOT / "tests/data/alerts-2.json", "--dry-run")
+    assert [(r["message_id"], r["language"], r["serial"] & 15) for r in requests] == [
+        (4381, "en", 0),
+        (4394, "es", 0),
+    ]
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda text: text[:-9], lambda text: text.replace('"dcs"', '"dcz"'), lambda _: "[]"]
+)
+def test_a_damaged_state_is_refused_and_left_as_it_is(lab, daemon, damage):
+    give(daemon, X)
+    (path := lab.folder / "s.json").write_text(text := damage(path.read_text()))
+    assert "left as it is" in give(daemon, message("Y", 1), status=2) and path.read_text() == text
+
+
+def test_commands_side_by_side_and_killed_at_any_moment_are_put_right(lab, daemon):
+    chance = random.Random(1)
+    give(daemon, X)
+    for round in range(8):
+        names = [f"{round}{side}.xml" for side in "ab"]
+        for name, side in zip(names, "ab"):
+            before = f"{round - 1}{side}" if round else "X"
+            (lab.folder / name).write_text(message(f"{round}{side}", 1 + round, "Update", [before], side))
+        victim = lab.spawn("pws-mme", *daemon.mme_flags(), "alert", names[0], "--state", "s.json")
+        time.sleep(chance.random() * 0.05)
+        victim.stop(signal.SIGKILL)
+        both = [
+            lab.spawn("pws-mme", *daemon.mme_flags(), "alert", name, "--state", "s.json") for name in names
+        ]
+        assert [process.popen.wait() for process in both] == [0, 0]
+        assert texts(daemon) == [f"{round}a", f"{round}b"]
+
+
+def test_a_dead_site_delays_neither_the_others_nor_another_command(lab, daemon):
+    dead = lab.port()
+    (lab.folder / "x.xml").write_text(X)
+    flags = ["--connect", f"127.0.0.1:{dead}/{dead}", "--timeout", 600]
+    waiting = lab.spawn("pws-mme", *daemon.mme_flags(), *flags, "alert", "x.xml", "--state", "s.json")
+    until(lambda: texts(daemon) == ["X"])
+    give(daemon, message("U", 1, "Update", ["X"]))
+    late = lab.daemon(s1={"listen": {"port": dead, "udp_port": dead, "s1_setup": True}})
+    assert waiting.popen.wait() == 0 and texts(late) == texts(daemon) == ["U"]
