@@ -16,17 +16,18 @@
 #define LISTEN_FOR_S 30.0
 #define LONGEST_WAIT_S 1e7
 
-static const char usage[] = "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
-                            "An MME for the lab. See pws-mme(1).\n"
-                            "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
-                            "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
-                            "  alert [FILE.xml]...       take CAP files, and bring the eNBs in line with them\n"
-                            "  update --id ID ...        write the next update number, and kill the old\n"
-                            "  kill --id ID | --all      send a KILL REQUEST\n"
-                            "  query [--id ID]           ask for a status report (an extension)\n"
-                            "  send HEX                  send a whole PDU as it is\n"
-                            "  run SCENARIO.yaml...      take an eNB through scenarios\n"
-                            "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
+static const char usage[] =
+    "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
+    "An MME for the lab. See pws-mme(1).\n"
+    "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
+    "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
+    "  alert [FILE.xml]...       take CAP files, and bring the eNBs in line with them\n"
+    "  update --id ID ...        write the next update number, and kill the old\n"
+    "  kill --id ID | --all      send a KILL REQUEST\n"
+    "  query [--id ID]           ask for a status report (an extension)\n"
+    "  send HEX                  send a whole PDU as it is\n"
+    "  run SCENARIO.yaml...      take an eNB through scenarios\n"
+    "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
 
 enum own_flag {
     CONNECT,

@@ -1,4 +1,5 @@
-/* The verbs that send: each eNB gets the requests in turn as soon as it joins, so that none waits for another. */
+/* The verbs that send: each eNB gets the requests in turn as soon as it joins, so that none waits for
+ * another. */
 #include "verbs.h"
 
 #include "base/keymap.h"
@@ -15,9 +16,9 @@
 
 struct exchange {
     struct invocation *invocation;
-    struct keymap taken; /* the requests that some cell took, by taken_key */
+    struct keymap taken;   /* the requests that some cell took, by taken_key */
     size_t busy, finished; /* eNBs */
-    size_t reports; /* still to come */
+    size_t reports;        /* still to come */
     bool failed, closed;
 };
 
@@ -137,7 +138,9 @@ static void on_silence(struct ev_loop *loop, ev_timer *timer, int events)
     struct enb *enb = CONTAINER_OF(timer, struct enb, answer_wait);
     struct exchange *exchange = enb->enbs->owner;
     remark("eNB %s did not answer within %g s%s", enb_name(enb).text, exchange->invocation->timeout_s,
-           request_of(exchange, enb)->message.kind == AP_STATUS_QUERY ? "; a query needs status-reports in its s1.extensions" : "");
+           request_of(exchange, enb)->message.kind == AP_STATUS_QUERY
+               ? "; a query needs status-reports in its s1.extensions"
+               : "");
     note_answer(exchange, enb, false);
     finish(exchange, enb);
 }
@@ -214,9 +217,11 @@ static bool is_reported(void *context)
 static bool all_were_taken(const struct exchange *exchange)
 {
     const struct requests *requests = &exchange->invocation->requests;
-    for (const struct request *request = requests->items; request < requests->items + requests->count; request++) {
+    for (const struct request *request = requests->items; request < requests->items + requests->count;
+         request++) {
         enum ap_kind kind = request->message.kind;
-        bool needs_cell = kind == AP_WRITE_REQUEST || (kind == AP_KILL_REQUEST && !request->retires && !request->is_routine);
+        bool needs_cell = kind == AP_WRITE_REQUEST ||
+                          (kind == AP_KILL_REQUEST && !request->retires && !request->is_routine);
         if (needs_cell && keymap_get(&exchange->taken, taken_key(&request->message)) == KEYMAP_ABSENT)
             return false;
     }
@@ -260,5 +265,6 @@ int verb_send(struct invocation *invocation)
     if (invocation->wait_s > 0 && enbs->usable)
         loop_until(transport_loop(enbs->transport), invocation->wait_s, is_reported, &exchange);
     enbs_close(enbs);
-    return exchange.failed || !exchange.finished || (invocation->strict && !taken) ? EXIT_FAILURE : EXIT_SUCCESS;
+    return exchange.failed || !exchange.finished || (invocation->strict && !taken) ? EXIT_FAILURE
+                                                                                   : EXIT_SUCCESS;
 }

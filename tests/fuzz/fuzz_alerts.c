@@ -1,4 +1,5 @@
-/* CAP, the state file and GeoJSON, through to the requests. A CAP file is taken twice, so that it meets itself. */
+/* CAP, the state file and GeoJSON, through to the requests. A CAP file is taken twice, so that it meets
+ * itself. */
 #include "fuzz.h"
 
 #include "pws-mme/alerts/state.h"
@@ -10,7 +11,8 @@ static void check_state(const struct alerts *alerts)
     struct alerts again = {.arena = alerts->arena};
     struct buffer text = {0};
     struct error error;
-    require(state_write(alerts, &text) && state_read(buffer_bytes(&text), 0, &again, &error), "a state reads back");
+    require(state_write(alerts, &text) && state_read(buffer_bytes(&text), 0, &again, &error),
+            "a state reads back");
     require(again.messages.size == alerts->messages.size, "with all its messages");
     alerts_free(&again);
     buffer_free(&text);
@@ -34,14 +36,17 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         intake_take_text(&intake, "file", &file);
         buffer_free(&file);
     }
-    require(intake_finish(&intake, &error) && step_plan(&alerts, intake.moment, ALL_CHAINS, &requests, &error), "there is a plan");
+    require(intake_finish(&intake, &error) &&
+                step_plan(&alerts, intake.moment, ALL_CHAINS, &requests, &error),
+            "there is a plan");
     for (size_t i = 0; i < requests.count; i++) {
         struct bytes pdu;
         request_encode(&requests.items[i], &(struct enb_facts){0}, &arena, &pdu, &error);
     }
     alerts_forget(&alerts, intake.moment);
     check_state(&alerts);
-    if (outlines_from_geojson(&outlines, (struct bytes){data, size}, &error) && outlines_fit(&outlines, &coordinates, true, &error))
+    if (outlines_from_geojson(&outlines, (struct bytes){data, size}, &error) &&
+        outlines_fit(&outlines, &coordinates, true, &error))
         require(coordinates.size <= MAX_COORDINATES, "the shapes fit");
     alerts_free(&alerts);
     arena_free(&arena);

@@ -52,17 +52,25 @@ static void act(struct agency *agency)
 static void deliver(struct agency *agency, size_t index, struct alerts *alerts)
 {
     struct sent *sent = &agency->sent[index];
-    struct message message = {"s", sent->identifier, (int64_t)index, NEVER, .role = sent->role, .is_real = true,
+    struct message message = {"s",
+                              sent->identifier,
+                              (int64_t)index,
+                              NEVER,
+                              .role = sent->role,
+                              .is_real = true,
                               .ends_others = sent->role != ROLE_ALERT};
-    struct planned warning = {0, "en", 4371, NOT_GIVEN, .expires = NEVER, .contents = {(const uint8_t *)"x", 1}};
+    struct planned warning = {
+        0, "en", 4371, NOT_GIVEN, .expires = NEVER, .contents = {(const uint8_t *)"x", 1}};
     size_t count = 0;
     for (unsigned county = 0; county < COUNTIES; county++)
         if (sent->counties >> county & 1)
             sent->geocodes[count++] = county;
     message.geocodes = (struct bytes){(const uint8_t *)sent->geocodes, count * sizeof(uint64_t)};
     for (size_t i = 0; i < sent->name_count; i++)
-        buffer_append(&message.references, &(struct reference){"s", agency->sent[sent->names[i]].identifier, (int64_t)sent->names[i]},
-                      sizeof(struct reference));
+        buffer_append(
+            &message.references,
+            &(struct reference){"s", agency->sent[sent->names[i]].identifier, (int64_t)sent->names[i]},
+            sizeof(struct reference));
     if (sent->role != ROLE_CANCEL)
         buffer_append(&message.warnings, &warning, sizeof warning);
     assert_non_null(alerts_add(alerts, &message, &(enum novelty){0}, &(struct error){""}));

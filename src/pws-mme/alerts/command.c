@@ -19,7 +19,8 @@ static bool lock_and_load(struct alert_command *command, bool dry_run, struct er
     return state_load(path, command->intake.moment.now, &command->alerts, error);
 }
 
-/* Before anything is sent, so that nothing goes on air unrecorded. But a warning matters more than its record. */
+/* Before anything is sent, so that nothing goes on air unrecorded. But a warning matters more than its
+ * record. */
 static void save(struct alert_command *command)
 {
     struct error error;
@@ -31,21 +32,24 @@ static void save(struct alert_command *command)
         remark("%s; an Update or a Cancel will not find this alert", error.text);
 }
 
-bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths, size_t count,
-                         bool dry_run, struct requests *requests, struct error *error)
+bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,
+                         size_t count, bool dry_run, struct requests *requests, struct error *error)
 {
     struct intake *intake = &command->intake;
     command->alerts.arena = options->arena;
     *intake = (struct intake){&command->alerts, options, .remembers = options->state, .requests = requests};
     if (!options->state && (!count || options->withdraw))
-        return fail(error, count ? "--withdraw needs --state FILE" : "alert needs one or more CAP files, or --state FILE");
+        return fail(error, count ? "--withdraw needs --state FILE"
+                                 : "alert needs one or more CAP files, or --state FILE");
     if (!count && access(options->state, F_OK))
-        return fail(error, "there is no state file %s; give the one with which the alerts were sent", options->state);
+        return fail(error, "there is no state file %s; give the one with which the alerts were sent",
+                    options->state);
     if (!intake_begin(intake, error) || !lock_and_load(command, dry_run, error))
         return false;
     for (size_t i = 0; i < count; i++)
         intake_take(intake, paths[i]);
-    if ((options->withdraw && !intake_withdraw(intake, options->withdraw, error)) || !intake_finish(intake, error) ||
+    if ((options->withdraw && !intake_withdraw(intake, options->withdraw, error)) ||
+        !intake_finish(intake, error) ||
         !step_plan(&command->alerts, intake->moment, dry_run ? ALL_WRITES : ALL_CHAINS, requests, error))
         return false;
     if (!count && !requests->count)
@@ -61,7 +65,8 @@ bool alert_command_lock(struct alert_command *command, struct error *error)
         return true;
     alerts_free(&command->alerts);
     intake->requests->count = 0;
-    return lock_and_load(command, false, error) && (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
+    return lock_and_load(command, false, error) &&
+           (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
            step_plan(&command->alerts, intake->moment, ALL_CHAINS, intake->requests, error);
 }
 

@@ -12,8 +12,8 @@ struct alert_command {
 };
 
 /* Reads the state and the files, saves the state unless it is a dry run, and adds the requests. */
-bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths, size_t count,
-                         bool dry_run, struct requests *requests, struct error *error);
+bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,
+                         size_t count, bool dry_run, struct requests *requests, struct error *error);
 
 /* Another command may have run since the last unlocking, so locking makes the requests afresh. */
 bool alert_command_lock(struct alert_command *command, struct error *error);

@@ -46,16 +46,19 @@ static uint32_t add_node(struct graph *graph, uint64_t key, struct message *mess
 {
     uint32_t index = (uint32_t)BUFFER_COUNT(&graph->nodes, struct node);
     struct node node = {message, sent, .chain = index};
-    graph->failed = graph->failed || !buffer_append(&graph->nodes, &node, sizeof node) || !keymap_put(&graph->by_key, key, index);
+    graph->failed = graph->failed || !buffer_append(&graph->nodes, &node, sizeof node) ||
+                    !keymap_put(&graph->by_key, key, index);
     return index;
 }
 
 /* An identifier alone means the sender's own message, or else the only one that has it. */
 static uint32_t resolve(struct graph *graph, const struct message *from, const struct reference *reference)
 {
-    uint64_t key = key_of_message(*reference->sender ? reference->sender : from->sender, reference->identifier);
+    uint64_t key =
+        key_of_message(*reference->sender ? reference->sender : from->sender, reference->identifier);
     uint32_t index = keymap_get(&graph->by_key, key);
-    uint32_t only = *reference->sender ? SEVERAL : keymap_get(&graph->by_identifier, text_hash(reference->identifier));
+    uint32_t only =
+        *reference->sender ? SEVERAL : keymap_get(&graph->by_identifier, text_hash(reference->identifier));
     if (index >= graph->message_count && only < SEVERAL)
         return only;
     if (index == KEYMAP_ABSENT)
@@ -86,7 +89,8 @@ static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
 static void build(struct graph *graph, struct alerts *alerts)
 {
     EACH (struct message, message, &alerts->messages) {
-        uint32_t index = add_node(graph, key_of_message(message->sender, message->identifier), message, message->sent);
+        uint32_t index =
+            add_node(graph, key_of_message(message->sender, message->identifier), message, message->sent);
         uint64_t identifier = text_hash(message->identifier);
         bool is_first = keymap_get(&graph->by_identifier, identifier) == KEYMAP_ABSENT;
         graph->failed |= !keymap_put(&graph->by_identifier, identifier, is_first ? index : SEVERAL);
@@ -102,7 +106,8 @@ enum direction { UP, DOWN };
  * Gathers the ancestors or the descendants of `start` (rule 1) that are sent before `before`. It does not go
  * beyond a node that has passed all of `marks` up already, so that a long chain is walked only once.
  */
-static void gather(struct graph *graph, uint32_t start, enum direction direction, int64_t before, unsigned marks)
+static void gather(struct graph *graph, uint32_t start, enum direction direction, int64_t before,
+                   unsigned marks)
 {
     graph->found.size = 0;
     node_at(graph, start)->walk = ++graph->walks;
@@ -111,12 +116,14 @@ static void gather(struct graph *graph, uint32_t start, enum direction direction
         bool is_done = marks && (node->passed_up & marks) == marks;
         node->passed_up |= marks;
         EACH (uint32_t, other, direction == UP ? &node->up : &node->down) {
-            if (is_done || node_at(graph, *other)->walk == graph->walks || node_at(graph, *other)->sent >= before)
+            if (is_done || node_at(graph, *other)->walk == graph->walks ||
+                node_at(graph, *other)->sent >= before)
                 continue;
             node_at(graph, *other)->walk = graph->walks;
             buffer_append(&graph->found, other, sizeof *other);
         }
-        at = next < BUFFER_COUNT(&graph->found, uint32_t) ? BUFFER_ITEMS(&graph->found, uint32_t)[next++] : NO_MESSAGE;
+        at = next < BUFFER_COUNT(&graph->found, uint32_t) ? BUFFER_ITEMS(&graph->found, uint32_t)[next++]
+                                                          : NO_MESSAGE;
     }
 }
 
@@ -172,7 +179,8 @@ static bool has_expired(const struct graph *graph, const struct message *message
 /* Rule 3: an Update that has expired is an all-clear, unless it is an ender already. */
 static bool is_cancel(const struct graph *graph, const struct message *message)
 {
-    return message->role == ROLE_CANCEL || (message->role == ROLE_UPDATE && !message->ends_others && has_expired(graph, message));
+    return message->role == ROLE_CANCEL ||
+           (message->role == ROLE_UPDATE && !message->ends_others && has_expired(graph, message));
 }
 
 /* Rule 5. Returns whether this Cancel spares any. */
@@ -180,7 +188,8 @@ static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffe
 {
     const struct node *node = node_at(graph, cancel);
     bool any = false;
-    if (!going_on->size || !is_cancel(graph, node->message) || !(node->message->geocodes.size || node->message->shapes.size))
+    if (!going_on->size || !is_cancel(graph, node->message) ||
+        !(node->message->geocodes.size || node->message->shapes.size))
         return false;
     EACH (uint32_t, update, going_on) {
         const struct node *blocked = node_at(graph, *update);
@@ -246,10 +255,12 @@ static void conclude(struct graph *graph, uint32_t index)
     message->newest_named = NO_MESSAGE;
     EACH (uint32_t, named, &node->up)
         if (*named < graph->message_count &&
-            (message->newest_named == NO_MESSAGE || node_at(graph, *named)->sent >= node_at(graph, message->newest_named)->sent))
+            (message->newest_named == NO_MESSAGE ||
+             node_at(graph, *named)->sent >= node_at(graph, message->newest_named)->sent))
             message->newest_named = *named;
     EACH (struct planned, warning, &message->warnings)
-        warning->live = !message->ended && !warning->retired && warning->expires > message_now(message, graph->moment);
+        warning->live =
+            !message->ended && !warning->retired && warning->expires > message_now(message, graph->moment);
 }
 
 bool alerts_decide(struct alerts *alerts, struct moment moment)

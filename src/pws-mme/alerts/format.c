@@ -16,10 +16,9 @@ struct member {
     const char *name;
     enum type type;
     size_t offset;
-    int64_t least, most;         /* of a number, or of a size */
+    int64_t least, most;        /* of a number, or of a size */
     const struct member *items; /* of a list, whose items have the size `most` */
 };
-
 
 /* clang-format off */
 #define MEMBER(owner, name, type, ...) {#name, type, .offset = offsetof(struct owner, name), __VA_ARGS__}
@@ -75,7 +74,8 @@ static void write_numbers(const uint64_t *numbers, size_t count, struct buffer *
     buffer_append(out, "]", 1);
 }
 
-static void write_list(const struct buffer *list, size_t size, const struct member *members, struct buffer *out)
+static void write_list(const struct buffer *list, size_t size, const struct member *members,
+                       struct buffer *out)
 {
     buffer_append(out, "[", 1);
     for (size_t at = 0; at < list->size; at += size) {
@@ -92,7 +92,8 @@ static void write_value(const void *value, const struct member *member, struct b
     switch (member->type) {
     case NUMBER:
     case TIME_OR_NEVER:
-        buffer_printf(out, *(const int64_t *)value == NEVER ? "null" : "%lld", (long long)*(const int64_t *)value);
+        buffer_printf(out, *(const int64_t *)value == NEVER ? "null" : "%lld",
+                      (long long)*(const int64_t *)value);
         break;
     case FLAG:
         buffer_printf(out, "%s", *(const bool *)value ? "true" : "false");
@@ -135,8 +136,8 @@ bool state_write(const struct alerts *alerts, struct buffer *text)
     return buffer_printf(text, "}\n") && !text->failed;
 }
 
-static bool read_list(const json_t *array, const struct member *list, struct arena *arena, struct buffer *items,
-                      struct error *error);
+static bool read_list(const json_t *array, const struct member *list, struct arena *arena,
+                      struct buffer *items, struct error *error);
 
 static bool read_numbers(const json_t *array, struct arena *arena, const uint64_t **numbers, size_t *count)
 {
@@ -180,10 +181,11 @@ static bool read_value(const json_t *json, const struct member *member, struct a
         *(bool *)value = json_is_true(json);
         return json_is_boolean(json);
     case TEXT_VALUE:
-        return json_is_string(json) &&
-               (*(const char **)value = arena_string(arena, json_string_value(json), json_string_length(json)));
+        return json_is_string(json) && (*(const char **)value = arena_string(arena, json_string_value(json),
+                                                                             json_string_length(json)));
     case OCTETS:
-        return json_is_string(json) && parse_hex(json_string_value(json), arena, octets, &(struct error){""}) &&
+        return json_is_string(json) &&
+               parse_hex(json_string_value(json), arena, octets, &(struct error){""}) &&
                octets->size <= (size_t)member->most;
     case NUMBERS:
         whole = read_numbers(json, arena, &numbers, &octets->size);
@@ -196,8 +198,8 @@ static bool read_value(const json_t *json, const struct member *member, struct a
     }
 }
 
-static bool read_list(const json_t *array, const struct member *list, struct arena *arena, struct buffer *items,
-                      struct error *error)
+static bool read_list(const json_t *array, const struct member *list, struct arena *arena,
+                      struct buffer *items, struct error *error)
 {
     for (size_t i = 0; i < json_array_size(array); i++) {
         uint8_t *item = buffer_reserve(items, (size_t)list->most);
@@ -206,8 +208,10 @@ static bool read_list(const json_t *array, const struct member *list, struct are
         memset(item, 0, (size_t)list->most);
         items->size += (size_t)list->most;
         for (const struct member *member = list->items; member->name; member++)
-            if (!read_value(json_object_get(json_array_get(array, i), member->name), member, arena, item + member->offset, error))
-                return !*error->text && fail(error, "\"%s\" of item %zu of \"%s\" is missing or wrong", member->name, i + 1, list->name);
+            if (!read_value(json_object_get(json_array_get(array, i), member->name), member, arena,
+                            item + member->offset, error))
+                return !*error->text && fail(error, "\"%s\" of item %zu of \"%s\" is missing or wrong",
+                                             member->name, i + 1, list->name);
     }
     return json_is_array(array);
 }
@@ -220,7 +224,13 @@ static bool read_old_warnings(const json_t *pairs, bool retired, struct message 
         int serial = -1;
         if (json_unpack(json_array_get(pairs, i), "[ii]", &id, &serial) || (id | serial) >> 16)
             return false;
-        struct planned warning = {(int64_t)LESSER(i, UINT16_MAX), "", id, serial, .period_s = 1, .expires = NEVER, .retired = retired};
+        struct planned warning = {(int64_t)LESSER(i, UINT16_MAX),
+                                  "",
+                                  id,
+                                  serial,
+                                  .period_s = 1,
+                                  .expires = NEVER,
+                                  .retired = retired};
         message->is_real |= message_is_real((uint16_t)id);
         buffer_append(&message->warnings, &warning, sizeof warning);
     }
@@ -239,7 +249,13 @@ static bool read_old_entry(const json_t *entry, int64_t now, struct alerts *aler
         if (!comma)
             return false;
         *comma = '\0';
-        struct message message = {sender, comma + 1, NOT_GIVEN, NEVER, now, .role = i ? ROLE_UPDATE : ROLE_ALERT, .ends_others = i > 0};
+        struct message message = {sender,
+                                  comma + 1,
+                                  NOT_GIVEN,
+                                  NEVER,
+                                  now,
+                                  .role = i ? ROLE_UPDATE : ROLE_ALERT,
+                                  .ends_others = i > 0};
         if (i + 1 == json_array_size(keys)) {
             message.withdrawn = json_object_get(entry, "cancelled");
             whole = read_old_warnings(json_object_get(entry, "replaced"), true, &message) &&
@@ -265,7 +281,8 @@ bool state_read(struct bytes text, int64_t now, struct alerts *alerts, struct er
     for (size_t i = 0; read && i < json_array_size(entries); i++)
         read = read_old_entry(json_array_get(entries, i), now, alerts);
     if (json_whole(root, "version") == STATE_VERSION)
-        read = read_list(json_object_get(root, messages.name), &messages, alerts->arena, &alerts->messages, error);
+        read = read_list(json_object_get(root, messages.name), &messages, alerts->arena, &alerts->messages,
+                         error);
     if (!read && !*error->text)
         fail(error, root ? "its version or its form is not known" : "line %d is not JSON", fault.line);
     json_decref(root);

@@ -22,7 +22,8 @@ bool intake_begin(struct intake *intake, struct error *error)
     intake->moment = (struct moment){wall_ms() / 1000, now && strcasecmp(now, "sent") != 0};
     if (ap_has(&intake->options->message, AP_PERIOD) && !intake->options->message.period)
         return fail(error, "an alert is repeated, so --period must be at least 1");
-    return !intake->moment.is_stated || cap_parse_time(now, &intake->moment.now, error) || fail_within(error, "--now: ");
+    return !intake->moment.is_stated || cap_parse_time(now, &intake->moment.now, error) ||
+           fail_within(error, "--now: ");
 }
 
 static void refuse(struct intake *intake, const char *name, const char *why)
@@ -88,8 +89,8 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
         if (strcmp(has_sender ? identifier + length + 1 : identifier, message->identifier) != 0)
             continue;
         if (found)
-            return fail(error, "several senders have used '%.100s'; give one, as in %.100s,%.100s", identifier,
-                        message->sender, identifier);
+            return fail(error, "several senders have used '%.100s'; give one, as in %.100s,%.100s",
+                        identifier, message->sender, identifier);
         found = message;
     }
     if (!found)
@@ -106,21 +107,27 @@ static bool cancel_by_flags(struct intake *intake, const char *name, struct erro
     struct warning_id twin = {message_twin(id.message_id), id.serial};
     if (ap_names_warning(&options->message))
         return requests_add_kill(intake->requests, options, id, false, error) &&
-               (warning_id_equal(id, twin) || requests_add_kill(intake->requests, options, twin, false, error));
+               (warning_id_equal(id, twin) ||
+                requests_add_kill(intake->requests, options, twin, false, error));
     if (intake->remembers)
         advise("%s: it ends no alert that is known here; it is kept, in case that is still to come", name);
     else
-        refuse(intake, name, "it cancels no alert that is known here; give the --state file with which that was sent, or its --id and --serial");
+        refuse(intake, name,
+               "it cancels no alert that is known here; give the --state file with which that was sent, or "
+               "its --id and --serial");
     return true;
 }
 
-static void explain_survivor(struct intake *intake, const struct arrival *arrival, const struct message *message)
+static void explain_survivor(struct intake *intake, const struct arrival *arrival,
+                             const struct message *message)
 {
-    const struct message *named = BUFFER_ITEMS(&intake->alerts->messages, struct message) + message->newest_named;
+    const struct message *named =
+        BUFFER_ITEMS(&intake->alerts->messages, struct message) + message->newest_named;
     if (named->ended || !message->ends_others)
         return;
     if (!message->is_real)
-        refuse(intake, arrival->name, "it is a test, but refers to a real alert, which stays; to end that, use --withdraw");
+        refuse(intake, arrival->name,
+               "it is a test, but refers to a real alert, which stays; to end that, use --withdraw");
     else
         advise("%s: %.200s stays on air, since an Update that is not for phones goes on in part of its area",
                arrival->name, named->identifier);
@@ -129,7 +136,8 @@ static void explain_survivor(struct intake *intake, const struct arrival *arriva
 static bool explain(struct intake *intake, const struct arrival *arrival, struct error *error)
 {
     const struct message *message = BUFFER_ITEMS(&intake->alerts->messages, struct message) + arrival->index;
-    bool names_none = message->newest_named == NO_MESSAGE && arrival->novelty != NEWER_VERSION && !message->warnings.size;
+    bool names_none =
+        message->newest_named == NO_MESSAGE && arrival->novelty != NEWER_VERSION && !message->warnings.size;
     bool lacks_serial = false;
     bool has_aired = false;
     EACH (struct planned, warning, &message->warnings) {
@@ -143,14 +151,21 @@ static bool explain(struct intake *intake, const struct arrival *arrival, struct
     else if (message->role == ROLE_CANCEL)
         return !names_none || cancel_by_flags(intake, arrival->name, error);
     else if (message->ended && has_aired && arrival->novelty == SAME_VERSION)
-        refuse(intake, arrival->name, "it has since been updated, cancelled or withdrawn; to send it afresh, give another --state file");
+        refuse(intake, arrival->name,
+               "it has since been updated, cancelled or withdrawn; to send it afresh, give another --state "
+               "file");
     else if (message->ended)
-        advise("%s: it is not sent, since it has been updated, cancelled or withdrawn already", arrival->name);
+        advise("%s: it is not sent, since it has been updated, cancelled or withdrawn already",
+               arrival->name);
     else if (lacks_serial)
-        refuse(intake, arrival->name, "no serial number is free for its identifier; it waits until another alert ends");
+        refuse(intake, arrival->name,
+               "no serial number is free for its identifier; it waits until another alert ends");
     else if (arrival->novelty == SAME_VERSION && has_aired)
-        advise("%s: this alert has been sent before, and keeps its serial number: phones that showed it stay silent", arrival->name);
-    else if (message->role == ROLE_UPDATE && message->newest_named == NO_MESSAGE && arrival->novelty == NEW_MESSAGE)
+        advise("%s: this alert has been sent before, and keeps its serial number: phones that showed it stay "
+               "silent",
+               arrival->name);
+    else if (message->role == ROLE_UPDATE && message->newest_named == NO_MESSAGE &&
+             arrival->novelty == NEW_MESSAGE)
         advise("%s: the alert that this updates is not known here, so nothing is killed%s", arrival->name,
                intake->remembers ? "" : "; --state remembers it between runs");
     return true;
@@ -158,7 +173,8 @@ static bool explain(struct intake *intake, const struct arrival *arrival, struct
 
 bool intake_finish(struct intake *intake, struct error *error)
 {
-    bool done = (!intake->arrivals.failed && alerts_decide(intake->alerts, intake->moment) && alerts_give_serials(intake->alerts)) ||
+    bool done = (!intake->arrivals.failed && alerts_decide(intake->alerts, intake->moment) &&
+                 alerts_give_serials(intake->alerts)) ||
                 fail_no_memory(error);
     EACH (struct arrival, arrival, &intake->arrivals)
         done = done && explain(intake, arrival, error);

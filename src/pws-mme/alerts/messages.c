@@ -28,7 +28,8 @@ static int rank(const struct message *a, const struct message *b)
 {
     if (a->is_real != b->is_real)
         return COMPARE(a->is_real, b->is_real);
-    return a->sent != b->sent ? COMPARE(a->sent, b->sent) : COMPARE(a->role == ROLE_CANCEL, b->role == ROLE_CANCEL);
+    return a->sent != b->sent ? COMPARE(a->sent, b->sent)
+                              : COMPARE(a->role == ROLE_CANCEL, b->role == ROLE_CANCEL);
 }
 
 static void merge_references(struct message *known, const struct message *given)
@@ -36,7 +37,8 @@ static void merge_references(struct message *known, const struct message *given)
     EACH (struct reference, reference, &given->references) {
         bool is_known = false;
         EACH (struct reference, other, &known->references)
-            is_known |= !strcmp(other->sender, reference->sender) && !strcmp(other->identifier, reference->identifier);
+            is_known |= !strcmp(other->sender, reference->sender) &&
+                        !strcmp(other->identifier, reference->identifier);
         if (!is_known)
             buffer_append(&known->references, reference, sizeof *reference);
     }
@@ -45,7 +47,8 @@ static void merge_references(struct message *known, const struct message *given)
 /* A state file of version 1 kept no text, so there the identifier is all that can be compared. */
 static bool says_the_same(const struct planned *old, const struct planned *given)
 {
-    return old->message_id == given->message_id && (given->serial == NOT_GIVEN || given->serial == old->serial) &&
+    return old->message_id == given->message_id &&
+           (given->serial == NOT_GIVEN || given->serial == old->serial) &&
            (!old->contents.size || (bytes_equal(old->contents, given->contents) && old->dcs == given->dcs &&
                                     bytes_equal(old->coordinates, given->coordinates)));
 }
@@ -93,7 +96,8 @@ static enum novelty merge(struct message *known, const struct message *given)
     return is_newer ? NEWER_VERSION : SAME_VERSION;
 }
 
-struct message *alerts_add(struct alerts *alerts, struct message *message, enum novelty *novelty, struct error *error)
+struct message *alerts_add(struct alerts *alerts, struct message *message, enum novelty *novelty,
+                           struct error *error)
 {
     struct message *kept = NULL;
     EACH (struct message, known, &alerts->messages)
@@ -107,7 +111,9 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
         message_free(message);
     if (kept && !kept->references.failed && !kept->warnings.failed)
         return kept;
-    fail(error, kept || count < MAX_MESSAGES ? "out of memory" : "the state holds %d messages, which is its limit", MAX_MESSAGES);
+    fail(error,
+         kept || count < MAX_MESSAGES ? "out of memory" : "the state holds %d messages, which is its limit",
+         MAX_MESSAGES);
     return NULL;
 }
 

@@ -1,6 +1,7 @@
 /*
  * The CAP messages that have been seen, and what follows from them. What should be on air is a function of
- * the messages and the time, whatever their order. Nothing here does I/O or reads a clock. Times are in seconds.
+ * the messages and the time, whatever their order. Nothing here does I/O or reads a clock. Times are in
+ * seconds.
  */
 #pragma once
 
@@ -51,12 +52,13 @@ struct message {
     int64_t role;
     bool is_real, ends_others, withdrawn;
     struct buffer references, warnings;
-    struct bytes geocodes; /* of uint64_t, sorted: a hash of the scheme above GEOCODE_BITS, and one of the code */
-    struct bytes shapes;   /* as Warning Area Coordinates */
+    struct bytes
+        geocodes; /* of uint64_t, sorted: a hash of the scheme above GEOCODE_BITS, and one of the code */
+    struct bytes shapes; /* as Warning Area Coordinates */
     /* Not stored */
-    bool is_new; /* it was given in this run */
-    bool ended;  /* by another message, or withdrawn */
-    uint32_t chain; /* the same for all that references join */
+    bool is_new;           /* it was given in this run */
+    bool ended;            /* by another message, or withdrawn */
+    uint32_t chain;        /* the same for all that references join */
     uint32_t newest_named; /* its index; NO_MESSAGE if none has been seen */
 };
 
@@ -74,8 +76,10 @@ struct moment {
     bool is_stated; /* by --now TIME, which then holds for every message */
 };
 
-#define EACH(type, item, buffer) \
-    for (type *item = BUFFER_ITEMS(buffer, type), *item##_end = item ? item + BUFFER_COUNT(buffer, type) : NULL; item != item##_end; item++)
+#define EACH(type, item, buffer)                                                                             \
+    for (type *item = BUFFER_ITEMS(buffer, type),                                                            \
+              *item##_end = item ? item + BUFFER_COUNT(buffer, type) : NULL;                                 \
+         item != item##_end; item++)
 
 static inline int64_t message_now(const struct message *message, struct moment moment)
 {
@@ -89,7 +93,8 @@ static inline struct warning_id planned_id(const struct planned *warning)
 
 /* messages.c. Adding takes over the message's buffers, even if it fails. */
 enum novelty { NEW_MESSAGE, SAME_VERSION, NEWER_VERSION, OLDER_VERSION };
-struct message *alerts_add(struct alerts *alerts, struct message *message, enum novelty *novelty, struct error *error);
+struct message *alerts_add(struct alerts *alerts, struct message *message, enum novelty *novelty,
+                           struct error *error);
 void alerts_forget(struct alerts *alerts, struct moment moment); /* after alerts_decide */
 void alerts_free(struct alerts *alerts);
 void message_free(struct message *message);
@@ -101,5 +106,6 @@ bool alerts_decide(struct alerts *alerts, struct moment moment);
 /* overlap.c. A message with no area overlaps every other. */
 bool messages_overlap(const struct message *a, const struct message *b);
 
-/* serials.c. After alerts_decide. A warning for which none is free stays without one. False without memory. */
+/* serials.c. After alerts_decide. A warning for which none is free stays without one. False without memory.
+ */
 bool alerts_give_serials(struct alerts *alerts);

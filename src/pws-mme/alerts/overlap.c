@@ -31,9 +31,12 @@ static struct box box_of(struct shape *shape, double near_longitude)
     struct box box = {{INFINITY, INFINITY}, {-INFINITY, -INFINITY}};
     shape->points->longitude = longitude_near(shape->points->longitude, near_longitude);
     points_unwrap(shape->points, shape->point_count);
-    for (const struct point *point = shape->points; point < shape->points + GREATER(shape->point_count, 1); point++)
-        box = (struct box){{fmin(box.low.latitude, point->latitude - north), fmin(box.low.longitude, point->longitude - east)},
-                           {fmax(box.high.latitude, point->latitude + north), fmax(box.high.longitude, point->longitude + east)}};
+    for (const struct point *point = shape->points; point < shape->points + GREATER(shape->point_count, 1);
+         point++)
+        box = (struct box){{fmin(box.low.latitude, point->latitude - north),
+                            fmin(box.low.longitude, point->longitude - east)},
+                           {fmax(box.high.latitude, point->latitude + north),
+                            fmax(box.high.longitude, point->longitude + east)}};
     return box;
 }
 
@@ -47,7 +50,8 @@ static bool share_a_point(struct box a, struct box b, struct bytes one, struct b
         for (int column = 0; column < SAMPLES; column++) {
             struct point point = {low.latitude + height * (row + 0.47) / SAMPLES,
                                   longitude_near(low.longitude + width * (column + 0.61) / SAMPLES, 0)};
-            if (coordinates_place(one, point) == PLACING_INSIDE && coordinates_place(other, point) == PLACING_INSIDE)
+            if (coordinates_place(one, point) == PLACING_INSIDE &&
+                coordinates_place(other, point) == PLACING_INSIDE)
                 return true;
         }
     }
@@ -61,7 +65,8 @@ static bool shapes_overlap(struct bytes one, struct bytes other)
     for (struct bytes rest = one, from = rest; shape_take(&rest, &a); from = rest) {
         struct box box = box_of(&a, 0);
         for (struct bytes others = other, at = others; shape_take(&others, &b); at = others)
-            if (share_a_point(box, box_of(&b, a.points->longitude), (struct bytes){from.data, from.size - rest.size},
+            if (share_a_point(box, box_of(&b, a.points->longitude),
+                              (struct bytes){from.data, from.size - rest.size},
                               (struct bytes){at.data, at.size - others.size}))
                 return true;
     }

@@ -31,12 +31,14 @@ static bool is_live(const struct numbers *numbers, int64_t id, int64_t serial)
 
 static bool is_available(const struct numbers *numbers, int64_t id, int64_t serial)
 {
-    return !is_live(numbers, id, serial) && keymap_get(&numbers->used, (uint64_t)(id << 16 | serial)) == KEYMAP_ABSENT;
+    return !is_live(numbers, id, serial) &&
+           keymap_get(&numbers->used, (uint64_t)(id << 16 | serial)) == KEYMAP_ABSENT;
 }
 
 static void note(struct numbers *numbers, const struct planned *warning, bool live)
 {
-    numbers->failed |= !keymap_put(&numbers->used, (uint64_t)(warning->message_id << 16 | warning->serial), 0);
+    numbers->failed |=
+        !keymap_put(&numbers->used, (uint64_t)(warning->message_id << 16 | warning->serial), 0);
     if (live || !is_live(numbers, warning->message_id, warning->serial))
         numbers->failed |= !keymap_put(&numbers->codes, code_key(warning->message_id, warning->serial),
                                        live ? (uint32_t)warning->serial : FREE);
@@ -50,7 +52,8 @@ static const struct planned *predecessor(const struct alerts *alerts, const stru
         const struct planned *best = NULL;
         int best_fit = 0;
         EACH (struct planned, old, &message->warnings) {
-            int fit = 2 * !strcmp(old->language, warning->language) + (old->message_id == warning->message_id);
+            int fit =
+                2 * !strcmp(old->language, warning->language) + (old->message_id == warning->message_id);
             if (old->serial != NOT_GIVEN && !old->live && fit >= best_fit) {
                 best = old;
                 best_fit = fit;
@@ -64,7 +67,8 @@ static const struct planned *predecessor(const struct alerts *alerts, const stru
 }
 
 /* The next update number; or a code that nothing remembers; or any number that is available. */
-static int64_t choose(const struct numbers *numbers, const struct message *message, int64_t id, const struct planned *old)
+static int64_t choose(const struct numbers *numbers, const struct message *message, int64_t id,
+                      const struct planned *old)
 {
     if (old && is_available(numbers, id, serial_after((uint32_t)old->serial)))
         return serial_after((uint32_t)old->serial);
@@ -73,8 +77,10 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
     uint64_t first = text_hash(key); /* so that it is the same from run to run, even with no state */
     for (unsigned round = 0; round <= SERIAL_UPDATES; round++) {
         for (unsigned i = 0; i < SERIAL_CODES; i++) {
-            int64_t serial = SCOPE_PLMN | (unsigned)((first + i) % SERIAL_CODES) << SERIAL_CODE_SHIFT | (round ? round - 1 : 0);
-            if (round ? is_available(numbers, id, serial) : keymap_get(&numbers->codes, code_key(id, serial)) == KEYMAP_ABSENT)
+            int64_t serial = SCOPE_PLMN | (unsigned)((first + i) % SERIAL_CODES) << SERIAL_CODE_SHIFT |
+                             (round ? round - 1 : 0);
+            if (round ? is_available(numbers, id, serial)
+                      : keymap_get(&numbers->codes, code_key(id, serial)) == KEYMAP_ABSENT)
                 return serial;
         }
     }
@@ -84,7 +90,8 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
 /* One block that was given for several areas is one warning. */
 static const struct planned *earlier_copy(const struct message *message, const struct planned *warning)
 {
-    for (const struct planned *other = BUFFER_ITEMS(&message->warnings, struct planned); other < warning; other++)
+    for (const struct planned *other = BUFFER_ITEMS(&message->warnings, struct planned); other < warning;
+         other++)
         if (other->live && other->block == warning->block && other->serial != NOT_GIVEN)
             return other;
     return NULL;
@@ -112,7 +119,9 @@ bool alerts_give_serials(struct alerts *alerts)
             if (!warning->live || warning->serial != NOT_GIVEN)
                 continue;
             const struct planned *copy = earlier_copy(message, warning);
-            warning->serial = copy ? copy->serial : choose(&numbers, message, warning->message_id, predecessor(alerts, message, warning));
+            warning->serial =
+                copy ? copy->serial
+                     : choose(&numbers, message, warning->message_id, predecessor(alerts, message, warning));
             if (warning->serial != NOT_GIVEN)
                 note(&numbers, warning, true);
         }

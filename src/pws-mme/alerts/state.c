@@ -25,10 +25,12 @@ int state_lock(const char *path, struct error *error)
 bool state_load(const char *path, int64_t now, struct alerts *alerts, struct error *error)
 {
     struct buffer file = {0};
-    bool read = (access(path, F_OK) && errno == ENOENT) ||
-                (file_read(path, LARGEST_STATE, &file, error) &&
-                 (!file.size || state_read(buffer_bytes(&file), now, alerts, error) ||
-                  fail_within(error, "%s is not a state file of this version of pws-mme, and is left as it is: ", path)));
+    bool read =
+        (access(path, F_OK) && errno == ENOENT) ||
+        (file_read(path, LARGEST_STATE, &file, error) &&
+         (!file.size || state_read(buffer_bytes(&file), now, alerts, error) ||
+          fail_within(error,
+                      "%s is not a state file of this version of pws-mme, and is left as it is: ", path)));
     buffer_free(&file);
     return read;
 }
@@ -48,7 +50,8 @@ bool state_save(const char *path, const struct alerts *alerts, struct error *err
     errno = ENOMEM;
     bool saved = state_write(alerts, &text) && (text.size <= LARGEST_STATE || !(errno = EFBIG)) &&
                  write_and_sync(temporary.text, O_WRONLY | O_CREAT | O_TRUNC, buffer_bytes(&text)) &&
-                 !rename(temporary.text, real.text) && write_and_sync(dirname(real.text), O_RDONLY, (struct bytes){0});
+                 !rename(temporary.text, real.text) &&
+                 write_and_sync(dirname(real.text), O_RDONLY, (struct bytes){0});
     if (!saved)
         fail(error, "cannot write %s: %s", path, strerror(errno));
     buffer_free(&text);

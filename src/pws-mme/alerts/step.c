@@ -31,7 +31,8 @@ static uint32_t count_of(const struct planned *warning, int64_t now)
 static bool add_write(struct planner *planner, const struct item *item)
 {
     const struct planned *warning = item->warning;
-    struct request write = {planner->alerts->arena, .message = ap_about(AP_WRITE_REQUEST, planned_id(warning))};
+    struct request write = {planner->alerts->arena,
+                            .message = ap_about(AP_WRITE_REQUEST, planned_id(warning))};
     struct ap_message *message = &write.message;
     message->present |= AP_BIT(AP_COUNT) | AP_BIT(AP_CONCURRENT) | AP_BIT(AP_DCS) | AP_BIT(AP_CONTENTS);
     message->area = warning->area;
@@ -60,8 +61,9 @@ static bool can_write(const struct planned *warning)
 static bool is_replaced(const struct item *items, size_t count, const struct item *old)
 {
     for (const struct item *item = items; item < items + count; item++) {
-        bool follows = item->message == old->message || (item->message->newest_named != NO_MESSAGE && old->message->ended &&
-                                                         item->message->sent >= old->message->sent);
+        bool follows = item->message == old->message ||
+                       (item->message->newest_named != NO_MESSAGE && old->message->ended &&
+                        item->message->sent >= old->message->sent);
         if (can_write(item->warning) && follows &&
             (!item->warning->area.count || areas_equal(&item->warning->area, &old->warning->area)))
             return true;
@@ -109,9 +111,11 @@ static bool list_items(struct planner *planner, struct buffer *items)
     }
     for (size_t i = 0; ages && i < count; i++) {
         EACH (struct planned, warning, &messages[i].warnings) {
-            struct item item = {ages[messages[i].chain] << 32 | BUFFER_COUNT(items, struct item), &messages[i], warning};
+            struct item item = {ages[messages[i].chain] << 32 | BUFFER_COUNT(items, struct item),
+                                &messages[i], warning};
             buffer_append(items, &item, sizeof item);
-            items->failed |= warning->live && !keymap_put(&planner->live, warning_id_rank(planned_id(warning)), 0);
+            items->failed |=
+                warning->live && !keymap_put(&planner->live, warning_id_rank(planned_id(warning)), 0);
         }
     }
     if (items->size)
@@ -130,7 +134,8 @@ bool step_plan(const struct alerts *alerts, struct moment moment, enum reach rea
     const struct item *items = BUFFER_ITEMS(&list, struct item);
     for (size_t first = 0, end = 0; planned && first < BUFFER_COUNT(&list, struct item); first = end) {
         bool is_new = items[first].order >> 32 <= BUFFER_COUNT(&alerts->messages, struct message);
-        while (end < BUFFER_COUNT(&list, struct item) && items[end].message->chain == items[first].message->chain)
+        while (end < BUFFER_COUNT(&list, struct item) &&
+               items[end].message->chain == items[first].message->chain)
             end++;
         if (is_new || reach != NEW_CHAINS)
             planned = add_chain(&planner, items + first, end - first, is_new || reach == ALL_CHAINS);

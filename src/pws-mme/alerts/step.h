@@ -15,7 +15,8 @@ struct intake {
     struct buffer arrivals;
 };
 
-/* intake.c. Beginning reads --now. Taking adds a file's messages. Finishing decides, and says what came of each. */
+/* intake.c. Beginning reads --now. Taking adds a file's messages. Finishing decides, and says what came of
+ * each. */
 bool intake_begin(struct intake *intake, struct error *error);
 void intake_take(struct intake *intake, const char *path);
 void intake_take_text(struct intake *intake, const char *name, struct buffer *text);

@@ -33,5 +33,6 @@ struct cap_alert {
     struct cap_info *infos;
 };
 
-/* Appends a struct cap_alert for each in the file, which it may change. All that they point to is in `arena`. */
+/* Appends a struct cap_alert for each in the file, which it may change. All that they point to is in `arena`.
+ */
 bool cap_read(struct buffer *file, struct arena *arena, struct buffer *alerts, struct error *error);

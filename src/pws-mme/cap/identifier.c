@@ -16,17 +16,20 @@ static int place_of(const char *value, const char *first, const char *second)
 static uint32_t identifier_by_name(const struct cap_alert *alert, const struct cap_info *info)
 {
     static const struct word statuses[] = {{"Test", 4380}, {"Exercise", 4381}, {0}};
-    static const struct word handlings[] = {{"Presidential", 4370}, {"Amber", 4379}, {"Public Safety", 4396},
-                                            {"WEA Test", 4398}, {"Imminent Threat", 0}, {0}};
+    static const struct word handlings[] = {{"Presidential", 4370},  {"Amber", 4379},
+                                            {"Public Safety", 4396}, {"WEA Test", 4398},
+                                            {"Imminent Threat", 0},  {0}};
     static const struct word events[] = {{"RMT", 4380}, {"OPR", 4382}, {"EAN", 4370}, {0}};
-    static const struct word codes[] = {{"RMT", 4380}, {"RWT", 4380}, {"DMO", 4380}, {"NPT", 4380}, {"EAN", 4370}, {"CAE", 4379}, {0}};
+    static const struct word codes[] = {
+        {"RMT", 4380}, {"RWT", 4380}, {"DMO", 4380}, {"NPT", 4380}, {"EAN", 4370}, {"CAE", 4379}, {0}};
     struct error unused;
     uint32_t id = 0;
     uint32_t coded = 0;
     if (parse_word(alert->status, statuses, &id, &unused) || !info)
         return id;
     bool has_handling = parse_word(info->handling, handlings, &id, &unused);
-    if (id || !(parse_word(info->event, events, &coded, &unused) || parse_word(info->same, codes, &coded, &unused)))
+    if (id ||
+        !(parse_word(info->event, events, &coded, &unused) || parse_word(info->same, codes, &coded, &unused)))
         return id;
     return has_handling && !message_is_real((uint16_t)coded) ? 0 : coded;
 }
@@ -43,7 +46,9 @@ static uint32_t identifier_in_file(const struct cap_alert *alert, const struct c
     int urgency = place_of(info->urgency, "Immediate", "Expected");
     int certainty = place_of(info->certainty, "Observed", "Likely");
     uint32_t id = identifier_by_name(alert, info);
-    return id || severity < 0 || urgency < 0 || certainty < 0 ? id : (uint32_t)(FIRST_IN_GRID + 4 * severity + 2 * urgency + certainty);
+    return id || severity < 0 || urgency < 0 || certainty < 0
+               ? id
+               : (uint32_t)(FIRST_IN_GRID + 4 * severity + 2 * urgency + certainty);
 }
 
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
@@ -52,7 +57,9 @@ bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, 
     if (ap_has(&options->message, AP_MESSAGE_ID)) {
         *id = options->message.message_id;
         return !cap_is_test(alert, info) || !message_is_real((uint16_t)*id) ||
-               fail(error, "it is a test or an exercise, and phones would take %u for a real alert; leave out --id", *id);
+               fail(error,
+                    "it is a test or an exercise, and phones would take %u for a real alert; leave out --id",
+                    *id);
     }
     *id = identifier_in_file(alert, info);
     if (*id && options->country)
@@ -61,8 +68,9 @@ bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, 
         return true;
     *id = options->fallback_id;
     return request_has(options, "fallback-id") ||
-           fail(error,
-                "no identifier stands for severity '%.20s', urgency '%.20s' and certainty '%.20s'; choose one "
-                "with --id or --fallback-id, such as --id public-safety",
-                info->severity, info->urgency, info->certainty);
+           fail(
+               error,
+               "no identifier stands for severity '%.20s', urgency '%.20s' and certainty '%.20s'; choose one "
+               "with --id or --fallback-id, such as --id public-safety",
+               info->severity, info->urgency, info->certainty);
 }

@@ -22,7 +22,8 @@ static void append_tidied(struct buffer *out, const char *text)
         text += gap;
         length = strcspn(text, " \t\r\n");
         if (length && out->size)
-            buffer_append(out, breaks || out->size == start ? "\n\n" : " ", breaks > 1 && out->size > start ? 2 : 1);
+            buffer_append(out, breaks || out->size == start ? "\n\n" : " ",
+                          breaks > 1 && out->size > start ? 2 : 1);
         buffer_append(out, text, length);
     }
 }
@@ -87,7 +88,8 @@ static void strip_markup(struct buffer *text)
     }
     htmlDocPtr document = has_markup && !html.failed
                               ? htmlReadMemory(buffer_text(&html), (int)html.size, NULL, "UTF-8",
-                                               HTML_PARSE_NONET | HTML_PARSE_NOERROR | HTML_PARSE_NOWARNING | HTML_PARSE_RECOVER)
+                                               HTML_PARSE_NONET | HTML_PARSE_NOERROR | HTML_PARSE_NOWARNING |
+                                                   HTML_PARSE_RECOVER)
                               : NULL;
     if (document) {
         buffer_clear(text);
@@ -118,9 +120,10 @@ void append_folded(struct buffer *out, const char *text)
         uint32_t first, last;
         const char *plain;
     } folds[] = {
-        {0x60, 0x60, "'"},     {0xa0, 0xa0, " "},      {0xab, 0xab, "\""},    {0xad, 0xad, ""},      {0xb4, 0xb4, "'"},
-        {0xbb, 0xbb, "\""},    {0x2000, 0x200a, " "},  {0x200b, 0x200b, ""},  {0x2010, 0x2015, "-"}, {0x2018, 0x201b, "'"},
-        {0x201c, 0x201f, "\""}, {0x2022, 0x2022, "-"}, {0x2026, 0x2026, "..."}, {0x202f, 0x202f, " "}, {0x2212, 0x2212, "-"},
+        {0x60, 0x60, "'"},       {0xa0, 0xa0, " "},     {0xab, 0xab, "\""},     {0xad, 0xad, ""},
+        {0xb4, 0xb4, "'"},       {0xbb, 0xbb, "\""},    {0x2000, 0x200a, " "},  {0x200b, 0x200b, ""},
+        {0x2010, 0x2015, "-"},   {0x2018, 0x201b, "'"}, {0x201c, 0x201f, "\""}, {0x2022, 0x2022, "-"},
+        {0x2026, 0x2026, "..."}, {0x202f, 0x202f, " "}, {0x2212, 0x2212, "-"},
     };
     for (struct bytes rest = {(const uint8_t *)text, strlen(text)}; rest.size;) {
         const uint8_t *from = rest.data;

@@ -39,8 +39,8 @@ static const char *value_of(struct reader *reader, const xmlNode *parent, const 
 }
 
 /* The first value under that name, or with `wanted`, the first that is equal to it. */
-static const char *named_value(struct reader *reader, const xmlNode *info, const char *element, const char *name,
-                               const char *wanted)
+static const char *named_value(struct reader *reader, const xmlNode *info, const char *element,
+                               const char *name, const char *wanted)
 {
     XML_EACH (pair, info, element) {
         const char *value = strcasecmp(value_of(reader, pair, "valueName"), name)
@@ -56,21 +56,25 @@ static const char *named_value(struct reader *reader, const xmlNode *info, const
 static bool is_british(const char *sender, const char *headline)
 {
     size_t length = strlen(sender);
-    return !strncasecmp(headline, "GOV.UK", 6) || (length > 14 && !strcasecmp(sender + length - 14, "service.gov.uk"));
+    return !strncasecmp(headline, "GOV.UK", 6) ||
+           (length > 14 && !strcasecmp(sender + length - 14, "service.gov.uk"));
 }
 
 static const char *text_of(struct reader *reader, const xmlNode *info, const char *sender)
 {
-    static const char *const written_for_phones[] = {"CMAMlongtext", "CMAMtext", "layer:SOREM:2.0:WirelessText", "WirelessText"};
+    static const char *const written_for_phones[] = {"CMAMlongtext", "CMAMtext",
+                                                     "layer:SOREM:2.0:WirelessText", "WirelessText"};
     for (size_t i = 0; i < ARRAY_LEN(written_for_phones); i++) {
         const char *value = named_value(reader, info, "parameter", written_for_phones[i], NULL);
         if (*value)
             return value;
     }
-    const char *parts[] = {plain_text(reader, info, "headline", true), plain_text(reader, info, "description", true),
+    const char *parts[] = {plain_text(reader, info, "headline", true),
+                           plain_text(reader, info, "description", true),
                            plain_text(reader, info, "instruction", true)};
     struct buffer text = {0};
-    bool needs_headline = strncasecmp(parts[1], parts[0], strlen(parts[0])) && !(*parts[1] && is_british(sender, parts[0]));
+    bool needs_headline =
+        strncasecmp(parts[1], parts[0], strlen(parts[0])) && !(*parts[1] && is_british(sender, parts[0]));
     for (size_t i = !needs_headline; i < ARRAY_LEN(parts); i++)
         buffer_printf(&text, "%s%s", text.size && *parts[i] ? "\n" : "", parts[i]);
     const char *joined = keep(reader, &text);
@@ -107,7 +111,8 @@ static void read_shapes(struct reader *reader, const xmlNode *node, struct cap_i
                 if (outlines_parse(&info->outlines, kinds[i].value, text, &error))
                     continue;
                 fail_within(&error, "line %ld: %s: ", xmlGetLineNo(shape), kinds[i].name);
-                reader->failed |= !(info->bad_shape = arena_string(reader->arena, error.text, strlen(error.text)));
+                reader->failed |=
+                    !(info->bad_shape = arena_string(reader->arena, error.text, strlen(error.text)));
                 return;
             }
         }
@@ -170,7 +175,9 @@ static void read_alert(struct reader *reader, const xmlNode *node, struct buffer
             alert.status = plain_text(reader, status, NULL, false);
     XML_EACH (info, node, "info")
         alert.infos_left_out++;
-    reader->failed |= !(alert.infos = arena_array(reader->arena, LESSER(alert.infos_left_out, CAP_MAX_INFOS) + 1, sizeof *alert.infos));
+    reader->failed |=
+        !(alert.infos = arena_array(reader->arena, LESSER(alert.infos_left_out, CAP_MAX_INFOS) + 1,
+                                    sizeof *alert.infos));
     XML_EACH (info, node, "info")
         if (alert.infos && alert.info_count < CAP_MAX_INFOS)
             read_info(reader, info, &alert);
@@ -203,6 +210,9 @@ bool cap_read(struct buffer *file, struct arena *arena, struct buffer *alerts, s
         buffer_clear(alerts);
         return fail_no_memory(error);
     }
-    return alerts->size || fail(error, "%s", has_links ? "it is a feed of links, and nothing is fetched; download the alerts, and give those"
-                                                       : "it holds no CAP alert");
+    return alerts->size ||
+           fail(error, "%s",
+                has_links
+                    ? "it is a feed of links, and nothing is fetched; download the alerts, and give those"
+                    : "it holds no CAP alert");
 }

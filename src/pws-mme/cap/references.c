@@ -27,7 +27,8 @@ struct word_read {
 
 static bool split(const char *text, struct arena *arena, struct buffer *words)
 {
-    for (size_t length; BUFFER_COUNT(words, struct word_read) <= 3 * (size_t)CAP_MAX_REFERENCES; text += length) {
+    for (size_t length; BUFFER_COUNT(words, struct word_read) <= 3 * (size_t)CAP_MAX_REFERENCES;
+         text += length) {
         size_t gap = strspn(text, SEPARATORS);
         bool follows_comma = memchr(text, ',', gap);
         if (!(length = strcspn(text += gap, SEPARATORS)))
@@ -42,7 +43,8 @@ static bool split(const char *text, struct arena *arena, struct buffer *words)
 }
 
 /* Each is SENDER,IDENTIFIER,SENT. The time may be missing, and so may the sender. */
-bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references, struct error *error)
+bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references,
+                          struct error *error)
 {
     struct buffer list = {0};
     bool whole = split(text, arena, &list);

@@ -55,7 +55,8 @@ static int64_t expiry_of(const struct cap_info *info)
 static enum role role_of(struct translation *t)
 {
     static const struct word statuses[] = {{"Actual", 0}, {"Exercise", 0}, {"Test", 0}, {0}};
-    static const struct word types[] = {{"Alert", ROLE_ALERT}, {"Update", ROLE_UPDATE}, {"Cancel", ROLE_CANCEL}, {0}};
+    static const struct word types[] = {
+        {"Alert", ROLE_ALERT}, {"Update", ROLE_UPDATE}, {"Cancel", ROLE_CANCEL}, {0}};
     const struct cap_alert *alert = t->alert;
     struct error unused;
     uint32_t role = 0;
@@ -81,7 +82,8 @@ static bool set_area(struct translation *t)
     struct outlines all = {.arena = t->options->arena};
     struct error unused;
     bool has_shapes = true;
-    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count; info++) {
+    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count;
+         info++) {
         buffer_append(&codes, info->geocodes.data, info->geocodes.size);
         has_shapes &= !info->has_bare_area && !info->bad_shape;
         if (info == t->alert->infos || info->area_hash != t->alert->infos->area_hash)
@@ -89,7 +91,9 @@ static bool set_area(struct translation *t)
     }
     if (!has_shapes || !outlines_fit(&all, &t->message->shapes, false, &unused))
         t->message->shapes = (struct bytes){0};
-    size_t size = codes.size ? sizeof(uint64_t) * sort_distinct_keys((void *)codes.data, BUFFER_COUNT(&codes, uint64_t)) : 0;
+    size_t size =
+        codes.size ? sizeof(uint64_t) * sort_distinct_keys((void *)codes.data, BUFFER_COUNT(&codes, uint64_t))
+                   : 0;
     t->message->geocodes = (struct bytes){size ? arena_copy(all.arena, codes.data, size) : NULL, size};
     bool whole = !codes.failed && (!size || t->message->geocodes.data);
     buffer_free(&codes);
@@ -102,18 +106,21 @@ static bool joins_earlier(struct translation *t, const struct cap_info *info)
     for (struct block *block = t->blocks; block < t->blocks + t->count; block++) {
         struct cap_info *earlier = &block->info;
         bool same_text = !strcmp(earlier->text, info->text);
-        bool is_variant = strcasecmp(earlier->language, info->language) && earlier->area_hash == info->area_hash;
+        bool is_variant =
+            strcasecmp(earlier->language, info->language) && earlier->area_hash == info->area_hash;
         if (!same_language(earlier->language, info->language) || !(same_text || is_variant))
             continue;
         struct outlines both = {.arena = t->options->arena};
         struct error unused;
         if (earlier->area_hash != info->area_hash) {
             earlier->has_bare_area |= info->has_bare_area || info->bad_shape || !info->outlines.count ||
-                                      !outlines_join(&both, &earlier->outlines, &unused) || !outlines_join(&both, &info->outlines, &unused);
+                                      !outlines_join(&both, &earlier->outlines, &unused) ||
+                                      !outlines_join(&both, &info->outlines, &unused);
             earlier->outlines = both;
         }
         block->warning.expires = GREATER(block->warning.expires, expiry_of(info));
-        advise("%s: a block in %.20s is left out, since the one in %.20s says it", t->name, info->language, earlier->language);
+        advise("%s: a block in %.20s is left out, since the one in %.20s says it", t->name, info->language,
+               earlier->language);
         return true;
     }
     return false;
@@ -144,22 +151,27 @@ static const char *why_left_out(const struct translation *t, const struct cap_in
 static void choose_blocks(struct translation *t)
 {
     const struct request *options = t->options;
-    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count; info++) {
+    for (const struct cap_info *info = t->alert->infos; info < t->alert->infos + t->alert->info_count;
+         info++) {
         if (options->language && !same_language(options->language, info->language))
             continue;
         if (*info->blocked && !request_has(options, "force"))
-            refuse(t, "%.20s: %s keeps it from phones; --force sends it all the same", info->language, info->blocked);
+            refuse(t, "%.20s: %s keeps it from phones; --force sends it all the same", info->language,
+                   info->blocked);
         else if (*info->expires && expiry_of(info) == NEVER && !ap_has(&options->message, AP_COUNT))
-            refuse(t, "%.20s: give --count, since expires cannot be read: '%.40s'", info->language, info->expires);
+            refuse(t, "%.20s: give --count, since expires cannot be read: '%.40s'", info->language,
+                   info->expires);
         else if (why_left_out(t, info))
             advise("%s: a block in %.20s is left out: %s", t->name, info->language, why_left_out(t, info));
         else if (!joins_earlier(t, info))
-            t->blocks[t->count++] = (struct block){*info, {info - t->alert->infos, .serial = NOT_GIVEN, .expires = expiry_of(info)}};
+            t->blocks[t->count++] = (struct block){
+                *info, {info - t->alert->infos, .serial = NOT_GIVEN, .expires = expiry_of(info)}};
     }
     if (t->alert->infos_left_out)
         refuse(t, "%zu info blocks past the first %d are left out", t->alert->infos_left_out, CAP_MAX_INFOS);
     if (!t->count && !t->refused)
-        refuse(t, "it has no info block%s", options->language ? " in force in that language; leave out --language" : "");
+        refuse(t, "it has no info block%s",
+               options->language ? " in force in that language; leave out --language" : "");
 }
 
 /* A translation may lack the parameters, so a block goes by the one at its place in the first language. */
@@ -180,8 +192,9 @@ static bool set_identifier(struct translation *t, size_t index, struct error *er
     uint32_t id = 0;
     if (!cap_identifier(t->alert, original_of(t, index), t->options, &id, error))
         return false;
-    bool is_main = country && *country->languages != '-' ? country_speaks(country, block->info.language)
-                                                         : same_language(block->info.language, t->blocks->info.language);
+    bool is_main = country && *country->languages != '-'
+                       ? country_speaks(country, block->info.language)
+                       : same_language(block->info.language, t->blocks->info.language);
     block->warning.message_id = is_main ? (uint16_t)id : message_twin((uint16_t)id);
     if (!ap_has(&t->options->message, AP_SERIAL))
         return true;
@@ -208,13 +221,15 @@ static void make_warnings(struct translation *t)
         return;
     }
     if (message->expires <= t->now) {
-        refuse(t, "it expired at %.40s; to send it as at another time, give --now sent or --now TIME", t->alert->infos->expires);
+        refuse(t, "it expired at %.40s; to send it as at another time, give --now sent or --now TIME",
+               t->alert->infos->expires);
         return;
     }
     choose_blocks(t);
     for (size_t i = 0; i < t->count; i++) {
         struct block *block = &t->blocks[i];
-        if (set_identifier(t, i, &error) && cap_make_warning(&block->info, t->options, t->now, t->name, &block->warning, &error))
+        if (set_identifier(t, i, &error) &&
+            cap_make_warning(&block->info, t->options, t->now, t->name, &block->warning, &error))
             buffer_append(&message->warnings, &block->warning, sizeof block->warning);
         else
             refuse(t, "%.20s: %s", block->info.language, error.text);
@@ -225,8 +240,9 @@ static bool set_header(struct translation *t, struct moment moment, struct error
 {
     const struct cap_alert *alert = t->alert;
     struct message *message = t->message;
-    *message = (struct message){alert->sender, alert->identifier, .expires = alert->info_count ? INT64_MIN : NEVER,
-                                .seen = moment.now, .is_real = !alert->info_count && !cap_is_test(alert, NULL)};
+    *message =
+        (struct message){alert->sender, alert->identifier, .expires = alert->info_count ? INT64_MIN : NEVER,
+                         .seen = moment.now, .is_real = !alert->info_count && !cap_is_test(alert, NULL)};
     for (size_t i = 0; i < alert->info_count; i++) {
         message->expires = GREATER(message->expires, expiry_of(&alert->infos[i]));
         message->is_real |= !cap_is_test(alert, &alert->infos[i]);
@@ -236,13 +252,15 @@ static bool set_header(struct translation *t, struct moment moment, struct error
         return fail_within(error, "--now: ");
     message->delay = counts_from_sent ? moment.now - message->sent : 0;
     t->now = message_now(message, moment);
-    if (!*alert->identifier || strlen(alert->identifier) > LONGEST_NAME || strlen(alert->sender) > LONGEST_NAME)
-        return fail(error, "it has no identifier, or that or its sender is longer than %d octets", LONGEST_NAME);
+    if (!*alert->identifier || strlen(alert->identifier) > LONGEST_NAME ||
+        strlen(alert->sender) > LONGEST_NAME)
+        return fail(error, "it has no identifier, or that or its sender is longer than %d octets",
+                    LONGEST_NAME);
     return set_area(t) || fail_no_memory(error);
 }
 
-enum translated cap_translate(const struct cap_alert *alert, const struct request *options, struct moment moment,
-                              const char *name, struct message *message)
+enum translated cap_translate(const struct cap_alert *alert, const struct request *options,
+                              struct moment moment, const char *name, struct message *message)
 {
     struct translation t = {alert, options, name, .message = message};
     struct error error;
@@ -252,7 +270,8 @@ enum translated cap_translate(const struct cap_alert *alert, const struct reques
         usable = cap_parse_references(alert->references, options->arena, &message->references, &error);
     if (usable && message->role <= ROLE_UPDATE)
         make_warnings(&t);
-    message->ends_others = message->role == ROLE_CANCEL || (message->role == ROLE_UPDATE && message->warnings.size);
+    message->ends_others =
+        message->role == ROLE_CANCEL || (message->role == ROLE_UPDATE && message->warnings.size);
     if (usable && (!message->warnings.failed || fail_no_memory(&error)))
         return t.refused ? REFUSED_IN_PART : TRANSLATED;
     refuse(&t, "%s", error.text);

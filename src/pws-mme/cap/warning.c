@@ -9,13 +9,15 @@
 
 #define DEFAULT_PERIOD_S 60
 
-static void set_repetition(const struct ap_message *flags, int64_t now, const char *name, struct planned *warning)
+static void set_repetition(const struct ap_message *flags, int64_t now, const char *name,
+                           struct planned *warning)
 {
     warning->period_s = ap_has(flags, AP_PERIOD) ? flags->period : DEFAULT_PERIOD_S;
     warning->count = ap_has(flags, AP_COUNT) ? (int64_t)flags->count : NOT_GIVEN;
     if (warning->count > 0) /* or a later run would begin them all again */
         warning->expires = LESSER(warning->expires, now + warning->count * warning->period_s);
-    else if (warning->count == NOT_GIVEN && warning->expires != NEVER && warning->expires - now > UINT16_MAX * warning->period_s)
+    else if (warning->count == NOT_GIVEN && warning->expires != NEVER &&
+             warning->expires - now > UINT16_MAX * warning->period_s)
         advise("%s: 65535 broadcasts end before the alert expires; a longer --period would last", name);
 }
 
@@ -44,17 +46,19 @@ static bool set_shapes(const struct cap_info *info, const struct request *option
         if (request_has(options, overrides[i]))
             return true;
     if (why_no_shapes(info)) {
-        advise("%s: %.2s: %s; no shapes are sent, and --cell, --tai or --eai decide where it goes", name, info->language,
-               why_no_shapes(info));
+        advise("%s: %.2s: %s; no shapes are sent, and --cell, --tai or --eai decide where it goes", name,
+               info->language, why_no_shapes(info));
         return true;
     }
     if (info->bad_shape || !outlines_fit(&info->outlines, &warning->coordinates, true, &why))
-        return fail(error, "%s; give --shapes FILE in their place, or --no-shapes", info->bad_shape ? info->bad_shape : why.text);
+        return fail(error, "%s; give --shapes FILE in their place, or --no-shapes",
+                    info->bad_shape ? info->bad_shape : why.text);
     return true;
 }
 
 /* Punctuation is folded only if the text fits in no other way. */
-static bool encode(const char *text, const char *language, const char *name, struct cbs_pages *pages, struct error *error)
+static bool encode(const char *text, const char *language, const char *name, struct cbs_pages *pages,
+                   struct error *error)
 {
     struct buffer folded = {0};
     struct error unused;
@@ -63,13 +67,15 @@ static bool encode(const char *text, const char *language, const char *name, str
     append_folded(&folded, text);
     bool fits = !folded.failed && cbs_encode(buffer_text(&folded), language, CBS_ANY_DCS, pages, &unused);
     if (fits)
-        advise("%s: curly quotes, dashes and the like are folded to plain ones, since in UCS-2 the text would be too long", name);
+        advise("%s: curly quotes, dashes and the like are folded to plain ones, since in UCS-2 the text "
+               "would be too long",
+               name);
     buffer_free(&folded);
     return fits;
 }
 
-bool cap_make_warning(const struct cap_info *info, const struct request *options, int64_t now, const char *name,
-                      struct planned *warning, struct error *error)
+bool cap_make_warning(const struct cap_info *info, const struct request *options, int64_t now,
+                      const char *name, struct planned *warning, struct error *error)
 {
     struct cbs_pages pages;
     struct error why;
@@ -80,11 +86,13 @@ bool cap_make_warning(const struct cap_info *info, const struct request *options
     if (!encode(warning->text, is_stated ? info->language : NULL, name, &pages, &why))
         return fail(error, "%s; give the text with --text or --text-file", why.text);
     if (!is_stated)
-        advise("%s: the language '%.20s' has no code of two letters, so it goes unstated", name, info->language);
+        advise("%s: the language '%.20s' has no code of two letters, so it goes unstated", name,
+               info->language);
     warning->dcs = pages.dcs;
     warning->foreign = pages.foreign;
     warning->foreign_at = pages.foreign_at;
     warning->contents = (struct bytes){arena_copy(options->arena, pages.data, pages.size), pages.size};
     set_repetition(&options->message, now, name, warning);
-    return (warning->contents.data || fail_no_memory(error)) && set_shapes(info, options, name, warning, error);
+    return (warning->contents.data || fail_no_memory(error)) &&
+           set_shapes(info, options, name, warning, error);
 }

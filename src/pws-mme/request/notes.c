@@ -68,11 +68,14 @@ static void note_unlisted(const struct country *country, uint16_t id)
 {
     struct buffer shown = {0};
     uint16_t other = country_identifier(country, id);
-    for (const struct channel *channel = country->channels; channel < country->channels + country->channel_count; channel++)
+    for (const struct channel *channel = country->channels;
+         channel < country->channels + country->channel_count; channel++)
         if (channel->setting <= CHANNEL_ON)
-            buffer_printf(&shown, channel->first == channel->last ? "%s%u" : "%s%u-%u", shown.size ? ", " : "", channel->first, channel->last);
+            buffer_printf(&shown, channel->first == channel->last ? "%s%u" : "%s%u-%u",
+                          shown.size ? ", " : "", channel->first, channel->last);
     if (other != id)
-        advise("Android phones in %s do not show %u; at this level they show %u, which --country %s sends for a name",
+        advise("Android phones in %s do not show %u; at this level they show %u, which --country %s sends "
+               "for a name",
                country->name, id, other, strlen(country->name) == 2 ? country->name : country->name + 4);
     else
         advise("Android phones in %s do not show %u; they show %s", country->name, id, buffer_text(&shown));
@@ -89,13 +92,16 @@ static void note_country(const struct ap_message *message, const struct country 
     if (!channel)
         note_unlisted(country, (uint16_t)message->message_id);
     else if (channel->setting >= CHANNEL_OFF)
-        advise("Android phones in %s show %u only after a setting is changed: %s", country->name, message->message_id,
+        advise("Android phones in %s show %u only after a setting is changed: %s", country->name,
+               message->message_id,
                channel->setting == CHANNEL_OFF ? "it is off at first" : "it needs their testing mode");
     else if (*language && channel->language == IN_SPANISH)
-        advise("Android phones in %s show %u only in Spanish, and only after the setting for a second language is changed",
+        advise("Android phones in %s show %u only in Spanish, and only after the setting for a second "
+               "language is changed",
                country->name, message->message_id);
     else if (*language && channel->language == IN_PHONE_LANGUAGE)
-        advise("Android phones in %s show this %u only if their language is set to '%s'", country->name, message->message_id, language);
+        advise("Android phones in %s show this %u only if their language is set to '%s'", country->name,
+               message->message_id, language);
 }
 
 void note_doubts(const struct request *request, const struct country *country)
@@ -108,7 +114,8 @@ void note_doubts(const struct request *request, const struct country *country)
     if (country)
         note_country(message, country);
     if (is_primary && !has_text && sib_of_text(message->message_id, false) == SIB12)
-        advise("no phone shows this: %u is not an ETWS identifier, so without a text the warning is empty", message->message_id);
+        advise("no phone shows this: %u is not an ETWS identifier, so without a text the warning is empty",
+               message->message_id);
     note_text(request);
     note_shapes(message);
     if (is_primary && has_text)

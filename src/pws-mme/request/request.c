@@ -47,7 +47,8 @@ static bool set_number(struct request *request, const struct option *option, con
                          : parse_number(value, option->min, option->max, member, error);
 }
 
-static bool set_identifier(struct request *request, const struct option *option, const char *value, struct error *error)
+static bool set_identifier(struct request *request, const struct option *option, const char *value,
+                           struct error *error)
 {
     uint32_t unused = 0;
     *(option->field == AP_MESSAGE_ID ? &request->id_is_name : &request->fallback_is_name) =
@@ -55,7 +56,8 @@ static bool set_identifier(struct request *request, const struct option *option,
     return set_number(request, option, value, error);
 }
 
-static bool set_country(struct request *request, const struct option *option, const char *value, struct error *error)
+static bool set_country(struct request *request, const struct option *option, const char *value,
+                        struct error *error)
 {
     struct country *country = arena_alloc(request->arena, sizeof *country);
     request->country = country;

@@ -24,13 +24,13 @@ struct request {
     struct trigger trigger;
     uint32_t foreign; /* the character that forced UCS-2, or 0 */
     size_t foreign_at;
-    const struct country *country; /* or NULL */
+    const struct country *country;     /* or NULL */
     bool id_is_name, fallback_is_name; /* so that it stands for its whole range */
     uint32_t fallback_id;
     const char *state, *now, *withdraw; /* of alert */
     bool is_routine;   /* it repeats what an earlier run asked for, or kills what may well be gone */
     bool begins_chain; /* the writes before it are another alert's */
-    bool retires;            /* a Kill of the version that the writes before it replace */
+    bool retires;      /* a Kill of the version that the writes before it replace */
 };
 
 /* With request_finish, beside the kinds of message: the options of the verb alert. */

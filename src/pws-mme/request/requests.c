@@ -22,7 +22,8 @@ bool requests_add(struct requests *requests, const struct request *request, stru
 bool requests_add_kill(struct requests *requests, const struct request *like, struct warning_id id,
                        bool retires, struct error *error)
 {
-    struct request kill = {like->arena, ap_about(AP_KILL_REQUEST, id), .is_routine = like->is_routine, .retires = retires};
+    struct request kill = {like->arena, ap_about(AP_KILL_REQUEST, id), .is_routine = like->is_routine,
+                           .retires = retires};
     kill.message.area = like->message.area;
     ap_set(&kill.message, AP_AREA, like->message.area.count);
     return requests_add(requests, &kill, error);

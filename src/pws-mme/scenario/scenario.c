@@ -118,7 +118,8 @@ static bool plan_alert(struct step *step, const char *path, struct error *error)
     if (!intake_begin(&intake, error))
         return false;
     intake_take(&intake, path);
-    return intake_finish(&intake, error) && (!intake.refused || fail(error, "%s cannot be sent whole", path)) &&
+    return intake_finish(&intake, error) &&
+           (!intake.refused || fail(error, "%s cannot be sent whole", path)) &&
            step_plan(step->alerts, intake.moment, NEW_CHAINS, &step->requests, error);
 }
 

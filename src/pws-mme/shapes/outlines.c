@@ -75,9 +75,11 @@ bool outlines_join(struct outlines *outlines, const struct outlines *more, struc
 static void note_crossings(const struct outlines *outlines)
 {
     for (const struct outline *outline = outlines->first; outline; outline = outline->next) {
-        if (outline->radius_km > 0 || outline->count > SHAPE_MAX_POINTS || !polygon_crosses_itself(outline->points, outline->count))
+        if (outline->radius_km > 0 || outline->count > SHAPE_MAX_POINTS ||
+            !polygon_crosses_itself(outline->points, outline->count))
             continue;
-        advise("a polygon crosses itself, so phones may differ on who is inside; check the order of its points");
+        advise(
+            "a polygon crosses itself, so phones may differ on who is inside; check the order of its points");
         return;
     }
 }
@@ -136,7 +138,8 @@ static bool append_hull(const struct outlines *outlines, size_t room, struct buf
     return made && shape_append(&shape, out);
 }
 
-bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks, struct error *error)
+bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
+                  struct error *error)
 {
     struct buffer out = {0};
     size_t room = MAX_COORDINATES - coordinates->size;

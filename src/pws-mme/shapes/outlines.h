@@ -34,5 +34,7 @@ bool outlines_from_geojson(struct outlines *outlines, struct bytes text, struct 
 
 bool outlines_join(struct outlines *outlines, const struct outlines *more, struct error *error);
 
-/* Adds them to `coordinates`, simplified outwards if they do not fit. It can remark on that, and on crossings. */
-bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks, struct error *error);
+/* Adds them to `coordinates`, simplified outwards if they do not fit. It can remark on that, and on
+ * crossings. */
+bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
+                  struct error *error);
