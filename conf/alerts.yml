@@ -21,6 +21,11 @@ groups:
         expr: increase(pwsd_skipped_due_times_total[5m]) > 0
         labels: {severity: warning}
         annotations: {summary: "Warnings repeat less often than was asked"}
+      - alert: PwsdRecordFailing
+        expr: pwsd_record_healthy == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "What goes out is not being recorded"}
       - alert: PwsdStoreFailing
         expr: pwsd_store_healthy == 0
         for: 1m

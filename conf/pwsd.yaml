@@ -34,7 +34,7 @@ radio:
   resume_within_s: 300    # 0: a cell or daemon that restarts comes back empty
 
 control: {socket: /run/pwsd/control.sock}
-state: {path: /var/lib/pwsd/state.db}
+state: {path: /var/lib/pwsd/state.db, keep_days: 400, keep_mb: 256}
 # metrics: {address: 127.0.0.1, port: 9464}
 # capture: {path: /var/lib/pwsd/pwsd.pcapng, max_size_mb: 64}
 log: {level: info}

@@ -275,7 +275,7 @@ def burst(lab: Lab) -> None:
     writes = 1000
     daemon = lab.daemon(manual=False, cells="from-enb", radio={"enb": "attached"})
     enb = Process(lab, [RELEASE / "tests/bench_burst", daemon.folder / "radio"])
-    until(lambda: daemon.call("stats")["cells_up"] == 256)
+    until(lambda: bool(daemon.call("stats")["cells_up"] == 256))
     mme, delays = daemon.mme(), []
     for last in range(writes, (ROUNDS + 1) * writes, writes):
         for serial in range(last - writes + 1, last + 1):

@@ -26,7 +26,8 @@ def fill(lab: Lab) -> None:
         timed.mme.ask(wire.write(serial, count=1, concurrent=False, contents=wire.pages(2)))
     timed.stop()
     with sqlite3.connect(lab.folder / "state.db.record") as file:
-        earlier = "(SELECT count(*) FROM events AS later WHERE later.id > day.id) * 86400000 / (SELECT count(*) FROM events)"
+        earlier = "(SELECT count(*) FROM events AS later WHERE later.id > day.id)"
+        earlier += " * 86400000 / (SELECT count(*) FROM events)"
         file.execute("CREATE TEMP TABLE day AS SELECT * FROM events")
         file.execute(f"UPDATE day SET id = id - 1000 * ({earlier}), time_ms = time_ms - {earlier}")
         file.execute("DELETE FROM events")
@@ -51,11 +52,12 @@ def record(lab: Lab) -> None:
     show("the start, with 400 days in the record", starts, " ms", 1000, f"It takes {size:.0f} MB.")
     timed = Timed(lab, cells=many_cells(256), state={"path": "state.db"})
     assert len(json.loads(timed.daemon.ctl("--json", "record", "--since", "1h"))) > EVENTS / 25
-    for form in ([], ["--json"]):
+    for form in ("", "--json"):
         hours = [
-            milliseconds(lambda: timed.daemon.ctl("record", "--since", "1h", *form)) for _ in range(ROUNDS)
+            milliseconds(lambda: timed.daemon.ctl("record", "--since", "1h", *form.split()))
+            for _ in range(ROUNDS)
         ]
-        show(" ".join(["record --since 1h", *form]), hours, " ms", 100)
+        show(f"record --since 1h {form}".strip(), hours, " ms", 100)
     page(timed)
     turn = timed.longest_turn(list_all)
     show("longest turn while all of the record is listed", [turn], " ms", LONGEST_TURN_MS)

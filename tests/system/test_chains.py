@@ -25,8 +25,8 @@ def message(name, minute, type="Alert", names=(), counties="", more="", text=Non
         for tag in languages
     )
     return (
-        f"<alert><identifier>{name}</identifier><sender>s</sender><sent>{at(minute)}</sent><status>Actual</status>"
-        f"<msgType>{type}</msgType><references>{references}</references>{infos}</alert>"
+        f"<alert><identifier>{name}</identifier><sender>s</sender><sent>{at(minute)}</sent>"
+        f"<status>Actual</status><msgType>{type}</msgType><references>{references}</references>{infos}</alert>"
     )
 
 

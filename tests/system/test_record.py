@@ -195,3 +195,16 @@ def test_a_watcher_gets_the_time(lab):
     watcher.receive()
     daemon.mme().ask(write())
     assert abs(seconds(until(watcher.receive)["time"]) - time.time()) < 60
+
+
+def test_events_that_find_no_room_leave_a_gap(lab):
+    faults = Faults(lab)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    mme = daemon.mme()
+    faults.disk("full")
+    for serial in range(300):
+        mme.ask(write(serial, wire.tais([9]), contents=bytes(9000)))
+    mme.ask(write(999))
+    faults.disk("sound")
+    until(lambda: kinds(daemon)[-1] == "gap")
+    assert 200 < kinds(daemon).count("refused") < 300 and kinds(daemon)[-2] == "accepted"

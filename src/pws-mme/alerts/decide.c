@@ -110,7 +110,7 @@ static void gather(struct graph *graph, uint32_t start, enum direction direction
                    unsigned marks)
 {
     graph->found.size = 0;
-    node_at(graph, start)->walk = ++graph->walks;
+    graph->walks++; /* in a circle, `start` is met again, as its own ancestor */
     for (size_t next = 0, at = start; at != NO_MESSAGE && !graph->found.failed;) {
         struct node *node = node_at(graph, (uint32_t)at);
         bool is_done = marks && (node->passed_up & marks) == marks;

@@ -44,7 +44,8 @@ static void transmit(struct cbc *cbc, struct bytes pdu)
     assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
 }
 
-/* An answer goes only to the CBC that asked. News for ANY_CBC goes to all, or waits for the first. */
+/* An answer goes only to the CBC that asked. An indication for ANY_CBC goes to all, or waits for the first.
+ */
 static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *message)
 {
     struct server *server = owner;

@@ -12,7 +12,7 @@
 #define SCHEMA_VERSION 1
 #define APPLICATION_ID "1886876530" /* "pwsr" */
 
-/* docs/state.md describes the columns. */
+/* entry.h describes the columns. */
 static const char create_table[] =
     "BEGIN; CREATE TABLE events (id INTEGER PRIMARY KEY, key INTEGER, kind INTEGER, time_ms INTEGER,"
     "  started_ms INTEGER, content INTEGER, minor INTEGER, message_id INTEGER, serial INTEGER, sib INTEGER,"

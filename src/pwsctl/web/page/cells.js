@@ -30,7 +30,8 @@ export function drawCells({cells, stats}, chosen, warning) {
   const isSmall = cells.length > MOST_LARGE_CELLS;
   const cell = cells[chosen];
   say("totals", joined(`${some(total, "cell")}: ${stats.cells_up} up`, stats.cells_down && `${stats.cells_down} down`,
-    stats.cells_failing && `${stats.cells_failing} failing`, stats.cells_overloaded && `${stats.cells_overloaded} overloaded`));
+    stats.cells_failing && `${stats.cells_failing} failing`,
+    stats.cells_overloaded && `${stats.cells_overloaded} overloaded`));
   byId("cells").className = isSmall ? "many" : "";
   fill(byId("cells"), cells.map((each, index) => tile(each, index, counts.get(each.cell), index === chosen, isSmall)));
   say("cell", (cell ? `${describe(cell, counts.get(cell.cell))}. Choose a cell to see it in the timeline.` : "") +

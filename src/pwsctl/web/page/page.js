@@ -43,7 +43,10 @@ async function refreshPast() {
   if (wanted === pastIsFor) return;
   const until = chosen.until;
   const answer = await ask(`past/${until}`);
-  if (!answer || until !== chosen.until) return;
+  if (answer && until === chosen.until) keepPast(answer, wanted);
+}
+
+function keepPast(answer, wanted) {
   pastIsFor = answer.away ? null : wanted;
   past = answer.away ? {events: [], away: answer.away} : pastOf(answer);
 }
