@@ -70,7 +70,7 @@ build/tests/promtool:
 
 lint:
 	@scripts/deps.sh install build lint
-	clang-format --dry-run --Werror $(C_FILES)
+	@clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
 	NODE_PATH=/usr/share/nodejs eslint --format unix src/pwsctl/web/page
 	shellcheck .ci/run debian/pwsd.postrm scripts/*.sh completions/*

@@ -6,8 +6,8 @@
 #include <stdio.h>
 
 #define MOST_TICKS_AT_ONCE 64
-#define STOPPED_AFTER_MS 2500 /* of the other cells' air; sooner than the daemon would miss a confirmation   \
-                               */
+/* Of the other cells' air. That is sooner than the daemon would miss a confirmation. */
+#define STOPPED_AFTER_MS 2500
 
 /* A line goes in whole or not at all, so what finds no room is tried again in a later turn. */
 static bool __attribute__((format(printf, 2, 3))) put(struct link *link, const char *format, ...)
