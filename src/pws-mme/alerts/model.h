@@ -76,10 +76,13 @@ struct moment {
     bool is_stated; /* by --now TIME, which then holds for every message */
 };
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): it declares with them */
 #define EACH(type, item, buffer)                                                                             \
     for (type *item = BUFFER_ITEMS(buffer, type),                                                            \
               *item##_end = item ? item + BUFFER_COUNT(buffer, type) : NULL;                                 \
          item != item##_end; item++)
+
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline int64_t message_now(const struct message *message, struct moment moment)
 {

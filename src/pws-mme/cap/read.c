@@ -73,8 +73,8 @@ static const char *text_of(struct reader *reader, const xmlNode *info, const cha
                            plain_text(reader, info, "description", true),
                            plain_text(reader, info, "instruction", true)};
     struct buffer text = {0};
-    bool needs_headline =
-        strncasecmp(parts[1], parts[0], strlen(parts[0])) && !(*parts[1] && is_british(sender, parts[0]));
+    bool needs_headline = strncasecmp(parts[1], parts[0], strlen(parts[0])) != 0 &&
+                          !(*parts[1] && is_british(sender, parts[0]));
     for (size_t i = !needs_headline; i < ARRAY_LEN(parts); i++)
         buffer_printf(&text, "%s%s", text.size && *parts[i] ? "\n" : "", parts[i]);
     const char *joined = keep(reader, &text);

@@ -107,7 +107,7 @@ static bool joins_earlier(struct translation *t, const struct cap_info *info)
         struct cap_info *earlier = &block->info;
         bool same_text = !strcmp(earlier->text, info->text);
         bool is_variant =
-            strcasecmp(earlier->language, info->language) && earlier->area_hash == info->area_hash;
+            strcasecmp(earlier->language, info->language) != 0 && earlier->area_hash == info->area_hash;
         if (!same_language(earlier->language, info->language) || !(same_text || is_variant))
             continue;
         struct outlines both = {.arena = t->options->arena};

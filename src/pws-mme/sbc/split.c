@@ -1,7 +1,7 @@
 /* Cutting an indication in two. */
 #include "split.h"
 
-static bool split_indication(struct ap_message *first, struct ap_message *second)
+static bool halve_pws_indication(struct ap_message *first, struct ap_message *second)
 {
     static const size_t lists[] = {offsetof(struct ap_message, cells), offsetof(struct ap_message, tais),
                                    offsetof(struct ap_message, eais)};
@@ -47,7 +47,7 @@ bool split_indication(const struct ap_message *whole, struct ap_message *first, 
 {
     *first = *second = *whole;
     if (whole->kind == AP_RESTART_INDICATION || whole->kind == AP_FAILURE_INDICATION)
-        return split_indication(first, second);
+        return halve_pws_indication(first, second);
     return (whole->kind == AP_WRITE_INDICATION || whole->kind == AP_KILL_INDICATION) &&
            split_results(first, second);
 }

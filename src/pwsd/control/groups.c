@@ -107,9 +107,8 @@ static uint64_t group_key(struct listing *listing, const struct warning *warning
     const struct content *content = warning_counted_part(warning)->content;
     uint32_t hash = keymap_get(&listing->hashes, content->number);
     if (hash == KEYMAP_ABSENT) {
-        uint32_t numbers[] = {content->period_s, content->count, content->payload.dcs,
-                              content->payload.warning_type};
-        hash = mix(2166136261U, (struct bytes){(const uint8_t *)numbers, sizeof numbers});
+        hash = (content->period_s * 65537U + content->count) * 65537U + content->payload.dcs +
+               content->payload.warning_type;
         hash = mix(mix(hash, content->payload.body), content->payload.coordinates);
         listing->failed |= !keymap_put(&listing->hashes, content->number, hash);
         *cost += HEADER_COST;

@@ -88,8 +88,9 @@ static void grant(struct asking *asking, const struct cell_spec *spec)
     struct error error;
     if (claim && claim->enb && claim->enb != asking->enb)
         enb_remove(radio, claim->enb, "its clock has failed, and another eNB claims its cells");
-    if (!(claim || fail_no_memory(&error)) ||
-        !served_state(radio->served, spec, clock_host(radio->clock), &error)) {
+    if (!claim)
+        fail_no_memory(&error);
+    if (!claim || !served_state(radio->served, spec, clock_host(radio->clock), &error)) {
         refuse(asking, id, error.text);
         return;
     }
