@@ -3,6 +3,7 @@
 
 #include "codec/rrc/rrc.h"
 #include "codec/rrc/sib1.h"
+#include "libpwsradio/bits.h"
 #include "libpwsradio/sib1.h"
 
 #include <string.h>
@@ -31,6 +32,18 @@ static void check_sib1(struct bytes message, unsigned period_ms)
                 "each SIB is at its place");
 }
 
+/* asn1c skips unknown extensions wrongly, so it cannot judge these. The system tests hold them to tshark. */
+static bool has_extended_record(struct bytes message)
+{
+    struct bits bits = {message.data, 8 * message.size, 5};
+    for (uint32_t records = message.size && message.data[0] & 0x40 ? bits_get(&bits, 4) + 1 : 0; records--;) {
+        if (bits_get(&bits, 2))
+            return true;
+        bits_skip(&bits, 1 + (bits_get(&bits, 1) ? 4 * (6 + bits_get(&bits, 4)) : 40));
+    }
+    return false;
+}
+
 static void check_paging(struct bytes message, unsigned paging)
 {
     bool etws[2];
@@ -40,12 +53,9 @@ static void check_paging(struct bytes message, unsigned paging)
     memcpy(pcch, message.data, message.size);
     size_t size = pws_paging_mark(pcch, message.size, paging);
     require(size >= message.size && size <= GREATER(message.size, 1) + 1, "it grows by one octet at most");
-    /* A message whose records have extensions is left without the CMAS indication. */
-    bool has_records = message.size && message.data[0] & 0x40;
-    if (rrc_decode_paging(message, &etws[0], &cmas[0]))
+    if (!has_extended_record(message) && rrc_decode_paging(message, &etws[0], &cmas[0]))
         require(rrc_decode_paging((struct bytes){pcch, size}, &etws[1], &cmas[1]) &&
-                    etws[1] == (etws[0] || paging & PWS_ETWS) &&
-                    (cmas[1] == (cmas[0] || paging & PWS_CMAS) || (has_records && cmas[1] == cmas[0])),
+                    etws[1] == (etws[0] || paging & PWS_ETWS) && cmas[1] == (cmas[0] || paging & PWS_CMAS),
                 "the indications are set");
     free(pcch);
 }

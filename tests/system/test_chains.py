@@ -202,3 +202,9 @@ def test_a_dead_site_delays_neither_the_others_nor_another_command(lab, daemon):
     give(daemon, message("U", 1, "Update", ["X"]))
     late = lab.daemon(s1={"listen": {"port": dead, "udp_port": dead, "s1_setup": True}})
     assert waiting.popen.wait() == 0 and texts(late) == texts(daemon) == ["U"]
+
+
+def test_the_state_takes_20000_messages(lab):
+    empty = "<alert><identifier>%d</identifier><status>Test</status><msgType>Alert</msgType></alert>"
+    (lab.folder / "a.xml").write_text("<feed>%s</feed>" % "".join(empty % n for n in range(20001)))
+    assert run(lab, "alert", "a.xml", "--dry-run", status=2)[1].count("which is its limit") == 1

@@ -112,7 +112,7 @@ def test_the_simulator_takes_1000_enbs(lab):
     process.await_log("there are already 1000 eNBs")
 
 
-def test_serve_keeps_only_so_much_news_for_a_cbc(lab):
+def test_serve_keeps_only_so_many_indications_for_a_cbc(lab):
     process, s1, _ = serve(lab)
     cells = b"\xff" + wire.cells(range(256))[3:]
     enb_id = parse(wire.VECTORS["failure-indication"]).ies[59]
