@@ -232,10 +232,15 @@ static bool have_joined(void *context)
 
 bool enbs_await(struct enbs *enbs, size_t wanted, double seconds)
 {
-    const struct target *target;
     loop_until(transport_loop(enbs->transport), seconds, have_joined, &(struct awaited){enbs, wanted});
-    if (enbs->usable >= wanted)
-        return true;
+    if (enbs->usable < wanted)
+        enbs_explain_absence(enbs, wanted, seconds);
+    return enbs->usable >= wanted;
+}
+
+void enbs_explain_absence(const struct enbs *enbs, size_t wanted, double waited_s)
+{
+    const struct target *target;
     LIST_FOREACH (target, &enbs->targets, link)
         if (!target->connected)
             remark(
@@ -244,8 +249,7 @@ bool enbs_await(struct enbs *enbs, size_t wanted, double seconds)
                 target->last_error);
     if (LIST_EMPTY(&enbs->targets) || enbs->count > enbs->usable)
         remark("%zu of %zu eNB%s completed S1 Setup within %g s", enbs->usable, wanted, plural(wanted),
-               seconds);
-    return false;
+               waited_s);
 }
 
 void enbs_close(struct enbs *enbs)

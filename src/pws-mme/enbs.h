@@ -61,6 +61,7 @@ bool enbs_connect(struct enbs *enbs, const struct remote *remote, struct error *
 
 /* Runs the loop until `wanted` eNBs are usable. If they are not, says why on standard error. */
 bool enbs_await(struct enbs *enbs, size_t wanted, double seconds);
+void enbs_explain_absence(const struct enbs *enbs, size_t wanted, double waited_s);
 
 /* Stops calling the handlers and reconnecting, and closes the associations. Call it before the owner goes. */
 void enbs_close(struct enbs *enbs);

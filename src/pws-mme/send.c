@@ -240,8 +240,10 @@ static void tell_enbs(struct exchange *exchange)
     if (!exchange->busy)
         alert_command_unlock(&invocation->alert);
     loop_until(loop, invocation->join_s - at_first, is_done, exchange);
-    if (exchange->finished + exchange->busy < invocation->enb_count)
-        exchange->failed |= !enbs_await(enbs, invocation->enb_count, 0);
+    if (exchange->finished + exchange->busy < invocation->enb_count) {
+        enbs_explain_absence(enbs, invocation->enb_count, invocation->join_s);
+        exchange->failed = true;
+    }
     exchange->closed = true;
     while (!loop_until(loop, invocation->timeout_s, is_idle, exchange))
         continue;

@@ -105,6 +105,14 @@ def test_a_spared_alert_comes_back_with_its_serial_number(daemon):
     assert set(daemon.counts()) == before
 
 
+def test_an_enb_that_joins_late_is_told_to_kill_what_is_being_forgotten(lab):
+    daemon = lab.daemon()  # which sends no S1 Setup, so that it is used only after a second
+    give(daemon, message("X", 0, more=f"<expires>{at(60)}</expires>"), "--now", at(0))
+    assert texts(daemon) == ["X"]
+    daemon.pws_mme("alert", "--state", "s.json", "--now", "2026-02-01T00:00:00Z")
+    assert texts(daemon) == []
+
+
 def test_the_step_ends_what_has_expired_and_a_week_later_forgets_it(lab, daemon):
     give(daemon, message("X", 0, more=f"<expires>{at(60)}</expires>"), "--now", at(0))
     assert daemon.call("warnings")[0]["count"] == 60

@@ -1,8 +1,11 @@
 """Repeated paging, lingering and concurrent primaries, as the lines of the radio socket show them."""
+import json
+import re
+
 import pytest
 
-from lab import many_cells
-from wire import counts, kill, write
+from lab import ROOT, many_cells
+from wire import counts, kill, pages, write
 
 SHIPPED = {"paging_repeats": 2, "linger_ms": 1000}
 CYCLE_MS = 1280
@@ -58,3 +61,17 @@ def test_a_phone_that_reads_sib10_once_for_each_page_gets_both_of_two_primaries(
         woken = [page["time_ms"] + (occasion - page["time_ms"]) % CYCLE_MS for page in of_type(lines, "page")]
         read = [next(si["serial"] for si in of_type(lines, "si") if si["time_ms"] >= at + 80) for at in woken]
         assert set(read) == {1, 2}, occasion
+
+
+def test_the_manuals_broadcast_is_what_an_enb_sees(lab):
+    shown = re.findall(r"^  (\{.*\})", (ROOT / "docs/radio-socket.md").read_text(), re.M)[1:]
+    daemon = lab.daemon(radio={"enb": "attached"}, cells=many_cells(1, paging_cycle_ms=320))
+    enb, lines = daemon.radio("enb"), []
+    daemon.mme().ask(write(count=1, contents=pages(3)))
+    for _ in range(8):
+        lines += (new := enb.drain())
+        for line in of_type(new, "si"):
+            enb.send(type="sent", seq=line["seq"])
+        lines += enb.drain()
+        daemon.advance(0.16)
+    assert len(lines) == len(shown) and all(json.loads(a).items() <= b.items() for a, b in zip(shown, lines))

@@ -208,3 +208,16 @@ def test_events_that_find_no_room_leave_a_gap(lab):
     faults.disk("sound")
     until(lambda: kinds(daemon)[-1] == "gap")
     assert 200 < kinds(daemon).count("refused") < 300 and kinds(daemon)[-2] == "accepted"
+
+
+def test_damage_that_only_a_listing_meets_leaves_a_gap_and_no_half_list(lab):
+    daemon, path = lab.daemon(state=STATE), lab.folder / "state.db.record"
+    mme = daemon.mme()
+    for serial in range(40):
+        mme.ask(write(serial, contents=bytes([serial + 1]) * 900))
+    assert daemon.process.stop() == 0
+    data = bytearray(path.read_bytes())
+    page = data.index(bytes([20]) * 900) // 4096 * 4096
+    data[page : page + 4096] = b"\xa5" * 4096
+    path.write_bytes(data)
+    assert kinds(daemon.start())[0] == "gap" and len(daemon.counts()) == 120

@@ -1,6 +1,7 @@
 /* One run of the verb alert, around its state file. */
 #include "command.h"
 
+#include "base/text.h"
 #include "io/os/log.h"
 #include "state.h"
 
@@ -19,6 +20,14 @@ static bool lock_and_load(struct alert_command *command, bool dry_run, struct er
     return state_load(path, command->intake.moment.now, &command->alerts, error);
 }
 
+static uint64_t digest_of(const struct alerts *alerts)
+{
+    struct buffer text = {0};
+    uint64_t digest = state_write(alerts, &text) ? text_hash(buffer_text(&text)) : 0;
+    buffer_free(&text);
+    return digest;
+}
+
 /* Before anything is sent, so that nothing goes on air unrecorded. But a warning matters more than its
  * record. */
 static void save(struct alert_command *command)
@@ -27,6 +36,7 @@ static void save(struct alert_command *command)
     if (!command->is_locked)
         return;
     alerts_forget(&command->alerts, command->intake.moment);
+    command->digest = digest_of(&command->alerts);
     command->unsaved = !state_save(command->intake.options->state, &command->alerts, &error);
     if (command->unsaved)
         remark("%s; an Update or a Cancel will not find this alert", error.text);
@@ -64,9 +74,13 @@ bool alert_command_lock(struct alert_command *command, struct error *error)
     if (!intake->remembers || command->is_locked || command->unsaved)
         return true;
     alerts_free(&command->alerts);
+    if (!lock_and_load(command, false, error))
+        return false;
+    uint64_t before = command->digest;
+    if ((command->digest = digest_of(&command->alerts)) == before)
+        return true;
     intake->requests->count = 0;
-    return lock_and_load(command, false, error) &&
-           (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
+    return (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
            step_plan(&command->alerts, intake->moment, ALL_CHAINS, intake->requests, error);
 }
 

@@ -222,7 +222,10 @@ bool file_work(struct record_file *file, struct bytes entries, struct query *que
             list_unsaved(file, entries, query);
         return false;
     }
-    if (status != SQLITE_OK && (status = prepare(file, entries, file->born_at, query)) && query)
+    bool is_cut_short = status != SQLITE_OK && query && query->begun;
+    if (status != SQLITE_OK)
+        status = prepare(file, entries, file->born_at, is_cut_short ? NULL : query);
+    if (query && (is_cut_short || status != SQLITE_OK))
         fail(&query->error, "the record was damaged, and has been set aside");
     status = status ? status : sql_execute(file->statements[COMMIT], NULL, 0);
     if (status != SQLITE_OK) {

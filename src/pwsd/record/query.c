@@ -179,6 +179,11 @@ int query_run(const struct record_file *file, struct query *query)
         status = (query->filter.history ? begin_history : begin_events)(file, query);
     if (status == SQLITE_OK)
         status = (query->filter.history ? list_history : list_events)(file, query);
-    query->begun |= status == SQLITE_OK || query->printed;
+    query->begun |= status == SQLITE_OK;
+    if (!query->begun) { /* nobody has seen any of it, so it can begin again */
+        buffer_clear(&query->slice);
+        query->printed = 0;
+        query->next_id = 0;
+    }
     return status == SQLITE_OK && query->slice.failed ? SQLITE_NOMEM : status;
 }
