@@ -226,9 +226,18 @@ class Campaign:
             self.mmes[0].peer.send(wire.pdu(10, [(26, 0, bytes(2000))], wire.IGNORE), times=200)
             return self.write()
 
-    def restart(self, while_down=lambda: None):
+    def crash_after_answer(self):
+        """The disk hangs first, so that an answer which did not wait for it is surely not saved."""
+        self.disk_state = "hung"
+        self.faults.disk("hung")
+        outcome = self.write()
+        self.restart(lambda: self.faults.disk("sound"), [signal.SIGKILL])
+        self.disk_state = "sound"
+        return outcome
+
+    def restart(self, while_down=lambda: None, endings=(signal.SIGTERM, signal.SIGKILL)):
         self.settle()
-        ending, began = self.random.choice([signal.SIGTERM, signal.SIGKILL]), time.monotonic()
+        ending, began = self.random.choice(endings), time.monotonic()
         if self.disk_state != "sound":
             self.daemon.process.allowed.add(1)
         self.daemon.process.stop(ending)
@@ -377,7 +386,7 @@ class Campaign:
         rare = [self.step_clock, self.stall_log, self.silence_mme, self.reboot, self.hang_enb]
         rare += [self.replace_enb, self.long_wait, self.stop_carrier, self.upset_clock, self.disorder]
         weights.update(dict.fromkeys(rare + [self.burst, self.flood_relay], 1))
-        weights[self.lose_every_grant] = 0.3
+        weights.update({self.lose_every_grant: 0.3, self.crash_after_answer: 0.3})
         return self.random.choices(list(weights), weights.values(), k=STEPS)
 
     def run(self):
