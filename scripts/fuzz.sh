@@ -46,7 +46,7 @@ make_seeds() {
     printf '%s\n' '{"type":"hello","cells":[1]}' '{"type":"error","error":"no \"more\""}' \
         '{"type":"si","seq":1,"time_ms":0,"cell":1,"sib":12,"pdu":"00aB"}' \
         '{"type":"page","time_ms":0,"cell":1,"sib":12,"duration_ms":320}' \
-        '{"type":"clear","cell":1,"sib":12}' >fuzz_radio_lines/session
+        '{"type":"clear","cell":1,"sib":12}' >fuzz_radio_lines/lines
     unhex 014040040300070019b0181460108280 >fuzz_radio_bits/sib1
     unhex c04001a0aec15bc100 >fuzz_radio_bits/paging
     cd "$OLDPWD"

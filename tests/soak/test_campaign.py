@@ -6,7 +6,7 @@ import pytest
 from campaign import Campaign
 from lab import Lab
 
-BOUNDS = [int(word) for word in os.environ.get("SEEDS", "1..4").split("..")]
+BOUNDS = [int(word) for word in os.environ.get("SEEDS", "1..8").split("..")]
 
 
 @pytest.mark.parametrize("seed", range(BOUNDS[0], BOUNDS[-1] + 1))

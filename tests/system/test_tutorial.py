@@ -1,4 +1,4 @@
-"""The manual's console sessions, line by line. Only the ports and the folder of the examples are changed."""
+"""The manual's worked examples, line by line. Only the ports and the folder of the examples are changed."""
 import os
 import re
 import signal
