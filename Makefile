@@ -101,7 +101,7 @@ install-files:
 deb:
 	@scripts/deps.sh install build deb
 	rm -rf build/deb && mkdir -p build/deb/pwsd
-	cp -R Makefile README.md asn1 completions conf debian docs include man scripts src systemd build/deb/pwsd
+	cp -R Makefile README.md asn1 completions conf data debian docs include man scripts src systemd build/deb/pwsd
 	cd build/deb/pwsd && env -u MAKEFLAGS dpkg-buildpackage --build=binary --no-sign
 	lintian --fail-on error build/deb/*.changes
 
