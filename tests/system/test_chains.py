@@ -26,7 +26,8 @@ def message(name, minute, type="Alert", names=(), counties="", more="", text=Non
     )
     return (
         f"<alert><identifier>{name}</identifier><sender>s</sender><sent>{at(minute)}</sent>"
-        f"<status>Actual</status><msgType>{type}</msgType><references>{references}</references>{infos}</alert>"
+        f"<status>Actual</status><msgType>{type}</msgType><references>{references}</references>"
+        f"{infos}</alert>"
     )
 
 
