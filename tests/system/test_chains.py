@@ -86,6 +86,14 @@ def test_an_update_for_a_smaller_area_ends_the_old_text_everywhere(daemon):
     assert texts(daemon) == ["U"] and {cell for _, cell in daemon.counts()} == {A, B}
 
 
+def test_an_identifier_that_several_senders_have_used_is_not_guessed_and_earns_a_note(daemon):
+    for sender in "tu":
+        give(daemon, message("Y", 0, text=sender).replace("<sender>s", "<sender>" + sender))
+    give(daemon, X)
+    assert "names Y without a sender" in give(daemon, message("C", 1, "Cancel", "X Y"))
+    assert texts(daemon) == ["t", "u"]
+
+
 def test_languages_that_are_sent_apart_air_together_and_end_together(daemon):
     for language in ("en", "es"):
         give(daemon, message("X", 0, languages=("en", "es")), "--language", language)

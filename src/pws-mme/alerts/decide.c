@@ -52,15 +52,18 @@ static uint32_t add_node(struct graph *graph, uint64_t key, struct message *mess
 }
 
 /* An identifier alone means the sender's own message, or else the only one that has it. */
-static uint32_t resolve(struct graph *graph, const struct message *from, const struct reference *reference)
+static uint32_t resolve(struct graph *graph, struct message *from, const struct reference *reference)
 {
     uint64_t key =
         key_of_message(*reference->sender ? reference->sender : from->sender, reference->identifier);
     uint32_t index = keymap_get(&graph->by_key, key);
-    uint32_t only =
-        *reference->sender ? SEVERAL : keymap_get(&graph->by_identifier, text_hash(reference->identifier));
-    if (index >= graph->message_count && only < SEVERAL)
-        return only;
+    if (index >= graph->message_count && !*reference->sender) {
+        uint32_t only = keymap_get(&graph->by_identifier, text_hash(reference->identifier));
+        if (only < SEVERAL)
+            return only;
+        if (only == SEVERAL)
+            from->doubtful = reference->identifier;
+    }
     if (index == KEYMAP_ABSENT)
         return add_node(graph, key, NULL, reference->sent);
     if (index >= graph->message_count)

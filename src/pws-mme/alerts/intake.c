@@ -144,6 +144,11 @@ static bool explain(struct intake *intake, const struct arrival *arrival, struct
         lacks_serial |= warning->live && warning->serial == NOT_GIVEN;
         has_aired |= warning->serial != NOT_GIVEN;
     }
+    if (message->doubtful)
+        advise(
+            "%s: it names %.200s without a sender, and several have used that identifier, so it ends none of "
+            "them; --withdraw can",
+            arrival->name, message->doubtful);
     if (message->newest_named != NO_MESSAGE)
         explain_survivor(intake, arrival, message);
     if (arrival->novelty == OLDER_VERSION)

@@ -60,6 +60,7 @@ struct message {
     bool ended;            /* by another message, or withdrawn */
     uint32_t chain;        /* the same for all that references join */
     uint32_t newest_named; /* its index; NO_MESSAGE if none has been seen */
+    const char *doubtful;  /* an identifier that it names without a sender, and that several have used */
 };
 
 #define GEOCODE_BITS 47
