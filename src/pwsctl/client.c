@@ -14,16 +14,6 @@
 #define LIST_OPENING "{\"type\":\"result\",\"result\":["
 #define BATCH_SIZE (512 * KIB) /* of text, which takes over ten times as much once parsed */
 
-enum progress { WANTS_MORE, DONE, FAILED };
-
-struct reader {
-    const struct call *call;
-    struct error *error;
-    struct buffer in;
-    size_t scanned, depth;
-    bool in_list, in_string, escaped, continued;
-};
-
 /* The list's text from its opening bracket up to `end`, where a comma or the closing bracket stands. */
 static enum progress take_batch(struct reader *reader, size_t end)
 {
@@ -101,28 +91,47 @@ static bool is_worth_waiting(const struct call *call, unsigned silent_s, struct 
            fail(error, "the daemon has not answered for %u s; it may be stopped or stuck", silent_s);
 }
 
+enum progress client_open(struct reader *reader, const struct call *call, const json_t *request,
+                          struct error *error)
+{
+    *reader = (struct reader){call, error, .fd = unix_connect(call->socket, error)};
+    if (reader->fd < 0)
+        return FAILED;
+    sighandler_t handler = signal(SIGPIPE, SIG_IGN);
+    unix_send_json(reader->fd, json_deep_copy(request)); /* if this fails, reading tells why */
+    signal(SIGPIPE, handler);
+    return WANTS_MORE;
+}
+
+enum progress client_read(struct reader *reader)
+{
+    if (unix_receive(reader->fd, &reader->in)) {
+        reader->silent_s = 0;
+        fail(reader->error, "the answer could not be read or printed");
+        return take_input(reader);
+    }
+    if (errno != EAGAIN) {
+        fail(reader->error, "the daemon closed the connection");
+        return FAILED;
+    }
+    reader->silent_s += UNIX_PATIENCE_S;
+    return is_worth_waiting(reader->call, reader->silent_s, reader->error) ? WANTS_MORE : FAILED;
+}
+
+void client_close(struct reader *reader)
+{
+    if (reader->fd >= 0)
+        close(reader->fd);
+    buffer_free(&reader->in);
+}
+
 bool client_call(const struct call *call, const json_t *request, struct error *error)
 {
-    struct reader reader = {call, error, .in = {0}};
-    enum progress progress = WANTS_MORE;
-    int fd = unix_connect(call->socket, error);
-    if (fd < 0)
-        return false;
-    sighandler_t handler = signal(SIGPIPE, SIG_IGN);
-    unix_send_json(fd, json_deep_copy(request)); /* if this fails, reading tells why */
-    signal(SIGPIPE, handler);
-    for (unsigned silent_s = 0; progress == WANTS_MORE;) {
-        if (unix_receive(fd, &reader.in)) {
-            silent_s = 0;
-            fail(error, "the answer could not be read or printed");
-            progress = take_input(&reader);
-        } else if (errno == EAGAIN ? !is_worth_waiting(call, silent_s += UNIX_PATIENCE_S, error)
-                                   : !fail(error, "the daemon closed the connection")) {
-            progress = FAILED;
-        }
-    }
-    close(fd);
-    buffer_free(&reader.in);
+    struct reader reader;
+    enum progress progress = client_open(&reader, call, request, error);
+    while (progress == WANTS_MORE)
+        progress = client_read(&reader);
+    client_close(&reader);
     return progress == DONE;
 }
 

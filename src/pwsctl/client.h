@@ -1,6 +1,7 @@
 /* One request on the control socket. No wait is without end, and no long list is held whole. */
 #pragma once
 
+#include "base/buffer.h"
 #include "base/error.h"
 
 #include <jansson.h>
@@ -17,6 +18,24 @@ struct call {
 };
 
 bool client_call(const struct call *call, const json_t *request, struct error *error);
+
+/* The same in steps, for a caller that has other work between them. The call and the error must stay. */
+struct reader {
+    const struct call *call;
+    struct error *error;
+    int fd;
+    unsigned silent_s;
+    struct buffer in;
+    size_t scanned, depth;
+    bool in_list, in_string, escaped, continued;
+};
+
+enum progress { WANTS_MORE, DONE, FAILED };
+
+enum progress client_open(struct reader *reader, const struct call *call, const json_t *request,
+                          struct error *error);
+enum progress client_read(struct reader *reader);
+void client_close(struct reader *reader); /* even if the opening failed */
 
 /* The whole result of a verb that has no arguments, or NULL. */
 json_t *client_get(const char *socket, const char *verb, struct error *error);

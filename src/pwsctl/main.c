@@ -160,10 +160,8 @@ static int ask(const struct arguments *arguments, const struct verb *verb, const
                           : verb->show == show_reload ? RELOAD_WITHIN_S
                                                       : 0;
     struct call call = {arguments->socket, patience_s, !strcmp(verb->name, "watch"), print_result, &printing};
-    if (verb->read == read_record && !arguments->json) {
+    if (verb->read == read_record && !arguments->json)
         call.handle = arguments->csv ? csv_print_events : show_events;
-        call.context = stdout;
-    }
     return client_call(&call, request, &error) ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
 }
 

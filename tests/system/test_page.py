@@ -170,6 +170,21 @@ def test_clients_that_trickle_keep_nobody_out(lab):
     assert b"<title>" in DIRECT.open(f"http://127.0.0.1:{port}/", timeout=8).read()
 
 
+def test_a_large_csv_delays_nobody_and_is_whole_or_fails(lab):
+    daemon = lab.daemon(cells=many_cells(256), state={"path": "state.db"})
+    mme, page = daemon.mme(), f"http://127.0.0.1:{serve(daemon)}/"
+    for serial in range(400):
+        mme.ask(wire.write(serial, count=9, concurrent=False))
+    assert DIRECT.open(page + "record/0/x.csv").read().count(b',"ended",') == 399 * 256
+    unread = DIRECT.open(page + "record/0/x.csv")
+    assert b'"cells"' in DIRECT.open(page + "state/0").read()
+    assert daemon.process.stop() == 0
+    with pytest.raises(http.client.IncompleteRead):
+        unread.read()
+    with pytest.raises(urllib.error.HTTPError, match="503"):
+        DIRECT.open(page + "record/0/x.csv")
+
+
 def test_the_page_says_what_it_leaves_out(lab, browser):
     daemon = lab.daemon(cells=many_cells(1030), radio={"max_warnings_per_cell": 260})
     mme = daemon.mme()

@@ -18,12 +18,19 @@ struct http_request {
     const char *path, *host;
 };
 
+/* The rest of a body that is made as it is sent. */
+struct http_source {
+    bool (*more)(void *context, struct buffer *body); /* appends nothing at the end; false breaks off */
+    void (*close)(void *context);                     /* is called once, whatever happens */
+    void *context;
+};
+
 /* It begins as an empty HTTP_OK. */
 struct http_reply {
     unsigned status;
     const char *type;
     struct buffer body;
-    int file; /* a descriptor whose file is the body, and which is taken over; or -1 */
+    struct http_source rest; /* may be left empty */
 };
 
 typedef void http_handler(void *context, const struct http_request *request, struct http_reply *reply);

@@ -8,8 +8,9 @@
 #include <microhttpd.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
+
+#define BLOCK_SIZE (32 * KIB)
 
 struct http {
     struct ev_loop *loop;
@@ -53,17 +54,40 @@ static void on_connection(void *http, struct MHD_Connection *connection, void **
         forget(http, connection);
 }
 
-static struct MHD_Response *response_of(const struct http_reply *reply)
+/* A body that breaks off lacks its last chunk, so that no client takes it for whole (RFC 9112 8). */
+static ssize_t read_body(void *context, uint64_t position, char *out, size_t room)
 {
-    struct stat file;
-    if (reply->file < 0)
-        return reply->body.failed ? NULL
-                                  : MHD_create_response_from_buffer(reply->body.size, reply->body.data,
-                                                                    MHD_RESPMEM_MUST_COPY);
-    struct MHD_Response *response =
-        fstat(reply->file, &file) ? NULL : MHD_create_response_from_fd64((uint64_t)file.st_size, reply->file);
-    if (!response)
-        close(reply->file);
+    struct http_reply *reply = context;
+    if ((!reply->body.size && !reply->rest.more(reply->rest.context, &reply->body)) || reply->body.failed)
+        return MHD_CONTENT_READER_END_WITH_ERROR;
+    size_t size = LESSER(room, reply->body.size);
+    if (!size)
+        return MHD_CONTENT_READER_END_OF_STREAM;
+    memcpy(out, reply->body.data, size);
+    buffer_drain(&reply->body, size);
+    return (ssize_t)size;
+}
+
+static void free_reply(void *context)
+{
+    struct http_reply *reply = context;
+    if (reply->rest.close)
+        reply->rest.close(reply->rest.context);
+    buffer_free(&reply->body);
+    free(reply);
+}
+
+/* Takes over the reply. */
+static struct MHD_Response *response_of(struct http_reply *reply)
+{
+    struct MHD_Response *response = NULL;
+    if (reply->rest.more)
+        response =
+            MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, BLOCK_SIZE, read_body, reply, free_reply);
+    else if (!reply->body.failed)
+        response = MHD_create_response_from_buffer(reply->body.size, reply->body.data, MHD_RESPMEM_MUST_COPY);
+    if (!response || !reply->rest.more)
+        free_reply(reply);
     return response;
 }
 
@@ -74,7 +98,7 @@ void http_refuse(struct http_reply *reply, unsigned status, const char *why)
     buffer_printf(&reply->body, "%s\n", why);
 }
 
-static enum MHD_Result respond(struct MHD_Connection *connection, const struct http_reply *reply)
+static enum MHD_Result respond(struct MHD_Connection *connection, struct http_reply *reply)
 {
     const char *const headers[][2] = {
         {"Content-Type", reply->type},
@@ -83,6 +107,7 @@ static enum MHD_Result respond(struct MHD_Connection *connection, const struct h
         {"Content-Security-Policy",
          "default-src 'self'; frame-ancestors 'none'; base-uri 'none'; form-action 'none'"},
     };
+    unsigned status = reply->status;
     struct MHD_Response *response = response_of(reply);
     if (!response)
         return MHD_NO;
@@ -90,7 +115,7 @@ static enum MHD_Result respond(struct MHD_Connection *connection, const struct h
     for (size_t i = 0; result == MHD_YES && i < ARRAY_LEN(headers); i++)
         result = MHD_add_response_header(response, headers[i][0], headers[i][1]);
     if (result == MHD_YES)
-        result = MHD_queue_response(connection, reply->status, response);
+        result = MHD_queue_response(connection, status, response);
     MHD_destroy_response(response);
     return result;
 }
@@ -100,16 +125,17 @@ static enum MHD_Result on_request(void *context, struct MHD_Connection *connecti
                                   size_t *upload_size, void **request)
 {
     struct http *http = context;
-    struct http_reply reply = {.status = HTTP_OK, .file = -1};
+    struct http_reply *reply = malloc(sizeof *reply);
+    if (!reply)
+        return MHD_NO;
+    *reply = (struct http_reply){.status = HTTP_OK};
     put_last(http, connection);
     const char *host = MHD_lookup_connection_value(connection, MHD_HEADER_KIND, MHD_HTTP_HEADER_HOST);
     if (strcmp(method, MHD_HTTP_METHOD_GET) != 0 && strcmp(method, MHD_HTTP_METHOD_HEAD) != 0)
-        http_refuse(&reply, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.");
+        http_refuse(reply, MHD_HTTP_METHOD_NOT_ALLOWED, "Use GET.");
     else
-        http->handler(http->context, &(struct http_request){url, host ? host : ""}, &reply);
-    enum MHD_Result result = respond(connection, &reply);
-    buffer_free(&reply.body);
-    return result;
+        http->handler(http->context, &(struct http_request){url, host ? host : ""}, reply);
+    return respond(connection, reply);
 }
 
 static void run(struct http *http)

@@ -6,9 +6,8 @@
 #include "pwsctl/client.h"
 #include "pwsctl/record.h"
 
-#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MOST_DAYS 18000
 
@@ -58,21 +57,65 @@ void past_give_events(const char *socket, msec until, struct http_reply *reply)
     json_decref(past);
 }
 
-/* It goes through a file, so that its size costs no memory. */
+/* A CSV is made an event at a time, as the browser takes it, so that its size delays nobody else. */
+struct download {
+    struct call call;
+    struct reader reader;
+    struct error error;
+    enum progress progress;
+    json_t *events; /* read, and yet to be sent */
+};
+
+static bool keep_events(void *kept, const json_t *events, bool first, bool last)
+{
+    return !json_array_extend(kept, (json_t *)events);
+}
+
+static bool await_events(struct download *download)
+{
+    while (!json_array_size(download->events) && download->progress == WANTS_MORE)
+        download->progress = client_read(&download->reader);
+    return download->progress != FAILED;
+}
+
+static bool give_event(void *context, struct buffer *body)
+{
+    struct download *download = context;
+    if (!await_events(download))
+        return false;
+    if (json_array_size(download->events))
+        csv_append_event(body, json_array_get(download->events, 0));
+    json_array_remove(download->events, 0);
+    return true;
+}
+
+static void close_download(void *context)
+{
+    struct download *download = context;
+    client_close(&download->reader);
+    json_decref(download->events);
+    free(download);
+}
+
 void past_give_csv(const char *socket, msec days, struct http_reply *reply)
 {
-    struct error error;
+    struct download *download = malloc(sizeof *download);
+    if (!download) {
+        http_refuse(reply, HTTP_UNAVAILABLE, "out of memory");
+        return;
+    }
     msec since = days > 0 && days < MOST_DAYS ? wall_ms() - SECONDS(86400 * days) : 0;
     json_t *request = json_pack("{ss sI}", "verb", "record", "since_ms", (json_int_t)GREATER(since, 0));
-    FILE *file = tmpfile();
-    bool written =
-        (file || fail(&error, "no temporary file: %s", strerror(errno))) &&
-        client_call(&(struct call){socket, .handle = csv_print_events, .context = file}, request, &error) &&
-        ((reply->file = dup(fileno(file))) >= 0 || fail(&error, "%s", strerror(errno)));
-    reply->type = "text/csv; charset=utf-8";
-    if (!written)
-        http_refuse(reply, HTTP_UNAVAILABLE, error.text);
-    if (file)
-        fclose(file);
+    download->events = json_array();
+    download->call = (struct call){socket, .handle = keep_events, .context = download->events};
+    download->progress = client_open(&download->reader, &download->call, request, &download->error);
     json_decref(request);
+    if (!await_events(download)) {
+        http_refuse(reply, HTTP_UNAVAILABLE, download->error.text);
+        close_download(download);
+        return;
+    }
+    reply->type = "text/csv; charset=utf-8";
+    reply->rest = (struct http_source){give_event, close_download, download};
+    csv_append_header(&reply->body);
 }
