@@ -12,6 +12,7 @@
 #define QUEUE_LIMIT (16 * MIB)
 #define MINOR_QUEUE_LIMIT (2 * MIB) /* so that a flood of refusals leaves room for the rest */
 #define KEPT_IN_MEMORY (8 * MIB)
+#define BATCH_IN_MEMORY (16 * KIB) /* with no file to reach, entries can wait for this, or for a listing */
 #define TAKEN_AT_ONCE (128 * KIB)
 #define RETRY_AFTER_S 2.0
 #define STALLED_AFTER_S 2.0
@@ -89,7 +90,8 @@ static void start_work(struct record *record)
 {
     if (!record->started || worker_is_busy(record->worker))
         return;
-    bool has_chores = unsaved(record) || record->file.needs_pruning;
+    bool has_chores =
+        unsaved(record) > (*record->file.path ? 0 : BATCH_IN_MEMORY) || record->file.needs_pruning;
     record->reading = TAILQ_FIRST(&record->queries);
     if (!record->reading && !(record->stats.healthy ? has_chores : record->retry_due))
         return;
