@@ -41,7 +41,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
             "there is a plan");
     for (size_t i = 0; i < requests.count; i++) {
         struct bytes pdu;
-        request_encode(&requests.items[i], &(struct enb_facts){0}, &arena, &pdu, &error);
+        /* Only a state file gives an area here, and that may ask for a cell which no eNB has named. */
+        require(request_encode(&requests.items[i], &(struct enb_facts){0}, &arena, &pdu, &error) ||
+                    requests.items[i].message.area.count,
+                "every request can be sent");
     }
     alerts_forget(&alerts, intake.moment);
     check_state(&alerts);
