@@ -20,24 +20,24 @@ static bool lock_and_load(struct alert_command *command, bool dry_run, struct er
     return state_load(path, command->intake.moment.now, &command->alerts, error);
 }
 
-static uint64_t digest_of(const struct alerts *alerts)
+/* Leaves the state's text in `text`. */
+static uint64_t digest_of(const struct alerts *alerts, struct buffer *text)
 {
-    struct buffer text = {0};
-    uint64_t digest = state_write(alerts, &text) ? text_hash(buffer_text(&text)) : 0;
-    buffer_free(&text);
-    return digest;
+    return state_write(alerts, text) ? text_hash(buffer_text(text)) : 0;
 }
 
 /* Before anything is sent, so that nothing goes on air unrecorded. But a warning matters more than its
  * record. */
 static void save(struct alert_command *command)
 {
+    struct buffer text = {0};
     struct error error;
     if (!command->is_locked)
         return;
     alerts_forget(&command->alerts, command->intake.moment);
-    command->digest = digest_of(&command->alerts);
-    command->unsaved = !state_save(command->intake.options->state, &command->alerts, &error);
+    command->digest = digest_of(&command->alerts, &text);
+    command->unsaved = !state_save(command->intake.options->state, &text, &error);
+    buffer_free(&text);
     if (command->unsaved)
         remark("%s; an Update or a Cancel will not find this alert", error.text);
 }
@@ -76,8 +76,11 @@ bool alert_command_lock(struct alert_command *command, struct error *error)
     alerts_free(&command->alerts);
     if (!lock_and_load(command, false, error))
         return false;
+    struct buffer text = {0};
     uint64_t before = command->digest;
-    if ((command->digest = digest_of(&command->alerts)) == before)
+    command->digest = digest_of(&command->alerts, &text);
+    buffer_free(&text);
+    if (command->digest == before)
         return true;
     intake->requests->count = 0;
     return (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&

@@ -42,18 +42,14 @@ static bool write_and_sync(const char *path, int flags, struct bytes text)
     return (fd < 0 || !close(fd)) && written;
 }
 
-bool state_save(const char *path, const struct alerts *alerts, struct error *error)
+bool state_save(const char *path, const struct buffer *text, struct error *error)
 {
     struct path real = path_resolve(path);
     struct path temporary = path_with(real.text, ".new");
-    struct buffer text = {0};
-    errno = ENOMEM;
-    bool saved = state_write(alerts, &text) && (text.size <= LARGEST_STATE || !(errno = EFBIG)) &&
-                 write_and_sync(temporary.text, O_WRONLY | O_CREAT | O_TRUNC, buffer_bytes(&text)) &&
-                 !rename(temporary.text, real.text) &&
-                 write_and_sync(dirname(real.text), O_RDONLY, (struct bytes){0});
-    if (!saved)
-        fail(error, "cannot write %s: %s", path, strerror(errno));
-    buffer_free(&text);
-    return saved;
+    errno = text->failed ? ENOMEM : EFBIG;
+    return (!text->failed && text->size <= LARGEST_STATE &&
+            write_and_sync(temporary.text, O_WRONLY | O_CREAT | O_TRUNC, buffer_bytes(text)) &&
+            !rename(temporary.text, real.text) &&
+            write_and_sync(dirname(real.text), O_RDONLY, (struct bytes){0})) ||
+           fail(error, "cannot write %s: %s", path, strerror(errno));
 }
