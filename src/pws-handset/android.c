@@ -24,18 +24,18 @@ static uint64_t place_of(const struct android *phone, struct warning_id id, uint
     return scope == SCOPE_TRACKING_AREA && tac != KEYMAP_ABSENT ? (uint64_t)1 << 32 | tac : cell;
 }
 
-static bool remember(struct android *phone, struct shown new)
+static bool remember(struct android *phone, struct shown heard)
 {
     const struct shown *shown = BUFFER_ITEMS(&phone->shown, struct shown);
     size_t count = BUFFER_COUNT(&phone->shown, struct shown);
     for (size_t i = 0; i < count; i++)
-        if (warning_id_equal(shown[i].id, new.id) && shown[i].primary == new.primary &&
-            shown[i].place == new.place &&shown[i].text ==
-                new.text &&new.at - shown[i].at < SECONDS(3600) * phone->country.remembers_h)
+        if (warning_id_equal(shown[i].id, heard.id) && shown[i].primary == heard.primary &&
+            shown[i].place == heard.place && shown[i].text == heard.text &&
+            heard.at - shown[i].at < SECONDS(3600) * phone->country.remembers_h)
             return false;
     if (count == ANDROID_MAX_REMEMBERED)
-        buffer_drain(&phone->shown, sizeof new);
-    buffer_append(&phone->shown, &new, sizeof new);
+        buffer_drain(&phone->shown, sizeof heard);
+    buffer_append(&phone->shown, &heard, sizeof heard);
     return true;
 }
 
@@ -45,17 +45,17 @@ const char *android_judge(struct android *phone, const struct payload *alert, ui
     char language[3] = "";
     bool is_primary = alert->sib == SIB10;
     bool has_text = !is_primary && cbs_decode(alert->dcs, alert->body, &text, language) && text.size;
-    struct shown new = {now, alert->id, is_primary, place_of(phone, alert->id, cell),
-                        has_text && phone->country.compares_text ? text_hash(buffer_text(&text)) : 0};
+    struct shown heard = {now, alert->id, is_primary, place_of(phone, alert->id, cell),
+                          has_text && phone->country.compares_text ? text_hash(buffer_text(&text)) : 0};
     buffer_free(&text);
-    const char *own = *phone->country.languages == '-' ? "en" : phone->country.languages;
+    const char *own = *phone->country.languages ? phone->country.languages : "en";
     const char *why = country_hides(&phone->country, alert->id.message_id, language,
                                     phone->language ? phone->language : own);
     if (why)
         return why;
     if (!has_text && !(is_primary && sib_of_text(alert->id.message_id, false) == SIB11))
         return "empty";
-    return remember(phone, new) ? NULL : "duplicate";
+    return remember(phone, heard) ? NULL : "duplicate";
 }
 
 void android_free(struct android *phone)

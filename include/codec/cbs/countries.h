@@ -14,8 +14,8 @@ struct channel {
 };
 
 struct country {
-    char mcc[8], name[16]; /* the name is its ISO code, or else says the MCC */
-    char languages[16];    /* its own, with commas between; "-" if they are not known */
+    char name[16];      /* its ISO code, or else says the MCC */
+    char languages[16]; /* its own, with commas between; "" if they are not known */
     uint32_t remembers_h;
     bool compares_text;
     size_t channel_count;

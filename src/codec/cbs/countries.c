@@ -87,10 +87,10 @@ bool country_find(const char *name, struct country *country, struct error *error
             !(!strcmp(line.words[1], name) || (strlen(name) == 2 && lists(line.words[2], name))))
             continue;
         *country = (struct country){.compares_text = *line.words[5]};
-        snprintf(country->mcc, sizeof country->mcc, "%.7s", line.words[1]);
         snprintf(country->name, sizeof country->name, *line.words[2] == '-' ? "MCC %.3s" : "%.2s",
                  line.words[*line.words[2] == '-' ? 1 : 2]);
-        snprintf(country->languages, sizeof country->languages, "%s", line.words[3]);
+        snprintf(country->languages, sizeof country->languages, "%s",
+                 *line.words[3] == '-' ? "" : line.words[3]);
         return (parse_number(line.words[4], 1, 1000, &country->remembers_h, error) &&
                 read_channels(rest, country, error)) ||
                fail_within(error, "the table of %s is faulty: ", country->name);

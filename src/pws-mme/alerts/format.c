@@ -2,6 +2,7 @@
 #include "state.h"
 
 #include "base/parse.h"
+#include "base/text.h"
 #include "codec/cbs/names.h"
 #include "io/jsonl/json.h"
 
@@ -96,7 +97,7 @@ static void write_value(const void *value, const struct member *member, struct b
                       (long long)*(const int64_t *)value);
         break;
     case FLAG:
-        buffer_printf(out, "%s", *(const bool *)value ? "true" : "false");
+        buffer_printf(out, "%s", truth(*(const bool *)value));
         break;
     case TEXT_VALUE:
         json_append(out, json_safe_string(*(const char *const *)value));

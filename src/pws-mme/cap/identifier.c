@@ -22,16 +22,15 @@ static uint32_t identifier_by_name(const struct cap_alert *alert, const struct c
     static const struct word events[] = {{"RMT", 4380}, {"OPR", 4382}, {"EAN", 4370}, {0}};
     static const struct word codes[] = {
         {"RMT", 4380}, {"RWT", 4380}, {"DMO", 4380}, {"NPT", 4380}, {"EAN", 4370}, {"CAE", 4379}, {0}};
-    struct error unused;
-    uint32_t id = 0;
-    uint32_t coded = 0;
-    if (parse_word(alert->status, statuses, &id, &unused) || !info)
-        return id;
-    bool has_handling = parse_word(info->handling, handlings, &id, &unused);
-    if (id ||
-        !(parse_word(info->event, events, &coded, &unused) || parse_word(info->same, codes, &coded, &unused)))
-        return id;
-    return has_handling && !message_is_real((uint16_t)coded) ? 0 : coded;
+    const struct word *status = word_named(statuses, alert->status);
+    if (status || !info)
+        return status ? status->value : 0;
+    const struct word *handling = word_named(handlings, info->handling);
+    if (handling && handling->value)
+        return handling->value;
+    const struct word *event = word_named(events, info->event);
+    const struct word *code = event ? event : word_named(codes, info->same);
+    return code && (!handling || message_is_real((uint16_t)code->value)) ? code->value : 0;
 }
 
 bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info)

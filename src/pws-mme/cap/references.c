@@ -55,10 +55,10 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
         bool has_sender = is_triple || (i + 1 < count && words[i + 1].follows_comma && !words[i + 1].is_time);
         struct reference reference = {has_sender ? words[i].text : "", words[i + has_sender].text, 0};
         /* Two words with no time may as well be two identifiers. */
-        if (has_sender && !is_triple)
+        if (has_sender && !is_triple) {
             buffer_append(references, &(struct reference){"", words[i].text, 0}, sizeof reference);
-        if (has_sender && !is_triple)
             buffer_append(references, &(struct reference){"", words[i + 1].text, 0}, sizeof reference);
+        }
         i += has_sender;
         if (i + 1 < count && words[i + 1].is_time)
             cap_parse_time(words[++i].text, &reference.sent, error);

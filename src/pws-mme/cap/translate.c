@@ -58,21 +58,20 @@ static enum role role_of(struct translation *t)
     static const struct word types[] = {
         {"Alert", ROLE_ALERT}, {"Update", ROLE_UPDATE}, {"Cancel", ROLE_CANCEL}, {0}};
     const struct cap_alert *alert = t->alert;
-    struct error unused;
-    uint32_t role = 0;
+    const struct word *type = word_named(types, alert->type);
     bool is_forced = request_has(t->options, "force");
-    if (!parse_word(alert->status, statuses, &role, &unused) && !is_forced)
+    if (!word_named(statuses, alert->status) && !is_forced)
         refuse(t, "status '%.20s' is not for phones; --force sends it all the same", alert->status);
     else if (*alert->scope && strcasecmp(alert->scope, "Public") != 0 && !is_forced)
         refuse(t, "scope '%.20s' is not for phones; --force sends it all the same", alert->scope);
-    else if (!parse_word(alert->type, types, &role, &unused))
+    else if (!type)
         refuse(t, "msgType '%.20s' is not for phones", alert->type);
     bool is_all_clear = alert->info_count;
     for (size_t i = 0; i < alert->info_count; i++)
         is_all_clear &= alert->infos[i].is_all_clear;
     if (is_all_clear && !t->refused)
         advise("%s: it is an all-clear, so what it names ends, and nothing is sent", t->name);
-    return t->refused ? ROLE_OTHER : is_all_clear ? ROLE_CANCEL : role;
+    return t->refused || !type ? ROLE_OTHER : is_all_clear ? ROLE_CANCEL : type->value;
 }
 
 /* For telling which messages overlap. A part of the area that cannot be told makes that kind say nothing. */
@@ -192,7 +191,7 @@ static bool set_identifier(struct translation *t, size_t index, struct error *er
     uint32_t id = 0;
     if (!cap_identifier(t->alert, original_of(t, index), t->options, &id, error))
         return false;
-    bool is_main = country && *country->languages != '-'
+    bool is_main = country && *country->languages
                        ? country_speaks(country, block->info.language)
                        : same_language(block->info.language, t->blocks->info.language);
     block->warning.message_id = is_main ? (uint16_t)id : message_twin((uint16_t)id);

@@ -50,9 +50,8 @@ static bool set_number(struct request *request, const struct option *option, con
 static bool set_identifier(struct request *request, const struct option *option, const char *value,
                            struct error *error)
 {
-    uint32_t unused = 0;
     *(option->field == AP_MESSAGE_ID ? &request->id_is_name : &request->fallback_is_name) =
-        parse_word(value, message_id_words, &unused, error);
+        word_named(message_id_words, value);
     return set_number(request, option, value, error);
 }
 
@@ -330,7 +329,7 @@ static void suit_country(struct request *request)
     if (!country || !request->id_is_name)
         return;
     *id = country_identifier(country, (uint16_t)*id);
-    if (request->message.kind == AP_WRITE_REQUEST && request->language && *country->languages != '-' &&
+    if (request->message.kind == AP_WRITE_REQUEST && request->language && *country->languages &&
         !country_speaks(country, request->language))
         *id = message_twin((uint16_t)*id);
 }
