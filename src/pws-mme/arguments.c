@@ -1,4 +1,4 @@
-/* Reading and checking the command line. */
+/* This file reads and checks the command line of pws-mme, and builds the requests that it asks for. */
 #include "arguments.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define DEFAULT_SBC_UDP_PORT 9900 /* S1 may be listening on 9899 */
+#define DEFAULT_SBC_UDP_PORT 9900 /* differs from 9899, on which serve may be listening for eNBs */
 #define ANSWER_WITHIN_S 5.0
 #define AGGREGATE_WITHIN_S 2.0
 #define LISTEN_FOR_S 30.0
@@ -29,6 +29,7 @@ static const char usage[] =
     "  run SCENARIO.yaml...      take an eNB through scenarios\n"
     "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
 
+/* The flags of the program itself. The flags that describe a request are in request/request.c. */
 enum own_flag {
     CONNECT,
     LISTEN,
@@ -76,17 +77,21 @@ static const struct flag own_flags[OWN_FLAGS] = {
     [SBC_UDP_PORT] = {"sbc-udp-port", "N", "with serve: our UDP port for them (9900)", 0},
 };
 
-/* A flag's meaning can depend on the verb, which may come last, so all are gathered first. */
+/*
+ * One flag as it was typed. All flags are collected before any is interpreted, because a flag's meaning can
+ * depend on the verb, and the verb may come last.
+ */
 struct given {
     const char *name, *value;
 };
 
+/* The working state while the command line is read. */
 struct reading {
     struct arguments *arguments;
-    struct buffer given;
-    const char *own[OWN_FLAGS]; /* the last value of each */
-    size_t served_capacity[AREA_FORMS];
-    uint32_t udp_port, sbc_udp_port, enbs;
+    struct buffer given;        /* of struct given, in the order typed */
+    const char *own[OWN_FLAGS]; /* each flag's last value; "" if it takes none, NULL if it was not given */
+    size_t served_capacity[AREA_FORMS];    /* keys allocated for each list in invocation.served */
+    uint32_t udp_port, sbc_udp_port, enbs; /* the values of --udp-port, --sbc-udp-port and --enbs */
     struct error error;
 };
 
@@ -151,13 +156,14 @@ static bool take_flag(struct reading *reading, const struct given *given)
             return take_own_flag(reading, flag, given->value);
     if (arguments->verb == verb_send)
         return request_set(&arguments->invocation.request, given->name, given->value, &reading->error);
-    /* With run, the area flags say what the eNB serves. */
+    /* With the verb run, --cell, --tai and --eai are not a request's area: they state what the eNB serves. */
     if (arguments->verb == verb_run && parse_word(given->name, area_form_words, &form, &reading->error))
         return area_add(&arguments->arena, &arguments->invocation.served[form],
                         &reading->served_capacity[form], form, given->value, &reading->error);
     return fail(&reading->error, "it belongs to write, kill or query; leave it out here");
 }
 
+/* Checks the flags that say where the peers are, and fills in the default ports and timeouts. */
 static bool finish_links(struct reading *reading)
 {
     struct arguments *arguments = reading->arguments;
@@ -189,7 +195,10 @@ static bool finish_links(struct reading *reading)
     return true;
 }
 
-/* Without --wait, a request for reports stays for as long as the warning should last. */
+/*
+ * Copies the flags that control output. If the request asks for status reports and --wait is not given, the
+ * wait is set to the warning's expected duration, so that the last report is printed too.
+ */
 static void finish_output(struct reading *reading)
 {
     struct invocation *invocation = &reading->arguments->invocation;
@@ -235,7 +244,10 @@ static const struct verb {
     {0},
 };
 
-/* Without --country, the MCC of --plmn earns the notes, unless it is that of test networks. */
+/*
+ * Prints advice about each request that phones will probably not show. The advice is for the phones of
+ * --country, or else for the country of --plmn's MCC. MCC 001 belongs to test networks, and has no country.
+ */
 static void note_all_doubts(const struct invocation *invocation)
 {
     struct country of_plmn;

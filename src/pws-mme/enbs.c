@@ -1,4 +1,7 @@
-/* Keeping the associations with eNBs, and answering their interface management. */
+/*
+ * This file keeps the simulator's SCTP associations with eNBs. It answers S1 Setup, Reset and eNB
+ * Configuration Update itself, and passes every other message to the running verb.
+ */
 #include "enbs.h"
 
 #include "base/text.h"
@@ -9,16 +12,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SETUP_WAIT_S 1.0 /* an eNB set to say nothing first is used after this long */
-#define GOODBYE_WITHIN_S 1.0
+/* An eNB that we connected to may be configured to send no S1 Setup. After this long it is used without one.
+ */
+#define SETUP_WAIT_S 1.0
+#define SHUTDOWN_WITHIN_S 1.0
 
-/* One --connect. */
+/* An address given with --connect. Whenever it has no association, we try to connect to it again. */
 struct target {
     LIST_ENTRY(target) link;
     struct enbs *enbs;
     struct dialer *dialer;
     bool connected;
-    char last_error[200];
+    char last_error[200]; /* why the last attempt failed, or why the last association ended */
 };
 
 bool enb_send(struct enb *enb, struct bytes pdu)
@@ -89,7 +94,8 @@ static void rx_setup(struct enb *enb, const struct ap_message *request)
     become_usable(enb);
 }
 
-/* Returns whether the message was one of interface management. */
+/* Answers S1 Setup, Reset and eNB Configuration Update. Returns false, and does nothing, for any other
+ * message. */
 static bool answer_management(struct enb *enb, const struct ap_message *message)
 {
     struct ap_message acknowledge = {.kind = message->kind == AP_RESET ? AP_RESET_ACK : AP_ENB_UPDATE_ACK,
@@ -264,6 +270,6 @@ void enbs_close(struct enbs *enbs)
         free(target);
     }
     LIST_INIT(&enbs->targets);
-    transport_finish(enbs->transport, GOODBYE_WITHIN_S);
+    transport_finish(enbs->transport, SHUTDOWN_WITHIN_S);
     arena_free(&enbs->arena);
 }

@@ -1,4 +1,4 @@
-/* Reading HOST:PORT as flags give it. */
+/* This file parses the HOST[:PORT] values of flags such as --connect and --listen. */
 #include "hosts.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* pws-mme: opens the transport and the capture, and runs the verb. */
+/* This is the entry point of pws-mme. It opens the SCTP transport and the capture file, and runs the verb. */
 #include "arguments.h"
 
 #include "io/os/log.h"
@@ -54,7 +54,7 @@ int main(int argc, char **argv)
     int status = arguments_read(&arguments, argc, argv);
     const struct alert_command *alert = &arguments.invocation.alert;
     if (status < 0 && alert->intake.options && !arguments.invocation.requests.count)
-        status = EXIT_SUCCESS; /* with nothing to send, no eNB need be there */
+        status = EXIT_SUCCESS; /* alert has nothing to send, so it succeeds without contacting an eNB */
     if (status < 0)
         status = arguments.offline ? verb_print(&arguments.invocation) : run(&arguments);
     if (!status && (alert->intake.refused || alert->unsaved))

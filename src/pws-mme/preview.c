@@ -1,4 +1,4 @@
-/* --dry-run and --check: printing requests instead of sending them. */
+/* This file implements --dry-run and --check, which print the requests instead of sending them. */
 #include "verbs.h"
 
 #include "codec/cbs/describe.h"
@@ -53,7 +53,7 @@ static void print_request(const struct invocation *invocation, const struct requ
     struct area area = request->message.area;
     struct bytes pdu = {0};
     json_t *object = json_pack("{ss}", "message", ap_name(&s1ap, request->message.kind));
-    /* An area such as "first" is known only once there is an eNB. */
+    /* The PDU is left out if the area says "first" or "second", which only a connected eNB can resolve. */
     if (area_resolve(&request->message.area, &known, &arena, &area, &error) &&
         request_encode(request, &known, &arena, &pdu, &error) && buffer_append_hex(&hex, pdu))
         json_object_set_new(object, "pdu", json_string(buffer_text(&hex)));

@@ -1,4 +1,4 @@
-/* Printing what an eNB sent, for people or as JSON. */
+/* This file prints a received message, as a table for people or as a line of JSON. */
 #include "print.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -7,7 +7,10 @@
 
 #include <stdio.h>
 
-/* Standard S1AP also sends 0 for unknown and 65535 for overflow, so those two cannot be called exact. */
+/*
+ * Returns the word that says how far a cell's Number of Broadcasts can be trusted. In a Kill response, 0 and
+ * 65535 are "unstated" and not "exact", because standard S1AP also sends them for unknown and for overflow.
+ */
 static const char *counter_name(const struct ap_message *message, const struct cell_result *cell)
 {
     bool ambiguous = message->kind == AP_KILL_RESPONSE &&

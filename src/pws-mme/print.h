@@ -1,7 +1,10 @@
-/* What an eNB sent, for people or as JSON. */
+/* This header declares how pws-mme prints the messages that it receives. */
 #pragma once
 
 #include "enbs.h"
 
-/* With `for_all` it answers a Kill of all warnings, whose identifier and serial number mean nothing. */
+/*
+ * Prints an eNB's message on standard output. Set `for_all` if the message answers a Kill of all warnings:
+ * the heading then leaves out the identifier and the serial number, which mean nothing in that case.
+ */
 void print_received(const struct enb *enb, const struct ap_message *message, bool for_all, bool json);

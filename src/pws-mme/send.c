@@ -1,5 +1,7 @@
-/* The verbs that send: each eNB gets the requests in turn as soon as it joins, so that none waits for
- * another. */
+/*
+ * This file runs the verbs that send requests to eNBs: write, update, alert, kill, query and send. Each eNB
+ * is sent the requests as soon as it has joined, so that a slow or missing eNB does not delay the others.
+ */
 #include "verbs.h"
 
 #include "base/keymap.h"
@@ -12,14 +14,18 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+/* How long the alert state stays locked while no eNB has joined yet. */
 #define LOCKED_FOR_FIRST_ENB_S 0.25
 
+/* The progress of one command across all its eNBs. */
 struct exchange {
     struct invocation *invocation;
-    struct keymap taken;   /* the requests that some cell took, by taken_key */
-    size_t busy, finished; /* eNBs */
-    size_t reports;        /* still to come */
-    bool failed, closed;
+    struct keymap taken; /* the taken_key of each request whose response listed at least one cell */
+    size_t busy;         /* eNBs that still have requests to answer */
+    size_t finished;     /* eNBs that will be sent nothing more */
+    size_t reports;      /* status reports that are still expected */
+    bool failed;         /* the exit status will be 1 */
+    bool closed;         /* the time for joining is over, so an eNB that joins now is sent nothing */
 };
 
 static void send_next(struct exchange *exchange, struct enb *enb);
@@ -35,6 +41,7 @@ static uint64_t taken_key(const struct ap_message *request)
     return (uint64_t)request->kind << 32 | warning_id_rank(ap_warning_id(request));
 }
 
+/* Returns whether `message` is the answer to `request`. A request of kind AP_UNKNOWN is a raw PDU. */
 static bool answers(const struct ap_message *request, const struct ap_message *message)
 {
     bool same_warning = warning_id_equal(ap_warning_id(request), ap_warning_id(message));
@@ -68,6 +75,7 @@ static void note_answer(struct exchange *exchange, struct enb *enb, bool succeed
     enb->refused |= !succeeded;
 }
 
+/* Records whether any cell took the request. If no cell took a write, prints the likely reason. */
 static void judge(struct exchange *exchange, struct enb *enb, const struct ap_message *response)
 {
     enum area_form form;
@@ -98,12 +106,13 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
         print_received(enb, message, is_answer && ap_has(request, AP_KILL_ALL), invocation->json);
     if (is_answer)
         judge(exchange, enb, message);
-    /* A raw PDU is often sent to draw an Error Indication, so there that counts as an answer. */
+    /* An Error Indication is a failure, except after a raw PDU, which is often sent in order to provoke one.
+     */
     if (is_answer)
         note_answer(exchange, enb,
                     ap_is_usable(verdict) &&
                         (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
-    /* A request that no cell took gets one report, however many it asked for. */
+    /* Expect only one status report for a request that no cell took, however many the request asked for. */
     if (is_answer && request->reports && !ap_has(message, AP_RESULTS))
         exchange->reports -= LESSER(exchange->reports, reports_to_come(request) - 1U);
     if (exchange->reports && message->report_number &&
@@ -115,10 +124,10 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
     }
 }
 
-/* While no eNB is being told anything, another command may use the state. */
+/* Ends the sending to one eNB. If no other eNB is busy, unlocks the alert state for other commands. */
 static void finish(struct exchange *exchange, struct enb *enb)
 {
-    enb->request = 0; /* which reports may still follow */
+    enb->request = 0; /* later status reports are matched against the first request */
     exchange->finished++;
     if (!--exchange->busy)
         alert_command_unlock(&exchange->invocation->alert);
@@ -165,7 +174,10 @@ static void send_to(struct exchange *exchange, struct enb *enb)
     loop_after(transport_loop(enb->enbs->transport), &enb->answer_wait, exchange->invocation->timeout_s);
 }
 
-/* An old version stays on air where its update was not taken. */
+/*
+ * Sends the eNB its next request, or finishes if none is left. Skips the Kill of an old version if this eNB
+ * did not take the new version, so that the eNB's cells are not left without the warning.
+ */
 static void send_next(struct exchange *exchange, struct enb *enb)
 {
     for (; enb->request < exchange->invocation->requests.count && !enb->enbs->stop->raised; enb->request++) {
@@ -213,7 +225,10 @@ static bool is_reported(void *context)
            exchange->invocation->enbs.stop->raised;
 }
 
-/* Whether some cell took each request that needed one. */
+/*
+ * Returns whether every write, and every Kill that the user asked for directly, was taken by at least one
+ * cell. The Kills that update and alert add by themselves may find nothing to stop.
+ */
 static bool all_were_taken(const struct exchange *exchange)
 {
     const struct requests *requests = &exchange->invocation->requests;
@@ -228,7 +243,10 @@ static bool all_were_taken(const struct exchange *exchange)
     return true;
 }
 
-/* An eNB that is missing does not keep the warning from the others, nor the state from other commands. */
+/*
+ * Runs the event loop until every eNB has answered its requests or has timed out. While it only waits for a
+ * missing eNB, the alert state is unlocked, so that other commands are not held up.
+ */
 static void tell_enbs(struct exchange *exchange)
 {
     struct invocation *invocation = exchange->invocation;
@@ -248,7 +266,7 @@ static void tell_enbs(struct exchange *exchange)
     while (!loop_until(loop, invocation->timeout_s, is_idle, exchange))
         continue;
     TAILQ_FOREACH (enb, &enbs->list, link)
-        if (enb->awaited) /* a signal has ended the wait */
+        if (enb->awaited) /* a stop signal arrived before this eNB answered */
             note_answer(exchange, enb, false);
 }
 

@@ -1,4 +1,4 @@
-/* What pws-mme was asked to do, and the verbs that do it. Each returns the exit status. */
+/* This header declares the verbs (subcommands) of pws-mme, and the input that they take. */
 #pragma once
 
 #include "alerts/command.h"
@@ -8,27 +8,42 @@
 
 #include <jansson.h>
 
+/* Everything that the command line asked for. */
 struct invocation {
     struct enbs enbs;
-    struct request request; /* the options */
-    struct requests requests;
-    struct alert_command alert;
-    bool is_update, strict;
-    size_t enb_count; /* to wait for */
-    double join_s, timeout_s;
-    double wait_s; /* how long to stay for reports and indications; negative if not given */
+    struct request request;     /* the request flags as they were given */
+    struct requests requests;   /* the requests to send, in order */
+    struct alert_command alert; /* zeroed unless the verb is alert */
+    bool is_update;             /* the verb is update */
+    bool strict;                /* --strict was given */
+    size_t enb_count;           /* how many eNBs to wait for */
+    double join_s;              /* seconds to wait for the eNBs to complete S1 Setup */
+    double timeout_s;           /* seconds to wait for each response */
+    double wait_s; /* seconds to stay for reports and indications; negative if they are not wanted */
     bool json;
-    /* run */
+
+    /* These members are for the verb run. */
     struct scenario *scenarios;
     size_t scenario_count;
-    struct area served[AREA_FORMS];
-    const char *junit, *advance, *operate;
-    /* serve */
-    struct endpoint sbc; /* with no address, serve does not listen */
-    struct remote cbc;   /* with no host, it does not connect */
+    struct area served[AREA_FORMS];        /* what --cell, --tai and --eai say that the eNB serves */
+    const char *junit, *advance, *operate; /* the values of the flags with these names, or NULL */
+
+    /* These members are for the verb serve. */
+    struct endpoint sbc; /* where to listen for CBCs; its count is 0 without --sbc */
+    struct remote cbc;   /* the CBC to connect to; its count is 0 without --sbc-connect */
 };
 
+/* Every verb reports its own errors on standard error, and returns the program's exit status. */
+
+/* Runs write, update, alert, kill, query or send: sends the requests to each eNB, and prints the responses.
+ */
 int verb_send(struct invocation *invocation);
-int verb_print(struct invocation *invocation); /* in its place with --dry-run; needs no transport */
+
+/* Prints the requests and sends nothing, for --dry-run and --check. It does not need a transport. */
+int verb_print(struct invocation *invocation);
+
+/* Runs the scenarios, and reports each step's result. */
 int verb_run(struct invocation *invocation);
+
+/* Acts as an MME between CBCs and eNBs, until SIGINT or SIGTERM arrives. */
 int verb_serve(struct invocation *invocation);

@@ -1,4 +1,4 @@
-/* Cells and areas as the user names them. */
+/* This file parses the values of --cell, --tai and --eai, and resolves them for a particular eNB. */
 #include "request.h"
 
 #include <stdio.h>
@@ -27,7 +27,8 @@ static bool add_keys(struct arena *arena, struct area *area, size_t *capacity, u
     return true;
 }
 
-/* Returns the first key and how many follow from it; 0 on failure. */
+/* Parses one number or range. Stores its first key, and returns how many consecutive keys it covers, or 0 on
+ * failure. */
 static size_t parse_entry(char *text, enum area_form form, uint64_t *key, struct error *error)
 {
     static const uint32_t largest[] = {MAX_CELL_ID, MAX_TAC, MAX_EAI};

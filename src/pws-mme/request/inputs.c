@@ -1,4 +1,4 @@
-/* Reading a request's files and shapes. */
+/* This file reads a request's text from a file, and its geo-fencing shapes from flags or from GeoJSON. */
 #include "inputs.h"
 
 #include "io/os/file.h"
@@ -11,7 +11,7 @@
 #define LONGEST_TEXT_FILE MIB
 #define SEPARATORS ",; \t\r\n"
 
-static bool tidy(struct arena *arena, struct buffer *file, const char **text, struct error *error)
+static bool normalise_text(struct arena *arena, struct buffer *file, const char **text, struct error *error)
 {
     bool stated = false;
     if (!text_to_utf8(file, &stated, error))
@@ -30,7 +30,7 @@ bool read_text_file(struct arena *arena, const char *path, const char **text, st
 {
     struct buffer file = {0};
     bool read = file_read(strcmp(path, "-") ? path : "/dev/stdin", LONGEST_TEXT_FILE, &file, error) &&
-                tidy(arena, &file, text, error);
+                normalise_text(arena, &file, text, error);
     buffer_free(&file);
     return read;
 }

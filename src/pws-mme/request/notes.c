@@ -1,4 +1,4 @@
-/* Saying why a request will not ring a phone. */
+/* This file tells the user why a valid request will probably not be broadcast, or not be shown by phones. */
 #include "notes.h"
 
 #include "codec/cbs/names.h"
@@ -13,7 +13,8 @@
 #define FIRST_ETWS 4352
 #define LAST_ETWS 4359
 
-/* TS 36.413 8.12.1.2 and 8.12.1.3. NULL if the text asks for broadcasts. */
+/* Returns why an eNB will not broadcast a text for this request, or NULL if it will (TS 36.413 8.12.1.2-3).
+ */
 static const char *why_no_text(const struct ap_message *message)
 {
     bool repeats = message->period || ap_has(message, AP_EXTENDED_PERIOD);
@@ -52,7 +53,10 @@ static void note_shapes(const struct ap_message *message)
                WEA_MOST_POINTS, WEA_MOST_SHAPES, points, shapes);
 }
 
-/* With an ETWS text, phones take the sound and the popup from the serial number (TS 23.041 9.4.1.2.1). */
+/*
+ * Prints advice if the alert and popup bits of the Warning Type differ from those of the Serial Number. For
+ * an ETWS text, phones obey the bits of the Serial Number (TS 23.041 9.4.1.2.1).
+ */
 static void note_etws_flags(const struct ap_message *message)
 {
     unsigned wanted = (message->warning_type & WARNING_TYPE_ALERT ? SERIAL_ALERT : 0) |

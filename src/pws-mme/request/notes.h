@@ -1,10 +1,16 @@
-/* Remarks on a request that is valid, but will probably not do what was meant. */
+/* This header declares the advice for a request that is valid, but will probably not do what was meant. */
 #pragma once
 
 #include "request.h"
 
-/* Before it is sent. `country` is that whose phones it is for, or NULL. */
+/*
+ * Prints any advice about a write on standard error; call it before the write is sent. If `country` is not
+ * NULL, the advice includes whether that country's phones show the Message Identifier.
+ */
 void note_doubts(const struct request *request, const struct country *country);
 
-/* Why no cell of this eNB took a write, as far as the request and S1 Setup show; else where to look. */
+/*
+ * Sets `why` to the reason that no cell of an eNB took a write. If the request and the eNB's S1 Setup do not
+ * reveal the reason, `why` tells the user where to look.
+ */
 void explain_refusal(const struct request *request, const struct enb_facts *known, struct error *why);

@@ -1,4 +1,4 @@
-/* From a request's options to its message. */
+/* This file defines the options of a request, and builds the request's message from their values. */
 #include "request.h"
 
 #include "base/text.h"
@@ -11,10 +11,10 @@
 #include <string.h>
 #include <strings.h>
 
-#define LARGEST_TYPE_NUMBER 127 /* above it, the number is the whole Warning Type */
+#define LARGEST_TYPE_NUMBER 127 /* a larger --type is taken as all 16 bits of the Warning Type IE */
 #define DEFAULT_SERIAL 0x3000
 
-/* The kinds of request that an option is for. */
+/* The bits of option.kinds, which says with which kinds of request an option may be given. */
 enum {
     WRITE = 1 << AP_WRITE_REQUEST,
     KILL = 1 << AP_KILL_REQUEST,
@@ -31,12 +31,12 @@ typedef bool setter(struct request *request, const struct option *option, const 
 struct option {
     struct flag flag;
     unsigned kinds;
-    enum ap_field field; /* that it makes present */
-    setter *set;         /* NULL for an indicator */
-    size_t offset;
-    uint32_t min, max;
-    const struct word *words;
-    unsigned detail; /* the form, the shape or the bit */
+    enum ap_field field;      /* the IE that the option adds to the message, or AP_UNUSED */
+    setter *set;              /* parses and stores the value; NULL if only the option's presence matters */
+    size_t offset;            /* where in struct request the value is stored */
+    uint32_t min, max;        /* the range of a number, or of the length of a hex string in octets */
+    const struct word *words; /* the names that may be given in place of a number, or NULL */
+    unsigned detail; /* an area_form for set_area, a shape_kind for set_shape, or a mask for set_type_bit */
 };
 
 static bool set_number(struct request *request, const struct option *option, const char *value,
@@ -252,6 +252,7 @@ bool request_set(struct request *request, const char *name, const char *value, s
     return !option->set || option->set(request, option, value, error);
 }
 
+/* Encodes the text, or the geo-fencing trigger, as the message's Warning Message Contents. */
 static bool make_pages(struct request *request, const char *dashes, struct error *error)
 {
     struct ap_message *message = &request->message;
@@ -305,7 +306,7 @@ static const char *verbs_of(const struct option *option)
     return option->kinds == KILL ? "kill" : "write";
 }
 
-/* A part that is not given is that of the default serial number. */
+/* Builds the Serial Number from --scope, --code and --update. A missing part is taken from DEFAULT_SERIAL. */
 static bool join_serial(struct request *request, const char *dashes, struct error *error)
 {
     struct ap_message *message = &request->message;
@@ -319,7 +320,11 @@ static bool join_serial(struct request *request, const char *dashes, struct erro
     return true;
 }
 
-/* A number is always sent as it is. */
+/*
+ * With --country, replaces a Message Identifier that was given by name with the one that the country's phones
+ * show. A text in a language that is not the country's own gets the additional-language identifier. An
+ * identifier that was given as a number is never changed.
+ */
 static void suit_country(struct request *request)
 {
     const struct country *country = request->country;

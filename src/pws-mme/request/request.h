@@ -1,4 +1,7 @@
-/* A request as the user words it. Flags and scenario keys are the same options, read by the same code. */
+/*
+ * This header declares a warning request as the user describes it, with named options. A command-line flag
+ * and the scenario key of the same name are one option, and the same code reads both.
+ */
 #pragma once
 
 #include "base/buffer.h"
@@ -7,62 +10,83 @@
 #include "codec/cbs/trigger.h"
 #include "io/cli/flags.h"
 
-/* These stand in place of the PLMN of a key. */
-#define PLMN_OF_ENB 0xffffffffU /* it is the eNB's own */
-#define NTH_SERVED 0xfffffffeU  /* the key's number counts among those that the eNB serves */
+/* An area's key may hold one of these placeholders in place of a PLMN, until area_resolve replaces it. */
+#define PLMN_OF_ENB 0xffffffffU /* the user gave no PLMN, so the eNB's own PLMN is meant */
+#define NTH_SERVED                                                                                           \
+    0xfffffffeU /* "first" or "second": the key's number is an index into what the eNB serves */
 
-/* The caller sets `arena`, which holds all that the request points to, and zeroes the rest. */
+/* Before the first request_set, the caller sets `arena` and zeroes the other members. */
 struct request {
-    struct arena *arena;
-    struct ap_message message;
-    struct bytes raw; /* with kind AP_UNKNOWN: a whole PDU */
-    uint64_t given;   /* a bit for each option */
-    const char *text, *language;
-    uint32_t type_bits;
-    size_t key_capacity;
-    uint32_t scope, code, update; /* parts of the serial number */
-    struct trigger trigger;
-    uint32_t foreign; /* the character that forced UCS-2, or 0 */
-    size_t foreign_at;
-    const struct country *country;     /* or NULL */
-    bool id_is_name, fallback_is_name; /* so that it stands for its whole range */
-    uint32_t fallback_id;
-    const char *state, *now, *withdraw; /* of alert */
-    bool is_routine;   /* it repeats what an earlier run asked for, or kills what may well be gone */
-    bool begins_chain; /* the writes before it are another alert's */
-    bool retires;      /* a Kill of the version that the writes before it replace */
+    struct arena *arena;           /* holds everything that the request points to */
+    struct ap_message message;     /* complete after request_finish, except for placeholders in its area */
+    struct bytes raw;              /* a whole PDU to send unchanged, if message.kind is AP_UNKNOWN */
+    uint64_t given;                /* a bit for each option that was given, by its index */
+    const char *text, *language;   /* the text in UTF-8, and its ISO 639 code; either may be NULL */
+    uint32_t type_bits;            /* the Warning Type's alert and popup bits */
+    size_t key_capacity;           /* how many keys are allocated for message.area */
+    uint32_t scope, code, update;  /* the parts of the Serial Number, if it was given in parts */
+    struct trigger trigger;        /* the alerts named with --trigger */
+    uint32_t foreign;              /* the first character of the text that GSM 7-bit lacks, or 0 */
+    size_t foreign_at;             /* the position of `foreign` in the text, counted from 1 */
+    const struct country *country; /* NULL without --country */
+    /* --id, or --fallback-id, was a name and not a number, so --country may choose another identifier. */
+    bool id_is_name, fallback_is_name;
+    uint32_t fallback_id;               /* the Message Identifier for a CAP file that names none */
+    const char *state, *now, *withdraw; /* the values of these options of the verb alert, or NULL */
+    /*
+     * The verb alert added this request by itself: it repeats a write of an earlier run, or kills a warning
+     * that may already have ended. No advice is printed for it, and such a Kill need not find a cell.
+     */
+    bool is_routine;
+    bool begins_chain; /* this is the first request for its alert; earlier requests are for other alerts */
+    bool retires;      /* this Kill ends an old version, and is skipped if the new version was refused */
 };
 
-/* With request_finish, beside the kinds of message: the options of the verb alert. */
+/* An extra `kind` for request_finish. It checks the options of the verb alert, and builds no message. */
 #define KIND_ALERT AP_KINDS
 
 #define REQUEST_OPTIONS 36
 
-const struct flag *request_flag(size_t index); /* NULL past the last */
+/* Returns the name and help text of the option with this index, or NULL from REQUEST_OPTIONS on. */
+const struct flag *request_flag(size_t index);
 
-/* `value` is NULL for an option that takes none. */
+/*
+ * Applies one option. `value` is NULL for an option that takes no value. Returns false and sets `error` if
+ * the name is unknown, the value is bad, or an option that may not be repeated is given again.
+ */
 bool request_set(struct request *request, const char *name, const char *value, struct error *error);
 
+/* Returns whether the option with this name was given. */
 bool request_has(const struct request *request, const char *name);
 
-/* Checks the options as a whole, and makes the pages. In errors, `dashes` precedes an option's name. */
+/*
+ * Completes the message as one of this kind: fills in the defaults, and encodes the text as pages. Returns
+ * false and sets `error` if the options conflict, or do not suit the kind. The error puts `dashes` before an
+ * option's name: "--" for flags, and "" for scenario keys.
+ */
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error);
 
 /*
- * Takes "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST", "first" or "second", or several with commas.
- * `capacity` is that of area->keys.
+ * Adds cells, tracking areas or emergency areas to `area`. `text` is "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST",
+ * "first" or "second", or several of these with commas between. `*capacity` is the number of keys allocated
+ * for area->keys. Returns false and sets `error` if the text is bad, or if the area has another form.
  */
 bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum area_form form, const char *text,
               struct error *error);
 
-/* What is known of an eNB, to put in the place of PLMN_OF_ENB and NTH_SERVED. */
+/* What is known about an eNB. area_resolve uses it to replace PLMN_OF_ENB and NTH_SERVED. */
 struct enb_facts {
     uint32_t plmn;
-    struct area served[AREA_FORMS];
+    struct area served[AREA_FORMS]; /* its cells, tracking areas and emergency areas; empty if not known */
 };
 
-/* False, saying what is not known, if the area counts past what is served. */
+/*
+ * Copies `area` into `arena` with its placeholders replaced. Returns false and sets `error` if the area says
+ * "first" or "second", and `known` does not list that many.
+ */
 bool area_resolve(const struct area *area, const struct enb_facts *known, struct arena *arena,
                   struct area *resolved, struct error *error);
+
+/* Encodes the request as an S1AP PDU in `arena`. Fails as area_resolve does, or if memory runs out. */
 bool request_encode(const struct request *request, const struct enb_facts *known, struct arena *arena,
                     struct bytes *pdu, struct error *error);

@@ -1,4 +1,4 @@
-/* Lists of requests, and the two that make an update. */
+/* This file builds lists of requests, including the write and the Kill that together update a warning. */
 #include "requests.h"
 
 #include "codec/cbs/names.h"

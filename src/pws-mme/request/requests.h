@@ -1,18 +1,22 @@
-/* The requests that one command or one step sends, in order. */
+/* This header declares the list of requests that one command, or one scenario step, sends in order. */
 #pragma once
 
 #include "request.h"
 
 struct requests {
     size_t count, capacity;
-    struct request *items; /* in the requests' arena */
+    struct request *items; /* allocated in the arena of the requests themselves */
 };
 
+/* Appends a shallow copy of `request`. Like the functions below, it fails only if memory runs out. */
 bool requests_add(struct requests *requests, const struct request *request, struct error *error);
 
-/* Adds a Kill in the area of `like`. */
+/* Appends a Kill of warning `id`. Its area and its is_routine flag are copied from `like`. */
 bool requests_add_kill(struct requests *requests, const struct request *like, struct warning_id id,
                        bool retires, struct error *error);
 
-/* `write` is finished, and has the old serial number. Adds it with the next, and then a Kill of the old. */
+/*
+ * Appends the two requests of an update: `write` under the next update number, and then a Kill of the old
+ * version. `write` has been through request_finish, and has the old Serial Number.
+ */
 bool requests_add_update(struct requests *requests, const struct request *write, struct error *error);

@@ -1,21 +1,24 @@
-/* Joining the answers of several eNBs into indications for the CBC. */
+/* This file collects the eNBs' responses to a CBC's request, and joins them into SBc-AP indications. */
 #include "aggregate.h"
 
 #include "io/os/log.h"
 
 #include <stdlib.h>
 
+/* The responses collected so far for one request that was forwarded to eNBs. */
 struct aggregate {
     TAILQ_ENTRY(aggregate) link;
     struct aggregator *aggregator;
-    uint64_t cbc;
-    enum ap_kind response; /* what the eNBs answer with */
+    uint64_t cbc;          /* the number of the CBC that sent the request */
+    enum ap_kind response; /* the kind of response that the eNBs will send */
     struct warning_id id;
-    bool wanted; /* the CBC asked for indications */
-    bool indicated, late;
+    bool wanted;    /* the CBC asked for indications */
+    bool indicated; /* flush has been called at least once */
+    bool late;      /* the first deadline has passed, so each further response is passed on at once */
     ev_timer deadline;
-    struct buffer awaited; /* the numbers of eNBs */
-    struct buffer results[AREA_FORMS], empty_enbs;
+    struct buffer awaited;             /* the enb.number of each eNB that has not yet responded */
+    struct buffer results[AREA_FORMS]; /* of struct cell_result, not yet sent in an indication */
+    struct buffer empty_enbs;          /* of struct enb_id, for the next Broadcast Empty Area List */
 };
 
 static int by_group(const void *left, const void *right)
@@ -33,12 +36,16 @@ static size_t result_count(const struct aggregate *aggregate)
     return count;
 }
 
-/* Sends what has gathered. If that is nothing, the CBC is still told so once. */
+/*
+ * Sends the collected results as an indication, if the CBC asked for one, and clears them. An indication
+ * with no list at all is sent only if it is the request's first indication.
+ */
 static void flush(struct aggregate *aggregate)
 {
     struct ap_message indication = ap_about(
         aggregate->response == AP_WRITE_RESPONSE ? AP_WRITE_INDICATION : AP_KILL_INDICATION, aggregate->id);
-    indication.results.counter_status = true; /* passed on only where an eNB gave it */
+    indication.results.counter_status =
+        true; /* pass on the counter-status extension of any eNB that used it */
     indication.empty_enbs = (struct ap_enbs){BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id),
                                              BUFFER_ITEMS(&aggregate->empty_enbs, struct enb_id)};
     ap_set(&indication, AP_RESULTS, result_count(aggregate) > 0);
@@ -70,7 +77,10 @@ static void finish(struct aggregate *aggregate)
     free(aggregate);
 }
 
-/* An answer that comes after the first deadline makes an indication of its own. */
+/*
+ * At the first deadline, sends the results so far and goes on waiting for the eNBs that are late. At the
+ * second deadline, stops waiting for them.
+ */
 static void on_deadline(struct ev_loop *loop, ev_timer *deadline, int events)
 {
     struct aggregate *aggregate = CONTAINER_OF(deadline, struct aggregate, deadline);
@@ -88,7 +98,8 @@ static void on_deadline(struct ev_loop *loop, ev_timer *deadline, int events)
 struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request,
                                   uint64_t cbc)
 {
-    /* The oldest makes way: a warning is never refused for the sake of a report. */
+    /* At the limit, stop waiting for the oldest request's responses, so that the new warning is not refused.
+     */
     if (aggregator->count == MAX_AGGREGATES)
         finish(TAILQ_FIRST(&aggregator->open));
     struct aggregate *aggregate = malloc(sizeof *aggregate);

@@ -1,4 +1,4 @@
-/* Which eNBs a CBC's request goes to, and what it becomes on S1. */
+/* This file chooses the eNBs that receive a CBC's request, and translates the request from SBc-AP to S1AP. */
 #include "route.h"
 
 #include "base/keymap.h"
@@ -6,10 +6,10 @@
 
 #include <stdlib.h>
 
-/* The CBC's TAIs, sorted so that each eNB's few are looked up in these many. */
+/* The request's List of TAIs, sorted so that each eNB's supported TAIs can be found by binary search. */
 struct named_tais {
     uint64_t *keys;
-    bool *served;
+    bool *served; /* for each key, whether some eNB supports that TAI */
     size_t count;
 };
 
@@ -42,7 +42,7 @@ static bool choose_enbs(struct enbs *enbs, const struct ap_message *request, str
         return false;
     TAILQ_FOREACH (enb, &enbs->list, link) {
         bool in_area = mark_served(enb, &named) || !named.count;
-        /* A request that names an eNB is for that one alone. */
+        /* A request with a Global eNB ID goes only to that eNB, whatever its List of TAIs says. */
         if (enb->usable &&
             (ap_has(request, AP_ENB) ? enb->set_up && enb_id_equal(&enb->id, &request->enb) : in_area))
             routing->enbs[routing->count++] = enb;
@@ -57,7 +57,7 @@ static bool choose_enbs(struct enbs *enbs, const struct ap_message *request, str
 static bool translate(const struct ap_message *request, struct arena *arena, struct bytes *pdu)
 {
     struct ap_message message = *request;
-    /* SBc-AP's Repetition Period goes one second past S1AP's, which then gets its largest (4.4.5). */
+    /* SBc-AP allows a Repetition Period of 4096, which becomes S1AP's maximum of 4095 (TS 29.168 4.4.5). */
     message.period = LESSER(message.period, MAX_PLAIN_PERIOD_S);
     return ap_encode(&s1ap, &message, arena, pdu);
 }
@@ -69,11 +69,12 @@ enum sbcap_cause route_request(struct enbs *enbs, const struct ap_message *reque
     routing->unknown_tais = (struct area){0};
     if (request->present & AP_ID_BITS && !ap_names_warning(request))
         return SBCAP_MISSING_MANDATORY_ELEMENT;
-    /* With no LTE area beside the 5G one, forwarding would widen the request to every LTE cell. */
+    /* Refuse a request that names only a 5G area. On S1 it would have no area, and so reach every LTE cell.
+     */
     if (ap_has(request, AP_FOR_5GS) &&
         !(request->present & (AP_BIT(AP_TAIS) | AP_BIT(AP_AREA) | AP_BIT(AP_ENB))))
         return SBCAP_BROADCAST_NOT_SUPPORTED;
-    /* The two ways of reporting may not be asked for together. */
+    /* A CBC may ask for an indication or for status reports (an extension), but not for both. */
     if (request->reports && ap_has(request, AP_SEND_INDICATION))
         return SBCAP_PARAMETER_VALUE_INVALID;
     if (!choose_enbs(enbs, request, arena, routing) || !translate(request, arena, &routing->pdu))

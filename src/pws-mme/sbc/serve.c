@@ -1,4 +1,7 @@
-/* serve: the MME's part between CBCs on SBc-AP and eNBs on S1. */
+/*
+ * This file runs the verb serve, in which pws-mme acts as an MME: it forwards the SBc-AP requests of CBCs to
+ * eNBs over S1, and passes the eNBs' responses and indications back.
+ */
 #include "pws-mme/verbs.h"
 
 #include "aggregate.h"
@@ -12,7 +15,7 @@
 #include <stdlib.h>
 
 #define MAX_CBCS 64
-#define CBC_LARGEST_MESSAGE (2 * MIB) /* a List of TAIs and an area list, both full */
+#define CBC_LARGEST_MESSAGE (2 * MIB) /* enough for a full List of TAIs and a full Warning Area List */
 #define UNSENT_LIMIT (4 * MIB)
 #define ANY_CBC 0
 
@@ -20,9 +23,9 @@ struct cbc {
     LIST_ENTRY(cbc) link;
     struct server *server;
     struct assoc *assoc;
-    uint64_t number;
+    uint64_t number; /* identifies this association; counted from 1 */
     struct label address;
-    bool dialled;
+    bool dialled; /* we opened the association, because of --sbc-connect */
 };
 
 struct server {
@@ -32,8 +35,8 @@ struct server {
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
     uint64_t last_number;
-    struct queue unsent; /* PDUs that wait for a CBC */
-    struct arena received, sending;
+    struct queue unsent;            /* indications that are kept until a CBC connects */
+    struct arena received, sending; /* hold the message being decoded, and the one being encoded */
     struct log_limit log;
 };
 
@@ -44,7 +47,9 @@ static void transmit(struct cbc *cbc, struct bytes pdu)
     assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
 }
 
-/* An answer goes only to the CBC that asked. An indication for ANY_CBC goes to all, or waits for the first.
+/*
+ * Sends a message to the CBC with this number, splitting a large indication. With ANY_CBC the message goes to
+ * every CBC, or is kept until one connects.
  */
 static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *message)
 {
@@ -87,7 +92,8 @@ static void forward(struct cbc *cbc, const struct ap_message *request, const str
         aggregate_wait(aggregate);
 }
 
-/* The MME confirms at once, and does not wait for the eNBs. */
+/* Responds to the CBC at once, without waiting for any eNB, and then forwards the request if it was accepted.
+ */
 static void rx_request(struct cbc *cbc, const struct ap_message *request, const struct ap_verdict *verdict)
 {
     struct server *server = cbc->server;
@@ -277,7 +283,8 @@ int verb_serve(struct invocation *invocation)
     server.dialer = NULL;
     aggregate_free(&server.aggregator);
     enbs_close(enbs);
-    /* Any that are left must close while `server` still exists. */
+    /* Abort the remaining CBC associations now, because their `closed` handler uses the local variable
+     * `server`. */
     LIST_FOREACH (cbc, &server.cbcs, link)
         assoc_abort(cbc->assoc, "we are stopping");
     while (server.cbc_count)

@@ -1,4 +1,4 @@
-/* Cutting an indication in two. */
+/* This file splits an SBc-AP indication that is too large into two smaller indications. */
 #include "split.h"
 
 static bool halve_pws_indication(struct ap_message *first, struct ap_message *second)
@@ -20,7 +20,11 @@ static bool halve_pws_indication(struct ap_message *first, struct ap_message *se
     return longest->count;
 }
 
-/* The first half takes entries from the front of the lists, until it has half of them all. */
+/*
+ * Splits a write or stop indication. `first` gets the first half of all the entries, taking the cell lists
+ * before the Broadcast Empty Area List, and `second` gets the rest. Returns false if there are fewer than
+ * two.
+ */
 static bool split_results(struct ap_message *first, struct ap_message *second)
 {
     size_t results = 0;
