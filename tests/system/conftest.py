@@ -1,3 +1,4 @@
+"""This file gives pytest the fixtures of the system tests, and selects tests by SCTP transport."""
 import os
 
 import pytest
@@ -30,14 +31,14 @@ def lab():
 
 @pytest.fixture
 def own_network():
-    """For a test that changes routes, or listens on every address."""
+    """Skips the test unless it has its own network, where it may change routes or listen everywhere."""
     if not os.environ.get("PWSD_OWN_NETWORK"):
         pytest.skip("no network namespace")
 
 
 @pytest.fixture
 def host(lab):
-    """A daemon with state and one endless warning, and the faults that it can be given."""
+    """Yields a daemon that has a state file and one endless warning, and an object that injects faults."""
     faults = Faults(lab)
     daemon = lab.plan(manual=False, state={"path": "state.db"}).start(env=faults.env)
     assert wire.listed(daemon.mme().ask(wire.write(1))) == CELLS

@@ -1,4 +1,9 @@
-"""Starts the real programs in a folder of their own, talks to them, and ends them."""
+"""This module holds what the system tests share.
+
+It starts the real programs in a temporary folder, talks to them, and ends them. It also plays their peers:
+MMEs, CBCs and eNBs.
+"""
+import contextlib
 import fcntl
 import json
 import os
@@ -7,21 +12,31 @@ import queue
 import random
 import signal
 import socket
+import sqlite3
 import subprocess
 import tempfile
 import threading
 import time
-from typing import Any, Callable, Optional, Sequence, TypeVar
+from typing import Any, Callable, Iterator, Optional, Sequence, TypeVar, Union
 
 import wire
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("PWSD_BUILD", "build")
-RELEASE = ROOT / "build"  # for tests of size and memory, which sanitizers would spoil
+RELEASE = ROOT / "build"  # Tests of size and memory use this build, because it has no sanitizers.
 TRANSPORT = os.environ.get("PWSD_TRANSPORT", "udp")
-PATIENCE = float(os.environ.get("PWSD_PATIENCE", 60))
+PATIENCE = float(os.environ.get("PWSD_PATIENCE", 60))  # seconds that a test waits for anything
 A, B, C = CELLS = [0x19B01, 0x19B02, 0x19B03]
 SANITIZERS = {"ASAN_OPTIONS": "exitcode=99", "UBSAN_OPTIONS": "exitcode=99:print_stacktrace=1"}
+
+# Values for keys of the daemon's configuration
+STATE = {"path": "state.db"}
+ATTACHED = {"enb": "attached"}
+REPORTS = {"extensions": ["status-reports"]}
+
+# Warning Message Contents
+LONG = wire.pages(6)  # three segments at the default SI size
+FIFTEEN = wire.pages(15)
 
 Json = dict[str, Any]
 T = TypeVar("T")
@@ -41,7 +56,7 @@ def many_cells(count: int, **more: Any) -> list[Json]:
 
 
 def merged(base: Json, changes: Json) -> Json:
-    """Nested mappings are merged, and None removes a key."""
+    """Returns `base` with `changes` applied. Nested mappings are merged, and None removes a key."""
     out = dict(base)
     for key, value in changes.items():
         out[key] = merged(base[key], value) if isinstance(value, dict) and key in base else value
@@ -49,6 +64,8 @@ def merged(base: Json, changes: Json) -> Json:
 
 
 class Process:
+    """A program that a test has started. Its output goes to a log file, and the lab ends it."""
+
     def __init__(
         self,
         lab: "Lab",
@@ -68,7 +85,8 @@ class Process:
             )
         self.pid = self.popen.pid
         self.is_frozen = False
-        self.allowed = {0, 1, 2, -signal.SIGTERM, -signal.SIGKILL}  # exit statuses, at the end of the test
+        # The test fails at its end if the process has exited with any other status.
+        self.allowed = {0, 1, 2, -signal.SIGTERM, -signal.SIGKILL}
         lab.processes.append(self)
 
     def log(self) -> str:
@@ -92,7 +110,7 @@ class Process:
 
 
 class Peer(Process):
-    """One end of an SCTP association."""
+    """One end of an SCTP association, which the test drives through tests/tools/sctp_pipe.c."""
 
     def __init__(
         self, lab: "Lab", mode: str, port: int, address: str, streams: int, udp_port: int, **more: Any
@@ -137,7 +155,7 @@ class Peer(Process):
         return self.receive()
 
     def drain(self) -> list[bytes]:
-        """All that pwsd had to say before it acknowledges a Reset sent now."""
+        """Returns every PDU that pwsd has sent so far. It sends a Reset, and reads up to the answer."""
         self.send(wire.VECTORS["reset"])
         return list(iter(self.receive, wire.VECTORS["reset-acknowledge"]))
 
@@ -165,7 +183,7 @@ class Lines:
         return line
 
     def drain(self) -> list[Json]:
-        """All that came before the error that a line with no type draws."""
+        """Returns every line that pwsd has sent so far. It sends a bad line, and reads up to the error."""
         self.send()
         lines = []
         while 'needs a "type"' not in (line := self.receive()).get("error", ""):
@@ -178,6 +196,8 @@ class Lines:
 
 
 class Daemon:
+    """A pwsd with its own configuration file and sockets. By default it has cells A, B and C."""
+
     def __init__(self, lab: "Lab", changes: Json, manual: bool) -> None:
         self.lab, self.manual, self.port = lab, manual, lab.port()
         self.folder = lab.folder / str(self.port)
@@ -206,7 +226,7 @@ class Daemon:
     def launch(self, **more: Any) -> Process:
         command = [self.lab.build / "bin/pwsd", "-c", self.path] + ["--manual-clock"] * self.manual
         self.process = Process(self.lab, command, **more)
-        self.process.allowed = {0, -signal.SIGKILL}  # a test that expects a failure adds its status
+        self.process.allowed = {0, -signal.SIGKILL}  # A test that expects a failure adds its status.
         return self.process
 
     def start(self, **more: Any) -> "Daemon":
@@ -218,7 +238,7 @@ class Daemon:
         self.start()
 
     def log(self) -> str:
-        self.call("stats")  # after which all that came before has been logged
+        self.call("stats")  # The daemon has logged all earlier events by the time it answers.
         return self.process.log()
 
     def call(self, verb: str, **arguments: Any) -> Any:
@@ -237,7 +257,7 @@ class Daemon:
         self.call("reload")
 
     def counts(self) -> dict[tuple[int, int], Any]:
-        """{(serial, cell): the count if it is exact, else the counter's status}"""
+        """Maps each (serial, cell) to its broadcast count, or to "unknown" or "overflow"."""
         return {
             (warning["serial"], cell["cell"]): cell["broadcasts"]
             if cell["counter"] == "exact"
@@ -266,6 +286,8 @@ class Daemon:
 
 
 class Lab:
+    """A temporary folder and the processes started in it. Leaving the `with` block ends them all."""
+
     def __init__(self, build: pathlib.Path = BUILD) -> None:
         self.build = build
         self.temporary = tempfile.TemporaryDirectory(prefix="pwsd-")
@@ -296,7 +318,7 @@ class Lab:
         assert not faulty, "\n".join(faulty)
 
     def remove_shared_memory(self) -> None:
-        """Only what our own processes made, which would otherwise stay until the host restarts."""
+        """Removes the shared memory that this lab's processes made. It would stay until a reboot."""
         ours = {str(process.pid) for process in self.processes}
         table = pathlib.Path("/proc/sysvipc/shm")
         for row in table.read_text().splitlines()[1:] if table.exists() else []:
@@ -305,7 +327,7 @@ class Lab:
                 subprocess.run(["ipcrm", "--shmem-id", segment], check=True)
 
     def port(self) -> int:
-        """A number free for UDP and TCP, below the ephemeral range, and locked against other tests."""
+        """Returns a port that is free for UDP and TCP, and locks it against tests that run in parallel."""
         while True:
             port = random.SystemRandom().randrange(10000, 20000)
             try:
@@ -320,6 +342,7 @@ class Lab:
                 continue
 
     def plan(self, manual: bool = True, **changes: Any) -> Daemon:
+        """Writes a daemon's configuration, and does not start it. `manual` selects the manual clock."""
         return Daemon(self, changes, manual)
 
     def daemon(self, manual: bool = True, **changes: Any) -> Daemon:
@@ -345,4 +368,171 @@ class Lab:
 
 
 def remote(port: int, address: Any = "127.0.0.1") -> Json:
+    """Returns an endpoint for the `s1` section of the configuration."""
     return {"address": address, "port": port, "udp_port": port}
+
+
+def connected(lab: Lab, **changes: Any) -> tuple[Daemon, Peer]:
+    """Starts an MME that listens, and a daemon that connects to it."""
+    port = lab.port()
+    mme = lab.listen(port)
+    return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme
+
+
+def network(
+    lab: Lab, enbs: int, patience: int = 3, **s1: Any
+) -> tuple[Process, list[Daemon], Peer, list[bytes]]:
+    """Starts `pws-mme serve` with a CBC and some daemons. Daemon i has one cell, in TAC 1 + i // 2.
+
+    Returns the simulator, the daemons, the CBC, and the restart indications that the CBC received.
+    """
+    s1_port, sbc_port = lab.port(), lab.port()
+    for_enbs = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port}"
+    for_cbcs = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port} --timeout {patience}"
+    serve = lab.spawn("pws-mme", *for_enbs.split(), "--capture", "serve.pcapng", "serve", *for_cbcs.split())
+    serve.await_log("ready")
+    daemons = [
+        lab.daemon(
+            enb={"id": 0x19B + i},
+            cells=[{"id": A + 256 * i, "tac": 1 + i // 2, "emergency_areas": [7]}],
+            s1={"listen": None, "connect": [remote(s1_port)], **s1},
+        )
+        for i in range(enbs)
+    ]
+    cbc = lab.connect(sbc_port)
+    return serve, daemons, cbc, sorted(cbc.receive() for _ in daemons)
+
+
+def serials(daemon: Daemon) -> list[int]:
+    """Returns the serial numbers of the daemon's ongoing warnings, sorted."""
+    return sorted(warning["serial"] for warning in daemon.call("warnings"))
+
+
+# The state file
+
+
+def open_state(lab: Lab) -> contextlib.closing[sqlite3.Connection]:
+    return contextlib.closing(sqlite3.connect(lab.folder / STATE["path"], isolation_level=None))
+
+
+def sql(lab: Lab, statement: str) -> list[Any]:
+    """Runs one statement on the state file, and returns its rows."""
+    with open_state(lab) as database:
+        return database.execute(statement).fetchall()
+
+
+@contextlib.contextmanager
+def store_locked(lab: Lab) -> Iterator[None]:
+    """Holds the state file's write lock, so that the daemon can commit nothing."""
+    with open_state(lab) as database:
+        database.execute("BEGIN IMMEDIATE")
+        yield
+
+
+# eNBs and phones on the radio socket
+
+
+def stated(cell: int = A, **more: Any) -> Json:
+    """Returns one entry for the `radio` list of an eNB's hello."""
+    return {"cell": cell, "plmns": ["001-01"], "tac": 1, "paging_cycle_ms": 320, **more}
+
+
+def of_type(lines: list[Json], type: str) -> list[Json]:
+    return [line for line in lines if line["type"] == type]
+
+
+def confirm(enb: Lines, lines: list[Json]) -> list[Json]:
+    """Reports each segment among `lines` as sent, and returns the lines that have arrived since."""
+    for line in of_type(lines, "si"):
+        enb.send(type="sent", seq=line["seq"])
+    return enb.drain()
+
+
+class Enb:
+    """Plays an eNB that is the clock for its own cells."""
+
+    def __init__(self, daemon: Daemon, *cells: Json, air_ms: int = 5000, ticks: bool = True) -> None:
+        self.client, self.air_ms, self.step = Lines(daemon.folder / "radio"), air_ms, 10
+        self.client.send(type="hello", version=1, role="enb", radio=list(cells or [stated()]), clock=ticks)
+        self.client.send(type="tick", air_ms=air_ms)
+        self.unread = self.client.drain()
+        assert of_type(self.unread, "hello")
+        self.unread = [line for line in self.unread if line["type"] != "hello"]
+
+    def run(
+        self,
+        milliseconds: int,
+        fails: Callable[[Json], Any] = lambda line: False,
+        ignores: Callable[[Json], Any] = lambda line: False,
+    ) -> list[Json]:
+        """Ticks for that long, and returns the lines that the daemon sent.
+
+        Each segment is reported as sent, unless `fails` or `ignores` picks it.
+        """
+        seen = []
+        for _ in range(milliseconds // 80):
+            for _ in range(8):
+                self.air_ms += self.step
+                self.client.send(type="tick", air_ms=self.air_ms)
+            lines, self.unread = self.unread + self.client.drain(), []
+            for line in [line for line in of_type(lines, "si") if not ignores(line)]:
+                self.client.send(
+                    type="failed" if fails(line) else "sent", seq=line["seq"], reason='no "grant"\n'
+                )
+            seen += lines
+        self.unread = self.client.drain()  # This also waits until the daemon has read the reports.
+        return seen
+
+
+def handset(lab: Lab, daemon: Daemon, *flags: Any) -> Process:
+    """Starts pws-handset on the daemon's radio socket, and waits until it listens."""
+    process = lab.spawn("pws-handset", "--socket", daemon.folder / "radio", *flags)
+    process.await_log("listening")
+    return process
+
+
+def json_handset(daemon: Daemon, *flags: Any) -> tuple[Process, Callable[[], list[Json]]]:
+    """Starts a phone in cell A. Returns its process, and a function that reads all it has shown."""
+    path = daemon.lab.folder / f"shown{len(daemon.lab.processes)}"
+    before = daemon.call("stats")["radio_monitors"]
+    with path.open("w") as output:
+        words = ["--socket", daemon.folder / "radio", "--cell", A, "--json", *flags]
+        process = daemon.lab.spawn("pws-handset", *words, stdout=output)
+    until(lambda: daemon.call("stats")["radio_monitors"] > before)
+    return process, lambda: [json.loads(line) for line in path.read_text().split("\n")[:-1]]
+
+
+# CAP alerts
+
+SQUARE = "<area><polygon>1,1 1,2 2,2 2,1 1,1</polygon></area>"
+
+
+def info(
+    grid: str = "Extreme Immediate Observed", more: str = "", language: str = "en", area: str = SQUARE
+) -> str:
+    """Returns a CAP info block. `grid` holds its severity, urgency and certainty."""
+    values = "".join(f"<{k}>{v}</{k}>" for k, v in zip(("severity", "urgency", "certainty"), grid.split()))
+    return f"<info><language>{language}</language>{values}<headline>Go</headline>{more}{area}</info>"
+
+
+def parameter(name: str, value: str, element: str = "parameter") -> str:
+    return f"<{element}><valueName>{name}</valueName><value>{value}</value></{element}>"
+
+
+def cap(body: str = info(), status: str = "Actual", type: str = "Alert", identifier: str = "1") -> str:
+    head = f"<identifier>{identifier}</identifier><sender>s</sender><sent>2020-01-01T00:00:00-00:00</sent>"
+    return f"<alert>{head}<status>{status}</status><msgType>{type}</msgType>{body}</alert>"
+
+
+def pws_mme_json(lab: Lab, *words: Any, status: int = 0) -> tuple[list[Json], str]:
+    """Runs `pws-mme --json`. Returns the objects on its standard output, and its standard error."""
+    process = lab.spawn("pws-mme", "--json", *words, stdout=subprocess.PIPE)
+    output = process.popen.communicate(timeout=PATIENCE)[0]
+    assert process.popen.returncode == status, process.log()
+    return [json.loads(line) for line in output.splitlines()], process.log()
+
+
+def dry_run(lab: Lab, text: Union[str, bytes], *flags: Any, status: int = 0) -> tuple[list[Json], str]:
+    """Saves `text` as a CAP file, and runs `pws-mme alert --dry-run` on it."""
+    (lab.folder / "a.xml").write_bytes(text if isinstance(text, bytes) else text.encode())
+    return pws_mme_json(lab, "alert", "a.xml", "--dry-run", *flags, status=status)

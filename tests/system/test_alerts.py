@@ -1,53 +1,14 @@
-"""CAP files, updates and shapes, from pws-mme to a phone."""
+"""These tests follow CAP files, their updates and their shapes from pws-mme to a phone."""
 import json
-import subprocess
 
 import pytest
 
 import wire
-from lab import CELLS, PATIENCE, ROOT, until
+from lab import ROOT, SQUARE, cap, dry_run, info, json_handset, parameter, pws_mme_json, until
 
 ALERT, UPDATE, CANCEL = (
     ROOT / f"conf/examples/exercise-{name}.xml" for name in ("alert", "update", "cancel")
 )
-SQUARE = "<area><polygon>1,1 1,2 2,2 2,1 1,1</polygon></area>"
-
-
-def info(grid="Extreme Immediate Observed", more="", language="en", area=SQUARE):
-    values = "".join(f"<{k}>{v}</{k}>" for k, v in zip(("severity", "urgency", "certainty"), grid.split()))
-    return f"<info><language>{language}</language>{values}<headline>Go</headline>{more}{area}</info>"
-
-
-def parameter(name, value, element="parameter"):
-    return f"<{element}><valueName>{name}</valueName><value>{value}</value></{element}>"
-
-
-def cap(body=info(), status="Actual", type="Alert", identifier="1"):
-    head = f"<identifier>{identifier}</identifier><sender>s</sender><sent>2020-01-01T00:00:00-00:00</sent>"
-    return f"<alert>{head}<status>{status}</status><msgType>{type}</msgType>{body}</alert>"
-
-
-def run(lab, *words, status=0):
-    """The lines of JSON on standard output, and standard error."""
-    process = lab.spawn("pws-mme", "--json", *words, stdout=subprocess.PIPE)
-    output = process.popen.communicate(timeout=PATIENCE)[0]
-    assert process.popen.returncode == status, process.log()
-    return [json.loads(line) for line in output.splitlines()], process.log()
-
-
-def dry_run(lab, text, *flags, status=0):
-    (lab.folder / "a.xml").write_bytes(text if isinstance(text, bytes) else text.encode())
-    return run(lab, "alert", "a.xml", "--dry-run", *flags, status=status)
-
-
-def handset(daemon, *flags):
-    path = daemon.lab.folder / f"shown{len(daemon.lab.processes)}"
-    before = daemon.call("stats")["radio_monitors"]
-    with path.open("w") as output:
-        words = ["--socket", daemon.folder / "radio", "--cell", CELLS[0], "--json", *flags]
-        process = daemon.lab.spawn("pws-handset", *words, stdout=output)
-    until(lambda: daemon.call("stats")["radio_monitors"] > before)
-    return process, lambda: [json.loads(line) for line in path.read_text().split("\n")[:-1]]
 
 
 def on_air(daemon):
@@ -56,7 +17,7 @@ def on_air(daemon):
 
 def test_the_example_is_shown_updated_and_cancelled(lab):
     daemon = lab.daemon()
-    _, shown = handset(daemon, "--position", "36.52,-6.29")
+    _, shown = json_handset(daemon, "--position", "36.52,-6.29")
     daemon.pws_mme("alert", ALERT, "--state", "s.json")
     (_, serial), _ = on_air(daemon)
     assert on_air(daemon) == [(4381, serial), (4394, serial)] and serial & 0xC00F == 0x4000
@@ -203,8 +164,8 @@ def test_encodings_and_line_ends_read_the_same(lab, encoding):
     (lab.folder / "s.json").write_bytes(json.dumps(shapes, indent=1).replace("\n", "\r\n").encode(encoding))
     write = "write --dry-run --id 4380 --text x --concurrent".split()
     assert (
-        run(lab, *write, "--shapes", "s.json")[0]
-        == run(lab, *write, "--polygon", "5,1\r\n5,2\r\n6,2\r\n5,1")[0]
+        pws_mme_json(lab, *write, "--shapes", "s.json")[0]
+        == pws_mme_json(lab, *write, "--polygon", "5,1\r\n5,2\r\n6,2\r\n5,1")[0]
     )
 
 
@@ -227,7 +188,7 @@ def test_a_scenario_sends_alerts_and_updates(lab):
         "- update: {id: 4380, text: b, concurrent: yes, period: 1m, count: 0}\n"
         "- write: {id: 4380, tai: 99, text: c}\n"
     )
-    assert len(run(lab, "run", "--check", "s.yaml")[0]) == 2 + 4 + 4 + 1 + 2 + 1
+    assert len(pws_mme_json(lab, "run", "--check", "s.yaml")[0]) == 2 + 4 + 4 + 1 + 2 + 1
     daemon = lab.daemon()
     said = daemon.pws_mme("run", "s.yaml", "--cell", "0x19b01..0x19b03")
     assert 'says "Shelter"' in said and "no cell took" in said and on_air(daemon) == [(4380, 0x3001)]
@@ -250,7 +211,7 @@ def test_why_no_cell_took_it(lab, flags, said, counter):
         radio={"enb": "attached" if counter == "cell_down" else "simulated"},
     )
     words = [*daemon.mme_flags(), "write", "--id", 4380, *flags.split()]
-    assert said in run(lab, *words)[1] and run(lab, *words, "--strict", status=1)
+    assert said in pws_mme_json(lab, *words)[1] and pws_mme_json(lab, *words, "--strict", status=1)
     assert daemon.call("stats")["refused_" + counter] == 2
 
 
@@ -268,12 +229,13 @@ def test_why_no_cell_took_it(lab, flags, said, counter):
     ],
 )
 def test_notes(lab, words, said):
-    assert said in run(lab, "write", "--id", 4380, "--dry-run", *words)[1]
+    assert said in pws_mme_json(lab, "write", "--id", 4380, "--dry-run", *words)[1]
 
 
 def test_plain_words(lab):
-    assert "U+2019, character 3" in run(lab, "write", "--id", 1, "--text", "it’s " + "a" * 695, status=2)[1]
-    assert "did you mean 'id'" in run(lab, "write", "--message-id", 1, status=2)[1]
+    _, complaint = pws_mme_json(lab, "write", "--id", 1, "--text", "it’s " + "a" * 695, status=2)
+    assert "U+2019, character 3" in complaint
+    assert "did you mean 'id'" in pws_mme_json(lab, "write", "--message-id", 1, status=2)[1]
     daemon = lab.daemon()
     assert "for all warnings" in daemon.pws_mme("kill", "--all")
     daemon.mme().ask(wire.write(0x3001, id=4380))
@@ -282,7 +244,7 @@ def test_plain_words(lab):
 
 def test_a_second_write_with_the_same_serial_number(lab):
     daemon = lab.daemon()
-    phone, shown = handset(daemon)
+    phone, shown = json_handset(daemon)
     for text in ("first", "second"):
         daemon.pws_mme("write", "--id", 4380, "--text", text, "--concurrent")
         daemon.advance(10)
@@ -294,14 +256,14 @@ def test_a_second_write_with_the_same_serial_number(lab):
 
 def test_a_phone_outside_keeps_the_alert_for_a_trigger(lab):
     daemon = lab.daemon()
-    phone, shown = handset(daemon, "--position", "0,0", "--position", "0,-179.5")
+    phone, shown = json_handset(daemon, "--position", "0,0", "--position", "0,-179.5")
     across = ["--polygon", "-1,179 1,179 1,-179 -1,-179"]
     daemon.pws_mme("write", "--id", 4370, "--serial", 0x4D2, "--text", "x", "--concurrent", *across)
     daemon.advance(10)
     phone.await_log("outside")
     assert not shown()
     trigger = ["write", "--trigger", "4370/0x4d2"]
-    assert "0110c0111204d200" in run(lab, *trigger, "--dry-run")[0][0]["pdu"]
+    assert "0110c0111204d200" in pws_mme_json(lab, *trigger, "--dry-run")[0][0]["pdu"]
     daemon.pws_mme(*trigger)
     daemon.advance(10)
     assert [alert["message_id"] for alert in until(shown)] == [4370]

@@ -1,8 +1,7 @@
-"""An eNB on libpwsradio whose carriers do not all run: each has its own time, and fails alone."""
+"""These tests check that each carrier of an eNB on libpwsradio keeps its own time, and fails alone."""
 import subprocess
 
-from lab import RELEASE, A, B, Process, many_cells, until
-from test_radio import ATTACHED
+from lab import ATTACHED, RELEASE, A, B, Process, many_cells, until
 from wire import counts, kill, listed, write
 
 

@@ -1,4 +1,4 @@
-"""Alerts over time: the state file, and the step that brings eNBs in line with it."""
+"""These tests check `pws-mme alert --state`: which alerts stay on air after updates and cancels."""
 import json
 import random
 import signal
@@ -6,8 +6,7 @@ import time
 
 import pytest
 
-from lab import ROOT, A, B, C, until
-from test_alerts import parameter, run
+from lab import ROOT, A, B, C, parameter, pws_mme_json, until
 
 BLOCKED = parameter("BLOCKCHANNEL", "CMAS")
 
@@ -142,7 +141,7 @@ def test_no_serial_number_is_used_twice(lab, daemon):
         "<feed>%s</feed>"
         % "".join(message(n, 0, text="x", languages=("en", "de", "fr", "it")) for n in range(400))
     )
-    requests, said = run(lab, "alert", "a.xml", "--dry-run", status=2)
+    requests, said = pws_mme_json(lab, "alert", "a.xml", "--dry-run", status=2)
     assert len({(r["message_id"], r["serial"] >> 4) for r in requests}) == len(requests) == 400 + 1024
     assert "no serial number is free" in said
 
@@ -153,7 +152,7 @@ def test_a_chain_of_10000_ends_with_its_last(lab):
     (lab.folder / "a.xml").write_text(
         "<feed>%s</feed>" % "".join(bare % (n, at(0), n - 1, n) for n in range(10000))
     )
-    requests, _ = run(lab, "alert", "a.xml", "--dry-run", "--id", "severe")
+    requests, _ = pws_mme_json(lab, "alert", "a.xml", "--dry-run", "--id", "severe")
     assert [request["text"] for request in requests] == ["v9999"]
 
 
@@ -176,7 +175,7 @@ def test_an_alert_that_version_0_2_0_sent_can_be_cancelled(lab, daemon):
 
 
 def test_a_state_of_version_2_opens(lab):
-    requests, _ = run(lab, "alert", "--state", ROOT / "tests/data/alerts-2.json", "--dry-run")
+    requests, _ = pws_mme_json(lab, "alert", "--state", ROOT / "tests/data/alerts-2.json", "--dry-run")
     assert [(r["message_id"], r["language"], r["serial"] & 15) for r in requests] == [
         (4381, "en", 0),
         (4394, "es", 0),
@@ -224,4 +223,4 @@ def test_a_dead_site_delays_neither_the_others_nor_another_command(lab, daemon):
 def test_the_state_takes_20000_messages(lab):
     empty = "<alert><identifier>%d</identifier><status>Test</status><msgType>Alert</msgType></alert>"
     (lab.folder / "a.xml").write_text("<feed>%s</feed>" % "".join(empty % n for n in range(20001)))
-    assert run(lab, "alert", "a.xml", "--dry-run", status=2)[1].count("which is its limit") == 1
+    assert pws_mme_json(lab, "alert", "a.xml", "--dry-run", status=2)[1].count("which is its limit") == 1

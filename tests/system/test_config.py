@@ -1,4 +1,4 @@
-"""The configuration as people save and type it."""
+"""These tests check that the configuration is read as people really save and type it."""
 import socket
 
 import pytest
@@ -160,3 +160,10 @@ def test_auto_says_what_it_chose_and_kernel_needs_a_kernel(lab):
         assert "so using udp" in lab.daemon(s1={"transport": "auto"}).log()
     else:
         assert "using the kernel's SCTP" in lab.daemon(s1={"transport": "auto"}).log()
+
+
+def test_a_flood_of_tag_directives_is_refused(lab):
+    (lab.folder / "tags.yaml").write_text(
+        "".join(f"%TAG !t{i}! tag:{i}\n" for i in range(200000)) + "---\na: 1\n"
+    )
+    assert "%TAG" in lab.run("pwsd", "-c", "tags.yaml", "--check", status=1)

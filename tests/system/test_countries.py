@@ -1,8 +1,7 @@
-"""What a country's phones show, and what pws-mme sends them."""
+"""These tests check what each country's phones show, and what pws-mme sends to them."""
 import pytest
 
-from lab import RELEASE, ROOT, A, B, C, until
-from test_alerts import cap, dry_run, handset, info, run
+from lab import RELEASE, ROOT, A, B, C, cap, dry_run, info, json_handset, pws_mme_json, until
 
 MCCS = [
     line.split()[1]
@@ -13,7 +12,7 @@ LEVELS = "eu-alert-1 eu-alert-2 eu-alert-3 eu-alert-4 amber monthly-test exercis
 
 
 def sent(lab, *flags):
-    (request,), said = run(lab, "write", "--text", "x", "--concurrent", "--dry-run", *flags)
+    (request,), said = pws_mme_json(lab, "write", "--text", "x", "--concurrent", "--dry-run", *flags)
     return request, said
 
 
@@ -51,7 +50,8 @@ def test_what_android_would_garble_or_leave_empty(lab):
         0x10,
         0x10,
     ]
-    assert "no phone shows" in run(lab, "write", "--id", 4370, "--type", "earthquake", "--dry-run")[1]
+    _, notes = pws_mme_json(lab, "write", "--id", 4370, "--type", "earthquake", "--dry-run")
+    assert "no phone shows" in notes
 
 
 @pytest.mark.parametrize("part", range(4))
@@ -59,7 +59,7 @@ def test_each_level_in_each_country_is_shown_or_says_why_not(lab, part):
     lab.build = RELEASE
     daemon, checked = lab.daemon(s1={"listen": {"s1_setup": True}}), 0
     for mcc in ["260" if mcc == "other" else mcc for mcc in MCCS[part::4]]:
-        phone, shown = handset(daemon, "--country", mcc)
+        phone, shown = json_handset(daemon, "--country", mcc)
         steps = "".join(
             f"- write: {{id: {name}, country: '{mcc}', text: {name}, concurrent: yes}}\n" for name in LEVELS
         )
@@ -92,7 +92,7 @@ def test_each_level_in_each_country_is_shown_or_says_why_not(lab, part):
 )
 def test_a_german_phone_that_visits_three_cells(lab, flags, whys):
     daemon = lab.daemon()
-    _, shown = handset(daemon, "--cell", B, "--cell", C, "--country", "DE", "--phone-language", "en")
+    _, shown = json_handset(daemon, "--cell", B, "--cell", C, "--country", "DE", "--phone-language", "en")
     daemon.pws_mme("write", *flags.split())
     daemon.advance(10)
     until(lambda: len(shown()) == 3)

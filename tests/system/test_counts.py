@@ -1,9 +1,8 @@
-"""The one rule for counts, as docs/scheduling.md states it, wherever a count is shown."""
+"""These tests check that every place that shows a broadcast count follows docs/scheduling.md."""
 import pytest
 
 import wire
-from lab import A, Lines, many_cells, until
-from test_radio import ATTACHED, LONG, confirm
+from lab import ATTACHED, LONG, A, Lines, confirm, many_cells, until
 from wire import counts, kill, write
 
 
@@ -73,3 +72,14 @@ def test_overflow_is_shown_alike_everywhere(lab):
     [cell] = daemon.call("history")[0]["cells"]
     assert (cell["broadcasts"], cell["counter"]) == (65535, "overflow") and 65535 < cell["at_least"] < 70000
     assert "broadcasts: over 65535" in daemon.log()
+
+
+def test_paused_time_is_not_overload(lab):
+    daemon = lab.daemon()
+    daemon.mme().ask(write())
+    daemon.advance(1)
+    daemon.call("cell", cell=A, up=False)
+    daemon.advance(60)
+    daemon.call("cell", cell=A, up=True)
+    daemon.advance(20)
+    assert daemon.call("stats")["skipped"] == 0 and "overloaded" not in daemon.log()

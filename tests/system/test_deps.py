@@ -1,4 +1,4 @@
-"""The scripts that meet the host, with stand-ins for its package tools."""
+"""These tests check the scripts that install packages, with fake versions of the host's tools."""
 import os
 import subprocess
 

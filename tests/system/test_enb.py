@@ -1,4 +1,4 @@
-"""What a real eNB needs of the radio socket: stated cells, its own clock, and failed segments."""
+"""These tests check what a real eNB needs of the radio socket: its own cells, clock and failures."""
 import json
 import signal
 import urllib.request
@@ -6,47 +6,25 @@ import urllib.request
 import pytest
 
 import wire
-from lab import CELLS, A, B, C, Lines, many_cells, remote, until
-from test_radio import ATTACHED, LONG, confirm, handset
+from lab import (
+    ATTACHED,
+    CELLS,
+    FIFTEEN,
+    LONG,
+    STATE,
+    A,
+    B,
+    C,
+    Enb,
+    confirm,
+    handset,
+    many_cells,
+    of_type,
+    remote,
+    stated,
+    until,
+)
 from wire import VECTORS, counts, kill, listed, parse, write
-
-FIFTEEN = wire.pages(15)
-STATE = {"path": "state.db"}
-
-
-def stated(cell=A, **more):
-    return {"cell": cell, "plmns": ["001-01"], "tac": 1, "paging_cycle_ms": 320, **more}
-
-
-def of_type(lines, type):
-    return [line for line in lines if line["type"] == type]
-
-
-class Enb:
-    """An eNB that keeps its own time."""
-
-    def __init__(self, daemon, *cells, air_ms=5000, ticks=True):
-        self.client, self.air_ms, self.step = Lines(daemon.folder / "radio"), air_ms, 10
-        self.client.send(type="hello", version=1, role="enb", radio=list(cells or [stated()]), clock=ticks)
-        self.client.send(type="tick", air_ms=air_ms)
-        self.unread = self.client.drain()
-        assert of_type(self.unread, "hello")
-        self.unread = [line for line in self.unread if line["type"] != "hello"]
-
-    def run(self, milliseconds, fails=lambda line: False, ignores=lambda line: False):
-        seen = []
-        for _ in range(milliseconds // 80):
-            for _ in range(8):
-                self.air_ms += self.step
-                self.client.send(type="tick", air_ms=self.air_ms)
-            lines, self.unread = self.unread + self.client.drain(), []
-            for line in [line for line in of_type(lines, "si") if not ignores(line)]:
-                self.client.send(
-                    type="failed" if fails(line) else "sent", seq=line["seq"], reason='no "grant"\n'
-                )
-            seen += lines
-        self.unread = self.client.drain()  # which also shows that our reports have been taken
-        return seen
 
 
 def test_what_the_enb_states_wins_and_the_mme_is_told(lab):

@@ -1,40 +1,16 @@
-"""The three extensions, and that they are invisible when off."""
+"""These tests check the three S1AP extensions, and that they change nothing when switched off."""
 import json
 
 import pytest
 
 import wire
-from lab import CELLS, A, B, C, many_cells
-from wire import IGNORE, REJECT, VECTORS, kill, listed, parse, write
-
-REPORTS = {"extensions": ["status-reports"]}
-UNAVAILABLE, FULL, NO_SUCH = "cell-unavailable", "table-full", "warning-does-not-exist"
+from lab import CELLS, RELEASE, REPORTS, A, B, C, many_cells
+from wire import FULL, IGNORE, NO_SUCH, REJECT, UNAVAILABLE, VECTORS, kill, listed, parse, report, write
 
 
 def query(ies=()):
     inner = b"\0" + wire.u16(len(ies)) + wire.fields(ies)
     return b"\0\x27\x40" + wire.counted(bytes.fromhex("00000000fdf240") + wire.counted(inner))
-
-
-def report(data):
-    """(number, {cell: count, cause or "ready"}), read bit by bit as asn1/private.asn1 has it."""
-    ies = parse(data).ies
-    bits, at, cells = "".join(f"{octet:08b}" for octet in ies[65003]), 0, {}
-
-    def take(count, aligned=False):
-        nonlocal at
-        at += (-at % 8 if aligned else 0) + count
-        return int(bits[at - count : at], 2)
-
-    for _ in range(take(16) + 1):
-        present = take(6) >> 2
-        cell = take(52, aligned=True) & 0xFFFFFFF
-        cells[cell] = take(16, aligned=True) if present & 4 else "ready"
-        if present & 2:
-            cells[cell] = ["overflow", "unknown"][take(2)]
-        if present & 1:
-            cells[cell] = [UNAVAILABLE, FULL, NO_SUCH][take(3)]
-    return int.from_bytes(ies[65002], "big"), cells
 
 
 def reports(mme):
@@ -202,3 +178,20 @@ def test_a_kill_of_all_reports_each_warnings_own_count(lab):
     assert told == {
         wire.u16(serial): (1, dict.fromkeys(CELLS, made)) for serial, made in ((0, 5), (50, 3), (99, 1))
     }
+
+
+@pytest.mark.parametrize("command, outcome", [("pause", "send queue is full"), ("finish", "one is dropped")])
+def test_reports_that_nobody_takes(lab, command, outcome):
+    lab.build = RELEASE
+    daemon = lab.daemon(
+        cells=many_cells(65535), s1={"extensions": ["status-reports"]}, radio={"si_period_ms": 5120}
+    )
+    mme = daemon.mme()
+    mme.ask(write(period=20, count=60, reports=60))
+    mme.receive()
+    mme.command(command)
+    if command == "finish":
+        daemon.process.await_log("association ended")
+    daemon.advance(1150)
+    daemon.process.await_log(outcome)
+    assert daemon.call("stats")["broadcasts"] == 58 * 65535

@@ -1,9 +1,8 @@
-"""TS 36.413 clause 10, row by row."""
+"""These tests check the answer to each kind of faulty PDU in TS 36.413 clause 10."""
 import pytest
 
 import wire
-from lab import CELLS
-from test_s1 import connected
+from lab import CELLS, connected
 from wire import IGNORE, NOTIFY, REJECT, VECTORS, error_cause, kill_ies, listed, parse, pdu, write, write_ies
 
 pytestmark = pytest.mark.s1

@@ -1,13 +1,12 @@
-"""An eNB that neither works nor is gone: each fault stays as narrow as its cause, and none is silent."""
+"""These tests check that a partly failed eNB loses only the cells or warnings that are affected."""
 import json
 import random
+import signal
 
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, A, B, C, Lines, many_cells, until
-from test_enb import FIFTEEN, Enb, of_type, stated
-from test_radio import ATTACHED
+from lab import ATTACHED, CELLS, FIFTEEN, RELEASE, A, B, C, Enb, Lines, many_cells, of_type, stated, until
 from wire import counts, kill, listed, parse, write
 
 INDICATIONS = {49: ("restart", 182), 51: ("failure", 222)}
@@ -194,3 +193,16 @@ def test_a_cell_of_another_enb_id_is_pointed_out(lab):
     assert daemon.radio("enb", radio=[stated(0x19C01)])
     assert "0x19c01 does not start with the eNB id 0x19b" in daemon.log()
     assert "1 cell whose identity does not start" in daemon.ctl()
+
+
+def test_a_sent_is_read_before_the_enb_is_blamed(lab):
+    daemon = lab.daemon(manual=False, radio={"enb": "attached"})
+    enb, mme = daemon.radio("enb", cells=[A]), daemon.mme()
+    mme.ask(write(period=100))
+    segment = enb.receive()
+    daemon.process.send_signal(signal.SIGSTOP)
+    enb.send(type="sent", seq=segment["seq"])
+    assert "stopped or stuck" in daemon.ctl("cells", status=1)  # which takes longer than the eNB is given
+    daemon.process.send_signal(signal.SIGCONT)
+    until(lambda: daemon.counts() == {(0x3000, A): 1})
+    assert counts(mme.ask(kill())) == {A: 1}

@@ -1,4 +1,4 @@
-"""Requests and reloads that touch thousands of warnings at once."""
+"""These tests check requests and reloads that touch thousands of warnings at once."""
 import collections
 import re
 import signal
@@ -6,13 +6,11 @@ import signal
 import pytest
 
 import wire
-from lab import A, Lines, many_cells
-from test_extensions import REPORTS, UNAVAILABLE, report
-from wire import kill, listed, parse, write
+from lab import REPORTS, STATE, A, Lines, many_cells
+from wire import UNAVAILABLE, kill, listed, parse, report, write
 
 CELLS, WARNINGS = 40, 50  # 2000 warnings in all, which the history can hold
 IDS = list(range(A, A + CELLS))
-STATE = {"path": "state.db"}
 KILL_ALL, REPLACEMENT = kill(all=True), write(WARNINGS, count=1, concurrent=False)
 
 

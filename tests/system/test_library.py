@@ -1,4 +1,4 @@
-"""libpwsradio as an eNB's author meets it. What it writes is held to tshark."""
+"""These tests use libpwsradio as an eNB's author would, and check its output with tshark."""
 import ctypes
 import errno
 import json
@@ -10,8 +10,7 @@ import subprocess
 import pytest
 
 import wire
-from lab import RELEASE, ROOT, A, B, Process, until
-from test_radio import ATTACHED, LONG
+from lab import ATTACHED, LONG, RELEASE, ROOT, A, B, Process, until
 from wire import write
 
 WINDOWS = [1, 2, 5, 10, 15, 20, 40]

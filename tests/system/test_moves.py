@@ -1,19 +1,11 @@
-"""Cells that change their areas, and the times that a reload changes."""
+"""These tests check reloads that change a cell's areas or its timing."""
 import signal
 
 import pytest
 
 import wire
-from lab import CELLS, A, B, many_cells, remote, until
-from test_enb import stated
-from test_radio import ATTACHED
+from lab import ATTACHED, CELLS, STATE, A, B, many_cells, remote, serials, stated, until
 from wire import eais, grouped, kill, listed, tais, write
-
-STATE = {"path": "state.db"}
-
-
-def serials(daemon):
-    return sorted({serial for serial, _ in daemon.counts()})
 
 
 @pytest.mark.parametrize("restart", [None, signal.SIGTERM, signal.SIGKILL])

@@ -1,16 +1,15 @@
-"""pwsctl web, in headless Chromium."""
+"""These tests check the page of `pwsctl web`, in headless Chromium."""
 import http.client
 import shutil
 import socket
+import urllib.error
 import urllib.request
 
 import pytest
 
 import wire
 from browser import chromium, serve
-from lab import ROOT, A, B, C, many_cells, until
-from test_enb import Enb
-from test_radio import ATTACHED
+from lab import ATTACHED, ROOT, A, B, C, Enb, many_cells, until
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 SCRIPT = "<script>document.title = 'run'</script><img src=x>"

@@ -1,10 +1,10 @@
-"""Repeated paging, lingering and concurrent primaries, as the lines of the radio socket show them."""
+"""These tests check repeated paging, lingering and concurrent primaries on the radio socket."""
 import json
 import re
 
 import pytest
 
-from lab import ROOT, many_cells
+from lab import ROOT, many_cells, of_type
 from wire import counts, kill, pages, write
 
 SHIPPED = {"paging_repeats": 2, "linger_ms": 1000}
@@ -18,10 +18,6 @@ def air(lab, radio, *requests, seconds=60, **cell):
         mme.ask(request)
     daemon.advance(seconds)
     return daemon, mme, monitor
-
-
-def of_type(lines, type):
-    return [line for line in lines if line["type"] == type]
 
 
 @pytest.mark.parametrize("segments", [1, 2, 7, 33, 64])

@@ -1,4 +1,4 @@
-"""pws-handset --pcap, on captures of srsRAN. tests/data/README.md says what each holds."""
+"""These tests run `pws-handset --pcap` on the captures that tests/data/README.md describes."""
 import json
 import struct
 import subprocess

@@ -1,10 +1,7 @@
-"""Cell plans in CSV, other projects' spellings, and what pwsctl and --check tell a newcomer."""
-import subprocess
-
+"""These tests check cell plans in CSV, and the faults that `pwsd --check` reports."""
 import pytest
 
-import wire
-from lab import A, B, until
+from lab import A, B
 
 ROWS = [
     ["Site", "eNB ID", "Cell_ID", "TAC", "MCC", "MNC", "Azimuth", "Emergency areas"],
@@ -129,29 +126,3 @@ def test_check_reports_every_fault(lab):
     )
     lines = lab.run("pwsd", "--check", "a.yaml", status=1).splitlines()
     assert sorted(line.split(":")[1] for line in lines) == list("13456")
-
-
-def test_the_summary_says_what_is_wrong_and_all_fits_80_columns(lab):
-    daemon = lab.daemon(
-        cells=[
-            {"id": A + i, "tac": 1, "name": "n" * 40, "emergency_areas": list(range(20))} for i in range(2)
-        ]
-    )
-    daemon.mme().ask(wire.write())
-    daemon.call("cell", cell=B, up=False)
-    process = lab.spawn("pwsctl", env={"PWSD_SOCKET": str(daemon.folder / "control")})
-    assert process.popen.wait() == 0
-    assert [
-        word for word in ("1 of 2 up", "4370/0x3000", '"Test"', "cell up ID") if word not in process.log()
-    ] == []
-    outputs = [process.log(), daemon.ctl("cells"), daemon.ctl("peers")]
-    outputs += [lab.run(program, "--help") for program in ("pwsd", "pwsctl", "pws-mme", "pws-handset")]
-    assert [line for line in "".join(outputs).splitlines() if len(line) > 80] == []
-
-
-def test_watch_shows_the_time_of_day_and_the_text(lab):
-    daemon = lab.daemon()
-    watch = lab.spawn("pwsctl", "--socket", daemon.folder / "control", "watch", stderr=subprocess.DEVNULL)
-    mme = daemon.mme()
-    until(lambda: mme.ask(wire.write()) and '"Test"' in watch.log())
-    assert watch.log()[2] == watch.log()[5] == ":"

@@ -1,4 +1,4 @@
-"""The radio socket, and pws-handset on the other end of it."""
+"""These tests check the radio socket, and pws-handset as its client."""
 import json
 import signal
 import stat
@@ -7,22 +7,12 @@ from xml.etree import ElementTree
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, A, B, C, Lines, many_cells, until
+from lab import ATTACHED, CELLS, LONG, RELEASE, A, B, C, Lines, confirm, handset, many_cells, until
 from wire import VECTORS, counts, kill, listed, parse, write
-
-LONG = wire.pages(6)  # three segments
-ATTACHED = {"enb": "attached"}
 
 
 def brief(lines, cell=A):
     return [(line["type"], line["time_ms"], line.get("segment")) for line in lines if line["cell"] == cell]
-
-
-def confirm(enb, lines):
-    for line in lines:
-        if line["type"] == "si":
-            enb.send(type="sent", seq=line["seq"])
-    return enb.drain()
 
 
 def test_one_broadcast_line_by_line(lab):
@@ -252,12 +242,6 @@ def test_the_limit_on_clients(lab):
     assert clients[0].drain() == []
 
 
-def handset(lab, daemon, *flags):
-    process = lab.spawn("pws-handset", "--socket", daemon.folder / "radio", *flags)
-    process.await_log("listening")
-    return process
-
-
 def test_the_handset_shows_each_alert_once_and_draws_the_timeline(lab):
     daemon = lab.daemon(radio=ATTACHED, s1={"listen": {"s1_setup": True}})
     phone = handset(lab, daemon, "--enb", "--json", "--timeline", "air.svg")
@@ -300,3 +284,16 @@ def test_killing_the_handset_in_mid_pass(lab):
     assert parse(mme.receive()).procedure == 49
     enb.await_log("TestTestTest")
     assert counts(mme.ask(kill())) == {A: 0}
+
+
+def test_a_timeline_says_what_it_left_out(lab):
+    daemon = lab.daemon(cells=many_cells(17))
+    handset = lab.spawn("pws-handset", "--socket", daemon.folder / "radio", "--timeline", "t.svg")
+    handset.await_log("listening")
+    daemon.mme().ask(write(period=2))
+    daemon.advance(300)
+    daemon.process.stop()
+    assert handset.popen.wait(60) == 0
+    picture = (lab.folder / "t.svg").read_text()
+    assert (picture.count("class="), picture.count(">0x19b")) == (20000, 16)
+    assert "marks are left out" in picture

@@ -1,4 +1,4 @@
-"""The record: a warning's whole life, read back whatever happens to the daemon or the disk."""
+"""These tests check that the record keeps a warning's events through crashes and disk faults."""
 import csv
 import datetime
 import io
@@ -10,8 +10,7 @@ import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, RELEASE, A, B, C, Lines, many_cells, until
-from test_state import STATE
+from lab import CELLS, RELEASE, STATE, A, B, C, Lines, many_cells, until
 from wire import kill, write
 
 

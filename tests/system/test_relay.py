@@ -1,4 +1,4 @@
-"""pwsd between a stock eNB and its MME."""
+"""These tests check pwsd as a relay between an unmodified eNB and its MME."""
 import signal
 
 import pytest

@@ -1,4 +1,5 @@
-"""Which of the database, the spare and the mark counts at a start."""
+"""These tests check which saved warnings resume when the daemon starts."""
+import itertools
 import resource
 import signal
 
@@ -6,8 +7,7 @@ import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, RELEASE, many_cells, until
-from test_hosts import serials
+from lab import CELLS, RELEASE, STATE, many_cells, serials, until
 from wire import kill, listed, write
 
 ENDINGS = [signal.SIGTERM, signal.SIGKILL]
@@ -164,3 +164,41 @@ def test_more_than_256_mib_of_texts_outlast_a_restart(lab):
         assert all(listed(mme.receive()) for _ in range(1018))
     daemon.restart()
     assert daemon.call("stats")["warnings"] == 28504
+
+
+def test_a_crash_credits_no_skipped_due_time(lab):
+    daemon = lab.daemon(state=STATE)
+    mme = daemon.mme()
+    for serial in range(4):
+        mme.ask(write(serial, period=2, count=8, contents=wire.pages(15)))
+    daemon.advance(18)
+    before = daemon.call("stats")["broadcasts_sib12"]
+    assert before < 4 * 8 * 3
+    daemon.restart(signal.SIGKILL)
+    daemon.advance(300)
+    assert not daemon.counts() and before + daemon.call("stats")["broadcasts_sib12"] >= 4 * 8 * 3
+
+
+@pytest.mark.parametrize("si_periods", [[160], [80, 320]])
+def test_a_resumed_warning_that_nobody_confirms_ends(lab, si_periods):
+    def is_gone_a_second_later():
+        daemon.reload(cells=many_cells(3, si_period_ms=next(periods)))
+        daemon.advance(1)
+        return serials(daemon) == [2]
+
+    periods = itertools.cycle(si_periods)
+    daemon = lab.daemon(state=STATE, radio={"confirm_within_s": 20}, s1={"listen": {"s1_setup": True}})
+    mme = daemon.mme()
+    mme.accept_setup()
+    mme.send(write(1))
+    mme.send(write(2))
+    mme.drain()
+    daemon.restart()
+    daemon.advance(100)
+    assert serials(daemon) == [1, 2]  # nobody has been told yet
+    mme = daemon.mme()
+    mme.accept_setup()
+    mme.send(write(2))
+    mme.drain()
+    until(is_gone_a_second_later)
+    assert [(row["serial"], row["reason"]) for row in daemon.call("history")] == [(1, "stale")]

@@ -1,4 +1,4 @@
-"""Associations: setup, management, pools, indications, and peers that misbehave."""
+"""These tests check S1 associations: setup, management, pools, and peers that misbehave."""
 import random
 import select
 import signal
@@ -10,16 +10,10 @@ import time
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, A, B, C, Peer, many_cells, remote, until
+from lab import CELLS, RELEASE, A, B, C, Peer, connected, many_cells, remote, until
 from wire import IGNORE, REJECT, VECTORS, counts, kill, listed, parse, pdu, write
 
 pytestmark = pytest.mark.s1
-
-
-def connected(lab, **changes):
-    port = lab.port()
-    mme = lab.listen(port)
-    return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme
 
 
 @pytest.mark.parametrize("kind", ["macro", "home", "short-macro", "long-macro"])
@@ -313,3 +307,16 @@ def test_a_port_in_use(lab):
     message = lab.run("pwsd", "-c", second.path, status=1)
     assert message.count("\n") == 1 and "already in use; stop the program" in message
     assert not (second.folder / "control").exists()
+
+
+def test_a_refused_setup_shows_its_cause_by_name(lab):
+    port = lab.port()
+    mme = lab.listen(port)
+    daemon = lab.daemon(s1={"listen": None, "connect": [remote(port)]})
+    mme.receive()
+    mme.send(pdu(17, [(2, IGNORE, b"\x45"), (65, IGNORE, b"\x50")], outcome=2))
+    until(lambda: "unknown-PLMN" in daemon.call("peers")[0]["last_error"])
+    mme.send(bytes.fromhex("000f4009000001000240020840"))
+    (name,) = wire.tshark("s1ap", [bytes.fromhex("000f4009000001000240020840")], "s1ap.radioNetwork")[0]
+    assert name == "40"
+    daemon.process.await_log("n26-interface-not-available")

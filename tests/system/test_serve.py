@@ -1,54 +1,17 @@
-"""From a CBC through pws-mme serve to daemons, and back."""
+"""These tests follow requests from a CBC through `pws-mme serve` to daemons, and the answers back."""
 import signal
 
 import pytest
 
 import wire
-from lab import TRANSPORT, A, many_cells, remote, until
-from wire import IGNORE, PLMN, REJECT, VECTORS, parse, pdu, u16
+from lab import TRANSPORT, A, many_cells, network, until
+from wire import ID, IGNORE, INDICATE, PLMN, REJECT, VECTORS, parse, pdu, sbc_write, u16
 
 pytestmark = pytest.mark.s1
-ID = [(5, REJECT, u16(4370)), (11, REJECT, u16(0x3000))]
-INDICATE = [(24, IGNORE, b"\0")]
 
 
 def enb_id(number):
     return b"\0" + PLMN + b"\0" + (number << 4).to_bytes(3, "big")
-
-
-def sbc_write(where=(), more=INDICATE, period=10, count=0):
-    return pdu(
-        0,
-        ID
-        + list(where)
-        + [
-            (10, REJECT, u16(period)),
-            (7, REJECT, u16(count)),
-            (3, IGNORE, b"\1"),
-            (16, IGNORE, u16(83) + wire.PAGE),
-            (20, REJECT, b"\0"),
-        ]
-        + list(more),
-    )
-
-
-def network(lab, enbs, patience=3, **s1):
-    """eNB i has id 0x19b + i and one cell, in TAC 1 + i // 2."""
-    s1_port, sbc_port = lab.port(), lab.port()
-    for_enbs = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1_port} --udp-port {s1_port}"
-    for_cbcs = f"--sbc 127.0.0.1:{sbc_port} --sbc-udp-port {sbc_port} --timeout {patience}"
-    serve = lab.spawn("pws-mme", *for_enbs.split(), "--capture", "serve.pcapng", "serve", *for_cbcs.split())
-    serve.await_log("ready")
-    daemons = [
-        lab.daemon(
-            enb={"id": 0x19B + i},
-            cells=[{"id": A + 256 * i, "tac": 1 + i // 2, "emergency_areas": [7]}],
-            s1={"listen": None, "connect": [remote(s1_port)], **s1},
-        )
-        for i in range(enbs)
-    ]
-    cbc = lab.connect(sbc_port)
-    return serve, daemons, cbc, sorted(cbc.receive() for _ in daemons)
 
 
 def cause(data):

@@ -1,4 +1,4 @@
-"""pws-mme: its flags, its scenarios, and many eNBs at once."""
+"""These tests check the flags and scenarios of pws-mme, and its use with many eNBs."""
 import json
 from xml.etree import ElementTree
 

@@ -1,4 +1,4 @@
-"""Our end of S1: its addresses, its port and its marking."""
+"""These tests check the source addresses, the source port and the DSCP of pwsd's associations."""
 import os
 import socket
 import subprocess

@@ -1,38 +1,17 @@
-"""What survives a stop, a crash and a bad disk."""
-import contextlib
+"""These tests check what the state file keeps through a stop, a crash and a disk fault."""
 import os
 import random
 import resource
 import shutil
 import signal
-import sqlite3
 import time
 
 import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, RELEASE, ROOT, A, B, C, many_cells, until
+from lab import CELLS, RELEASE, ROOT, STATE, A, B, C, many_cells, sql, store_locked, until
 from wire import counts, kill, listed, parse, write
-
-STATE = {"path": "state.db"}
-
-
-def open_state(lab):
-    return contextlib.closing(sqlite3.connect(lab.folder / STATE["path"], isolation_level=None))
-
-
-def sql(lab, statement):
-    with open_state(lab) as database:
-        return database.execute(statement).fetchall()
-
-
-@contextlib.contextmanager
-def store_locked(lab):
-    """Another writer holds the state file, so the daemon can commit nothing."""
-    with open_state(lab) as database:
-        database.execute("BEGIN IMMEDIATE")
-        yield
 
 
 def test_a_clean_stop_keeps_counts_phase_and_history(lab):

@@ -1,4 +1,4 @@
-"""Thirty days on the manual clock, with every count held to a model."""
+"""These tests run thirty days on the manual clock, and compare every count with a model."""
 import random
 
 import wire

@@ -1,4 +1,4 @@
-"""The manual's worked examples, line by line. Only the ports and the folder of the examples are changed."""
+"""These tests run the manual's worked examples as printed, except for ports and folders."""
 import os
 import re
 import signal

@@ -1,4 +1,4 @@
-"""State files that earlier releases left. tests/data/README.md says what they hold."""
+"""These tests open state files of earlier releases, which tests/data/README.md describes."""
 import pathlib
 import signal
 import struct
@@ -8,8 +8,7 @@ import time
 import pytest
 
 from faults import Faults
-from lab import ROOT, A, B, C, until
-from test_state import STATE, sql
+from lab import ROOT, STATE, A, B, C, sql, until
 
 FILES = [f"{release}-{ending}" for release in ("0.1.0", "0.2.0") for ending in ("stopped", "crashed")]
 

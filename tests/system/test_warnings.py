@@ -1,4 +1,4 @@
-"""The main job, from the MME's side: requests in, counts out."""
+"""These tests send writes and Kills as an MME, and check the cells and counts in the responses."""
 import json
 
 import pytest

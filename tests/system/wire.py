@@ -3,7 +3,7 @@ import pathlib
 import struct
 import subprocess
 import tempfile
-from typing import Iterable, NamedTuple, Optional
+from typing import Iterable, NamedTuple, Optional, Union
 
 REJECT, IGNORE, NOTIFY = 0, 1, 2
 PLMN = bytes.fromhex("00f110")
@@ -192,3 +192,44 @@ def tshark(dissector: str, pdus: list[bytes], *names: str) -> list[list[str]]:
             ["text2pcap", "-q", "-P", dissector, "-", capture.name], input=dump.encode(), check=True
         )
         return read_capture(capture.name, *names)
+
+
+UNAVAILABLE, FULL, NO_SUCH = "cell-unavailable", "table-full", "warning-does-not-exist"
+
+
+def report(data: bytes) -> tuple[int, dict[int, Union[int, str]]]:
+    """Reads a status report bit by bit, as asn1/private.asn1 defines it.
+
+    Returns the report's number, and for each cell its count, a cause, or "ready".
+    """
+    ies = parse(data).ies
+    bits, at = "".join(f"{octet:08b}" for octet in ies[65003]), 0
+    found: dict[int, Union[int, str]] = {}
+
+    def take(count: int, aligned: bool = False) -> int:
+        nonlocal at
+        at += (-at % 8 if aligned else 0) + count
+        return int(bits[at - count : at], 2)
+
+    for _ in range(take(16) + 1):
+        present = take(6) >> 2
+        cell = take(52, aligned=True) & 0xFFFFFFF
+        found[cell] = take(16, aligned=True) if present & 4 else "ready"
+        if present & 2:
+            found[cell] = ["overflow", "unknown"][take(2)]
+        if present & 1:
+            found[cell] = [UNAVAILABLE, FULL, NO_SUCH][take(3)]
+    return int.from_bytes(ies[65002], "big"), found
+
+
+ID = [(5, REJECT, u16(4370)), (11, REJECT, u16(0x3000))]  # SBc-AP's Message Identifier and Serial Number
+INDICATE = [(24, IGNORE, b"\0")]  # SBc-AP's Send Write-Replace-Warning-Indication
+
+
+def sbc_write(
+    where: Iterable[Field] = (), more: Iterable[Field] = INDICATE, period: int = 10, count: int = 0
+) -> bytes:
+    """Returns an SBc-AP Write-Replace Warning Request for a concurrent warning of one page."""
+    timing = [(10, REJECT, u16(period)), (7, REJECT, u16(count))]
+    text = [(3, IGNORE, b"\1"), (16, IGNORE, u16(83) + PAGE), (20, REJECT, b"\0")]
+    return pdu(0, [*ID, *where, *timing, *text, *more])

@@ -1,0 +1,74 @@
+"""These tests check that a full, read-only or hung disk stops no broadcast and undoes no request."""
+import signal
+
+import pytest
+
+from lab import CELLS, STATE, serials, store_locked, until
+from wire import counts, kill, listed, write
+
+
+def test_a_hung_disk_keeps_no_alert_off_the_air(host):
+    daemon, faults = host
+    mme, radio = daemon.mme(), daemon.radio()
+    faults.disk("hung")
+    mme.send(write(2), times=300)
+    mme.send(write(3, id=4353, count=1, contents=b"", type=0x380))
+    until(lambda: radio.receive().get("sib") == 10)
+    assert all(listed(mme.receive()) == CELLS for _ in range(301))
+    assert daemon.call("stats")["store_healthy"] == 0 and "state: cannot use" in daemon.log()
+
+
+@pytest.mark.parametrize("disk", ["full", "read-only", "hung"])
+def test_a_sound_file_resumes_on_a_disk_that_takes_no_writes(host, disk):
+    daemon, faults = host
+    assert daemon.process.stop() == 0
+    faults.disk(disk)
+    daemon.start(env=faults.env)
+    assert serials(daemon) == [1] and "kept as" not in daemon.log()
+    until(lambda: not daemon.call("stats")["store_healthy"])
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("disk", ["full", "read-only", "hung"])
+def test_nothing_acknowledged_is_undone(host, disk, ending):
+    daemon, faults = host
+    mme = daemon.mme()
+    faults.disk(disk)
+    assert list(counts(mme.ask(kill(1)))) == listed(mme.ask(write(2))) == CELLS
+    daemon.process.allowed.add(1)
+    assert daemon.process.stop(ending) in (1, -signal.SIGKILL)
+    assert ending == signal.SIGKILL or "the last save" in daemon.process.log()
+    faults.disk("sound")
+    assert serials(daemon.start(env=faults.env)) == [2]
+
+
+def test_the_mark_of_an_unsaved_kill_goes_once_the_kill_is_saved(host):
+    daemon, faults = host
+    mme = daemon.mme()
+    faults.disk("full")
+    mme.ask(kill(1))
+    faults.disk("sound")
+    until(lambda: daemon.call("stats")["store_healthy"])
+    mme.ask(write(2))
+    daemon.restart(signal.SIGKILL)
+    assert serials(daemon) == [2]
+
+
+def test_deleted_state_is_written_afresh(lab, host):
+    daemon, faults = host
+    commits = daemon.call("stats")["store_commits"]
+    for path in list(lab.folder.glob("state.db*")):
+        path.unlink(missing_ok=True)
+    until(lambda: (lab.folder / "state.db").exists() and daemon.call("stats")["store_commits"] > commits)
+    daemon.restart()
+    assert serials(daemon) == [1]
+
+
+def test_a_peer_is_not_read_while_256_answers_wait_for_the_disk(lab):
+    daemon = lab.daemon(state=STATE)
+    mme = daemon.mme()
+    with store_locked(lab):
+        mme.send(write(), times=400)
+        stats = until(lambda: (now := daemon.call("stats"))["write_requests"] >= 256 and now)
+        assert stats["write_requests"] == 256 or stats["store_faults"]
+    assert len({mme.receive() for _ in range(400)}) == 1
