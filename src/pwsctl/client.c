@@ -1,4 +1,4 @@
-/* Asking the daemon, and reading its answer piece by piece. */
+/* This file sends a request on the control socket, and parses the result while it arrives. */
 #include "client.h"
 
 #include "io/jsonl/json.h"
@@ -12,9 +12,13 @@
 #include <unistd.h>
 
 #define LIST_OPENING "{\"type\":\"result\",\"result\":["
-#define BATCH_SIZE (512 * KIB) /* of text, which takes over ten times as much once parsed */
+#define BATCH_SIZE (512 * KIB) /* octets of JSON parsed at once; parsed, they take ten times as much */
 
-/* The list's text from its opening bracket up to `end`, where a comma or the closing bracket stands. */
+/*
+ * Parses the list items received so far as one array, and passes it to the handler. `end` is the offset of
+ * the comma or closing bracket after the last of them. That octet becomes the opening bracket of the next
+ * batch.
+ */
 static enum progress take_batch(struct reader *reader, size_t end)
 {
     bool last = reader->in.data[end] == ']';
@@ -29,6 +33,7 @@ static enum progress take_batch(struct reader *reader, size_t end)
     return !handled ? FAILED : last ? DONE : WANTS_MORE;
 }
 
+/* Searches new input for the end of the list, or for a comma between items at which a batch can end. */
 static enum progress scan_list(struct reader *reader)
 {
     enum progress progress = WANTS_MORE;
@@ -81,13 +86,16 @@ static enum progress take_input(struct reader *reader)
     return progress;
 }
 
-/* Silence is normal for a watcher, so it asks whether the daemon still answers. */
+/*
+ * Decides whether to go on waiting after `silent_s` seconds without input. A watcher may get no event for
+ * hours, so it checks on a second connection that the daemon still answers.
+ */
 static bool is_worth_waiting(const struct call *call, unsigned silent_s, struct error *error)
 {
     json_t *stats = call->watching ? client_get(call->socket, "stats", error) : NULL;
     bool answers = stats;
     json_decref(stats);
-    return answers || silent_s < call->patience_s ||
+    return answers || silent_s < call->timeout_s ||
            fail(error, "the daemon has not answered for %u s; it may be stopped or stuck", silent_s);
 }
 
@@ -98,7 +106,7 @@ enum progress client_open(struct reader *reader, const struct call *call, const 
     if (reader->fd < 0)
         return FAILED;
     sighandler_t handler = signal(SIGPIPE, SIG_IGN);
-    unix_send_json(reader->fd, json_deep_copy(request)); /* if this fails, reading tells why */
+    unix_send_json(reader->fd, json_deep_copy(request)); /* a failure is reported by the next read */
     signal(SIGPIPE, handler);
     return WANTS_MORE;
 }
@@ -159,7 +167,7 @@ const char *client_find_socket(void)
     const char *named = getenv("PWSD_SOCKET");
     if (named && *named)
         return named;
-    /* A socket that we may not reach is still the one meant. */
+    /* Only ENOENT counts as absent. If permission is denied, the user should see that error. */
     bool is_absent = access(DEFAULT_CONTROL_SOCKET, F_OK) && errno == ENOENT;
     return is_absent && !access(here, F_OK) ? here : DEFAULT_CONTROL_SOCKET;
 }

@@ -1,4 +1,5 @@
-/* The record as CSV (RFC 4180), in the form that a spreadsheet opens as it is. */
+/* This file writes the record's events as CSV (RFC 4180) that a spreadsheet can open without an import
+ * dialog. */
 #include "record.h"
 
 #include "base/text.h"
@@ -18,8 +19,10 @@ static void put(struct buffer *out, const char *text)
     buffer_append(out, text, strlen(text));
 }
 
-/* A spreadsheet takes a field with one of these first for a formula, and one with an apostrophe first for
- * text. */
+/*
+ * Appends a quoted field, with control characters written as escapes. A spreadsheet would run a field that
+ * begins with =, +, - or @ as a formula, so such a field gets an apostrophe in front, which marks it as text.
+ */
 static void put_text(struct buffer *out, const char *text)
 {
     char first = text[strspn(text, " \r\n\t")];
@@ -64,7 +67,8 @@ void csv_append_header(struct buffer *out)
     put(out, "\r\n");
 }
 
-/* An ending has a row for each cell. */
+/* An `ended` event gets one row for each cell, because each cell has its own count. Other events get one row.
+ */
 void csv_append_event(struct buffer *out, const json_t *event)
 {
     const json_t *cells = json_object_get(event, "cells");

@@ -1,4 +1,4 @@
-/* The record for people: a line for each event, and below it the text and the counts. */
+/* This file prints the record as plain text: a line for each event, followed by its text and its counts. */
 #include "record.h"
 
 #include "base/text.h"
@@ -6,9 +6,9 @@
 
 #include <string.h>
 
-#define CELLS_NAMED 4
+#define CELLS_NAMED 4 /* a longer list of cells ends in "and N more" */
 
-/* Each is printed if the event has it. */
+/* Prints `before` and the event's string member `key`. Prints nothing if the event has no such member. */
 static void print_member(const json_t *event, const char *before, const char *key)
 {
     if (!*json_text(event, key))
@@ -38,6 +38,7 @@ static bool has_same_count(const json_t *a, const json_t *b)
            !strcmp(json_text(a, "counter"), json_text(b, "counter"));
 }
 
+/* Prints one line for each run of consecutive cells that have the same count. */
 static void print_counts(const json_t *cells)
 {
     for (size_t first = 0, end = 0; first < json_array_size(cells); first = end) {

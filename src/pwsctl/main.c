@@ -1,4 +1,5 @@
-/* pwsctl: turns its arguments into one request on the control socket. */
+/* This is pwsctl's entry point: it turns the command line into a control socket request and prints the
+ * result. */
 #include "show.h"
 
 #include "base/ident.h"
@@ -18,6 +19,7 @@
 
 #define LONGEST_ADVANCE_S (10.0 * 365 * 86400)
 
+/* How long the daemon may take to answer these verbs. Other verbs have the default timeout. */
 #define ADVANCE_WITHIN_S 600
 #define RELOAD_WITHIN_S 20
 
@@ -25,12 +27,14 @@ struct arguments {
     const char *socket, *listen;
     const char *since, *until, *id, *cell;
     bool json, all, csv;
-    char **operands; /* after the verb */
-    int count;
+    char **operands; /* the arguments after the verb */
+    int count;       /* the number of operands */
 };
 
+/* Adds a verb's arguments to its request. On bad usage it sets `error` and returns false. */
 typedef bool operand_reader(const struct arguments *arguments, json_t *request, struct error *error);
 
+/* Reads a warning's Message Identifier and Serial Number, given as "ID SERIAL" or as "ID/SERIAL". */
 static bool add_warning_id(const struct arguments *arguments, json_t *request, struct error *error)
 {
     uint32_t id = 0;
@@ -115,7 +119,7 @@ static bool read_record(const struct arguments *arguments, json_t *request, stru
 static const struct verb {
     const char *name;
     operand_reader *read;
-    result_printer *show; /* NULL for a verb that shows events */
+    result_printer *show; /* NULL for record, watch and web, which have their own output */
 } verbs[] = {
     {"warnings", read_nothing, show_warnings},
     {"cells", read_nothing, show_cells},
@@ -156,10 +160,10 @@ static int ask(const struct arguments *arguments, const struct verb *verb, const
 {
     struct printing printing = {verb, arguments->json};
     struct error error;
-    unsigned patience_s = verb->show == show_time     ? ADVANCE_WITHIN_S
-                          : verb->show == show_reload ? RELOAD_WITHIN_S
-                                                      : 0;
-    struct call call = {arguments->socket, patience_s, !strcmp(verb->name, "watch"), print_result, &printing};
+    unsigned timeout_s = verb->show == show_time     ? ADVANCE_WITHIN_S
+                         : verb->show == show_reload ? RELOAD_WITHIN_S
+                                                     : 0;
+    struct call call = {arguments->socket, timeout_s, !strcmp(verb->name, "watch"), print_result, &printing};
     if (verb->read == read_record && !arguments->json)
         call.handle = arguments->csv ? csv_print_events : show_events;
     return client_call(&call, request, &error) ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);

@@ -1,4 +1,4 @@
-/* Gathering the overview from the control socket. */
+/* This file builds the overview from the results of several control socket verbs. */
 #include "overview.h"
 
 #include "base/keymap.h"
@@ -9,7 +9,7 @@
 
 struct gathering {
     json_t *overview;
-    struct keymap silent_cells;
+    struct keymap silent_cells; /* the identities of the cells that are down or failing */
 };
 
 static void count_in(json_t *object, const char *key)
@@ -34,6 +34,7 @@ static bool take_cells(void *context, const json_t *cells, bool first, bool last
     return true;
 }
 
+/* Adds the totals over a warning's cells, and then shortens its list of cells to the overview's limit. */
 static void condense(json_t *warning, const struct keymap *silent_cells)
 {
     json_t *cells = json_object_get(warning, "cells");

@@ -1,4 +1,5 @@
-/* The daemon's whole state in one object of bounded size, for the summary and for the page. */
+/* The overview is the daemon's current state in one JSON object of bounded size. The summary and the page
+ * show it. */
 #pragma once
 
 #include "base/error.h"
@@ -9,16 +10,26 @@
 #define OVERVIEW_MAX_WARNINGS 256
 
 /*
- * Has about, stats and peers as their verbs give them; the first of the cells and warnings, with
- * warning_count; states, a count of cells for each; and problems, each with what and remedy.
- * A problem that is only a request of the past has `past`. A warning gains cell_count, the least and most of
- * its exact counts, and `silent`: how many of its cells are down or failing. The newest are kept. NULL on
- * failure.
+ * Asks the daemon for its state, and returns a new object with the members below. On failure it sets `error`
+ * and returns NULL.
+ *
+ *   about, stats, peers  The results of those verbs.
+ *   cells                The first OVERVIEW_MAX_CELLS cells.
+ *   states               The number of cells in each state.
+ *   warnings             The newest OVERVIEW_MAX_WARNINGS ongoing warnings.
+ *   warning_count        The number of all ongoing warnings.
+ *   problems             The result of overview_problems.
+ *
+ * Each warning also gets `cell_count`; `least` and `most`, the range of its exact broadcast counts, or -1;
+ * `inexact`, the number of cells without an exact count; and `silent`, the number that are down or failing.
  */
 json_t *overview_get(const char *socket, struct error *error);
 
-/* problems.c */
+/*
+ * Returns a new list of what is wrong with the daemon. Each item has the texts `what` and `remedy`. An item
+ * about requests that were refused earlier, and not about a present fault, also has `past`.
+ */
 json_t *overview_problems(const json_t *overview);
 
-/* summary.c */
+/* Prints the overview on one terminal screen. */
 void overview_print(const json_t *overview);

@@ -1,4 +1,4 @@
-/* What is wrong with a daemon, and what to do about it. */
+/* This file finds the problems in an overview of the daemon, and suggests a remedy for each. */
 #include "overview.h"
 
 #include "base/text.h"
@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* Each is a problem while that number is above 0. */
+/* A row is a problem while the number overview[group][key] is above 0. Its text is "NUMBER NOUNs WHAT". */
 static const struct {
     const char *group, *key, *noun, *what, *remedy;
 } counted[] = {

@@ -1,4 +1,4 @@
-/* The record on the command line: what is asked for, and how it is shown. */
+/* These functions serve `pwsctl record`: they parse its times, and print events as CSV or as plain text. */
 #pragma once
 
 #include "base/buffer.h"
@@ -6,13 +6,19 @@
 
 #include <jansson.h>
 
-/* when.c. A date, a date and time, or an age before `now`; as milliseconds since 1970. */
+/*
+ * Parses a date, a date and time, or an age before `now` such as "2h". `now` and `when` are milliseconds
+ * since 1970. On failure it sets `error`. Defined in when.c.
+ */
 bool parse_when(const char *text, msec now, msec *when, struct error *error);
 
-/* csv.c. The last is a result_handler. */
+/* These append the CSV's header line, and the rows of one event. Defined in csv.c. */
 void csv_append_header(struct buffer *out);
 void csv_append_event(struct buffer *out, const json_t *event);
+
+/* A result_handler that prints events as CSV. It returns false if standard output cannot be written. */
 bool csv_print_events(void *unused, const json_t *events, bool first, bool last);
 
-/* events.c. Likewise, for people. */
+/* A result_handler that prints events as plain text. It returns false if standard output cannot be written.
+ */
 bool show_events(void *unused, const json_t *events, bool first, bool last);

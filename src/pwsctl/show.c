@@ -1,4 +1,4 @@
-/* Printing the results of the control socket for people. */
+/* This file prints the result of each control socket verb as text or as a table. */
 #include "show.h"
 
 #include "base/text.h"

@@ -1,4 +1,4 @@
-/* pwsctl with no verb: the overview on one screen. */
+/* This file prints the one-screen summary that pwsctl shows when it is given no verb. */
 #include "overview.h"
 
 #include "base/text.h"
@@ -11,8 +11,9 @@
 #define MOST_PEERS 3
 #define MOST_WARNINGS 4
 #define MOST_PROBLEMS 4
-#define LONGEST_EXCERPT 64
+#define LONGEST_EXCERPT 64 /* characters of a warning's text */
 
+/* Prints the left column: the label beside a list's first item (`index` 0), and spaces beside the others. */
 static void print_label(const char *label, size_t index)
 {
     print_text(strcmp(label, "Wrong") ? STRONG : ALARMING, index ? "" : label);

@@ -1,4 +1,4 @@
-/* Reading the TIME of --since and --until. */
+/* This file parses the TIME argument of --since and --until. */
 #include "record.h"
 
 #include <ctype.h>
@@ -18,7 +18,8 @@ static bool read_age(const char *text, msec now, msec *when)
     return read_to == end;
 }
 
-/* Each returns what follows, or NULL. */
+/* Parses "HH:MM", with optional seconds and fraction. Returns the rest of the text, or NULL if it is invalid.
+ */
 static const char *read_time_of_day(const char *text, struct tm *fields, msec *milliseconds)
 {
     text = strptime(text, "%H:%M", fields);
@@ -45,7 +46,8 @@ static bool read_date(const char *text, msec *when)
     msec offset = SECONDS(fields.tm_gmtoff);
     *when = SECONDS(timegm(&fields)) + milliseconds - offset;
     *when = GREATER(*when, 0);
-    return text && !*text && fields.tm_mday == day; /* timegm moves 30 February on */
+    /* timegm turns a date that does not exist, such as 30 February, into another day. Refuse such a date. */
+    return text && !*text && fields.tm_mday == day;
 }
 
 bool parse_when(const char *text, msec now, msec *when, struct error *error)
