@@ -123,7 +123,7 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
                                              .log = &daemon->request_log};
     daemon->control_parts = (struct control_parts){
         .config = daemon->config,
-        .shown = {daemon->table, daemon->record, radio_failures(daemon->radio), &daemon->clock},
+        .sources = {daemon->table, daemon->record, radio_failures(daemon->radio), &daemon->clock},
         .s1 = daemon->s1,
         .store = daemon->store,
         .manual_clock = daemon->manual_clock,

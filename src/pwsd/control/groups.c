@@ -1,4 +1,8 @@
-/* The listing of ongoing warnings, whose rows stand in groups. It is gathered, and then printed. */
+/*
+ * This file makes the listing of the verb `warnings`. The table is stored cell by cell, but the result lists
+ * each warning once with its cells. So the first slices collect a group of rows for each warning, and the
+ * later slices print the groups.
+ */
 #include "listing.h"
 
 #include "codec/cbs/describe.h"
@@ -7,18 +11,22 @@
 #include <stdlib.h>
 
 #define GATHERED_PER_SLICE (8 * ROWS_PER_SLICE)
-#define HEADER_COST 200 /* in rows */
+#define HEADER_COST                                                                                          \
+    200 /* hashing or describing a warning takes about as long as collecting this many rows                  \
+         */
 
+/* One warning's count in one cell. */
 struct row {
     uint32_t cell;
     uint16_t broadcasts;
     uint8_t counter;
 };
 
+/* One item of the result: a warning, and the cells that have it. */
 struct group {
-    uint64_t key;
-    struct buffer header; /* the warning's object */
-    struct buffer rows;
+    uint64_t key;         /* see group_key. It is the first field, because compare_keys sorts by it */
+    struct buffer header; /* the warning as a JSON object, without its cells */
+    struct buffer rows;   /* of struct row */
 };
 
 #define GROUPS(listing) BUFFER_ITEMS(&(listing)->groups, struct group)
@@ -29,7 +37,9 @@ static struct group *add_row(struct listing *listing, uint64_t key, struct row r
     uint32_t at = keymap_get(&listing->group_index, key);
     if (at == KEYMAP_ABSENT) {
         at = (uint32_t)GROUP_COUNT(listing);
-        /* Groups fill in step. Beginning with different sizes, they do not all have to be moved in one slice.
+        /*
+         * All groups grow at the same rate, by one row for each cell. Give them different initial capacities,
+         * so that they are not all reallocated in the same slice.
          */
         listing->failed |=
             !buffer_append(&listing->groups, &(struct group){.key = key}, sizeof(struct group)) ||
@@ -48,7 +58,7 @@ static void open_group(struct group *group, bool first, struct buffer *out)
     buffer_printf(out, ",\"cells\":[");
 }
 
-static bool step_printing(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_printing(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     size_t start = out->size;
     while (listing->printed < GROUP_COUNT(listing) && out->size < start + 64 * ROWS_PER_SLICE &&
@@ -68,13 +78,13 @@ static bool step_printing(struct listing *listing, const struct shown *shown, st
     return listing->printed < GROUP_COUNT(listing);
 }
 
-static bool begin_printing(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool begin_printing(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     if (listing->failed || !GROUPS(listing) || !GROUP_COUNT(listing))
         return false;
     qsort(GROUPS(listing), GROUP_COUNT(listing), sizeof(struct group), compare_keys);
     listing->step = step_printing;
-    return step_printing(listing, shown, out);
+    return step_printing(listing, sources, out);
 }
 
 static json_t *warning_header(const struct warning *warning)
@@ -101,7 +111,10 @@ static uint32_t mix(uint32_t hash, struct bytes octets)
     return hash;
 }
 
-/* Two requests that say the same, as when an area is widened, make one group. */
+/*
+ * Returns the key of a warning's group: its identifier and serial number, and a hash of its payload and
+ * schedule. Two requests with the same contents, as when a CBC widens an area, therefore share one group.
+ */
 static uint64_t group_key(struct listing *listing, const struct warning *warning, size_t *cost)
 {
     const struct content *content = warning_counted_part(warning)->content;
@@ -116,7 +129,7 @@ static uint64_t group_key(struct listing *listing, const struct warning *warning
     return (uint64_t)warning_id_rank(warning->id) << 32 | hash;
 }
 
-/* Returns what it cost, in rows. */
+/* Adds a row to the group of each of the cell's warnings. Returns the work done, measured in rows. */
 static size_t gather_cell(struct listing *listing, const struct cell *cell)
 {
     size_t cost = 1;
@@ -134,19 +147,19 @@ static size_t gather_cell(struct listing *listing, const struct cell *cell)
     return cost;
 }
 
-static bool step_warnings(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_warnings(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     const uint64_t *ecgis = BUFFER_ITEMS(&listing->items, uint64_t);
     size_t count = BUFFER_COUNT(&listing->items, uint64_t);
     for (size_t cost = 0; listing->at < count && cost < GATHERED_PER_SLICE; listing->at++)
-        cost += gather_cell(listing, table_cell(shown->table, key_number(ecgis[listing->at])));
-    return listing->at < count || begin_printing(listing, shown, out);
+        cost += gather_cell(listing, table_cell(sources->table, key_number(ecgis[listing->at])));
+    return listing->at < count || begin_printing(listing, sources, out);
 }
 
-void list_warnings(struct listing *listing, const struct shown *shown)
+void list_warnings(struct listing *listing, const struct sources *sources)
 {
     listing->step = step_warnings;
-    listing_note_cells(listing, shown->table);
+    listing_note_cells(listing, sources->table);
 }
 
 void listing_free(struct listing *listing)

@@ -1,6 +1,7 @@
 /*
- * A result of the control socket that may have a row for each warning in each cell. It is made a slice
- * at a time, so that it never holds up the loop, and only as fast as the client reads.
+ * A listing is a control socket result that can be very long, such as a row for each warning in each cell. It
+ * is produced in slices, one in each turn of the event loop and only as fast as the client reads, so that it
+ * never delays a broadcast.
  */
 #pragma once
 
@@ -13,8 +14,8 @@
 
 #define ROWS_PER_SLICE 512
 
-/* What the listings look at. It may change between two slices. */
-struct shown {
+/* The parts of the daemon that listings read. Their contents may change between two slices. */
+struct sources {
     struct table *table;
     struct record *record;
     const struct failures *failures;
@@ -23,33 +24,43 @@ struct shown {
 
 struct listing;
 
-/* Appends the next slice. False once there is no more. */
-typedef bool listing_step(struct listing *listing, const struct shown *shown, struct buffer *out);
+/* Appends the listing's next slice to `out`. Returns false if that was the last slice. */
+typedef bool listing_step(struct listing *listing, const struct sources *sources, struct buffer *out);
 
-/* A zeroed listing is empty. */
+/* The progress of one listing. A zeroed struct means that the result has no listing. */
 struct listing {
     listing_step *step;
-    bool failed; /* for want of memory */
-    bool named;  /* it is about one warning, `id` */
+    bool failed; /* memory ran out, or the record could not be read */
+    bool named;  /* `status` asks about the warning `id`, and not about the cells' readiness */
     struct warning_id id;
-    struct buffer items; /* what is to be listed: ECGIs, or results */
-    size_t at, printed;
-    /* Rows that stand in groups are gathered before they are printed. */
-    struct buffer groups;
-    struct keymap group_index, hashes;
-    size_t row;
-    struct query *query; /* of the record, whose thread makes the slices */
+    struct buffer items; /* what is to be listed: ECGIs (uint64_t), or struct cell_result for `kill` */
+    size_t at;           /* the index in `items` of the next cell to read */
+    size_t printed;      /* the number of rows printed so far, or for `warnings` the number of groups */
+
+    /* Only `warnings` uses these. It collects the cells of each warning in a group before it prints any. */
+    struct buffer groups;      /* of struct group */
+    struct keymap group_index; /* from a group's key to its index in `groups` */
+    struct keymap hashes;      /* from a content's number to the hash of its payload and schedule */
+    size_t row;                /* the next row to print of the current group */
+
+    struct query *query; /* set if the listing is read from the record, whose thread makes the slices */
 };
 
-/* rows.c. Each begins a listing. */
-void list_cells(struct listing *listing, const struct shown *shown);
-void list_status(struct listing *listing, const struct shown *shown, const struct warning_id *id);
-void list_results(struct listing *listing, struct cell_results results);
-void list_record(struct listing *listing, const struct shown *shown, struct filter filter);
-void list_history(struct listing *listing, const struct shown *shown);
+/* Each of these begins a listing in a zeroed struct. If memory runs out, it sets listing->failed. */
+void list_warnings(struct listing *listing, const struct sources *sources);
+void list_cells(struct listing *listing, const struct sources *sources);
+void list_status(struct listing *listing, const struct sources *sources,
+                 const struct warning_id *id /* or NULL */);
+void list_results(struct listing *listing, struct cell_results results); /* copies the results */
+void list_record(struct listing *listing, const struct sources *sources, struct filter filter);
+void list_history(struct listing *listing, const struct sources *sources);
+
+/* Copies the ECGI of every served cell to listing->items, because a reload may change the cells between
+ * slices. */
 void listing_note_cells(struct listing *listing, const struct table *table);
+
+/* Appends one cell's broadcast count as a JSON object, after a comma unless it is the `first` of its list. */
 void print_count(struct buffer *out, bool first, uint32_t cell, uint32_t broadcasts, enum counter counter);
 
-/* groups.c */
-void list_warnings(struct listing *listing, const struct shown *shown);
+/* Frees what the listing holds, whether or not it has finished. */
 void listing_free(struct listing *listing);

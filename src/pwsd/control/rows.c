@@ -1,6 +1,7 @@
 /*
- * The listings that have one row for each cell, and those that the record makes. Rows hold mostly numbers and
- * fixed words, so they are printed. Text from outside goes through jansson.
+ * This file makes the listings that have one row for each cell, and passes on those that the record makes.
+ * Rows are formatted with printf for speed, since they hold mostly numbers. Text from outside is escaped by
+ * jansson.
  */
 #include "listing.h"
 
@@ -36,7 +37,7 @@ static void print_areas(const struct cell_spec *spec, struct buffer *out)
     buffer_printf(out, "]");
 }
 
-static void print_cell(const struct shown *shown, const struct cell *cell, struct buffer *out)
+static void print_cell(const struct sources *sources, const struct cell *cell, struct buffer *out)
 {
     const struct timing *timing = &cell->spec.timing;
     double load = GREATER(cell_load(cell, SIB11), cell_load(cell, SIB12));
@@ -50,7 +51,7 @@ static void print_cell(const struct shown *shown, const struct cell *cell, struc
         truth(cell_is_up(cell)), cell_state_name(cell->faults), cell->warning_count, load, truth(load > 1),
         cell->skipped, timing->si_period_ms, timing->si_size_bits, timing->paging_cycle_ms,
         truth(cell_is_failing(cell)));
-    print_text(out, "last_failure", failures_last(shown->failures, cell_id(cell)));
+    print_text(out, "last_failure", failures_last(sources->failures, cell_id(cell)));
     buffer_printf(out, "}");
 }
 
@@ -64,6 +65,7 @@ void listing_note_cells(struct listing *listing, const struct table *table)
     listing->failed = count && !ecgis;
 }
 
+/* Returns the cells of the next slice, and moves the listing past them. */
 static struct area next_cells(struct listing *listing)
 {
     size_t count = LESSER(BUFFER_COUNT(&listing->items, uint64_t) - listing->at, ROWS_PER_SLICE);
@@ -72,23 +74,23 @@ static struct area next_cells(struct listing *listing)
                          count ? BUFFER_ITEMS(&listing->items, uint64_t) + listing->at - count : NULL};
 }
 
-static bool step_cells(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_cells(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     struct area slice = next_cells(listing);
     for (size_t i = 0; i < slice.count; i++) {
-        const struct cell *cell = table_cell(shown->table, key_number(slice.keys[i]));
+        const struct cell *cell = table_cell(sources->table, key_number(slice.keys[i]));
         if (!cell)
             continue;
         buffer_printf(out, "%s", listing->printed++ ? "," : "");
-        print_cell(shown, cell, out);
+        print_cell(sources, cell, out);
     }
     return listing->at < BUFFER_COUNT(&listing->items, uint64_t);
 }
 
-void list_cells(struct listing *listing, const struct shown *shown)
+void list_cells(struct listing *listing, const struct sources *sources)
 {
     listing->step = step_cells;
-    listing_note_cells(listing, shown->table);
+    listing_note_cells(listing, sources->table);
 }
 
 static void print_results(struct listing *listing, struct cell_results results, struct buffer *out)
@@ -105,24 +107,24 @@ static void print_results(struct listing *listing, struct cell_results results, 
     }
 }
 
-static bool step_status(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_status(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     struct area slice = next_cells(listing);
     struct answer answer = {0};
     if (slice.count)
-        table_query(shown->table, listing->named ? &listing->id : NULL, &slice, clock_host(shown->clock),
+        table_query(sources->table, listing->named ? &listing->id : NULL, &slice, clock_host(sources->clock),
                     &answer);
     print_results(listing, answer.cells, out);
     return listing->at < BUFFER_COUNT(&listing->items, uint64_t);
 }
 
-void list_status(struct listing *listing, const struct shown *shown, const struct warning_id *id)
+void list_status(struct listing *listing, const struct sources *sources, const struct warning_id *id)
 {
     *listing = (struct listing){step_status, .named = id, .id = id ? *id : (struct warning_id){0}};
-    listing_note_cells(listing, shown->table);
+    listing_note_cells(listing, sources->table);
 }
 
-static bool step_results(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_results(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     size_t count = LESSER(BUFFER_COUNT(&listing->items, struct cell_result), ROWS_PER_SLICE);
     print_results(listing, (struct cell_results){count, BUFFER_ITEMS(&listing->items, struct cell_result)},
@@ -137,19 +139,19 @@ void list_results(struct listing *listing, struct cell_results results)
     listing->failed = !buffer_append(&listing->items, results.cells, results.count * sizeof *results.cells);
 }
 
-static bool step_record(struct listing *listing, const struct shown *shown, struct buffer *out)
+static bool step_record(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     listing->failed = query_failure(listing->query);
     return !listing->failed && query_take(listing->query, out);
 }
 
-void list_record(struct listing *listing, const struct shown *shown, struct filter filter)
+void list_record(struct listing *listing, const struct sources *sources, struct filter filter)
 {
-    *listing = (struct listing){step_record, .query = query_open(shown->record, filter)};
+    *listing = (struct listing){step_record, .query = query_open(sources->record, filter)};
     listing->failed = !listing->query;
 }
 
-void list_history(struct listing *listing, const struct shown *shown)
+void list_history(struct listing *listing, const struct sources *sources)
 {
-    list_record(listing, shown, (struct filter){.history = true});
+    list_record(listing, sources, (struct filter){.history = true});
 }

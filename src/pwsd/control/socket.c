@@ -1,4 +1,5 @@
-/* The control socket: a request on one line, and its result or an error on one line. */
+/* This file serves the control socket: it reads a request from each line, and sends its result when that is
+ * ready. */
 #include "socket.h"
 
 #include "io/jsonl/server.h"
@@ -7,26 +8,33 @@
 
 #include <stdlib.h>
 
-#define QUEUE_LIMIT MIB             /* for a watcher that does not read */
-#define LISTING_BACKLOG (256 * KIB) /* a listing goes on while less than this is unread */
-#define MAX_LISTINGS 8
-#define LOG_WAIT_MS 100
-#define LOG_CHECK_S 0.0005
+#define QUEUE_LIMIT MIB             /* a client with more unread output than this is disconnected */
+#define LISTING_BACKLOG (256 * KIB) /* a listing pauses while its client has this much unread output */
+#define MAX_LISTINGS 8              /* see limit_listings */
+#define LOG_WAIT_MS 100             /* the longest that a result waits for the log */
+#define LOG_CHECK_S 0.0005          /* how often the log's progress is checked meanwhile */
 #define NOT_YET_LOGGED UINT64_MAX
 
-enum { ASKER, WATCHER }; /* line_client.identity */
+/* The values of line_client.identity. A client becomes a WATCHER by the verb `watch`. */
+enum { ASKER, WATCHER };
 
-/* A script that has its result may read the log next, so a result waits a moment for the log's thread. */
-enum stage { AWAITS_EVENT, AWAITS_LOG, BEING_LISTED };
+/* A request passes through these stages in order, after its verb has been carried out. */
+enum stage {
+    AWAITS_EVENT, /* waits for control_complete to report the commit, reload or advance that it needs */
+    AWAITS_LOG, /* waits until its log lines are written, since a script may read the log after the result */
+    BEING_LISTED, /* its result is being sent, slice by slice */
+};
 
+/* A request whose result has not yet been sent completely. A client has at most one. */
 struct waiter {
     TAILQ_ENTRY(waiter) link;
     struct line_client *client;
     struct reply reply;
     enum stage stage;
-    uint64_t log_ticket;
-    msec log_deadline;
-    bool refused;
+    uint64_t
+        log_ticket;    /* the log's position after this request's lines; NOT_YET_LOGGED until the turn ends */
+    msec log_deadline; /* on the monotonic clock: when to stop waiting for the log */
+    bool refused;      /* the client gets `error` in place of a result */
     struct error error;
 };
 
@@ -34,10 +42,10 @@ struct control {
     struct line_server server;
     const struct control_parts *parts;
     TAILQ_HEAD(, waiter) waiters; /* oldest first */
-    ev_timer wake;
+    ev_timer wake;                /* causes another turn of the loop while there is more to send */
 };
 
-static void forget(struct control *control, struct waiter *waiter)
+static void free_waiter(struct control *control, struct waiter *waiter)
 {
     TAILQ_REMOVE(&control->waiters, waiter, link);
     buffer_free(&waiter->reply.result);
@@ -48,15 +56,16 @@ static void forget(struct control *control, struct waiter *waiter)
 static void finish(struct control *control, struct waiter *waiter)
 {
     line_release(waiter->client);
-    forget(control, waiter);
+    free_waiter(control, waiter);
 }
 
 static void continue_result(struct control *control, struct waiter *waiter)
 {
     struct line_client *client = waiter->client;
     struct listing *listing = &waiter->reply.listing;
-    bool more = listing->step && listing->step(listing, &control->parts->shown, &client->out);
-    client->out.failed |= listing->failed; /* half a line cannot be taken back */
+    bool more = listing->step && listing->step(listing, &control->parts->sources, &client->out);
+    /* Part of the result has been sent, so no error line can follow. Disconnect the client instead. */
+    client->out.failed |= listing->failed;
     if (!more)
         buffer_printf(&client->out, "%s}\n", listing->step ? waiter->reply.ending : "");
     line_queued(client);
@@ -116,7 +125,10 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
         struct reply *reply = &waiter->reply;
         if (waiter->stage != AWAITS_EVENT || reply->wait != wait || reply->number > number)
             continue;
-        /* On the manual clock the disk takes no time, so what fell due on the way is saved on arrival. */
+        /*
+         * After an advance, also wait until the changes made during it are committed. A test that kills the
+         * daemon next can then rely on the saved state.
+         */
         reply->wait = WAIT_FOR_DISK;
         reply->number = store_ticket(control->parts->store);
         if (wait != WAIT_FOR_ADVANCE || reply->number <= store_committed(control->parts->store))
@@ -124,7 +136,10 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
     }
 }
 
-/* Even a result that is ready waits for the end of the turn, so that what it reports has been passed on. */
+/*
+ * Carries out a request and queues its reply. The reply is never sent before the end of the loop's turn, so
+ * that the request's effects have reached the radio socket and the log when the client sees the result.
+ */
 static void on_line(void *owner, struct line_client *client, json_t *request)
 {
     struct control *control = owner;
@@ -150,13 +165,14 @@ static void on_closed(void *owner, struct line_client *client)
     for (struct waiter *waiter = TAILQ_FIRST(&control->waiters), *next; waiter; waiter = next) {
         next = TAILQ_NEXT(waiter, link);
         if (waiter->client == client)
-            forget(control, waiter);
+            free_waiter(control, waiter);
     }
 }
 
 static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
 {
-    /* The end of the turn carries on. */
+    /* Nothing is done here: the timer only wakes the loop, which calls control_flush at the end of its turn.
+     */
 }
 
 struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
@@ -189,8 +205,8 @@ void control_destroy(struct control *control)
         if (waiter->stage == AWAITS_LOG)
             begin_result(control, waiter);
     }
-    while (!TAILQ_EMPTY(&control->waiters)) /* NOLINTNEXTLINE(*.Malloc): TAILQ_REMOVE moves the head on */
-        forget(control, TAILQ_FIRST(&control->waiters));
+    while (!TAILQ_EMPTY(&control->waiters)) /* NOLINTNEXTLINE(*.Malloc): the freed waiter is unlinked */
+        free_waiter(control, TAILQ_FIRST(&control->waiters));
     ev_timer_stop(control->server.loop, &control->wake);
     line_server_close(&control->server);
     free(control);
@@ -201,19 +217,25 @@ static bool has_room(const struct waiter *waiter)
     return waiter->client->out.size < LISTING_BACKLOG && !waiter->client->closing;
 }
 
-/* The record's thread wakes the loop when it has a slice. */
+/*
+ * Returns whether the next piece of the result can be sent now. A listing of the record must also wait for
+ * the record's thread, which wakes the loop when it has made a slice.
+ */
 static bool can_go_on(const struct waiter *waiter)
 {
     const struct query *query = waiter->reply.listing.query;
     return has_room(waiter) && (!query || query_is_ready(query));
 }
 
-/* Each listing under way holds its rows, so past a few, those that are not being read make way. */
+/*
+ * Makes room for a new listing. If MAX_LISTINGS are in progress, it disconnects the oldest clients that have
+ * stopped reading theirs, because each listing holds its rows in memory.
+ */
 static void limit_listings(struct control *control)
 {
     size_t count = 0;
     struct waiter *waiter;
-    TAILQ_FOREACH (waiter, &control->waiters, link) /* NOLINTNEXTLINE(*.Malloc): as in control_destroy */
+    TAILQ_FOREACH (waiter, &control->waiters, link) /* NOLINTNEXTLINE(*.Malloc): freed waiters are unlinked */
         count += waiter->stage == BEING_LISTED && !waiter->client->closing;
     TAILQ_FOREACH (waiter, &control->waiters, link) {
         if (count < MAX_LISTINGS || waiter->stage != BEING_LISTED || has_room(waiter) ||
@@ -224,7 +246,7 @@ static void limit_listings(struct control *control)
     }
 }
 
-/* One slice of one listing in a turn, and the oldest first. */
+/* Sends the results that are ready, oldest first. To keep the turn short, only one listing sends a slice. */
 static void send_results(struct control *control)
 {
     bool sliced = false;
@@ -244,7 +266,10 @@ static void send_results(struct control *control)
     }
 }
 
-/* A client that has no room wakes the loop by reading. */
+/*
+ * Sets a timer for another turn if a result could make progress. A client with too much unread output needs
+ * no timer, because its socket wakes the loop when it becomes writable.
+ */
 static void wake_if_more_to_send(struct control *control)
 {
     double seconds = -1;

@@ -1,17 +1,28 @@
-/* The control socket. Flushing, completing and destroying do nothing with NULL. */
+/*
+ * The control socket is the Unix socket on which pwsctl and scripts send requests to the daemon. If none is
+ * configured, control_flush, control_complete and control_destroy may be called with NULL, and do nothing.
+ */
 #pragma once
 
 #include "verbs.h"
 
+/* Listens on `path`. `parts` may be filled in later, before the loop runs. On failure it returns NULL. */
 struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
                                struct error *error);
+
+/* Sends the results that are ready, sends an error to the clients that still wait, and removes the socket. */
 void control_destroy(struct control *control);
 
-/* Sends the watchers their events, and whatever results are ready. */
+/* Sends new events to the watchers, and the results that are ready. Call it at the end of each turn of the
+ * loop. */
 void control_flush(struct control *control);
 
-/* Answers the clients that wait for `number` or an earlier one. `failure` is NULL on success. */
+/*
+ * Reports that `wait` has reached `number`, so that the replies which wait for that number or a lower one can
+ * be sent. If `failure` is not NULL, those clients receive it as an error in place of their result.
+ */
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);
 
-/* Serves a socket that is already connected. */
+/* Serves a socket that is already connected, as the fuzzer needs. If memory runs out, it closes `fd` and
+ * fails. */
 bool control_adopt(struct control *control, int fd);

@@ -1,4 +1,4 @@
-/* The verbs of the control socket. docs/control.md describes them. */
+/* This file carries out the verbs of the control socket, which docs/control.md describes. */
 #include "verbs.h"
 
 #include <limits.h>
@@ -8,7 +8,7 @@
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
 #define LAST_WALL_MS 253402300799999 /* the end of the year 9999 */
-#define MOST_LAST 10000
+#define MOST_LAST 10000              /* the largest `last` that the verb `record` accepts */
 
 typedef bool verb_handler(const struct control_parts *parts, const json_t *request, struct reply *reply,
                           struct error *error);
@@ -33,7 +33,7 @@ static bool do_status(const struct control_parts *parts, const json_t *request, 
     if (named)
         buffer_printf(&reply->result, "\"message_id\":%u,\"serial\":%u,", id.message_id, id.serial);
     buffer_printf(&reply->result, "\"cells\":[");
-    list_status(&reply->listing, &parts->shown, named ? &id : NULL);
+    list_status(&reply->listing, &parts->sources, named ? &id : NULL);
     reply->ending = "]}";
     return true;
 }
@@ -46,9 +46,9 @@ static bool do_kill(const struct control_parts *parts, const json_t *request, st
     const struct warning_id *target = json_is_true(json_object_get(request, "all")) ? NULL : &id;
     if (target && !read_id(request, &id, error))
         return false;
-    table_kill(parts->shown.table, target, &(struct area){0}, END_OPERATOR, clock_host(parts->shown.clock),
-               &answer);
-    record_kill(parts->shown.record, "operator", target, !target, &answer);
+    table_kill(parts->sources.table, target, &(struct area){0}, END_OPERATOR,
+               clock_host(parts->sources.clock), &answer);
+    record_kill(parts->sources.record, "operator", target, !target, &answer);
     request_log_kill(parts->log, NULL, target, &(struct area){0}, &answer);
     buffer_printf(&reply->result, "{\"cells\":[");
     list_results(&reply->listing, answer.listed);
@@ -86,7 +86,7 @@ static bool do_record(const struct control_parts *parts, const json_t *request, 
         filter.kind = kind;
     }
     buffer_printf(&reply->result, "[");
-    list_record(&reply->listing, &parts->shown, filter);
+    list_record(&reply->listing, &parts->sources, filter);
     reply->ending = "]";
     return true;
 }
@@ -97,14 +97,14 @@ static bool do_cell(const struct control_parts *parts, const json_t *request, st
     json_int_t id = json_whole(request, "cell");
     const json_t *up = json_object_get(request, "up");
     const struct cell *cell =
-        id >= 0 && id <= MAX_CELL_ID ? table_cell(parts->shown.table, (uint32_t)id) : NULL;
+        id >= 0 && id <= MAX_CELL_ID ? table_cell(parts->sources.table, (uint32_t)id) : NULL;
     if (id < 0 || !json_is_boolean(up))
         return fail(error, "give cell, an identity, and up, true or false");
     if (!cell)
         return fail(error, "cell 0x%llx is not served; 'pwsctl cells' lists those that are",
                     (unsigned long long)id);
-    table_set_faults(parts->shown.table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR, FAULT_OPERATOR,
-                     clock_host(parts->shown.clock));
+    table_set_faults(parts->sources.table, cell_id(cell), json_is_true(up) ? 0 : FAULT_OPERATOR,
+                     FAULT_OPERATOR, clock_host(parts->sources.clock));
     json_append(&reply->result, json_pack("{sI sb ss}", "cell", id, "up", cell_is_up(cell), "state",
                                           cell_state_name(cell->faults)));
     return true;
@@ -186,9 +186,10 @@ static bool do_advance(const struct control_parts *parts, const json_t *request,
     return true;
 }
 
+/* A verb has either `list`, if it takes no arguments and its result is just a listing, or a `handler`. */
 static const struct verb {
     const char *name;
-    void (*list)(struct listing *listing, const struct shown *shown);
+    void (*list)(struct listing *listing, const struct sources *sources);
     verb_handler *handler;
 } verbs[] = {
     {"warnings", .list = list_warnings}, {"cells", .list = list_cells},
@@ -212,7 +213,7 @@ bool run_verb(const struct control_parts *parts, const json_t *request, struct r
     if (verb->handler)
         return verb->handler(parts, request, reply, error);
     buffer_printf(&reply->result, "[");
-    verb->list(&reply->listing, &parts->shown);
+    verb->list(&reply->listing, &parts->sources);
     reply->ending = "]";
     return true;
 }

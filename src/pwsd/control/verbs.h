@@ -1,4 +1,4 @@
-/* What a request on the control socket does. */
+/* This is the interface between the control socket and its verbs, which carry out the requests. */
 #pragma once
 
 #include "listing.h"
@@ -7,31 +7,36 @@
 #include "pwsd/monitor/stats.h"
 #include "pwsd/reload.h"
 
-/* What the verbs look at and act on. */
+/* The parts of the daemon that the verbs read or change. */
 struct control_parts {
     const struct config *config;
-    struct shown shown;
+    struct sources sources;
     const struct s1 *s1;
-    struct store *store;               /* or NULL */
-    struct manual_clock *manual_clock; /* or NULL */
+    struct store *store;               /* NULL if the configuration has no `state` */
+    struct manual_clock *manual_clock; /* NULL without --manual-clock */
     struct reloader *reloader;
     const struct stats *stats;
     const struct request_log *log;
     struct watch *watch;
 };
 
-enum wait { WAIT_FOR_DISK, WAIT_FOR_RELOAD, WAIT_FOR_ADVANCE };
-
-/* A result goes out once what it waits for has reached `number`. */
-struct reply {
-    struct buffer result; /* or its beginning, if a listing follows */
-    struct listing listing;
-    const char *ending; /* after the listing */
-    enum wait wait;
-    uint64_t number;
-    bool starts_watching;
+/* What must happen before a result is sent. Each kind gives its own meaning to reply.number. */
+enum wait {
+    WAIT_FOR_DISK,    /* the state is committed up to that number; with 0 there is nothing to wait for */
+    WAIT_FOR_RELOAD,  /* the reload with that number has finished */
+    WAIT_FOR_ADVANCE, /* the manual clock has reached that time, in milliseconds */
 };
 
-/* Carries out one request, and fills in a zeroed reply; or fails, having changed nothing. */
+/* What a verb hands back to the control socket. */
+struct reply {
+    struct buffer result; /* the result as JSON, or only its beginning if a listing follows */
+    struct listing listing;
+    const char *ending; /* the JSON text that closes the result after the listing */
+    enum wait wait;
+    uint64_t number;      /* the result is sent once control_complete reports this number for `wait` */
+    bool starts_watching; /* the client receives events from now on */
+};
+
+/* Carries out one request, and fills in `reply`, which must be zeroed. On failure it only sets `error`. */
 bool run_verb(const struct control_parts *parts, const json_t *request, struct reply *reply,
               struct error *error);

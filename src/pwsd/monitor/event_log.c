@@ -1,4 +1,7 @@
-/* What happens in many cells in one turn of the loop makes one line. */
+/*
+ * This file turns the warning table's events into lines for the log and for watchers. Events of one turn of
+ * the loop that differ only in their cell are merged, so a broadcast in 256 cells makes one line.
+ */
 #include "event_log.h"
 
 #include "base/text.h"
@@ -7,23 +10,25 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define MAX_ENTRIES 1024 /* more in one turn are told in several rounds */
-#define SLOT_BITS 11     /* so that the slots are at most half full */
-#define CELLS_NAMED 4
+#define MAX_ENTRIES 1024 /* when this many are collected, they are flushed before the turn ends */
+#define SLOT_BITS 11     /* the hash table has 2^11 slots, so it is at most half full */
+#define CELLS_NAMED 4    /* a line names this many cells, and only counts the rest */
 
 enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
 
+/* What happened. Events with equal subjects are merged into one line. */
 struct subject {
     enum topic topic;
     struct warning_id id;
-    uint32_t number; /* of broadcasts */
-    uint32_t detail; /* the SIB, the reason for the end, or the cell's fault */
+    uint32_t number; /* the count of broadcasts */
+    uint32_t detail; /* by topic: the SIB's number, an enum end_reason, or the cell's fault bits */
     enum counter counter;
 };
 
+/* One line to be written: a subject, and the cells in which it happened. */
 struct entry {
     struct subject subject;
-    uint32_t slot;
+    uint32_t slot; /* its index in event_log.slots */
     size_t cell_count;
     uint32_t cells[CELLS_NAMED];
 };
@@ -31,9 +36,11 @@ struct entry {
 struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
-    struct entry *slots[1 << SLOT_BITS]; /* the entries by subject */
-    size_t count;
-    struct log_limit limits[CELL_DOWN + 1]; /* apart, so that broadcasts cannot crowd out the rest */
+    struct entry *slots[1 << SLOT_BITS]; /* a hash table of the entries by subject, with linear probing */
+    size_t count;                        /* of entries in use */
+    /* Each topic has its own rate limit, so that many broadcasts cannot suppress the line about a failed
+     * cell. */
+    struct log_limit limits[CELL_DOWN + 1];
 };
 
 static const struct {
@@ -72,6 +79,7 @@ static size_t first_slot(const struct subject *subject)
     return (size_t)(key * 0x9e3779b97f4a7c15U >> (64 - SLOT_BITS)); /* Fibonacci hashing */
 }
 
+/* Returns the entry that has this subject, and adds one if there is none. */
 static inline struct entry *entry_for(struct event_log *log, const struct subject *subject)
 {
     size_t slot = first_slot(subject);
@@ -86,7 +94,7 @@ static inline struct entry *entry_for(struct event_log *log, const struct subjec
     return log->slots[slot] = &log->entries[log->count++];
 }
 
-static inline void record(struct event_log *log, uint32_t cell, const struct subject *subject)
+static inline void add_cell(struct event_log *log, uint32_t cell, const struct subject *subject)
 {
     struct entry *entry = entry_for(log, subject);
     if (entry->cell_count < CELLS_NAMED)
@@ -100,21 +108,21 @@ void event_log_observe(struct event_log *log, const struct event *event)
     if (event->kind == EVENT_COUNTED) {
         enum sib sib = event->content->payload.sib;
         struct count count = part_count(&warning->parts[sib == SIB10 ? PRIMARY : TEXT]);
-        record(log, cell_id(event->cell),
-               &(struct subject){BROADCAST, warning->id, count.broadcasts, sib_number(sib), count.counter});
+        add_cell(log, cell_id(event->cell),
+                 &(struct subject){BROADCAST, warning->id, count.broadcasts, sib_number(sib), count.counter});
         if (event->skipped)
-            record(log, cell_id(event->cell),
-                   &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
+            add_cell(log, cell_id(event->cell),
+                     &(struct subject){SKIPPED, warning->id, .detail = sib_number(sib)});
     } else if (event->kind == EVENT_ENDED) {
         struct count count = part_count(warning_counted_part(warning));
-        record(log, cell_id(event->cell),
-               &(struct subject){ENDED, warning->id, count.broadcasts, event->reason, count.counter});
+        add_cell(log, cell_id(event->cell),
+                 &(struct subject){ENDED, warning->id, count.broadcasts, event->reason, count.counter});
     } else if (event->kind == EVENT_TOO_LONG) {
-        record(log, cell_id(event->cell), &(struct subject){TOO_LONG, .id = warning->id});
+        add_cell(log, cell_id(event->cell), &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
-        record(log, cell_id(event->cell),
-               &(struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
-                                 .detail = event->cell->faults});
+        add_cell(log, cell_id(event->cell),
+                 &(struct subject){event->kind == EVENT_CELL_UP ? CELL_UP : CELL_DOWN,
+                                   .detail = event->cell->faults});
     }
 }
 
@@ -182,7 +190,7 @@ static json_t *event_json(const struct entry *entry, const char *text)
     return event;
 }
 
-static void tell(struct event_log *log, const struct entry *entry)
+static void report(struct event_log *log, const struct entry *entry)
 {
     char text[512];
     enum topic topic = entry->subject.topic;
@@ -199,7 +207,7 @@ void event_log_flush(struct event_log *log)
 {
     log_burst(true);
     for (size_t i = 0; i < log->count; i++) {
-        tell(log, &log->entries[i]);
+        report(log, &log->entries[i]);
         log->slots[log->entries[i].slot] = NULL;
     }
     log_burst(false);

@@ -1,4 +1,4 @@
-/* Answering HTTP requests with the daemon's figures. */
+/* This file answers HTTP requests for /metrics with the daemon's statistics. */
 #include "metrics.h"
 
 #include <string.h>

@@ -1,4 +1,5 @@
-/* One line for each request, and one more for each thing about it that an operator should know. */
+/* This file logs one line for each request, and a warning for each reason why it may not reach phones as
+ * intended. */
 #include "request_log.h"
 
 #include "base/text.h"
@@ -7,18 +8,19 @@
 
 #include <stdarg.h>
 
+/* The request that a line is about. */
 struct subject {
     const struct request_log *log;
-    struct peer *peer; /* NULL for the operator */
-    const char *event;
-    const struct warning_id *id;
-    const char *alert_text; /* for watchers, or NULL */
+    struct peer *peer;           /* the MME that sent it, or NULL if it came from pwsctl */
+    const char *event;           /* "write" or "kill" */
+    const struct warning_id *id; /* NULL for a Kill of all warnings */
+    const char *alert_text;      /* the warning's decoded text, which only watchers get; or NULL */
 };
 
-static void tell(const struct subject *subject, enum log_level level, const char *format, ...)
+static void report(const struct subject *subject, enum log_level level, const char *format, ...)
     PRINTF_LIKE(3, 4);
 
-static void tell(const struct subject *subject, enum log_level level, const char *format, ...)
+static void report(const struct subject *subject, enum log_level level, const char *format, ...)
 {
     char text[700];
     va_list args;
@@ -42,8 +44,12 @@ static void tell(const struct subject *subject, enum log_level level, const char
                                 subject->id ? json_integer(subject->id->serial) : NULL));
 }
 
-/* A few of what we serve in the form that was asked for, since a wrong PLMN is the usual cause. */
-static void tell_no_match(const struct subject *subject, const struct area *asked)
+/*
+ * Warns that the request's area contains no served cell. The line also lists a few of the served TAIs, cells
+ * or emergency areas, whichever the request used, so that the reader can see a wrong PLMN, which is the usual
+ * cause.
+ */
+static void report_no_match(const struct subject *subject, const struct area *asked)
 {
     const struct table *table = subject->log->served->table;
     uint64_t keys[4];
@@ -60,11 +66,11 @@ static void tell_no_match(const struct subject *subject, const struct area *aske
             break;
         served.count++;
     }
-    tell(subject, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
-         area_label(asked).text,
-         served.count               ? area_label(&served).text
-         : asked->form == AREA_EAIS ? "no emergency area"
-                                    : "nothing yet");
+    report(subject, LEVEL_WARNING, "no served cell is in the area: it names %s, and we serve %s",
+           area_label(asked).text,
+           served.count               ? area_label(&served).text
+           : asked->form == AREA_EAIS ? "no emergency area"
+                                      : "nothing yet");
 }
 
 static struct label schedule_label(const struct write_request *request, const struct answer *answer)
@@ -85,35 +91,35 @@ static struct label schedule_label(const struct write_request *request, const st
     return label;
 }
 
-static void tell_text_faults(const struct subject *subject, const struct write_request *request,
-                             const struct answer *answer)
+static void report_text_faults(const struct subject *subject, const struct write_request *request,
+                               const struct answer *answer)
 {
-    static const char *const fates[] = {
+    static const char *const reasons[] = {
         [TEXT_INCOMPLETE] = "it needs both Data Coding Scheme and Warning Message Contents",
         [TEXT_NO_BROADCASTS] =
             "its period, count and concurrent indicator ask for no broadcast (TS 36.413 8.12.1.3)",
         [TEXT_DOES_NOT_FIT] =
             "it needs more than 64 segments of radio.si_size_bits, or is too short to carry its coordinates",
     };
-    if (fates[answer->text])
-        tell(subject, LEVEL_WARNING, "the text is not sent: %s", fates[answer->text]);
+    if (reasons[answer->text])
+        report(subject, LEVEL_WARNING, "the text is not sent: %s", reasons[answer->text]);
     if (answer->text != TEXT_SCHEDULED || !answer->started)
         return;
     if (answer->too_long)
-        tell(subject, LEVEL_WARNING,
-             "the text is not sent in %zu cell%s: it needs more than 64 segments of the SI size there",
-             answer->too_long, plural(answer->too_long));
+        report(subject, LEVEL_WARNING,
+               "the text is not sent in %zu cell%s: it needs more than 64 segments of the SI size there",
+               answer->too_long, plural(answer->too_long));
     if (cbs_fault(request->contents))
-        tell(subject, LEVEL_WARNING,
-             "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "
-             "nothing",
-             cbs_fault(request->contents));
+        report(subject, LEVEL_WARNING,
+               "the contents are not cell broadcast pages (%s); they are sent as given, but phones will show "
+               "nothing",
+               cbs_fault(request->contents));
     else if (request->id.message_id != TRIGGER_MESSAGE_ID && cbs_doubt(request->dcs, request->contents))
-        tell(subject, LEVEL_WARNING, "it is sent as given, but %s",
-             cbs_doubt(request->dcs, request->contents));
+        report(subject, LEVEL_WARNING, "it is sent as given, but %s",
+               cbs_doubt(request->dcs, request->contents));
     if (request->coordinates.size && answer->text_sib != SIB12)
-        tell(subject, LEVEL_WARNING,
-             "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
+        report(subject, LEVEL_WARNING,
+               "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
 }
 
 void request_log_write(const struct request_log *log, struct peer *peer, const struct write_request *request,
@@ -128,28 +134,28 @@ void request_log_write(const struct request_log *log, struct peer *peer, const s
     size_t outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
     for (size_t i = 0; i < answer->cells.count; i++)
         outcomes[answer->cells.cells[i].outcome]++;
-    tell(&subject, LEVEL_INFO, "%s, %s, for %s: started in %zu cell%s, already ongoing in %zu",
-         schedule_label(request, answer).text, request->concurrent ? "concurrent" : "replacing",
-         area_label(&request->area).text, answer->started, plural(answer->started),
-         outcomes[CELL_COUNTED] - answer->started);
+    report(&subject, LEVEL_INFO, "%s, %s, for %s: started in %zu cell%s, already ongoing in %zu",
+           schedule_label(request, answer).text, request->concurrent ? "concurrent" : "replacing",
+           area_label(&request->area).text, answer->started, plural(answer->started),
+           outcomes[CELL_COUNTED] - answer->started);
     subject.alert_text = NULL;
     buffer_free(&text);
     if (!answer->cells.count)
-        tell_no_match(&subject, &request->area);
-    tell_text_faults(&subject, request, answer);
+        report_no_match(&subject, &request->area);
+    report_text_faults(&subject, request, answer);
     if (answer->differing)
-        tell(&subject, LEVEL_WARNING,
-             "it differs from the ongoing warning of that serial number, which stays in %zu cell%s; "
-             "a change needs a new serial number",
-             answer->differing, plural(answer->differing));
+        report(&subject, LEVEL_WARNING,
+               "it differs from the ongoing warning of that serial number, which stays in %zu cell%s; "
+               "a change needs a new serial number",
+               answer->differing, plural(answer->differing));
     if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
-        tell(&subject, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
-             outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
+        report(&subject, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
+               outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
     if (answer->overloaded)
-        tell(&subject, LEVEL_WARNING,
-             "SIB%u is now overloaded in %zu cell%s; every warning gets its turn, but due times will be "
-             "skipped",
-             sib_number(answer->text_sib), answer->overloaded, plural(answer->overloaded));
+        report(&subject, LEVEL_WARNING,
+               "SIB%u is now overloaded in %zu cell%s; every warning gets its turn, but due times will be "
+               "skipped",
+               sib_number(answer->text_sib), answer->overloaded, plural(answer->overloaded));
 }
 
 void request_log_kill(const struct request_log *log, struct peer *peer, const struct warning_id *id,
@@ -159,8 +165,8 @@ void request_log_kill(const struct request_log *log, struct peer *peer, const st
     size_t stopped = 0;
     for (size_t i = 0; i < answer->cells.count; i++)
         stopped += answer->cells.cells[i].outcome == CELL_COUNTED;
-    tell(&subject, LEVEL_INFO, "for %s: stopped in %zu cell%s", area_label(area).text, stopped,
-         plural(stopped));
+    report(&subject, LEVEL_INFO, "for %s: stopped in %zu cell%s", area_label(area).text, stopped,
+           plural(stopped));
     if (!answer->cells.count)
-        tell_no_match(&subject, area);
+        report_no_match(&subject, area);
 }

@@ -1,4 +1,5 @@
-/* The daemon's figures. One table serves both `pwsctl stats` and Prometheus. */
+/* This file counts and formats the daemon's statistics. The same tables serve `pwsctl stats` and Prometheus.
+ */
 #include "stats.h"
 
 #include <inttypes.h>
@@ -62,9 +63,11 @@ static struct totals count_totals(const struct stats *stats)
     return totals;
 }
 
-/* A NULL help continues the metric of the row above. Every name and label is fixed text. */
+/* One statistic. Its names and labels are constants, so they need no escaping. */
 struct figure {
-    const char *key, *metric, *help;
+    const char *key;    /* its name in `pwsctl stats` */
+    const char *metric; /* its Prometheus name and labels, without the prefix pwsd_ */
+    const char *help;   /* NULL if it is the same metric as the figure before it, with another label */
     uint64_t value;
 };
 
@@ -185,7 +188,10 @@ static void render_lateness(const struct stats *stats, struct buffer *page)
                   count);
 }
 
-/* A reason has no control characters, so these two are all that a label must escape. */
+/*
+ * Appends the count of failed segments for each reason that an eNB gave. Control characters were escaped when
+ * the reason was stored, so only quotes and backslashes need escaping in the label.
+ */
 static void render_failures(const struct failures *failures, struct buffer *page)
 {
     static const char name[] = "pwsd_segments_failed_total";

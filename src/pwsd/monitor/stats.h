@@ -1,4 +1,4 @@
-/* The daemon's figures, for `pwsctl stats` and for Prometheus. */
+/* These are the daemon's statistics, which `pwsctl stats` and the Prometheus metrics show. */
 #pragma once
 
 #include "io/jsonl/json.h"
@@ -23,22 +23,36 @@ enum refusal {
 struct stats {
     const struct enb_id *enb;
 
-    /* These keep figures of their own. */
+    /* These parts keep their own counters, which are read when the statistics are asked for. */
     const struct clock *clock;
     const struct table *table;
     const struct s1 *s1;
     const struct radio *radio;
     const struct record *record;
-    const struct store *store; /* or NULL */
+    const struct store *store; /* NULL if the configuration has no `state` */
 
-    uint64_t writes, kills, queries;
-    uint64_t refusals[REFUSALS];
-    uint64_t broadcasts[SIB_COUNT], segments, skipped, ended;
-    uint64_t lateness[LATENESS_BUCKETS + 1], lateness_ms;
+    /* The counters below begin at 0 when the daemon starts. */
+    uint64_t writes, kills, queries; /* requests that were carried out */
+    uint64_t refusals[REFUSALS];     /* one request may count for several reasons */
+    uint64_t broadcasts[SIB_COUNT];  /* summed over all cells, as are the next three */
+    uint64_t segments;               /* handed to the radio */
+    uint64_t skipped;                /* due times that passed without a broadcast */
+    uint64_t ended;                  /* warnings that have ended */
+    /* A histogram of the delay from a broadcast's due time to its start. The last bucket has no upper bound.
+     */
+    uint64_t lateness[LATENESS_BUCKETS + 1];
+    uint64_t lateness_ms; /* the sum of those delays */
     uint64_t reloads, failed_reloads;
 };
 
+/* Counts one event of the warning table. */
 void stats_observe(struct stats *stats, const struct event *event);
+
+/* Counts each reason why all or part of an answered Write-Replace request did not go on air. */
 void stats_count_refusals(struct stats *stats, const struct answer *answer);
+
+/* Appends all statistics to `page`, in Prometheus's text format. */
 void stats_render_metrics(const struct stats *stats, struct buffer *page);
+
+/* Returns a new object with the result of the verb `stats`, or NULL if memory runs out. */
 json_t *stats_json(const struct stats *stats);

@@ -1,4 +1,4 @@
-/* Making the lines that watchers get. */
+/* This file formats the event lines that `pwsctl watch` receives. */
 #include "watch.h"
 
 #include "io/os/clock.h"
