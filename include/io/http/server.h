@@ -1,4 +1,5 @@
-/* A small read-only HTTP server through libmicrohttpd, on our loop. */
+/* This is a read-only HTTP server for the metrics and the page. It runs libmicrohttpd on the caller's libev
+ * loop. */
 #pragma once
 
 #include "base/buffer.h"
@@ -6,37 +7,44 @@
 
 #include <ev.h>
 
-#define HTTP_MAX_CONNECTIONS 16U /* one more closes the one that has gone longest without a whole request */
+/* A connection beyond this limit closes the connection that has gone longest without a complete request. */
+#define HTTP_MAX_CONNECTIONS 16U
 #define HTTP_IDLE_TIMEOUT_S 10U
 
 enum { HTTP_OK = 200, HTTP_FORBIDDEN = 403, HTTP_NOT_FOUND = 404, HTTP_UNAVAILABLE = 503 };
 
 struct http;
 
-/* A GET or a HEAD. What is absent is "". */
+/* A GET or HEAD request. `path` has no query string, and `host` is "" if there is no Host header. */
 struct http_request {
     const char *path, *host;
 };
 
-/* The rest of a body that is made as it is sent. */
+/* Produces a long body piece by piece, as fast as the client reads it. */
 struct http_source {
-    bool (*more)(void *context, struct buffer *body); /* appends nothing at the end; false breaks off */
-    void (*close)(void *context);                     /* is called once, whatever happens */
+    /* Appends the next piece, or nothing at the end. Returning false aborts the response. */
+    bool (*more)(void *context, struct buffer *body);
+    /* Frees `context`. It is called exactly once, whether or not the response was completed. */
+    void (*close)(void *context);
     void *context;
 };
 
-/* It begins as an empty HTTP_OK. */
+/* A response. The handler receives one with the status HTTP_OK and an empty body, and fills it in. */
 struct http_reply {
     unsigned status;
-    const char *type;
+    const char *type; /* the Content-Type, which the handler must set */
     struct buffer body;
-    struct http_source rest; /* may be left empty */
+    struct http_source rest; /* produces what follows `body`; left zeroed if `body` is complete */
 };
 
 typedef void http_handler(void *context, const struct http_request *request, struct http_reply *reply);
 
+/* Listens on `address`, and calls `handler` for each request. On failure it sets `error` and returns NULL. */
 struct http *http_create(struct ev_loop *loop, const union address *address, http_handler *handler,
                          void *context, struct error *error);
+
+/* Closes all connections and frees the server. It does nothing if `http` is NULL. */
 void http_destroy(struct http *http);
 
+/* Makes `reply` an error response, with `why` as its plain text. */
 void http_refuse(struct http_reply *reply, unsigned status, const char *why);

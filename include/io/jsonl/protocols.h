@@ -1,4 +1,4 @@
-/* What pwsd and the clients of its sockets must agree on. */
+/* These constants are shared by pwsd and the clients of its radio and control sockets. */
 #pragma once
 
 #define RADIO_PROTOCOL_VERSION 1

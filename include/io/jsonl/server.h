@@ -1,4 +1,5 @@
-/* A Unix stream socket that carries one JSON object per line: the radio and control sockets. */
+/* A line server is a Unix stream socket that carries one JSON object per line. The radio and control sockets
+ * use it. */
 #pragma once
 
 #include "base/error.h"
@@ -8,25 +9,28 @@
 #include <ev.h>
 #include <sys/queue.h>
 
-#define LINE_LIMIT MIB /* a claim of 65535 cells fits */
+#define LINE_LIMIT MIB /* the longest input line; an eNB's hello that lists 65535 cells fits */
 #define LINE_MAX_CLIENTS 128
 
 struct line_client {
     LIST_ENTRY(line_client) link;
     struct line_server *server;
     ev_io reader, writer;
-    struct buffer in, out; /* append whole lines to `out`, then call line_queued */
-    uint64_t written;      /* octets that the client has taken */
-    const char *closing;   /* why it is about to be closed */
-    bool skipping;         /* the rest of an over-long line */
-    bool held;             /* its next line waits for line_release */
-    bool at_end;           /* it has sent all that it will */
-    unsigned identity;     /* this and the next are for the owner */
-    void *data;
+    struct buffer in;    /* received, and not yet handled */
+    struct buffer out;   /* not yet sent. The owner may append to it, and must then call line_queued */
+    uint64_t written;    /* octets sent to the client so far */
+    const char *closing; /* NULL, or the reason why the client is about to be closed */
+    bool skipping;       /* the rest of a line that was too long is being discarded */
+    bool held;           /* set by the owner: no further line is handled until line_release */
+    bool at_end;         /* the client has closed its sending side */
+    unsigned identity;   /* for the owner's use; initially 0 */
+    void *data;          /* for the owner's use; initially NULL */
 };
 
 struct line_handlers {
+    /* Receives each line that is a JSON object. The server answers other lines with an error itself. */
     void (*line)(void *owner, struct line_client *client, json_t *object);
+    /* Is called just before a dropped or disconnected client is freed, but not by line_server_close. */
     void (*closed)(void *owner, struct line_client *client);
 };
 
@@ -34,34 +38,46 @@ struct line_server {
     struct ev_loop *loop;
     const struct line_handlers *handlers;
     void *owner;
-    size_t queue_limit; /* a client that falls this far behind is dropped */
+    size_t queue_limit; /* a client with more octets than this in `out` is dropped */
     LIST_HEAD(, line_client) clients;
     size_t client_count;
     struct acceptor acceptor;
-    ev_timer sweeper; /* closes dropped clients, and reads on for released ones */
-    char path[108];
+    ev_timer sweeper; /* frees dropped clients, and handles the waiting lines of released clients */
+    char path[108];   /* empty while the server is not listening */
 };
 
 void line_server_init(struct line_server *server, struct ev_loop *loop, const struct line_handlers *handlers,
                       void *owner, size_t queue_limit);
 
-/* The socket gets mode 0660, and is never taken from a live daemon. */
+/* Listens on `path`, as unix_listen describes. On failure it sets `error`. */
 bool line_server_open(struct line_server *server, const char *path, struct error *error);
+
+/* Disconnects and frees all clients, and removes the socket. */
 void line_server_close(struct line_server *server);
 
-/* Writes what each client will take without waiting. */
+/* Sends each client as much of its queued output as its socket accepts without blocking. */
 void line_server_flush(struct line_server *server);
 
-/* Reads and handles what every client has sent so far, up to LINE_LIMIT from each. */
+/* Reads and handles what the clients have sent so far, up to LINE_LIMIT octets from each, without blocking.
+ */
 void line_server_read(struct line_server *server);
 
-/* Takes over a connected socket. */
+/* Makes a client of a connected socket. If memory runs out, it closes `fd` and returns NULL. */
 struct line_client *line_server_adopt(struct line_server *server, int fd);
 
+/* Call this after appending to client->out. It drops the client if appending failed or the queue is too long.
+ */
 void line_queued(struct line_client *client);
-void line_send(struct line_client *client, json_t *object); /* takes the reference */
+
+/* Queues `object` as one line, and releases the caller's reference to it. */
+void line_send(struct line_client *client, json_t *object);
+
+/* Queues a line of type "error" with the formatted message. */
 void line_send_error(struct line_client *client, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Clears client->held. Lines that arrived meanwhile are handled in the loop's next turn. */
 void line_release(struct line_client *client);
 
-/* The client is closed from the loop, never within this call. */
+/* Marks the client for closing, which happens in the loop's next turn. `reason` must stay valid until then.
+ */
 void line_drop(struct line_client *client, const char *reason);

@@ -1,23 +1,30 @@
-/* Unix stream sockets, and the client's side of the line protocols. */
+/* These functions open Unix stream sockets, and let a client of pwsd send and receive JSON lines. */
 #pragma once
 
 #include "base/error.h"
 #include "io/jsonl/json.h"
 
-#define UNIX_PATH_LIMIT 107
+#define UNIX_PATH_LIMIT 107 /* the longest path of a socket, in octets */
 
-/* Each returns a descriptor, or -1. The listener does not block; the connection does. */
-/* On a client's socket, connecting, sending and receiving each fail with EAGAIN after this long. */
+/* On a socket from unix_connect, connecting, sending and receiving each fail with EAGAIN after this long. */
 #define UNIX_PATIENCE_S 5
 
+/*
+ * Returns a non-blocking listening socket with mode 0660. It replaces a socket file that a dead process left,
+ * but never one that is in use. On failure it sets `error` and returns -1.
+ */
 int unix_listen(const char *path, struct error *error);
+
+/* Returns a blocking socket that is connected to `path`. On failure it sets `error` and returns -1. */
 int unix_connect(const char *path, struct error *error);
 
-/* Writes one line, and takes the reference. */
+/* Writes `object` as one line, and releases the caller's reference to it. Returns false if writing fails. */
 bool unix_send_json(int fd, json_t *object);
 
-/* Reads once. False when the other side has gone. */
+/* Appends one read to `in`. Returns false at the end of input, on an error, or on a timeout (errno is
+ * EAGAIN). */
 bool unix_receive(int fd, struct buffer *in);
 
-/* Takes the next whole line that is JSON, or returns NULL. */
+/* Removes the next complete line from `in` and parses it, skipping invalid lines. Returns NULL if none is
+ * left. */
 json_t *unix_take_json(struct buffer *in);

@@ -1,4 +1,5 @@
-/* Accepting HTTP connections, and giving libmicrohttpd its turns on our loop. */
+/* This file accepts HTTP connections, and runs libmicrohttpd whenever the libev loop reports activity on
+ * them. */
 #include "io/http/server.h"
 
 #include "io/os/acceptor.h"
@@ -20,7 +21,7 @@ struct http {
     struct acceptor acceptor;
     http_handler *handler;
     void *context;
-    struct MHD_Connection *connections[HTTP_MAX_CONNECTIONS + 1]; /* by the time of their last request */
+    struct MHD_Connection *connections[HTTP_MAX_CONNECTIONS + 1]; /* least recently used first */
     size_t connection_count;
 };
 
@@ -33,7 +34,10 @@ static void forget(struct http *http, const struct MHD_Connection *connection)
     http->connection_count = kept;
 }
 
-/* So clients that trickle cannot keep others out. */
+/*
+ * Marks a connection as the most recently used. If there are now too many, it closes the least recently used,
+ * so that clients which never finish a request cannot lock others out.
+ */
 static void put_last(struct http *http, struct MHD_Connection *connection)
 {
     forget(http, connection);
@@ -54,7 +58,10 @@ static void on_connection(void *http, struct MHD_Connection *connection, void **
         forget(http, connection);
 }
 
-/* A body that breaks off lacks its last chunk, so that no client takes it for whole (RFC 9112 8). */
+/*
+ * Gives libmicrohttpd the next piece of a streamed body. If the source fails, the response ends without its
+ * last chunk, which tells the client that the body is incomplete (RFC 9112 section 8).
+ */
 static ssize_t read_body(void *context, uint64_t position, char *out, size_t room)
 {
     struct http_reply *reply = context;
@@ -77,7 +84,7 @@ static void free_reply(void *context)
     free(reply);
 }
 
-/* Takes over the reply. */
+/* Makes libmicrohttpd's response, or returns NULL. Either way, the caller no longer owns `reply`. */
 static struct MHD_Response *response_of(struct http_reply *reply)
 {
     struct MHD_Response *response = NULL;
@@ -147,8 +154,10 @@ static void run(struct http *http)
         loop_after(http->loop, &http->timeout, (double)milliseconds / 1000);
 }
 
-/* We accept for the library, which spins and then stops listening when descriptors run out. It closes what it
- * refuses. */
+/*
+ * Hands a new connection to libmicrohttpd, which closes `fd` itself if it refuses it. We do the accepting
+ * because libmicrohttpd's own listener busy-loops and then stops listening when file descriptors run out.
+ */
 static void on_accepted(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct http *http = CONTAINER_OF(acceptor, struct http, acceptor);
@@ -166,7 +175,8 @@ static void on_timeout(struct ev_loop *loop, ev_timer *timeout, int events)
     run(CONTAINER_OF(timeout, struct http, timeout));
 }
 
-/* Our own socket, so that a failure comes with its cause. */
+/* Opens the listening socket, or returns -1. libmicrohttpd could open it, but would not report why it failed.
+ */
 static int open_listener(const union address *address, struct error *error)
 {
     int on = 1;

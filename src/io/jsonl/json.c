@@ -1,4 +1,4 @@
-/* Small helpers over jansson. */
+/* This file implements the helpers for writing and reading JSON with jansson. */
 #include "io/jsonl/json.h"
 
 #include "base/error.h"

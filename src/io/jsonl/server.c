@@ -1,4 +1,5 @@
-/* Accepting the clients of a JSON-line socket, and moving their lines. */
+/* This file accepts the clients of a JSON-line socket, splits their input into lines, and sends their output.
+ */
 #include "io/jsonl/server.h"
 
 #include "io/jsonl/unix.h"
@@ -12,7 +13,7 @@
 #include <unistd.h>
 
 #define READ_SIZE (16 * KIB)
-#define EAGER_FLUSH (64 * KIB)
+#define EAGER_FLUSH (64 * KIB) /* more queued output than this is sent at once, and not at the turn's end */
 
 void line_drop(struct line_client *client, const char *reason)
 {
@@ -32,7 +33,10 @@ static void flush(struct line_client *client)
     ssize_t sent =
         client->out.size ? send(client->writer.fd, client->out.data, client->out.size, MSG_NOSIGNAL) : 0;
     if (sent < 0 && errno != EAGAIN && errno != EINTR) {
-        /* It has gone, but what it wrote first, confirmations perhaps, is still read. */
+        /*
+         * The client has disconnected, so discard its output. Do not drop it yet: its last lines, such as an
+         * eNB's confirmations, may still be unread.
+         */
         buffer_clear(&client->out);
     } else if (sent > 0) {
         client->written += (size_t)sent;
@@ -109,7 +113,7 @@ static void take_lines(struct line_client *client)
     loop_watch(client->server->loop, &client->reader, !client->closing && !client->held && !client->at_end);
 }
 
-/* False when there was nothing to read. */
+/* Reads from the client once, and handles its complete lines. Returns false if no data was read. */
 static bool read_once(struct line_client *client)
 {
     uint8_t *room = buffer_reserve(&client->in, READ_SIZE);
@@ -140,7 +144,7 @@ void line_server_read(struct line_server *server)
 void line_release(struct line_client *client)
 {
     client->held = false;
-    /* A waiting line is taken from the loop, so that no handler runs inside another. */
+    /* Leave the waiting lines to the sweeper, so that the line handler is never called from inside itself. */
     loop_after(client->server->loop, &client->server->sweeper, 0);
 }
 
@@ -179,7 +183,7 @@ static void free_client(struct line_client *client)
     ev_io_stop(server->loop, &client->reader);
     ev_io_stop(server->loop, &client->writer);
     if (client->out.size && !client->out.failed)
-        send(client->writer.fd, client->out.data, client->out.size, MSG_NOSIGNAL); /* a last try */
+        send(client->writer.fd, client->out.data, client->out.size, MSG_NOSIGNAL); /* best effort */
     close(client->reader.fd);
     LIST_REMOVE(client, link);
     server->client_count--;
@@ -210,7 +214,10 @@ void line_server_init(struct line_server *server, struct ev_loop *loop, const st
     *server =
         (struct line_server){.loop = loop, .handlers = handlers, .owner = owner, .queue_limit = queue_limit};
     ev_init(&server->sweeper, on_sweep);
-    /* One eNB's cells are free again before the next eNB's claim is read. */
+    /*
+     * Run the sweeper before any reader. The cells of a disconnected eNB are then released before the hello
+     * of the eNB that replaces it is read.
+     */
     ev_set_priority(&server->sweeper, EV_MAXPRI);
 }
 

@@ -1,4 +1,4 @@
-/* Opening Unix sockets, and a client's reading and writing of lines. */
+/* This file opens Unix stream sockets, and reads and writes JSON lines on a client's socket. */
 #include "io/jsonl/unix.h"
 
 #include "io/os/file.h"
@@ -38,7 +38,8 @@ static int try_connect(const char *path, int flags)
     return -1;
 }
 
-/* Only a socket that nobody answers on is left over from a dead daemon. */
+/* Removes a socket file that a dead daemon left at `path`. It fails if the file is in use or is not a socket.
+ */
 static bool clear_path(const char *path, struct error *error)
 {
     struct stat status;
@@ -59,7 +60,7 @@ int unix_listen(const char *path, struct error *error)
     struct sockaddr_un address;
     if (!clear_path(path, error))
         return -1;
-    /* Nobody can connect before listen, so the mode is right in time. */
+    /* Set the mode between bind and listen. Nobody can connect before listen, so the umask never matters. */
     int fd = open_socket(path, SOCK_NONBLOCK, &address);
     if (fd >= 0 && !bind(fd, (struct sockaddr *)&address, sizeof address) && !chmod(path, SOCKET_MODE) &&
         !listen(fd, SOMAXCONN))
