@@ -1,21 +1,22 @@
-/* Many allocations that are freed together. A zeroed arena is ready for use. */
+/* An arena holds many allocations that are freed together. A zeroed arena is ready for use. */
 #pragma once
 
 #include "base/util.h"
 
-/* No message or file that we accept needs more. */
+/* An arena refuses to grow beyond this size. No message or file that we accept needs more. */
 #define ARENA_LIMIT (256 * MIB)
 
 struct arena {
     struct arena_block *blocks;
-    uint8_t *next;
-    size_t room;
-    size_t total;
+    uint8_t *next; /* where the next allocation begins */
+    size_t room;   /* octets that are free from `next` on */
+    size_t total;  /* octets in all blocks together */
 };
 
+/* Adds a block and allocates `size` octets from it. Only arena_alloc should call this. */
 void *arena_grow(struct arena *arena, size_t size);
 
-/* Uninitialised and 8-aligned. NULL when memory or ARENA_LIMIT runs out. */
+/* Returns uninitialised memory, aligned to 8 octets, or NULL if malloc fails or ARENA_LIMIT is reached. */
 static inline void *arena_alloc(struct arena *arena, size_t size)
 {
     if (size >= arena->room)
@@ -27,10 +28,15 @@ static inline void *arena_alloc(struct arena *arena, size_t size)
     return memory;
 }
 
-void *arena_array(struct arena *arena, size_t count, size_t size); /* zeroed */
+/* Returns a zeroed array of `count` items of `size` octets each, or NULL without memory. */
+void *arena_array(struct arena *arena, size_t count, size_t size);
+
+/* Returns a copy of the data in the arena, or NULL without memory. */
 void *arena_copy(struct arena *arena, const void *data, size_t size);
+
+/* Returns a copy of `length` characters with a NUL after them, or NULL without memory. */
 char *arena_string(struct arena *arena, const char *text, size_t length);
 
-/* Forgets every allocation, and keeps one small block for the next round. */
+/* Frees every allocation, but keeps one small block so that the arena's next use needs no malloc. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);

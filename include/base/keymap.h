@@ -1,4 +1,4 @@
-/* A hash map from 64-bit keys to indexes. A zeroed map is empty. Keys are never removed. */
+/* A keymap is a hash map from 64-bit keys to indexes. A zeroed map is empty. Keys are never removed. */
 #pragma once
 
 #include "base/util.h"
@@ -17,12 +17,13 @@ struct keymap {
     size_t count;
 };
 
-/* Fibonacci hashing: the top bits of the product depend on every bit of the key. */
+/* Returns the slot at which the search for a key begins, by Fibonacci hashing. */
 static inline size_t keymap_first_slot(const struct keymap *map, uint64_t key)
 {
     return (size_t)((key * 0x9e3779b97f4a7c15U) >> (64 - __builtin_ctzll(map->capacity)));
 }
 
+/* Returns the slot that holds the key, or else the free slot where it belongs. The map must have slots. */
 static inline struct keymap_slot *keymap_slot(const struct keymap *map, uint64_t key)
 {
     size_t at = keymap_first_slot(map, key);
@@ -31,6 +32,7 @@ static inline struct keymap_slot *keymap_slot(const struct keymap *map, uint64_t
     return &map->slots[at];
 }
 
+/* Returns the key's value, or KEYMAP_ABSENT. */
 static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
 {
     if (!map->capacity)
@@ -39,11 +41,11 @@ static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
     return slot->used ? slot->value : KEYMAP_ABSENT;
 }
 
-/* Adds or replaces. False without memory. */
+/* Adds the key, or replaces its value. Returns false without memory. */
 bool keymap_put(struct keymap *map, uint64_t key, uint32_t value);
 void keymap_free(struct keymap *map);
 
-/* For qsort and bsearch over keys, or over structs that begin with one. */
+/* Compares two 64-bit keys, or two structs that begin with one, for qsort and bsearch. */
 int compare_keys(const void *a, const void *b);
 
 /* Sorts the keys and drops repeats. Returns how many are left. */

@@ -1,4 +1,4 @@
-/* Small things that every module uses. */
+/* This header defines the macros and basic types that every module uses. */
 #pragma once
 
 #include <stdbool.h>
@@ -18,18 +18,20 @@
     } while (0)
 #define PRINTF_LIKE(format_at, args_at) __attribute__((format(printf, format_at, args_at)))
 
-/* Tables give the place of a member as an offset. */
+/* Returns the address of a struct's member, for tables that name members by their offset. */
 #define MEMBER_AT(base, offset) ((void *)((char *)(base) + (offset)))
 
 #define KIB ((size_t)1024)
 #define MIB (1024 * KIB)
 
-/* Milliseconds on the scheduler's clock. Signed, because a restored time can precede the start. */
+/*
+ * A time or a duration in ms. It is signed, because a restored time can be earlier than the daemon's start.
+ */
 typedef int64_t msec;
 #define NEVER INT64_MAX
 #define SECONDS(count) ((msec)(count)*1000)
 
-/* Octets that someone else owns. */
+/* A view of octets. It does not own them, and is never freed. */
 struct bytes {
     const uint8_t *data;
     size_t size;

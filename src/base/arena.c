@@ -1,4 +1,4 @@
-/* Growing and freeing an arena's blocks. */
+/* This file allocates and frees an arena's blocks. */
 #include "base/arena.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* Growing, draining and printing into a buffer. */
+/* This file grows and drains a buffer, and prints into it. */
 #include "base/buffer.h"
 
 #include <stdarg.h>
@@ -23,7 +23,7 @@ uint8_t *buffer_reserve(struct buffer *buffer, size_t size)
     if (buffer->data && size <= buffer->capacity - buffer->size)
         return buffer->data + buffer->size;
     move_to_front(buffer);
-    /* Half as much again stays free, so that a queue is not moved on every append. */
+    /* Leave 50% spare room, so that a buffer that is used as a queue is not moved on every append. */
     size_t wanted = GREATER(FIRST_CAPACITY, buffer->size + buffer->size / 2 + size);
     if (!buffer->data || wanted > buffer->capacity) {
         uint8_t *grown = realloc(buffer->data, wanted);

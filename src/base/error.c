@@ -1,4 +1,4 @@
-/* Writing the reason for a failure. */
+/* This file formats the reason for a failure. */
 #include "base/error.h"
 
 #include <stdarg.h>

@@ -1,10 +1,10 @@
-/* Reading and printing the identities of networks, eNBs, cells and areas. */
+/* This file reads, compares and prints the identities of networks, eNBs, cells and areas. */
 #include "base/ident.h"
 
 #include <stdio.h>
 #include <string.h>
 
-#define FILLER 0xfU
+#define FILLER 0xfU /* the digit that pads an MNC of two digits */
 #define KEYS_IN_LABEL ((size_t)4)
 
 const struct word enb_type_words[] = {
@@ -17,7 +17,9 @@ const struct word enb_type_words[] = {
 
 const struct word area_form_words[] = {{"cell", AREA_CELLS}, {"tai", AREA_TAIS}, {"eai", AREA_EAIS}, {0}};
 
-/* Where each of the six digits sits: reading order, low nibble first (TS 36.413 9.2.3.8). */
+/*
+ * The bit position of each of a PLMN's six digits. Each octet holds its first digit low (TS 36.413 9.2.3.8).
+ */
 static const unsigned digit_shifts[] = {16, 20, 8, 12, 0, 4};
 
 bool cell_add_plmn(struct cell_spec *cell, size_t count, uint32_t plmn, struct error *error)

@@ -1,9 +1,9 @@
-/* Growing the hash map, and sorting keys. */
+/* This file adds keys to a keymap, and sorts arrays of keys. */
 #include "base/keymap.h"
 
 #include <stdlib.h>
 
-/* A small map stays sparse, so that most lookups of foreign keys end at the first slot. */
+/* Even a small map has many slots, so that most searches for an absent key end at the first slot. */
 #define FIRST_CAPACITY ((size_t)64)
 
 static bool grow(struct keymap *map)

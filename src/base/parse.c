@@ -1,4 +1,4 @@
-/* Reading numbers, words and hex as people type them. */
+/* This file reads numbers, words and hex as people type them. */
 #include "base/parse.h"
 
 #include "base/text.h"

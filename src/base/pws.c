@@ -1,4 +1,4 @@
-/* The words for counters, outcomes and extensions. */
+/* This file holds the names of counter states, cell outcomes and extensions, as JSON and YAML spell them. */
 #include "base/pws.h"
 
 #include <stdio.h>

@@ -1,9 +1,8 @@
-/* Whole messages in one buffer, each behind its size and tag. */
+/* This file keeps a queue's messages in one buffer, each after a header. */
 #include "base/queue.h"
 
 #include <string.h>
 
-/* This precedes each message's octets. */
 struct header {
     size_t size;
     uint64_t tag;

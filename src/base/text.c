@@ -1,4 +1,4 @@
-/* Reading and writing UTF-8, and escaping text from outside. */
+/* This file reads and writes UTF-8, and escapes text from outside. */
 #include "base/text.h"
 
 #include <ctype.h>
@@ -50,6 +50,7 @@ size_t utf8_put(char *out, uint32_t character)
     return length;
 }
 
+/* Returns whether the character is a line separator, a direction control or a noncharacter. */
 static bool steers_layout(uint32_t character)
 {
     return (character >= 0x2028 && character <= 0x202e) || (character >= 0x2066 && character <= 0x2069) ||
@@ -72,7 +73,7 @@ static size_t spell(char out[static 8], uint32_t character, uint8_t first_octet)
 char *text_escape(char *out, size_t size, const char *text)
 {
     size_t used = 0;
-    /* Most texts are printable ASCII throughout. */
+    /* Copy leading printable ASCII without decoding it, because most texts have nothing else. */
     while (used + 1 < size && text[used] >= ' ' && text[used] <= '~') {
         out[used] = text[used];
         used++;

@@ -1,13 +1,13 @@
-/* An alert, for people. */
+/* These functions print an alert for people, from the JSON members that docs/control.md describes. */
 #pragma once
 
 #include "io/cli/terminal.h"
 
-/* The type, text and area that describe_payload found, indented, a line each. */
+/* Prints the alert's warning type, text and shapes, each on an indented line. */
 void print_alert(const json_t *alert);
 
-/* "once", "3 times every 5 s" or the like, from count and period_s, and a line end. */
+/* Prints a line such as "once" or "3 times every 5 s", from the members `count` and `period_s`. */
 void print_schedule(const json_t *warning);
 
-/* Its name, or its kind where that is the same. */
+/* Returns the alert's member `name`, or its member `kind` if it has no name. */
 const char *alert_name(const json_t *alert);

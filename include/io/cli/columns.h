@@ -1,4 +1,4 @@
-/* Aligned tables for people, made from the same JSON that scripts get. */
+/* These functions print aligned tables for people, from the same JSON that scripts get. */
 #pragma once
 
 #include "base/util.h"
@@ -7,14 +7,17 @@
 
 enum column_style { AS_IS, AS_HEX, AS_SERIAL, AS_PERCENT };
 
-/* Tables of columns end with a NULL title. A column that no row has is left out. */
+/* One column of a table. A list of columns ends with a NULL title. */
 struct column {
     const char *title;
-    const char *key;
-    enum column_style style;
+    const char *key;         /* the member of each row's JSON object that the column shows */
+    enum column_style style; /* how a number is printed */
 };
 
+/* Prints an array of objects as a table. A column for which no row has a value is left out. */
 void columns_print(const json_t *rows, const struct column *columns, const char *indent);
 
-/* One row for each item of each group's "cells", with the group's own members added. Returns a new array. */
+/*
+ * Returns a new array with one row for each item in each group's "cells". A row has its group's members too.
+ */
 json_t *columns_flatten(const json_t *groups);

@@ -1,18 +1,25 @@
-/* Standard output, where text from outside stays text. */
+/*
+ * These functions print to standard output. They escape control characters, so text cannot control a
+ * terminal.
+ */
 #pragma once
 
 #include "io/jsonl/json.h"
 
 #define SCREEN_COLUMNS 80
 
-/* Escaped, and in bold or red if standard output is a terminal that wants colour. */
 enum tone { PLAIN, STRONG, ALARMING };
+
+/* Prints the text, escaped. On a terminal with colour, STRONG text is bold and ALARMING text is red. */
 void print_text(enum tone tone, const char *text);
 
-/* Escaped, and broken at spaces. The cursor is at column `indent`, where further lines start too. */
+/* Prints the text, escaped and wrapped. The cursor must be at column `indent`, where each line starts. */
 void print_wrapped(const char *text, int indent);
 
 void print_json_line(const json_t *value);
 
-/* Prints one list, given as several arrays, as print_json_line would print it whole. */
+/*
+ * Prints one slice of a long JSON array. `first` and `last` say whether the slice begins or ends the array.
+ * All the slices together give the same line as print_json_line.
+ */
 void print_json_items(const json_t *items, bool first, bool last);

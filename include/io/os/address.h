@@ -1,4 +1,4 @@
-/* IP addresses and networks. */
+/* These functions read, resolve, compare and print IPv4 and IPv6 addresses and networks. */
 #pragma once
 
 #include "base/ident.h"
@@ -13,7 +13,7 @@ union address {
 
 struct network {
     union address address;
-    uint32_t prefix;
+    uint32_t prefix; /* the length of the network's prefix, in bits */
 };
 
 struct networks {
@@ -21,27 +21,29 @@ struct networks {
     struct network *items;
 };
 
-/* Numeric only, so it never blocks. */
+/* Reads a numeric address with no port. It refuses host names, and so never blocks. */
 bool address_parse(const char *text, union address *address, struct error *error);
 
-/* Blocks. Gives the `nth` address of the name, counting round. */
+/* Resolves a host name, which may block. Gives the name's address number `nth`, modulo how many it has. */
 bool address_resolve(const char *name, unsigned nth, union address *address, struct error *error);
 
-/* The address that this host would send from to reach `peer`. It sends nothing. */
+/* Finds the source address of the route to `peer`, without sending anything. Fails if there is no route. */
 bool address_toward(const union address *peer, union address *source, struct error *error);
 
-/* For a socket of that family. False with errno set. */
+/* Sets the DSCP of a socket's packets. `family` is AF_INET or AF_INET6. Returns false with errno set. */
 bool socket_set_dscp(int fd, int family, uint32_t dscp);
 
 socklen_t address_size(const union address *address);
 uint16_t address_port(const union address *address);
 union address address_with_port(union address address, uint32_t port);
 bool address_equal(const union address *a, const union address *b);
-struct label address_label(const union address *address); /* with its port, unless that is 0 */
+
+/* Returns the address as text, followed by its port unless the port is 0. */
+struct label address_label(const union address *address);
 
 /* Explains errno after a failed bind or listen, and returns false. */
 bool fail_listen(struct error *error, const char *protocol, const union address *address);
 
-/* "10.0.0.0/8", or one address. */
+/* Reads a network such as "10.0.0.0/8". An address with no prefix length is a network of one host. */
 bool network_parse(const char *text, struct network *network, struct error *error);
 bool networks_contain(const struct networks *networks, const union address *address);

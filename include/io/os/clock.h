@@ -1,4 +1,4 @@
-/* The host's clocks. */
+/* These functions read the host's clocks. The wall clock counts from 1970, and can be set forward or back. */
 #pragma once
 
 #include "base/ident.h"
@@ -7,9 +7,12 @@ int64_t monotonic_us(void);
 msec monotonic_ms(void);
 int64_t wall_us(void);
 msec wall_ms(void);
-msec boot_ms(void); /* since the host started, with time spent suspended */
 
-/* Names this boot of the host. Empty if the kernel does not tell. */
+/* Returns the time since the host started, including any time that it spent suspended. */
+msec boot_ms(void);
+
+/* Returns the kernel's unique id for this boot of the host, or an empty text if that cannot be read. */
 struct label boot_id(void);
 
-struct label wall_label(msec wall); /* ISO 8601, in UTC */
+/* Returns a wall-clock time as ISO 8601 text, in UTC and with milliseconds. */
+struct label wall_label(msec wall);

@@ -1,4 +1,4 @@
-/* Whole files. */
+/* These functions read and write whole files, and build their paths. */
 #pragma once
 
 #include "base/buffer.h"
@@ -6,20 +6,23 @@
 
 #include <limits.h>
 
-#define SUFFIX_ROOM 48
+#define SUFFIX_ROOM 48 /* the longest suffix that path_with can add to any path */
 
 struct path {
     char text[PATH_MAX + SUFFIX_ROOM];
 };
 
+/* Returns the path with the suffix appended, such as "state.db" and ".lock". */
 struct path path_with(const char *path, const char *suffix);
 
-/* The one name of a file, whether it exists yet or not: absolute, and with no symbolic link. */
+/* Returns the absolute path of a file with all symbolic links resolved. The file need not exist. */
 struct path path_resolve(const char *path);
 
-/* Refuses a file of more than `limit` octets. Keeps a NUL after the end. */
+/* Reads a whole file into `contents`, with a NUL after the end. Fails if it has more than `limit` octets. */
 bool file_read(const char *path, size_t limit, struct buffer *contents, struct error *error);
+
+/* Creates or overwrites the file. Fails if it cannot be written, or if an append to `contents` had failed. */
 bool file_write(const char *path, const struct buffer *contents, struct error *error);
 
-/* Blocks until all is written. False with errno set. */
+/* Writes all the octets, blocking if necessary. Returns false with errno set. */
 bool write_fully(int fd, struct bytes bytes);

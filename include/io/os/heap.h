@@ -1,12 +1,13 @@
-/* The daemon's settings of malloc, which its benchmarks share. */
+/* These functions tune and query malloc for the daemon. The benchmarks use the same settings. */
 #pragma once
 
 #include "base/util.h"
 
+/* Sets malloc's parameters. Call it once, before any thread starts. */
 void heap_tune(void);
 
-/* Whether that much can be had, with a reserve left over. */
+/* Returns whether malloc can supply `size` octets, and still have a reserve of 1 MiB. */
 bool heap_has_room(size_t size);
 
-/* Gives the system back what is free, but for the reserve. */
+/* Returns free memory to the system, except for a reserve of 1 MiB. */
 void heap_trim(void);

@@ -1,50 +1,70 @@
 /*
- * Lines on standard error. Each is escaped as a whole, so text from outside stays text, and is
- * dropped and counted if the reader has stalled.
+ * These functions write the log and the tools' messages to standard error. Each line is escaped as a whole,
+ * so text from outside cannot forge a line. If nobody reads the log, lines are dropped and counted.
  */
 #pragma once
 
 #include "base/parse.h"
 
-/* The priorities of syslog, which journald reads. */
+/* The values are syslog's priorities, because journald reads them at the start of each line. */
 enum log_level { LEVEL_ERROR = 3, LEVEL_WARNING = 4, LEVEL_INFO = 6, LEVEL_DEBUG = 7 };
 
 extern const struct word log_level_words[];
 
-/* Lets a burst of lines through, then a steady rate. The next line to pass says how many did not. */
+/*
+ * The rate limit for one kind of log line. It allows `burst` lines at once, and then `per_second` lines each
+ * second. The next line that is written says how many were left out. The caller sets those two members.
+ */
 struct log_limit {
     unsigned burst, per_second;
-    double used;
-    msec at;
-    uint64_t suppressed;
+    double used;         /* how much of the burst is used up */
+    msec at;             /* when `used` was last updated, on the monotonic clock */
+    uint64_t suppressed; /* lines left out since the last one that was written */
 };
 
-/* From then on no sink can hold up the caller. Stopping waits a moment for the last lines. */
+/*
+ * Moves the writing to a thread, so that a stalled reader or disk cannot block the caller. False on failure.
+ */
 bool log_start_thread(void);
+
+/* Stops the log's thread, after waiting up to a second for it to write the last lines. */
 void log_stop_thread(void);
 
-/* The lines of a burst wake the thread once, when it ends. */
+/*
+ * Call this with true before logging many lines, and with false after. The log's thread then wakes only once.
+ */
 void log_burst(bool begins);
 
-/* The ticket covers every line so far, and is written once each of them is out or lost. */
+/* Returns the number of lines that have been queued so far, to be passed to log_has_written later. */
 uint64_t log_ticket(void);
+
+/* Returns whether all the lines that were queued when log_ticket returned `ticket` are written or lost. */
 bool log_has_written(uint64_t ticket);
 
 void log_set_level(enum log_level level);
 bool log_wants(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Logs a line, unless that would exceed the rate limit. */
 void log_limited(struct log_limit *limit, enum log_level level, const char *format, ...) PRINTF_LIKE(3, 4);
 
-/* log_limited in two steps, for a text that is costly to make. */
+/*
+ * These two do log_limited's work in two steps, for a text that is costly to make. If log_admit returns true,
+ * make the text and pass it to log_admitted.
+ */
 bool log_admit(struct log_limit *limit, enum log_level level);
 void log_admitted(struct log_limit *limit, enum log_level level, const char *text);
 
-/* "program: text", on standard error. complain is for a failure that ends a command, and returns `status`. */
+/* Prints "program: text" on standard error. */
 void remark(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* Prints "program: text" on standard error for a failure that ends a command, and returns `status`. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* A remark that is only advice. After log_expect_json it is left out where it would land among the JSON. */
+/* Prints advice as `remark` does, unless log_expect_json has turned advice off. */
 void advise(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* Turns advice off if standard error and standard output are one file or pipe, so that it holds only JSON. */
 void log_expect_json(void);
 
 #define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)

@@ -1,4 +1,6 @@
-/* A thread that does one blocking job at a time, so that the loop never waits for a disk or a name server. */
+/*
+ * A worker is a thread that runs one blocking job at a time, so that the loop never waits for a disk or DNS.
+ */
 #pragma once
 
 #include "base/util.h"
@@ -9,24 +11,31 @@
 
 struct worker;
 
-/* `work` runs on the thread and `done` afterwards on the loop. NULL if the thread cannot be made. */
+/*
+ * Returns an idle worker, or NULL on failure. For each job, `work` runs on the thread, then `done` on the
+ * loop.
+ */
 struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), void (*done)(void *context),
                              void *context);
 
-/* Waits for a job in progress, without calling `done`. */
+/* Frees the worker. It first waits for a job that is in progress, and does not call `done` for that job. */
 void worker_destroy(struct worker *worker);
 
-/* For a job that hangs, at shutdown: `done` is never called, and the worker and its loop must stay as they
- * are. */
+/*
+ * Gives up on a job that hangs at shutdown, so that `done` is never called. The thread still runs, so the
+ * caller must not free the worker, its loop or the job's data.
+ */
 void worker_abandon(struct worker *worker);
 
-/* Until `done` is called, the job's data belongs to the thread. */
+/* Starts a job on an idle worker. The loop must not touch the job's data until `done` is called. */
 void worker_start(struct worker *worker);
 bool worker_is_busy(const struct worker *worker);
 
-/* Blocks until the worker is idle, calling `done` as usual. False if that takes too long. For shutdown. */
+/* Blocks until the worker is idle, and calls `done` as usual. Returns false if a job takes over `seconds`. */
 bool worker_finish(struct worker *worker, double seconds);
 
-/* A thread that takes no signals, since those are for the loop. */
+/* Starts a thread with all signals blocked, because the loop handles them. Returns false on failure. */
 bool thread_start(pthread_t *thread, void *(*body)(void *argument), void *argument);
+
+/* Waits for the semaphore, and returns false if it is not posted within `seconds`. */
 bool semaphore_await(sem_t *semaphore, double seconds);

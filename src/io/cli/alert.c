@@ -1,4 +1,4 @@
-/* Printing an alert for people. */
+/* This file prints an alert's type, text and shapes for people. */
 #include "io/cli/alert.h"
 #include "base/text.h"
 
@@ -46,7 +46,9 @@ const char *alert_name(const json_t *alert)
     return json_text(alert, json_object_get(alert, "name") ? "name" : "kind");
 }
 
-/* Every line is indented, so that none can pass for a line of ours. */
+/*
+ * Prints an alert's text with every line indented, so that no line of it looks like the program's own output.
+ */
 static void print_lines(const char *text)
 {
     struct buffer line = {0};

@@ -1,4 +1,4 @@
-/* Printing rows of JSON as aligned columns. */
+/* This file prints rows of JSON as aligned columns. */
 #include "io/cli/columns.h"
 
 #include "base/text.h"
@@ -9,7 +9,7 @@
 
 #define MAX_COLUMNS 12
 #define LONGEST_CELL 256
-#define BELOW (-1) /* as a width: the value has a line of its own, under its row */
+#define BELOW (-1) /* the width of a column whose values are printed on extra lines below their rows */
 
 static void format_list(const json_t *list, char text[static LONGEST_CELL])
 {
@@ -21,7 +21,7 @@ static void format_list(const json_t *list, char text[static LONGEST_CELL])
     }
 }
 
-/* Returns the width. An absent or empty value is a dash. */
+/* Formats one value of a row, and returns its width in characters. An absent or empty value is a dash. */
 static int format_cell(const json_t *row, const struct column *column, char text[static LONGEST_CELL])
 {
     const json_t *value = json_object_get(row, column->key);
@@ -55,7 +55,7 @@ static enum tone tone_of(const char *text)
     return PLAIN;
 }
 
-/* A NULL row is the heading. */
+/* Prints one row of the table, or the column titles if `row` is NULL. */
 static void print_row(const json_t *row, const struct column *columns, const int *widths, const char *indent)
 {
     int gap = 0;
@@ -78,7 +78,7 @@ static void print_row(const json_t *row, const struct column *columns, const int
     }
 }
 
-/* The widest columns but the first go on lines of their own, until the rest fits the screen. */
+/* Moves the widest columns below their rows until the table fits the screen. The first column never moves. */
 static void fit_screen(int widths[static MAX_COLUMNS], int room)
 {
     for (;;) {

@@ -1,4 +1,4 @@
-/* Parsing flags, and printing --help. */
+/* This file parses flags, and prints --help. */
 #include "io/cli/flags.h"
 
 #include "io/cli/terminal.h"
@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#define FIRST_CODE 256 /* above every letter */
+#define FIRST_CODE 256 /* getopt_long's code for the first long flag; lower codes are short flags */
 #define HELP_COLUMN 28
 
 static void print_flag(const struct flag *flag)
@@ -37,7 +37,7 @@ static int complain_of(const struct flag *flags, const char *word, bool lacks_va
     return complain(EXIT_USAGE, "--%s: %s", name, error.text);
 }
 
-/* False if the program should exit with `status`. */
+/* Acts on one flag. Returns false if the program should now exit with `status`. */
 static bool take_flag(const struct command_line *line, const struct flag *flags, const struct flag *flag,
                       int *status)
 {

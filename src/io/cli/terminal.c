@@ -1,4 +1,4 @@
-/* Printing text from outside safely, in colour where it is wanted. */
+/* This file prints escaped text and JSON to standard output, in colour where the terminal allows it. */
 #include "io/cli/terminal.h"
 
 #include "base/text.h"
@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define LONGEST_TEXT (16 * KIB) /* 15 pages, every character escaped */
+#define LONGEST_TEXT (16 * KIB) /* enough for a text of 15 pages in which every character is escaped */
 
 static bool wants_colour(void)
 {
@@ -41,7 +41,7 @@ void print_wrapped(const char *text, int indent)
     }
 }
 
-/* ASCII, so that no control character reaches a terminal even here. */
+/* JSON is printed as pure ASCII, so that it cannot carry a control character to a terminal. */
 #define JSON_STYLE (JSON_COMPACT | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(9))
 
 void print_json_line(const json_t *value)

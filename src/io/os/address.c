@@ -1,4 +1,4 @@
-/* Reading, resolving and printing IP addresses and networks. */
+/* This file reads, resolves and prints IP addresses and networks. */
 #include "io/os/address.h"
 
 #include <arpa/inet.h>
@@ -29,7 +29,7 @@ static int look_up(const char *name, int flags, unsigned nth, union address *add
 
 bool address_parse(const char *text, union address *address, struct error *error)
 {
-    /* getaddrinfo would read 010.0.0.1 as octal and 10.1 as an address, so it gets IPv6 only. */
+    /* Use inet_pton for IPv4, because getaddrinfo would read 010.0.0.1 as octal, and would accept 10.1. */
     memset(address, 0, sizeof *address);
     address->v4.sin_family = AF_INET;
     if (strchr(text, ':') ? !look_up(text, AI_NUMERICHOST, 0, address)
@@ -61,7 +61,9 @@ bool address_toward(const union address *peer, union address *source, struct err
     return found;
 }
 
-/* The code point is the upper six bits of the octet (RFC 2474). An IPv6 socket may carry IPv4 too. */
+/*
+ * The DSCP is the upper six bits of the TOS octet (RFC 2474). An IPv6 socket may carry IPv4, so it sets both.
+ */
 bool socket_set_dscp(int fd, int family, uint32_t dscp)
 {
     int octet = (int)dscp << 2;
@@ -88,7 +90,7 @@ union address address_with_port(union address address, uint32_t port)
     return address;
 }
 
-/* An IPv4 peer of an IPv6 socket counts as IPv4. */
+/* Returns the address without its port: 16 octets for IPv6, and 4 for IPv4 or an IPv4-mapped IPv6 address. */
 static struct bytes host_octets(const union address *address)
 {
     if (address->any.sa_family != AF_INET6)

@@ -1,4 +1,4 @@
-/* Reading the host's clocks. */
+/* This file reads the host's clocks. */
 #include "io/os/clock.h"
 
 #include <fcntl.h>
@@ -12,7 +12,7 @@ static int64_t read_clock(clockid_t clock)
 {
     struct timespec now;
     if (clock_gettime(clock, &now))
-        abort(); /* every Linux has these clocks, and nothing can be scheduled without them */
+        abort(); /* This cannot happen: every Linux kernel has the three clocks that we read. */
     return (int64_t)now.tv_sec * 1000000 + now.tv_nsec / 1000;
 }
 

@@ -1,4 +1,4 @@
-/* Reading and writing whole files. */
+/* This file reads and writes whole files, and resolves their paths. */
 #include "io/os/file.h"
 
 #include <errno.h>
@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define MAX_LINKS 40 /* as in the kernel */
+#define MAX_LINKS 40 /* symbolic links followed for one path; the kernel has the same limit */
 
 #define READ_SIZE (64 * KIB)
 
@@ -70,7 +70,7 @@ struct path path_with(const char *path, const char *suffix)
     return joined;
 }
 
-/* Follows links to a file that need not exist, which realpath will not. */
+/* Follows symbolic links in the path's last component. Unlike realpath, it allows a missing target. */
 static struct path follow_links(struct path path)
 {
     for (unsigned links = 0; links < MAX_LINKS; links++) {

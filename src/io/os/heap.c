@@ -1,4 +1,4 @@
-/* Tuning malloc for a daemon with large requests and idle threads. */
+/* This file tunes malloc for a daemon with large requests and idle threads. */
 #include "io/os/heap.h"
 
 #include <malloc.h>
@@ -8,14 +8,18 @@
 
 void heap_tune(void)
 {
-    mallopt(M_ARENA_MAX, 1); /* the helper threads are mostly idle, and a heap each would only hold memory */
-    /* The largest requests then reuse the heap, instead of faulting in fresh pages each time. */
+    /* All threads share one heap. The workers are mostly idle, so a heap for each would waste memory. */
+    mallopt(M_ARENA_MAX, 1);
+    /* Keep large blocks in the heap, so that the largest requests do not fault in fresh pages each time. */
     mallopt(M_MMAP_THRESHOLD, 2 * MIB);
     mallopt(M_TRIM_THRESHOLD, 4 * MIB);
     mallopt(M_TOP_PAD, RESERVE);
 }
 
-/* What is freed here stays in the heap, and so can be had even after the process has reached its limit. */
+/*
+ * Allocates the memory and frees it again. The freed memory stays in the heap, so later allocations can use
+ * it even after the process has reached its memory limit.
+ */
 bool heap_has_room(size_t size)
 {
     void *volatile reserve = malloc(RESERVE);

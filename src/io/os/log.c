@@ -1,4 +1,4 @@
-/* Formatting log lines, and limiting their rate. */
+/* This file formats log lines, and limits their rate. */
 #include "io/os/log.h"
 
 #include "base/text.h"
@@ -21,16 +21,16 @@ const struct word log_level_words[] = {
     {"info", LEVEL_INFO},   {"debug", LEVEL_DEBUG},     {0},
 };
 
-/* A process has one standard error. */
+/* The log's state is global, because a process has only one standard error. */
 static struct {
     enum log_level level;
     bool to_journal;
-    uint64_t lost;
-    msec stamped_at;
+    uint64_t lost;   /* lines that were lost and have not yet been reported */
+    msec stamped_at; /* the wall-clock time that `stamp` shows */
     struct label stamp;
 } state = {.level = LEVEL_INFO};
 
-/* systemd.exec(5): the variable holds the device and inode of the stream that it connected. */
+/* systemd puts the device and inode of the journal's stream in JOURNAL_STREAM; see systemd.exec(5). */
 static bool stderr_is_journal(void)
 {
     const char *stream = getenv("JOURNAL_STREAM");
@@ -53,7 +53,7 @@ bool log_wants(enum log_level level)
     return level <= state.level;
 }
 
-/* The lines of a burst mostly share their millisecond. */
+/* Returns the time for a log line. The text is cached, because many lines are logged in one millisecond. */
 static const char *time_stamp(void)
 {
     msec now = wall_ms();

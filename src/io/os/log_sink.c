@@ -1,6 +1,7 @@
 /*
- * Writing the log. A terminal, a pipe and a file can each stall, and only the first two can be asked
- * beforehand. So a program with a loop leaves the writing to a thread, and what that cannot take is lost.
+ * This file writes finished log lines to standard error. A terminal, a pipe and a file can each stall, and
+ * poll cannot predict a stall of a file. So the daemon queues its lines for a thread, and drops a line when
+ * the queue is full.
  */
 #include "log_sink.h"
 
@@ -18,17 +19,19 @@
 #define FULL_SINK_WAIT_MS 50
 #define LAST_LINES_WITHIN_S 1.0
 
-/* The lock is held only to copy a line, never across a write. */
+/* The queue between the loop and the log's thread. The lock is held only to copy a line, never in a write. */
 static struct {
     bool threaded;
-    bool in_burst, wake_is_owed;
+    bool in_burst;
+    bool must_wake; /* lines were queued since the thread was last woken */
     atomic_bool stopping;
     pthread_t thread;
     pthread_mutex_t lock;
-    sem_t lines, ended;
+    sem_t lines, ended; /* posted to wake the thread, and by the thread when it exits */
     char octets[QUEUE_SIZE];
-    size_t head, tail;
-    atomic_uint_fast64_t taken, done, lost;
+    size_t head, tail; /* the positions for reading and writing, modulo QUEUE_SIZE */
+    atomic_uint_fast64_t taken, done,
+        lost; /* lines queued, lines removed from the queue, and failed writes */
 } sink = {0};
 
 static bool write_line(const char *line, size_t length, int wait_ms)
@@ -37,7 +40,10 @@ static bool write_line(const char *line, size_t length, int wait_ms)
     return poll(&room, 1, wait_ms) == 1 && write(STDERR_FILENO, line, length) == (ssize_t)length;
 }
 
-/* An empty queue starts from its beginning again, so a log that keeps up touches little memory. */
+/*
+ * Removes the oldest line from the queue, and returns its length, or 0. When the queue becomes empty, its
+ * positions return to 0, so that a log that keeps up touches little memory.
+ */
 static size_t take_line(char line[static LONGEST_LOG_LINE])
 {
     size_t length = 0;
@@ -50,7 +56,10 @@ static size_t take_line(char line[static LONGEST_LOG_LINE])
     return length;
 }
 
-/* A notice of lost lines may be lost in its turn, and its count must not be. */
+/*
+ * Returns how many lines to count as lost when this line cannot be written. That is 1, unless the line is
+ * itself a notice of lost lines: then it is the number in the notice, which must not be forgotten.
+ */
 static uint64_t lines_told_by(char *line, size_t length)
 {
     line[length - 1] = '\0';
@@ -92,11 +101,11 @@ static bool enqueue(const char *line, size_t length)
     return fits;
 }
 
-/* If the post fails, the lines go with the next. */
+/* Wakes the thread if lines wait. If sem_post fails, must_wake stays set and the next line tries again. */
 static void wake_thread(void)
 {
-    if (sink.wake_is_owed && !sink.in_burst)
-        sink.wake_is_owed = sem_post(&sink.lines);
+    if (sink.must_wake && !sink.in_burst)
+        sink.must_wake = sem_post(&sink.lines);
 }
 
 bool log_sink_put(const char *line, size_t length)
@@ -106,7 +115,7 @@ bool log_sink_put(const char *line, size_t length)
     if (!enqueue(line, length))
         return false;
     sink.taken++;
-    sink.wake_is_owed = true;
+    sink.must_wake = true;
     wake_thread();
     return true;
 }

@@ -1,4 +1,4 @@
-/* Conveniences over libev. */
+/* This file creates the event loop, and wraps its timers and stop signals. */
 #include "io/os/loop.h"
 
 #include <signal.h>
@@ -12,7 +12,10 @@ struct ev_loop *loop_create(void)
     struct ev_loop *loop = ev_default_loop(EVFLAG_AUTO);
     if (!loop || signal(SIGPIPE, SIG_IGN) == SIG_ERR || signal(SIGXFSZ, SIG_IGN) == SIG_ERR)
         return NULL;
-    /* libev wakes each minute to look for clock steps, unless a periodic has once made it open a timerfd. */
+    /*
+     * Start a periodic watcher once, which makes libev open a timerfd to detect steps of the wall clock.
+     * Without that timerfd, libev would wake an idle process every minute to look for such steps.
+     */
     ev_periodic periodic;
     ev_periodic_init(&periodic, ignore_periodic, 0, 0, NULL);
     ev_periodic_start(loop, &periodic);

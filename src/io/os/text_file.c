@@ -1,4 +1,4 @@
-/* Bringing text files to UTF-8. */
+/* This file converts text files to UTF-8. */
 #include "io/os/text_file.h"
 
 #include <iconv.h>
@@ -24,7 +24,10 @@ bool text_convert(struct buffer *text, const char *encoding)
     return converted;
 }
 
-/* Without a mark, UTF-16 shows by the zero half of a first character that is ASCII. */
+/*
+ * Returns iconv's name for the text's encoding if that is UTF-16, and otherwise NULL. A text with no byte
+ * order mark is taken as UTF-16 if exactly one of its first two octets is zero, as for an ASCII character.
+ */
 static const char *utf16_of(struct bytes text)
 {
     if (text.size < 2)

@@ -1,4 +1,4 @@
-/* A thread that runs one blocking job at a time for the loop. */
+/* This file runs blocking jobs on a thread, and tells the loop when each has finished. */
 #include "io/os/worker.h"
 #include "io/os/clock.h"
 
@@ -12,8 +12,8 @@ struct worker {
     void (*work)(void *context);
     void (*done)(void *context);
     void *context;
-    bool busy; /* the thread reads it when told to go, and quits if it is false */
-    sem_t go, worked;
+    bool busy;        /* a job has been started; if the thread is woken while this is false, it exits */
+    sem_t go, worked; /* posted to wake the thread, and by the thread after each job */
     ev_async wake;
     pthread_t thread;
 };
@@ -52,7 +52,7 @@ bool thread_start(pthread_t *thread, void *(*body)(void *argument), void *argume
 {
     sigset_t all;
     sigset_t before;
-    sigfillset(&all); /* signals are for the loop */
+    sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int status = pthread_create(thread, NULL, body, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
