@@ -1,4 +1,5 @@
-/* Laying what eNBs state over the configured cells, and giving the result to the table. */
+/* This file merges the configured cells with what eNBs state about them, and gives the result to the table.
+ */
 #include "served.h"
 
 #include "io/os/log.h"
@@ -6,30 +7,34 @@
 #define STATED(served) BUFFER_ITEMS(&(served)->stated, struct cell_spec)
 #define STATED_COUNT(served) BUFFER_COUNT(&(served)->stated, struct cell_spec)
 
-/* One that has been forgotten keeps its place until the list is next built. */
-static bool holds(const struct cell_spec *stated)
+/* Returns false for an entry of served.stated that was discarded, but has not yet been taken out of the
+ * array. */
+static bool is_in_force(const struct cell_spec *stated)
 {
     return stated->stated || stated->tac_unknown;
 }
 
 static struct cell_spec *find_stated(const struct served *served, uint32_t id)
 {
-    uint32_t at = keymap_get(&served->stated_places, id);
+    uint32_t at = keymap_get(&served->stated_indexes, id);
     return at == KEYMAP_ABSENT ? NULL : &STATED(served)[at];
 }
 
 static struct cell_spec *add_stated(struct served *served, uint32_t id)
 {
     if (!find_stated(served, id) && buffer_reserve(&served->stated, sizeof(struct cell_spec)) &&
-        keymap_put(&served->stated_places, id, (uint32_t)STATED_COUNT(served)))
+        keymap_put(&served->stated_indexes, id, (uint32_t)STATED_COUNT(served)))
         buffer_append(&served->stated, &(struct cell_spec){.ecgi = id}, sizeof(struct cell_spec));
     return find_stated(served, id);
 }
 
-/* An eNB knows nothing of emergency areas and names, and need not state every timing. */
+/*
+ * Returns the cell as the eNB stated it, or as configured if `stated` is NULL. The emergency areas, the name
+ * and any timing that the eNB left out always come from the configuration.
+ */
 static struct cell_spec overlay(const struct cell_spec *configured, const struct cell_spec *stated)
 {
-    if (!stated || !holds(stated))
+    if (!stated || !is_in_force(stated))
         return *configured;
     struct cell_spec spec = *stated;
     spec.eais = configured->eais;
@@ -39,7 +44,9 @@ static struct cell_spec overlay(const struct cell_spec *configured, const struct
     return spec;
 }
 
-/* Returns how many tracking areas gain their first cell or lose their last. Without memory, one is left out.
+/*
+ * Adds `by`, 1 or -1, to the number of cells in each of this cell's tracking areas. Returns how many of the
+ * areas gained their first cell or lost their last. Without memory, a new area is not counted.
  */
 static size_t count_tais(struct served *served, const struct cell_spec *cell, int by)
 {
@@ -54,7 +61,7 @@ static size_t count_tais(struct served *served, const struct cell_spec *cell, in
     return changes;
 }
 
-/* Without memory the MMEs keep the list that they have. */
+/* Rebuilds the list of tracking areas that is announced to MMEs. Without memory, the old list stays. */
 static void list_tais(struct served *served)
 {
     struct buffer specs = {0};
@@ -79,24 +86,27 @@ static void list_tais(struct served *served)
     buffer_free(&specs);
 }
 
-/* S1 Setup has one default paging cycle. The longest is enough for every cell. */
-static void note_cells(struct served *served)
+/* S1 Setup announces one default paging cycle for the whole eNB, so the longest of any cell is chosen. */
+static void choose_paging_cycle(struct served *served)
 {
     served->paging_cycle_ms =
         GREATER(MIN_PAGING_CYCLE_MS, table_timing_range(served->table).longest_paging_cycle_ms);
 }
 
-/* With `cells: from-enb` the list is what has been stated, and it takes the place of the old one. */
+/*
+ * Appends each cell that is to be served to `cells`, and records its index in `indexes`. With `cells:
+ * from-enb` these are the cells that eNBs have stated. Returns false without memory.
+ */
 static bool list_cells(const struct served *served, const struct cell_specs *configured, struct buffer *cells,
-                       struct keymap *places)
+                       struct keymap *indexes)
 {
     size_t count = configured->from_enb ? STATED_COUNT(served) : configured->count;
     for (size_t i = 0; i < count; i++) {
         const struct cell_spec *given = configured->from_enb ? &STATED(served)[i] : &configured->items[i];
         struct cell_spec spec = overlay(given, find_stated(served, key_number(given->ecgi)));
-        if (configured->from_enb && !holds(given))
+        if (configured->from_enb && !is_in_force(given))
             continue;
-        if (!keymap_put(places, key_number(spec.ecgi), (uint32_t)BUFFER_COUNT(cells, struct cell_spec)) ||
+        if (!keymap_put(indexes, key_number(spec.ecgi), (uint32_t)BUFFER_COUNT(cells, struct cell_spec)) ||
             !buffer_append(cells, &spec, sizeof spec))
             return false;
     }
@@ -107,22 +117,22 @@ bool served_configure(struct served *served, const struct cell_specs *configured
                       struct error *error)
 {
     struct buffer cells = {0};
-    struct keymap places = {0};
-    bool applied = list_cells(served, configured, &cells, &places) &&
+    struct keymap indexes = {0};
+    bool applied = list_cells(served, configured, &cells, &indexes) &&
                    table_set_cells(served->table, BUFFER_ITEMS(&cells, struct cell_spec),
                                    BUFFER_COUNT(&cells, struct cell_spec), now);
     if (applied && configured->from_enb) {
         SWAP(served->stated, cells);
-        SWAP(served->stated_places, places);
+        SWAP(served->stated_indexes, indexes);
     } else if (applied) {
-        SWAP(served->configured_places, places);
+        SWAP(served->configured_indexes, indexes);
     }
     buffer_free(&cells);
-    keymap_free(&places);
+    keymap_free(&indexes);
     if (!applied)
         return fail_no_memory(error);
     list_tais(served);
-    note_cells(served);
+    choose_paging_cycle(served);
     return true;
 }
 
@@ -162,23 +172,23 @@ bool served_state(struct served *served, const struct cell_spec *cell, msec now,
     const struct cell_spec *known = find_stated(served, id);
     if (cell->stated ? present && known && known->stated && cell_same_tais(known, cell) &&
                            timing_equal(known->timing, cell->timing)
-                     : listed->from_enb || !known || !holds(known))
+                     : listed->from_enb || !known || !is_in_force(known))
         return true;
     if (!present && table_cell_count(served->table) == MAX_CELLS)
         return fail(error, "that makes more than %d cells", MAX_CELLS);
 
     const struct cell_spec *configured =
-        listed->from_enb ? cell : &listed->items[keymap_get(&served->configured_places, id)];
+        listed->from_enb ? cell : &listed->items[keymap_get(&served->configured_indexes, id)];
     struct cell_spec before = present ? present->spec : (struct cell_spec){.tac_unknown = true};
     struct cell_spec spec = overlay(configured, cell);
-    struct cell_spec *place = add_stated(served, id);
-    if (!place || !table_put_cell(served->table, &spec, now))
+    struct cell_spec *entry = add_stated(served, id);
+    if (!entry || !table_put_cell(served->table, &spec, now))
         return fail_no_memory(error);
-    *place = *cell;
+    *entry = *cell;
     size_t gained = count_tais(served, &spec, 1);
     if (count_tais(served, &before, -1) || gained)
         list_tais(served);
-    note_cells(served);
+    choose_paging_cycle(served);
     if (cell->stated)
         warn_of_differences(served, configured, cell);
     return true;
@@ -199,10 +209,10 @@ bool served_expect(struct served *served, const struct cell_spec *saved, size_t 
         bool other_plmn = cell && cell->spec.ecgi != saved[i].ecgi && served->config->radio.air.attached;
         if (!saved[i].stated && !other_plmn && !served->config->cells.from_enb)
             continue;
-        struct cell_spec *place = add_stated(served, key_number(saved[i].ecgi));
-        if (!place)
+        struct cell_spec *entry = add_stated(served, key_number(saved[i].ecgi));
+        if (!entry)
             return fail_no_memory(error);
-        *place = saved[i];
+        *entry = saved[i];
     }
     return !served->stated.size || served_configure(served, &served->config->cells, now, error);
 }
@@ -210,8 +220,8 @@ bool served_expect(struct served *served, const struct cell_spec *saved, size_t 
 void served_free(struct served *served)
 {
     buffer_free(&served->stated);
-    keymap_free(&served->stated_places);
-    keymap_free(&served->configured_places);
+    keymap_free(&served->stated_indexes);
+    keymap_free(&served->configured_indexes);
     keymap_free(&served->tai_cells);
     arena_free(&served->arena);
 }

@@ -1,4 +1,6 @@
-/* The cells that we serve: those of the configuration, with whatever their eNBs have stated laid over them.
+/*
+ * This header declares the list of served cells. The cells come from the configuration, but where an eNB has
+ * stated a cell's TAC, PLMNs or timing in its hello, the eNB's values are used instead.
  */
 #pragma once
 
@@ -6,32 +8,43 @@
 #include "config/config.h"
 #include "core/table.h"
 
-/* The caller sets the first three members, and zeroes the rest. */
+/* The caller sets `config` and `table`, and zeroes the other members. */
 struct served {
     const struct config *config;
     struct table *table;
 
-    struct buffer stated;                           /* of struct cell_spec */
-    struct keymap stated_places, configured_places; /* by cell identity */
-    struct keymap tai_cells;                        /* how many cells are in each tracking area */
-    /* What MMEs are told */
-    struct arena arena;
-    struct area tais;
-    bool tais_complete;
-    uint32_t paging_cycle_ms;
+    struct buffer stated;             /* an array of struct cell_spec: the cells as eNBs stated them */
+    struct keymap stated_indexes;     /* maps a cell identity to its index in `stated` */
+    struct keymap configured_indexes; /* maps a cell identity to its index in the configuration's list */
+    struct keymap tai_cells;          /* maps a TAI to the number of served cells in that tracking area */
+
+    /* S1 Setup and eNB Configuration Update announce the following to the MMEs. */
+    struct arena arena;       /* holds the keys of `tais` */
+    struct area tais;         /* the supported tracking areas */
+    bool tais_complete;       /* false if the cells have more tracking areas than S1 Setup can list */
+    uint32_t paging_cycle_ms; /* the default paging DRX */
 };
 
-/* Each of these gives the table its cells, or changes nothing. */
+/*
+ * Makes the table serve the `configured` cells, with the values that eNBs have stated. Without memory,
+ * returns false, sets `error` and leaves the table unchanged.
+ */
 bool served_configure(struct served *served, const struct cell_specs *configured, msec now,
                       struct error *error);
 
-/* An eNB has claimed this cell. Unless it is `stated`, the configuration holds for it again. */
+/*
+ * Updates one cell after an eNB has claimed it. If `cell->stated` is false, the eNB gave only the identity,
+ * and the configured values apply again. Returns false, sets `error` and leaves the table unchanged if there
+ * are too many cells or there is no memory.
+ */
 bool served_state(struct served *served, const struct cell_spec *cell, msec now, struct error *error);
 
-/* What was stated of the cell no longer holds, from the next served_configure on. */
+/* Discards what an eNB stated about the cell. The table changes only at the next served_configure. */
 void served_forget(struct served *served, uint32_t id);
 
-/* Takes the cells of saved warnings as their eNBs last stated them, or makes a place for them until they do.
+/*
+ * At start-up, serves the cells of saved warnings with the values that were saved, so that the warnings can
+ * wait for their eNBs to connect. Without memory, returns false and sets `error`.
  */
 bool served_expect(struct served *served, const struct cell_spec *saved, size_t count, msec now,
                    struct error *error);
