@@ -1,4 +1,4 @@
-/* Counting failed segments by reason. */
+/* This file counts the segments that eNBs could not send, by the reason that they gave. */
 #include "failures.h"
 
 #include "base/text.h"
@@ -19,7 +19,7 @@ void failures_add(struct failures *failures, uint32_t cell, const char *reason)
     memcpy(failures->reasons[at].text, text, sizeof text);
     failures->count = GREATER(failures->count, at + 1);
     failures->reasons[at].segments++;
-    keymap_put(&failures->last, cell, at); /* without memory, the log still has it */
+    keymap_put(&failures->last, cell, at); /* if this fails, the reason is still in the log */
 }
 
 const char *failures_last(const struct failures *failures, uint32_t cell)

@@ -1,20 +1,26 @@
-/* Why eNBs have failed to send segments. The reasons are their words, so only so many are kept. */
+/*
+ * This header declares the counts of failed segments by reason, for the metrics and `pwsctl cells`. An eNB
+ * may give any text as a reason, so the number and the length of the reasons are limited.
+ */
 #pragma once
 
 #include "base/keymap.h"
 
-#define MAX_FAILURE_REASONS 16 /* the last stands for all further ones */
-#define LONGEST_FAILURE_REASON 60
+#define MAX_FAILURE_REASONS 16    /* the last entry counts all further reasons together */
+#define LONGEST_FAILURE_REASON 60 /* octets; a longer reason is truncated */
 
-/* Zeroed, it has none. */
+/* A zeroed struct holds no failures. */
 struct failures {
     struct {
-        char text[LONGEST_FAILURE_REASON + 1]; /* escaped */
-        uint64_t segments;
+        char text[LONGEST_FAILURE_REASON + 1]; /* the eNB's reason, after text_escape */
+        uint64_t segments;                     /* how many segments failed for this reason */
     } reasons[MAX_FAILURE_REASONS];
-    uint32_t count;
-    struct keymap last; /* cell identity to the reason for its last failure */
+    uint32_t count;     /* the entries of `reasons` that are in use */
+    struct keymap last; /* maps a cell identity to the index of the reason for that cell's last failure */
 };
 
+/* Counts one failed segment. Without memory, only the cell's last reason is not updated. */
 void failures_add(struct failures *failures, uint32_t cell, const char *reason);
-const char *failures_last(const struct failures *failures, uint32_t cell); /* NULL if it has had none */
+
+/* Returns the reason for the cell's last failed segment, or NULL if none has failed. */
+const char *failures_last(const struct failures *failures, uint32_t cell);

@@ -1,10 +1,9 @@
-/* From the table's events to lines. */
-#include "clients.h"
+/* This file opens and closes the radio socket, and does the socket's work in each turn of the daemon's loop.
+ */
+#include "internal.h"
 
-#include "base/text.h"
 #include "codec/rrc/rrc.h"
 
-#include <inttypes.h>
 #include <stdlib.h>
 
 struct radio *radio_create(struct ev_loop *loop, const char *path, struct served *served, struct clock *clock,
@@ -38,12 +37,10 @@ void radio_destroy(struct radio *radio)
     line_server_close(&radio->server);
     for (struct enb *enb = LIST_FIRST(&radio->enbs), *next; enb; enb = next) {
         next = LIST_NEXT(enb, link);
-        table_remove_air(enb->ticks.air);
-        buffer_free(&enb->cells);
-        free(enb);
+        enb_free(enb);
     }
     buffer_free(&radio->claims);
-    keymap_free(&radio->claim_places);
+    keymap_free(&radio->claim_indexes);
     keymap_free(&radio->failures.last);
     buffer_free(&radio->line);
     buffer_free(&radio->etws_paging);
@@ -56,84 +53,33 @@ void radio_set_capture(struct radio *radio, struct capture *capture)
     radio->capture = capture;
 }
 
-static struct bytes pdu_of(const struct radio *radio, const struct event *event)
-{
-    if (event->kind == EVENT_SEGMENT)
-        return event->cut->segments[event->segment];
-    return buffer_bytes(event->sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
-}
-
-/* These lines are the hot path and hold only numbers and hex, so they are printed, not built as trees. */
-static void format_line(struct radio *radio, const struct event *event, msec time)
-{
-    struct buffer *line = &radio->line;
-    const struct content *content = event->content;
-    buffer_clear(line);
-    if (event->kind == EVENT_CLEAR) {
-        buffer_printf(line, "{\"type\":\"clear\",\"time_ms\":%" PRId64 ",\"cell\":%u,\"sib\":%u}\n", time,
-                      cell_id(event->cell), sib_number(event->sib));
-        return;
-    }
-    if (event->kind == EVENT_PAGE)
-        buffer_printf(line,
-                      "{\"type\":\"page\",\"time_ms\":%" PRId64
-                      ",\"cell\":%u,\"sib\":%u,\"etws\":%s,\"cmas\":%s,\"duration_ms\":%u,%s\"pdu\":\"",
-                      time, cell_id(event->cell), sib_number(event->sib), truth(event->sib != SIB12),
-                      truth(event->sib == SIB12), event->cell->spec.timing.paging_cycle_ms,
-                      content ? "" : "\"repeat\":1,");
-    else
-        buffer_printf(line,
-                      "{\"type\":\"si\",\"seq\":%" PRIu64 ",\"time_ms\":%" PRId64
-                      ",\"cell\":%u,\"sib\":%u,\"message_id\":%u,\"serial\":%u,"
-                      "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
-                      event->seq, time, cell_id(event->cell), sib_number(content->payload.sib),
-                      content->payload.id.message_id, content->payload.id.serial, event->segment,
-                      event->cut->segment_count, truth(event->extra));
-    buffer_append_hex(line, pdu_of(radio, event));
-    buffer_append(line, "\"}\n", 3);
-}
-
-/* An eNB is told the time of its own air. Monitors, which see every cell, are told the one that is shown. */
-static void publish(struct radio *radio, const struct event *event)
-{
-    const struct enb *owner = enb_of(radio, cell_id(event->cell));
-    msec formatted_at = NEVER;
-    struct line_client *client;
-    LIST_FOREACH (client, &radio->server.clients, link) {
-        if (client->closing || (client->identity != MONITOR && !(owner && client == owner->client)))
-            continue;
-        bool differs = client->identity == MONITOR && (radio->clock->ticked || radio->clock->lead);
-        msec time = differs ? clock_shown(radio->clock) : event->time;
-        if (time != formatted_at)
-            format_line(radio, event, time);
-        formatted_at = time;
-        /* A client never sees a stream with a gap in it: it is dropped instead. */
-        if (radio->line.failed)
-            client->out.failed = true;
-        else
-            buffer_append(&client->out, radio->line.data, radio->line.size);
-        line_queued(client);
-    }
-}
-
-void radio_observe(struct radio *radio, const struct event *event)
-{
-    bool has_pdu = event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE;
-    radio->last_seq = GREATER(radio->last_seq, event->seq);
-    if (has_pdu || event->kind == EVENT_CLEAR)
-        publish(radio, event);
-    if (has_pdu && radio->capture)
-        capture_pdu(radio->capture, event->kind == EVENT_PAGE ? CAPTURE_PAGING : CAPTURE_SI, OUTBOUND,
-                    key_label(AREA_CELLS, event->cell->spec.ecgi).text, pdu_of(radio, event));
-}
-
 void radio_flush(struct radio *radio)
 {
     struct enb *enb;
     LIST_FOREACH (enb, &radio->enbs, link)
-        if (enb->hello_owed)
+        if (enb->hello_postponed)
             tx_hello(radio, enb->client);
     line_server_flush(&radio->server);
+}
+
+msec radio_deadline(const struct radio *radio)
+{
+    msec next_check = LESSER(radio->check_trials_at, radio->check_unclaimed_at);
+    return LESSER(watchdog_deadline(radio), next_check);
+}
+
+void radio_watch_enbs(struct radio *radio)
+{
+    msec now = clock_host(radio->clock);
+    if (radio->check_trials_at <= now)
+        health_run_trials(radio, now);
+    if (radio->check_unclaimed_at <= now)
+        claims_remove_unclaimed_cells(radio, now);
+    if (watchdog_deadline(radio) > now)
+        return;
+    /* Read the sockets first, because a tick or a report that seems overdue may be waiting there. */
+    line_server_read(&radio->server);
+    watchdog_check(radio, now);
 }
 
 bool radio_adopt(struct radio *radio, int fd)
@@ -143,8 +89,9 @@ bool radio_adopt(struct radio *radio, int fd)
 
 struct radio_stats radio_stats(const struct radio *radio)
 {
-    struct radio_stats stats = {
-        .has_clock = radio->clock->ticked, .dropped = radio->dropped, .progress = radio->confirmations};
+    struct radio_stats stats = {.has_clock = radio->clock->ticked,
+                                .dropped = radio->dropped_clients,
+                                .progress = radio->report_count};
     const struct line_client *client;
     LIST_FOREACH (client, &radio->server.clients, link) {
         stats.enbs += client->data != NULL;

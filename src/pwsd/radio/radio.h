@@ -1,4 +1,7 @@
-/* The radio socket: hands what goes on air to eNBs and monitors, and hears back. See docs/radio-socket.md. */
+/*
+ * This header is the daemon's interface to the radio socket. The socket hands segments and paging to eNBs and
+ * monitors, and receives the eNBs' reports. docs/radio-socket.md describes its protocol.
+ */
 #pragma once
 
 #include "core/table.h"
@@ -8,39 +11,57 @@
 #include "pwsd/clock.h"
 #include "pwsd/served.h"
 
-/* A reader is dropped once this much waits for it. One request can start a segment in every cell at once. */
+/*
+ * A client is disconnected when its unread lines exceed the base plus an allowance for each served cell, in
+ * octets. The allowance is needed because one request can start a segment in every cell at once.
+ */
 #define RADIO_QUEUE_BASE (4 * MIB)
 #define RADIO_QUEUE_PER_CELL (2 * KIB)
 
 struct radio;
 
 struct radio_stats {
-    size_t enbs, monitors;
-    bool has_clock;
-    uint64_t dropped;
-    size_t backlog;    /* the most that waits for any one client */
-    uint64_t progress; /* rises whenever a client reads or confirms */
+    size_t enbs, monitors; /* connected clients of each role */
+    bool has_clock;        /* an eNB's ticks drive the time that monitors see */
+    uint64_t dropped;      /* clients that pwsd has disconnected since it started */
+    size_t backlog;        /* the most octets that are queued for any one client */
+    uint64_t progress;     /* a number that rises whenever a client reads, or reports on a segment */
 };
 
-/* With a NULL path there is no socket, and only the capture is fed. */
+/*
+ * Opens the socket at `path`. With a NULL path there is no socket, and segments only go to the capture.
+ * Returns NULL, and sets `error`, if the socket cannot be opened or there is no memory.
+ */
 struct radio *radio_create(struct ev_loop *loop, const char *path, struct served *served, struct clock *clock,
                            struct error *error);
+
+/* Closes the socket and all its connections. Does nothing with NULL. */
 void radio_destroy(struct radio *radio);
 
+/* From now on, each segment and paging message is also written to `capture`, unless that is NULL. */
 void radio_set_capture(struct radio *radio, struct capture *capture);
+
+/* Queues the line for a segment, page or clear event of the table, and ignores other events. */
 void radio_observe(struct radio *radio, const struct event *event);
+
+/* Writes as much of the queued lines as each client takes without blocking. */
 void radio_flush(struct radio *radio);
 
-/* After the served cells have changed. An eNB that claimed all of them gets the new ones. */
+/*
+ * Sends every client a new hello. Call it after a reload. An eNB whose hello named no cells is given the
+ * cells that have no eNB.
+ */
 void radio_cells_changed(struct radio *radio);
 
-/* Acts on an eNB that has stopped ticking or confirming. radio_deadline is the host time to call it again. */
+/* Does the timed work that is due: trial segments, unclaimed cells, and overdue ticks and reports. */
 void radio_watch_enbs(struct radio *radio);
+
+/* Returns the host time at which radio_watch_enbs next has work, or NEVER. */
 msec radio_deadline(const struct radio *radio);
 
 const struct failures *radio_failures(const struct radio *radio);
 
-/* Serves a socket that is already connected. */
+/* Takes over a connected socket as a new client. Without memory, closes `fd` and returns false. */
 bool radio_adopt(struct radio *radio, int fd);
 
 struct radio_stats radio_stats(const struct radio *radio);

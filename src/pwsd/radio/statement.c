@@ -1,5 +1,5 @@
-/* Reading what an eNB states about one of its cells. */
-#include "clients.h"
+/* This file reads the description that an eNB gives of a cell in its hello: PLMNs, TAC and timing. */
+#include "internal.h"
 
 static bool read_plmns(const json_t *list, struct cell_spec *spec, struct error *error)
 {
@@ -17,7 +17,7 @@ static bool read_timing(const json_t *item, struct timing *timing, struct error 
     const struct {
         const char *key;
         uint32_t *value, min, max;
-        bool doubles;
+        bool doubles; /* the value must be `min` times a power of two */
     } members[] = {
         {"si_period_ms", &timing->si_period_ms, MIN_SI_PERIOD_MS, MAX_SI_PERIOD_MS, true},
         {"si_size_bits", &timing->si_size_bits, MIN_SI_BITS, MAX_SI_BITS, false},

@@ -1,14 +1,18 @@
-/* Handing each line of a radio client to what it is for, and what follows when a client goes. */
-#include "clients.h"
+/* This file passes each line from a radio client to its handler, and handles the eNB's reports itself. */
+#include "internal.h"
 
 #include <string.h>
 
-/* NULL unless the report was awaited. One that was not is no fault: it may have crossed a `clear`. */
+/*
+ * Returns the claim of the cell that a `sent` or `failed` line is about, or NULL if the line is to be
+ * ignored. An invalid line gets an `error`. A report that pwsd no longer awaits gets none, because the eNB
+ * may have sent it before it read a `clear`.
+ */
 static struct claim *claim_reported_on(struct radio *radio, struct line_client *client, const json_t *line)
 {
     json_int_t seq = json_whole(line, "seq");
     const struct cell *cell = seq >= 0 ? table_awaiting(radio->table, (uint64_t)seq) : NULL;
-    struct claim *claim = cell ? claim_of(radio, cell_id(cell)) : claim_of_probe(radio, seq);
+    struct claim *claim = cell ? claim_of(radio, cell_id(cell)) : health_claim_of_trial(radio, seq);
     if (seq < 0)
         line_send_error(client, "%s needs \"seq\", a whole number", json_text(line, "type"));
     else if (!client->data || (claim && claim->enb != client->data))
@@ -18,47 +22,37 @@ static struct claim *claim_reported_on(struct radio *radio, struct line_client *
     return NULL;
 }
 
-static void take_report(struct radio *radio, const json_t *line, bool sent)
+static void confirm_segment(struct radio *radio, json_int_t seq, bool sent)
 {
-    radio->confirmations++;
-    table_confirm(radio->table, (uint64_t)json_whole(line, "seq"), sent, clock_host(radio->clock));
+    radio->report_count++;
+    table_confirm(radio->table, (uint64_t)seq, sent, clock_host(radio->clock));
 }
 
 static void rx_sent(struct radio *radio, struct line_client *client, const json_t *line)
 {
     struct claim *claim = claim_reported_on(radio, client, line);
+    json_int_t seq = json_whole(line, "seq");
     if (!claim)
         return;
-    claim->failing_since = NEVER;
-    if (claim->probe_at != NEVER)
-        claim_note_recovery(radio, claim);
-    else
-        take_report(radio, line, true);
+    health_segment_sent(radio, claim);
+    if (!health_claim_of_trial(radio, seq))
+        confirm_segment(radio, seq, true);
 }
 
 static void rx_failed(struct radio *radio, struct line_client *client, const json_t *line)
 {
     struct claim *claim = claim_reported_on(radio, client, line);
+    json_int_t seq = json_whole(line, "seq");
     const char *reason = *json_text(line, "reason") ? json_text(line, "reason") : "no reason given";
-    if (!claim || claim_of_probe(radio, json_whole(line, "seq")))
+    if (!claim || health_claim_of_trial(radio, seq))
         return;
-    msec now = clock_host(radio->clock);
-    take_report(radio, line, false);
+    confirm_segment(radio, seq, false);
     failures_add(&radio->failures, claim->cell, reason);
-    struct line_client *monitor;
-    LIST_FOREACH (monitor, &radio->server.clients, link)
-        if (monitor->identity == MONITOR && !monitor->closing)
-            line_send(monitor, json_pack("{ss sI si}", "type", "failed", "seq", json_whole(line, "seq"),
-                                         "cell", claim->cell));
+    tx_failed(radio, claim->cell, (uint64_t)seq);
     log_limited(&radio->failure_log, LEVEL_WARNING,
                 "radio: the eNB could not send a segment in cell 0x%x: %.200s; that pass does not count",
                 claim->cell, reason);
-    /* Failures on both sides of a silence do not show that nothing could have gone out in between. */
-    if (claim->failing_since == NEVER || now - claim->failed_at > LEAST_FAILING_MS / 2)
-        claim->failing_since = now;
-    claim->failed_at = now;
-    if (now - claim->failing_since >= LEAST_FAILING_MS)
-        claim_note_failure(radio, claim, "has failed every segment for 30 s");
+    health_segment_failed(radio, claim);
 }
 
 static void rx_cell(struct radio *radio, struct line_client *client, const json_t *line)
@@ -73,21 +67,14 @@ static void rx_cell(struct radio *radio, struct line_client *client, const json_
     } else if (!is_its_own) {
         line_send_error(client, "only the eNB that has the cell can report on it");
     } else {
-        claim->reported_down = json_is_false(up);
-        claim_note_recovery(radio, claim); /* its word replaces our own finding */
+        health_reported_by_enb(radio, claim, json_is_true(up));
     }
 }
 
-/* For a monitor that plays a phone, which tells duplicates by tracking area. */
+/* A monitor that simulates a phone asks for the TACs, because a phone detects duplicates by tracking area. */
 static void rx_tacs(struct radio *radio, struct line_client *client, const json_t *line)
 {
-    buffer_printf(&client->out, "{\"type\":\"tacs\",\"tacs\":[");
-    for (size_t i = 0; i < table_cell_count(radio->table); i++) {
-        const struct cell *cell = table_cell_at(radio->table, i);
-        buffer_printf(&client->out, "%s%u,%u", i ? "," : "", cell_id(cell), cell->spec.tac);
-    }
-    buffer_printf(&client->out, "]}\n");
-    line_queued(client);
+    tx_tacs(radio, client);
 }
 
 static void on_line(void *owner, struct line_client *client, json_t *line)
@@ -102,7 +89,7 @@ static void on_line(void *owner, struct line_client *client, json_t *line)
     struct radio *radio = owner;
     const char *type = json_text(line, "type");
     if (client->data && *type)
-        ((struct enb *)client->data)->heard_after = radio->last_seq;
+        ((struct enb *)client->data)->seq_when_last_heard = radio->last_seq;
     for (size_t i = 0; i < ARRAY_LEN(handlers); i++)
         if (!strcmp(type, handlers[i].type))
             handlers[i].rx(radio, client, line);
@@ -113,7 +100,7 @@ static void on_line(void *owner, struct line_client *client, json_t *line)
 static void on_closed(void *owner, struct line_client *client)
 {
     struct radio *radio = owner;
-    radio->dropped += !client->at_end;
+    radio->dropped_clients += !client->at_end;
     if (client->identity == ENB || !client->at_end)
         log_limited(&radio->log, LEVEL_WARNING, "radio: %s is gone: %s",
                     client->identity == ENB ? "an eNB" : "a reader", client->closing);

@@ -1,0 +1,208 @@
+/*
+ * This header declares what the files of the radio socket share. Calls run one way: each file calls only the
+ * files that are declared above it here, and radio.c, which the daemon calls, comes last. The table's events
+ * return only to output.c, which changes nothing in the table.
+ *
+ * Times are on the host's clock (clock_host), unless a comment says otherwise.
+ */
+#pragma once
+
+#include "base/keymap.h"
+#include "io/jsonl/server.h"
+#include "io/os/log.h"
+#include "radio.h"
+
+/* A client's role, kept in line_client.identity. line_client.data points to an eNB's struct enb. */
+enum { NO_HELLO_YET, MONITOR, ENB };
+
+/* What an eNB's ticks show about its clock. The eNB's cells are down unless the clock is running. */
+enum enb_clock_state { ENB_CLOCK_RUNNING, ENB_CLOCK_STOPPED, ENB_CLOCK_TOO_FAST };
+
+/* An eNB's own clock, which pwsd follows through the eNB's `tick` lines. */
+struct enb_clock {
+    struct air *air; /* the table's clock for this eNB's cells; NULL if the eNB does not send ticks */
+    enum enb_clock_state state;
+    msec air_now;          /* the time that `air` was last advanced to, on that clock */
+    msec last_air_ms;      /* the air_ms of the last tick, on the eNB's own scale; -1 before the first tick */
+    msec advanced_at;      /* when a tick last showed that time had passed */
+    msec too_fast_at;      /* when a tick last showed that the clock runs too fast */
+    msec second_began;     /* the start of the second over which the clock's speed is being measured */
+    msec air_in_second;    /* how far air_ms has advanced since `second_began` */
+    bool last_tick_jumped; /* the last tick was implausibly far ahead of the one before */
+};
+
+/* A client that has sent a hello with the role "enb". */
+struct enb {
+    LIST_ENTRY(enb) link;
+    struct line_client *client;
+    struct buffer cells;  /* the identities of its cells as text, with commas, ready for pwsd's hello */
+    bool claims_all;      /* its hello named no cells, so it also gets the cells that a reload adds */
+    bool hello_postponed; /* pwsd's hello waits until the eNB has read more of what is queued for it */
+    uint64_t seq_when_last_heard; /* radio.last_seq at the moment when this eNB last sent a line */
+    struct enb_clock clock;
+};
+
+/* What an eNB's reports show about a cell's radio. health.c lists the transitions, and alone makes them. */
+enum health_state {
+    HEALTH_WORKING,       /* the cell is up, and its last reported segment, if any, was sent */
+    HEALTH_FAILING,       /* the cell is up, but its latest segments have all failed */
+    HEALTH_FAILED,        /* pwsd has taken the cell down, and hands it trial segments until one is sent */
+    HEALTH_REPORTED_DOWN, /* the eNB has said in a `cell` line that the cell is down */
+};
+
+/* The health of one cell's radio. A zeroed struct describes a working cell. */
+struct health {
+    enum health_state state;
+    msec first_failure_at, last_failure_at; /* in HEALTH_FAILING: the span of the unbroken run of failures */
+    msec trial_ends_at;                     /* in HEALTH_FAILED: when the next trial segment is due */
+};
+
+/*
+ * A claim records which eNB transmits a cell, and how healthy the cell is. The claim is kept when a reload
+ * removes the cell, because a later reload may add the cell again while the same eNB is connected.
+ */
+struct claim {
+    uint32_t cell;     /* the cell identity */
+    struct enb *enb;   /* NULL if no eNB has the cell */
+    msec unclaimed_at; /* when the cell lost its last eNB */
+    struct health health;
+};
+
+struct radio {
+    struct line_server server;
+    struct table *table;
+    struct served *served;
+    struct clock *clock;
+    struct capture *capture; /* NULL if no capture is being written */
+    LIST_HEAD(, enb) enbs;
+    struct enb *shown_clock;     /* the eNB whose ticks drive the time that monitors see; or NULL */
+    struct buffer claims;        /* an array of struct claim */
+    struct keymap claim_indexes; /* maps a cell identity to its index in `claims` */
+    msec check_unclaimed_at;     /* when to call claims_remove_unclaimed_cells next */
+    msec check_trials_at;        /* when to call health_run_trials next */
+    msec check_overdue_at;       /* the watchdog looks for overdue reports no sooner than this */
+    msec watchdog_paused_until;  /* the watchdog finds no eNB at fault before this */
+    struct failures failures;
+    struct buffer line;                     /* scratch space for the line of one event */
+    struct buffer etws_paging, cmas_paging; /* the two PCCH messages that `page` lines carry */
+    uint64_t last_seq;                      /* the `seq` of the last warning segment handed to any eNB */
+    uint64_t trial_count;                   /* trial segments handed over so far */
+    uint64_t dropped_clients;               /* clients that pwsd has disconnected */
+    uint64_t report_count;                  /* `sent` and `failed` lines accepted for warning segments */
+    struct log_limit log, failure_log;      /* `failure_log` limits the lines about failed segments */
+};
+
+#define CLAIMS(radio) BUFFER_ITEMS(&(radio)->claims, struct claim)
+#define CLAIM_COUNT(radio) BUFFER_COUNT(&(radio)->claims, struct claim)
+
+/* Returns NULL if there is no claim for the cell. */
+static inline struct claim *claim_of(const struct radio *radio, uint32_t cell)
+{
+    uint32_t at = keymap_get(&radio->claim_indexes, cell);
+    return at == KEYMAP_ABSENT ? NULL : &CLAIMS(radio)[at];
+}
+
+/* Returns the eNB that has the cell, or NULL. */
+static inline struct enb *enb_of(const struct radio *radio, uint32_t cell)
+{
+    return claim_of(radio, cell) ? claim_of(radio, cell)->enb : NULL;
+}
+
+/* output.c. If a function cannot queue its line for lack of memory, the client is disconnected. */
+
+/* Appends a cell identity to a text list that has commas between its items. */
+void append_cell_id(struct buffer *list, uint32_t cell);
+
+/* Queues pwsd's hello. For an eNB that is far behind in reading, it only sets enb.hello_postponed. */
+void tx_hello(struct radio *radio, struct line_client *client);
+
+/* Queues a `tacs` line, which lists the identity and the TAC of every served cell. */
+void tx_tacs(const struct radio *radio, struct line_client *client);
+
+/* Tells every monitor that the eNB could not send segment `seq`. */
+void tx_failed(const struct radio *radio, uint32_t cell, uint64_t seq);
+
+/* Hands the cell's eNB a trial segment with `size` octets of text. Without memory, nothing is handed over. */
+void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq, size_t size);
+
+/* Tells the cell's eNB, and no monitor, to clear a SIB that carried a trial segment. */
+void tx_trial_clear(const struct radio *radio, const struct claim *claim, enum sib sib);
+
+/* claims.c */
+
+/* Finds or adds the cell's claim, and returns NULL without memory. Pointers to other claims become invalid.
+ */
+struct claim *claim_add(struct radio *radio, uint32_t cell);
+
+/* With `cells: from-enb`, stops serving the cells that have had no eNB for radio.resume_within_s. */
+void claims_remove_unclaimed_cells(struct radio *radio, msec now);
+
+/* health.c */
+
+/* Tells the table whether the cell is up, and which clock it follows. Call it after the cell gets an eNB. */
+void health_apply(struct radio *radio, const struct claim *claim);
+
+/* Calls health_apply for every cell of the eNB. Call it after the state of the eNB's clock changes. */
+void health_apply_to_enb(struct radio *radio, const struct enb *enb);
+
+/* Each of these takes one piece of evidence about the cell, and takes it down or brings it up if need be. */
+void health_segment_sent(struct radio *radio, struct claim *claim);   /* of a warning, or a trial segment */
+void health_segment_failed(struct radio *radio, struct claim *claim); /* of a warning */
+void health_report_overdue(struct radio *radio, struct claim *claim);
+void health_reported_by_enb(struct radio *radio, struct claim *claim, bool up);
+void health_enb_lost(struct radio *radio, struct claim *claim); /* call it after setting claim.enb to NULL */
+
+/* Returns the claim of the cell that was handed trial segment `seq`, or NULL if `seq` is not a trial's. */
+struct claim *health_claim_of_trial(const struct radio *radio, int64_t seq);
+
+/* Hands over the trial segments that are due, and sets radio.check_trials_at. */
+void health_run_trials(struct radio *radio, msec now);
+
+/* enbs.c */
+
+/* Makes the time that monitors see follow this eNB's ticks, or the host's clock if `enb` is NULL. */
+void enb_set_shown_clock(struct radio *radio, struct enb *enb);
+
+/* Takes the eNB's cells from it, closes its connection and frees it. `why` must outlive the connection. */
+void enb_remove(struct radio *radio, struct enb *enb, const char *why);
+
+/* Frees the eNB without updating its cells or its connection. */
+void enb_free(struct enb *enb);
+
+/* ticks.c */
+
+/* Gives the eNB a clock of its own. Without memory, the eNB gets an `error` line and its ticks are ignored.
+ */
+void ticks_begin(struct radio *radio, struct enb *enb);
+
+/* Handles a `tick` line. */
+void rx_tick(struct radio *radio, struct line_client *client, const json_t *line);
+
+/* Returns when the eNB's clock counts as stopped unless it ticks first, or NEVER. */
+msec ticks_deadline(const struct enb *enb);
+
+/* Marks the eNB's clock as stopped, which takes its cells down, if ticks_deadline has passed. */
+void ticks_check(struct radio *radio, struct enb *enb, msec now);
+
+/* watchdog.c */
+
+/* Returns the earliest time at which an eNB's tick or report can be overdue, or NEVER. */
+msec watchdog_deadline(const struct radio *radio);
+
+/* Acts on overdue ticks and reports. The caller must first read all that the eNBs have sent. */
+void watchdog_check(struct radio *radio, msec now);
+
+/* statement.c */
+
+/* Reads one item of a hello's "radio" list into `spec`. Returns false, and sets `error`, if it is invalid. */
+bool read_statement(const json_t *item, struct cell_spec *spec, struct error *error);
+
+/* hello.c */
+
+/* Handles a client's `hello` line. */
+void rx_hello(struct radio *radio, struct line_client *client, const json_t *line);
+
+/* input.c */
+
+/* The line server calls these for each line from a client, and for each closed connection. */
+extern const struct line_handlers radio_handlers;
