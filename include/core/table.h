@@ -62,10 +62,11 @@ void table_destroy(struct table *table);
 void table_advance(struct table *table, msec now);
 msec table_deadline(const struct table *table);
 /* NULL without memory. An air is removed only once no cell runs with it. */
-struct air *table_add_air(struct table *table, msec air_now);
-void table_remove_air(struct air *air);
-void table_set_air(struct table *table, uint32_t id, struct air *air, msec now); /* NULL is the host's */
-void table_advance_air(struct table *table, struct air *air, msec air_now, msec now);
+struct air_clock *table_add_air_clock(struct table *table, msec air_now);
+void table_remove_air_clock(struct air_clock *air);
+void table_set_air_clock(struct table *table, uint32_t id, struct air_clock *air,
+                         msec now); /* NULL is the host's */
+void table_advance_air_clock(struct table *table, struct air_clock *air, msec air_now, msec now);
 
 /* TS 36.413 8.12.1. False without memory, and then nothing has changed. */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);

@@ -20,8 +20,8 @@ struct air_settings {
 #define FULL_LOAD 1000000000U
 
 /* A payload's encoded segments, for one size of SI message. */
-struct cut {
-    struct cut *next;
+struct segmentation {
+    struct segmentation *next;
     uint16_t size;         /* in whole octets */
     uint8_t segment_count; /* 0: the payload cannot be cut to this size */
     uint16_t largest;      /* segment, in octets */
@@ -43,7 +43,7 @@ struct content {
     uint32_t period_s;
     uint32_t count; /* 0: until killed */
     struct origin origin;
-    struct cut *cuts;
+    struct segmentation *cuts;
 };
 
 enum part_state {
@@ -59,7 +59,7 @@ TAILQ_HEAD(pass_queue, part);
 struct part {
     struct content *content; /* NULL if the warning has no such part */
     struct warning *warning;
-    const struct cut *cut;
+    const struct segmentation *segmentation;
     msec due;
     msec failing_since; /* host time of the first failed pass since its last whole one */
     msec all_awake;     /* from this time on, one whole pass serves every phone that was paged */
@@ -93,7 +93,7 @@ struct warning {
 struct lingering {
     STAILQ_ENTRY(lingering) link;
     struct content *content;
-    const struct cut *cut;
+    const struct segmentation *segmentation;
     msec until; /* a whole pass that begins then or later is its last */
     msec pass_began;
     unsigned next_segment, unconfirmed;
@@ -154,9 +154,9 @@ struct cell {
         enum sib sib;
     } * due_list; /* the repetitions that have yet to begin, earliest first */
     uint32_t warning_count, due_count;
-    uint32_t capacity; /* of both, since a primary is never repeated */
-    struct air *air;   /* that its time runs with */
-    msec lead;         /* of its own time over that air's, so that it never steps */
+    uint32_t capacity;     /* of both, since a primary is never repeated */
+    struct air_clock *air; /* that its time runs with */
+    msec lead;             /* of its own time over that air's, so that it never steps */
     struct carousel carousels[SIB_COUNT];
     struct timer stale_timer; /* on the host's clock: ends the warnings that have waited too long */
     msec down_at;             /* host time */
@@ -254,7 +254,7 @@ struct event {
     const struct cell *cell;
     const struct warning *warning;
     const struct content *content;
-    const struct cut *cut;
+    const struct segmentation *segmentation;
     enum sib sib;
     enum end_reason reason;
     unsigned segment;

@@ -182,7 +182,7 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
     part->owed = part->needs_paging || now < part->all_awake || (part->held_until && now < part->held_until);
     if (!carousel->extra) {
         part->state = PART_SENDING;
-        part->missing = part->cut->segment_count;
+        part->missing = part->segmentation->segment_count;
         emit(table, (struct event){.kind = EVENT_BROADCAST_BEGUN,
                                    .cell = carousel->cell,
                                    .warning = part->warning,
@@ -217,7 +217,7 @@ static void send_lingering(struct table *table, struct carousel *carousel, struc
     struct event sent = {.kind = EVENT_SEGMENT,
                          .cell = carousel->cell,
                          .content = lingering->content,
-                         .cut = lingering->cut,
+                         .segmentation = lingering->segmentation,
                          .segment = lingering->next_segment,
                          .extra = true};
     if (hand_over(table, carousel, &sent, true))
@@ -229,7 +229,7 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
     struct event sent = {.kind = EVENT_SEGMENT,
                          .cell = carousel->cell,
                          .content = part->content,
-                         .cut = part->cut,
+                         .segmentation = part->segmentation,
                          .segment = carousel->next_segment,
                          .extra =
                              carousel->next_segment ? carousel->extra : !part_is_due(carousel->cell, part)};
@@ -237,7 +237,7 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
         return;
     carousel->on_air = part;
     carousel->extra = sent.extra;
-    carousel->next_segment = (sent.segment + 1) % sent.cut->segment_count;
+    carousel->next_segment = (sent.segment + 1) % sent.segmentation->segment_count;
     carousel->unconfirmed++;
     part->unconfirmed++;
     if (sent.segment == 0)

@@ -30,17 +30,17 @@ struct content *content_create(struct table *table, const struct payload *payloa
     return made;
 }
 
-static struct cut *make_cut(struct table *table, const struct payload *payload, uint16_t size)
+static struct segmentation *make_cut(struct table *table, const struct payload *payload, uint16_t size)
 {
     size_t sizes[MAX_SEGMENTS];
     struct buffer *pdus = &table->encoding;
     buffer_clear(pdus);
     unsigned segments = table->hooks.segment(payload, 8U * size, pdus, sizes);
-    size_t header = sizeof(struct cut) + segments * sizeof(struct bytes);
-    struct cut *cut = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
+    size_t header = sizeof(struct segmentation) + segments * sizeof(struct bytes);
+    struct segmentation *cut = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
     if (!cut)
         return NULL;
-    *cut = (struct cut){.size = size, .segment_count = (uint8_t)segments};
+    *cut = (struct segmentation){.size = size, .segment_count = (uint8_t)segments};
     uint8_t *room = (uint8_t *)cut + header;
     for (size_t i = 0, at = 0; i < segments; at += sizes[i++]) {
         cut->segments[i] = place(&room, pdus->data + at, sizes[i]);
@@ -49,9 +49,9 @@ static struct cut *make_cut(struct table *table, const struct payload *payload, 
     return cut;
 }
 
-const struct cut *content_cut(struct table *table, struct content *content, uint32_t si_size_bits)
+const struct segmentation *content_cut(struct table *table, struct content *content, uint32_t si_size_bits)
 {
-    struct cut **cut = &content->cuts;
+    struct segmentation **cut = &content->cuts;
     while (*cut && (*cut)->size != si_size_bits / 8)
         cut = &(*cut)->next;
     if (!*cut)
@@ -61,7 +61,7 @@ const struct cut *content_cut(struct table *table, struct content *content, uint
 
 void content_free(struct content *content)
 {
-    for (struct cut *cut = content->cuts, *next; cut; cut = next) {
+    for (struct segmentation *cut = content->cuts, *next; cut; cut = next) {
         next = cut->next;
         free(cut);
     }

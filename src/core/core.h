@@ -19,8 +19,8 @@ struct handed_over {
 };
 
 /* A time that some cells run with, and the timers of their carousels. */
-struct air {
-    LIST_ENTRY(air) link;
+struct air_clock {
+    LIST_ENTRY(air_clock) link;
     msec now;
     struct wheel wheel;
 };
@@ -28,8 +28,8 @@ struct air {
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
-    struct air host;
-    LIST_HEAD(, air) airs; /* of eNBs */
+    struct air_clock host;
+    LIST_HEAD(, air_clock) airs; /* of eNBs */
     struct wheel stale_timers;
     struct buffer cells;  /* of pointers */
     struct keymap places; /* cell identity to its place among them */
@@ -80,7 +80,7 @@ static inline bool part_is_due(const struct cell *cell, const struct part *part)
 
 static inline msec pass_time(const struct cell *cell, const struct part *part)
 {
-    return (msec)part->cut->segment_count * cell->spec.timing.si_period_ms;
+    return (msec)part->segmentation->segment_count * cell->spec.timing.si_period_ms;
 }
 
 static inline struct cell *cell_at(const struct table *table, size_t index)
@@ -109,7 +109,7 @@ bool cell_recall_areas(struct table *table, struct cell *cell, const struct memb
 /* content.c. Both are NULL without memory. A content keeps each cut that is made of it. */
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
                                uint32_t count, struct origin origin);
-const struct cut *content_cut(struct table *table, struct content *content, uint32_t si_size_bits);
+const struct segmentation *content_cut(struct table *table, struct content *content, uint32_t si_size_bits);
 void content_free(struct content *content);
 void content_use(struct table *table, struct content *content);
 void content_release(struct table *table, struct content *content);

@@ -37,7 +37,7 @@ bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
     bool in_mid_pass = carousel->on_air == part && carousel->next_segment && !carousel->extra;
     bool enb_has_failed = cell->faults & (FAULT_NO_ENB | FAULT_RADIO);
     return !in_mid_pass ||
-           (enb_has_failed && part->missing > part->cut->segment_count - carousel->next_segment);
+           (enb_has_failed && part->missing > part->segmentation->segment_count - carousel->next_segment);
 }
 
 struct cell_result warning_result(const struct cell *cell, const struct warning *warning)

@@ -34,7 +34,7 @@ void lingering_renew(struct table *table, struct carousel *carousel, const struc
     }
     if (!lingering)
         return;
-    lingering->cut = part->cut;
+    lingering->segmentation = part->segmentation;
     lingering->until = until;
     lingering->done = false;
 }
@@ -56,7 +56,7 @@ bool lingering_drop(struct table *table, struct carousel *carousel, const struct
 static bool has_waited_too_long(const struct cell *cell, const struct lingering *lingering)
 {
     const struct timing *timing = &cell->spec.timing;
-    msec pass = (msec)lingering->cut->segment_count * timing->si_period_ms;
+    msec pass = (msec)lingering->segmentation->segment_count * timing->si_period_ms;
     return cell_now(cell) > lingering->until + LONGEST_WAIT_IN_CYCLES * (timing->paging_cycle_ms + pass);
 }
 
@@ -83,7 +83,7 @@ void lingering_note_sent(struct carousel *carousel, struct lingering *lingering,
     lingering->unconfirmed += awaits_report;
     if (!lingering->next_segment)
         lingering->pass_began = cell_now(carousel->cell);
-    lingering->next_segment = (lingering->next_segment + 1) % lingering->cut->segment_count;
+    lingering->next_segment = (lingering->next_segment + 1) % lingering->segmentation->segment_count;
     if (lingering->next_segment)
         return;
     lingering->done = lingering->pass_began >= lingering->until;

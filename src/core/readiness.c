@@ -71,12 +71,12 @@ static void pause_cell(struct table *table, struct cell *cell)
 static bool fit_cut(struct table *table, const struct cell *cell, struct part *part)
 {
     uint32_t bits = cell->spec.timing.si_size_bits;
-    if (!part_is_live(part) || (!cell->cuts_are_free && part->cut->largest <= bits / 8))
+    if (!part_is_live(part) || (!cell->cuts_are_free && part->segmentation->largest <= bits / 8))
         return true;
-    const struct cut *cut = content_cut(table, part->content, bits);
+    const struct segmentation *cut = content_cut(table, part->content, bits);
     if (!cut || !cut->segment_count)
         return false;
-    part->cut = cut;
+    part->segmentation = cut;
     return true;
 }
 

@@ -21,9 +21,10 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
 }
 
 /* A cell that is down may yet be stated with a larger size, so there any cut will do for now. */
-static const struct cut *first_cut(struct table *table, const struct cell *cell, struct content *content)
+static const struct segmentation *first_cut(struct table *table, const struct cell *cell,
+                                            struct content *content)
 {
-    const struct cut *cut = content_cut(table, content, cell->spec.timing.si_size_bits);
+    const struct segmentation *cut = content_cut(table, content, cell->spec.timing.si_size_bits);
     if (cut && !cut->segment_count && !cell_is_up(cell))
         cut = content_cut(table, content, MAX_SI_BITS);
     return cut && cut->segment_count ? cut : NULL;
@@ -44,13 +45,13 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
-    const struct cut *cut = content ? first_cut(table, cell, content) : NULL;
+    const struct segmentation *cut = content ? first_cut(table, cell, content) : NULL;
     struct warning *warning = cut ? warning_for(table, cell, content->payload.id) : NULL;
     if (!warning || warning_part(warning, content->payload.sib)->content)
         return false;
     bool owed = row->owed && row->state != PART_FINISHED;
     struct part part = {.content = content,
-                        .cut = cut,
+                        .segmentation = cut,
                         .due = LESSER(row->due, table->host.now + SECONDS(content->period_s)),
                         .confirmed = row->broadcasts,
                         .state = row->state,

@@ -3,7 +3,7 @@
 
 #include <stdlib.h>
 
-static void run_carousels(struct table *table, struct air *air)
+static void run_carousels(struct table *table, struct air_clock *air)
 {
     for (struct timer *timer; (timer = wheel_take(&air->wheel, air->now));)
         cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
@@ -11,7 +11,7 @@ static void run_carousels(struct table *table, struct air *air)
 
 void table_advance(struct table *table, msec now)
 {
-    struct air *air;
+    struct air_clock *air;
     table_set_time(table, now);
     for (struct timer *timer; (timer = wheel_take(&table->stale_timers, table->host.now));)
         readiness_end_stale(table, CONTAINER_OF(timer, struct cell, stale_timer));
@@ -23,7 +23,7 @@ void table_advance(struct table *table, msec now)
 
 msec table_deadline(const struct table *table)
 {
-    const struct air *air;
+    const struct air_clock *air;
     LIST_FOREACH (air, &table->airs, link)
         if (wheel_deadline(&air->wheel) <= air->now)
             return table->host.now;
@@ -32,9 +32,9 @@ msec table_deadline(const struct table *table)
     return LESSER(carousels, stale);
 }
 
-struct air *table_add_air(struct table *table, msec air_now)
+struct air_clock *table_add_air_clock(struct table *table, msec air_now)
 {
-    struct air *air = malloc(sizeof *air);
+    struct air_clock *air = malloc(sizeof *air);
     if (!air)
         return NULL;
     air->now = air_now;
@@ -43,21 +43,21 @@ struct air *table_add_air(struct table *table, msec air_now)
     return air;
 }
 
-void table_remove_air(struct air *air)
+void table_remove_air_clock(struct air_clock *air)
 {
     if (air)
         LIST_REMOVE(air, link);
     free(air);
 }
 
-void table_advance_air(struct table *table, struct air *air, msec air_now, msec now)
+void table_advance_air_clock(struct table *table, struct air_clock *air, msec air_now, msec now)
 {
     table_set_time(table, now);
     air->now = GREATER(air->now, air_now);
     run_carousels(table, air);
 }
 
-void table_set_air(struct table *table, uint32_t id, struct air *air, msec now)
+void table_set_air_clock(struct table *table, uint32_t id, struct air_clock *air, msec now)
 {
     struct cell *cell = find_cell(table, id);
     air = air ? air : &table->host;

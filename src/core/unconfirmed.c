@@ -43,7 +43,7 @@ bool unconfirmed_record(struct table *table, struct event *segment, bool lingeri
         .extra = segment->extra,
         .lingering = lingering,
         .first = segment->segment == 0,
-        .last = segment->segment + 1 == segment->cut->segment_count,
+        .last = segment->segment + 1 == segment->segmentation->segment_count,
     };
     if (table->settings.attached && !buffer_append(&table->unconfirmed, &entry, sizeof entry))
         return false;

@@ -56,7 +56,7 @@ static bool prepare_text(struct table *table, struct writing *writing)
     if (!prepare(table, &payload, request->period_s, request->count, request->origin,
                  &writing->contents[TEXT]))
         return false;
-    for (const struct cut *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
+    for (const struct segmentation *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
         answer->text_segments = GREATER(answer->text_segments, cut->segment_count);
     if (!answer->text_segments && table_cell_count(table))
         answer->text = TEXT_DOES_NOT_FIT;
@@ -66,9 +66,10 @@ static bool prepare_text(struct table *table, struct writing *writing)
 /* The part as this cell would begin it. It has no content if the request has none that fits. */
 static struct part part_for(struct table *table, const struct cell *cell, struct content *content)
 {
-    const struct cut *cut = content ? content_cut(table, content, cell->spec.timing.si_size_bits) : NULL;
+    const struct segmentation *cut =
+        content ? content_cut(table, content, cell->spec.timing.si_size_bits) : NULL;
     return (struct part){
-        .content = cut && cut->segment_count ? content : NULL, .cut = cut, .due = cell_now(cell)};
+        .content = cut && cut->segment_count ? content : NULL, .segmentation = cut, .due = cell_now(cell)};
 }
 
 static bool differs(const struct content *a, const struct content *b)

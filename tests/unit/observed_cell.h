@@ -76,8 +76,8 @@ static inline void observe(void *context, const struct event *event)
         seen.warning = event->content->payload.id.serial;
     }
     if (event->kind == EVENT_SEGMENT) {
-        struct bytes pdu = event->cut->segments[event->segment];
-        seen.segments = event->cut->segment_count;
+        struct bytes pdu = event->segmentation->segments[event->segment];
+        seen.segments = event->segmentation->segment_count;
         seen.pdu = (struct bytes){arena_copy(&cell->arena, pdu.data, pdu.size), pdu.size};
     }
     if (event->kind == EVENT_SEGMENT && cell->settings.attached) {

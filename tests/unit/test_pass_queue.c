@@ -93,7 +93,7 @@ static void check_sums(const struct cell *cell, enum sib sib)
     for (size_t i = 0; i < cell->warning_count; i++) {
         const struct part *part = part_on(cell_warning(cell, i), sib);
         if (part && part->state != PART_SPENT && part->content->count != 1)
-            load += part->cut->segment_count * 0.16 / part->content->period_s;
+            load += part->segmentation->segment_count * 0.16 / part->content->period_s;
         unconfirmed += part ? part->unconfirmed : 0;
         failing += part && part->failing;
     }

@@ -93,7 +93,7 @@ static json_t *warning_header(const struct warning *warning)
     json_t *header =
         json_pack("{si si si si si si}", "message_id", warning->id.message_id, "serial", warning->id.serial,
                   "sib", sib_number(counted->content->payload.sib), "period_s", counted->content->period_s,
-                  "count", counted->content->count, "segments", counted->cut->segment_count);
+                  "count", counted->content->count, "segments", counted->segmentation->segment_count);
     for (size_t i = 0; i < PART_COUNT; i++)
         if (warning->parts[i].content)
             describe_payload(header, &warning->parts[i].content->payload);

@@ -11,7 +11,7 @@ void enb_set_shown_clock(struct radio *radio, struct enb *enb)
 
 void enb_free(struct enb *enb)
 {
-    table_remove_air(enb->clock.air);
+    table_remove_air_clock(enb->clock.air);
     buffer_free(&enb->cells);
     free(enb);
 }

@@ -30,7 +30,7 @@ void health_apply(struct radio *radio, const struct claim *claim)
     const struct enb *enb = claim->enb;
     msec now = clock_host(radio->clock);
     bool lacks_enb = enb ? enb->clock.state != ENB_CLOCK_RUNNING : table_settings(radio->table)->attached;
-    table_set_air(radio->table, claim->cell, enb && !lacks_enb ? enb->clock.air : NULL, now);
+    table_set_air_clock(radio->table, claim->cell, enb && !lacks_enb ? enb->clock.air : NULL, now);
     table_set_faults(radio->table, claim->cell,
                      (lacks_enb ? FAULT_NO_ENB : 0) | (is_down(claim->health.state) ? FAULT_RADIO : 0),
                      FAULT_NO_ENB | FAULT_RADIO, now);

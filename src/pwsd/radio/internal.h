@@ -20,7 +20,7 @@ enum enb_clock_state { ENB_CLOCK_RUNNING, ENB_CLOCK_STOPPED, ENB_CLOCK_TOO_FAST 
 
 /* An eNB's own clock, which pwsd follows through the eNB's `tick` lines. */
 struct enb_clock {
-    struct air *air; /* the table's clock for this eNB's cells; NULL if the eNB does not send ticks */
+    struct air_clock *air; /* the table's clock for this eNB's cells; NULL if the eNB does not send ticks */
     enum enb_clock_state state;
     msec air_now;          /* the time that `air` was last advanced to, on that clock */
     msec last_air_ms;      /* the air_ms of the last tick, on the eNB's own scale; -1 before the first tick */

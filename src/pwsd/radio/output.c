@@ -9,7 +9,7 @@
 static struct bytes pdu_of(const struct radio *radio, const struct event *event)
 {
     if (event->kind == EVENT_SEGMENT)
-        return event->cut->segments[event->segment];
+        return event->segmentation->segments[event->segment];
     return buffer_bytes(event->sib == SIB12 ? &radio->cmas_paging : &radio->etws_paging);
 }
 
@@ -41,7 +41,7 @@ static void format_line(struct radio *radio, const struct event *event, msec tim
                       "\"segment\":%u,\"segments\":%u,\"extra\":%s,\"pdu\":\"",
                       event->seq, time, cell_id(event->cell), sib_number(content->payload.sib),
                       content->payload.id.message_id, content->payload.id.serial, event->segment,
-                      event->cut->segment_count, truth(event->extra));
+                      event->segmentation->segment_count, truth(event->extra));
     buffer_append_hex(line, pdu_of(radio, event));
     buffer_append(line, "\"}\n", 3);
 }

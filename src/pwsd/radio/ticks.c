@@ -10,7 +10,7 @@
 void ticks_begin(struct radio *radio, struct enb *enb)
 {
     msec shown = clock_shown(radio->clock);
-    enb->clock = (struct enb_clock){.air = table_add_air(radio->table, shown),
+    enb->clock = (struct enb_clock){.air = table_add_air_clock(radio->table, shown),
                                     .air_now = shown,
                                     .last_air_ms = -1,
                                     .advanced_at = clock_host(radio->clock)};
@@ -40,7 +40,7 @@ static void set_clock_state(struct radio *radio, struct enb *enb, enum enb_clock
         enb_set_shown_clock(radio, NULL);
     enb->clock.air_now = GREATER(enb->clock.air_now, clock_shown(radio->clock));
     if (is_running)
-        table_advance_air(radio->table, enb->clock.air, enb->clock.air_now, clock_host(radio->clock));
+        table_advance_air_clock(radio->table, enb->clock.air, enb->clock.air_now, clock_host(radio->clock));
     health_apply_to_enb(radio, enb);
 }
 
@@ -72,7 +72,7 @@ static void advance_cells(struct radio *radio, struct enb *enb, msec step, msec 
     }
     if (radio->shown_clock == enb)
         radio->clock->air += step;
-    table_advance_air(radio->table, enb->clock.air, enb->clock.air_now += step, now);
+    table_advance_air_clock(radio->table, enb->clock.air, enb->clock.air_now += step, now);
 }
 
 /*
