@@ -43,6 +43,12 @@ struct restored {
     size_t resumed, stale, unserved, failed; /* in parts; unserved ones were in cells no longer served */
 };
 
+/* Whether `state` is a value of enum part_state that part_save can give. */
+static inline bool part_state_is_saved(int64_t state)
+{
+    return state == PART_WAITING || state == PART_SPENT || state == PART_FINISHED;
+}
+
 struct saved_part part_save(const struct table *table, const struct cell *cell, const struct part *part);
 
 /* For a table that has its cells and no warnings. What it resumes goes on air with the next table_advance. */

@@ -79,6 +79,12 @@ void table_kill(struct table *table, const struct warning_id *id, const struct a
 void table_query(struct table *table, const struct warning_id *id, const struct area *area, msec now,
                  struct answer *answer);
 
+/*
+ * Notes that the caller has handed the cell's eNB a segment of its own on this SIB. The SIB's next segment
+ * then goes one SI period later. Does nothing if the cell is down or is not served.
+ */
+void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now);
+
 /* The cell whose segment `seq` awaits confirmation, or NULL. */
 const struct cell *table_awaiting(const struct table *table, uint64_t seq);
 /* The eNB sent that segment; or it could not, which costs the pass that it was in. */

@@ -212,6 +212,15 @@ static bool hand_over(struct table *table, struct carousel *carousel, struct eve
     return true;
 }
 
+void carousel_skip_si_period(struct carousel *carousel)
+{
+    uint32_t period = carousel->cell->spec.timing.si_period_ms;
+    carousel->free_at = GREATER(carousel->free_at, cell_now(carousel->cell)) + period;
+    carousel->handed_until = GREATER(carousel->handed_until + period, carousel->free_at);
+    if (wheel_holds(&carousel->timer))
+        set_timer(carousel, GREATER(carousel->run_at, carousel->free_at));
+}
+
 static void send_lingering(struct table *table, struct carousel *carousel, struct lingering *lingering)
 {
     struct event sent = {.kind = EVENT_SEGMENT,

@@ -159,6 +159,7 @@ void carousel_halt(struct table *table, struct carousel *carousel); /* after eac
 void carousel_resume(struct table *table, struct carousel *carousel);
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,
                         const struct handed_over *segment, bool sent);
+void carousel_skip_si_period(struct carousel *carousel);
 void carousel_sum_loads(struct cell *cell); /* after its timing or a cut has changed */
 
 /* count.c. Whether a counting pass may have gone out that the eNB has yet to confirm. */

@@ -40,6 +40,14 @@ void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
     unconfirmed_trim(table);
 }
 
+void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now)
+{
+    struct cell *cell = find_cell(table, id);
+    table_set_time(table, now);
+    if (cell && cell_is_up(cell))
+        carousel_skip_si_period(&cell->carousels[sib]);
+}
+
 void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
 {
     struct cell *cell = find_cell(table, id);

@@ -131,6 +131,18 @@ TEST(a_closing_pass_always_gives_way_to_its_own_next_broadcast)
     observed_free(&cell);
 }
 
+TEST(a_skipped_si_period_delays_the_next_segment)
+{
+    struct observed cell;
+    start(&cell, 320);
+    write_text(&cell, A, segments(3), 0, 1);
+    run_until(&cell, 100);
+    table_skip_si_period(cell.table, OBSERVED_CELL, SIB12, cell.now);
+    run_until(&cell, 9000);
+    assert_air(&cell, SIB12, 0, "A.AA aaa .");
+    observed_free(&cell);
+}
+
 /* A turn on SIB10 is the paging cycle and 80 ms, and then one more pass: ten SI periods. */
 TEST(the_newest_primary_goes_first_and_each_is_paged_for_a_whole_cycle)
 {
@@ -221,6 +233,7 @@ int main(void)
         cmocka_unit_test(an_extra_pass_is_held_back_if_it_would_make_a_broadcast_late),
         cmocka_unit_test(a_closing_pass_gives_way_to_another_warning_for_one_paging_cycle),
         cmocka_unit_test(a_closing_pass_always_gives_way_to_its_own_next_broadcast),
+        cmocka_unit_test(a_skipped_si_period_delays_the_next_segment),
         cmocka_unit_test(the_newest_primary_goes_first_and_each_is_paged_for_a_whole_cycle),
         cmocka_unit_test(a_text_lingers_until_a_pass_has_begun_after_the_last_slow_phone_is_ready),
         cmocka_unit_test(a_kill_and_a_kill_all_stop_a_lingering_text_and_list_no_cell),
