@@ -25,6 +25,7 @@ struct write_request {
     uint32_t period_s; /* the extended period, where the request has one */
     uint32_t count;
     bool concurrent;
+    bool expired; /* the request waited too long: every cell treats it as a cell that is down would */
     bool has_warning_type, has_dcs;
     uint16_t warning_type;
     uint8_t dcs;
@@ -61,6 +62,11 @@ void table_destroy(struct table *table);
 /* Runs whatever is due by `now`, as of `now`. */
 void table_advance(struct table *table, msec now);
 msec table_deadline(const struct table *table);
+/*
+ * While the table is held, it sends no segment and no page. Cells stay up, and requests work as usual. After
+ * the hold, the next table_advance runs what has fallen due.
+ */
+void table_hold(struct table *table, bool held);
 /* NULL without memory. An air is removed only once no cell runs with it. */
 struct air_clock *table_add_air_clock(struct table *table, msec air_now);
 void table_remove_air_clock(struct air_clock *air);

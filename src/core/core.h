@@ -45,6 +45,7 @@ struct table {
     struct buffer encoding;    /* scratch for hooks.segment */
     struct buffer unconfirmed; /* the segments handed over, from the oldest unconfirmed one on */
     uint64_t next_seq;
+    bool held;
 };
 
 static inline void table_set_time(struct table *table, msec now)

@@ -5,7 +5,7 @@
 
 static void run_carousels(struct table *table, struct air_clock *air)
 {
-    for (struct timer *timer; (timer = wheel_take(&air->wheel, air->now));)
+    for (struct timer *timer; !table->held && (timer = wheel_take(&air->wheel, air->now));)
         cell_run_carousel(table, CONTAINER_OF(timer, struct carousel, timer));
 }
 
@@ -24,12 +24,19 @@ void table_advance(struct table *table, msec now)
 msec table_deadline(const struct table *table)
 {
     const struct air_clock *air;
+    if (table->held)
+        return wheel_deadline(&table->stale_timers);
     LIST_FOREACH (air, &table->airs, link)
         if (wheel_deadline(&air->wheel) <= air->now)
             return table->host.now;
     msec carousels = wheel_deadline(&table->host.wheel);
     msec stale = wheel_deadline(&table->stale_timers);
     return LESSER(carousels, stale);
+}
+
+void table_hold(struct table *table, bool held)
+{
+    table->held = held;
 }
 
 struct air_clock *table_add_air_clock(struct table *table, msec air_now)

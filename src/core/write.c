@@ -100,15 +100,21 @@ static bool start_missing_parts(struct table *table, struct cell *cell, struct w
     return true;
 }
 
+static bool is_available(const struct cell *cell, const struct write_request *request)
+{
+    return cell_is_up(cell) && !request->expired;
+}
+
 /* 8.12.1.2: without the indicator, a new warning replaces all others. NULL if the cell has no room. */
 static struct warning *admit(struct table *table, struct cell *cell, const struct write_request *request)
 {
     bool has_room = !request->concurrent || cell->warning_count < table->settings.max_warnings_per_cell;
-    struct warning *warning = cell_is_up(cell) && has_room ? cell_add(table, cell, request->id) : NULL;
+    struct warning *warning =
+        is_available(cell, request) && has_room ? cell_add(table, cell, request->id) : NULL;
     if (warning)
         cell_stop_lingering(table, cell, request->concurrent ? &request->id : NULL);
     /* A cell that is down must not resume the old ones. One that lacks the memory keeps them. */
-    if (!request->concurrent && (warning || !cell_is_up(cell)))
+    if (!request->concurrent && (warning || !is_available(cell, request)))
         cell_end_older(table, cell, table->next_number, END_REPLACED); /* the new one has no content yet */
     return warning;
 }
@@ -127,7 +133,7 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
     struct warning *warning = cell_find(cell, writing->request->id);
     if (!warning && sends_something)
         warning = admit(table, cell, writing->request);
-    if (!cell_is_up(cell))
+    if (!is_available(cell, writing->request))
         return (struct cell_result){.outcome = CELL_UNAVAILABLE};
     if (!warning)
         return (struct cell_result){.outcome = sends_something ? CELL_TABLE_FULL : CELL_NO_SUCH_WARNING};

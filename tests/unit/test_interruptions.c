@@ -112,6 +112,31 @@ TEST(a_cell_that_is_down_for_longer_than_resume_within_s_discards_its_warnings)
     }
 }
 
+TEST(a_held_table_takes_requests_and_sends_nothing)
+{
+    struct observed cell = {.settings = default_settings};
+    observed_start(&cell);
+    table_hold(cell.table, true);
+    write_text(&cell, A, THREE_SEGMENTS, 0, 1);
+    run_until(&cell, 800);
+    table_hold(cell.table, false);
+    run_until(&cell, 9000);
+    assert_air(&cell, SIB12, 0, "..... AAA");
+    observed_free(&cell);
+}
+
+TEST(an_expired_write_starts_nothing_and_still_replaces)
+{
+    struct observed cell = {0};
+    struct answer answer;
+    start(&cell, 10, 0);
+    struct write_request expired = {.id = {ETWS_ID, 1}, .has_warning_type = true, .expired = true};
+    assert_true(table_write(cell.table, &expired, cell.now, &answer));
+    assert_int_equal(answer.cells.cells[0].outcome, CELL_UNAVAILABLE);
+    assert_int_equal(table_warning_count(cell.table), 0);
+    observed_free(&cell);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -120,6 +145,8 @@ int main(void)
         cmocka_unit_test(late_phones_are_paged_again_and_the_broadcast_is_not_counted_again),
         cmocka_unit_test(a_count_is_unknown_only_if_an_unconfirmed_pass_may_have_gone_out_whole),
         cmocka_unit_test(a_cell_that_is_down_for_longer_than_resume_within_s_discards_its_warnings),
+        cmocka_unit_test(a_held_table_takes_requests_and_sends_nothing),
+        cmocka_unit_test(an_expired_write_starts_nothing_and_still_replaces),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
