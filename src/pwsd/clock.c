@@ -1,4 +1,4 @@
-/* Reading the daemon's two clocks. */
+/* This file reads the daemon's two clocks: the host time and the displayed time. */
 #include "clock.h"
 
 #include "io/os/clock.h"

@@ -1,4 +1,4 @@
-/* Starting each part in turn, and stopping them again. */
+/* This file starts the daemon's modules in order, and stops them again. */
 #include "daemon.h"
 
 #include "codec/rrc/rrc.h"
@@ -8,8 +8,8 @@
 #include <stdlib.h>
 
 #define CAPTURES_KEPT 99
-#define GOODBYE_WITHIN_S 1.0
-#define SLOWEST_AIR 4 /* times slower than the host */
+#define SHUTDOWN_WITHIN_S 1.0 /* how long a stop waits for SCTP to deliver what is queued */
+#define SLOWEST_AIR 4 /* a stop allows for an eNB whose clock is this many times slower than real time */
 
 static bool start_core(struct daemon *daemon, struct error *error)
 {
@@ -53,7 +53,7 @@ static bool start_radio(struct daemon *daemon, struct error *error)
     return daemon->manual_clock || fail_no_memory(error);
 }
 
-/* It takes its path before S1 takes its port, and is given the other parts once all of that exists. */
+/* Binds the control socket. It serves no request until the loop runs, after connect_parts has set it up. */
 static bool start_control(struct daemon *daemon, struct error *error)
 {
     if (!daemon->config->control.enabled)
@@ -102,7 +102,7 @@ static bool start_capture(struct daemon *daemon, struct error *error)
     return daemon->capture;
 }
 
-/* Gives each part the others that it works with. */
+/* Gives each module its pointers to the other modules that it uses. */
 static bool connect_parts(struct daemon *daemon, struct error *error)
 {
     daemon->stats = (struct stats){.enb = &daemon->config->enb.id,
@@ -157,7 +157,10 @@ static bool start_cells(struct daemon *daemon, struct error *error)
     return true;
 }
 
-/* Whatever could show that another daemon runs comes before anything that writes a file. */
+/*
+ * Starts the modules. Those that take a lock, a socket or a port come before those that write files, so that
+ * a second daemon fails before it can overwrite the files of one that is running.
+ */
 static bool start_parts(struct daemon *daemon, struct error *error)
 {
     static bool (*const steps[])(struct daemon *, struct error *) = {
@@ -196,7 +199,7 @@ static bool counts_are_sure(void *daemon)
 
 static void go_off_air(struct daemon *daemon)
 {
-    /* The eNB may hold the last segment of a broadcast. Its confirmation keeps the count exact. */
+    /* Wait up to three SI periods for the eNB to confirm the segments it holds, so that counts stay exact. */
     uint32_t longest = table_timing_range(daemon->table).longest_si_period_ms;
     loop_until(daemon->loop, (radio_stats(daemon->radio).has_clock ? SLOWEST_AIR : 1) * 3.0 * longest / 1000,
                counts_are_sure, daemon);
@@ -225,7 +228,7 @@ bool daemon_destroy(struct daemon *daemon)
     radio_destroy(daemon->radio);
     if (daemon->s1) {
         s1_stop(daemon->s1);
-        transport_finish(daemon->transport, GOODBYE_WITHIN_S); /* sends what is queued, and handles no more */
+        transport_finish(daemon->transport, SHUTDOWN_WITHIN_S);
     }
     transport_destroy(daemon->transport);
     s1_destroy(daemon->s1);

@@ -1,12 +1,11 @@
-/* Starting the daemon and stopping it. */
+/* These functions start and stop the daemon. */
 #pragma once
 
 #include "loop.h"
 
-/* Takes over `config`, even if it fails. */
+/* Starts every module, or returns NULL with `error` set. The daemon owns `config` even if the start fails. */
 struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
                              const struct daemon_options *options, struct error *error);
 
-/* Stops cleanly: clears the air, saves exact counts, and says goodbye to the MMEs. False if the save failed.
- */
+/* Clears the SIBs, saves exact counts, and shuts the associations down. Returns false if the save failed. */
 bool daemon_destroy(struct daemon *daemon);

@@ -1,4 +1,6 @@
-/* One turn of the loop: the table's events go to whoever needs them, and its next deadline to libev. */
+/*
+ * This file runs the end of each turn of the loop: it distributes the table's events and sets the next timer.
+ */
 #include "loop.h"
 
 #include "base/text.h"
@@ -11,7 +13,7 @@ void daemon_loop_observe(void *context, const struct event *event)
     struct daemon *daemon = context;
     radio_observe(daemon->radio, event);
     stats_observe(&daemon->stats, event);
-    /* Most events are of these kinds, and concern nothing further. */
+    /* These are the most frequent events, and only the two modules above need them. */
     if (event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE || event->kind == EVENT_CLEAR)
         return;
     record_observe(daemon->record, event);
@@ -25,7 +27,8 @@ void daemon_loop_observe(void *context, const struct event *event)
 
 void daemon_loop_flush(struct daemon *daemon)
 {
-    radio_watch_enbs(daemon->radio); /* first, so that nothing more goes to a cell that has failed */
+    /* Check the eNBs before running the scheduler, so that no segment goes to a cell that has just failed. */
+    radio_watch_enbs(daemon->radio);
     msec now = clock_host(&daemon->clock);
     table_advance(daemon->table, now);
     radio_flush(daemon->radio);
@@ -46,8 +49,7 @@ msec daemon_loop_deadline(const struct daemon *daemon)
     return LESSER(table, radio);
 }
 
-/* Waking the loop is enough: the end of the turn runs what is due. */
-
+/* The timer only wakes the loop. on_turn_end then runs whatever is due. */
 static void on_wheel_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     CONTAINER_OF(timer, struct daemon, wheel_timer)->wheel_timer_at = NEVER;
@@ -105,7 +107,7 @@ static void finish_reload(struct daemon *daemon)
 static void run_manual_clock(struct daemon *daemon)
 {
     enum manual_step step;
-    while ((step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon))) != CLOCK_STOOD) {
+    while ((step = manual_clock_step(daemon->manual_clock, daemon_loop_deadline(daemon))) != CLOCK_STOPPED) {
         daemon_loop_flush(daemon);
         if (step == CLOCK_ARRIVED)
             control_complete(daemon->control, WAIT_FOR_ADVANCE, (uint64_t)daemon->clock.manual_now, NULL);

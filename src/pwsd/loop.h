@@ -1,4 +1,4 @@
-/* The daemon's loop. It holds every part and calls them in turn; no part calls it. */
+/* The daemon's loop owns every module and calls each in turn. No module calls the loop. */
 #pragma once
 
 #include "control/socket.h"
@@ -8,10 +8,10 @@
 struct daemon_options {
     const char *config_path;
     bool manual_clock;
-    struct transport *transport; /* NULL: as configured */
+    struct transport *transport; /* tests may supply an SCTP transport; with NULL, s1.transport chooses one */
 };
 
-/* The parts that are optional are NULL when off. */
+/* The whole daemon. A module that the configuration leaves off has a NULL pointer. */
 struct daemon {
     struct ev_loop *loop;
     struct daemon_options options;
@@ -38,21 +38,25 @@ struct daemon {
     struct event_log *event_log;
     struct stats stats;
 
-    ev_prepare turn_end;
-    ev_timer wheel_timer; /* the one libev timer under the wheel */
-    msec wheel_timer_at;
+    ev_prepare turn_end; /* runs at the end of each turn, before the loop sleeps */
+    ev_timer
+        wheel_timer;     /* wakes the loop for the earliest deadline of the timer wheel or the radio socket */
+    msec wheel_timer_at; /* the host time for which wheel_timer is set, or NEVER */
 };
 
+/* Initialises the daemon's clock and the loop's watchers, without starting them. */
 void daemon_loop_init(struct daemon *daemon);
 
-/* The table's hook. The context is the daemon. */
+/* Passes one event of the warning table to each module that needs it. `context` is the daemon. */
 void daemon_loop_observe(void *context, const struct event *event);
 
-/* Passes on what the table has done to the radio, the disk, the MMEs and the log. It ends each turn. */
+/*
+ * Runs the broadcasts that are due, and writes all pending output: to the eNBs, the disk, the MMEs, the log.
+ */
 void daemon_loop_flush(struct daemon *daemon);
 
-/* The host time at which daemon_loop_flush next has something to do. */
+/* Returns the host time at which daemon_loop_flush next has something to do, or NEVER. */
 msec daemon_loop_deadline(const struct daemon *daemon);
 
-/* Puts a new configuration in force, or changes nothing. Takes it over in either case. */
+/* Applies a new configuration, or returns false and changes nothing. It frees `next` in both cases. */
 bool daemon_reconfigure(struct daemon *daemon, struct config *next, struct error *error);

@@ -1,4 +1,4 @@
-/* pwsd: its command line, its signals, and what it tells systemd. */
+/* This is pwsd's entry point. It reads the command line, handles signals, and notifies systemd. */
 #include "daemon.h"
 
 #include "base/text.h"
@@ -36,7 +36,7 @@ static void on_watchdog(struct ev_loop *loop, ev_timer *watchdog, int events)
     sd_notify(0, "WATCHDOG=1");
 }
 
-/* The watchdog is fed from the loop, so that a stuck loop starves it. */
+/* Notifies systemd's watchdog from a timer on the loop, so that systemd restarts pwsd if the loop hangs. */
 static void start_watchdog(struct ev_loop *loop, ev_timer *watchdog)
 {
     uint64_t limit_us = 0;
@@ -68,7 +68,7 @@ static int serve(struct config *config, const struct daemon_options *options)
     struct ev_loop *loop = loop_create();
     if (!loop || !log_start_thread())
         return complain(EXIT_FAILURE, "cannot make an event loop and its threads");
-    /* Caught from the start, and acted on once the loop runs. */
+    /* Catch signals before start-up, so that an early one is handled by the loop and does not kill pwsd. */
     loop_catch_stop(loop, &stop);
     ev_signal_init(&hangup, on_hangup, SIGHUP);
     ev_signal_start(loop, &hangup);
@@ -91,7 +91,8 @@ static int serve(struct config *config, const struct daemon_options *options)
     bool saved = daemon_destroy(daemon);
     log_info("stopped");
     log_stop_thread();
-    return saved ? EXIT_SUCCESS : EXIT_FAILURE; /* the loop stays, for a thread that hangs on a disk */
+    /* The loop is not destroyed, because a thread that is stuck on the disk may still refer to it. */
+    return saved ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argc, char **argv)
@@ -119,7 +120,7 @@ int main(int argc, char **argv)
     heap_tune();
     struct buffer faults = {0};
     struct config *config = config_check(arguments.options.config_path, &faults);
-    fputs(buffer_text(&faults), stderr); /* with no prefix, editors can jump to the place */
+    fputs(buffer_text(&faults), stderr); /* Each line begins with FILE:LINE, so editors can jump to it. */
     bool unexplained = !faults.size;
     buffer_free(&faults);
     if (!config)

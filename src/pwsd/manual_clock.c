@@ -1,6 +1,6 @@
 /*
- * The manual clock. It steps from deadline to deadline, and between steps gives radio clients real
- * time to read and to confirm, so that a long advance looks to them like the same time passing.
+ * This file moves the manual clock, from one of the scheduler's deadlines to the next. Between steps it gives
+ * radio clients real time to read and confirm segments, so they see the same lines as on a real clock.
  */
 #include "manual_clock.h"
 
@@ -10,29 +10,29 @@
 #include <stdlib.h>
 
 #define STEPS_PER_TURN 1000
-#define READER_BACKLOG (256 * KIB)
-#define LONG_WAIT_MS 1000
-#define SHORT_WAIT_MS 20 /* once a client has let a wait run out, as a script busy with pwsctl does */
+#define READER_BACKLOG (256 * KIB) /* the clock waits while radio clients have this much unread */
+#define LONG_WAIT_MS 1000          /* how long the clock waits for clients that make no progress */
+#define SHORT_WAIT_MS 20 /* used after a wait has timed out, as when the eNB's script itself runs pwsctl */
 
 struct manual_clock {
     struct ev_loop *loop;
     struct clock *clock;
     const struct table *table;
     const struct radio *radio;
-    msec target;
-    unsigned steps; /* in this turn of the loop */
-    bool running;
-    bool given_up; /* on waiting, for the rest of this advance */
-    bool waiting;
-    msec longest_wait;
-    msec waiting_since;
-    uint64_t progress;
+    msec target;        /* the host time at which the clock stops */
+    unsigned steps;     /* steps made in this turn of the loop */
+    bool running;       /* an advance is in progress */
+    bool given_up;      /* a wait has timed out, so this advance does not wait for clients again */
+    bool waiting;       /* the clock is waiting for radio clients */
+    msec longest_wait;  /* LONG_WAIT_MS or SHORT_WAIT_MS */
+    msec waiting_since; /* when the clients last made progress, on the monotonic clock */
+    uint64_t progress;  /* radio_stats().progress at that moment */
     ev_timer wake;
 };
 
 static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
 {
-    /* The end of the turn carries on. */
+    /* This timer only wakes the loop, which calls manual_clock_step at the end of every turn. */
 }
 
 struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clock, const struct table *table,
@@ -63,7 +63,7 @@ msec manual_clock_extend(struct manual_clock *manual, msec by)
 static bool must_wait(struct manual_clock *manual)
 {
     struct radio_stats radio = radio_stats(manual->radio);
-    /* An eNB that is the clock confirms in its own time. */
+    /* Do not wait for an eNB that sends ticks, because its confirmations do not depend on the host time. */
     bool awaited = table_awaits_confirmation(manual->table) && !radio.has_clock;
     if (manual->given_up || (radio.backlog < READER_BACKLOG && !awaited)) {
         if (manual->waiting)
@@ -84,12 +84,12 @@ static bool must_wait(struct manual_clock *manual)
 enum manual_step manual_clock_step(struct manual_clock *manual, msec deadline)
 {
     if (!manual->running)
-        return CLOCK_STOOD;
+        return CLOCK_STOPPED;
     bool waiting = must_wait(manual);
     if (waiting || ++manual->steps > STEPS_PER_TURN) {
         manual->steps = 0;
         loop_after(manual->loop, &manual->wake, waiting ? SHORT_WAIT_MS / 1000.0 : 0);
-        return CLOCK_STOOD;
+        return CLOCK_STOPPED;
     }
     manual->running = manual->clock->manual_now < manual->target;
     manual->clock->manual_now = LESSER(GREATER(deadline, manual->clock->manual_now), manual->target);

@@ -1,15 +1,21 @@
-/* Moving the manual clock, as `pwsctl advance` asks. */
+/* These functions move the manual clock when `pwsctl advance` asks for it. */
 #pragma once
 
 #include "radio/radio.h"
 
+/* Returns NULL without memory. */
 struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clock, const struct table *table,
                                          const struct radio *radio);
 void manual_clock_destroy(struct manual_clock *manual);
 
-/* Returns the time to which the clock will now run. */
+/* Asks the clock to run for `by` ms more, and returns the host time at which it will stop. */
 msec manual_clock_extend(struct manual_clock *manual, msec by);
 
-/* Moves the clock to the next deadline, unless it is at rest or must let the loop run first. */
-enum manual_step { CLOCK_STOOD, CLOCK_MOVED, CLOCK_ARRIVED };
+enum manual_step {
+    CLOCK_STOPPED, /* no advance is in progress, or the loop must serve its sockets first */
+    CLOCK_MOVED,   /* the clock has made one step */
+    CLOCK_ARRIVED, /* the advance is complete */
+};
+
+/* Moves the clock to `deadline`, or to the end of the advance if that is earlier. */
 enum manual_step manual_clock_step(struct manual_clock *manual, msec deadline);

@@ -1,4 +1,6 @@
-/* Reading the configuration again. A long file takes a while, so it is read off the loop. */
+/*
+ * This file reads the configuration for a reload. It uses a thread, so that a long file delays no broadcast.
+ */
 #include "reload.h"
 
 #include "io/os/heap.h"
@@ -10,16 +12,16 @@
 struct reloader {
     const char *path;
     struct worker *reader;
-    uint64_t wanted;
-    bool read;
-    struct reload reload; /* the reader's own while it is busy */
+    uint64_t wanted;      /* the number of the latest request for a reload */
+    bool read;            /* `reload` holds a result that has not been taken yet */
+    struct reload reload; /* only the thread may touch this while it is busy */
 };
 
 static void read_file(void *context)
 {
     struct reloader *reloader = context;
     reloader->reload.config = config_load(reloader->path, &reloader->reload.error);
-    heap_trim(); /* the file's tree was large, and is gone */
+    heap_trim(); /* Return the memory of the parsed YAML, which can be large, to the system. */
 }
 
 static void on_read(void *context)

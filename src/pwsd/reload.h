@@ -1,19 +1,20 @@
-/* Reading the configuration again, off the loop. */
+/* A reloader reads the configuration file again on a thread, and hands the result to the loop. */
 #pragma once
 
 #include "config/config.h"
 
 struct reload {
-    uint64_t number;
-    struct config *config; /* the taker's to free; NULL if `error` says why */
+    uint64_t number;       /* this result answers all requests up to this number */
+    struct config *config; /* the caller must free it; NULL if the file is faulty, and `error` says why */
     struct error error;
 };
 
+/* Returns NULL if there is no memory, or the thread cannot be started. */
 struct reloader *reloader_create(struct ev_loop *loop, const char *path);
 void reloader_destroy(struct reloader *reloader);
 
-/* Returns the number of the reload that will see the file as it is now. */
+/* Asks for the file to be read again, and returns the request's number. */
 uint64_t reloader_request(struct reloader *reloader);
 
-/* False until a reading has ended. */
+/* Takes the result of a finished reading. Returns false if none is ready. */
 bool reloader_take(struct reloader *reloader, struct reload *reload);

@@ -1,4 +1,4 @@
-/* The cells section, and PLMNs. */
+/* This file reads and checks the configuration's list of cells, and the PLMNs in it. */
 #include "sections.h"
 
 #include "base/keymap.h"
@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define UNREAD_ID UINT32_MAX
+#define UNREAD_ID UINT32_MAX /* the identity of a cell whose `id` was missing or faulty */
 
 struct plmn_parts {
     const struct node *mcc, *mnc;
@@ -35,14 +35,14 @@ bool read_plmn(struct doc *doc, const struct node *node, const struct key *key, 
     if (node->kind != NODE_MAP)
         return scalar_text(doc, node) &&
                (plmn_parse(node->text, member, doc->error) || doc_locate(doc, node));
-    /* The MCC is tried alone first, so that the message points at the part that is wrong. */
+    /* Check the MCC first with a valid dummy MNC, so that an error points at the key that is wrong. */
     return read_keys(doc, node, keys, &parts) &&
            (plmn_from_digits(parts.mcc->text, "00", member, doc->error) || doc_locate(doc, parts.mcc)) &&
            (plmn_from_digits(parts.mcc->text, parts.mnc->text, member, doc->error) ||
             doc_locate(doc, parts.mnc));
 }
 
-/* The LTE values double from min to max. */
+/* Reads an SI period or a paging cycle. LTE allows only the key's minimum times a power of two. */
 bool read_doubling(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     char choices[80] = "";
@@ -86,7 +86,7 @@ static bool read_emergency_areas(struct doc *doc, const struct node *list, const
         while (at < spec->eai_count && eais[at] != eai)
             at++;
         eais[at] = eai;
-        spec->eai_count += at == spec->eai_count; /* a repeat counts once */
+        spec->eai_count += at == spec->eai_count; /* An area that is listed twice is kept once. */
     }
     return eais;
 }
@@ -130,7 +130,9 @@ bool read_cells(struct doc *doc, const struct node *list, const struct key *key,
     return sound;
 }
 
-/* The radio socket names a cell by its identity alone, so that must be unique whatever the PLMN. */
+/*
+ * Refuses two cells with one identity, even in different PLMNs: the radio socket names cells without a PLMN.
+ */
 static bool check_unique(struct doc *doc, const struct cell_specs *cells, const struct node *list)
 {
     struct keymap seen = {0};
@@ -149,7 +151,7 @@ static bool check_unique(struct doc *doc, const struct cell_specs *cells, const 
     return unique;
 }
 
-/* TS 36.413 9.2.1.37 */
+/* Warns of the first cell whose identity does not begin with the eNB's id (TS 36.413 9.2.1.37). */
 static bool note_foreign_ids(struct doc *doc, struct config *config, const struct node *list)
 {
     const struct enb_id *enb = &config->enb.id;
@@ -191,7 +193,10 @@ bool finish_cells(struct doc *doc, struct config *config)
         return fail_no_memory(doc->error);
     if (supported.complete)
         return true;
-    /* A real MME routes by that list, so with one it would lose warnings. A simulator does not mind. */
+    /*
+     * A real MME, which is reached by `connect`, routes warnings by the TAIs in S1 Setup. An incomplete list
+     * would lose warnings, so refuse it. A simulator ignores the list, so with `listen` alone only warn.
+     */
     return config->s1.connect.count ? doc_fail(doc, list, "%s; use fewer", too_many)
                                     : add_note(doc, config, list, too_many);
 }

@@ -1,4 +1,4 @@
-/* Which settings a reload may change: all but those listed here. */
+/* This file lists the settings that only a restart can change. A reload may change all the others. */
 #include "config.h"
 
 #include <string.h>

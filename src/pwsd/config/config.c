@@ -1,4 +1,4 @@
-/* The top of the configuration, its small sections and its defaults. */
+/* This file reads the configuration's top level and its small sections, and sets the defaults. */
 #include "sections.h"
 
 #include "codec/ap/message.h"
@@ -10,9 +10,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LONGEST_PATH (PATH_MAX - 64) /* leaves room for the suffixes of files beside it */
+#define LONGEST_PATH (PATH_MAX - 64) /* leaves room for suffixes such as ".record" */
 
-/* The name travels as a PrintableString. */
+/* Reads the eNB's name. S1AP encodes it as an ASN.1 PrintableString, so only those characters are allowed. */
 static bool read_enb_name(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     if (node->kind == NODE_EMPTY)
@@ -143,7 +143,7 @@ static bool read_and_finish(struct doc *doc, struct config *config)
 {
     bool sound = true;
     bool keys_read = read_keys(doc, doc->root, top_keys, config);
-    /* A check across sections would only repeat a fault in one of them. */
+    /* If a key was faulty, skip the s1 and radio checks, which would report the same fault in other words. */
     if (doc_goes_on(doc, keys_read, &sound) && doc_goes_on(doc, finish_enb(doc, config), &sound) &&
         doc_goes_on(doc, finish_cells(doc, config), &sound) && keys_read &&
         doc_goes_on(doc, finish_s1(doc, config), &sound))
@@ -151,7 +151,7 @@ static bool read_and_finish(struct doc *doc, struct config *config)
     return false;
 }
 
-/* With NULL `text`, reads the file. */
+/* Reads the configuration from `text`, or from the file at `path` if `text` is NULL. */
 static struct config *read_config(const char *path, const struct bytes *text, struct buffer *faults,
                                   struct error *error)
 {

@@ -1,4 +1,4 @@
-/* The daemon's configuration, read and checked. man/pwsd.yaml.5 describes each key. */
+/* This header defines the daemon's configuration, and reads it. man/pwsd.yaml.5 describes each key. */
 #pragma once
 
 #include "base/buffer.h"
@@ -9,15 +9,15 @@
 #include <stdio.h>
 
 #define MAX_CONNECTS 64
-#define MAX_EAIS_PER_CELL 256      /* what one PWS RESTART INDICATION can hold */
-#define MAX_EAI_MEMBERSHIPS 262144 /* over all cells; it bounds the size of a response */
+#define MAX_EAIS_PER_CELL 256      /* the most that one PWS Restart Indication can list */
+#define MAX_EAI_MEMBERSHIPS 262144 /* emergency areas summed over all cells; bounds a response's size */
 #define MAX_CONFIG_NOTES 8
 
 struct listen_config {
     bool enabled;
     struct endpoint endpoint;
-    struct networks allow;
-    bool s1_setup;
+    struct networks allow; /* the source addresses from which peers may connect */
+    bool s1_setup;         /* send an S1 Setup Request to each peer that connects */
 };
 
 struct remotes {
@@ -26,13 +26,13 @@ struct remotes {
 };
 
 struct s1_config {
-    uint32_t transport;
+    uint32_t transport; /* enum transport_kind */
     struct listen_config listen, relay;
     struct remotes connect;
-    struct endpoint source; /* of `connect`; with no address, the routes choose */
+    struct endpoint source; /* our end of the `connect` associations; with no address, the route's source */
     uint32_t dscp;
     bool lenient;
-    uint32_t extensions;
+    uint32_t extensions; /* bits of enum extension */
 };
 
 struct enb_config {
@@ -43,15 +43,17 @@ struct enb_config {
 struct cell_specs {
     size_t count;
     struct cell_spec *items;
-    bool from_enb;  /* the list is left to the eNB */
-    bool from_plan; /* it is in a CSV file */
+    bool from_enb;  /* the file says `cells: from-enb`, so the eNB lists the cells when it connects */
+    bool from_plan; /* the cells were read from a cell plan in CSV */
 };
 
+/* The Supported TAs of an S1 Setup Request. */
 struct supported_tas {
-    struct area area; /* those of one TAC stand together; NULL keys without memory */
-    bool complete;    /* S1 Setup has room for them all */
+    struct area area; /* the TAIs, sorted by TAC and then by PLMN */
+    bool complete;    /* false if some TAIs were left out, because S1 Setup cannot list that many */
 };
 
+/* Returns the cells' tracking areas, allocated in the arena. Without memory, area.keys is NULL. */
 struct supported_tas supported_tas_of(const struct cell_specs *cells, struct arena *arena);
 
 struct radio_config {
@@ -59,11 +61,12 @@ struct radio_config {
     const char *socket; /* or NULL */
 };
 
+/* The settings of an optional section that names a file or a socket: `control`, `state` or `capture`. */
 struct path_config {
     bool enabled;
     const char *path;
-    uint32_t max_size_mb; /* of the capture, or of the record beside the state */
-    uint32_t keep_days;   /* of the record */
+    uint32_t max_size_mb; /* the size limit of the capture, or for `state` that of the record */
+    uint32_t keep_days;   /* only for `state`: how long the record keeps an event */
 };
 
 struct metrics_config {
@@ -73,7 +76,7 @@ struct metrics_config {
 };
 
 struct config {
-    struct arena arena;
+    struct arena arena; /* holds every string and list that the other members point to */
     struct enb_config enb;
     struct cell_specs cells;
     struct s1_config s1;
@@ -81,18 +84,21 @@ struct config {
     struct path_config control, state, capture;
     struct metrics_config metrics;
     uint32_t log_level;
-    const char *notes[MAX_CONFIG_NOTES + 1]; /* worth a warning; ends with NULL */
+    const char *notes[MAX_CONFIG_NOTES + 1]; /* warnings to log about the file; ends with NULL */
 };
 
-/* NULL with "FILE:LINE:COLUMN: ..." in `error`. */
+/* Reads and checks the file. At the first fault it returns NULL, with "FILE:LINE:COLUMN: ..." in `error`. */
 struct config *config_load(const char *path, struct error *error);
+
+/* Does the same as config_load for a text in memory. `path` is used in messages and for relative paths. */
 struct config *config_parse(const char *path, struct bytes text, struct error *error);
-/* As config_load, but it reads on after a fault, and adds each to `faults` as an escaped line. */
+
+/* Does the same as config_load, but continues after a fault, and appends a line to `faults` for each. */
 struct config *config_check(const char *path, struct buffer *faults);
 void config_free(struct config *config);
 
-/* Prints it as YAML that means the same, with every default spelt out. */
+/* Prints the configuration as equivalent YAML, with every default written out. */
 void config_print(const struct config *config, FILE *out);
 
-/* False, naming them, if settings differ that only a restart can change. */
+/* Returns whether a reload can apply `next`. If not, the error names the settings that need a restart. */
 bool config_can_replace(const struct config *running, const struct config *next, struct error *error);

@@ -1,4 +1,4 @@
-/* Collecting what is doubtful in a configuration, but no reason to refuse it. */
+/* This file collects warnings about settings that are probably mistakes, but that the daemon can run with. */
 #include "sections.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* A cell plan: finding its header, and making a cell of each row that is this eNB's. */
+/* This file reads a cell plan in CSV. It finds the header, and makes a cell from each row of this eNB. */
 #include "sections.h"
 
 #include "base/keymap.h"
@@ -16,7 +16,9 @@
 
 enum column { ECI, ID, ENB_ID, CELL_ID, TAC, NAME, SITE, PLMN, MCC, MNC, AREAS, COLUMNS };
 
-/* In lower case, and with only their letters and digits. */
+/*
+ * The column names that we read. A header is reduced to lower-case letters and digits before it is compared.
+ */
 static const struct word headers[] = {
     {"eci", ECI},
     {"id", ID},
@@ -33,7 +35,9 @@ static const struct word headers[] = {
     {0},
 };
 
-/* These give way to a column that has its name from the table above. */
+/*
+ * Further column names. One of these is used only if the plan has no such column under a name in `headers`.
+ */
 static const struct word other_spellings[] = {
     {"emergencyarea", AREAS},
     {"emergencyareaid", AREAS},
@@ -54,19 +58,19 @@ struct plan {
     struct doc *doc;
     const char *path;
     const struct enb_id *enb;
-    size_t places[COLUMNS]; /* from 1; 0 if there is no such column */
-    uint32_t header_row, first_row;
-    size_t width;       /* of the header */
-    size_t least_width; /* of the rows below it */
-    struct error near_miss;
-    const char *repeated; /* a header that stands twice */
-    struct buffer cells;
-    struct keymap rows; /* by cell identity */
-    size_t memberships;
-    bool sound;
+    size_t places[COLUMNS];         /* each column's position, from 1; 0 if the plan lacks it */
+    uint32_t header_row, first_row; /* the numbers of the header, and of the first row below it */
+    size_t width;                   /* fields in the header */
+    size_t least_width;             /* fields in the shortest row below the header */
+    struct error near_miss;         /* a warning about an unread column whose name resembles one of ours */
+    const char *repeated;           /* a column name that occurs twice, or NULL */
+    struct buffer cells;            /* of struct cell_spec */
+    struct keymap rows;             /* maps each cell identity to its row's number */
+    size_t memberships;             /* emergency areas, summed over the cells so far */
+    bool sound;                     /* no row has had a fault so far */
 };
 
-/* Its letters and digits, in lower case. */
+/* Returns only the letters and digits of the text, in lower case. */
 static struct label plain(const char *text)
 {
     struct label name = {""};
@@ -76,7 +80,10 @@ static struct label plain(const char *text)
     return name;
 }
 
-/* Only for columns that may be left out, and whose loss would misdirect a warning. */
+/*
+ * Returns the column name that `name` resembles, or NULL. It looks only for the emergency areas and the PLMN:
+ * those columns are optional, so a misspelt header would silently send warnings to the wrong cells.
+ */
 static const char *nearly_named(const struct plan *plan, const char *name)
 {
     bool has_network = plan->places[PLMN] || plan->places[MCC];
@@ -140,7 +147,7 @@ static bool read_identity(const struct plan *plan, const struct row *row, uint32
     unsigned own_bits = CELL_ID_BITS - enb_id_bits(plan->enb->type);
     bool has_parts = plan->places[ENB_ID] && plan->places[CELL_ID];
     uint32_t enb = 0;
-    /* Beside the two parts, a column called "id" is more likely to number the rows. */
+    /* If the plan has "enb id" and "cell id", ignore a column "id", which probably only numbers the rows. */
     if (!has_parts || *field(plan, row, ECI)) {
         bool read = read_whole(plan, row, plan->places[ECI] ? ECI : ID, MAX_CELL_ID, id);
         *is_ours = enb_has_cell(plan->enb, *id);
@@ -252,7 +259,10 @@ static bool measure_row(void *context, const struct row *row)
     return true;
 }
 
-/* A separator in a name moves the later fields along. One that ends every row moves nothing. */
+/*
+ * Refuses a row with more fields than the header, because an unquoted separator has then shifted its values
+ * into the wrong columns. Empty extra fields are allowed if every row has them.
+ */
 static bool check_width(const struct plan *plan, const struct row *row)
 {
     for (size_t i = plan->width; i < row->count; i++)
@@ -274,7 +284,9 @@ static bool is_total(const struct row *row)
     return word_named(labels, plain(row->fields[first]).text);
 }
 
-/* A row of units, such as "28 bits", stands right below the header. A remark has no digit where numbers go.
+/*
+ * Returns whether the row is a remark and not a cell. A remark has no digit in the columns of the identity
+ * and the TAC. The first row below the header may also hold units, such as "28 bits".
  */
 static bool is_remark(const struct plan *plan, const struct row *row)
 {

@@ -1,4 +1,4 @@
-/* What --check prints. */
+/* This file prints the configuration as YAML, for `pwsd --check`. */
 #include "config.h"
 
 #include "base/text.h"

@@ -1,4 +1,4 @@
-/* The s1 section. */
+/* This file reads and checks the configuration's `s1` section. */
 #include "sections.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -106,7 +106,7 @@ static bool read_extensions(struct doc *doc, const struct node *list, const stru
 
 static const struct key listen_keys[] = {
     {"s1_setup", read_bool, .offset = offsetof(struct listen_config, s1_setup)},
-    /* The relay has the keys from here on. */
+    /* `s1.relay` uses this table too, but starts at the next row, because it has no `s1_setup`. */
     {"address", read_local_addresses, .offset = offsetof(struct listen_config, endpoint)},
     {"port", read_number, offsetof(struct listen_config, endpoint.port), .min = 1, .max = UINT16_MAX},
     {"udp_port", read_number, offsetof(struct listen_config, endpoint.udp_port), .min = 1, .max = UINT16_MAX},
@@ -149,7 +149,10 @@ static bool set_listen_defaults(struct doc *doc, struct listen_config *listen, c
 bool read_s1(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     struct s1_config *s1 = member;
-    /* Whoever reaches `listen` can raise an alert. The eNB's side of the relay cannot. */
+    /*
+     * Any peer of `listen` can raise an alert, so by default only loopback may connect. The relay's eNB
+     * cannot raise one, so by default it may connect from anywhere.
+     */
     return set_listen_defaults(doc, &s1->listen, "127.0.0.0/8", "::1") &&
            set_listen_defaults(doc, &s1->relay, "0.0.0.0/0", "::/0") && read_keys(doc, node, s1_keys, s1);
 }

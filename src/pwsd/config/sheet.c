@@ -1,4 +1,4 @@
-/* Reading CSV through libcsv. */
+/* This file reads CSV through libcsv. */
 #include "sheet.h"
 
 #include "base/arena.h"
@@ -17,8 +17,10 @@ struct sheet {
     struct arena arena;
     struct row row;
     char delimiter;
-    bool is_strict; /* all its quotation marks are as RFC 4180 has them */
-    bool has_text, stopped, lacks_memory, has_run_on;
+    bool is_strict; /* every quotation mark in the file follows RFC 4180 */
+    bool has_text;  /* the current row has a field that is not empty */
+    bool stopped, lacks_memory;
+    bool has_run_on; /* a misplaced quotation mark may have joined several fields or rows into one field */
 };
 
 static bool is_utf8(struct bytes text)
@@ -53,7 +55,7 @@ static void on_field(void *text, size_t length, void *context)
     const char *field = length ? arena_string(&sheet->arena, text, length) : "";
     sheet->lacks_memory |= !field;
     sheet->has_text |= length > 0;
-    /* A stray mark, as in 24" dish, is harmless unless it may have joined fields or rows. */
+    /* Allow a lone quotation mark, as in 24" dish, unless its field also holds a separator or a line end. */
     sheet->has_run_on |= !sheet->is_strict && field && strchr(field, '"') &&
                          (strchr(field, '\n') || strchr(field, sheet->delimiter));
     sheet->row.fields[sheet->row.count++] = field;
@@ -76,7 +78,8 @@ static bool start_parser(struct csv_parser *parser, struct bytes text, char deli
 {
     bool started = !csv_init(parser, options | CSV_REPALL_NL);
     csv_set_delim(parser, (unsigned char)delimiter);
-    csv_set_blk_size(parser, CHUNK_SIZE + text.size / 64); /* a field grows by this, so at most 64 times */
+    /* libcsv enlarges a field's buffer by this step, so even a huge field is reallocated at most 64 times. */
+    csv_set_blk_size(parser, CHUNK_SIZE + text.size / 64);
     return started;
 }
 
@@ -100,7 +103,7 @@ bool sheet_parse(struct bytes text, char delimiter, row_handler *handle, void *c
         parsed =
             csv_parse(&parser, text.data + at, size, on_field, on_row, &sheet) == size && !sheet.has_run_on;
     }
-    csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI); /* a mark that is never closed is not harmless */
+    csv_set_opts(&parser, CSV_STRICT | CSV_STRICT_FINI); /* Refuse a quotation mark that is never closed. */
     parsed = parsed && !csv_fini(&parser, on_field, on_row, &sheet) && !sheet.has_run_on;
     csv_free(&parser);
     arena_free(&sheet.arena);

@@ -1,4 +1,4 @@
-/* Telling the marks of thousands from those of decimals and of lists. */
+/* This file tells thousands separators from decimal points and from the separators of a list. */
 #include "sheet_number.h"
 
 #include "base/parse.h"
@@ -9,10 +9,13 @@
 #define DIGITS "0123456789"
 #define LONGEST_NUMBER 40
 
-/* The last three are the no-break space, the narrow one and the typographic apostrophe. */
+/* The thousands separators. The last three are the two no-break spaces and the typographic apostrophe. */
 static const char *const thousands_marks[] = {".", ",", " ", "'", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99"};
 
-/* Copies the digits of 1.234.567 and the like, and returns what follows them. NULL if it is not such. */
+/*
+ * Reads a number whose thousands are separated by `mark`, such as 1.234.567. Copies its digits, and returns
+ * the text after it. Returns NULL if the text does not begin with such a number.
+ */
 static const char *take_grouped(const char *text, const char *mark, char digits[static LONGEST_NUMBER])
 {
     size_t used = strspn(text, DIGITS);
@@ -65,7 +68,10 @@ bool sheet_number(const char *text, uint32_t max, uint32_t *value, struct error 
     return parse_number(whole, 0, max, value, error);
 }
 
-/* 100 200 is how the manual writes a list, so a space is in doubt only before a leading zero. */
+/*
+ * Returns whether a list item could be one number with a decimal comma or thousands separators. "100 200" is
+ * the documented form of a list, so a space is ambiguous only before a leading zero, as in "1 000".
+ */
 static bool may_be_one_number(const char *item, size_t length)
 {
     char digits[LONGEST_NUMBER];

@@ -1,4 +1,4 @@
-/* The tracking areas of a list of cells, as S1 Setup gives them (TS 36.413 9.1.8.4). */
+/* This file makes the Supported TAs of S1 Setup from a list of cells (TS 36.413 9.1.8.4). */
 #include "config.h"
 
 #include "codec/ap/message.h"
