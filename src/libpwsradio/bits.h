@@ -1,13 +1,14 @@
-/* Unaligned PER, bit by bit. Past the end, a cursor reads zeros, and remembers that. */
+/* This header reads and writes single bits and bit fields, for messages in unaligned PER. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
+/* A cursor for reading. Past the end it reads zeros and keeps advancing, which bits_overran then detects. */
 struct bits {
     const uint8_t *data;
-    size_t end, at;
+    size_t end, at; /* offsets in bits */
 };
 
 static inline bool bits_overran(const struct bits *bits)
@@ -28,7 +29,10 @@ static inline void bits_skip(struct bits *bits, size_t count)
     bits->at += count;
 }
 
-/* The caller has made sure of the room. Returns where the next bit goes. */
+/*
+ * Writes the low `count` bits of `value` at bit offset `at`, and returns the next offset. `data` must have
+ * room.
+ */
 static inline size_t bits_put(uint8_t *data, size_t at, unsigned count, uint32_t value)
 {
     for (; count--; at++) {

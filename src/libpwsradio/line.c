@@ -1,4 +1,5 @@
-/* Reading a line of JSON. The library may need nothing but libc, so this takes the few members that it wants.
+/*
+ * This file parses pwsd's JSON lines. It uses no JSON library, because libpwsradio may depend only on libc.
  */
 #include "line.h"
 
@@ -25,7 +26,7 @@ static bool accept(struct cursor *cursor, char wanted)
     return found;
 }
 
-/* Gives what stands between the quotes, with its escapes as they are. */
+/* Reads a JSON string, and sets `string` to the text between the quotes. Escapes are not decoded. */
 static bool take_string(struct cursor *cursor, struct cursor *string)
 {
     if (!accept(cursor, '"'))
@@ -36,7 +37,7 @@ static bool take_string(struct cursor *cursor, struct cursor *string)
     return accept(cursor, '"');
 }
 
-/* A number, true, false or null. */
+/* Skips a number, true, false or null. Returns false if the cursor is at none of their characters. */
 static bool take_word(struct cursor *cursor)
 {
     const char *start = cursor->at;
@@ -45,7 +46,10 @@ static bool take_word(struct cursor *cursor)
     return cursor->at > start;
 }
 
-/* Returns how many items the value has, or -1 if it is not one. */
+/*
+ * Skips one JSON value. Returns the number of items in an array or object, 0 for other values, or -1 if
+ * invalid.
+ */
 static int64_t take_value(struct cursor *cursor, unsigned depth)
 {
     struct cursor string;
@@ -92,6 +96,7 @@ static int hex_digit(char digit)
     return (digit | 0x20) >= 'a' && (digit | 0x20) <= 'f' ? (digit | 0x20) - 'a' + 10 : -1;
 }
 
+/* Decodes hex digits into `pdu`. Returns the number of octets, or 0 if the text is invalid or too long. */
 static size_t copy_hex(struct cursor string, uint8_t pdu[LARGEST_SI])
 {
     size_t digits = (size_t)(string.end - string.at);

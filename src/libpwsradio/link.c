@@ -1,4 +1,6 @@
-/* The socket to the daemon: connecting, moving lines without blocking, and starting afresh when it closes. */
+/*
+ * This file connects to pwsd, reads and writes lines without blocking, and reconnects when the socket closes.
+ */
 #include "radio.h"
 
 #include <errno.h>
@@ -40,7 +42,7 @@ static void try_to_connect(struct pws_radio *radio)
         close(fd);
 }
 
-/* The next daemon knows nothing of what this one handed over. */
+/* Closes the socket and takes all warnings off the air, because pwsd can no longer stop or count them. */
 static void disconnect(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
@@ -65,7 +67,7 @@ static bool would_block(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
-/* These two are false once the daemon has gone. */
+/* Reads once, and handles each complete line. Returns false if the connection has ended. */
 static bool read_lines(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
@@ -85,6 +87,7 @@ static bool read_lines(struct pws_radio *radio)
     return true;
 }
 
+/* Sends as much of link.out as the socket takes. Returns false if the connection has ended. */
 static bool write_lines(struct link *link)
 {
     ssize_t sent = link->out_used ? send(link->fd, link->out, link->out_used, MSG_NOSIGNAL) : 0;
@@ -95,7 +98,10 @@ static bool write_lines(struct link *link)
     return true;
 }
 
-/* A cell that was refused may be free by now, or have been added to the configuration. */
+/*
+ * Arranges for the hello to be sent again while pwsd has refused some cells. Another eNB may have released
+ * them since, or they may have been added to pwsd's configuration.
+ */
 static void claim_again_if_refused(struct pws_radio *radio)
 {
     struct link *link = &radio->link;

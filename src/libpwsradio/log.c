@@ -1,4 +1,4 @@
-/* The library's log. */
+/* This file formats the library's log messages, and passes them to the eNB. */
 #include "radio.h"
 
 #include <stdarg.h>

@@ -1,4 +1,7 @@
-/* Checking an eNB's cells, and starting and ending the library's thread. */
+/*
+ * This file opens and closes a pws_radio: it checks the eNB's cells, and starts and ends the library's
+ * thread.
+ */
 #include "radio.h"
 
 #include <errno.h>
@@ -8,12 +11,16 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define TURN_MS 2 /* the air may not wake us, so we look this often */
-#define BUFFER_BASE 16384
-#define IN_PER_CELL 12   /* its identity, in a hello */
-#define OUT_PER_CELL 200 /* its statement */
+/*
+ * The library's thread polls this often. pws_radio_subframe cannot wake it, since that needs a system call.
+ */
+#define TURN_MS 2
+#define BUFFER_BASE 16384 /* octets of link.in and of link.out, before the allowance for each cell */
+#define IN_PER_CELL 12    /* octets for the cell's identity in pwsd's hello */
+#define OUT_PER_CELL 200  /* octets for the cell's description in the library's hello */
 #define LONGEST_PERIOD_MS 5120
 
+/* Returns whether `value` is `least` times a power of two, and at most `most`. */
 static bool doubles_from(unsigned value, unsigned least, unsigned most)
 {
     return value >= least && value <= most && value % least == 0 && !(value / least & (value / least - 1));
@@ -32,7 +39,7 @@ static const char *check_settings(const struct pws_cell_config *config)
     return NULL;
 }
 
-/* TS 36.304 7.1 and 7.2, for every UE at once. */
+/* Works out which frames and subframes are a paging occasion for any UE (TS 36.304 7.1 and 7.2). */
 static void find_paging_occasions(struct radio_cell *cell)
 {
     static const unsigned subframes[2][3] = {
@@ -45,6 +52,10 @@ static void find_paging_occasions(struct radio_cell *cell)
     cell->paging_subframes = subframes[cell->own.tdd][nb / frames / 2];
 }
 
+/*
+ * Finds SI windows for the three warning SIBs, and returns false if there is no room. If the eNB gave no SI
+ * period, this also chooses the shortest period that has room.
+ */
 static bool find_room(struct radio_cell *cell)
 {
     unsigned *period = &cell->config.si_period_ms;
@@ -56,7 +67,7 @@ static bool find_room(struct radio_cell *cell)
     return pwsi_sib1_find_places(&cell->own, *period, cell->places);
 }
 
-/* These return 0 or a value for errno. */
+/* Checks one cell and prepares it. Returns 0, or logs the fault and returns a value for errno. */
 static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_cell_config *config)
 {
     struct radio_cell *cell = &radio->cells[index];
@@ -75,7 +86,10 @@ static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_c
                  cell->own.cell, cell->own.window_ms, cell->own.own_count, cell->config.si_period_ms);
         return ENOSPC;
     }
-    /* One that is larger to begin with evidently gets a grant of its own. */
+    /*
+     * SIB1 must still fit si_size_bits when it lists the warning SIBs. A SIB1 that exceeds that size even
+     * without them is accepted, because the eNB must then have a larger grant for SIB1.
+     */
     size_t grown = (pwsi_sib1_grown_bits(&cell->own, cell->places[WARNING_SIBS - 1]) + 7) / 8 * 8;
     if (8 * cell->own.size <= config->si_size_bits && grown > config->si_size_bits) {
         pwsi_log(
@@ -98,6 +112,7 @@ static int by_identity(const void *a, const void *b)
     return (left > right) - (left < right);
 }
 
+/* Prepares every cell, and sorts radio.by_identity. Returns 0 or a value for errno. */
 static int set_up_cells(struct pws_radio *radio, const struct pws_cell_config *cells)
 {
     for (size_t i = 0; i < radio->count; i++) {
@@ -116,6 +131,7 @@ static int set_up_cells(struct pws_radio *radio, const struct pws_cell_config *c
     return 0;
 }
 
+/* Checks the arguments, and allocates the cells and the buffers. Returns 0 or a value for errno. */
 static int set_up(struct pws_radio *radio, const char *path, const struct pws_cell_config *cells,
                   size_t count)
 {
@@ -171,7 +187,7 @@ static void *run(void *argument)
     while (!radio->closing)
         pwsi_link_turn(radio, TURN_MS);
     if (radio->link.fd >= 0)
-        pwsi_link_turn(radio, 0); /* the last confirmations */
+        pwsi_link_turn(radio, 0); /* sends the reports that are still waiting */
     return NULL;
 }
 
@@ -183,7 +199,10 @@ struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_co
     sigset_t before;
     if (!radio)
         return NULL;
-    sigfillset(&all); /* signals are for the eNB's own threads */
+    /*
+     * The new thread inherits a mask that blocks every signal, so signals still go to the eNB's own threads.
+     */
+    sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
     int cause = pthread_create(&radio->thread, NULL, run, radio);
     pthread_sigmask(SIG_SETMASK, &before, NULL);

@@ -1,13 +1,15 @@
-/* Setting the ETWS and CMAS indications in a Paging message (TS 36.331 6.2.2). */
+/* This file sets the ETWS and CMAS indications in an encoded Paging message (TS 36.331 6.2.2). */
 #include "bits.h"
 
 #include <pwsradio.h>
 
-/* The message's first bits. */
+/* These bits of the first octet give the PCCH message class, and say which optional fields are present. */
 enum { CLASS_EXTENSION = 0x80, HAS_RECORDS = 0x40, HAS_ETWS = 0x10, HAS_V890 = 0x08 };
 #define PREAMBLE_BITS 5
 
-/* An octet string or an open type. False if it is fragmented. */
+/*
+ * Skips an OCTET STRING or an open type. Returns false if its length is fragmented, which is not supported.
+ */
 static bool skip_octets(struct bits *bits)
 {
     bool two_octets = bits_get(bits, 1);
@@ -16,7 +18,10 @@ static bool skip_octets(struct bits *bits)
     return !fragmented;
 }
 
-/* Release 15 adds alternatives to the identity. Each is an open type, after an index that is small. */
+/*
+ * Skips a PagingUE-Identity, and returns false if it cannot. The alternatives that Release 15 added are
+ * extensions, so each is encoded as a small index and an open type.
+ */
 static bool skip_identity(struct bits *bits)
 {
     if (bits_get(bits, 1))
@@ -26,7 +31,10 @@ static bool skip_identity(struct bits *bits)
     return true;
 }
 
-/* X.691 19.7 to 19.9: how many there may be, a bit for each, and an open type for each that is present. */
+/*
+ * Skips the extension additions of a SEQUENCE, and returns false if it cannot. They are encoded as a count, a
+ * presence bit for each, and an open type for each that is present (X.691 19.7 to 19.9).
+ */
 static bool skip_additions(struct bits *bits)
 {
     uint32_t count = bits_get(bits, 7) + 1;
@@ -52,8 +60,11 @@ static bool skip_records(struct bits *bits)
     return true;
 }
 
-/* cmas-Indication is the first bit of the v920 extension, inside that of v890. What is missing of them is
- * added. */
+/*
+ * Sets cmas-Indication, and returns the message's new size. The indication is the first bit of
+ * Paging-v920-IEs, which lies inside Paging-v890-IEs, so either of those is added if it is absent. A message
+ * that cannot be parsed is left unchanged.
+ */
 static size_t mark_cmas(uint8_t *pcch, size_t size)
 {
     struct bits bits = {pcch, 8 * size, PREAMBLE_BITS};

@@ -1,6 +1,11 @@
 /*
- * What the files of the library share. Two sides meet here: the air, on the eNB's threads, and the link
- * to the daemon, on ours. Each atomic has one writer, and neither side ever waits for the other.
+ * This header declares what the files of libpwsradio share. The library has two sides. The subframe side runs
+ * on the eNB's threads, inside pws_radio_subframe. The link side runs on the library's own thread, and talks
+ * to pwsd. They share data through atomics that have one writer each, so neither side ever waits for the
+ * other.
+ *
+ * "Air time" is in milliseconds, counted in the subframes that the eNB has asked for. Air times of 32 bits
+ * wrap.
  */
 #pragma once
 
@@ -10,115 +15,151 @@
 #include <stdatomic.h>
 #include <sys/un.h>
 
-#define RING_SIZE 32 /* pwsd holds back at this many unconfirmed segments of one SIB */
+#define RING_SIZE 32 /* segments; pwsd hands over no more than this for one SIB before it gets a report */
 #define FRAME_MS 10
-#define LATEST_SUBFRAME 64 /* one that is asked for later than this is taken for a new numbering */
+/* The eNB may ask for a subframe up to this many subframes late. An earlier number restarts the numbering. */
+#define LATEST_SUBFRAME 64
 
+/* What became of a segment. A dropped segment was cleared before it was sent, and is not reported to pwsd. */
 enum outcome { SEGMENT_DROPPED, SEGMENT_SENT, SEGMENT_NOT_GRANTED };
 
+/* One `si` line from pwsd. */
 struct segment {
     int64_t seq;
-    uint32_t time_ms; /* the daemon's; like all times here, it wraps */
-    uint16_t size;
-    uint8_t outcome; /* set by the air */
+    uint32_t time_ms; /* the line's `time_ms`, which is on pwsd's clock for this eNB */
+    uint16_t size;    /* octets of `pdu` */
+    uint8_t outcome;  /* an enum outcome, set by the subframe side */
     uint8_t pdu[LARGEST_SI];
 };
 
-/* One warning SIB of one cell. Its segments pass three cursors: reported <= done <= queued. */
+/*
+ * One warning SIB of one cell. Its segments wait in `ring`, and three counters of segments divide the ring:
+ * reported <= done <= queued.
+ */
 struct warning_sib {
-    /* The link's */
-    atomic_uint queued;
-    atomic_uint cleared; /* `queued` at the last clear. The SIB is wanted while the two differ */
-    atomic_uint pages, page_time_ms, page_duration_ms;
-    atomic_bool page_repeats; /* it follows on the page before it */
-    unsigned reported;
-    unsigned first_of_connection; /* earlier segments came from a daemon that has gone */
-    /* The air's */
-    atomic_uint done;
-    unsigned pages_seen;
-    unsigned page_waiting; /* subframes of paging that wait until SIB1 lists it */
-    unsigned hold_left; /* subframes of paging that are left, and 80 more for the last phone to read SIB1 */
-    uint32_t lag;       /* of our paging behind the daemon's, until then */
-    unsigned flip;
-    uint8_t on_air[2][PWS_PADDED_SIZE];
+    /* The link side writes these. */
+    atomic_uint queued;  /* segments put in the ring so far */
+    atomic_uint cleared; /* the value of `queued` at the last `clear`; SIB1 lists the SIB while they differ */
+    atomic_uint pages;   /* rises with each `page` or `clear` line */
+    atomic_uint page_time_ms, page_duration_ms; /* from the last `page` line; both are 0 after a `clear` */
+    atomic_bool page_repeats; /* the last `page` line continues the paging of the line before it */
+    unsigned reported;        /* segments whose outcome has been reported, or needs no report */
+    unsigned
+        first_of_connection; /* segments before this one came on an earlier connection, and get no report */
+    /* The subframe side writes these. */
+    atomic_uint done;      /* segments that have an outcome */
+    unsigned pages_seen;   /* the value of `pages` that was last acted on */
+    unsigned page_waiting; /* subframes of paging that will start once SIB1 lists the SIB */
+    unsigned hold_left;    /* subframes of paging that are left, plus 80 for the last phone to read SIB1 */
+    uint32_t paging_delay; /* the air time at which paging began, minus the `time_ms` of its `page` line */
+    unsigned on_air_index; /* the buffer of `on_air` that was filled last */
+    uint8_t on_air[2]
+                  [PWS_PADDED_SIZE]; /* used in turn, so that the eNB can still read the previous segment */
     struct segment ring[RING_SIZE];
 };
 
+/* One cell of the eNB. */
 struct radio_cell {
-    /* The air's */
-    struct pws_bytes sib1_now, si_now;
-    unsigned si_index;
-    uint8_t paging[LATEST_SUBFRAME]; /* of the last subframes, by tti */
-    unsigned tti, changes_seen;
-    unsigned listed[WARNING_SIBS]; /* the place of each in SIB1 */
-    struct warning_sib *open;      /* whose window it is */
-    unsigned window_left;
-    bool offered, granted; /* the last answer had the open window's segment; and some answer got a grant */
-    atomic_uint air_ms;
-    bool has_begun;
-    /* The link's */
-    atomic_uint changes; /* rises with each page and clear */
-    bool stated, told_down;
-    bool running;      /* it has been asked for a subframe of late */
-    uint32_t seen_ms;  /* its air_ms at the last turn */
-    uint64_t position; /* how far it has come on the link's air time */
-    uint64_t moved_at; /* that time, when it last did */
-    unsigned last_sib;
-    /* The eNB's */
+    /* The subframe side writes these. */
+    struct pws_bytes sib1_now, si_now; /* the SIB1 and the segment to transmit now */
+    unsigned si_index;                 /* the index of `si_now` in schedulingInfoList */
+    uint8_t paging[LATEST_SUBFRAME];   /* the paging indications of recent subframes, indexed by tti */
+    unsigned tti;                      /* the newest subframe that the eNB has asked for */
+    unsigned changes_seen;             /* the value of `changes` that was last acted on */
+    unsigned listed[WARNING_SIBS];     /* each warning SIB's index in schedulingInfoList, or UNLISTED */
+    struct warning_sib *open;          /* the SIB whose SI window is open and has a segment; or NULL */
+    unsigned window_left;              /* subframes until that window closes */
+    bool offered;                      /* the last call of pws_radio_subframe returned that segment */
+    bool granted;                      /* the eNB has transmitted that segment at least once */
+    atomic_uint air_ms;                /* this cell's air time */
+    bool has_begun;                    /* the eNB has asked for a subframe */
+    /* The link side writes these. */
+    atomic_uint changes; /* rises with each `page` or `clear` line for any SIB of the cell */
+    bool stated;         /* a hello on this connection has claimed the cell */
+    bool told_down;      /* the last `cell` line on this connection said that the cell is down */
+    bool running;        /* the eNB has asked for one of the cell's subframes recently */
+    uint32_t seen_ms;    /* the value of `air_ms` in the link's last turn */
+    uint64_t position;   /* the cell's air time, on the scale of link.air_ms */
+    uint64_t moved_at;   /* the value of link.air_ms when `position` last rose */
+    unsigned last_sib;   /* the index in `sibs` that pwsd's last line for this cell named */
+    /* pws_radio_set_up writes this. */
     atomic_bool down;
-    /* Fixed */
+    /* These do not change after opening. */
     struct pws_cell_config config;
-    unsigned places[WARNING_SIBS];
-    unsigned paging_frames, paging_subframes; /* every so many frames; a bit for each subframe */
-    struct sib1 own;
+    unsigned places[WARNING_SIBS]; /* the indexes in schedulingInfoList that warning SIBs may take */
+    unsigned paging_frames;        /* one radio frame in this many is a paging frame */
+    unsigned paging_subframes;     /* bit n is set if subframe n of a paging frame is a paging occasion */
+    struct sib1 own;               /* the SIB1 that the eNB supplied */
+    /* The subframe side writes these two. */
+    unsigned sib1_index;              /* the buffer of `sib1` that was filled last */
+    uint8_t sib1[2][PWS_PADDED_SIZE]; /* used in turn, so that the eNB can still read the previous SIB1 */
 
-    unsigned flip;
-    uint8_t sib1[2][PWS_PADDED_SIZE];
     struct warning_sib sibs[WARNING_SIBS];
 };
 
+/* The connection to pwsd. Only the library's thread uses it. */
 struct link {
-    int fd;
-    int last_errno;
-    unsigned complaints; /* logged on this connection */
-    int64_t retry_at_ms; /* host time: of connecting, or of claiming what was refused */
-    uint64_t air_ms;     /* of the cell that is furthest on */
-    uint64_t tick_ms;    /* as the last tick said */
-    size_t stated;
-    bool skipping; /* the rest of a line that is too long */
-    char *in, *out;
+    int fd;              /* -1 while there is no connection */
+    int last_errno;      /* why the last attempt to connect failed, so that each cause is logged once */
+    unsigned complaints; /* log lines that pwsd's lines have caused on this connection */
+    int64_t retry_at_ms; /* the host time of the next attempt to connect, or to claim refused cells */
+    uint64_t air_ms;     /* the air time of the cell that is furthest ahead */
+    uint64_t tick_ms;    /* the `air_ms` of the last tick */
+    size_t stated;       /* how many cells the last hello claimed */
+    bool skipping;       /* the rest of a line that is too long is being discarded */
+    char *in, *out;      /* octets that were received but not handled, and that wait to be sent */
     size_t in_used, in_size, out_used, out_size;
 };
 
 struct pws_radio {
     struct radio_cell *cells;
     size_t count;
-    struct radio_cell **by_identity;
+    struct radio_cell **by_identity; /* the same cells, sorted by cell identity */
     struct pws_options options;
     struct sockaddr_un address;
     struct link link;
-    atomic_int granted;
+    atomic_int granted; /* what pws_radio_granted returns */
     atomic_bool closing;
     pthread_t thread;
 };
 
-/* open.c. pwsi_create is pws_radio_open_with short of the thread, so that a test can take the link's turns.
- */
+/* open.c */
+
+/* Works like pws_radio_open_with, but starts no thread, so that a test can call pwsi_link_turn itself. */
 struct pws_radio *pwsi_create(const char *path, const struct pws_cell_config *cells, size_t count,
                               const struct pws_options *options);
+
+/* Closes the connection and frees the radio. The library's thread must not be running. */
 void pwsi_destroy(struct pws_radio *radio);
 
 /* log.c */
+
+/*
+ * Passes one message to the eNB's log function. If there is none, errors and warnings go to standard error.
+ */
 void pwsi_log(const struct pws_options *options, enum pws_log_level level, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* link.c. One turn: connects, reads and writes as far as it can, waiting at most that long for a line. */
+/* link.c */
+
+/* Does one turn of the link side: connects if need be, waits up to `wait_ms` for input, writes and reads. */
 void pwsi_link_turn(struct pws_radio *radio, int wait_ms);
 
 /* receive.c */
+
+/* Acts on one line from pwsd, given without its newline. An invalid line is logged and ignored. */
 void pwsi_receive(struct pws_radio *radio, const char *text, size_t length);
+
+/* Makes the subframe side drop the SIB's queued segments, stop its paging and take it out of SIB1. */
 void pwsi_clear(struct radio_cell *cell, struct warning_sib *sib);
 
-/* transmit.c. These add lines to link.out as far as it has room. */
+/* transmit.c */
+
+/* Adds the lines that are due to link.out. Lines for which there is no room are added in a later turn. */
 void pwsi_transmit(struct pws_radio *radio);
+
+/*
+ * Adds a `failed` line to link.out. If there is no room, the line is dropped, and pwsd finds the report
+ * overdue.
+ */
 void pwsi_transmit_failed(struct link *link, int64_t seq, const char *reason);

@@ -1,11 +1,11 @@
-/* Acting on the daemon's lines. Whatever they hold, the air gets only what is in range. */
+/* This file acts on the lines from pwsd. It checks every value before the subframe side can see it. */
 #include "radio.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_COMPLAINTS 20
-#define LONGEST_PAGING_MS 10240
+#define MAX_COMPLAINTS 20       /* log lines that pwsd's lines can cause on one connection */
+#define LONGEST_PAGING_MS 10240 /* a longer `duration_ms` is reduced to this */
 
 static void complain(struct pws_radio *radio, const char *what, const char *detail)
 {
@@ -59,7 +59,7 @@ static void rx_for_cell(struct pws_radio *radio, const struct line *line)
     struct radio_cell **found =
         bsearch(&line->cell, radio->by_identity, radio->count, sizeof(struct radio_cell *), compare_identity);
     bool is_page = !strcmp(line->type, "page");
-    /* The first release names no SIB in a page, which there follows a segment of it. */
+    /* pwsd 0.1.0 has no "sib" in its `page` lines. There, a page is for the SIB of the segment before it. */
     int64_t index = found && is_page && line->sib == LINE_ABSENT ? (*found)->last_sib : line->sib - 10;
     if (!found || index < 0 || index >= WARNING_SIBS) {
         complain(radio, "pwsd named a cell or a SIB that we do not have, in a line of type ", line->type);
@@ -97,7 +97,7 @@ void pwsi_receive(struct pws_radio *radio, const char *text, size_t length)
         rx_hello(radio, &line);
     } else if (!strcmp(line.type, "error")) {
         complain(radio, "pwsd says: ", line.error);
-        /* A refusal of every cell comes alone. One of some is followed by a hello. */
+        /* If pwsd refuses every cell, it sends this error and no hello, so the error sets the count to 0. */
         if (radio->granted < 0 && strstr(line.error, "not granted"))
             radio->granted = 0;
     }

@@ -1,4 +1,4 @@
-/* Reading a cell's SIB1, and adding the warning SIBs to its schedulingInfoList. */
+/* This file reads a cell's SIB1, and adds the warning SIBs to its schedulingInfoList (TS 36.331 6.2.2). */
 #include "sib1.h"
 
 #include "bits.h"
@@ -6,12 +6,12 @@
 #include <stdio.h>
 #include <string.h>
 
-#define SIB10_TYPE 7 /* in SIB-Type, where SIB11 and SIB12 follow it */
-#define ENTRY_BITS 8 /* si-Periodicity, and the length of sib-MappingInfo */
+#define SIB10_TYPE 7 /* the value of sibType10 in SIB-Type; sibType11 and sibType12 follow it */
+#define ENTRY_BITS 8 /* of an empty list entry: si-Periodicity, and the length of sib-MappingInfo */
 #define SIB_TYPE_BITS 5
-#define SIB1_SUBFRAME 5 /* of even frames (5.2.1.2) */
+#define SIB1_SUBFRAME 5 /* SIB1 is sent in this subframe of even frames (TS 36.331 5.2.1.2) */
 
-/* False if one is not a digit. */
+/* Reads `count` digits of an MCC or MNC into `text`. Returns false if any of them is over 9. */
 static bool read_digits(struct bits *bits, unsigned count, char *text)
 {
     bool decimal = true;
@@ -24,7 +24,9 @@ static bool read_digits(struct bits *bits, unsigned count, char *text)
     return decimal;
 }
 
-/* A PLMN with no MCC has that of the one before it. */
+/*
+ * Reads plmn-IdentityList, and returns NULL or the fault. A PLMN without an MCC has the previous PLMN's MCC.
+ */
 static const char *read_plmns(struct bits *bits, struct sib1 *sib1)
 {
     char mcc[4] = "";
@@ -42,7 +44,7 @@ static const char *read_plmns(struct bits *bits, struct sib1 *sib1)
         snprintf(plmn, sizeof *sib1->plmns, "%s-%s", mcc, mnc);
         while (strcmp(sib1->plmns[first], plmn) != 0)
             first++;
-        sib1->plmn_count += first == sib1->plmn_count; /* a repeat counts once */
+        sib1->plmn_count += first == sib1->plmn_count; /* a PLMN that is listed twice is kept once */
     }
     return NULL;
 }
@@ -69,7 +71,9 @@ static const char *read_scheduling_list(struct bits *bits, struct sib1 *sib1)
 
 static const char *read_tdd_config(struct bits *bits, struct sib1 *sib1)
 {
-    /* TS 36.211 table 4.2-2. A special subframe is counted with the uplink, since it may be too short for SI.
+    /*
+     * Each mask marks the subframes that cannot carry SI in one configuration of TS 36.211 table 4.2-2.
+     * Special subframes are marked as well as uplink ones, because their downlink part may be too short.
      */
     static const uint16_t uplink[] = {0x3de, 0x1ce, 0x0c6, 0x01e, 0x00e, 0x006, 0x1de};
     uint32_t assignment = bits_get(bits, 3);
@@ -94,12 +98,12 @@ static const char *read_fields(struct bits *bits, struct sib1 *sib1)
     sib1->cell = bits_get(bits, 28);
     bits_skip(bits, 3U + (has_csg ? 27 : 0));   /* the rest of cellAccessRelatedInfo */
     bits_skip(bits, bits_get(bits, 1) ? 9 : 6); /* cellSelectionInfo */
-    bits_skip(bits, (has_p_max ? 6U : 0) + 6);  /* and freqBandIndicator */
+    bits_skip(bits, (has_p_max ? 6U : 0) + 6);  /* p-Max and freqBandIndicator */
     if ((fault = read_scheduling_list(bits, sib1)) || (sib1->tdd && (fault = read_tdd_config(bits, sib1))))
         return fault;
     sib1->window_ms = windows[bits_get(bits, 3)];
     bits_skip(bits, 5);                          /* systemInfoValueTag */
-    sib1->end = extended ? bits->end : bits->at; /* extensions are copied as they are, padding and all */
+    sib1->end = extended ? bits->end : bits->at; /* extensions are copied unchanged, with the padding */
     if (extended && (fault = pwsi_sib1_check_extensions(&(struct bits){bits->data, bits->end, bits->at})))
         return fault;
     return sib1->window_ms ? NULL : "its si-WindowLength is out of range";
@@ -118,7 +122,10 @@ const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1)
     return bits_overran(&bits) ? "it is cut short" : fault;
 }
 
-/* 5.2.3: a window begins at (place × length), counted from each multiple of its period. */
+/*
+ * Returns whether the subframe `at` ms into each `period_ms` ever lies in one of the eNB's own SI windows.
+ * The window of place n starts n window lengths after each multiple of its own period (TS 36.331 5.2.3).
+ */
 static bool overlaps_own_window(const struct sib1 *sib1, unsigned at, unsigned period_ms)
 {
     for (unsigned i = 0; i < sib1->own_count; i++) {
@@ -129,6 +136,9 @@ static bool overlaps_own_window(const struct sib1 *sib1, unsigned at, unsigned p
     return false;
 }
 
+/*
+ * Returns whether the place's SI window overlaps none of the eNB's own, and has a subframe that can carry SI.
+ */
 static bool is_usable(const struct sib1 *sib1, unsigned place, unsigned period_ms)
 {
     bool has_downlink = false;
@@ -163,7 +173,9 @@ static size_t copy_bits(const struct sib1 *sib1, size_t from, size_t end, uint8_
     return at;
 }
 
-/* A place that no SIB has, before one that has, is an entry with an empty mapping. So no window ever moves.
+/*
+ * An unused place that lies before a used one is written as an entry with an empty sib-MappingInfo. The SI
+ * window of a listed SIB therefore stays where it is when another SIB is cleared.
  */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
                        uint8_t out[PWS_PADDED_SIZE])

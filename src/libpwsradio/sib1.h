@@ -1,42 +1,52 @@
-/* SystemInformationBlockType1 (TS 36.331 6.2.2): what a cell's own says, and the same with warning SIBs
- * listed. */
+/*
+ * This header declares how the library reads a cell's SystemInformationBlockType1 (TS 36.331 6.2.2), and
+ * writes a copy that also lists the warning SIBs. A "place" is an index in schedulingInfoList, counted from
+ * 0.
+ */
 #pragma once
 
 #include <pwsradio.h>
 
-#define LARGEST_SI 277 /* octets (5.2.1.1) */
+#define LARGEST_SI 277 /* octets of an SI message (TS 36.331 5.2.1.1) */
 #define MAX_SI_MESSAGES 32
-#define WARNING_SIBS 3 /* SIB10, SIB11 and SIB12, which we count from 0 */
-#define UNLISTED 0     /* no place in the list: the first is always SIB2's */
+#define WARNING_SIBS 3 /* SIB10, SIB11 and SIB12, which have the indexes 0 to 2 in arrays */
+#define UNLISTED 0     /* stands for no place; no warning SIB can have place 0, which carries SIB2 */
 
+/* The SIB1 that an eNB supplied, and what the library has read from it. */
 struct sib1 {
-    uint8_t octets[PWS_PADDED_SIZE];
-    size_t size;
-    size_t list_at, list_end, end; /* in bits: schedulingInfoList, and the end of the message */
+    uint8_t octets[PWS_PADDED_SIZE]; /* the message, padded with zeros */
+    size_t size;                     /* of the message, in octets */
+    size_t list_at, list_end;        /* the bit offsets at which schedulingInfoList starts and ends */
+    size_t end;                      /* the bit offset at which the message ends */
     uint32_t cell, tac;
-    char plmns[6][8];
+    char plmns[6][8]; /* as text, such as "001-01" */
     unsigned plmn_count;
-    unsigned own_count;                    /* of SI messages */
-    uint16_t own_periods[MAX_SI_MESSAGES]; /* in ms */
-    unsigned window_ms;
+    unsigned own_count;                    /* the number of the eNB's own SI messages */
+    uint16_t own_periods[MAX_SI_MESSAGES]; /* the si-Periodicity of each, in ms */
+    unsigned window_ms;                    /* si-WindowLength */
     bool tdd;
-    unsigned uplink; /* a bit for each subframe of a frame that is not for the downlink */
+    unsigned uplink; /* bit n is set if subframe n is an uplink or special subframe */
 };
 
-/* NULL, or why it cannot be used. */
+/* Reads `message` into `sib1`. Returns NULL, or a text that says why the message cannot be used. */
 const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1);
 
-/* Finds three places in the list whose windows can carry a warning in each period. False if there is no room.
+/*
+ * Finds three places after the eNB's own whose SI windows can carry a warning once in each `period_ms`.
+ * Returns false if there are not three, or if SIB1 would grow too large.
  */
 bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned places[WARNING_SIBS]);
 
-/* Its size in bits with all three SIBs listed, the last of them at `last_place`. */
+/* Returns the size of SIB1 in bits when it lists all three warning SIBs, the last of them at `last_place`. */
 size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place);
 
-/* sib1_extensions.c. From the first extension on: NULL, or why the list of SI messages cannot grow. */
+/*
+ * Reads SIB1's non-critical extensions, at which `bits` must stand. Returns NULL, or a text that says why
+ * entries cannot be added to schedulingInfoList. It is defined in sib1_extensions.c.
+ */
 struct bits;
 const char *pwsi_sib1_check_extensions(struct bits *bits);
 
-/* Writes it with each SIB at its place, or UNLISTED. Returns the size. */
+/* Writes SIB1 to `out`, listing each warning SIB whose place is not UNLISTED. Returns the size in octets. */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
                        uint8_t out[PWS_PADDED_SIZE]);

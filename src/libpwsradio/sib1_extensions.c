@@ -1,15 +1,18 @@
 /*
- * Looking through SIB1's extensions (TS 36.331 6.2.2) for lists that run beside schedulingInfoList, or go on
- * from its end. Adding an entry to the one alone would move the windows of the others, or leave them
- * unmatched. Each extension begins with a bit for each optional member, of which the last is the next
- * extension.
+ * This file searches SIB1's extensions (TS 36.331 6.2.2) for lists that depend on the length of
+ * schedulingInfoList. Some lists have an item for each of its entries, and others continue its numbering of
+ * SI windows, so the library cannot add entries to a SIB1 that has either kind.
+ *
+ * The extensions form a chain. Each starts with a presence bit for each of its optional fields, and the last
+ * of those fields is the next extension.
  */
 #include "bits.h"
 #include "sib1.h"
 
+/* The presence bits of a SEQUENCE's optional fields. */
 struct presence {
     uint32_t bits;
-    unsigned left;
+    unsigned left; /* how many of the bits has() has not yet taken */
 };
 
 static struct presence read_presence(struct bits *bits, unsigned count)
@@ -17,29 +20,32 @@ static struct presence read_presence(struct bits *bits, unsigned count)
     return (struct presence){bits_get(bits, count), count};
 }
 
+/* Takes the next presence bit, and returns whether that field is present. */
 static bool has(struct presence *presence)
 {
     return presence->bits >> --presence->left & 1;
 }
 
-/* Skips the next optional member, which has a fixed size. */
+/* Takes the next presence bit, and skips `size` bits if that field is present. */
 static void skip_if(struct bits *bits, struct presence *presence, size_t size)
 {
     bits_skip(bits, has(presence) ? size : 0);
 }
 
-/* A SEQUENCE with one optional member. */
+/* Skips a SEQUENCE that has one optional field of `optional` bits, and `mandatory` bits of other fields. */
 static void skip_pair(struct bits *bits, size_t optional, size_t mandatory)
 {
     bits_skip(bits, (bits_get(bits, 1) ? optional : 0) + mandatory);
 }
 
+/* Skips a list of 1 to 8 items, each of which is a SEQUENCE as for skip_pair. */
 static void skip_pairs(struct bits *bits, size_t optional, size_t mandatory)
 {
     for (uint32_t count = bits_get(bits, 3) + 1; count--;)
         skip_pair(bits, optional, mandatory);
 }
 
+/* Skips an OCTET STRING, and returns a cursor over its contents. */
 static struct bits take_octets(struct bits *bits)
 {
     size_t size = 8 * (size_t)bits_get(bits, bits_get(bits, 1) ? 15 : 7);
@@ -48,7 +54,10 @@ static struct bits take_octets(struct bits *bits)
     return inner;
 }
 
-/* v10j0 and v10l0 each have a list of emission values for the band, and one for each further band. */
+/*
+ * Skips the v10j0 or the v10l0 extension, and returns whether another extension follows. Each of the two has
+ * a list of spectrum emission values for the cell's band, and such a list for each additional band.
+ */
 static bool skip_emission_values(struct bits *bits, size_t optional, size_t mandatory)
 {
     struct presence presence = read_presence(bits, 3);
@@ -59,7 +68,10 @@ static bool skip_emission_values(struct bits *bits, size_t optional, size_t mand
     return has(&presence);
 }
 
-/* From v8h0 to v12j0, which lie in the late extension. */
+/*
+ * Reads the contents of lateNonCriticalExtension, which are the extensions v8h0 to v12j0. Returns whether
+ * v12j0 has schedulingInfoList-v12j0 or schedulingInfoListExt-r12.
+ */
 static bool has_lists_of_v12j0(struct bits *bits)
 {
     struct presence v8h0 = read_presence(bits, 2);
@@ -78,7 +90,7 @@ static bool has_lists_of_v12j0(struct bits *bits)
     return has(&v10x0) && bits_get(bits, 2);
 }
 
-/* v920 to v1250. Here and below, false if no further extension follows. */
+/* Skips the extensions v920 to v1250. Returns false if the chain ends before v1310. */
 static bool skip_to_v1310(struct bits *bits)
 {
     struct presence v920 = read_presence(bits, 3);
@@ -99,7 +111,7 @@ static bool skip_to_v1310(struct bits *bits)
     return has(&v1250);
 }
 
-/* v1320 to v1360 */
+/* Skips the extensions v1320 to v1360. Returns false if the chain ends before v1430. */
 static bool skip_to_v1430(struct bits *bits)
 {
     static const uint8_t hopping_sizes[] = {1, 3, 3, 4};
@@ -119,7 +131,7 @@ static bool skip_to_v1430(struct bits *bits)
     return has(&v1360);
 }
 
-/* v1430, with its further PLMNs, TACs and identities, and v1450 */
+/* Skips the extensions v1430 and v1450. Returns false if the chain ends before v1530. */
 static bool skip_to_v1530(struct bits *bits)
 {
     struct presence v1430 = read_presence(bits, 4);

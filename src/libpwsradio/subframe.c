@@ -1,5 +1,7 @@
-/* The air's side: what one cell transmits in each subframe. Nothing here may wait, allocate or enter the
- * kernel. */
+/*
+ * This file decides what one cell transmits in each subframe. It runs on the eNB's real-time threads, so
+ * nothing here may take a lock, allocate memory or make a system call.
+ */
 #include "radio.h"
 
 #include <string.h>
@@ -11,12 +13,13 @@
 
 static const unsigned indications[WARNING_SIBS] = {PWS_ETWS, PWS_ETWS, PWS_CMAS};
 
+/* Compares two counters or times that may have wrapped. */
 static bool is_before(uint32_t a, uint32_t b)
 {
     return a - b > INT32_MAX;
 }
 
-static unsigned less(unsigned count, unsigned by)
+static unsigned subtract_or_zero(unsigned count, unsigned by)
 {
     return count > by ? count - by : 0;
 }
@@ -38,6 +41,7 @@ static void drop_cleared(struct radio_cell *cell, struct warning_sib *sib)
         finish_segment(cell, sib, SEGMENT_DROPPED);
 }
 
+/* Acts on the `page` and `clear` lines that the link side has received since the last call. */
 static void take_changes(struct radio_cell *cell)
 {
     for (struct warning_sib *sib = cell->sibs; sib < cell->sibs + WARNING_SIBS; sib++) {
@@ -47,7 +51,7 @@ static void take_changes(struct radio_cell *cell)
             continue;
         sib->pages_seen = pages;
         sib->page_waiting = LOAD(sib->page_duration_ms);
-        if (!sib->page_waiting) /* a clear */
+        if (!sib->page_waiting) /* a duration of 0 stands for a `clear`, which stops the paging */
             sib->hold_left = 0;
     }
 }
@@ -60,7 +64,10 @@ static unsigned free_place(const struct radio_cell *cell)
     return *place;
 }
 
-/* SIB1 changes only between its periods (TS 36.331 5.2.1.2), and a SIB keeps its place until it is cleared.
+/*
+ * Lists in SIB1 the warning SIBs that have segments, and takes out the cleared ones. It is called only at the
+ * start of an 80 ms SIB1 period (TS 36.331 5.2.1.2). A listed SIB keeps its index, because a phone reads SIB1
+ * once and then listens only in that SI window.
  */
 static void update_sib1(struct radio_cell *cell)
 {
@@ -76,26 +83,28 @@ static void update_sib1(struct radio_cell *cell)
     }
     if (!changed)
         return;
-    uint8_t *next = cell->sib1[cell->flip ^= 1];
+    uint8_t *next = cell->sib1[cell->sib1_index ^= 1];
     cell->sib1_now =
         (struct pws_bytes){next, pwsi_sib1_write(&cell->own, cell->config.si_period_ms, cell->listed, next)};
 }
 
 /*
- * The daemon times its last pass for the last phone, counting from its page. We page later, once SIB1
- * lists the SIB. So until that phone has read SIB1, segments are kept as far behind as the paging was.
+ * Starts the paging that was waiting for SIB1 to list the SIB, and records how late it starts. Until the last
+ * paged phone has read SIB1, open_window delays each segment by the same amount. This is needed because pwsd
+ * times the final repetition of a warning from its `page` line, so that the last phone to wake receives it.
  */
 static void begin_paging(struct warning_sib *sib, uint32_t air_ms)
 {
-    uint32_t lag = air_ms - LOAD(sib->page_time_ms);
+    uint32_t delay = air_ms - LOAD(sib->page_time_ms);
     bool follows_on =
         LOAD(sib->page_repeats) && sib->hold_left > SIB1_PERIOD_MS && sib->hold_left <= 3 * SIB1_PERIOD_MS;
-    if (!sib->hold_left || is_before(sib->lag, lag))
-        sib->lag = lag;
+    if (!sib->hold_left || is_before(sib->paging_delay, delay))
+        sib->paging_delay = delay;
     sib->hold_left = sib->page_waiting + (follows_on ? sib->hold_left : SIB1_PERIOD_MS);
     sib->page_waiting = 0;
 }
 
+/* At the start of a warning SIB's SI window, makes its next segment the one to transmit, if one is ready. */
 static void open_window(struct radio_cell *cell, unsigned index, uint32_t air_ms)
 {
     struct warning_sib *sib = &cell->sibs[index];
@@ -104,9 +113,9 @@ static void open_window(struct radio_cell *cell, unsigned index, uint32_t air_ms
     if (cell->open || done == LOAD(sib->queued))
         return;
     const struct segment *segment = &sib->ring[done % RING_SIZE];
-    if (sib->hold_left && is_before(air_ms, segment->time_ms + sib->lag))
+    if (sib->hold_left && is_before(air_ms, segment->time_ms + sib->paging_delay))
         return;
-    uint8_t *pdu = sib->on_air[sib->flip ^= 1];
+    uint8_t *pdu = sib->on_air[sib->on_air_index ^= 1];
     memcpy(pdu, segment->pdu, segment->size);
     memset(pdu + segment->size, 0, PWS_PADDED_SIZE - (size_t)segment->size);
     cell->si_now = (struct pws_bytes){pdu, segment->size};
@@ -121,7 +130,10 @@ static bool is_paging_occasion(const struct radio_cell *cell, unsigned tti)
     return cell->paging_subframes >> tti % FRAME_MS & 1 && !(tti / FRAME_MS & (cell->paging_frames - 1));
 }
 
-/* Returns its paging indication, if this is an occasion for it. */
+/*
+ * Runs one listed SIB for the current subframe, which lies `in_period` ms into the SI period. Returns the
+ * SIB's paging indication if the subframe must carry it, and otherwise 0.
+ */
 static unsigned serve_sib(struct radio_cell *cell, unsigned index, unsigned in_period, uint32_t air_ms)
 {
     struct warning_sib *sib = &cell->sibs[index];
@@ -135,14 +147,15 @@ static unsigned serve_sib(struct radio_cell *cell, unsigned index, unsigned in_p
     return paging ? indications[index] : 0;
 }
 
+/* Moves the cell forward by `passed` subframes, and works out what the subframe that it reaches transmits. */
 static void advance(struct radio_cell *cell, unsigned passed)
 {
     uint32_t air_ms = LOAD(cell->air_ms) + passed;
     cell->tti = (cell->tti + passed) % TTI_COUNT;
     unsigned paging = 0;
 
-    /* An eNB may repeat a message within its window, so it is out only when that closes. */
-    if (cell->open && !(cell->window_left = less(cell->window_left, passed)))
+    /* A segment gets its outcome only when its SI window closes, because the eNB may repeat it until then. */
+    if (cell->open && !(cell->window_left = subtract_or_zero(cell->window_left, passed)))
         finish_segment(cell, cell->open, cell->granted ? SEGMENT_SENT : SEGMENT_NOT_GRANTED);
     unsigned changes = LOAD(cell->changes);
     if (changes != cell->changes_seen)
@@ -150,7 +163,10 @@ static void advance(struct radio_cell *cell, unsigned passed)
     cell->changes_seen = changes;
     if (cell->tti % SIB1_PERIOD_MS == 0)
         update_sib1(cell);
-    /* The period is 80 ms times a power of two, which spares a division. */
+    /*
+     * This is tti modulo the SI period. The period is 80 ms times a power of two, so a mask replaces the
+     * division.
+     */
     unsigned in_period =
         (cell->tti / SIB1_PERIOD_MS & (cell->config.si_period_ms / SIB1_PERIOD_MS - 1)) * SIB1_PERIOD_MS +
         cell->tti % SIB1_PERIOD_MS;
@@ -161,13 +177,18 @@ static void advance(struct radio_cell *cell, unsigned passed)
     STORE(cell->air_ms, air_ms);
 }
 
-/* Returns by how much the subframe is late. Those that the eNB has left out so far pass all the same. */
+/*
+ * Advances the cell to subframe `tti`, through any subframes that the eNB skipped, and returns 0. If the cell
+ * is already a little past `tti`, it stays where it is, and the result is how many subframes late the call
+ * is.
+ */
 static unsigned catch_up(struct radio_cell *cell, unsigned tti)
 {
     unsigned ahead = (tti + TTI_COUNT - cell->tti) % TTI_COUNT;
     if (cell->has_begun && TTI_COUNT - ahead < LATEST_SUBFRAME)
         return TTI_COUNT - ahead;
-    if (!cell->has_begun || ahead >= TTI_COUNT / 2) { /* a new numbering, in which any open window is over */
+    if (!cell->has_begun || ahead >= TTI_COUNT / 2) {
+        /* The eNB has started or restarted its subframe numbering, so any open SI window ends. */
         cell->tti = (tti + TTI_COUNT - 1) % TTI_COUNT;
         cell->window_left = 0;
         cell->has_begun = true;
@@ -179,7 +200,10 @@ static unsigned catch_up(struct radio_cell *cell, unsigned tti)
     return 0;
 }
 
-/* An eNB with several threads may ask out of order. A late subframe moves no time, and opens no window. */
+/*
+ * An eNB with several threads may ask for subframes out of order. A late subframe does not advance the cell,
+ * and gets the current segment only if it lies inside that segment's SI window.
+ */
 struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti)
 {
     if (cell_index >= radio->count)

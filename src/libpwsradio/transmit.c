@@ -1,4 +1,4 @@
-/* What we tell the daemon: our cells, what became of its segments, and the time. */
+/* This file writes the library's lines to pwsd: the hello, reports on segments and cells, and ticks. */
 #include "radio.h"
 
 #include <inttypes.h>
@@ -6,10 +6,13 @@
 #include <stdio.h>
 
 #define MOST_TICKS_AT_ONCE 64
-/* Of the other cells' air. That is sooner than the daemon would miss a confirmation. */
+/*
+ * A cell counts as stopped once the eNB's other cells have transmitted for this long without it. The time is
+ * under 3 s, so that the library reports the cell as down before pwsd finds a report overdue.
+ */
 #define STOPPED_AFTER_MS 2500
 
-/* A line goes in whole or not at all, so what finds no room is tried again in a later turn. */
+/* Appends formatted text to link.out. If the text does not fit whole, appends nothing and returns false. */
 static bool __attribute__((format(printf, 2, 3))) put(struct link *link, const char *format, ...)
 {
     size_t room = link->out_size - link->out_used;
@@ -28,7 +31,6 @@ static bool put_failed(struct link *link, int64_t seq, const char *reason)
     return put(link, "{\"type\":\"failed\",\"seq\":%" PRId64 ",\"reason\":\"%s\"}\n", seq, reason);
 }
 
-/* With no room the daemon is not reading, and will find the segment unconfirmed. */
 void pwsi_transmit_failed(struct link *link, int64_t seq, const char *reason)
 {
     if (seq != LINE_ABSENT)
@@ -69,8 +71,9 @@ static bool has_sent_a_frame(const struct pws_radio *radio)
 }
 
 /*
- * A cell is claimed once it transmits. The first hello waits for a frame, so that cells which begin
- * together are claimed together. An empty buffer has room for all of them.
+ * Sends a hello whenever more cells have started to transmit. The first hello waits for one radio frame, so
+ * that cells which start together are claimed together. A hello is written only to an empty buffer, which
+ * always has room for it.
  */
 static void tx_hello(struct pws_radio *radio)
 {
@@ -89,9 +92,9 @@ static void tx_hello(struct pws_radio *radio)
     if (!(radio->options.flags & PWS_STATE_NOTHING))
         put_cells(radio, true);
     put(link, "}\n");
+    /* Report each down cell again, because pwsd rejected the earlier report if it had refused the cell. */
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++)
-        cell->told_down &=
-            cell->running && !cell->down; /* one that was refused before has yet to be told of */
+        cell->told_down &= cell->running && !cell->down;
 }
 
 static bool put_outcome(struct link *link, const struct segment *segment)
@@ -107,14 +110,17 @@ static void tx_outcomes(struct link *link, struct warning_sib *sib)
         bool ours = sib->reported - sib->first_of_connection <= INT32_MAX;
         if (ours && !put_outcome(link, &sib->ring[sib->reported % RING_SIZE]))
             return;
+        /* Move the boundary along, so that the comparison above stays right when the counters wrap. */
         if (ours)
-            sib->first_of_connection = sib->reported; /* so that it never falls a whole wrap behind */
+            sib->first_of_connection = sib->reported;
     }
 }
 
 /*
- * The link's time is that of the cell that is furthest on, so no cell's depends on another's. A cell that
- * starts late, or starts again, joins it where it is.
+ * Advances link.air_ms to the cell that is furthest ahead, so that one stopped cell does not stop the clock
+ * for the others, and updates which cells are running. A cell that starts late, or starts again, is counted
+ * from the current link.air_ms. Between the two loops, a `moved_at` of UINT64_MAX marks the cells that have
+ * advanced.
  */
 static void follow_air(struct pws_radio *radio)
 {
@@ -138,7 +144,10 @@ static void follow_air(struct pws_radio *radio)
     }
 }
 
-/* After a long gap, one tick tells of all the time, so that the daemon sends no burst. */
+/*
+ * Sends a tick for each radio frame that has passed. After a long gap it sends a single tick for the whole
+ * gap, so that pwsd does not answer with a burst of segments.
+ */
 static void tx_ticks(struct link *link)
 {
     uint64_t passed = link->air_ms - link->tick_ms;
@@ -151,7 +160,8 @@ static void tx_ticks(struct link *link)
 void pwsi_transmit(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
-    follow_air(radio); /* first, so that no tick overtakes a confirmation */
+    /* Read the time before the outcomes, so that a tick never reaches pwsd ahead of an earlier outcome. */
+    follow_air(radio);
     tx_hello(radio);
     bool ticks = link->stated && !(radio->options.flags & PWS_NOT_THE_CLOCK);
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
