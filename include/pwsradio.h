@@ -1,7 +1,7 @@
 /*
- * libpwsradio: an eNB's side of pwsd's radio socket. The eNB asks once in each subframe what to
- * transmit, and says when it did. The library does the rest: SIB1, SI windows, paging occasions,
- * the clock, and a daemon that comes and goes. See libpwsradio(3).
+ * libpwsradio is an eNB's side of pwsd's radio socket. The eNB asks once in each subframe what to transmit,
+ * and reports what it did transmit. The library edits SIB1, finds the SI windows and the paging occasions,
+ * sends the eNB's time to the daemon, and reconnects when the daemon restarts. See libpwsradio(3).
  */
 #ifndef PWSRADIO_H
 #define PWSRADIO_H
@@ -17,9 +17,12 @@ extern "C" {
 #define PWS_MAX_CELLS 4096 /* in one pws_radio */
 #define PWS_PADDED_SIZE 320
 
+/* The bits for etws-Indication and cmas-Indication in a paging message. */
 enum { PWS_ETWS = 1, PWS_CMAS = 2 };
 
-/* What the library returns is followed by zeros up to PWS_PADDED_SIZE, and stays as it is for 80 subframes.
+/*
+ * Octets that the library returns are followed by zeros up to PWS_PADDED_SIZE, so that they can be sent as a
+ * larger transport block. They stay unchanged for 80 subframes.
  */
 struct pws_bytes {
     const uint8_t *data;
@@ -27,74 +30,86 @@ struct pws_bytes {
 };
 
 struct pws_cell_config {
-    struct pws_bytes sib1;    /* the cell's own BCCH-DL-SCH message, which is copied */
-    unsigned si_period_ms;    /* 80 to 5120, doubling; 0: the shortest with room for three more windows */
-    unsigned paging_cycle_ms; /* 320 to 2560, doubling */
+    struct pws_bytes sib1;    /* the cell's own SIB1, as a BCCH-DL-SCH message; the library copies it */
+    unsigned si_period_ms;    /* of the warning SIBs: 80, 160, ... 5120; or 0 for the shortest that fits */
+    unsigned paging_cycle_ms; /* the default paging cycle: 320, 640, 1280 or 2560 */
     unsigned paging_nb;       /* paging occasions in one cycle: nB of TS 36.304 7.1, as a number */
     unsigned si_size_bits;    /* the largest SI message that gets a grant: 208 to 2216 */
 };
 
 struct pws_subframe {
-    struct pws_bytes sib1; /* to send now; changes only where tti % 80 == 0 */
-    struct pws_bytes si;   /* empty unless a warning's SI window is open and has a segment */
-    unsigned si_index;     /* its place in schedulingInfoList, from 0 */
-    unsigned paging;       /* PWS_ETWS | PWS_CMAS in a paging occasion that needs them */
+    struct pws_bytes sib1; /* the SIB1 to send in place of the cell's own; it changes only if tti % 80 == 0 */
+    struct pws_bytes si;   /* the SI message to send; empty unless a warning has a segment for this window */
+    unsigned si_index;     /* the place of that SI message in schedulingInfoList, counted from 0 */
+    unsigned paging; /* PWS_ETWS, PWS_CMAS or both if this paging occasion must carry them; otherwise 0 */
 };
 
 enum pws_log_level { PWS_LOG_ERROR, PWS_LOG_WARNING, PWS_LOG_INFO };
 
 enum {
-    PWS_NOT_THE_CLOCK = 1, /* send no ticks: the air keeps the daemon's time by other means */
-    PWS_STATE_NOTHING = 2, /* claim the cells by identity alone, so that the daemon's configuration holds */
+    PWS_NOT_THE_CLOCK = 1, /* send no ticks, so that the daemon schedules these cells by the host's clock */
+    PWS_STATE_NOTHING = 2, /* send only the cells' identities, so that the daemon's configuration applies */
 };
 
-/* Zeroed, these are the defaults. */
+/* A zeroed struct gives the defaults. */
 struct pws_options {
-    /* Called while opening and from the library's thread; it must not block. NULL: all but info go to
-     * standard error. */
+    /*
+     * Receives the library's log lines, on the library's thread or on the thread that called the library. It
+     * must not block. If it is NULL, errors and warnings go to standard error.
+     */
     void (*log)(void *context, enum pws_log_level level, const char *text);
-    void *context;
-    unsigned flags;
+    void *context;  /* passed to `log` */
+    unsigned flags; /* PWS_NOT_THE_CLOCK, PWS_STATE_NOTHING or both */
 };
 
 struct pws_radio;
 
 /*
- * Starts the library's thread. The daemon need not be running. On failure, logs the reason and returns
- * NULL with errno set: EINVAL for a setting or a SIB1 that cannot be used, ENOSPC for a SIB1 that leaves
- * no room, ENAMETOOLONG, ENOMEM or EAGAIN.
+ * Starts the library's thread, which connects to the socket at `path`. The daemon need not be running. On
+ * failure, logs the reason and returns NULL with errno set: EINVAL for a setting or a SIB1 that cannot be
+ * used, ENOSPC for a SIB1 that leaves no room for the warning SIBs, ENAMETOOLONG, ENOMEM or EAGAIN.
  */
 struct pws_radio *pws_radio_open(const char *path, const struct pws_cell_config *cells, size_t count);
 struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_config *cells, size_t count,
                                       const struct pws_options *options);
 
 /*
- * The next three take no lock, allocate nothing, make no system call and cannot fail. One thread at a
- * time may call them for one cell. `cell` is its place in the list that was opened.
+ * pws_radio_subframe, pws_radio_sent and pws_paging_mark take no lock, allocate nothing, make no system call
+ * and cannot fail. Only one thread at a time may call them for the same cell. A cell is named by its index in
+ * the array that was given to pws_radio_open.
  */
 
-/* Call it for every subframe. tti = SFN * 10 + subframe. One may come up to 63 after its turn. */
+/*
+ * Returns what the cell must transmit in this subframe. Call it for every subframe, with tti = SFN * 10 +
+ * subframe. A call may be up to 63 subframes older than the newest one, as happens with several threads.
+ */
 struct pws_subframe pws_radio_subframe(struct pws_radio *radio, size_t cell_index, unsigned tti);
 
-/* The `si` of the last subframe got a grant. A window that closes without this is reported as failed. */
+/*
+ * Reports that the `si` which pws_radio_subframe last returned for this cell got a grant. If its SI window
+ * closes without this call, the library tells the daemon that the segment failed.
+ */
 void pws_radio_sent(struct pws_radio *radio, size_t cell);
 
 /*
- * Sets the indications in a PCCH message, and returns its new size. There must be room for one octet more.
- * Size 0 makes a message, of at most two octets. A message that cannot be read gets only PWS_ETWS.
+ * Sets the indications of `paging` in a PCCH message, and returns the message's new size. The buffer must
+ * have room for one more octet. If `size` is 0, a new message of at most two octets is written. In a message
+ * that the library cannot parse, only PWS_ETWS is set.
  */
 size_t pws_paging_mark(uint8_t *pcch, size_t size, unsigned paging);
 
-/* A cell has failed, or has come back. Cells begin up. From any thread. */
+/* Reports that a cell has failed, or works again. Every cell starts as working. Any thread may call it. */
 void pws_radio_set_up(struct pws_radio *radio, size_t cell, bool up);
 
-/* How many of the cells the daemon has granted; -1 while none has answered. From any thread. */
+/*
+ * Returns how many of the cells the daemon has granted, or -1 until a daemon answers. Any thread may call it.
+ */
 int pws_radio_granted(const struct pws_radio *radio);
 
-/* The SI period of a cell, which the library may have chosen. */
+/* Returns the SI period of the cell's warning SIBs, which the library chose if the cell's setting was 0. */
 unsigned pws_radio_si_period_ms(const struct pws_radio *radio, size_t cell);
 
-/* Ends the thread and frees all. No other call may be under way. Does nothing with NULL. */
+/* Ends the library's thread and frees `radio`. No other call may be in progress. Does nothing with NULL. */
 void pws_radio_close(struct pws_radio *radio);
 
 #ifdef __cplusplus

@@ -1,6 +1,6 @@
 /*
- * An eNB on libpwsradio, as an example to copy. It has no radio: each place where a real one
- * transmits is marked RADIO. libpwsradio(3) has the rules.
+ * This file is an eNB built on libpwsradio, and is meant as an example to copy. It has no radio: a comment
+ * that begins with RADIO marks each place where a real eNB would transmit. libpwsradio(3) has the rules.
  */
 #include "enb.h"
 
@@ -11,17 +11,19 @@
 
 #define TAC 1
 #define SI_WINDOW_MS 20
-#define TIMER_S 0.002
-#define LONGEST_CATCH_UP_MS 100
-#define MANUAL_BURST_MS 1000
-#define MANUAL_BUSY_MS 3000
+#define TIMER_S 0.002           /* how often the subframes that are due are run */
+#define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, subframes older than this are not made up  \
+                                 */
+#define MANUAL_BURST_MS 1000    /* with the manual clock: the air time that each run covers while busy */
+#define MANUAL_BUSY_MS 3000     /* with the manual clock: how long the eNB stays busy after enb_wake */
 
+/* Cells that were added together. Each group has its own pws_radio, because an open one cannot gain cells. */
 struct group {
     struct pws_radio *radio;
     size_t cell_count;
 };
 
-/* All that the scheduler of an eNB does for warnings, once in each subframe of each cell. */
+/* Does all that an eNB's scheduler must do for warnings. It is called for each subframe of each cell. */
 static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
 {
     struct pws_subframe now = pws_radio_subframe(radio, cell, tti);
@@ -29,18 +31,22 @@ static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
     /* RADIO: in subframe 5 of each even frame, send now.sib1 in place of the cell's own. */
 
     if (now.si.size) {
-        /* RADIO: send now.si on SI-RNTI. Say so only if it got a grant: that is what makes the counts true.
+        /*
+         * RADIO: send now.si on SI-RNTI. Call pws_radio_sent only if it got a grant, or the counts are wrong.
          */
         pws_radio_sent(radio, cell);
     }
     if (now.paging) {
-        uint8_t pcch[2]; /* or the message that pages UEs in this occasion, with its size in place of the 0 */
+        /* RADIO: if UEs are paged in this occasion, pass that PCCH message and its size instead. */
+        uint8_t pcch[2];
         pws_paging_mark(pcch, 0, now.paging);
-        /* RADIO: send it on P-RNTI. */
+        /* RADIO: send pcch on P-RNTI. */
     }
 }
 
-/* A real eNB's subframes come from its radio. Ours follow the host's clock, and give up time lost in a stall.
+/*
+ * Returns the air time up to which subframes should now be run. A real eNB gets its timing from its radio.
+ * This one follows the host's clock, or runs ahead of it if the daemon has a manual clock.
  */
 static msec air_time_wanted(struct enb *enb)
 {

@@ -1,12 +1,16 @@
-/* Between S1AP's messages and the table: the warning procedures of TS 36.413 8.12, and status reports. */
+/*
+ * This file carries out the warning procedures of TS 36.413 8.12 and status queries. It turns each request
+ * into a call of the warning table, records the outcome, and builds the response.
+ */
 #include "procedures.h"
 
 #include "codec/s1ap/s1ap.h"
 #include "io/os/clock.h"
 #include "io/os/heap.h"
 
-#define MEMORY_PER_CELL 512 /* more than a write takes, with its response and its rows for the store */
+#define MEMORY_PER_CELL 512 /* octets; more than a write needs, including its response and its saved rows */
 
+/* A peer as the record names it: "NAME (ADDRESS)", or only the address if the peer has given no name. */
 struct sender {
     char text[AP_MAX_NAME + sizeof(struct label) + 4];
 };
@@ -30,7 +34,7 @@ static struct write_request write_request_of(const struct ap_message *message)
     return (struct write_request){
         .id = ap_warning_id(message),
         .area = message->area,
-        /* 8.12.1.2, last paragraph */
+        /* An Extended Repetition Period overrides the ordinary one (TS 36.413 8.12.1.2). */
         .period_s = ap_has(message, AP_EXTENDED_PERIOD) ? message->extended_period : message->period,
         .count = message->count,
         .concurrent = ap_has(message, AP_CONCURRENT),
@@ -44,7 +48,9 @@ static struct write_request write_request_of(const struct ap_message *message)
     };
 }
 
-/* The area list takes the form of the request's, and is left out when it would be empty. */
+/*
+ * Builds a response. Its area list has the same form as the request's, and is left out if it would be empty.
+ */
 static struct ap_message response_to(const struct ap_message *request, enum ap_kind kind,
                                      const struct answer *answer, const struct ap_verdict *verdict)
 {
@@ -55,7 +61,7 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
     return response;
 }
 
-/* The air has come first. The answer waits for the state and the record. */
+/* Starts saving the state and the record, and queues the response to be sent once both are saved. */
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
     if (response->kind != AP_STATUS_REPORT)
@@ -93,7 +99,10 @@ void tx_due_reports(struct procedures *parts)
     reports_deliver(&parts->reports, parts->table, tx_report, parts);
 }
 
-/* A request that started nothing gets one report at once, and no more. So does one that we cannot follow. */
+/*
+ * Schedules the status reports that a write asked for. If the write started no broadcast, or there is no room
+ * to track it, a single report is sent at once instead.
+ */
 static void arrange_reports(struct procedures *parts, struct peer *peer, const struct write_request *request,
                             const struct answer *answer, uint32_t wanted)
 {
@@ -113,7 +122,7 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
     struct sender sender = sender_of(peer);
     request.origin = (struct origin){wall_ms(), sender.text};
     parts->stats->writes++;
-    /* A write may not take the last of the memory, which a Kill needs for its answer and its commit. */
+    /* A write is refused when memory is low, so that a later Kill can still be answered and saved. */
     if (!heap_has_room(MEMORY_PER_CELL * table_cell_count(parts->table)) ||
         !table_write(parts->table, &request, clock_host(parts->clock), &answer)) {
         s1_refuse(peer, message,
@@ -194,7 +203,10 @@ void note_faulty_request(void *context, struct peer *peer, const struct ap_messa
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict)
 {
-    tx_due_reports(context); /* or a report could mistake a new warning for an old one of the same name */
+    /*
+     * Due reports go first, because this request may start a new warning with an old identifier and serial.
+     */
+    tx_due_reports(context);
     if (request->kind == AP_WRITE_REQUEST)
         rx_write(context, peer, request, verdict);
     else if (request->kind == AP_KILL_REQUEST)

@@ -1,6 +1,6 @@
 /*
- * What we tell MMEs unasked: PWS Restart and Failure Indication (TS 36.413 8.12.3 and 8.12.4), and
- * status reports. They wait until an MME is set up.
+ * This file sends the messages that no request asks for: PWS Restart Indication and PWS Failure Indication
+ * (TS 36.413 8.12.3 and 8.12.4), and status reports. They are kept until an MME has completed S1 Setup.
  */
 #include "node.h"
 
@@ -10,7 +10,7 @@
 
 #define WAITING_REPORTS_LIMIT (4 * MIB)
 
-/* One indication, filled until a list would pass its ASN.1 bound. */
+/* An indication that is being filled. It is sent when one more cell would exceed a list's ASN.1 bound. */
 struct indication {
     struct ap_message message;
     uint64_t cells[AP_MAX_INDICATED_CELLS];
@@ -52,6 +52,7 @@ static void add_cell(struct indication *indication, const struct cell_spec *cell
             indication->eais[message->eais.count++] = cell->eais[i];
 }
 
+/* Sends the indication, if it has any cell, and empties it. Returns false without memory. */
 static bool tx_indication(struct peer *peer, struct indication *indication)
 {
     struct ap_message *message = &indication->message;
@@ -67,6 +68,7 @@ static bool tx_indication(struct peer *peer, struct indication *indication)
     return encoded;
 }
 
+/* Indicates each cell of `sorted` that has this change, in as few messages as fit. False without memory. */
 static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, size_t sorted_count,
                            enum cell_change change)
 {
@@ -100,7 +102,11 @@ static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, 
     return true;
 }
 
-/* If memory runs out the changes stay pending, and go again: a repeated indication does no harm. */
+/*
+ * Sends the pending failures and then the pending restarts, so that a cell with both ends up known as
+ * working. Returns false without memory. The caller then keeps the changes and sends all of them again later,
+ * because a repeated indication does no harm.
+ */
 static bool tx_pending(struct peer *peer, const struct keymap *pending)
 {
     struct keymap_slot *sorted = pending->count ? malloc(pending->count * sizeof *sorted) : NULL;

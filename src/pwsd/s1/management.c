@@ -1,4 +1,4 @@
-/* The management procedures of TS 36.413 8.7. None of them touches a warning. */
+/* This file runs the management procedures of TS 36.413 8.7. None of them changes a warning. */
 #include "node.h"
 
 #include "io/os/clock.h"
@@ -6,9 +6,12 @@
 
 #include <string.h>
 
-#define RETRY_AFTER_S 3.0 /* with no answer, or a failure that has no Time To Wait */
+#define RETRY_AFTER_S 3.0 /* if a request gets no answer, or a failure without a Time To Wait */
 
-/* S1 SETUP REQUEST and ENB CONFIGURATION UPDATE say the same things, each as far as it has IEs for them. */
+/*
+ * Builds an S1 SETUP REQUEST or an ENB CONFIGURATION UPDATE from the present configuration. The encoder
+ * leaves out the IEs that the kind of message does not have.
+ */
 static struct ap_message announcement(const struct s1 *s1, enum ap_kind kind)
 {
     const char *name = s1->config->enb.name;
@@ -24,23 +27,28 @@ static struct ap_message announcement(const struct s1 *s1, enum ap_kind kind)
     return message;
 }
 
-/* It needs a tracking area, so it waits for the first cell. */
+/*
+ * Sends S1 SETUP REQUEST. The message must list a tracking area, so it is postponed while no cell is served.
+ */
 static void tx_setup(struct peer *peer)
 {
     struct ap_message request = announcement(peer->s1, AP_SETUP_REQUEST);
-    peer->setup_wanted = !request.tais.count;
-    if (peer->setup_wanted)
+    peer->setup_awaits_cell = !request.tais.count;
+    if (peer->setup_awaits_cell)
         return;
     peer->setup_sent = true;
-    peer->update_wanted = false;
+    peer->update_needed = false;
     if (!assoc_backlog(peer->assoc))
         peer_send(peer, &request);
-    /* A script that connects to us may never answer, and is not pestered. */
+    /* The request is not repeated to a peer on s1.listen, which may be a script that never answers. */
     if (peer->role == ROLE_CONNECT)
         loop_after(peer->s1->loop, &peer->retry, RETRY_AFTER_S);
 }
 
-/* 8.7.4.4: one that has had no answer is sent again as it was. Newer changes follow it. */
+/*
+ * Sends ENB CONFIGURATION UPDATE. An update that has had no answer is repeated unchanged (TS 36.413 8.7.4.4),
+ * and newer changes are sent in another update after the answer.
+ */
 static void tx_update(struct peer *peer)
 {
     struct ap_message update = announcement(peer->s1, AP_ENB_UPDATE);
@@ -49,7 +57,7 @@ static void tx_update(struct peer *peer)
         buffer_clear(&peer->update);
         peer->update_sent = ap_encode(&s1ap, &update, &peer->s1->sending, &pdu) &&
                             buffer_append(&peer->update, pdu.data, pdu.size);
-        peer->update_wanted = !peer->update_sent;
+        peer->update_needed = !peer->update_sent;
         arena_reset(&peer->s1->sending);
     }
     if (peer->update_sent && !assoc_backlog(peer->assoc))
@@ -69,7 +77,7 @@ static void on_retry(struct ev_loop *loop, ev_timer *retry, int events)
 
 void management_begin(struct peer *peer)
 {
-    msec wait = peer->connector ? peer->connector->quiet_until - monotonic_ms() : 0;
+    msec wait = peer->connector ? peer->connector->time_to_wait_ends - monotonic_ms() : 0;
     ev_init(&peer->retry, on_retry);
     if (wait > 0)
         loop_after(peer->s1->loop, &peer->retry, (double)(wait + 1) / 1000);
@@ -77,19 +85,22 @@ void management_begin(struct peer *peer)
         tx_setup(peer);
 }
 
-/* 8.7.4.2: one update at a time. A relayed eNB announces its own tracking areas. */
-static void want_update(struct peer *peer)
+/*
+ * Sends the peer the new configuration now, or after the outstanding update has been answered (TS 36.413
+ * 8.7.4.2). An MME of any other role is skipped, because the real eNB tells it the configuration.
+ */
+static void request_update(struct peer *peer)
 {
     if (peer->role != ROLE_LISTEN && peer->role != ROLE_CONNECT)
         return;
-    peer->update_wanted = true;
-    if (peer->setup_wanted)
+    peer->update_needed = true;
+    if (peer->setup_awaits_cell)
         tx_setup(peer);
     else if (peer->ready && !ev_is_active(&peer->retry))
         tx_update(peer);
 }
 
-/* An update cannot take a name away, so that is no change. */
+/* Removing enb.name does not count as a change, because an update cannot withdraw a name. */
 void management_announce_changes(struct s1 *s1)
 {
     const struct served *served = s1->hooks.served;
@@ -102,11 +113,11 @@ void management_announce_changes(struct s1 *s1)
         return;
     buffer_clear(&s1->announced);
     if (!buffer_append(&s1->announced, tais.data, tais.size))
-        return; /* the next turn tries again */
+        return; /* The next turn of the loop tries again. */
     s1->announced_cycle_ms = served->paging_cycle_ms;
     snprintf(s1->announced_name, sizeof s1->announced_name, "%s", name ? name : "");
     LIST_FOREACH (peer, &s1->peers, link)
-        want_update(peer);
+        request_update(peer);
 }
 
 static void note_name(struct peer *peer, const struct ap_message *message)
@@ -136,8 +147,8 @@ static void on_announcement_accepted(struct peer *peer)
     *peer->last_error = '\0';
     peer->setup_sent = peer->update_sent = false;
     ev_timer_stop(peer->s1->loop, &peer->retry);
-    if (peer->update_wanted)
-        want_update(peer);
+    if (peer->update_needed)
+        request_update(peer);
 }
 
 void rx_setup_response(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
@@ -152,7 +163,7 @@ void rx_update_acknowledge(struct peer *peer, const struct ap_message *message,
     on_announcement_accepted(peer);
 }
 
-/* 8.7.3.3 and 8.7.4.3 */
+/* Schedules another S1 Setup or update for when the Time To Wait has passed (TS 36.413 8.7.3.3, 8.7.4.3). */
 static void on_announcement_refused(struct peer *peer, const struct ap_message *message)
 {
     double wait = s1ap_seconds_to_wait(message) ? s1ap_seconds_to_wait(message) : RETRY_AFTER_S;
@@ -167,7 +178,7 @@ static void on_announcement_refused(struct peer *peer, const struct ap_message *
 void rx_setup_failure(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
 {
     if (peer->connector)
-        peer->connector->quiet_until = monotonic_ms() + SECONDS(s1ap_seconds_to_wait(message));
+        peer->connector->time_to_wait_ends = monotonic_ms() + SECONDS(s1ap_seconds_to_wait(message));
     on_announcement_refused(peer, message);
 }
 
@@ -176,7 +187,10 @@ void rx_update_failure(struct peer *peer, const struct ap_message *message, cons
     on_announcement_refused(peer, message);
 }
 
-/* 8.7.1.2.1: we have no UEs, and a partial Reset is still acknowledged item by item. */
+/*
+ * Acknowledges a Reset. pwsd has no UE contexts to release, but the acknowledgement of a partial Reset must
+ * still list each connection (TS 36.413 8.7.1.2.1).
+ */
 void rx_reset(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
 {
     struct ap_message acknowledge = {.kind = AP_RESET_ACK, .connections = message->connections};
@@ -186,7 +200,7 @@ void rx_reset(struct peer *peer, const struct ap_message *message, const struct 
     log_limited(&peer->request_log, LEVEL_INFO, "%s: Reset acknowledged; warnings go on", peer->address.text);
 }
 
-/* 8.7.5.2 */
+/* Acknowledges MME CONFIGURATION UPDATE (TS 36.413 8.7.5.2). Only the MME Name is of use to pwsd. */
 void rx_mme_update(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
 {
     struct ap_message acknowledge = {.kind = AP_MME_UPDATE_ACK};
@@ -197,7 +211,7 @@ void rx_mme_update(struct peer *peer, const struct ap_message *message, const st
                 peer->address.text);
 }
 
-/* 8.7.6: overload throttles only RRC connections, so it is merely shown. */
+/* Notes the MME's overload for `pwsctl peers`. Overload restricts only RRC connections (TS 36.413 8.7.6). */
 void rx_overload(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
 {
     peer->overloaded = message->kind == AP_OVERLOAD_START;

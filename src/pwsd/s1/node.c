@@ -1,4 +1,4 @@
-/* Listening for MMEs, and keeping connected to them. */
+/* This file starts and stops the S1 node, accepts MMEs, keeps s1.connect connected, and lists the peers. */
 #include "node.h"
 
 #include <stdlib.h>
@@ -32,7 +32,7 @@ static void on_mme_accepted(void *context, struct assoc *assoc)
 static void on_dial_failed(void *owner, const char *reason)
 {
     struct connector *connector = owner;
-    /* Said once for each reason, since the attempts go on for ever. */
+    /* The failure is logged only when its reason changes, because the attempts never stop. */
     if (strncmp(connector->last_error, reason, sizeof connector->last_error - 1) != 0)
         log_limited(&connector->s1->link_log, LEVEL_WARNING, "%s: cannot connect: %s; will keep trying",
                     dialer_name(connector->dialer), reason);
@@ -162,7 +162,7 @@ static const char *state_of(const struct peer *peer)
 {
     if (peer->ready)
         return "ready";
-    if (peer->setup_wanted)
+    if (peer->setup_awaits_cell)
         return "waiting-for-enb";
     return peer->setup_sent ? "setting-up" : "connected";
 }

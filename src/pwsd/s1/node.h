@@ -1,6 +1,6 @@
 /*
- * What the files of the S1 node share. Each file calls only those that are declared before it here, and
- * node.c comes last.
+ * This header declares what the files of the S1 node share. Calls run one way: each file calls only the files
+ * that are declared above it here, and node.c, which the daemon calls, comes last.
  */
 #pragma once
 
@@ -9,49 +9,59 @@
 #include "codec/s1ap/s1ap.h"
 #include "s1.h"
 
-enum peer_role { ROLE_LISTEN, ROLE_CONNECT, ROLE_RELAY_MME, ROLE_RELAY_ENB };
-
-/* What a peer's role does with its association. */
-struct peer_handlers {
-    void (*message)(struct peer *peer, const struct sctp_message *message);
-    void (*oversized)(struct peer *peer);
-    void (*closed)(struct peer *peer);
+enum peer_role {
+    ROLE_LISTEN,    /* an MME or a simulator that connected to s1.listen */
+    ROLE_CONNECT,   /* an MME of s1.connect */
+    ROLE_RELAY_MME, /* the first MME of s1.connect, when s1.relay is set */
+    ROLE_RELAY_ENB, /* the eNB that connected to s1.relay */
 };
 
-/* One entry of s1.connect. */
+/* The handlers for the events of an association. An ordinary MME and the relay each have a set. */
+struct peer_handlers {
+    void (*message)(struct peer *peer, const struct sctp_message *message);
+    void (*oversized)(struct peer *peer); /* a message longer than S1_LARGEST_MESSAGE was discarded */
+    void (*closed)(struct peer *peer);    /* the peer is freed after this call */
+};
+
+/* A connector keeps one entry of s1.connect connected, and holds what must outlast each association. */
 struct connector {
     struct s1 *s1;
     struct dialer *dialer;
-    struct peer *peer; /* while connected */
-    bool for_relay;
-    struct keymap pending; /* ECGI to the changes that this MME has yet to be sent */
-    msec quiet_until;      /* Time To Wait outlasts the association */
-    char last_error[200];
+    struct peer *peer;      /* NULL while there is no association */
+    bool for_relay;         /* this MME is dialled only while an eNB is connected to the relay */
+    struct keymap pending;  /* maps an ECGI to the cell_change bits that this MME has not been sent */
+    msec time_to_wait_ends; /* on the monotonic clock; no S1 SETUP REQUEST is sent before this */
+    char last_error[200];   /* why the last attempt to connect failed, or "" */
 };
 
 struct peer {
     LIST_ENTRY(peer) link;
     struct s1 *s1;
     struct assoc *assoc;
-    struct connector *connector; /* if we opened it */
-    struct peer *partner;        /* the other side of the relay */
+    struct connector *connector; /* NULL unless pwsd opened the association */
+    struct peer *partner;        /* the peer on the other side of the relay, or NULL */
     enum peer_role role;
     const struct peer_handlers *handlers;
     uint64_t id;
-    bool ready;        /* S1 Setup has succeeded */
-    bool setup_wanted; /* and held back until there is a cell */
-    bool setup_sent, update_sent, update_wanted;
-    struct buffer update; /* the ENB CONFIGURATION UPDATE that awaits its answer */
-    char last_error[200];
-    bool overloaded;
-    ev_timer retry;               /* of S1 Setup or of the configuration update */
-    struct keymap unacknowledged; /* sent, and not yet acknowledged by its SCTP */
-    ev_timer delivery_check;
-    struct queue held; /* answers that wait for the disk, tagged with their tickets */
-    uint64_t received, sent;
+
+    bool ready;             /* S1 Setup has succeeded */
+    bool setup_awaits_cell; /* S1 SETUP REQUEST is postponed, because no cell is served yet */
+    bool setup_sent;        /* an S1 SETUP REQUEST awaits its answer */
+    bool update_sent;       /* an ENB CONFIGURATION UPDATE awaits its answer */
+    bool update_needed;     /* the configuration has changed since it was last sent to this peer */
+    struct buffer update;   /* the encoded update that awaits its answer */
+    ev_timer retry;         /* repeats S1 SETUP REQUEST or ENB CONFIGURATION UPDATE */
+    char last_error[200];   /* why the peer last refused one of those two, or "" */
+    bool overloaded;        /* between OVERLOAD START and OVERLOAD STOP */
+
+    struct keymap unacknowledged; /* maps an ECGI to the cell_change bits that were sent but may not have
+                                     arrived */
+    ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
+    struct queue held;       /* PDUs that wait for the disk or behind one that does, tagged with tickets */
+    uint64_t received, sent; /* PDUs */
     struct log_limit request_log, fault_log;
     struct label address;
-    char name[AP_MAX_NAME + 1];
+    char name[AP_MAX_NAME + 1]; /* the MME Name, or "" */
 };
 
 struct s1 {
@@ -59,59 +69,107 @@ struct s1 {
     struct ev_loop *loop;
     const struct config *config;
     struct s1_hooks hooks;
-    struct capture *capture;
+    struct capture *capture; /* NULL if no capture is being written */
     LIST_HEAD(, peer) peers;
-    size_t listen_peers;
+    size_t listen_peers; /* how many peers have ROLE_LISTEN */
     uint64_t last_peer_id;
     struct connector connectors[MAX_CONNECTS];
-    struct peer *relayed_enb;
+    struct peer *relayed_enb; /* or NULL */
     bool stopping;
-    uint64_t released;              /* the last ticket */
-    struct arena received, sending; /* for the message in hand */
-    struct buffer announced;        /* the tracking areas that the MMEs were last told */
+    uint64_t saved_ticket;          /* the last ticket that s1_release was given */
+    struct arena received, sending; /* memory for the message that is being decoded, or encoded */
+
+    /* The configuration that the MMEs were last told, to compare with the present one. */
+    struct buffer announced; /* an array of TAI keys */
     uint32_t announced_cycle_ms;
     char announced_name[AP_MAX_NAME + 1];
-    struct keymap pending; /* ECGI to what no MME has been sent yet */
-    struct queue waiting_reports;
-    struct log_limit link_log;
+
+    struct keymap pending;        /* maps an ECGI to the cell_change bits that no MME has been sent */
+    struct queue waiting_reports; /* encoded status reports whose MME has disconnected */
+    struct log_limit link_log;    /* limits the log lines about associations and indications */
     struct s1_stats stats;
 };
 
 /* outbox.c */
+
+/* Encodes and sends a message, after everything that is already queued for the peer. Failure is logged. */
 void peer_send(struct peer *peer, const struct ap_message *message);
+
+/* Sends an encoded PDU in the same order, once the change with this ticket is saved. Failure is logged. */
 void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket);
-void peer_pace(struct peer *peer);
+
+/* Stops or resumes reading from the peer, according to how much is queued. Call it when a queue changes. */
+void peer_control_flow(struct peer *peer);
 
 /* pending.c */
+
+/* The indications that are due for one cell. If both bits are set, the failure is indicated first. */
 enum cell_change { FAILED = 1, RESTARTED = 2 };
+
+/* Notes that the indications for `pending` have been sent to the peer, and starts to check their delivery. */
 void pending_sent(struct peer *peer, const struct keymap *pending);
+
+/* If the peer has received its indications, forgets them and starts radio.confirm_within_s for those cells.
+ */
 void pending_check_delivery(struct peer *peer);
+
+/* Makes the indications that the peer may not have received pending again. */
 void pending_peer_closed(struct peer *peer);
 
 /* peer.c */
+
+/*
+ * Returns whether an incoming association is accepted, and logs a refusal. The association is refused if its
+ * address is not in listen->allow, or if the caller gives another reason as `obstacle`.
+ */
 bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
+
+/* Makes a peer that owns `assoc`, and is freed when the association ends. Returns NULL without memory. */
 struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
                          const struct peer_handlers *handlers, struct connector *connector);
 
 /* indications.c */
+
+/* Sends the pending indications and the waiting status reports to the MMEs that are ready for them. */
 void indications_send(struct s1 *s1);
 
 /* management.c */
+
+/* Handles one kind of decoded message. `verdict` holds any diagnostics that the answer must carry. */
 typedef void rx_handler(struct peer *peer, const struct ap_message *message,
                         const struct ap_verdict *verdict);
 rx_handler rx_setup_response, rx_setup_failure, rx_update_acknowledge, rx_update_failure, rx_reset,
     rx_mme_update, rx_overload, rx_error_indication;
+
+/* Starts S1 Setup on a new association, at once or when the MME's Time To Wait has passed. */
 void management_begin(struct peer *peer);
+
+/* Sends ENB CONFIGURATION UPDATE if the tracking areas, the paging cycle or the eNB's name have changed. */
 void management_announce_changes(struct s1 *s1);
+
+/* Marks the peer as ready after S1 SETUP RESPONSE, and sends it the pending indications. */
 void management_note_setup(struct peer *peer, const struct ap_message *response);
 
 /* receive.c */
+
+/* Decodes a PDU from an MME, and either handles it or refuses it. */
 void rx_pdu(struct peer *peer, const struct sctp_message *received);
+
+/* Sends the Error Indication for a PDU that was longer than S1_LARGEST_MESSAGE. */
 void rx_oversized(struct peer *peer);
+
+/* Decodes a PDU into memory of s1.received. Returns whether the message can be acted on. */
 bool rx_decode(struct peer *peer, struct bytes pdu, struct ap_message *message, struct ap_verdict *verdict);
 
 /* relay.c */
+
 extern const struct peer_handlers relay_handlers;
+
+/* Accepts an eNB on s1.relay, unless the relay already has one, and starts to dial the eNB's MME. */
 accept_handler relay_accept;
+
+/* Pairs the relayed eNB with the MME that has just been connected. */
 void relay_connected(struct connector *connector);
+
+/* Aborts the relayed eNB's association, because its MME could not be reached. */
 void relay_failed(struct connector *connector);

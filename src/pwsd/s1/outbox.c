@@ -1,16 +1,20 @@
-/* What we send to a peer, in order, and not before the change that it reports is on disk. */
+/* This file sends PDUs to a peer in order, and holds an answer until the change that it reports is saved. */
 #include "node.h"
 
 #define HELD_OCTETS_LIMIT MIB
 
 /*
- * A peer is read only while its answers can be sent. A relayed eNB also waits for its MME to take what we
- * pass on. An MME never waits for the eNB, since its next message may be a warning.
+ * Reading stops while the peer's answers cannot be sent, which bounds the memory that a peer can use. The
+ * relayed eNB is also not read while its MME is slow. The MME is read however slow the eNB is, because the
+ * MME's next message may be a warning.
  */
-void peer_pace(struct peer *peer)
+void peer_control_flow(struct peer *peer)
 {
     bool is_relayed = peer->role == ROLE_RELAY_MME || peer->role == ROLE_RELAY_ENB;
-    /* In the relay the other side may fill the queue, and that must not stop this direction too. */
+    /*
+     * A relayed peer is allowed a backlog, because messages from its partner share the queue with our
+     * answers.
+     */
     bool answers_wait = assoc_backlog(peer->assoc) > (is_relayed ? 2 * S1_LARGEST_MESSAGE : 0);
     bool disk_lags = peer->held.count >= S1_MAX_HELD_ANSWERS || queue_size(&peer->held) > HELD_OCTETS_LIMIT;
     bool partner_lags =
@@ -29,12 +33,12 @@ static void transmit(struct peer *peer, struct bytes pdu)
 
 void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket)
 {
-    if (ticket <= peer->s1->released && !peer->held.count)
+    if (ticket <= peer->s1->saved_ticket && !peer->held.count)
         transmit(peer, pdu);
     else if (!queue_push(&peer->held, (struct queued){pdu, ticket}, ASSOC_QUEUE_LIMIT))
         log_limited(&peer->fault_log, LEVEL_ERROR, "%s: no room to hold an answer; it is not sent",
                     peer->address.text);
-    peer_pace(peer);
+    peer_control_flow(peer);
 }
 
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket)
@@ -56,10 +60,10 @@ void peer_send(struct peer *peer, const struct ap_message *message)
 void s1_release(struct s1 *s1, uint64_t ticket)
 {
     struct peer *peer;
-    s1->released = ticket;
+    s1->saved_ticket = ticket;
     LIST_FOREACH (peer, &s1->peers, link) {
         for (; peer->held.count && queue_peek(&peer->held).tag <= ticket; queue_pop(&peer->held))
             transmit(peer, queue_peek(&peer->held).message);
-        peer_pace(peer);
+        peer_control_flow(peer);
     }
 }

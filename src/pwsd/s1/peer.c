@@ -1,4 +1,4 @@
-/* The life of one association, whatever its role. */
+/* This file creates a peer for each association, passes on the association's events, and frees the peer. */
 #include "node.h"
 
 #include <stdlib.h>
@@ -19,9 +19,10 @@ bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *
 static void on_message(void *owner, const struct sctp_message *message)
 {
     struct peer *peer = owner;
-    if (peer->s1->stopping) /* the table is saved, and takes no more */
+    if (peer->s1->stopping) /* The state has been saved for the last time, so a change would be lost. */
         return;
-    pending_check_delivery(peer); /* before our answer is in flight too */
+    /* Delivery is checked first, because the answer to this message will itself be unacknowledged. */
+    pending_check_delivery(peer);
     peer->received++;
     peer->s1->stats.received++;
     capture_pdu(peer->s1->capture, CAPTURE_S1AP, INBOUND, peer->address.text, message->bytes);
@@ -38,16 +39,16 @@ static void on_oversized(void *owner)
 static void on_drained(void *owner)
 {
     struct peer *peer = owner;
-    peer_pace(peer);
+    peer_control_flow(peer);
     if (peer->partner)
-        peer_pace(peer->partner);
+        peer_control_flow(peer->partner);
 }
 
 static void on_closed(void *owner, const char *reason)
 {
     struct peer *peer = owner;
     struct s1 *s1 = peer->s1;
-    /* A simulator comes and goes. Losing an MME that we were told to keep is a fault. */
+    /* Losing a configured peer is a warning. A simulator on s1.listen normally leaves after each request. */
     log_limited(&s1->link_log, peer->role == ROLE_LISTEN || s1->stopping ? LEVEL_INFO : LEVEL_WARNING,
                 "%s: association ended: %s", peer->address.text, reason);
     pending_peer_closed(peer);
@@ -93,7 +94,7 @@ struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role
     s1->listen_peers += role == ROLE_LISTEN;
     assoc_adopt(assoc, &assoc_handlers, peer);
     log_limited(&s1->link_log, LEVEL_INFO, "%s: association up", peer->address.text);
-    peer_pace(peer);
+    peer_control_flow(peer);
     return peer;
 }
 

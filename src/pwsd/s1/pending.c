@@ -1,7 +1,8 @@
 /*
- * Who has yet to hear that a cell failed or restarted. Each MME of s1.connect hears once. Those that connect
- * to us hear if they are there, or else the first to come. An indication counts as given only once the peer's
- * SCTP has acknowledged it.
+ * This file tracks which MMEs still need an indication that a cell failed or restarted. Each MME of
+ * s1.connect receives each indication once. A peer on s1.listen receives it if the peer is ready at the time,
+ * or is the first MME to become ready. An indication counts as delivered once the peer's SCTP has
+ * acknowledged it.
  */
 #include "node.h"
 
@@ -9,7 +10,10 @@
 
 #define DELIVERY_CHECK_S 0.05
 
-/* A failure makes all before it moot. A restart does not: the failure before it is told first. */
+/*
+ * Merges two sets of cell_change bits, either of which may be KEYMAP_ABSENT. A new failure cancels an older
+ * restart. A new restart keeps an older failure, which is then indicated first.
+ */
 static uint32_t combine(uint32_t older, uint32_t newer)
 {
     if (older == KEYMAP_ABSENT || newer == KEYMAP_ABSENT)
@@ -52,8 +56,9 @@ void pending_sent(struct peer *peer, const struct keymap *pending)
 }
 
 /*
- * A restart that a newer change has overtaken is not the one that the cell is now waiting on. And where we
- * have an MME to connect to, only that leads to the CBC: a simulator that comes by confirms nothing.
+ * Starts radio.confirm_within_s for a cell whose restart indication has been delivered. The timer does not
+ * start if the cell has changed again since, because another indication is then due. If s1.connect lists an
+ * MME, a peer on s1.listen does not start the timer either: that peer is a simulator, with no CBC behind it.
  */
 static void note_indicated(struct peer *peer, uint64_t ecgi)
 {
@@ -76,9 +81,11 @@ void pending_check_delivery(struct peer *peer)
     ev_timer_stop(peer->s1->loop, &peer->delivery_check);
 }
 
-/* What goes back is older than what waits. But that may have gone to others since, so the cell's state has
- * the last word. */
-static void put_back(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t older)
+/*
+ * Makes an undelivered change pending again. Later changes of the cell may already have been sent to other
+ * MMEs and forgotten, so the cell's present state is added last.
+ */
+static void restore_pending(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t older)
 {
     const struct cell *cell = table_cell(s1->hooks.served->table, key_number(ecgi));
     bool up = cell && cell->spec.ecgi == ecgi && cell_is_up(cell);
@@ -91,8 +98,8 @@ void pending_peer_closed(struct peer *peer)
     pending_check_delivery(peer);
     for (size_t i = 0; i < pending->capacity; i++)
         if (pending->slots[i].used)
-            put_back(peer->s1, peer->connector ? &peer->connector->pending : &peer->s1->pending,
-                     pending->slots[i].key, pending->slots[i].value);
+            restore_pending(peer->s1, peer->connector ? &peer->connector->pending : &peer->s1->pending,
+                            pending->slots[i].key, pending->slots[i].value);
     keymap_free(pending);
     ev_timer_stop(peer->s1->loop, &peer->delivery_check);
 }

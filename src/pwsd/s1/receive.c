@@ -1,4 +1,6 @@
-/* From a PDU to its handler, by way of clause 10. */
+/*
+ * This file decodes a received PDU, applies the error handling of TS 36.413 clause 10, and calls a handler.
+ */
 #include "node.h"
 
 static void rx_request(struct peer *peer, const struct ap_message *message, const struct ap_verdict *verdict)
@@ -29,7 +31,9 @@ void s1_refuse(struct peer *peer, const struct ap_message *received, const struc
     bool answered = s1ap_fault_reply(received, verdict, &reply);
     if (answered)
         peer_send(peer, &reply);
-    /* A live MME sends Paging and the like all day. */
+    /*
+     * An unknown procedure that needs no reply is not counted as a fault: a real MME sends Paging constantly.
+     */
     bool routine = !answered && verdict->fault == AP_FAULT_UNKNOWN_PROCEDURE;
     peer->s1->stats.faults += !routine;
     log_limited(
@@ -40,8 +44,8 @@ void s1_refuse(struct peer *peer, const struct ap_message *received, const struc
                                       : "");
 }
 
-/* 10.4: what the state of the association rules out, or NULL. */
-static const char *untimely(const struct peer *peer, enum ap_kind kind)
+/* Returns why the association's state does not allow this message (TS 36.413 10.4), or NULL if it does. */
+static const char *state_conflict(const struct peer *peer, enum ap_kind kind)
 {
     switch (kind) {
     case AP_ERROR_INDICATION:
@@ -52,7 +56,7 @@ static const char *untimely(const struct peer *peer, enum ap_kind kind)
     case AP_ENB_UPDATE_ACK:
     case AP_ENB_UPDATE_FAILURE:
         return peer->update_sent ? NULL : "no update is outstanding";
-    default: /* 8.7.3.1: S1 Setup comes first. Simulators that connect to us may skip it. */
+    default: /* S1 Setup must come first (TS 36.413 8.7.3.1). This is enforced only where pwsd connects. */
         if (!handlers[kind])
             return "we sent no such request";
         return peer->ready || peer->role != ROLE_CONNECT ? NULL : "S1 Setup has not succeeded yet";
@@ -76,7 +80,7 @@ void rx_pdu(struct peer *peer, const struct sctp_message *received)
     struct ap_message message;
     struct ap_verdict verdict;
     const char *problem =
-        rx_decode(peer, received->bytes, &message, &verdict) ? untimely(peer, message.kind) : NULL;
+        rx_decode(peer, received->bytes, &message, &verdict) ? state_conflict(peer, message.kind) : NULL;
     if (problem)
         verdict = (struct ap_verdict){
             AP_FAULT_STATE, {.has_header = true, .header = verdict.diagnostics.header}, problem, .ie = -1};

@@ -1,4 +1,7 @@
-/* Standing between a stock eNB and its MME: we answer the warning procedures and pass all else on. */
+/*
+ * This file is the relay between an unmodified eNB and its MME. pwsd answers the warning procedures itself,
+ * and forwards every other message unchanged.
+ */
 #include "base/text.h"
 #include "node.h"
 
@@ -20,8 +23,8 @@ void relay_connected(struct connector *connector)
     struct peer *enb = connector->s1->relayed_enb;
     enb->partner = connector->peer;
     connector->peer->partner = enb;
-    peer_pace(enb);
-    peer_pace(connector->peer);
+    peer_control_flow(enb);
+    peer_control_flow(connector->peer);
 }
 
 void relay_failed(struct connector *connector)
@@ -45,7 +48,10 @@ static void on_closed(struct peer *peer)
         dialer_cancel(s1->connectors[0].dialer);
 }
 
-/* Stream 0 is for non-UE signalling (TS 36.412 clause 7), so other streams fold onto the rest. */
+/*
+ * Returns the stream to forward on, when the other association has `streams`. A number that is too high is
+ * mapped to one from 1 up, because stream 0 is reserved for non-UE signalling (TS 36.412 clause 7).
+ */
 static uint16_t map_stream(uint16_t stream, unsigned streams)
 {
     if (stream < streams)
@@ -61,20 +67,27 @@ static void forward(struct peer *to, struct sctp_message message)
         return;
     }
     if (!assoc_send(to->assoc, &message)) {
-        assoc_finish(to->assoc); /* going on with a gap would be worse than starting afresh */
+        /*
+         * The association is closed, because its peer would otherwise never learn that it missed a message.
+         */
+        assoc_finish(to->assoc);
         return;
     }
     to->sent++;
     to->s1->stats.relayed++;
     capture_pdu(to->s1->capture, CAPTURE_S1AP, OUTBOUND, to->address.text, message.bytes);
-    peer_pace(to);
+    peer_control_flow(to);
 }
 
-static bool is_ours(struct peer *mme, struct bytes pdu, enum ap_kind kind)
+/*
+ * Returns whether pwsd answers this PDU itself. `kind` comes from the first two octets, in which every
+ * PRIVATE MESSAGE looks like a status query, so such a PDU is decoded to find out.
+ */
+static bool is_warning_procedure(struct peer *mme, struct bytes pdu, enum ap_kind kind)
 {
     struct ap_message message;
     struct ap_verdict verdict;
-    if (kind != AP_STATUS_QUERY) /* which any PRIVATE MESSAGE looks like from outside */
+    if (kind != AP_STATUS_QUERY)
         return kind == AP_WRITE_REQUEST || kind == AP_KILL_REQUEST;
     rx_decode(mme, pdu, &message, &verdict);
     return message.kind == AP_STATUS_QUERY && verdict.diagnostics.has_header;
@@ -88,7 +101,10 @@ static bool lists_all_of(const struct area *list, const struct area *others)
     return true;
 }
 
-/* The MME routes warnings by the eNB's list, and we match them against ours. */
+/*
+ * Warns if the eNB's S1 Setup lists other tracking areas than pwsd serves. The MME routes warnings by the
+ * eNB's list, and pwsd matches them against its own.
+ */
 static void compare_tracking_areas(struct peer *enb, const struct area *theirs)
 {
     const struct area *ours = &enb->s1->hooks.served->tais;
@@ -99,6 +115,9 @@ static void compare_tracking_areas(struct peer *enb, const struct area *theirs)
                     enb->address.text, area_label(theirs).text, area_label(ours).text);
 }
 
+/*
+ * Follows the S1 Setup that passes through the relay, because indications may be sent only after it succeeds.
+ */
 static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind)
 {
     const struct enb_id *ours = &from->s1->config->enb.id;
@@ -123,7 +142,7 @@ static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind
 static void on_message(struct peer *from, const struct sctp_message *message)
 {
     enum ap_kind kind = ap_peek(&s1ap, message->bytes);
-    if (from->role == ROLE_RELAY_MME && is_ours(from, message->bytes, kind)) {
+    if (from->role == ROLE_RELAY_MME && is_warning_procedure(from, message->bytes, kind)) {
         rx_pdu(from, message);
         return;
     }
@@ -132,7 +151,7 @@ static void on_message(struct peer *from, const struct sctp_message *message)
     forward(from->partner, *message);
     if (kind == AP_SETUP_REQUEST || kind == AP_SETUP_RESPONSE || kind == AP_SETUP_FAILURE)
         observe_setup(from, message->bytes, kind);
-    peer_pace(from);
+    peer_control_flow(from);
 }
 
 const struct peer_handlers relay_handlers = {on_message, rx_oversized, on_closed};

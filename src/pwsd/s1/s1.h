@@ -1,4 +1,7 @@
-/* The eNB's end of S1: its associations, their setup and upkeep, and the relay. */
+/*
+ * This header is the daemon's interface to the S1 node, which is the eNB's end of S1. The node keeps the
+ * associations, runs the management procedures and the relay, and passes warning requests to its hooks.
+ */
 #pragma once
 
 #include "codec/ap/codec.h"
@@ -9,18 +12,19 @@
 #include "pwsd/config/config.h"
 #include "pwsd/served.h"
 
-#define S1_LARGEST_MESSAGE MIB
+#define S1_LARGEST_MESSAGE MIB /* a longer PDU from a peer is discarded, and gets an Error Indication */
 #define S1_MAX_LISTEN_PEERS 128
-#define S1_MAX_HELD_ANSWERS 256 /* a peer with this many waiting for the disk is not read */
+#define S1_MAX_HELD_ANSWERS 256 /* a peer is not read while this many of its answers wait for the disk */
 
 struct s1;
-struct peer;
+struct peer; /* an MME, or the eNB behind the relay */
 
+/* What the node needs from the rest of the daemon. A message lasts only until the hook returns. */
 struct s1_hooks {
-    /* A Write-Replace, Kill or status query that is fit to act on. */
+    /* Carries out a valid Write-Replace, Kill or status query, and answers it with s1_answer or s1_refuse. */
     void (*request)(void *context, struct peer *peer, const struct ap_message *request,
                     const struct ap_verdict *verdict);
-    /* A Write-Replace or Kill that is not, as far as it could be read. */
+    /* Is told of a Write-Replace or Kill that is being refused. `request` has the IEs that could be read. */
     void (*faulty_request)(void *context, struct peer *peer, const struct ap_message *request,
                            const struct ap_verdict *verdict);
     void *context;
@@ -28,55 +32,84 @@ struct s1_hooks {
     const struct clock *clock;
 };
 
+/* Totals over all peers since the daemon started. */
 struct s1_stats {
-    uint64_t received, sent, relayed;
-    uint64_t faults; /* PDUs that were not acted on as they stood */
-    uint64_t errors_received;
-    uint64_t refused; /* associations */
+    uint64_t received, sent;  /* PDUs; `sent` does not include the relayed ones */
+    uint64_t relayed;         /* PDUs that the relay passed on, in either direction */
+    uint64_t faults;          /* received PDUs that had a fault under TS 36.413 clause 10 */
+    uint64_t errors_received; /* Error Indications */
+    uint64_t refused;         /* associations */
 };
 
+/* One row of `pwsctl peers`. Its texts last only as long as the visit. */
 struct peer_summary {
     const char *address, *role, *state;
-    const char *name; /* the MME's own, or "" */
-    const char *last_error;
-    bool connected, ready, overloaded;
-    unsigned streams;
-    uint64_t received, sent;
-    size_t queued;
+    const char *name;        /* the MME Name, or "" */
+    const char *last_error;  /* why connecting, S1 Setup or a configuration update last failed; or "" */
+    bool connected;          /* an association exists */
+    bool ready;              /* S1 Setup has succeeded */
+    bool overloaded;         /* the MME has sent OVERLOAD START, and no OVERLOAD STOP since */
+    unsigned streams;        /* outbound SCTP streams */
+    uint64_t received, sent; /* PDUs */
+    size_t queued;           /* octets that wait to be sent to the peer */
 };
 
-/* Listens and starts to connect. `config` must last as long as the node. */
+/*
+ * Starts to listen and to connect as `config` says. `config` must last as long as the node. Returns NULL, and
+ * sets `error`, if a port cannot be opened or there is no memory.
+ */
 struct s1 *s1_create(struct transport *transport, const struct config *config, const struct s1_hooks *hooks,
                      struct error *error);
 
-/* Before the transport goes, so that nothing reconnects; and after it has gone. */
+/* Stops reconnecting and handling requests. Call it before the transport is destroyed. */
 void s1_stop(struct s1 *s1);
+
+/* Frees the node. Call it after the transport has been destroyed. Does nothing with NULL. */
 void s1_destroy(struct s1 *s1);
 
+/* From now on, each PDU that is received or sent is also written to `capture`, unless that is NULL. */
 void s1_set_capture(struct s1 *s1, struct capture *capture);
 
-/* After a reload: ends the associations that are no longer allowed. */
+/* Aborts the associations that the `allow` lists no longer permit. Call it after a reload. */
 void s1_reconfigure(struct s1 *s1);
 
-/* Sends in order, once s1_release has been given `ticket` or a later one. 0 waits for nothing. */
+/*
+ * Sends the answer to the peer's current request, after everything that is already queued for that peer. A
+ * ticket is the store's running number for a change. The answer is held until s1_release has been given
+ * `ticket` or a higher one, so 0 does not wait. If the answer cannot be encoded or queued, that is logged.
+ */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);
+
+/* Sends the held answers whose changes are saved. `ticket` is the number of the last saved change. */
 void s1_release(struct s1 *s1, uint64_t ticket);
 
-/* Answers with what clause 10 prescribes for the fault, and logs it. */
+/* Logs a faulty PDU, and sends the reply that TS 36.413 clause 10 prescribes for the fault, if any. */
 void s1_refuse(struct peer *peer, const struct ap_message *received, const struct ap_verdict *verdict);
 
-/* To the peer with that id; if it has gone, to another that is set up, now or later. */
+/*
+ * Sends a status report to the peer whose peer_id is `asker`. If that peer's association has ended, the
+ * report is queued for any MME that has completed S1 Setup.
+ */
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report);
 
-/* Changes gather until s1_indicate finds an MME that is set up. It also tells of new tracking areas. */
+/* Notes that a cell needs a PWS Restart Indication (`up`) or a PWS Failure Indication. s1_indicate sends it.
+ */
 void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up);
+
+/* Sends each ready MME the indications, status reports and configuration updates that are due. */
 void s1_indicate(struct s1 *s1);
 
+/* Calls `visit` for each peer, and for each configured MME that has no association at present. */
 void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct peer_summary *peer),
                   void *context);
 const struct s1_stats *s1_stats(const struct s1 *s1);
 
+/* Returns a number that no other association has had since the daemon started. */
 uint64_t peer_id(const struct peer *peer);
 const char *peer_address(const struct peer *peer);
-const char *peer_name(const struct peer *peer); /* the MME's own, or "" */
-struct log_limit *peer_log(struct peer *peer);  /* for lines about its requests */
+
+/* Returns the MME Name, or "" if the peer has given none. */
+const char *peer_name(const struct peer *peer);
+
+/* Returns the rate limit for log lines about this peer's requests. */
+struct log_limit *peer_log(struct peer *peer);
