@@ -109,6 +109,44 @@ int pws_radio_granted(const struct pws_radio *radio);
 /* Returns the SI period of the cell's warning SIBs, which the library chose if the cell's setting was 0. */
 unsigned pws_radio_si_period_ms(const struct pws_radio *radio, size_t cell);
 
+/*
+ * The next six functions let the eNB keep its own S1 associations, and hand the daemon only the warning
+ * requests. The daemon needs `s1.through_enb: true`. Any thread may call them, and none waits for the daemon.
+ * `mme` is the eNB's own number for an association, below PWS_MAX_MMES.
+ */
+#define PWS_MAX_MMES 16
+
+/* Returns true for a Write-Replace Warning Request or a Kill Request. Only the first two octets are read. */
+bool pws_s1_is_warning(const uint8_t *pdu, size_t size);
+
+/* Reports that S1 Setup has succeeded with this MME. `name` is for the daemon's log, and may be NULL. */
+void pws_radio_mme_up(struct pws_radio *radio, unsigned mme, const char *name);
+
+/*
+ * Reports that the MME's association has ended. Its waiting requests are still carried out, but their answers
+ * are discarded, as is every PDU for this MME that pws_radio_s1_get has not yet returned.
+ */
+void pws_radio_mme_down(struct pws_radio *radio, unsigned mme);
+
+/*
+ * Copies one whole PDU from the MME, and keeps it until the daemon has answered it, even if the daemon is
+ * down or restarts. Returns 0, or logs the reason and returns -1 with errno set: EINVAL    `mme` is out of
+ * range, or the PDU is empty EMSGSIZE  the PDU is longer than 1 MiB, which no lawful request is ENOBUFS   256
+ * requests or 4 MiB are already waiting ENOTSUP   the connected daemon does not have s1.through_enb set, or
+ * is too old to know the key ENOMEM
+ */
+int pws_radio_s1_put(struct pws_radio *radio, unsigned mme, const uint8_t *pdu, size_t size);
+
+/*
+ * Takes the next PDU that the eNB must send on stream 0, sets `*mme` to its destination, and returns its
+ * size. Returns 0 if there is none. If the size is more than `room`, nothing is copied and the PDU stays
+ * queued.
+ */
+size_t pws_radio_s1_get(struct pws_radio *radio, unsigned *mme, uint8_t *buffer, size_t room);
+
+/* Returns a descriptor that is readable while pws_radio_s1_get has a PDU. Poll it; never read or close it. */
+int pws_radio_s1_fd(const struct pws_radio *radio);
+
 /* Ends the library's thread and frees `radio`. No other call may be in progress. Does nothing with NULL. */
 void pws_radio_close(struct pws_radio *radio);
 

@@ -12,8 +12,7 @@
 #define TAC 1
 #define SI_WINDOW_MS 20
 #define TIMER_S 0.002           /* how often the subframes that are due are run */
-#define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, subframes older than this are not made up  \
-                                 */
+#define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, older subframes are skipped */
 #define MANUAL_BURST_MS 1000    /* with the manual clock: the air time that each run covers while busy */
 #define MANUAL_BUSY_MS 3000     /* with the manual clock: how long the eNB stays busy after enb_wake */
 
