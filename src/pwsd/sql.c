@@ -1,4 +1,4 @@
-/* Running statements, and what to do when they fail. */
+/* This file runs SQLite statements, explains their failures, and sets damaged databases aside. */
 #include "sql.h"
 
 #include "io/os/clock.h"
@@ -55,14 +55,15 @@ int sql_execute(sqlite3_stmt *statement, const int64_t *values, size_t count)
 
 bool sql_explain(sqlite3 *sqlite, int status, struct error *error)
 {
-    bool is_sqlites = sqlite && sqlite3_errcode(sqlite) == status; /* and not one of our own findings */
+    /* The status may come from one of pwsd's own checks, and then the connection has no message for it. */
+    bool is_sqlites = sqlite && sqlite3_errcode(sqlite) == status;
     int cause = is_sqlites ? sqlite3_system_errno(sqlite) : 0;
     fail(error, "%s%s%s", is_sqlites ? sqlite3_errmsg(sqlite) : sqlite3_errstr(status), cause ? ": " : "",
          cause ? strerror(cause) : "");
     return status == SQLITE_CORRUPT || status == SQLITE_NOTADB;
 }
 
-/* The log goes first: left behind, it would be replayed into the new file. */
+/* The write-ahead log is renamed first. If it were left behind, SQLite would replay it into the new file. */
 bool sql_set_aside(const char *path, struct error *outcome)
 {
     static const char *const suffixes[] = {"-wal", "-shm", "-journal", ""};

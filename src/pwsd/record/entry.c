@@ -1,9 +1,13 @@
-/* Packing entries and their cells. */
+/* This file packs entries into queues, and lists of cells into entries. */
 #include "entry.h"
 
 #include <string.h>
 
-#define RUN_SIZE 10 /* octets: the first cell in 4, the count in 4, the counter, and the length */
+/*
+ * The size of a struct cell_run in the file: 4 octets for the first cell and 4 for at_least, both big-endian,
+ * then 1 for the counter, and 1 for the length less one.
+ */
+#define RUN_SIZE 10
 
 const struct word entry_kind_words[] = {
     {"accepted", ENTRY_ACCEPTED},
@@ -37,6 +41,11 @@ void entry_set_id(struct entry *entry, struct warning_id id)
 {
     entry->numbers[N_MESSAGE_ID] = id.message_id;
     entry->numbers[N_SERIAL] = id.serial;
+}
+
+const char *entry_reason_name(const struct entry *entry)
+{
+    return word_name(end_reason_words, (uint32_t)entry->numbers[N_REASON]);
 }
 
 bool entry_append(struct buffer *queue, const struct entry *entry)

@@ -1,66 +1,94 @@
-/* One event of the record, as it waits in memory and lies in the file. */
+/* This file defines an entry: one event of the record, as it is queued in memory and stored in the file. */
 #pragma once
 
 #include "base/buffer.h"
 #include "base/parse.h"
 #include "core/types.h"
 
+/* These values are saved in the file, so they must never change. */
 enum entry_kind {
-    ENTRY_ACCEPTED,
-    ENTRY_REFUSED,
-    ENTRY_KILL,
-    ENTRY_ENDED,
-    ENTRY_CELL_DOWN,
-    ENTRY_CELL_UP,
-    ENTRY_START,
-    ENTRY_STOP,
-    ENTRY_GAP,
+    ENTRY_ACCEPTED = 0,
+    ENTRY_REFUSED = 1,
+    ENTRY_KILL = 2,
+    ENTRY_ENDED = 3,
+    ENTRY_CELL_DOWN = 4,
+    ENTRY_CELL_UP = 5,
+    ENTRY_START = 6,
+    ENTRY_STOP = 7,
+    ENTRY_GAP = 8,
 };
 
 extern const struct word entry_kind_words[];
 
+/* The value of a number that does not apply or is not known. The file has NULL for it. */
 #define ABSENT (-1)
 
-/* Both lists are in the order of the file's columns. */
+/*
+ * A row's id gives the order in which events were added. The id is the event's time in microseconds, or one
+ * more than the id before it if that is greater. So no event of a given time has a lower id than this.
+ */
+#define FIRST_ID_AT(time) ((time)*1000)
+
+/* An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. */
 enum entry_number {
-    N_KEY, /* with the time, tells an entry that is offered twice */
-    N_KIND,
-    N_TIME,    /* on the wall clock. Of a gap, its end */
-    N_STARTED, /* of a warning or a gap. In a start: when the state was last saved, if not at a clean stop */
-    N_CONTENT, /* with N_STARTED, names the request that an ended warning came from */
-    N_MINOR,   /* 1 if it changed nothing, so that it is the first to be pruned */
-    N_MESSAGE_ID,
-    N_SERIAL,
-    N_SIB,
-    N_WARNING_TYPE,
-    N_DCS,
-    N_PERIOD_S,
-    N_COUNT,
-    N_REASON, /* an enum end_reason */
+    N_KEY,        /* a running number, which with N_TIME identifies an entry that is already in the file */
+    N_KIND,       /* an enum entry_kind */
+    N_TIME,       /* when the event happened; for a gap, when it ends */
+    N_STARTED,    /* for an ending, when the warning was accepted (0 if unknown); for a gap, when it begins */
+    N_CONTENT,    /* for an ending, its content's number, which with N_STARTED identifies the request */
+    N_MINOR,      /* 1 for a request that changed nothing. Such entries are the first to be dropped */
+    N_MESSAGE_ID, /* Message Identifier */
+    N_SERIAL,     /* Serial Number */
+    N_SIB,        /* 11 or 12: the SIB that carries the text */
+    N_WARNING_TYPE, /* Warning Type */
+    N_DCS,          /* Data Coding Scheme */
+    N_PERIOD_S,     /* Repetition Period, or Extended Repetition Period */
+    N_COUNT,        /* Number of Broadcasts Requested */
+    N_REASON,       /* for an ending, an enum end_reason; for a Kill of all warnings, END_KILLED_ALL */
     NUMBERS
 };
 
-enum entry_field { F_FROM, F_WHY /* or the version */, F_BODY, F_COORDINATES, F_CELLS, FIELDS };
+/* An entry's fields of variable size, in the order of the file's remaining columns. */
+enum entry_field {
+    F_FROM,        /* text: the sender of the request */
+    F_WHY,         /* text: the reason for the event; for a start or a stop, pwsd's version */
+    F_BODY,        /* Warning Message Contents */
+    F_COORDINATES, /* Warning Area Coordinates */
+    F_CELLS,       /* what cells_add has built */
+    FIELDS
+};
 
+/* An entry does not own the octets of its fields. */
 struct entry {
     int64_t numbers[NUMBERS];
     struct bytes fields[FIELDS];
 };
 
-struct entry entry_of(enum entry_kind kind, msec time); /* with all else absent */
+/* Makes an entry whose other numbers are ABSENT, and whose fields are empty. */
+struct entry entry_of(enum entry_kind kind, msec time);
+
+/* Points a field at `text`, without copying it. */
 void entry_set_text(struct entry *entry, enum entry_field field, const char *text);
 void entry_set_id(struct entry *entry, struct warning_id id);
 
-/* A queue of entries is plain octets. Appending is whole, or leaves the queue as it was. */
+/* Returns the name of an ending's reason, as listings show it, or NULL if the reason is not a known one. */
+const char *entry_reason_name(const struct entry *entry);
+
+/* Copies an entry and its fields to the end of a queue. Without memory, returns false and changes nothing. */
 bool entry_append(struct buffer *queue, const struct entry *entry);
+
+/* Takes the first entry off a queue, with fields that point into the queue. Returns false if it is empty. */
 bool entry_take(struct bytes *queue, struct entry *entry);
 
-/* F_CELLS is a list of these, packed. Each stands for neighbouring cells that have the same count. */
+/* An item of F_CELLS: up to 256 cells that have consecutive identities and the same count. */
 struct cell_run {
-    uint32_t first, length;
-    uint32_t at_least;
-    enum counter counter;
+    uint32_t first, length; /* the first cell's identity, and the number of cells */
+    uint32_t at_least;      /* in an ending, the broadcasts that surely happened in each of the cells */
+    enum counter counter;   /* in an ending, whether at_least is the exact count */
 };
 
+/* Adds a cell to a list for F_CELLS. Without memory, it sets `failed` in the buffer. */
 void cells_add(struct buffer *cells, uint32_t cell, uint32_t at_least, enum counter counter);
+
+/* Takes the first item off F_CELLS. Returns false if there is none. */
 bool cells_take(struct bytes *cells, struct cell_run *run);

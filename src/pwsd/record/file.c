@@ -1,4 +1,4 @@
-/* Opening the record's file and appending to it, through whatever the disk does. It all blocks. */
+/* This file opens the record's database, appends entries to it, and recovers from failures of the disk. */
 #include "file.h"
 
 #include "io/os/clock.h"
@@ -42,8 +42,9 @@ void file_close(struct record_file *file)
 }
 
 /*
- * A commit is not synced: it outlives the process, and what a power cut takes lies in the next start's gap.
- * With no spilling, nothing is written before the commit, so a listing can see what a full disk refuses.
+ * Sets the connection up, and creates the table in a new file. Commits are not synced: they survive a crash
+ * of pwsd, and the next start writes a gap for what a power cut has discarded. Cache spilling is off, so that
+ * nothing is written before the commit. A listing can therefore see rows that a full disk then refuses.
  */
 static int configure(struct record_file *file, bool is_new)
 {
@@ -58,6 +59,7 @@ static int configure(struct record_file *file, bool is_new)
     return status == SQLITE_OK && is_new ? sql_run(file->sqlite, create_table) : status;
 }
 
+/* Opens the file. Returns SQLITE_CORRUPT if it is not a record, and SQLITE_FORMAT if it is a newer one. */
 static int connect_to(struct record_file *file)
 {
     static const char version_if_ours[] =
@@ -66,7 +68,7 @@ static int connect_to(struct record_file *file)
     int64_t version = 0;
     struct statx about;
     bool dated = !statx(AT_FDCWD, file->path, 0, STATX_BTIME, &about) && about.stx_mask & STATX_BTIME;
-    file->born_at = dated ? SECONDS(about.stx_btime.tv_sec) : wall_ms() - (file->loss ? 0 : file->keep_ms);
+    file->created_at = dated ? SECONDS(about.stx_btime.tv_sec) : wall_ms() - (file->loss ? 0 : file->keep_ms);
     file->is_fresh = true;
     int status = sqlite3_open_v2(*file->path ? file->path : ":memory:", &file->sqlite,
                                  SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
@@ -81,7 +83,7 @@ static int connect_to(struct record_file *file)
     for (size_t i = 0; status == SQLITE_OK && i < RECORD_STATEMENTS; i++)
         if ((status = sqlite3_prepare_v2(file->sqlite, statements[i], -1, &file->statements[i], NULL)) ==
             SQLITE_ERROR)
-            status = SQLITE_CORRUPT; /* its table is not ours */
+            status = SQLITE_CORRUPT; /* the file lacks the table or one of its columns */
     return status == SQLITE_OK ? sql_number(file->sqlite, "SELECT max(id) FROM events", &file->last_id)
                                : status;
 }
@@ -127,7 +129,10 @@ static int explain_start(struct record_file *file, const struct entry *start)
                       "the last run left no stop: pwsd died, or could not write the record");
 }
 
-/* What a spare has brought, or a commit that seemed to fail, may be in the file already. */
+/*
+ * Sets `copies` to 1 if the file already has this entry. That can be so for an entry from the state's memory
+ * copy, or after a commit that reported a failure and yet took effect.
+ */
 static int count_copies(struct record_file *file, const struct entry *entry, int64_t *copies)
 {
     const int64_t *numbers = entry->numbers;
@@ -150,7 +155,7 @@ static int append(struct record_file *file, struct bytes entries, size_t *count)
     return status;
 }
 
-/* All but the commit. */
+/* Does all of file_work's transaction except the commit. If the file was lost, a gap begins at lost_since. */
 static int prepare(struct record_file *file, struct bytes entries, msec lost_since, struct query *query)
 {
     size_t count = 0;
@@ -162,10 +167,10 @@ static int prepare(struct record_file *file, struct bytes entries, msec lost_sin
         status = insert_gap(file, lost_since, first.numbers[N_TIME], file->loss);
     status = status ? status : append(file, entries, &count);
     status = status ? status : prune_some(file, count);
-    return status || !query ? status : query_run(file, query);
+    return status || !query ? status : query_run(file->sqlite, query);
 }
 
-/* SQLite goes on writing to a file that has lost its name. */
+/* Closes the connection if the file or its log was deleted or moved, because SQLite would go on using it. */
 static void check_in_place(struct record_file *file)
 {
     int moved = 0;
@@ -175,12 +180,12 @@ static void check_in_place(struct record_file *file)
     if (moved)
         file->loss = "the record was deleted or moved";
     if (moved || access(path_with(file->path, "-wal").text, F_OK))
-        file_close(file); /* which copies the log into the file */
+        file_close(file); /* closing copies the write-ahead log into the file */
     if (moved && access(file->path, F_OK))
         unlink(path_with(file->path, "-wal").text);
 }
 
-/* Returns whether the file has been set aside. */
+/* Ends a transaction that has failed. Sets the file aside if it is damaged, and returns whether it did so. */
 static bool note_failure(struct record_file *file, int status)
 {
     bool damaged = sql_explain(file->sqlite, status, &file->error);
@@ -189,7 +194,7 @@ static bool note_failure(struct record_file *file, int status)
     if (!damaged && !file->is_fresh &&
         (sqlite3_get_autocommit(file->sqlite) || !sql_run(file->sqlite, "ROLLBACK")) &&
         !sql_number(file->sqlite, "SELECT max(id) FROM events", &file->last_id) && status == SQLITE_FULL)
-        return false; /* it can still be read, which a new connection on a full disk may not */
+        return false; /* keep this connection for listings: a full disk may refuse a new one */
     if (file->sqlite)
         sqlite3_db_config(file->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     file_close(file);
@@ -201,7 +206,7 @@ static bool note_failure(struct record_file *file, int status)
     return true;
 }
 
-/* With no file to read, a listing has only what is waiting for it. */
+/* For a file that cannot be read: lists a gap and then the waiting entries, from a database in memory. */
 static void list_unsaved(const struct record_file *file, struct bytes entries, struct query *query)
 {
     struct record_file memory = {
@@ -216,7 +221,7 @@ static void list_unsaved(const struct record_file *file, struct bytes entries, s
 bool file_work(struct record_file *file, struct bytes entries, struct query *query)
 {
     check_in_place(file);
-    int status = prepare(file, entries, file->born_at, query);
+    int status = prepare(file, entries, file->created_at, query);
     if (status != SQLITE_OK && !note_failure(file, status)) {
         if (query)
             list_unsaved(file, entries, query);
@@ -224,7 +229,7 @@ bool file_work(struct record_file *file, struct bytes entries, struct query *que
     }
     bool is_cut_short = status != SQLITE_OK && query && query->begun;
     if (status != SQLITE_OK)
-        status = prepare(file, entries, file->born_at, is_cut_short ? NULL : query);
+        status = prepare(file, entries, file->created_at, is_cut_short ? NULL : query);
     if (query && (is_cut_short || status != SQLITE_OK))
         fail(&query->error, "the record was damaged, and has been set aside");
     status = status ? status : sql_execute(file->statements[COMMIT], NULL, 0);
@@ -232,7 +237,8 @@ bool file_work(struct record_file *file, struct bytes entries, struct query *que
         note_failure(file, status);
         return false;
     }
-    if (file->is_fresh) /* syncs the start, and what an old state has handed over */
+    /* The first commit is synced, so that a power cut cannot discard the start or a migrated history. */
+    if (file->is_fresh)
         sqlite3_wal_checkpoint(file->sqlite, NULL);
     file->is_fresh = false;
     file->loss = NULL;

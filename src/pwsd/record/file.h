@@ -1,68 +1,42 @@
-/* What the files of the record share. An int is one of SQLite's codes. */
+/*
+ * This file declares the record's SQLite file. Every function here blocks, and is called by one thread at a
+ * time. A function that returns an int returns an SQLite result code.
+ */
 #pragma once
 
-#include "base/keymap.h"
-#include "pwsd/sql.h"
-#include "record.h"
+#include "query.h"
 
 #define DAY_MS SECONDS(86400LL)
 
-/* An event's id is its time in microseconds, or just above the id before it. So no index of times is needed.
- */
-#define FIRST_ID_AT(time) ((time)*1000)
-
 enum { BEGIN, INSERT, COMMIT, COUNT_PAGES, COUNT_FREE_PAGES, RECORD_STATEMENTS };
 
-/* Only the thread touches it. */
 struct record_file {
-    char path[PATH_MAX]; /* empty for memory */
-    msec keep_ms;
-    int64_t keep_octets;
-    sqlite3 *sqlite;
+    char path[PATH_MAX]; /* empty if the record is kept in memory */
+    msec keep_ms;        /* the limit on an event's age */
+    int64_t keep_octets; /* the limit on the size of the file and its write-ahead log */
+    sqlite3 *sqlite;     /* NULL while the file is closed */
     sqlite3_stmt *statements[RECORD_STATEMENTS];
-    int64_t last_id;
-    bool is_fresh;         /* the connection has committed nothing yet */
-    msec born_at, aged_at; /* when the file was made; and last rid of what is too old */
-    bool needs_pruning;
-    const char *loss;       /* why the events before the next are gone; or NULL */
-    struct error error;     /* of the last failure */
-    struct error set_aside; /* not empty: a file has been set aside */
+    int64_t last_id;    /* of the newest row */
+    bool is_fresh;      /* this connection has committed nothing yet */
+    msec created_at;    /* wall time at which the file was made, and so the start of a gap if it is lost */
+    msec aged_at;       /* wall time of the last pruning by age */
+    bool needs_pruning; /* the last job left rows to be pruned */
+    const char *loss;   /* why all earlier events are gone, until a gap says so; otherwise NULL */
+    struct error error; /* the cause of the last failure */
+    struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
 
-struct query {
-    TAILQ_ENTRY(query) link;
-    struct record *record;
-    enum { QUERY_WAITING, QUERY_RUNNING, QUERY_READY, QUERY_CLOSED } state;
-    /* The rest is the thread's while it is running. */
-    struct filter filter;
-    bool begun, ended, is_of_unsaved;
-    int64_t next_id, last_id;
-    struct buffer requests; /* of the history, those still to be listed */
-    size_t printed;
-    struct buffer slice;
-    struct error error;
-};
-
-/* file.c. Appends the entries, prunes a little, and makes the query's next slice. False if they are not kept.
+/*
+ * In one transaction, appends the entries, prunes some rows, and makes the next slice of `query` unless that
+ * is NULL. Opens the file if necessary, and begins a new one in place of a damaged one. Returns false, with
+ * file->error set, if the entries were not saved. The query gets its slice or its error in either case.
  */
 bool file_work(struct record_file *file, struct bytes entries, struct query *query);
+
 void file_close(struct record_file *file);
 
-/* prune.c */
+/*
+ * Deletes rows that are beyond the limits on age and size (prune.c). It deletes a few hundred more than were
+ * just `appended` at most, and sets file->needs_pruning if it may have left some.
+ */
 int prune_some(struct record_file *file, size_t appended);
-
-/* query.c */
-int query_run(const struct record_file *file, struct query *query);
-
-/* print.c. One entry may stand for several events. */
-void print_events(struct query *query, const struct entry *entry);
-void print_history(struct query *query, const struct entry *entry);
-
-/* gather.c: what happens in many cells in one turn of the loop makes one entry. Zeroed, it is empty. */
-struct gathering {
-    struct buffer groups;
-    struct keymap endings;
-    bool failed;
-};
-void gather_event(struct gathering *gathering, const struct event *event);
-bool gather_flush(struct gathering *gathering, struct record *record); /* false if memory has cost any */

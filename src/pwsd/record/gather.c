@@ -1,19 +1,19 @@
-/* Making entries of the table's events. */
-#include "file.h"
+/* This file gathers the table's events into entries of the record. */
+#include "gather.h"
 
-#include "io/os/clock.h"
-
+/* An entry, and the cells that it applies to so far. */
 struct group {
-    struct buffer entry, cells;
-    int change; /* of a cell, as the faults that it has now; ABSENT for an ending */
+    struct buffer entry; /* a queue of one entry, which holds a copy of the warning's contents */
+    struct buffer cells;
+    int faults; /* for cell-up and cell-down, the faults that the cells now have; for an ending, ABSENT */
 };
 
 #define GROUPS(gathering) BUFFER_ITEMS(&(gathering)->groups, struct group)
 #define GROUP_COUNT(gathering) BUFFER_COUNT(&(gathering)->groups, struct group)
 
-static struct group *add_group(struct gathering *gathering, const struct entry *entry, int change)
+static struct group *add_group(struct gathering *gathering, const struct entry *entry, int faults)
 {
-    struct group group = {.change = change};
+    struct group group = {.faults = faults};
     if (entry_append(&group.entry, entry) && buffer_append(&gathering->groups, &group, sizeof group))
         return &GROUPS(gathering)[GROUP_COUNT(gathering) - 1];
     buffer_free(&group.entry);
@@ -50,17 +50,17 @@ static struct group *group_of_ending(struct gathering *gathering, const struct e
         return &GROUPS(gathering)[at];
     struct entry entry = entry_of_ending(event->warning, event->reason);
     struct group *group = add_group(gathering, &entry, ABSENT);
+    /* If the key cannot be stored, the next cell with this ending merely gets an entry of its own. */
     if (group)
-        keymap_put(&gathering->endings, key,
-                   (uint32_t)GROUP_COUNT(gathering) - 1); /* or the next has its own */
+        keymap_put(&gathering->endings, key, (uint32_t)GROUP_COUNT(gathering) - 1);
     return group;
 }
 
-/* Only the last group may be joined, so that a cell's changes stay in order. */
+/* A cell that goes up or down may join only the last group, so that each cell's changes stay in order. */
 static struct group *group_of_change(struct gathering *gathering, const struct cell *cell)
 {
     size_t count = GROUP_COUNT(gathering);
-    if (count && GROUPS(gathering)[count - 1].change == cell->faults)
+    if (count && GROUPS(gathering)[count - 1].faults == cell->faults)
         return &GROUPS(gathering)[count - 1];
     struct entry entry = entry_of(cell_is_up(cell) ? ENTRY_CELL_UP : ENTRY_CELL_DOWN, 0);
     entry_set_text(&entry, F_WHY, cell_is_up(cell) ? "ready" : cell_state_name(cell->faults));
@@ -79,22 +79,22 @@ void gather_event(struct gathering *gathering, const struct event *event)
     gathering->failed |= !group;
 }
 
-bool gather_flush(struct gathering *gathering, struct record *record)
+const struct buffer *gather_entry(const struct gathering *gathering, size_t index, struct entry *entry)
 {
-    bool whole = !gathering->failed;
-    msec now = gathering->groups.size ? wall_ms() : 0;
+    if (index >= GROUP_COUNT(gathering))
+        return NULL;
+    const struct group *group = &GROUPS(gathering)[index];
+    entry_take(&(struct bytes){group->entry.data, group->entry.size}, entry);
+    return &group->cells;
+}
+
+void gather_clear(struct gathering *gathering)
+{
     for (size_t i = 0; i < GROUP_COUNT(gathering); i++) {
-        struct group *group = &GROUPS(gathering)[i];
-        struct entry entry;
-        entry_take(&(struct bytes){group->entry.data, group->entry.size}, &entry);
-        entry.numbers[N_TIME] = now;
-        if (record)
-            record_add(record, entry, &group->cells);
-        buffer_free(&group->entry);
-        buffer_free(&group->cells);
+        buffer_free(&GROUPS(gathering)[i].entry);
+        buffer_free(&GROUPS(gathering)[i].cells);
     }
     buffer_free(&gathering->groups);
     keymap_free(&gathering->endings);
     *gathering = (struct gathering){0};
-    return whole;
 }

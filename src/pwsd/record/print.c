@@ -1,5 +1,5 @@
-/* Entries as JSON. docs/record.md lists the members. */
-#include "file.h"
+/* This file writes the record's entries as JSON. */
+#include "print.h"
 
 #include "codec/cbs/describe.h"
 #include "io/jsonl/json.h"
@@ -53,8 +53,7 @@ static void describe_warning(json_t *object, const struct entry *entry)
     if (numbers[N_KIND] == ENTRY_KILL && numbers[N_REASON] == END_KILLED_ALL)
         json_object_set_new(object, "all", json_true());
     if (numbers[N_KIND] == ENTRY_ENDED) {
-        json_object_set_new(object, "reason",
-                            json_string(word_name(end_reason_words, (uint32_t)numbers[N_REASON])));
+        json_object_set_new(object, "reason", json_string(entry_reason_name(entry)));
         set_time(object, "started", numbers[N_STARTED]);
     }
 }
@@ -94,14 +93,13 @@ static void print_cells(struct buffer *out, struct bytes cells, bool with_counts
     buffer_free(&runs);
 }
 
-/* Takes the reference. */
-static void print_object(struct query *query, json_t *object, const struct entry *with_cells)
+void print_object(struct query *query, json_t *object, const struct entry *with_cells)
 {
     buffer_append(&query->slice, ",", query->printed++ > 0);
     json_append(&query->slice, object);
     if (!with_cells || query->slice.failed)
         return;
-    query->slice.size--; /* its closing brace */
+    query->slice.size--; /* removes the object's closing brace, which print_cells writes again */
     print_cells(&query->slice, with_cells->fields[F_CELLS], with_cells->numbers[N_KIND] == ENTRY_ENDED);
 }
 
@@ -118,7 +116,7 @@ static void print_each_cell(struct query *query, json_t *object, struct bytes ce
     json_decref(object);
 }
 
-void print_events(struct query *query, const struct entry *entry)
+json_t *event_json(const struct entry *entry)
 {
     int64_t kind = entry->numbers[N_KIND];
     json_t *object = json_pack("{ss?}", "event", word_name(entry_kind_words, (uint32_t)kind));
@@ -127,10 +125,17 @@ void print_events(struct query *query, const struct entry *entry)
         set_time(object, "until", entry->numbers[N_TIME]);
     describe_warning(object, entry);
     set_text(object, kind == ENTRY_START || kind == ENTRY_STOP ? "version" : "why", entry->fields[F_WHY]);
+    return object;
+}
+
+void print_events(struct query *query, const struct entry *entry)
+{
+    int64_t kind = entry->numbers[N_KIND];
+    bool has_cells = kind != ENTRY_START && kind != ENTRY_STOP && kind != ENTRY_GAP;
     if (kind == ENTRY_CELL_DOWN || kind == ENTRY_CELL_UP)
-        print_each_cell(query, object, entry->fields[F_CELLS]);
+        print_each_cell(query, event_json(entry), entry->fields[F_CELLS]);
     else
-        print_object(query, object, kind <= ENTRY_ENDED ? entry : NULL);
+        print_object(query, event_json(entry), has_cells ? entry : NULL);
 }
 
 void print_history(struct query *query, const struct entry *entry)

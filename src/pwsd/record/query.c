@@ -1,16 +1,13 @@
-/* Choosing the rows of a listing's next slice. */
-#include "file.h"
-
-#include "io/os/clock.h"
+/* This file selects the rows for each slice of `pwsctl record` and `pwsctl history`. */
+#include "print.h"
 
 #include <stdlib.h>
 
 #define SLICE_SIZE (128 * KIB)
 #define ROWS_PER_SLICE 1024
-#define HISTORY_ROWS 4096 /* of one warning and cell */
+#define HISTORY_ROWS 4096 /* the history lists at least this many endings, counted cell by cell */
 
-/* Its fields last until the next row. Returns its id. */
-static int64_t read_entry(sqlite3_stmt *row, struct entry *entry)
+int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
 {
     int at = 1;
     for (size_t i = 0; i < NUMBERS; i++, at++)
@@ -32,7 +29,7 @@ static bool names_cell(const struct entry *entry, int64_t cell)
     return false;
 }
 
-/* A gap is listed if any of it lies in the time asked for. */
+/* Returns whether the filter selects an entry. A gap is selected if it overlaps the filter's times at all. */
 static bool matches(const struct filter *filter, const struct entry *entry)
 {
     const int64_t *numbers = entry->numbers;
@@ -47,42 +44,43 @@ static int take_event(sqlite3_stmt *row, void *context)
 {
     struct query *query = context;
     struct entry entry;
-    query->next_id = read_entry(row, &entry) + 1;
+    query->next_id = entry_from_row(row, &entry) + 1;
     query->ended = false;
     if (matches(&query->filter, &entry))
         print_events(query, &entry);
     return query->slice.size < SLICE_SIZE ? SQLITE_OK : SQLITE_DONE;
 }
 
-static int begin_events(const struct record_file *file, struct query *query)
+/* Sets the range of rows to be read. Events that are added after the first slice are not listed. */
+static int begin_events(sqlite3 *sqlite, struct query *query)
 {
     static const char latest[] =
         "SELECT id FROM events WHERE kind = ? AND time_ms <= ? ORDER BY id DESC LIMIT 1 OFFSET ?";
     struct filter *filter = &query->filter;
-    filter->since = GREATER(filter->since, wall_ms() - file->keep_ms);
     filter->until = filter->until == ABSENT ? INT64_MAX : filter->until;
-    query->last_id = file->last_id;
-    int status = SQLITE_OK;
-    if (filter->last != ABSENT) {
+    int status = sql_number(sqlite, "SELECT max(id) FROM events", &query->last_id);
+    if (status == SQLITE_OK && filter->last != ABSENT) {
         query->last_id = 0;
-        status = SQL_EACH_ROW(file->sqlite, latest, sql_take_number, &query->last_id, filter->kind,
-                              filter->until, 0);
+        status =
+            SQL_EACH_ROW(sqlite, latest, sql_take_number, &query->last_id, filter->kind, filter->until, 0);
     }
     if (status == SQLITE_OK && filter->last != ABSENT)
-        status = SQL_EACH_ROW(file->sqlite, latest, sql_take_number, &query->next_id, filter->kind,
-                              filter->until, filter->last - 1);
+        status = SQL_EACH_ROW(sqlite, latest, sql_take_number, &query->next_id, filter->kind, filter->until,
+                              filter->last - 1);
     query->next_id = GREATER(query->next_id, FIRST_ID_AT(filter->since));
     return status;
 }
 
-static int list_events(const struct record_file *file, struct query *query)
+int read_events(sqlite3 *sqlite, struct query *query)
 {
     static const char of_any_kind[] = "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 ORDER BY id LIMIT ?4";
     static const char of_one_kind[] =
         "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 AND kind = ?3 ORDER BY id LIMIT ?4";
-    query->ended = true;
-    return SQL_EACH_ROW(file->sqlite, query->filter.kind == ABSENT ? of_any_kind : of_one_kind, take_event,
-                        query, query->next_id, query->last_id, query->filter.kind, ROWS_PER_SLICE);
+    int status = query->begun ? SQLITE_OK : begin_events(sqlite, query);
+    query->ended = true; /* unless take_event is given a row */
+    return status ? status
+                  : SQL_EACH_ROW(sqlite, query->filter.kind == ABSENT ? of_any_kind : of_one_kind, take_event,
+                                 query, query->next_id, query->last_id, query->filter.kind, ROWS_PER_SLICE);
 }
 
 /* The cells in which one Write-Replace request ended for one reason make one item of the history. */
@@ -90,18 +88,19 @@ struct request {
     int64_t started, content, reason;
 };
 
+/* The state of the walk back through the endings that finds the history's items. */
 struct walk {
     struct buffer *requests;
-    size_t rows;
-    msec time;
+    size_t rows; /* endings so far, counted cell by cell */
+    msec time;   /* of the last ending that was taken */
 };
 
-/* What one Kill ended has one time, so it is taken whole. */
+/* The walk stops only where the time changes, so that the history has all that one Kill ended or none. */
 static int take_ending(sqlite3_stmt *row, void *context)
 {
     struct walk *walk = context;
     struct entry entry;
-    read_entry(row, &entry);
+    entry_from_row(row, &entry);
     const int64_t *numbers = entry.numbers;
     if (walk->rows >= HISTORY_ROWS && numbers[N_TIME] != walk->time)
         return SQLITE_DONE;
@@ -121,26 +120,27 @@ static int by_request(const void *first, const void *second)
     return a->content != b->content ? COMPARE(a->content, b->content) : COMPARE(a->reason, b->reason);
 }
 
-static int begin_history(const struct record_file *file, struct query *query)
+static int begin_history(sqlite3 *sqlite, struct query *query)
 {
     struct buffer *requests = &query->requests;
     buffer_clear(requests);
-    int status = SQL_EACH_ROW(file->sqlite, "SELECT * FROM events WHERE kind = ? ORDER BY id DESC",
-                              take_ending, &(struct walk){.requests = requests}, ENTRY_ENDED);
+    int status = SQL_EACH_ROW(sqlite, "SELECT * FROM events WHERE kind = ? ORDER BY id DESC", take_ending,
+                              &(struct walk){.requests = requests}, ENTRY_ENDED);
     if (requests->size)
         qsort(requests->data, BUFFER_COUNT(requests, struct request), sizeof(struct request), by_request);
     return status;
 }
 
 struct item {
-    struct buffer last, cells; /* the latest of its entries, and the cells of all */
+    struct buffer last;  /* a queue that holds only the latest of the item's entries */
+    struct buffer cells; /* the cells of all its entries */
 };
 
 static int take_part_of_item(sqlite3_stmt *row, void *context)
 {
     struct item *item = context;
     struct entry entry;
-    read_entry(row, &entry);
+    entry_from_row(row, &entry);
     buffer_clear(&item->last);
     return entry_append(&item->last, &entry) &&
                    buffer_append(&item->cells, entry.fields[F_CELLS].data, entry.fields[F_CELLS].size)
@@ -148,18 +148,18 @@ static int take_part_of_item(sqlite3_stmt *row, void *context)
                : SQLITE_NOMEM;
 }
 
-static int list_history(const struct record_file *file, struct query *query)
+int read_history(sqlite3 *sqlite, struct query *query)
 {
     static const char parts[] =
         "SELECT * FROM events WHERE started_ms = ? AND content = ? AND reason = ? ORDER BY id";
-    int status = SQLITE_OK;
+    int status = query->begun ? SQLITE_OK : begin_history(sqlite, query);
     while (status == SQLITE_OK && query->requests.size && query->slice.size < SLICE_SIZE / 4) {
         struct request request = *BUFFER_ITEMS(&query->requests, struct request);
         struct item item = {0};
         struct entry entry;
         while (query->requests.size && !by_request(&request, query->requests.data))
             buffer_drain(&query->requests, sizeof request);
-        status = SQL_EACH_ROW(file->sqlite, parts, take_part_of_item, &item, request.started, request.content,
+        status = SQL_EACH_ROW(sqlite, parts, take_part_of_item, &item, request.started, request.content,
                               request.reason);
         if (status == SQLITE_OK && entry_take(&(struct bytes){item.last.data, item.last.size}, &entry)) {
             entry.fields[F_CELLS] = buffer_bytes(&item.cells);
@@ -172,15 +172,11 @@ static int list_history(const struct record_file *file, struct query *query)
     return status;
 }
 
-int query_run(const struct record_file *file, struct query *query)
+int query_run(sqlite3 *sqlite, struct query *query)
 {
-    int status = SQLITE_OK;
-    if (!query->begun)
-        status = (query->filter.history ? begin_history : begin_events)(file, query);
-    if (status == SQLITE_OK)
-        status = (query->filter.history ? list_history : list_events)(file, query);
+    int status = query->reader(sqlite, query);
     query->begun |= status == SQLITE_OK;
-    if (!query->begun) { /* nobody has seen any of it, so it can begin again */
+    if (!query->begun) { /* no output has been taken yet, so the listing can begin again */
         buffer_clear(&query->slice);
         query->printed = 0;
         query->next_id = 0;

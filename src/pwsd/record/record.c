@@ -1,43 +1,44 @@
-/* The loop's side of the record: the queue of entries, the listings under way, and the thread's turns. */
+/*
+ * This is the part of the record that runs on the loop. It queues entries and listings, and hands them to the
+ * thread as jobs. A job writes all the queued entries, and makes one slice of one listing.
+ */
 #include "file.h"
+#include "gather.h"
 
 #include "io/os/clock.h"
 #include "io/os/log.h"
-#include "io/os/loop.h"
-#include "io/os/worker.h"
+#include "pwsd/disk.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define QUEUE_LIMIT (16 * MIB)
-#define MINOR_QUEUE_LIMIT (2 * MIB) /* so that a flood of refusals leaves room for the rest */
-#define KEPT_IN_MEMORY (8 * MIB)
-#define BATCH_IN_MEMORY (16 * KIB) /* with no file to reach, entries can wait for this, or for a listing */
-#define TAKEN_AT_ONCE (128 * KIB)
-#define RETRY_AFTER_S 2.0
-#define STALLED_AFTER_S 2.0
+#define MINOR_QUEUE_LIMIT (2 * MIB) /* for N_MINOR entries, so that refusals leave room for the others */
+#define KEPT_IN_MEMORY (8 * MIB)    /* the size of a record that has no file */
+#define BATCH_IN_MEMORY (16 * KIB)  /* without a file, entries stay queued up to this size, or a listing */
+#define TAKEN_AT_ONCE (128 * KIB)   /* of a listing, in one turn of the loop */
 
 struct record {
-    struct ev_loop *loop;
     struct gathering gathering;
-    struct buffer pending;
-    int64_t next_key;
-    msec lost_since; /* of entries that found no room; or ABSENT */
-    uint64_t ticket, written;
-    bool started, retry_due, stalled;
-    ev_timer retry, stall;
+    struct buffer pending; /* entries that no job has been given yet */
+    int64_t next_key;      /* for N_KEY */
+    msec lost_since;       /* of entries that found no room; or ABSENT */
+    uint64_t ticket;       /* the latest that record_flush was given */
+    uint64_t written;      /* the latest ticket whose entries are all in the file */
+    bool started;          /* record_start has been called, so the file may be touched */
     struct record_stats stats;
-    TAILQ_HEAD(, query) queries; /* that wait for a slice */
+    TAILQ_HEAD(, query) queries; /* those in QUERY_WAITING, oldest first */
+    struct disk disk;
 
-    struct worker *worker; /* while it is busy, the rest is its own */
+    /* The job. While the disk is busy, the loop changes none of these fields. */
     struct record_file file;
-    struct buffer writing;
-    struct query *reading;
-    uint64_t writing_ticket;
-    bool kept;
+    struct buffer writing;   /* entries, which stay here after a failure */
+    struct query *reading;   /* or NULL */
+    uint64_t writing_ticket; /* `ticket` at the start of the job */
 };
 
-static size_t unsaved(const struct record *record)
+static size_t unsaved_size(const struct record *record)
 {
     return record->pending.size + record->writing.size;
 }
@@ -45,7 +46,7 @@ static size_t unsaved(const struct record *record)
 static bool enqueue(struct record *record, struct entry entry, size_t limit)
 {
     entry.numbers[N_KEY] = record->next_key++;
-    bool queued = unsaved(record) < limit && entry_append(&record->pending, &entry);
+    bool queued = unsaved_size(record) < limit && entry_append(&record->pending, &entry);
     record->stats.events += queued;
     return queued;
 }
@@ -79,22 +80,31 @@ void record_observe(struct record *record, const struct event *event)
     gather_event(&record->gathering, event);
 }
 
-static void work(void *context)
+/* Queues the gathered entries. They all get the same time, by which the history tells what ended together. */
+static void add_gathered(struct record *record)
 {
-    struct record *record = context;
-    record->kept = file_work(&record->file, buffer_bytes(&record->writing), record->reading);
+    struct entry entry;
+    const struct buffer *cells;
+    msec now = record->gathering.groups.size ? wall_ms() : 0;
+    for (size_t i = 0; (cells = gather_entry(&record->gathering, i, &entry)); i++) {
+        entry.numbers[N_TIME] = now;
+        record_add(record, entry, cells);
+    }
+    if (record->gathering.failed)
+        note_loss(record);
+    gather_clear(&record->gathering);
 }
 
-/* Entries that a failure has left in `writing` are tried again, with those that have come since. */
-static void start_work(struct record *record)
+static bool do_job(void *context)
 {
-    if (!record->started || worker_is_busy(record->worker))
-        return;
-    bool has_chores =
-        unsaved(record) > (*record->file.path ? 0 : BATCH_IN_MEMORY) || record->file.needs_pruning;
+    struct record *record = context;
+    return file_work(&record->file, buffer_bytes(&record->writing), record->reading);
+}
+
+/* Starts a job. Entries that a failed job has left in `writing` are tried again, before the newer ones. */
+static void start_job(struct record *record)
+{
     record->reading = TAILQ_FIRST(&record->queries);
-    if (!record->reading && !(record->stats.healthy ? has_chores : record->retry_due))
-        return;
     if (record->reading) {
         TAILQ_REMOVE(&record->queries, record->reading, link);
         record->reading->state = QUERY_RUNNING;
@@ -104,38 +114,52 @@ static void start_work(struct record *record)
     else if (buffer_append(&record->writing, record->pending.data, record->pending.size))
         buffer_clear(&record->pending);
     record->writing_ticket = record->ticket;
-    record->retry_due = false;
-    loop_after(record->loop, &record->stall, STALLED_AFTER_S);
-    worker_start(record->worker);
+    disk_start(&record->disk);
+}
+
+static bool job_is_due(const struct record *record)
+{
+    if (!record->started || disk_is_busy(&record->disk))
+        return false;
+    if (!TAILQ_EMPTY(&record->queries))
+        return true;
+    if (!record->stats.healthy)
+        return record->disk.state == DISK_RETRY_DUE;
+    return unsaved_size(record) > (*record->file.path ? 0 : BATCH_IN_MEMORY) || record->file.needs_pruning;
 }
 
 static void note_fault(struct record *record, const char *why)
 {
     if (record->stats.healthy)
-        log_error("record: cannot use %s: %s; events wait in memory until this is mended", record->file.path,
+        log_error("record: cannot use %s: %s; events wait in memory until this is fixed", record->file.path,
                   why);
     record->stats.healthy = false;
 }
 
-static void on_worked(void *context)
+static void on_stalled(void *record)
+{
+    note_fault(record, DISK_STALL_REASON);
+}
+
+static void finish_slice(struct query *query)
+{
+    bool is_closed = query->state == QUERY_CLOSED;
+    query->state = QUERY_READY;
+    if (is_closed)
+        query_close(query);
+}
+
+static void on_job_done(void *context, bool succeeded)
 {
     struct record *record = context;
-    struct query *query = record->reading;
-    ev_timer_stop(record->loop, &record->stall);
-    record->stalled = false;
+    if (record->reading)
+        finish_slice(record->reading);
     record->reading = NULL;
-    if (query) {
-        bool is_closed = query->state == QUERY_CLOSED;
-        query->state = QUERY_READY;
-        if (is_closed)
-            query_close(query);
-    }
     if (*record->file.set_aside.text)
         log_error("record: %s", record->file.set_aside.text);
     *record->file.set_aside.text = '\0';
-    if (!record->kept) {
+    if (!succeeded) {
         note_fault(record, record->file.error.text);
-        loop_after(record->loop, &record->retry, RETRY_AFTER_S);
         return;
     }
     if (!record->stats.healthy)
@@ -149,26 +173,33 @@ void record_flush(struct record *record, uint64_t ticket)
 {
     if (!record->started)
         return;
-    if (!gather_flush(&record->gathering, record))
-        note_loss(record);
-    if (record->lost_since != ABSENT && unsaved(record) < MINOR_QUEUE_LIMIT / 2)
+    add_gathered(record);
+    if (record->lost_since != ABSENT && unsaved_size(record) < MINOR_QUEUE_LIMIT / 2)
         close_gap(record);
     record->ticket = ticket;
-    start_work(record);
+    if (job_is_due(record))
+        start_job(record);
 }
 
 uint64_t record_written(const struct record *record)
 {
-    return *record->file.path && record->stats.healthy && unsaved(record) ? record->written : UINT64_MAX;
+    return *record->file.path && record->stats.healthy && unsaved_size(record) ? record->written : UINT64_MAX;
+}
+
+/* Waits for the job that is running, unless that job has already stalled. Returns whether none is running. */
+static bool await_job(struct record *record, double seconds)
+{
+    return disk_finish(&record->disk, record->disk.state == DISK_STALLED ? 0 : seconds);
 }
 
 bool record_finish(struct record *record, double seconds)
 {
-    if (!worker_finish(record->worker, record->stalled ? 0 : seconds))
+    if (!await_job(record, seconds))
         return false;
-    record->retry_due = true;
     record_flush(record, record->ticket);
-    return worker_finish(record->worker, seconds) && !unsaved(record);
+    if (!record->stats.healthy && !disk_is_busy(&record->disk))
+        start_job(record);
+    return await_job(record, seconds) && !unsaved_size(record);
 }
 
 static void add_version(struct record *record, enum entry_kind kind, msec died_at)
@@ -193,7 +224,7 @@ void record_stop(struct record *record)
     record_flush(record, record->ticket);
     if (record->lost_since == ABSENT)
         add_version(record, ENTRY_STOP, ABSENT);
-    record_finish(record, STALLED_AFTER_S);
+    record_finish(record, DISK_STALLED_AFTER_S);
 }
 
 void record_copy_unsaved(const struct record *record, struct buffer *out)
@@ -207,35 +238,18 @@ struct record_stats record_stats(const struct record *record)
     return record->stats;
 }
 
-static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
-{
-    CONTAINER_OF(timer, struct record, retry)->retry_due = true;
-}
-
-/* We may have been stopped ourselves, so the thread's word is looked for first. */
-static void on_stall(struct ev_loop *loop, ev_timer *timer, int events)
-{
-    struct record *record = CONTAINER_OF(timer, struct record, stall);
-    record->stalled = !worker_finish(record->worker, 0);
-    if (record->stalled)
-        note_fault(record, "a write has taken over 2 s");
-}
-
 struct record *record_create(struct ev_loop *loop, const struct record_setup *setup)
 {
     struct record *record = malloc(sizeof *record);
     if (!record)
         return NULL;
-    *record =
-        (struct record){.loop = loop, .next_key = wall_us(), .lost_since = ABSENT, .stats.healthy = true};
+    *record = (struct record){.next_key = wall_us(), .lost_since = ABSENT, .stats.healthy = true};
     record->file.keep_ms = setup->keep_days * DAY_MS;
     record->file.keep_octets = (int64_t)(setup->state_path ? setup->keep_mb * (uint64_t)MIB : KEPT_IN_MEMORY);
     if (setup->state_path)
         snprintf(record->file.path, PATH_MAX, "%.4080s.record", path_resolve(setup->state_path).text);
     TAILQ_INIT(&record->queries);
-    ev_init(&record->retry, on_retry);
-    ev_init(&record->stall, on_stall);
-    if ((record->worker = worker_create(loop, work, on_worked, record)))
+    if (disk_open(&record->disk, loop, (struct disk_hooks){do_job, on_job_done, on_stalled, record}))
         return record;
     free(record);
     return NULL;
@@ -245,28 +259,35 @@ void record_destroy(struct record *record)
 {
     if (!record)
         return;
-    bool is_idle = worker_finish(record->worker, record->stalled ? 0 : STALLED_AFTER_S);
-    ev_timer_stop(record->loop, &record->retry);
-    ev_timer_stop(record->loop, &record->stall);
-    if (!is_idle) {
-        worker_abandon(record->worker); /* whose thread still uses the record */
-        return;
-    }
-    worker_destroy(record->worker);
+    await_job(record, DISK_STALLED_AFTER_S);
+    if (!disk_close(&record->disk))
+        return; /* the thread hangs on the disk and still uses the record, so nothing is freed */
     file_close(&record->file);
-    gather_flush(&record->gathering, NULL);
+    gather_clear(&record->gathering);
     buffer_free(&record->pending);
     buffer_free(&record->writing);
     free(record);
 }
 
+struct query *query_open_reader(struct record *record, query_reader *reader, const void *arguments,
+                                size_t size)
+{
+    struct query *query = malloc(sizeof *query + size);
+    if (!query)
+        return NULL;
+    *query = (struct query){.record = record, .reader = reader, .filter.cell = ABSENT};
+    if (size)
+        memcpy(query->arguments, arguments, size);
+    TAILQ_INSERT_TAIL(&record->queries, query, link);
+    return query;
+}
+
 struct query *query_open(struct record *record, struct filter filter)
 {
-    struct query *query = malloc(sizeof *query);
-    if (query) {
-        *query = (struct query){.record = record, .filter = filter};
-        TAILQ_INSERT_TAIL(&record->queries, query, link);
-    }
+    struct query *query = query_open_reader(record, filter.history ? read_history : read_events, NULL, 0);
+    filter.since = GREATER(filter.since, wall_ms() - record->file.keep_ms);
+    if (query)
+        query->filter = filter;
     return query;
 }
 
@@ -287,7 +308,7 @@ void query_close(struct query *query)
 
 bool query_is_ready(const struct query *query)
 {
-    return query->state == QUERY_READY || query->record->stalled;
+    return query->state == QUERY_READY || query->record->disk.state == DISK_STALLED;
 }
 
 const char *query_failure(const struct query *query)
@@ -306,6 +327,7 @@ bool query_take(struct query *query, struct buffer *out)
         return query->slice.size;
     query->state = QUERY_WAITING;
     TAILQ_INSERT_TAIL(&query->record->queries, query, link);
-    start_work(query->record);
+    if (job_is_due(query->record))
+        start_job(query->record);
     return true;
 }

@@ -1,6 +1,7 @@
 /*
- * The record of what went out. The loop queues events, and a thread appends them to an SQLite file, prunes
- * it and reads it, a few milliseconds at a time. No failure here costs a warning: it makes a gap.
+ * This is the interface of the record: the lasting list of requests, endings and other events that
+ * `pwsctl record` shows. The loop queues events, and a thread appends them to an SQLite file, prunes the file
+ * and reads it. A failure of the record never affects a warning. Where events are lost, the record has a gap.
  */
 #pragma once
 
@@ -13,56 +14,83 @@
 struct record;
 
 struct record_setup {
-    const char *state_path; /* NULL keeps it in memory */
+    const char *state_path; /* the record is this path with ".record" added; NULL keeps it in memory */
     uint32_t keep_days, keep_mb;
 };
 
 struct record_stats {
-    uint64_t events;
-    bool healthy;
+    uint64_t events; /* entries queued in this run */
+    bool healthy;    /* false while the file cannot be written */
 };
 
-/* Touches no file yet. NULL without memory. */
+/* Creates the record without touching any file. Returns NULL without memory. */
 struct record *record_create(struct ev_loop *loop, const struct record_setup *setup);
 void record_destroy(struct record *record);
 
 /* `unsaved` are entries that an earlier run left. `died_at` is ABSENT unless the state shows that it died. */
 void record_start(struct record *record, struct bytes unsaved, msec died_at);
+
+/* Adds the `stop` event, and waits a few seconds at most for all events to be written. */
 void record_stop(struct record *record);
 
-/* Blocks until all is written, and says whether it is. */
+/* Blocks until every queued event is written. Returns false if writing fails or takes over `seconds`. */
 bool record_finish(struct record *record, double seconds);
 
+/* Notes an event of the table. The next record_flush queues it. */
 void record_observe(struct record *record, const struct event *event);
-void record_add(struct record *record, struct entry entry, const struct buffer *cells /* or NULL */);
 
-/* Starts what work is due. `ticket` is that of the last answer so far. */
+/* Queues a copy of an entry. `cells` is what cells_add has built, or NULL. With no room, it opens a gap. */
+void record_add(struct record *record, struct entry entry, const struct buffer *cells);
+
+/* Queues the observed events, and starts the thread if it has work. `ticket` is the store's latest ticket. */
 void record_flush(struct record *record, uint64_t ticket);
 
-/* The last ticket whose answer need not wait for the record any longer. */
+/*
+ * Returns the latest ticket (see store.h) whose response need not wait for the record any longer. No response
+ * waits for a record that is failing, or that is kept in memory.
+ */
 uint64_t record_written(const struct record *record);
 
+/* Appends to `out` the entries that are not in the file yet, in the form that record_start takes. */
 void record_copy_unsaved(const struct record *record, struct buffer *out);
+
 struct record_stats record_stats(const struct record *record);
 
-/* requests.c. `why` is for a request that did not reach the table, and then there is no answer. */
+/* Queues a Write-Replace request that the table has carried out, as accepted or as refused. */
 void record_write(struct record *record, const struct write_request *request, const struct answer *answer);
-void record_refusal(struct record *record, struct entry entry, const char *why);
+
+/* Makes the entry for a Write-Replace request. The entry points into the request. */
 struct entry entry_of_write(const struct write_request *request);
+
+/* Queues a faulty request, which never reached the table, as refused. */
+void record_refusal(struct record *record, struct entry entry, const char *why);
+
+/* Queues a Kill that the table has carried out. `id` is NULL if the Kill named no warning. */
 void record_kill(struct record *record, const char *from, const struct warning_id *id, bool all,
                  const struct answer *answer);
 
-/* What to list. Each number is ABSENT for any. */
+/* What a listing selects. A number that is ABSENT selects everything. */
 struct filter {
-    bool history; /* the latest endings, request by request, in place of events */
-    int64_t since, until, message_id, cell, kind;
-    int64_t last; /* so many of that kind, at most */
+    bool history;         /* list the latest endings, grouped by request, and ignore the other fields */
+    int64_t since, until; /* wall times in milliseconds, both included */
+    int64_t message_id, cell, kind;
+    int64_t last; /* list only this many of the newest events of `kind` */
 };
 
-/* A listing under way: the items of a JSON list, without its brackets. */
+/* A listing that is under way. Its output is the items of a JSON list, without the brackets. */
 struct query;
-struct query *query_open(struct record *record, struct filter filter); /* NULL without memory */
+
+/* Opens a listing, which the thread begins after the next record_flush. Returns NULL without memory. */
+struct query *query_open(struct record *record, struct filter filter);
+
+/* Ends a listing at any stage. Does nothing with NULL. */
 void query_close(struct query *query);
+
+/* Returns whether the listing has output to be taken, or has failed. */
 bool query_is_ready(const struct query *query);
-const char *query_failure(const struct query *query);     /* once ready; or NULL */
-bool query_take(struct query *query, struct buffer *out); /* once ready; false after the last slice */
+
+/* For a query that is ready: returns why it has failed, or NULL. */
+const char *query_failure(const struct query *query);
+
+/* For a query that is ready and has not failed: moves output to `out`. Returns whether more will follow. */
+bool query_take(struct query *query, struct buffer *out);

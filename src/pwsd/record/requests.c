@@ -1,4 +1,4 @@
-/* Making entries of requests. */
+/* This file makes the record's entries for Write-Replace and Kill requests. */
 #include "record.h"
 
 #include "io/os/clock.h"
@@ -25,7 +25,7 @@ void record_refusal(struct record *record, struct entry entry, const char *why)
     record_add(record, entry, NULL);
 }
 
-/* Why all or part of a request did not go on air; or "". */
+/* Returns the reason why all or part of a request did not go on air, or "" if all of it did. */
 static const char *shortfall(const struct answer *answer)
 {
     bool outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
@@ -51,6 +51,7 @@ static const char *shortfall(const struct answer *answer)
     return "";
 }
 
+/* Lists the answer's cells, or only those that carried the request out. Returns how many it has listed. */
 static size_t list_cells(const struct answer *answer, bool only_counted, struct buffer *cells)
 {
     size_t count = 0;
@@ -64,7 +65,9 @@ static size_t list_cells(const struct answer *answer, bool only_counted, struct 
     return count;
 }
 
-/* An accepted request names the cells that have it, and a refused one those that it was meant for. */
+/*
+ * An accepted request lists the cells that have the warning. A refused one lists all the cells of its area.
+ */
 void record_write(struct record *record, const struct write_request *request, const struct answer *answer)
 {
     struct entry entry = entry_of_write(request);

@@ -1,0 +1,56 @@
+/*
+ * This file runs disk jobs on a thread, one at a time, for the store and for the record. It tells its owner
+ * when a job has stalled, and when a job that failed should be tried again.
+ */
+#pragma once
+
+#include "io/os/worker.h"
+
+#define DISK_STALLED_AFTER_S 2.0
+#define DISK_STALL_REASON "a write has taken over 2 s"
+
+/*
+ * DISK_IDLE, DISK_RETRY_DUE  -> DISK_WORKING    disk_start
+ * DISK_WORKING               -> DISK_STALLED    the job has run for DISK_STALLED_AFTER_S
+ * DISK_WORKING, DISK_STALLED -> DISK_IDLE       the job has ended
+ * DISK_IDLE                  -> DISK_RETRY_DUE  at once after a first failure, and 2 s after each further one
+ */
+enum disk_state { DISK_IDLE, DISK_RETRY_DUE, DISK_WORKING, DISK_STALLED };
+
+struct disk_hooks {
+    bool (*work)(void *context);                 /* does the job on the thread; false if the job failed */
+    void (*done)(void *context, bool succeeded); /* is called on the loop when the job has ended */
+    void (*stalled)(void *context);              /* is called on the loop on entering DISK_STALLED */
+    void *context;
+};
+
+/* The owner may read `state` and `failures`. The other fields belong to disk.c. */
+struct disk {
+    enum disk_state state;
+    unsigned failures; /* jobs that have failed since the last one that succeeded */
+    struct ev_loop *loop;
+    struct disk_hooks hooks;
+    struct worker *worker;
+    bool succeeded; /* the job's result, which the thread writes */
+    ev_timer timer; /* until the stall while a job runs, and otherwise until the retry */
+};
+
+/* Starts the thread. Returns false if that fails; disk_close may be called even then. */
+bool disk_open(struct disk *disk, struct ev_loop *loop, struct disk_hooks hooks);
+
+/*
+ * Ends the thread. Returns false if a job is still running. In that case `done` is never called, and the
+ * owner must not free the disk or anything that the job uses.
+ */
+bool disk_close(struct disk *disk);
+
+/* Starts a job, which the disk must not be busy for. The job's data is the thread's until `done`. */
+void disk_start(struct disk *disk);
+
+/* Blocks the loop until no job runs, and calls `done` as usual. Returns false if `seconds` pass first. */
+bool disk_finish(struct disk *disk, double seconds);
+
+static inline bool disk_is_busy(const struct disk *disk)
+{
+    return disk->state == DISK_WORKING || disk->state == DISK_STALLED;
+}

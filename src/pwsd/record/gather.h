@@ -1,0 +1,27 @@
+/*
+ * This file turns the table's events into entries of the record. When the same thing happens in many cells
+ * during one turn of the loop, it is gathered into one entry with a list of cells.
+ */
+#pragma once
+
+#include "base/keymap.h"
+#include "entry.h"
+
+/* The entries gathered since the last gather_clear. A zeroed gathering is empty. */
+struct gathering {
+    struct buffer groups;  /* one struct group (see gather.c) for each entry, oldest first */
+    struct keymap endings; /* from a content's number and an end reason to the index of their group */
+    bool failed;           /* an event was lost for lack of memory */
+};
+
+/* Notes the ending of a warning, or a cell that goes up or down. Ignores all other events. */
+void gather_event(struct gathering *gathering, const struct event *event);
+
+/*
+ * Fills in the entry at `index`, apart from its time and cells, and returns its cells. Both are valid until
+ * gather_clear. Returns NULL if `index` is past the last entry.
+ */
+const struct buffer *gather_entry(const struct gathering *gathering, size_t index, struct entry *entry);
+
+/* Empties the gathering and frees its memory. */
+void gather_clear(struct gathering *gathering);

@@ -1,0 +1,54 @@
+/*
+ * This file declares how a listing reads the record. A listing is made in slices, on the record's thread, so
+ * that a long one delays neither the loop nor new events. A function that returns an int returns an SQLite
+ * result code.
+ */
+#pragma once
+
+#include "pwsd/sql.h"
+#include "record.h"
+
+/*
+ * A reader appends the next slice of a listing to query->slice, and sets query->ended with the last slice.
+ * To refuse the listing, it sets query->error too. The table `events` includes the events that still wait
+ * for the disk. A reader whose first slice fails may be called for that slice again.
+ */
+typedef int query_reader(sqlite3 *sqlite, struct query *query);
+
+enum query_state {
+    QUERY_WAITING, /* it is in the record's list of queries that need their next slice */
+    QUERY_RUNNING, /* the thread is making a slice */
+    QUERY_READY,   /* the slice can be taken */
+    QUERY_CLOSED,  /* it was closed while it was running, and is freed when the thread has finished */
+};
+
+struct query {
+    TAILQ_ENTRY(query) link;
+    struct record *record;
+    enum query_state state;
+
+    /* While the query is running, only the thread uses the following fields. */
+    query_reader *reader;
+    struct filter filter;
+    bool begun, ended;        /* the first slice has been made; the last slice has been made */
+    bool is_of_unsaved;       /* the file cannot be read, so only the events that wait for it are listed */
+    int64_t next_id, last_id; /* the range of rows that remains to be read */
+    struct buffer requests;   /* in a listing of the history, the items that remain to be listed */
+    size_t printed;           /* objects in the listing so far */
+    struct buffer slice;      /* JSON that has not been taken yet */
+    struct error error;       /* why the listing has failed, or empty */
+    int64_t arguments[];      /* what query_open_reader was given for the reader */
+};
+
+/* Opens a listing that has a reader of its own, and copies the arguments. Returns NULL without memory. */
+struct query *query_open_reader(struct record *record, query_reader *reader, const void *arguments,
+                                size_t size);
+
+query_reader read_events;  /* lists the events that match query->filter, in the order of their adding */
+query_reader read_history; /* lists the latest endings, with one item for each request and reason */
+
+/* Calls the query's reader for one slice. */
+int query_run(sqlite3 *sqlite, struct query *query);
+
+/* Reads a row of "SELECT * FROM events", and returns its id. The fields are valid until the next row. */
+int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry);
