@@ -1,4 +1,4 @@
-# The targets that check the product. Included by the Makefile.
+# This file has the targets that check the product: tests, linters, fuzzers and benchmarks. The Makefile includes it.
 
 UNIT_TESTS := $(patsubst tests/unit/%.c,%,$(wildcard tests/unit/test_*.c))
 FUZZERS := $(patsubst tests/fuzz/%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
@@ -12,7 +12,7 @@ SUITE ?= trixie
 TARGETS ?= demo test
 export PYTHONPATH := tests/system
 
-# Tools that sanitizers would spoil.
+# These test tools are built without sanitizers, because they are preloaded, timed, or count allocations.
 PLAIN_TOOLS := $(addprefix build/tests/,sctp_pipe lab_enb stepped_enb strict_subframes faults.so promtool)
 
 .PHONY: test testables unit-tests lint tidy format fuzz fuzzers coverage bench interop soak bare
@@ -72,10 +72,11 @@ lint:
 	@scripts/deps.sh install build lint
 	@clang-format --dry-run --Werror $(C_FILES)
 	scripts/check-includes.sh
+	scripts/check-docs.py
 	NODE_PATH=/usr/share/nodejs eslint --format unix src/pwsctl/web/page
 	shellcheck .ci/run debian/pwsd.postrm scripts/*.sh completions/*
-	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 tests
-	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy tests/bench
+	$(PYTHON) -m flake8 --max-line-length 110 --extend-ignore E203 scripts tests
+	MYPYPATH=tests/system $(PYTHON) -m mypy --strict --cache-dir build/mypy scripts/check-docs.py tests/bench
 	+@$(PARALLEL) tidy
 
 tidy: $(patsubst %,build/tidy/%.ok,$(TIDIED))
@@ -96,7 +97,7 @@ fuzz:
 	+@$(PARALLEL) VARIANT=fuzz CC=clang fuzzers
 	scripts/fuzz.sh $(FUZZ_SECONDS) $(or $(FUZZ_SEED),0) $(FUZZERS)
 
-# Tracing comparisons is slow, and teaches a fuzzer nothing in the parts that do not read its input.
+# libFuzzer's tracing of comparisons is slow, so it is switched off in the files that do not parse input.
 UNTRACED := $(call objects,$(wildcard $(addprefix src/,core/*.c io/os/*.c pwsd/*.c pwsd/monitor/*.c)) \
 	$(addprefix src/base/,arena.c buffer.c text.c))
 ifeq ($(VARIANT),fuzz)
