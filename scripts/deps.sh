@@ -1,7 +1,7 @@
 #!/bin/sh
 # deps.sh check|install GROUP...
-# Finds the Debian packages of those groups that are missing, then names them or installs them.
-# What only some tests need is installed if the host offers it. Those tests are otherwise skipped.
+# This script finds which Debian packages of those groups are missing, and then names them or installs them.
+# An optional package is installed only if apt offers it. Without it, the tests that need it are skipped.
 set -eu
 
 # Debian has user-mode-linux for x86 alone.
@@ -16,11 +16,11 @@ packages_of() {
         libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
     test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark kmod iproute2 util-linux \
         systemd pkg-config ;;
-    lint) echo clang-format clang-tidy flake8 mypy shellcheck eslint ;;
+    lint) echo python3 clang-format clang-tidy flake8 mypy shellcheck eslint ;;
     fuzz) echo clang libclang-rt-dev ;;
     coverage) echo gcovr ;;
     srsran) echo g++ pkg-config ;;
-    bench) echo git python3 valgrind erlang-base erlang-asn1 kmod iproute2 util-linux ;;
+    bench) echo python3 valgrind erlang-base erlang-asn1 kmod iproute2 util-linux ;;
     deb) echo build-essential debhelper fakeroot lintian ;;
     bare) echo debootstrap git util-linux ;;
     esac
@@ -61,7 +61,7 @@ fi
 missing=$(missing_of $wanted)
 # shellcheck disable=SC2046
 optional=$(missing_of $(for group; do optional_packages_of "$group"; done))
-# Where apt has its lists, they say whether it is worth asking.
+# If only optional packages are missing, drop those that apt's lists do not offer, to avoid a needless update.
 if [ -z "$missing" ] && [ -n "$optional" ] && [ -n "$(apt-get indextargets)" ]; then
     # shellcheck disable=SC2086
     optional=$(offered_of $optional)
@@ -76,7 +76,7 @@ fi
 
 as_root=
 [ "$(id -u)" = 0 ] || as_root=sudo
-# apt-get can wait for dpkg's lock, but not for that of its own lists.
+# Retry while another apt holds the lock on the package lists. apt-get itself can wait only for dpkg's lock.
 waited=0
 until output=$($as_root env LC_ALL=C apt-get update -qq 2>&1); do
     case $output in

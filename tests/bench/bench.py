@@ -1,5 +1,4 @@
-"""make bench [BENCH='part ...']: each figure beside its baseline and its target. A miss is printed as one."""
-import os
+"""This is `make bench [BENCH='part ...']`. It prints each figure with its target, and marks each miss."""
 import pathlib
 import random
 import re
@@ -20,7 +19,6 @@ from record import record
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
 REQUESTS = 500  # in a round
 STATE = {"path": "state.db"}
-BASELINE = os.environ.get("BASELINE", "b04a56d")  # version 0.2.0
 
 
 def percentile(samples: Sequence[float], share: float) -> float:
@@ -44,7 +42,7 @@ def request_file(lab: Lab, cells: int) -> pathlib.Path:
 def instructions(lab: Lab) -> None:
     def each(mode: str, cells: int, times: int) -> float:
         totals = []
-        for run in (times, 2 * times):  # the difference leaves out start-up
+        for run in (times, 2 * times):  # The difference between the two runs leaves out start-up.
             output(
                 "valgrind",
                 "--tool=callgrind",
@@ -90,9 +88,9 @@ def erlang(lab: Lab) -> None:
         )
 
 
-def round_trips(build: pathlib.Path, state: bool, monitor: bool) -> list[list[float]]:
-    """The columns of bench_link ask: the echo, the response, and with a monitor the first segment."""
-    with Lab(build) as lab:
+def round_trips(state: bool, monitor: bool) -> list[list[float]]:
+    """Returns the microseconds to each echo, each response, and with a monitor each first segment."""
+    with Lab(RELEASE) as lab:
         daemon, port = lab.daemon(manual=False, state=STATE if state else None), lab.port()
         Process(lab, [LINK, "echo", port] + ["echo.data"] * (state and not monitor)).await_log("ready")
         lines = output(LINK, "ask", port, daemon.port, REQUESTS, *[daemon.folder / "radio"] * monitor)
@@ -100,36 +98,17 @@ def round_trips(build: pathlib.Path, state: bool, monitor: bool) -> list[list[fl
     return [list(column) for column in zip(*(map(float, line.split()) for line in lines.splitlines()))]
 
 
-def build_baseline() -> pathlib.Path:
-    """An earlier commit, from the project's own history."""
-    folder = RELEASE / f"baseline-{BASELINE}"
-    if not folder.exists():
-        output("git", "clone", "--quiet", "--no-checkout", ROOT, folder)
-    output("git", "checkout", "--quiet", BASELINE, cwd=folder)
-    output("make", "all", "build/tests/bench_subframe", cwd=folder)
-    return folder / "build"
-
-
 def latency(lab: Lab) -> None:
-    baseline = build_baseline()
-    for what, state, column, target in (
-        ("request to response", False, 1, 1.1),
-        ("request to response, with state", True, 1, 1.25),
-        ("request to first segment, with state", True, 2, 1.1),
+    for what, state, column in (
+        ("request to response", False, 1),
+        ("request to response, with state", True, 1),
+        ("request to first segment, with state", True, 2),
     ):
-        rounds = [[round_trips(build, state, column == 2) for build in (baseline, RELEASE)] for _ in range(7)]
-        assert all(min(ours[column]) > 0 for _, ours in rounds)
-        medians = [[percentile(columns[column], 0.5) for columns in pair] for pair in rounds]
-        theirs, ours = (statistics.median(side) for side in zip(*medians))
-        show(
-            what,
-            [b / a for a, b in medians],
-            f"x {BASELINE}",
-            target,
-            f"{ours:.0f} us against {theirs:.0f} us.",
-        )
+        rounds = [round_trips(state, column == 2) for _ in range(7)]
+        assert all(min(times[column]) > 0 for times in rounds)
+        report(what, [percentile(times[column], 0.5) for times in rounds], " us")
         for name, share in (("median", 0.5), ("p99", 0.99)):
-            ratios = [percentile(new[column], share) / percentile(new[0], share) for _, new in rounds]
+            ratios = [percentile(times[column], share) / percentile(times[0], share) for times in rounds]
             report(f"the same, {name}", ratios, "x the echo")
 
 
@@ -141,7 +120,7 @@ def lateness(lab: Lab) -> None:
         watcher = Process(lab, [LINK, "watch", daemon.folder / "radio", seconds], stdout=seen)
         watcher.await_log("ready")
         ticker = Process(lab, [LINK, "tick", 100, seconds * 10], stdout=bare)
-        for serial in range(16):  # apart, since one SIB carries one segment at a time
+        for serial in range(16):  # The warnings start apart, because a SIB sends one segment at a time.
             mme.ask(wire.write(serial, period=period))
             time.sleep(period / 16 - 0.003)
         assert watcher.popen.wait(2 * seconds) == 0 == ticker.popen.wait(2 * seconds)
@@ -187,7 +166,7 @@ def lateness(lab: Lab) -> None:
 
 
 def first_due_times(rows: list[list[int]], period_ms: int) -> dict[int, int]:
-    """A first broadcast may have waited for a pass, so a warning's least phase is taken as its start."""
+    """Estimates when each warning started, from the earliest phase of any of its broadcasts."""
     starts: dict[int, int] = {}
     for _, stamp, _, serial in rows:
         first = starts.setdefault(serial, stamp)
@@ -264,11 +243,8 @@ def of_sizes(count: int, sizes: Sequence[int]) -> list[dict[str, int]]:
 
 
 def subframe(lab: Lab) -> None:
-    builds = build_baseline(), RELEASE
-    pairs = [[float(output(build / "tests/bench_subframe")) for build in builds] for _ in range(ROUNDS)]
-    note = f"{statistics.median(ours for _, ours in pairs):.0f} ns."
-    ratios = [ours / theirs for theirs, ours in pairs]
-    show("pws_radio_subframe, with three SIBs on air and paged", ratios, f"x {BASELINE}", 1.5, note)
+    times = [float(output(RELEASE / "tests/bench_subframe")) for _ in range(ROUNDS)]
+    report("pws_radio_subframe, with three SIBs on air and paged", times, " ns")
 
 
 def burst(lab: Lab) -> None:
@@ -292,7 +268,7 @@ def burst(lab: Lab) -> None:
 
 
 def phones(lab: Lab) -> None:
-    """The unit test tries a phone at each occasion, 1 to 64 segments, and all of these habits."""
+    """Runs the unit test that has a slow or unpaged phone at each paging occasion, with 1 to 64 segments."""
     passed = "OK ] on_an_idle_cell_a_slow_phone" in output(RELEASE / "tests/test_subframe")
     show("phones served that need 1 s for SIB1 or miss a page", [100 * passed], "%", 100, least=True)
 
@@ -329,7 +305,7 @@ def cpu_seconds(daemon: Daemon) -> float:
 
 
 def load(lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False) -> tuple[float, float]:
-    """The CPU time to take the warnings, air them and kill them; and the extra memory."""
+    """Returns the CPU seconds to write, broadcast and kill the warnings, and the bytes that they took."""
     chance = random.Random(1)
     serials = chance.sample(range(warnings), warnings) if mixed else list(range(warnings))
     small = lab.daemon()

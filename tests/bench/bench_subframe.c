@@ -1,5 +1,4 @@
-/* Prints the nanoseconds that a subframe of libpwsradio takes on average, with all three SIBs on air and
- * paged. */
+/* This program prints the mean nanoseconds of a pws_radio_subframe call, with three SIBs on air and paged. */
 #include "../support/busy_cell.h"
 #include "io/os/clock.h"
 
@@ -7,7 +6,7 @@
 #include <stdlib.h>
 
 #define ROUNDS 4000
-#define SUBFRAMES 5120 /* in a round: what a full ring lasts */
+#define SUBFRAMES 5120 /* subframes in each round, which is as long as a full queue of segments lasts */
 
 int main(void)
 {

@@ -1,4 +1,4 @@
-"""What the parts of the benchmark share: how often a figure is taken, and how it is printed."""
+"""This module says how often the benchmark takes each figure, and prints the figures."""
 import statistics
 from typing import Sequence
 
@@ -6,7 +6,7 @@ ROUNDS = 5
 
 
 def report(what: str, figures: Sequence[float], unit: str, note: str = "") -> None:
-    """A figure that has no target."""
+    """Prints a figure that has no target."""
     print(f"     {what}: {summary(figures, unit)}. {note}", flush=True)
 
 
@@ -18,6 +18,7 @@ def summary(figures: Sequence[float], unit: str) -> str:
 def show(
     what: str, figures: Sequence[float], unit: str, limit: float, note: str = "", least: bool = False
 ) -> None:
+    """Prints a figure, and whether its median is at most `limit`, or with `least` at least `limit`."""
     middle = statistics.median(figures)
     verdict = "met " if (middle >= limit if least else middle <= limit) else "MISS"
     print(
