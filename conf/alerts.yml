@@ -1,4 +1,4 @@
-# Example Prometheus rules for pwsd. They take the scrape job to be called "pwsd".
+# These are example Prometheus alerting rules for pwsd. They assume that the scrape job is called "pwsd".
 groups:
   - name: pwsd
     rules:

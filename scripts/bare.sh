@@ -1,7 +1,8 @@
 #!/bin/bash
 # bare.sh SUITE TARGET...
-# Makes a bare Debian of that suite from the host's own mirror, copies the project into it, and runs
-# make there for each target. Needs root. The Debian is removed afterwards.
+# This script checks that the project installs all that it needs. It makes a minimal Debian of that suite from
+# the host's mirror, copies the project into it, and runs make there for each target. It needs root, and it
+# removes the Debian afterwards.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -26,7 +27,7 @@ mkdir "$root/pwsd"
 git -c safe.directory="$PWD" ls-files -z --cached --others --exclude-standard |
     tar -c --null --ignore-failed-read -T - | tar -x --no-same-owner -C "$root/pwsd"
 
-# The mounts belong to this namespace, and go with it.
+# Mount in a private namespace, so that the mounts disappear when the command ends.
 # shellcheck disable=SC2016
 unshare --mount bash -euc '
     root=$1

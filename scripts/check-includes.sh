@@ -1,11 +1,13 @@
 #!/bin/bash
-# Holds the includes to the tree in docs/architecture.md.
+# This script checks that each folder includes only the headers that docs/architecture.md allows it to.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-# A folder may include itself and these. A program may include the four shared parts, and no other program.
+# Each of these folders may include its own headers, and those of the folders listed for it. Any other folder is
+# a program, which may include base, core, codec and io, but no other program.
 declare -A may_use=([base]="" [core]="base" [codec]="base" [io]="base" [libpwsradio]="" [srsran]="")
-harmless='^(std(arg|bool|def|int|lib|io)|strings?|ctype|math|uchar|jansson|sys/queue)\.h$' # stdio.h is for snprintf
+# base, core and codec do no I/O, so they may include only these system headers. They need stdio.h for snprintf.
+harmless='^(assert|std(arg|bool|def|int|lib|io)|strings?|ctype|math|uchar|jansson|sys/queue)\.h$'
 
 status=0
 while IFS=: read -r file include; do

@@ -1,5 +1,5 @@
 #!/bin/bash
-# Runs pwsd, a handset and the MME simulator on loopback, in real time, and checks the counts.
+# This is `make demo`. It runs pwsd, a handset and the MME simulator on loopback, in real time, and checks the counts.
 set -euo pipefail
 
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -23,7 +23,7 @@ die() {
     exit 1
 }
 
-# Waits up to 5 s for a line in the daemon's log, and fails at once if the daemon has gone.
+# Waits up to 5 s for a line in the daemon's log, and fails at once if the daemon has exited.
 await() {
     for _ in $(seq 100); do
         grep -q "$1" "$work/pwsd.log" && return
@@ -37,7 +37,7 @@ say() { printf '\n== %s\n' "$1"; }
 mme() { "$bin/pws-mme" --connect 127.0.0.1 --transport udp --udp-port "$port" "$@"; }
 
 cd "$work"
-for _ in 1 2 3 4 5; do # the port is a guess, and may be taken
+for _ in 1 2 3 4 5; do # Try up to five random ports, because one may be in use.
     port=$((20000 + RANDOM % 10000))
     sed "s/udp_port: 9899/udp_port: $port/; s/transport: auto/transport: udp/; s/enb: simulated/enb: attached/" \
         "$root/conf/lab.yaml" >pwsd.yaml
@@ -60,7 +60,7 @@ say "An MME starts a test warning in tracking area 1, to repeat every 3 s"
 mme write "${request[@]}" --tai 001-01:1
 sleep 3
 
-say "3 s later it widens the warning to all cells. Only the third cell starts anew"
+say "3 s later it widens the warning to all cells. Only the third cell has to start it"
 mme write "${request[@]}"
 sleep 4.5
 

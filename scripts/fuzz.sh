@@ -1,6 +1,7 @@
 #!/bin/bash
 # fuzz.sh SECONDS SEED FUZZER...
-# Runs each fuzzer from seeds made of our own vectors and examples. Seed 0 is random.
+# This script runs each fuzzer for SECONDS, starting from a corpus of our own vectors and examples.
+# SEED is libFuzzer's random seed. With 0, libFuzzer picks one.
 set -euo pipefail
 
 seconds=$1
@@ -55,7 +56,7 @@ make_seeds() {
 fuzz_one() {
     local log=$out/$1.log limits=(-max_len=20000)
     case $1 in
-    # These keep one daemon for all inputs, so leaks are looked for only at the end.
+    # These two fuzzers keep one daemon for all inputs, so they look for leaks only when they exit.
     fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0) ;;
     fuzz_plan | fuzz_radio_lines) limits=(-max_len=2000) ;;
     esac

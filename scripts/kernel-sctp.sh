@@ -1,7 +1,7 @@
 #!/bin/bash
 # kernel-sctp.sh COMMAND...
-# Runs the command here, on a kernel that has SCTP: the host's if it does, and otherwise user-mode-linux.
-# Where it can, it gives the command a network of its own, in which a test may change routes.
+# This script runs the command on a kernel that has SCTP: the host's if it has SCTP, and otherwise
+# user-mode-linux. Where possible the command gets a private network, in which a test may change routes.
 set -euo pipefail
 
 if /usr/bin/python3 -c 'import socket; socket.socket(type=socket.SOCK_STREAM, proto=132)' 2>/dev/null; then

@@ -1,7 +1,7 @@
 #!/bin/sh
 # promtool.sh FILE
-# Puts promtool at FILE, if it can be had. Debian 12 ships it only with the Prometheus server, which
-# installing would start, so there the one program is taken out of the package.
+# This script puts Prometheus's promtool at FILE, if the host has it or apt offers it. Debian 12 ships promtool
+# only in the server's package, and installing that would start a server. So the script only unpacks the tool.
 set -eu
 
 mkdir -p "$(dirname "$1")"

@@ -1,6 +1,6 @@
 #!/bin/sh
 # skipped.sh FILE
-# Names on one line the tests that FILE lists as skipped. With CI=true, any skip is a failure.
+# This script prints the skipped tests that FILE lists, on one line. With CI=true, it fails if there are any.
 set -eu
 
 if [ ! -s "$1" ]; then
