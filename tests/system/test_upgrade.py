@@ -48,6 +48,30 @@ def test_a_file_of_schema_1_opens_whole(lab, name):
     assert sql(lab, "SELECT name FROM sqlite_schema WHERE name = 'history'") == []
 
 
+@pytest.mark.parametrize("ending", ["stopped", "crashed"])
+def test_the_state_and_the_record_of_0_3_0_open_whole(lab, ending):
+    faults = Faults(lab)
+    unpack(lab, faults, f"0.3.0-{ending}")
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    assert_whole(daemon)
+    assert list(daemon.counts().values()) == ([1, 3, 3] if ending == "stopped" else ["unknown"] * 3)
+    events = [event for event in daemon.call("record") if event["event"] != "cell-up"]
+    assert [(event["event"], event.get("serial"), event.get("text")) for event in events] == [
+        ("start", None, None),
+        ("accepted", 1, "Move inland"),
+        ("accepted", 2, "Test д"),
+        ("accepted", 3, "Test"),
+        ("refused", 4, "Test"),
+        ("kill", 3, None),
+        ("ended", 3, "Test"),
+        ("stop" if ending == "stopped" else "gap", None, None),
+        ("start", None, None),
+    ]
+    daemon.call("kill", all=True)
+    endings = daemon.call("record", event="ended")
+    assert {it["serial"]: it["started"] for it in endings} == {it["serial"]: it["time"] for it in events[1:4]}
+
+
 @pytest.mark.parametrize("name", ["0.1.0-stopped", "0.2.0-crashed"])
 def test_a_crash_at_any_write_of_the_migration_loses_nothing(lab, name):
     faults, daemon = Faults(lab), lab.plan(state=STATE)
