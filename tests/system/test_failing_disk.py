@@ -3,7 +3,8 @@ import signal
 
 import pytest
 
-from lab import CELLS, STATE, serials, store_locked, until
+from faults import Faults
+from lab import CELLS, serials, until
 from wire import counts, kill, listed, write
 
 
@@ -64,11 +65,48 @@ def test_deleted_state_is_written_afresh(lab, host):
     assert serials(daemon) == [1]
 
 
+def stats_before_a_stall(lab, files, action):
+    """Makes some files hang, calls action(daemon, mme), and returns the daemon's statistics and the MME.
+
+    After 2 s the daemon stops waiting for the disk, and its statistics then prove nothing. If a busy host
+    has taken that long, the attempt is repeated with a new daemon.
+    """
+    faults = Faults(lab)
+    for attempt in range(5):
+        daemon = lab.plan(state={"path": f"state.db{attempt}"}).start(env=faults.env)
+        mme = daemon.mme()
+        until(lambda: daemon.call("record") and daemon.call("stats")["store_commits"])
+        faults.disk("hung", files)
+        action(daemon, mme)
+        stats = daemon.call("stats")
+        faults.disk("sound")
+        if not stats["store_faults"] and stats["record_healthy"]:
+            return stats, mme
+    pytest.fail("the daemon gave up on the disk before the test could look")
+
+
+@pytest.mark.parametrize("files", ["state", "record"])
+def test_a_response_waits_for_the_disk_and_the_broadcast_does_not(lab, files):
+    def broadcast(daemon, mme):
+        monitor, commits = daemon.radio(), daemon.call("stats")["store_commits"]
+        mme.send(write())
+        assert monitor.receive()["type"] == "si"
+        if files == "record":
+            until(lambda: daemon.call("stats")["store_commits"] > commits)
+        else:
+            until(lambda: daemon.call("record", event="accepted"))
+
+    stats, mme = stats_before_a_stall(lab, files, broadcast)
+    assert stats["pdus_sent"] == 0
+    assert listed(mme.receive()) == CELLS
+
+
 def test_a_peer_is_not_read_while_256_answers_wait_for_the_disk(lab):
-    daemon = lab.daemon(state=STATE)
-    mme = daemon.mme()
-    with store_locked(lab):
+    def flood(daemon, mme):
         mme.send(write(), times=400)
-        stats = until(lambda: (now := daemon.call("stats"))["write_requests"] >= 256 and now)
-        assert stats["write_requests"] == 256 or stats["store_faults"]
+        until(lambda: daemon.call("stats")["write_requests"] >= 256)
+        mme.event("sent")
+
+    stats, mme = stats_before_a_stall(lab, "state", flood)
+    assert stats["write_requests"] == 256
     assert len({mme.receive() for _ in range(400)}) == 1

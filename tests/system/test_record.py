@@ -1,9 +1,11 @@
 """These tests check that the record keeps a warning's events through crashes and disk faults."""
+import contextlib
 import csv
 import datetime
 import io
 import json
 import signal
+import sqlite3
 import time
 
 import pytest
@@ -220,3 +222,35 @@ def test_damage_that_only_a_listing_meets_leaves_a_gap_and_no_half_list(lab):
     data[page : page + 4096] = b"\xa5" * 4096
     path.write_bytes(data)
     assert kinds(daemon.start())[0] == "gap" and len(daemon.counts()) == 120
+
+
+def test_a_record_that_cannot_be_read_lists_a_gap_and_then_the_events_that_wait(lab):
+    faults = Faults(lab)
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    daemon.process.stop()
+    faults.disk("unreadable", "record")
+    daemon.start(env=faults.env).mme().ask(write(2))
+    assert kinds(daemon) == ["gap", "start", "accepted"]
+    faults.disk("sound")
+    assert kinds(daemon) == ["start", "accepted", "stop", "start", "accepted"]
+
+
+def test_a_record_from_a_newer_version_is_left_untouched_and_costs_no_warning(lab):
+    daemon, path = lab.daemon(state=STATE), lab.folder / "state.db.record"
+    daemon.process.stop()
+    with contextlib.closing(sqlite3.connect(path)) as database:
+        database.execute("PRAGMA user_version = 2")
+    before = path.read_bytes()
+    assert wire.listed(daemon.start().mme().ask(write())) == CELLS and "newer pwsd" in daemon.log()
+    assert daemon.process.stop() == 0 and path.read_bytes() == before
+
+
+def test_without_state_the_record_keeps_its_newest_8_mib(lab):
+    lab.build = RELEASE
+    daemon = lab.daemon()
+    mme = daemon.mme()
+    for serial in range(500):
+        mme.ask(write(serial, contents=bytes(9000), count=1, concurrent=False))
+    kept = [event["serial"] for event in daemon.call("record", event="accepted")]
+    assert kept == list(range(kept[0], 500)) and 4 << 20 < 2 * 9000 * len(kept) < 8 << 20

@@ -2,12 +2,13 @@
 import itertools
 import resource
 import signal
+import time
 
 import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, RELEASE, STATE, many_cells, serials, until
+from lab import CELLS, RELEASE, STATE, many_cells, serials, sql, until
 from wire import kill, listed, write
 
 ENDINGS = [signal.SIGTERM, signal.SIGKILL]
@@ -202,3 +203,55 @@ def test_a_resumed_warning_that_nobody_confirms_ends(lab, si_periods):
     mme.drain()
     until(is_gone_a_second_later)
     assert [(row["serial"], row["reason"]) for row in daemon.call("history")] == [(1, "stale")]
+
+
+@pytest.mark.parametrize("rebooted", [False, True])
+def test_on_the_real_clock_a_warning_resumes_in_phase(lab, rebooted):
+    """The daemon is down for all but 2 s of a period, so the second broadcast is due 2 s after the first."""
+    faults = Faults(lab)
+    daemon = lab.plan(manual=False, state=STATE).start(env=faults.env)
+    mme, began = daemon.mme(), time.monotonic()
+    mme.ask(write(1, period=200))
+    assert daemon.process.stop() == 0
+    if rebooted:
+        faults.reboot()
+        faults.step_wall_clock(198)
+    else:
+        faults.suspend(198)
+    daemon.start(env=faults.env)
+    until(lambda: daemon.counts() == {(1, cell): 2 for cell in CELLS})
+    assert time.monotonic() - began > 1.9
+
+
+def test_after_a_crash_one_broadcast_goes_out_at_once_for_those_that_were_missed(lab):
+    faults = Faults(lab)
+    daemon = lab.plan(manual=False, state=STATE).start(env=faults.env)
+    daemon.mme().ask(write(1, period=120))
+    daemon.process.stop(signal.SIGKILL)
+    faults.suspend(241)
+    daemon.start(env=faults.env)
+    assert until(lambda: daemon.call("stats")["broadcasts"]) == len(CELLS)
+
+
+def test_a_suspend_of_the_host_counts_as_downtime(host):
+    daemon, faults = host
+    assert daemon.process.stop() == 0
+    faults.suspend(400)
+    assert serials(daemon.start(env=faults.env)) == []
+
+
+def test_a_quiet_daemon_notes_that_it_is_alive_every_tenth_of_resume_within_s(lab):
+    daemon = lab.daemon(manual=False, state=STATE, radio={"resume_within_s": 1})
+    daemon.mme().ask(write(period=4000))
+    [(first,)] = sql(lab, "SELECT stamp FROM run")
+    until(lambda: sql(lab, "SELECT stamp FROM run") >= [(first + 8,)])
+
+
+@pytest.mark.parametrize("ending", ENDINGS)
+def test_one_start_with_resume_within_s_0_discards_every_warning_for_good(lab, ending):
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    for seconds in (0, 300):
+        daemon.configure(radio={"resume_within_s": seconds})
+        daemon.restart(ending)
+        assert serials(daemon) == []

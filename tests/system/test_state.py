@@ -99,17 +99,6 @@ def test_a_pause_goes_on_counting_across_a_restart_and_a_lost_cell_is_dropped(la
     assert daemon.counts() == {}
 
 
-def test_a_response_waits_for_the_disk_and_the_broadcast_does_not(lab):
-    daemon = lab.daemon(state=STATE)
-    monitor, mme = daemon.radio(), daemon.mme()
-    with store_locked(lab):
-        mme.send(write())
-        assert monitor.receive()["type"] == "si"
-        stats = daemon.call("stats")
-        assert stats["pdus_sent"] == 0 or stats["store_faults"] > 0
-    assert listed(mme.receive()) == CELLS
-
-
 def test_a_burst_of_requests_shares_commits_and_is_answered_in_order(lab):
     daemon = lab.daemon(state=STATE)
     mme = daemon.mme()
