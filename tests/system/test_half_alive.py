@@ -77,6 +77,60 @@ def test_a_cell_that_fails_every_segment_fails_and_restarts(lab, seconds, resume
     assert wire.tshark("lte_rrc.bcch_dl_sch", [probe], *names) == [["65535", "1"]]
 
 
+def trials(lines):
+    return [line for line in lines if line.get("probe")]
+
+
+def test_a_text_too_large_for_any_grant_costs_no_other_warning_a_broadcast(lab):
+    def has_no_grant(line):
+        return len(line["pdu"]) // 2 > 150
+
+    daemon, mme = start(lab)
+    enb = Enb(daemon)
+    ask(mme, write(1, period=60))
+    run(daemon, 2.4, enb)
+    ask(mme, write(2, contents=wire.pages(2)))
+    lines = run(daemon, 64, enb, fails=has_no_grant)
+    assert trials(lines) and told(mme) == [] and daemon.counts() == {(1, A): 2, (2, A): 0}
+    assert counts(mme.ask(kill(2))) == {A: 0}
+    assert listed(mme.ask(write(3, id=4353, count=1, type=0x380))) == [A]
+
+
+@pytest.mark.parametrize("broken_sib, id, good_id", [(12, 4370, 4353), (11, 4353, 4370)])
+def test_a_sib_that_always_fails_leaves_the_cell_up_for_the_other(lab, broken_sib, id, good_id):
+    daemon, mme = start(lab)
+    enb = Enb(daemon)
+    ask(mme, write(1, id=id))
+    lines = run(daemon, 36, enb, fails=lambda line: line["sib"] == broken_sib)
+    assert told(mme) == [] and [line["sib"] for line in trials(lines)] == [12, 11]
+
+    # The eNB is never handed more than one segment in an SI period, counting the trial segment.
+    handed = [line for line in of_type(lines, "si") if line["sib"] == broken_sib]
+    assert len(handed) <= 1 + (handed[-1]["time_ms"] - handed[0]["time_ms"]) // 160
+    # The SIB that carried only a trial segment is cleared again, and the warning's SIB is not.
+    assert {line["sib"] for line in of_type(lines, "clear")} == {11, 12} - {broken_sib}
+    assert lines.index(of_type(lines, "clear")[-1]) > lines.index(trials(lines)[-1])
+
+    assert listed(mme.ask(write(2, id=good_id))) == [A]
+    run(daemon, 1.6, enb, fails=lambda line: line["sib"] == broken_sib)
+    assert daemon.counts() == {(1, A): 0, (2, A): 1}
+
+
+@pytest.mark.parametrize("sib", [11, 12])
+def test_the_smallest_segment_on_either_sib_brings_a_cell_back(lab, sib):
+    daemon, mme = start(lab, {"resume_within_s": 0})
+    enb = Enb(daemon)
+    ask(mme, write())
+    lines = run(daemon, 36, enb, fails=lambda line: True)
+    assert told(mme)[-1:] == [("failure", [A])]
+    run(daemon, 4, enb, fails=lambda line: line["sib"] != sib or len(line["pdu"]) // 2 > 12)
+    assert told(mme) == [("restart", [A])]
+    pdus = [bytes.fromhex(line["pdu"]) for line in trials(lines)[:2]]
+    names = "messageIdentifier_r9", "messageIdentifier", "warningMessageSegmentNumber"
+    rows = wire.tshark("lte_rrc.bcch_dl_sch", pdus, *(f"lte-rrc.{name}" for name in names), "_ws.malformed")
+    assert rows == [["65535", "", "", ""], ["", "65535", "1", ""]]
+
+
 def test_a_warning_that_is_given_up_draws_a_restart_indication(lab):
     daemon, mme = start(lab, {"resume_within_s": 40})
     enb = Enb(daemon)

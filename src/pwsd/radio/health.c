@@ -1,24 +1,38 @@
 /*
  * This file decides whether each cell's radio works, and is the only one that tells the table so. A cell is
- * up if it has an eNB whose clock is running, and its health is WORKING or FAILING.
+ * up if it has an eNB whose clock is running, and its health is WORKING, FAILING or ON_TRIAL.
  *
- *   From             Evidence                               To
- *   WORKING          a segment fails                        FAILING
- *   FAILING          segments have only failed for 30 s     FAILED
- *   WORKING, FAILING a report is overdue                    FAILED
- *   FAILING, FAILED  a segment is sent                      WORKING
- *   any              the eNB reports the cell as down       REPORTED_DOWN
- *   any              the eNB reports the cell as up         WORKING
- *   any              the cell loses its eNB                 WORKING, for the next eNB
+ *   From                        Evidence                                        To
+ *   WORKING                     a warning's segment fails                       FAILING
+ *   FAILING                     every segment has failed for 30 s               ON_TRIAL
+ *   ON_TRIAL                    the trial segments fail on SIB11 and on SIB12   FAILED
+ *   WORKING, FAILING, ON_TRIAL  the report on a warning's segment is overdue    FAILED
+ *   FAILING, ON_TRIAL, FAILED   any segment is sent                             WORKING
+ *   any                         the eNB reports the cell as down                REPORTED_DOWN
+ *   any                         the eNB reports the cell as up                  WORKING
+ *   any                         the cell loses its eNB                          WORKING, for the next eNB
+ *
+ * Failed segments of warnings never take a cell down by themselves, because the eNB may be unable to send
+ * only that size or that SIB. The table counts such failures against the warning.
  */
 #include "internal.h"
 
-#define TRIAL_WAIT_MS 3000 /* a trial lasts this long, plus two SI periods */
-#define TRIAL_OVERHEAD 16  /* octets of an SI message that are not text */
+#define TRIAL_INTERVAL_MS 3000 /* trial segments are repeated after this time plus two SI periods */
 
-/* A trial segment's `seq` has bit 44 set, the cell identity in bits 16 to 43, and a counter below. */
+/*
+ * A trial segment's `seq` has bit 44 set, which the `seq` of no warning reaches. Bits 16 to 43 hold the cell
+ * identity, bits 14 and 15 the enum sib, and the lower bits a counter.
+ */
 #define TRIAL_SEQ_BIT 44
 #define TRIAL_CELL_SHIFT 16
+#define TRIAL_SIB_SHIFT 14
+
+static const enum sib trial_sibs[] = {SIB12, SIB11};
+
+static bool has_trials(enum health_state state)
+{
+    return state == HEALTH_ON_TRIAL || state == HEALTH_FAILED;
+}
 
 static bool is_down(enum health_state state)
 {
@@ -43,11 +57,23 @@ void health_apply_to_enb(struct radio *radio, const struct enb *enb)
             health_apply(radio, &CLAIMS(radio)[i]);
 }
 
+/*
+ * Withdraws the cell's trial segments. A SIB that carries a warning is not cleared, because the eNB would
+ * drop the warning's segments too. The table clears that SIB later.
+ */
+static void clear_trials(const struct radio *radio, const struct claim *claim)
+{
+    const struct cell *cell = table_cell(radio->table, claim->cell);
+    for (size_t i = 0; i < ARRAY_LEN(trial_sibs); i++)
+        if (!cell || !cell->carousels[trial_sibs[i]].listed)
+            tx_trial_clear(radio, claim, trial_sibs[i]);
+}
+
 static void set_state(struct radio *radio, struct claim *claim, enum health_state state)
 {
     enum health_state before = claim->health.state;
-    if (before == HEALTH_FAILED)
-        tx_trial_clear(radio, claim, SIB12);
+    if (has_trials(before))
+        clear_trials(radio, claim);
     claim->health.state = state;
     if (is_down(before) != is_down(state))
         health_apply(radio, claim);
@@ -56,9 +82,31 @@ static void set_state(struct radio *radio, struct claim *claim, enum health_stat
 static void set_trial_timer(struct radio *radio, struct claim *claim)
 {
     const struct cell *cell = table_cell(radio->table, claim->cell);
-    claim->health.trial_ends_at =
-        clock_host(radio->clock) + TRIAL_WAIT_MS + (cell ? 2 * (msec)cell->spec.timing.si_period_ms : 0);
-    radio->check_trials_at = LESSER(radio->check_trials_at, claim->health.trial_ends_at);
+    claim->health.next_trial_at =
+        clock_host(radio->clock) + TRIAL_INTERVAL_MS + (cell ? 2 * (msec)cell->spec.timing.si_period_ms : 0);
+    radio->check_trials_at = LESSER(radio->check_trials_at, claim->health.next_trial_at);
+}
+
+static int64_t next_trial_seq(struct radio *radio, uint32_t cell, enum sib sib)
+{
+    int64_t counter = (int64_t)(radio->trial_count++ % (1U << TRIAL_SIB_SHIFT));
+    return (int64_t)1 << TRIAL_SEQ_BIT | (int64_t)cell << TRIAL_CELL_SHIFT | (int64_t)sib << TRIAL_SIB_SHIFT |
+           counter;
+}
+
+/*
+ * Hands the eNB a trial segment on each SIB, unless the cell is no longer served or its eNB's clock has
+ * failed. Each segment takes one SI period from that SIB's warnings, so that the eNB's queue does not grow.
+ */
+static void send_trials(struct radio *radio, struct claim *claim)
+{
+    set_trial_timer(radio, claim);
+    if (!table_cell(radio->table, claim->cell) || claim->enb->clock.state != ENB_CLOCK_RUNNING)
+        return;
+    for (size_t i = 0; i < ARRAY_LEN(trial_sibs); i++) {
+        tx_trial(radio, claim, trial_sibs[i], next_trial_seq(radio, claim->cell, trial_sibs[i]));
+        table_skip_si_period(radio->table, claim->cell, trial_sibs[i], clock_host(radio->clock));
+    }
 }
 
 static void take_down(struct radio *radio, struct claim *claim, const char *why)
@@ -79,13 +127,27 @@ void health_segment_failed(struct radio *radio, struct claim *claim)
 {
     struct health *health = &claim->health;
     msec now = clock_host(radio->clock);
+    if (health->state != HEALTH_WORKING && health->state != HEALTH_FAILING)
+        return;
     /* A long pause between two failures starts a new run, because the cell may have worked in between. */
     if (health->state == HEALTH_WORKING || now - health->last_failure_at > LEAST_FAILING_MS / 2) {
         set_state(radio, claim, HEALTH_FAILING);
         health->first_failure_at = now;
     }
     health->last_failure_at = now;
-    if (now - health->first_failure_at >= LEAST_FAILING_MS)
+    if (now - health->first_failure_at >= LEAST_FAILING_MS) {
+        set_state(radio, claim, HEALTH_ON_TRIAL);
+        health->failed_trial_sibs = 0;
+        send_trials(radio, claim);
+    }
+}
+
+void health_trial_failed(struct radio *radio, struct claim *claim, int64_t seq)
+{
+    if (claim->health.state != HEALTH_ON_TRIAL)
+        return;
+    claim->health.failed_trial_sibs |= 1U << (seq >> TRIAL_SIB_SHIFT & 3);
+    if (claim->health.failed_trial_sibs == (1U << SIB11 | 1U << SIB12))
         take_down(radio, claim, "has failed every segment for 30 s");
 }
 
@@ -112,27 +174,17 @@ struct claim *health_claim_of_trial(const struct radio *radio, int64_t seq)
                                      : NULL;
 }
 
-static void begin_trial(struct radio *radio, struct claim *claim)
-{
-    const struct cell *cell = table_cell(radio->table, claim->cell);
-    set_trial_timer(radio, claim);
-    if (!cell || claim->enb->clock.state != ENB_CLOCK_RUNNING)
-        return;
-    int64_t seq = (int64_t)1 << TRIAL_SEQ_BIT | (int64_t)claim->cell << TRIAL_CELL_SHIFT |
-                  (uint16_t)radio->trial_count++;
-    tx_trial_clear(radio, claim, SIB12);
-    tx_trial(radio, claim, SIB12, seq, cell->spec.timing.si_size_bits / 8 - TRIAL_OVERHEAD);
-}
-
 void health_run_trials(struct radio *radio, msec now)
 {
     radio->check_trials_at = NEVER;
     for (size_t i = 0; i < CLAIM_COUNT(radio); i++) {
         struct claim *claim = &CLAIMS(radio)[i];
-        if (claim->health.state != HEALTH_FAILED)
+        if (!has_trials(claim->health.state))
             continue;
-        if (claim->health.trial_ends_at <= now)
-            begin_trial(radio, claim);
-        radio->check_trials_at = LESSER(radio->check_trials_at, claim->health.trial_ends_at);
+        if (claim->health.next_trial_at <= now) {
+            clear_trials(radio, claim);
+            send_trials(radio, claim);
+        }
+        radio->check_trials_at = LESSER(radio->check_trials_at, claim->health.next_trial_at);
     }
 }

@@ -44,8 +44,12 @@ static void rx_failed(struct radio *radio, struct line_client *client, const jso
     struct claim *claim = claim_reported_on(radio, client, line);
     json_int_t seq = json_whole(line, "seq");
     const char *reason = *json_text(line, "reason") ? json_text(line, "reason") : "no reason given";
-    if (!claim || health_claim_of_trial(radio, seq))
+    if (!claim)
         return;
+    if (health_claim_of_trial(radio, seq)) {
+        health_trial_failed(radio, claim, seq);
+        return;
+    }
     confirm_segment(radio, seq, false);
     failures_add(&radio->failures, claim->cell, reason);
     tx_failed(radio, claim->cell, (uint64_t)seq);

@@ -44,9 +44,10 @@ struct enb {
 
 /* What an eNB's reports show about a cell's radio. health.c lists the transitions, and alone makes them. */
 enum health_state {
-    HEALTH_WORKING,       /* the cell is up, and its last reported segment, if any, was sent */
-    HEALTH_FAILING,       /* the cell is up, but its latest segments have all failed */
-    HEALTH_FAILED,        /* pwsd has taken the cell down, and hands it trial segments until one is sent */
+    HEALTH_WORKING,  /* the cell is up, and its last reported segment, if any, was sent */
+    HEALTH_FAILING,  /* the cell is up, but its latest segments have all failed */
+    HEALTH_ON_TRIAL, /* the cell is up, and is handed trial segments to show whether it can send anything */
+    HEALTH_FAILED,   /* pwsd has taken the cell down, and hands it trial segments until one is sent */
     HEALTH_REPORTED_DOWN, /* the eNB has said in a `cell` line that the cell is down */
 };
 
@@ -54,7 +55,9 @@ enum health_state {
 struct health {
     enum health_state state;
     msec first_failure_at, last_failure_at; /* in HEALTH_FAILING: the span of the unbroken run of failures */
-    msec trial_ends_at;                     /* in HEALTH_FAILED: when the next trial segment is due */
+    msec next_trial_at; /* in HEALTH_ON_TRIAL and HEALTH_FAILED: when the next trial segments are due */
+    unsigned
+        failed_trial_sibs; /* in HEALTH_ON_TRIAL: the bit 1 << sib for each SIB whose trial segment failed */
 };
 
 /*
@@ -122,15 +125,16 @@ void tx_tacs(const struct radio *radio, struct line_client *client);
 /* Tells every monitor that the eNB could not send segment `seq`. */
 void tx_failed(const struct radio *radio, uint32_t cell, uint64_t seq);
 
-/* Hands the cell's eNB a trial segment with `size` octets of text. Without memory, nothing is handed over. */
-void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq, size_t size);
+/* Hands the cell's eNB a trial segment on SIB11 or SIB12. Without memory, nothing is handed over. */
+void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq);
 
 /* Tells the cell's eNB, and no monitor, to clear a SIB that carried a trial segment. */
 void tx_trial_clear(const struct radio *radio, const struct claim *claim, enum sib sib);
 
 /* claims.c */
 
-/* Finds or adds the cell's claim, and returns NULL without memory. Pointers to other claims become invalid.
+/*
+ * Finds or adds the cell's claim, and returns NULL without memory. Pointers to other claims become invalid.
  */
 struct claim *claim_add(struct radio *radio, uint32_t cell);
 
@@ -148,6 +152,7 @@ void health_apply_to_enb(struct radio *radio, const struct enb *enb);
 /* Each of these takes one piece of evidence about the cell, and takes it down or brings it up if need be. */
 void health_segment_sent(struct radio *radio, struct claim *claim);   /* of a warning, or a trial segment */
 void health_segment_failed(struct radio *radio, struct claim *claim); /* of a warning */
+void health_trial_failed(struct radio *radio, struct claim *claim, int64_t seq);
 void health_report_overdue(struct radio *radio, struct claim *claim);
 void health_reported_by_enb(struct radio *radio, struct claim *claim, bool up);
 void health_enb_lost(struct radio *radio, struct claim *claim); /* call it after setting claim.enb to NULL */
@@ -171,7 +176,8 @@ void enb_free(struct enb *enb);
 
 /* ticks.c */
 
-/* Gives the eNB a clock of its own. Without memory, the eNB gets an `error` line and its ticks are ignored.
+/*
+ * Gives the eNB a clock of its own. Without memory, the eNB gets an `error` line and its ticks are ignored.
  */
 void ticks_begin(struct radio *radio, struct enb *enb);
 

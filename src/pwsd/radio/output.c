@@ -63,8 +63,10 @@ static void publish(struct radio *radio, const struct event *event)
         if (time != formatted_at)
             format_line(radio, event, time);
         formatted_at = time;
-        /* If there was no memory for the line, the client is disconnected, so it never misses a line
-         * unawares. */
+        /*
+         * If there was no memory for the line, the client is disconnected, so it never misses a line
+         * unawares.
+         */
         if (radio->line.failed)
             client->out.failed = true;
         else
@@ -143,12 +145,12 @@ void tx_failed(const struct radio *radio, uint32_t cell, uint64_t seq)
 /*
  * A trial segment tests whether a cell can transmit, and no phone can use it: it is the middle segment of a
  * message whose other segments are never sent, its identifier is reserved (TS 23.041 9.4.1.2.2), and no phone
- * is paged for it.
+ * is paged for it. It holds no text, so it is the smallest message that the SIB can carry.
  */
-void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq, size_t size)
+void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq)
 {
-    static const uint8_t zeros[MAX_SI_BITS / 8];
-    struct rrc_segment segment = {{{UINT16_MAX, 0}, sib, .body = {zeros, size}}, .number = 1};
+    struct rrc_segment segment = {
+        .payload = {.id = {UINT16_MAX, 0}, .sib = sib, .body = {(const uint8_t *)"", 0}}, .number = 1};
     struct buffer pdu = {0};
     struct buffer *out = &claim->enb->client->out;
     if (rrc_encode_sib(&segment, &pdu)) {
