@@ -99,6 +99,12 @@ static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_c
             cell->own.cell, grown, config->si_size_bits);
         return ENOSPC;
     }
+    if (cell->own.has_more_identities)
+        pwsi_log(
+            &radio->options, PWS_LOG_WARNING,
+            "cell 0x%x: the PLMNs, TACs and cell identities in its SIB1's cellAccessRelatedInfoList are not "
+            "used; a warning request that names only those does not reach this cell",
+            cell->own.cell);
     find_paging_occasions(cell);
     cell->sib1_now = (struct pws_bytes){cell->own.octets, cell->own.size};
     radio->by_identity[index] = cell;

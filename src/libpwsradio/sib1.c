@@ -104,7 +104,8 @@ static const char *read_fields(struct bits *bits, struct sib1 *sib1)
     sib1->window_ms = windows[bits_get(bits, 3)];
     bits_skip(bits, 5);                          /* systemInfoValueTag */
     sib1->end = extended ? bits->end : bits->at; /* extensions are copied unchanged, with the padding */
-    if (extended && (fault = pwsi_sib1_check_extensions(&(struct bits){bits->data, bits->end, bits->at})))
+    if (extended &&
+        (fault = pwsi_sib1_read_extensions(&(struct bits){bits->data, bits->end, bits->at}, sib1)))
         return fault;
     return sib1->window_ms ? NULL : "its si-WindowLength is out of range";
 }

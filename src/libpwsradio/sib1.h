@@ -25,7 +25,9 @@ struct sib1 {
     uint16_t own_periods[MAX_SI_MESSAGES]; /* the si-Periodicity of each, in ms */
     unsigned window_ms;                    /* si-WindowLength */
     bool tdd;
-    unsigned uplink; /* bit n is set if subframe n is an uplink or special subframe */
+    bool has_more_identities; /* cellAccessRelatedInfoList-r14 gives other PLMNs their own TACs and cell
+                                 identities */
+    unsigned uplink;          /* bit n is set if subframe n is an uplink or special subframe */
 };
 
 /* Reads `message` into `sib1`. Returns NULL, or a text that says why the message cannot be used. */
@@ -41,11 +43,12 @@ bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned
 size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place);
 
 /*
- * Reads SIB1's non-critical extensions, at which `bits` must stand. Returns NULL, or a text that says why
- * entries cannot be added to schedulingInfoList. It is defined in sib1_extensions.c.
+ * Reads SIB1's non-critical extensions, at which `bits` must stand, and sets sib1.has_more_identities.
+ * Returns NULL, or a text that says why entries cannot be added to schedulingInfoList. It is defined in
+ * sib1_extensions.c.
  */
 struct bits;
-const char *pwsi_sib1_check_extensions(struct bits *bits);
+const char *pwsi_sib1_read_extensions(struct bits *bits, struct sib1 *sib1);
 
 /* Writes SIB1 to `out`, listing each warning SIB whose place is not UNLISTED. Returns the size in octets. */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],

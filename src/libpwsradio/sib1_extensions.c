@@ -131,12 +131,17 @@ static bool skip_to_v1430(struct bits *bits)
     return has(&v1360);
 }
 
-/* Skips the extensions v1430 and v1450. Returns false if the chain ends before v1530. */
-static bool skip_to_v1530(struct bits *bits)
+/*
+ * Skips the extensions v1430 and v1450, and notes in `sib1` whether v1430 has cellAccessRelatedInfoList.
+ * Returns false if the chain ends before v1530.
+ */
+static bool skip_to_v1530(struct bits *bits, struct sib1 *sib1)
 {
     struct presence v1430 = read_presence(bits, 4);
-    v1430.left -= 2;
-    for (uint32_t cells = has(&v1430) ? bits_get(bits, 3) + 1 : 0; cells--; bits_skip(bits, 16 + 28)) {
+    v1430.left -= 2; /* eCallOverIMS-Support and tdd-Config-v1430 have no bits besides their presence bits */
+    sib1->has_more_identities = has(&v1430);
+    for (uint32_t cells = sib1->has_more_identities ? bits_get(bits, 3) + 1 : 0; cells--;
+         bits_skip(bits, 16 + 28)) {
         for (uint32_t plmns = bits_get(bits, 3) + 1; plmns--;) {
             skip_pair(bits, 12, 0);
             skip_pair(bits, 4, 8 + 1);
@@ -145,7 +150,7 @@ static bool skip_to_v1530(struct bits *bits)
     return has(&v1430) && bits_get(bits, 2) & 1;
 }
 
-const char *pwsi_sib1_check_extensions(struct bits *bits)
+const char *pwsi_sib1_read_extensions(struct bits *bits, struct sib1 *sib1)
 {
     struct presence v890 = read_presence(bits, 2);
     struct bits late = has(&v890) ? take_octets(bits) : (struct bits){0};
@@ -161,7 +166,7 @@ const char *pwsi_sib1_check_extensions(struct bits *bits)
         skip_pair(bits, 5, 6);
     if (has(&v1310))
         return "it has bandwidthReducedAccessRelatedInfo, so it is for eMTC, which is not supported";
-    if (has(&v1310) && skip_to_v1430(bits) && skip_to_v1530(bits) && bits_get(bits, 5) & 1)
+    if (has(&v1310) && skip_to_v1430(bits) && skip_to_v1530(bits, sib1) && bits_get(bits, 5) & 1)
         return "it has posSchedulingInfoList, whose windows added SI messages would move";
     return NULL;
 }

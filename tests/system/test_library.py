@@ -265,6 +265,18 @@ def test_tshark_finds_the_positioning_list_where_the_library_does():
     )
 
 
+def test_a_second_operators_tac_and_cell_identity_are_logged_as_unused(lab, capfd):
+    to_v1430 = "01 001 001 0010 00001 01 01 01".replace(" ", "")
+    plmn_001_02 = "1" + field(0x001, 12) + "0" + field(0x02, 8) + "1"
+    shared = sib1(extended=to_v1430 + "0010" + "000" + "000" + plmn_001_02 + field(9, 16) + field(B, 28))
+    fields = "lte-rrc.trackingAreaCode_r14", "_ws.malformed"
+    assert wire.tshark("lte_rrc.bcch_dl_sch", [shared], *fields) == [["0009", ""]]
+    for message, is_logged in [(sib1(extended=to_v1430 + "0000"), False), (shared, True)]:
+        with Radio(lab, message) as radio:
+            assert [(cell["cell"], cell["tac"]) for cell in radio.accept()["radio"]] == [(A, 7)]
+        assert ("cellAccessRelatedInfoList" in capfd.readouterr().err) == is_logged
+
+
 def test_a_plmn_that_sib1_lists_twice_is_stated_once(lab):
     with Radio(lab, bytes.fromhex("40c00403800806000e0033603028c02105000000")) as radio:
         assert radio.accept()["radio"][0]["plmns"] == ["001-01"]
