@@ -47,6 +47,8 @@ enum own_flag {
     JUNIT,
     ADVANCE,
     OPERATE,
+    HANDSET,
+    FAIL_FAST,
     SBC,
     SBC_CONNECT,
     SBC_UDP_PORT,
@@ -72,6 +74,8 @@ static const struct flag own_flags[OWN_FLAGS] = {
     [JUNIT] = {"junit", "FILE", "with run: write the results as JUnit XML", 0},
     [ADVANCE] = {"advance", "COMMAND", "with run: call 'COMMAND SECONDS' instead of waiting", 0},
     [OPERATE] = {"operate", "COMMAND", "with run: call 'COMMAND cell down|up ID' for those steps", 0},
+    [HANDSET] = {"handset", "COMMAND", "with run: check 'shows' against the JSON lines of COMMAND", 0},
+    [FAIL_FAST] = {"fail-fast", NULL, "with run: stop at the first step that fails", 0},
     [SBC] = {"sbc", "HOST[:PORT]", "with serve: wait for CBCs here (port 29168)", 0},
     [SBC_CONNECT] = {"sbc-connect", "HOST[:PORT]", "with serve: connect to a CBC that listens", 0},
     [SBC_UDP_PORT] = {"sbc-udp-port", "N", "with serve: our UDP port for them (9900)", 0},
@@ -177,9 +181,8 @@ static bool finish_links(struct reading *reading)
     if (arguments->listens == (count > 0))
         return fail(&reading->error,
                     "give either --connect HOST or --listen HOST, to say where the eNBs are");
-    if (count > (arguments->verb == verb_run ? 1U : MAX_ENBS))
-        return fail(&reading->error, "too many --connect; run takes one, and the other verbs up to %d",
-                    MAX_ENBS);
+    if (count > MAX_ENBS)
+        return fail(&reading->error, "too many --connect; give up to %d", MAX_ENBS);
     if (arguments->verb == verb_serve && !reading->own[SBC] && !reading->own[SBC_CONNECT])
         return fail(&reading->error,
                     "serve needs --sbc HOST[:PORT], where CBCs can reach it, or --sbc-connect");
@@ -211,6 +214,8 @@ static void finish_output(struct reading *reading)
     invocation->junit = reading->own[JUNIT];
     invocation->advance = reading->own[ADVANCE];
     invocation->operate = reading->own[OPERATE];
+    invocation->handset = reading->own[HANDSET];
+    invocation->fail_fast = reading->own[FAIL_FAST];
     reading->arguments->capture = reading->own[CAPTURE];
 }
 

@@ -25,8 +25,9 @@ struct invocation {
     /* These members are for the verb run. */
     struct scenario *scenarios;
     size_t scenario_count;
-    struct area served[AREA_FORMS];        /* what --cell, --tai and --eai say that the eNB serves */
-    const char *junit, *advance, *operate; /* the values of the flags with these names, or NULL */
+    struct area served[AREA_FORMS]; /* what --cell, --tai and --eai say that the eNB serves */
+    const char *junit, *advance, *operate, *handset; /* the values of the flags with these names, or NULL */
+    bool fail_fast;
 
     /* These members are for the verb serve. */
     struct endpoint sbc; /* where to listen for CBCs; its count is 0 without --sbc */
@@ -35,7 +36,8 @@ struct invocation {
 
 /* Every verb reports its own errors on standard error, and returns the program's exit status. */
 
-/* Runs write, update, alert, kill, query or send: sends the requests to each eNB, and prints the responses.
+/*
+ * Runs write, update, alert, kill, query or send: sends the requests to each eNB, and prints the responses.
  */
 int verb_send(struct invocation *invocation);
 

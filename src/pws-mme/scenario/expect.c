@@ -1,4 +1,4 @@
-/* Holding a message against what a step expects. */
+/* This file checks a message from the eNB against what a step expects. */
 #include "expect.h"
 
 #include "base/keymap.h"
@@ -33,6 +33,7 @@ struct area cells_listed(const struct ap_message *message, struct arena *arena)
     return keys ? sorted_set(keys, count) : (struct area){0};
 }
 
+/* Replaces `all`, `first` and `second` with cells, and sorts them. Fails if the cells are not known. */
 static bool resolve_set(const struct cell_set *set, const struct enb_facts *known, struct arena *arena,
                         struct area *cells, struct error *why)
 {
@@ -109,6 +110,7 @@ static bool check_cell(const struct expectation *expect, const struct cell_resul
     return true;
 }
 
+/* Checks the form of the message's area list, and each listed cell's count or cause. */
 static bool check_results(const struct expectation *expect, const struct ap_message *got, struct error *why)
 {
     enum area_form form;
@@ -126,26 +128,27 @@ static bool check_results(const struct expectation *expect, const struct ap_mess
     return true;
 }
 
-static enum ap_kind kind_wanted(const struct step *step, enum ap_kind got)
+/* After a raw PDU any kind but an Error Indication will do, so `got` is returned; or else AP_UNKNOWN. */
+static enum ap_kind kind_wanted(const struct expectation *expect, enum ap_kind sent, enum ap_kind got)
 {
     static const enum ap_kind answers[AP_KINDS] = {[AP_WRITE_REQUEST] = AP_WRITE_RESPONSE,
                                                    [AP_KILL_REQUEST] = AP_KILL_RESPONSE,
-                                                   [AP_STATUS_QUERY] = AP_STATUS_REPORT};
-    if (step->expect.error != NOT_EXPECTED)
+                                                   [AP_STATUS_QUERY] = AP_STATUS_REPORT,
+                                                   [AP_RESET] = AP_RESET_ACK};
+    if (expect->error != NOT_EXPECTED)
         return AP_ERROR_INDICATION;
-    if (step->expect.indication != NOT_EXPECTED)
-        return step->expect.indication;
-    if (step->expect.report != NOT_EXPECTED)
+    if (expect->indication != NOT_EXPECTED)
+        return expect->indication;
+    if (expect->report != NOT_EXPECTED)
         return AP_STATUS_REPORT;
-    enum ap_kind answer = answers[step->request.message.kind];
-    return answer || got == AP_ERROR_INDICATION ? answer : got;
+    return answers[sent] || got == AP_ERROR_INDICATION ? answers[sent] : got;
 }
 
-static bool check_header(const struct step *step, const struct ap_message *got, struct error *why)
+/* Checks the message's kind, its cause, its report number, and the warning that it names. */
+static bool check_header(const struct expectation *expect, const struct ap_message *request,
+                         const struct ap_message *got, struct error *why)
 {
-    const struct expectation *expect = &step->expect;
-    const struct ap_message *request = &step->request.message;
-    enum ap_kind wanted = kind_wanted(step, got->kind);
+    enum ap_kind wanted = kind_wanted(expect, request->kind, got->kind);
     struct label cause = ap_has(got, AP_CAUSE) ? s1ap_cause_label(got->cause) : (struct label){"no cause"};
     if (got->kind != wanted)
         return fail(why, "wanted %s; got %s with %s", wanted ? ap_name(&s1ap, wanted) : "a response",
@@ -154,7 +157,10 @@ static bool check_header(const struct step *step, const struct ap_message *got, 
         return fail(why, "wanted cause %s; got %s", s1ap_cause_label(expect->error).text, cause.text);
     if (expect->report != NOT_EXPECTED && got->report_number != expect->report)
         return fail(why, "wanted report %u; got %u", expect->report, got->report_number);
-    /* 8.12.2.2 says so for Kill, and a response to Write-Replace would mean nothing otherwise. */
+    /*
+     * A response must name the warning of its request. TS 36.413 8.12.2.2 requires that for Kill, and a
+     * Write-Replace response could not be matched to its request otherwise.
+     */
     if (ap_names_warning(request) && ap_names_warning(got) && !got->report_number &&
         !warning_id_equal(ap_warning_id(request), ap_warning_id(got)))
         return fail(why, "wanted an answer about %s; got %s", warning_label(ap_warning_id(request)).text,
@@ -162,11 +168,12 @@ static bool check_header(const struct step *step, const struct ap_message *got, 
     return true;
 }
 
-enum result expect_check(const struct step *step, const struct ap_message *got, const struct enb_facts *known,
-                         struct arena *arena, struct error *why)
+enum result expect_check(const struct expectation *expect, const struct ap_message *request,
+                         const struct ap_message *got, const struct enb_facts *known, struct arena *arena,
+                         struct error *why)
 {
-    if (!check_header(step, got, why))
+    if (!check_header(expect, request, got, why))
         return FAILED;
-    enum result result = check_cells(&step->expect, got, known, arena, why);
-    return result == PASSED && !check_results(&step->expect, got, why) ? FAILED : result;
+    enum result result = check_cells(expect, got, known, arena, why);
+    return result == PASSED && !check_results(expect, got, why) ? FAILED : result;
 }

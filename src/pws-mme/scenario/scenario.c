@@ -1,9 +1,10 @@
-/* Reading and checking a scenario file. */
+/* This file reads a scenario from YAML, and checks all of it before anything is sent. */
 #include "scenario.h"
 
 #include "codec/s1ap/s1ap.h"
 #include "io/yaml/schema.h"
 #include "pws-mme/alerts/step.h"
+#include "shows.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -13,6 +14,7 @@
 #define LONGEST_NAME 200
 #define LONGEST_DESCRIPTION 10000
 #define LONGEST_WAIT_S 1e7
+#define CAUSE_OM_INTERVENTION S1AP_CAUSE(S1AP_MISC, 3)
 
 static const struct flag *find_flag(const char *name)
 {
@@ -22,7 +24,10 @@ static const struct flag *find_flag(const char *name)
     return flag;
 }
 
-/* A shape may be a list of its numbers, or of pairs of them. False if this is a list of whole shapes. */
+/*
+ * Joins a shape that is written as a list of numbers, or of pairs of numbers, into the text that its flag
+ * takes. Returns false if the list's items are whole shapes, such as "52.5,13.4,10".
+ */
 static bool join_numbers(const struct node *node, struct buffer *text)
 {
     if (node->kind == NODE_SCALAR)
@@ -48,6 +53,9 @@ static bool read_value(struct doc *doc, const struct flag *flag, const struct no
     return read;
 }
 
+/*
+ * Returns whether a list holds the numbers of one shape, as opposed to several values of a repeated option.
+ */
 static bool is_one_shape(const struct flag *flag, const struct node *value)
 {
     const struct node *first = value->kind == NODE_LIST ? node_at(value, 0) : NULL;
@@ -68,7 +76,7 @@ static bool read_option(struct doc *doc, const struct node *name, const struct n
     if (!flag->value)
         return read_bool(doc, value, NULL, &wanted) &&
                (!wanted || request_set(request, flag->name, NULL, doc->error));
-    /* An empty list of cells must not quietly become every cell. */
+    /* An empty list is refused, because a request with no area would go to every cell. */
     if (!node_count(value))
         return doc_fail(doc, value, "found nothing; give a value, or leave the key out");
     if (is_one_shape(flag, value))
@@ -85,7 +93,7 @@ static void set_action(struct step *step, enum action action)
     step->actions++;
 }
 
-/* key->min is the kind of request. */
+/* Reads a request's options, which are the command line's flags. key->min is the kind of request. */
 static bool read_options(struct doc *doc, const struct node *map, const struct key *key, struct step *step)
 {
     set_action(step, DO_REQUEST);
@@ -109,7 +117,7 @@ static bool read_request(struct doc *doc, const struct node *map, const struct k
                                                                               doc->error);
 }
 
-/* Each file of a scenario is a step of its own, for the alerts that it touches. */
+/* Takes one CAP file, and adds to the step the requests for the alerts that this file changes. */
 static bool plan_alert(struct step *step, const char *path, struct error *error)
 {
     struct intake intake = {step->alerts, &step->request, .requests = &step->requests};
@@ -155,6 +163,33 @@ static bool read_send(struct doc *doc, const struct node *node, const struct key
            requests_add(&step->requests, &step->request, doc->error);
 }
 
+/* The steps reset and disconnect take no value. `true` and an empty mapping are accepted too. */
+static bool read_no_value(struct doc *doc, const struct node *node)
+{
+    bool is_true = false;
+    if (node->kind == NODE_SCALAR)
+        parse_bool(node->text, &is_true, doc->error);
+    return is_true || node->kind == NODE_EMPTY || (node->kind == NODE_MAP && !node->count) ||
+           doc_fail(doc, node, "this step takes no value; write '%s:' alone", doc->key);
+}
+
+static bool read_reset(struct doc *doc, const struct node *node, const struct key *key, void *member)
+{
+    struct step *step = member;
+    set_action(step, DO_REQUEST);
+    step->request = (struct request){.arena = doc->values,
+                                     .message = {.kind = AP_RESET,
+                                                 .present = AP_BIT(AP_CAUSE) | AP_BIT(AP_CONNECTIONS),
+                                                 .cause = CAUSE_OM_INTERVENTION}};
+    return read_no_value(doc, node) && requests_add(&step->requests, &step->request, doc->error);
+}
+
+static bool read_disconnect(struct doc *doc, const struct node *node, const struct key *key, void *member)
+{
+    set_action(member, DO_DISCONNECT);
+    return read_no_value(doc, node);
+}
+
 static bool read_seconds(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     return scalar_text(doc, node) &&
@@ -186,7 +221,7 @@ static bool read_cell_set(struct doc *doc, const struct node *list, const struct
     return true;
 }
 
-/* key->min is the action. */
+/* Reads cell-down or cell-up. key->min is the enum action. */
 static bool read_cell_action(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     struct step *step = member;
@@ -231,6 +266,7 @@ static const struct key expect_keys[] = {
     {"indication", read_word, offsetof(struct expectation, indication), .detail = indication_words},
     {"report", read_number, offsetof(struct expectation, report), .max = UINT16_MAX},
     {"silence", read_bool, .offset = offsetof(struct expectation, silence)},
+    {"shows", read_shows, .offset = offsetof(struct expectation, shows)},
     {"within", read_seconds, .offset = offsetof(struct expectation, within)},
     {0},
 };
@@ -246,24 +282,33 @@ static const struct key step_keys[] = {
     {"wait", .read = read_wait},
     {"cell-down", read_cell_action, .min = DO_CELL_DOWN},
     {"cell-up", read_cell_action, .min = DO_CELL_UP},
+    {"reset", .read = read_reset},
+    {"disconnect", .read = read_disconnect},
     {"expect", read_optional_section, offsetof(struct step, expect), .detail = expect_keys},
     {"name", read_string, offsetof(struct step, name), .min = 1, .max = LONGEST_NAME},
     {0},
 };
 
+/* Returns whether `expect` says anything about the cells that a message lists. */
+static bool describes_cells(const struct expectation *expect)
+{
+    return expect->cells.given || expect->includes.given || expect->broadcasts.given ||
+           expect->form != NOT_EXPECTED || expect->counter != NOT_EXPECTED || expect->cause != NOT_EXPECTED;
+}
+
 static bool check_step(struct doc *doc, const struct node *node, const struct step *step)
 {
     const struct expectation *expect = &step->expect;
-    int awaited = (expect->error != NOT_EXPECTED) + (expect->indication != NOT_EXPECTED) +
-                  (expect->report != NOT_EXPECTED) + expect->silence;
+    int awaited = expect_names_message(expect);
+    bool needs_response = describes_cells(expect) || (!expect->shows && step->action != DO_DISCONNECT);
     if (step->actions > 1 || (!step->actions && !expect->given))
         return doc_fail(doc, node,
                         "a step does one thing: write, update, alert, kill, query, send, wait, cell-down, "
-                        "cell-up, or only expect");
+                        "cell-up, reset, disconnect, or only expect");
     if (awaited > 1)
         return doc_fail(doc, node_get(node, "expect"),
                         "expect one of error, indication, report and silence; add a step for another");
-    if (expect->given && !awaited && step->action != DO_REQUEST)
+    if (expect->given && needs_response && !awaited && step->action != DO_REQUEST)
         return doc_fail(doc, node_get(node, "expect"),
                         "this step sends nothing, so no response comes; put expect in the step that sends, "
                         "or name an indication or a report");
@@ -279,6 +324,17 @@ const struct expectation nothing_expected = {.form = NOT_EXPECTED,
                                              .indication = NOT_EXPECTED,
                                              .report = NOT_EXPECTED};
 
+/* A step that takes no value may be written as its bare name, as in "- reset". */
+static bool read_step(struct doc *doc, const struct node *node, struct step *step)
+{
+    struct node no_value = {.kind = NODE_EMPTY, .line = node->line, .column = node->column};
+    const struct node *pair[] = {node, &no_value};
+    struct node map = {NODE_MAP, node->line, node->column, .count = ARRAY_LEN(pair), .items = pair};
+    bool is_bare =
+        node->kind == NODE_SCALAR && (key_is(node->text, "reset") || key_is(node->text, "disconnect"));
+    return read_keys(doc, is_bare ? &map : node, step_keys, step) && check_step(doc, node, step);
+}
+
 static bool read_steps(struct doc *doc, const struct node *list, const struct key *key, void *member)
 {
     struct steps *steps = member;
@@ -289,7 +345,7 @@ static bool read_steps(struct doc *doc, const struct node *list, const struct ke
         const struct node *node = node_at(list, i);
         struct step *step = &steps->items[i];
         *step = (struct step){.line = node->line, .expect = nothing_expected, .alerts = &alerts};
-        read = read_keys(doc, node, step_keys, step) && check_step(doc, node, step);
+        read = read_step(doc, node, step);
         step->alerts = NULL;
         if (step->requests.count)
             step->request = step->requests.items[0];

@@ -1,4 +1,4 @@
-/* A scenario file, read and checked. docs/simulator.md describes the format. */
+/* This header declares a scenario as it is read from a YAML file. docs/scenarios.md describes the format. */
 #pragma once
 
 #include "pws-mme/request/requests.h"
@@ -7,11 +7,13 @@
 
 #define MAX_STEPS 10000
 
-enum action { EXPECT_ONLY, DO_REQUEST, DO_WAIT, DO_CELL_DOWN, DO_CELL_UP };
+/* DO_REQUEST stands for every step that sends S1AP: write, update, alert, kill, query, send and reset. */
+enum action { EXPECT_ONLY, DO_REQUEST, DO_WAIT, DO_CELL_DOWN, DO_CELL_UP, DO_DISCONNECT };
 
+/* In the next three structs, `given` says whether the file has the key. */
 struct cell_set {
     bool given;
-    bool all; /* every cell that the eNB is known to serve */
+    bool all; /* the value is `all`: every cell that the eNB is known to serve */
     struct area cells;
 };
 
@@ -20,31 +22,47 @@ struct count_range {
     uint32_t min, max;
 };
 
-/* A number that is not given is NOT_EXPECTED. */
-#define NOT_EXPECTED UINT32_MAX
-#define ANY_CAUSE (UINT32_MAX - 1)
+#define NOT_EXPECTED UINT32_MAX    /* the value of a number in struct expectation that the file leaves out */
+#define ANY_CAUSE (UINT32_MAX - 1) /* the value of `error: any` */
 
+/* A step's `expect`. Each member is named after its key. */
 struct expectation {
     bool given;
     struct cell_set cells, except, includes;
     struct count_range broadcasts;
-    uint32_t form, counter, cause, error, indication, report;
+    uint32_t form;       /* enum area_form */
+    uint32_t counter;    /* enum counter */
+    uint32_t cause;      /* enum cell_outcome */
+    uint32_t error;      /* the S1AP cause of an Error Indication */
+    uint32_t indication; /* enum ap_kind */
+    uint32_t report;     /* the number of a status report */
     bool silence;
-    msec within; /* 0: the usual timeout */
+    /* A JSON array with an object of members for each alert. It is "[]" for `nothing`, and NULL if not given.
+     */
+    const char *shows;
+    msec within; /* 0 if not given */
 };
 
+/* The expectation of a step that has no `expect`. */
 extern const struct expectation nothing_expected;
 
+/* Returns how many of the keys error, indication, report and silence are given. At most one is allowed. */
+static inline int expect_names_message(const struct expectation *expect)
+{
+    return (expect->error != NOT_EXPECTED) + (expect->indication != NOT_EXPECTED) +
+           (expect->report != NOT_EXPECTED) + expect->silence;
+}
+
 struct step {
-    const char *name, *description;
-    uint32_t line;
+    const char *name, *description; /* either may be NULL */
+    uint32_t line;                  /* where the step begins in its file */
     enum action action;
-    unsigned actions;       /* how many the file gave */
-    struct request request; /* the first of the requests */
-    struct requests requests;
-    struct alerts *alerts; /* of the scenario's alerts, while it is read */
-    msec wait;
-    struct cell_set cell;
+    unsigned actions;         /* how many actions the file gave for this step; more than one is refused */
+    struct request request;   /* a copy of the first of `requests` */
+    struct requests requests; /* what DO_REQUEST sends; `update` and `alert` send more than one request */
+    struct alerts *alerts;    /* the CAP alerts of the earlier steps; set only while the file is read */
+    msec wait;                /* the duration of DO_WAIT */
+    struct cell_set cell;     /* the one cell of DO_CELL_DOWN or DO_CELL_UP */
     struct expectation expect;
 };
 
@@ -54,10 +72,15 @@ struct steps {
 };
 
 struct scenario {
-    const char *path, *name, *clause, *description;
+    const char *path;
+    const char *name;                 /* the path, if the file gives no name */
+    const char *clause, *description; /* either may be NULL */
     struct steps steps;
 };
 
-/* With NULL `text`, reads the file. All that the scenario points to is in `arena`. */
+/*
+ * Reads and checks a scenario: from `text`, or from the file at `path` if `text` is NULL. The scenario's
+ * memory is in `arena`. Returns false, with the line and column in `error`, if the scenario is not valid.
+ */
 bool scenario_read(const char *path, const struct bytes *text, struct arena *arena, struct scenario *scenario,
                    struct error *error);

@@ -1,0 +1,43 @@
+/*
+ * This header declares the expectation `shows`: how it is read, and how a phone's alerts are checked against
+ * it.
+ */
+#pragma once
+
+#include "expect.h"
+#include "io/jsonl/json.h"
+#include "io/yaml/schema.h"
+
+#define SHOWS_MAX_ALERTS 100 /* in one list under `shows` */
+
+/* Reads the value of `shows` into a `const char *`, as described at expectation.shows. */
+key_reader read_shows;
+
+/* The comparison of the alerts that arrive during one step with that step's `shows`. */
+struct shows_check {
+    const struct step *step; /* NULL between steps, when alerts are ignored */
+    json_t *wanted;          /* an array with an object of members for each alert; empty for `nothing` */
+    size_t matched;          /* how many of those objects an alert has matched so far */
+    msec completed_at;       /* when the last match arrived, on the run's clock */
+    size_t shown;            /* how many alerts the phone has shown */
+    size_t shown_unlocated;  /* how many of the shown alerts had shapes that the phone could not test */
+    struct buffer seen;      /* the first few alerts in words, for the message of a failure */
+};
+
+/* Starts to compare alerts with the step's `shows`. Returns false if memory runs out. */
+bool shows_begin(struct shows_check *check, const struct step *step);
+
+/* Takes one line of type "alert" from the handset. `now` is on the run's clock. */
+void shows_take(struct shows_check *check, const json_t *alert, msec now);
+
+/* Returns whether the step wants any alert, as opposed to `nothing`. */
+bool shows_wants_alerts(const struct shows_check *check);
+
+/* Returns whether every wanted alert has been shown. `check` is a struct shows_check. */
+bool shows_has_all(void *check);
+
+/* Gives the result after `waited_ms`. Unless it is PASSED, `why` says what the phone did show. */
+enum result shows_result(const struct shows_check *check, msec waited_ms, struct error *why);
+
+/* Frees the comparison, and ignores alerts from now on. */
+void shows_end(struct shows_check *check);

@@ -1,0 +1,26 @@
+/* This header declares how one step of a scenario is carried out, and the state that the steps of a run
+ * share. */
+#pragma once
+
+#include "handset_process.h"
+#include "pws-mme/verbs.h"
+#include "run_clock.h"
+#include "shows.h"
+#include "tested_enb.h"
+
+struct runner {
+    const struct invocation *invocation;
+    struct tested_enb *tested; /* the eNB whose turn it is */
+    struct run_clock clock;
+    struct handset_process handset;
+    struct shows_check shows;
+    msec last_alert_at;   /* when the handset last printed an alert, on the monotonic clock */
+    struct arena scratch; /* for the messages of one request; it is reset after each */
+};
+
+/* Carries out the step's action on runner->tested, and checks what the step expects. */
+struct outcome step_run(struct runner *runner, const struct step *step);
+
+/* If the step is a Kill, sends it without checking its `expect`. A skipped scenario uses this to stop its
+ * warnings. */
+void step_run_if_kill(struct runner *runner, const struct step *step);

@@ -1,0 +1,68 @@
+/*
+ * This header declares an eNB that a scenario run tests. A struct enb lasts for one association. A struct
+ * tested_enb lasts for the whole run, so it follows an eNB that restarts or connects again.
+ */
+#pragma once
+
+#include "base/queue.h"
+#include "pws-mme/enbs.h"
+
+/* An eNB's messages wait in one of three queues, so that a step never takes an indication for a response. */
+enum inbox { ANSWERS, INDICATIONS, REPORTS, INBOXES };
+
+/* A zeroed struct stands for no eNB. */
+struct tested_enb {
+    struct enb *enb;   /* the present association, or NULL if there is none */
+    struct label name; /* the Global eNB ID, or the address if the eNB has sent no S1 Setup */
+
+    /* A new association is this eNB's if it comes from the same --connect or, with --listen, has this id. */
+    const struct target *target;
+    struct enb_id id;
+
+    unsigned associations_ended;
+    msec last_ended_at; /* on the monotonic clock */
+    struct queue inboxes[INBOXES];
+    struct area served[AREA_FORMS]; /* its cells and areas, as the user gave them or the run learnt them */
+    struct buffer written;          /* a struct written_warning for each write that the run has not killed */
+    struct arena arena;             /* holds the learnt areas, and the areas of the written warnings */
+};
+
+/* Starts to follow `enb`. `served` is what the user said that the eNB serves. */
+void tested_enb_init(struct tested_enb *tested, struct enb *enb, const struct area served[AREA_FORMS]);
+void tested_enb_free(struct tested_enb *tested);
+
+/* If `enb` is this eNB, connected again, continues on that association and returns true. */
+bool tested_enb_rejoin(struct tested_enb *tested, struct enb *enb);
+
+/* Records that the eNB's association has ended. */
+void tested_enb_lose(struct tested_enb *tested);
+
+/* Returns whether the eNB has an association. `tested` is a struct tested_enb. */
+bool tested_enb_is_connected(void *tested);
+
+/* Queues a message from the eNB. If 32 MiB already wait, it is dropped, and the step that awaits it fails. */
+void tested_enb_receive(struct tested_enb *tested, const struct ap_message *message, struct bytes pdu);
+
+/* Removes the oldest message of an inbox and decodes it into `arena`. Returns false if there is none. */
+bool tested_enb_take(struct tested_enb *tested, enum inbox from, struct arena *arena,
+                     struct ap_message *message, struct ap_verdict *verdict);
+
+/* Remembers `area` as all that the eNB serves of that form, unless that is already known. */
+void tested_enb_learn(struct tested_enb *tested, const struct area *area);
+
+/* Returns what is known of the eNB. The result is valid until the event loop next runs. */
+struct enb_facts tested_enb_facts(const struct tested_enb *tested);
+
+/* Discards waiting answers and sends a PDU. A write is remembered. Returns false if the PDU was not sent. */
+bool tested_enb_send(struct tested_enb *tested, struct bytes pdu);
+
+/* Forgets the writes that an answered Kill has ended. A Kill with an area may have left some, so it ends
+ * none. */
+void tested_enb_note_kill(struct tested_enb *tested, const struct ap_message *kill);
+
+/*
+ * Kills each warning that the run has written and not killed, in the area of its write. Waits up to
+ * `timeout_s` for each answer, even after a stop signal. Names on standard error any warning that may still
+ * be on air.
+ */
+void tested_enb_kill_written(struct tested_enb *tested, struct ev_loop *loop, double timeout_s);
