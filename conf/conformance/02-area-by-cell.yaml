@@ -1,15 +1,14 @@
 name: A new warning is broadcast in the cell that it names
 clause: TS 36.413 8.12.1.2
 steps:
-  - {name: learn the cells, write: {id: operator, serial: 1, text: Test, concurrent: true}}
-  - {name: clear the air, kill: {all: true}}
+  - {name: learn the cells from a response, write: {id: operator, serial: 1, text: Test, concurrent: true}}
+  - {name: stop the warning that revealed the cells, kill: {id: operator, serial: 1}}
   - write: {id: monthly-test, serial: 0x3020, cell: first, text: Test, period: 10, count: 0, concurrent: true}
     expect: {cells: first}
   - wait: 5
-  - name: it was on air there
+  - name: the warning was on air in that area
     kill: {id: monthly-test, serial: 0x3020, cell: first}
     expect: {cells: first, broadcasts: 1}
-  - name: and nowhere else
+  - name: the warning is on air nowhere else
     kill: {id: monthly-test, serial: 0x3020}
     expect: {cells: none}
-  - {name: clear the air, kill: {all: true}}

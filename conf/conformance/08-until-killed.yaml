@@ -1,10 +1,9 @@
 name: A concurrent warning with a count of 0 repeats until it is killed
 clause: TS 36.413 8.12.1.2
 steps:
-  - {name: learn the cells, write: {id: operator, serial: 1, text: Test, concurrent: true}}
-  - {name: clear the air, kill: {all: true}}
+  - {name: learn the cells from a response, write: {id: operator, serial: 1, text: Test, concurrent: true}}
+  - {name: stop the warning that revealed the cells, kill: {id: operator, serial: 1}}
   - write: {id: monthly-test, serial: 0x3080, text: Test, period: 10, count: 0, concurrent: true}
   - wait: 45
   - kill: {id: monthly-test, serial: 0x3080}
     expect: {cells: all, broadcasts: 5}
-  - {name: clear the air, kill: {all: true}}

@@ -1,8 +1,8 @@
 name: A primary notification may come with security information
 clause: TS 36.413 8.12.1.2
 steps:
-  - {name: learn the cells, write: {id: operator, serial: 1, text: Test, concurrent: true}}
-  - {name: clear the air, kill: {all: true}}
+  - {name: learn the cells from a response, write: {id: operator, serial: 1, text: Test, concurrent: true}}
+  - {name: stop the warning that revealed the cells, kill: {id: operator, serial: 1}}
   - write:
       id: etws-test
       serial: 0x30b0
@@ -11,4 +11,4 @@ steps:
         000102030405060708090a0b0c0d0e0f101112131415161718
         191a1b1c1d1e1f202122232425262728292a2b2c2d2e2f3031
     expect: {cells: all}
-  - {name: clear the air, kill: {all: true}}
+  - {name: clean up, kill: {id: etws-test, serial: 0x30b0}}
