@@ -1,7 +1,8 @@
-"""One seeded run: requests mixed with faults on the real daemon, each outcome held to the model.
+"""This module makes one seeded run of the soak: random requests and faults on the real daemon.
 
-The daemon is on the manual clock, and the eNBs move in step with it. So the model knows at each request
-exactly what has been confirmed, and a seed repeats all but the timing of the disk and of SCTP.
+Every outcome is checked against model.py. The daemon is on the manual clock, and the eNBs advance in step
+with it, so the model knows at each request exactly what has been confirmed. A seed repeats everything except
+the timing of the disk and of SCTP.
 """
 import contextlib
 import random
@@ -17,8 +18,8 @@ from peers import Enb, Mme
 TACS = {A: 1, B: 1, C: 2}
 ENBS = [[A, B], [C]]
 STEPS = 40
-STRIDE_MS = 80
-NOTICED_WITHIN_MS = 3520  # an eNB that hangs
+STRIDE_MS = 80  # The daemon and the eNBs advance by this much at a time.
+NOTICED_WITHIN_MS = 3520  # The daemon notices within this time that an eNB has hung, or works again.
 AREA_LISTS = {"cell": wire.cells, "tai": wire.tais, "eai": wire.eais}
 
 
@@ -45,7 +46,7 @@ class Campaign:
         )
         self.enbs = [Enb(lab, self.model, self.daemon, {n: TACS[n] for n in cells}) for cells in ENBS]
 
-    # Moving things along
+    # Starting the programs, advancing time and checking
 
     def wait(self, condition):
         return until(lambda: [mme.read() for mme in self.mmes] and condition(), 40)
@@ -59,7 +60,7 @@ class Campaign:
             self.model.pass_time(STRIDE_MS)
 
     def settle(self):
-        self.daemon.call("about")  # its answer waits for the end of a turn of the loop
+        self.daemon.call("about")  # The answer comes only after the daemon has finished a turn of its loop.
         for enb in self.enbs:
             enb.exchange()
 
@@ -151,7 +152,7 @@ class Campaign:
         return self.write(concurrent=False)
 
     def burst(self):
-        """Replacing writes without a pause. A cell is handed two of those that are replaced, at most."""
+        """Sends 30 replacing writes without a pause. A cell may be handed at most two replaced ones."""
         serials = range(self.serial + 1, self.serial + 31)
         self.serial, mme = serials[-1], self.mmes[0]
         self.model.replaced_at_once = {serial: [] for serial in serials[:-1]}
@@ -210,7 +211,7 @@ class Campaign:
         return seconds
 
     def stall_log(self):
-        """Only for one request, since each answer on the control socket waits a moment for the log."""
+        """Stalls the log during one write. A longer stall would slow every call on the control socket."""
         self.faults.stall_log(True)
         outcome = self.write()
         self.faults.stall_log(False)
@@ -220,14 +221,14 @@ class Campaign:
         self.mmes[1].silence(not self.mmes[1].silent)
 
     def flood_relay(self):
-        """The relayed eNB stops reading, and a request comes behind what its MME has for it."""
+        """Stops the relayed eNB from reading, queues many PDUs for it, and then sends a write."""
         if self.relays:
             self.relayed_enb.command("pause")
             self.mmes[0].peer.send(wire.pdu(10, [(26, 0, bytes(2000))], wire.IGNORE), times=200)
             return self.write()
 
     def crash_after_answer(self):
-        """The disk hangs first, so that an answer which did not wait for it is surely not saved."""
+        """Kills the daemon right after a response. The hung disk exposes a response that came early."""
         self.disk_state = "hung"
         self.faults.disk("hung")
         outcome = self.write()
@@ -242,7 +243,7 @@ class Campaign:
             self.daemon.process.allowed.add(1)
         self.daemon.process.stop(ending)
         for cell in TACS:
-            self.model.cut_off(cell, by_us=True)
+            self.model.cut_off(cell, daemon_stopped=True)
         for enb in self.enbs:
             enb.disconnect()
             enb.clock_rate = 1
@@ -256,7 +257,8 @@ class Campaign:
 
     def reboot(self):
         self.mend_disk()
-        if self.clock_stepped:  # across a boot, a step since the last commit cannot be told from downtime
+        # After a reboot, the daemon would take a step of the wall clock since its last commit for downtime.
+        if self.clock_stepped:
             self.restart()
             self.mend_disk()
         return self.restart(self.faults.reboot)
@@ -281,12 +283,12 @@ class Campaign:
             enb.command("up", list(enb.tacs).index(cell), int(cell not in enb.failed))
             enb.run(0)
             if cell not in enb.failed and not enb.works(cell):
-                self.await_notice(enb)  # of its other fault, which the daemon may meet only now
+                self.await_notice(enb)  # The cell has another fault, which the daemon may find only now.
             self.note_health()
         return cell, cell in enb.failed
 
     def await_notice(self, *enbs):
-        """Of a fault that nobody reports, or of its end. The other eNB is held to its pace meanwhile."""
+        """Runs until the daemon must have noticed that an unreported fault of these eNBs began or ended."""
         for cell in [cell for enb in enbs for cell in enb.tacs]:
             self.model.cells[cell].hindered = True
         self.run_air(NOTICED_WITHIN_MS)
@@ -320,7 +322,7 @@ class Campaign:
         return min(enb.tacs), on
 
     def lose_every_grant(self):
-        """For long enough that a busy cell goes down, and that warnings may be given up."""
+        """Fails every segment for so long that a busy cell goes down, and its warnings may be discarded."""
         enb = self.random.choice(self.enbs)
         enb.command("lose", 100)
         enb.lossy = True
@@ -339,7 +341,7 @@ class Campaign:
         enb, may_be_late = enb or self.random.choice(self.enbs), not enb
         enb.process.stop(signal.SIGKILL)
         enb.disconnect()
-        until(lambda: self.daemon.call("stats")["radio_enbs"] <= sum(bool(it.ours) for it in self.enbs))
+        until(lambda: self.daemon.call("stats")["radio_enbs"] <= sum(bool(it.to_daemon) for it in self.enbs))
         enb.start()
         late = may_be_late and self.random.randrange(2) and self.stop_carrier(enb)
         self.connect_enbs()
@@ -351,7 +353,7 @@ class Campaign:
     # The run
 
     def check_end(self):
-        """With all mended, every cell takes a warning, every warning goes on, and the MMEs know."""
+        """Removes every fault, and checks that the cells work, the MMEs know it, and the record is right."""
         self.mend_disk()
         self.mmes[1].silence(False)
         for enb in self.enbs:

@@ -1,33 +1,37 @@
-"""What should be in each cell, from the requests and from what the eNBs confirmed. It never asks the daemon.
+"""This module predicts which warnings each cell should have, and their counts.
 
-Where the rules leave two outcomes open, it allows both, and goes on with the one that it is shown.
+It works only from the requests and from the lines on the radio socket. Where the rules allow two outcomes, it
+accepts either, and continues from the one that the daemon shows. Times are milliseconds of the manual clock.
 """
 import collections
 import dataclasses
 
-RESUME_MS = 40000
-LEAVES_WITHIN_MS = 6000  # after its last broadcast, on a cell that works
-LATE_BY_MS = 3000  # the most that the other warnings of a full cell can delay a broadcast
-ROOM = 4  # warnings in a cell
+RESUME_MS = 40000  # The soak's radio.resume_within_s.
+LEAVES_WITHIN_MS = 6000  # In a working cell, a warning must end this soon after its last broadcast.
+LATE_BY_MS = 3000  # The other warnings of a full cell can delay a broadcast by at most this.
+ROOM = 4  # The soak's radio.max_warnings_per_cell.
 
 
 @dataclasses.dataclass(eq=False)
 class Ongoing:
+    """One warning in one cell."""
+
     period_ms: int
-    wanted: int  # broadcasts; 0 is until killed
-    areas: set  # that the cell was in while it had the warning
-    confirmed: int = 0
-    unknown: bool = False
-    crashed: bool = False  # so it may be broadcast more often than was asked
-    may_be_gone: bool = False  # by a fault
-    steady_since: tuple = None  # (time, confirmed), from which on nothing has hindered it
+    wanted: int  # The number of broadcasts requested; 0 means until killed.
+    areas: set  # Every area that the cell has been in while it had the warning.
+    confirmed: int = 0  # The broadcasts whose segments the eNB has all reported as sent.
+    unknown: bool = False  # The daemon must report the count as unknown.
+    crashed: bool = False  # The daemon has crashed, so there may be more broadcasts than wanted.
+    may_be_gone: bool = False  # A fault may have ended the warning.
+    steady_since: tuple = None  # The (time, confirmed) since which no fault has hindered the warning.
     last_counted_ms: int = 0
 
-    def is_spent(self):
+    def has_all_broadcasts(self):
         return 0 < self.wanted <= self.confirmed
 
     def is_sure(self):
-        return not self.is_spent() and not self.may_be_gone
+        """Returns whether the daemon must still have the warning."""
+        return not self.has_all_broadcasts() and not self.may_be_gone
 
     def count(self):
         return "unknown" if self.unknown else self.confirmed
@@ -35,23 +39,26 @@ class Ongoing:
 
 @dataclasses.dataclass(eq=False)
 class Pass:
-    """One that counts."""
+    """A transmission of all of a warning's segments that counts as a broadcast if every segment is sent."""
 
     warning: Ongoing
-    to_hand_over: int
-    unreported: int = 0
+    to_hand_over: int  # The segments that the daemon has not yet handed to the eNB.
+    unreported: int = 0  # The segments that the eNB holds, and has not yet reported on.
     failed: bool = False
 
 
 class Cell:
     def __init__(self, tac):
         self.tac, self.eais = tac, set()
-        self.warnings = {}  # by serial number
-        self.completed = {}  # likewise. A crash may bring back one whose end was not yet saved
-        self.may_linger = set()  # serial numbers that nobody has killed or replaced
-        self.up, self.hindered, self.gave_up = False, False, False
-        self.down_for_ms = self.surely_down_for_ms = 0
-        self.held, self.open_pass = {}, None  # by seq: the pass of each segment that the eNB has
+        self.warnings = {}  # Maps each serial number to its Ongoing.
+        self.completed = {}  # Ended warnings, which a crash brings back if the end was not saved.
+        self.may_linger = set()  # Serial numbers whose segments may stay on air after the warning.
+        self.up = False
+        self.hindered = False  # A fault of the eNB may delay broadcasts, so their pace is not checked.
+        self.gave_up = False  # A warning has ended early, so the MMEs must get a restart indication.
+        self.down_for_ms = self.surely_down_for_ms = 0  # The most and the least that the daemon may count.
+        self.held = {}  # Maps the seq of each unreported segment to its Pass.
+        self.open_pass = None  # The Pass whose segments are being handed over.
 
     def areas(self):
         return {("tai", self.tac)} | {("eai", eai) for eai in self.eais}
@@ -61,15 +68,16 @@ class Model:
     def __init__(self, tacs):
         self.cells = {number: Cell(tac) for number, tac in tacs.items()}
         self.now = self.broadcasts = 0
-        self.lives = collections.defaultdict(list)  # by (serial, cell): each warning that it has named
-        self.replaced_at_once = {}  # by serial number: the cells that were handed it all the same
+        self.lives = collections.defaultdict(list)  # Maps (serial, cell) to every Ongoing that it has had.
+        # During a burst, maps each serial number that is replaced at once to the cells that were handed it.
+        self.replaced_at_once = {}
 
     def named(self, area):
-        """An area is None, or a set of ("cell" or "tai" or "eai", number)."""
+        """Returns the cells in an area: a set of ("cell", "tai" or "eai", number), or None for all cells."""
         return {n: c for n, c in self.cells.items() if not area or area & (c.areas() | {("cell", n)})}
 
     def write(self, serial, area, period_s, count, concurrent):
-        """Returns the cells that the response lists. TS 36.413 8.12.1.2."""
+        """Applies a Write-Replace (TS 36.413 8.12.1.2), and returns the cells that the response must list."""
         listed = set()
         for number, cell in self.named(area).items():
             if serial not in cell.warnings and not concurrent:
@@ -84,7 +92,7 @@ class Model:
         return listed
 
     def kill(self, serial, area):
-        """Returns {cell: count} as the response has it. A serial of None is Kill-all. 8.12.2.2."""
+        """Applies a Kill (TS 36.413 8.12.2.2), or a Kill-all if `serial` is None. Returns {cell: count}."""
         listed = {}
         for number, cell in self.cells.items():
             reached = [
@@ -98,6 +106,7 @@ class Model:
         return listed
 
     def handed_over(self, line):
+        """Checks an `si` line from the daemon, and notes its segment if the pass counts."""
         cell = self.cells[line["cell"]]
         if line["serial"] in self.replaced_at_once:
             return self.replaced_at_once[line["serial"]].append(line["cell"])
@@ -112,7 +121,7 @@ class Model:
         cell.held[line["seq"]] = cell.open_pass
 
     def reported(self, seq, sent):
-        """A pass that is confirmed after its warning was stopped does not count."""
+        """Applies the eNB's report on a segment. A pass does not count if its warning was stopped first."""
         for cell in [cell for cell in self.cells.values() if seq in cell.held]:
             done = cell.held.pop(seq)
             done.failed |= done.warning not in cell.warnings.values()
@@ -120,20 +129,23 @@ class Model:
             done.failed |= not sent
             if not (done.to_hand_over or done.unreported or done.failed):
                 warning = done.warning
-                assert warning.crashed or not warning.is_spent(), "a broadcast too many"
+                assert warning.crashed or not warning.has_all_broadcasts(), "a broadcast too many"
                 warning.confirmed += 1
                 warning.last_counted_ms = self.now
                 self.broadcasts += 1
 
-    def cut_off(self, number, by_us=False):
-        """What the eNB holds for this cell will never be reported on."""
+    def cut_off(self, number, daemon_stopped=False):
+        """Forgets the segments that the eNB holds for a cell, and marks the counts that this makes unknown.
+
+        With `daemon_stopped`, a pass that was not yet handed over whole is known not to have counted.
+        """
         cell = self.cells[number]
         for held in cell.held.values():
-            held.warning.unknown |= not (held.failed or (by_us and held.to_hand_over))
+            held.warning.unknown |= not (held.failed or (daemon_stopped and held.to_hand_over))
         cell.held.clear()
 
     def set_up(self, number, up, since_ms=0):
-        """A cell that the daemon takes a while to miss may have been down for `since_ms` already."""
+        """Marks a cell as up or down. The daemon may have found it down up to `since_ms` earlier."""
         cell = self.cells[number]
         if cell.up and not up:
             self.cut_off(number)
@@ -142,7 +154,7 @@ class Model:
 
     def crash(self):
         for cell in self.cells.values():
-            cell.surely_down_for_ms = 0  # on the manual clock, the time since the last commit is lost
+            cell.surely_down_for_ms = 0  # A crash loses the manual clock's time since the last commit.
             cell.warnings = {**cell.completed, **cell.warnings}
             for warning in cell.warnings.values():
                 warning.unknown = warning.crashed = True
@@ -176,7 +188,7 @@ class Model:
             assert made >= (elapsed - LATE_BY_MS) // warning.period_ms, f"{key} has missed a broadcast"
 
     def check_record(self, events, answered):
-        """`answered` are the (event, serial) of requests, in order. Any other may lie in a gap."""
+        """Checks the record's counts, and that it has each (event, serial) of `answered`, in that order."""
         recorded = iter(
             (event["event"].replace("refused", "accepted"), event.get("serial")) for event in events
         )
@@ -191,7 +203,7 @@ class Model:
                 ), f"{event} is not in {truths}"
 
     def check(self, counts):
-        """Holds the daemon's {(serial, cell): count} to the model."""
+        """Checks the daemon's {(serial, cell): count} against the model, and drops ended warnings."""
         for serial, number in counts:
             assert serial in self.cells[number].warnings, f"{serial, number} should have ended"
         for number, cell in self.cells.items():
@@ -200,12 +212,12 @@ class Model:
                 if key not in counts:
                     assert not warning.is_sure(), f"{key} is lost, after {warning.confirmed} broadcasts"
                     del cell.warnings[serial]
-                    if warning.is_spent():
+                    if warning.has_all_broadcasts():
                         cell.completed[serial] = warning
-                    cell.gave_up |= not warning.is_spent()
+                    cell.gave_up |= not warning.has_all_broadcasts()
                     continue
                 assert counts[key] == warning.count(), f"{key} says {counts[key]}, and is {warning}"
                 warning.may_be_gone = False
-                if warning.is_spent() and warning.steady_since and not warning.crashed:
+                if warning.has_all_broadcasts() and warning.steady_since and not warning.crashed:
                     idle = self.now - max(warning.steady_since[0], warning.last_counted_ms)
                     assert idle <= LEAVES_WITHIN_MS, f"{key} does not end"

@@ -1,4 +1,4 @@
-"""The daemon's peers in the soak: eNBs whose every line the model sees, and MMEs."""
+"""This module plays the daemon's peers in the soak: eNBs, whose lines the model also sees, and MMEs."""
 import contextlib
 import json
 import re
@@ -11,7 +11,10 @@ from lab import PATIENCE, RELEASE, Lines, Process
 
 
 class Enb:
-    """An eNB on libpwsradio. Its lines pass through here, and only when `exchange` is called."""
+    """An eNB that uses libpwsradio (tests/tools/stepped_enb.c), with a proxy between it and the daemon.
+
+    Lines pass through the proxy only when `exchange` is called, so the model sees them in a known order.
+    """
 
     def __init__(self, lab, model, daemon, tacs):
         self.lab, self.model, self.daemon, self.tacs = lab, model, daemon, tacs
@@ -20,14 +23,17 @@ class Enb:
         self.listener.bind(str(self.path))
         self.listener.listen()
         self.listener.setblocking(False)
-        self.ours = self.theirs = None  # the connections to the daemon, and to the eNB
+        self.to_daemon = self.to_enb = None  # The proxy's two connections, while the eNB is connected.
         self.start()
 
     def start(self):
         words = [RELEASE / "tests/stepped_enb", self.path] + [f"{n}:{tac}" for n, tac in self.tacs.items()]
         self.process = Process(self.lab, words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
-        self.hung, self.lossy, self.failed, self.stopped = False, False, set(), set()
-        self.clock_rate = 1  # of air_ms in its ticks: 0 stands, and 1000 counts microseconds
+        self.hung = False  # The eNB transmits nothing, and sends no lines.
+        self.lossy = False  # Some SI windows get no grant, at random.
+        self.failed = set()  # The eNB has reported these cells as down.
+        self.stopped = set()  # These cells have stopped transmitting, without a report from the eNB.
+        self.clock_rate = 1  # The proxy multiplies air_ms by this: 0 stops the clock, and 1000 makes it race.
 
     def command(self, *words):
         self.process.popen.stdin.write(" ".join(map(str, words)).encode() + b"\n")
@@ -35,7 +41,7 @@ class Enb:
 
     def works(self, cell):
         return (
-            bool(self.ours)
+            bool(self.to_daemon)
             and not self.hung
             and self.clock_rate == 1
             and cell not in self.failed | self.stopped
@@ -48,13 +54,13 @@ class Enb:
 
     def accept(self):
         with contextlib.suppress(BlockingIOError):
-            self.theirs, self.unread = self.listener.accept()[0], b""
-            self.theirs.setblocking(False)
-            self.ours = Lines(self.daemon.folder / "radio")
+            self.to_enb, self.unread = self.listener.accept()[0], b""
+            self.to_enb.setblocking(False)
+            self.to_daemon = Lines(self.daemon.folder / "radio")
 
     def take_lines(self):
         with contextlib.suppress(BlockingIOError):
-            while data := self.theirs.recv(1 << 20):
+            while data := self.to_enb.recv(1 << 20):
                 self.unread += data
         *lines, self.unread = self.unread.split(b"\n")
         return lines
@@ -63,8 +69,8 @@ class Enb:
         return b"%d" % (int(match[0]) * self.clock_rate)
 
     def exchange(self):
-        """Afterwards the daemon has acted on all that the eNB said, and the model has seen both sides."""
-        if not self.ours:
+        """Passes the waiting lines both ways and to the model, and waits until the daemon has acted."""
+        if not self.to_daemon:
             return self.accept()
         lines = self.take_lines()
         for line in (json.loads(text) for text in lines if b'"tick"' not in text):
@@ -72,8 +78,8 @@ class Enb:
                 self.model.reported(line["seq"], line["type"] == "sent")
         if self.clock_rate != 1:
             lines = [re.sub(rb'(?<="air_ms":)\d+', self.misread_clock, text) for text in lines]
-        self.ours.socket.sendall(b"".join(text + b"\n" for text in lines))
-        self.pass_on(self.ours.drain())
+        self.to_daemon.socket.sendall(b"".join(text + b"\n" for text in lines))
+        self.pass_on(self.to_daemon.drain())
 
     def pass_on(self, lines):
         for line in lines:
@@ -81,23 +87,25 @@ class Enb:
                 self.model.handed_over(line)
             elif line["type"] == "clear":
                 self.model.cut_off(line["cell"])
-        self.theirs.settimeout(PATIENCE)
-        self.theirs.sendall("".join(json.dumps(line) + "\n" for line in lines).encode())
-        self.theirs.setblocking(False)
+        self.to_enb.settimeout(PATIENCE)
+        self.to_enb.sendall("".join(json.dumps(line) + "\n" for line in lines).encode())
+        self.to_enb.setblocking(False)
 
     def disconnect(self):
-        for connection in filter(None, (self.ours, self.theirs)):
+        for connection in filter(None, (self.to_daemon, self.to_enb)):
             connection.close()
-        self.ours = self.theirs = None
+        self.to_daemon = self.to_enb = None
         for cell in self.tacs:
             self.model.set_up(cell, False)
 
 
 class Mme:
+    """An MME that accepts S1 Setup, keeps track of the indications, and collects the responses."""
+
     def __init__(self, peer):
         self.peer, self.silent, self.answers = peer, False, []
-        self.restarted = set()  # cells that a restart indication has named
-        self.told_up = {}  # by cell: what the last indication said
+        self.restarted = set()  # The cells that a PWS Restart Indication has named.
+        self.told_up = {}  # Maps each cell to True after a restart indication, and False after a failure one.
 
     def read(self):
         while not self.peer.events["message"].empty():

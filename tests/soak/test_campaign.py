@@ -1,4 +1,4 @@
-"""make soak: SEEDS is FIRST..LAST, or one seed."""
+"""This test runs the soak once for each seed. The variable SEEDS holds FIRST..LAST, or one seed."""
 import os
 
 import pytest

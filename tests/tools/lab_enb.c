@@ -1,7 +1,11 @@
 /*
- * lab_enb SOCKET SPEED-PERCENT LOSS-PERCENT CELL...
- * An eNB on libpwsradio with a thread for each cell. It prints "CELL AIR-MS PDU" for each SI window that it
- * transmits. SIGUSR1 takes the first cell down or brings it back, and SIGTERM ends it.
+ * This program is an eNB for tests that uses libpwsradio in real time, with one thread for each cell.
+ *
+ *   lab_enb SOCKET SPEED-PERCENT LOSS-PERCENT CELL...
+ *
+ * Its subframes run at SPEED-PERCENT of real time, and LOSS-PERCENT of its SI windows get no grant. It prints
+ * "CELL AIR-MS PDU" for each SI window that it transmits. SIGUSR1 takes the first cell down or brings it
+ * back, and SIGTERM ends the program.
  */
 #include "codec/rrc/sib1.h"
 #include "io/os/clock.h"
@@ -24,10 +28,10 @@ static unsigned long speed_percent, loss_percent;
 struct carrier {
     size_t index;
     pthread_t thread;
-    const uint8_t *last_si;
-    uint64_t windows;
-    uint32_t id;
-    bool lost;
+    const uint8_t *last_si; /* the last subframe's segment; a different pointer means a new SI window */
+    uint64_t windows;       /* the SI windows so far; a hash of this number decides which are lost */
+    uint32_t id;            /* the cell identity */
+    bool lost;              /* the current SI window gets no grant */
 };
 
 static void transmit(struct carrier *carrier, msec air_ms)
@@ -49,7 +53,10 @@ static void transmit(struct carrier *carrier, msec air_ms)
         pws_radio_sent(radio, carrier->index);
 }
 
-/* The threads keep step by the host's clock, and give up the time that they were stopped for. */
+/*
+ * Transmits one cell's subframes at the pace of the host's clock. After the thread has been suspended, it
+ * catches up by at most LONGEST_CATCH_UP_MS.
+ */
 static void *run(void *carrier)
 {
     int64_t then = monotonic_us();

@@ -1,14 +1,16 @@
 /*
- * stepped_enb SOCKET CELL:TAC...
- * An eNB on libpwsradio whose air moves only when it is told to, so that a run can be repeated exactly.
- * It takes the turns of the library's thread itself. It obeys these lines, and answers each with an empty
- * one:
+ * This program is an eNB for the soak that uses libpwsradio. It transmits only when it is told to, and does
+ * the work of the library's thread itself, so that a run can be repeated exactly.
  *
- *   run MS            reads what the daemon has sent, transmits for that long, and reports
- *   lose PERCENT      of its SI windows get no grant from now on
- *   up INDEX 0|1      tells the library that the carrier has failed, or is back
- *   transmit INDEX 0|1  stops asking for the carrier's subframes, or goes on
- *   disorder 0|1      asks for some subframes in the wrong order, as several threads would
+ *   stepped_enb SOCKET CELL:TAC...
+ *
+ * It reads these commands from standard input, and answers each with an empty line:
+ *
+ *   run MS              reads the daemon's lines, transmits for that long, and sends its reports
+ *   lose PERCENT        gives no grant to that share of its SI windows from now on
+ *   up INDEX 0|1        tells the library that the carrier has failed (0), or works again (1)
+ *   transmit INDEX 0|1  stops (0) or resumes (1) asking the library for the carrier's subframes
+ *   disorder 0|1        with 1, asks for some subframes out of order, as an eNB with several threads does
  */
 #include "codec/rrc/sib1.h"
 #include "libpwsradio/radio.h"
@@ -27,9 +29,10 @@ static struct {
     unsigned long loss_percent;
     bool disorder;
     struct carrier {
-        const uint8_t *last_si;
-        uint64_t windows;
-        bool lost, stopped;
+        const uint8_t *last_si; /* the last segment; a different pointer means a new SI window */
+        uint64_t windows;       /* the SI windows so far; a hash of this number decides which are lost */
+        bool lost;              /* the current SI window gets no grant */
+        bool stopped;           /* set by `transmit INDEX 0` */
     } carriers[MAX_CARRIERS];
 } enb;
 
@@ -46,6 +49,7 @@ static void transmit(size_t index, uint64_t air_ms)
         pws_radio_sent(enb.radio, index);
 }
 
+/* Runs the library's link side until it has read all that the daemon sent. A reconnection is not delayed. */
 static void take_turns(void)
 {
     struct link *link = &enb.radio->link;

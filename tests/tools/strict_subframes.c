@@ -1,7 +1,8 @@
 /*
- * Runs libpwsradio's subframes where any system call is fatal (seccomp's strict mode), and where any
- * allocation or lock is counted. Exits 0 if they were busy and made none. It is built without sanitizers,
- * which make all three.
+ * This program checks that pws_radio_subframe makes no system call, allocates nothing and takes no lock. It
+ * runs a busy cell in seccomp's strict mode, where a system call is fatal, and counts allocations and locks
+ * through ld --wrap. It exits with 0 if there were none, and with 77 if the host has no seccomp. It is built
+ * without sanitizers, because they do all three.
  */
 #include "../support/busy_cell.h"
 
@@ -13,8 +14,10 @@
 
 static unsigned forbidden;
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
- * linker's names */
+/*
+ * NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
+ * linker's names
+ */
 #define COUNT_CALLS(result, name, parameters, arguments)                                                     \
     result __real_##name parameters, __wrap_##name parameters;                                               \
     result __wrap_##name parameters                                                                          \
