@@ -20,7 +20,20 @@ ENBS = [[A, B], [C]]
 STEPS = 40
 STRIDE_MS = 80  # The daemon and the eNBs advance by this much at a time.
 NOTICED_WITHIN_MS = 3520  # The daemon notices within this time that an eNB has hung, or works again.
+CMAS_ID, ETWS_ID = 4370, 4353
+TSUNAMI = 0x0380  # The Warning Type of a primary notification.
 AREA_LISTS = {"cell": wire.cells, "tai": wire.tais, "eai": wire.eais}
+
+
+def message_id(serial):
+    """Returns the message identifier for a serial number. Every third warning is for ETWS."""
+    return ETWS_ID if serial % 3 == 0 else CMAS_ID
+
+
+def write_request(serial, area_list=None, **more):
+    """Returns a Write-Replace Warning Request. An ETWS warning has a primary notification and a text."""
+    type = TSUNAMI if message_id(serial) == ETWS_ID else None
+    return wire.write(serial, area_list, message_id(serial), type=type, **more)
 
 
 class Campaign:
@@ -136,6 +149,9 @@ class Campaign:
     def choose_serial(self):
         return self.random.choice([key for cell in self.model.cells.values() for key in cell.warnings] or [0])
 
+    def predict_write(self, serial, *request):
+        return self.model.write(serial, *request, has_primary=message_id(serial) == ETWS_ID)
+
     def write(self, serial=None, concurrent=True):
         self.serial += 1
         serial, (area, area_list) = serial or self.serial, self.choose_area()
@@ -143,8 +159,12 @@ class Campaign:
             [0, 0, 1, 3] if concurrent else [2, 99]
         )
         contents = wire.pages(self.random.choice([1, 1, 3]))
-        answer = self.ask(wire.write(serial, area_list, 4370, period, count, concurrent, contents))
-        expected = self.model.write(serial, area, period, count, concurrent)
+        answer = self.ask(
+            write_request(
+                serial, area_list, period=period, count=count, concurrent=concurrent, contents=contents
+            )
+        )
+        expected = self.predict_write(serial, area, period, count, concurrent)
         assert set(wire.listed(answer)) == expected, f"the response lists {wire.listed(answer)}"
         return serial, area, count
 
@@ -153,7 +173,7 @@ class Campaign:
 
     def burst(self):
         """Sends 30 replacing writes without a pause. A cell may be handed at most two replaced ones."""
-        serials = range(self.serial + 1, self.serial + 31)
+        serials = [n for n in range(self.serial + 1, self.serial + 46) if message_id(n) == CMAS_ID]
         self.serial, mme = serials[-1], self.mmes[0]
         self.model.replaced_at_once = {serial: [] for serial in serials[:-1]}
         for serial in serials:
@@ -173,7 +193,7 @@ class Campaign:
 
     def kill(self, everything=False):
         serial, (area, area_list) = self.choose_serial(), self.choose_area()
-        answer = self.ask(wire.kill(serial, area_list, all=everything))
+        answer = self.ask(wire.kill(serial, area_list, message_id(serial), all=everything))
         expected = self.model.kill(None if everything else serial, area)
         assert wire.counts(answer) == expected, f"the response has {wire.counts(answer)}, not {expected}"
         return serial, area
@@ -267,13 +287,29 @@ class Campaign:
 
     def lose_grants(self):
         enb = self.random.choice(self.enbs)
-        enb.command("lose", percent := self.random.choice([0, 0, 5, 30]))
+        enb.deny_grants(percent := self.random.choice([0, 0, 5, 30]))
         enb.lossy = True
         self.note_health()
         self.run_air(2 * STRIDE_MS)
         enb.lossy = percent > 0
         self.note_health()
         return percent
+
+    def refuse_some_segments(self):
+        """Makes an eNB fail every segment over some size, or of one SIB. Its cells must stay up."""
+        enb = self.random.choice(self.enbs)
+        rule = self.random.choice([{"largest": 60}, {"largest": 150}, {"sib": 11}, {"sib": 12}, {}])
+        enb.deny_grants(**rule)
+        self.run_air(2 * STRIDE_MS)
+        enb.lossy = False
+        self.note_health()
+        self.check()
+        self.write()
+        self.mmes[0].failed.clear()
+        self.run_air(self.random.choice([0, 0, 4000, RESUME_MS + 5000]))
+        self.check()
+        assert not self.mmes[0].failed, f"the MME was told that cells {self.mmes[0].failed} failed"
+        return min(enb.tacs), rule
 
     def fail_carrier(self):
         enb = self.random.choice(self.enbs)
@@ -324,14 +360,15 @@ class Campaign:
     def lose_every_grant(self):
         """Fails every segment for so long that a busy cell goes down, and its warnings may be discarded."""
         enb = self.random.choice(self.enbs)
-        enb.command("lose", 100)
+        enb.deny_grants(100)
         enb.lossy = True
         self.note_health()
         for cell in enb.tacs:
-            for warning in self.model.cells[cell].warnings.values():
-                warning.may_be_gone = True
+            # The cell goes down at the second failed trial segment, so a report that follows it is lost.
+            for part in self.model.cells[cell].parts():
+                part.may_be_gone = part.may_be_unknown = True
         self.run_air(self.random.choice([32000, 80000]))
-        enb.command("lose", 0)
+        enb.deny_grants(0)
         self.run_air(2 * NOTICED_WITHIN_MS)
         enb.lossy = False
         self.note_health()
@@ -362,10 +399,9 @@ class Campaign:
         self.check()
         self.wait(lambda: all(mme.told_up == dict.fromkeys(TACS, True) for mme in self.mmes))
         self.serial += 1
-        assert wire.listed(self.ask(wire.write(self.serial, period=1, count=9, concurrent=False))) == list(
-            TACS
-        )
-        self.model.write(self.serial, None, 1, 9, False)
+        answer = self.ask(write_request(self.serial, period=1, count=9, concurrent=False))
+        assert wire.listed(answer) == list(TACS)
+        self.predict_write(self.serial, None, 1, 9, False)
         self.run_air(2800)
         assert self.check() == {(self.serial, cell): 3 for cell in TACS}
         self.mend_disk()
@@ -384,6 +420,7 @@ class Campaign:
             self.restart: 3,
             self.lose_grants: 2,
             self.fail_carrier: 2,
+            self.refuse_some_segments: 1.5,
         }
         rare = [self.step_clock, self.stall_log, self.silence_mme, self.reboot, self.hang_enb]
         rare += [self.replace_enb, self.long_wait, self.stop_carrier, self.upset_clock, self.disorder]

@@ -9,22 +9,31 @@ import dataclasses
 RESUME_MS = 40000  # The soak's radio.resume_within_s.
 LEAVES_WITHIN_MS = 6000  # In a working cell, a warning must end this soon after its last broadcast.
 LATE_BY_MS = 3000  # The other warnings of a full cell can delay a broadcast by at most this.
+PRIMARY_WITHIN_MS = 4000  # A primary notification must be broadcast within this time (TS 22.268).
+PRIMARY_HOLD_MS = 5120  # The default of radio.primary_hold_ms.
+SIBS = (10, 11, 12)
 ROOM = 4  # The soak's radio.max_warnings_per_cell.
 
 
 @dataclasses.dataclass(eq=False)
 class Ongoing:
-    """One warning in one cell."""
+    """The text of one warning in one cell, or the primary notification that belongs to such a text."""
 
     period_ms: int
     wanted: int  # The number of broadcasts requested; 0 means until killed.
     areas: set  # Every area that the cell has been in while it had the warning.
+    primary: "Ongoing" = None  # The text's primary notification, if it has one.
     confirmed: int = 0  # The broadcasts whose segments the eNB has all reported as sent.
     unknown: bool = False  # The daemon must report the count as unknown.
+    may_be_unknown: bool = False  # A fault may have made the count unknown.
     crashed: bool = False  # The daemon has crashed, so there may be more broadcasts than wanted.
     may_be_gone: bool = False  # A fault may have ended the warning.
     steady_since: tuple = None  # The (time, confirmed) since which no fault has hindered the warning.
     last_counted_ms: int = 0
+    failing_since_ms: int = None  # When a segment first failed after the last broadcast.
+
+    def parts(self):
+        return [self, self.primary] if self.primary else [self]
 
     def has_all_broadcasts(self):
         return 0 < self.wanted <= self.confirmed
@@ -39,12 +48,13 @@ class Ongoing:
 
 @dataclasses.dataclass(eq=False)
 class Pass:
-    """A transmission of all of a warning's segments that counts as a broadcast if every segment is sent."""
+    """One transmission of all the segments of a text or a primary notification."""
 
     warning: Ongoing
+    sib: int
     to_hand_over: int  # The segments that the daemon has not yet handed to the eNB.
     unreported: int = 0  # The segments that the eNB holds, and has not yet reported on.
-    failed: bool = False
+    cannot_count: bool = False  # The pass is extra, or one of its segments has failed.
 
 
 class Cell:
@@ -58,7 +68,11 @@ class Cell:
         self.gave_up = False  # A warning has ended early, so the MMEs must get a restart indication.
         self.down_for_ms = self.surely_down_for_ms = 0  # The most and the least that the daemon may count.
         self.held = {}  # Maps the seq of each unreported segment to its Pass.
-        self.open_pass = None  # The Pass whose segments are being handed over.
+        self.open_passes = {}  # Maps each SIB to the counting Pass whose segments are being handed over.
+        self.sib10_busy_ms = 0  # When a primary notification last began or failed, which delays the others.
+
+    def parts(self):
+        return [part for warning in self.warnings.values() for part in warning.parts()]
 
     def areas(self):
         return {("tai", self.tac)} | {("eai", eai) for eai in self.eais}
@@ -76,7 +90,7 @@ class Model:
         """Returns the cells in an area: a set of ("cell", "tai" or "eai", number), or None for all cells."""
         return {n: c for n, c in self.cells.items() if not area or area & (c.areas() | {("cell", n)})}
 
-    def write(self, serial, area, period_s, count, concurrent):
+    def write(self, serial, area, period_s, count, concurrent, has_primary=False):
         """Applies a Write-Replace (TS 36.413 8.12.1.2), and returns the cells that the response must list."""
         listed = set()
         for number, cell in self.named(area).items():
@@ -84,7 +98,8 @@ class Model:
                 cell.warnings.clear()
                 cell.may_linger.clear()
             if serial not in cell.warnings and cell.up and len(cell.warnings) < ROOM:
-                cell.warnings[serial] = Ongoing(1000 * period_s, count, cell.areas())
+                primary = Ongoing(0, 1, set()) if has_primary else None
+                cell.warnings[serial] = Ongoing(1000 * period_s, count, cell.areas(), primary)
                 self.lives[serial, number].append(cell.warnings[serial])
             if serial in cell.warnings and cell.up:
                 listed.add(number)
@@ -106,43 +121,61 @@ class Model:
         return listed
 
     def handed_over(self, line):
-        """Checks an `si` line from the daemon, and notes its segment if the pass counts."""
-        cell = self.cells[line["cell"]]
-        if line["serial"] in self.replaced_at_once:
-            return self.replaced_at_once[line["serial"]].append(line["cell"])
-        if line["extra"] and (line["serial"] in {*cell.may_linger, *cell.warnings} or line.get("probe")):
+        """Checks an `si` line from the daemon, and notes which pass its segment belongs to."""
+        cell, serial, sib = self.cells[line["cell"]], line["serial"], line["sib"]
+        if serial in self.replaced_at_once:
+            return self.replaced_at_once[serial].append(line["cell"])
+        if line.get("probe") or (line["extra"] and serial in cell.may_linger - set(cell.warnings)):
             return
-        assert line["serial"] in cell.warnings, f"{line} should not be on air"
+        assert serial in cell.warnings, f"{line} should not be on air"
+        part = cell.warnings[serial].primary if sib == 10 else cell.warnings[serial]
+        assert part, f"{line} is a primary notification that nobody asked for"
+        if line["extra"]:
+            cell.held[line["seq"]] = Pass(part, sib, 0, unreported=1, cannot_count=True)
+            return
         if line["segment"] == 0:
-            cell.open_pass = Pass(cell.warnings[line["serial"]], line["segments"])
-        assert line["segment"] == line["segments"] - cell.open_pass.to_hand_over, f"{line} is out of turn"
-        cell.open_pass.to_hand_over -= 1
-        cell.open_pass.unreported += 1
-        cell.held[line["seq"]] = cell.open_pass
+            cell.open_passes[sib] = Pass(part, sib, line["segments"])
+        if sib == 10:
+            cell.sib10_busy_ms = self.now
+        current = cell.held[line["seq"]] = cell.open_passes[sib]
+        assert line["segment"] == line["segments"] - current.to_hand_over, f"{line} is out of turn"
+        current.to_hand_over -= 1
+        current.unreported += 1
 
     def reported(self, seq, sent):
         """Applies the eNB's report on a segment. A pass does not count if its warning was stopped first."""
         for cell in [cell for cell in self.cells.values() if seq in cell.held]:
             done = cell.held.pop(seq)
-            done.failed |= done.warning not in cell.warnings.values()
+            done.cannot_count |= not sent or done.warning not in cell.parts()
             done.unreported -= 1
-            done.failed |= not sent
-            if not (done.to_hand_over or done.unreported or done.failed):
+            if not sent:
+                self.segment_failed(cell, done)
+            elif not (done.to_hand_over or done.unreported or done.cannot_count):
                 warning = done.warning
                 assert warning.crashed or not warning.has_all_broadcasts(), "a broadcast too many"
                 warning.confirmed += 1
-                warning.last_counted_ms = self.now
+                warning.last_counted_ms, warning.failing_since_ms = self.now, None
                 self.broadcasts += 1
 
-    def cut_off(self, number, daemon_stopped=False):
+    def segment_failed(self, cell, failed_pass):
+        """Excuses only the text or primary notification that failed. All others must keep their pace."""
+        part = failed_pass.warning
+        part.steady_since = None
+        if part.failing_since_ms is None:
+            part.failing_since_ms = self.now
+        part.may_be_gone |= self.now - part.failing_since_ms >= RESUME_MS
+        if failed_pass.sib == 10:
+            cell.sib10_busy_ms = self.now
+
+    def cut_off(self, number, sibs=SIBS, daemon_stopped=False):
         """Forgets the segments that the eNB holds for a cell, and marks the counts that this makes unknown.
 
         With `daemon_stopped`, a pass that was not yet handed over whole is known not to have counted.
         """
         cell = self.cells[number]
-        for held in cell.held.values():
-            held.warning.unknown |= not (held.failed or (daemon_stopped and held.to_hand_over))
-        cell.held.clear()
+        for seq in [seq for seq, held in cell.held.items() if held.sib in sibs]:
+            held = cell.held.pop(seq)
+            held.warning.unknown |= not (held.cannot_count or (daemon_stopped and held.to_hand_over))
 
     def set_up(self, number, up, since_ms=0):
         """Marks a cell as up or down. The daemon may have found it down up to `since_ms` earlier."""
@@ -156,8 +189,8 @@ class Model:
         for cell in self.cells.values():
             cell.surely_down_for_ms = 0  # A crash loses the manual clock's time since the last commit.
             cell.warnings = {**cell.completed, **cell.warnings}
-            for warning in cell.warnings.values():
-                warning.unknown = warning.crashed = True
+            for part in cell.parts():
+                part.unknown = part.crashed = True
 
     def stopped_for(self, milliseconds):
         for cell in self.cells.values():
@@ -179,6 +212,19 @@ class Model:
                     warning.steady_since = self.now, warning.confirmed
                 else:
                     self.check_pace(warning, (serial, number))
+                if warning.primary:
+                    self.check_primary(cell, warning, (serial, number))
+
+    def check_primary(self, cell, warning, key):
+        """Checks that a primary notification goes out in time, whether or not the eNB can send its text."""
+        primary = warning.primary
+        if not cell.up or cell.hindered:
+            primary.steady_since = None
+        elif not primary.steady_since:
+            primary.steady_since = self.now, primary.confirmed
+        elif primary.is_sure() and not warning.may_be_gone:
+            waited = self.now - max(primary.steady_since[0], cell.sib10_busy_ms)
+            assert waited <= PRIMARY_WITHIN_MS, f"the primary notification of {key} is late"
 
     def check_pace(self, warning, key):
         since, before = warning.steady_since
@@ -212,12 +258,19 @@ class Model:
                 if key not in counts:
                     assert not warning.is_sure(), f"{key} is lost, after {warning.confirmed} broadcasts"
                     del cell.warnings[serial]
-                    if warning.has_all_broadcasts():
+                    if warning.has_all_broadcasts() or warning.failing_since_ms is not None:
                         cell.completed[serial] = warning
                     cell.gave_up |= not warning.has_all_broadcasts()
                     continue
+                warning.unknown |= warning.may_be_unknown and counts[key] == "unknown"
                 assert counts[key] == warning.count(), f"{key} says {counts[key]}, and is {warning}"
-                warning.may_be_gone = False
+                warning.may_be_gone = warning.may_be_unknown = False
                 if warning.has_all_broadcasts() and warning.steady_since and not warning.crashed:
-                    idle = self.now - max(warning.steady_since[0], warning.last_counted_ms)
-                    assert idle <= LEAVES_WITHIN_MS, f"{key} does not end"
+                    self.check_ending(cell, warning, key)
+
+    def check_ending(self, cell, warning, key):
+        """Checks that a warning which has had all its broadcasts does not stay for too long."""
+        since = max(warning.steady_since[0], warning.last_counted_ms)
+        if warning.primary:
+            since = max(since, cell.sib10_busy_ms) + PRIMARY_HOLD_MS
+        assert self.now - since <= LEAVES_WITHIN_MS, f"{key} does not end"

@@ -39,6 +39,12 @@ class Enb:
         self.process.popen.stdin.write(" ".join(map(str, words)).encode() + b"\n")
         assert self.process.popen.stdout.readline() == b"\n", self.process.log()
 
+    def deny_grants(self, percent=0, largest=0, sib=0):
+        """Replaces the rule for SI windows that get no grant: at random, by size in octets, or by SIB."""
+        self.command("lose", percent)
+        self.command("largest", largest)
+        self.command("refuse", sib)
+
     def works(self, cell):
         return (
             bool(self.to_daemon)
@@ -86,7 +92,7 @@ class Enb:
             if line["type"] == "si":
                 self.model.handed_over(line)
             elif line["type"] == "clear":
-                self.model.cut_off(line["cell"])
+                self.model.cut_off(line["cell"], [line["sib"]])
         self.to_enb.settimeout(PATIENCE)
         self.to_enb.sendall("".join(json.dumps(line) + "\n" for line in lines).encode())
         self.to_enb.setblocking(False)
@@ -105,6 +111,7 @@ class Mme:
     def __init__(self, peer):
         self.peer, self.silent, self.answers = peer, False, []
         self.restarted = set()  # The cells that a PWS Restart Indication has named.
+        self.failed = set()  # The cells that a PWS Failure Indication has named.
         self.told_up = {}  # Maps each cell to True after a restart indication, and False after a failure one.
 
     def read(self):
@@ -118,7 +125,7 @@ class Mme:
             elif message.procedure in (49, 51):
                 cells = wire.indicated(message.ies[182 if message.procedure == 49 else 222])
                 self.told_up.update(dict.fromkeys(cells, message.procedure == 49))
-                self.restarted.update(cells if message.procedure == 49 else ())
+                (self.restarted if message.procedure == 49 else self.failed).update(cells)
             else:
                 self.answers.append(pdu)
 

@@ -8,6 +8,8 @@
  *
  *   run MS              reads the daemon's lines, transmits for that long, and sends its reports
  *   lose PERCENT        gives no grant to that share of its SI windows from now on
+ *   largest OCTETS      gives no grant to a segment that is larger; 0 removes the limit
+ *   refuse SIB          gives no grant to any segment of SIB 10, 11 or 12; 0 refuses none
  *   up INDEX 0|1        tells the library that the carrier has failed (0), or works again (1)
  *   transmit INDEX 0|1  stops (0) or resumes (1) asking the library for the carrier's subframes
  *   disorder 0|1        with 1, asks for some subframes out of order, as an eNB with several threads does
@@ -26,7 +28,7 @@ static struct {
     struct pws_radio *radio;
     size_t count;
     uint64_t air_ms;
-    unsigned long loss_percent;
+    unsigned long loss_percent, largest_octets, refused_sib; /* set by `lose`, `largest` and `refuse` */
     bool disorder;
     struct carrier {
         const uint8_t *last_si; /* the last segment; a different pointer means a new SI window */
@@ -35,6 +37,14 @@ static struct {
         bool stopped;           /* set by `transmit INDEX 0` */
     } carriers[MAX_CARRIERS];
 } enb;
+
+/* Returns whether `largest` or `refuse` denies a grant to the segment in the carrier's open SI window. */
+static bool is_refused(size_t index, size_t octets)
+{
+    const struct radio_cell *cell = &enb.radio->cells[index];
+    unsigned long sib = 10 + (unsigned long)(cell->open - cell->sibs);
+    return sib == enb.refused_sib || (enb.largest_octets && octets > enb.largest_octets);
+}
 
 static void transmit(size_t index, uint64_t air_ms)
 {
@@ -45,7 +55,7 @@ static void transmit(size_t index, uint64_t air_ms)
     if (now.si.data != carrier->last_si)
         carrier->lost = (++carrier->windows * 0x9e3779b97f4a7c15U >> 40) % 100 < enb.loss_percent;
     carrier->last_si = now.si.data;
-    if (!carrier->lost)
+    if (!carrier->lost && !is_refused(index, now.si.size))
         pws_radio_sent(enb.radio, index);
 }
 
@@ -81,6 +91,10 @@ static void obey(char *line)
         run(first);
     else if (!strncmp(line, "lose", 4))
         enb.loss_percent = first;
+    else if (!strncmp(line, "largest", 7))
+        enb.largest_octets = first;
+    else if (!strncmp(line, "refuse", 6))
+        enb.refused_sib = first;
     else if (!strncmp(line, "up", 2))
         pws_radio_set_up(enb.radio, first, on);
     else if (!strncmp(line, "transmit", 8))
