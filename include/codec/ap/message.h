@@ -1,6 +1,6 @@
 /*
- * A message of S1AP or SBc-AP as one plain struct. The two protocols carry the same things under
- * different IE numbers, so an MME forwards a message by changing its kind and encoding it again.
+ * This header defines one plain struct that can hold any S1AP or SBc-AP message. The two protocols carry the
+ * same information under different IE ids, so a message decoded from one can be encoded for the other.
  */
 #pragma once
 
@@ -16,7 +16,7 @@
 
 enum ap_kind {
     AP_UNKNOWN,
-    /* In both protocols. SBc-AP calls Kill "Stop Warning". */
+    /* Both protocols have these messages. SBc-AP's name for Kill is Stop Warning. */
     AP_WRITE_REQUEST,
     AP_WRITE_RESPONSE,
     AP_KILL_REQUEST,
@@ -26,7 +26,7 @@ enum ap_kind {
     AP_ERROR_INDICATION,
     AP_STATUS_QUERY,
     AP_STATUS_REPORT,
-    /* S1AP */
+    /* Only S1AP has these messages. */
     AP_SETUP_REQUEST,
     AP_SETUP_RESPONSE,
     AP_SETUP_FAILURE,
@@ -40,14 +40,17 @@ enum ap_kind {
     AP_MME_UPDATE_FAILURE,
     AP_OVERLOAD_START,
     AP_OVERLOAD_STOP,
-    /* SBc-AP */
+    /* Only SBc-AP has these messages. */
     AP_WRITE_INDICATION,
     AP_KILL_INDICATION,
     AP_STATUS_QUERY_RESPONSE,
     AP_KINDS,
 };
 
-/* One bit each in ap_message.present. An indicator has no member: its presence is its value. */
+/*
+ * The IEs that a message can have. Each has a bit in ap_message.present. An IE of type ENUMERATED {true},
+ * such as AP_CONCURRENT, has only that bit, and no member in struct ap_message.
+ */
 enum ap_field {
     AP_MESSAGE_ID,
     AP_SERIAL,
@@ -83,8 +86,8 @@ enum ap_field {
     AP_REPORTS,
     AP_REPORT_NUMBER,
     AP_STATUS,
-    AP_FOR_5GS, /* SBc-AP: some extension names a 5G area or node */
-    AP_UNUSED,  /* an IE that we know and have no use for */
+    AP_FOR_5GS, /* the SBc-AP message has a protocol extension that names a 5G area or node */
+    AP_UNUSED,  /* stands for any IE that is recognised but whose value is never read or sent */
 };
 
 #define AP_BIT(field) ((uint64_t)1 << (field))
@@ -93,20 +96,22 @@ enum ap_field {
 enum ap_outcome { AP_INITIATING, AP_SUCCESSFUL, AP_UNSUCCESSFUL };
 enum ap_criticality { AP_REJECT, AP_IGNORE, AP_NOTIFY };
 
+/* The fields at the start of every PDU. */
 struct ap_header {
-    uint8_t outcome;
-    uint8_t procedure;
-    uint8_t criticality;
+    uint8_t outcome;     /* an enum ap_outcome */
+    uint8_t procedure;   /* the procedure code */
+    uint8_t criticality; /* an enum ap_criticality */
 };
 
 struct ap_diagnosed_ie {
     uint16_t id;
     uint8_t criticality;
-    bool missing; /* otherwise not understood */
+    bool missing; /* the Type of Error: true for "missing", false for "not understood" */
 };
 
+/* The Criticality Diagnostics IE. */
 struct ap_diagnostics {
-    bool has_header;
+    bool has_header; /* `header` is valid, and identifies the message that caused the error */
     struct ap_header header;
     size_t count;
     struct ap_diagnosed_ie *ies;
@@ -119,7 +124,7 @@ struct ap_connection {
 };
 
 struct ap_connections {
-    size_t count; /* 0 resets the whole interface */
+    size_t count; /* in a Reset, 0 means the whole S1 interface */
     const struct ap_connection *items;
 };
 
@@ -128,39 +133,51 @@ struct ap_enbs {
     const struct enb_id *items;
 };
 
-/* S1AP fills one of the three lists and SBc-AP any. With none, nothing was ongoing (our extension). */
+/*
+ * A Broadcast Completed, Scheduled or Cancelled Area List. S1AP uses one of the three forms, and SBc-AP may
+ * use several. If the IE is present and all three are empty, it is our no-ongoing-broadcast extension.
+ */
 struct ap_results {
     struct cell_results by_form[AREA_FORMS];
-    bool counter_status; /* encode our extension for counters that are not exact */
+    bool counter_status; /* when encoding, add our counter-status extension to each count that is not exact */
 };
 
 struct ap_served {
-    uint32_t plmn, group, code; /* the first of each in Served GUMMEIs */
+    uint32_t plmn, group, code; /* the first PLMN, MME Group ID and MME Code of the Served GUMMEIs IE */
 };
 
-/* Pointers lead into the PDU or the arena that it was decoded with. */
+/*
+ * A member is valid only if its IE's bit is set in `present`. In a decoded message, the pointers lead into
+ * the PDU or into the arena that was given to ap_decode.
+ */
 struct ap_message {
     enum ap_kind kind;
-    uint64_t present;
+    uint64_t present; /* AP_BIT of each enum ap_field that the message has */
 
+    /* The periods are in seconds, and `count` is the Number of Broadcasts Requested. */
     uint32_t message_id, serial, period, extended_period, count, warning_type, dcs;
-    struct area area;
+    struct area area; /* the Warning Area List */
     struct bytes security, contents, coordinates;
     struct ap_results results;
 
-    struct area cells, tais, eais; /* the lists of the indications; tais also in S1 Setup and SBc-AP */
+    /*
+     * These are the lists of a PWS Restart or Failure Indication. `tais` also holds the Supported TAs of S1
+     * Setup, the List of TAIs of an SBc-AP request, and the Unknown Tracking Area List of its response.
+     */
+    struct area cells, tais, eais;
     struct enb_id enb;
-    struct bytes name;
-    uint32_t paging_drx, capacity, time_to_wait;
+    struct bytes name;                           /* the eNB Name or the MME Name */
+    uint32_t paging_drx, capacity, time_to_wait; /* the first and the last are indexes of ENUMERATED values */
     struct ap_served served;
     struct ap_connections connections;
 
-    uint32_t mme_ue_id, enb_ue_id, cause;
+    uint32_t mme_ue_id, enb_ue_id, cause; /* `cause` is an S1AP_CAUSE value or an enum sbcap_cause */
     struct ap_diagnostics diagnostics;
 
     struct bytes omc_id;
-    struct ap_enbs empty_enbs;
+    struct ap_enbs empty_enbs; /* the Broadcast Empty Area List */
 
+    /* These belong to our status-reports extension. The report that answers a query has the number 0. */
     uint32_t reports, report_number;
     struct cell_results status;
 };
@@ -175,6 +192,7 @@ static inline void ap_set(struct ap_message *message, enum ap_field field, bool 
     message->present = (message->present & ~AP_BIT(field)) | (uint64_t)present << field;
 }
 
+/* Returns whether the message has both a Message Identifier and a Serial Number. */
 static inline bool ap_names_warning(const struct ap_message *message)
 {
     return (message->present & AP_ID_BITS) == AP_ID_BITS;
@@ -185,7 +203,7 @@ static inline struct warning_id ap_warning_id(const struct ap_message *message)
     return (struct warning_id){(uint16_t)message->message_id, (uint16_t)message->serial};
 }
 
-/* The one list of an S1AP response, or the cells of a status report. */
+/* Returns the cells that an S1AP response or a status report lists, and sets `form` to the list's form. */
 static inline struct cell_results ap_results_of(const struct ap_message *message, enum area_form *form)
 {
     *form = AREA_CELLS;
@@ -195,7 +213,7 @@ static inline struct cell_results ap_results_of(const struct ap_message *message
     return message->kind == AP_STATUS_REPORT ? message->status : message->results.by_form[*form];
 }
 
-/* An otherwise empty message about one warning. */
+/* Returns a message whose only IEs are the Message Identifier and the Serial Number of `id`. */
 static inline struct ap_message ap_about(enum ap_kind kind, struct warning_id id)
 {
     return (struct ap_message){

@@ -1,4 +1,7 @@
-/* The tables that stand in for the information object sets of S1AP and SBc-AP. */
+/*
+ * This header defines the tables that describe the IEs and messages of S1AP and SBc-AP. The tables take the
+ * place of the standards' information object sets, which asn1c cannot compile.
+ */
 #pragma once
 
 #include "codec/ap/codec.h"
@@ -8,30 +11,30 @@
 struct ap_converter {
     enum per_status (*read)(struct arena *arena, const struct per_value *value, void *member);
     bool (*write)(struct arena *arena, const void *member, struct per_value *value);
-    /* Optional: reads the usual encodings directly. False leaves the IE to the engine. */
+    /* Optional. Reads the common encodings faster than per_decode. If it returns false, `read` is used. */
     bool (*read_quickly)(struct arena *arena, struct bytes encoding, void *member);
 };
 
 enum ap_ie_trait {
-    AP_IE_INDICATOR = 1,      /* lenient accepts an empty value */
-    AP_IE_VITAL = 2,          /* rejected when not understood, whatever its criticality */
-    AP_IE_STATUS_REPORTS = 4, /* unknown unless that extension is on */
+    AP_IE_INDICATOR = 1, /* with ap_options.lenient, the IE's value may be empty */
+    AP_IE_VITAL = 2,     /* a value that is not understood rejects the message, whatever the criticality */
+    AP_IE_STATUS_REPORTS = 4, /* the IE is treated as unknown unless ap_options.status_reports is set */
 };
 
 struct ap_ie {
     uint16_t id;
     enum ap_field field;
-    per_type *type;                       /* NULL: the value is not looked at */
-    const struct ap_converter *converter; /* NULL: presence is all that matters */
-    size_t offset;
-    unsigned traits;
+    per_type *type;                       /* the ASN.1 type; NULL if the value is not decoded */
+    const struct ap_converter *converter; /* NULL if only the IE's presence is recorded */
+    size_t offset;                        /* where in struct ap_message the converter stores the value */
+    unsigned traits;                      /* a mask of enum ap_ie_trait */
 };
 
 #define AP_MEMBER(name) offsetof(struct ap_message, name)
 
 enum ap_presence { AP_OPTIONAL, AP_MANDATORY };
 
-/* A message lists its IEs in wire order, and ends with a NULL `ie`. */
+/* One IE of a message. A message's slots are in the standard's order, and end with one whose `ie` is NULL. */
 struct ap_slot {
     const struct ap_ie *ie;
     enum ap_criticality criticality;
@@ -43,47 +46,58 @@ struct ap_definition {
     struct ap_header header;
     enum ap_sender sender;
     const struct ap_slot *slots;
-    uint16_t private_ie; /* not 0: the body travels as this private IE of a PRIVATE MESSAGE */
+    uint16_t private_ie; /* if not 0, the message is sent inside a PRIVATE MESSAGE, as the IE with this id */
 };
 
-/* An extension that we understand, of which only the presence matters. A list ends with id 0. */
+/*
+ * A protocol extension or iE-Extension that the decoder recognises. Only its presence is recorded, as
+ * `field`.
+ */
 struct ap_extension {
     uint16_t id;
     enum ap_field field;
 };
 
 struct ap_protocol {
-    struct ap_definition messages[AP_KINDS];
-    per_type *body;               /* of every message but Error Indication, which is always a plain Message */
-    const struct ap_slot *ue_ids; /* what to pick out of a procedure that we do not know */
-    struct ap_extension extensions[5];
+    struct ap_definition messages[AP_KINDS]; /* `name` is NULL for a kind that the protocol lacks */
+    per_type *body; /* the ASN.1 type of every message except Error Indication, whose type is Message */
+    const struct ap_slot *ue_ids;      /* the IEs that are read even from an unknown procedure, or NULL */
+    struct ap_extension extensions[5]; /* ends with an entry whose id is 0 */
 };
 
-/* Members of ProtocolIE, Extension, PrivateIE and Procedure. */
+/* The positions of the members in the ASN.1 types ProtocolIE, Extension, PrivateIE and Procedure. */
 enum { AP_ITEM_ID, AP_ITEM_CRITICALITY, AP_ITEM_VALUE, AP_ITEM_MEMBERS };
 
-/* Reads the IEs of a body that has no extensions and no fragments. False leaves the body to the engine. */
+/*
+ * Splits a message body into its IEs, faster than per_decode does. Returns false if the body has extensions
+ * or a fragmented IE, or is malformed; the caller then uses per_decode.
+ */
 bool ap_stream_ies(struct arena *arena, struct bytes body, struct per_value *list);
 
 #define AP_COUNTER_STATUS_ID 65000
 
-/* Encodes `inner` as `type`, and makes `item` the field (id, criticality, that encoding). */
+/*
+ * Makes `item` an IE with this id and criticality, whose value is `inner` encoded as `type`. Returns false if
+ * `item` is NULL, or if the encoding fails.
+ */
 bool ap_wrap(struct arena *arena, unsigned id, unsigned criticality, per_type *type,
              const struct per_value *inner, struct per_value *item);
 
-/* An ECGI, a TAI or an emergency area. */
+/* These convert an ECGI, a TAI or an Emergency Area ID between its decoded value and a key of struct area. */
 uint64_t ap_read_key(enum area_form form, const struct per_value *value);
 bool ap_write_key(struct arena *arena, enum area_form form, uint64_t key, struct per_value *value);
 
-/* values.c */
+/* values.c defines the converters for simple values. */
 extern const struct ap_converter ap_number, ap_octets, ap_enb_id, ap_enb_list, ap_diagnostics;
 
-/* areas.c */
+/*
+ * areas.c defines the converters for lists of cells and areas. ap_streamed_area is ap_area with a fast path.
+ */
 extern const struct ap_converter ap_cell_list, ap_tai_list, ap_eai_list, ap_area, ap_streamed_area;
 
-/* results.c: S1AP's lists, and SBc-AP's */
+/* results.c defines the converters for result lists, which are a CHOICE in S1AP and a SEQUENCE in SBc-AP. */
 extern const struct ap_converter ap_completed_choice, ap_cancelled_choice;
 extern const struct ap_converter ap_completed_sequence, ap_cancelled_sequence;
 
-/* status.c */
+/* status.c defines the converter for the cell list of a status report. */
 extern const struct ap_converter ap_status_list;

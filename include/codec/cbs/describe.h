@@ -1,12 +1,12 @@
-/* What a payload says, as JSON, for pwsctl and pws-handset. */
+/* This header declares how a warning's contents are described in JSON, for programs that display warnings. */
 #pragma once
 
 #include "base/pws.h"
 
 #include <jansson.h>
 
-/* Adds the alert's members, which docs/control.md lists. */
+/* Adds members such as `kind`, `text` and `area` to `object`. docs/control.md lists them all. */
 void describe_payload(json_t *object, const struct payload *payload);
 
-/* Only `kind`, and `name` where that says more. */
+/* Adds the Message Identifier's `kind` to `object`, and also its `name` if that differs from the kind. */
 void describe_identifier(json_t *object, uint16_t id);

@@ -1,4 +1,4 @@
-/* Names for message identifiers and warning types (TS 23.041 9.4.1.2.2, 9.3.24). */
+/* This header declares the names of Message Identifiers and Warning Types (TS 23.041 9.4.1.2.2, 9.3.24). */
 #pragma once
 
 #include "base/parse.h"
@@ -7,7 +7,10 @@
 #define WARNING_TYPE_ALERT 0x0100U
 #define WARNING_TYPE_POPUP 0x0080U
 
-/* The parts of a Serial Number (9.4.1.2.1). In ETWS, two bits of the code are flags. */
+/*
+ * A Serial Number consists of a scope, a message code and an update number (TS 23.041 9.4.1.2.1). In ETWS,
+ * the top two bits of the code are the alert and popup flags.
+ */
 #define SERIAL_SCOPE_SHIFT 14
 #define SERIAL_CODE_SHIFT 4
 #define SERIAL_CODES 1024U
@@ -15,6 +18,7 @@
 #define SERIAL_ALERT 0x2000U
 #define SERIAL_POPUP 0x1000U
 
+/* Returns the Serial Number with the next update number. After update 15 comes update 0. */
 static inline uint32_t serial_after(uint32_t serial)
 {
     return (serial & ~(SERIAL_UPDATES - 1)) | (serial + 1) % SERIAL_UPDATES;
@@ -23,20 +27,20 @@ static inline uint32_t serial_after(uint32_t serial)
 extern const struct word message_id_words[];
 extern const struct word warning_type_words[];
 
-/* What kind of alert an identifier stands for, or "other". */
+/* Returns the kind of alert, such as "severe", which is the same in both languages; or "other". */
 const char *message_kind(uint16_t message_id);
 
-/* The identifier's own name, which also tells the other language from the first. */
+/* Returns the identifier's name, such as "severe" or "severe-other-language"; or "other". */
 const char *message_name(uint16_t message_id);
 
-/* Identifiers of one range, such as 4373 to 4378, share the name of its first. */
+/* Returns the first of the identifiers that share this one's name: for example, 4373 for 4373 to 4378. */
 uint16_t message_first_of_range(uint16_t id);
 
-/* 1 to 4, or 0 if the identifier has no EU-Alert level. */
+/* Returns the identifier's EU-Alert level, from 1 to 4, or 0 if it has none. */
 unsigned eu_alert_level(uint16_t message_id);
 
-/* The identifier for the same alert in another language; itself where there is none. */
+/* Returns the additional-language identifier for the same kind of alert, or `message_id` if there is none. */
 uint16_t message_twin(uint16_t message_id);
 
-/* Whether phones take it for a real emergency, and not for a test or for information. */
+/* Returns whether phones present this identifier as a real emergency, and not as a test or as information. */
 bool message_is_real(uint16_t message_id);

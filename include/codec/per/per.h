@@ -1,8 +1,9 @@
 /*
- * Aligned PER (ITU-T X.691) over the type descriptors that asn1c generates.
+ * This header declares a decoder and an encoder for aligned PER (ITU-T X.691). They are driven by the type
+ * descriptors that asn1c generates.
  *
- * Values are trees of one node type, held in an arena, so the engine needs none of asn1c's
- * structs or run-time code and the same converters serve types of the same shape.
+ * Every value is a tree of struct per_value in an arena. So asn1c's own structs and run-time code are not
+ * needed, and one converter can serve all the ASN.1 types that have the same structure.
  */
 #pragma once
 
@@ -11,6 +12,8 @@
 typedef const struct asn_TYPE_descriptor_s per_type;
 
 /*
+ * One node of a value. Which members are used depends on the ASN.1 type:
+ *
  * INTEGER, ENUMERATED, BIT STRING, and OCTET STRING of a fixed size up to 4:  number
  * Other strings:  octets and count
  * SEQUENCE:       items, one for each member
@@ -25,31 +28,32 @@ struct per_value {
     };
     uint32_t count;
     uint16_t choice;
-    bool present;
+    bool present; /* false for an OPTIONAL member that is absent */
 };
 
 enum per_status {
     PER_OK,
-    PER_NOT_UNDERSTOOD, /* well formed, but with an alternative or value from a later release */
+    PER_NOT_UNDERSTOOD, /* well formed, but has an extension alternative or value that our ASN.1 lacks */
     PER_MALFORMED,
     PER_NO_MEMORY,
 };
 
 struct per_decoder {
     struct arena *arena;
-    /* Optional: `seen` is shown each decoded value of the SEQUENCE type `watched`. */
+    /* Optional. The decoder calls `seen` with each value of the SEQUENCE type `watched` that it decodes. */
     per_type *watched;
     void (*seen)(struct per_decoder *decoder, const struct per_value *value);
 };
 
 /*
- * Decodes a complete encoding: octets left over are malformed. Unknown SEQUENCE additions are
- * skipped. Strings point into `input` unless they were fragmented. Only PER_OK leaves a usable value.
+ * Decodes `input` as one value of `type`. `value` may be used only if the result is PER_OK. Octets that are
+ * left over make the input malformed. Unknown extension additions of a SEQUENCE are skipped. Strings point
+ * into `input`, except fragmented ones, which are joined in the arena.
  */
 enum per_status per_decode(struct per_decoder *decoder, per_type *type, struct bytes input,
                            struct per_value *value);
 
-/* False if the value breaks a constraint or memory runs out. */
+/* Encodes `value` into the arena. Returns false if the value violates a constraint, or memory runs out. */
 bool per_encode(struct arena *arena, per_type *type, const struct per_value *value, struct bytes *output);
 
 static inline struct per_value per_number(uint64_t number)
@@ -68,8 +72,13 @@ static inline struct bytes per_bytes(const struct per_value *value)
 }
 
 /*
- * Makes `value` a SEQUENCE or SEQUENCE OF with `count` absent items, and returns them. Members of
- * a SEQUENCE past `count` are absent too. Both return NULL without memory, or if `value` is NULL.
+ * Makes `value` a SEQUENCE or SEQUENCE OF with `count` items, and returns the items, all marked absent. Any
+ * members of a SEQUENCE after the first `count` are absent too. Returns NULL if memory runs out or if `value`
+ * is NULL, so that calls can be nested and checked once.
  */
 struct per_value *per_items(struct arena *arena, struct per_value *value, size_t count);
+
+/*
+ * Makes `value` a CHOICE of this alternative, and returns the alternative's value. Fails as per_items does.
+ */
 struct per_value *per_choice(struct arena *arena, struct per_value *value, unsigned choice);

@@ -1,28 +1,37 @@
-/* The RRC messages that carry warnings (TS 36.331), through asn1c's unaligned PER. */
+/*
+ * This header declares the codec for the RRC messages that carry warnings: SIB10 to SIB12, and Paging (TS
+ * 36.331).
+ */
 #pragma once
 
 #include "base/buffer.h"
 #include "base/pws.h"
 
-/* One SIB. The payload holds only this segment's share of the text and the coordinates. */
+/* The contents of one SIB10, SIB11 or SIB12. */
 struct rrc_segment {
-    struct payload payload;
-    unsigned number;
-    bool last;
-    bool has_dcs;
+    struct payload payload; /* holds only this segment's part of the text and of the coordinates */
+    unsigned number;        /* the segment number, from 0 */
+    bool last;              /* this is the warning's last segment */
+    bool has_dcs;           /* the Data Coding Scheme is present, as it is in a first segment */
 };
 
-/* Each appends one whole message. A failure sets out->failed. */
+/* These append one BCCH-DL-SCH or PCCH message to `out`. On failure they return false and set out->failed. */
 bool rrc_encode_sib(const struct rrc_segment *segment, struct buffer *out);
 bool rrc_encode_paging(bool etws, bool cmas, struct buffer *out);
 
-/* False unless the message is system information that begins with SIB10, SIB11 or SIB12. */
+/*
+ * Decodes the first SIB of a SystemInformation message, and copies its octets to `arena`. Returns false
+ * unless that SIB is a SIB10, SIB11 or SIB12.
+ */
 bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *segment);
+
+/* Reads the ETWS and CMAS indications of a PCCH message. Returns false unless it is a Paging message. */
 bool rrc_decode_paging(struct bytes pdu, bool *etws, bool *cmas);
 
 /*
- * Cuts a payload into as few messages of at most `si_size_bits` as it can, appends them to `out`,
- * and returns how many. 0 if it needs more than 64, or has too little text to carry its coordinates.
+ * Divides a payload into the fewest SI messages of at most `si_size_bits` each. Appends the messages to
+ * `out`, stores their sizes in octets in `sizes`, and returns their number. Returns 0 if more than 64 are
+ * needed, or if the text is too short to put at least one octet in every segment that carries coordinates.
  */
 unsigned rrc_segment(const struct payload *payload, unsigned si_size_bits, struct buffer *out,
                      size_t sizes[MAX_SEGMENTS]);

@@ -1,4 +1,6 @@
-/* S1AP (TS 36.413): its tables, its causes and its answers to faults. */
+/*
+ * This header declares S1AP (TS 36.413): its message tables, its causes, and the replies to faulty messages.
+ */
 #pragma once
 
 #include "codec/ap/codec.h"
@@ -8,7 +10,7 @@
 
 extern const struct ap_protocol s1ap;
 
-/* A cause is its group above its value. */
+/* Packs a Cause IE into one number: the low 8 bits hold the value, and the higher bits hold the group. */
 #define S1AP_CAUSE(group, value) ((group) << 8 | (value))
 
 enum s1ap_cause_group { S1AP_RADIO_NETWORK, S1AP_TRANSPORT, S1AP_NAS, S1AP_PROTOCOL, S1AP_MISC };
@@ -25,15 +27,20 @@ enum s1ap_cause {
 };
 
 extern const struct word s1ap_cause_words[];
+
+/* Returns the cause's name, or its group and number if it has no name in s1ap_cause_words. */
 struct label s1ap_cause_label(uint32_t cause);
-unsigned s1ap_seconds_to_wait(const struct ap_message *failure); /* 0 without Time To Wait */
+
+/* Returns the Time To Wait of a failure message in seconds, or 0 if the IE is absent. */
+unsigned s1ap_seconds_to_wait(const struct ap_message *failure);
 
 /*
- * Clause 10: whether `received` calls for an Error Indication or a failure message, and if so
- * which. For a usable message, it comes on top of acting on the message.
+ * Builds the Error Indication or failure message that TS 36.413 clause 10 requires for `received`. Returns
+ * false if none is required. If the message is usable, the caller sends the reply and also acts on the
+ * message.
  */
 bool s1ap_fault_reply(const struct ap_message *received, const struct ap_verdict *verdict,
                       struct ap_message *reply);
 
-/* Adds to a response what the request's verdict has to notify. */
+/* Adds Criticality Diagnostics to a response, if the request's verdict lists any unknown or missing IE. */
 void s1ap_add_diagnostics(struct ap_message *response, const struct ap_verdict *verdict);

@@ -1,4 +1,6 @@
-/* SBc-AP (TS 29.168), between a CBC and an MME. */
+/*
+ * This header declares SBc-AP (TS 29.168), the protocol between a CBC and an MME, and an MME's replies in it.
+ */
 #pragma once
 
 #include "codec/ap/codec.h"
@@ -22,12 +24,19 @@ enum sbcap_cause {
     SBCAP_FALSELY_CONSTRUCTED = 18,
 };
 
+/* Returns the cause's name in the ASN.1 of TS 29.168, or "not defined". */
 const char *sbcap_cause_name(uint32_t cause);
 
-/* Whether `request` is one that an MME answers, and if so the response with that cause. */
+/*
+ * Builds the response to `request`, with this cause and the verdict's diagnostics. Returns false if no
+ * response can be sent: the message is not a request, or lacks the identifiers that the response must repeat.
+ */
 bool sbcap_response(const struct ap_message *request, const struct ap_verdict *verdict,
                     enum sbcap_cause cause, struct ap_message *response);
 
-/* For a message that is not usable: whether it is answered, and with what. */
+/*
+ * Builds the reply to a faulty message: the procedure's response if that is possible, and otherwise an Error
+ * Indication. Returns false if the message must not be answered.
+ */
 bool sbcap_fault_reply(const struct ap_message *received, const struct ap_verdict *verdict,
                        struct ap_message *reply);

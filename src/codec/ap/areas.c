@@ -1,4 +1,6 @@
-/* Converters for lists of cells, tracking areas and emergency areas. */
+/*
+ * This file converts lists of cells, tracking areas and emergency areas between PER values and struct area.
+ */
 #include "codec/ap/tables.h"
 
 uint64_t ap_read_key(enum area_form form, const struct per_value *value)
@@ -70,17 +72,21 @@ static bool write_area(struct arena *arena, const void *member, struct per_value
 }
 
 /*
- * The streaming path. Without extensions, the entries of an S1AP Warning Area List lie at a fixed
- * stride and can be read with no tree. A property test holds this equal to the engine.
+ * The functions below are a fast path for the S1AP Warning Area List. If no entry has an extension, every
+ * entry has the same size, so the list can be read without building a tree of values. They return false for
+ * any other list, which per_decode then reads. A property test checks that both ways give the same result.
  */
-#define LIST_HEADER 3 /* the alternative, then the count less one */
+#define LIST_HEADER 3 /* one octet for the CHOICE index, and two for the number of entries minus 1 */
 
 static uint32_t read_u24(const uint8_t *at)
 {
     return (uint32_t)at[0] << 16 | (uint32_t)at[1] << 8 | at[2];
 }
 
-/* An ECGI ends in mid-octet, and the two preamble bits of the next one follow at once. */
+/*
+ * Reads ECGIs of 7 octets each. The 28-bit cell identity ends in the middle of an octet, and the next ECGI's
+ * two preamble bits follow in that same octet. Returns false if any preamble bit announces an extension.
+ */
 static bool stream_cells(const uint8_t *at, size_t count, uint64_t *keys)
 {
     unsigned preambles = *at++ >> 6;
@@ -112,7 +118,7 @@ static bool stream_eais(const uint8_t *at, size_t count, uint64_t *keys)
 static bool stream_area(struct arena *arena, struct bytes encoding, void *member)
 {
     static const struct {
-        size_t lead, stride;
+        size_t prefix, stride; /* the octets before the first entry, and in each entry */
         bool (*stream)(const uint8_t *at, size_t count, uint64_t *keys);
     } layouts[AREA_FORMS] = {{1, 7, stream_cells}, {0, 6, stream_tais}, {0, 3, stream_eais}};
 
@@ -120,7 +126,8 @@ static bool stream_area(struct arena *arena, struct bytes encoding, void *member
         return false;
     enum area_form form = encoding.data[0] >> 5;
     size_t count = ((size_t)encoding.data[1] << 8 | encoding.data[2]) + 1;
-    if (count > MAX_CELLS || encoding.size != LIST_HEADER + layouts[form].lead + count * layouts[form].stride)
+    if (count > MAX_CELLS ||
+        encoding.size != LIST_HEADER + layouts[form].prefix + count * layouts[form].stride)
         return false;
     uint64_t *keys = arena_alloc(arena, count * sizeof *keys);
     if (!keys || !layouts[form].stream(encoding.data + LIST_HEADER, count, keys))

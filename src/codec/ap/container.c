@@ -1,8 +1,11 @@
-/* The streaming path for a message's IEs. A property test holds it equal to the engine. */
+/*
+ * This file is a fast path that splits a message body into its IEs without the general PER decoder. A
+ * property test checks that it gives the same result as that decoder.
+ */
 #include "codec/ap/tables.h"
 
-#define BODY_HEADER 3  /* the preamble, then the count */
-#define FIELD_HEADER 4 /* id, criticality, and the first octet of the length */
+#define BODY_HEADER 3  /* one octet of preamble, and two for the number of IEs */
+#define FIELD_HEADER 4 /* an IE's id, its criticality, and the first octet of its length */
 
 bool ap_stream_ies(struct arena *arena, struct bytes body, struct per_value *list)
 {

@@ -1,4 +1,4 @@
-/* From a PDU to a message, with the checks of TS 36.413 clause 10. */
+/* This file decodes an S1AP or SBc-AP PDU into a message, and makes the checks of TS 36.413 clause 10. */
 #include "codec/ap/tables.h"
 
 #include <AP-PDU.h>
@@ -32,7 +32,10 @@ static void note_undecodable(struct decoding *d, enum per_status status, int ie)
         note_fault(d, AP_FAULT_SYNTAX, "undecodable or out of range", ie);
 }
 
-/* 10.3.4.2 and 10.3.5: the criticality decides what a missing or unknown IE costs. */
+/*
+ * Handles an IE that is missing or not understood, according to its criticality: ignores it, lists it in the
+ * diagnostics, or also rejects the message (TS 36.413 10.3.4.2 and 10.3.5).
+ */
 static void diagnose(struct decoding *d, uint64_t id, uint64_t criticality, bool missing)
 {
     struct ap_diagnostics *diagnostics = &d->verdict->diagnostics;
@@ -48,7 +51,10 @@ static void diagnose(struct decoding *d, uint64_t id, uint64_t criticality, bool
             (struct ap_diagnosed_ie){(uint16_t)id, (uint8_t)criticality, missing};
 }
 
-/* Our own iE-Extension is marked ignore, so it can be judged here as unknown. */
+/*
+ * Handles each extension that the PER decoder finds: records a recognised one, and diagnoses any other. Our
+ * own counter-status extension needs no entry, because its criticality is ignore; results.c reads its value.
+ */
 static void on_extension(struct per_decoder *per, const struct per_value *extension)
 {
     struct decoding *d = CONTAINER_OF(per, struct decoding, per);
@@ -92,7 +98,9 @@ static void read_ie(struct decoding *d, const struct ap_ie *ie, const struct per
         note_undecodable(d, status, ie->id);
 }
 
-/* Looks from `likely` on first, which is where a well-ordered message has it. */
+/*
+ * Returns the slot for an IE id, or NULL. The search starts at `likely`, because IEs normally come in order.
+ */
 static const struct ap_slot *find_slot(const struct ap_slot *slots, const struct ap_slot *likely, uint64_t id)
 {
     for (const struct ap_slot *slot = likely; slot->ie; slot++)
@@ -104,7 +112,7 @@ static const struct ap_slot *find_slot(const struct ap_slot *slots, const struct
     return NULL;
 }
 
-/* 10.3.1: read on after a fault, and collect them all. */
+/* Reads a message's IEs. It continues after a fault, so that every fault is reported (TS 36.413 10.3.1). */
 static void read_ies(struct decoding *d, const struct ap_slot *slots, const struct per_value *list)
 {
     const struct ap_slot *next = slots;
@@ -156,7 +164,10 @@ static enum ap_kind find_kind(const struct ap_protocol *protocol, unsigned outco
     return AP_UNKNOWN;
 }
 
-/* Finds a message of ours among the IEs of a PRIVATE MESSAGE, and narrows `body` to it. */
+/*
+ * Looks in a PRIVATE MESSAGE for the IE that holds one of our status-reports messages. Returns that message's
+ * kind and sets `body` to the IE's value, or returns AP_UNKNOWN.
+ */
 static enum ap_kind open_private_message(struct decoding *d, const struct ap_protocol *protocol,
                                          struct bytes *body)
 {
@@ -182,12 +193,15 @@ static enum ap_kind identify(struct decoding *d, const struct ap_protocol *proto
     enum ap_kind kind = find_kind(protocol, header.outcome, header.procedure);
     if (protocol->messages[kind].private_ie)
         kind = d->options->status_reports ? open_private_message(d, protocol, body) : AP_UNKNOWN;
-    /* 10.3.2: what this side does not support counts as not understood. */
+    /* A procedure that the sender's side may not start is treated as not understood (TS 36.413 10.3.2). */
     bool supported = header.outcome != AP_INITIATING || protocol->messages[kind].sender & d->options->sender;
     return supported ? kind : AP_UNKNOWN;
 }
 
-/* 8.7.2.2: an Error Indication about a UE-associated message names the UE. */
+/*
+ * Records the fault "unknown procedure". It first reads any UE S1AP IDs from the body, because the Error
+ * Indication for a UE-associated message must repeat them (TS 36.413 8.7.2.2).
+ */
 static void read_unknown_procedure(struct decoding *d, const struct ap_protocol *protocol, struct bytes body)
 {
     struct ap_verdict verdict = *d->verdict;

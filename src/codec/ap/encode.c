@@ -1,4 +1,4 @@
-/* From a message to a PDU, by its table of IEs. */
+/* This file encodes a message as an S1AP or SBc-AP PDU, following the protocol's table of IEs. */
 #include "codec/ap/tables.h"
 
 #include <AP-PDU.h>

@@ -1,11 +1,16 @@
-/* Converters for the area lists of responses. */
+/*
+ * This file converts the Broadcast Completed, Scheduled and Cancelled Area Lists to and from struct
+ * ap_results.
+ */
 #include "codec/ap/tables.h"
 
 #include <CounterStatus.h>
 
-#define NO_ONGOING_BROADCAST AREA_FORMS /* the alternative after the three lists */
+#define NO_ONGOING_BROADCAST AREA_FORMS /* our extension: the CHOICE index after the three lists */
 
-/* What is said of each cell. */
+/*
+ * What a list gives for each cell: only its ECGI; also its Number of Broadcasts; or also its counter status.
+ */
 enum detail { COMPLETED, CANCELLED, CANCELLED_WITH_STATUS };
 
 enum { CANCELLED_ECGI, CANCELLED_BROADCASTS, CANCELLED_EXTENSIONS, CANCELLED_MEMBERS };
@@ -114,7 +119,7 @@ static bool write_list(struct arena *arena, enum detail detail, enum area_form f
     return item;
 }
 
-/* S1AP has a CHOICE of the three lists. */
+/* Reads S1AP's form of the IE, which is a CHOICE of a list by cell, by TAI or by emergency area. */
 static enum per_status read_choice(struct arena *arena, enum detail detail, const struct per_value *value,
                                    struct ap_results *results)
 {
@@ -132,7 +137,9 @@ static bool write_choice(struct arena *arena, enum detail detail, const struct a
     return per_choice(arena, value, NO_ONGOING_BROADCAST);
 }
 
-/* SBc-AP has a SEQUENCE of them, each optional. */
+/*
+ * Reads SBc-AP's form of the IE, which is a SEQUENCE of optional lists by cell, by TAI and by emergency area.
+ */
 static enum per_status read_sequence(struct arena *arena, enum detail detail, const struct per_value *value,
                                      struct ap_results *results)
 {

@@ -1,4 +1,4 @@
-/* The converter for the list of a status report. */
+/* This file converts the cell list of a status report (our extension) to and from struct cell_results. */
 #include "codec/ap/tables.h"
 
 enum { STATUS_ECGI, STATUS_BROADCASTS, STATUS_COUNTER, STATUS_CAUSE, STATUS_MEMBERS };

@@ -1,4 +1,4 @@
-/* Converters for numbers, strings, eNB identities and Criticality Diagnostics. */
+/* This file converts numbers, strings, eNB identities and Criticality Diagnostics to and from PER values. */
 #include "codec/ap/tables.h"
 
 static enum per_status read_number(struct arena *arena, const struct per_value *value, void *member)

@@ -1,10 +1,13 @@
-/* The tables of TS 23.038: coding schemes and the GSM 7-bit alphabet. */
+/* This file holds the tables of TS 23.038: the Data Coding Schemes and the GSM 7-bit alphabet. */
 #include "alphabet.h"
 
 #include <string.h>
 #include <uchar.h>
 
-/* 6.2.1. The escape at 0x1b reads as a space when nothing valid follows it. */
+/*
+ * The default alphabet (TS 23.038 6.2.1). The escape, 0x1b, is a space here: it is shown so if it stands
+ * alone.
+ */
 static const char16_t basic[] = u"@£$¥èéùìòÇ\nØø\rÅå"
                                 u"Δ_ΦΓΛΩΠΨΣΘΞ ÆæßÉ"
                                 u" !\"#¤%&'()*+,-./"
@@ -14,7 +17,7 @@ static const char16_t basic[] = u"@£$¥èéùìòÇ\nØø\rÅå"
                                 u"¿abcdefghijklmno"
                                 u"pqrstuvwxyzäöñüà";
 
-/* 6.2.1.1 */
+/* The characters that are sent as the escape and a second septet (TS 23.038 6.2.1.1). */
 static const struct {
     uint8_t septet;
     char16_t character;
@@ -23,7 +26,7 @@ static const struct {
     {0x3c, u'['},  {0x3d, u'~'}, {0x3e, u']'}, {0x40, u'|'}, {0x65, u'€'},
 };
 
-/* Clause 5 */
+/* The languages that have a Data Coding Scheme of their own, indexed by that scheme (TS 23.038 clause 5). */
 static const char *const languages[] = {
     "de", "en", "it", "fr", "es", "nl",          "sv", "da", "pt", "fi",
     "no", "el", "tr", "hu", "pl", [0x20] = "cs", "he", "ar", "ru", "is",
@@ -36,7 +39,7 @@ enum alphabet dcs_alphabet(uint8_t dcs)
         return dcs & 0x20 ? ALPHABET_NOT_TEXT /* compressed */ : general[dcs >> 2 & 3];
     if (dcs >= 0xf0)
         return dcs & 0x04 ? ALPHABET_NOT_TEXT : ALPHABET_GSM;
-    if (dcs >> 4 == 0x9 || dcs >> 4 == 0xe) /* a user data header; WAP */
+    if (dcs >> 4 == 0x9 || dcs >> 4 == 0xe) /* group 0x9 has a user data header, and group 0xe is for WAP */
         return ALPHABET_NOT_TEXT;
     return dcs == DCS_UCS2_WITH_LANGUAGE ? ALPHABET_UCS2 : ALPHABET_GSM;
 }
@@ -46,7 +49,10 @@ const char *dcs_language(uint8_t dcs)
     return dcs < ARRAY_LEN(languages) && languages[dcs] ? languages[dcs] : "";
 }
 
-/* Android 15 reads a 7-bit text in schemes 0x21 to 0x23 as something else. */
+/*
+ * Schemes 0x21 to 0x23 (Hebrew, Arabic, Russian) are never chosen: Android 15 does not decode them as GSM
+ * 7-bit.
+ */
 int dcs_for_language(const char *language)
 {
     for (size_t dcs = 0; dcs < ARRAY_LEN(languages); dcs++)

@@ -1,4 +1,4 @@
-/* The coding schemes and the GSM 7-bit alphabet of TS 23.038. */
+/* This header declares the Data Coding Schemes (DCS) and the GSM 7-bit alphabet of TS 23.038. */
 #pragma once
 
 #include "base/util.h"
@@ -15,13 +15,27 @@
 enum alphabet { ALPHABET_GSM, ALPHABET_UCS2, ALPHABET_NOT_TEXT };
 
 enum alphabet dcs_alphabet(uint8_t dcs);
-const char *dcs_language(uint8_t dcs);      /* "" if the scheme itself names none */
-int dcs_for_language(const char *language); /* -1 if no scheme names it */
 
-/* Writes one septet, or an escape and a septet, and returns how many. 0 if GSM lacks the character. */
+/* Returns the ISO 639 code of the language that the scheme itself names, or "" if it names none. */
+const char *dcs_language(uint8_t dcs);
+
+/*
+ * Returns the GSM 7-bit scheme that names this language, or -1 if there is none that phones read correctly.
+ */
+int dcs_for_language(const char *language);
+
+/*
+ * Encodes a character as one septet, or as the escape and a septet. Returns 1 or 2, or 0 if GSM 7-bit lacks
+ * it.
+ */
 size_t gsm_encode(uint32_t character, uint16_t septets[static 2]);
+
+/* Returns the Unicode character for a septet. Set `escaped` if the escape came before the septet. */
 uint32_t gsm_decode(uint8_t septet, bool escaped);
 
-/* Septet i begins at bit 7i, counted from the least significant bit (6.1.2.2.1). */
+/*
+ * These write and read packed septets. Septet i begins at bit 7i, counting from the least significant bit of
+ * the first octet (TS 23.038 6.1.2.2.1). septet_put needs octets that start as zero.
+ */
 void septet_put(uint8_t *octets, size_t index, uint16_t septet);
 uint8_t septet_get(const uint8_t *octets, size_t index);

@@ -1,4 +1,7 @@
-/* Reading the countries' tables, and what follows from them. */
+/*
+ * This file parses data/countries.txt, which is built into the program, and answers questions about a
+ * country.
+ */
 #include "codec/cbs/countries.h"
 
 #include "codec/cbs/names.h"
@@ -17,7 +20,9 @@ struct line {
     bool names_country;
 };
 
-/* Skips comments and empty lines. */
+/*
+ * Splits the next line into words, skipping comments and empty lines. Returns false at the end of the text.
+ */
 static bool take_line(const char **rest, struct line *line)
 {
     while (**rest == '#' || **rest == '\n')
@@ -33,7 +38,7 @@ static bool take_line(const char **rest, struct line *line)
     return *line->words[0];
 }
 
-/* The list has codes of two letters, with commas between. */
+/* Returns whether a comma-separated list of two-letter codes includes the first two letters of `code`. */
 static bool lists(const char *list, const char *code)
 {
     for (size_t at = 0; at + 2 <= strlen(list); at += 3)

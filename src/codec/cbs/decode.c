@@ -1,4 +1,4 @@
-/* From cell broadcast pages to the text that a phone shows. */
+/* This file decodes cell broadcast pages into the text that a phone would show. */
 #include "codec/cbs/text.h"
 
 #include "alphabet.h"
@@ -25,7 +25,10 @@ static void append(struct buffer *text, uint32_t character)
     buffer_append(text, octets, utf8_put(octets, character ? character : REPLACEMENT_CHARACTER));
 }
 
-/* Phones skip the prefix on every page, even if it is not a language. */
+/*
+ * Reads the language code from the first two septets of a page. Leaves `language` unchanged unless both are
+ * letters.
+ */
 static void read_language(const uint8_t *page, char language[static 3])
 {
     char code[3] = {(char)septet_get(page, 0), (char)septet_get(page, 1), '\0'};
@@ -50,7 +53,9 @@ static uint32_t unit_at(const uint8_t *page, size_t index)
     return (uint32_t)page[2 * index] << 8 | page[2 * index + 1];
 }
 
-/* Android reads each page as UTF-16, so a byte order mark is obeyed. */
+/*
+ * Appends the text of one UCS-2 page. Like Android, it reads the page as UTF-16, and obeys a byte order mark.
+ */
 static void decode_ucs2(const uint8_t *sent, size_t first, size_t octets, struct buffer *text)
 {
     uint8_t page[CBS_PAGE_TEXT];
@@ -70,7 +75,10 @@ static void decode_ucs2(const uint8_t *sent, size_t first, size_t octets, struct
     }
 }
 
-/* 8-bit data has no stated alphabet. Where it is all printable ASCII and line ends, it is shown as that. */
+/*
+ * Appends a page of 8-bit data, which has no stated alphabet. Fails unless it is all printable ASCII or line
+ * ends.
+ */
 static bool decode_ascii(const uint8_t *page, size_t octets, struct buffer *text)
 {
     while (octets && page[octets - 1] == '\r')
@@ -92,7 +100,7 @@ bool cbs_decode(uint8_t dcs, struct bytes contents, struct buffer *text, char la
     for (size_t i = 0; i < contents.data[0]; i++) {
         const uint8_t *page = contents.data + 1 + i * CBS_PAGE_SIZE;
         if (dcs >> 4 == 0x9 || dcs >> 4 == 0xe || (dcs & 0xe0) == 0x60)
-            return false; /* a user data header, WAP, or compressed */
+            return false; /* these schemes mean a user data header, WAP or compressed text */
         if (dcs_alphabet(dcs) == ALPHABET_GSM)
             decode_gsm(page, prefixed ? 3 : 0, page[CBS_PAGE_TEXT], text);
         else if (dcs_alphabet(dcs) == ALPHABET_UCS2)

@@ -1,4 +1,4 @@
-/* What a payload says, as JSON. */
+/* This file describes a warning's contents in JSON: its kind, its text, its shapes and its ETWS flags. */
 #include "codec/cbs/describe.h"
 
 #include "codec/cbs/names.h"

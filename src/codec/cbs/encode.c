@@ -1,4 +1,4 @@
-/* From text to cell broadcast pages. */
+/* This file encodes a UTF-8 text as cell broadcast pages, in GSM 7-bit or UCS-2. */
 #include "codec/cbs/text.h"
 
 #include "alphabet.h"
@@ -10,15 +10,15 @@
 
 #define MOST_RETURNS_CARRIED 16
 
-/* A unit is a septet or a UTF-16 code unit. */
+/* The state while pages are filled. A unit is a septet in GSM 7-bit, and a UTF-16 code unit in UCS-2. */
 struct pager {
     struct cbs_pages *pages;
     bool gsm;
-    uint16_t prefix[3]; /* the language, which opens each page where the scheme does not name it */
+    uint16_t prefix[3]; /* the language code that starts each page, in the two schemes that have one */
     size_t prefix_units;
-    uint16_t units[SEPTETS_PER_PAGE];
-    size_t used;
-    size_t page_count;
+    uint16_t units[SEPTETS_PER_PAGE]; /* the page being filled */
+    size_t used;                      /* how many units that page has so far */
+    size_t page_count;                /* how many pages are complete */
 };
 
 static size_t page_capacity(const struct pager *pager)
@@ -58,7 +58,10 @@ static size_t utf16_encode(uint32_t character, uint16_t units[static 2])
     return 2;
 }
 
-/* An escape pair or a surrogate pair stays on one page. False when the last page is full. */
+/*
+ * Adds a character, starting a new page if necessary. A character of two units is never divided between
+ * pages. Returns false if the last page is full.
+ */
 static bool add_character(struct pager *pager, uint32_t character)
 {
     uint16_t units[2];
@@ -66,7 +69,8 @@ static bool add_character(struct pager *pager, uint32_t character)
     if (pager->used + count > page_capacity(pager)) {
         if (pager->page_count + 1 == CBS_MAX_PAGES)
             return false;
-        size_t returns = 0; /* at the end of a page they would pass for padding, so they begin the next */
+        /* Move trailing carriage returns to the next page, because a phone would discard them as padding. */
+        size_t returns = 0;
         while (returns < MOST_RETURNS_CARRIED && pager->units[pager->used - 1 - returns] == '\r')
             returns++;
         pager->used -= returns;
@@ -80,7 +84,9 @@ static bool add_character(struct pager *pager, uint32_t character)
     return true;
 }
 
-/* Checks the UTF-8, and finds the first character that GSM lacks, or 0. */
+/*
+ * Counts the characters, and records the first that GSM 7-bit lacks. Fails if the text is empty or not UTF-8.
+ */
 static bool inspect(struct bytes text, struct cbs_pages *pages, size_t *characters, struct error *error)
 {
     uint16_t septets[2];

@@ -1,4 +1,4 @@
-/* Testing a position against Warning Area Coordinates. */
+/* This file tests whether a position is inside the shapes of a warning's Warning Area Coordinates. */
 #include "codec/cbs/geometry.h"
 
 #include <math.h>
@@ -22,7 +22,7 @@ double points_turn(struct point a, struct point b, struct point c)
            (b.latitude - a.latitude) * (c.longitude - a.longitude);
 }
 
-/* By the winding number, so that the overlap of a polygon that crosses itself is inside. */
+/* This uses the winding number, so a region that a self-crossing polygon covers twice counts as inside. */
 bool polygon_contains(const struct point *points, size_t count, struct point point)
 {
     int winding = 0;

@@ -1,4 +1,4 @@
-/* The names of message identifiers and warning types. */
+/* This file names the Message Identifiers and Warning Types of TS 23.041, and classifies the identifiers. */
 #include "codec/cbs/names.h"
 
 #define FIRST_CMAS 4370

@@ -1,9 +1,10 @@
-/* Warning Area Coordinates to shapes and back. */
+/* This file encodes and decodes the circles and polygons of Warning Area Coordinates (ATIS-0700041 5.2). */
 #include "codec/cbs/shapes.h"
 
 #include <math.h>
 
-#define HEADER_BITS 16 /* tag, length in octets with this header, two spare */
+/* A 4-bit tag, a 10-bit length in octets that includes the header, and 2 spare bits. */
+#define HEADER_BITS 16
 #define ANGLE_BITS 22
 #define POINT_BITS (2 * (size_t)ANGLE_BITS)
 #define RADIUS_BITS 20
@@ -56,7 +57,7 @@ bool shape_append(const struct shape *shape, struct buffer *coordinates)
         put_bits(octets, &at, angle_code(shape->points[i].latitude, 180), ANGLE_BITS);
         put_bits(octets, &at, angle_code(shape->points[i].longitude, 360), ANGLE_BITS);
     }
-    /* Rounded up, so that nobody inside the circle asked for is left out. */
+    /* Round the radius up, so that the encoded circle is never smaller than the one that was asked for. */
     if (shape->kind == SHAPE_CIRCLE)
         put_bits(octets, &at, (uint32_t)ceil(shape->radius_km * RADIUS_STEPS_PER_KM), RADIUS_BITS);
     size_t size = (at + 7) / 8;

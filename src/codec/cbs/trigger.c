@@ -1,4 +1,7 @@
-/* A geo-fencing trigger to its page and back: 4 bits of type, 7 of length, 5 spare, then the alerts. */
+/*
+ * This file encodes and decodes a geo-fencing trigger. Its page has a 4-bit type, a 7-bit length in octets
+ * and 5 spare bits, and then the Message Identifier and Serial Number of each alert.
+ */
 #include "codec/cbs/trigger.h"
 
 #define DCS_8_BIT 0x44

@@ -1,16 +1,22 @@
-/* Recursion follows the type, never the input, and no type of ours contains itself. */
+/*
+ * This file decodes aligned PER (ITU-T X.691). The depth of recursion depends only on the ASN.1 type, and
+ * none of our types contains itself, so no input can overflow the stack.
+ */
 #include "shape.h"
 
 #include <string.h>
 
-/* Most values are leaves, and a call costs as much as reading one. */
+/* The small readers are always inlined, because a function call costs as much as reading a simple value. */
 #define INLINE __attribute__((always_inline)) static inline
 
-/* A failed read gives zeros and leaves nothing to read, so callers check once, at the end. */
+/*
+ * A position in the input. A failed read returns zero, sets `status` and skips to the end of the input, so
+ * callers need to check `status` only once, when they have finished.
+ */
 struct reader {
     const uint8_t *data;
-    size_t at; /* in bits */
-    size_t end;
+    size_t at;  /* the next bit to read */
+    size_t end; /* the size of the input, in bits */
     enum per_status status;
     struct per_decoder *decoder;
 };
@@ -30,7 +36,7 @@ static bool stopped(const struct reader *in)
     return in->status >= PER_MALFORMED;
 }
 
-/* At most 8 bits, with no alignment. */
+/* Reads up to 8 bits, without first aligning to an octet. */
 INLINE unsigned read_bits(struct reader *in, unsigned count)
 {
     size_t at = in->at;
@@ -57,7 +63,7 @@ INLINE const uint8_t *read_octets(struct reader *in, size_t count)
     return in->data + first;
 }
 
-/* A number in at most 8 aligned octets. */
+/* Aligns to an octet, and reads a big-endian number of up to 8 octets. */
 INLINE uint64_t read_aligned(struct reader *in, size_t count)
 {
     const uint8_t *octets = read_octets(in, count);
@@ -67,7 +73,7 @@ INLINE uint64_t read_aligned(struct reader *in, size_t count)
     return number;
 }
 
-/* X.691 11.5.7 */
+/* Reads a constrained whole number (X.691 11.5.7). */
 INLINE uint64_t read_constrained(struct reader *in, const asn_per_constraint_t *range)
 {
     uint64_t span = span_of(range);
@@ -87,7 +93,10 @@ INLINE uint64_t read_constrained(struct reader *in, const asn_per_constraint_t *
     return offset + (uint64_t)range->lower_bound;
 }
 
-/* X.691 11.9.3.5-8. A length of FRAGMENT_UNIT or more is that of a fragment. */
+/*
+ * Reads a length determinant (X.691 11.9.3.5-8). A result of FRAGMENT_UNIT or more means that more fragments
+ * follow.
+ */
 INLINE size_t read_length(struct reader *in)
 {
     size_t first = (size_t)read_aligned(in, 1);
@@ -133,7 +142,10 @@ INLINE struct bytes read_open_type(struct reader *in)
     return piece.size < FRAGMENT_UNIT ? piece : join_fragments(in, piece);
 }
 
-/* X.691 11.6. Anything past 63 is only ever skipped, so its value does not matter. */
+/*
+ * Reads a normally small number (X.691 11.6). Any number above 63 is returned as UINT16_MAX: none of our
+ * types has that many extensions, so the exact value does not matter.
+ */
 static uint64_t read_normally_small(struct reader *in)
 {
     if (!read_bits(in, 1))
@@ -155,7 +167,7 @@ INLINE struct per_value *allocate(struct reader *in, size_t count)
     return items;
 }
 
-/* X.691 14 */
+/* Reads an ENUMERATED value, and returns its index (X.691 14). */
 INLINE uint64_t read_enumerated(struct reader *in, per_type *type, const asn_per_constraint_t *root)
 {
     if (!read_extension_bit(in, root))
@@ -166,7 +178,10 @@ INLINE uint64_t read_enumerated(struct reader *in, per_type *type, const asn_per
     return index;
 }
 
-/* X.691 16.9-10 and 17.6-7: a fixed size of more than two octets is aligned. */
+/*
+ * Reads a string of fixed size as a number. A string of over 16 bits starts on an octet (X.691 16.9-10,
+ * 17.6-7).
+ */
 INLINE uint64_t read_fixed_string(struct reader *in, long bits)
 {
     unsigned left = (unsigned)bits;
@@ -182,7 +197,10 @@ INLINE uint64_t read_fixed_string(struct reader *in, long bits)
     return number;
 }
 
-/* X.691 17. In aligned PER a PrintableString has 8 bits to a character, and so reads the same. */
+/*
+ * Reads an OCTET STRING (X.691 17), or a PrintableString, which in aligned PER also has 8 bits to a
+ * character.
+ */
 INLINE void read_string(struct reader *in, const asn_per_constraints_t *limits, struct per_value *value)
 {
     if (!limits || read_extension_bit(in, &limits->size)) {
@@ -195,7 +213,7 @@ INLINE void read_string(struct reader *in, const asn_per_constraints_t *limits, 
     }
 }
 
-/* X.691 19.7-9 */
+/* Skips the extension additions of a SEQUENCE (X.691 19.7-9). */
 static void skip_additions(struct reader *in)
 {
     size_t count = read_bits(in, 1) ? read_length(in) : read_bits(in, 6) + 1;
@@ -206,7 +224,7 @@ static void skip_additions(struct reader *in)
         read_open_type(in);
 }
 
-/* X.691 19 */
+/* Reads a SEQUENCE (X.691 19). */
 static void read_sequence(struct reader *in, per_type *type, struct per_value *value)
 {
     bool extended = sequence_is_extensible(type) && read_bits(in, 1);
@@ -230,12 +248,15 @@ static void read_sequence(struct reader *in, per_type *type, struct per_value *v
         in->decoder->seen(in->decoder, value);
 }
 
-/* X.691 20 */
+/* Reads a SEQUENCE OF (X.691 20). */
 static void read_list(struct reader *in, per_type *type, const asn_per_constraints_t *limits,
                       struct per_value *value)
 {
     size_t count = (size_t)read_constrained(in, &limits->size);
-    /* Every item of ours takes an octet or more, so a false count cannot make us allocate. */
+    /*
+     * Check the count before allocating. Each item of our lists takes at least one octet of the remaining
+     * input.
+     */
     if (count * 8 > in->end - in->at) {
         note(in, PER_MALFORMED);
         return;
@@ -255,13 +276,13 @@ static enum per_status read_complete(struct per_decoder *decoder, per_type *type
         return PER_MALFORMED;
     struct reader in = {input.data, 0, input.size * 8, PER_OK, decoder};
     read_value(&in, type, limits, value);
-    /* X.691 11.1: a value of no bits is sent as one octet. */
+    /* The value must use all the input. A value that needs no bits is sent as one octet (X.691 11.1). */
     if (GREATER((in.at + 7) / 8, 1) != input.size)
         note(&in, PER_MALFORMED);
     return in.status;
 }
 
-/* X.691 23 */
+/* Reads a CHOICE (X.691 23). */
 static void read_choice(struct reader *in, per_type *type, const asn_per_constraint_t *root,
                         struct per_value *value)
 {

@@ -1,4 +1,4 @@
-/* The mirror of decode.c, which cites the clauses. */
+/* This file encodes aligned PER. The matching functions in decode.c cite the clauses of ITU-T X.691. */
 #include "shape.h"
 
 #include <string.h>
@@ -8,7 +8,7 @@
 struct writer {
     struct arena *arena;
     uint8_t *data;
-    size_t size; /* octets begun */
+    size_t size; /* the octets written, including a last one that is only partly filled */
     size_t capacity;
     unsigned spare; /* unused bits in the last octet */
     bool failed;
@@ -42,7 +42,10 @@ static void align(struct writer *out)
     out->spare = 0;
 }
 
-/* At most 32 bits. */
+/*
+ * Writes the low `count` bits of `bits`, up to 32. Sets out->failed if the value needs more than `count`
+ * bits.
+ */
 static inline void write_bits(struct writer *out, uint64_t bits, unsigned count)
 {
     if (bits >> count)
@@ -106,7 +109,7 @@ static void write_open_type(struct writer *out, struct bytes rest)
     write_octets(out, rest.data, rest.size);
 }
 
-/* The index of an ENUMERATED value or a CHOICE alternative. Returns whether it is an extension. */
+/* Writes the index of an ENUMERATED value or a CHOICE alternative. Returns whether it is an extension. */
 static bool write_index(struct writer *out, const asn_per_constraint_t *root, uint64_t index)
 {
     bool extended = is_extensible(root) && index > span_of(root);

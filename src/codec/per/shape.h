@@ -1,4 +1,4 @@
-/* What the decoder and the encoder read from an asn1c descriptor. */
+/* This header has the helpers with which the PER decoder and encoder read asn1c's type descriptors. */
 #pragma once
 
 #include "codec/per/per.h"
@@ -6,10 +6,10 @@
 #include <INTEGER.h>
 #include <constr_SEQUENCE.h>
 
-#define FRAGMENT_UNIT (16 * KIB) /* X.691 11.9.3.8 */
-#define LARGEST_NUMERIC_STRING 4
+#define FRAGMENT_UNIT (16 * KIB) /* a long value is sent in multiples of this size (X.691 11.9.3.8) */
+#define LARGEST_NUMERIC_STRING 4 /* an OCTET STRING of up to this many octets is held as a number */
 
-/* The universal tags of X.680 8.4. A CHOICE has none. */
+/* The kinds of ASN.1 type, numbered by their universal tags (X.680 8.4). A CHOICE has no tag, and gets 0. */
 enum shape {
     SHAPE_CHOICE = 0,
     SHAPE_INTEGER = 2,
@@ -23,11 +23,11 @@ enum shape {
 
 static inline enum shape shape_of(per_type *type)
 {
-    /* A type written inside another has its member's tag first. */
+    /* Use the last tag: a type that is defined inside another type has the member's context tag first. */
     return type->all_tags_count ? (enum shape)(type->all_tags[type->all_tags_count - 1] >> 2) : SHAPE_CHOICE;
 }
 
-/* SEQUENCE OF shares the tag of SEQUENCE. */
+/* Tells a SEQUENCE OF from a SEQUENCE. They have the same tag, so this compares asn1c's function pointers. */
 static inline bool is_list(per_type *type)
 {
     return type->free_struct != SEQUENCE_free;
@@ -53,16 +53,19 @@ static inline unsigned optional_members(per_type *type)
     return (unsigned)((const asn_SEQUENCE_specifics_t *)type->specifics)->roms_count;
 }
 
-/* Root and extension values together. */
+/* Returns how many values an ENUMERATED type has, including its extension values. */
 static inline uint64_t enumerated_values(per_type *type)
 {
     return (uint64_t)((const asn_INTEGER_specifics_t *)type->specifics)->map_count;
 }
 
-/* The largest offset from the lower bound. */
+/* Returns the constraint's upper bound minus its lower bound. */
 static inline uint64_t span_of(const asn_per_constraint_t *constraint)
 {
-    /* Where long has 32 bits, asn1c stores a bound of 4294967295 as -1. No range of ours is wider. */
+    /*
+     * Compute in 32 bits: with a 32-bit long, asn1c stores the bound 4294967295 as -1. None of our ranges is
+     * wider.
+     */
     return (uint32_t)((unsigned long)constraint->upper_bound - (unsigned long)constraint->lower_bound);
 }
 

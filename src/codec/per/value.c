@@ -1,4 +1,4 @@
-/* Making the values that the PER engine encodes. */
+/* This file builds the SEQUENCE and CHOICE values that per_encode takes. */
 #include "codec/per/per.h"
 
 struct per_value *per_items(struct arena *arena, struct per_value *value, size_t count)

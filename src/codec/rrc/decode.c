@@ -1,4 +1,4 @@
-/* The phone's side, for pws-handset. */
+/* This file decodes the warning SIBs and Paging, as a phone does. pws-handset uses it. */
 #include "codec/rrc/rrc.h"
 
 #include "uper.h"

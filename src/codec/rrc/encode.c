@@ -1,4 +1,7 @@
-/* asn1c's structs are filled on the stack and point at the caller's octets, so nothing needs freeing. */
+/*
+ * This file encodes SIB10 to SIB12 and Paging with asn1c. The asn1c structs are built on the stack and point
+ * at the caller's octets, so nothing has to be freed.
+ */
 #include "codec/rrc/rrc.h"
 
 #include <BCCH-DL-SCH-Message.h>

@@ -1,4 +1,4 @@
-/* Reading the windows of the warning SIBs from a SIB1, and making one for a pretended cell. */
+/* This file reads the SI windows of the warning SIBs from a SIB1, and builds a SIB1 for a simulated cell. */
 #include "codec/rrc/sib1.h"
 
 #include "uper.h"

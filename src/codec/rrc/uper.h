@@ -1,4 +1,4 @@
-/* Calling asn1c's decoder of unaligned PER. */
+/* This header wraps asn1c's decoder for unaligned PER. */
 #pragma once
 
 #include "base/util.h"
@@ -6,8 +6,12 @@
 #include <asn1_types.h>
 
 /*
- * asn1c guards against deep recursion by comparing the addresses of locals, which misfires where a sanitizer
- * keeps those off the stack. No type of ours contains itself, so the guard is turned off.
+ * Decodes `pdu`, and returns whether that succeeded. The caller frees *value with ASN_STRUCT_FREE in either
+ * case.
+ *
+ * asn1c's check for deep recursion is turned off. The check compares the addresses of local variables, and
+ * gives false alarms under AddressSanitizer. It is not needed, because none of our ASN.1 types contains
+ * itself.
  */
 static inline bool uper_read(asn_TYPE_descriptor_t *type, struct bytes pdu, void **value)
 {

@@ -1,11 +1,14 @@
-/* The names of S1AP's causes, and Time To Wait. */
+/* This file names the values of the S1AP Cause IE, and converts Time To Wait to seconds. */
 #include "codec/s1ap/s1ap.h"
 
 #include <stdio.h>
 
 #define RADIO(value) S1AP_CAUSE(S1AP_RADIO_NETWORK, value)
 
-/* TS 36.413 9.2.1.3. Every group has an "unspecified"; the bare word is the protocol group's. */
+/*
+ * The causes of TS 36.413 9.2.1.3. Every group has an "unspecified"; here that name means the protocol
+ * group's.
+ */
 /* clang-format off */
 const struct word s1ap_cause_words[] = {
     {"transfer-syntax-error", S1AP_TRANSFER_SYNTAX_ERROR},

@@ -1,4 +1,4 @@
-/* Between struct ap_message and the IEs that only S1AP has. */
+/* This file converts the IEs that only S1AP has between PER values and the members of struct ap_message. */
 #include "converters.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -24,7 +24,7 @@ static bool write_cause(struct arena *arena, const void *member, struct per_valu
 
 const struct ap_converter s1ap_cause = {.read = read_cause, .write = write_cause};
 
-/* Supported TAs is kept as a list of TAIs in which those of one TAC stand together. */
+/* Reads Supported TAs into a flat list of TAIs. The TAIs that share a TAC are adjacent in the list. */
 static enum per_status read_supported_tas(struct arena *arena, const struct per_value *value, void *member)
 {
     uint64_t *tais = arena_array(arena, (size_t)value->count * AP_MAX_PLMNS_PER_TAC, sizeof *tais);

@@ -1,4 +1,4 @@
-/* Converters for the IEs that only S1AP has. */
+/* This header declares the converters for the IEs that only S1AP has. */
 #pragma once
 
 #include "codec/ap/tables.h"

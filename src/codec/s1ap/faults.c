@@ -1,4 +1,6 @@
-/* TS 36.413 clause 10: who is told of a fault, and with which cause. */
+/*
+ * This file chooses the reply to a faulty S1AP message, and its cause. Clause numbers are those of TS 36.413.
+ */
 #include "codec/s1ap/s1ap.h"
 
 static const uint32_t causes[] = {
@@ -12,18 +14,18 @@ static const uint32_t causes[] = {
     [AP_FAULT_NO_MEMORY] = S1AP_PROCESSING_OVERLOAD,
 };
 
-/* The requests of class 1, each with the message that refuses it. */
+/* For each request of a class 1 procedure, the message with which the receiver refuses it. */
 static const enum ap_kind refusals[AP_KINDS] = {
     [AP_WRITE_REQUEST] = AP_ERROR_INDICATION, [AP_KILL_REQUEST] = AP_ERROR_INDICATION,
     [AP_RESET] = AP_ERROR_INDICATION,         [AP_SETUP_REQUEST] = AP_SETUP_FAILURE,
     [AP_ENB_UPDATE] = AP_ENB_UPDATE_FAILURE,  [AP_MME_UPDATE] = AP_MME_UPDATE_FAILURE,
 };
 
-/* AP_UNKNOWN means silence. */
+/* Returns the kind of message to send in reply to a fault, or AP_UNKNOWN if nothing is to be sent. */
 static enum ap_kind reply_kind(enum ap_kind received, const struct ap_verdict *verdict)
 {
     const struct ap_header *header = &verdict->diagnostics.header;
-    if (received == AP_ERROR_INDICATION) /* 10.5 */
+    if (received == AP_ERROR_INDICATION) /* an Error Indication is never answered with another (10.5) */
         return AP_UNKNOWN;
     switch (verdict->fault) {
     case AP_FAULT_NONE:
@@ -33,9 +35,10 @@ static enum ap_kind reply_kind(enum ap_kind received, const struct ap_verdict *v
         return AP_ERROR_INDICATION;
     case AP_FAULT_UNKNOWN_PROCEDURE: /* 10.3.4.1 */
         return header->criticality == AP_IGNORE ? AP_UNKNOWN : AP_ERROR_INDICATION;
-    case AP_FAULT_NOTIFY: /* 10.3.4.2: where there is a response, it carries the diagnostics */
+    case AP_FAULT_NOTIFY: /* if the procedure has a response, the diagnostics go in that (10.3.4.2) */
         return refusals[received] ? AP_UNKNOWN : AP_ERROR_INDICATION;
-    default: /* 10.3.4.2, 10.3.5, 10.3.6, 10.4: a faulty response is handled locally */
+    /* A faulty request is refused; a faulty response gets no reply (10.3.4.2, 10.3.5, 10.3.6, 10.4). */
+    default:
         if (header->outcome != AP_INITIATING)
             return AP_UNKNOWN;
         return refusals[received] ? refusals[received] : AP_ERROR_INDICATION;
@@ -67,7 +70,9 @@ bool s1ap_fault_reply(const struct ap_message *received, const struct ap_verdict
 
 void s1ap_add_diagnostics(struct ap_message *response, const struct ap_verdict *verdict)
 {
-    /* 9.2.1.21: a response does not name the procedure again. */
+    /*
+     * Leave out the procedure code and the triggering message, which only an Error Indication has (9.2.1.21).
+     */
     response->diagnostics = verdict->diagnostics;
     response->diagnostics.has_header = false;
     ap_set(response, AP_DIAGNOSTICS, verdict->diagnostics.count > 0);

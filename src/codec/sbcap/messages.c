@@ -1,4 +1,7 @@
-/* The IEs and messages of TS 29.168 clause 4.3.4. IEs from 65000 and procedures from 240 up are ours. */
+/*
+ * This file lists the SBc-AP IEs and messages (TS 29.168 4.3.4). IE ids from 65000 up, and procedure codes
+ * from 240 up, are pwsd's own extensions.
+ */
 #include "codec/sbcap/sbcap.h"
 
 #include "codec/ap/tables.h"
@@ -28,7 +31,7 @@ static const struct ap_ie
     cancelled       = {25,    AP_RESULTS,         &asn_DEF_SBcCancelledAreaList,     &ap_cancelled_sequence, AP_MEMBER(results), 0},
     indicate_stop   = {26,    AP_SEND_INDICATION, &asn_DEF_Indicator,                NULL,                   0, 0},
     stop_all        = {27,    AP_KILL_ALL,        &asn_DEF_Indicator,                NULL,                   0, 0},
-    /* Ignoring this one would widen the request to every eNB. */
+    /* The Global eNB ID is vital, because ignoring it would send the request to every eNB. */
     enb_id          = {28,    AP_ENB,             &asn_DEF_GlobalENBID,              &ap_enb_id,             AP_MEMBER(enb), AP_IE_VITAL},
     empty_enbs      = {29,    AP_EMPTY_ENBS,      &asn_DEF_SBcEmptyAreaList,         &ap_enb_list,           AP_MEMBER(empty_enbs), 0},
     restarted_cells = {30,    AP_CELLS,           &asn_DEF_IndicatedCells,           &ap_cell_list,          AP_MEMBER(cells), 0},
@@ -124,7 +127,7 @@ static const struct ap_slot write_request[] = {
 };
 
 const struct ap_protocol sbcap = {
-    /* List of 5GS TAIs, Warning Area List 5GS, Global RAN Node ID, RAT Selector 5GS */
+    /* These are List of 5GS TAIs, Warning Area List 5GS, Global RAN Node ID and RAT Selector 5GS. */
     .extensions = {{34, AP_FOR_5GS}, {35, AP_FOR_5GS}, {36, AP_FOR_5GS}, {38, AP_FOR_5GS}},
     .body = &asn_DEF_SBcMessage,
     .messages = {

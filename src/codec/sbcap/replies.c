@@ -1,4 +1,4 @@
-/* What an MME answers to a CBC's request or fault. */
+/* This file builds an MME's SBc-AP replies to a CBC's requests and to its faulty messages. */
 #include "codec/sbcap/sbcap.h"
 
 static const enum ap_kind responses[AP_KINDS] = {
