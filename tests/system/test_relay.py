@@ -1,10 +1,16 @@
 """These tests check pwsd as a relay between an unmodified eNB and its MME."""
+import collections
+import contextlib
+import select
 import signal
+import socket
+import threading
+import time
 
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, Peer, remote, until
+from lab import CELLS, RELEASE, A, Peer, many_cells, remote, until
 from wire import IGNORE, VECTORS, listed, parse, pdu, write
 
 pytestmark = pytest.mark.s1
@@ -102,3 +108,75 @@ def test_past_8_mib_the_enb_counts_as_gone(lab):
     mme.send(ue_message(10000), times=300)
     mme.event("closed")
     assert len(daemon.counts()) == 3 and daemon.process.memory_kb() < 60000
+
+
+def test_indications_wait_for_the_enbs_setup_and_other_mmes_are_ordinary(lab):
+    ports = [lab.port() for _ in range(3)]
+    mme, other = lab.listen(ports[0], streams=1), lab.listen(ports[1])
+    s1 = {"listen": None, "connect": [remote(port) for port in ports[:2]], "relay": remote(ports[2])}
+    daemon = lab.daemon(cells=many_cells(3, tac=9), s1=s1)
+    other.accept_setup()
+    other.drain()
+    assert listed(other.ask(write())) == CELLS
+    enb = lab.connect(ports[2])
+    enb.send(VECTORS["setup-request-macro"])
+    mme.receive()
+    mme.send(VECTORS["setup-failure"])
+    assert enb.receive() == VECTORS["setup-failure"]
+    enb.send(VECTORS["setup-request-macro"], stream=5)
+    mme.accept_setup()  # This fails if an indication comes first.
+    assert parse(mme.receive()).procedure == 49
+    assert "make the cells match" in daemon.log()
+
+
+@contextlib.contextmanager
+def slow_path(port, delay_s):
+    """Yields a UDP port that leads to `port`, and delays each datagram that comes back."""
+    done = threading.Event()
+
+    def forward(outer, inner):
+        client, delayed = None, collections.deque()
+        while not done.is_set():
+            for side in select.select([outer, inner], [], [], 0.01)[0]:
+                data, sender = side.recvfrom(65535)
+                if side is outer:
+                    client = sender
+                    inner.sendto(data, ("127.0.0.1", port))
+                else:
+                    delayed.append((time.monotonic() + delay_s, data))
+            while delayed and delayed[0][0] < time.monotonic():
+                outer.sendto(delayed.popleft()[1], client)
+
+    with socket.socket(type=socket.SOCK_DGRAM) as outer, socket.socket(type=socket.SOCK_DGRAM) as inner:
+        outer.bind(("127.0.0.1", 0))
+        inner.bind(("127.0.0.1", 0))
+        thread = threading.Thread(target=forward, args=(outer, inner))
+        thread.start()
+        try:
+            yield outer.getsockname()[1]
+        finally:
+            done.set()
+            thread.join()
+
+
+@pytest.mark.udp
+def test_the_time_for_confirming_starts_though_the_relay_is_never_idle(lab):
+    mme_port, relay_port = lab.port(), lab.port()
+    mme = lab.listen(mme_port)
+    with slow_path(mme_port, 0.15) as udp_port:
+        s1 = {"connect": [remote(mme_port) | {"udp_port": udp_port}], "relay": remote(relay_port)}
+        daemon = lab.daemon(s1=s1, radio={"confirm_within_s": 20})
+        daemon.mme().ask(write())
+        for up in (False, True):
+            daemon.call("cell", cell=A, up=up)
+        enb = lab.connect(relay_port)
+        enb.send(VECTORS["setup-request-macro"])
+        mme.accept_setup()
+
+        def has_ended_under_traffic():
+            enb.send(ue_message(50), stream=1)
+            daemon.advance(1)
+            return (0x3000, A) not in daemon.counts()
+
+        until(has_ended_under_traffic)
+    assert len(daemon.counts()) == 2

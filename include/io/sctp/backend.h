@@ -33,7 +33,8 @@ struct backend {
     enum io_result (*receive)(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece);
     enum io_result (*send)(struct assoc *assoc, const struct sctp_message *message);
     void (*watch)(struct assoc *assoc, bool reading, bool writing);
-    bool (*is_acknowledged)(struct assoc *assoc); /* all that was sent, by the peer's SCTP */
+    /* Returns at least the octets that `send` took and the peer has not acknowledged; SIZE_MAX if unknown. */
+    size_t (*unacknowledged)(struct assoc *assoc);
     void (*shutdown)(struct assoc *assoc);
     void (*release)(struct assoc *assoc); /* aborts it, and frees the back end's struct */
     void (*destroy)(struct transport *transport);
@@ -63,6 +64,7 @@ struct assoc {
     bool paused, discarding, send_failed;
     bool ended_in_order;
     bool has_unread; /* it is dead, but what had arrived may still be read */
+    uint64_t sent;   /* what assoc_sent returns */
     struct buffer in;
     struct queue out;     /* tagged with the PPID above the stream */
     ev_timer later;       /* carries on after a yield, or frees a dead association */

@@ -82,8 +82,14 @@ void assoc_adopt(struct assoc *assoc, const struct assoc_handlers *handlers, voi
 bool assoc_send(struct assoc *assoc, const struct sctp_message *message);
 size_t assoc_backlog(const struct assoc *assoc); /* octets queued */
 
-/* Whether the peer's SCTP has acknowledged every message so far. It may still be asked in `closed`. */
-bool assoc_is_delivered(struct assoc *assoc);
+/* Returns the total octets of the messages that assoc_send has been given. */
+uint64_t assoc_sent(const struct assoc *assoc);
+
+/*
+ * Returns whether the peer's SCTP has acknowledged the first `octets` of that total. Later messages may still
+ * be in flight. It may also be called from the `closed` handler.
+ */
+bool assoc_is_delivered(struct assoc *assoc, uint64_t octets);
 
 /* While paused nothing is read, so SCTP's own flow control slows the peer. */
 void assoc_pause(struct assoc *assoc, bool paused);

@@ -133,6 +133,7 @@ bool assoc_send(struct assoc *assoc, const struct sctp_message *message)
 {
     if ((assoc->state != ASSOC_UP && assoc->state != ASSOC_FLUSHING) || assoc->send_failed)
         return false;
+    assoc->sent += message->bytes.size;
     enum io_result result = assoc->out.count ? IO_AGAIN : transmit(assoc, message);
     if (result != IO_AGAIN)
         return result == IO_DONE;
@@ -239,11 +240,20 @@ size_t assoc_backlog(const struct assoc *assoc)
     return queue_size(&assoc->out);
 }
 
-bool assoc_is_delivered(struct assoc *assoc)
+uint64_t assoc_sent(const struct assoc *assoc)
 {
-    if (assoc->out.count || assoc->send_failed)
-        return false;
-    return assoc->ended_in_order || assoc->transport->backend->is_acknowledged(assoc);
+    return assoc->sent;
+}
+
+/*
+ * SCTP acknowledges messages in the order in which it sent them. So the first `octets` have arrived if the
+ * later messages alone account for everything that is still queued or unacknowledged.
+ */
+bool assoc_is_delivered(struct assoc *assoc, uint64_t octets)
+{
+    size_t in_flight = assoc->ended_in_order ? 0 : assoc->transport->backend->unacknowledged(assoc);
+    return !assoc->send_failed && in_flight != SIZE_MAX &&
+           in_flight + assoc_backlog(assoc) <= assoc->sent - octets;
 }
 
 bool assoc_is_up(const struct assoc *assoc)

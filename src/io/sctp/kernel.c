@@ -237,15 +237,18 @@ static void kernel_watch(struct assoc *base, bool reading, bool writing)
     loop_watch(base->transport->loop, &assoc->writer, writing);
 }
 
-/* A chunk is charged to the socket until it is acknowledged, or until the association is lost. */
-static bool kernel_is_acknowledged(struct assoc *assoc)
+/*
+ * The kernel charges each chunk, with its overhead, to the socket until the chunk is acknowledged. The state
+ * is checked afterwards, because the charge also ends when the association is lost.
+ */
+static size_t kernel_unacknowledged(struct assoc *assoc)
 {
     uint32_t memory[SK_MEMINFO_VARS] = {0};
     struct sctp_status status = {0};
-    return !getsockopt(fd_of(assoc), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) &&
-           !memory[SK_MEMINFO_WMEM_QUEUED] &&
-           !getsockopt(fd_of(assoc), IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
-           status.sstat_state == SCTP_ESTABLISHED;
+    bool known = !getsockopt(fd_of(assoc), SOL_SOCKET, SO_MEMINFO, memory, &(socklen_t){sizeof memory}) &&
+                 !getsockopt(fd_of(assoc), IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
+                 status.sstat_state == SCTP_ESTABLISHED;
+    return known ? memory[SK_MEMINFO_WMEM_QUEUED] : SIZE_MAX;
 }
 
 static void kernel_shutdown(struct assoc *assoc)
@@ -283,7 +286,7 @@ struct transport *kernel_transport_create(struct error *error)
         .receive = kernel_receive,
         .send = kernel_send,
         .watch = kernel_watch,
-        .is_acknowledged = kernel_is_acknowledged,
+        .unacknowledged = kernel_unacknowledged,
         .shutdown = kernel_shutdown,
         .release = kernel_release,
         .destroy = kernel_destroy,

@@ -94,13 +94,20 @@ enum handshake library_handshake(struct socket *socket, unsigned *streams)
     return HANDSHAKE_DONE;
 }
 
-/* While anything waits to be sent, something is in flight, if only to probe the window. */
-bool library_is_acknowledged(struct socket *socket)
+size_t library_unacknowledged(struct socket *socket)
 {
+    /* The library implements FreeBSD's SCTP_GET_SNDBUF_USE and its struct, but its header omits them. */
+    enum { GET_SNDBUF_USE = 0x1101 };
+    struct {
+        sctp_assoc_t assoc_id;
+        uint32_t send_octets, receive_octets;
+    } use = {0};
     struct sctp_status status = {0};
-    return socket &&
-           !usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
-           status.sstat_state == SCTP_ESTABLISHED && !status.sstat_unackdata;
+    bool known =
+        socket && !usrsctp_getsockopt(socket, IPPROTO_SCTP, GET_SNDBUF_USE, &use, &(socklen_t){sizeof use}) &&
+        !usrsctp_getsockopt(socket, IPPROTO_SCTP, SCTP_STATUS, &status, &(socklen_t){sizeof status}) &&
+        status.sstat_state == SCTP_ESTABLISHED;
+    return known ? use.send_octets : SIZE_MAX;
 }
 
 static enum io_result io_failure(void)

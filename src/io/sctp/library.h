@@ -18,6 +18,8 @@ bool library_connect(struct socket *socket, uint32_t port, void *handle);
 enum handshake { HANDSHAKE_UNDER_WAY, HANDSHAKE_DONE, HANDSHAKE_FAILED };
 enum handshake library_handshake(struct socket *socket, unsigned *streams);
 
-bool library_is_acknowledged(struct socket *socket);
+/* Returns at least the octets that are unsent or unacknowledged, or SIZE_MAX if the association has ended. */
+size_t library_unacknowledged(struct socket *socket);
+
 enum io_result library_receive(struct socket *socket, uint8_t *room, size_t size, struct piece *piece);
 enum io_result library_send(struct socket *socket, const struct sctp_message *message);

@@ -52,7 +52,8 @@ struct udp_assoc {
     struct socket *socket;
     struct route route;
     void *handle;
-    msec recover_by; /* after a step of the wall clock; 0 if there has been none */
+    msec recover_by; /* after a step of the wall clock: when its older messages must have arrived; else 0 */
+    uint64_t sent_before_step; /* assoc_sent at that step */
 };
 
 /* libusrsctp is itself global, and gives its output function no context. */
@@ -107,9 +108,11 @@ static void attend(struct udp_assoc *assoc)
  */
 static void check_recovery(struct udp_assoc *assoc, bool stepped_back, msec now)
 {
-    if (stepped_back)
+    if (stepped_back) {
         assoc->recover_by = now + RECOVER_WITHIN_MS;
-    if (assoc->recover_by && library_is_acknowledged(assoc->socket))
+        assoc->sent_before_step = assoc_sent(&assoc->base);
+    }
+    if (assoc->recover_by && assoc_is_delivered(&assoc->base, assoc->sent_before_step))
         assoc->recover_by = 0;
     if (assoc->recover_by && now > assoc->recover_by)
         assoc_lost(&assoc->base, "the wall clock stepped back, and libusrsctp cannot retransmit");
@@ -295,9 +298,9 @@ static void udp_watch(struct assoc *assoc, bool reading, bool writing)
 {
 }
 
-static bool udp_is_acknowledged(struct assoc *assoc)
+static size_t udp_unacknowledged(struct assoc *assoc)
 {
-    return library_is_acknowledged(((struct udp_assoc *)assoc)->socket);
+    return library_unacknowledged(((struct udp_assoc *)assoc)->socket);
 }
 
 static void udp_shutdown(struct assoc *assoc)
@@ -348,7 +351,7 @@ struct transport *udp_transport_create(struct error *error)
         .receive = udp_receive,
         .send = udp_send,
         .watch = udp_watch,
-        .is_acknowledged = udp_is_acknowledged,
+        .unacknowledged = udp_unacknowledged,
         .shutdown = udp_shutdown,
         .release = udp_release,
         .destroy = udp_destroy,

@@ -58,6 +58,8 @@ struct peer {
                                      arrived */
     ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
     struct queue held;       /* PDUs that wait for the disk or behind one that does, tagged with tickets */
+    size_t held_to_mark;     /* how many PDUs of `held` come before the mark of peer_set_mark */
+    uint64_t mark;           /* once none does: the position of that mark in the association's output */
     uint64_t received, sent; /* PDUs */
     struct log_limit request_log, fault_log;
     struct label address;
@@ -98,6 +100,12 @@ void peer_send(struct peer *peer, const struct ap_message *message);
 /* Sends an encoded PDU in the same order, once the change with this ticket is saved. Failure is logged. */
 void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket);
 
+/* Sets a mark after all that has been sent to the peer or queued for it. It replaces the previous mark. */
+void peer_set_mark(struct peer *peer);
+
+/* Returns whether every PDU before the mark has been delivered. */
+bool peer_reached_mark(struct peer *peer);
+
 /* Stops or resumes reading from the peer, according to how much is queued. Call it when a queue changes. */
 void peer_control_flow(struct peer *peer);
 
@@ -109,7 +117,8 @@ enum cell_change { FAILED = 1, RESTARTED = 2 };
 /* Notes that the indications for `pending` have been sent to the peer, and starts to check their delivery. */
 void pending_sent(struct peer *peer, const struct keymap *pending);
 
-/* If the peer has received its indications, forgets them and starts radio.confirm_within_s for those cells.
+/*
+ * If the peer has received its indications, forgets them and starts radio.confirm_within_s for those cells.
  */
 void pending_check_delivery(struct peer *peer);
 

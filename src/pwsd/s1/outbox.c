@@ -57,13 +57,31 @@ void peer_send(struct peer *peer, const struct ap_message *message)
     s1_answer(peer, message, 0);
 }
 
+void peer_set_mark(struct peer *peer)
+{
+    peer->held_to_mark = peer->held.count;
+    peer->mark = assoc_sent(peer->assoc);
+}
+
+bool peer_reached_mark(struct peer *peer)
+{
+    return !peer->held_to_mark && assoc_is_delivered(peer->assoc, peer->mark);
+}
+
+static void release_held(struct peer *peer, uint64_t ticket)
+{
+    for (; peer->held.count && queue_peek(&peer->held).tag <= ticket; queue_pop(&peer->held)) {
+        transmit(peer, queue_peek(&peer->held).message);
+        if (peer->held_to_mark && !--peer->held_to_mark)
+            peer->mark = assoc_sent(peer->assoc);
+    }
+    peer_control_flow(peer);
+}
+
 void s1_release(struct s1 *s1, uint64_t ticket)
 {
     struct peer *peer;
     s1->saved_ticket = ticket;
-    LIST_FOREACH (peer, &s1->peers, link) {
-        for (; peer->held.count && queue_peek(&peer->held).tag <= ticket; queue_pop(&peer->held))
-            transmit(peer, queue_peek(&peer->held).message);
-        peer_control_flow(peer);
-    }
+    LIST_FOREACH (peer, &s1->peers, link)
+        release_held(peer, ticket);
 }

@@ -21,7 +21,7 @@ static void on_message(void *owner, const struct sctp_message *message)
     struct peer *peer = owner;
     if (peer->s1->stopping) /* The state has been saved for the last time, so a change would be lost. */
         return;
-    /* Delivery is checked first, because the answer to this message will itself be unacknowledged. */
+    /* This message may carry the acknowledgement of an indication, and may depend on its delivery. */
     pending_check_delivery(peer);
     peer->received++;
     peer->s1->stats.received++;

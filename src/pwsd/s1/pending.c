@@ -50,6 +50,7 @@ void pending_sent(struct peer *peer, const struct keymap *pending)
     for (size_t i = 0; i < pending->capacity; i++)
         if (pending->slots[i].used)
             add(peer->s1, &peer->unacknowledged, pending->slots[i].key, pending->slots[i].value);
+    peer_set_mark(peer);
     ev_timer_stop(peer->s1->loop, &peer->delivery_check);
     ev_timer_init(&peer->delivery_check, on_delivery_check, DELIVERY_CHECK_S, DELIVERY_CHECK_S);
     ev_timer_start(peer->s1->loop, &peer->delivery_check);
@@ -72,7 +73,7 @@ static void note_indicated(struct peer *peer, uint64_t ecgi)
 void pending_check_delivery(struct peer *peer)
 {
     struct keymap *pending = &peer->unacknowledged;
-    if (!pending->count || peer->held.count || !assoc_is_delivered(peer->assoc))
+    if (!pending->count || !peer_reached_mark(peer))
         return;
     for (size_t i = 0; i < pending->capacity; i++)
         if (pending->slots[i].used && pending->slots[i].value & RESTARTED)
