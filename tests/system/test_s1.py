@@ -320,3 +320,22 @@ def test_a_refused_setup_shows_its_cause_by_name(lab):
     (name,) = wire.tshark("s1ap", [bytes.fromhex("000f4009000001000240020840")], "s1ap.radioNetwork")[0]
     assert name == "40"
     daemon.process.await_log("n26-interface-not-available")
+
+
+def test_a_new_name_is_sent_in_an_update_on_stream_0_with_ppid_18(lab):
+    daemon, mme = connected(lab)
+    mme.accept_setup()
+    mme.drain()
+    daemon.reload(enb={"name": "other-enb"})
+    stream, ppid, update = mme.receive_with_stream()
+    assert (stream, ppid, update[1]) == (0, 18, 29) and parse(update).ies[60].endswith(b"other-enb")
+
+
+def test_s1_setup_is_repeated_only_where_pwsd_connects(lab):
+    port = lab.port()
+    daemon = lab.daemon(s1={"listen": {"s1_setup": True}, "connect": [remote(port)]})
+    script = daemon.mme()
+    assert script.receive()[1] == 17
+    mme = lab.listen(port)
+    assert mme.receive() == mme.receive()
+    assert script.drain() == []
