@@ -96,20 +96,16 @@ static int hex_digit(char digit)
     return (digit | 0x20) >= 'a' && (digit | 0x20) <= 'f' ? (digit | 0x20) - 'a' + 10 : -1;
 }
 
-/* Decodes hex digits into `pdu`. Returns the number of octets, or 0 if the text is invalid or too long. */
-static size_t copy_hex(struct cursor string, uint8_t pdu[LARGEST_SI])
+bool pwsi_line_pdu(const struct line *line, uint8_t *octets)
 {
-    size_t digits = (size_t)(string.end - string.at);
-    if (digits % 2 || digits / 2 > LARGEST_SI)
-        return 0;
-    for (size_t i = 0; i < digits / 2; i++) {
-        int high = hex_digit(string.at[2 * i]);
-        int low = hex_digit(string.at[2 * i + 1]);
+    for (size_t i = 0; i < line->hex_length / 2; i++) {
+        int high = hex_digit(line->hex[2 * i]);
+        int low = hex_digit(line->hex[2 * i + 1]);
         if (high < 0 || low < 0)
-            return 0;
-        pdu[i] = (uint8_t)(high << 4 | low);
+            return false;
+        octets[i] = (uint8_t)(high << 4 | low);
     }
-    return digits / 2;
+    return line->hex_length % 2 == 0;
 }
 
 static bool is(struct cursor key, const char *name)
@@ -129,12 +125,16 @@ static void keep_member(struct cursor key, struct cursor value, int64_t items, s
         {"time_ms", &line->time_ms},
         {"duration_ms", &line->duration_ms},
         {"repeat", &line->repeat},
+        {"id", &line->id},
+        {"mme", &line->mme},
     };
     for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
         if (is(key, numbers[i].name))
             *numbers[i].member = number_of(value);
     if (is(key, "cells") && *value.at == '[')
         line->cell_count = items;
+    line->more |= is(key, "more") && is(value, "true");
+    line->through_enb |= is(key, "through_enb") && is(value, "true");
     struct cursor string;
     if (!take_string(&value, &string))
         return;
@@ -142,8 +142,10 @@ static void keep_member(struct cursor key, struct cursor value, int64_t items, s
         copy_text(string, line->type, sizeof line->type);
     else if (is(key, "error"))
         copy_text(string, line->error, sizeof line->error);
-    else if (is(key, "pdu"))
-        line->pdu_size = copy_hex(string, line->pdu);
+    if (is(key, "pdu")) {
+        line->hex = string.at;
+        line->hex_length = (size_t)(string.end - string.at);
+    }
 }
 
 bool pwsi_line_read(const char *text, size_t length, struct line *line)
@@ -154,6 +156,8 @@ bool pwsi_line_read(const char *text, size_t length, struct line *line)
                           .sib = LINE_ABSENT,
                           .time_ms = LINE_ABSENT,
                           .duration_ms = LINE_ABSENT,
+                          .id = LINE_ABSENT,
+                          .mme = LINE_ABSENT,
                           .cell_count = LINE_ABSENT};
     if (!accept(&cursor, '{'))
         return false;

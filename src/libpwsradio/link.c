@@ -6,19 +6,13 @@
 #include <errno.h>
 #include <poll.h>
 #include <string.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
 #define RECONNECT_AFTER_MS 100
 #define CLAIM_AGAIN_AFTER_MS 2000
-
-static int64_t host_ms(void)
-{
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now); /* it cannot fail with these arguments */
-    return (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-}
 
 static void try_to_connect(struct pws_radio *radio)
 {
@@ -28,7 +22,7 @@ static void try_to_connect(struct pws_radio *radio)
     if (fd >= 0 && !connect(fd, (const struct sockaddr *)&radio->address, sizeof radio->address)) {
         link->fd = fd;
         link->last_errno = 0;
-        link->retry_at_ms = host_ms() + CLAIM_AGAIN_AFTER_MS;
+        link->retry_at_ms = pwsi_clock_ms(CLOCK_MONOTONIC) + CLAIM_AGAIN_AFTER_MS;
         return;
     }
     int cause = errno;
@@ -37,7 +31,7 @@ static void try_to_connect(struct pws_radio *radio)
                  "cannot connect to %s: %s; no warning goes on air until pwsd is there",
                  radio->address.sun_path, strerror_r(cause, reason, sizeof reason));
     link->last_errno = cause;
-    link->retry_at_ms = host_ms() + RECONNECT_AFTER_MS;
+    link->retry_at_ms = pwsi_clock_ms(CLOCK_MONOTONIC) + RECONNECT_AFTER_MS;
     if (fd >= 0)
         close(fd);
 }
@@ -49,8 +43,9 @@ static void disconnect(struct pws_radio *radio)
     close(link->fd);
     link->fd = -1;
     link->in_used = link->out_used = link->stated = link->complaints = 0;
-    link->skipping = false;
-    link->retry_at_ms = host_ms() + RECONNECT_AFTER_MS;
+    link->skipping = link->has_more = false;
+    pwsi_s1_disconnected(&radio->s1);
+    link->retry_at_ms = pwsi_clock_ms(CLOCK_MONOTONIC) + RECONNECT_AFTER_MS;
     radio->granted = -1;
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
         cell->stated = cell->told_down = false;
@@ -106,23 +101,48 @@ static void claim_again_if_refused(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
     int granted = radio->granted;
-    if (granted < 0 || (size_t)granted >= link->stated || link->out_used || host_ms() < link->retry_at_ms)
+    if (granted < 0 || (size_t)granted >= link->stated || link->out_used ||
+        pwsi_clock_ms(CLOCK_MONOTONIC) < link->retry_at_ms)
         return;
     link->stated = 0;
-    link->retry_at_ms = host_ms() + CLAIM_AGAIN_AFTER_MS;
+    link->retry_at_ms = pwsi_clock_ms(CLOCK_MONOTONIC) + CLAIM_AGAIN_AFTER_MS;
+}
+
+/* Waits for input, for a request from the eNB, or for room to send more. Returns whether there is input. */
+static bool wait_for_work(struct pws_radio *radio, int wait_ms)
+{
+    struct pollfd watched[] = {
+        {.fd = radio->link.fd, .events = radio->link.has_more ? POLLIN | POLLOUT : POLLIN},
+        {.fd = radio->s1.wake_fd, .events = POLLIN},
+    };
+    if (poll(watched, 2, wait_ms) <= 0)
+        return false;
+    if (watched[1].revents)
+        eventfd_read(radio->s1.wake_fd, &(eventfd_t){0});
+    return watched[0].revents & ~POLLOUT;
+}
+
+/*
+ * Sends what is due, and returns false if the connection has ended. On a new connection the order matters.
+ * `s1-open` makes pwsd wait before it resumes any warning, the hello then brings the cells up, and the
+ * waiting requests follow. The hello needs an empty buffer, so `s1-open` is written by itself.
+ */
+static bool send_due_lines(struct pws_radio *radio)
+{
+    if (pwsi_s1_open(radio) && !write_lines(&radio->link))
+        return false;
+    claim_again_if_refused(radio);
+    pwsi_transmit(radio);
+    radio->link.has_more = pwsi_s1_transmit(radio);
+    return write_lines(&radio->link);
 }
 
 void pwsi_link_turn(struct pws_radio *radio, int wait_ms)
 {
     struct link *link = &radio->link;
-    if (link->fd < 0 && host_ms() >= link->retry_at_ms)
+    if (link->fd < 0 && pwsi_clock_ms(CLOCK_MONOTONIC) >= link->retry_at_ms)
         try_to_connect(radio);
-    struct pollfd readable = {.fd = link->fd, .events = POLLIN};
-    bool has_input = poll(&readable, 1, wait_ms) > 0;
-    if (link->fd < 0)
-        return;
-    claim_again_if_refused(radio);
-    pwsi_transmit(radio);
-    if (!write_lines(link) || (has_input && !read_lines(radio)))
+    bool has_input = wait_for_work(radio, wait_ms);
+    if (link->fd >= 0 && (!send_due_lines(radio) || (has_input && !read_lines(radio))))
         disconnect(radio);
 }

@@ -168,7 +168,11 @@ struct pws_radio *pwsi_create(const char *path, const struct pws_cell_config *ce
     radio->address.sun_family = AF_UNIX;
     radio->link.fd = -1;
     radio->granted = -1;
-    int cause = set_up(radio, path, cells, count);
+    int cause = pwsi_s1_init(&radio->s1);
+    if (cause)
+        pwsi_log(&radio->options, PWS_LOG_ERROR, "cannot get two descriptors and a random number");
+    else
+        cause = set_up(radio, path, cells, count);
     if (!cause)
         return radio;
     pwsi_destroy(radio);
@@ -180,6 +184,7 @@ void pwsi_destroy(struct pws_radio *radio)
 {
     if (radio->link.fd >= 0)
         close(radio->link.fd);
+    pwsi_s1_destroy(&radio->s1);
     free(radio->link.in);
     free(radio->link.out);
     free(radio->by_identity);

@@ -2,7 +2,7 @@
  * This header declares what the files of libpwsradio share. The library has two sides. The subframe side runs
  * on the eNB's threads, inside pws_radio_subframe. The link side runs on the library's own thread, and talks
  * to pwsd. They share data through atomics that have one writer each, so neither side ever waits for the
- * other.
+ * other. S1 through the eNB has its own state, in s1.h, which the subframe side never touches.
  *
  * "Air time" is in milliseconds, counted in the subframes that the eNB has asked for. Air times of 32 bits
  * wrap.
@@ -10,6 +10,7 @@
 #pragma once
 
 #include "line.h"
+#include "s1.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -107,6 +108,7 @@ struct link {
     uint64_t tick_ms;    /* the `air_ms` of the last tick */
     size_t stated;       /* how many cells the last hello claimed */
     bool skipping;       /* the rest of a line that is too long is being discarded */
+    bool has_more;       /* S1 lines are waiting for room in `out` */
     char *in, *out;      /* octets that were received but not handled, and that wait to be sent */
     size_t in_used, in_size, out_used, out_size;
 };
@@ -118,6 +120,7 @@ struct pws_radio {
     struct pws_options options;
     struct sockaddr_un address;
     struct link link;
+    struct s1_state s1;
     atomic_int granted; /* what pws_radio_granted returns */
     atomic_bool closing;
     pthread_t thread;
@@ -154,6 +157,9 @@ void pwsi_receive(struct pws_radio *radio, const char *text, size_t length);
 void pwsi_clear(struct radio_cell *cell, struct warning_sib *sib);
 
 /* transmit.c */
+
+/* Appends formatted text to link.out. If the text does not fit whole, appends nothing and returns false. */
+bool pwsi_put(struct link *link, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Adds the lines that are due to link.out. Lines for which there is no room are added in a later turn. */
 void pwsi_transmit(struct pws_radio *radio);

@@ -40,7 +40,10 @@ static void rx_si(struct pws_radio *radio, struct radio_cell *cell, struct warni
                   const struct line *line)
 {
     unsigned queued = sib->queued;
-    if (line->seq == LINE_ABSENT || !line->pdu_size || 8 * line->pdu_size > cell->config.si_size_bits) {
+    size_t size = line->hex_length / 2;
+    uint8_t pdu[LARGEST_SI];
+    if (line->seq == LINE_ABSENT || !size || 8 * size > cell->config.si_size_bits ||
+        !pwsi_line_pdu(line, pdu)) {
         pwsi_transmit_failed(&radio->link, line->seq, "not a message of the cell's SI size");
     } else if (queued - sib->reported == RING_SIZE) {
         pwsi_transmit_failed(&radio->link, line->seq, "the air is too far behind");
@@ -48,8 +51,8 @@ static void rx_si(struct pws_radio *radio, struct radio_cell *cell, struct warni
         struct segment *segment = &sib->ring[queued % RING_SIZE];
         segment->seq = line->seq;
         segment->time_ms = (uint32_t)line->time_ms;
-        segment->size = (uint16_t)line->pdu_size;
-        memcpy(segment->pdu, line->pdu, line->pdu_size);
+        segment->size = (uint16_t)size;
+        memcpy(segment->pdu, pdu, size);
         sib->queued = queued + 1;
     }
 }
@@ -86,6 +89,13 @@ static void rx_hello(struct pws_radio *radio, const struct line *line)
         pwsi_log(&radio->options, PWS_LOG_INFO, "pwsd has granted %d of %zu cells", granted, radio->count);
 }
 
+static void rx_s1(struct pws_radio *radio, const struct line *line)
+{
+    const char *fault = pwsi_s1_receive(&radio->s1, line);
+    if (fault)
+        complain(radio, fault, "");
+}
+
 void pwsi_receive(struct pws_radio *radio, const char *text, size_t length)
 {
     struct line line;
@@ -94,7 +104,10 @@ void pwsi_receive(struct pws_radio *radio, const char *text, size_t length)
     } else if (!strcmp(line.type, "si") || !strcmp(line.type, "page") || !strcmp(line.type, "clear")) {
         rx_for_cell(radio, &line);
     } else if (!strcmp(line.type, "hello")) {
+        rx_s1(radio, &line); /* first, so that an eNB which sees its cells granted also gets ENOTSUP */
         rx_hello(radio, &line);
+    } else if (!strncmp(line.type, "s1-", 3)) {
+        rx_s1(radio, &line);
     } else if (!strcmp(line.type, "error")) {
         complain(radio, "pwsd says: ", line.error);
         /* If pwsd refuses every cell, it sends this error and no hello, so the error sets the count to 0. */

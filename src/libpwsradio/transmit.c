@@ -12,8 +12,7 @@
  */
 #define STOPPED_AFTER_MS 2500
 
-/* Appends formatted text to link.out. If the text does not fit whole, appends nothing and returns false. */
-static bool __attribute__((format(printf, 2, 3))) put(struct link *link, const char *format, ...)
+bool pwsi_put(struct link *link, const char *format, ...)
 {
     size_t room = link->out_size - link->out_used;
     va_list args;
@@ -28,7 +27,7 @@ static bool __attribute__((format(printf, 2, 3))) put(struct link *link, const c
 
 static bool put_failed(struct link *link, int64_t seq, const char *reason)
 {
-    return put(link, "{\"type\":\"failed\",\"seq\":%" PRId64 ",\"reason\":\"%s\"}\n", seq, reason);
+    return pwsi_put(link, "{\"type\":\"failed\",\"seq\":%" PRId64 ",\"reason\":\"%s\"}\n", seq, reason);
 }
 
 void pwsi_transmit_failed(struct link *link, int64_t seq, const char *reason)
@@ -39,27 +38,28 @@ void pwsi_transmit_failed(struct link *link, int64_t seq, const char *reason)
 
 static void put_statement(struct link *link, const struct radio_cell *cell, const char *comma)
 {
-    put(link, "%s{\"cell\":%u,\"plmns\":[", comma, cell->own.cell);
+    pwsi_put(link, "%s{\"cell\":%u,\"plmns\":[", comma, cell->own.cell);
     for (unsigned i = 0; i < cell->own.plmn_count; i++)
-        put(link, "%s\"%s\"", i ? "," : "", cell->own.plmns[i]);
-    put(link, "],\"tac\":%u,\"si_period_ms\":%u,\"si_size_bits\":%u,\"paging_cycle_ms\":%u}", cell->own.tac,
-        cell->config.si_period_ms, cell->config.si_size_bits, cell->config.paging_cycle_ms);
+        pwsi_put(link, "%s\"%s\"", i ? "," : "", cell->own.plmns[i]);
+    pwsi_put(link, "],\"tac\":%u,\"si_period_ms\":%u,\"si_size_bits\":%u,\"paging_cycle_ms\":%u}",
+             cell->own.tac, cell->config.si_period_ms, cell->config.si_size_bits,
+             cell->config.paging_cycle_ms);
 }
 
 static void put_cells(struct pws_radio *radio, bool as_statements)
 {
     const char *comma = "";
-    put(&radio->link, ",\"%s\":[", as_statements ? "radio" : "cells");
+    pwsi_put(&radio->link, ",\"%s\":[", as_statements ? "radio" : "cells");
     for (const struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++) {
         if (!cell->stated)
             continue;
         if (as_statements)
             put_statement(&radio->link, cell, comma);
         else
-            put(&radio->link, "%s%u", comma, cell->own.cell);
+            pwsi_put(&radio->link, "%s%u", comma, cell->own.cell);
         comma = ",";
     }
-    put(&radio->link, "]");
+    pwsi_put(&radio->link, "]");
 }
 
 static bool has_sent_a_frame(const struct pws_radio *radio)
@@ -86,12 +86,12 @@ static void tx_hello(struct pws_radio *radio)
     if (stated == link->stated)
         return;
     link->stated = stated;
-    put(link, "{\"type\":\"hello\",\"version\":1,\"role\":\"enb\",\"clock\":%s",
-        radio->options.flags & PWS_NOT_THE_CLOCK ? "false" : "true");
+    pwsi_put(link, "{\"type\":\"hello\",\"version\":1,\"role\":\"enb\",\"clock\":%s",
+             radio->options.flags & PWS_NOT_THE_CLOCK ? "false" : "true");
     put_cells(radio, false);
     if (!(radio->options.flags & PWS_STATE_NOTHING))
         put_cells(radio, true);
-    put(link, "}\n");
+    pwsi_put(link, "}\n");
     /* Report each down cell again, because pwsd rejected the earlier report if it had refused the cell. */
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++)
         cell->told_down &= cell->running && !cell->down;
@@ -100,7 +100,7 @@ static void tx_hello(struct pws_radio *radio)
 static bool put_outcome(struct link *link, const struct segment *segment)
 {
     if (segment->outcome == SEGMENT_SENT)
-        return put(link, "{\"type\":\"sent\",\"seq\":%" PRId64 "}\n", segment->seq);
+        return pwsi_put(link, "{\"type\":\"sent\",\"seq\":%" PRId64 "}\n", segment->seq);
     return segment->outcome == SEGMENT_DROPPED || put_failed(link, segment->seq, "no grant");
 }
 
@@ -153,7 +153,7 @@ static void tx_ticks(struct link *link)
     uint64_t passed = link->air_ms - link->tick_ms;
     uint64_t step = passed > MOST_TICKS_AT_ONCE * FRAME_MS ? passed - passed % FRAME_MS : FRAME_MS;
     while (link->tick_ms + step <= link->air_ms &&
-           put(link, "{\"type\":\"tick\",\"air_ms\":%" PRIu64 "}\n", link->tick_ms + step))
+           pwsi_put(link, "{\"type\":\"tick\",\"air_ms\":%" PRIu64 "}\n", link->tick_ms + step))
         link->tick_ms += step;
 }
 
@@ -169,7 +169,8 @@ void pwsi_transmit(struct pws_radio *radio)
         for (unsigned i = 0; i < WARNING_SIBS; i++)
             tx_outcomes(link, &cell->sibs[i]);
         if (cell->stated && down != cell->told_down &&
-            put(link, "{\"type\":\"cell\",\"cell\":%u,\"up\":%s}\n", cell->own.cell, down ? "false" : "true"))
+            pwsi_put(link, "{\"type\":\"cell\",\"cell\":%u,\"up\":%s}\n", cell->own.cell,
+                     down ? "false" : "true"))
             cell->told_down = down;
     }
     if (ticks)
