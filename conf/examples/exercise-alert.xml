@@ -1,4 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
+<!-- This example is an exercise alert in English and Spanish. The command "pws-mme alert" sends it. -->
 <alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
   <identifier>harbour-exercise-1</identifier>
   <sender>lab.example.org</sender>

@@ -1,4 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
+<!-- This example is an all-clear for exercise-update.xml. It ends the alert as a Cancel does, and is not broadcast. -->
 <alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
   <identifier>harbour-exercise-4</identifier>
   <sender>lab.example.org</sender>

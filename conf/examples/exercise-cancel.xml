@@ -1,4 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
+<!-- This example cancels exercise-update.xml, and with it the alert that was updated. -->
 <alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
   <identifier>harbour-exercise-3</identifier>
   <sender>lab.example.org</sender>

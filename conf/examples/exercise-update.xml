@@ -1,4 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
+<!-- This example updates exercise-alert.xml with a new text and a larger polygon. -->
 <alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">
   <identifier>harbour-exercise-2</identifier>
   <sender>lab.example.org</sender>

@@ -1,4 +1,4 @@
-"""pws-mme alert, with many eNBs and with many messages."""
+"""This part of the benchmark times `pws-mme alert` with many eNBs and with many messages in the state."""
 import datetime
 import time
 

@@ -1,5 +1,7 @@
-/* CAP, the state file and GeoJSON, through to the requests. A CAP file is taken twice, so that it meets
- * itself. */
+/*
+ * This fuzzer reads its input as a state file, as a CAP file and as GeoJSON, and makes the requests. The CAP
+ * file is read twice, so that the merging of two versions of a message is exercised too.
+ */
 #include "fuzz.h"
 
 #include "pws-mme/alerts/state.h"

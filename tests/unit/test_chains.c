@@ -1,4 +1,4 @@
-/* The model of alerts over time, on seeded chains that are split, repeated and shuffled. */
+/* These tests deliver random chains of CAP messages twice and out of order, and check which ones are live. */
 #include "unit.h"
 
 #include "pws-mme/alerts/model.h"
@@ -9,14 +9,14 @@
 #define STEPS 24
 #define COUNTIES 8
 
-/* An agency that knows what it means to have on air. Each message of its has some of the counties. */
+/* A simulated agency. It records each message that it sends, and whether it means that one to be on air. */
 struct agency {
     uint64_t seed;
     size_t count;
     struct sent {
         char identifier[8];
         enum role role;
-        unsigned counties; /* as bits */
+        unsigned counties; /* one bit for each county in the message's area */
         size_t names[2], name_count;
         bool is_meant;
         uint64_t geocodes[COUNTIES];

@@ -1,4 +1,7 @@
-/* Which messages end which. docs/alerts.md states the five rules that the comments here count. */
+/*
+ * This file decides which CAP messages have been ended by others. It builds a graph whose edges are the
+ * references, and marks the nodes that each message covers. The rule numbers are those in docs/alerts.md.
+ */
 #include "model.h"
 
 #include "base/keymap.h"
@@ -7,29 +10,40 @@
 
 #include <stdlib.h>
 
-#define SEVERAL (UINT32_MAX - 1)
+#define SEVERAL (UINT32_MAX - 1) /* in by_identifier: more than one sender has used the identifier */
 
-/* What has reached a node. A test's mark counts only on a test. */
-enum { COVERED = 1, ENDED = 2, BY_REAL_SHIFT = 2, SPARED = 16 };
+/*
+ * The marks on a node. A real message sets COVERED and ENDED shifted left by BY_REAL_SHIFT, and a test sets
+ * them unshifted, so that has_mark can ignore the mark of a test on a real alert.
+ */
+enum {
+    COVERED = 1, /* an Update or a Cancel covers the node (rule 2) */
+    ENDED = 2,   /* a message that ends others covers the node (rule 3) */
+    BY_REAL_SHIFT = 2,
+    SPARED = 16, /* the Cancel that is now being applied must not end the node (rule 5) */
+};
 
-/* A message, or one that has only been named. The first have the indexes of the messages. */
+/* A known message, or a message that a reference names and that has not arrived. */
 struct node {
-    struct message *message; /* or NULL */
-    int64_t sent;
-    struct buffer up, down; /* of indexes: those that it names, and those that name it */
-    uint32_t chain;
+    struct message *message; /* NULL if the message has not arrived */
+    int64_t sent;            /* from the message, or else from the references to it */
+    struct buffer up;        /* the indexes of the nodes that this one references */
+    struct buffer down;      /* the indexes of the nodes that reference this one */
+    uint32_t chain;          /* the parent in a union-find forest, in which each tree is a chain */
     unsigned marks;
-    unsigned passed_up; /* marks that all its ancestors have */
-    uint64_t walk;      /* the last that met it */
+    unsigned passed_up; /* the marks that all the node's ancestors are known to have */
+    uint64_t walk;      /* the number of the last walk that reached the node */
 };
 
 struct graph {
-    struct buffer nodes, found;
-    struct keymap by_key, by_identifier;
+    struct buffer nodes;         /* begins with a node for each message, at the message's own index */
+    struct buffer found;         /* the indexes of the nodes that the last walk reached */
+    struct keymap by_key;        /* from the hash of a sender and an identifier to a node's index */
+    struct keymap by_identifier; /* from the hash of an identifier alone to a message's index */
     size_t message_count;
-    uint64_t walks;
+    uint64_t walks; /* how many walks gather has made */
     struct moment moment;
-    bool failed;
+    bool failed; /* memory ran out */
 };
 
 static struct node *node_at(const struct graph *graph, uint32_t index)
@@ -86,7 +100,7 @@ static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
                      !buffer_append(&node_at(graph, to)->down, &from, sizeof from);
     uint32_t a = chain_of(graph, from);
     uint32_t b = chain_of(graph, to);
-    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* so a chain is named by a message */
+    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* the lowest index is a message's */
 }
 
 static void build(struct graph *graph, struct alerts *alerts)
@@ -106,14 +120,15 @@ static void build(struct graph *graph, struct alerts *alerts)
 enum direction { UP, DOWN };
 
 /*
- * Gathers the ancestors or the descendants of `start` (rule 1) that are sent before `before`. It does not go
- * beyond a node that has passed all of `marks` up already, so that a long chain is walked only once.
+ * Fills graph->found with the ancestors (UP) or descendants (DOWN) of `start` that were sent before `before`.
+ * `marks` are those that the caller will set on the nodes found, or 0. The walk stops at a node whose
+ * ancestors already have these marks, so that a long chain is walked once, and not once for each message.
  */
 static void gather(struct graph *graph, uint32_t start, enum direction direction, int64_t before,
                    unsigned marks)
 {
     graph->found.size = 0;
-    graph->walks++; /* in a circle, `start` is met again, as its own ancestor */
+    graph->walks++; /* `start` is not marked as reached, so in a cycle it is found as its own ancestor */
     for (size_t next = 0, at = start; at != NO_MESSAGE && !graph->found.failed;) {
         struct node *node = node_at(graph, (uint32_t)at);
         bool is_done = marks && (node->passed_up & marks) == marks;
@@ -137,6 +152,7 @@ static void mark_found(const struct graph *graph, unsigned marks)
             node_at(graph, *index)->marks |= marks;
 }
 
+/* Returns the latest `sent` among the nodes that this node references. */
 static int64_t newest_named(const struct graph *graph, const struct node *node)
 {
     int64_t newest = INT64_MIN;
@@ -145,7 +161,11 @@ static int64_t newest_named(const struct graph *graph, const struct node *node)
     return newest;
 }
 
-/* Rule 2. Of several that are the newest, each counts. */
+/*
+ * Rule 2: sets `marks` on every node that the message at `index` covers. These are its ancestors, and those
+ * earlier descendants of the newest message that it references whose areas overlap its own. If several
+ * referenced messages share the newest time, the descendants of each count.
+ */
 static void cover(struct graph *graph, uint32_t index, unsigned marks, bool spares_some)
 {
     const struct node *node = node_at(graph, index);
@@ -165,7 +185,11 @@ static void cover(struct graph *graph, uint32_t index, unsigned marks, bool spar
     }
 }
 
-/* A test never ends a real alert. A real file that went out under a test's identifier is a test to phones. */
+/*
+ * Returns whether the node has the mark. A mark that a test has set counts only on another test, because a
+ * test must never end a real alert. A real file that was sent under a test's Message Identifier is a test
+ * here.
+ */
 static bool has_mark(const struct node *node, unsigned mark)
 {
     bool is_real = node->message->is_real && !node->message->warnings.size;
@@ -179,14 +203,20 @@ static bool has_expired(const struct graph *graph, const struct message *message
     return message->expires <= message_now(message, graph->moment);
 }
 
-/* Rule 3: an Update that has expired is an all-clear, unless it is an ender already. */
+/*
+ * Returns whether the message acts as a Cancel. An Update that has no warning to send becomes an all-clear,
+ * and so acts as a Cancel, once it has expired.
+ */
 static bool is_cancel(const struct graph *graph, const struct message *message)
 {
     return message->role == ROLE_CANCEL ||
            (message->role == ROLE_UPDATE && !message->ends_others && has_expired(graph, message));
 }
 
-/* Rule 5. Returns whether this Cancel spares any. */
+/*
+ * Rule 5: if the message at index `cancel` is a Cancel with an area, sets SPARED on the ancestors of each
+ * Update in `going_on` that continues the alert despite this Cancel. Returns whether there is such an Update.
+ */
 static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffer *going_on)
 {
     const struct node *node = node_at(graph, cancel);
@@ -201,13 +231,14 @@ static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffe
             continue;
         gather(graph, *update, UP, NEVER, 0);
         if (node->walk == graph->walks)
-            continue; /* it descends from the Cancel */
+            continue; /* the walk reached the Cancel, so the Update descends from it */
         mark_found(graph, SPARED);
         any = true;
     }
     return any;
 }
 
+/* Rule 3: sets ENDED on the nodes that a Cancel, an all-clear or an Update with a warning to send covers. */
 static void end_covered(struct graph *graph, const struct buffer *going_on)
 {
     for (uint32_t i = 0; i < graph->message_count; i++) {
@@ -221,7 +252,7 @@ static void end_covered(struct graph *graph, const struct buffer *going_on)
     }
 }
 
-/* An alert that is withdrawn ends with all its versions, those still to come too. */
+/* Sets ENDED on each withdrawn message, on its ancestors, and on its descendants, whenever those arrived. */
 static void end_withdrawn(struct graph *graph)
 {
     for (uint32_t i = 0; i < graph->message_count; i++) {
@@ -235,6 +266,10 @@ static void end_withdrawn(struct graph *graph)
     }
 }
 
+/*
+ * Lists in `going_on` the Updates that have no warning to send, have not expired and are not covered. Such
+ * an Update shows that the agency's alert continues, which rule 5 needs to know.
+ */
 static void find_going_on(struct graph *graph, struct buffer *going_on)
 {
     for (uint32_t i = 0; i < graph->message_count; i++)
@@ -248,7 +283,9 @@ static void find_going_on(struct graph *graph, struct buffer *going_on)
     }
 }
 
-/* Rule 4. */
+/*
+ * Rule 4: copies the results from a node to its message, and sets which of the message's warnings are live.
+ */
 static void conclude(struct graph *graph, uint32_t index)
 {
     const struct node *node = node_at(graph, index);

@@ -1,4 +1,4 @@
-/* The messages as JSON, and back. Tables of members serve both ways. */
+/* This file converts the known CAP messages to JSON and back. The same tables drive both directions. */
 #include "state.h"
 
 #include "base/parse.h"
@@ -9,16 +9,18 @@
 #include <string.h>
 
 #define STATE_VERSION 2
-#define LATEST_S ((int64_t)1 << 48)
+#define LATEST_S ((int64_t)1 << 48) /* bounds the stored times, so that sums of them cannot overflow */
 
 enum type { NUMBER, TIME_OR_NEVER, FLAG, TEXT_VALUE, OCTETS, NUMBERS, AREA, LIST };
 
+/* One member of a struct, which is stored under the same name in a JSON object. */
 struct member {
     const char *name;
     enum type type;
     size_t offset;
-    int64_t least, most;        /* of a number, or of a size */
-    const struct member *items; /* of a list, whose items have the size `most` */
+    int64_t least;              /* the smallest value of a number */
+    int64_t most;               /* a number's largest value, the most OCTETS, or the size of a LIST's item */
+    const struct member *items; /* for a LIST, the members of each item */
 };
 
 /* clang-format off */
@@ -217,7 +219,7 @@ static bool read_list(const json_t *array, const struct member *list, struct are
     return json_is_array(array);
 }
 
-/* Version 1 has an entry for each alert: the keys of its versions, and the numbers that it was sent under. */
+/* Reads a version 1 list of [Message Identifier, Serial Number] pairs as warnings that have no contents. */
 static bool read_old_warnings(const json_t *pairs, bool retired, struct message *message)
 {
     for (size_t i = 0; i < json_array_size(pairs); i++) {
@@ -238,6 +240,10 @@ static bool read_old_warnings(const json_t *pairs, bool retired, struct message 
     return json_is_array(pairs) && !message->warnings.failed;
 }
 
+/*
+ * Reads one alert of version 1, whose "keys" lists the SENDER,IDENTIFIER of each of its versions. Each key
+ * becomes a message that references the previous one, and the last message gets the warnings.
+ */
 static bool read_old_entry(const json_t *entry, int64_t now, struct alerts *alerts)
 {
     const json_t *keys = json_object_get(entry, "keys");

@@ -1,4 +1,4 @@
-/* Taking in CAP files, and saying what came of each message. */
+/* This file adds the messages of CAP files to those that are known, and tells the user each one's outcome. */
 #include "step.h"
 
 #include "codec/cbs/names.h"
@@ -10,9 +10,10 @@
 #include <string.h>
 #include <strings.h>
 
+/* A message that this command has read. */
 struct arrival {
-    const char *name;
-    size_t index;
+    const char *name; /* what lines for the user call it: the file's name, and the identifier if needed */
+    size_t index;     /* in alerts->messages */
     enum novelty novelty;
 };
 
@@ -79,7 +80,6 @@ void intake_take(struct intake *intake, const char *path)
     buffer_free(&file);
 }
 
-/* It may be given as SENDER,IDENTIFIER, and must be if two senders have used it. */
 bool intake_withdraw(struct intake *intake, const char *identifier, struct error *error)
 {
     struct message *found = NULL;
@@ -100,6 +100,10 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
     return true;
 }
 
+/*
+ * Handles a Cancel that references no known message. If the user gave --id and --serial, it adds Kills for
+ * that warning and for its other-language identifier. Otherwise it tells the user that nothing is killed.
+ */
 static bool cancel_by_flags(struct intake *intake, const char *name, struct error *error)
 {
     const struct request *options = intake->options;
@@ -118,6 +122,7 @@ static bool cancel_by_flags(struct intake *intake, const char *name, struct erro
     return true;
 }
 
+/* If a Cancel or an Update has not ended the message that it references, tells the user why. */
 static void explain_survivor(struct intake *intake, const struct arrival *arrival,
                              const struct message *message)
 {
@@ -133,6 +138,7 @@ static void explain_survivor(struct intake *intake, const struct arrival *arriva
                arrival->name, named->identifier);
 }
 
+/* Prints a line if the message that has arrived is not sent, or has less effect than the user may expect. */
 static bool explain(struct intake *intake, const struct arrival *arrival, struct error *error)
 {
     const struct message *message = BUFFER_ITEMS(&intake->alerts->messages, struct message) + arrival->index;

@@ -1,4 +1,4 @@
-/* Keeping one version of each message, and forgetting those that are long over. */
+/* This file keeps one version of each CAP message, and removes the messages whose alerts ended long ago. */
 #include "model.h"
 
 #include <stdlib.h>
@@ -23,7 +23,10 @@ bool areas_equal(const struct area *a, const struct area *b)
            (!a->count || (a->form == b->form && !memcmp(a->keys, b->keys, a->count * sizeof *a->keys)));
 }
 
-/* A test never takes the place of a real message; the later one counts; and then the one that ends more. */
+/*
+ * Compares two versions of one message, and returns a positive number if `a` should be kept. A real version
+ * outranks a test. Next, the version that was sent later wins. At equal times, a Cancel wins.
+ */
 static int rank(const struct message *a, const struct message *b)
 {
     if (a->is_real != b->is_real)
@@ -44,7 +47,10 @@ static void merge_references(struct message *known, const struct message *given)
     }
 }
 
-/* A state file of version 1 kept no text, so there the identifier is all that can be compared. */
+/*
+ * Returns whether `given` is the same warning as `old`. A state file of version 1 stored no contents, so for
+ * a warning from such a file only the Message Identifier and the Serial Number are compared.
+ */
 static bool says_the_same(const struct planned *old, const struct planned *given)
 {
     return old->message_id == given->message_id &&
@@ -53,7 +59,11 @@ static bool says_the_same(const struct planned *old, const struct planned *given
                                     bytes_equal(old->coordinates, given->coordinates)));
 }
 
-/* Sent again for more cells or in another language, it adds to what there is. Changed, it takes its place. */
+/*
+ * Adds a warning to a known message. If the same block is stored with the same contents, the new warning
+ * keeps that serial number, so that it can be sent to more cells without alerting phones twice. If the
+ * contents differ, the stored warning is retired.
+ */
 static void merge_warning(struct message *known, struct planned given)
 {
     struct planned *same = NULL;
@@ -72,6 +82,10 @@ static void merge_warning(struct message *known, struct planned given)
         buffer_append(&known->warnings, &given, sizeof given);
 }
 
+/*
+ * Merges another version into a known message. The references of all versions are kept, so that what any
+ * version has ended stays ended. A newer version retires the warnings of the older one.
+ */
 static enum novelty merge(struct message *known, const struct message *given)
 {
     int order = rank(given, known);
@@ -117,7 +131,10 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
     return NULL;
 }
 
-/* NEVER while anything of it may still be on air. */
+/*
+ * Returns the time from which the message's week in the state is counted: when it was last seen or when its
+ * last warning expired, whichever is later. Returns NEVER while one of its warnings is live.
+ */
 static int64_t ended_at(const struct message *message, struct moment moment)
 {
     int64_t lag = moment.now - message_now(message, moment);
@@ -131,11 +148,10 @@ static int64_t ended_at(const struct message *message, struct moment moment)
     return latest;
 }
 
-/* Without memory, nothing is forgotten. */
 void alerts_forget(struct alerts *alerts, struct moment moment)
 {
     size_t count = BUFFER_COUNT(&alerts->messages, struct message);
-    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* by chain */
+    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* indexed by message->chain */
     if (!is_kept)
         return;
     EACH (struct message, message, &alerts->messages)

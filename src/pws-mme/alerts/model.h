@@ -1,7 +1,11 @@
 /*
- * The CAP messages that have been seen, and what follows from them. What should be on air is a function of
- * the messages and the time, whatever their order. Nothing here does I/O or reads a clock. Times are in
- * seconds.
+ * This header declares the CAP messages that pws-mme has seen, and the functions that derive from them which
+ * warnings should be on air. The result depends on the messages and the time, and not on the order in which
+ * the messages arrived. None of these functions does I/O or reads a clock.
+ *
+ * All times are in seconds since 1970. A message's ancestors are the messages that its <references> name, and
+ * their ancestors. A chain is a set of messages that references connect, such as an Alert, its Updates and
+ * its Cancel. docs/alerts.md states the rules by which one message ends another.
  */
 #pragma once
 
@@ -11,73 +15,88 @@
 #include "base/pws.h"
 
 #define MAX_MESSAGES 20000
-#define FORGOTTEN_AFTER_S (7 * 86400LL)
+#define FORGOTTEN_AFTER_S (7 * 86400LL) /* how long a chain is kept after it has ended */
 #define NOT_GIVEN (-1)
 
+/* What a message does, going by its <msgType> and its contents. The state file stores these numbers. */
 enum role {
     ROLE_ALERT,
     ROLE_UPDATE,
-    ROLE_CANCEL, /* or an all-clear */
-    ROLE_OTHER,  /* such as a draft: it only passes ancestry on */
+    ROLE_CANCEL, /* a Cancel or an all-clear */
+    ROLE_OTHER,  /* a message such as a draft, which is kept only because its references connect others */
 };
 
-/* One info block, with the flags that it was given. */
+/* The warning that carries one <info> block, as the flags of the command that read the file shaped it. */
 struct planned {
-    int64_t block; /* its place in the file */
-    const char *language;
-    int64_t message_id, serial; /* the serial is NOT_GIVEN until it first goes on air */
-    int64_t dcs, period_s;
-    int64_t count; /* NOT_GIVEN: until it expires */
-    int64_t expires;
-    struct bytes contents, coordinates; /* no contents: the state file had none */
-    struct area area;
-    bool retired; /* a later version of its message has taken its place */
-    /* Not stored */
-    bool live;
-    const char *text; /* if it was read in this run */
-    uint32_t foreign;
-    size_t foreign_at;
+    int64_t block;            /* the index of the <info> block in its alert */
+    const char *language;     /* the block's language tag, such as en-GB */
+    int64_t message_id;       /* Message Identifier */
+    int64_t serial;           /* Serial Number; NOT_GIVEN until the warning is first live */
+    int64_t dcs;              /* Data Coding Scheme */
+    int64_t period_s;         /* Repetition Period */
+    int64_t count;            /* the value of --count; NOT_GIVEN repeats the warning until it expires */
+    int64_t expires;          /* on the clock of message_now, or NEVER */
+    struct bytes contents;    /* Warning Message Contents; empty if read from a state file of version 1 */
+    struct bytes coordinates; /* Warning Area Coordinates, or empty */
+    struct area area;         /* Warning Area List; an empty list means every cell */
+    bool retired; /* the message was given again with other contents, which replace this warning */
+
+    /* The remaining members are not stored in the state file. */
+    bool live;         /* set by alerts_decide: the warning is not ended, retired or expired */
+    const char *text;  /* the text in UTF-8 if this command read the warning's file, and otherwise NULL */
+    uint32_t foreign;  /* the first character of the text that GSM 7-bit lacks, or 0 */
+    size_t foreign_at; /* the position of that character, counted from 1 */
 };
 
+/* One entry of a message's <references>. */
 struct reference {
-    const char *sender, *identifier; /* the sender is "" where the file left it out */
-    int64_t sent;
+    const char *sender; /* "" if the file gave only an identifier */
+    const char *identifier;
+    int64_t sent; /* 0 or less if the file gave no readable time */
 };
 
+/* One CAP <alert> element. Its sender and its identifier together are its key. */
 struct message {
     const char *sender, *identifier;
-    int64_t sent; /* NOT_GIVEN in a state file of version 1 */
-    int64_t expires, seen;
-    int64_t delay; /* with --now sent, how far its own time lags */
-    int64_t role;
-    bool is_real, ends_others, withdrawn;
-    struct buffer references, warnings;
-    struct bytes
-        geocodes; /* of uint64_t, sorted: a hash of the scheme above GEOCODE_BITS, and one of the code */
-    struct bytes shapes; /* as Warning Area Coordinates */
-    /* Not stored */
-    bool is_new;           /* it was given in this run */
-    bool ended;            /* by another message, or withdrawn */
-    uint32_t chain;        /* the same for all that references join */
-    uint32_t newest_named; /* its index; NO_MESSAGE if none has been seen */
-    const char *doubtful;  /* an identifier that it names without a sender, and that several have used */
+    int64_t sent;             /* 0 if <sent> was unreadable; NOT_GIVEN from a state file of version 1 */
+    int64_t expires;          /* the latest expiry of its <info> blocks, or NEVER */
+    int64_t seen;             /* when a command last read the message's file, or withdrew the message */
+    int64_t delay;            /* with --now sent, the seconds from `sent` to `seen`; otherwise 0 */
+    int64_t role;             /* an enum role */
+    bool is_real;             /* it is neither a test nor an exercise */
+    bool ends_others;         /* it is a Cancel, an all-clear, or an Update that has a warning to send */
+    bool withdrawn;           /* the user ended it with --withdraw */
+    struct buffer references; /* of struct reference */
+    struct buffer warnings;   /* of struct planned */
+    struct bytes geocodes;    /* sorted uint64_t values, laid out as described at GEOCODE_BITS */
+    struct bytes shapes;      /* its area for the overlap test, encoded as Warning Area Coordinates */
+
+    /* The remaining members are not stored in the state file. alerts_decide sets all but the first. */
+    bool is_new;           /* this command read the message's file, or withdrew the message */
+    bool ended;            /* another message has ended it, or it has been withdrawn */
+    uint32_t chain;        /* the index of the first message of its chain */
+    uint32_t newest_named; /* the index of the latest known message that it references, or NO_MESSAGE */
+    const char *doubtful;  /* an identifier that it references without a sender and that is ambiguous */
 };
 
+/* A geocode is stored as a hash of its value in this many low bits, below a hash of its scheme's name. */
 #define GEOCODE_BITS 47
 #define NO_MESSAGE UINT32_MAX
 
-/* The caller sets `arena`, which holds the strings and octets, and zeroes the rest. */
+/* All the known messages. The caller sets `arena` and zeroes the rest. */
 struct alerts {
-    struct arena *arena;
-    struct buffer messages;
+    struct arena *arena;    /* owns the strings and octets that the messages point to */
+    struct buffer messages; /* of struct message, in the order in which they first arrived */
 };
 
+/* The time at which a command runs. */
 struct moment {
     int64_t now;
-    bool is_stated; /* by --now TIME, which then holds for every message */
+    bool is_stated; /* `now` comes from --now TIME, and not from the wall clock */
 };
 
-/* NOLINTBEGIN(bugprone-macro-parentheses): it declares with them */
+/* Loops over a buffer of `type`, with `item` pointing to each element in turn. */
+/* NOLINTBEGIN(bugprone-macro-parentheses): the arguments are used in a declaration */
 #define EACH(type, item, buffer)                                                                             \
     for (type *item = BUFFER_ITEMS(buffer, type),                                                            \
               *item##_end = item ? item + BUFFER_COUNT(buffer, type) : NULL;                                 \
@@ -85,6 +104,10 @@ struct moment {
 
 /* NOLINTEND(bugprone-macro-parentheses) */
 
+/*
+ * Returns the time with which the message's expiry is compared. For a message that was read with --now sent,
+ * this clock started at the message's <sent>. The flag --now TIME sets one time for all messages.
+ */
 static inline int64_t message_now(const struct message *message, struct moment moment)
 {
     return moment.now - (moment.is_stated ? 0 : message->delay);
@@ -95,21 +118,37 @@ static inline struct warning_id planned_id(const struct planned *warning)
     return (struct warning_id){(uint16_t)warning->message_id, (uint16_t)warning->serial};
 }
 
-/* messages.c. Adding takes over the message's buffers, even if it fails. */
+/* How a message compares with the known message that has the same sender and identifier, if there is one. */
 enum novelty { NEW_MESSAGE, SAME_VERSION, NEWER_VERSION, OLDER_VERSION };
+
+/*
+ * Adds a message, or merges it into the known message with the same key, and returns the stored message.
+ * Returns NULL if memory runs out or there are MAX_MESSAGES already. In every case, the function takes
+ * ownership of the buffers in `message`.
+ */
 struct message *alerts_add(struct alerts *alerts, struct message *message, enum novelty *novelty,
                            struct error *error);
-void alerts_forget(struct alerts *alerts, struct moment moment); /* after alerts_decide */
+
+/*
+ * Removes the chains that ended more than FORGOTTEN_AFTER_S ago. Call alerts_decide first. Afterwards, the
+ * indexes that alerts_decide set are no longer valid. If memory runs out, nothing is removed.
+ */
+void alerts_forget(struct alerts *alerts, struct moment moment);
+
 void alerts_free(struct alerts *alerts);
 void message_free(struct message *message);
+
+/* Returns whether two Warning Area Lists have the same entries in the same order. */
 bool areas_equal(const struct area *a, const struct area *b);
 
-/* decide.c. Sets ended, chain and newest_named, and each warning's `live`. False without memory. */
+/* Works out which messages have ended and which warnings are live. Returns false if memory runs out. */
 bool alerts_decide(struct alerts *alerts, struct moment moment);
 
-/* overlap.c. A message with no area overlaps every other. */
+/* Returns whether two messages have some area in common. A message with no area overlaps every other. */
 bool messages_overlap(const struct message *a, const struct message *b);
 
-/* serials.c. After alerts_decide. A warning for which none is free stays without one. False without memory.
+/*
+ * Gives a Serial Number to each live warning that lacks one. Call alerts_decide first. A warning keeps
+ * NOT_GIVEN if no number is free for its Message Identifier. Returns false if memory runs out.
  */
 bool alerts_give_serials(struct alerts *alerts);

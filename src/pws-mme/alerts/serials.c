@@ -1,4 +1,4 @@
-/* Giving out serial numbers (TS 23.041 9.4.1.2.1). */
+/* This file chooses the Serial Number (TS 23.041 9.4.1.2.1) of each warning that is made from a CAP alert. */
 #include "model.h"
 
 #include "base/keymap.h"
@@ -9,16 +9,21 @@
 #include <string.h>
 
 #define SCOPE_PLMN (1U << SERIAL_SCOPE_SHIFT)
-#define LONGEST_LOOK_BACK 1000 /* versions that never went on air */
-
-struct numbers {
-    struct keymap used;  /* every identifier and serial number that is remembered, since a phone may be too */
-    struct keymap codes; /* by identifier and message code: the serial number that is live, or FREE */
-    bool failed;
-};
-
+#define LONGEST_LOOK_BACK 1000 /* how many ancestors are searched for a warning that has been on air */
 #define FREE (UINT32_MAX - 1)
 
+/* The serial numbers that the known warnings have. */
+struct numbers {
+    /*
+     * Every pair of Message Identifier and Serial Number. None is reused, as a phone would see a duplicate.
+     */
+    struct keymap used;
+    /* From code_key to the serial number of the live warning, or to FREE if only ended ones have the code. */
+    struct keymap codes;
+    bool failed; /* memory ran out */
+};
+
+/* Combines a Message Identifier with the message code of a Serial Number. */
 static uint64_t code_key(int64_t id, int64_t serial)
 {
     return (uint64_t)id << 16 | (uint64_t)(serial >> SERIAL_CODE_SHIFT) % SERIAL_CODES;
@@ -44,7 +49,12 @@ static void note(struct numbers *numbers, const struct planned *warning, bool li
                                        live ? (uint32_t)warning->serial : FREE);
 }
 
-/* The last warning of the nearest version that was on air: in this language, or else with this identifier. */
+/*
+ * Finds the ended warning that `warning` updates, so that the update can take the next update number. It
+ * searches the message and then its ancestors, and stops at the first that has been on air. There it prefers
+ * a warning in the same language, and then one with the same Message Identifier. Returns NULL if none is
+ * found.
+ */
 static const struct planned *predecessor(const struct alerts *alerts, const struct message *message,
                                          const struct planned *warning)
 {
@@ -66,7 +76,11 @@ static const struct planned *predecessor(const struct alerts *alerts, const stru
     return NULL;
 }
 
-/* The next update number; or a code that nothing remembers; or any number that is available. */
+/*
+ * Returns a serial number for the Message Identifier `id`, or NOT_GIVEN if none is free. The first choice is
+ * the update number after that of `old`, which may be NULL. The second is a message code that no known
+ * warning has. The last is any unused serial number whose message code no live warning has.
+ */
 static int64_t choose(const struct numbers *numbers, const struct message *message, int64_t id,
                       const struct planned *old)
 {
@@ -74,7 +88,8 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
         return serial_after((uint32_t)old->serial);
     char key[512];
     snprintf(key, sizeof key, "%s,%s", message->sender, message->identifier);
-    uint64_t first = text_hash(key); /* so that it is the same from run to run, even with no state */
+    /* The search starts at a hash of the key, so that a file gets the same number even without a state. */
+    uint64_t first = text_hash(key);
     for (unsigned round = 0; round <= SERIAL_UPDATES; round++) {
         for (unsigned i = 0; i < SERIAL_CODES; i++) {
             int64_t serial = SCOPE_PLMN | (unsigned)((first + i) % SERIAL_CODES) << SERIAL_CODE_SHIFT |
@@ -87,7 +102,10 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
     return NOT_GIVEN;
 }
 
-/* One block that was given for several areas is one warning. */
+/*
+ * Returns an earlier live warning that was made from the same <info> block, or NULL. A file that was given
+ * for several sets of cells has such copies, and they must share a serial number.
+ */
 static const struct planned *earlier_copy(const struct message *message, const struct planned *warning)
 {
     for (const struct planned *other = BUFFER_ITEMS(&message->warnings, struct planned); other < warning;
@@ -97,6 +115,10 @@ static const struct planned *earlier_copy(const struct message *message, const s
     return NULL;
 }
 
+/*
+ * Records the serial numbers that a message's warnings already have. A live warning loses its number if
+ * another live warning has the same Message Identifier and message code, and is given a new one later.
+ */
 static void keep_given(struct numbers *numbers, const struct message *message)
 {
     EACH (struct planned, warning, &message->warnings) {

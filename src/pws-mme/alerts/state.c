@@ -1,4 +1,4 @@
-/* Locking, loading and saving the state file. */
+/* This file locks, loads and saves the file of --state. */
 #include "state.h"
 
 #include <errno.h>

@@ -1,4 +1,4 @@
-/* The file of --state: the messages as JSON, behind a lock. docs/alerts.md describes it. */
+/* This header declares the file of --state, which keeps the known CAP messages as JSON between commands. */
 #pragma once
 
 #include "io/os/file.h"
@@ -6,13 +6,20 @@
 
 #define LARGEST_STATE (128 * MIB)
 
-/* format.c. Reading adds to empty alerts, and takes versions 1 and 2. */
+/*
+ * Parses a state of version 1 or 2 into `alerts`, which must be empty. Version 1 stored no times, so its
+ * messages count as seen at `now`. After a failure, the caller must still free `alerts`.
+ */
 bool state_read(struct bytes text, int64_t now, struct alerts *alerts, struct error *error);
+
+/* Appends the messages to `text` as a state of version 2. Returns false if memory runs out. */
 bool state_write(const struct alerts *alerts, struct buffer *text);
 
-/* state.c. Waits for the lock, which lasts until the descriptor is closed. -1 on failure. */
+/* Waits for the lock on PATH.lock. Returns a descriptor whose closing releases the lock, or -1 on failure. */
 int state_lock(const char *path, struct error *error);
 
-/* An absent file holds no message. Saving replaces it with state_write's text, whole or not at all. */
+/* Reads the file with state_read. A file that is absent or empty holds no messages, and is not an error. */
 bool state_load(const char *path, int64_t now, struct alerts *alerts, struct error *error);
+
+/* Replaces the file with the output of state_write, and syncs it. A failure never leaves a partial file. */
 bool state_save(const char *path, const struct buffer *text, struct error *error);

@@ -1,29 +1,55 @@
-/* From CAP files to the requests that bring eNBs in line with them. */
+/*
+ * This header declares the way from CAP files to S1AP requests. The intake adds the messages of the files to
+ * those that are known. The step then lists the writes and Kills that make an eNB hold exactly the warnings
+ * that should be on air.
+ */
 #pragma once
 
 #include "model.h"
 #include "pws-mme/request/requests.h"
 
-/* What a file came to. What is refused has been said why, and does not stop the others. */
+/* The reading of one command's CAP files. The caller sets `alerts`, `options`, `remembers` and `requests`. */
 struct intake {
     struct alerts *alerts;
-    const struct request *options; /* finished as KIND_ALERT */
+    const struct request *options; /* the command's flags, after request_finish with KIND_ALERT */
     struct moment moment;
-    bool remembers; /* there is a state, so that a message may wait for the one that it names */
-    struct requests *requests;
-    bool refused;
-    struct buffer arrivals;
+    bool remembers;            /* there is a state file, so a Cancel can be kept until its alert arrives */
+    struct requests *requests; /* receives the Kills for a Cancel that is sent with --id and --serial */
+    bool refused;           /* some file, message or language was refused, and the user has been told why */
+    struct buffer arrivals; /* the messages that were read, for intake_finish to report on */
 };
 
-/* intake.c. Beginning reads --now. Taking adds a file's messages. Finishing decides, and says what came of
- * each. */
+/* Sets the moment from the wall clock or from --now. Fails if --now or --period is not valid. */
 bool intake_begin(struct intake *intake, struct error *error);
+
+/*
+ * Adds the messages of one CAP file; the path "-" means standard input. A fault is printed and sets
+ * `refused`, and is not returned, so that one bad file does not stop the others.
+ */
 void intake_take(struct intake *intake, const char *path);
+
+/* Does what intake_take does, for a file that is in memory. It may change `text`. */
 void intake_take_text(struct intake *intake, const char *name, struct buffer *text);
+
+/* Marks the message IDENTIFIER or SENDER,IDENTIFIER as withdrawn. Fails unless exactly one matches. */
 bool intake_withdraw(struct intake *intake, const char *identifier, struct error *error);
+
+/*
+ * Decides which warnings are live, gives them serial numbers, and prints a line for each message whose
+ * outcome the user might not expect. Fails if memory runs out.
+ */
 bool intake_finish(struct intake *intake, struct error *error);
 
-/* step.c. After alerts_decide and alerts_give_serials. The newest chains come first. */
-enum reach { NEW_CHAINS, ALL_WRITES, ALL_CHAINS }; /* ALL_WRITES kills only in the new chains */
+/* Which chains a step covers. A chain is new if this command read or withdrew one of its messages. */
+enum reach {
+    NEW_CHAINS, /* writes and Kills for the new chains only */
+    ALL_WRITES, /* writes for all chains, and Kills for the new chains only */
+    ALL_CHAINS, /* writes and Kills for all chains */
+};
+
+/*
+ * Appends a write for each live warning, and a Kill for each ended warning that has a serial number. The new
+ * chains come first. Call alerts_decide and alerts_give_serials first. Fails if memory runs out.
+ */
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error);

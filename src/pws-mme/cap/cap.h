@@ -1,4 +1,4 @@
-/* What a cell broadcast needs of a CAP 1.1 or 1.2 alert. */
+/* This header declares the reader of CAP 1.1 and 1.2 files, and the values that it takes from an alert. */
 #pragma once
 
 #include "base/buffer.h"
@@ -7,32 +7,39 @@
 #define CAP_MAX_SIZE (16 * MIB)
 #define CAP_MAX_DEPTH 64
 #define CAP_MAX_TAGS 400000
-#define CAP_MAX_ATTRIBUTES 256 /* of one element */
+#define CAP_MAX_ATTRIBUTES 256 /* in one element */
 #define CAP_MAX_LANGUAGES 8
 #define CAP_MAX_INFOS 64
 #define CAP_MAX_REFERENCES 1000
 
-/* What is absent is "". */
+/* One <info> block. A string that the file lacks is "", unless its comment says otherwise. */
 struct cap_info {
-    const char *language, *event, *severity, *urgency, *certainty, *expires;
-    const char *handling, *same; /* the parameter WEAHandling, and the event code SAME that says most */
-    const char *text;
-    const char *blocked; /* what keeps it from phones */
-    bool is_all_clear;
-    bool bypasses_shapes; /* phones are asked not to test them */
-    struct outlines outlines;
-    bool has_bare_area;    /* one with no shape that holds anybody */
-    const char *bad_shape; /* why one could not be read */
-    struct bytes geocodes; /* as a struct message has them, but in no order */
-    uint64_t area_hash;    /* of its shapes and geocodes */
+    const char *language; /* "en-US" if the file has none, as CAP prescribes */
+    const char *event, *severity, *urgency, *certainty, *expires;
+    const char *handling; /* the parameter WEAHandling */
+    const char *same;     /* the event code in the scheme SAME, if it is one that affects the warning */
+    const char *text;     /* the plain text to broadcast */
+    const char *blocked;  /* words for the user that name the parameter which bars the block from phones */
+    bool is_all_clear;    /* the block says that the danger is over */
+    bool bypasses_shapes; /* the parameter DBGFBYPASS asks that phones do not test their position */
+    struct outlines outlines; /* the polygons and circles of all its <area> elements */
+    bool has_bare_area;       /* some <area> has no polygon and no circle of non-zero size */
+    const char *bad_shape;    /* why a shape could not be read, or NULL */
+    struct bytes geocodes;    /* as in struct message, but not sorted */
+    uint64_t area_hash;       /* equal for two blocks that have the same shapes and geocodes */
 };
 
+/* One <alert> element. A string that the file lacks is "". */
 struct cap_alert {
     const char *sender, *identifier, *sent, *status, *type, *scope, *references;
-    size_t info_count, infos_left_out;
+    size_t info_count;
+    size_t infos_left_out; /* how many blocks came after the first CAP_MAX_INFOS */
     struct cap_info *infos;
 };
 
-/* Appends a struct cap_alert for each in the file, which it may change. All that they point to is in `arena`.
+/*
+ * Appends a struct cap_alert to `alerts` for each alert in `file`, whose contents it may change. Everything
+ * that the alerts point to is allocated in `arena`. Fails if the file is not well-formed XML, exceeds a limit
+ * or holds no alert.
  */
 bool cap_read(struct buffer *file, struct arena *arena, struct buffer *alerts, struct error *error);

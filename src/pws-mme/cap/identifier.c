@@ -1,10 +1,11 @@
-/* The message identifier that an info block stands for (TS 23.041 9.4.1.2.2). */
+/* This file chooses the Message Identifier (TS 23.041 9.4.1.2.2) for an <info> block of a CAP alert. */
 #include "translate.h"
 
 #include "codec/cbs/names.h"
 
 #include <strings.h>
 
+/* The grid is 4371 to 4378: the eight combinations of two severities, two urgencies and two certainties. */
 #define FIRST_IN_GRID 4371
 
 static int place_of(const char *value, const char *first, const char *second)
@@ -12,7 +13,11 @@ static int place_of(const char *value, const char *first, const char *second)
     return !strcasecmp(value, first) ? 0 : !strcasecmp(value, second) ? 1 : -1;
 }
 
-/* The first rule that applies decides. 0 if none does. */
+/*
+ * Returns the identifier that the file names by its status, its WEAHandling, its event or its SAME code, in
+ * that order of precedence. Returns 0 if none of them names one. WEAHandling "Imminent Threat" names no
+ * identifier itself, but it overrides an event or a code that would make the alert a test.
+ */
 static uint32_t identifier_by_name(const struct cap_alert *alert, const struct cap_info *info)
 {
     static const struct word statuses[] = {{"Test", 4380}, {"Exercise", 4381}, {0}};
@@ -39,6 +44,9 @@ bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info)
     return id && !message_is_real((uint16_t)id);
 }
 
+/*
+ * Returns the identifier that the file names, or else the one for its severity, urgency and certainty, or 0.
+ */
 static uint32_t identifier_in_file(const struct cap_alert *alert, const struct cap_info *info)
 {
     int severity = place_of(info->severity, "Extreme", "Severe");

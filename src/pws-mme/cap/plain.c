@@ -1,4 +1,4 @@
-/* Tidying white space, stripping markup, and folding punctuation. */
+/* This file makes plain text for phones: it tidies white space, removes HTML, and replaces punctuation. */
 #include "plain.h"
 
 #include "base/text.h"
@@ -8,9 +8,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#define LONGEST_MARKUP (64 * KIB) /* far more than can be broadcast */
+#define LONGEST_MARKUP (64 * KIB) /* a longer text is not searched for HTML, as it could never be sent */
 
-/* Each line loses its indentation, and blank lines in a row become one. */
+/* Appends the text with each run of white space reduced to one space, one line break or one empty line. */
 static void append_tidied(struct buffer *out, const char *text)
 {
     size_t start = out->size;

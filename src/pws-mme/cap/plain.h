@@ -1,13 +1,15 @@
-/* The text of an element, as a phone should show it. */
+/* This header declares the conversion of an XML element's contents into the plain text that a phone shows. */
 #pragma once
 
 #include "base/buffer.h"
 
 #include <libxml/tree.h>
 
-/* Appends it on a line of its own, without indentation. With `strips`, HTML becomes line breaks and plain
- * text. */
+/*
+ * Appends the element's text without indentation, on a new line if `out` is not empty. With `strips`, HTML
+ * that was escaped inside the text is also converted. If memory runs out, it sets out->failed.
+ */
 void append_plain(struct buffer *out, const xmlNode *node, bool strips);
 
-/* Appends the text with typographic punctuation replaced by that of the GSM alphabet. */
+/* Appends the text, with typographic punctuation and signs replaced by characters of GSM 7-bit. */
 void append_folded(struct buffer *out, const char *text);

@@ -1,4 +1,4 @@
-/* Picking an alert's values out of its XML, in whatever order, case and namespace they come. */
+/* This file reads the values of CAP alerts from XML. It accepts any order, letter case and namespace. */
 #include "cap.h"
 
 #include "base/text.h"
@@ -11,9 +11,10 @@
 
 struct reader {
     struct arena *arena;
-    bool failed; /* for want of memory */
+    bool failed; /* memory ran out */
 };
 
+/* Moves the text from its buffer into the arena. If memory runs out, it records that and returns "". */
 static const char *keep(struct reader *reader, struct buffer *text)
 {
     const char *kept = text->failed ? NULL : arena_string(reader->arena, buffer_text(text), text->size);
@@ -22,7 +23,10 @@ static const char *keep(struct reader *reader, struct buffer *text)
     return kept ? kept : "";
 }
 
-/* Of the node; or with `name`, of all its children that have it. */
+/*
+ * Returns the text of `node` if `name` is NULL. Otherwise it returns the texts of all the children with that
+ * name, each on its own line. With `strips`, escaped HTML is converted to plain text.
+ */
 static const char *plain_text(struct reader *reader, const xmlNode *node, const char *name, bool strips)
 {
     struct buffer text = {0};
@@ -38,7 +42,10 @@ static const char *value_of(struct reader *reader, const xmlNode *parent, const 
     return plain_text(reader, xml_next(parent->children, name), NULL, false);
 }
 
-/* The first value under that name, or with `wanted`, the first that is equal to it. */
+/*
+ * Searches the <parameter> or <eventCode> children, as `element` says, whose <valueName> is `name`. Returns
+ * the first <value> that is not empty and, unless `wanted` is NULL, equals `wanted`. Returns "" if none does.
+ */
 static const char *named_value(struct reader *reader, const xmlNode *info, const char *element,
                                const char *name, const char *wanted)
 {
@@ -52,7 +59,7 @@ static const char *named_value(struct reader *reader, const xmlNode *info, const
     return "";
 }
 
-/* In the UK the headline is the same in every alert, and is no part of the message. */
+/* Recognises an alert of the UK's service, whose headline is always the same and is not meant to be shown. */
 static bool is_british(const char *sender, const char *headline)
 {
     size_t length = strlen(sender);
@@ -60,6 +67,10 @@ static bool is_british(const char *sender, const char *headline)
            (length > 14 && !strcasecmp(sender + length - 14, "service.gov.uk"));
 }
 
+/*
+ * Returns the text to broadcast. A parameter that was written for phones is preferred. Otherwise the
+ * headline, the description and the instruction are joined, and if all three are empty, the <event> is used.
+ */
 static const char *text_of(struct reader *reader, const xmlNode *info, const char *sender)
 {
     static const char *const written_for_phones[] = {"CMAMlongtext", "CMAMtext",
@@ -120,7 +131,10 @@ static void read_shapes(struct reader *reader, const xmlNode *node, struct cap_i
     }
 }
 
-/* Of several codes, a test's comes first, so that a test never passes for real. */
+/*
+ * Returns the block's SAME event code if it is one that affects the warning, or else "". The codes for tests
+ * are searched first, so that a test with several codes is never sent as a real alert.
+ */
 static const char *same_code(struct reader *reader, const xmlNode *info)
 {
     static const char *const codes[] = {"RMT", "RWT", "DMO", "NPT", "EAN", "CAE", "EQW"};
@@ -169,7 +183,7 @@ static void read_alert(struct reader *reader, const xmlNode *node, struct buffer
         .scope = value_of(reader, node, "scope"),
         .references = plain_text(reader, node, "references", false),
     };
-    /* Of several, the one that is not Actual counts, so that a test never passes for real. */
+    /* If <status> is repeated, a value other than Actual wins, so that a test is never sent as real. */
     XML_EACH (status, node, "status")
         if (!strcasecmp(alert.status, "Actual"))
             alert.status = plain_text(reader, status, NULL, false);
@@ -185,7 +199,10 @@ static void read_alert(struct reader *reader, const xmlNode *node, struct buffer
     reader->failed |= !buffer_append(alerts, &alert, sizeof alert);
 }
 
-/* They may lie inside a wrapper such as EDXL or Atom. Returns whether it met a link. */
+/*
+ * Reads every <alert> at any depth, because alerts may be wrapped in EDXL or Atom. Returns whether it found a
+ * <link> outside the alerts, which suggests a feed that only points to them.
+ */
 static bool find_alerts(struct reader *reader, const xmlNode *node, struct buffer *alerts)
 {
     bool has_links = false;

@@ -1,4 +1,4 @@
-/* Reading times, and references in the forms that senders really write. */
+/* This file reads CAP's times and its <references>, including the incomplete forms that senders write. */
 #include "translate.h"
 
 #include <string.h>
@@ -20,6 +20,7 @@ bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)
     return true;
 }
 
+/* A piece of <references> between commas or white space: a sender, an identifier or a time. */
 struct word_read {
     const char *text;
     bool follows_comma, is_time;
@@ -42,7 +43,6 @@ static bool split(const char *text, struct arena *arena, struct buffer *words)
     return true;
 }
 
-/* Each is SENDER,IDENTIFIER,SENT. The time may be missing, and so may the sender. */
 bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references,
                           struct error *error)
 {
@@ -54,7 +54,7 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
         bool is_triple = i + 2 < count && words[i + 1].follows_comma && words[i + 2].is_time;
         bool has_sender = is_triple || (i + 1 < count && words[i + 1].follows_comma && !words[i + 1].is_time);
         struct reference reference = {has_sender ? words[i].text : "", words[i + has_sender].text, 0};
-        /* Two words with no time may as well be two identifiers. */
+        /* "A,B" without a time may be a sender and an identifier, or two identifiers. Keep both readings. */
         if (has_sender && !is_triple) {
             buffer_append(references, &(struct reference){"", words[i].text, 0}, sizeof reference);
             buffer_append(references, &(struct reference){"", words[i + 1].text, 0}, sizeof reference);

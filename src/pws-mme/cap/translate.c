@@ -1,4 +1,6 @@
-/* From an alert to a message: its role, its area, and which of its blocks go on air. */
+/*
+ * This file turns a CAP alert into a struct message: its role, its area, and the blocks that are broadcast.
+ */
 #include "translate.h"
 
 #include "base/keymap.h"
@@ -10,20 +12,20 @@
 #include <string.h>
 #include <strings.h>
 
-#define LONGEST_NAME 1024 /* of a sender or an identifier */
+#define LONGEST_NAME 1024 /* octets in a sender or an identifier */
 
 struct translation {
     const struct cap_alert *alert;
     const struct request *options;
-    const char *name;
-    struct message *message;
-    int64_t now;
-    bool refused;
-    size_t count;
+    const char *name;        /* what lines for the user call the alert */
+    struct message *message; /* the result */
+    int64_t now;             /* from message_now */
+    bool refused;            /* the alert or one of its blocks has been refused */
+    size_t count;            /* how many entries of `blocks` are in use */
     struct block {
         struct cap_info info;
         struct planned warning;
-    } blocks[CAP_MAX_INFOS]; /* that are to go on air */
+    } blocks[CAP_MAX_INFOS]; /* the <info> blocks that are to be broadcast */
 };
 
 static void refuse(struct translation *t, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -44,7 +46,7 @@ static bool same_language(const char *a, const char *b)
     return !strncasecmp(a, b, 2);
 }
 
-/* NEVER where there is none, or it cannot be read. */
+/* Returns the block's expiry, or NEVER if <expires> is missing or cannot be read. */
 static int64_t expiry_of(const struct cap_info *info)
 {
     int64_t expires = NEVER;
@@ -74,7 +76,10 @@ static enum role role_of(struct translation *t)
     return t->refused || !type ? ROLE_OTHER : is_all_clear ? ROLE_CANCEL : type->value;
 }
 
-/* For telling which messages overlap. A part of the area that cannot be told makes that kind say nothing. */
+/*
+ * Stores the geocodes and the shapes of all blocks in the message, for the overlap test. If some <area> has
+ * no usable shape, no shapes are stored, because the others would understate the area. Fails without memory.
+ */
 static bool set_area(struct translation *t)
 {
     struct buffer codes = {0};
@@ -99,7 +104,11 @@ static bool set_area(struct translation *t)
     return whole;
 }
 
-/* Two blocks must not ring one phone twice. One text for two areas becomes one warning. */
+/*
+ * Merges a block into one that has been chosen already, if a phone would otherwise show the same alert twice.
+ * That is so if the two have one language and one text, or are variants such as de and de-LS for one area.
+ * The merged block has the shapes of both and the later expiry. Returns whether the block was merged.
+ */
 static bool joins_earlier(struct translation *t, const struct cap_info *info)
 {
     for (struct block *block = t->blocks; block < t->blocks + t->count; block++) {
@@ -133,6 +142,7 @@ static size_t count_in_language(const struct translation *t, size_t end, const c
     return count;
 }
 
+/* Returns words for the user that say why a block is not sent, or NULL if the block can be sent. */
 static const char *why_left_out(const struct translation *t, const struct cap_info *info)
 {
     size_t languages = 0;
@@ -173,7 +183,11 @@ static void choose_blocks(struct translation *t)
                options->language ? " in force in that language; leave out --language" : "");
 }
 
-/* A translation may lack the parameters, so a block goes by the one at its place in the first language. */
+/*
+ * Returns the block that decides the Message Identifier of the block at `index`. A translated block may lack
+ * the parameters of its original, so the nth block of any language follows the nth block of the first
+ * language. A block that is marked as a test decides for itself.
+ */
 static const struct cap_info *original_of(const struct translation *t, size_t index)
 {
     const struct cap_info *info = &t->blocks[index].info;
@@ -197,7 +211,7 @@ static bool set_identifier(struct translation *t, size_t index, struct error *er
     block->warning.message_id = is_main ? (uint16_t)id : message_twin((uint16_t)id);
     if (!ap_has(&t->options->message, AP_SERIAL))
         return true;
-    /* Blocks that share an identifier each take the next message code. */
+    /* With --serial, each further block that has the same Message Identifier takes the next message code. */
     uint32_t mask = (SERIAL_CODES - 1) << SERIAL_CODE_SHIFT;
     uint32_t serial = t->options->message.serial;
     for (size_t i = 0; i < index; i++)
@@ -235,6 +249,9 @@ static void make_warnings(struct translation *t)
     }
 }
 
+/*
+ * Fills in the members of the message that do not depend on its role. Fails if its key or time is unusable.
+ */
 static bool set_header(struct translation *t, struct moment moment, struct error *error)
 {
     const struct cap_alert *alert = t->alert;

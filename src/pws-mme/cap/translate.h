@@ -1,4 +1,4 @@
-/* A CBC's part: from a CAP alert and the flags to the warnings that carry it. */
+/* This header declares the translation of a CAP alert into cell broadcast warnings, as a CBC would do it. */
 #pragma once
 
 #include "cap.h"
@@ -7,24 +7,41 @@
 
 enum translated {
     TRANSLATED,
-    REFUSED_IN_PART, /* or in whole; the message is kept all the same, since it passes ancestry on */
-    UNUSABLE,
+    REFUSED_IN_PART, /* some or all blocks were refused, but the message must be kept for its references */
+    UNUSABLE,        /* no message was made, and the caller has nothing to free */
 };
 
-/* `options` are finished as KIND_ALERT. Whatever is not sent gets a line, which begins with `name`. */
+/*
+ * Makes `message` from an alert and from the command's flags in `options`. For each part of the alert that
+ * will not be sent, it prints a line that begins with `name` and gives the reason.
+ */
 enum translated cap_translate(const struct cap_alert *alert, const struct request *options,
                               struct moment moment, const char *name, struct message *message);
 
-/* references.c. A time is as 2026-12-21T10:00:00+01:00, or with Z. */
+/* Reads a time with its zone, such as 2026-12-21T10:00:00+01:00. A failure leaves `seconds` unchanged. */
 bool cap_parse_time(const char *text, int64_t *seconds, struct error *error);
+
+/*
+ * Appends a struct reference for each SENDER,IDENTIFIER,SENT in the text of <references>. The sender and the
+ * time may be missing. Fails if there are more than CAP_MAX_REFERENCES, or if memory runs out.
+ */
 bool cap_parse_references(const char *text, struct arena *arena, struct buffer *references,
                           struct error *error);
 
-/* identifier.c: that of the main language. */
+/*
+ * Chooses a block's Message Identifier, in its form for the main language. Fails if neither the file nor the
+ * flags give one, or if --id would make a test look like a real alert.
+ */
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error);
-bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info /* or NULL */);
 
-/* warning.c: its text, shapes, area and repetition. Its expiry is set already. */
+/* Returns whether the file marks a block as a test or an exercise. If `info` is NULL, only <status> counts.
+ */
+bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info);
+
+/*
+ * Fills in a warning's text, shapes, cells and repetition. The caller has set `expires` from the file, and
+ * --count may bring it forward. Fails if the text or the shapes cannot be encoded. Notes begin with `name`.
+ */
 bool cap_make_warning(const struct cap_info *info, const struct request *options, int64_t now,
                       const char *name, struct planned *warning, struct error *error);

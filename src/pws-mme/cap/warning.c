@@ -1,4 +1,4 @@
-/* From one info block to a warning: its pages, shapes and repetition. */
+/* This file makes the pages, the shapes and the repetition of a warning from one <info> block. */
 #include "translate.h"
 
 #include "codec/cbs/text.h"
@@ -14,14 +14,18 @@ static void set_repetition(const struct ap_message *flags, int64_t now, const ch
 {
     warning->period_s = ap_has(flags, AP_PERIOD) ? flags->period : DEFAULT_PERIOD_S;
     warning->count = ap_has(flags, AP_COUNT) ? (int64_t)flags->count : NOT_GIVEN;
-    if (warning->count > 0) /* or a later run would begin them all again */
+    /* A warning with a count expires after that many periods, so that later commands do not restart it. */
+    if (warning->count > 0)
         warning->expires = LESSER(warning->expires, now + warning->count * warning->period_s);
     else if (warning->count == NOT_GIVEN && warning->expires != NEVER &&
              warning->expires - now > UINT16_MAX * warning->period_s)
         advise("%s: 65535 broadcasts end before the alert expires; a longer --period would last", name);
 }
 
-/* Sending the other areas' shapes would hide the alert from an area that has none. */
+/*
+ * Returns words for the user that say why the block's shapes are not sent, or NULL if they are sent. If one
+ * <area> has no shape, none are sent, because phones in that area would be outside all the other shapes.
+ */
 static const char *why_no_shapes(const struct cap_info *info)
 {
     bool has_circle = false;
@@ -56,7 +60,7 @@ static bool set_shapes(const struct cap_info *info, const struct request *option
     return true;
 }
 
-/* Punctuation is folded only if the text fits in no other way. */
+/* Encodes the text as pages. If it is too long, it is tried again with only the punctuation of GSM 7-bit. */
 static bool encode(const char *text, const char *language, const char *name, struct cbs_pages *pages,
                    struct error *error)
 {
@@ -79,7 +83,7 @@ bool cap_make_warning(const struct cap_info *info, const struct request *options
 {
     struct cbs_pages pages;
     struct error why;
-    bool is_stated = strcspn(info->language, "-_") == 2; /* only a code of two letters can be */
+    bool is_stated = strcspn(info->language, "-_") == 2; /* a page can state only a two-letter code */
     warning->text = options->text ? options->text : info->text;
     warning->language = info->language;
     warning->area = options->message.area;

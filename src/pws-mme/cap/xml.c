@@ -1,4 +1,4 @@
-/* Parsing XML within limits. */
+/* This file parses untrusted XML with libxml2, and enforces the limits of cap.h on it. */
 #include "xml.h"
 
 #include "cap.h"
@@ -32,12 +32,15 @@ static void on_element(void *context, const xmlChar *name, const xmlChar *prefix
                               defaulted, attributes);
 }
 
-/* libxml2 takes quadratic time over the attributes of one element, so they are counted first. */
+/*
+ * Counts the tags and the attributes before parsing, and fails if there are too many. libxml2's time grows
+ * with the square of the number of attributes in one element.
+ */
 static bool is_bounded(struct bytes text, struct error *error)
 {
     size_t tags = 0;
     size_t attributes = 0;
-    uint8_t last = 0; /* white space aside */
+    uint8_t last = 0; /* the last octet that was not white space */
     for (size_t i = 0; i < text.size; i++) {
         uint8_t octet = text.data[i];
         tags += octet == '<';
@@ -56,7 +59,8 @@ static void ignore_message(void *context, const char *format, ...)
 
 xmlDoc *xml_parse(struct buffer *file, struct error *error)
 {
-    bool is_utf8 = false; /* whatever the declaration says, which a conversion often leaves behind */
+    /* A byte order mark or UTF-16 overrides the XML declaration, which editors often leave out of date. */
+    bool is_utf8 = false;
     if (!text_to_utf8(file, &is_utf8, error) || !is_bounded(buffer_bytes(file), error))
         return NULL;
     xmlParserCtxt *parser = xmlNewParserCtxt();

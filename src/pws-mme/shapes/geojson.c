@@ -1,4 +1,4 @@
-/* Reading the areas of GeoJSON (RFC 7946), whose positions are longitude first. */
+/* This file reads polygons and circles from GeoJSON (RFC 7946), in which longitude precedes latitude. */
 #include "outlines.h"
 
 #include "io/jsonl/json.h"
@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#define MAX_DEPTH 32       /* of collections within collections */
-#define MAX_VALUES 2000000 /* counted by their commas, before any is parsed */
+#define MAX_DEPTH 32       /* how deeply features and collections may be nested */
+#define MAX_VALUES 2000000 /* estimated from commas and brackets before parsing, to bound the memory */
 
 struct walk {
     struct outlines *outlines;
@@ -40,7 +40,7 @@ static bool read_polygon(struct walk *walk, const json_t *rings)
     return outlines_add(walk->outlines, points, count, 0, walk->error);
 }
 
-/* GeoJSON has no circle. Map editors write a Point whose feature has a radius in metres. */
+/* Reads a Point as a circle. GeoJSON has no circles, so map editors give a Point a "radius" in metres. */
 static bool read_circle(struct walk *walk, const json_t *position, const json_t *properties)
 {
     double metres = json_number_value(json_object_get(properties, "radius"));

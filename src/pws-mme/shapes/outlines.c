@@ -1,4 +1,4 @@
-/* Gathering a file's shapes, and sharing out the octets of Warning Area Coordinates among them. */
+/* This file collects the shapes of a file, and divides the octets of Warning Area Coordinates among them. */
 #include "outlines.h"
 
 #include "base/pws.h"
@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CIRCLE_SIZE 10
+#define CIRCLE_SIZE 10 /* octets in Warning Area Coordinates */
 #define SEPARATORS ", \t\r\n"
 
 bool outlines_add(struct outlines *outlines, const struct point *points, size_t count, double radius_km,
@@ -84,6 +84,7 @@ static void note_crossings(const struct outlines *outlines)
     }
 }
 
+/* Returns the octets that the outlines need if no polygon has more than `most_points` points. */
 static size_t size_with(const struct outlines *outlines, size_t most_points)
 {
     size_t size = 0;

@@ -1,4 +1,7 @@
-/* Shapes of any size and number, as files have them, and fitting them into Warning Area Coordinates. */
+/*
+ * This header declares outlines, which are the polygons and circles of a CAP or GeoJSON file at their full
+ * size, and the function that fits them into the 1024 octets of Warning Area Coordinates.
+ */
 #pragma once
 
 #include "base/parse.h"
@@ -9,32 +12,46 @@
 
 struct outline {
     struct outline *next;
-    struct point *points; /* unwrapped, and closed; of a circle, its centre */
+    /*
+     * A circle has one point, its centre. A polygon's last point repeats its first, and its longitudes are
+     * unwrapped: they run on past 180 degrees, so that a polygon across the date line is in one piece.
+     */
+    struct point *points;
     size_t count;
     double radius_km; /* 0 for a polygon */
 };
 
-/* The caller sets `arena`, and zeroes the rest. */
+/* A list of outlines. The caller sets `arena`, which owns them, and zeroes the rest. */
 struct outlines {
     struct arena *arena;
     struct outline *first, *last;
-    size_t count, points;
+    size_t count;  /* of outlines */
+    size_t points; /* in all the shapes that were added */
 };
 
-/* Copies the points. A polygon of under three corners and a circle of no radius hold nobody, and are left
- * out. */
+/*
+ * Adds a copy of a polygon, or of a circle if the radius is above 0. A shape with no area, which has fewer
+ * than three corners and no radius, is skipped. Fails if a value is out of range or there are too many
+ * points.
+ */
 bool outlines_add(struct outlines *outlines, const struct point *points, size_t count, double radius_km,
                   struct error *error);
 
-/* "LAT,LON LAT,LON ...", or for a circle "LAT,LON KM". */
+/* Adds a shape in CAP's notation: "LAT,LON LAT,LON ..." or, for a circle, "LAT,LON KM". "" adds nothing. */
 bool outlines_parse(struct outlines *outlines, enum shape_kind kind, const char *text, struct error *error);
 
-/* Adds the polygons, and the points that have a radius. `text` is UTF-8. */
+/*
+ * Adds the polygons of a GeoJSON text in UTF-8, and its points that have a radius. Fails if there are none.
+ */
 bool outlines_from_geojson(struct outlines *outlines, struct bytes text, struct error *error);
 
+/* Adds a copy of each outline in `more`. It fails as outlines_add does. */
 bool outlines_join(struct outlines *outlines, const struct outlines *more, struct error *error);
 
-/* Adds them to `coordinates`, simplified outwards if they do not fit. It can remark on that, and on
- * crossings. */
+/*
+ * Appends the outlines to Warning Area Coordinates. If they do not fit, they are simplified outwards, so that
+ * nobody inside them is left out. With `remarks`, it tells the user about that, and about a polygon that
+ * crosses itself. Fails if no shape that contains the outlines fits.
+ */
 bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
                   struct error *error);
