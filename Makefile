@@ -36,7 +36,7 @@ WIDE := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DPWSD_VERSION='"$(VERSION)"' -Iinclude -Isrc -isystem $(GENERATED) \
 	-isystem /usr/include/libxml2
 LINK = $(CC) $(FLAGS) -pie -Wl,-z,relro,-z,now -Wl,--as-needed $(LDFLAGS)
-LIBS := -lxml2 -lcsv -lpcap -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -lmicrohttpd -pthread -lm $(LDLIBS)
+LIBS := -lxml2 -lgeos_c -lcsv -lpcap -lev -lsctp -lusrsctp -lyaml -ljansson -lsqlite3 -lsystemd -lmicrohttpd -pthread -lm $(LDLIBS)
 say = $(if $(V),,@printf '  %-5s %s\n' $(1) $@;)
 
 TOOLS := pwsctl pws-mme pws-handset

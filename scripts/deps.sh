@@ -13,7 +13,7 @@ esac
 packages_of() {
     case $1 in
     build) echo gcc make libc6-dev asn1c libsctp-dev libusrsctp-dev libev-dev libyaml-dev libjansson-dev \
-        libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev ;;
+        libsqlite3-dev libsystemd-dev libmicrohttpd-dev libpcap-dev libxml2-dev libcsv-dev libgeos-dev ;;
     test) echo libcmocka-dev python3 python3-pytest python3-pytest-xdist tshark kmod iproute2 util-linux \
         systemd pkg-config ;;
     lint) echo python3 clang-format clang-tidy flake8 mypy shellcheck eslint ;;
