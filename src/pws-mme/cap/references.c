@@ -1,22 +1,21 @@
 /* This file reads CAP's times and its <references>, including the incomplete forms that senders write. */
 #include "translate.h"
 
+#include "base/date.h"
+
 #include <string.h>
-#include <time.h>
 
 #define SEPARATORS ", \n"
 
 bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)
 {
-    struct tm parts = {0};
-    const char *rest = strptime(text, "%Y-%m-%dT%H:%M:%S", &parts);
-    if (rest && *rest == '.')
-        rest += 1 + strspn(rest + 1, "0123456789");
-    rest = rest ? strptime(rest, "%z", &parts) : NULL;
-    long offset = parts.tm_gmtoff;
-    if (!rest || *rest)
+    msec when = 0;
+    enum date_reading reading = parse_date(text, &when);
+    if (reading == DATE_IMPOSSIBLE)
+        return fail(error, "'%.40s' is on a day that does not exist", text);
+    if (reading != DATE_WITH_ZONE)
         return fail(error, "'%.40s' is not a time with its zone, such as 2026-12-21T10:00:00+01:00", text);
-    *seconds = (int64_t)timegm(&parts) - offset;
+    *seconds = when / 1000;
     return true;
 }
 
@@ -35,8 +34,9 @@ static bool split(const char *text, struct arena *arena, struct buffer *words)
         if (!(length = strcspn(text += gap, SEPARATORS)))
             break;
         struct word_read word = {arena_string(arena, text, length), follows_comma, false};
-        const char *rest = word.text ? strptime(word.text, "%Y-%m-%dT%H:%M:%S", &(struct tm){0}) : NULL;
-        word.is_time = rest && follows_comma && !rest[strspn(rest, "0123456789.:+-Z")];
+        /* An identifier may be a date alone, so only a date with a time of day counts as a time. */
+        word.is_time = word.text && follows_comma && strchr(word.text, ':') &&
+                       parse_date(word.text, &(msec){0}) != DATE_MALFORMED;
         if (!word.text || !buffer_append(words, &word, sizeof word))
             return false;
     }

@@ -35,8 +35,7 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error);
 
-/* Returns whether the file marks a block as a test or an exercise. If `info` is NULL, only <status> counts.
- */
+/* Returns whether the file marks a block as a test or an exercise. With no `info`, only <status> counts. */
 bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info);
 
 /*
