@@ -1,4 +1,4 @@
-/* Copying rows out of the table. */
+/* This file copies contents, parts and areas out of the table, as rows to be saved. */
 #include "changes.h"
 
 #include <string.h>
@@ -54,7 +54,7 @@ static void add_areas(struct changes *changes, const struct cell *cell)
 
 bool changes_add_event(struct changes *changes, const struct table *table, const struct event *event)
 {
-    /* A finite warning's count is kept so that it ends after a crash too. */
+    /* A finite warning's count is saved with each broadcast, so that the warning still ends after a crash. */
     bool counts = event->kind == EVENT_COUNTED && event->content->count >= 2;
     if (counts || event->kind == EVENT_CHANGED || event->kind == EVENT_ENDED)
         add_parts(changes, table, event->cell, event->warning, event->kind == EVENT_ENDED);
@@ -112,7 +112,7 @@ void changes_clear(struct changes *changes)
 {
     for (size_t i = 0; i < LISTS; i++)
         buffer_clear(&changes->lists[i]);
-    changes->whole = changes->drops_history = false;
+    changes->whole = changes->has_kill = changes->drops_history = false;
 }
 
 void changes_free(struct changes *changes)

@@ -1,4 +1,4 @@
-/* Reading the file without writing to the disk, and writing to it through whatever the disk does. */
+/* This file opens the state's database, reads it at the start, saves to it, and handles its failures. */
 #include "database.h"
 
 #include <errno.h>
@@ -26,7 +26,7 @@ static void disconnect(struct database *database, bool checkpoint)
     database->sqlite = NULL;
 }
 
-/* Only proven damage sets the file aside. Returns whether it did. */
+/* Notes the error and closes the file. If the error proves damage, sets the file aside and returns true. */
 static bool note_failure(struct database *database, int status)
 {
     bool damaged = sql_explain(database->sqlite, status, &database->error);
@@ -34,6 +34,7 @@ static bool note_failure(struct database *database, int status)
     return damaged && sql_set_aside(database->path, &database->set_aside);
 }
 
+/* If the schema is too new for this pwsd, closes the file, sets the error, and returns true. */
 static bool is_newer(struct database *database, int version)
 {
     if (version <= STORE_SCHEMA_VERSION)
@@ -53,9 +54,10 @@ static bool is_absent(const char *path)
 }
 
 /*
- * Even to read, SQLite would make its log and that log's index, which a full or read-only disk refuses.
- * With no log, the file is read as immutable. With one, exclusive mode keeps the index in our own memory.
- * Neither takes SQLite's locks: ours keeps other daemons off.
+ * Opens the file in a way that writes nothing. SQLite would normally create the write-ahead log and its index
+ * even for reading, which a full or read-only disk refuses. So a file with no log is opened as immutable, and
+ * a file with a log in exclusive mode, which keeps the index in memory. Neither way takes SQLite's locks, but
+ * PATH.lock keeps other daemons out.
  */
 static int connect_to_read(struct database *database)
 {
@@ -75,11 +77,11 @@ static int connect_to_read(struct database *database)
 bool database_open(struct database *database, struct found *found)
 {
     int version = 0;
-    /* Counting its memory costs SQLite a lock for each allocation. If this is refused, it is only slower. */
+    /* Memory statistics cost SQLite a lock for each allocation. If this call fails, SQLite is only slower. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     if (lock_take(database, false) == LOCK_IN_USE)
         return false;
-    found->mark = lock_read_mark(database);
+    found->status = lock_read_status(database);
     if (is_absent(database->path))
         return true;
 
@@ -105,7 +107,7 @@ bool database_open(struct database *database, struct found *found)
     return true;
 }
 
-/* The file may be one that the start could not read, so it is checked again. */
+/* Opens the file for writing. Its schema is checked again, because the start may not have been able to. */
 static int connect_to_write(struct database *database, int *version)
 {
     files_watch(database);
@@ -133,11 +135,14 @@ static bool save(struct database *database, struct changes *changes)
     if (status != SQLITE_OK)
         note_failure(database, status);
     else if (changes->whole)
-        unlink(path_with(database->path, ".boot").text); /* schema 1 had it */
+        unlink(path_with(database->path, ".boot").text); /* only schema 1 used this file */
     return status == SQLITE_OK;
 }
 
-/* SQLite goes on writing to a file that has lost its name, and no later run could open that. */
+/*
+ * If one of the files was deleted or moved, closes the database and returns false. SQLite would go on writing
+ * to a file that has no name, which no later run could open.
+ */
 static bool check_in_place(struct database *database)
 {
     if (!database->sqlite || files_are_in_place(database))
@@ -147,18 +152,18 @@ static bool check_in_place(struct database *database)
     return fail(&database->error, "it, or a file beside it, was deleted or moved");
 }
 
-bool database_write(struct database *database, struct changes *changes, bool has_kill)
+bool database_write(struct database *database, struct changes *changes)
 {
     bool in_place = check_in_place(database) || changes->whole;
     if (lock_take(database, true) != LOCK_TAKEN)
         return false;
-    if (lock_read_mark(database) == MARK_STOPPED)
-        lock_set_mark(database, MARK_RUNNING);
+    if (lock_read_status(database) == RUN_STOPPED)
+        lock_set_status(database, RUN_STARTED);
     bool saved = in_place && save(database, changes);
     if (saved)
-        lock_set_mark(database, changes->run.clean ? MARK_STOPPED : MARK_RUNNING);
-    else if (has_kill)
-        lock_set_mark(database, MARK_MISSED_KILL);
+        lock_set_status(database, changes->run.clean ? RUN_STOPPED : RUN_STARTED);
+    else if (changes->has_kill)
+        lock_set_status(database, RUN_MISSED_KILL);
     if (saved && changes->run.clean)
         disconnect(database, true);
     return saved;

@@ -1,13 +1,24 @@
-/* What the files of the store share. All that touches the disk blocks, and is for one thread at a time. */
+/*
+ * This file declares what the store's source files share. A function that touches the disk blocks, and only
+ * one thread at a time may call such functions. A function that returns an int returns an SQLite result code.
+ */
 #pragma once
 
-#include "changes.h"
+#include "memory_copy.h"
 #include "pwsd/sql.h"
 #include "store.h"
 
-/* The length of the lock file. A length takes no disk space, so it can be set when nothing else can. */
-enum mark { MARK_STOPPED, MARK_RUNNING, MARK_MISSED_KILL };
+/*
+ * The run status says how far the database can be trusted. It is stored as the length of the lock file,
+ * because a length needs no space and so can be set on a full disk. These values must never change.
+ */
+enum run_status {
+    RUN_STOPPED = 0,     /* no daemon has run since the database was saved at a clean stop */
+    RUN_STARTED = 1,     /* a daemon has run since then, so the saved counts may be too low */
+    RUN_MISSED_KILL = 2, /* the database may hold a warning that has been killed or replaced */
+};
 
+/* The prepared statements of save.c. */
 enum {
     PUT_CONTENT,
     PUT_PART,
@@ -22,73 +33,103 @@ enum {
 };
 
 struct database {
-    char path[PATH_MAX]; /* resolved */
-    int lock;
-    bool lock_is_writable;
-    int watcher; /* an inotify descriptor, or -1 */
-    sqlite3 *sqlite;
+    char path[PATH_MAX];   /* absolute, and without symbolic links */
+    int lock;              /* the descriptor of PATH.lock while the lock is held, or -1 */
+    bool lock_is_writable; /* false if the lock file could only be opened for reading */
+    int watcher;           /* an inotify descriptor that reports deletions in the database's folder, or -1 */
+    sqlite3 *sqlite;       /* NULL while the file is closed */
     sqlite3_stmt *statements[STATEMENTS];
-    struct error error;     /* of the last failure */
-    struct error set_aside; /* not empty: a file has been set aside, and this says where and why */
+    struct error error;     /* the cause of the last failure */
+    struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
 
-/*
- * The whole state in System V shared memory, for while the file lags. That is the one kind of memory that
- * outlives a process and needs no file system.
- */
-struct spare {
-    uint64_t name;   /* of the state file, hashed */
-    int segment;     /* -1 if there is none */
-    unsigned slot;   /* which of its two keys that has */
-    uint64_t stamp;  /* of what it holds */
-    uint64_t parent; /* the database that it descends from */
-};
-
-/* What a start finds. */
+/* The saved state, as a start finds it. */
 struct found {
-    struct changes in_file, in_spare; /* the spare's are `whole` only if there is one */
-    enum mark mark;
+    struct changes in_file;   /* its run.database also says whether the file was absent or unreadable */
+    struct changes in_memory; /* the memory copy; its `whole` is false if there is none */
+    enum run_status status;
 };
 
 /* files.c */
+
 enum lock_outcome { LOCK_TAKEN, LOCK_FAILED, LOCK_IN_USE };
+
+/*
+ * Locks PATH.lock, unless the lock is held already. Without `to_write`, a lock file that can only be read is
+ * enough. On failure, it sets database->error.
+ */
 enum lock_outcome lock_take(struct database *database, bool to_write);
 void lock_drop(struct database *database);
-enum mark lock_read_mark(const struct database *database);
-void lock_set_mark(const struct database *database, enum mark mark);
+
+/* Reads the run status. With no lock file it is RUN_STOPPED, and after any other error RUN_STARTED. */
+enum run_status lock_read_status(const struct database *database);
+
+/* Sets and syncs the run status. A failure is ignored, because the caller has no other way to save it. */
+void lock_set_status(const struct database *database, enum run_status status);
+
+/* Makes database->watcher report deletions. If that fails, the next commit still notices a deletion. */
 void files_watch(const struct database *database);
+
+/* Returns whether the open database, its write-ahead log and the lock file still have their names. */
 bool files_are_in_place(const struct database *database);
+
+/* After some files were deleted, removes what must not be reused, and makes the folder again if necessary. */
 void files_begin_afresh(struct database *database);
 
-/* database.c. Opening fails only if the file is another daemon's, or has a newer schema. */
+/* database.c */
+
+/*
+ * Takes the lock and reads the file into `found`. A damaged file is set aside. Returns false, with
+ * database->error set, only if another daemon has the lock or the schema is newer.
+ */
 bool database_open(struct database *database, struct found *found);
-bool database_write(struct database *database, struct changes *changes, bool has_kill);
+
+/* Saves and syncs the changes, and updates the run status. On failure, returns false with database->error. */
+bool database_write(struct database *database, struct changes *changes);
 void database_close(struct database *database);
 
-/* spare.c */
-void spare_open(struct spare *spare, const char *path, struct changes *held);
-bool spare_write(struct spare *spare, const struct changes *whole, struct error *error);
-void spare_remove(struct spare *spare);
-
 /* resume.c */
+
+/* The saved state that a start has chosen to resume. */
 struct resumption {
-    struct changes *state; /* of what was found, the part that counts */
-    bool clean;            /* nothing has gone on air since it was saved */
-    bool missed_a_kill;    /* so none of its warnings can be trusted */
+    struct changes *state; /* either found.in_file or found.in_memory */
+    bool clean;            /* nothing has gone on air since it was saved, so its counts are exact */
+    bool missed_a_kill;    /* it may hold a killed warning, so none of its warnings is resumed */
 };
-struct resumption resume_choose(struct found *found, const struct spare *spare);
+
+/* Chooses between the database and the memory copy. */
+struct resumption resume_choose(struct found *found, const struct memory_copy *copy);
+
+/* Appends a struct cell_spec for each cell that has warnings, with any TAC and PLMNs that its eNB stated. */
 void resume_list_cells(const struct changes *state, struct buffer *cells);
+
+/*
+ * Puts the warnings into the table, and logs what became of them. After a crash, the last run may have lived
+ * for up to `heartbeat_ms` after its last save.
+ */
 void resume_warnings(const struct store_setup *setup, struct resumption chosen, msec now, msec heartbeat_ms);
 
-/* Here and below, an int is one of SQLite's codes. schema.c */
+/* schema.c */
+
+/* Reads the schema's version, 0 for an empty file. Returns SQLITE_CORRUPT for a damaged or foreign file. */
 int schema_check(sqlite3 *sqlite, int *version);
-int schema_create(sqlite3 *sqlite); /* within a transaction, in place of any tables that were there */
+
+/* Creates empty tables in place of any that exist. The caller must have begun a transaction. */
+int schema_create(sqlite3 *sqlite);
 
 /* schema_1.c */
+
+/* Makes a database of schema 1 look like one of schema 2 to this connection, without writing to it. */
 int schema_1_present_as_2(sqlite3 *sqlite);
+
+/* Appends the rows of schema 1's table `history`, if there is one, to a queue of the record's entries. */
 int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries);
+
+/* Sets `boot_id` and `booted` from PATH.boot, where schema 1 kept them. Without that file, does nothing. */
 void schema_1_read_boot(const char *path, struct run *run);
 
-/* load.c, save.c */
+/* load.c: reads the whole state. Returns SQLITE_CORRUPT for a value that pwsd cannot have written. */
 int load_tables(sqlite3 *sqlite, struct changes *state);
+
+/* save.c: writes the changes in one transaction. After a failure, the caller must close the connection. */
 int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const struct changes *changes);

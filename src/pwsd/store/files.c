@@ -1,4 +1,4 @@
-/* The state's files as the host sees them: the lock, its mark, and noticing that they have gone. */
+/* This file handles the state's lock file and the run status in it, and notices when files are deleted. */
 #include "database.h"
 
 #include <errno.h>
@@ -17,7 +17,7 @@ void lock_drop(struct database *database)
     database->lock = -1;
 }
 
-/* A disk that takes no writes can still be locked, if the file is there. */
+/* Opens or creates the lock file. Without `to_write`, it falls back on reading, for a read-only disk. */
 static int open_lock(const char *path, bool to_write, bool *writable)
 {
     int fd = open(path, O_RDWR | O_CLOEXEC);
@@ -50,22 +50,22 @@ enum lock_outcome lock_take(struct database *database, bool to_write)
     return cause == EWOULDBLOCK ? LOCK_IN_USE : LOCK_FAILED;
 }
 
-enum mark lock_read_mark(const struct database *database)
+enum run_status lock_read_status(const struct database *database)
 {
     struct stat status;
     if (stat(path_with(database->path, ".lock").text, &status))
-        return errno == ENOENT ? MARK_STOPPED : MARK_RUNNING;
-    return status.st_size == MARK_MISSED_KILL ? MARK_MISSED_KILL : status.st_size != 0;
+        return errno == ENOENT ? RUN_STOPPED : RUN_STARTED;
+    if (status.st_size == RUN_MISSED_KILL)
+        return RUN_MISSED_KILL;
+    return status.st_size ? RUN_STARTED : RUN_STOPPED;
 }
 
-/* A disk that refuses even this is beyond help, and the failure of the save is what gets logged. */
-void lock_set_mark(const struct database *database, enum mark mark)
+void lock_set_status(const struct database *database, enum run_status status)
 {
-    if (lock_read_mark(database) != mark && !ftruncate(database->lock, mark))
+    if (lock_read_status(database) != status && !ftruncate(database->lock, status))
         fdatasync(database->lock);
 }
 
-/* If this fails, a deletion is noticed at the next commit. */
 void files_watch(const struct database *database)
 {
     struct path path = path_with(database->path, "");
@@ -87,7 +87,7 @@ bool files_are_in_place(const struct database *database)
     return !moved && lock_is_in_place(database) && !access(path_with(database->path, "-wal").text, F_OK);
 }
 
-/* A log belongs to one file, so what is left of a set that has lost a member goes too. */
+/* A write-ahead log fits only the database that it was written for, so it must not outlive that database. */
 void files_begin_afresh(struct database *database)
 {
     struct path path = path_with(database->path, "");
@@ -97,5 +97,5 @@ void files_begin_afresh(struct database *database)
     }
     if (!lock_is_in_place(database))
         lock_drop(database);
-    mkdir(dirname(path.text), 0750); /* a failure here shows at the next write */
+    mkdir(dirname(path.text), 0750); /* if this fails, the next write reports the missing folder */
 }

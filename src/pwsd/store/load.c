@@ -1,10 +1,10 @@
-/* Reading the tables, and refusing any value that we cannot have written. */
+/* This file reads the state's tables, and treats any value that pwsd cannot have written as damage. */
 #include "database.h"
 
 #include <stdio.h>
 #include <string.h>
 
-/* Reads a row's columns in turn. A value that we cannot have written marks the file as damaged. */
+/* Reads a row's columns one after another. A value that is out of range sets `status` to SQLITE_CORRUPT. */
 struct cursor {
     sqlite3_stmt *row;
     int column;
@@ -104,11 +104,11 @@ static int take_part(sqlite3_stmt *row, void *state)
     if (next_number(&cursor, 1))
         part.paused_since = NEVER;
     part.broadcasts = next_number(&cursor, UINT32_MAX);
-    part.state = (uint8_t)next_number(&cursor, PART_FINISHED);
+    part.state = (uint8_t)next_number(&cursor, UINT8_MAX);
     part.owed = next_number(&cursor, 1);
     part.daemon_died = next_number(&cursor, 1);
     part.confirmation_lost = next_number(&cursor, 1);
-    if (part.state == PART_SENDING || !next_number(&cursor, 1))
+    if (!part_state_is_saved(part.state) || !next_number(&cursor, 1))
         cursor.status = SQLITE_CORRUPT;
     return keep_row(&cursor, state, PARTS, &part, sizeof part);
 }
@@ -149,7 +149,7 @@ int load_tables(sqlite3 *sqlite, struct changes *state)
     int status = SQLITE_OK;
     for (size_t i = 0; status == SQLITE_OK && i < ARRAY_LEN(queries); i++)
         status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state, NULL, 0);
-    bool lacks_a_part = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||
-                                                   !strncmp(sqlite3_errmsg(sqlite), "no such column", 14));
-    return lacks_a_part ? SQLITE_CORRUPT : status;
+    bool is_incomplete = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||
+                                                    !strncmp(sqlite3_errmsg(sqlite), "no such column", 14));
+    return is_incomplete ? SQLITE_CORRUPT : status;
 }

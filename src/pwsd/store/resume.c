@@ -1,4 +1,4 @@
-/* What a start resumes: choosing among what it found, and putting that into the table on this run's clock. */
+/* This file decides which saved state a start resumes, and puts that state into the table. */
 #include "database.h"
 
 #include "base/keymap.h"
@@ -9,26 +9,31 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LONG_AGO_MS SECONDS(1000LL * 86400) /* past any resume_within_s */
+#define LONG_AGO_MS SECONDS(1000LL * 86400) /* a downtime that is longer than any resume_within_s */
 
-struct resumption resume_choose(struct found *found, const struct spare *spare)
+/*
+ * The memory copy is used if it is newer than the file and descends from it: that is, if the run that made
+ * the copy was saving to this file, or would have replaced this file with its first save. A copy is therefore
+ * ignored when someone has deleted or exchanged the database.
+ */
+struct resumption resume_choose(struct found *found, const struct memory_copy *copy)
 {
     const struct run *file = &found->in_file.run;
-    const struct run *held = &found->in_spare.run;
+    const struct run *held = &found->in_memory.run;
     bool is_same = file->database == held->database;
-    /* A run that has never saved to the file would have replaced whatever its start found there. */
-    bool is_parent = file->database == spare->parent || file->database == UNREAD_DATABASE ||
-                     (spare->parent == UNREAD_DATABASE && file->database != NO_DATABASE);
-    bool spare_descends = found->in_spare.whole && (is_same || is_parent);
+    bool is_parent = file->database == copy->parent || file->database == UNREAD_DATABASE ||
+                     (copy->parent == UNREAD_DATABASE && file->database != NO_DATABASE);
+    bool copy_descends = found->in_memory.whole && (is_same || is_parent);
 
-    if (spare_descends && (!is_same || held->stamp > file->stamp))
-        return (struct resumption){&found->in_spare, held->clean, false};
-    /* A file that has overtaken its spare has missed nothing, though the mark may not have caught up. */
-    return (struct resumption){&found->in_file, file->clean && found->mark == MARK_STOPPED,
-                               found->mark == MARK_MISSED_KILL && !spare_descends};
+    if (copy_descends && (!is_same || held->stamp > file->stamp))
+        return (struct resumption){&found->in_memory, held->clean, false};
+    /*
+     * A file that is newer than its copy has missed no Kill, even if a crash kept the status from saying so.
+     */
+    return (struct resumption){&found->in_file, file->clean && found->status == RUN_STOPPED,
+                               found->status == RUN_MISSED_KILL && !copy_descends};
 }
 
-/* Those that have warnings, each with the TAC and PLMNs that its eNB had stated, if it had. */
 void resume_list_cells(const struct changes *state, struct buffer *cells)
 {
     struct keymap places = {0};
@@ -53,7 +58,10 @@ void resume_list_cells(const struct changes *state, struct buffer *cells)
     keymap_free(&places);
 }
 
-/* The wall clock may have been set meanwhile, so within one boot the time since boot decides. */
+/*
+ * Returns the time since the state was saved, or LONG_AGO_MS if its warnings must not resume. Within one boot
+ * it uses the time since boot, because the wall clock may have been set meanwhile.
+ */
 static msec downtime_of(struct resumption chosen)
 {
     const struct run *run = &chosen.state->run;
@@ -67,7 +75,11 @@ static msec downtime_of(struct resumption chosen)
     return chosen.missed_a_kill || downtime < 0 ? LONG_AGO_MS : LESSER(downtime, LONG_AGO_MS);
 }
 
-/* The manual clock stands still while we are down. */
+/*
+ * Converts the saved times to this run's clock, and returns the rows in the form that table_restore takes.
+ * Due times keep their phase. The manual clock does not move while pwsd is down, so it has no downtime to
+ * add.
+ */
 static struct saved_table rebase(struct resumption chosen, bool manual_clock, msec now, msec heartbeat_ms)
 {
     struct changes *state = chosen.state;
@@ -95,7 +107,7 @@ static struct saved_table rebase(struct resumption chosen, bool manual_clock, ms
     return saved;
 }
 
-/* A Kill that was sent while we were down is missed, and nothing else would end these. */
+/* Logs each endless warning that resumes. If its Kill was sent while pwsd was down, it would never end. */
 static void name_endless_warnings(const struct table *table)
 {
     struct log_limit limit = {.burst = 200};

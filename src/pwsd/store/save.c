@@ -1,6 +1,7 @@
-/* Writing changes as one transaction. */
+/* This file writes a set of changes to the state's tables, as one transaction. */
 #include "database.h"
 
+/* A parameter that is stored as NULL if its value is INT64_MAX, which stands for NEVER and for STILL_IN. */
 #define NULL_IF_NEVER "nullif(?, 9223372036854775807)"
 
 static const char *const statements[STATEMENTS] = {

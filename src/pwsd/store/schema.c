@@ -1,4 +1,4 @@
-/* Version 2 of the tables. docs/state.md describes them. */
+/* This file creates and checks the tables of the state's schema 2, which docs/state.md describes. */
 #include "database.h"
 
 #define APPLICATION_ID "1886876516" /* "pwsd" */

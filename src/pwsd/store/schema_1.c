@@ -1,13 +1,13 @@
 /*
- * Reading a file of schema 1. Nothing is written for that: the first save replaces its tables, in one
- * transaction like any other, so a crash leaves either the old file or the new. Only its history stays until
- * the record has it.
+ * This file reads a state of schema 1, which versions 0.1.0 and 0.2.0 wrote. Reading changes nothing in the
+ * file. The run's first save replaces the tables in one ordinary transaction, so a crash leaves either the
+ * old state or the new one. Only the table `history` stays until the record has saved its rows.
  */
 #include "database.h"
 
 #include <string.h>
 
-/* A temporary view hides the table of its name. */
+/* These temporary views hide the tables of the same names, and add the columns that schema 2 has. */
 static const char views[] =
     "PRAGMA temp_store = MEMORY;"
     "CREATE TEMP VIEW run AS SELECT *, 2 AS database_id, 0 AS stamp, 0 AS booted_ms, '' AS boot_id FROM "
@@ -15,16 +15,16 @@ static const char views[] =
     "CREATE TEMP VIEW contents AS SELECT *, 0 AS accepted_ms, '' AS sender FROM main.contents;"
     "CREATE TEMP VIEW parts AS SELECT *, unknown AS daemon_died, 0 AS confirmation_lost FROM main.parts;"
     "CREATE TEMP VIEW areas (ecgi, place, form, area, left_at, stated) AS SELECT 0, 0, 0, 0, 0, 0 WHERE 0";
-_Static_assert(SCHEMA_1_DATABASE == 2, "the view of run says so");
+_Static_assert(SCHEMA_1_DATABASE == 2, "the view `run` has this number as database_id");
 
 int schema_1_present_as_2(sqlite3 *sqlite)
 {
     return sql_run(sqlite, views);
 }
 
-/* The rows of one request that ended for one reason make one entry. */
+/* The entry that is being built from the history's rows for one request and one end reason. */
 struct moving {
-    struct buffer *entries;
+    struct buffer *entries; /* the queue of finished entries */
     struct entry entry;
     struct buffer cells;
 };
@@ -53,11 +53,12 @@ static int take_history(sqlite3_stmt *row, void *context)
 
 int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries)
 {
+    /* The last column checks the row: schema 1 had seven end reasons, and three states of a counter. */
     static const char rows[] =
         "SELECT min(seq) OVER request AS first, max(wall_ms) OVER request AS ended, content, reason, "
         "message_id,"
         " serial, cell, broadcasts, counter,"
-        " wall_ms BETWEEN 0 AND ? AND reason BETWEEN 0 AND ? AND counter BETWEEN 0 AND ? AND content >= 0"
+        " wall_ms BETWEEN 0 AND ? AND reason BETWEEN 0 AND 6 AND counter BETWEEN 0 AND 2 AND content >= 0"
         " FROM history WINDOW request AS (PARTITION BY content, reason) ORDER BY ended, first, cell";
     struct moving moving = {entries, entry_of(ENTRY_ENDED, 0), {0}};
     int64_t tables = 0;
@@ -66,14 +67,16 @@ int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries)
     if (status == SQLITE_OK && tables)
         status = sql_run(sqlite, "PRAGMA temp_store = MEMORY");
     if (status == SQLITE_OK && tables)
-        status =
-            SQL_EACH_ROW(sqlite, rows, take_history, &moving, LATEST_TIME, END_CELL_REMOVED, COUNTER_UNKNOWN);
+        status = SQL_EACH_ROW(sqlite, rows, take_history, &moving, LATEST_TIME);
     status = status ? status : finish_entry(&moving);
     buffer_free(&moving.cells);
     return status;
 }
 
-/* PATH.boot was written before each commit, and so also speaks for the moment that the commit replaced. */
+/*
+ * The contents of PATH.boot. The old versions wrote that file before each commit. A crash could come between
+ * the two, so `replaced` also holds the values for the commit before.
+ */
 struct boot_file {
     char id[40];
     msec booted;

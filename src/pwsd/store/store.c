@@ -1,10 +1,13 @@
-/* The loop's side of the store: what to write to the file or to the spare, and when an answer may go. */
+/*
+ * This is the part of the store that runs on the loop. It decides when to save to the file or to the memory
+ * copy, and when a response may be sent.
+ */
 #include "database.h"
 
 #include "io/os/clock.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
-#include "io/os/worker.h"
+#include "pwsd/disk.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -14,130 +17,185 @@
 #include <sys/random.h>
 #include <unistd.h>
 
-#define PENDING_LIMIT (64 * MIB)     /* past this, writing everything afresh is the cheaper way */
-#define COUNTS_PER_COMMIT (12 * KIB) /* no answer depends on them, so they wait for company */
-#define SLOWEST_DISK (10 * MIB)      /* a second, for how long a stop waits for a large state */
+#define PENDING_LIMIT (64 * MIB) /* beyond this many octets of changes, the whole state is saved instead */
+#define COUNTS_PER_COMMIT (12 * KIB) /* counts are saved in batches, because no response waits for them */
+#define SLOWEST_DISK (10 * MIB)      /* octets a second; it sets how long a stop waits for a large save */
 #define LONGEST_HEARTBEAT_MS 30000
-#define COUNTS_EVERY_MS 20000 /* with the heartbeat, a crash costs at_least under a minute */
-#define RETRY_AFTER_S 2.0
-#define STALLED_AFTER_S 2.0
+#define COUNTS_EVERY_MS 20000 /* with the heartbeat, this keeps every saved count under a minute old */
 #define FIRST_SAVE_WITHIN_S 0.5
 #define LAST_SAVE_WITHIN_S 10.0
 
-struct store {
-    struct store_setup setup;
-    struct found found;
-    struct resumption chosen;
-    struct run run;
-    struct changes pending;
-    struct spare spare;
-    uint64_t ticket, last_change, last_kill, in_file, committed; /* tickets */
-    msec counted_since; /* the time of the last turn before a broadcast that is not saved */
-    bool has_counted, counts_due, history_is_moved;
-    bool leaves_alone; /* a file that could not be read, until a request makes it out of date */
-    bool needs_whole;  /* the file has missed a change, so it must be written afresh */
-    bool has_mark;     /* it has missed a Kill, and setting the mark has been tried */
-    bool file_due, spare_due, spare_failed;
-    ev_timer heartbeat, retry, stall;
-    ev_io deletions;
-    struct store_stats stats;
-    double writing_s; /* how long the last write may need for its size alone */
-
-    struct worker *writer; /* while it is busy, the rest is its own */
-    struct database database;
-    struct changes writing;
-    uint64_t writing_ticket;
-    bool writing_kill, written;
+/*
+ * The mode says where changes are saved, and what a response waits for.
+ *
+ * From            To       When
+ * the start       UNREAD   the file exists and cannot be read
+ * UNREAD          FAILING  a request is answered, which makes the unread file out of date
+ * HEALTHY         FAILING  a save fails or stalls
+ * FAILING         FLAGGED  a save that includes a Kill fails (from HEALTHY too)
+ * FLAGGED         FAILING  another save begins, which will reset the run status if it succeeds
+ * FAILING         HEALTHY  a save succeeds
+ */
+enum store_mode {
+    STORE_HEALTHY, /* a response waits for the file */
+    STORE_UNREAD,  /* nothing is saved, so that the file's warnings can still resume at the next start */
+    STORE_FAILING, /* a response waits for the memory copy, and after a Kill also for STORE_FLAGGED */
+    STORE_FLAGGED, /* as STORE_FAILING, and pwsd has tried to set the run status to RUN_MISSED_KILL */
 };
 
-/* While there are warnings we note that we are alive, to know after a crash how long we were down. */
+/* What the next save to the file must hold. */
+enum scope {
+    SAVE_CHANGES, /* the pending changes */
+    SAVE_COUNTS,  /* the pending changes, and the counts that are not saved with each broadcast */
+    SAVE_WHOLE,   /* the whole state, because the file has missed some changes */
+};
+
+struct store {
+    struct store_setup setup;
+    enum store_mode mode;
+    struct found found;       /* its rows are freed by store_resume */
+    struct resumption chosen; /* points into `found` */
+    bool history_is_moved;    /* the record has saved the history of a file of schema 1, if there was any */
+    struct run run;           /* this run, as of the last save */
+    uint64_t commits, faults;
+
+    struct changes pending; /* changes that no save has been given yet */
+    enum scope scope;
+    bool save_due;      /* a save is wanted although no response waits for it */
+    msec last_turn;     /* host time of the last store_commit */
+    msec counts_due_at; /* host time at which all counts are next saved; NEVER if none has changed */
+    ev_timer heartbeat; /* while there are warnings, makes a save due at regular intervals */
+    ev_io deletions;    /* watches database.watcher */
+
+    struct memory_copy copy;
+    struct log_limit copy_failures; /* limits the log's lines about a memory copy that cannot be written */
+
+    /* Tickets (see store.h) */
+    uint64_t ticket;      /* the latest */
+    uint64_t last_change; /* of the latest change that a response must wait for */
+    uint64_t last_kill;   /* of the latest Kill or replacement that may concern a warning in the file */
+    uint64_t in_file;     /* the latest that the file has */
+    uint64_t committed;   /* the latest that the file or the memory copy has */
+
+    /* The save that is under way. While the disk is busy, only its thread uses `database` and `writing`. */
+    struct disk disk;
+    struct database database;
+    struct changes writing;
+    uint64_t writing_ticket; /* `ticket` at the start of the save */
+    double writing_s;        /* how long the save may need on a slow disk, because of its size */
+};
+
+/* Returns the interval of the saves by which a start after a crash can tell how long pwsd was down. */
 static msec heartbeat_ms(const struct store *store)
 {
     msec limit = SECONDS(table_settings(store->setup.table)->resume_within_s);
     return limit ? LESSER(limit / 10, LONGEST_HEARTBEAT_MS) : LONGEST_HEARTBEAT_MS;
 }
 
+static bool is_ended_by_request(enum end_reason reason)
+{
+    return reason == END_KILLED || reason == END_KILLED_ALL || reason == END_REPLACED ||
+           reason == END_OPERATOR;
+}
+
 void store_observe(struct store *store, const struct event *event)
 {
-    store->has_counted |= event->kind == EVENT_COUNTED;
+    if (event->kind == EVENT_COUNTED && store->counts_due_at == NEVER)
+        store->counts_due_at = store->last_turn + COUNTS_EVERY_MS;
     if (!changes_add_event(&store->pending, store->setup.table, event))
         return;
     if (event->kind == EVENT_CONTENT_ADDED)
         store->run.next_number = GREATER(store->run.next_number, event->content->number + 1);
-    if (event->kind != EVENT_COUNTED && !store->leaves_alone)
+    if (event->kind != EVENT_COUNTED && store->mode != STORE_UNREAD)
         store->last_change = ++store->ticket;
-    if (event->kind == EVENT_ENDED && event->reason >= END_KILLED && event->reason <= END_OPERATOR)
+    if (event->kind == EVENT_ENDED && is_ended_by_request(event->reason))
         store->last_kill = store->ticket;
-    store->file_due |= store->stats.healthy && store->pending.lists[PARTS].size >= COUNTS_PER_COMMIT;
-    store->needs_whole |= changes_size(&store->pending) > PENDING_LIMIT;
-    if (store->needs_whole)
+    if (store->mode == STORE_HEALTHY && store->pending.lists[PARTS].size >= COUNTS_PER_COMMIT)
+        store->save_due = true;
+    if (changes_size(&store->pending) > PENDING_LIMIT)
+        store->scope = SAVE_WHOLE;
+    if (store->scope == SAVE_WHOLE)
         changes_clear(&store->pending);
 }
 
-/* Whatever it asked for, it may have been meant to end a warning that only the unread file has. */
 void store_note_request(struct store *store)
 {
     if (!store)
         return;
     store->ticket++;
-    if (store->leaves_alone)
+    /* Any request may have been meant to end a warning that only the unread file has. */
+    if (store->mode == STORE_UNREAD) {
         store->last_kill = store->last_change = store->ticket;
-    store->leaves_alone = false;
+        store->mode = STORE_FAILING;
+    }
 }
 
+/* Counts a failure of the disk. The first of a series is logged, and makes the memory copy due. */
 static void note_fault(struct store *store, const char *why)
 {
-    store->stats.faults++;
-    if (store->stats.healthy)
-        log_error("state: cannot use %s: %s; warnings still go on air, but changes will not survive a "
-                  "restart of the host until this is mended",
-                  store->setup.path, why);
-    store->spare_due |= store->stats.healthy;
-    store->stats.healthy = false;
+    store->faults++;
+    if (store->mode != STORE_HEALTHY)
+        return;
+    log_error("state: cannot use %s: %s; warnings still go on air, but changes will not survive a "
+              "restart of the host until this is fixed",
+              store->setup.path, why);
+    store->mode = STORE_FAILING;
+    store->save_due = true;
 }
 
+static void on_stalled(void *store)
+{
+    note_fault(store, DISK_STALL_REASON);
+}
+
+/* Logs that a damaged file has been set aside, if one has been since the last call. Returns whether so. */
 static bool note_set_aside(struct store *store)
 {
     if (!*store->database.set_aside.text)
         return false;
-    store->stats.faults++;
+    store->faults++;
     log_error("state: %s", store->database.set_aside.text);
     *store->database.set_aside.text = '\0';
     return true;
 }
 
-static void write_file(void *context)
+static bool write_file(void *context)
 {
     struct store *store = context;
-    store->written = database_write(&store->database, &store->writing, store->writing_kill);
+    return database_write(&store->database, &store->writing);
 }
 
-static void on_file_written(void *context)
+static void note_saved(struct store *store)
 {
-    struct store *store = context;
-    ev_timer_stop(store->setup.loop, &store->stall);
-    changes_clear(&store->writing);
-    note_set_aside(store);
-    if (!store->written) {
-        loop_after(store->setup.loop, &store->retry, store->stats.healthy ? 0 : RETRY_AFTER_S);
-        note_fault(store, store->database.error.text);
-        store->needs_whole = true;
-        store->has_mark = store->writing_kill;
-        return;
-    }
-    if (!store->stats.healthy)
+    if (store->mode != STORE_HEALTHY)
         log_info("state: %s can be written again, and is up to date", store->setup.path);
-    store->stats.healthy = true;
-    store->stats.commits++;
+    store->mode = STORE_HEALTHY;
+    store->commits++;
     store->in_file = store->writing_ticket;
     store->committed = GREATER(store->committed, store->in_file);
-    store->spare.parent = store->run.database;
-    if (store->writing.run.stamp > store->spare.stamp)
-        spare_remove(&store->spare);
+    store->copy.parent = store->run.database;
+    /* A memory copy that was made during the save is newer than the file, and must stay for one more save. */
+    if (store->writing.run.stamp > store->copy.stamp)
+        memory_copy_remove(&store->copy);
     else
-        store->file_due = true;
+        store->save_due = true;
 }
 
+static void on_file_written(void *context, bool succeeded)
+{
+    struct store *store = context;
+    note_set_aside(store);
+    if (succeeded) {
+        note_saved(store);
+    } else {
+        note_fault(store, store->database.error.text);
+        store->mode = store->writing.has_kill ? STORE_FLAGGED : STORE_FAILING;
+        store->scope = SAVE_WHOLE;
+    }
+    changes_clear(&store->writing);
+}
+
+/* Gives the changes the next stamp, and the present time on each clock. */
 static void stamp(struct store *store, struct changes *changes, msec now)
 {
     store->run.stamp++;
@@ -150,46 +208,53 @@ static void stamp(struct store *store, struct changes *changes, msec now)
 static void start_writing_file(struct store *store, msec now)
 {
     SWAP(store->writing, store->pending);
-    if (store->needs_whole) {
+    if (store->scope == SAVE_WHOLE) {
         changes_clear(&store->writing);
         changes_add_table(&store->writing, store->setup.table);
         store->writing.drops_history = store->history_is_moved;
-    } else if (store->counts_due) {
+    } else if (store->scope == SAVE_COUNTS) {
         changes_add_counts(&store->writing, store->setup.table);
     }
     stamp(store, &store->writing, now);
+    store->writing.has_kill = store->last_kill > store->in_file;
     store->writing_s = (double)changes_size(&store->writing) / (double)SLOWEST_DISK;
     store->writing_ticket = store->ticket;
-    store->writing_kill = store->last_kill > store->in_file;
-    store->needs_whole = store->file_due = store->counts_due = store->has_mark = false;
-    ev_timer_stop(store->setup.loop, &store->retry);
-    loop_after(store->setup.loop, &store->stall, STALLED_AFTER_S);
-    worker_start(store->writer);
+    store->scope = SAVE_CHANGES;
+    if (store->mode == STORE_HEALTHY)
+        store->save_due = false;
+    else
+        store->mode = STORE_FAILING;
+    disk_start(&store->disk);
 }
 
-/* If even this fails, the answers go all the same: a warning matters more than its being saved. */
-static bool write_spare(struct store *store, msec now)
+/*
+ * Saves the whole state to the memory copy, and returns whether that worked. The waiting responses are
+ * released in either case, because serving requests matters more than saving them.
+ */
+static bool write_memory_copy(struct store *store, msec now)
 {
     struct changes whole = {0};
     struct error error;
     changes_add_table(&whole, store->setup.table);
     record_copy_unsaved(store->setup.record, &whole.lists[EVENTS]);
     stamp(store, &whole, now);
-    bool written = spare_write(&store->spare, &whole, &error);
+    bool written = memory_copy_write(&store->copy, &whole, &error);
     changes_free(&whole);
-    if (!written && store->last_kill > store->committed) /* the old one has what was killed */
-        spare_remove(&store->spare);
-    if (!written && !store->spare_failed)
-        log_error(
-            "state: cannot keep a spare in shared memory: %s; while the file cannot be written, changes "
-            "will not survive a restart of pwsd",
-            error.text);
-    store->spare_failed = !written;
-    store->spare_due = false;
+    if (!written && store->last_kill > store->committed) /* the old copy still has the killed warning */
+        memory_copy_remove(&store->copy);
+    if (written)
+        store->copy_failures = (struct log_limit){.burst = 1};
+    else
+        log_limited(&store->copy_failures, LEVEL_ERROR,
+                    "state: cannot keep a copy in shared memory: %s; while the file cannot be written, "
+                    "changes will not survive a restart of pwsd",
+                    error.text);
+    store->save_due = false;
     store->committed = store->ticket;
     return written;
 }
 
+/* Runs the heartbeat's timer while there are warnings, and restarts it if a reload has shortened it. */
 static void keep_heartbeat(struct store *store)
 {
     double interval = (double)heartbeat_ms(store) / 1000;
@@ -200,56 +265,53 @@ static void keep_heartbeat(struct store *store)
         loop_after(store->setup.loop, &store->heartbeat, interval);
 }
 
-/* An endless warning's count is not saved with each broadcast, but all of them now and then. */
+/* Arranges to save all counts if that is due. An endless warning's count is not saved with each broadcast. */
 static void plan_counts(struct store *store, msec now)
 {
-    if (store->has_counted && now < store->counted_since + COUNTS_EVERY_MS)
+    store->last_turn = now;
+    if (now < store->counts_due_at)
         return;
-    if (store->has_counted) {
-        store->counts_due = true;
-        store->last_change = ++store->ticket;
-    }
-    store->has_counted = false;
-    store->counted_since = now;
+    store->counts_due_at = NEVER;
+    store->last_change = ++store->ticket;
+    if (store->scope == SAVE_CHANGES)
+        store->scope = SAVE_COUNTS;
 }
 
-/* An answer waits for the file. While that fails it waits for the spare, and after a Kill for the mark too.
+/*
+ * While the disk fails, a Kill causes an attempt to save at once, which sets the run status if it fails. The
+ * memory copy, which releases the response, waits until that attempt has ended or stalled.
  */
+static void commit_while_failing(struct store *store, msec now)
+{
+    bool needs_flag = store->mode == STORE_FAILING && store->last_kill > store->in_file;
+    if (store->disk.state == DISK_RETRY_DUE || (store->disk.state == DISK_IDLE && needs_flag))
+        start_writing_file(store, now);
+    bool awaits_flag = needs_flag && store->disk.state == DISK_WORKING;
+    if (!awaits_flag && (store->save_due || store->ticket > store->committed))
+        write_memory_copy(store, now);
+}
+
 void store_commit(struct store *store, msec now)
 {
-    if (store->leaves_alone)
+    if (store->mode == STORE_UNREAD)
         return;
     plan_counts(store, now);
-    bool needs_mark = store->last_kill > store->in_file && !store->has_mark;
-    if (!worker_is_busy(store->writer) &&
-        (store->file_due || (store->stats.healthy ? store->last_change > store->in_file : needs_mark)))
+    if (store->mode != STORE_HEALTHY)
+        commit_while_failing(store, now);
+    else if (!disk_is_busy(&store->disk) && (store->save_due || store->last_change > store->in_file))
         start_writing_file(store, now);
-    bool awaits_mark = needs_mark && ev_is_active(&store->stall);
-    if (!store->stats.healthy && !awaits_mark && (store->spare_due || store->ticket > store->committed))
-        write_spare(store, now);
     keep_heartbeat(store);
 }
 
 static void on_heartbeat(struct ev_loop *loop, ev_timer *timer, int events)
 {
-    struct store *store = CONTAINER_OF(timer, struct store, heartbeat);
-    *(store->stats.healthy ? &store->file_due : &store->spare_due) = true;
+    CONTAINER_OF(timer, struct store, heartbeat)->save_due = true;
 }
 
-static void on_retry(struct ev_loop *loop, ev_timer *timer, int events)
-{
-    CONTAINER_OF(timer, struct store, retry)->file_due = true;
-}
-
-/* We may have been stopped ourselves, so the thread's word is looked for first. */
-static void on_stall(struct ev_loop *loop, ev_timer *timer, int events)
-{
-    struct store *store = CONTAINER_OF(timer, struct store, stall);
-    if (!worker_finish(store->writer, 0))
-        note_fault(store, "a write has taken over 2 s");
-}
-
-/* Which file went does not matter: each commit looks for them all. */
+/*
+ * Makes a save due if a file with the database's name in it was deleted, or if the folder itself was moved,
+ * which gives a notice with no name. The save then finds out which files are missing.
+ */
 static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct store *store = CONTAINER_OF(watcher, struct store, deletions);
@@ -257,7 +319,7 @@ static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
     char notices[4096];
     ssize_t size = read(watcher->fd, notices, sizeof notices);
     bool ours = size > 0 && memmem(notices, (size_t)size, name, strlen(name));
-    store->file_due |= store->stats.healthy && (ours || size == sizeof(struct inotify_event));
+    store->save_due |= store->mode == STORE_HEALTHY && (ours || size == sizeof(struct inotify_event));
 }
 
 uint64_t store_ticket(const struct store *store)
@@ -269,45 +331,64 @@ uint64_t store_committed(const struct store *store)
 {
     if (!store)
         return 0;
-    bool is_whole = store->leaves_alone || (store->stats.healthy && store->committed >= store->last_change);
-    return LESSER(is_whole ? store->ticket : store->committed, record_written(store->setup.record));
+    /* A request that changed nothing has a ticket too, but needs no save of its own. */
+    bool is_up_to_date = store->mode == STORE_UNREAD ||
+                         (store->mode == STORE_HEALTHY && store->committed >= store->last_change);
+    return LESSER(is_up_to_date ? store->ticket : store->committed, record_written(store->setup.record));
 }
 
 struct store_stats store_stats(const struct store *store)
 {
-    return store->stats;
+    return (struct store_stats){store->commits, store->faults, store->mode == STORE_HEALTHY};
 }
 
-/* A run goes on with the database that it resumes from, and otherwise begins one with an id of its own. */
-static bool choose(struct store *store, struct error *error)
+/* Chooses the state to resume, and the mode in which the run begins. */
+static void choose_state(struct store *store)
 {
     struct found *found = &store->found;
-    spare_open(&store->spare, store->setup.path, &found->in_spare);
-    store->chosen = resume_choose(found, &store->spare);
+    memory_copy_open(&store->copy, store->setup.path, &found->in_memory);
+    store->chosen = resume_choose(found, &store->copy);
     store->run = store->chosen.state->run;
     store->run.clean = false;
-    store->run.stamp = GREATER(store->run.stamp, store->spare.stamp);
+    store->run.stamp = GREATER(store->run.stamp, store->copy.stamp);
     snprintf(store->run.boot_id, sizeof store->run.boot_id, "%.36s", boot_id().text);
 
     bool set_aside = note_set_aside(store);
     if (set_aside || store->chosen.state == &found->in_file)
-        store->spare.parent = set_aside ? NO_DATABASE : store->run.database;
-    else if (found->in_spare.lists[PARTS].size)
-        log_warning("state: the last run could not write %s, so its spare in shared memory is used",
+        store->copy.parent = set_aside ? NO_DATABASE : store->run.database;
+    else if (found->in_memory.lists[PARTS].size)
+        log_warning("state: the last run could not write %s, so its copy in shared memory is used",
                     store->setup.path);
-    store->leaves_alone = store->run.database == UNREAD_DATABASE && !set_aside;
-    if (store->leaves_alone || store->database.lock < 0)
+    bool is_unread = store->run.database == UNREAD_DATABASE && !set_aside;
+    if (is_unread || store->database.lock < 0)
         note_fault(store, store->database.error.text);
-    if (store->leaves_alone)
-        log_error(
-            "state: its warnings are not resumed; mend it and restart pwsd before an MME sends a request");
+    if (is_unread) {
+        store->mode = STORE_UNREAD;
+        log_error("state: its warnings are not resumed; fix the cause and restart pwsd before an MME sends a "
+                  "request");
+    }
+}
 
+/* Gives the database a random id, unless the run has taken one over from the state that it resumes. */
+static bool choose_id(struct store *store, struct error *error)
+{
     while (store->run.database <= SCHEMA_1_DATABASE) {
         if (getrandom(&store->run.database, sizeof store->run.database, 0) < 0)
             return fail(error, "state: no random number for the database's id: %s", strerror(errno));
-        store->run.database >>= 1;
+        store->run.database >>= 1; /* SQLite's integers are signed */
     }
     return true;
+}
+
+static bool open_files(struct store *store, struct error *error)
+{
+    struct disk_hooks hooks = {write_file, on_file_written, on_stalled, store};
+    if (!disk_open(&store->disk, store->setup.loop, hooks))
+        return fail_no_memory(error);
+    if (!database_open(&store->database, &store->found))
+        return fail(error, "%s", store->database.error.text);
+    choose_state(store);
+    return choose_id(store, error);
 }
 
 struct store *store_open(const struct store_setup *setup, struct error *error)
@@ -317,19 +398,19 @@ struct store *store_open(const struct store_setup *setup, struct error *error)
         fail_no_memory(error);
         return NULL;
     }
-    *store = (struct store){.setup = *setup, .needs_whole = true, .stats.healthy = true, .database.lock = -1};
+    *store = (struct store){.setup = *setup,
+                            .mode = STORE_HEALTHY,
+                            .scope = SAVE_WHOLE,
+                            .counts_due_at = NEVER,
+                            .copy_failures.burst = 1,
+                            .database.lock = -1};
     store->setup.path = store->database.path;
     snprintf(store->database.path, sizeof store->database.path, "%.4095s", path_resolve(setup->path).text);
     store->database.watcher = inotify_init1(IN_NONBLOCK | IN_CLOEXEC);
     ev_init(&store->heartbeat, on_heartbeat);
-    ev_init(&store->retry, on_retry);
-    ev_init(&store->stall, on_stall);
     ev_io_init(&store->deletions, on_deletion, store->database.watcher, EV_READ);
     loop_watch(setup->loop, &store->deletions, store->database.watcher >= 0);
-    store->writer = worker_create(setup->loop, write_file, on_file_written, store);
-    if ((store->writer || fail_no_memory(error)) &&
-        (database_open(&store->database, &store->found) || fail(error, "%s", store->database.error.text)) &&
-        choose(store, error))
+    if (open_files(store, error))
         return store;
     store_close(store, false, 0);
     return NULL;
@@ -340,8 +421,8 @@ void store_list_cells(const struct store *store, struct buffer *cells)
     resume_list_cells(store->chosen.state, cells);
 }
 
-/* Before anything goes on air, the file or the spare must say that the saved counts are no longer final. */
-void store_resume(struct store *store, msec now)
+/* Starts the record, and hands it the events that the saved state was keeping for it. */
+static void start_record(struct store *store)
 {
     const struct changes *state = store->chosen.state;
     bool died = state->run.database > SCHEMA_1_DATABASE && !store->chosen.clean;
@@ -349,34 +430,47 @@ void store_resume(struct store *store, msec now)
     if (state != &store->found.in_file)
         buffer_append(unsaved, state->lists[EVENTS].data, state->lists[EVENTS].size);
     record_start(store->setup.record, buffer_bytes(unsaved), died ? state->run.wall : ABSENT);
-    store->history_is_moved = record_finish(store->setup.record, FIRST_SAVE_WITHIN_S) && !store->leaves_alone;
+    store->history_is_moved =
+        record_finish(store->setup.record, FIRST_SAVE_WITHIN_S) && store->mode != STORE_UNREAD;
+}
+
+/* Waits for the save that is under way. Returns whether it has ended within `seconds`, and has succeeded. */
+static bool await_save(struct store *store, double seconds)
+{
+    return disk_finish(&store->disk, seconds) && !store->disk.failures;
+}
+
+void store_resume(struct store *store, msec now)
+{
+    start_record(store);
     resume_warnings(&store->setup, store->chosen, now, heartbeat_ms(store));
     record_flush(store->setup.record, store->ticket);
     changes_free(&store->found.in_file);
-    changes_free(&store->found.in_spare);
-    if (store->leaves_alone)
+    changes_free(&store->found.in_memory);
+    if (store->mode == STORE_UNREAD)
         return;
+    /* Before anything goes on air, the file or the memory copy must say that its counts are not final. */
     start_writing_file(store, now);
-    if (!worker_finish(store->writer, FIRST_SAVE_WITHIN_S) || !store->written)
-        write_spare(store, now);
+    if (!await_save(store, FIRST_SAVE_WITHIN_S))
+        write_memory_copy(store, now);
 }
 
+/* Saves the whole state at a clean stop. If the file does not take it, tries the memory copy and is false. */
 static bool save_for_the_last_time(struct store *store, msec now)
 {
-    double patience = store->stats.healthy ? LAST_SAVE_WITHIN_S : STALLED_AFTER_S;
-    bool answers =
-        worker_finish(store->writer, store->writing_s + (ev_is_active(&store->stall) ? STALLED_AFTER_S : 0));
-    store->run.clean = store->needs_whole = true;
-    if (answers) {
+    double patience = store->mode == STORE_HEALTHY ? LAST_SAVE_WITHIN_S : DISK_STALLED_AFTER_S;
+    double until_stalled = store->disk.state == DISK_WORKING ? DISK_STALLED_AFTER_S : 0;
+    store->run.clean = true;
+    if (disk_finish(&store->disk, store->writing_s + until_stalled)) {
+        store->scope = SAVE_WHOLE;
         start_writing_file(store, now);
-        answers = worker_finish(store->writer, store->writing_s + patience);
+        if (await_save(store, store->writing_s + patience))
+            return true;
     }
-    if (answers && store->written)
-        return true;
     log_error("state: the last save to %s failed: %s; %s", store->setup.path,
-              answers ? store->database.error.text : "the disk does not answer",
-              write_spare(store, now) ? "the state is kept in shared memory until the host restarts"
-                                      : "the last changes are lost");
+              disk_is_busy(&store->disk) ? "the disk does not answer" : store->database.error.text,
+              write_memory_copy(store, now) ? "the state is kept in shared memory until the host restarts"
+                                            : "the last changes are lost");
     return false;
 }
 
@@ -384,19 +478,14 @@ bool store_close(struct store *store, bool clean, msec now)
 {
     if (!store)
         return true;
-    bool saved = !clean || store->leaves_alone || save_for_the_last_time(store, now);
+    bool saved = !clean || store->mode == STORE_UNREAD || save_for_the_last_time(store, now);
     ev_timer_stop(store->setup.loop, &store->heartbeat);
-    ev_timer_stop(store->setup.loop, &store->retry);
-    ev_timer_stop(store->setup.loop, &store->stall);
     ev_io_stop(store->setup.loop, &store->deletions);
-    if (clean && worker_is_busy(store->writer)) {
-        worker_abandon(store->writer);
-        return false; /* and its thread still uses the store */
-    }
-    worker_destroy(store->writer);
+    if (!disk_close(&store->disk))
+        return false; /* the thread hangs on the disk and still uses the store, so nothing is freed */
     database_close(&store->database);
     changes_free(&store->found.in_file);
-    changes_free(&store->found.in_spare);
+    changes_free(&store->found.in_memory);
     changes_free(&store->pending);
     changes_free(&store->writing);
     free(store);

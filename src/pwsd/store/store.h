@@ -1,7 +1,13 @@
 /*
- * The ongoing warnings in SQLite. The loop gathers changes, and a thread commits all that have
- * gathered as one transaction. While the disk fails or hangs, the whole state goes to a spare in memory
- * that outlives the process. So nothing acknowledged is undone, and nothing waits long for a disk.
+ * This is the interface of the store, which keeps the ongoing warnings in an SQLite file so that they survive
+ * a restart. The loop gathers changes, and a thread commits all that have gathered as one transaction. While
+ * the disk fails or hangs, the whole state is copied to shared memory instead (memory_copy.h). So a restart
+ * undoes no request that has been answered, and no response waits long for a disk.
+ *
+ * A ticket is a sequence number that grows with each change and each request. A response notes the ticket at
+ * which it was made, and is sent when store_committed has reached that ticket.
+ *
+ * Every `now` is a time on the host's clock (clock_host).
  */
 #pragma once
 
@@ -17,7 +23,7 @@ struct store;
 
 struct store_setup {
     struct ev_loop *loop;
-    const char *path;
+    const char *path; /* state.path */
     struct table *table;
     struct record *record;
     bool manual_clock;
@@ -25,33 +31,40 @@ struct store_setup {
 
 struct store_stats {
     uint64_t commits, faults;
-    bool healthy;
+    bool healthy; /* false while changes are not reaching the file */
 };
 
-/* Takes the lock and reads the state, writing nothing. Another daemon's lock or a newer schema fails it. */
+/*
+ * Takes the lock and reads the saved state, without writing to the database. Returns NULL, with `error` set,
+ * if another daemon has the lock, if the schema is newer, or without memory. A disk error is only logged.
+ */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
-/* Appends a struct cell_spec for each cell that what was read has warnings in. */
+/* Appends a struct cell_spec to `cells` for each cell in which the saved state has warnings. */
 void store_list_cells(const struct store *store, struct buffer *cells);
 
-/* Puts what was read into the table, and starts the record. Here and below, `now` is the host's time. */
+/* Starts the record, puts the saved warnings into the table, and makes the run's first save. */
 void store_resume(struct store *store, msec now);
 
-/* With `clean`, after table_suspend: saves exact counts. False if the file does not have them. Blocks for a
- * while. */
+/*
+ * Frees the store, which may be NULL. With `clean`, which must follow table_suspend, it first saves the exact
+ * counts, and may block for several seconds. Returns false if that save did not reach the file.
+ */
 bool store_close(struct store *store, bool clean, msec now);
 
+/* Notes an event of the table. The next store_commit saves what the event has changed. */
 void store_observe(struct store *store, const struct event *event);
 
-/* For a Write-Replace or a Kill that is about to be acknowledged, whatever it changed. Does nothing with
- * NULL. */
+/* Notes a Write-Replace or Kill that is about to be answered, even if it changed nothing. Accepts NULL. */
 void store_note_request(struct store *store);
 
-/* The ticket that covers all so far, and the last that the state and the record both have. 0 with NULL. */
+/* Returns the ticket that covers everything so far, or 0 if `store` is NULL. */
 uint64_t store_ticket(const struct store *store);
+
+/* Returns the latest ticket that both the state and the record have saved, or 0 if `store` is NULL. */
 uint64_t store_committed(const struct store *store);
 
-/* Starts whatever writing is due and not under way. */
+/* Starts a save if one is due and none is under way. While the disk fails, it writes the memory copy. */
 void store_commit(struct store *store, msec now);
 
 struct store_stats store_stats(const struct store *store);

@@ -1,0 +1,26 @@
+/*
+ * This file declares the memory copy: the whole state in System V shared memory, kept while the database is
+ * behind because its disk fails. Such memory outlives the process and needs no file system. A reboot loses
+ * it.
+ */
+#pragma once
+
+#include "base/error.h"
+#include "changes.h"
+
+struct memory_copy {
+    uint64_t name;   /* a hash of the database's path, from which the segments' keys are made */
+    int segment;     /* the shared memory segment that holds the copy, or -1 if there is none */
+    unsigned slot;   /* 0 or 1: which of the two keys the segment has. The next copy takes the other */
+    uint64_t stamp;  /* the run.stamp of the state that was last copied */
+    uint64_t parent; /* the id of the database that the copy brings up to date, or that it replaces */
+};
+
+/* Looks for a copy of the database at `path`. If there is one, reads it into `held` and sets held->whole. */
+void memory_copy_open(struct memory_copy *copy, const char *path, struct changes *held);
+
+/* Replaces the copy with `whole`. On failure, returns false with `error` set, and the old copy stays. */
+bool memory_copy_write(struct memory_copy *copy, const struct changes *whole, struct error *error);
+
+/* Deletes the copy, if there is one. */
+void memory_copy_remove(struct memory_copy *copy);
