@@ -1,7 +1,6 @@
-/* Serving the page's files, and the state that it asks for each second. */
+/* This file runs the page's HTTP server: it checks each request's Host, and serves its path. */
 #include "web.h"
 
-#include "air.h"
 #include "io/cli/flags.h"
 #include "io/http/server.h"
 #include "io/jsonl/json.h"
@@ -10,6 +9,7 @@
 #include "io/os/loop.h"
 #include "past.h"
 #include "pwsctl/overview.h"
+#include "timeline.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -25,6 +25,7 @@
 #define REST_FACTOR 20 /* a daemon that is slow to list is asked less often */
 #define LONGEST_HOST 64
 
+/* Makes the assembler include one of the page's files in the program, as the string `name`. */
 #define EMBED(name, file)                                                                                    \
     __asm__(".pushsection .rodata\n" #name ": .incbin \"src/pwsctl/web/page/" file                           \
             "\"\n.byte 0\n.popsection");                                                                     \
@@ -46,12 +47,12 @@ EMBED(timeline_js, "timeline.js");
 struct web {
     const char *socket;
     char host[LONGEST_HOST];
-    struct air air;
+    struct timeline timeline;
     json_t *state;
     msec fresh_until;
 };
 
-/* Of "HOST", "HOST:PORT" or "[HOST]:PORT". Returns what follows the host. */
+/* Copies the host out of "HOST", "HOST:PORT" or "[HOST]:PORT". Returns the text that follows the host. */
 static const char *take_host(const char *text, char host[static LONGEST_HOST])
 {
     bool bracketed = *text == '[';
@@ -60,7 +61,10 @@ static const char *take_host(const char *text, char host[static LONGEST_HOST])
     return text + length + (text[length] == ']');
 }
 
-/* A name that is not ours means that some other site has pointed it at this address. */
+/*
+ * Returns whether a Host header names this server. Any other name is refused, because a foreign web site
+ * could point its own name at this address (DNS rebinding) and then read the page through the user's browser.
+ */
 static bool is_our_host(const struct web *web, const char *header)
 {
     char host[LONGEST_HOST];
@@ -90,7 +94,7 @@ static void refresh(struct web *web)
         return;
     }
     const char *radio = json_text(json_object_get(web->state, "about"), "radio_socket");
-    json_object_set_new(web->state, "hears_radio", json_boolean(air_listen(&web->air, radio)));
+    json_object_set_new(web->state, "hears_radio", json_boolean(timeline_listen(&web->timeline, radio)));
 }
 
 static void give_state(struct web *web, size_t first, struct buffer *body)
@@ -102,8 +106,8 @@ static void give_state(struct web *web, size_t first, struct buffer *body)
     first = LESSER(first, GREATER(json_array_size(cells), TIMELINE_CELLS) - TIMELINE_CELLS);
     for (size_t i = first; i < LESSER(first + TIMELINE_CELLS, json_array_size(cells)); i++) {
         uint32_t cell = (uint32_t)json_whole(json_array_get(cells, i), "cell");
-        json_array_append_new(
-            lanes, json_pack("{sI so}", "index", (json_int_t)i, "marks", air_marks(&web->air, cell, now)));
+        json_array_append_new(lanes, json_pack("{sI so}", "index", (json_int_t)i, "marks",
+                                               timeline_marks(&web->timeline, cell, now)));
     }
     json_object_set_new(web->state, "lanes", lanes);
     json_append(body, json_incref(web->state));
@@ -156,7 +160,7 @@ static void on_request(void *context, const struct http_request *request, struct
 
 int web_run(const char *socket, const char *listen)
 {
-    struct web web = {socket, .air.loop = loop_create()};
+    struct web web = {socket, .timeline.loop = loop_create()};
     struct stop_signals stop = {0};
     struct error error;
     union address address;
@@ -167,21 +171,21 @@ int web_run(const char *socket, const char *listen)
     if (!address_parse(web.host, &address, &error) ||
         (*rest && !parse_number(rest + 1, 1, UINT16_MAX, &port, &error)))
         return complain(EXIT_USAGE, "--listen: %s", error.text);
-    if (!web.air.loop)
+    if (!web.timeline.loop)
         return complain(EXIT_FAILURE, "cannot make an event loop");
     address = address_with_port(address, port);
     signal(SIGPIPE, SIG_IGN);
-    loop_catch_stop(web.air.loop, &stop);
-    struct http *http = http_create(web.air.loop, &address, on_request, &web, &error);
+    loop_catch_stop(web.timeline.loop, &stop);
+    struct http *http = http_create(web.timeline.loop, &address, on_request, &web, &error);
     if (http) {
         refresh(&web);
         printf("The page is at http://%s/\n", address_label(&address).text);
         fflush(stdout);
-        ev_run(web.air.loop, 0);
+        ev_run(web.timeline.loop, 0);
         http_destroy(http);
     }
-    air_close(&web.air);
+    timeline_close(&web.timeline);
     json_decref(web.state);
-    ev_loop_destroy(web.air.loop);
+    ev_loop_destroy(web.timeline.loop);
     return http ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
 }

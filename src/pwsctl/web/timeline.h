@@ -1,0 +1,30 @@
+/*
+ * The timeline holds the paging and the segments of the last 30 seconds, for the page to draw. It gets them as a
+ * monitor of the daemon's radio socket. Its times are the daemon's `time_ms`.
+ */
+#pragma once
+
+#include "base/buffer.h"
+
+#include <ev.h>
+#include <jansson.h>
+
+#define TIMELINE_MAX_MARKS 200000 /* in all cells together; beyond this, the oldest is dropped */
+#define TIMELINE_WINDOW_MS 30000
+
+/* The caller sets `loop`, and zeroes the rest. */
+struct timeline {
+    struct ev_loop *loop;
+    ev_io reader;        /* active while the radio socket is connected */
+    struct buffer in;    /* received, and not yet a whole line */
+    struct buffer marks; /* of struct mark, oldest first */
+};
+
+/* Connects to the radio socket unless it is already connected. Returns whether it is connected now. */
+bool timeline_listen(struct timeline *timeline, const char *socket);
+
+/* Returns a new list of one cell's paging and segments in the window that ends at `now`. */
+json_t *timeline_marks(const struct timeline *timeline, uint32_t cell, msec now);
+
+/* Disconnects, and discards the marks. timeline_listen may be called again afterwards. */
+void timeline_close(struct timeline *timeline);
