@@ -91,6 +91,15 @@ bool cells_take(struct bytes *cells, struct cell_run *run)
     return true;
 }
 
+bool entry_names_cell(const struct entry *entry, int64_t cell)
+{
+    struct bytes cells = entry->fields[F_CELLS];
+    for (struct cell_run run; cells_take(&cells, &run);)
+        if (cell >= run.first && cell < (int64_t)run.first + run.length)
+            return true;
+    return false;
+}
+
 void cells_add(struct buffer *cells, uint32_t cell, uint32_t at_least, enum counter counter)
 {
     uint8_t run[RUN_SIZE] = {[8] = (uint8_t)counter};

@@ -92,3 +92,6 @@ void cells_add(struct buffer *cells, uint32_t cell, uint32_t at_least, enum coun
 
 /* Takes the first item off F_CELLS. Returns false if there is none. */
 bool cells_take(struct bytes *cells, struct cell_run *run);
+
+/* Returns whether the entry's F_CELLS includes that cell identity. */
+bool entry_names_cell(const struct entry *entry, int64_t cell);

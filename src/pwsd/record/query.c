@@ -20,15 +20,6 @@ int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
     return sqlite3_column_int64(row, 0);
 }
 
-static bool names_cell(const struct entry *entry, int64_t cell)
-{
-    struct bytes cells = entry->fields[F_CELLS];
-    for (struct cell_run run; cells_take(&cells, &run);)
-        if (cell >= run.first && cell < (int64_t)run.first + run.length)
-            return true;
-    return false;
-}
-
 /* Returns whether the filter selects an entry. A gap is selected if it overlaps the filter's times at all. */
 static bool matches(const struct filter *filter, const struct entry *entry)
 {
@@ -37,7 +28,7 @@ static bool matches(const struct filter *filter, const struct entry *entry)
     return numbers[N_TIME] >= filter->since && begins <= filter->until &&
            (filter->kind == ABSENT || filter->kind == numbers[N_KIND]) &&
            (filter->message_id == ABSENT || filter->message_id == numbers[N_MESSAGE_ID]) &&
-           (filter->cell == ABSENT || names_cell(entry, filter->cell));
+           (filter->cell == ABSENT || entry_names_cell(entry, filter->cell));
 }
 
 static int take_event(sqlite3_stmt *row, void *context)
