@@ -1,5 +1,7 @@
-/* This file writes the record's events as CSV (RFC 4180) that a spreadsheet can open without an import
- * dialog. */
+/*
+ * This file writes the record's events as CSV (RFC 4180) that a spreadsheet can open without an import
+ * dialog.
+ */
 #include "record.h"
 
 #include "base/text.h"
@@ -7,12 +9,6 @@
 
 #include <stdio.h>
 #include <string.h>
-
-static const char *const columns[] = {
-    "time",         "event",    "message_id", "serial", "kind",    "from", "text",       "language",
-    "warning_type", "period_s", "count",      "reason", "started", "cell", "broadcasts", "counter",
-    "at_least",     "cells",    "why",        "until",  "version", "all",
-};
 
 static void put(struct buffer *out, const char *text)
 {
@@ -50,24 +46,114 @@ static void put_value(struct buffer *out, const json_t *value)
         buffer_printf(out, "%s%lld", i ? " " : "", json_integer_value(json_array_get(value, i)));
 }
 
+static void put_hex_serial(struct buffer *out, const json_t *serial)
+{
+    buffer_printf(out, "\"0x%04llx\"", (unsigned long long)json_integer_value(serial));
+}
+
+static void put_hex_cell(struct buffer *out, const json_t *cell)
+{
+    buffer_printf(out, "\"0x%llx\"", (unsigned long long)json_integer_value(cell));
+}
+
+/* Appends a list of cell identities. The list of an `ended` event holds objects, and is left out. */
+static void put_hex_cells(struct buffer *out, const json_t *cells)
+{
+    size_t count = json_is_integer(json_array_get(cells, 0)) ? json_array_size(cells) : 0;
+    for (size_t i = 0; i < count; i++)
+        buffer_printf(out, "%s0x%llx", i ? " " : "\"",
+                      (unsigned long long)json_integer_value(json_array_get(cells, i)));
+    put(out, count ? "\"" : "");
+}
+
+static double number_at(const json_t *object, const char *key)
+{
+    return json_number_value(json_object_get(object, key));
+}
+
+/* Appends a shape's kind, followed by its numbers in the form that pws-mme's flags take. */
+static void put_shape(struct buffer *out, const json_t *shape)
+{
+    const json_t *points = json_object_get(shape, "points");
+    buffer_printf(out, "%s", json_text(shape, "shape"));
+    if (json_object_get(shape, "radius_km"))
+        buffer_printf(out, " %.5f,%.5f,%g", number_at(shape, "latitude"), number_at(shape, "longitude"),
+                      number_at(shape, "radius_km"));
+    if (json_object_get(shape, "default"))
+        buffer_printf(out, " default");
+    else if (json_object_get(shape, "seconds"))
+        buffer_printf(out, " %g", number_at(shape, "seconds"));
+    for (size_t i = 0; i < json_array_size(points); i++)
+        buffer_printf(out, " %.5f,%.5f", json_number_value(json_array_get(json_array_get(points, i), 0)),
+                      json_number_value(json_array_get(json_array_get(points, i), 1)));
+}
+
+static void put_shapes(struct buffer *out, const json_t *area)
+{
+    struct buffer text = {0};
+    for (size_t i = 0; i < json_array_size(area); i++) {
+        buffer_printf(&text, "%s", i ? "; " : "");
+        put_shape(&text, json_array_get(area, i));
+    }
+    put_text(out, buffer_text(&text));
+    out->failed |= text.failed;
+    buffer_free(&text);
+}
+
+/*
+ * Each of these columns holds the JSON member of the same name. Users rely on their order, so add none here.
+ */
+static const char *const plain_columns[] = {
+    "time",         "event",    "message_id", "serial", "kind",    "from", "text",       "language",
+    "warning_type", "period_s", "count",      "reason", "started", "cell", "broadcasts", "counter",
+    "at_least",     "cells",    "why",        "until",  "version", "all",
+};
+
+/* These columns follow the plain ones. Each holds a JSON member in another form. */
+static const struct {
+    const char *name, *member;
+    void (*put)(struct buffer *out, const json_t *value);
+} formatted_columns[] = {
+    {"shapes", "area", put_shapes},
+    {"cell_hex", "cell", put_hex_cell},
+    {"serial_hex", "serial", put_hex_serial},
+    {"cells_hex", "cells", put_hex_cells},
+};
+
+/* Returns the cell's member of that name, or else the event's, or NULL. */
+static const json_t *member_of(const json_t *event, const json_t *cell, const char *name)
+{
+    const json_t *of_cell = json_object_get(cell, name);
+    return of_cell ? of_cell : json_object_get(event, name);
+}
+
 static void put_row(struct buffer *out, const json_t *event, const json_t *cell)
 {
-    for (size_t i = 0; i < ARRAY_LEN(columns); i++) {
-        const json_t *of_cell = json_object_get(cell, columns[i]);
-        put_value(out, of_cell ? of_cell : json_object_get(event, columns[i]));
-        put(out, i + 1 < ARRAY_LEN(columns) ? "," : "\r\n");
+    for (size_t i = 0; i < ARRAY_LEN(plain_columns); i++) {
+        put(out, i ? "," : "");
+        put_value(out, member_of(event, cell, plain_columns[i]));
     }
+    for (size_t i = 0; i < ARRAY_LEN(formatted_columns); i++) {
+        const json_t *value = member_of(event, cell, formatted_columns[i].member);
+        put(out, ",");
+        if (value)
+            formatted_columns[i].put(out, value);
+    }
+    put(out, "\r\n");
 }
 
 /* The byte order mark tells a spreadsheet that this is UTF-8. */
 void csv_append_header(struct buffer *out)
 {
-    for (size_t i = 0; i < ARRAY_LEN(columns); i++)
-        buffer_printf(out, "%s%s", i ? "," : "\xef\xbb\xbf", columns[i]);
+    for (size_t i = 0; i < ARRAY_LEN(plain_columns); i++)
+        buffer_printf(out, "%s%s", i ? "," : "\xef\xbb\xbf", plain_columns[i]);
+    for (size_t i = 0; i < ARRAY_LEN(formatted_columns); i++)
+        buffer_printf(out, ",%s", formatted_columns[i].name);
     put(out, "\r\n");
 }
 
-/* An `ended` event gets one row for each cell, because each cell has its own count. Other events get one row.
+/*
+ * An `ended` event gets one row for each cell, because each cell has its own count. Other events get one row.
  */
 void csv_append_event(struct buffer *out, const json_t *event)
 {
