@@ -9,7 +9,7 @@
 
 struct gathering {
     json_t *overview;
-    struct keymap silent_cells; /* the identities of the cells that are down or failing */
+    struct keymap down_cells; /* the identities of the cells that are down */
 };
 
 static void count_in(json_t *object, const char *key)
@@ -23,10 +23,9 @@ static bool take_cells(void *context, const json_t *cells, bool first, bool last
     json_t *kept = json_object_get(gathering->overview, "cells");
     for (size_t i = 0; i < json_array_size(cells); i++) {
         json_t *cell = json_array_get(cells, i);
-        bool is_silent =
-            json_is_false(json_object_get(cell, "up")) || json_is_true(json_object_get(cell, "failing"));
+        bool is_down = json_is_false(json_object_get(cell, "up"));
         count_in(json_object_get(gathering->overview, "states"), json_text(cell, "state"));
-        if (is_silent && !keymap_put(&gathering->silent_cells, (uint64_t)json_whole(cell, "cell"), 0))
+        if (is_down && !keymap_put(&gathering->down_cells, (uint64_t)json_whole(cell, "cell"), 0))
             return false;
         if (json_array_size(kept) < OVERVIEW_MAX_CELLS)
             json_array_append(kept, cell);
@@ -34,28 +33,41 @@ static bool take_cells(void *context, const json_t *cells, bool first, bool last
     return true;
 }
 
+/* The lowest and the highest of some counts. Both are -1 while there is none. */
+struct range {
+    json_int_t least, most;
+};
+
+static void widen(struct range *range, json_int_t count)
+{
+    range->least = range->least < 0 ? count : LESSER(range->least, count);
+    range->most = GREATER(range->most, count);
+}
+
 /* Adds the totals over a warning's cells, and then shortens its list of cells to the overview's limit. */
-static void condense(json_t *warning, const struct keymap *silent_cells)
+static void condense(json_t *warning, const struct keymap *down_cells)
 {
     json_t *cells = json_object_get(warning, "cells");
-    json_int_t least = -1;
-    json_int_t most = -1;
+    struct range exact = {-1, -1};
+    struct range known = {-1, -1};
     json_int_t inexact = 0;
+    json_int_t failing = 0;
     json_int_t silent = 0;
     for (size_t i = 0; i < json_array_size(cells); i++) {
         const json_t *cell = json_array_get(cells, i);
-        json_int_t count = json_whole(cell, "broadcasts");
-        silent += keymap_get(silent_cells, (uint64_t)json_whole(cell, "cell")) != KEYMAP_ABSENT;
-        if (strcmp(json_text(cell, "counter"), "exact") != 0) {
+        bool is_failing = json_is_true(json_object_get(cell, "failing"));
+        failing += is_failing;
+        silent += is_failing || keymap_get(down_cells, (uint64_t)json_whole(cell, "cell")) != KEYMAP_ABSENT;
+        widen(&known, GREATER(json_whole(cell, "at_least"), json_whole(cell, "broadcasts")));
+        if (!strcmp(json_text(cell, "counter"), "exact"))
+            widen(&exact, json_whole(cell, "broadcasts"));
+        else
             inexact++;
-            continue;
-        }
-        least = least < 0 ? count : LESSER(least, count);
-        most = GREATER(most, count);
     }
-    json_object_update_new(warning,
-                           json_pack("{sI sI sI sI sI}", "cell_count", (json_int_t)json_array_size(cells),
-                                     "least", least, "most", most, "inexact", inexact, "silent", silent));
+    json_object_update_new(
+        warning, json_pack("{sI sI sI sI s{sI sI} sI sI}", "cell_count", (json_int_t)json_array_size(cells),
+                           "least", exact.least, "most", exact.most, "inexact", inexact, "known", "least",
+                           known.least, "most", known.most, "failing", failing, "silent", silent));
     while (json_array_size(cells) > OVERVIEW_MAX_CELLS)
         json_array_remove(cells, json_array_size(cells) - 1);
 }
@@ -76,7 +88,7 @@ static bool take_warnings(void *context, const json_t *warnings, bool first, boo
     json_t *kept = json_object_get(gathering->overview, "warnings");
     for (size_t i = 0; i < json_array_size(warnings); i++) {
         count_in(gathering->overview, "warning_count");
-        condense(json_array_get(warnings, i), &gathering->silent_cells);
+        condense(json_array_get(warnings, i), &gathering->down_cells);
         json_array_append(kept, json_array_get(warnings, i));
         if (json_array_size(kept) > OVERVIEW_MAX_WARNINGS)
             drop_oldest(kept);
@@ -104,7 +116,7 @@ json_t *overview_get(const char *socket, struct error *error)
     whole = whole && take_list(socket, "cells", take_cells, &gathering, error) &&
             take_list(socket, "warnings", take_warnings, &gathering, error) &&
             !json_object_set_new(overview, "problems", overview_problems(overview));
-    keymap_free(&gathering.silent_cells);
+    keymap_free(&gathering.down_cells);
     if (whole)
         return overview;
     json_decref(overview);

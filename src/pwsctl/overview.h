@@ -1,5 +1,7 @@
-/* The overview is the daemon's current state in one JSON object of bounded size. The summary and the page
- * show it. */
+/*
+ * The overview is the daemon's current state in one JSON object of bounded size. The summary and the page
+ * show it.
+ */
 #pragma once
 
 #include "base/error.h"
@@ -20,8 +22,14 @@
  *   warning_count        The number of all ongoing warnings.
  *   problems             The result of overview_problems.
  *
- * Each warning also gets `cell_count`; `least` and `most`, the range of its exact broadcast counts, or -1;
- * `inexact`, the number of cells without an exact count; and `silent`, the number that are down or failing.
+ * Each warning also gets these members:
+ *
+ *   cell_count   The number of its cells. Its list `cells` has at most OVERVIEW_MAX_CELLS of them.
+ *   least, most  The range of the counts in the cells whose count is exact, or -1 if there is no such cell.
+ *   inexact      The number of cells whose count is not exact.
+ *   known        An object with `least` and `most` over all cells. An inexact count is taken at its lower
+ * bound. failing      The number of cells whose eNB fails to send this warning. silent       The number of
+ * cells that are down, or whose eNB fails to send this warning.
  */
 json_t *overview_get(const char *socket, struct error *error);
 

@@ -9,8 +9,10 @@
 #include <time.h>
 
 static const struct column count_columns[] = {
-    {"CELL", "cell", AS_HEX},  {"BROADCASTS", "broadcasts", AS_IS}, {"COUNTER", "counter", AS_IS},
-    {"READY", "ready", AS_IS}, {"CAUSE", "cause", AS_IS},           {0},
+    {"CELL", "cell", AS_HEX},      {"BROADCASTS", "broadcasts", AS_IS},
+    {"COUNTER", "counter", AS_IS}, {"AT LEAST", "at_least", AS_IS},
+    {"FAILING", "failing", AS_IS}, {"READY", "ready", AS_IS},
+    {"CAUSE", "cause", AS_IS},     {0},
 };
 
 static void show_rows(const json_t *rows, const struct column *columns, const char *if_none)

@@ -11,15 +11,16 @@
 #include <stdlib.h>
 
 #define GATHERED_PER_SLICE (8 * ROWS_PER_SLICE)
-#define HEADER_COST                                                                                          \
-    200 /* hashing or describing a warning takes about as long as collecting this many rows                  \
-         */
+/* Hashing or describing a warning takes about as long as collecting this many rows. */
+#define HEADER_COST 200
 
 /* One warning's count in one cell. */
 struct row {
     uint32_t cell;
+    uint32_t at_least;
     uint16_t broadcasts;
     uint8_t counter;
+    bool failing; /* the eNB has failed to send this warning, and has not sent it since */
 };
 
 /* One item of the result: a warning, and the cells that have it. */
@@ -58,6 +59,14 @@ static void open_group(struct group *group, bool first, struct buffer *out)
     buffer_printf(out, ",\"cells\":[");
 }
 
+static void print_row(struct buffer *out, bool first, const struct row *row)
+{
+    print_count(out, first, row->cell, row->broadcasts, row->counter);
+    if (row->counter != COUNTER_EXACT)
+        buffer_printf(out, ",\"at_least\":%u", row->at_least);
+    buffer_printf(out, "%s}", row->failing ? ",\"failing\":true" : "");
+}
+
 static bool step_printing(struct listing *listing, const struct sources *sources, struct buffer *out)
 {
     size_t start = out->size;
@@ -67,7 +76,7 @@ static bool step_printing(struct listing *listing, const struct sources *sources
         if (!listing->row)
             open_group(group, !listing->printed, out);
         const struct row *row = &BUFFER_ITEMS(&group->rows, struct row)[listing->row];
-        print_count(out, !listing->row, row->cell, row->broadcasts, row->counter);
+        print_row(out, !listing->row, row);
         if (++listing->row < BUFFER_COUNT(&group->rows, struct row))
             continue;
         buffer_printf(out, "]}");
@@ -135,9 +144,11 @@ static size_t gather_cell(struct listing *listing, const struct cell *cell)
     size_t cost = 1;
     for (size_t i = 0; cell && i < cell->warning_count; i++, cost++) {
         const struct warning *warning = cell_warning(cell, i);
-        struct cell_result result = warning_result(cell, warning);
-        struct group *group = add_row(listing, group_key(listing, warning, &cost),
-                                      (struct row){cell_id(cell), result.broadcasts, result.counter});
+        const struct part *part = warning_counted_part(warning);
+        struct count count = part_count(part);
+        struct row row = {cell_id(cell), count.at_least, count.broadcasts, (uint8_t)count.counter,
+                          part->failing};
+        struct group *group = add_row(listing, group_key(listing, warning, &cost), row);
         if (!group || group->header.size)
             continue;
         json_append(&group->header, warning_header(warning));

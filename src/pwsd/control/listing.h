@@ -53,13 +53,19 @@ void list_status(struct listing *listing, const struct sources *sources,
                  const struct warning_id *id /* or NULL */);
 void list_results(struct listing *listing, struct cell_results results); /* copies the results */
 void list_record(struct listing *listing, const struct sources *sources, struct filter filter);
+void list_query(struct listing *listing, struct query *query /* NULL if memory ran out */);
 void list_history(struct listing *listing, const struct sources *sources);
 
-/* Copies the ECGI of every served cell to listing->items, because a reload may change the cells between
- * slices. */
+/*
+ * Copies the ECGI of every served cell to listing->items, because a reload may change the cells between
+ * slices.
+ */
 void listing_note_cells(struct listing *listing, const struct table *table);
 
-/* Appends one cell's broadcast count as a JSON object, after a comma unless it is the `first` of its list. */
+/*
+ * Begins a JSON object with one cell's broadcast count, after a comma unless it is the `first` of its list.
+ * The caller appends the closing brace.
+ */
 void print_count(struct buffer *out, bool first, uint32_t cell, uint32_t broadcasts, enum counter counter);
 
 /* Frees what the listing holds, whether or not it has finished. */

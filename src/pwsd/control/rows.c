@@ -11,7 +11,7 @@
 
 void print_count(struct buffer *out, bool first, uint32_t cell, uint32_t broadcasts, enum counter counter)
 {
-    buffer_printf(out, "%s{\"cell\":%u,\"broadcasts\":%u,\"counter\":\"%s\"}", first ? "" : ",", cell,
+    buffer_printf(out, "%s{\"cell\":%u,\"broadcasts\":%u,\"counter\":\"%s\"", first ? "" : ",", cell,
                   broadcasts, word_name(counter_words, counter));
 }
 
@@ -100,10 +100,11 @@ static void print_results(struct listing *listing, struct cell_results results, 
         if (result->outcome == CELL_COUNTED)
             print_count(out, first, key_number(result->ecgi), result->broadcasts, result->counter);
         else if (result->outcome == CELL_READY)
-            buffer_printf(out, "%s{\"cell\":%u,\"ready\":true}", first ? "" : ",", key_number(result->ecgi));
+            buffer_printf(out, "%s{\"cell\":%u,\"ready\":true", first ? "" : ",", key_number(result->ecgi));
         else
-            buffer_printf(out, "%s{\"cell\":%u,\"cause\":\"%s\"}", first ? "" : ",", key_number(result->ecgi),
+            buffer_printf(out, "%s{\"cell\":%u,\"cause\":\"%s\"", first ? "" : ",", key_number(result->ecgi),
                           word_name(cell_outcome_words, result->outcome));
+        buffer_printf(out, "}");
     }
 }
 
@@ -145,10 +146,14 @@ static bool step_record(struct listing *listing, const struct sources *sources, 
     return !listing->failed && query_take(listing->query, out);
 }
 
+void list_query(struct listing *listing, struct query *query)
+{
+    *listing = (struct listing){step_record, .failed = !query, .query = query};
+}
+
 void list_record(struct listing *listing, const struct sources *sources, struct filter filter)
 {
-    *listing = (struct listing){step_record, .query = query_open(sources->record, filter)};
-    listing->failed = !listing->query;
+    list_query(listing, query_open(sources->record, filter));
 }
 
 void list_history(struct listing *listing, const struct sources *sources)
