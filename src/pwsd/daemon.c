@@ -2,6 +2,7 @@
 #include "daemon.h"
 
 #include "codec/rrc/rrc.h"
+#include "io/os/clock.h"
 #include "io/os/loop.h"
 #include "monitor/metrics.h"
 
@@ -130,7 +131,8 @@ static bool connect_parts(struct daemon *daemon, struct error *error)
         .reloader = daemon->reloader,
         .stats = &daemon->stats,
         .log = &daemon->request_log,
-        .watch = &daemon->watch};
+        .watch = &daemon->watch,
+        .started = wall_ms()};
     return true;
 }
 

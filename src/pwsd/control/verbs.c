@@ -1,7 +1,11 @@
 /* This file carries out the verbs of the control socket, which docs/control.md describes. */
 #include "verbs.h"
 
+#include "io/os/clock.h"
+#include "pwsd/record/past.h"
+
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -9,6 +13,8 @@
 
 #define LAST_WALL_MS 253402300799999 /* the end of the year 9999 */
 #define MOST_LAST 10000              /* the largest `last` that the verb `record` accepts */
+
+#define MOST_ID_DIGITS 18 /* enough for the microseconds up to LAST_WALL_MS, and too few to overflow */
 
 typedef bool verb_handler(const struct control_parts *parts, const json_t *request, struct reply *reply,
                           struct error *error);
@@ -58,27 +64,72 @@ static bool do_kill(const struct control_parts *parts, const json_t *request, st
     return true;
 }
 
+/* Reads the optional member `name` into `number`, which is ABSENT without it. Fails if it is out of range. */
+static bool read_number(const json_t *request, const char *name, int64_t least, int64_t most, int64_t *number,
+                        struct error *error)
+{
+    *number = json_whole(request, name);
+    return !json_object_get(request, name) || (*number >= least && *number <= most) ||
+           fail(error, "give %s as a whole number from %lld to %lld", name, (long long)least,
+                (long long)most);
+}
+
+/*
+ * Reads an optional event id. It travels as a string, because it may be too large for a number in JavaScript.
+ */
+static bool read_event_id(const json_t *request, const char *name, int64_t *id, struct error *error)
+{
+    const char *text = json_text(request, name);
+    size_t digits = strspn(text, "0123456789");
+    *id = digits && digits <= MOST_ID_DIGITS && !text[digits] ? strtoll(text, NULL, 10) : ABSENT;
+    return !json_object_get(request, name) || *id != ABSENT ||
+           fail(error, "that %s is not valid; give a string from an earlier result of 'past'", name);
+}
+
+static bool reply_with_object(struct reply *reply, struct query *members)
+{
+    buffer_printf(&reply->result, "{");
+    list_query(&reply->listing, members);
+    reply->ending = "}";
+    return true;
+}
+
+static bool do_past(const struct control_parts *parts, const json_t *request, struct reply *reply,
+                    struct error *error)
+{
+    struct past_page page;
+    return read_event_id(request, "cursor", &page.before, error) &&
+           read_number(request, "until_ms", 0, LAST_WALL_MS, &page.until, error) &&
+           read_number(request, "limit", 1, PAST_MAX_ROWS, &page.limit, error) &&
+           reply_with_object(reply, past_open_page(parts->sources.record, page));
+}
+
+static bool do_past_row(const struct control_parts *parts, const json_t *request, struct reply *reply,
+                        struct error *error)
+{
+    struct past_row row;
+    if (!read_event_id(request, "row", &row.id, error) ||
+        !read_number(request, "message_id", 0, UINT16_MAX, &row.message_id, error) ||
+        !read_number(request, "serial", 0, UINT16_MAX, &row.serial, error) ||
+        !read_number(request, "started_ms", 0, LAST_WALL_MS, &row.started, error) ||
+        !read_number(request, "cell", 0, MAX_CELL_ID, &row.cell, error))
+        return false;
+    if (row.id == ABSENT &&
+        (row.message_id == ABSENT || row.serial == ABSENT || row.started == ABSENT || row.cell == ABSENT))
+        return fail(error, "give row, or all of message_id, serial, started_ms and cell");
+    return reply_with_object(reply, past_open_row(parts->sources.record, row));
+}
+
 static bool do_record(const struct control_parts *parts, const json_t *request, struct reply *reply,
                       struct error *error)
 {
     struct filter filter = {.kind = ABSENT};
-    const struct {
-        const char *name;
-        int64_t *number, least, most;
-    } numbers[] = {
-        {"since_ms", &filter.since, 0, LAST_WALL_MS},
-        {"until_ms", &filter.until, 0, LAST_WALL_MS},
-        {"message_id", &filter.message_id, 0, UINT16_MAX},
-        {"cell", &filter.cell, 0, MAX_CELL_ID},
-        {"last", &filter.last, 1, MOST_LAST},
-    };
-    for (size_t i = 0; i < ARRAY_LEN(numbers); i++) {
-        int64_t number = *numbers[i].number = json_whole(request, numbers[i].name);
-        if (json_object_get(request, numbers[i].name) &&
-            (number < numbers[i].least || number > numbers[i].most))
-            return fail(error, "give %s as a whole number from %lld to %lld", numbers[i].name,
-                        (long long)numbers[i].least, (long long)numbers[i].most);
-    }
+    if (!read_number(request, "since_ms", 0, LAST_WALL_MS, &filter.since, error) ||
+        !read_number(request, "until_ms", 0, LAST_WALL_MS, &filter.until, error) ||
+        !read_number(request, "message_id", 0, UINT16_MAX, &filter.message_id, error) ||
+        !read_number(request, "cell", 0, MAX_CELL_ID, &filter.cell, error) ||
+        !read_number(request, "last", 1, MOST_LAST, &filter.last, error))
+        return false;
     if (json_object_get(request, "event") || filter.last != ABSENT) {
         uint32_t kind = 0;
         if (!parse_word(json_text(request, "event"), entry_kind_words, &kind, error))
@@ -146,11 +197,13 @@ static bool do_about(const struct control_parts *parts, const json_t *request, s
     if (socket)
         snprintf(path, sizeof path, "%s%s%s", socket[0] != '/' && getcwd(folder, sizeof folder) ? folder : "",
                  socket[0] != '/' ? "/" : "", socket);
+    json_int_t uptime_s = clock_host(parts->sources.clock) / 1000;
     json_append(&reply->result,
-                json_pack("{ss ss ss? sb sb sb so}", "version", PWSD_VERSION, "enb",
+                json_pack("{ss ss ss? sb sb sb so ss sI}", "version", PWSD_VERSION, "enb",
                           enb_label(&config->enb.id).text, "name", config->enb.name, "simulated",
                           !config->radio.air.attached, "keeps_state", parts->store != NULL, "manual_clock",
-                          parts->manual_clock != NULL, "radio_socket", json_safe_string(path)));
+                          parts->manual_clock != NULL, "radio_socket", json_safe_string(path), "started",
+                          wall_label(parts->started).text, "uptime_s", uptime_s));
     return true;
 }
 
@@ -192,13 +245,14 @@ static const struct verb {
     void (*list)(struct listing *listing, const struct sources *sources);
     verb_handler *handler;
 } verbs[] = {
-    {"warnings", .list = list_warnings}, {"cells", .list = list_cells},
-    {"peers", .handler = do_peers},      {"history", .list = list_history},
-    {"record", .handler = do_record},    {"stats", .handler = do_stats},
-    {"status", .handler = do_status},    {"watch", .handler = do_watch},
-    {"cell", .handler = do_cell},        {"kill", .handler = do_kill},
-    {"reload", .handler = do_reload},    {"advance", .handler = do_advance},
-    {"about", .handler = do_about},      {0},
+    {"warnings", .list = list_warnings},  {"cells", .list = list_cells},
+    {"peers", .handler = do_peers},       {"history", .list = list_history},
+    {"record", .handler = do_record},     {"stats", .handler = do_stats},
+    {"status", .handler = do_status},     {"watch", .handler = do_watch},
+    {"cell", .handler = do_cell},         {"kill", .handler = do_kill},
+    {"reload", .handler = do_reload},     {"advance", .handler = do_advance},
+    {"about", .handler = do_about},       {"past", .handler = do_past},
+    {"past-row", .handler = do_past_row}, {0},
 };
 
 bool run_verb(const struct control_parts *parts, const json_t *request, struct reply *reply,

@@ -18,6 +18,7 @@ struct control_parts {
     const struct stats *stats;
     const struct request_log *log;
     struct watch *watch;
+    msec started; /* when the daemon started, on the wall clock */
 };
 
 /* What must happen before a result is sent. Each kind gives its own meaning to reply.number. */
