@@ -44,12 +44,12 @@ static void print_excerpt(const char *text)
 static void print_warning(const json_t *warning)
 {
     json_int_t cells = json_whole(warning, "cell_count");
-    json_int_t least = json_whole(warning, "least");
-    json_int_t most = json_whole(warning, "most");
-    char count[96] = "count unknown";
+    json_int_t least = json_whole(json_object_get(warning, "known"), "least");
+    json_int_t most = json_whole(json_object_get(warning, "known"), "most");
+    char count[96];
     char line[200];
-    if (!json_whole(warning, "inexact"))
-        snprintf(count, sizeof count, least == most ? "sent %lld" : "sent %lld to %lld", least, most);
+    snprintf(count, sizeof count, least == most ? "sent %s%lld" : "sent %s%lld to %lld",
+             json_whole(warning, "inexact") ? "at least " : "", least, most);
     if (json_whole(warning, "silent") > 0)
         snprintf(count + strlen(count), sizeof count - strlen(count), "; not on air in %lld",
                  json_whole(warning, "silent"));
@@ -82,6 +82,35 @@ static void print_list(const char *label, const json_t *items, size_t total, siz
     }
 }
 
+/*
+ * Says how long the daemon has been running. It prints nothing for an older daemon, which does not report
+ * that.
+ */
+static void print_uptime(const json_t *about)
+{
+    json_int_t seconds = json_whole(about, "uptime_s");
+    json_int_t minutes = seconds / 60;
+    json_int_t hours = minutes / 60;
+    char uptime[64];
+    char line[200];
+    if (seconds < 0)
+        return;
+    if (hours >= 24)
+        snprintf(uptime, sizeof uptime, "%lld d %lld h", hours / 24, hours % 24);
+    else if (hours)
+        snprintf(uptime, sizeof uptime, "%lld h %lld min", hours, minutes % 60);
+    else if (minutes)
+        snprintf(uptime, sizeof uptime, "%lld min %lld s", minutes, seconds % 60);
+    else
+        snprintf(uptime, sizeof uptime, "%lld s", seconds);
+    bool is_manual = json_is_true(json_object_get(about, "manual_clock"));
+    snprintf(line, sizeof line, "running for %s%s%s%s", uptime,
+             is_manual ? " on the manual clock" : ", since ", is_manual ? "" : json_text(about, "started"),
+             json_is_true(json_object_get(about, "keeps_state")) ? "" : ", without state");
+    print_label("pwsd", 0);
+    print_wrapped(line, LABEL_WIDTH);
+}
+
 void overview_print(const json_t *overview)
 {
     const json_t *about = json_object_get(overview, "about");
@@ -90,6 +119,7 @@ void overview_print(const json_t *overview)
     const json_t *problems = json_object_get(overview, "problems");
     json_int_t up = json_whole(stats, "cells_up");
     char line[300];
+    print_uptime(about);
     print_list("MMEs", peers, json_array_size(peers), MOST_PEERS, print_peer, "none is connected");
     print_label("eNB", 0);
     snprintf(line, sizeof line, "%s%s%s, %s", json_text(about, "enb"), *json_text(about, "name") ? " " : "",
