@@ -1,121 +1,79 @@
-/* Asking the daemon for the page's past, and for the record as CSV. */
+/* This file turns the page's URLs for the past list into control socket requests, and passes the results
+ * back. */
 #include "past.h"
 
 #include "io/jsonl/json.h"
-#include "io/os/clock.h"
 #include "pwsctl/client.h"
-#include "pwsctl/record.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define MOST_DAYS 18000
+#define LONGEST_SEGMENT 32
 
-/* The page shows counts as a range, so an event need not carry each cell to the browser. */
-static void condense(json_t *event)
-{
-    const json_t *cells = json_object_get(event, "cells");
-    json_int_t least = INT64_MAX;
-    json_int_t most = 0;
-    json_int_t unknown = 0;
-    for (size_t i = 0; i < json_array_size(cells); i++) {
-        const json_t *cell = json_array_get(cells, i);
-        least = LESSER(least, json_whole(cell, "at_least"));
-        most = GREATER(most, json_whole(cell, "at_least"));
-        unknown += !strcmp(json_text(cell, "counter"), "unknown");
-    }
-    json_object_update_new(event, json_pack("{sI sI sI sI}", "cell_count", (json_int_t)json_array_size(cells),
-                                            "least", LESSER(least, most), "most", most, "inexact", unknown));
-    json_object_del(event, "cells");
-}
-
-static bool take_events(void *kept, const json_t *events, bool first, bool last)
-{
-    for (size_t i = 0; i < json_array_size(events); i++)
-        condense(json_array_get(events, i));
-    return !json_array_extend(kept, (json_t *)events);
-}
-
-void past_give_events(const char *socket, msec until, struct http_reply *reply)
-{
-    static const char *const kinds[] = {"ended", "refused", "gap"};
-    struct error error = {"out of memory"};
-    json_t *past = json_pack("{si}", "limit", PAST_EVENTS);
-    bool whole = past;
-    for (size_t i = 0; whole && i < ARRAY_LEN(kinds); i++) {
-        json_t *request = json_pack("{ss ss si so*}", "verb", "record", "event", kinds[i], "last",
-                                    PAST_EVENTS, "until_ms", until > 0 ? json_integer(until) : NULL);
-        whole = !json_object_set_new(past, kinds[i], json_array()) &&
-                client_call(
-                    &(struct call){socket, .handle = take_events, .context = json_object_get(past, kinds[i])},
-                    request, &error);
-        json_decref(request);
-    }
-    reply->type = "application/json";
-    json_append(&reply->body,
-                whole ? json_incref(past) : json_pack("{so}", "away", json_safe_string(error.text)));
-    json_decref(past);
-}
-
-/* A CSV is made an event at a time, as the browser takes it, so that its size delays nobody else. */
-struct download {
-    struct call call;
-    struct reader reader;
-    struct error error;
-    enum progress progress;
-    json_t *events; /* read, and yet to be sent */
+/* The segments of the path after `prefix` are the values of `members`, in order. An empty segment is left
+ * out. */
+static const struct route {
+    const char *prefix, *verb;
+    struct member {
+        const char *name;
+        bool is_string;
+    } members[4];
+} routes[] = {
+    {"/past/", "past", {{"until_ms", false}, {"cursor", true}}},
+    {"/row/", "past-row", {{"row", true}}},
+    {"/request/",
+     "past-row",
+     {{"message_id", false}, {"serial", false}, {"started_ms", false}, {"cell", false}}},
 };
 
-static bool keep_events(void *kept, const json_t *events, bool first, bool last)
+/* A segment that should be a number and is not one is sent as a string, so that the daemon's error names it.
+ */
+static json_t *value_of(const struct member *member, const char *segment, size_t length)
 {
-    return !json_array_extend(kept, (json_t *)events);
+    char text[LONGEST_SEGMENT + 1];
+    char *end = NULL;
+    snprintf(text, sizeof text, "%.*s", (int)LESSER(length, LONGEST_SEGMENT), segment);
+    json_int_t number = strtoll(text, &end, 10);
+    return member->is_string || *end ? json_safe_string(text) : json_integer(number);
 }
 
-static bool await_events(struct download *download)
+/* Returns NULL if memory runs out. */
+static json_t *request_of(const struct route *route, const char *segments)
 {
-    while (!json_array_size(download->events) && download->progress == WANTS_MORE)
-        download->progress = client_read(&download->reader);
-    return download->progress != FAILED;
+    json_t *request = json_pack("{ss}", "verb", route->verb);
+    for (size_t i = 0; i < ARRAY_LEN(route->members) && route->members[i].name; i++) {
+        size_t length = strcspn(segments, "/");
+        if (length && json_object_set_new(request, route->members[i].name,
+                                          value_of(&route->members[i], segments, length))) {
+            json_decref(request);
+            return NULL;
+        }
+        segments += length + (segments[length] == '/');
+    }
+    return request;
 }
 
-static bool give_event(void *context, struct buffer *body)
+static bool append_result(void *body, const json_t *result, bool first, bool last)
 {
-    struct download *download = context;
-    if (!await_events(download))
-        return false;
-    if (json_array_size(download->events))
-        csv_append_event(body, json_array_get(download->events, 0));
-    json_array_remove(download->events, 0);
+    json_append(body, json_incref((json_t *)result));
     return true;
 }
 
-static void close_download(void *context)
+bool past_serve(const char *socket, const char *path, struct http_reply *reply)
 {
-    struct download *download = context;
-    client_close(&download->reader);
-    json_decref(download->events);
-    free(download);
-}
-
-void past_give_csv(const char *socket, msec days, struct http_reply *reply)
-{
-    struct download *download = malloc(sizeof *download);
-    if (!download) {
-        http_refuse(reply, HTTP_UNAVAILABLE, "out of memory");
-        return;
+    const struct route *route = routes;
+    while (strncmp(path, route->prefix, strlen(route->prefix)) != 0)
+        if (++route == routes + ARRAY_LEN(routes))
+            return false;
+    struct error error = {"out of memory"};
+    struct call call = {socket, .handle = append_result, .context = &reply->body};
+    json_t *request = request_of(route, path + strlen(route->prefix));
+    reply->type = "application/json";
+    if (!request || !client_call(&call, request, &error)) {
+        reply->status = HTTP_UNAVAILABLE;
+        json_append(&reply->body, json_pack("{so}", "error", json_safe_string(error.text)));
     }
-    msec since = days > 0 && days < MOST_DAYS ? wall_ms() - SECONDS(86400 * days) : 0;
-    json_t *request = json_pack("{ss sI}", "verb", "record", "since_ms", (json_int_t)GREATER(since, 0));
-    download->events = json_array();
-    download->call = (struct call){socket, .handle = keep_events, .context = download->events};
-    download->progress = client_open(&download->reader, &download->call, request, &download->error);
     json_decref(request);
-    if (!await_events(download)) {
-        http_refuse(reply, HTTP_UNAVAILABLE, download->error.text);
-        close_download(download);
-        return;
-    }
-    reply->type = "text/csv; charset=utf-8";
-    reply->rest = (struct http_source){give_event, close_download, download};
-    csv_append_header(&reply->body);
+    return true;
 }

@@ -1,14 +1,11 @@
-/* What the page gets from the record. */
+/* These are the page's URLs for the past list and for the details of one row. The daemon makes their
+ * contents. */
 #pragma once
 
 #include "io/http/server.h"
 
-#include <jansson.h>
-
-#define PAST_EVENTS 100 /* of each kind, in one answer */
-
-/* The latest endings, refusals and gaps up to `until`, or up to now if that is 0. */
-void past_give_events(const char *socket, msec until, struct http_reply *reply);
-
-/* All of the last so many days, or of all days if that is 0. */
-void past_give_csv(const char *socket, msec days, struct http_reply *reply);
+/*
+ * If `path` is one of those URLs, asks the daemon and returns true. The reply is then the daemon's result as
+ * JSON, or HTTP_UNAVAILABLE with {"error": TEXT} if the daemon refuses or cannot be reached.
+ */
+bool past_serve(const char *socket, const char *path, struct http_reply *reply);

@@ -32,6 +32,8 @@ static void note_failure(struct timeline *timeline, json_int_t seq)
 static void take_line(struct timeline *timeline, const json_t *line)
 {
     bool is_paging = !strcmp(json_text(line, "type"), "page");
+    if (!strcmp(json_text(line, "type"), "hello"))
+        timeline->since = LESSER(timeline->since, json_whole(line, "time_ms"));
     if (!strcmp(json_text(line, "type"), "failed"))
         note_failure(timeline, json_whole(line, "seq"));
     if (!is_paging && strcmp(json_text(line, "type"), "si") != 0)
@@ -64,17 +66,18 @@ static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
         take_line(timeline, line);
 }
 
-bool timeline_listen(struct timeline *timeline, const char *socket)
+void timeline_listen(struct timeline *timeline, const char *socket)
 {
-    struct error error;
-    if (ev_is_active(&timeline->reader))
-        return true;
-    int fd = *socket ? unix_connect(socket, &error) : -1;
+    if (ev_is_active(&timeline->reader) || !*socket)
+        return;
+    int fd = unix_connect(socket, &(struct error){""});
     if (fd < 0)
-        return false;
+        return;
+    timeline->since = NEVER;
     ev_io_init(&timeline->reader, on_readable, fd, EV_READ);
     ev_io_start(timeline->loop, &timeline->reader);
-    return unix_send_json(fd, json_pack("{ss si ss}", "type", "hello", "version", 1, "role", "monitor"));
+    if (!unix_send_json(fd, json_pack("{ss si ss}", "type", "hello", "version", 1, "role", "monitor")))
+        timeline_close(timeline);
 }
 
 json_t *timeline_marks(const struct timeline *timeline, uint32_t cell, msec now)

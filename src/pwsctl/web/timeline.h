@@ -1,6 +1,6 @@
 /*
- * The timeline holds the paging and the segments of the last 30 seconds, for the page to draw. It gets them as a
- * monitor of the daemon's radio socket. Its times are the daemon's `time_ms`.
+ * The timeline holds the paging and the segments of the last 30 seconds, for the page to draw. It gets them
+ * as a monitor of the daemon's radio socket. Its times are the daemon's `time_ms`.
  */
 #pragma once
 
@@ -18,10 +18,14 @@ struct timeline {
     ev_io reader;        /* active while the radio socket is connected */
     struct buffer in;    /* received, and not yet a whole line */
     struct buffer marks; /* of struct mark, oldest first */
+    msec since; /* the time in the daemon's first hello; nothing earlier was seen. NEVER until then */
 };
 
-/* Connects to the radio socket unless it is already connected. Returns whether it is connected now. */
-bool timeline_listen(struct timeline *timeline, const char *socket);
+/*
+ * Connects to the radio socket unless it is already connected. If that fails, or `socket` is "", nothing
+ * changes.
+ */
+void timeline_listen(struct timeline *timeline, const char *socket);
 
 /* Returns a new list of one cell's paging and segments in the window that ends at `now`. */
 json_t *timeline_marks(const struct timeline *timeline, uint32_t cell, msec now);

@@ -1,15 +1,16 @@
 /* This file runs the page's HTTP server: it checks each request's Host, and serves its path. */
 #include "web.h"
 
+#include "download.h"
 #include "io/cli/flags.h"
 #include "io/http/server.h"
 #include "io/jsonl/json.h"
 #include "io/os/clock.h"
 #include "io/os/log.h"
 #include "io/os/loop.h"
+#include "live.h"
 #include "past.h"
 #include "pwsctl/overview.h"
-#include "timeline.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -17,12 +18,8 @@
 #include <string.h>
 #include <strings.h>
 
-#define STATE_PATH "/state/" /* then the index of the first cell in the timeline */
-#define PAST_PATH "/past/"   /* then the time to end at, in milliseconds since 1970; or 0 */
-#define CSV_PATH "/record/"  /* then a number of days, or 0; and any name for the file */
-#define TIMELINE_CELLS 4
-#define FRESH_FOR_MS 900
-#define REST_FACTOR 20 /* a daemon that is slow to list is asked less often */
+#define STATE_PATH "/state/" /* followed by the index of the first cell in the timeline */
+#define CSV_PATH "/record/"  /* followed by a number of days, or 0 for all, and then any file name */
 #define LONGEST_HOST 64
 
 /* Makes the assembler include one of the page's files in the program, as the string `name`. */
@@ -38,7 +35,11 @@ EMBED(dom_js, "dom.js");
 EMBED(words_js, "words.js");
 EMBED(status_js, "status.js");
 EMBED(lists_js, "lists.js");
+EMBED(rows_js, "rows.js");
+EMBED(past_js, "past.js");
+EMBED(detail_js, "detail.js");
 EMBED(phone_js, "phone.js");
+EMBED(map_js, "map.js");
 EMBED(cells_js, "cells.js");
 EMBED(timeline_js, "timeline.js");
 
@@ -46,10 +47,8 @@ EMBED(timeline_js, "timeline.js");
 
 struct web {
     const char *socket;
-    char host[LONGEST_HOST];
-    struct timeline timeline;
-    json_t *state;
-    msec fresh_until;
+    char host[LONGEST_HOST]; /* the address that the server listens on, as the user gave it */
+    struct live live;
 };
 
 /* Copies the host out of "HOST", "HOST:PORT" or "[HOST]:PORT". Returns the text that follows the host. */
@@ -76,43 +75,7 @@ static bool is_our_host(const struct web *web, const char *header)
            (on_every_address && address_parse(host, &address, &error));
 }
 
-/* However many browsers there are, the daemon is asked at most once a second, and with none, never. */
-static void refresh(struct web *web)
-{
-    struct error error = {"out of memory"};
-    msec began = monotonic_ms();
-    if (web->state && began < web->fresh_until)
-        return;
-    json_decref(web->state);
-    web->state = overview_get(web->socket, &error);
-    msec now = monotonic_ms();
-    web->fresh_until =
-        now + (web->state ? GREATER(FRESH_FOR_MS, LESSER(REST_FACTOR * (now - began), 10 * FRESH_FOR_MS))
-                          : FRESH_FOR_MS);
-    if (!web->state) {
-        web->state = json_pack("{so}", "away", json_safe_string(error.text));
-        return;
-    }
-    const char *radio = json_text(json_object_get(web->state, "about"), "radio_socket");
-    json_object_set_new(web->state, "hears_radio", json_boolean(timeline_listen(&web->timeline, radio)));
-}
-
-static void give_state(struct web *web, size_t first, struct buffer *body)
-{
-    refresh(web);
-    const json_t *cells = json_object_get(web->state, "cells");
-    msec now = json_whole(json_object_get(web->state, "stats"), "time_ms");
-    json_t *lanes = json_array();
-    first = LESSER(first, GREATER(json_array_size(cells), TIMELINE_CELLS) - TIMELINE_CELLS);
-    for (size_t i = first; i < LESSER(first + TIMELINE_CELLS, json_array_size(cells)); i++) {
-        uint32_t cell = (uint32_t)json_whole(json_array_get(cells, i), "cell");
-        json_array_append_new(lanes, json_pack("{sI so}", "index", (json_int_t)i, "marks",
-                                               timeline_marks(&web->timeline, cell, now)));
-    }
-    json_object_set_new(web->state, "lanes", lanes);
-    json_append(body, json_incref(web->state));
-}
-
+/* Returns whether `path` begins with `folder`, and reads the number that follows. */
 static bool is_under(const char *path, const char *folder, msec *number)
 {
     bool is = !strncmp(path, folder, strlen(folder));
@@ -132,7 +95,11 @@ static void on_request(void *context, const struct http_request *request, struct
         {"/words.js", SCRIPT, words_js},
         {"/status.js", SCRIPT, status_js},
         {"/lists.js", SCRIPT, lists_js},
+        {"/rows.js", SCRIPT, rows_js},
+        {"/past.js", SCRIPT, past_js},
+        {"/detail.js", SCRIPT, detail_js},
         {"/phone.js", SCRIPT, phone_js},
+        {"/map.js", SCRIPT, map_js},
         {"/cells.js", SCRIPT, cells_js},
         {"/timeline.js", SCRIPT, timeline_js},
     };
@@ -148,19 +115,18 @@ static void on_request(void *context, const struct http_request *request, struct
         buffer_append(&reply->body, files[i].text, strlen(files[i].text));
     } else if (is_under(request->path, STATE_PATH, &number)) {
         reply->type = "application/json";
-        give_state(web, (size_t)number, &reply->body);
-    } else if (is_under(request->path, PAST_PATH, &number)) {
-        past_give_events(web->socket, number, reply);
+        live_append(&web->live, (size_t)number, &reply->body);
     } else if (is_under(request->path, CSV_PATH, &number)) {
-        past_give_csv(web->socket, number, reply);
-    } else {
+        download_csv(web->socket, number, reply);
+    } else if (!past_serve(web->socket, request->path, reply)) {
         http_refuse(reply, HTTP_NOT_FOUND, "There is only the page at /.");
     }
 }
 
 int web_run(const char *socket, const char *listen)
 {
-    struct web web = {socket, .timeline.loop = loop_create()};
+    struct web web = {.socket = socket};
+    struct ev_loop *loop = loop_create();
     struct stop_signals stop = {0};
     struct error error;
     union address address;
@@ -171,21 +137,20 @@ int web_run(const char *socket, const char *listen)
     if (!address_parse(web.host, &address, &error) ||
         (*rest && !parse_number(rest + 1, 1, UINT16_MAX, &port, &error)))
         return complain(EXIT_USAGE, "--listen: %s", error.text);
-    if (!web.timeline.loop)
+    if (!loop)
         return complain(EXIT_FAILURE, "cannot make an event loop");
     address = address_with_port(address, port);
     signal(SIGPIPE, SIG_IGN);
-    loop_catch_stop(web.timeline.loop, &stop);
-    struct http *http = http_create(web.timeline.loop, &address, on_request, &web, &error);
+    loop_catch_stop(loop, &stop);
+    struct http *http = http_create(loop, &address, on_request, &web, &error);
     if (http) {
-        refresh(&web);
+        live_start(&web.live, loop, socket);
         printf("The page is at http://%s/\n", address_label(&address).text);
         fflush(stdout);
-        ev_run(web.timeline.loop, 0);
+        ev_run(loop, 0);
         http_destroy(http);
+        live_stop(&web.live);
     }
-    timeline_close(&web.timeline);
-    json_decref(web.state);
-    ev_loop_destroy(web.timeline.loop);
+    ev_loop_destroy(loop);
     return http ? EXIT_SUCCESS : complain(EXIT_FAILURE, "%s", error.text);
 }
