@@ -1,10 +1,10 @@
-// The cells: their totals, and a grid that is one tab stop.
+// This module draws the cells: a heading with their totals, and a grid of tiles that is one tab stop.
 import {byId, fill, make, say} from "./dom.js";
-import {hex, joined, some, stateOf} from "./words.js";
+import {countInCell, hex, joined, some, stateOf} from "./words.js";
 
-const MOST_LARGE_CELLS = 16;
+const MOST_LARGE_CELLS = 16; // With more cells than this, each tile shows only the end of its identity.
 
-// Here and below, `count` is the chosen warning's in that cell, in words, if the cell carries it.
+// `count` is the chosen warning's count in this cell, in words, or undefined if the cell does not have that warning.
 function describe(cell, count) {
   return joined(hex(cell.cell), cell.name, cell.tac !== null && `TAC ${cell.tac}`, stateOf(cell), count,
     some(cell.warnings, "warning"), `load ${Math.round(100 * cell.load)}%`, cell.last_failure);
@@ -23,9 +23,9 @@ function tile(cell, index, count, isChosen, isSmall) {
   }, ...words);
 }
 
+// `chosen` is the index of the chosen cell. The cells that have the ongoing `warning`, if one is given, are highlighted.
 export function drawCells({cells, stats}, chosen, warning) {
-  const inWords = row => row.counter === "exact" ? some(row.broadcasts, "broadcast") : `count ${row.counter}`;
-  const counts = new Map(((warning && warning.cells) || []).map(row => [row.cell, inWords(row)]));
+  const counts = new Map((warning ? warning.cells : []).map(row => [row.cell, countInCell(row)]));
   const total = stats.cells_up + stats.cells_down;
   const isSmall = cells.length > MOST_LARGE_CELLS;
   const cell = cells[chosen];
@@ -38,7 +38,7 @@ export function drawCells({cells, stats}, chosen, warning) {
     (total > cells.length ? ` ${some(total - cells.length, "more cell")} not shown.` : ""));
 }
 
-// The cell that a key leads to, or undefined.
+// Returns the index of the cell that an arrow key, Home or End moves to from `index`, or undefined for any other key.
 export function cellAfterKey(key, index, count) {
   const columns = getComputedStyle(byId("cells")).gridTemplateColumns.split(" ").length;
   const steps = {ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns, ArrowDown: columns, Home: -count, End: count};

@@ -1,8 +1,17 @@
-// Making elements, and bringing those on the page in line with them. Text from outside only ever becomes text nodes.
+// This module wraps the browser: it fetches JSON, makes elements, and updates the document to match them.
+// Strings always become text nodes and never HTML, so a warning's text cannot inject markup.
+const TIMEOUT_MS = 15000;
 const SVG = "http://www.w3.org/2000/svg";
 const SVG_TAGS = ["svg", "rect", "line", "text", "polygon", "circle", "title"];
 
 export const byId = id => document.getElementById(id);
+
+// Returns the JSON at a path of `pwsctl web`. If the server does not answer, it returns {error}.
+export function ask(path) {
+  return fetch(path, {cache: "no-store", signal: AbortSignal.timeout(TIMEOUT_MS)})
+    .then(response => response.json())
+    .catch(() => ({error: "pwsctl web does not answer"}));
+}
 
 export function make(tag, attributes, ...children) {
   const element = SVG_TAGS.includes(tag) ? document.createElementNS(SVG, tag) : document.createElement(tag);
@@ -13,6 +22,7 @@ export function make(tag, attributes, ...children) {
 
 export const hint = text => make("p", {class: "hint"}, text);
 
+// Changes the node `old`, which is in the document, to have the same attributes and contents as `fresh`.
 function update(old, fresh) {
   if (old.nodeType === Node.TEXT_NODE) {
     if (old.data !== fresh.data) old.data = fresh.data;
@@ -24,12 +34,14 @@ function update(old, fresh) {
   fill(old, [...fresh.childNodes]);
 }
 
+// Returns a key for each node: its tag, and either its data-key or its position among the nodes that have none.
 function keysOf(nodes) {
   let place = 0;
   return nodes.map(node => `${node.nodeName} ${(node.dataset && node.dataset.key) || place++}`);
 }
 
-// A node that stays is updated where it is, so that focus, scrolling and a click under way survive.
+// Makes `children` the contents of `parent`. An existing node with the same key is updated and not replaced, so that
+// the focus, the scroll position and a click in progress survive the redraw.
 export function fill(parent, children) {
   const nodes = children.map(child => typeof child === "string" ? document.createTextNode(child) : child);
   const wanted = keysOf(nodes);

@@ -1,118 +1,83 @@
-// The two lists, newest first: the warnings that are ongoing, and the past.
-import {byId, fill, hint, make, say} from "./dom.js";
-import {joined, labelOf, partsOf, rangeOf, scheduleOf, some, stateOf, timeOf, titleOf} from "./words.js";
+// This module draws the two lists, newest first: the ongoing warnings, and the past. Each list is one tab stop.
+import {byId, fill, hint, say} from "./dom.js";
+import {ongoingRow, pastRow} from "./rows.js";
+import {isOffAir, joined, labelOf, some, stateOf, timeOf} from "./words.js";
 
-const REASONS = {
-  "completed": "Completed",
-  "killed": "Killed",
-  "kill-all": "Killed with all others",
-  "replaced": "Replaced",
-  "operator": "Killed by the operator",
-  "stale": "Given up as stale",
-  "cell-removed": "Its cell was removed",
-};
+const rowsIn = list => [...list.querySelectorAll(".row")];
+export const rowWithKey = key => rowsIn(document).find(row => row.dataset.key === key);
 
-const newestFirst = member => (a, b) => (b[member] || "").localeCompare(a[member] || "");
-export const isSilent = warning => warning.silent === warning.cell_count;
-
-// Each item gains a key that stays the same from one update to the next.
-function keyed(items, keyOf) {
-  const seen = new Map();
-  return items.map(item => {
-    const key = keyOf(item);
-    seen.set(key, (seen.get(key) || 0) + 1);
-    return Object.assign(item, {key: `${key} ${seen.get(key)}`});
-  });
-}
-
+// Returns the state's warnings, newest first. Each gets a `key` that stays the same from one update to the next.
 export function ongoingOf({warnings}) {
-  return keyed(warnings, warning => `${labelOf(warning)} ${warning.text}`).reverse().sort(newestFirst("started"));
-}
-
-// A warning that ends cell by cell is one row.
-function mergeEndings(endings) {
-  const merged = new Map();
-  endings.forEach(ending => {
-    const key = `${labelOf(ending)} ${ending.started || ending.time} ${ending.reason}`;
-    const other = merged.get(key) || {...ending, cell_count: 0, inexact: 0};
-    merged.set(key, {
-      ...ending,
-      least: Math.min(other.least, ending.least),
-      most: Math.max(other.most, ending.most),
-      cell_count: other.cell_count + ending.cell_count,
-      inexact: other.inexact + ending.inexact,
-    });
+  const seen = new Map();
+  warnings.forEach(warning => {
+    const name = `${labelOf(warning)} ${warning.text}`;
+    seen.set(name, (seen.get(name) || 0) + 1);
+    warning.key = `ongoing ${name} ${seen.get(name)}`;
   });
-  return [...merged.values()];
+  return [...warnings].reverse().sort((a, b) => (b.started || "").localeCompare(a.started || ""));
 }
 
-// Each kind comes as its latest so many. `earlier` is where the next page ends, if there may be one.
-export function pastOf({ended, refused, gap, limit}) {
-  const cuts = [ended, refused, gap].filter(events => events.length >= limit).map(events => Date.parse(events[0].time));
-  const events = [...mergeEndings(ended), ...refused, ...gap];
-  return {
-    events: keyed(events, event => `${event.event} ${labelOf(event)} ${event.started || event.time}`)
-      .reverse().sort(newestFirst("time")),
-    earlier: cuts.length ? Math.max(...cuts) : 0,
-  };
+// Gives the focus to the list's tab stop, without scrolling. Returns false if the list has no row.
+function focusList(list) {
+  const stop = list.querySelector(".row[tabindex='0']");
+  if (stop) stop.focus({preventScroll: true});
+  return Boolean(stop);
 }
 
-function row(kind, item, chosen, left, right) {
-  const text = item.text ? item.text.replace(/\s*\n\s*/g, " / ") : "";
-  const isChosen = item === chosen;
-  return make("button", {"class": `row ${kind}`, "data-key": item.key, "aria-pressed": isChosen},
-    make("span", {}, make("b", {}, left.title), make("span", {class: "text", dir: "auto"}, text),
-      make("small", {}, left.facts)),
-    make("span", {}, make("b", {class: right.isBad ? "bad" : ""}, right.title), make("small", {}, right.facts)));
-}
-
-const headingOf = item => joined(titleOf(item), labelOf(item));
-const originOf = item => joined(item.started && `Begun ${timeOf(item.started)}`, item.from && `from ${item.from}`);
-
-function ongoingRow(warning, chosen) {
-  const count = warning.most < 0 ? "count unknown" : rangeOf(warning);
-  const doubt = warning.most >= 0 && warning.inexact && `count unknown in ${warning.inexact}`;
-  const silence = isSilent(warning) ? "Not on air" : warning.silent && `not on air in ${warning.silent}`;
-  return row("warning", warning, chosen, {title: headingOf(warning), facts: originOf(warning)}, {
-    title: joined(silence, count),
-    isBad: warning.silent,
-    facts: joined(some(warning.cell_count, "cell"), doubt, partsOf(warning), scheduleOf(warning)),
+// Draws `rows` and then `notes`. `shown` has the `key` of the row to highlight, and may have a `detail` to put below it.
+function drawList(list, rows, notes, shown) {
+  const focused = list.contains(document.activeElement) && document.activeElement.dataset.key;
+  const withKey = key => rows.find(row => row.dataset.key === key);
+  const stop = withKey(focused) || withKey(shown.key) || rows[0];
+  rows.forEach(row => {
+    row.setAttribute("aria-pressed", row.dataset.key === shown.key);
+    row.setAttribute("tabindex", row === stop ? 0 : -1);
   });
+  fill(list, [...rows.flatMap(row => row.dataset.key === shown.key && shown.detail ? [row, shown.detail] : [row]),
+    ...notes.filter(Boolean).map(hint)]);
+  if (focused && !list.contains(document.activeElement)) focusList(list);
 }
 
-function pastRow(event, chosen) {
-  if (event.event === "gap") {
-    return make("p", {"class": "row hint", "data-key": event.key},
-      `Gap in the record from ${timeOf(event.time)} to ${timeOf(event.until)}: ${event.why}`);
-  }
-  const left = {title: headingOf(event), facts: originOf(event)};
-  if (event.event === "refused") {
-    return row("refused", event, chosen, left, {title: `Refused ${timeOf(event.time)}`, isBad: true, facts: event.why});
-  }
-  return row("ended", event, chosen, left, {
-    title: `${event.inexact ? "at least " : ""}${rangeOf(event)} in ${some(event.cell_count, "cell")}`,
-    facts: `${REASONS[event.reason]} ${timeOf(event.time)}`,
-  });
-}
-
-// `detail` stands right below the chosen row, if it is given.
-function rowsOf(items, chosen, detail, rowOf) {
-  return items.flatMap(item => item === chosen && detail ? [rowOf(item, chosen), detail] : [rowOf(item, chosen)]);
-}
-
-export function drawOngoing(state, warnings, chosen, detail) {
-  const rows = rowsOf(warnings, chosen, detail, ongoingRow);
-  const silent = warnings.filter(isSilent).length;
+export function drawOngoing(state, warnings, shown) {
+  const offAir = warnings.filter(isOffAir).length;
   const causes = new Set(state.cells.map(stateOf).filter(name => name !== "up"));
-  const onAir = state.warning_count - silent;
+  const onAir = state.warning_count - offAir;
+  const unlisted = state.warning_count - warnings.length;
   say("air", joined(onAir ? `On air: ${some(onAir, "warning")}` : "Nothing is on air",
-    silent && `${some(silent, "warning")} held up (${[...causes].join(", ")})`));
-  if (state.warning_count > warnings.length) rows.push(hint(`and ${state.warning_count - warnings.length} more`));
-  fill(byId("warnings"), rows);
+    offAir && `${some(offAir, "warning")} held up (${[...causes].join(", ")})`));
+  drawList(byId("warnings"), warnings.map(ongoingRow), [unlisted && `and ${unlisted} more`], shown);
 }
 
-export function drawPast(past, chosen, detail) {
-  const rows = rowsOf(past.events, chosen, detail, pastRow);
-  byId("earlier").disabled = !past.earlier;
-  fill(byId("past"), rows.length ? rows : [hint(past.away || "No warning has ended, and none was refused.")]);
+// A button that has the focus would lose it when it is disabled, so the focus moves to the list first.
+function enable(id, isEnabled) {
+  if (!isEnabled && document.activeElement === byId(id) && !focusList(byId("past"))) byId("day").focus();
+  byId(id).disabled = !isEnabled;
+}
+
+// `past` is the state that past.js keeps.
+export function drawPast({page, until, cursors}, shown) {
+  const notes = [
+    until && !page.error && !page.rows.length && "The record has no row up to that day.",
+    page.begins && `The record begins ${timeOf(page.begins)}. Nothing is known of the time before.`,
+  ];
+  say("past-note", page.error ? `The record could not be read: ${page.error}` :
+    page.pruned ? "The rows of that page have been pruned from the record. These are the oldest that it still has." : "");
+  drawList(byId("past"), page.rows.map(pastRow), notes, shown);
+  enable("earlier", page.earlier);
+  enable("later", cursors.length);
+  enable("latest", cursors.length || until);
+}
+
+// Returns the row of the same list that a key moves to from `row`, or undefined for any other key.
+export function rowAfterKey(key, row) {
+  const rows = rowsIn(row.parentNode);
+  const steps = {ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -rows.length, End: rows.length};
+  return key in steps ? rows[Math.min(Math.max(rows.indexOf(row) + steps[key], 0), rows.length - 1)] : undefined;
+}
+
+// Scrolls as little as possible to show a row and the phone below it. If both do not fit, the row is at the top.
+export function reveal(row) {
+  const detail = row.nextElementSibling;
+  if (detail && detail.matches(".detail")) detail.firstElementChild.scrollIntoView({block: "nearest"});
+  row.scrollIntoView({block: "nearest"});
 }

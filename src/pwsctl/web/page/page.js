@@ -1,112 +1,173 @@
-// Asks pwsctl for the state and the past, keeps what the reader has chosen, and has the parts drawn.
+// This is the page's main module. It polls `pwsctl web`, keeps what the reader has chosen, and has the page redrawn.
 import {cellAfterKey, drawCells} from "./cells.js";
-import {byId, fill} from "./dom.js";
-import {drawOngoing, drawPast, ongoingOf, pastOf} from "./lists.js";
-import {detailOf} from "./phone.js";
-import {drawAway, drawStatus} from "./status.js";
+import {detailOf} from "./detail.js";
+import {ask, byId, fill} from "./dom.js";
+import {drawOngoing, drawPast, ongoingOf, reveal, rowAfterKey, rowWithKey} from "./lists.js";
+import {askDetails, goEarlier, goLater, goTo, keyOfRow, loadPast, past} from "./past.js";
+import {drawStatus} from "./status.js";
 import {drawTimeline} from "./timeline.js";
+import {endOfDay} from "./words.js";
 
 const POLL_MS = 1000;
-const PATIENCE_MS = 15000;
 
 const wide = matchMedia("(min-width: 900px)");
-const chosen = {key: null, cell: 0, until: 0};
-let state = null;
-let warnings = [];
-let past = {events: []};
-let pastIsFor = null;
+let state = null; // the last state that the daemon gave
+let stateTime = 0; // when the daemon was asked for it, by Date.now(), which also runs while the computer sleeps
+let failure = null; // the last answer, if it was not a state: {away} from the server, or {error} if that did not answer
+let warnings = []; // the ongoing warnings of `state`
+let chosen = null; // the ongoing warning or the row of the past that the reader has chosen
+let chosenCell = 0; // an index in state.cells
+let details = {}; // the daemon's `past-row` for one item, with that item's `key` and the record's `version`
 
-function ask(path) {
-  return fetch(path, {cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS)})
-    .then(response => response.json())
-    .catch(() => null);
-}
+const itemWithKey = key => [...warnings, ...past.page.rows].find(item => item.key === key);
+const isChosen = item => Boolean(chosen) && chosen.key === item.key;
 
-const chosenWarning = () => [...warnings, ...past.events].find(each => each.key === chosen.key) || warnings[0];
+// While nothing is chosen, the details are those of the newest ongoing warning.
+const shownItem = () => chosen ? itemWithKey(chosen.key) || chosen : warnings[0];
+
+// Returns a text that changes whenever the record may have changed.
+const versionOf = ({about, stats}) =>
+  [about.started, stats.record_entries, stats.pdus_received, stats.record_healthy].join();
+
+const drawHeader = () => drawStatus(state, Date.now() - stateTime, failure);
 
 function draw() {
   if (!state) return;
-  const warning = chosenWarning();
-  const detail = detailOf(warning);
-  chosen.cell = Math.max(0, Math.min(chosen.cell, state.cells.length - 1));
-  byId("latest").disabled = !chosen.until;
+  const item = shownItem();
+  const detail = detailOf(item, item && details.key === item.key ? details : {});
+  const shown = {key: item && item.key, detail: !wide.matches && detail};
+  chosenCell = Math.max(0, Math.min(chosenCell, state.cells.length - 1));
   fill(document.querySelector("aside"), wide.matches ? [detail] : []);
-  drawOngoing(state, warnings, warning, !wide.matches && detail);
-  drawPast(past, warning, !wide.matches && detail);
-  drawTimeline(state, warning);
-  drawCells(state, chosen.cell, warning);
+  drawOngoing(state, warnings, shown);
+  drawPast(past, shown);
+  drawTimeline(state, item);
+  drawCells(state, chosenCell, item && !item.event ? item : undefined);
 }
 
-// Only when the record has grown, or another time is chosen.
-async function refreshPast() {
-  const wanted = chosen.until || `${state.stats.record_entries} ${state.stats.pdus_received}`;
-  if (wanted === pastIsFor) return;
-  const until = chosen.until;
-  const answer = await ask(`past/${until}`);
-  if (answer && until === chosen.until) keepPast(answer, wanted);
+// Keeps an answer to askDetails, unless the reader has chosen another item while it was on its way.
+function keepDetails(answer, key, version) {
+  if (key !== (shownItem() || {}).key) return;
+  details = {...answer, key, version};
+  draw();
 }
 
-function keepPast(answer, wanted) {
-  pastIsFor = answer.away ? null : wanted;
-  past = answer.away ? {events: [], away: answer.away} : pastOf(answer);
+async function loadDetails() {
+  const [item, version] = [shownItem(), versionOf(state)];
+  if (!item || (details.key === item.key && details.version === version && !details.error)) return;
+  keepDetails(await askDetails(item), item.key, version);
+}
+
+// Moves the choice, and the focus if it is there, from one item to another. It does nothing if `from` is not chosen.
+function moveChoice(from, to = null) {
+  if (!isChosen(from)) return;
+  const hadFocus = document.activeElement === rowWithKey(from.key);
+  chosen = to;
+  draw();
+  if (to && hadFocus) rowWithKey(to.key).focus();
+}
+
+// Moves the choice from a warning that is no longer ongoing to its row in the past list, and turns to that row's page.
+// If the record has no ending for the warning, as after a restart without `state`, nothing is chosen any more.
+async function followIntoPast(warning) {
+  const {row, cursor, error} = await askDetails(warning);
+  if (error) return;
+  if (row) await loadPast(`after ${warning.key}`);
+  if (row && isChosen(warning) && !itemWithKey(keyOfRow(row))) {
+    byId("day").value = "";
+    goTo(0, cursor);
+    await loadPast(versionOf(state));
+  }
+  moveChoice(warning, itemWithKey(keyOfRow(row)));
 }
 
 async function refresh() {
-  const next = await ask(`state/${chosen.cell}`);
-  const isAway = !next || next.away;
-  document.querySelector("main").className = isAway ? "stale" : "";
-  if (isAway) {
-    pastIsFor = null;
-    drawAway(next && next.away);
-    return;
-  }
+  const askedAt = Date.now();
+  const answer = await ask(`state/${chosenCell}`);
+  failure = answer.stats ? null : answer;
+  if (failure) return drawHeader();
   const isFirst = !state;
-  state = next;
-  warnings = ongoingOf(state);
-  drawStatus(state);
+  // A slow answer was made at some time during the wait, so the wait is counted as part of its age.
+  [state, stateTime, warnings] = [answer, askedAt - answer.age_ms, ongoingOf(answer)];
+  drawHeader();
   if (isFirst) draw();
-  await refreshPast();
+  await loadPast(versionOf(state));
+  if (chosen) chosen = itemWithKey(chosen.key) || chosen;
+  if (chosen && !chosen.event && !warnings.includes(chosen)) await followIntoPast(chosen);
   draw();
+  await loadDetails();
 }
 
 function poll() {
   refresh().finally(() => setTimeout(poll, POLL_MS));
 }
 
-// The timeline follows, to a cell that carries it.
-function chooseWarning(key) {
-  chosen.key = key;
-  const carrying = new Set(((chosenWarning() || {}).cells || []).map(row => row.cell));
-  if (carrying.size && !carrying.has(state.cells[chosen.cell].cell)) {
-    chosen.cell = Math.max(0, state.cells.findIndex(cell => carrying.has(cell.cell)));
+// Chooses an item, or nothing if it is null. The timeline moves to a cell that has the chosen warning.
+function choose(item) {
+  const carrying = new Set(((item && item.cells) || []).map(row => row.cell));
+  chosen = item;
+  if (carrying.size && !carrying.has(state.cells[chosenCell].cell)) {
+    chosenCell = Math.max(0, state.cells.findIndex(cell => carrying.has(cell.cell)));
   }
+  draw();
+  if (item) reveal(rowWithKey(item.key));
+  loadDetails();
 }
 
-function chooseTime(until) {
-  chosen.until = until;
-  if (!until) byId("day").value = "";
-  refresh();
+async function turnPage(move) {
+  move();
+  if (!state) return;
+  await loadPast(versionOf(state));
+  draw();
+  byId("past").scrollTop = 0;
 }
 
-document.addEventListener("click", event => {
-  const {dataset, id} = event.target.closest("button") || {dataset: {}};
-  if (id) chooseTime(id === "earlier" ? Math.min(past.earlier, (chosen.until || Infinity) - 1) : 0);
-  if (!dataset.key && !dataset.cell) return;
-  if (dataset.key) chooseWarning(dataset.key);
-  else chosen.cell = Number(dataset.cell);
+function goToLatest() {
+  byId("day").value = "";
+  goTo(0);
+}
+
+function onListClick({target}) {
+  const row = target.closest(".row");
+  const item = row && itemWithKey(row.dataset.key);
+  if (item) choose(isChosen(item) ? null : item);
+}
+
+function onListKey(event) {
+  const row = event.target.matches(".row") && rowAfterKey(event.key, event.target);
+  if (!row) return;
+  event.preventDefault();
+  row.focus({preventScroll: true});
+  choose(itemWithKey(row.dataset.key) || null);
+}
+
+function onCellClick({target}) {
+  const tile = target.closest(".cell");
+  if (!tile) return;
+  chosenCell = Number(tile.dataset.cell);
   draw();
   refresh();
-});
+}
 
-byId("cells").addEventListener("keydown", event => {
-  const next = cellAfterKey(event.key, chosen.cell, state.cells.length);
+function onCellKey(event) {
+  const next = cellAfterKey(event.key, chosenCell, state.cells.length);
   if (next === undefined) return;
   event.preventDefault();
-  chosen.cell = next;
+  chosenCell = next;
   draw();
   byId("cells").children[next].focus();
-});
+}
 
-byId("day").addEventListener("change", ({target}) => chooseTime(Date.parse(`${target.value}T23:59:59.999`) || 0));
+[byId("warnings"), byId("past")].forEach(list => {
+  list.addEventListener("click", onListClick);
+  list.addEventListener("keydown", onListKey);
+});
+byId("cells").addEventListener("click", onCellClick);
+byId("cells").addEventListener("keydown", onCellKey);
+byId("earlier").addEventListener("click", () => turnPage(goEarlier));
+byId("later").addEventListener("click", () => turnPage(goLater));
+byId("latest").addEventListener("click", () => turnPage(goToLatest));
+byId("day").addEventListener("change", ({target}) => turnPage(() => goTo(endOfDay(target.value))));
+document.addEventListener("keydown", ({key}) => key === "Escape" && chosen && choose(null));
 wide.addEventListener("change", draw);
+setInterval(drawHeader, POLL_MS); // The age of the data must keep rising while a request gets no answer.
 poll();

@@ -1,11 +1,15 @@
-// The first line: whether all is well, and what is wrong if not.
+// This module draws the page's header: whether all is well, what is wrong if not, and how old that knowledge is.
 import {byId, fill, make, say} from "./dom.js";
-import {joined, some} from "./words.js";
+import {durationOf, joined, some, timeOf} from "./words.js";
 
-function announce(verdict, isWell) {
+const STALE_AFTER_MS = 5000; // With older data than this, the page no longer says that all is well.
+const RESTART_IS_NEWS_S = 3600;
+
+// `look` is the header's class: "" if all is well, "wrong" or "unsure".
+function announce(verdict, look) {
   say("verdict", verdict);
   document.title = `${verdict} · pwsd`;
-  document.querySelector("header").className = isWell ? "" : "wrong";
+  document.querySelector("header").className = look;
 }
 
 function mmesOf(peers) {
@@ -14,24 +18,51 @@ function mmesOf(peers) {
   return names.length ? `${names.length === 1 ? "MME" : "MMEs"} ${names.join(", ")}` : "no MME connected";
 }
 
-export function drawStatus({about, stats, peers, problems}) {
+// Returns the present problems. For an hour, a restart that made the daemon forget its warnings is the first of them.
+function problemsOf({about, problems, restarted}) {
   const present = problems.filter(problem => !problem.past);
-  const radio = about.simulated ? "radio simulated: nothing is transmitted" : `${some(stats.radio_enbs, "eNB")} attached`;
-  const more = present.length > 1 ? `, and ${present.length - 1} more` : "";
-  announce(present.length ? present[0].what + more : "All is well", !present.length);
-  byId("away").hidden = true;
-  fill(byId("problems"),
-    present.map(({what, remedy}) => make("li", {}, make("b", {}, present.length > 1 ? what : ""), remedy)));
-  say("facts", joined(`${about.name || "eNB"} ${about.enb}`, mmesOf(peers), radio,
-    `${stats.cells_up} of ${stats.cells_up + stats.cells_down} cells up`));
+  if (!restarted || about.keeps_state || about.uptime_s >= RESTART_IS_NEWS_S) return present;
+  return [{
+    what: "pwsd restarted and forgot its warnings",
+    remedy: "Have the CBC send again any warning that should be on air. To keep warnings across a restart, set state.path",
+  }, ...present];
 }
 
-// `why` is the server's word on the daemon. Without one, it is the server that is away.
-export function drawAway(why) {
-  announce(why ? "The daemon is away" : "This page's server is away", false);
-  byId("away").hidden = false;
-  say("away", `${why ? `The daemon is away: ${why}.` : "pwsctl web does not answer. pwsd may well be running."} ` +
+function runOf({about, restarted}) {
+  const start = `pwsd ${restarted ? "restarted" : "started"} ${about.started ? timeOf(about.started) : ""}`;
+  return about.keeps_state ? start : `${start} without state, so it forgot any earlier warnings`;
+}
+
+function drawState(state, ageMs) {
+  const {about, stats, peers} = state;
+  const problems = problemsOf(state);
+  const radio = about.simulated ? "radio simulated: nothing is transmitted" : `${some(stats.radio_enbs, "eNB")} attached`;
+  const more = problems.length > 1 ? `, and ${problems.length - 1} more` : "";
+  if (problems.length) announce(problems[0].what + more, "wrong");
+  else if (ageMs >= STALE_AFTER_MS) announce(`No news from pwsd for ${durationOf(ageMs)}`, "unsure");
+  else announce("All is well", "");
+  fill(byId("problems"),
+    problems.map(({what, remedy}) => make("li", {}, make("b", {}, problems.length > 1 ? what : ""), remedy)));
+  say("facts", joined(`${about.name || "eNB"} ${about.enb}`, mmesOf(peers), radio,
+    `${stats.cells_up} of ${stats.cells_up + stats.cells_down} cells up`));
+  say("run", runOf(state));
+}
+
+// `away` is the server's reason why the daemon did not answer. If it is undefined, the server itself did not answer.
+function drawAway({away}) {
+  announce(away ? "The daemon is away" : "This page's server is away", "wrong");
+  say("away", `${away ? `The daemon is away: ${away}.` : "pwsctl web does not answer. pwsd may well be running."} ` +
     "What is below is out of date. Trying again.");
   fill(byId("problems"), []);
   say("facts", "");
+  say("run", "");
+}
+
+// `state` is the last state that arrived, or null, and is `ageMs` old. `failure` is set if the last poll brought none.
+export function drawStatus(state, ageMs, failure) {
+  if (failure) drawAway(failure);
+  else if (state) drawState(state, ageMs);
+  byId("away").hidden = !failure;
+  say("age", state ? `Updated ${durationOf(ageMs)} ago` : "");
+  document.querySelector("main").className = failure ? "stale" : "";
 }

@@ -1,4 +1,4 @@
-// The paging and segments of a few cells over the last 30 seconds.
+// This module draws the timeline: the paging and the segments of a few cells over the last 30 seconds.
 import {byId, fill, hint, make} from "./dom.js";
 import {hex, labelOf} from "./words.js";
 
@@ -7,7 +7,7 @@ const GRID_MS = 10000;
 const LABEL_WIDTH = 60;
 const LANE_HEIGHT = 38;
 
-// Here and below, xOf turns a time on the scheduler's clock into a place on the timeline.
+// Returns the vertical lines and their labels. `xOf` converts the daemon's time_ms to an x coordinate.
 function grid(xOf, now, height) {
   const parts = [];
   for (let ago = 0; ago <= WINDOW_MS; ago += GRID_MS) {
@@ -19,6 +19,14 @@ function grid(xOf, now, height) {
   return parts;
 }
 
+// Returns a shaded block over the time before `pwsctl web` began to listen, if any of that time is in the window.
+function unseen(xOf, since, height) {
+  const width = xOf(since) - LABEL_WIDTH;
+  if (width <= 0) return [];
+  return [make("rect", {class: "unseen", x: LABEL_WIDTH, width, height}, make("title", {}, "pwsctl web was not listening"))];
+}
+
+// Returns the rectangle for one segment or one period of paging, in the lane that begins at `top`.
 function bar(xOf, mark, cell, top, chosen) {
   const x = xOf(mark.at);
   const width = Math.max(1, xOf(mark.at + (mark.paging_ms || 0.8 * cell.si_period_ms)) - x);
@@ -32,8 +40,8 @@ function bar(xOf, mark, cell, top, chosen) {
     make("title", {}, `${labelOf(mark)}, segment ${mark.segment + 1} of ${mark.segments}${mark.failed ? ": failed" : ""}`));
 }
 
-export function drawTimeline({hears_radio, lanes, cells, stats}, chosen) {
-  if (!hears_radio) {
+export function drawTimeline({listening_since, lanes, cells, stats}, chosen) {
+  if (listening_since === undefined) {
     fill(byId("timeline"), [hint("The timeline needs a radio.socket that pwsctl may open.")]);
     return;
   }
@@ -42,7 +50,7 @@ export function drawTimeline({hears_radio, lanes, cells, stats}, chosen) {
   const xOf = ms => width - (width - LABEL_WIDTH) * Math.max(0, stats.time_ms - ms) / WINDOW_MS;
   const svg = make("svg",
     {"viewBox": `0 0 ${width} ${height + 18}`, "role": "img", "aria-label": "Paging and segments in each cell"},
-    ...grid(xOf, stats.time_ms, height));
+    ...unseen(xOf, listening_since, height), ...grid(xOf, stats.time_ms, height));
   lanes.forEach(({index, marks}, lane) => {
     const top = lane * LANE_HEIGHT + 4;
     svg.append(make("text", {y: top + 19}, hex(cells[index].cell)));
