@@ -1,4 +1,4 @@
-"""pwsctl web, and a headless Chromium to look at it."""
+"""This module starts `pwsctl web`, and a headless Chromium that tests and benchmarks drive with Selenium."""
 import os
 import shutil
 from typing import Any
@@ -11,7 +11,7 @@ FLAGS = [
     "disable-gpu",
     "disable-dev-shm-usage",
     "window-size=1200,900",
-    # These keep it on loopback.
+    # The remaining flags stop Chromium from connecting to anything but loopback.
     "no-proxy-server",
     "disable-background-networking",
     "disable-component-update",
@@ -21,6 +21,7 @@ FLAGS = [
 
 
 def serve(daemon: Daemon) -> int:
+    """Starts `pwsctl web` for the daemon, and returns its port on 127.0.0.1. The lab ends the process."""
     port = daemon.lab.port()
     web = daemon.lab.spawn(
         "pwsctl", "--socket", daemon.folder / "control", "web", "--listen", f"127.0.0.1:{port}"
@@ -30,6 +31,8 @@ def serve(daemon: Daemon) -> int:
 
 
 def chromium() -> Any:
+    """Returns a Selenium driver. Use it in a `with` block, which quits the browser."""
+    # Selenium is optional, so it is only imported here.
     webdriver = __import__("selenium.webdriver").webdriver
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")

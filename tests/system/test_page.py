@@ -1,7 +1,11 @@
 """These tests check the page of `pwsctl web`, in headless Chromium."""
 import http.client
+import json
+import random
 import shutil
+import signal
 import socket
+import time
 import urllib.error
 import urllib.request
 
@@ -9,14 +13,17 @@ import pytest
 
 import wire
 from browser import chromium, serve
-from lab import ATTACHED, ROOT, A, B, C, Enb, many_cells, until
+from lab import ATTACHED, FIFTEEN, ROOT, STATE, A, B, C, Enb, many_cells, until
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 SCRIPT = "<script>document.title = 'run'</script><img src=x>"
 
+TAB, ENTER, ESCAPE, DOWN = "\ue004", "\ue007", "\ue00c", "\ue015"  # WebDriver's codes for those keys
 
-@pytest.fixture
-def browser(lab):
+
+@pytest.fixture(scope="module")
+def driver():
+    """Yields one Chromium for all the tests, because starting it is slow."""
     pytest.importorskip("selenium.webdriver", reason="no Selenium")
     if not shutil.which("chromium") or not shutil.which("chromedriver"):
         pytest.skip("no Chromium")
@@ -27,7 +34,23 @@ def browser(lab):
         driver.shows = lambda selector, *words: until(
             lambda: all(word in "".join(driver.texts(selector)) for word in words)
         )
+        driver.row = lambda selector, text: until(
+            lambda: driver.execute_script(
+                "return [...document.querySelectorAll(arguments[0])]"
+                ".find(row => row.textContent.includes(arguments[1]))",
+                selector,
+                text,
+            )
+        )
+        driver.press = lambda keys: driver.switch_to.active_element.send_keys(keys)
         yield driver
+
+
+@pytest.fixture
+def browser(lab, driver):
+    yield driver
+    driver.get("about:blank")
+    driver.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
 
 def show(browser, daemon, width=1400):
@@ -209,3 +232,233 @@ def test_a_foreign_host_and_a_write_are_refused(lab):
         403,
     ]
     assert status("POST", "localhost") == 405
+
+
+def facts(browser, selector):
+    """Returns a description list in the details as {term: value}."""
+    texts = browser.texts(f"{selector} dt, {selector} dd")
+    return dict(zip(texts[::2], texts[1::2]))
+
+
+def end_and_refuse_at_random(daemon, cells, rows):
+    """Makes that many rows of the past, each with a serial number of its own."""
+    chance, mme, ongoing = random.Random(31), daemon.mme(), {}
+    for serial in range(rows):
+        area = chance.sample(cells, chance.randint(1, len(cells)))
+        if chance.random() < 0.25:
+            mme.ask(wire.write(serial, wire.tais([9])))
+            continue
+        mme.ask(wire.write(serial, wire.cells(area), period=2, count=chance.choice([0, 0, 1, 3])))
+        ongoing[serial] = area
+        if chance.random() < 0.3:
+            daemon.advance(chance.uniform(0, 3))
+        while chance.random() < 0.6:  # Kills in single cells spread a warning's endings over several pages.
+            victim = chance.choice(list(ongoing))
+            mme.ask(wire.kill(victim, wire.cells([chance.choice(ongoing[victim])])))
+        if len(ongoing) > 60:
+            mme.ask(wire.kill(all=True))
+            ongoing.clear()
+    daemon.call("kill", all=True)
+
+
+def test_300_random_endings_and_refusals_are_each_listed_once_with_the_counts_of_the_record(lab, browser):
+    cells = [cell["id"] for cell in many_cells(6)]
+    daemon = lab.daemon(cells=many_cells(6))
+    end_and_refuse_at_random(daemon, cells, 300)
+    counts = {}  # the count in each cell by serial number, in the order of the latest ending
+    for event in json.loads(daemon.ctl("--json", "record")):
+        if event["event"] in ("ended", "refused"):
+            ended = {cell["cell"]: cell["broadcasts"] for cell in event["cells"] if event["event"] == "ended"}
+            counts[event["serial"]] = {**counts.pop(event["serial"], {}), **ended}
+
+    def outcome(numbers):
+        if not numbers:
+            return "Refused"
+        least, most = min(numbers), max(numbers)
+        amount = f"{least} to {most} broadcasts" if least < most else f"{most} broadcast" + "s" * (most != 1)
+        return f"{amount} in {len(numbers)} cell" + "s" * (len(numbers) > 1)
+
+    def cells_of(words):
+        ranges = [[int(end, 16) for end in item.split(" to ")] for item in words.split(", ")]
+        return [cell for ends in ranges for cell in range(ends[0], ends[-1] + 1)]
+
+    show(browser, daemon)
+    listed, earlier = [], browser.find_element("id", "earlier")
+    while not listed or listed[-1][0] != "pwsd started":
+        until(lambda: any(text not in dict(listed) for text in browser.texts("#past .row b")[:1]))
+        page = browser.texts("#past .row b")
+        listed += zip(page[::2], page[1::2])
+        label = next((name for name, end in zip(page[::2], page[1::2]) if " to " in end), None)
+        if label:
+            browser.row("#past .row", label).click()
+            shown = until(lambda: facts(browser, ".counts")).items()
+            in_cells = {cell: int(count.split()[0]) for count, words in shown for cell in cells_of(words)}
+            assert in_cells == counts[int(label[-4:], 16)]
+        earlier.click()
+    expected = [(f"National alert · 4370/0x{n:04x}", outcome(counts[n].values())) for n in reversed(counts)]
+    assert len(expected) == 300 and listed[:-1] == expected
+    assert not earlier.is_enabled() and "The record begins" in browser.texts("#past .hint")[0]
+    browser.find_element("id", "later").click()
+    until(lambda: browser.texts("#past .row b")[0] == expected[250][0])
+
+
+def test_a_restart_is_reported_and_the_timeline_needs_no_open_browser(lab, browser):
+    daemon = lab.daemon()
+    send(daemon, "Flood")
+    port = serve(daemon)
+    daemon.restart()
+    until(lambda: daemon.call("stats")["radio_monitors"])
+    send(daemon, "Fire")
+    daemon.advance(2)
+    browser.get(f"http://127.0.0.1:{port}/")
+    browser.shows("header", "restarted and forgot its warnings", "without state")
+    browser.shows("#past", "pwsd started")
+    assert browser.texts("#timeline rect.chosen") and "Flood" not in browser.texts("main")[0]
+    daemon.advance(3600)
+    browser.shows("header", "All is well", "pwsd restarted")
+
+
+def test_after_a_crash_the_count_is_a_lower_bound_and_the_gap_is_a_row(lab, browser):
+    daemon = lab.daemon(state=STATE)
+    send(daemon, "Flood")
+    daemon.advance(122)
+    daemon.restart()
+    daemon.restart(signal.SIGKILL)
+    show(browser, daemon)
+    browser.shows("#warnings", "at least 2")
+    assert "sent at least 2" in daemon.ctl()
+    browser.shows("#past", "pwsd stopped")
+    kinds = ["pwsd started", "Gap in the record", "pwsd started", "pwsd stopped", "pwsd started"]
+    assert browser.texts("#past .row b")[::2] == kinds
+    browser.row("#past .row", "Gap").click()
+    assert {"From", "Until", "Cause"} <= set(facts(browser, ".facts"))
+
+
+def test_the_page_says_how_old_its_data_is(lab, browser):
+    daemon = lab.daemon()
+    show(browser, daemon)
+    browser.shows("header", "All is well", "Updated")
+    web = next(process for process in lab.processes if "web" in process.popen.args)
+    web.send_signal(signal.SIGSTOP)
+    browser.execute_script("const now = Date.now; Date.now = () => now() + 600000")
+    browser.shows("header", "No news from pwsd for 10 min", "Updated 10 min ago")
+    web.send_signal(signal.SIGCONT)
+    browser.shows("h1", "All is well")
+
+
+def test_one_slow_answer_does_not_delay_the_news_that_the_daemon_has_stopped(lab):
+    daemon = lab.daemon()
+    url = f"http://127.0.0.1:{serve(daemon)}/state/0"
+    daemon.process.send_signal(signal.SIGSTOP)
+    while True:  # Asks until the cached overview has expired, and a request waits for the daemon.
+        try:
+            DIRECT.open(url, timeout=0.6).read()
+            time.sleep(0.05)
+        except OSError:
+            break
+    daemon.process.send_signal(signal.SIGCONT)
+    assert daemon.process.stop() == 0
+    ages = []
+    until(lambda: "away" in (state := json.load(DIRECT.open(url))) or ages.append(state["age_ms"]))
+    assert max(ages, default=0) < 8000  # The fault kept the overview for 9 s after the wait.
+
+
+def test_each_warning_has_its_own_state(lab, browser):
+    daemon = lab.daemon(radio=ATTACHED, cells=many_cells(1))
+    enb = Enb(daemon)
+    send(daemon, "Fails", id=4380)
+    send(daemon, "Goes out", id=4381)
+    enb.run(1600, fails=lambda line: line["message_id"] == 4380)
+    show(browser, daemon)
+    browser.shows("#air", "On air: 1 warning", "1 warning held up")
+    assert "Not on air" in browser.row(".warning", "Fails").text
+    assert "Not on air" not in browser.row(".warning", "Goes out").text
+    assert daemon.ctl().count("not on air") == 1
+
+
+def test_a_chosen_row_shows_all_that_the_record_has(lab, browser):
+    daemon = lab.daemon()
+    long_text = "Leave the coast. " * 40 + "END"
+    daemon.mme().ask(wire.write(1, contents=FIFTEEN))
+    daemon.call("kill", all=True)
+    daemon.call("cell", cell=C, up=False)
+    daemon.pws_mme("write", "--id", 4381, "--text", long_text, "--cell", C)
+    send(daemon, "Go now\rto the hill\nغادر الساحل")
+    daemon.advance(7)
+    daemon.pws_mme("kill", "--id", 4380, "--cell", A)
+    daemon.advance(5)
+    daemon.call("kill", all=True)
+    show(browser, daemon)
+
+    browser.row("#past .row", "Go now").click()
+    browser.shows(".facts", "cells in its area are down")
+    counts = facts(browser, ".counts")
+    assert list(counts.values()) == [hex(A), hex(B)]
+    first, second = counts
+    assert first.startswith("2 broadcasts · Killed") and "by 127.0.0.1" in first
+    assert second.startswith("3 broadcasts · Killed by the operator")
+    directions = "return [...document.querySelectorAll('.popup p')].map(p => getComputedStyle(p).direction)"
+    assert browser.execute_script(directions) == ["ltr", "ltr", "rtl"]
+
+    browser.row("#past .row", "Refused").click()
+    until(lambda: facts(browser, ".facts").get("Meant for") == hex(C))
+    assert "down" in facts(browser, ".facts")["Refused because"]
+    assert browser.find_element("css selector", ".detail .paragraphs").text == long_text
+
+    browser.row("#past .row", "0x0001").click()
+    browser.shows("#phone", "never went out")
+    assert not browser.texts(".popup")
+
+
+def test_the_choice_follows_into_the_past_and_each_list_is_one_tab_stop(lab, browser):
+    daemon = lab.daemon(radio={"max_warnings_per_cell": 80})
+    mme = daemon.mme()
+    for serial in range(70):
+        mme.ask(wire.write(serial))
+    show(browser, daemon)
+    browser.row(".warning", "0x0002").click()
+    browser.press(DOWN)
+    daemon.call("kill", message_id=4370, serial=1)
+    mme.ask(wire.kill(all=True))  # These endings push the chosen one to the second page.
+    browser.shows("#past [aria-pressed=true]", "0x0001")
+    until(lambda: browser.switch_to.active_element.get_attribute("aria-pressed") == "true")
+    mme.ask(wire.write(99))
+    browser.shows("#air", "1 warning")
+    browser.press(ESCAPE)
+    assert ["0x0063" in text for text in browser.texts(".row[aria-pressed=true]")] == [True]
+
+    browser.find_element("id", "latest").click()
+    until(lambda: len(browser.texts("#past .row")) == 50)
+    browser.find_element("id", "earlier").send_keys(ENTER)
+    browser.shows("#past", "pwsd started")
+    assert "row" in browser.switch_to.active_element.get_attribute("class")
+    browser.press(TAB)
+    assert "cell" in browser.switch_to.active_element.get_attribute("class")
+
+
+def test_up_to_today_stays_live_and_a_day_before_the_record_is_explained(lab, browser):
+    daemon = lab.daemon()
+    send(daemon, "Flood")
+    show(browser, daemon)
+    browser.shows("#past", "pwsd started")
+    set_day = "day.value = arguments[0]; day.dispatchEvent(new Event('change'))"
+    browser.execute_script(set_day, "2001-01-01")
+    browser.shows("#past", "no row up to that day", "The record begins")
+    browser.execute_script(set_day, time.strftime("%Y-%m-%d", time.localtime(time.time() + 300)))
+    browser.shows("#past", "pwsd started")
+    daemon.call("kill", all=True)
+    browser.shows("#past", "Flood")
+
+
+def test_on_a_phone_the_tapped_row_and_its_preview_stay_in_view(lab, browser):
+    daemon = lab.daemon()
+    mme = daemon.mme()
+    for serial in range(20):
+        mme.ask(wire.write(serial))
+    show(browser, daemon, 390)
+    browser.shows("#air", "20 warnings")
+    rows = browser.find_elements("css selector", ".warning")
+    rows[1].click()
+    browser.execute_script("arguments[0].scrollIntoView(); arguments[0].click()", rows[3])
+    row, phone, frame = (box(browser, name) for name in (".row[aria-pressed=true]", "#phone", "#warnings"))
+    assert max(frame["top"], 0) - 1 <= row["top"] < phone["bottom"] <= min(frame["bottom"], 800) + 1
