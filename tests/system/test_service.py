@@ -15,6 +15,11 @@ def test_the_unit_lets_the_default_capture_be_written():
     assert unit["WorkingDirectory"] == "/var/lib/" + unit["StateDirectory"]
 
 
+def test_the_unit_keeps_the_sockets_folder_across_a_restart():
+    """systemd.exec(5): without this setting, the folder is deleted whenever the service stops."""
+    assert "\nRuntimeDirectoryPreserve=yes\n" in (ROOT / "systemd/pwsd.service").read_text()
+
+
 def test_readiness_watchdog_and_journal_priorities(lab):
     daemon = lab.plan(enb={"id": 1})  # which earns a warning
     systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
