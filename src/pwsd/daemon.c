@@ -76,14 +76,19 @@ static bool start_metrics(struct daemon *daemon, struct error *error)
 
 static bool start_s1(struct daemon *daemon, struct error *error)
 {
-    uint32_t wanted = daemon->config->s1.transport;
+    /* If s1.through_enb stands alone, the transport opens no socket, so the kernel need not have SCTP. */
+    const struct s1_config *config = &daemon->config->s1;
+    uint32_t wanted = config->listen.enabled || config->connect.count ? config->transport : TRANSPORT_UDP;
     daemon->transport =
         daemon->options.transport ? daemon->options.transport : transport_create(daemon->loop, wanted, error);
     if (daemon->transport)
-        daemon->s1 = s1_create(daemon->transport, daemon->config,
-                               &(struct s1_hooks){rx_warning_request, note_faulty_request,
-                                                  &daemon->procedures, &daemon->served, &daemon->clock},
-                               error);
+        daemon->s1 =
+            s1_create(daemon->transport, daemon->config,
+                      &(struct s1_hooks){rx_warning_request, note_faulty_request, &daemon->procedures,
+                                         &daemon->served, &daemon->clock, &daemon->answers},
+                      error);
+    if (daemon->s1)
+        radio_set_s1(daemon->radio, &s1_line_handlers, daemon->s1);
     if (daemon->s1 && wanted == TRANSPORT_AUTO)
         log_info("transport auto: %s", transport_kind(daemon->transport) == TRANSPORT_UDP
                                            ? "this kernel has no SCTP, so using udp (RFC 6951)"
@@ -154,6 +159,7 @@ static bool start_cells(struct daemon *daemon, struct error *error)
     } else {
         record_start(daemon->record, (struct bytes){0}, ABSENT);
     }
+    s1_await_enb(daemon->s1);
     radio_cells_changed(daemon->radio);
     daemon->resumed = true;
     return true;
@@ -227,11 +233,11 @@ bool daemon_destroy(struct daemon *daemon)
     control_destroy(daemon->control);
     daemon->control = NULL;
     http_destroy(daemon->http);
-    radio_destroy(daemon->radio);
-    if (daemon->s1) {
+    if (daemon->s1)
         s1_stop(daemon->s1);
+    radio_destroy(daemon->radio);
+    if (daemon->s1)
         transport_finish(daemon->transport, SHUTDOWN_WITHIN_S);
-    }
     transport_destroy(daemon->transport);
     s1_destroy(daemon->s1);
     capture_close(daemon->capture);
@@ -241,6 +247,7 @@ bool daemon_destroy(struct daemon *daemon)
     record_destroy(daemon->record);
     free(daemon->event_log);
     buffer_free(&daemon->watch.lines);
+    buffer_free(&daemon->answers.rows);
     config_free(daemon->config);
     free(daemon);
     return saved;

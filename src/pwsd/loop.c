@@ -29,6 +29,7 @@ void daemon_loop_flush(struct daemon *daemon)
 {
     /* Check the eNBs before running the scheduler, so that no segment goes to a cell that has just failed. */
     radio_watch_enbs(daemon->radio);
+    s1_update_hold(daemon->s1);
     msec now = clock_host(&daemon->clock);
     table_advance(daemon->table, now);
     radio_flush(daemon->radio);
@@ -46,7 +47,8 @@ msec daemon_loop_deadline(const struct daemon *daemon)
 {
     msec table = table_deadline(daemon->table);
     msec radio = radio_deadline(daemon->radio);
-    return LESSER(table, radio);
+    msec hold = s1_hold_deadline(daemon->s1);
+    return LESSER(LESSER(table, radio), hold);
 }
 
 /* The timer only wakes the loop. on_turn_end then runs whatever is due. */

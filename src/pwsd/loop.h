@@ -21,6 +21,7 @@ struct daemon {
 
     struct transport *transport;
     struct s1 *s1;
+    struct answers answers;
     struct procedures procedures;
     struct table *table;
     struct record *record;

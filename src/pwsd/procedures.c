@@ -10,6 +10,8 @@
 
 #define MEMORY_PER_CELL 512 /* octets; more than a write needs, including its response and its saved rows */
 
+#define LEAST_EXPIRY_S 10 /* a write may wait this long for the daemon, however low resume_within_s is */
+
 /* A peer as the record names it: "NAME (ADDRESS)", or only the address if the peer has given no name. */
 struct sender {
     char text[AP_MAX_NAME + sizeof(struct label) + 4];
@@ -61,16 +63,19 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
     return response;
 }
 
-/* Starts saving the state and the record, and queues the response to be sent once both are saved. */
+/*
+ * Queues the response, and starts saving the state and the record. The response is sent once both are saved.
+ * It is queued before the commit starts, because the answer to a request through the eNB is saved too.
+ */
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
     if (response->kind != AP_STATUS_REPORT)
         store_note_request(parts->store);
     uint64_t ticket = store_ticket(parts->store);
+    s1_answer(peer, response, ticket);
     record_flush(parts->record, ticket);
     if (parts->store)
         store_commit(parts->store, clock_host(parts->clock));
-    s1_answer(peer, response, ticket);
 }
 
 static struct ap_message status_report(const struct procedures *parts, const struct warning_id *id,
@@ -114,6 +119,13 @@ static void arrange_reports(struct procedures *parts, struct peer *peer, const s
     tx_report(parts, &(struct report){peer_id(peer), request->id, 1, answer->cells});
 }
 
+/* Returns whether a write has waited in the eNB for so long that the CBC may no longer want it broadcast. */
+static bool has_expired(const struct procedures *parts, const struct peer *peer)
+{
+    uint32_t limit_s = GREATER(table_settings(parts->table)->resume_within_s, LEAST_EXPIRY_S);
+    return peer_request_delay(peer).waited_ms > SECONDS(limit_s);
+}
+
 static void rx_write(struct procedures *parts, struct peer *peer, const struct ap_message *message,
                      const struct ap_verdict *verdict)
 {
@@ -121,6 +133,7 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
     struct answer answer;
     struct sender sender = sender_of(peer);
     request.origin = (struct origin){wall_ms(), sender.text};
+    request.expired = has_expired(parts, peer);
     parts->stats->writes++;
     /* A write is refused when memory is low, so that a later Kill can still be answered and saved. */
     if (!heap_has_room(MEMORY_PER_CELL * table_cell_count(parts->table)) ||

@@ -31,6 +31,7 @@ struct s1_config {
     struct remotes connect;
     struct endpoint source; /* our end of the `connect` associations; with no address, the route's source */
     uint32_t dscp;
+    bool through_enb; /* an eNB may hand over its MMEs' warning requests on the radio socket */
     bool lenient;
     uint32_t extensions; /* bits of enum extension */
 };

@@ -89,6 +89,8 @@ static void print_s1(FILE *out, const struct s1_config *s1)
     fprintf(out, "  dscp: %u\n", s1->dscp);
     if (s1->relay.enabled)
         print_listen(out, "relay", &s1->relay);
+    if (s1->through_enb)
+        fputs("  through_enb: true\n", out);
     fprintf(out, "  lenient: %s\n  extensions: [", truth(s1->lenient));
     for (const struct word *word = extension_words; word->name; word++)
         if (s1->extensions & word->value)

@@ -126,6 +126,7 @@ static const struct key s1_keys[] = {
     {"source", read_section, offsetof(struct s1_config, source), .detail = source_keys},
     {"dscp", read_number, offsetof(struct s1_config, dscp), .max = 63},
     {"relay", read_optional_section, offsetof(struct s1_config, relay), .detail = listen_keys + 1},
+    {"through_enb", read_bool, .offset = offsetof(struct s1_config, through_enb)},
     {"transport", read_word, offsetof(struct s1_config, transport), .detail = transport_words},
     {"lenient", read_bool, .offset = offsetof(struct s1_config, lenient)},
     {"extensions", read_extensions, offsetof(struct s1_config, extensions), .detail = extension_words},
@@ -171,11 +172,18 @@ bool finish_s1(struct doc *doc, struct config *config)
 {
     const struct s1_config *s1 = &config->s1;
     const struct node *node = node_get(doc->root, "s1");
+    if (s1->through_enb && s1->relay.enabled)
+        return doc_fail(
+            doc, node_get(node, "through_enb"),
+            "through_enb: the eNB either keeps its own S1 or uses the relay; remove through_enb or relay");
+    if (s1->through_enb && !config->radio.socket)
+        return doc_fail(doc, node_get(node, "through_enb"),
+                        "through_enb: it needs radio.socket, where the eNB hands over the requests");
     if (s1->relay.enabled && !s1->connect.count)
         return doc_fail(doc, node_get(node, "relay"),
                         "relay: it needs an MME to pass the eNB on to; add s1.connect");
-    if (!s1->listen.enabled && !s1->connect.count)
-        return doc_fail(doc, node, "s1: no MME could reach us; add listen or connect");
+    if (!s1->listen.enabled && !s1->connect.count && !s1->through_enb)
+        return doc_fail(doc, node, "s1: no MME could reach us; add listen or connect, or set through_enb");
     return check_homing(doc, s1, &s1->listen.endpoint, node_get(node, "listen")) &&
            check_homing(doc, s1, &s1->relay.endpoint, node_get(node, "relay")) &&
            check_homing(doc, s1, &s1->source, node_get(node, "source"));

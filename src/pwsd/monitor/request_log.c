@@ -1,5 +1,7 @@
-/* This file logs one line for each request, and a warning for each reason why it may not reach phones as
- * intended. */
+/*
+ * This file logs one line for each request, and a warning for each reason why it may not reach phones as
+ * intended.
+ */
 #include "request_log.h"
 
 #include "base/text.h"
@@ -148,7 +150,10 @@ void request_log_write(const struct request_log *log, struct peer *peer, const s
                "it differs from the ongoing warning of that serial number, which stays in %zu cell%s; "
                "a change needs a new serial number",
                answer->differing, plural(answer->differing));
-    if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
+    if (request->expired)
+        report(&subject, LEVEL_WARNING,
+               "not broadcast: it waited in the eNB for longer than radio.resume_within_s");
+    else if (outcomes[CELL_UNAVAILABLE] || outcomes[CELL_TABLE_FULL])
         report(&subject, LEVEL_WARNING, "not accepted in %zu that are down and %zu whose table is full",
                outcomes[CELL_UNAVAILABLE], outcomes[CELL_TABLE_FULL]);
     if (answer->overloaded)

@@ -81,6 +81,14 @@ static void rx_tacs(struct radio *radio, struct line_client *client, const json_
     tx_tacs(radio, client);
 }
 
+static void rx_s1(struct radio *radio, struct line_client *client, json_t *line)
+{
+    if (client->identity == MONITOR)
+        line_send_error(client, "a monitor cannot carry S1");
+    else
+        radio->s1_handlers->line(radio->s1_owner, client, line);
+}
+
 static void on_line(void *owner, struct line_client *client, json_t *line)
 {
     static const struct {
@@ -97,6 +105,8 @@ static void on_line(void *owner, struct line_client *client, json_t *line)
     for (size_t i = 0; i < ARRAY_LEN(handlers); i++)
         if (!strcmp(type, handlers[i].type))
             handlers[i].rx(radio, client, line);
+    if (!strncmp(type, "s1-", 3))
+        rx_s1(radio, client, line);
     if (!*type)
         line_send_error(client, "a line needs a \"type\"");
 }
@@ -108,6 +118,7 @@ static void on_closed(void *owner, struct line_client *client)
     if (client->identity == ENB || !client->at_end)
         log_limited(&radio->log, LEVEL_WARNING, "radio: %s is gone: %s",
                     client->identity == ENB ? "an eNB" : "a reader", client->closing);
+    radio->s1_handlers->closed(radio->s1_owner, client);
     if (client->data)
         enb_remove(radio, client->data, client->closing);
 }

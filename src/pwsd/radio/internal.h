@@ -76,7 +76,9 @@ struct radio {
     struct table *table;
     struct served *served;
     struct clock *clock;
-    struct capture *capture; /* NULL if no capture is being written */
+    struct capture *capture;                 /* NULL if no capture is being written */
+    const struct line_handlers *s1_handlers; /* from radio_set_s1 */
+    void *s1_owner;
     LIST_HEAD(, enb) enbs;
     struct enb *shown_clock;     /* the eNB whose ticks drive the time that monitors see; or NULL */
     struct buffer claims;        /* an array of struct claim */

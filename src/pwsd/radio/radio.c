@@ -1,4 +1,5 @@
-/* This file opens and closes the radio socket, and does the socket's work in each turn of the daemon's loop.
+/*
+ * This file opens and closes the radio socket, and does the socket's work in each turn of the daemon's loop.
  */
 #include "internal.h"
 
@@ -46,6 +47,12 @@ void radio_destroy(struct radio *radio)
     buffer_free(&radio->etws_paging);
     buffer_free(&radio->cmas_paging);
     free(radio);
+}
+
+void radio_set_s1(struct radio *radio, const struct line_handlers *handlers, void *owner)
+{
+    radio->s1_handlers = handlers;
+    radio->s1_owner = owner;
 }
 
 void radio_set_capture(struct radio *radio, struct capture *capture)

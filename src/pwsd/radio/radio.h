@@ -8,6 +8,7 @@
 #include "failures.h"
 #include "io/capture/capture.h"
 #include "io/jsonl/protocols.h"
+#include "io/jsonl/server.h"
 #include "pwsd/clock.h"
 #include "pwsd/served.h"
 
@@ -40,6 +41,12 @@ void radio_destroy(struct radio *radio);
 
 /* From now on, each segment and paging message is also written to `capture`, unless that is NULL. */
 void radio_set_capture(struct radio *radio, struct capture *capture);
+
+/*
+ * From now on, each line whose type begins with "s1-" goes to these handlers, unless a monitor sent it. The
+ * handlers are also told of every connection that closes. Call it before the loop runs.
+ */
+void radio_set_s1(struct radio *radio, const struct line_handlers *handlers, void *owner);
 
 /* Queues the line for a segment, page or clear event of the table, and ignores other events. */
 void radio_observe(struct radio *radio, const struct event *event);

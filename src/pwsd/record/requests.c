@@ -26,7 +26,7 @@ void record_refusal(struct record *record, struct entry entry, const char *why)
 }
 
 /* Returns the reason why all or part of a request did not go on air, or "" if all of it did. */
-static const char *shortfall(const struct answer *answer)
+static const char *shortfall(const struct write_request *request, const struct answer *answer)
 {
     bool outcomes[CELL_NO_SUCH_WARNING + 1] = {0};
     for (size_t i = 0; i < answer->cells.count; i++)
@@ -35,6 +35,7 @@ static const char *shortfall(const struct answer *answer)
         bool applies;
         const char *why;
     } causes[] = {
+        {request->expired, "it waited too long in the eNB for pwsd"},
         {!answer->cells.count, "no served cell is in its area"},
         {answer->text == TEXT_INCOMPLETE, "its text needs both a coding scheme and contents"},
         {answer->text == TEXT_NO_BROADCASTS,
@@ -80,7 +81,7 @@ void record_write(struct record *record, const struct write_request *request, co
     }
     entry.numbers[N_SIB] = entry.fields[F_BODY].size ? (int64_t)sib_number(answer->text_sib) : ABSENT;
     entry.numbers[N_MINOR] = answer->started ? ABSENT : 1;
-    entry_set_text(&entry, F_WHY, shortfall(answer));
+    entry_set_text(&entry, F_WHY, shortfall(request, answer));
     record_add(record, entry, &cells);
     buffer_free(&cells);
 }

@@ -20,7 +20,7 @@ struct indication {
 
 static bool takes_indications(const struct peer *peer)
 {
-    return peer->ready && peer->role != ROLE_RELAY_ENB && assoc_is_up(peer->assoc);
+    return peer->ready && peer->role != ROLE_RELAY_ENB && peer->output->is_up(peer);
 }
 
 static struct peer *any_ready_peer(const struct s1 *s1)
@@ -62,7 +62,7 @@ static bool tx_indication(struct peer *peer, struct indication *indication)
     ap_set(message, AP_EAIS, message->eais.count > 0);
     bool encoded = ap_encode(&s1ap, message, &peer->s1->sending, &pdu);
     if (encoded)
-        peer_send_pdu(peer, pdu, 0);
+        peer->output->send(peer, pdu);
     arena_reset(&peer->s1->sending);
     message->cells.count = message->tais.count = message->eais.count = 0;
     return encoded;
@@ -132,9 +132,9 @@ static void tx_pending_to_all(struct s1 *s1)
     LIST_FOREACH (peer, &s1->peers, link) {
         if (!takes_indications(peer))
             continue;
-        bool sent = tx_pending(peer, peer->connector ? &peer->connector->pending : &s1->pending);
-        if (sent && peer->connector)
-            keymap_free(&peer->connector->pending);
+        bool sent = tx_pending(peer, pending_of(peer));
+        if (sent && peer->role != ROLE_LISTEN)
+            keymap_free(pending_of(peer));
         all_sent &= sent;
         any_ready = true;
     }
@@ -148,7 +148,7 @@ void indications_send(struct s1 *s1)
     tx_pending_to_all(s1);
     struct peer *peer = reports->count ? any_ready_peer(s1) : NULL;
     for (; peer && reports->count; queue_pop(reports))
-        peer_send_pdu(peer, queue_peek(reports).message, 0);
+        peer->output->send(peer, queue_peek(reports).message);
 }
 
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
@@ -156,7 +156,7 @@ void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report)
     struct bytes pdu;
     struct peer *peer;
     LIST_FOREACH (peer, &s1->peers, link) {
-        if (peer->id == asker && assoc_is_up(peer->assoc)) {
+        if (peer->id == asker && peer->output->is_up(peer)) {
             peer_send(peer, report);
             return;
         }

@@ -61,7 +61,7 @@ static void tx_update(struct peer *peer)
         arena_reset(&peer->s1->sending);
     }
     if (peer->update_sent && !assoc_backlog(peer->assoc))
-        peer_send_pdu(peer, buffer_bytes(&peer->update), 0);
+        peer->output->send(peer, buffer_bytes(&peer->update));
     loop_after(peer->s1->loop, &peer->retry, RETRY_AFTER_S);
 }
 
@@ -196,7 +196,7 @@ void rx_reset(struct peer *peer, const struct ap_message *message, const struct 
     struct ap_message acknowledge = {.kind = AP_RESET_ACK, .connections = message->connections};
     ap_set(&acknowledge, AP_CONNECTIONS, message->connections.count > 0);
     s1ap_add_diagnostics(&acknowledge, verdict);
-    peer_send(peer, &acknowledge);
+    s1_answer(peer, &acknowledge, 0);
     log_limited(&peer->request_log, LEVEL_INFO, "%s: Reset acknowledged; warnings go on", peer->address.text);
 }
 
@@ -206,7 +206,7 @@ void rx_mme_update(struct peer *peer, const struct ap_message *message, const st
     struct ap_message acknowledge = {.kind = AP_MME_UPDATE_ACK};
     note_name(peer, message);
     s1ap_add_diagnostics(&acknowledge, verdict);
-    peer_send(peer, &acknowledge);
+    s1_answer(peer, &acknowledge, 0);
     log_limited(&peer->request_log, LEVEL_INFO, "%s: MME Configuration Update acknowledged",
                 peer->address.text);
 }

@@ -1,5 +1,5 @@
 /* This file starts and stops the S1 node, accepts MMEs, keeps s1.connect connected, and lists the peers. */
-#include "node.h"
+#include "enb_link.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -115,6 +115,10 @@ struct s1 *s1_create(struct transport *transport, const struct config *config, c
 void s1_stop(struct s1 *s1)
 {
     s1->stopping = true;
+    for (struct enb_link *enb = LIST_FIRST(&s1->enbs), *next; enb; enb = next) {
+        next = LIST_NEXT(enb, link);
+        enb_link_close(enb);
+    }
     for (struct connector *connector = s1->connectors; connector < s1->connectors + MAX_CONNECTS;
          connector++) {
         dialer_destroy(connector->dialer);
@@ -129,6 +133,7 @@ void s1_destroy(struct s1 *s1)
     arena_free(&s1->received);
     arena_free(&s1->sending);
     keymap_free(&s1->pending);
+    keymap_free(&s1->all_changes);
     for (size_t i = 0; i < MAX_CONNECTS; i++)
         keymap_free(&s1->connectors[i].pending);
     buffer_free(&s1->announced);
@@ -139,6 +144,18 @@ void s1_destroy(struct s1 *s1)
 void s1_set_capture(struct s1 *s1, struct capture *capture)
 {
     s1->capture = capture;
+}
+
+void s1_release(struct s1 *s1, uint64_t ticket)
+{
+    struct peer *peer;
+    struct enb_link *enb;
+    s1->saved_ticket = ticket;
+    LIST_FOREACH (peer, &s1->peers, link)
+        if (peer->assoc)
+            peer_release_held(peer);
+    LIST_FOREACH (enb, &s1->enbs, link)
+        enb_flush(enb);
 }
 
 void s1_indicate(struct s1 *s1)
@@ -153,7 +170,7 @@ void s1_reconfigure(struct s1 *s1)
     struct peer *peer;
     LIST_FOREACH (peer, &s1->peers, link) {
         const struct listen_config *gate = peer->role == ROLE_LISTEN ? &config->s1.listen : &config->s1.relay;
-        if (!peer->connector && !networks_contain(&gate->allow, assoc_peer(peer->assoc)))
+        if (peer->assoc && !peer->connector && !networks_contain(&gate->allow, assoc_peer(peer->assoc)))
             assoc_abort(peer->assoc, "it is no longer allowed");
     }
 }
@@ -169,7 +186,7 @@ static const char *state_of(const struct peer *peer)
 
 static struct peer_summary summarise(const struct peer *peer)
 {
-    static const char *const roles[] = {"listen", "connect", "relay-mme", "relay-enb"};
+    static const char *const roles[] = {"listen", "connect", "relay-mme", "relay-enb", "through-enb"};
     return (struct peer_summary){
         .address = peer->address.text,
         .role = roles[peer->role],
@@ -179,10 +196,11 @@ static struct peer_summary summarise(const struct peer *peer)
         .connected = true,
         .ready = peer->ready,
         .overloaded = peer->overloaded,
-        .streams = assoc_streams(peer->assoc),
+        .streams = peer->assoc ? assoc_streams(peer->assoc) : 1,
         .received = peer->received,
         .sent = peer->sent,
-        .queued = assoc_backlog(peer->assoc) + queue_size(&peer->held),
+        .queued =
+            peer->assoc ? assoc_backlog(peer->assoc) + queue_size(&peer->held) : peer->enb->untaken_octets,
     };
 }
 
@@ -190,10 +208,23 @@ void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct
                   void *context)
 {
     const struct peer *peer;
+    bool has_way_in = s1->config->s1.listen.enabled || s1->config->s1.connect.count;
     LIST_FOREACH (peer, &s1->peers, link) {
+        if (peer->role == ROLE_THROUGH_ENB && !peer->ready)
+            continue;
         struct peer_summary summary = summarise(peer);
         visit(context, &summary);
+        has_way_in = true;
     }
+    /*
+     * If s1.through_enb stands alone and no MME is up, no warning can arrive. This row shows that as a fault.
+     */
+    if (!has_way_in)
+        visit(context, &(struct peer_summary){.address = "enb",
+                                              .role = "through-enb",
+                                              .state = "waiting-for-enb",
+                                              .name = "",
+                                              .last_error = ""});
     for (const struct connector *connector = s1->connectors; connector < s1->connectors + MAX_CONNECTS;
          connector++)
         if (connector->dialer && !connector->peer)

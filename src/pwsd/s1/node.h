@@ -1,6 +1,6 @@
 /*
  * This header declares what the files of the S1 node share. Calls run one way: each file calls only the files
- * that are declared above it here, and node.c, which the daemon calls, comes last.
+ * that are declared above it here. The files of enb_link.h follow those, and node.c comes last.
  */
 #pragma once
 
@@ -10,10 +10,25 @@
 #include "s1.h"
 
 enum peer_role {
-    ROLE_LISTEN,    /* an MME or a simulator that connected to s1.listen */
-    ROLE_CONNECT,   /* an MME of s1.connect */
-    ROLE_RELAY_MME, /* the first MME of s1.connect, when s1.relay is set */
-    ROLE_RELAY_ENB, /* the eNB that connected to s1.relay */
+    ROLE_LISTEN,      /* an MME or a simulator that connected to s1.listen */
+    ROLE_CONNECT,     /* an MME of s1.connect */
+    ROLE_RELAY_MME,   /* the first MME of s1.connect, when s1.relay is set */
+    ROLE_RELAY_ENB,   /* the eNB that connected to s1.relay */
+    ROLE_THROUGH_ENB, /* an MME whose association an eNB keeps, with s1.through_enb */
+};
+
+/* How PDUs reach a peer: over an association of pwsd's own, or through an eNB. Each keeps them in order. */
+struct peer_output {
+    /* Sends a PDU that answers no request. */
+    void (*send)(struct peer *peer, struct bytes pdu);
+    /* Sends the answer to the current request, once the change with this ticket has been saved. */
+    void (*answer)(struct peer *peer, struct bytes pdu, uint64_t ticket);
+    /* Returns whether indications and status reports can be sent now. */
+    bool (*is_up)(const struct peer *peer);
+    /* Sets a mark after all that has been sent or queued so far. It replaces the previous mark. */
+    void (*set_mark)(struct peer *peer);
+    /* Returns whether every PDU before the mark has been delivered. */
+    bool (*reached_mark)(struct peer *peer);
 };
 
 /* The handlers for the events of an association. An ordinary MME and the relay each have a set. */
@@ -37,12 +52,16 @@ struct connector {
 struct peer {
     LIST_ENTRY(peer) link;
     struct s1 *s1;
-    struct assoc *assoc;
+    struct assoc *assoc;         /* NULL with ROLE_THROUGH_ENB */
+    struct enb_link *enb;        /* NULL with any other role */
+    unsigned mme_number;         /* that eNB's number for this MME */
     struct connector *connector; /* NULL unless pwsd opened the association */
     struct peer *partner;        /* the peer on the other side of the relay, or NULL */
     enum peer_role role;
     const struct peer_handlers *handlers;
+    const struct peer_output *output;
     uint64_t id;
+    struct request_delay delay; /* of the current request */
 
     bool ready;             /* S1 Setup has succeeded */
     bool setup_awaits_cell; /* S1 SETUP REQUEST is postponed, because no cell is served yet */
@@ -54,12 +73,13 @@ struct peer {
     char last_error[200];   /* why the peer last refused one of those two, or "" */
     bool overloaded;        /* between OVERLOAD START and OVERLOAD STOP */
 
-    struct keymap unacknowledged; /* maps an ECGI to the cell_change bits that were sent but may not have
-                                     arrived */
+    /* Both map an ECGI to cell_change bits. */
+    struct keymap own_pending;    /* not yet sent; only ROLE_THROUGH_ENB uses it, as pending_of shows */
+    struct keymap unacknowledged; /* sent, but perhaps not delivered */
     ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
     struct queue held;       /* PDUs that wait for the disk or behind one that does, tagged with tickets */
-    size_t held_to_mark;     /* how many PDUs of `held` come before the mark of peer_set_mark */
-    uint64_t mark;           /* once none does: the position of that mark in the association's output */
+    size_t held_to_mark;     /* how many PDUs of `held` come before the mark of peer_output */
+    uint64_t mark;           /* the mark's position: in the association's octets, or in the eNB's PDUs */
     uint64_t received, sent; /* PDUs */
     struct log_limit request_log, fault_log;
     struct label address;
@@ -76,8 +96,11 @@ struct s1 {
     size_t listen_peers; /* how many peers have ROLE_LISTEN */
     uint64_t last_peer_id;
     struct connector connectors[MAX_CONNECTS];
-    struct peer *relayed_enb; /* or NULL */
+    struct peer *relayed_enb;   /* or NULL */
+    LIST_HEAD(, enb_link) enbs; /* the eNBs that carry S1 */
+    msec await_enb_until; /* after a start, nothing is broadcast before this host time unless an eNB comes */
     bool stopping;
+    uint64_t newest_ticket;         /* the highest ticket that an answer has been given */
     uint64_t saved_ticket;          /* the last ticket that s1_release was given */
     struct arena received, sending; /* memory for the message that is being decoded, or encoded */
 
@@ -87,6 +110,7 @@ struct s1 {
     char announced_name[AP_MAX_NAME + 1];
 
     struct keymap pending;        /* maps an ECGI to the cell_change bits that no MME has been sent */
+    struct keymap all_changes;    /* with s1.through_enb: the same for all changes since the start */
     struct queue waiting_reports; /* encoded status reports whose MME has disconnected */
     struct log_limit link_log;    /* limits the log lines about associations and indications */
     struct s1_stats stats;
@@ -97,14 +121,14 @@ struct s1 {
 /* Encodes and sends a message, after everything that is already queued for the peer. Failure is logged. */
 void peer_send(struct peer *peer, const struct ap_message *message);
 
-/* Sends an encoded PDU in the same order, once the change with this ticket is saved. Failure is logged. */
-void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket);
+/* Counts a PDU that is leaving for the peer, and adds it to the capture. */
+void peer_note_sent(struct peer *peer, struct bytes pdu);
 
-/* Sets a mark after all that has been sent to the peer or queued for it. It replaces the previous mark. */
-void peer_set_mark(struct peer *peer);
+/* Sends a peer's PDUs on its own association. */
+extern const struct peer_output assoc_output;
 
-/* Returns whether every PDU before the mark has been delivered. */
-bool peer_reached_mark(struct peer *peer);
+/* Sends the held PDUs whose changes have been saved. The peer must have an association of its own. */
+void peer_release_held(struct peer *peer);
 
 /* Stops or resumes reading from the peer, according to how much is queued. Call it when a queue changes. */
 void peer_control_flow(struct peer *peer);
@@ -113,6 +137,15 @@ void peer_control_flow(struct peer *peer);
 
 /* The indications that are due for one cell. If both bits are set, the failure is indicated first. */
 enum cell_change { FAILED = 1, RESTARTED = 2 };
+
+/* Returns the changes that the peer has yet to be sent. The peers on s1.listen share theirs. */
+struct keymap *pending_of(struct peer *peer);
+
+/*
+ * Gives a new peer behind an eNB every change since the start, as an MME of s1.connect has when it first
+ * joins.
+ */
+void pending_begin(struct peer *peer);
 
 /* Notes that the indications for `pending` have been sent to the peer, and starts to check their delivery. */
 void pending_sent(struct peer *peer, const struct keymap *pending);
@@ -132,6 +165,16 @@ void pending_peer_closed(struct peer *peer);
  * address is not in listen->allow, or if the caller gives another reason as `obstacle`.
  */
 bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
+
+/* Adds a peer that has no association or address yet. Returns NULL without memory. */
+struct peer *peer_add(struct s1 *s1, enum peer_role role, const struct peer_handlers *handlers,
+                      const struct peer_output *output);
+
+/* Removes the peer from the node, and frees it. Call pending_peer_closed first. */
+void peer_free(struct peer *peer);
+
+/* Counts and captures a message from the peer, and passes it to the peer's handler. */
+void peer_receive(struct peer *peer, const struct sctp_message *message);
 
 /* Makes a peer that owns `assoc`, and is freed when the association ends. Returns NULL without memory. */
 struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,

@@ -22,16 +22,20 @@ void peer_control_flow(struct peer *peer)
     assoc_pause(peer->assoc, answers_wait || disk_lags || partner_lags);
 }
 
-static void transmit(struct peer *peer, struct bytes pdu)
+void peer_note_sent(struct peer *peer, struct bytes pdu)
 {
-    if (!assoc_send(peer->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0}))
-        return;
     peer->sent++;
     peer->s1->stats.sent++;
     capture_pdu(peer->s1->capture, CAPTURE_S1AP, OUTBOUND, peer->address.text, pdu);
 }
 
-void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket)
+static void transmit(struct peer *peer, struct bytes pdu)
+{
+    if (assoc_send(peer->assoc, &(struct sctp_message){pdu, S1AP_PPID, 0}))
+        peer_note_sent(peer, pdu);
+}
+
+static void send_when_saved(struct peer *peer, struct bytes pdu, uint64_t ticket)
 {
     if (ticket <= peer->s1->saved_ticket && !peer->held.count)
         transmit(peer, pdu);
@@ -41,36 +45,33 @@ void peer_send_pdu(struct peer *peer, struct bytes pdu, uint64_t ticket)
     peer_control_flow(peer);
 }
 
-void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket)
+static void send_pdu(struct peer *peer, struct bytes pdu)
 {
-    struct bytes pdu;
-    if (ap_encode(&s1ap, message, &peer->s1->sending, &pdu))
-        peer_send_pdu(peer, pdu, ticket);
-    else
-        log_limited(&peer->fault_log, LEVEL_ERROR, "%s: out of memory; %s is not sent", peer->address.text,
-                    ap_name(&s1ap, message->kind));
-    arena_reset(&peer->s1->sending);
+    send_when_saved(peer, pdu, 0);
 }
 
-void peer_send(struct peer *peer, const struct ap_message *message)
+static bool is_up(const struct peer *peer)
 {
-    s1_answer(peer, message, 0);
+    return assoc_is_up(peer->assoc);
 }
 
-void peer_set_mark(struct peer *peer)
+static void set_mark(struct peer *peer)
 {
     peer->held_to_mark = peer->held.count;
     peer->mark = assoc_sent(peer->assoc);
 }
 
-bool peer_reached_mark(struct peer *peer)
+static bool reached_mark(struct peer *peer)
 {
     return !peer->held_to_mark && assoc_is_delivered(peer->assoc, peer->mark);
 }
 
-static void release_held(struct peer *peer, uint64_t ticket)
+const struct peer_output assoc_output = {send_pdu, send_when_saved, is_up, set_mark, reached_mark};
+
+void peer_release_held(struct peer *peer)
 {
-    for (; peer->held.count && queue_peek(&peer->held).tag <= ticket; queue_pop(&peer->held)) {
+    for (; peer->held.count && queue_peek(&peer->held).tag <= peer->s1->saved_ticket;
+         queue_pop(&peer->held)) {
         transmit(peer, queue_peek(&peer->held).message);
         if (peer->held_to_mark && !--peer->held_to_mark)
             peer->mark = assoc_sent(peer->assoc);
@@ -78,10 +79,29 @@ static void release_held(struct peer *peer, uint64_t ticket)
     peer_control_flow(peer);
 }
 
-void s1_release(struct s1 *s1, uint64_t ticket)
+/* Encodes the message into s1.sending. Without memory, logs that and returns false. */
+static bool encode(struct peer *peer, const struct ap_message *message, struct bytes *pdu)
 {
-    struct peer *peer;
-    s1->saved_ticket = ticket;
-    LIST_FOREACH (peer, &s1->peers, link)
-        release_held(peer, ticket);
+    if (ap_encode(&s1ap, message, &peer->s1->sending, pdu))
+        return true;
+    log_limited(&peer->fault_log, LEVEL_ERROR, "%s: out of memory; %s is not sent", peer->address.text,
+                ap_name(&s1ap, message->kind));
+    return false;
+}
+
+void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket)
+{
+    struct bytes pdu;
+    peer->s1->newest_ticket = GREATER(peer->s1->newest_ticket, ticket);
+    if (encode(peer, message, &pdu))
+        peer->output->answer(peer, pdu, ticket);
+    arena_reset(&peer->s1->sending);
+}
+
+void peer_send(struct peer *peer, const struct ap_message *message)
+{
+    struct bytes pdu;
+    if (encode(peer, message, &pdu))
+        peer->output->send(peer, pdu);
+    arena_reset(&peer->s1->sending);
 }

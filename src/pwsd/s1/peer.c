@@ -16,9 +16,39 @@ bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *
     return !obstacle;
 }
 
-static void on_message(void *owner, const struct sctp_message *message)
+struct peer *peer_add(struct s1 *s1, enum peer_role role, const struct peer_handlers *handlers,
+                      const struct peer_output *output)
 {
-    struct peer *peer = owner;
+    struct peer *peer = malloc(sizeof *peer);
+    if (!peer)
+        return NULL;
+    *peer = (struct peer){
+        .s1 = s1,
+        .role = role,
+        .handlers = handlers,
+        .output = output,
+        .id = ++s1->last_peer_id,
+        .request_log = {.burst = 200, .per_second = 10},
+        .fault_log = {.burst = 30, .per_second = 1},
+    };
+    LIST_INSERT_HEAD(&s1->peers, peer, link);
+    s1->listen_peers += role == ROLE_LISTEN;
+    return peer;
+}
+
+void peer_free(struct peer *peer)
+{
+    peer->s1->listen_peers -= peer->role == ROLE_LISTEN;
+    ev_timer_stop(peer->s1->loop, &peer->retry);
+    LIST_REMOVE(peer, link);
+    queue_clear(&peer->held);
+    buffer_free(&peer->update);
+    keymap_free(&peer->own_pending);
+    free(peer);
+}
+
+void peer_receive(struct peer *peer, const struct sctp_message *message)
+{
     if (peer->s1->stopping) /* The state has been saved for the last time, so a change would be lost. */
         return;
     /* This message may carry the acknowledgement of an indication, and may depend on its delivery. */
@@ -28,6 +58,11 @@ static void on_message(void *owner, const struct sctp_message *message)
     capture_pdu(peer->s1->capture, CAPTURE_S1AP, INBOUND, peer->address.text, message->bytes);
     peer->handlers->message(peer, message);
     arena_reset(&peer->s1->received);
+}
+
+static void on_message(void *owner, const struct sctp_message *message)
+{
+    peer_receive(owner, message);
 }
 
 static void on_oversized(void *owner)
@@ -55,12 +90,7 @@ static void on_closed(void *owner, const char *reason)
     if (peer->connector)
         peer->connector->peer = NULL;
     peer->handlers->closed(peer);
-    s1->listen_peers -= peer->role == ROLE_LISTEN;
-    ev_timer_stop(s1->loop, &peer->retry);
-    LIST_REMOVE(peer, link);
-    queue_clear(&peer->held);
-    buffer_free(&peer->update);
-    free(peer);
+    peer_free(peer);
 }
 
 struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
@@ -74,24 +104,14 @@ struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role
         .oversized = on_oversized,
         .drained = on_drained,
     };
-    struct peer *peer = malloc(sizeof *peer);
+    struct peer *peer = peer_add(s1, role, handlers, &assoc_output);
     if (!peer)
         return NULL;
-    *peer = (struct peer){
-        .s1 = s1,
-        .assoc = assoc,
-        .connector = connector,
-        .role = role,
-        .handlers = handlers,
-        .id = ++s1->last_peer_id,
-        .request_log = {.burst = 200, .per_second = 10},
-        .fault_log = {.burst = 30, .per_second = 1},
-        .address = address_label(assoc_peer(assoc)),
-    };
+    peer->assoc = assoc;
+    peer->connector = connector;
+    peer->address = address_label(assoc_peer(assoc));
     if (connector)
         snprintf(peer->address.text, sizeof peer->address.text, "%s", dialer_name(connector->dialer));
-    LIST_INSERT_HEAD(&s1->peers, peer, link);
-    s1->listen_peers += role == ROLE_LISTEN;
     assoc_adopt(assoc, &assoc_handlers, peer);
     log_limited(&s1->link_log, LEVEL_INFO, "%s: association up", peer->address.text);
     peer_control_flow(peer);
@@ -111,6 +131,11 @@ const char *peer_address(const struct peer *peer)
 const char *peer_name(const struct peer *peer)
 {
     return peer->name;
+}
+
+struct request_delay peer_request_delay(const struct peer *peer)
+{
+    return peer->delay;
 }
 
 struct log_limit *peer_log(struct peer *peer)

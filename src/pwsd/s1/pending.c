@@ -1,8 +1,8 @@
 /*
  * This file tracks which MMEs still need an indication that a cell failed or restarted. Each MME of
- * s1.connect receives each indication once. A peer on s1.listen receives it if the peer is ready at the time,
- * or is the first MME to become ready. An indication counts as delivered once the peer's SCTP has
- * acknowledged it.
+ * s1.connect, and each MME behind an eNB, receives each indication once. A peer on s1.listen receives it if
+ * the peer is ready at the time, or is the first MME to become ready. An indication counts as delivered once
+ * the peer's SCTP has acknowledged it, or once the eNB has taken it.
  */
 #include "node.h"
 
@@ -33,11 +33,38 @@ static void add(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t n
     put(s1, pending, ecgi, combine(keymap_get(pending, ecgi), newer));
 }
 
+struct keymap *pending_of(struct peer *peer)
+{
+    if (peer->role == ROLE_THROUGH_ENB)
+        return &peer->own_pending;
+    return peer->connector ? &peer->connector->pending : &peer->s1->pending;
+}
+
+static void add_all(struct s1 *s1, struct keymap *to, const struct keymap *from)
+{
+    for (size_t i = 0; i < from->capacity; i++)
+        if (from->slots[i].used)
+            add(s1, to, from->slots[i].key, from->slots[i].value);
+}
+
+void pending_begin(struct peer *peer)
+{
+    add_all(peer->s1, &peer->own_pending, &peer->s1->all_changes);
+}
+
 void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up)
 {
-    add(s1, &s1->pending, ecgi, up ? RESTARTED : FAILED);
+    enum cell_change change = up ? RESTARTED : FAILED;
+    struct peer *peer;
+    add(s1, &s1->pending, ecgi, change);
     for (size_t i = 0; i < s1->config->s1.connect.count; i++)
-        add(s1, &s1->connectors[i].pending, ecgi, up ? RESTARTED : FAILED);
+        add(s1, &s1->connectors[i].pending, ecgi, change);
+    if (!s1->config->s1.through_enb)
+        return;
+    add(s1, &s1->all_changes, ecgi, change);
+    LIST_FOREACH (peer, &s1->peers, link)
+        if (peer->role == ROLE_THROUGH_ENB)
+            add(s1, &peer->own_pending, ecgi, change);
 }
 
 static void on_delivery_check(struct ev_loop *loop, ev_timer *timer, int events)
@@ -47,10 +74,8 @@ static void on_delivery_check(struct ev_loop *loop, ev_timer *timer, int events)
 
 void pending_sent(struct peer *peer, const struct keymap *pending)
 {
-    for (size_t i = 0; i < pending->capacity; i++)
-        if (pending->slots[i].used)
-            add(peer->s1, &peer->unacknowledged, pending->slots[i].key, pending->slots[i].value);
-    peer_set_mark(peer);
+    add_all(peer->s1, &peer->unacknowledged, pending);
+    peer->output->set_mark(peer);
     ev_timer_stop(peer->s1->loop, &peer->delivery_check);
     ev_timer_init(&peer->delivery_check, on_delivery_check, DELIVERY_CHECK_S, DELIVERY_CHECK_S);
     ev_timer_start(peer->s1->loop, &peer->delivery_check);
@@ -58,22 +83,23 @@ void pending_sent(struct peer *peer, const struct keymap *pending)
 
 /*
  * Starts radio.confirm_within_s for a cell whose restart indication has been delivered. The timer does not
- * start if the cell has changed again since, because another indication is then due. If s1.connect lists an
- * MME, a peer on s1.listen does not start the timer either: that peer is a simulator, with no CBC behind it.
+ * start if the cell has changed again since, because another indication is then due. If s1.connect or
+ * s1.through_enb is set, a peer on s1.listen does not start the timer either: that peer is a simulator, with
+ * no CBC behind it.
  */
 static void note_indicated(struct peer *peer, uint64_t ecgi)
 {
     const struct s1_hooks *hooks = &peer->s1->hooks;
-    const struct keymap *newer = peer->connector ? &peer->connector->pending : &peer->s1->pending;
-    bool leads_to_cbc = peer->connector || !peer->s1->config->s1.connect.count;
-    if (leads_to_cbc && keymap_get(newer, ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
+    const struct s1_config *config = &peer->s1->config->s1;
+    bool leads_to_cbc = peer->role != ROLE_LISTEN || (!config->connect.count && !config->through_enb);
+    if (leads_to_cbc && keymap_get(pending_of(peer), ecgi) == KEYMAP_ABSENT && !peer->s1->stopping)
         table_restart_indicated(hooks->served->table, key_number(ecgi), clock_host(hooks->clock));
 }
 
 void pending_check_delivery(struct peer *peer)
 {
     struct keymap *pending = &peer->unacknowledged;
-    if (!pending->count || !peer_reached_mark(peer))
+    if (!pending->count || !peer->output->reached_mark(peer))
         return;
     for (size_t i = 0; i < pending->capacity; i++)
         if (pending->slots[i].used && pending->slots[i].value & RESTARTED)
@@ -99,8 +125,7 @@ void pending_peer_closed(struct peer *peer)
     pending_check_delivery(peer);
     for (size_t i = 0; i < pending->capacity; i++)
         if (pending->slots[i].used)
-            restore_pending(peer->s1, peer->connector ? &peer->connector->pending : &peer->s1->pending,
-                            pending->slots[i].key, pending->slots[i].value);
+            restore_pending(peer->s1, pending_of(peer), pending->slots[i].key, pending->slots[i].value);
     keymap_free(pending);
     ev_timer_stop(peer->s1->loop, &peer->delivery_check);
 }

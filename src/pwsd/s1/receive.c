@@ -30,7 +30,7 @@ void s1_refuse(struct peer *peer, const struct ap_message *received, const struc
         peer->s1->hooks.faulty_request(peer->s1->hooks.context, peer, received, verdict);
     bool answered = s1ap_fault_reply(received, verdict, &reply);
     if (answered)
-        peer_send(peer, &reply);
+        s1_answer(peer, &reply, 0);
     /*
      * An unknown procedure that needs no reply is not counted as a fault: a real MME sends Paging constantly.
      */

@@ -7,7 +7,9 @@
 #include "codec/ap/codec.h"
 #include "core/table.h"
 #include "io/capture/capture.h"
+#include "io/jsonl/server.h"
 #include "io/os/log.h"
+#include "pwsd/answers.h"
 #include "pwsd/clock.h"
 #include "pwsd/config/config.h"
 #include "pwsd/served.h"
@@ -30,6 +32,7 @@ struct s1_hooks {
     void *context;
     const struct served *served;
     const struct clock *clock;
+    struct answers *answers; /* for s1.through_enb; the store saves them */
 };
 
 /* Totals over all peers since the daemon started. */
@@ -61,7 +64,9 @@ struct peer_summary {
 struct s1 *s1_create(struct transport *transport, const struct config *config, const struct s1_hooks *hooks,
                      struct error *error);
 
-/* Stops reconnecting and handling requests. Call it before the transport is destroyed. */
+/*
+ * Stops reconnecting and handling requests. Call it before the transport and the radio socket are destroyed.
+ */
 void s1_stop(struct s1 *s1);
 
 /* Frees the node. Call it after the transport has been destroyed. Does nothing with NULL. */
@@ -92,12 +97,29 @@ void s1_refuse(struct peer *peer, const struct ap_message *received, const struc
  */
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report);
 
-/* Notes that a cell needs a PWS Restart Indication (`up`) or a PWS Failure Indication. s1_indicate sends it.
+/*
+ * Notes that a cell needs a PWS Restart Indication (`up`) or a PWS Failure Indication. s1_indicate sends it.
  */
 void s1_note_cell(struct s1 *s1, uint64_t ecgi, bool up);
 
 /* Sends each ready MME the indications, status reports and configuration updates that are due. */
 void s1_indicate(struct s1 *s1);
+
+/* These handle the radio socket's lines whose type begins with "s1-". Their owner is the struct s1. */
+extern const struct line_handlers s1_line_handlers;
+
+/*
+ * With s1.through_enb, keeps resumed warnings off the air until an eNB has handed over the requests that
+ * waited for the daemon, or for a second if no eNB carries S1 by then. Call it once the saved warnings are
+ * restored.
+ */
+void s1_await_enb(struct s1 *s1);
+
+/* Lets warnings go on air if the wait for an eNB's requests is over. Call it before table_advance. */
+void s1_update_hold(struct s1 *s1);
+
+/* Returns the host time at which that wait ends at the latest, or NEVER if nothing is being waited for. */
+msec s1_hold_deadline(const struct s1 *s1);
 
 /* Calls `visit` for each peer, and for each configured MME that has no association at present. */
 void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct peer_summary *peer),
@@ -110,6 +132,15 @@ const char *peer_address(const struct peer *peer);
 
 /* Returns the MME Name, or "" if the peer has given none. */
 const char *peer_name(const struct peer *peer);
+
+/* What happened to a request before it reached the procedures. Only one through the eNB can be delayed. */
+struct request_delay {
+    msec waited_ms; /* since the eNB received it */
+    bool begun;     /* an earlier daemon began to carry it out, and stopped without saving it */
+};
+
+/* Returns the delay of the peer's current request. */
+struct request_delay peer_request_delay(const struct peer *peer);
 
 /* Returns the rate limit for log lines about this peer's requests. */
 struct log_limit *peer_log(struct peer *peer);

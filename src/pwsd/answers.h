@@ -1,0 +1,39 @@
+/*
+ * This header declares the list of answers that an eNB may not have received. With s1.through_enb, an eNB
+ * sends a request again if its connection closed before the answer. Carrying the request out twice could undo
+ * a later one, so the first answer is sent again instead. The store saves this list in the same transaction
+ * as the warnings, so after a crash a request is in the list exactly if its changes were saved.
+ */
+#pragma once
+
+#include "base/buffer.h"
+
+struct answer_row {
+    uint64_t run, id; /* the request, as the eNB's `s1-open` and `s1-pdu` lines identify it */
+    msec made_at;     /* on the clock of boot_ms */
+    struct bytes pdu;
+};
+
+/* A zeroed struct is an empty list. */
+struct answers {
+    struct buffer rows; /* oldest first, packed by answer_row_append */
+    uint64_t changes;   /* rises with each change, so that the store can tell when to save the list */
+};
+
+/* Appends a copy of the row to packed rows. Without memory, returns false and leaves `rows` as it was. */
+bool answer_row_append(struct buffer *rows, const struct answer_row *row);
+
+/* Reads the first of the packed rows, and moves `rows` past it. Returns false at the end. */
+bool answer_row_take(struct bytes *rows, struct answer_row *row);
+
+/*
+ * Adds an answer, and returns false without memory. It also removes the answers that are over an hour old or
+ * exceed the list's size, which only an eNB that has gone for good leaves behind.
+ */
+bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu);
+
+/* Returns the answer to that request, or no octets. The octets last until the list next changes. */
+struct bytes answers_find(const struct answers *answers, uint64_t run, uint64_t id);
+
+/* Removes the answers of this run up to request `id`, which the eNB has confirmed. */
+void answers_confirm(struct answers *answers, uint64_t run, uint64_t id);
