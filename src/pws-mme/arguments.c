@@ -3,8 +3,8 @@
 
 #include "codec/s1ap/s1ap.h"
 #include "codec/sbcap/sbcap.h"
-#include "hosts.h"
 #include "io/os/log.h"
+#include "io/sctp/hosts.h"
 #include "request/notes.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* This file parses the HOST[:PORT] values of flags such as --connect and --listen. */
-#include "hosts.h"
+#include "io/sctp/hosts.h"
 
 #include <string.h>
 
