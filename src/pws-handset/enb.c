@@ -139,6 +139,11 @@ enum enb_state enb_state(const struct enb *enb)
     return ENB_GRANTED;
 }
 
+struct pws_radio *enb_radio(const struct enb *enb)
+{
+    return enb->groups.size ? BUFFER_ITEMS(&enb->groups, struct group)[0].radio : NULL;
+}
+
 void enb_stop(struct enb *enb)
 {
     if (enb->loop)

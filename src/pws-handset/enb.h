@@ -37,5 +37,8 @@ enum enb_state {
 };
 enum enb_state enb_state(const struct enb *enb);
 
+/* Returns the library's handle for the first cells that were added, which is the one that carries S1. */
+struct pws_radio *enb_radio(const struct enb *enb);
+
 /* Stops transmitting, and disconnects from the daemon. It is safe on a zeroed struct. */
 void enb_stop(struct enb *enb);

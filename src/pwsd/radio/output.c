@@ -113,12 +113,14 @@ void tx_hello(struct radio *radio, struct line_client *client)
         &client->out,
         "],\"enb\":\"%s\",\"si_period_ms\":%u,\"si_size_bits\":%u,\"paging_cycle_ms\":%u,"
         "\"primary_hold_ms\":%u,\"manual_clock\":%s,\"time_ms\":%lld,\"clock\":%s,\"plmn\":\"%s\","
-        "\"from_enb\":%s,\"shortest_si_period_ms\":%u,\"through_enb\":%s}\n",
+        "\"from_enb\":%s,\"shortest_si_period_ms\":%u,\"through_enb\":%s,\"enb_id\":%u,\"enb_id_type\":\"%"
+        "s\"}\n",
         air->attached ? "attached" : "simulated", air->timing.si_period_ms, air->timing.si_size_bits,
         air->timing.paging_cycle_ms, air->primary_hold_ms, truth(radio->clock->manual),
         (long long)clock_shown(radio->clock), truth(enb && enb == radio->shown_clock),
         plmn_label(radio->served->config->enb.id.plmn).text, truth(radio->served->config->cells.from_enb),
-        table_timing_range(radio->table).shortest_si_period_ms, truth(radio->served->config->s1.through_enb));
+        table_timing_range(radio->table).shortest_si_period_ms, truth(radio->served->config->s1.through_enb),
+        radio->served->config->enb.id.id, word_name(enb_type_words, radio->served->config->enb.id.type));
     line_queued(client);
 }
 
