@@ -53,8 +53,6 @@ enum part_state {
     PART_FINISHED,
 };
 
-TAILQ_HEAD(pass_queue, part);
-
 /* The progress of one content in one cell. */
 struct part {
     struct content *content; /* NULL if the warning has no such part */
@@ -65,8 +63,6 @@ struct part {
     msec all_awake;     /* from this time on, one whole pass serves every phone that was paged */
     msec held_until;    /* a primary's last pass begins no sooner */
     msec last_pass;
-    struct pass_queue *queue; /* of its carousel's, the one that it stands in; or NULL */
-    TAILQ_ENTRY(part) link;
     uint32_t confirmed;    /* counting passes. part_count says what to make of it */
     uint8_t failed_passes; /* since then */
     uint8_t state;
@@ -76,7 +72,6 @@ struct part {
     bool failing;        /* a segment failed, and no pass has gone out whole since */
     bool owed;           /* the whole pass that serves every phone has yet to begin */
     bool needs_paging;   /* phones have not been paged for it: the cell went down, or the SIB was failing */
-    bool on_due_list;
     bool daemon_died, confirmation_lost;
 };
 
@@ -105,12 +100,9 @@ struct carousel {
     struct timer timer;
     struct cell *cell;
     enum sib sib;
-    struct pass_queue fresh; /* parts that have never been broadcast, oldest first */
-    struct pass_queue owed;  /* other parts that owe late phones a pass, longest waiting first */
-    struct pass_queue spent; /* parts that leave once their last pass is out */
-    struct part *on_air;     /* whose pass has the SIB */
-    unsigned next_segment;   /* 0 between passes */
-    struct part *turn;       /* SIB10: the primary that was last on air */
+    struct part *on_air;   /* whose pass has the SIB */
+    unsigned next_segment; /* 0 between passes */
+    struct part *turn;     /* SIB10: the primary that was last on air */
     STAILQ_HEAD(, lingering) lingering;
     msec run_at, page_at; /* what the timer is for */
     msec paged_until;
@@ -148,13 +140,7 @@ struct cell {
         uint32_t rank;
         struct warning *warning;
     } * warnings; /* by identifier and serial number */
-    struct due_entry {
-        msec due;
-        struct part *part;
-        enum sib sib;
-    } * due_list; /* the repetitions that have yet to begin, earliest first */
-    uint32_t warning_count, due_count;
-    uint32_t capacity;     /* of both, since a primary is never repeated */
+    uint32_t warning_count, capacity;
     struct air_clock *air; /* that its time runs with */
     msec lead;             /* of its own time over that air's, so that it never steps */
     struct carousel carousels[SIB_COUNT];

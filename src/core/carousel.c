@@ -39,8 +39,13 @@ static void wake(struct table *table, struct carousel *carousel)
 /* Whether some warning is on air, owed to late phones, or still with the eNB. */
 static bool is_in_use(const struct carousel *carousel)
 {
-    return carousel->on_air || carousel->unconfirmed || !TAILQ_EMPTY(&carousel->owed) ||
-           !TAILQ_EMPTY(&carousel->spent) || !STAILQ_EMPTY(&carousel->lingering);
+    if (carousel->on_air || carousel->unconfirmed || !STAILQ_EMPTY(&carousel->lingering))
+        return true;
+    const struct part *part;
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
+        if (part->owed || part->state == PART_SPENT)
+            return true;
+    return false;
 }
 
 static bool is_in_mid_pass(const struct carousel *carousel, const struct part *part)
@@ -89,7 +94,6 @@ static void count_broadcast(struct table *table, struct carousel *carousel, stru
         part->due += (passed + 1) * period;
         carousel->cell->skipped += (uint64_t)skipped;
     }
-    pass_queue_update(carousel, part);
     emit(table, (struct event){.kind = EVENT_COUNTED,
                                .cell = carousel->cell,
                                .warning = part->warning,
@@ -112,7 +116,6 @@ static void segment_is_done(struct table *table, struct carousel *carousel, stru
     }
     part->spoiled = false;
     part->state = PART_WAITING; /* and still due, so it is tried again */
-    pass_queue_update(carousel, part);
 }
 
 /* Follows the first segment, because SIB1 must list the SIB before a phone is woken (TS 36.331 5.3.2.3). */
@@ -160,7 +163,6 @@ static void take_turn(struct table *table, struct carousel *carousel, struct par
         return;
     if (before && before->last_pass < before->all_awake) {
         before->needs_paging = true;
-        pass_queue_update(carousel, before);
     }
     lingering_drop(table, carousel, NULL);
     carousel->page_at = NEVER;
@@ -189,7 +191,6 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
                                    .content = part->content,
                                    .late = cell_now(carousel->cell) - part->due});
     }
-    pass_queue_update(carousel, part);
 }
 
 /* Takes this SI period for the segment. False if it is to be tried again in the next. */
@@ -268,14 +269,14 @@ bool carousel_continue_pass(struct table *table, struct carousel *carousel)
 
 struct part *carousel_take_finished(struct carousel *carousel)
 {
-    struct part *part = TAILQ_FIRST(&carousel->spent);
-    while (part && part->unconfirmed)
-        part = TAILQ_NEXT(part, link);
+    struct part *part;
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
+        if (part->state == PART_SPENT && !part->owed && !part->unconfirmed)
+            break;
     if (part) {
         set_failing(carousel, part, false);
         part->state = PART_FINISHED;
         carousel->turn = carousel->turn == part ? NULL : carousel->turn;
-        pass_queue_remove(carousel, part);
     }
     return part;
 }
@@ -304,21 +305,17 @@ void carousel_init(struct table *table, struct cell *cell, enum sib sib)
     struct carousel *carousel = &cell->carousels[sib];
     *carousel = (struct carousel){.cell = cell, .sib = sib, .page_at = NEVER, .first_seq = table->next_seq};
     STAILQ_INIT(&carousel->lingering);
-    TAILQ_INIT(&carousel->fresh);
-    TAILQ_INIT(&carousel->owed);
-    TAILQ_INIT(&carousel->spent);
 }
 
 void carousel_admit(struct table *table, struct carousel *carousel, struct part *part)
 {
     carousel->load += load_of(carousel, part);
-    pass_queue_update(carousel, part);
     wake(table, carousel);
 }
 
 static void clear_unless_needed(struct table *table, struct carousel *carousel)
 {
-    if (!is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
+    if (carousel->listed && !is_in_use(carousel) && priority_next_due(carousel) > carousel->free_at)
         clear(table, carousel);
     wake(table, carousel);
 }
@@ -335,7 +332,6 @@ void carousel_withdraw(struct table *table, struct carousel *carousel, struct pa
     carousel->load -= load_of(carousel, part);
     carousel->unconfirmed -= part->unconfirmed;
     set_failing(carousel, part, false);
-    pass_queue_remove(carousel, part);
     if (carousel->on_air == part)
         end_pass(carousel);
     clear_unless_needed(table, carousel);
@@ -350,7 +346,6 @@ void carousel_halt_part(struct carousel *carousel, struct part *part)
     part->held_until = part->unconfirmed = 0;
     if (part->state == PART_SENDING)
         part->state = PART_WAITING;
-    pass_queue_update(carousel, part);
 }
 
 void carousel_halt(struct table *table, struct carousel *carousel)
@@ -380,7 +375,6 @@ static void note_failure(struct table *table, struct carousel *carousel, struct 
     set_failing(carousel, part, true);
     part->spoiled |= !extra;
     part->owed = true;
-    pass_queue_update(carousel, part);
 }
 
 void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,

@@ -42,10 +42,6 @@ static bool grow(struct cell *cell)
     if (!warnings)
         return false;
     cell->warnings = warnings;
-    struct due_entry *due_list = realloc(cell->due_list, capacity * sizeof *due_list);
-    if (!due_list)
-        return false;
-    cell->due_list = due_list;
     cell->capacity = capacity;
     return true;
 }
@@ -166,7 +162,6 @@ void cell_destroy(struct cell *cell)
             free(at);
         }
     free(cell->warnings);
-    free(cell->due_list);
     free(cell->areas);
     free(cell);
 }

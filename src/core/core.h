@@ -128,10 +128,15 @@ void cell_end_older(struct table *table, struct cell *cell, uint64_t than_conten
 void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id); /* NULL: all */
 void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
 
-/* pass_queue.c. pass_queue_update follows any change of a part's state, due time or debt. */
-void pass_queue_update(struct carousel *carousel, struct part *part);
-void pass_queue_remove(struct carousel *carousel, struct part *part);
-struct due_entry pass_queue_next_repetition(const struct carousel *carousel); /* due NEVER if there is none */
+static inline struct part *carousel_next_part(const struct carousel *carousel, size_t *at)
+{
+    while (*at < carousel->cell->warning_count) {
+        struct part *part = warning_part(cell_warning(carousel->cell, (*at)++), carousel->sib);
+        if (part_is_live(part) && part->content->payload.sib == carousel->sib)
+            return part;
+    }
+    return NULL;
+}
 
 /* priority.c. When no pass is chosen, priority_next_chance is the time to ask again. */
 struct part *priority_next_pass(const struct carousel *carousel);

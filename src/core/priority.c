@@ -17,37 +17,35 @@ struct priority {
 
 msec priority_next_due(const struct carousel *carousel)
 {
-    const struct part *fresh = TAILQ_FIRST(&carousel->fresh);
-    msec repetition = pass_queue_next_repetition(carousel).due;
-    return fresh ? LESSER(fresh->due, repetition) : repetition;
+    msec next = NEVER;
+    const struct part *part;
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
+        if (part->state == PART_WAITING)
+            next = LESSER(next, part->due);
+    return next;
 }
 
-static struct priority priority_of_broadcast(const struct carousel *carousel)
+static struct priority priority_of_broadcast(struct part *part)
 {
-    struct part *fresh = TAILQ_FIRST(&carousel->fresh);
-    if (fresh && part_is_due(carousel->cell, fresh))
-        return (struct priority){NEW, 0, fresh};
-    struct due_entry next = pass_queue_next_repetition(carousel);
-    return next.due <= cell_now(carousel->cell) ? (struct priority){DUE, next.due, next.part}
-                                                : (struct priority){NONE, 0, NULL};
+    /* A text that the eNB failed to send waits its turn like a repetition, or it would hold up all others. */
+    if (part->failing)
+        return (struct priority){DUE, GREATER(part->due, part->last_pass), part};
+    return (struct priority){part->confirmed ? DUE : NEW, part->due, part};
 }
 
-static struct priority priority_of_extra_pass(const struct carousel *carousel, struct part *part)
+static struct priority priority_of_extra_pass(const struct cell *cell, struct part *part, msec next_due)
 {
-    msec cycle = carousel->cell->spec.timing.paging_cycle_ms;
-    msec waited = cell_now(carousel->cell) - part->all_awake; /* by the last phone to wake */
-    /* A broadcast that is due will serve the late phones too. */
-    if (part_is_due(carousel->cell, part))
-        return (struct priority){NONE, 0, NULL};
+    msec cycle = cell->spec.timing.paging_cycle_ms;
+    msec waited = cell_now(cell) - part->all_awake; /* by the last phone to wake */
     if (part->needs_paging)
         return (struct priority){DUE, part->last_pass, part};
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
         return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, part};
 
     /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
-    msec pass_end = cell_now(carousel->cell) + pass_time(carousel->cell, part);
+    msec pass_end = cell_now(cell) + pass_time(cell, part);
     bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
-    if (pass_end > priority_next_due(carousel) && (waited < cycle || own_is_near))
+    if (pass_end > next_due && (waited < cycle || own_is_near))
         return (struct priority){NONE, 0, NULL};
     if (waited >= 0)
         return (struct priority){CLOSING, part->all_awake, part};
@@ -56,7 +54,9 @@ static struct priority priority_of_extra_pass(const struct carousel *carousel, s
 
 static bool outranks(struct priority a, struct priority b)
 {
-    return a.urgency != b.urgency ? a.urgency < b.urgency : a.since < b.since;
+    if (a.urgency != b.urgency || a.urgency == NONE)
+        return a.urgency < b.urgency;
+    return a.since != b.since ? a.since < b.since : a.part->content->number < b.part->content->number;
 }
 
 /* A primary's turn is a page, its paging cycle, and one more pass for the last phone. */
@@ -78,11 +78,10 @@ static bool turn_comes_before(const struct part *a, const struct part *b)
 /* A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns, the newest first. */
 static struct part *next_primary(const struct carousel *carousel)
 {
-    const struct pass_queue *queues[] = {&carousel->fresh, &carousel->owed};
     struct part *best = NULL;
     struct part *part;
-    for (size_t i = 0; i < ARRAY_LEN(queues); i++)
-        TAILQ_FOREACH (part, queues[i], link)
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
+        if (part->state == PART_WAITING || part->owed)
             best = !best || turn_comes_before(part, best) ? part : best;
     return best;
 }
@@ -91,14 +90,17 @@ struct part *priority_next_pass(const struct carousel *carousel)
 {
     if (carousel->sib == SIB10)
         return next_primary(carousel);
-    struct priority best = priority_of_broadcast(carousel);
+    struct priority best = {NONE, 0, NULL};
+    msec next_due = priority_next_due(carousel);
     struct part *part;
-    TAILQ_FOREACH (part, &carousel->owed, link) {
-        struct priority priority = priority_of_extra_pass(carousel, part);
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
+        struct priority priority = {NONE, 0, NULL};
+        if (part_is_due(carousel->cell, part))
+            priority = priority_of_broadcast(part);
+        else if (part->owed)
+            priority = priority_of_extra_pass(carousel->cell, part, next_due);
         if (outranks(priority, best))
             best = priority;
-        if (best.urgency < FILLING) /* those behind have waited less, and can only outdo a filling pass */
-            break;
     }
     return best.part;
 }
@@ -107,8 +109,8 @@ msec priority_next_chance(const struct carousel *carousel)
 {
     msec next = priority_next_due(carousel);
     const struct part *part;
-    TAILQ_FOREACH (part, &carousel->owed, link)
-        if (part->all_awake > cell_now(carousel->cell))
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
+        if (part->owed && part->all_awake > cell_now(carousel->cell))
             next = LESSER(next, part->all_awake);
     return next;
 }
