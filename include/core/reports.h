@@ -1,6 +1,7 @@
 /*
- * The status reports that a Write-Replace request asked for (the status-reports extension).
- * This follows the table's events and says when a report is due. A zeroed struct is ready for use.
+ * This header declares the bookkeeping for the status reports that a Write-Replace request can ask for (the
+ * status-reports extension, docs/extensions.md). A plan follows one such request through the table's events,
+ * and says when each of its reports is due.
  */
 #pragma once
 
@@ -8,39 +9,48 @@
 
 #define MAX_REPORT_PLANS 256
 
+/* A zeroed struct is ready for use. */
 struct reports {
     LIST_HEAD(, report_plan) plans;
-    size_t count;
-    struct buffer ended; /* of struct report: the last plans to end, for a Kill that comes after */
+    size_t count;        /* of plans */
+    struct buffer ended; /* of struct report: the latest plans to end, so that a late Kill gets its report */
 };
 
+/* One status report to send. */
 struct report {
-    uint64_t asker;
+    uint64_t asker; /* identifies the peer that sent the request */
     struct warning_id id;
-    uint32_t number; /* from 1 */
+    uint32_t number; /* counts the request's reports, from 1 */
     struct cell_results cells;
 };
 
-/* How many reports a warning of `broadcasts` (0: endless) earns in all, if `wanted` were asked for. */
+/*
+ * Returns how many reports are sent in all, if `wanted` were requested for a warning of `broadcasts`
+ * broadcasts. A warning that is broadcast until it is killed has `broadcasts` 0.
+ */
 uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts);
 
-/* For a request that started something. False without memory, or past MAX_REPORT_PLANS. */
+/*
+ * Makes a plan for a request that started a warning and asked for `wanted` reports. Returns false without
+ * memory, or if there are MAX_REPORT_PLANS plans already.
+ */
 bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
                   uint32_t wanted, uint64_t asker);
 
+/* Must be given every event of the table. */
 void reports_observe(struct reports *reports, const struct event *event);
 
 /*
- * A Kill is followed by a report whether or not it stopped anything. If it did not, that report says that
- * the warning does not exist in its area, and is sent at once.
+ * Must be called after each Kill of one warning. If the Kill stopped nothing, sends at once a report that the
+ * warning does not exist in the Kill's area. Otherwise reports_deliver sends the report for the Kill.
  */
 void reports_note_kill(struct reports *reports, struct warning_id id, const struct answer *answer,
                        void (*send)(void *context, const struct report *report), void *context);
 
-/* A new request has begun under this name, so an old one's wish for reports no longer holds. */
+/* Forgets the ended plans for this identifier and serial number. Call it when a new request reuses them. */
 void reports_forget_ended(struct reports *reports, struct warning_id id);
 
-/* Hands over the reports that are due. */
+/* Calls `send` for each report that is due, and removes the plans whose warning has ended. */
 void reports_deliver(struct reports *reports, const struct table *table,
                      void (*send)(void *context, const struct report *report), void *context);
 

@@ -1,6 +1,6 @@
 /*
- * A hierarchical timer wheel with 1 ms ticks. It never ticks by itself: the caller asks for the
- * next deadline and sleeps until then. Timers are intrusive, so nothing here can fail.
+ * This header declares a hierarchical timer wheel with a resolution of 1 ms. The wheel reads no clock: its
+ * user asks for the next deadline, and sleeps until then. Nothing here allocates, so nothing can fail.
  */
 #pragma once
 
@@ -12,6 +12,7 @@
 #define WHEEL_SLOTS (1 << WHEEL_SLOT_BITS)
 #define WHEEL_LEVELS 11 /* enough for any 64-bit time, so there is no overflow list */
 
+/* A timer is embedded in the struct that it belongs to. A zeroed timer is not set. */
 struct timer {
     TAILQ_ENTRY(timer) link;
     msec expiry;
@@ -20,11 +21,12 @@ struct timer {
 TAILQ_HEAD(timer_list, timer);
 
 struct wheel {
-    msec now;
-    uint64_t occupied[WHEEL_LEVELS];
+    msec now;                        /* how far wheel_take has moved the wheel */
+    uint64_t occupied[WHEEL_LEVELS]; /* a bit for each slot that holds a timer */
     struct timer_list slots[WHEEL_LEVELS][WHEEL_SLOTS];
 };
 
+/* Whether the timer is set. */
 static inline bool wheel_holds(const struct timer *timer)
 {
     return timer->link.tqe_prev;
@@ -32,12 +34,17 @@ static inline bool wheel_holds(const struct timer *timer)
 
 void wheel_init(struct wheel *wheel, msec now);
 
-/* Moves the timer if it is already set. An expiry in the past means now, and NEVER cancels. */
+/* Sets the timer, or moves it if it is already set. An expiry in the past means now, and NEVER cancels. */
 void wheel_set(struct wheel *wheel, struct timer *timer, msec expiry);
+
+/* Does nothing if the timer is not set. */
 void wheel_cancel(struct wheel *wheel, struct timer *timer);
 
-/* Removes and returns the earliest timer that has expired by `now`, or NULL. Ties keep their order. */
+/*
+ * Removes and returns the earliest timer that has expired by `now`, or NULL if there is none. Timers with the
+ * same expiry come out in the order in which they were set.
+ */
 struct timer *wheel_take(struct wheel *wheel, msec now);
 
-/* When to call wheel_take again: no later than the earliest expiry, and NEVER if the wheel is empty. */
+/* Returns when to call wheel_take again. That is no later than the earliest expiry, or NEVER for none. */
 msec wheel_deadline(const struct wheel *wheel);

@@ -1,6 +1,7 @@
 /*
- * Kill, TS 36.413 8.12.2. It reaches a cell that is down too, or the warning would resume there. And it
- * reaches a cell that has left the area, for the warnings that the cell took along.
+ * This file carries out the Kill procedure of TS 36.413 8.12.2. A Kill also reaches a cell that is down,
+ * because the warning would otherwise resume there. In a cell that has left the named area, it reaches the
+ * warnings that the cell took while it was in that area.
  */
 #include "core.h"
 
@@ -9,13 +10,13 @@ struct kill {
     enum end_reason reason;
 };
 
-/* 8.12.2.2: stop, discard, and report the count. A cell that had nothing to stop is left out. */
+/* Stops and discards the warning, and reports its count (8.12.2.2). A cell without it is not listed. */
 static struct cell_result kill_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
                                        void *context)
 {
     const struct kill *kill = context;
     struct warning *warning = cell_find(cell, *kill->id);
-    if (!warning) /* one that only lingers is stopped, but is not ongoing */
+    if (!warning) /* A warning that only lingers is stopped too, but it is not ongoing and has no count. */
         cell_stop_lingering(table, cell, kill->id);
     if (!warning || !warning_predates(warning, left_at))
         return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
@@ -24,7 +25,7 @@ static struct cell_result kill_in_cell(struct table *table, struct cell *cell, u
     return result;
 }
 
-/* 8.12.2.2, last paragraph: stop everything, and report a count of 0. */
+/* Stops every warning, and reports a count of 0 (8.12.2.2, last paragraph). */
 static struct cell_result kill_all_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
                                            void *context)
 {

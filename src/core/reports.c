@@ -1,4 +1,4 @@
-/* When the status reports that a request asked for fall due. */
+/* This file works out when the status reports that a request asked for are due. */
 #include "core/reports.h"
 
 #include "base/keymap.h"
@@ -10,25 +10,29 @@ struct report_plan {
     LIST_ENTRY(report_plan) link;
     uint64_t asker;
     struct warning_id id;
-    uint32_t wanted;     /* reports */
-    uint32_t broadcasts; /* 0: endless */
-    uint32_t milestone;  /* the count that earns the next report before the last; 0 if none does */
-    uint32_t sent;
-    bool changed, killed, last_sent;
+    uint32_t wanted;     /* the number of reports requested */
+    uint32_t broadcasts; /* the number of broadcasts requested; 0 means until killed */
+    uint32_t milestone;  /* the count at which the next report before the last is due; 0 if there is none */
+    uint32_t sent;       /* reports so far */
+    bool changed;        /* an event has concerned the warning since reports_deliver last ran */
+    bool killed;         /* one of those events was a Kill, which gets a report of its own */
+    bool last_sent;      /* the report for the last broadcast has been sent */
     size_t cell_count;
-    bool *ongoing;              /* for each cell, whether the warning is still in it; lies behind `cells` */
-    struct cell_result cells[]; /* by rising ECGI */
+    bool *ongoing; /* for each of `cells`, whether it still has the warning; in the same allocation */
+    struct cell_result cells[]; /* the latest result for each cell of the request, sorted by ECGI */
 };
 
-/* One for each broadcast at most, but always the first and the last. */
+/*
+ * There is at most one report for each broadcast, except that a first and a last report are always possible.
+ */
 uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts)
 {
     return LESSER(wanted, GREATER(broadcasts, 2));
 }
 
 /*
- * Between the first and the last, reports are spread evenly, each after a broadcast of its own:
- * 3 over 100 broadcasts follow 1, 50 and 100, and 3 over 3 follow each one.
+ * Returns the next count above `reached` at which a report is due, or 0 if only the last report is left. The
+ * reports are spread evenly: 3 reports over 100 broadcasts follow broadcasts 1, 50 and 100.
  */
 static uint32_t milestone_after(const struct report_plan *plan, uint32_t reached)
 {
@@ -67,6 +71,7 @@ bool reports_plan(struct reports *reports, const struct write_request *request, 
     return true;
 }
 
+/* Keeps the final result of a cell in which the warning has ended, since the table no longer has it. */
 static void note_end(struct report_plan *plan, const struct event *event)
 {
     struct cell_result *cell =
@@ -94,6 +99,7 @@ void reports_observe(struct reports *reports, const struct event *event)
     }
 }
 
+/* Returns the last report of an ended plan for this warning, or NULL. A forgotten entry has the number 0. */
 static struct report *find_ended(const struct reports *reports, struct warning_id id)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&reports->ended, struct report); i++) {
@@ -110,7 +116,7 @@ void reports_forget_ended(struct reports *reports, struct warning_id id)
         last->number = 0;
 }
 
-/* Without memory, a late Kill gets no report. */
+/* Remembers who asked for the plan's reports. Without memory, a Kill that comes later gets no report. */
 static void remember_ended(struct reports *reports, const struct report_plan *plan)
 {
     if (BUFFER_COUNT(&reports->ended, struct report) == MAX_REPORT_PLANS)
@@ -124,7 +130,7 @@ void reports_note_kill(struct reports *reports, struct warning_id id, const stru
 {
     struct report_plan *plan;
     struct report *ended = find_ended(reports, id);
-    if (answer->listed.count) /* the events have told the plans of the cells that it stopped in */
+    if (answer->listed.count) /* The Kill stopped something, so note_end has arranged its report. */
         return;
     LIST_FOREACH (plan, &reports->plans, link) {
         if (!warning_id_equal(plan->id, id))
@@ -137,10 +143,11 @@ void reports_note_kill(struct reports *reports, struct warning_id id, const stru
 }
 
 struct progress {
-    bool ongoing;
-    uint32_t reached; /* by every working cell */
+    bool ongoing;     /* some cell still has the warning */
+    uint32_t reached; /* the lowest count among those that are up; if none is, the highest of any cell */
 };
 
+/* Brings the plan's results up to date from the table, and returns how far the warning has come. */
 static struct progress refresh(struct report_plan *plan, const struct table *table)
 {
     uint32_t slowest = UINT32_MAX;
@@ -163,18 +170,18 @@ static struct progress refresh(struct report_plan *plan, const struct table *tab
     return (struct progress){ongoing, slowest == UINT32_MAX ? furthest : slowest};
 }
 
-/* How many reports the plan has earned since it was last looked at. */
-static unsigned reports_earned(struct report_plan *plan, struct progress progress)
+/* Returns how many reports have become due since the last call, and moves the plan past them. */
+static unsigned take_due_reports(struct report_plan *plan, struct progress progress)
 {
     bool midway = plan->milestone && progress.reached >= plan->milestone && !plan->killed;
     bool last =
         !plan->last_sent && (!progress.ongoing || (plan->broadcasts && progress.reached >= plan->broadcasts));
-    unsigned earned = (unsigned)midway + (last || plan->killed);
+    unsigned due = (unsigned)midway + (last || plan->killed);
     if (midway)
         plan->milestone = milestone_after(plan, progress.reached);
     plan->last_sent |= last;
     plan->killed = false;
-    return earned;
+    return due;
 }
 
 void reports_deliver(struct reports *reports, const struct table *table,
@@ -186,7 +193,7 @@ void reports_deliver(struct reports *reports, const struct table *table,
             continue;
         plan->changed = false;
         struct progress progress = refresh(plan, table);
-        for (unsigned earned = reports_earned(plan, progress); earned; earned--)
+        for (unsigned due = take_due_reports(plan, progress); due; due--)
             send(context,
                  &(struct report){plan->asker, plan->id, ++plan->sent, {plan->cell_count, plan->cells}});
         if (!progress.ongoing) {

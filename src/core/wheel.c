@@ -1,7 +1,8 @@
 /*
- * A timer sits on the level of the highest 6-bit digit in which its expiry differs from the
- * wheel's time, in the slot of that digit. So every timer on a level expires before every timer on
- * the levels above, and a timer's place can be computed again from its expiry.
+ * This file implements the timer wheel. Times are read as numbers with 6-bit digits. A timer is stored on the
+ * level of the highest digit in which its expiry differs from the wheel's time, in the slot for the value of
+ * that digit. Every timer on one level therefore expires before every timer on the levels above it, and a
+ * timer's place can be computed again from its expiry.
  */
 #include "core/wheel.h"
 
@@ -56,7 +57,7 @@ void wheel_set(struct wheel *wheel, struct timer *timer, msec expiry)
         insert(wheel, timer);
 }
 
-/* Finds the first occupied slot, and returns the time at which it begins. */
+/* Finds the first occupied slot, and returns the earliest time that the slot stands for; or NEVER. */
 static msec first_slot(const struct wheel *wheel, struct place *place)
 {
     for (unsigned level = 0; level < WHEEL_LEVELS; level++) {
@@ -75,6 +76,7 @@ msec wheel_deadline(const struct wheel *wheel)
     return first_slot(wheel, &place);
 }
 
+/* When the wheel's time reaches a slot above level 0, the timers in that slot move down to finer levels. */
 struct timer *wheel_take(struct wheel *wheel, msec now)
 {
     struct place place;
