@@ -1,8 +1,12 @@
-/* Putting saved warnings back after a restart. */
+/*
+ * This header defines the form in which warnings are saved, and declares how they are put back after a
+ * restart. The store copies these structs into shared memory as they are, so their layout must not change.
+ */
 #pragma once
 
 #include "core/table.h"
 
+/* The saved fields of a struct content. */
 struct saved_content {
     uint64_t number;
     struct payload payload;
@@ -10,23 +14,24 @@ struct saved_content {
     struct origin origin;
 };
 
-/* Times are on the host's clock. */
+/* The saved fields of a struct part. Times are host time. */
 struct saved_part {
     uint64_t ecgi;
-    uint64_t content;
-    msec due;
-    msec paused_since; /* NEVER if the cell was up */
-    uint32_t broadcasts;
-    uint8_t state; /* never PART_SENDING: a broadcast that was not counted is made again */
-    bool owed, daemon_died, confirmation_lost;
+    uint64_t content;    /* the content's number */
+    msec due;            /* when the next broadcast should begin */
+    msec paused_since;   /* when the cell went down; NEVER if it was up */
+    uint32_t broadcasts; /* counting passes that the eNB confirmed */
+    uint8_t state;       /* enum part_state. A broadcast that was not yet counted is saved as PART_WAITING */
+    bool owed;           /* some phone still needed a pass, so the part is paged again when it resumes */
+    bool daemon_died, confirmation_lost; /* as in struct part */
 };
 
-/* The rows of one cell stand together, in the order of its list of areas. */
+/* One present or former area of a cell. The rows of one cell are consecutive, in the order of `place`. */
 struct saved_area {
     uint64_t ecgi;
     struct membership area;
-    uint32_t place; /* in that list */
-    bool stated;
+    uint32_t place; /* the index in cell->areas */
+    bool stated;    /* the cell's TAC and PLMNs came from its eNB, and not from the configuration */
 };
 
 struct saved_table {
@@ -34,22 +39,30 @@ struct saved_table {
     const struct saved_part *parts;
     const struct saved_area *areas;
     size_t content_count, part_count, area_count;
-    uint64_t next_number;
-    bool clean;       /* saved at a clean stop, so nothing went on air afterwards */
-    msec surely_dead; /* the daemon is known to have stopped by then */
+    uint64_t next_number; /* for the next content */
+    bool clean;           /* the table was saved at a clean stop, so nothing went on air afterwards */
+    msec surely_dead;     /* host time from which the warnings are known to have been off the air */
 };
 
+/* What table_restore did. Each number is summed over the cells. */
 struct restored {
-    size_t resumed, stale, unserved, failed; /* in parts; unserved ones were in cells no longer served */
+    size_t resumed;  /* warnings that go on */
+    size_t stale;    /* warnings that ended because they had been off the air for too long */
+    size_t unserved; /* parts whose cell is no longer served */
+    size_t failed;   /* parts that do not fit the cell's SI size, or for which there was no memory */
 };
 
 /* Whether `state` is a value of enum part_state that part_save can give. */
 static inline bool part_state_is_saved(int64_t state)
 {
-    return state == PART_WAITING || state == PART_SPENT || state == PART_FINISHED;
+    return state == PART_WAITING || state == PART_ALL_COUNTED || state == PART_FINISHED;
 }
 
+/* Returns the saved form of a part that has a content. */
 struct saved_part part_save(const struct table *table, const struct cell *cell, const struct part *part);
 
-/* For a table that has its cells and no warnings. What it resumes goes on air with the next table_advance. */
+/*
+ * Puts saved warnings into a table that has its cells and no warnings yet. Those that resume go on air with
+ * the next table_advance.
+ */
 struct restored table_restore(struct table *table, const struct saved_table *saved);

@@ -1,9 +1,10 @@
 /*
- * The core: the warnings of every cell, and what goes on air when. It does no I/O and reads no
- * clock. Each call takes the time, and reports what follows through events.
+ * This header is the interface of the warning table, which holds the warnings of every cell and decides what
+ * goes on air when. The table does no I/O and reads no clock: a call is given the time, and the table reports
+ * what follows through events.
  *
- * That time is the host's, and measures how long something has been down. Each cell schedules by an air of
- * its own eNB's, which may run faster, slower or not at all, and otherwise by the host's time too.
+ * Every `now` here is host time, and every `id` of type uint32_t is a 28-bit cell identity. A call that names
+ * a cell which is not served does nothing.
  */
 #pragma once
 
@@ -11,21 +12,29 @@
 
 struct table;
 
+/* A clock that an eNB drives. It may run faster or slower than the host's, or stop. */
+struct air_clock;
+
+/* The functions that the table calls. */
 struct table_hooks {
     void (*event)(void *context, const struct event *event);
-    /* Appends the payload's PDUs to `out`, and gives their sizes. Returns how many, or 0 if it cannot. */
+    /*
+     * Encodes the payload as SI messages of at most `si_size_bits`. Appends the PDUs to `out`, and puts their
+     * sizes in `sizes`. Returns the number of PDUs, or 0 if the payload does not fit.
+     */
     unsigned (*segment)(const struct payload *payload, unsigned si_size_bits, struct buffer *out,
                         size_t sizes[MAX_SEGMENTS]);
-    void *context;
+    void *context; /* passed to `event` */
 };
 
+/* The IEs of a Write-Replace Warning request. Octets that are absent have a size of 0. */
 struct write_request {
     struct warning_id id;
-    struct area area;
-    uint32_t period_s; /* the extended period, where the request has one */
-    uint32_t count;
-    bool concurrent;
-    bool expired; /* the request waited too long: every cell treats it as a cell that is down would */
+    struct area area;  /* an empty list means every cell */
+    uint32_t period_s; /* the Extended Repetition Period if there is one, or else the Repetition Period */
+    uint32_t count;    /* Number of Broadcasts Requested */
+    bool concurrent;   /* the request has the Concurrent Warning Message Indicator */
+    bool expired;      /* the request waited too long: every cell treats it as a cell that is down would */
     bool has_warning_type, has_dcs;
     uint16_t warning_type;
     uint8_t dcs;
@@ -33,105 +42,157 @@ struct write_request {
     struct origin origin;
 };
 
-enum text_fate { TEXT_SCHEDULED, TEXT_ABSENT, TEXT_INCOMPLETE, TEXT_NO_BROADCASTS, TEXT_DOES_NOT_FIT };
+/* Whether a request's text is broadcast, and if not, why not. */
+enum text_fate {
+    TEXT_SCHEDULED,
+    TEXT_ABSENT,        /* the request has neither contents nor a Data Coding Scheme */
+    TEXT_INCOMPLETE,    /* the request has only one of the two */
+    TEXT_NO_BROADCASTS, /* its period, count and indicator ask for no broadcast (TS 36.413 8.12.1.3) */
+    TEXT_DOES_NOT_FIT,  /* the text cannot be segmented for the SI size of any served cell */
+};
 
-/* The lists last until the next request or change of cells. */
+/* The outcome of a request. Its two lists are valid until the next request or change of cells. */
 struct answer {
     struct cell_results listed; /* the area list of the response, in the form of the request's */
     struct cell_results cells;  /* each served cell of the area once, with its outcome */
-    /* Write-Replace only */
+
+    /* The other fields are for a Write-Replace request only. */
     size_t started;    /* cells in which something new goes on air */
-    size_t overloaded; /* those of them that are now asked for more than they can carry */
+    size_t overloaded; /* those of the started cells whose SIB now has a load above 1 */
     size_t too_long;   /* cells whose SI size cannot carry the text */
-    size_t differing;  /* cells in which a warning of this identifier and serial number says something else */
+    size_t differing;  /* cells that keep a different warning with this identifier and serial number */
     enum text_fate text;
     enum sib text_sib;
-    unsigned text_segments; /* the most in any cell */
+    unsigned text_segments; /* the largest number of segments that the text has in any served cell */
 };
 
-/* Over the served cells. */
+/* The extremes of the served cells' timing. */
 struct timing_range {
-    uint32_t shortest_si_period_ms;                         /* at most the default */
-    uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 with no cells */
+    uint32_t shortest_si_period_ms;                         /* never above the default SI period */
+    uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 if no cell is served */
 };
 
-/* A table with no cells, or NULL without memory. */
+/* Returns a table with no cells, or NULL without memory. */
 struct table *table_create(const struct air_settings *settings, const struct table_hooks *hooks, msec now);
+
+/* Frees the table, and gives no events. Accepts NULL. */
 void table_destroy(struct table *table);
 
-/* Runs whatever is due by `now`, as of `now`. */
+/* ---- Time ---- */
+
+/* Runs everything that is due by `now`. Late work is done once, as of `now`, and is not replayed. */
 void table_advance(struct table *table, msec now);
+
+/* Returns the host time by which table_advance must be called again, or NEVER. */
 msec table_deadline(const struct table *table);
+
 /*
  * While the table is held, it sends no segment and no page. Cells stay up, and requests work as usual. After
  * the hold, the next table_advance runs what has fallen due.
  */
 void table_hold(struct table *table, bool held);
-/* NULL without memory. An air is removed only once no cell runs with it. */
-struct air_clock *table_add_air_clock(struct table *table, msec air_now);
-void table_remove_air_clock(struct air_clock *air);
-void table_set_air_clock(struct table *table, uint32_t id, struct air_clock *air,
-                         msec now); /* NULL is the host's */
-void table_advance_air_clock(struct table *table, struct air_clock *air, msec air_now, msec now);
 
-/* TS 36.413 8.12.1. False without memory, and then nothing has changed. */
+/* Returns a new clock that reads `air_now`, or NULL without memory. */
+struct air_clock *table_add_air_clock(struct table *table, msec air_now);
+
+/* Frees a clock that no cell follows any more. Accepts NULL. */
+void table_remove_air_clock(struct air_clock *clock);
+
+/* Makes a cell follow `clock`, or the host's clock if `clock` is NULL. The cell's schedule does not jump. */
+void table_set_air_clock(struct table *table, uint32_t id, struct air_clock *clock, msec now);
+
+/* Moves `clock` forward to `air_now`, and runs what is then due in the cells that follow it. */
+void table_advance_air_clock(struct table *table, struct air_clock *clock, msec air_now, msec now);
+
+/* ---- Requests ---- */
+
+/* Carries out a Write-Replace (TS 36.413 8.12.1). Returns false without memory; nothing has then changed. */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);
 
-/* TS 36.413 8.12.2. A NULL id is Kill-all. Works without memory. */
+/* Carries out a Kill (TS 36.413 8.12.2), or a Kill-all if `id` is NULL. A lack of memory cannot stop it. */
 void table_kill(struct table *table, const struct warning_id *id, const struct area *area,
                 enum end_reason reason, msec now, struct answer *answer);
 
-/* The state of one warning in each cell, or with a NULL id whether each cell is ready. */
+/* Gives the state of one warning in each cell of the area. If `id` is NULL, says whether each is ready. */
 void table_query(struct table *table, const struct warning_id *id, const struct area *area, msec now,
                  struct answer *answer);
 
-/*
- * Notes that the caller has handed the cell's eNB a segment of its own on this SIB. The SIB's next segment
- * then goes one SI period later. Does nothing if the cell is down or is not served.
- */
-void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now);
+/* ---- The eNB's reports ---- */
 
-/* The cell whose segment `seq` awaits confirmation, or NULL. */
+/* Returns the cell that awaits the eNB's report on segment `seq`, or NULL if no report is awaited. */
 const struct cell *table_awaiting(const struct table *table, uint64_t seq);
-/* The eNB sent that segment; or it could not, which costs the pass that it was in. */
+
+/*
+ * Takes the eNB's report that it sent segment `seq`, or failed to. A pass with a failed segment does not
+ * count, and is made again. A report that is not awaited is ignored.
+ */
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now);
 
 /*
- * The first segment after `seq` whose confirmation is overdue, or 0. None is before the host time that
- * table_first_overdue_at gives.
+ * Notes that the caller has handed the cell's eNB a segment of its own on this SIB. The SIB's next segment
+ * then goes one SI period later. Does nothing if the cell is down.
  */
+void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now);
+
+/* Returns the number of the first segment after `seq` whose report is overdue, or 0 if there is none. */
 uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now);
+
+/* Returns the earliest host time at which a report can be overdue, or NEVER if none is awaited. */
 msec table_first_overdue_at(const struct table *table);
 
-/* Whether any segment awaits confirmation; and whether a count hangs on one. */
+/* Whether the eNB has yet to report on any segment. */
 bool table_awaits_confirmation(const struct table *table);
+
+/* Whether some warning's count would become unknown if the reports that are awaited never came. */
 bool table_has_count_in_doubt(const struct table *table);
 
+/* ---- Cells and settings ---- */
+
 /*
- * Makes `specs` the served cells, which must have distinct identities. Cells that stay keep their
- * warnings and schedules. False without memory, and then nothing has changed.
+ * Makes `specs`, which must have distinct identities, the served cells. Cells that stay keep their warnings
+ * and schedules. Returns false without memory; nothing has then changed.
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
-/* Likewise for one cell, which is added or takes the place of the one with its identity. */
+/* Adds one cell, or changes the cell with that identity. Returns false without memory, and changes nothing.
+ */
 bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now);
 
-/* An MME has had the cell's restart indication, so confirm_within_s begins. */
+/* Notes that an MME has received the cell's PWS Restart Indication. That starts confirm_within_s. */
 void table_restart_indicated(struct table *table, uint32_t id, msec now);
 
-/* Takes over the settings that may change while running: all but `attached` and the timing. */
+/* Takes over new settings, except `attached` and `timing`, which keep the values that they had. */
 void table_retune(struct table *table, const struct air_settings *settings);
 
-/* Sets some faults of a cell and clears others. Its warnings pause while it has any. */
+/*
+ * Clears the cell's faults in `clear`, and then sets those in `set`; both are bits of enum cell_fault. While
+ * a cell has any fault, it is down and its warnings are paused.
+ */
 void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now);
 
-/* Pauses every cell for a clean stop, with no EVENT_CELL_DOWN. */
+/* Takes every cell off the air before the daemon stops. Gives no EVENT_CELL_DOWN, so no MME is told. */
 void table_suspend(struct table *table, msec now);
+
+/* ---- Reading the table ---- */
 
 const struct air_settings *table_settings(const struct table *table);
 struct timing_range table_timing_range(const struct table *table);
 size_t table_cell_count(const struct table *table);
+
+/* `index` must be below table_cell_count. */
 const struct cell *table_cell_at(const struct table *table, size_t index);
-const struct cell *table_cell(const struct table *table, uint32_t id); /* NULL if not served */
-size_t table_warning_count(const struct table *table);                 /* summed over the cells */
-const struct content *table_contents(const struct table *table); /* the first; LIST_NEXT gives the rest */
+
+/* Returns NULL if the cell is not served. */
+const struct cell *table_cell(const struct table *table, uint32_t id);
+
+/* Returns the number of ongoing warnings. A warning counts once for each cell that has it. */
+size_t table_warning_count(const struct table *table);
+
+/* Returns the first content that is in use, or NULL. LIST_NEXT gives the others. */
+const struct content *table_contents(const struct table *table);
+
+/*
+ * Checks the table's invariants. Returns a sentence that states the first broken one, or NULL if all hold.
+ * Builds for testing run this after each call that changes the table, and abort if it finds one.
+ */
+const char *table_broken_invariant(const struct table *table);

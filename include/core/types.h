@@ -1,160 +1,162 @@
-/* What the table holds. Code outside the core may read these, and never writes them. */
+/*
+ * This header defines what the warning table holds, and the events that it gives. Code outside src/core may
+ * read these structs, and never writes them.
+ *
+ * Two clocks appear here. Host time is the daemon's own clock. Cell time follows the clock of the cell's eNB
+ * if that eNB reports one, and host time otherwise. Both are in milliseconds.
+ */
 #pragma once
 
 #include "base/buffer.h"
-#include "base/pws.h"
+#include "core/part.h"
 #include "core/wheel.h"
 
+/* The settings for the air interface. They come from the `radio` section of the configuration. */
 struct air_settings {
-    uint32_t attached;    /* an eNB confirms each segment; otherwise it is out once handed over */
-    struct timing timing; /* of each cell that has none of its own */
-    uint32_t primary_hold_ms;
-    uint32_t max_warnings_per_cell;
-    uint32_t resume_within_s;
-    uint32_t confirm_within_s; /* 0: a resumed warning need not be sent again */
-    uint32_t paging_repeats;   /* cycles that page for each broadcast; 0 is as 1 */
-    uint32_t linger_ms;
+    uint32_t attached;              /* 1: an eNB confirms each segment. 0: a segment counts as sent at once */
+    struct timing timing;           /* for each cell that has no timing of its own */
+    uint32_t primary_hold_ms;       /* how long a primary notification stays on air */
+    uint32_t max_warnings_per_cell; /* a cell with this many refuses another concurrent warning */
+    uint32_t resume_within_s;       /* a cell that is down for longer discards its warnings */
+    uint32_t confirm_within_s; /* a resumed warning ends unless an MME sends it again this soon; 0: never */
+    uint32_t paging_repeats;   /* paging cycles for each broadcast; 0 is the same as 1 */
+    uint32_t linger_ms;        /* how much longer a SIB stays on air after the last of those cycles */
 };
 
-#define LEAST_FAILING_MS 30000 /* failed segments end no warning, and take down no cell, sooner than this */
+/* Segments must have failed for at least this long before a part is given up or a cell is taken down. */
+#define LEAST_FAILING_MS 30000
+
+/* The value of carousel.load for a SIB whose every SI period is needed. */
 #define FULL_LOAD 1000000000U
 
-/* A payload's encoded segments, for one size of SI message. */
+/* A content's segments, encoded as RRC PDUs for one size of SI message. */
 struct segmentation {
-    struct segmentation *next;
-    uint16_t size;         /* in whole octets */
-    uint8_t segment_count; /* 0: the payload cannot be cut to this size */
-    uint16_t largest;      /* segment, in octets */
+    struct segmentation *next; /* the same content for another size */
+    uint16_t size;             /* the limit for a PDU, in octets */
+    uint8_t segment_count;     /* 0 if the content cannot be sent in messages of this size */
+    uint16_t largest;          /* the size of the largest PDU, in octets */
     struct bytes segments[];
 };
 
-/* When a request came, on the wall clock, and from whom. 0 and "" where that is not known. */
+/* When a request came, and from whom. */
 struct origin {
-    msec wall;
-    const char *from;
+    msec wall;        /* wall-clock time; 0 if it is not known */
+    const char *from; /* the MME's name and address; "" if they are not known */
 };
 
-/* A payload and its schedule. There is one, however many cells carry it. */
+/* A primary notification or a text, with its schedule. All cells that broadcast it share one copy. */
 struct content {
     LIST_ENTRY(content) link;
-    uint64_t number; /* unique and rising, across restarts too */
-    size_t users;
+    uint64_t number; /* unique, and higher for a newer content, across restarts too */
+    size_t users;    /* the parts and lingering entries that point here */
     struct payload payload;
     uint32_t period_s;
-    uint32_t count; /* 0: until killed */
+    uint32_t count; /* the broadcasts requested; 0 means until it is killed */
     struct origin origin;
-    struct segmentation *cuts;
+    struct segmentation *segmentations; /* a list, with one entry for each size that has been needed */
 };
 
-enum part_state {
-    PART_WAITING, /* for its next broadcast, at `due` */
-    PART_SENDING, /* that broadcast has begun and is not yet counted */
-    PART_SPENT,   /* it has had all its broadcasts, but late phones may still need it */
-    PART_FINISHED,
-};
-
-/* The progress of one content in one cell. */
-struct part {
-    struct content *content; /* NULL if the warning has no such part */
-    struct warning *warning;
-    const struct segmentation *segmentation;
-    msec due;
-    msec failing_since; /* host time of the first failed pass since its last whole one */
-    msec all_awake;     /* from this time on, one whole pass serves every phone that was paged */
-    msec held_until;    /* a primary's last pass begins no sooner */
-    msec last_pass;
-    uint32_t confirmed;    /* counting passes. part_count says what to make of it */
-    uint8_t failed_passes; /* since then */
-    uint8_t state;
-    uint8_t missing;     /* segments of the broadcast under way that the eNB has yet to report on */
-    uint8_t unconfirmed; /* segments of any pass that the eNB still holds */
-    bool spoiled;        /* a segment of the broadcast under way failed, so it will not count */
-    bool failing;        /* a segment failed, and no pass has gone out whole since */
-    bool owed;           /* the whole pass that serves every phone has yet to begin */
-    bool needs_paging;   /* phones have not been paged for it: the cell went down, or the SIB was failing */
-    bool daemon_died, confirmation_lost;
-};
-
+/* Indexes of warning.parts. */
 enum { PRIMARY, TEXT, PART_COUNT };
 
-/* An identifier and serial number in one cell. */
+/* One message identifier and serial number in one cell. A warning is ongoing while it has a live part. */
 struct warning {
     struct warning_id id;
-    bool resumed; /* after a restart of the cell or of the daemon, and no MME has sent it since */
+    bool resumed; /* the cell or the daemon has restarted, and no MME has sent this warning since */
     struct part parts[PART_COUNT];
 };
 
-/* A content that stays on air for phones that are slow, or miss a page. Its warning may have ended. */
+/*
+ * A content that stays on air for phones that are slow or miss a page (radio.linger_ms and
+ * radio.paging_repeats). The entry may outlive its warning, and none of its passes count.
+ */
 struct lingering {
     STAILQ_ENTRY(lingering) link;
     struct content *content;
     const struct segmentation *segmentation;
-    msec until; /* a whole pass that begins then or later is its last */
-    msec pass_began;
-    unsigned next_segment, unconfirmed;
-    bool done;
+    msec until;            /* cell time; a whole pass that begins then or later is the last */
+    msec pass_began;       /* cell time; INT64_MIN if the current pass has lost a segment */
+    unsigned next_segment; /* 0 between passes */
+    unsigned unconfirmed;  /* segments that the eNB has not reported on */
+    bool done;             /* no more passes are wanted, and the entry only waits for those reports */
 };
 
-/* One SIB of one cell. */
+/* The scheduler for one SIB of one cell. It sends at most one segment in an SI period. Times are cell time.
+ */
 struct carousel {
-    struct timer timer;
     struct cell *cell;
     enum sib sib;
-    struct part *on_air;   /* whose pass has the SIB */
+    struct timer timer; /* expires at the earlier of run_at and page_at */
+    msec run_at;        /* when to send or choose the next segment; NEVER if there is nothing to do */
+
+    /* The pass in progress */
+    struct part *current;  /* the part that has this SI period, or NULL */
     unsigned next_segment; /* 0 between passes */
-    struct part *turn;     /* SIB10: the primary that was last on air */
-    STAILQ_HEAD(, lingering) lingering;
-    msec run_at, page_at; /* what the timer is for */
-    msec paged_until;
-    uint64_t last_content, last_seq;
-    uint64_t other_seq; /* the last segment of the content before that one */
-    bool extra;         /* the pass in progress does not count */
-    bool listed;        /* the eNB has this SIB in SIB1 */
-    bool pass_failed;   /* the pass that the eNB is reporting on */
-    msec free_at;       /* its next SI period */
-    uint64_t first_seq; /* earlier segments were cleared, so no confirmation is awaited */
-    msec handed_until;  /* the air has been handed enough to last until then */
-    /* Summed over its parts */
-    uint64_t load;
-    unsigned unconfirmed, failing_parts;
+    bool pass_is_extra;
+    STAILQ_HEAD(, lingering) lingering; /* contents that fill SI periods which no part wants */
+
+    /* Paging */
+    msec page_at;              /* when to page for another cycle; NEVER if no repeat is planned */
+    msec paged_until;          /* when the last planned paging cycle ends */
+    struct part *last_primary; /* SIB10 only: the primary notification that last began a pass, or NULL */
+
+    /* What the eNB has been handed */
+    bool listed;                /* the eNB lists this SIB in SIB1: it has had a segment, and no clear since */
+    bool reported_pass_failed;  /* a segment has failed in the pass that the eNB is now reporting on */
+    msec next_period_at;        /* the next segment is handed over no sooner */
+    msec queued_until;          /* the segments handed over so far fill the air until then */
+    uint64_t first_awaited_seq; /* earlier segments were cleared, so their reports are ignored */
+    uint64_t last_seq;          /* the latest segment */
+    uint64_t last_content;      /* the number of that segment's content */
+    uint64_t previous_content_seq; /* the latest segment that was of any other content */
+
+    /* Totals over the carousel's live parts */
+    uint64_t load;          /* the share of SI periods that repetitions need, in units of 1/FULL_LOAD */
+    unsigned unconfirmed;   /* segments that the eNB has not reported on */
+    unsigned failing_parts; /* parts in FAILURE_RETRYING */
 };
 
-/* Why a cell is down, as bits. */
+/* The reasons for a cell to be down, as bits. */
 enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
-#define STILL_IN ((uint64_t)INT64_MAX)
-#define MAX_FORMER_AREAS 512 /* of a cell */
+#define STILL_IN ((uint64_t)INT64_MAX) /* membership.left_at for an area that the cell has not left */
+#define MAX_FORMER_AREAS 512           /* how many areas that it has left one cell remembers */
 
-/* A tracking or emergency area that a cell is in, or was in while it had some of its warnings. */
+/*
+ * A tracking area or emergency area that a cell is in, or was in when it took some of its present warnings.
+ * A Kill that names a former area must still reach those warnings.
+ */
 struct membership {
-    uint64_t key;
-    uint64_t left_at; /* the number that the next content had when it left; or STILL_IN */
+    uint64_t key;     /* the TAI or the emergency area identity */
+    uint64_t left_at; /* contents with a lower number were written before the cell left; or STILL_IN */
     enum area_form form;
 };
 
+/* A served cell, with its warnings. */
 struct cell {
-    struct cell_spec spec;
-    struct membership *areas; /* its TAIs first. The same block holds what `spec` points to */
+    struct cell_spec spec;    /* the identity, the areas and the timing in force */
+    struct membership *areas; /* present TAIs first. This allocation also holds what `spec` points to */
     uint32_t area_count;
     struct warning_entry {
-        uint32_t rank;
+        uint32_t rank; /* warning_id_rank of the warning */
         struct warning *warning;
-    } * warnings; /* by identifier and serial number */
+    } * warnings; /* sorted by rank */
     uint32_t warning_count, capacity;
-    struct air_clock *air; /* that its time runs with */
-    msec lead;             /* of its own time over that air's, so that it never steps */
+    struct air_clock *clock; /* the clock that cell time follows */
+    msec clock_offset; /* added to that clock, so that cell time stays continuous when the clock is changed */
     struct carousel carousels[SIB_COUNT];
-    struct timer stale_timer; /* on the host's clock: ends the warnings that have waited too long */
-    msec down_at;             /* host time */
-    msec up_at;               /* its own time */
-    msec indicated_at;        /* host time at which an MME had its restart indication; NEVER until then */
-    uint64_t skipped;
-    uint64_t visit; /* the last walk of an area that met it */
-    uint8_t faults;
-    bool lost_to_si_size; /* a warning has ended because it no longer fitted */
-    bool cuts_are_free;   /* its warnings have not been on air in this run, so they may be cut afresh */
+    struct timer stale_timer; /* on host time; ends warnings for resume_within_s and confirm_within_s */
+    msec down_at;             /* host time at which the cell last went down */
+    msec up_at;               /* cell time at which the cell last came up, or changed its timing */
+    msec indicated_at;        /* host time at which an MME received the restart indication; NEVER before */
+    uint64_t skipped;         /* due times that passed without a broadcast while the cell was up */
+    uint64_t last_walk;       /* the number of the last areas_walk that visited the cell */
+    uint8_t faults;           /* bits of enum cell_fault; 0 if the cell is up */
+    bool lost_to_si_size;     /* a warning has ended here because the SI size became too small for it */
+    bool may_resegment;       /* the warnings were restored and have not been on air since */
 };
 
+/* The 28-bit cell identity. */
 static inline uint32_t cell_id(const struct cell *cell)
 {
     return key_number(cell->spec.ecgi);
@@ -165,14 +167,10 @@ static inline bool cell_is_up(const struct cell *cell)
     return !cell->faults;
 }
 
+/* `index` must be below cell->warning_count. */
 static inline struct warning *cell_warning(const struct cell *cell, size_t index)
 {
     return cell->warnings[index].warning;
-}
-
-static inline bool part_is_live(const struct part *part)
-{
-    return part->content && part->state != PART_FINISHED;
 }
 
 static inline bool warning_is_live(const struct warning *warning)
@@ -180,72 +178,74 @@ static inline bool warning_is_live(const struct warning *warning)
     return part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]);
 }
 
-/* The counter is the text's, or the primary's where there is no text. */
+/* Returns the part whose count is the warning's: the text, or the primary notification if there is no text.
+ */
 static inline const struct part *warning_counted_part(const struct warning *warning)
 {
     return &warning->parts[warning->parts[TEXT].content ? TEXT : PRIMARY];
 }
 
-struct count {
-    uint16_t broadcasts; /* as it is shown: 0 when unknown, 65535 after overflow */
-    enum counter counter;
-    uint32_t at_least;
-};
-
-struct count part_count(const struct part *part);
+/* Returns the cell's entry for a response or a status report about this warning. */
 struct cell_result warning_result(const struct cell *cell, const struct warning *warning);
 
-struct warning *cell_find(const struct cell *cell, struct warning_id id); /* NULL if it is not ongoing */
+/* Returns the cell's ongoing warning with this identifier and serial number, or NULL. */
+struct warning *cell_find(const struct cell *cell, struct warning_id id);
 
-/* The share of a SIB's air time that its repeating warnings ask for. Above 1 it cannot keep up. */
+/* Returns the share of a SIB's SI periods that its repeating warnings need. Above 1, the SIB is overloaded.
+ */
 double cell_load(const struct cell *cell, enum sib sib);
 
-/* Whether the eNB has failed to send some warning, and has not sent it since. */
+/* Whether the eNB has failed to send some ongoing warning in this cell, and has not sent it whole since. */
 bool cell_is_failing(const struct cell *cell);
 
+/* Why a warning ended in a cell. The record stores these numbers, so they must never change. */
 enum end_reason {
-    END_COMPLETED,
-    END_KILLED,
-    END_KILLED_ALL,
-    END_REPLACED,
-    END_OPERATOR,
-    END_STALE,
-    END_CELL_REMOVED
+    END_COMPLETED = 0,    /* all requested broadcasts were made */
+    END_KILLED = 1,       /* by a Kill request that named the warning */
+    END_KILLED_ALL = 2,   /* by a Kill request with the Kill-all indicator */
+    END_REPLACED = 3,     /* by a Write-Replace request without the concurrent indicator */
+    END_OPERATOR = 4,     /* by `pwsctl kill` */
+    END_STALE = 5,        /* the warning could not be broadcast, and pwsd discarded it */
+    END_CELL_REMOVED = 6, /* the cell is no longer served */
 };
 
+/* The names of those reasons in logs and JSON. */
 extern const struct word end_reason_words[];
-const char *cell_state_name(uint32_t faults); /* "up", or the name of the first fault */
 
+/* Returns "up" if `faults` is 0, and otherwise the name of its lowest bit. */
+const char *cell_state_name(uint32_t faults);
+
+/* What the table tells the daemon. Each comment lists the fields of struct event that are set. */
 enum event_kind {
-    EVENT_SEGMENT,         /* content, cut, segment, extra, seq */
-    EVENT_PAGE,            /* sib; and content, unless it continues an earlier one */
-    EVENT_CLEAR,           /* sib */
-    EVENT_BROADCAST_BEGUN, /* warning, content, late */
-    EVENT_COUNTED,         /* warning, content, skipped */
-    EVENT_CHANGED,         /* warning: it started, or changed by more than a broadcast */
-    EVENT_ENDED,           /* warning, reason */
-    EVENT_CELL_UP,
-    EVENT_CELL_DOWN,
-    EVENT_CELL_LACKS, /* a cell that is up may lack a warning that it should have: the CBC should reload it */
-    EVENT_CELL_AREAS, /* its list of areas is new, or has changed in any way */
-    EVENT_TOO_LONG,   /* warning: it does not fit the cell's new SI size; EVENT_ENDED follows */
-    EVENT_CONTENT_ADDED, /* content, and no cell; comes before its first use */
-    EVENT_CONTENT_GONE,  /* content, and no cell */
+    EVENT_SEGMENT,         /* Send a segment: cell, content, segmentation, segment, extra, seq */
+    EVENT_PAGE,            /* Page for one cycle: cell, sib, and content unless this repeats a page */
+    EVENT_CLEAR,           /* Take the SIB out of SIB1, and drop its queued segments: cell, sib */
+    EVENT_BROADCAST_BEGUN, /* A counting pass has begun: cell, warning, content, late */
+    EVENT_COUNTED,         /* A broadcast was counted: cell, warning, content, skipped */
+    EVENT_CHANGED,         /* A warning started, or changed in a way that must be saved: cell, warning */
+    EVENT_ENDED,           /* A warning has ended: cell, warning, reason */
+    EVENT_CELL_UP,         /* A cell has come up: cell */
+    EVENT_CELL_DOWN,       /* A cell has gone down: cell */
+    EVENT_CELL_LACKS,      /* A cell that is up may lack a warning, so the CBC should reload it: cell */
+    EVENT_CELL_AREAS,      /* A cell's list of areas is new, or has changed: cell */
+    EVENT_TOO_LONG,        /* A warning does not fit a new SI size, and ends next: cell, warning */
+    EVENT_CONTENT_ADDED,   /* A content is about to be used for the first time: content */
+    EVENT_CONTENT_GONE,    /* A content is about to be freed: content */
 };
 
-/* Valid only during the call that delivers it, which must not call back into the table. */
+/* An event is valid only during the call that delivers it. That call must not change the table. */
 struct event {
     enum event_kind kind;
-    msec time; /* of the cell's air */
+    msec time; /* on the clock that the cell follows, without the offset; host time if there is no cell */
     const struct cell *cell;
     const struct warning *warning;
     const struct content *content;
     const struct segmentation *segmentation;
     enum sib sib;
     enum end_reason reason;
-    unsigned segment;
-    bool extra;
-    uint64_t seq;
-    uint64_t skipped;
-    msec late;
+    unsigned segment; /* the index in segmentation->segments */
+    bool extra;       /* the segment belongs to a pass that does not count */
+    uint64_t seq;     /* the number by which the eNB reports on the segment */
+    uint64_t skipped; /* due times that passed while this broadcast was waiting or being sent */
+    msec late;        /* how long after its due time the broadcast began */
 };

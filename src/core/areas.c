@@ -1,16 +1,18 @@
-/* Finding the cells that an area list names. */
+/* This file finds the cells that a request's area list names, and builds the lists of the answer. */
 #include "core.h"
 
 #include <stdlib.h>
 
+/* One run of areas_walk. */
 struct walk {
     struct table *table;
     const struct area *area;
     bool former_too;
     cell_action *act;
     void *context;
-    struct keymap places; /* of the area's keys; empty without memory */
-    struct cell_result *outcomes, *listed;
+    struct keymap places;         /* from each key of the area to its first index; empty without memory */
+    struct cell_result *outcomes; /* one for each cell visited */
+    struct cell_result *listed;   /* the entries of the response's area list */
     size_t visited, listed_count;
 };
 
@@ -18,7 +20,7 @@ static struct cell_result visit(struct walk *walk, struct cell *cell, uint64_t l
 {
     struct cell_result result = walk->act(walk->table, cell, left_at, walk->context);
     result.ecgi = cell->spec.ecgi;
-    cell->visit = walk->table->visits;
+    cell->last_walk = walk->table->walks;
     return walk->outcomes[walk->visited++] = result;
 }
 
@@ -29,16 +31,17 @@ static void visit_and_list(struct walk *walk, struct cell *cell)
         walk->listed[walk->listed_count++] = result;
 }
 
+/* Visits the cells of a list of cells. A cell that is named twice is visited once. */
 static void walk_cells(struct walk *walk)
 {
     for (const uint64_t *key = walk->area->keys, *end = key + walk->area->count; key < end; key++) {
         struct cell *cell = find_cell(walk->table, key_number(*key));
-        if (cell && cell->spec.ecgi == *key && cell->visit != walk->table->visits)
+        if (cell && cell->spec.ecgi == *key && cell->last_walk != walk->table->walks)
             visit_and_list(walk, cell);
     }
 }
 
-/* Where the request first names it, or KEYMAP_ABSENT. */
+/* Returns the first index at which the request names this area, or KEYMAP_ABSENT. */
 static uint32_t place_in_request(const struct walk *walk, const struct membership *membership)
 {
     if (membership->form != walk->area->form)
@@ -51,7 +54,10 @@ static uint32_t place_in_request(const struct walk *walk, const struct membershi
     return KEYMAP_ABSENT;
 }
 
-/* A cell is acted on once, and listed under each of its areas. For now, `group` is its rank in the list. */
+/*
+ * Visits a cell once if the request names any of its areas, and lists the cell under each of those areas.
+ * Until walk_groups has sorted the list, `group` holds a sort key: the area's index, and then the cell's.
+ */
 static void visit_if_named(struct walk *walk, size_t index)
 {
     struct cell *cell = cell_at(walk->table, index);
@@ -78,6 +84,7 @@ static int by_group(const void *a, const void *b)
     return COMPARE(((const struct cell_result *)a)->group, ((const struct cell_result *)b)->group);
 }
 
+/* Visits the cells of a list of tracking areas or emergency areas. Without memory it is only slower. */
 static void walk_groups(struct walk *walk)
 {
     bool indexed = true;
@@ -85,7 +92,7 @@ static void walk_groups(struct walk *walk)
         indexed = keymap_put(&walk->places, walk->area->keys[at], at);
     if (!indexed)
         keymap_free(&walk->places);
-    for (size_t i = 0; i < table_cell_count(walk->table); i++)
+    for (size_t i = 0; i < cell_count(walk->table); i++)
         visit_if_named(walk, i);
     keymap_free(&walk->places);
     if (walk->listed_count)
@@ -104,9 +111,9 @@ void areas_walk(struct table *table, const struct area *area, bool former_too, c
                         context,
                         .outcomes = BUFFER_ITEMS(&table->outcomes, struct cell_result),
                         .listed = BUFFER_ITEMS(&table->listed, struct cell_result)};
-    table->visits++;
-    if (!area->count) /* 8.12.1.2 and 8.12.2.2: no list means every cell */
-        for (size_t i = 0; i < table_cell_count(table); i++)
+    table->walks++;
+    if (!area->count) /* No list means every cell (TS 36.413 8.12.1.2 and 8.12.2.2). */
+        for (size_t i = 0; i < cell_count(table); i++)
             visit_and_list(&walk, cell_at(table, i));
     else if (area->form == AREA_CELLS)
         walk_cells(&walk);

@@ -1,4 +1,4 @@
-/* The warnings of one cell: how they begin and end. */
+/* This file keeps the warnings of one cell: it adds them, starts their parts, and ends them. */
 #include "core.h"
 
 #include <stdlib.h>
@@ -15,6 +15,7 @@ bool cell_is_failing(const struct cell *cell)
            cell->carousels[SIB12].failing_parts;
 }
 
+/* Returns the index that this warning has in the cell's sorted array, or would have if it were added. */
 static size_t position_of(const struct cell *cell, struct warning_id id)
 {
     size_t low = 0;
@@ -33,6 +34,13 @@ struct warning *cell_find(const struct cell *cell, struct warning_id id)
     size_t at = position_of(cell, id);
     bool found = at < cell->warning_count && cell->warnings[at].rank == warning_id_rank(id);
     return found ? cell_warning(cell, at) : NULL;
+}
+
+struct part *cell_part_of_segment(const struct cell *cell, const struct handed_over *segment)
+{
+    struct warning *warning = segment->lingering ? NULL : cell_find(cell, segment->id);
+    struct part *part = warning ? warning_part(warning, segment->sib) : NULL;
+    return part && part_is_live(part) && part->content->number == segment->content ? part : NULL;
 }
 
 static bool grow(struct cell *cell)
@@ -68,7 +76,7 @@ void cell_start_part(struct table *table, struct cell *cell, struct warning *war
     part.warning = warning;
     *place = part;
     if (part_is_live(place))
-        carousel_admit(table, carousel_of(cell, place), place);
+        carousel_admit(carousel_of(cell, place), place);
 }
 
 void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id)
@@ -96,35 +104,38 @@ void cell_end(struct table *table, struct cell *cell, struct warning *warning, e
     free(warning);
 }
 
-/* Whether the warning was in its cell before the content of that number was made. */
-bool warning_predates(const struct warning *warning, uint64_t number)
+bool warning_predates(const struct warning *warning, uint64_t content_number)
 {
     const struct content *primary = warning->parts[PRIMARY].content;
     const struct content *text = warning->parts[TEXT].content;
-    return (primary && primary->number < number) || (text && text->number < number);
+    return (primary && primary->number < content_number) || (text && text->number < content_number);
 }
 
-bool cell_has_older(const struct cell *cell, uint64_t than_content)
+bool cell_has_older(const struct cell *cell, uint64_t content_number)
 {
     for (size_t i = 0; i < cell->warning_count; i++)
-        if (warning_predates(cell_warning(cell, i), than_content))
+        if (warning_predates(cell_warning(cell, i), content_number))
             return true;
     return false;
 }
 
-void cell_end_older(struct table *table, struct cell *cell, uint64_t than_content, enum end_reason reason)
+void cell_end_older(struct table *table, struct cell *cell, uint64_t content_number, enum end_reason reason)
 {
     for (size_t at = 0; at < cell->warning_count;)
-        if (warning_predates(cell_warning(cell, at), than_content))
+        if (warning_predates(cell_warning(cell, at), content_number))
             cell_end(table, cell, cell_warning(cell, at), reason);
         else
             at++;
 }
 
-/* A warning is ongoing until its last part has left its carousel. */
 void cell_run_carousel(struct table *table, struct carousel *carousel)
 {
-    if (carousel_repeat_paging(table, carousel) || carousel_continue_pass(table, carousel))
+    bool only_paging = paging_repeat(table, carousel) && carousel->run_at > cell_now(carousel->cell);
+    if (only_paging) {
+        si_periods_set_timer(carousel, carousel->run_at);
+        return;
+    }
+    if (carousel_continue_pass(table, carousel))
         return;
     for (struct part *part; (part = carousel_take_finished(carousel));) {
         struct warning *warning = part->warning;
@@ -142,7 +153,7 @@ struct cell *cell_create(struct table *table, uint64_t ecgi)
     if (!cell)
         return NULL;
     *cell = (struct cell){.spec.ecgi = ecgi,
-                          .air = &table->host,
+                          .clock = &table->host,
                           .down_at = table->host.now,
                           .up_at = table->host.now,
                           .indicated_at = NEVER,

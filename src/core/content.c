@@ -1,9 +1,10 @@
-/* The life of a content: cut once for each size, shared by its cells, and freed with the last of them. */
+/* This file makes contents, segments each once for every SI size, and frees it when its last user is gone. */
 #include "core.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+/* Copies the octets to *room, moves *room past them, and returns the copy. */
 static struct bytes place(uint8_t **room, const uint8_t *data, size_t size)
 {
     struct bytes placed = {*room, size};
@@ -30,40 +31,44 @@ struct content *content_create(struct table *table, const struct payload *payloa
     return made;
 }
 
-static struct segmentation *make_cut(struct table *table, const struct payload *payload, uint16_t size)
+/* Encodes the payload for messages of `size` octets, into one allocation. Returns NULL without memory. */
+static struct segmentation *make_segmentation(struct table *table, const struct payload *payload,
+                                              uint16_t size)
 {
     size_t sizes[MAX_SEGMENTS];
     struct buffer *pdus = &table->encoding;
     buffer_clear(pdus);
     unsigned segments = table->hooks.segment(payload, 8U * size, pdus, sizes);
     size_t header = sizeof(struct segmentation) + segments * sizeof(struct bytes);
-    struct segmentation *cut = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
-    if (!cut)
+    struct segmentation *segmentation = pdus->failed ? NULL : malloc(header + (segments ? pdus->size : 0));
+    if (!segmentation)
         return NULL;
-    *cut = (struct segmentation){.size = size, .segment_count = (uint8_t)segments};
-    uint8_t *room = (uint8_t *)cut + header;
+    *segmentation = (struct segmentation){.size = size, .segment_count = (uint8_t)segments};
+    uint8_t *room = (uint8_t *)segmentation + header;
     for (size_t i = 0, at = 0; i < segments; at += sizes[i++]) {
-        cut->segments[i] = place(&room, pdus->data + at, sizes[i]);
-        cut->largest = (uint16_t)GREATER(cut->largest, sizes[i]);
+        segmentation->segments[i] = place(&room, pdus->data + at, sizes[i]);
+        segmentation->largest = (uint16_t)GREATER(segmentation->largest, sizes[i]);
     }
-    return cut;
+    return segmentation;
 }
 
-const struct segmentation *content_cut(struct table *table, struct content *content, uint32_t si_size_bits)
+const struct segmentation *content_segment(struct table *table, struct content *content,
+                                           uint32_t si_size_bits)
 {
-    struct segmentation **cut = &content->cuts;
-    while (*cut && (*cut)->size != si_size_bits / 8)
-        cut = &(*cut)->next;
-    if (!*cut)
-        *cut = make_cut(table, &content->payload, (uint16_t)(si_size_bits / 8));
-    return *cut;
+    struct segmentation **segmentation = &content->segmentations;
+    while (*segmentation && (*segmentation)->size != si_size_bits / 8)
+        segmentation = &(*segmentation)->next;
+    if (!*segmentation)
+        *segmentation = make_segmentation(table, &content->payload, (uint16_t)(si_size_bits / 8));
+    return *segmentation;
 }
 
 void content_free(struct content *content)
 {
-    for (struct segmentation *cut = content->cuts, *next; cut; cut = next) {
-        next = cut->next;
-        free(cut);
+    for (struct segmentation *segmentation = content->segmentations, *next; segmentation;
+         segmentation = next) {
+        next = segmentation->next;
+        free(segmentation);
     }
     free(content);
 }

@@ -1,69 +1,124 @@
 /*
- * What the files of the core share. Calls run one way: from the requests (write, kill, enb, timers,
- * served_cells, restore) to readiness and cell, then to carousel, and then to priority and the queues.
+ * This header declares what the files of src/core share. Calls between those files run one way, from a line
+ * of this list to the lines below it:
+ *
+ *   restore                                          putting saved warnings back
+ *   write, kill, enb, served_cells, table            the requests, and the other entries into the core
+ *   timers                                           passing time
+ *   readiness                                        cells that go down and come back
+ *   invariants, areas                                checking the table; finding the cells of an area
+ *   cell                                             the warnings of one cell
+ *   carousel                                         the passes of one SIB
+ *   priority, paging, si_periods                     which pass is next; when to page; when to hand over
+ *   lingering, unconfirmed                           the lists that a carousel uses
+ *   part, count, content, wheel                      the structs at the bottom
  */
 #pragma once
 
 #include "base/keymap.h"
 #include "core/table.h"
 
-/* A segment that an attached eNB holds. */
+#include <assert.h>
+
+/* The Makefile sets this to 1 in the builds for testing. In the release build no check runs. */
+#ifndef CHECK_INVARIANTS
+#define CHECK_INVARIANTS 0
+#endif
+
+/* Aborts a build for testing if the condition is false. No input may be able to make it false. */
+#define INVARIANT(condition) assert(!CHECK_INVARIANTS || (condition))
+
+/* A segment that has been handed to an attached eNB. */
 struct handed_over {
-    msec handed_at, air_deadline; /* on the host's clock, and on the cell's */
-    uint64_t content;
-    uint32_t cell;
+    msec handed_at;    /* host time */
+    msec air_deadline; /* cell time by which the eNB should have reported on the segment */
+    uint64_t content;  /* the content's number */
+    uint32_t cell;     /* the cell's identity */
     struct warning_id id;
-    uint8_t sib;
-    bool extra, first, last; /* the last two: of its pass */
-    bool lingering, confirmed;
+    uint8_t sib;      /* enum sib */
+    bool extra;       /* the segment's pass does not count */
+    bool first, last; /* the segment begins its pass; the segment ends its pass */
+    bool lingering;   /* the segment was sent for a lingering entry, and not for a part */
+    bool reported;    /* the eNB has reported on it, but an older segment keeps it in the queue */
 };
 
-/* A time that some cells run with, and the timers of their carousels. */
+/* A clock, with the timers of the carousels in the cells that follow it. */
 struct air_clock {
     LIST_ENTRY(air_clock) link;
     msec now;
     struct wheel wheel;
 };
 
+#define TIMING_STEP_MS 80 /* every SI period and paging cycle is a multiple of this */
+
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
-    struct air_clock host;
-    LIST_HEAD(, air_clock) airs; /* of eNBs */
-    struct wheel stale_timers;
-    struct buffer cells;  /* of pointers */
-    struct keymap places; /* cell identity to its place among them */
-    /* How many cells have each SI size in octets, and each SI period and paging cycle in steps of 80 ms */
-    uint32_t of_size[MAX_SI_BITS / 8 + 1], of_period[MAX_SI_PERIOD_MS / 80 + 1],
-        of_cycle[MAX_SI_PERIOD_MS / 80 + 1];
-    size_t memberships;
-    struct buffer outcomes, listed; /* room for any answer, so that a Kill needs no memory */
-    uint64_t visits;
-    size_t warning_count;
-    LIST_HEAD(, content) contents;
-    uint64_t next_number;
-    struct buffer encoding;    /* scratch for hooks.segment */
-    struct buffer unconfirmed; /* the segments handed over, from the oldest unconfirmed one on */
-    uint64_t next_seq;
-    bool held;
+    bool held; /* see table_hold */
+
+    struct air_clock host;             /* host time, which cells follow unless their eNB has a clock */
+    LIST_HEAD(, air_clock) enb_clocks; /* the clocks from table_add_air_clock */
+    struct wheel stale_timers;         /* each cell's stale_timer */
+
+    struct buffer cells;  /* of pointers to struct cell */
+    struct keymap places; /* from a cell's identity to its index in `cells` */
+    /* How many cells have each SI size in octets, and each SI period and paging cycle in TIMING_STEP_MS. */
+    uint32_t of_size[MAX_SI_BITS / 8 + 1];
+    uint32_t of_period[MAX_SI_PERIOD_MS / TIMING_STEP_MS + 1];
+    uint32_t of_cycle[MAX_PAGING_CYCLE_MS / TIMING_STEP_MS + 1];
+    size_t memberships;   /* the sum of the cells' area_count */
+    size_t warning_count; /* the sum of the cells' warning_count */
+
+    struct buffer outcomes, listed; /* reserved for the lists of any answer, so that a Kill needs no memory */
+    uint64_t walks;                 /* how often areas_walk has run */
+
+    LIST_HEAD(, content) contents; /* those that are in use */
+    uint64_t next_number;          /* for the next content */
+    struct buffer encoding;        /* scratch space for hooks.segment */
+
+    struct buffer unconfirmed; /* of struct handed_over: the oldest awaited segment, and all later ones */
+    uint64_t next_seq;         /* for the next segment */
+
+    size_t unchecked_calls; /* calls since the invariants were last checked */
 };
 
+/* Moves host time forward to `now`, and runs nothing. */
 static inline void table_set_time(struct table *table, msec now)
 {
     table->host.now = GREATER(table->host.now, now);
 }
 
+/* Returns the present cell time. */
 static inline msec cell_now(const struct cell *cell)
 {
-    return cell->air->now + cell->lead;
+    return cell->clock->now + cell->clock_offset;
 }
 
+/* Fills in the event's time, and gives the event to the daemon. */
 static inline void emit(struct table *table, struct event event)
 {
-    event.time = event.cell ? event.cell->air->now : table->host.now;
+    event.time = event.cell ? event.cell->clock->now : table->host.now;
     table->hooks.event(table->hooks.context, &event);
 }
 
+static inline size_t cell_count(const struct table *table)
+{
+    return BUFFER_COUNT(&table->cells, struct cell *);
+}
+
+static inline struct cell *cell_at(const struct table *table, size_t index)
+{
+    return BUFFER_ITEMS(&table->cells, struct cell *)[index];
+}
+
+/* Returns NULL if the cell is not served. */
+static inline struct cell *find_cell(const struct table *table, uint32_t id)
+{
+    uint32_t at = keymap_get(&table->places, id);
+    return at == KEYMAP_ABSENT ? NULL : cell_at(table, at);
+}
+
+/* Returns the warning's primary notification for SIB10, and its text for the other SIBs. */
 static inline struct part *warning_part(struct warning *warning, enum sib sib)
 {
     return &warning->parts[sib == SIB10 ? PRIMARY : TEXT];
@@ -74,60 +129,7 @@ static inline struct carousel *carousel_of(struct cell *cell, const struct part 
     return &cell->carousels[part->content->payload.sib];
 }
 
-static inline bool part_is_due(const struct cell *cell, const struct part *part)
-{
-    return part->state == PART_WAITING && part->due <= cell_now(cell);
-}
-
-static inline msec pass_time(const struct cell *cell, const struct part *part)
-{
-    return (msec)part->segmentation->segment_count * cell->spec.timing.si_period_ms;
-}
-
-static inline struct cell *cell_at(const struct table *table, size_t index)
-{
-    return BUFFER_ITEMS(&table->cells, struct cell *)[index];
-}
-
-static inline struct cell *find_cell(const struct table *table, uint32_t id)
-{
-    uint32_t at = keymap_get(&table->places, id);
-    return at == KEYMAP_ABSENT ? NULL : cell_at(table, at);
-}
-
-/*
- * areas.c. Calls `act` once for each served cell of the area, and lists those that it finds CELL_COUNTED.
- * With `former_too`, that includes cells that have left it; `left_at` then says when.
- */
-typedef struct cell_result cell_action(struct table *table, struct cell *cell, uint64_t left_at,
-                                       void *context);
-void areas_walk(struct table *table, const struct area *area, bool former_too, cell_action *act,
-                void *context, struct answer *answer);
-
-/* served_cells.c. Takes note of the areas that the cell was in before a restart. False without memory. */
-bool cell_recall_areas(struct table *table, struct cell *cell, const struct membership *areas, size_t count);
-
-/* content.c. Both are NULL without memory. A content keeps each cut that is made of it. */
-struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
-                               uint32_t count, struct origin origin);
-const struct segmentation *content_cut(struct table *table, struct content *content, uint32_t si_size_bits);
-void content_free(struct content *content);
-void content_use(struct table *table, struct content *content);
-void content_release(struct table *table, struct content *content);
-void content_free_if_unused(struct content *content);
-
-/* cell.c. cell_create and cell_add are NULL without memory. */
-struct cell *cell_create(struct table *table, uint64_t ecgi);
-void cell_destroy(struct cell *cell);
-struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
-void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
-void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
-bool warning_predates(const struct warning *warning, uint64_t number);
-bool cell_has_older(const struct cell *cell, uint64_t than_content);
-void cell_end_older(struct table *table, struct cell *cell, uint64_t than_content, enum end_reason reason);
-void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id); /* NULL: all */
-void cell_run_carousel(struct table *table, struct carousel *carousel); /* once in each SI period */
-
+/* Steps through the live parts on a carousel's SIB. Start with *at = 0. Returns NULL after the last part. */
 static inline struct part *carousel_next_part(const struct carousel *carousel, size_t *at)
 {
     while (*at < carousel->cell->warning_count) {
@@ -138,48 +140,277 @@ static inline struct part *carousel_next_part(const struct carousel *carousel, s
     return NULL;
 }
 
-/* priority.c. When no pass is chosen, priority_next_chance is the time to ask again. */
+/* Whether the part's next broadcast should have begun by now. */
+static inline bool part_is_due(const struct cell *cell, const struct part *part)
+{
+    return part->state == PART_WAITING && part->due <= cell_now(cell);
+}
+
+/* Returns how long one pass of the part takes. */
+static inline msec pass_time(const struct cell *cell, const struct part *part)
+{
+    return (msec)part->segmentation->segment_count * cell->spec.timing.si_period_ms;
+}
+
+/* ---- served_cells.c ---- */
+
+/* Gives a restored cell the former areas that it had before the restart. Returns false without memory. */
+bool cell_recall_areas(struct table *table, struct cell *cell, const struct membership *areas, size_t count);
+
+/* ---- readiness.c ---- */
+
+/* Sets the cell's faults. If that takes the cell down or brings it up, pauses or resumes its warnings. */
+void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
+
+/* Changes the cell's timing. The passes in progress start again, and a warning that no longer fits ends. */
+void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
+
+/* Sets or cancels the cell's stale_timer. Call this when anything that the timer depends on has changed. */
+void readiness_set_stale_timer(struct table *table, struct cell *cell);
+
+/* Ends the warnings that the cell's stale_timer was set for. */
+void readiness_end_stale(struct table *table, struct cell *cell);
+
+/* ---- invariants.c ---- */
+
+/* Aborts a build for testing if an invariant is broken. Every entry that changes the table ends with this. */
+void invariants_check(struct table *table);
+
+/* ---- areas.c ---- */
+
+/*
+ * What a request does in one cell. `left_at` is STILL_IN if the cell is in the area now. Otherwise the action
+ * may touch only warnings with a content numbered below `left_at`.
+ */
+typedef struct cell_result cell_action(struct table *table, struct cell *cell, uint64_t left_at,
+                                       void *context);
+
+/*
+ * Calls `act` once for each served cell of the area, and fills in the two lists of `answer`. With
+ * `former_too`, also calls it for cells that have left the area and still have warnings from that time.
+ */
+void areas_walk(struct table *table, const struct area *area, bool former_too, cell_action *act,
+                void *context, struct answer *answer);
+
+/* ---- cell.c ---- */
+
+/* Returns a cell that is not yet in the table, or NULL without memory. */
+struct cell *cell_create(struct table *table, uint64_t ecgi);
+
+/* Frees the cell and its warnings. Gives no events, and does not release the warnings' contents. */
+void cell_destroy(struct cell *cell);
+
+/* Adds a warning with no parts; the caller must start one. Returns NULL without memory. */
+struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
+
+/* Copies `part` into the warning, and puts it on its carousel. */
+void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
+
+/* Takes the warning off the air at once, gives EVENT_ENDED, and frees the warning. */
+void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
+
+/*
+ * Returns the live part that a segment was handed over for. Returns NULL for a lingering segment, and if the
+ * warning has ended since, even if it has been written again.
+ */
+struct part *cell_part_of_segment(const struct cell *cell, const struct handed_over *segment);
+
+/* Whether the warning was in its cell before the content with that number was made. */
+bool warning_predates(const struct warning *warning, uint64_t content_number);
+
+/* Whether any of the cell's warnings predates the content with that number. */
+bool cell_has_older(const struct cell *cell, uint64_t content_number);
+
+/* Ends each of the cell's warnings that predates the content with that number. */
+void cell_end_older(struct table *table, struct cell *cell, uint64_t content_number, enum end_reason reason);
+
+/* Stops the lingering passes of one warning, or of all warnings if `id` is NULL. */
+void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id);
+
+/* Does the work of a carousel whose timer has expired, and ends the warnings that have finished. */
+void cell_run_carousel(struct table *table, struct carousel *carousel);
+
+/* ---- carousel.c ---- */
+
+void carousel_init(struct table *table, struct cell *cell, enum sib sib);
+
+/* Begins to schedule a live part. */
+void carousel_admit(struct carousel *carousel, struct part *part);
+
+/* Stops a part at once, even in mid-pass. The caller has already taken the part's warning out of the cell. */
+void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part);
+
+/* Stops the lingering passes of one warning on this SIB, or of all warnings if `id` is NULL. */
+void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id);
+
+/* Sends the next segment of the pass in progress. Returns false, and sends nothing, if that pass is over. */
+bool carousel_continue_pass(struct table *table, struct carousel *carousel);
+
+/* Finishes and returns one part that needs no further pass. Returns NULL if there is no such part. */
+struct part *carousel_take_finished(struct carousel *carousel);
+
+/* Begins the next pass. If there is none, clears the SIB unless it is still needed, and sets the timer. */
+void carousel_choose_pass(struct table *table, struct carousel *carousel);
+
+/* Takes the eNB's report on one of the part's segments. */
+void carousel_take_report(struct table *table, struct carousel *carousel, struct part *part,
+                          const struct handed_over *segment, bool sent);
+
+/* Abandons the pass in progress and all awaited reports, clears the SIB, and stops the timer. */
+void carousel_halt(struct table *table, struct carousel *carousel);
+
+/* Makes the carousel run in its next SI period, if it may have anything to do. */
+void carousel_resume(struct carousel *carousel);
+
+/* Works out the carousel's totals again. Call this when the SI period or a segmentation has changed. */
+void carousel_sum_parts(struct carousel *carousel);
+
+/* ---- priority.c ---- */
+
+/* Returns the part whose pass should begin now, or NULL if no part should have one. */
 struct part *priority_next_pass(const struct carousel *carousel);
+
+/* Returns the cell time at which priority_next_pass may give another answer than NULL; or NEVER. */
 msec priority_next_chance(const struct carousel *carousel);
+
+/* Returns the earliest due time of a broadcast that has not begun, or NEVER. */
 msec priority_next_due(const struct carousel *carousel);
 
-/* lingering.c. lingering_drop takes a NULL id for all, and says whether there was any. */
+/* ---- paging.c ---- */
+
+/*
+ * Pages for a part, if that is needed and possible. Call this after the first segment of each of its passes.
+ */
+void paging_begin_pass(struct table *table, struct carousel *carousel, struct part *part);
+
+/* Pages for a further cycle, if radio.paging_repeats has one due. Returns whether it did. */
+bool paging_repeat(struct table *table, struct carousel *carousel);
+
+/* ---- si_periods.c ---- */
+
+/* Sets when the carousel runs next, in cell time. The timer expires earlier if a repeated page is due. */
+void si_periods_set_timer(struct carousel *carousel, msec run_at);
+
+/* Makes the carousel run as soon as it may send a segment. Does nothing if the cell is down. */
+void si_periods_wake(struct carousel *carousel);
+
+/*
+ * Uses this SI period for a segment: numbers the event, and gives it to the daemon. Returns false if the eNB
+ * is too far behind or memory is short. The carousel runs again in the next SI period in either case.
+ */
+bool si_periods_hand_over(struct table *table, struct carousel *carousel, struct event *segment,
+                          bool lingering);
+
+/* Uses up one SI period, for a segment that the table did not make. */
+void si_periods_skip(struct carousel *carousel);
+
+/*
+ * Tells the eNB to take the SIB off the air, if it is on air. Reports on its segments are no longer awaited.
+ */
+void si_periods_clear(struct table *table, struct carousel *carousel);
+
+/* ---- lingering.c ---- */
+
+/* Makes the part's content linger until that cell time. Without memory, the content does not linger. */
 void lingering_renew(struct table *table, struct carousel *carousel, const struct part *part, msec until);
+
+/* Removes the entries of one warning, or all entries if `id` is NULL. Returns whether there were any. */
 bool lingering_drop(struct table *table, struct carousel *carousel, const struct warning_id *id);
-struct lingering *lingering_next(struct table *table, struct carousel *carousel); /* or NULL */
+
+/* Removes the entries that are over, and returns the one that should send a segment now; or NULL. */
+struct lingering *lingering_next(struct table *table, struct carousel *carousel);
+
+/* Notes that the entry's next segment was handed over. `awaits_report` is true with an attached eNB. */
 void lingering_note_sent(struct carousel *carousel, struct lingering *lingering, bool awaits_report);
-void lingering_note_report(struct carousel *carousel, uint64_t content, bool sent);
+
+/* Takes the eNB's report on a lingering segment of the content with that number. */
+void lingering_note_report(struct carousel *carousel, uint64_t content_number, bool sent);
+
+/* Abandons any lingering pass in progress, because a part is about to use the SIB. */
 void lingering_give_way(struct carousel *carousel);
 
-/* carousel.c. A part that is withdrawn stops at once, even in mid-pass. */
-void carousel_init(struct table *table, struct cell *cell, enum sib sib);
-void carousel_admit(struct table *table, struct carousel *carousel, struct part *part);
-void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part);
-void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id);
-bool carousel_repeat_paging(struct table *table, struct carousel *carousel); /* true if that is all for now */
-bool carousel_continue_pass(struct table *table, struct carousel *carousel); /* false between passes */
-struct part *carousel_take_finished(struct carousel *carousel); /* one whose last pass is out, or NULL */
-void carousel_choose_pass(struct table *table, struct carousel *carousel);
-void carousel_halt_part(struct carousel *carousel, struct part *part);
-void carousel_halt(struct table *table, struct carousel *carousel); /* after each of its parts */
-void carousel_resume(struct table *table, struct carousel *carousel);
-void carousel_confirmed(struct table *table, struct carousel *carousel, struct part *part,
-                        const struct handed_over *segment, bool sent);
-void carousel_skip_si_period(struct carousel *carousel);
-void carousel_sum_loads(struct cell *cell); /* after its timing or a cut has changed */
+/* ---- unconfirmed.c ---- */
 
-/* count.c. Whether a counting pass may have gone out that the eNB has yet to confirm. */
+/* Gives the segment its `seq`, and remembers it if an eNB is attached. Returns false without memory. */
+bool unconfirmed_record(struct table *table, struct event *segment, bool lingering);
+
+/* Forgets the oldest segments, up to the first whose report is still awaited. */
+void unconfirmed_trim(struct table *table);
+
+/* Returns the `seq` of the oldest segment that is remembered, or the next `seq` if there is none. */
+uint64_t unconfirmed_oldest(const struct table *table);
+
+/* Returns NULL if the segment is not remembered. */
+struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq);
+
+/* Returns the segment's cell if its report is still awaited, and otherwise NULL. */
+struct cell *unconfirmed_cell(const struct table *table, uint64_t seq);
+
+/* ---- part.c. The transitions are listed in core/part.h. ---- */
+
+/* Returns a part that has had no broadcast, and whose first one is due at that cell time. */
+struct part part_new(struct content *content, const struct segmentation *segmentation, msec due);
+
+/* Puts a new part into the state that it was saved in. With `needs_pass`, phones are paged for it again. */
+void part_restore(struct part *part, enum part_state state, bool needs_pass);
+
+/* Whether a counting pass has begun, and has neither been counted nor abandoned. */
+bool part_is_sending(const struct part *part);
+
+/* Returns the share of its SIB's SI periods that the part's repetitions need, in units of 1/FULL_LOAD. */
+uint64_t part_load(const struct cell *cell, const struct part *part);
+
+void part_request_paging(struct part *part);
+
+/* Notes that paging has begun, and when the last phone to be paged will have read SIB1. */
+void part_note_paging(struct part *part, msec all_awake_at);
+
+/* Notes that the first segment of a pass has been handed over, at cell time `now`. */
+void part_begin_pass(struct part *part, bool extra, msec now);
+
+/* Notes a failed segment. `first_in_pass` is true if no earlier segment of the same pass has failed. */
+void part_note_failure(struct part *part, bool extra, bool first_in_pass, msec host_now);
+
+/* Notes that the eNB has sent every segment of a pass. */
+void part_note_whole_pass(struct part *part);
+
+/* Ends a counting pass once the eNB has reported on all its segments. Returns whether the pass counted. */
+bool part_end_pass(struct part *part);
+
+/* Abandons the part's passes because the SIB is cleared. `in_mid_pass` says that one was only half sent. */
+void part_interrupt(struct part *part, bool in_mid_pass);
+
+/* Whether all broadcasts are counted, no phone needs another pass, and the eNB holds none of the segments. */
+bool part_can_finish(const struct part *part);
+
+void part_finish(struct part *part);
+
+/* ---- count.c ---- */
+
+/* Whether a counting pass of the part may have gone out whole, although the eNB has not confirmed it. */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part);
 
-/* unconfirmed.c. Numbers the segment about to be handed over; false without memory. */
-bool unconfirmed_record(struct table *table, struct event *segment, bool lingering);
-void unconfirmed_trim(struct table *table);
-uint64_t unconfirmed_oldest(const struct table *table);
-struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq); /* NULL if it is not held */
-struct cell *unconfirmed_cell(const struct table *table, uint64_t seq); /* NULL unless it is still awaited */
+/* ---- content.c ---- */
 
-/* readiness.c */
-void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
-void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
-void readiness_end_stale(struct table *table, struct cell *cell); /* when the cell's timer expires */
-void readiness_set_stale_timer(struct table *table, struct cell *cell);
+/* Returns a new content with its own copy of the payload and no users, or NULL without memory. */
+struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
+                               uint32_t count, struct origin origin);
+
+/*
+ * Returns the content's segments for that SI size, or NULL without memory. The content keeps the result, so
+ * a second call for the same size cannot fail.
+ */
+const struct segmentation *content_segment(struct table *table, struct content *content,
+                                           uint32_t si_size_bits);
+
+/* Adds a user. The first user puts the content into the table, with EVENT_CONTENT_ADDED. */
+void content_use(struct table *table, struct content *content);
+
+/* Removes a user. After the last, gives EVENT_CONTENT_GONE and frees the content. */
+void content_release(struct table *table, struct content *content);
+
+/* Frees the content whatever its users, and gives no event. */
+void content_free(struct content *content);
+
+/* Frees a content that no cell has taken. Accepts NULL. */
+void content_free_if_unused(struct content *content);

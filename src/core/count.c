@@ -1,4 +1,4 @@
-/* The count of a warning's broadcasts, and the words for its end. Whoever shows them gets them from here. */
+/* This file decides what count is reported for a warning, and how far that count can be trusted. */
 #include "core.h"
 
 const struct word end_reason_words[] = {
@@ -9,8 +9,8 @@ const struct word end_reason_words[] = {
 };
 
 /*
- * The count is the number of counting passes that the eNB confirmed. It is unknown only if the daemon has
- * died since the warning began, or if the link or the cell went while such a pass awaited its confirmation.
+ * The count is the number of counting passes that the eNB confirmed. It is unknown if the daemon has crashed
+ * since the warning began, or if a counting pass may have gone out without its confirmation reaching pwsd.
  */
 struct count part_count(const struct part *part)
 {
@@ -28,16 +28,21 @@ struct count part_count(const struct part *part)
     return count;
 }
 
-/* A pass that has lost a segment is known not to count, and so is one that we cut short ourselves. */
+/*
+ * A pass with a failed segment is known not to count. So is a pass that pwsd has not handed over completely,
+ * with one exception: if the eNB or its radio has failed while it held segments of that pass, pwsd does not
+ * know what the eNB did with them.
+ */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
 {
-    if (!part->content || part->state != PART_SENDING || part->spoiled)
+    if (!part->content || part->state != PART_SENDING)
         return false;
     const struct carousel *carousel = &cell->carousels[part->content->payload.sib];
-    bool in_mid_pass = carousel->on_air == part && carousel->next_segment && !carousel->extra;
-    bool enb_has_failed = cell->faults & (FAULT_NO_ENB | FAULT_RADIO);
-    return !in_mid_pass ||
-           (enb_has_failed && part->missing > part->segmentation->segment_count - carousel->next_segment);
+    bool in_mid_pass = carousel->current == part && carousel->next_segment && !carousel->pass_is_extra;
+    if (!in_mid_pass)
+        return true;
+    unsigned not_handed_over = part->segmentation->segment_count - carousel->next_segment;
+    return cell->faults & (FAULT_NO_ENB | FAULT_RADIO) && part->unreported > not_handed_over;
 }
 
 struct cell_result warning_result(const struct cell *cell, const struct warning *warning)

@@ -1,7 +1,10 @@
-/* What an eNB reports: segments that went out or did not, and cells that fail and come back. */
+/* This file takes what is known about an eNB: which segments it has sent or failed, and which cells work. */
 #include "core.h"
 
-/* In an overloaded cell a warning's turns are minutes apart, so time alone does not show that it is stuck. */
+/*
+ * A part is given up only after this many failed passes. Time alone does not show that the eNB cannot send
+ * it, because in an overloaded cell a part's passes can be minutes apart.
+ */
 #define LEAST_FAILED_PASSES 8
 
 static bool has_failed_too_long(const struct table *table, const struct part *part)
@@ -10,7 +13,7 @@ static bool has_failed_too_long(const struct table *table, const struct part *pa
     return part->failed_passes >= LEAST_FAILED_PASSES && table->host.now - part->failing_since > limit;
 }
 
-/* The cell carries other segments, or it would be down by now. So the CBC may as well try again at once. */
+/* Ends the warning, and asks the CBC to reload the cell. */
 static void give_up(struct table *table, struct cell *cell, struct warning *warning)
 {
     cell_end(table, cell, warning, END_STALE);
@@ -20,24 +23,23 @@ static void give_up(struct table *table, struct cell *cell, struct warning *warn
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
 {
     struct cell *cell = unconfirmed_cell(table, seq);
-    struct handed_over *entry = unconfirmed_at(table, seq);
-    if (!cell || !entry)
+    struct handed_over *segment = unconfirmed_at(table, seq);
+    if (!cell || !segment)
         return;
     table_set_time(table, now);
-    entry->confirmed = true;
-    /* The warning may have been killed since, or killed and written again. */
-    struct warning *warning = cell_find(cell, entry->id);
-    struct part *part = warning ? warning_part(warning, entry->sib) : NULL;
-    if (entry->lingering) {
-        lingering_note_report(&cell->carousels[entry->sib], entry->content, sent);
-        carousel_resume(table, &cell->carousels[entry->sib]);
-    } else if (part && part->content && part->content->number == entry->content) {
-        struct carousel *carousel = &cell->carousels[entry->sib];
-        carousel_confirmed(table, carousel, part, entry, sent);
+    segment->reported = true;
+    struct carousel *carousel = &cell->carousels[segment->sib];
+    struct part *part = cell_part_of_segment(cell, segment);
+    if (segment->lingering) {
+        lingering_note_report(carousel, segment->content, sent);
+        carousel_resume(carousel);
+    } else if (part) {
+        carousel_take_report(table, carousel, part, segment, sent);
         if (!sent && has_failed_too_long(table, part))
-            give_up(table, cell, warning);
+            give_up(table, cell, part->warning);
     }
     unconfirmed_trim(table);
+    invariants_check(table);
 }
 
 void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now)
@@ -45,7 +47,8 @@ void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec n
     struct cell *cell = find_cell(table, id);
     table_set_time(table, now);
     if (cell && cell_is_up(cell))
-        carousel_skip_si_period(&cell->carousels[sib]);
+        si_periods_skip(&cell->carousels[sib]);
+    invariants_check(table);
 }
 
 void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t clear, msec now)
@@ -53,10 +56,14 @@ void table_set_faults(struct table *table, uint32_t id, uint32_t set, uint32_t c
     struct cell *cell = find_cell(table, id);
     if (!cell)
         return;
-    /* Stale warnings must go before the cell returns. Due ones must not go to a radio that has failed. */
+    /*
+     * If the cell is down, run the timers first, so that stale warnings end before the cell returns. If it is
+     * up, do not run them: they would hand segments to a radio that has just failed.
+     */
     if (!cell_is_up(cell))
         table_advance(table, now);
     table_set_time(table, now);
     readiness_change(table, cell, (cell->faults & ~clear) | set);
     unconfirmed_trim(table);
+    invariants_check(table);
 }

@@ -1,13 +1,20 @@
 /*
- * Contents that stay on air for phones that are slow, or miss a page. They fill SI periods that nothing else
- * wants, and are kept apart from the warnings, so that no count and no answer can depend on them.
+ * This file keeps contents on air for phones that are slow or miss a page. A lingering pass uses only SI
+ * periods that no part wants, and never counts.
+ *
+ * Lingering is kept apart from a part's own extra passes, because the rules differ. A part's extra passes
+ * keep its warning ongoing, and are never interrupted. A lingering pass may outlive its warning, and gives
+ * way at the end of any segment, so it can delay a broadcast by one SI period at most.
  */
 #include "core.h"
 
 #include <stdlib.h>
 
+/* No lingering segment is sent while the eNB holds this many unconfirmed segments on the SIB. */
 #define MOST_UNCONFIRMED 6
-#define LONGEST_WAIT_IN_CYCLES 4 /* for room on a busy SIB */
+
+/* On a busy SIB, an entry is dropped if it is overdue by this many paging cycles and this many passes. */
+#define LONGEST_WAIT_IN_CYCLES 4
 
 static void forget(struct table *table, struct carousel *carousel, struct lingering *lingering)
 {
@@ -24,7 +31,6 @@ static struct lingering *find(const struct carousel *carousel, uint64_t content)
     return lingering;
 }
 
-/* Without memory it does not linger. */
 void lingering_renew(struct table *table, struct carousel *carousel, const struct part *part, msec until)
 {
     struct lingering *lingering = find(carousel, part->content->number);
@@ -77,7 +83,7 @@ struct lingering *lingering_next(struct table *table, struct carousel *carousel)
     return unconfirmed < MOST_UNCONFIRMED ? first : NULL;
 }
 
-/* They take turns by whole passes. */
+/* After each whole pass the entry goes to the end of the list, so that the entries take turns. */
 void lingering_note_sent(struct carousel *carousel, struct lingering *lingering, bool awaits_report)
 {
     lingering->unconfirmed += awaits_report;
@@ -91,10 +97,10 @@ void lingering_note_sent(struct carousel *carousel, struct lingering *lingering,
     STAILQ_INSERT_TAIL(&carousel->lingering, lingering, link);
 }
 
-/* A pass that has lost a segment is not its last. */
-void lingering_note_report(struct carousel *carousel, uint64_t content, bool sent)
+/* A pass with a failed segment cannot be the entry's last, so another pass follows. */
+void lingering_note_report(struct carousel *carousel, uint64_t content_number, bool sent)
 {
-    struct lingering *lingering = find(carousel, content);
+    struct lingering *lingering = find(carousel, content_number);
     if (!lingering)
         return;
     lingering->unconfirmed -= lingering->unconfirmed > 0;

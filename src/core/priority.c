@@ -1,19 +1,28 @@
-/* Whose pass comes next on a carousel. docs/scheduling.md gives the order. */
+/* This file chooses the part whose pass comes next on a carousel. docs/scheduling.md explains the order. */
 #include "core.h"
 
-/* How many paging cycles repetitions may keep late phones waiting for another warning. */
+/* After this many paging cycles, a closing pass stops giving way to repetitions and queues with them. */
 #define LONGEST_WAIT_IN_CYCLES 4
 
-#define FAILED_PASSES_IN_A_TURN 4 /* after which a primary gives way to the others */
+/* A primary notification with more failed passes than this goes behind the other primaries. */
+#define MOST_FAILED_PASSES_IN_FRONT 4
 
-/* Why a part wants a pass, most urgent first. */
-enum urgency { NEW, DUE, CLOSING, FILLING, NONE };
+/* Why a text wants a pass, most urgent first. */
+enum urgency {
+    NEW,     /* its first broadcast is due */
+    DUE,     /* a later broadcast is due, or an extra pass may not wait any longer */
+    CLOSING, /* every paged phone is awake, so one more extra pass serves them all */
+    FILLING, /* phones are still waking, and an extra pass serves those that are awake */
+    NONE,
+};
 
 struct priority {
     enum urgency urgency;
-    msec since; /* the earliest goes first among equals */
+    msec since; /* cell time; at equal urgency, the earlier goes first */
     struct part *part;
 };
+
+static const struct priority no_pass = {NONE, 0, NULL};
 
 msec priority_next_due(const struct carousel *carousel)
 {
@@ -27,77 +36,53 @@ msec priority_next_due(const struct carousel *carousel)
 
 static struct priority priority_of_broadcast(struct part *part)
 {
-    /* A text that the eNB failed to send waits its turn like a repetition, or it would hold up all others. */
-    if (part->failing)
-        return (struct priority){DUE, GREATER(part->due, part->last_pass), part};
+    /* A text that the eNB fails to send is always due. It queues by its last try, or it would block the rest.
+     */
+    if (part->failure == FAILURE_RETRYING)
+        return (struct priority){DUE, GREATER(part->due, part->last_pass_at), part};
     return (struct priority){part->confirmed ? DUE : NEW, part->due, part};
 }
 
+/* `next_due` is the earliest due time on the carousel. */
 static struct priority priority_of_extra_pass(const struct cell *cell, struct part *part, msec next_due)
 {
     msec cycle = cell->spec.timing.paging_cycle_ms;
-    msec waited = cell_now(cell) - part->all_awake; /* by the last phone to wake */
-    if (part->needs_paging)
-        return (struct priority){DUE, part->last_pass, part};
+    msec waited = cell_now(cell) - part->all_awake_at; /* by the last phone; negative while it still sleeps */
+    if (part->delivery == DELIVERY_NEEDS_PAGING)
+        return (struct priority){DUE, part->last_pass_at, part};
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
-        return (struct priority){DUE, part->all_awake + LONGEST_WAIT_IN_CYCLES * cycle, part};
+        return (struct priority){DUE, part->all_awake_at + LONGEST_WAIT_IN_CYCLES * cycle, part};
 
-    /* It gives way to a broadcast that it would make late: to another warning's for one cycle. */
+    /* The pass is held back if it would make a broadcast late. For another warning, it waits one cycle. */
     msec pass_end = cell_now(cell) + pass_time(cell, part);
-    bool own_is_near = part->state == PART_WAITING && part->due < pass_end;
-    if (pass_end > next_due && (waited < cycle || own_is_near))
-        return (struct priority){NONE, 0, NULL};
+    bool delays_own_broadcast = part->state == PART_WAITING && part->due < pass_end;
+    if (delays_own_broadcast || (pass_end > next_due && waited < cycle))
+        return no_pass;
     if (waited >= 0)
-        return (struct priority){CLOSING, part->all_awake, part};
-    return (struct priority){FILLING, part->last_pass, part};
+        return (struct priority){CLOSING, part->all_awake_at, part};
+    return (struct priority){FILLING, part->last_pass_at, part};
 }
 
+/* Whether `a` goes before `b`. If their priorities are equal, the older warning goes first. */
 static bool outranks(struct priority a, struct priority b)
 {
-    if (a.urgency != b.urgency || a.urgency == NONE)
+    if (!a.part || !b.part)
+        return a.part;
+    if (a.urgency != b.urgency)
         return a.urgency < b.urgency;
     return a.since != b.since ? a.since < b.since : a.part->content->number < b.part->content->number;
 }
 
-/* A primary's turn is a page, its paging cycle, and one more pass for the last phone. */
-static bool awaits_end_of_turn(const struct part *primary)
+static struct part *next_text(const struct carousel *carousel)
 {
-    return !primary->confirmed || primary->needs_paging || primary->last_pass < primary->all_awake;
-}
-
-static bool turn_comes_before(const struct part *a, const struct part *b)
-{
-    bool a_is_stuck = a->failed_passes > FAILED_PASSES_IN_A_TURN;
-    if (a_is_stuck != (b->failed_passes > FAILED_PASSES_IN_A_TURN))
-        return !a_is_stuck;
-    if (awaits_end_of_turn(a) != awaits_end_of_turn(b))
-        return awaits_end_of_turn(a);
-    return awaits_end_of_turn(a) ? a->content->number > b->content->number : a->all_awake < b->all_awake;
-}
-
-/* A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns, the newest first. */
-static struct part *next_primary(const struct carousel *carousel)
-{
-    struct part *best = NULL;
-    struct part *part;
-    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
-        if (part->state == PART_WAITING || part->owed)
-            best = !best || turn_comes_before(part, best) ? part : best;
-    return best;
-}
-
-struct part *priority_next_pass(const struct carousel *carousel)
-{
-    if (carousel->sib == SIB10)
-        return next_primary(carousel);
-    struct priority best = {NONE, 0, NULL};
+    struct priority best = no_pass;
     msec next_due = priority_next_due(carousel);
     struct part *part;
     for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
-        struct priority priority = {NONE, 0, NULL};
-        if (part_is_due(carousel->cell, part))
+        struct priority priority = no_pass;
+        if (part_is_due(carousel->cell, part)) /* The broadcast serves the late phones too. */
             priority = priority_of_broadcast(part);
-        else if (part->owed)
+        else if (part->delivery != DELIVERY_DONE)
             priority = priority_of_extra_pass(carousel->cell, part, next_due);
         if (outranks(priority, best))
             best = priority;
@@ -105,12 +90,52 @@ struct part *priority_next_pass(const struct carousel *carousel)
     return best.part;
 }
 
+/* Whether a primary has yet to complete a turn on SIB10: a page, a paging cycle, and then one more pass. */
+static bool needs_turn(const struct part *primary)
+{
+    return !primary->confirmed || primary->delivery == DELIVERY_NEEDS_PAGING ||
+           primary->last_pass_at < primary->all_awake_at;
+}
+
+/*
+ * Whether primary `a` goes before primary `b`. Those that need a turn go first, the newest of them first.
+ * The others are only being held on air, and the one that was paged earliest completes its hold first.
+ */
+static bool primary_goes_before(const struct part *a, const struct part *b)
+{
+    bool a_is_stuck = a->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
+    if (a_is_stuck != (b->failed_passes > MOST_FAILED_PASSES_IN_FRONT))
+        return !a_is_stuck;
+    if (needs_turn(a) != needs_turn(b))
+        return needs_turn(a);
+    return needs_turn(a) ? a->content->number > b->content->number : a->all_awake_at < b->all_awake_at;
+}
+
+/* A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns and do not alternate.
+ */
+static struct part *next_primary(const struct carousel *carousel)
+{
+    struct part *best = NULL;
+    struct part *part;
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
+        bool wants_pass = part->state == PART_WAITING || part->delivery != DELIVERY_DONE;
+        if (wants_pass && (!best || primary_goes_before(part, best)))
+            best = part;
+    }
+    return best;
+}
+
+struct part *priority_next_pass(const struct carousel *carousel)
+{
+    return carousel->sib == SIB10 ? next_primary(carousel) : next_text(carousel);
+}
+
 msec priority_next_chance(const struct carousel *carousel)
 {
     msec next = priority_next_due(carousel);
     const struct part *part;
     for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
-        if (part->owed && part->all_awake > cell_now(carousel->cell))
-            next = LESSER(next, part->all_awake);
+        if (part->delivery != DELIVERY_DONE && part->all_awake_at > cell_now(carousel->cell))
+            next = LESSER(next, part->all_awake_at);
     return next;
 }

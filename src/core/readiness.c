@@ -1,4 +1,7 @@
-/* Cells that go down and come back: their warnings pause, then resume or go stale. */
+/*
+ * This file handles cells that go down, come back or change their timing. A cell's warnings pause while it is
+ * down, and then either resume or end as stale.
+ */
 #include "core.h"
 
 const char *cell_state_name(uint32_t faults)
@@ -11,9 +14,8 @@ const char *cell_state_name(uint32_t faults)
 }
 
 /*
- * A stale alert is worse than none, and the CBC reloads what it still wants after the restart indication.
- * A cell that stayed down loses all its warnings. One that came back loses those that the CBC has not
- * reloaded.
+ * A cell that is still down loses all its warnings. A cell that has come back loses those that no MME has
+ * sent again. An outdated alert is worse than none, and the CBC reloads the warnings that it still wants.
  */
 void readiness_end_stale(struct table *table, struct cell *cell)
 {
@@ -27,6 +29,7 @@ void readiness_set_stale_timer(struct table *table, struct cell *cell)
     msec resume = SECONDS(table->settings.resume_within_s);
     msec confirm = SECONDS(table->settings.confirm_within_s);
     msec expiry = NEVER;
+    /* A cell that is down for exactly resume_within_s still resumes, unless that setting is 0. */
     if (cell->warning_count && !cell_is_up(cell))
         expiry = cell->down_at + resume + (resume > 0);
     else if (cell->warning_count && confirm && cell->indicated_at != NEVER)
@@ -42,18 +45,16 @@ void table_restart_indicated(struct table *table, uint32_t id, msec now)
         return;
     cell->indicated_at = table->host.now;
     readiness_set_stale_timer(table, cell);
+    invariants_check(table);
 }
 
+/* Takes all three SIBs off the air. Reports on the segments that the eNB holds are no longer awaited. */
 static void halt_cell(struct table *table, struct cell *cell)
 {
     for (size_t i = 0; i < cell->warning_count; i++) {
         struct warning *warning = cell_warning(cell, i);
-        for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
-            if (!part_is_live(part))
-                continue;
+        for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
             part->confirmation_lost |= !cell_is_up(cell) && part_awaits_confirmation(cell, part);
-            carousel_halt_part(carousel_of(cell, part), part);
-        }
     }
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_halt(table, &cell->carousels[sib]);
@@ -67,48 +68,53 @@ static void pause_cell(struct table *table, struct cell *cell)
     readiness_set_stale_timer(table, cell);
 }
 
-/* Cut points may not move under a phone (TS 36.331 5.2.1.5), so a cut is kept while it fits. */
-static bool fit_cut(struct table *table, const struct cell *cell, struct part *part)
+/*
+ * Makes the part's segments fit the cell's SI size. Returns false if they cannot, or without memory. Segments
+ * that still fit are kept, because a phone may combine segments of different passes (TS 36.331 5.2.1.5).
+ */
+static bool fit_part(struct table *table, const struct cell *cell, struct part *part)
 {
     uint32_t bits = cell->spec.timing.si_size_bits;
-    if (!part_is_live(part) || (!cell->cuts_are_free && part->segmentation->largest <= bits / 8))
+    if (!part_is_live(part) || (!cell->may_resegment && part->segmentation->largest <= bits / 8))
         return true;
-    const struct segmentation *cut = content_cut(table, part->content, bits);
-    if (!cut || !cut->segment_count)
+    const struct segmentation *segmentation = content_segment(table, part->content, bits);
+    if (!segmentation || !segmentation->segment_count)
         return false;
-    part->segmentation = cut;
+    part->segmentation = segmentation;
     return true;
 }
 
-static void fit_cuts(struct table *table, struct cell *cell)
+/* Fits every warning to the cell's SI size, and ends those that are too long for it. */
+static void fit_warnings(struct table *table, struct cell *cell)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
         struct warning *warning = cell_warning(cell, i);
-        if (fit_cut(table, cell, &warning->parts[PRIMARY]) && fit_cut(table, cell, &warning->parts[TEXT]))
+        if (fit_part(table, cell, &warning->parts[PRIMARY]) && fit_part(table, cell, &warning->parts[TEXT]))
             continue;
         emit(table, (struct event){.kind = EVENT_TOO_LONG, .cell = cell, .warning = warning});
         cell_end(table, cell, warning, END_STALE);
         cell->lost_to_si_size = true;
     }
-    cell->cuts_are_free = false;
+    cell->may_resegment = false;
 }
 
 static void restart_carousels(struct table *table, struct cell *cell)
 {
     cell->up_at = cell_now(cell);
-    carousel_sum_loads(cell);
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        carousel_resume(table, &cell->carousels[sib]);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
+        carousel_sum_parts(&cell->carousels[sib]);
+        carousel_resume(&cell->carousels[sib]);
+    }
 }
 
 static void resume_cell(struct table *table, struct cell *cell)
 {
     readiness_set_stale_timer(table, cell);
-    fit_cuts(table, cell);
+    fit_warnings(table, cell);
     restart_carousels(table, cell);
 }
 
-/* A pass cannot go on across a change. The cell stays up, so the time for confirming its warnings runs on. */
+/* A change of timing is no restart of the cell: no MME is told, and confirm_within_s keeps running. */
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing)
 {
     if (timing_equal(cell->spec.timing, timing))
@@ -116,16 +122,15 @@ void readiness_set_timing(struct table *table, struct cell *cell, struct timing 
     bool shrinks = timing.si_size_bits < cell->spec.timing.si_size_bits;
     bool grows = timing.si_size_bits > cell->spec.timing.si_size_bits;
     cell->spec.timing = timing;
+    /* A warning that ended because it no longer fitted may fit again, so ask the CBC to reload the cell. */
     if (grows && cell->lost_to_si_size && cell_is_up(cell))
         emit(table, (struct event){.kind = EVENT_CELL_LACKS, .cell = cell});
     cell->lost_to_si_size &= !grows;
-    if (!cell_is_up(cell)) {
-        carousel_sum_loads(cell);
-        return;
-    }
     halt_cell(table, cell);
+    if (!cell_is_up(cell)) /* The warnings are fitted to the new SI size when the cell comes back. */
+        return;
     if (shrinks)
-        fit_cuts(table, cell);
+        fit_warnings(table, cell);
     restart_carousels(table, cell);
 }
 
@@ -146,27 +151,15 @@ void readiness_change(struct table *table, struct cell *cell, uint32_t faults)
     }
 }
 
-bool table_has_count_in_doubt(const struct table *table)
-{
-    for (size_t i = 0; table_awaits_confirmation(table) && i < table_cell_count(table); i++) {
-        const struct cell *cell = cell_at(table, i);
-        for (size_t j = 0; j < cell->warning_count; j++) {
-            const struct warning *warning = cell_warning(cell, j);
-            if (part_awaits_confirmation(cell, warning_counted_part(warning)))
-                return true;
-        }
-    }
-    return false;
-}
-
 void table_suspend(struct table *table, msec now)
 {
     table_set_time(table, now);
-    for (size_t i = 0; i < table_cell_count(table); i++) {
+    for (size_t i = 0; i < cell_count(table); i++) {
         struct cell *cell = cell_at(table, i);
         if (!cell_is_up(cell))
             continue;
         cell->faults = FAULT_OPERATOR;
         pause_cell(table, cell);
     }
+    invariants_check(table);
 }

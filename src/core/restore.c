@@ -1,4 +1,4 @@
-/* Putting saved warnings back into the table after a restart. */
+/* This file converts parts to their saved form, and puts saved warnings back into the table at a start. */
 #include "core/restore.h"
 
 #include "core.h"
@@ -13,21 +13,24 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
         .due = part->due - cell_now(cell) + table->host.now,
         .paused_since = cell_is_up(cell) ? NEVER : cell->down_at,
         .broadcasts = part->confirmed,
-        .state = (uint8_t)(part->state == PART_SENDING ? PART_WAITING : part->state),
-        .owed = part->owed,
+        .state = (uint8_t)(part_is_sending(part) ? PART_WAITING : part->state),
+        .owed = part->delivery != DELIVERY_DONE,
         .daemon_died = part->daemon_died,
         .confirmation_lost = part->confirmation_lost,
     };
 }
 
-/* A cell that is down may yet be stated with a larger size, so there any cut will do for now. */
-static const struct segmentation *first_cut(struct table *table, const struct cell *cell,
-                                            struct content *content)
+/*
+ * Returns the content's segments for this cell, or NULL if there are none. If the cell is down, its eNB may
+ * yet report a larger SI size, so a content that is too long for now is segmented for the largest size.
+ */
+static const struct segmentation *first_segmentation(struct table *table, const struct cell *cell,
+                                                     struct content *content)
 {
-    const struct segmentation *cut = content_cut(table, content, cell->spec.timing.si_size_bits);
-    if (cut && !cut->segment_count && !cell_is_up(cell))
-        cut = content_cut(table, content, MAX_SI_BITS);
-    return cut && cut->segment_count ? cut : NULL;
+    const struct segmentation *segmentation = content_segment(table, content, cell->spec.timing.si_size_bits);
+    if (segmentation && !segmentation->segment_count && !cell_is_up(cell))
+        segmentation = content_segment(table, content, MAX_SI_BITS);
+    return segmentation && segmentation->segment_count ? segmentation : NULL;
 }
 
 static bool is_stale(const struct table *table, msec off_air_since)
@@ -42,29 +45,29 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
     return warning ? warning : cell_add(table, cell, id);
 }
 
+/* Starts one saved part in its cell. Returns false if it does not fit, is a duplicate, or lacks memory. */
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
-    const struct segmentation *cut = content ? first_cut(table, cell, content) : NULL;
-    struct warning *warning = cut ? warning_for(table, cell, content->payload.id) : NULL;
+    const struct segmentation *segmentation = content ? first_segmentation(table, cell, content) : NULL;
+    struct warning *warning = segmentation ? warning_for(table, cell, content->payload.id) : NULL;
     if (!warning || warning_part(warning, content->payload.sib)->content)
         return false;
-    bool owed = row->owed && row->state != PART_FINISHED;
-    struct part part = {.content = content,
-                        .segmentation = cut,
-                        .due = LESSER(row->due, table->host.now + SECONDS(content->period_s)),
-                        .confirmed = row->broadcasts,
-                        .state = row->state,
-                        .owed = owed,
-                        .needs_paging = owed,
-                        .daemon_died = row->daemon_died || !saved->clean,
-                        .confirmation_lost = row->confirmation_lost};
+    msec latest_due = table->host.now + SECONDS(content->period_s);
+    struct part part = part_new(content, segmentation, LESSER(row->due, latest_due));
+    part_restore(&part, row->state, row->owed);
+    part.confirmed = row->broadcasts;
+    part.daemon_died = row->daemon_died || !saved->clean;
+    part.confirmation_lost = row->confirmation_lost;
     warning->resumed = true;
     cell_start_part(table, cell, warning, part);
     return true;
 }
 
-/* Stale warnings are restored too, so that they end with a reason and a record like any other. */
+/*
+ * Ends the cell's restored warnings that are stale or finished, and lets the others resume. Stale warnings
+ * are restored first so that they end like any other, with a reason and an entry in the record.
+ */
 static void resume_or_end(struct table *table, struct cell *cell, struct restored *restored)
 {
     for (size_t i = cell->warning_count; i-- > 0;) {
@@ -77,7 +80,7 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
         }
     }
     restored->resumed += cell->warning_count;
-    cell->cuts_are_free = !cell_is_up(cell);
+    cell->may_resegment = !cell_is_up(cell);
     readiness_set_stale_timer(table, cell);
 }
 
@@ -97,7 +100,7 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
     }
 }
 
-/* Without memory, a Kill reaches the cell only by its present areas. */
+/* Restores each cell's former areas. Without memory, a Kill reaches the cell only by its present areas. */
 static void restore_areas(struct table *table, const struct saved_table *saved)
 {
     struct buffer areas = {0};
@@ -135,7 +138,8 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
     free(contents);
     table->next_number = saved->next_number;
     restore_areas(table, saved);
-    for (size_t i = 0; i < table_cell_count(table); i++)
+    for (size_t i = 0; i < cell_count(table); i++)
         resume_or_end(table, cell_at(table, i), &restored);
+    invariants_check(table);
     return restored;
 }

@@ -1,18 +1,22 @@
-/* Changing the served cells. All that can fail comes first, so it is all or nothing. */
+/*
+ * This file changes the set of served cells. It first prepares the change, which allocates and can fail, and
+ * then commits it, which cannot fail. A change therefore happens completely or not at all.
+ */
 #include "core.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* What a cell is about to become. */
+/* The prepared change for one cell. */
 struct change {
     struct cell *cell;
-    struct cell_spec spec;
-    struct membership *areas;
+    struct cell_spec spec;    /* will become cell->spec; its pointers lead into the allocation of `areas` */
+    struct membership *areas; /* will become cell->areas */
     uint32_t area_count;
-    bool is_new;
+    bool is_new; /* `cell` was created for this change, and is not yet in the table */
 };
 
+/* Whether `area` is among those of `areas` that the cell has not left. */
 static bool is_in(const struct membership *areas, size_t count, struct membership area)
 {
     for (size_t i = 0; i < count; i++)
@@ -21,7 +25,10 @@ static bool is_in(const struct membership *areas, size_t count, struct membershi
     return false;
 }
 
-/* A Kill for an area that the cell leaves must still reach the warnings that it has now. */
+/*
+ * Adds to the change those areas in `before` that the cell is no longer in, if the cell still has warnings
+ * from its time there. A Kill that names such an area must reach those warnings.
+ */
 static void keep_former_areas(const struct table *table, struct change *change,
                               const struct membership *before, size_t count)
 {
@@ -34,7 +41,7 @@ static void keep_former_areas(const struct table *table, struct change *change,
     }
 }
 
-/* Copies the spec, with its list of areas, into one block. */
+/* Copies the spec, with its present and former areas, into one allocation. Returns false without memory. */
 static bool prepare(const struct table *table, struct change *change, const struct cell_spec *spec,
                     const struct membership *before, size_t count)
 {
@@ -58,7 +65,7 @@ static bool prepare(const struct table *table, struct change *change, const stru
     return true;
 }
 
-/* A cell whose PLMN changes is another cell. */
+/* Prepares the change for one spec. A cell whose PLMN changes is treated as a new cell, with no warnings. */
 static bool prepare_cell(struct table *table, struct change *change, const struct cell_spec *spec)
 {
     struct cell *cell = find_cell(table, key_number(spec->ecgi));
@@ -67,9 +74,10 @@ static bool prepare_cell(struct table *table, struct change *change, const struc
     return change->cell && prepare(table, change, spec, change->cell->areas, change->cell->area_count);
 }
 
+/* Reserves room for the largest answer that so many cells can give. Returns false without memory. */
 static bool reserve_answers(struct table *table, size_t cells, size_t memberships)
 {
-    size_t step = 1023; /* so that cells which come one by one do not move the room each time */
+    size_t step = 1023; /* Rounding up avoids a reallocation for each cell that is added singly. */
     return buffer_reserve(&table->outcomes, (cells | step) * sizeof(struct cell_result)) &&
            buffer_reserve(&table->listed, (GREATER(cells, memberships) | step) * sizeof(struct cell_result));
 }
@@ -81,16 +89,16 @@ static void abandon(struct change *change)
         cell_destroy(change->cell);
 }
 
-/* `by` is 1 for a cell that comes, and -1 for one that goes. */
+/* Updates the table's totals. `by` is 1 for a cell that is added, and -1 for a cell that is removed. */
 static void tally(struct table *table, const struct cell *cell, int by)
 {
     table->of_size[cell->spec.timing.si_size_bits / 8] += (uint32_t)by;
-    table->of_period[cell->spec.timing.si_period_ms / 80] += (uint32_t)by;
-    table->of_cycle[cell->spec.timing.paging_cycle_ms / 80] += (uint32_t)by;
+    table->of_period[cell->spec.timing.si_period_ms / TIMING_STEP_MS] += (uint32_t)by;
+    table->of_cycle[cell->spec.timing.paging_cycle_ms / TIMING_STEP_MS] += (uint32_t)by;
     table->memberships += (size_t)by * cell->area_count;
 }
 
-/* Then there may be warnings for it that it was never sent. */
+/* Whether the cell's TAIs change or it enters an emergency area. It may then lack that area's warnings. */
 static bool joins_an_area(const struct change *change)
 {
     for (const struct membership *area = change->areas; area < change->areas + change->area_count; area++)
@@ -112,7 +120,7 @@ static void commit(struct table *table, const struct change *change)
     cell->areas = change->areas;
     cell->area_count = change->area_count;
     cell->spec = change->spec;
-    cell->spec.timing = in_force;
+    cell->spec.timing = in_force; /* readiness_set_timing compares the new timing with the old. */
     readiness_set_timing(table, cell, change->spec.timing);
     tally(table, cell, 1);
     if (differs || change->is_new)
@@ -130,10 +138,13 @@ static void remove_cell(struct table *table, struct cell *cell)
     cell_destroy(cell);
 }
 
-/* Takes over `places`. The list of cells has room. */
+/*
+ * Removes the cells that are no longer served, and commits the changes. Takes ownership of `places`.
+ * table->cells must already have room for `count` cells.
+ */
 static void commit_all(struct table *table, const struct change *changes, size_t count, struct keymap places)
 {
-    for (size_t i = 0; i < table_cell_count(table); i++) {
+    for (size_t i = 0; i < cell_count(table); i++) {
         uint32_t at = keymap_get(&places, cell_id(cell_at(table, i)));
         if (at == KEYMAP_ABSENT || changes[at].is_new)
             remove_cell(table, cell_at(table, i));
@@ -168,13 +179,14 @@ bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t 
     for (size_t i = 0; changes && !prepared && i < count; i++)
         abandon(&changes[i]);
     free(changes);
+    invariants_check(table);
     return prepared;
 }
 
 bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now)
 {
     struct change change;
-    uint32_t count = (uint32_t)table_cell_count(table);
+    uint32_t count = (uint32_t)cell_count(table);
     uint32_t at = LESSER(keymap_get(&table->places, key_number(spec->ecgi)), count);
     table_advance(table, now);
     if (!prepare_cell(table, &change, spec) || !buffer_reserve(&table->cells, sizeof(struct cell *)) ||
@@ -190,6 +202,7 @@ bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now)
     BUFFER_ITEMS(&table->cells, struct cell *)[at] = change.cell;
     commit(table, &change);
     unconfirmed_trim(table);
+    invariants_check(table);
     return true;
 }
 
@@ -197,7 +210,7 @@ bool cell_recall_areas(struct table *table, struct cell *cell, const struct memb
 {
     struct change change = {.cell = cell};
     bool prepared = prepare(table, &change, &cell->spec, areas, count) &&
-                    reserve_answers(table, table_cell_count(table), table->memberships + change.area_count);
+                    reserve_answers(table, cell_count(table), table->memberships + change.area_count);
     if (prepared)
         commit(table, &change);
     else

@@ -1,4 +1,4 @@
-/* The table as a whole: its life, and questions about it. */
+/* This file creates and destroys the table, changes its settings, and answers questions about it. */
 #include "core.h"
 
 #include <stdlib.h>
@@ -21,7 +21,7 @@ void table_destroy(struct table *table)
 {
     if (!table)
         return;
-    for (size_t i = 0; i < table_cell_count(table); i++)
+    for (size_t i = 0; i < cell_count(table); i++)
         cell_destroy(cell_at(table, i));
     for (struct content *content = LIST_FIRST(&table->contents), *next; content; content = next) {
         next = LIST_NEXT(content, link);
@@ -42,10 +42,12 @@ void table_retune(struct table *table, const struct air_settings *settings)
     table->settings = *settings;
     table->settings.attached = fixed.attached;
     table->settings.timing = fixed.timing;
-    for (size_t i = 0; i < table_cell_count(table); i++)
+    for (size_t i = 0; i < cell_count(table); i++)
         readiness_set_stale_timer(table, cell_at(table, i));
+    invariants_check(table);
 }
 
+/* Returns the cell's entry in a status report. `context` is the warning's identity, or NULL. */
 static struct cell_result query_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
                                         void *context)
 {
@@ -68,6 +70,17 @@ void table_query(struct table *table, const struct warning_id *id, const struct 
     areas_walk(table, area, false, query_in_cell, (void *)id, answer);
 }
 
+bool table_has_count_in_doubt(const struct table *table)
+{
+    for (size_t i = 0; table_awaits_confirmation(table) && i < cell_count(table); i++) {
+        const struct cell *cell = cell_at(table, i);
+        for (size_t j = 0; j < cell->warning_count; j++)
+            if (part_awaits_confirmation(cell, warning_counted_part(cell_warning(cell, j))))
+                return true;
+    }
+    return false;
+}
+
 const struct air_settings *table_settings(const struct table *table)
 {
     return &table->settings;
@@ -77,18 +90,19 @@ struct timing_range table_timing_range(const struct table *table)
 {
     struct timing_range range = {.shortest_si_period_ms = table->settings.timing.si_period_ms};
     for (uint32_t ms = MIN_SI_PERIOD_MS; ms <= MAX_SI_PERIOD_MS; ms *= 2) {
-        if (table->of_period[ms / 80]) {
+        if (table->of_period[ms / TIMING_STEP_MS]) {
             range.shortest_si_period_ms = LESSER(range.shortest_si_period_ms, ms);
             range.longest_si_period_ms = ms;
         }
-        range.longest_paging_cycle_ms = table->of_cycle[ms / 80] ? ms : range.longest_paging_cycle_ms;
+        if (ms <= MAX_PAGING_CYCLE_MS && table->of_cycle[ms / TIMING_STEP_MS])
+            range.longest_paging_cycle_ms = ms;
     }
     return range;
 }
 
 size_t table_cell_count(const struct table *table)
 {
-    return BUFFER_COUNT(&table->cells, struct cell *);
+    return cell_count(table);
 }
 
 const struct cell *table_cell_at(const struct table *table, size_t index)

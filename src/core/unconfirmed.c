@@ -1,8 +1,14 @@
-/* The segments that an attached eNB has been handed and has yet to confirm. */
+/*
+ * This file remembers the segments that attached eNBs have been handed, until they report on them. Segments
+ * are numbered in sequence, so a segment's number gives its place in the queue.
+ */
 #include "core.h"
 
-#define CONFIRM_WITHIN_MS 3000 /* on top of two SI periods */
-#define SLOWEST_AIR 20         /* times slower than the host, past which it no longer excuses a cell */
+/* An eNB has two SI periods and this much longer to report on a segment. */
+#define CONFIRM_WITHIN_MS 3000
+
+/* If the eNB's clock is slower than the host's, that time is extended by up to this factor. */
+#define SLOWEST_AIR 20
 
 uint64_t unconfirmed_oldest(const struct table *table)
 {
@@ -19,8 +25,8 @@ struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq)
 struct cell *unconfirmed_cell(const struct table *table, uint64_t seq)
 {
     const struct handed_over *entry = unconfirmed_at(table, seq);
-    struct cell *cell = entry && !entry->confirmed ? find_cell(table, entry->cell) : NULL;
-    return cell && seq >= cell->carousels[entry->sib].first_seq ? cell : NULL;
+    struct cell *cell = entry && !entry->reported ? find_cell(table, entry->cell) : NULL;
+    return cell && seq >= cell->carousels[entry->sib].first_awaited_seq ? cell : NULL;
 }
 
 void unconfirmed_trim(struct table *table)
@@ -57,7 +63,10 @@ msec table_first_overdue_at(const struct table *table)
     return oldest ? oldest->handed_at + CONFIRM_WITHIN_MS : NEVER;
 }
 
-/* Both clocks must agree: the air may be slow, and after a stall of ours its ticks come all at once. */
+/*
+ * A report is overdue only if it is late on both clocks. Host time alone would blame an eNB whose clock runs
+ * slowly. Cell time alone would blame an eNB after pwsd has stalled, when its ticks are read all at once.
+ */
 uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now)
 {
     seq = GREATER(seq + 1, unconfirmed_oldest(table));

@@ -1,9 +1,10 @@
-/* Write-Replace Warning, TS 36.413 8.12.1. */
+/* This file carries out the Write-Replace Warning procedure. Clause numbers refer to TS 36.413. */
 #include "core.h"
 
+/* One request while it is being carried out. */
 struct writing {
     const struct write_request *request;
-    struct content *contents[PART_COUNT];
+    struct content *contents[PART_COUNT]; /* NULL for a part that the request does not broadcast */
     struct answer *answer;
 };
 
@@ -11,7 +12,7 @@ static enum text_fate text_fate(const struct write_request *request)
 {
     if (!request->has_dcs && !request->contents.size)
         return TEXT_ABSENT;
-    if (!request->has_dcs || !request->contents.size) /* 8.12.1.2: it takes both */
+    if (!request->has_dcs || !request->contents.size) /* 8.12.1.2 requires both IEs */
         return TEXT_INCOMPLETE;
     if (request->period_s == 0 && request->count != 1) /* 8.12.1.3, second and third paragraphs */
         return TEXT_NO_BROADCASTS;
@@ -20,18 +21,21 @@ static enum text_fate text_fate(const struct write_request *request)
     return TEXT_SCHEDULED;
 }
 
-/* Cuts it once for each size in use, so that nothing can fail once cells begin to change. */
+/*
+ * Makes a content, and segments it for every SI size in use. Returns false without memory. This comes before
+ * any cell changes, so that a request does not fail half way.
+ */
 static bool prepare(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
                     struct origin origin, struct content **content)
 {
     *content = content_create(table, payload, period_s, count, origin);
     for (uint32_t octets = MIN_SI_BITS / 8; *content && octets <= MAX_SI_BITS / 8; octets++)
-        if (table->of_size[octets] && !content_cut(table, *content, 8 * octets))
+        if (table->of_size[octets] && !content_segment(table, *content, 8 * octets))
             return false;
     return *content;
 }
 
-/* 8.12.1.2: sent whatever the period and the number of broadcasts say. */
+/* A primary notification is one broadcast, whatever the period and the count in the request (8.12.1.2). */
 static bool prepare_primary(struct table *table, struct writing *writing)
 {
     const struct write_request *request = writing->request;
@@ -56,20 +60,21 @@ static bool prepare_text(struct table *table, struct writing *writing)
     if (!prepare(table, &payload, request->period_s, request->count, request->origin,
                  &writing->contents[TEXT]))
         return false;
-    for (const struct segmentation *cut = writing->contents[TEXT]->cuts; cut; cut = cut->next)
-        answer->text_segments = GREATER(answer->text_segments, cut->segment_count);
-    if (!answer->text_segments && table_cell_count(table))
+    for (const struct segmentation *segmentation = writing->contents[TEXT]->segmentations; segmentation;
+         segmentation = segmentation->next)
+        answer->text_segments = GREATER(answer->text_segments, segmentation->segment_count);
+    if (!answer->text_segments && cell_count(table))
         answer->text = TEXT_DOES_NOT_FIT;
     return true;
 }
 
-/* The part as this cell would begin it. It has no content if the request has none that fits. */
+/* Returns the part as this cell would begin it. The part has no content if `content` is NULL or too long. */
 static struct part part_for(struct table *table, const struct cell *cell, struct content *content)
 {
-    const struct segmentation *cut =
-        content ? content_cut(table, content, cell->spec.timing.si_size_bits) : NULL;
-    return (struct part){
-        .content = cut && cut->segment_count ? content : NULL, .segmentation = cut, .due = cell_now(cell)};
+    const struct segmentation *segmentation =
+        content ? content_segment(table, content, cell->spec.timing.si_size_bits) : NULL;
+    bool fits = segmentation && segmentation->segment_count;
+    return part_new(fits ? content : NULL, segmentation, cell_now(cell));
 }
 
 static bool differs(const struct content *a, const struct content *b)
@@ -81,7 +86,9 @@ static bool differs(const struct content *a, const struct content *b)
              bytes_equal(a->payload.coordinates, b->payload.coordinates));
 }
 
-/* Starts each part that the warning does not have yet, and leaves the others as they are. */
+/*
+ * Starts each part that the warning does not have yet, and leaves the others. Returns whether it started any.
+ */
 static bool start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
                                 const struct part parts[PART_COUNT], struct writing *writing)
 {
@@ -105,7 +112,10 @@ static bool is_available(const struct cell *cell, const struct write_request *re
     return cell_is_up(cell) && !request->expired;
 }
 
-/* 8.12.1.2: without the indicator, a new warning replaces all others. NULL if the cell has no room. */
+/*
+ * Adds the warning to the cell. Without the concurrent indicator, it replaces all other warnings (8.12.1.2).
+ * Returns NULL if the cell is down or full, or if there is no memory.
+ */
 static struct warning *admit(struct table *table, struct cell *cell, const struct write_request *request)
 {
     bool has_room = !request->concurrent || cell->warning_count < table->settings.max_warnings_per_cell;
@@ -113,13 +123,16 @@ static struct warning *admit(struct table *table, struct cell *cell, const struc
         is_available(cell, request) && has_room ? cell_add(table, cell, request->id) : NULL;
     if (warning)
         cell_stop_lingering(table, cell, request->concurrent ? &request->id : NULL);
-    /* A cell that is down must not resume the old ones. One that lacks the memory keeps them. */
+    /*
+     * A cell that is down loses the replaced warnings too, or they would resume. A cell that only lacks
+     * memory keeps them. The new warning is not ended here, because it has no content yet.
+     */
     if (!request->concurrent && (warning || !is_available(cell, request)))
-        cell_end_older(table, cell, table->next_number, END_REPLACED); /* the new one has no content yet */
+        cell_end_older(table, cell, table->next_number, END_REPLACED);
     return warning;
 }
 
-/* 8.12.1.2, for one cell. */
+/* Carries out the request in one cell (8.12.1.2). */
 static struct cell_result write_in_cell(struct table *table, struct cell *cell, uint64_t left_at,
                                         void *context)
 {
@@ -129,7 +142,7 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
     bool sends_something = parts[PRIMARY].content || parts[TEXT].content;
     writing->answer->too_long += writing->contents[TEXT] && !parts[TEXT].content;
 
-    /* The same identifier and serial number neither restart nor replace anything. */
+    /* A request with the identifier and serial number of an ongoing warning restarts and replaces nothing. */
     struct warning *warning = cell_find(cell, writing->request->id);
     if (!warning && sends_something)
         warning = admit(table, cell, writing->request);
