@@ -23,6 +23,7 @@ OUT := $(if $(filter release,$(VARIANT)),build,build/$(VARIANT))
 SANITIZE := -O1 -g -fno-omit-frame-pointer -fsanitize=address,undefined -fno-sanitize-recover=all
 FORTIFY := $(if $(findstring _FORTIFY_SOURCE,$(CPPFLAGS) $(CFLAGS)),,-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=2)
 FLAGS_release := $(FORTIFY) -fstack-protector-strong -fstack-clash-protection $(CFLAGS)
+FLAGS_checked := $(FLAGS_release)
 FLAGS_sanitized := $(SANITIZE)
 FLAGS_threads := -O1 -g -fsanitize=thread
 FLAGS_coverage := -O0 -g --coverage -fprofile-update=atomic
@@ -127,6 +128,11 @@ $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 
 $(OUT)/obj/src/codec/cbs/countries.o: data/countries.txt
 $(OUT)/obj/src/pwsctl/web/web.o: $(wildcard src/pwsctl/web/page/*)
+
+# Every variant but the release checks the scheduler's invariants. The `checked` variant differs in nothing else.
+ifneq ($(VARIANT),release)
+$(OUT)/obj/src/core/%.o: LANGUAGE += -DCHECK_INVARIANTS=1
+endif
 
 # libpcap's structs hold the platform's own time_t.
 $(OUT)/obj/src/pws-handset/pcap/packets.o: WIDE :=

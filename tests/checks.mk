@@ -127,7 +127,8 @@ bench:
 soak:
 	@scripts/deps.sh install build test
 	+@$(PARALLEL) programs $(addprefix build/tests/,sctp_pipe stepped_enb faults.so)
-	SEEDS=$(SEEDS) $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 8 tests/soak
+	+@$(PARALLEL) VARIANT=checked programs build/checked/tests/sctp_pipe
+	PWSD_BUILD=build/checked SEEDS=$(SEEDS) $(PYTHON) -B -m pytest -q -p no:cacheprovider -n 8 tests/soak
 
 interop:
 	@test -x "$(SRSENB)" -a -x "$(SRSUE)" || \
