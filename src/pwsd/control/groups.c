@@ -147,7 +147,7 @@ static size_t gather_cell(struct listing *listing, const struct cell *cell)
         const struct part *part = warning_counted_part(warning);
         struct count count = part_count(part);
         struct row row = {cell_id(cell), count.at_least, count.broadcasts, (uint8_t)count.counter,
-                          part->failing};
+                          part->failure != FAILURE_NONE};
         struct group *group = add_row(listing, group_key(listing, warning, &cost), row);
         if (!group || group->header.size)
             continue;
