@@ -1,3 +1,4 @@
+/* This file implements the rig of rig.h, with an SCTP backend that passes PDUs in memory. */
 #include "rig.h"
 
 #include "io/os/loop.h"
@@ -9,15 +10,16 @@
 
 #define LARGEST_ANSWER (64 * KIB)
 
+/* A transport with one association, whose peer is the test. */
 struct memory_transport {
     struct transport base;
     struct assoc assoc;
-    accept_handler *accept;
+    accept_handler *accept; /* the daemon's handler for a new association, and its context */
     void *context;
-    struct bytes arriving;
-    bool closing;
+    struct bytes arriving; /* the rest of the PDU that rig_deliver is delivering */
+    bool closing;          /* the daemon has shut the association down */
     size_t answer_size;
-    uint8_t answer[LARGEST_ANSWER];
+    uint8_t answer[LARGEST_ANSWER]; /* the last PDU that the daemon sent, truncated if it is larger */
 };
 
 static struct memory_transport *transport_of(struct assoc *assoc)
@@ -57,9 +59,9 @@ static void memory_watch(struct assoc *assoc, bool reading, bool writing)
 {
 }
 
-static bool memory_is_acknowledged(struct assoc *assoc)
+static size_t memory_unacknowledged(struct assoc *assoc)
 {
-    return true;
+    return 0;
 }
 
 static void memory_close(struct assoc *assoc)
@@ -79,7 +81,7 @@ static const struct backend backend = {
     .send = memory_send,
     .watch = memory_watch,
     .shutdown = memory_close,
-    .is_acknowledged = memory_is_acknowledged,
+    .unacknowledged = memory_unacknowledged,
     .release = memory_close,
     .destroy = memory_destroy,
 };
@@ -104,6 +106,7 @@ struct config *rig_config(const struct rig *rig, unsigned cells, const char *mor
     return make_config(rig, cells, "enb: simulated", more);
 }
 
+/* Starts the daemon, and connects the MME. `attached` holds keys for an attached eNB, or is NULL. */
 static void start(struct rig *rig, bool with_state, const char *attached)
 {
     char radio[128] = "enb: simulated";
@@ -154,6 +157,7 @@ void rig_stop(struct rig *rig)
     rmdir(rig->folder);
 }
 
+/* The rig that rig_reuse has started. It is stopped when the process exits. */
 static struct rig *reused;
 
 static void stop_reused(void)

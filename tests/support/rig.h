@@ -1,36 +1,54 @@
-/* A whole daemon inside the test's process, on the manual clock, with one MME that reaches it in memory. */
+/*
+ * This header declares the rig: a whole daemon that runs inside the test's process, on the manual clock. The
+ * test plays one MME, whose PDUs reach the daemon in memory. The functions abort on failure, unless stated.
+ */
 #pragma once
 
 #include "pwsd/daemon.h"
 
-#define RIG_CELL 0x19b01U /* and the two after it: TACs 1, 1 and 2 */
+/* The rig serves this cell and the next two. Their TACs are 1, 1 and 2. */
+#define RIG_CELL 0x19b01U
 #define RIG_PLMN 0x00f110U
+
+/* Keys for rig_start_attached: pwsd's default paging, and that of the configuration files in conf/. */
+#define DEFAULT_PAGING "paging_repeats: 1"
+#define SHIPPED_PAGING "paging_repeats: 2, linger_ms: 1000"
 
 struct rig {
     struct daemon *daemon;
     struct memory_transport *transport;
-    char folder[32];
+    char folder[32]; /* a temporary folder for the daemon's sockets and files */
 };
 
-/* The configuration of a rig, with `cells` cells and any further top-level lines. */
+/*
+ * Returns a configuration for reloading the rig, with `cells` cells and the further top-level YAML lines in
+ * `more`. Returns NULL on failure.
+ */
 struct config *rig_config(const struct rig *rig, unsigned cells, const char *more);
 
-/* These abort on failure. */
+/* Starts a daemon with the simulated radio. With `with_state`, it keeps its state in the rig's folder. */
 void rig_start(struct rig *rig, bool with_state);
-#define DEFAULT_PAGING "paging_repeats: 1"
-#define SHIPPED_PAGING "paging_repeats: 2, linger_ms: 1000"
-void rig_start_attached(struct rig *rig,
-                        const char *radio_keys); /* with the socket `radio` in its folder, and no state */
+
+/*
+ * Starts a daemon that waits for an eNB on the socket `radio` in the rig's folder, and keeps no state.
+ * `radio_keys` are added to the `radio` section of its configuration.
+ */
+void rig_start_attached(struct rig *rig, const char *radio_keys);
+
+/* Stops the daemon, and removes its folder. */
 void rig_stop(struct rig *rig);
 
-/* For fuzzers, which cannot afford a daemon for each input: ends every warning, and starts the rig if need
- * be. */
+/*
+ * Makes the rig ready for a fuzzer's next input: ends every warning and brings every cell up. Starts a daemon
+ * only the first time, or if the running one is no longer usable, because a start is slow.
+ */
 void rig_reuse(struct rig *rig);
 
 /* Delivers one PDU in pieces, as SCTP would, and runs the loop until the daemon has nothing left to do. */
 void rig_deliver(struct rig *rig, struct bytes pdu);
 
-/* The last PDU that the daemon sent since that delivery began; empty if none. */
+/* Returns the last PDU that the daemon has sent since the latest delivery began. Its size is 0 for none. */
 struct bytes rig_answer(const struct rig *rig);
 
+/* Moves the manual clock forward by `by`, and runs the daemon at each of its deadlines on the way. */
 void rig_advance(struct rig *rig, msec by);
