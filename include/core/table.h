@@ -30,11 +30,12 @@ struct table_hooks {
 /* The IEs of a Write-Replace Warning request. Octets that are absent have a size of 0. */
 struct write_request {
     struct warning_id id;
-    struct area area;  /* an empty list means every cell */
-    uint32_t period_s; /* the Extended Repetition Period if there is one, or else the Repetition Period */
-    uint32_t count;    /* Number of Broadcasts Requested */
-    bool concurrent;   /* the request has the Concurrent Warning Message Indicator */
-    bool expired;      /* the request waited too long: every cell treats it as a cell that is down would */
+    struct area area;     /* an empty list means every cell */
+    uint32_t period_s;    /* the Extended Repetition Period if there is one, or else the Repetition Period */
+    uint32_t count;       /* Number of Broadcasts Requested */
+    bool concurrent;      /* the request has the Concurrent Warning Message Indicator */
+    bool expired;         /* the request waited too long: every cell treats it as a cell that is down would */
+    bool maybe_broadcast; /* a daemon that has since crashed began this request, so its counts are unknown */
     bool has_warning_type, has_dcs;
     uint16_t warning_type;
     uint8_t dcs;
@@ -154,7 +155,8 @@ bool table_has_count_in_doubt(const struct table *table);
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
-/* Adds one cell, or changes the cell with that identity. Returns false without memory, and changes nothing.
+/*
+ * Adds one cell, or changes the cell with that identity. Returns false without memory, and changes nothing.
  */
 bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now);
 

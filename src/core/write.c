@@ -97,6 +97,7 @@ static bool start_missing_parts(struct table *table, struct cell *cell, struct w
         if (!parts[i].content || warning->parts[i].content)
             continue;
         cell_start_part(table, cell, warning, parts[i]);
+        warning->parts[i].daemon_died = writing->request->maybe_broadcast;
         started = true;
     }
     if (!started)
