@@ -2,14 +2,15 @@
  * This header declares what the files of src/core share. Calls between those files run one way, from a line
  * of this list to the lines below it:
  *
- *   restore                                          putting saved warnings back
+ *   restore, reports                                 putting saved warnings back; status reports
  *   write, kill, enb, served_cells, table            the requests, and the other entries into the core
  *   timers                                           passing time
  *   readiness                                        cells that go down and come back
  *   invariants, areas                                checking the table; finding the cells of an area
  *   cell                                             the warnings of one cell
  *   carousel                                         the passes of one SIB
- *   priority, paging, si_periods                     which pass is next; when to page; when to hand over
+ *   priority, paging                                 which pass is next; when to page
+ *   si_periods                                       when a segment is handed to the eNB
  *   lingering, unconfirmed                           the lists that a carousel uses
  *   part, count, content, wheel                      the structs at the bottom
  */
