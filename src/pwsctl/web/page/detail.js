@@ -23,6 +23,8 @@ function groupCells(pairs) {
   return [...groups].map(([words, ids]) => [words, cellsInWords(ids)]);
 }
 
+const silenceInWords = ({down, failing}) => down ? `Not on air (${down})` : failing && "The eNB fails to send it";
+
 function endingInWords({reason, killed_by, time}) {
   return `${reasonOf(reason)} ${timeOf(time)}${killed_by && killed_by !== "operator" ? ` by ${killed_by}` : ""}`;
 }
@@ -34,7 +36,7 @@ function cellFacts(item, events) {
   const unlisted = item.event ? 0 : item.cell_count - ongoing.length;
   return [
     ...groupCells([
-      ...ongoing.map(row => [joined(countInCell(row), row.failing && "The eNB fails to send it"), row.cell]),
+      ...ongoing.map(row => [joined(countInCell(row), silenceInWords(row)), row.cell]),
       ...endings.flatMap(ending => ending.cells.map(row => [joined(countInCell(row), endingInWords(ending)), row.cell])),
     ]),
     ["Not listed", unlisted && some(unlisted, "more cell")],

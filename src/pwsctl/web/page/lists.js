@@ -6,13 +6,16 @@ import {isOffAir, joined, labelOf, some, stateOf, timeOf} from "./words.js";
 const rowsIn = list => [...list.querySelectorAll(".row")];
 export const rowWithKey = key => rowsIn(document).find(row => row.dataset.key === key);
 
-// Returns the state's warnings, newest first. Each gets a `key` that stays the same from one update to the next.
-export function ongoingOf({warnings}) {
+// Returns the state's warnings, newest first. Each gets a `key` that stays the same from one update to the next,
+// and each of its cells that is down gets `down`, which says why.
+export function ongoingOf({warnings, cells}) {
+  const downCells = new Map(cells.filter(cell => !cell.up).map(cell => [cell.cell, stateOf(cell)]));
   const seen = new Map();
   warnings.forEach(warning => {
     const name = `${labelOf(warning)} ${warning.text}`;
     seen.set(name, (seen.get(name) || 0) + 1);
     warning.key = `ongoing ${name} ${seen.get(name)}`;
+    warning.cells.forEach(row => row.down = downCells.get(row.cell));
   });
   return [...warnings].reverse().sort((a, b) => (b.started || "").localeCompare(a.started || ""));
 }

@@ -5,6 +5,7 @@ const MAP = {width: 300, height: 180, margin: 10, smallest: 5}; // in the units 
 const CIRCLE_POINTS = 48;
 const KM_PER_DEGREE = 111.2;
 
+const wrapped = longitude => (longitude + 540) % 360 - 180; // into the range from -180 to 180
 const kmPerDegreeEast = latitude => KM_PER_DEGREE * Math.cos(latitude * Math.PI / 180);
 
 // Returns a shape's outline as [latitude, longitude] points, or undefined for an item that is no circle or polygon.
@@ -18,7 +19,7 @@ function outlineOf({shape, points, latitude, longitude, radius_km}) {
 
 // Returns a point's distance from the origin as [east, south] in kilometres. It takes the short way across the date line.
 function project([latitude, longitude], [originLatitude, originLongitude]) {
-  const east = (longitude - originLongitude + 540) % 360 - 180;
+  const east = wrapped(longitude - originLongitude);
   return [east * kmPerDegreeEast(originLatitude), (originLatitude - latitude) * KM_PER_DEGREE];
 }
 
@@ -44,10 +45,11 @@ function mapOf(outlines) {
   const [across, down] = extentsOf(rings.flat());
   const scale = Math.min((width - 2 * margin) / (across.size || 1), (height - 2 * margin) / (down.size || 1));
   const place = ([x, y]) => [width / 2 + (x - across.middle) * scale, height / 2 + (y - down.middle) * scale];
-  const near = origin.map(degrees => degrees.toFixed(2)).join(", ");
+  const middle = [origin[0] - down.middle / KM_PER_DEGREE, wrapped(origin[1] + across.middle / kmPerDegreeEast(origin[0]))];
+  const near = middle.map(degrees => degrees.toFixed(2)).join(", ");
   return [
     make("svg", {viewBox: `0 0 ${width} ${height}`}, ...rings.map(ring => figureOf(ring.map(place)))),
-    hint(`Shown only inside: ${across.size.toFixed(1)} by ${down.size.toFixed(1)} km, near ${near}. North is up.`),
+    hint(`Shown only inside: ${across.size.toFixed(1)} by ${down.size.toFixed(1)} km, around ${near}. North is up.`),
   ];
 }
 

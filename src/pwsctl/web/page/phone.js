@@ -23,7 +23,7 @@ function whyBlank(warning) {
 function captionOf(warning) {
   const {most} = warning.known || warning;
   if (!most) return warning.inexact ? "It is not known whether it went out." : "No broadcast of it is complete yet.";
-  return warning.event ? "It has ended. A phone would have shown it like this." : "";
+  return warning.event ? "It has ended. Phones would have shown this." : "";
 }
 
 // Each paragraph is an element of its own, so that the browser chooses a writing direction for each.

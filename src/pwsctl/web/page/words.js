@@ -49,10 +49,11 @@ export const paragraphsOf = text => text.split(/\r\n|[\r\n\u0085\u2028\u2029]/);
 export const isOffAir = warning => warning.silent === warning.cell_count;
 
 // Formats an RFC 3339 time in the browser's time zone. The year is left out if it is the current one.
+// Its spaces are non-breaking, so that a time is never split over two lines.
 export function timeOf(time) {
   const date = new Date(time);
   if (isNaN(date)) return time || "at an unknown time";
-  return (date.getFullYear() === new Date().getFullYear() ? TIME : TIME_AND_YEAR).format(date);
+  return (date.getFullYear() === new Date().getFullYear() ? TIME : TIME_AND_YEAR).format(date).replace(/ /g, "\u00a0");
 }
 
 // Returns the last millisecond of a date input's day, in the browser's time zone, or 0 if the input is empty.
@@ -93,7 +94,7 @@ export function countOf({least, most}, isInexact) {
   return (isInexact ? "at least " : "") + (least === most ? some(most, "broadcast") : `${least} to ${most} broadcasts`);
 }
 
-// Takes one item of a warning's `cells`. An item that has `at_least` and no `unknown` counter has the true count there.
+// Gives the count of one item of a warning's `cells`. It prefers `at_least`, because `broadcasts` stops at 65535.
 export function countInCell({broadcasts, counter, at_least = broadcasts}) {
   return countOf({least: at_least, most: at_least}, counter === "unknown");
 }
