@@ -14,6 +14,7 @@ from alerts import alerts
 from figures import ROUNDS, report, show
 from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
+from past import past
 from record import record
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
@@ -370,6 +371,7 @@ PARTS: list[Callable[[Lab], None]] = [
     largest,
     holds,
     record,
+    past,
     alerts,
     scale,
     idle,
