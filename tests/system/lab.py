@@ -403,6 +403,13 @@ def network(
     return serve, daemons, cbc, sorted(cbc.receive() for _ in daemons)
 
 
+def sbc_port(serve: Process) -> int:
+    """Returns the port on which a simulator that `network` started waits for CBCs."""
+    words = serve.popen.args
+    assert isinstance(words, list)
+    return int(words[words.index("--sbc-udp-port") + 1])
+
+
 def serials(daemon: Daemon) -> list[int]:
     """Returns the serial numbers of the daemon's ongoing warnings, sorted."""
     return sorted(warning["serial"] for warning in daemon.call("warnings"))

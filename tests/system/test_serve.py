@@ -4,7 +4,7 @@ import signal
 import pytest
 
 import wire
-from lab import TRANSPORT, A, many_cells, network, until
+from lab import TRANSPORT, A, many_cells, network, sbc_port, until
 from wire import ID, IGNORE, INDICATE, PLMN, REJECT, VECTORS, parse, pdu, sbc_write, u16
 
 pytestmark = pytest.mark.s1
@@ -147,3 +147,52 @@ def test_an_enb_with_an_nb_iot_tracking_area_is_accepted(lab):
     )
     setup = "0011002c000003003b00080000f11000001a00004000140100004000f11040008000f110000000e80001000089400140"
     assert parse(lab.connect(port).ask(bytes.fromhex(setup)))[:2] == (1, 17)
+
+
+def test_an_enb_that_takes_no_write_is_in_the_empty_area_list(lab):
+    _, _, cbc, _ = network(lab, 2)
+    indications = []
+    for cell in (A, 5):
+        assert cause(cbc.ask(sbc_write([(15, IGNORE, wire.cells([cell]))]))) == 0
+        indications.append(cbc.receive())
+    extensions = u16(0) + wire.fields([(29, IGNORE, b"\0" + enb_id(0x19C))])
+    assert list(parse(indications[0]).ies) == [5, 11, 23] and indications[0].endswith(extensions)
+    assert list(parse(indications[1]).ies) == [5, 11]
+    one, other = enb_id(0x19B), enb_id(0x19C)  # A second id's preamble bits are in the first id's last octet.
+    assert indications[1][-16:] in (b"\1" + one + other[1:], b"\1" + other + one[1:])
+    # tshark 4.0 finds the extension, but does not decode its value.
+    read = wire.tshark("sbcap", indications, "sbc-ap.id", "sbc-ap.protocolExtensions", "_ws.malformed")
+    assert read == [["5,11,23,29", "1", ""], ["5,11,29", "1", ""]]
+
+
+def test_every_cbc_gets_the_indications_and_only_the_asker_the_response(lab):
+    serve, (daemon,), asker, _ = network(lab, 1)
+    other = lab.connect(sbc_port(serve))
+    serve.await_log("has joined", 3)
+    assert asker.ask(VECTORS["sbc-write"]) == VECTORS["sbc-write-response"]
+    assert asker.receive() == other.receive() == VECTORS["sbc-write-indication"]
+    daemon.advance(25)
+    assert asker.ask(VECTORS["sbc-stop"]) == VECTORS["sbc-stop-response"]
+    assert asker.receive() == other.receive() == VECTORS["sbc-stop-indication-cancelled"]
+
+
+def test_unknown_tracking_areas_are_listed_only_in_an_acceptance(lab):
+    _, _, cbc, _ = network(lab, 1)
+    answers = [parse(cbc.ask(sbc_write([(14, REJECT, wire.tai_list(tacs))]))).ies for tacs in ([9], [1, 9])]
+    assert [(ies[1], ies.get(22)) for ies in answers] == [(b"\4", None), (b"\0", wire.tai_list([9]))]
+
+
+@pytest.mark.parametrize("tacs, parts", [(1, 2), (130, 1)])
+def test_no_cell_is_in_two_restart_indications(lab, tacs, parts):
+    """With 130 TAIs, the areas alone are too long for one packet, so the indication is sent whole."""
+    s1, sbc = lab.port(), lab.port()
+    flags = f"--transport {TRANSPORT} --listen 127.0.0.1:{s1}/{s1} serve --sbc 127.0.0.1:{sbc}/{sbc}"
+    lab.spawn("pws-mme", *flags.split()).await_log("ready")
+    cells, tais = bytes([109]) + wire.cells(range(110))[3:], wire.tai_list(list(range(tacs)))
+    areas = bytes([219]) + wire.eais(list(range(220)))[3:]
+    ies = [(182, REJECT, cells), (59, REJECT, enb_id(1)), (188, REJECT, tais), (190, REJECT, areas)]
+    lab.connect(s1).send(pdu(49, ies, IGNORE))
+    cbc = lab.connect(sbc)
+    received = [parse(cbc.receive()).ies for _ in range(parts)]
+    assert [cell for part in received for cell in wire.indicated(part[30])] == list(range(110))
+    assert [(part[31], part[32]) for part in received] == [(tais, areas)] * parts

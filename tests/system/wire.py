@@ -188,9 +188,9 @@ def read_capture(path: str, *names: str, only: str = "frame") -> list[list[str]]
 def tshark(dissector: str, pdus: list[bytes], *names: str) -> list[list[str]]:
     with tempfile.NamedTemporaryFile() as capture:
         dump = "".join(f"000000 {data.hex(' ')}\n" for data in pdus)
-        subprocess.run(
-            ["text2pcap", "-q", "-P", dissector, "-", capture.name], input=dump.encode(), check=True
-        )
+        # Wireshark 4.0 finds its SBc-AP dissector only by the SCTP port or payload protocol identifier.
+        framing = ["-S", "29168,29168,24"] if dissector == "sbcap" else ["-P", dissector]
+        subprocess.run(["text2pcap", "-q", *framing, "-", capture.name], input=dump.encode(), check=True)
         return read_capture(capture.name, *names)
 
 

@@ -32,7 +32,8 @@ struct ap_ie {
 
 #define AP_MEMBER(name) offsetof(struct ap_message, name)
 
-enum ap_presence { AP_OPTIONAL, AP_MANDATORY };
+/* AP_EXTENSION marks an optional IE of SBc-AP that is sent in protocolExtensions, and not in protocolIEs. */
+enum ap_presence { AP_OPTIONAL, AP_MANDATORY, AP_EXTENSION };
 
 /* One IE of a message. A message's slots are in the standard's order, and end with one whose `ie` is NULL. */
 struct ap_slot {
@@ -64,6 +65,9 @@ struct ap_protocol {
     const struct ap_slot *ue_ids;      /* the IEs that are read even from an unknown procedure, or NULL */
     struct ap_extension extensions[5]; /* ends with an entry whose id is 0 */
 };
+
+/* The positions of protocolIEs and protocolExtensions in a message body. Only SBc-AP has the second. */
+enum ap_container { AP_BODY_IES, AP_BODY_EXTENSIONS, AP_BODY_MEMBERS };
 
 /* The positions of the members in the ASN.1 types ProtocolIE, Extension, PrivateIE and Procedure. */
 enum { AP_ITEM_ID, AP_ITEM_CRITICALITY, AP_ITEM_VALUE, AP_ITEM_MEMBERS };

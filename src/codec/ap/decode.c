@@ -141,16 +141,32 @@ static void read_ies(struct decoding *d, const struct ap_slot *slots, const stru
             diagnose(d, slot->ie->id, slot->criticality, true);
 }
 
+/*
+ * Reads the values of the protocolExtensions that the message's table lists. on_extension handles the others.
+ */
+static void read_extensions(struct decoding *d, const struct ap_slot *slots, const struct per_value *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const struct per_value *item = list->items[i].items;
+        const struct ap_slot *slot = find_slot(slots, slots, item[AP_ITEM_ID].number);
+        if (slot && slot->presence == AP_EXTENSION)
+            read_ie(d, slot->ie, item);
+    }
+}
+
 static void read_body(struct decoding *d, per_type *type, const struct ap_slot *slots, struct bytes body)
 {
     struct per_value list;
     struct per_value value = {.items = &list};
     enum per_status status =
         ap_stream_ies(d->per.arena, body, &list) ? PER_OK : per_decode(&d->per, type, body, &value);
-    if (status == PER_OK)
-        read_ies(d, slots, &value.items[0]);
-    else
+    if (status != PER_OK) {
         note_undecodable(d, status, -1);
+        return;
+    }
+    read_ies(d, slots, &value.items[AP_BODY_IES]);
+    if (value.count > AP_BODY_EXTENSIONS)
+        read_extensions(d, slots, &value.items[AP_BODY_EXTENSIONS]);
 }
 
 static enum ap_kind find_kind(const struct ap_protocol *protocol, unsigned outcome, unsigned procedure)

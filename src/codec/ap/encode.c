@@ -18,9 +18,10 @@ bool ap_wrap(struct arena *arena, unsigned id, unsigned criticality, per_type *t
     return true;
 }
 
-static bool is_sent(const struct ap_message *message, const struct ap_slot *slot)
+static bool is_sent(const struct ap_message *message, const struct ap_slot *slot, enum ap_container container)
 {
-    return slot->ie->field != AP_UNUSED && ap_has(message, slot->ie->field);
+    return slot->ie->field != AP_UNUSED && ap_has(message, slot->ie->field) &&
+           (slot->presence == AP_EXTENSION) == (container == AP_BODY_EXTENSIONS);
 }
 
 static bool write_ie(struct arena *arena, const struct ap_message *message, const struct ap_slot *slot,
@@ -33,19 +34,29 @@ static bool write_ie(struct arena *arena, const struct ap_message *message, cons
     return ap_wrap(arena, ie->id, slot->criticality, ie->type, &value, item);
 }
 
-static bool write_body(struct arena *arena, const struct ap_message *message, const struct ap_slot *slots,
-                       struct per_value *body)
+static bool write_container(struct arena *arena, const struct ap_message *message,
+                            const struct ap_slot *slots, enum ap_container container, struct per_value *list)
 {
     size_t count = 0;
     for (const struct ap_slot *slot = slots; slot->ie; slot++)
-        count += is_sent(message, slot);
-    struct per_value *item = per_items(arena, per_items(arena, body, 1), count);
+        count += is_sent(message, slot, container);
+    if (!count && container == AP_BODY_EXTENSIONS)
+        return true;
+    struct per_value *item = per_items(arena, list, count);
     if (!item)
         return false;
     for (const struct ap_slot *slot = slots; slot->ie; slot++)
-        if (is_sent(message, slot) && !write_ie(arena, message, slot, item++))
+        if (is_sent(message, slot, container) && !write_ie(arena, message, slot, item++))
             return false;
     return true;
+}
+
+static bool write_body(struct arena *arena, const struct ap_message *message, const struct ap_slot *slots,
+                       struct per_value *body)
+{
+    struct per_value *lists = per_items(arena, body, AP_BODY_MEMBERS);
+    return lists && write_container(arena, message, slots, AP_BODY_IES, &lists[AP_BODY_IES]) &&
+           write_container(arena, message, slots, AP_BODY_EXTENSIONS, &lists[AP_BODY_EXTENSIONS]);
 }
 
 /* Replaces `body` with a PRIVATE MESSAGE that holds it as its one IE. */

@@ -86,6 +86,7 @@ static const struct ap_slot write_request[] = {
     {&message_id,      AP_REJECT, AP_MANDATORY},
     {&serial,          AP_REJECT, AP_MANDATORY},
     {&scheduled,       AP_REJECT, AP_OPTIONAL},
+    {&empty_enbs,      AP_IGNORE, AP_EXTENSION},
     {0},
 }, stop_indication[] = {
     {&message_id,      AP_REJECT, AP_MANDATORY},

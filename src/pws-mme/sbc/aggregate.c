@@ -9,7 +9,6 @@
 struct aggregate {
     TAILQ_ENTRY(aggregate) link;
     struct aggregator *aggregator;
-    uint64_t cbc;          /* the number of the CBC that sent the request */
     enum ap_kind response; /* the kind of response that the eNBs will send */
     struct warning_id id;
     bool wanted;    /* the CBC asked for indications */
@@ -59,7 +58,7 @@ static void flush(struct aggregate *aggregate)
     }
     if (aggregate->wanted &&
         (!aggregate->indicated || result_count(aggregate) || indication.empty_enbs.count))
-        aggregate->aggregator->indicate(aggregate->aggregator->owner, aggregate->cbc, &indication);
+        aggregate->aggregator->indicate(aggregate->aggregator->owner, &indication);
     aggregate->indicated = true;
     for (size_t form = 0; form < AREA_FORMS; form++)
         buffer_free(&aggregate->results[form]);
@@ -95,10 +94,10 @@ static void on_deadline(struct ev_loop *loop, ev_timer *deadline, int events)
     loop_after(loop, deadline, LATE_ANSWERS_WITHIN_S);
 }
 
-struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request,
-                                  uint64_t cbc)
+struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request)
 {
-    /* At the limit, stop waiting for the oldest request's responses, so that the new warning is not refused.
+    /*
+     * At the limit, stop waiting for the oldest request's responses, so that the new warning is not refused.
      */
     if (aggregator->count == MAX_AGGREGATES)
         finish(TAILQ_FIRST(&aggregator->open));
@@ -107,7 +106,6 @@ struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap
         return NULL;
     *aggregate = (struct aggregate){
         .aggregator = aggregator,
-        .cbc = cbc,
         .response = request->kind == AP_WRITE_REQUEST ? AP_WRITE_RESPONSE : AP_KILL_RESPONSE,
         .id = ap_warning_id(request),
         .wanted = ap_has(request, AP_SEND_INDICATION),
@@ -154,8 +152,12 @@ static void add_answer(struct aggregate *aggregate, const struct enb *enb, const
     if ((so_far && so_far + results.count > MAX_CELLS) ||
         BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id) == AP_MAX_EMPTY_ENBS)
         flush(aggregate);
+    /*
+     * An eNB that lists no cell goes in the Broadcast Empty Area List, if its id is known (TS 29.168
+     * 4.3.3C.1).
+     */
     bool added =
-        results.count || response->kind != AP_KILL_RESPONSE || !enb->set_up
+        results.count || !enb->set_up
             ? buffer_append(&aggregate->results[form], results.cells, results.count * sizeof *results.cells)
             : buffer_append(&aggregate->empty_enbs, &enb->id, sizeof enb->id);
     if (!added)

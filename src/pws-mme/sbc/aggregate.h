@@ -13,7 +13,7 @@
 struct aggregator {
     struct ev_loop *loop;
     double wait_s; /* seconds to wait for a slow eNB before the other eNBs' results are sent */
-    void (*indicate)(void *owner, uint64_t cbc, const struct ap_message *indication);
+    void (*indicate)(void *owner, const struct ap_message *indication);
     void *owner;
     TAILQ_HEAD(, aggregate) open; /* oldest first */
     size_t count;
@@ -23,8 +23,7 @@ struct aggregator {
  * Opens an aggregate for a request, or returns NULL if memory runs out. Call it even if the request asks for
  * no indication: otherwise its responses could be taken for those of a later request for the same warning.
  */
-struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request,
-                                  uint64_t cbc);
+struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request);
 
 /* Records that the request was sent to this eNB. */
 void aggregate_expect(struct aggregate *aggregate, const struct enb *enb);

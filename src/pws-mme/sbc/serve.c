@@ -17,13 +17,11 @@
 #define MAX_CBCS 64
 #define CBC_LARGEST_MESSAGE (2 * MIB) /* enough for a full List of TAIs and a full Warning Area List */
 #define UNSENT_LIMIT (4 * MIB)
-#define ANY_CBC 0
 
 struct cbc {
     LIST_ENTRY(cbc) link;
     struct server *server;
     struct assoc *assoc;
-    uint64_t number; /* identifies this association; counted from 1 */
     struct label address;
     bool dialled; /* we opened the association, because of --sbc-connect */
 };
@@ -34,7 +32,6 @@ struct server {
     struct dialer *dialer;
     LIST_HEAD(, cbc) cbcs;
     size_t cbc_count;
-    uint64_t last_number;
     struct queue unsent;            /* indications that are kept until a CBC connects */
     struct arena received, sending; /* hold the message being decoded, and the one being encoded */
     struct log_limit log;
@@ -47,44 +44,56 @@ static void transmit(struct cbc *cbc, struct bytes pdu)
     assoc_pause(cbc->assoc, assoc_backlog(cbc->assoc) > 0);
 }
 
-/*
- * Sends a message to the CBC with this number, splitting a large indication. With ANY_CBC the message goes to
- * every CBC, or is kept until one connects.
- */
-static void tx_to_cbc(void *owner, uint64_t number, const struct ap_message *message)
+/* Sends a response or an Error Indication to the one CBC whose message it answers. */
+static void reply(struct cbc *cbc, const struct ap_message *message)
 {
-    struct server *server = owner;
+    struct server *server = cbc->server;
     struct bytes pdu;
-    struct cbc *cbc;
-    bool delivered = false;
-    bool encoded = ap_encode(&sbcap, message, &server->sending, &pdu);
-    struct ap_message first;
-    struct ap_message second;
-    if (encoded && pdu.size > LARGEST_INDICATION && split_indication(message, &first, &second)) {
-        arena_reset(&server->sending);
-        tx_to_cbc(owner, number, &first);
-        tx_to_cbc(owner, number, &second);
-        return;
-    }
-    LIST_FOREACH (cbc, &server->cbcs, link) {
-        if (encoded && (number == ANY_CBC || cbc->number == number)) {
-            transmit(cbc, pdu);
-            delivered = true;
-        }
-    }
-    if (encoded && !delivered && number == ANY_CBC)
-        delivered = queue_push(&server->unsent, (struct queued){.message = pdu}, UNSENT_LIMIT);
-    if (!delivered)
-        log_limited(&server->log, LEVEL_WARNING, "%s is not sent: %s", ap_name(&sbcap, message->kind),
-                    encoded ? "no CBC is there for it" : "out of memory");
+    if (ap_encode(&sbcap, message, &server->sending, &pdu))
+        transmit(cbc, pdu);
+    else
+        log_limited(&server->log, LEVEL_WARNING, "%s is not sent: out of memory",
+                    ap_name(&sbcap, message->kind));
     arena_reset(&server->sending);
 }
 
-static void forward(struct cbc *cbc, const struct ap_message *request, const struct routing *routing)
+/*
+ * Sends an indication's PDU to every CBC (TS 23.041 9.2.20, 9.2.21). If none is connected, keeps the PDU for
+ * the next CBC, or returns false. A write or stop indication is never kept, because the next CBC could take
+ * it for the result of its own request.
+ */
+static bool distribute(struct server *server, enum ap_kind kind, struct bytes pdu)
 {
-    struct aggregate *aggregate = request->kind == AP_STATUS_QUERY
-                                      ? NULL
-                                      : aggregate_begin(&cbc->server->aggregator, request, cbc->number);
+    struct cbc *cbc;
+    LIST_FOREACH (cbc, &server->cbcs, link)
+        transmit(cbc, pdu);
+    return server->cbc_count || (kind != AP_WRITE_INDICATION && kind != AP_KILL_INDICATION &&
+                                 queue_push(&server->unsent, (struct queued){.message = pdu}, UNSENT_LIMIT));
+}
+
+/* Sends an indication to the CBCs, as several messages if it is too large for one packet. */
+static void indicate(void *owner, const struct ap_message *indication)
+{
+    struct server *server = owner;
+    struct ap_message first;
+    struct ap_message second;
+    struct bytes pdu;
+    bool encoded = ap_encode(&sbcap, indication, &server->sending, &pdu);
+    if (encoded && pdu.size > LARGEST_INDICATION && split_indication(indication, &first, &second)) {
+        arena_reset(&server->sending);
+        indicate(server, &first);
+        indicate(server, &second);
+    } else if (!encoded || !distribute(server, indication->kind, pdu)) {
+        log_limited(&server->log, LEVEL_WARNING, "%s is not sent: %s", ap_name(&sbcap, indication->kind),
+                    encoded ? "no CBC is there for it" : "out of memory");
+    }
+    arena_reset(&server->sending);
+}
+
+static void forward(struct server *server, const struct ap_message *request, const struct routing *routing)
+{
+    struct aggregate *aggregate =
+        request->kind == AP_STATUS_QUERY ? NULL : aggregate_begin(&server->aggregator, request);
     for (size_t i = 0; i < routing->count; i++)
         if (enb_send(routing->enbs[i], routing->pdu) && aggregate)
             aggregate_expect(aggregate, routing->enbs[i]);
@@ -92,7 +101,8 @@ static void forward(struct cbc *cbc, const struct ap_message *request, const str
         aggregate_wait(aggregate);
 }
 
-/* Responds to the CBC at once, without waiting for any eNB, and then forwards the request if it was accepted.
+/*
+ * Responds to the CBC at once, without waiting for any eNB, and then forwards the request if it was accepted.
  */
 static void rx_request(struct cbc *cbc, const struct ap_message *request, const struct ap_verdict *verdict)
 {
@@ -102,10 +112,11 @@ static void rx_request(struct cbc *cbc, const struct ap_message *request, const 
     enum sbcap_cause cause = route_request(server->enbs, request, &server->received, &routing);
     sbcap_response(request, verdict, cause, &response);
     response.tais = routing.unknown_tais;
-    ap_set(&response, AP_TAIS, response.tais.count > 0);
-    tx_to_cbc(server, cbc->number, &response);
+    /* Only an acceptance has the Unknown Tracking Area List (TS 29.168 4.3.4.3.6). */
+    ap_set(&response, AP_TAIS, cause == SBCAP_ACCEPTED && response.tais.count > 0);
+    reply(cbc, &response);
     if (cause == SBCAP_ACCEPTED)
-        forward(cbc, request, &routing);
+        forward(server, request, &routing);
     log_limited(&server->log, cause ? LEVEL_WARNING : LEVEL_INFO,
                 "CBC %s: %s %s: cause %u (%s), sent to %zu eNB%s, %zu unknown TAI%s", cbc->address.text,
                 ap_name(&sbcap, request->kind), warning_label(ap_warning_id(request)).text, cause,
@@ -115,9 +126,9 @@ static void rx_request(struct cbc *cbc, const struct ap_message *request, const 
 
 static void refuse(struct cbc *cbc, const struct ap_message *message, const struct ap_verdict *verdict)
 {
-    struct ap_message reply;
-    if (sbcap_fault_reply(message, verdict, &reply))
-        tx_to_cbc(cbc->server, cbc->number, &reply);
+    struct ap_message refusal;
+    if (sbcap_fault_reply(message, verdict, &refusal))
+        reply(cbc, &refusal);
     log_limited(&cbc->server->log, LEVEL_WARNING, "CBC %s: %s not acted on: %s", cbc->address.text,
                 ap_name(&sbcap, message->kind), ap_verdict_label(verdict).text);
 }
@@ -176,11 +187,8 @@ static bool add_cbc(struct server *server, struct assoc *assoc, bool dialled)
     struct cbc *cbc = dialled || server->cbc_count < MAX_CBCS ? malloc(sizeof *cbc) : NULL;
     if (!cbc)
         return false;
-    *cbc = (struct cbc){.server = server,
-                        .assoc = assoc,
-                        .dialled = dialled,
-                        .number = ++server->last_number,
-                        .address = address_label(assoc_peer(assoc))};
+    *cbc = (struct cbc){
+        .server = server, .assoc = assoc, .dialled = dialled, .address = address_label(assoc_peer(assoc))};
     LIST_INSERT_HEAD(&server->cbcs, cbc, link);
     server->cbc_count++;
     assoc_adopt(assoc, &handlers, cbc);
@@ -241,7 +249,7 @@ static void on_enb_message(void *owner, struct enb *enb, const struct ap_message
     if (kind == AP_WRITE_RESPONSE || kind == AP_KILL_RESPONSE)
         aggregate_answer(&server->aggregator, enb, message);
     else if (kind == AP_RESTART_INDICATION || kind == AP_FAILURE_INDICATION || kind == AP_STATUS_REPORT)
-        tx_to_cbc(server, ANY_CBC, message);
+        indicate(server, message);
     else
         log_limited(&server->log, LEVEL_WARNING, "eNB %s sent %s: %s", enb_name(enb).text,
                     ap_name(&s1ap, message->kind),
@@ -270,7 +278,7 @@ int verb_serve(struct invocation *invocation)
     struct server server = {.enbs = enbs, .log = {.burst = 2 * MAX_ENBS, .per_second = 20}};
     struct error error;
     struct cbc *cbc;
-    server.aggregator = (struct aggregator){loop, invocation->timeout_s, tx_to_cbc, &server, .count = 0};
+    server.aggregator = (struct aggregator){loop, invocation->timeout_s, indicate, &server, .count = 0};
     TAILQ_INIT(&server.aggregator.open);
     enbs->handlers = &handlers;
     enbs->owner = &server;
@@ -283,8 +291,10 @@ int verb_serve(struct invocation *invocation)
     server.dialer = NULL;
     aggregate_free(&server.aggregator);
     enbs_close(enbs);
-    /* Abort the remaining CBC associations now, because their `closed` handler uses the local variable
-     * `server`. */
+    /*
+     * Abort the remaining CBC associations now, because their `closed` handler uses the local variable
+     * `server`.
+     */
     LIST_FOREACH (cbc, &server.cbcs, link)
         assoc_abort(cbc->assoc, "we are stopping");
     while (server.cbc_count)

@@ -1,23 +1,33 @@
 /* This file splits an SBc-AP indication that is too large into two smaller indications. */
 #include "split.h"
 
-static bool halve_pws_indication(struct ap_message *first, struct ap_message *second)
+#include "codec/sbcap/sbcap.h"
+
+/* Returns whether a PWS Restart or Failure Indication would be small enough if it listed only one cell. */
+static bool fits_with_one_cell(struct ap_message indication)
 {
-    static const size_t lists[] = {offsetof(struct ap_message, cells), offsetof(struct ap_message, tais),
-                                   offsetof(struct ap_message, eais)};
-    struct area *longest = &first->cells;
-    struct area *rest = &second->cells;
-    for (size_t i = 0; i < ARRAY_LEN(lists); i++) {
-        struct area *list = MEMBER_AT(first, lists[i]);
-        if (list->count > longest->count) {
-            longest = list;
-            rest = MEMBER_AT(second, lists[i]);
-        }
-    }
-    longest->count /= 2;
-    rest->keys += longest->count;
-    rest->count -= longest->count;
-    return longest->count;
+    struct arena arena = {0};
+    struct bytes pdu;
+    indication.cells.count = 1;
+    bool fits = ap_encode(&sbcap, &indication, &arena, &pdu) && pdu.size <= LARGEST_INDICATION;
+    arena_free(&arena);
+    return fits;
+}
+
+/*
+ * Splits a PWS Restart or Failure Indication by its cells. Both halves keep all the tracking and emergency
+ * areas, because the message does not say which cell is in which area. No cell may be in both halves, because
+ * a CBC ignores a second indication for a cell (TS 29.168 4.3.3E.2). Returns false if no split can make it
+ * fit.
+ */
+static bool split_cells(struct ap_message *first, struct ap_message *second)
+{
+    if (first->cells.count < 2 || !fits_with_one_cell(*first))
+        return false;
+    first->cells.count /= 2;
+    second->cells.keys += first->cells.count;
+    second->cells.count -= first->cells.count;
+    return true;
 }
 
 /*
@@ -51,7 +61,7 @@ bool split_indication(const struct ap_message *whole, struct ap_message *first, 
 {
     *first = *second = *whole;
     if (whole->kind == AP_RESTART_INDICATION || whole->kind == AP_FAILURE_INDICATION)
-        return halve_pws_indication(first, second);
+        return split_cells(first, second);
     return (whole->kind == AP_WRITE_INDICATION || whole->kind == AP_KILL_INDICATION) &&
            split_results(first, second);
 }
