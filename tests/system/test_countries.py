@@ -28,12 +28,14 @@ def sent(lab, *flags):
         ("--id eu-alert-4 --country GB", 4396, "do not show 4396"),
         ("--id exercise --country 260", 4381, "setting"),
         ("--id exercise", 4381, ""),
+        ("--id etws-test", 4355, "ordinary phones discard the ETWS test identifier"),
+        ("--id earthquake --type test --alert --popup", 4352, "ordinary phones discard the Warning Type"),
     ],
 )
 def test_a_name_stands_for_its_range(lab, flags, wanted, said):
     request, notes = sent(lab, *flags.split())
     assert request["message_id"] == wanted and said in notes and bool(notes) == bool(said)
-    assert "text_alert" not in request
+    assert ("text_alert" in request) == (wanted < 4370)
 
 
 def test_the_countrys_language_takes_the_main_identifier_in_any_block(lab):

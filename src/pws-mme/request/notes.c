@@ -12,8 +12,11 @@
 #define WEA_MOST_SHAPES 10
 #define FIRST_ETWS 4352
 #define LAST_ETWS 4359
+#define ETWS_TEST_ID 4355
+#define ETWS_TEST_TYPE 3
 
-/* Returns why an eNB will not broadcast a text for this request, or NULL if it will (TS 36.413 8.12.1.2-3).
+/*
+ * Returns why an eNB will not broadcast a text for this request, or NULL if it will (TS 36.413 8.12.1.2-3).
  */
 static const char *why_no_text(const struct ap_message *message)
 {
@@ -108,6 +111,18 @@ static void note_country(const struct ap_message *message, const struct country 
                message->message_id, language);
 }
 
+/* Prints advice for an ETWS test, which only test phones show (TS 23.041 9.1.3.4.2). */
+static void note_etws_test(const struct ap_message *message, const struct country *country)
+{
+    bool test_type =
+        ap_has(message, AP_WARNING_TYPE) && message->warning_type >> WARNING_TYPE_SHIFT == ETWS_TEST_TYPE;
+    /* With a country, note_country has already said what its phones do with the identifier. */
+    if (message->message_id == ETWS_TEST_ID ? !country : test_type)
+        advise("ordinary phones discard %s, and only test phones show it; for a drill, try --id monthly-test",
+               message->message_id == ETWS_TEST_ID ? "the ETWS test identifier 4355"
+                                                   : "the Warning Type 'test'");
+}
+
 void note_doubts(const struct request *request, const struct country *country)
 {
     const struct ap_message *message = &request->message;
@@ -117,6 +132,7 @@ void note_doubts(const struct request *request, const struct country *country)
         return;
     if (country)
         note_country(message, country);
+    note_etws_test(message, country);
     if (is_primary && !has_text && sib_of_text(message->message_id, false) == SIB12)
         advise("no phone shows this: %u is not an ETWS identifier, so without a text the warning is empty",
                message->message_id);
