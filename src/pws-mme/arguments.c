@@ -18,7 +18,7 @@
 
 static const char usage[] =
     "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
-    "An MME for the lab. See pws-mme(1).\n"
+    "An MME for the lab, or with --as-cbc a CBC. See pws-mme(1).\n"
     "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
     "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
     "  alert [FILE.xml]...       take CAP files, and bring the eNBs in line with them\n"
@@ -33,6 +33,7 @@ static const char usage[] =
 enum own_flag {
     CONNECT,
     LISTEN,
+    AS_CBC,
     TRANSPORT,
     UDP_PORT,
     ENBS,
@@ -59,6 +60,7 @@ static const struct flag own_flags[OWN_FLAGS] = {
     [CONNECT] = {"connect", "HOST[:PORT]", "an eNB to connect to; may be repeated, and may end in /UDP-PORT",
                  0},
     [LISTEN] = {"listen", "HOST[:PORT]", "wait for eNBs to connect here", 0},
+    [AS_CBC] = {"as-cbc", NULL, "act as a CBC: the peer is an MME, on SBc-AP (port 29168)", 0},
     [TRANSPORT] = {"transport", "KIND", "kernel, udp or auto (auto)", 0},
     [UDP_PORT] = {"udp-port", "N", "the peer's with --connect, our own with --listen (9899)", 0},
     [ENBS] = {"enbs", "N", "how many eNBs to wait for (1, or one for each --connect)", 0},
@@ -104,6 +106,7 @@ static bool collect_flag(void *context, const struct flag *flag, const char *val
     struct reading *reading = context;
     if (flag->name == own_flags[JSON].name)
         log_expect_json();
+    reading->arguments->invocation.as_cbc |= flag->name == own_flags[AS_CBC].name;
     return buffer_append(&reading->given, &(struct given){flag->name, value}, sizeof(struct given)) ||
            fail_no_memory(error);
 }
@@ -115,6 +118,7 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
     struct error *error = &reading->error;
     msec duration = 0;
     struct remote remote;
+    uint32_t port = invocation->as_cbc ? SBCAP_PORT : S1AP_PORT;
     reading->own[flag] = value ? value : "";
     if (flag == DRY_RUN && arguments->verb == verb_serve)
         return fail(error, "serve has no requests of its own to print");
@@ -122,10 +126,10 @@ static bool take_own_flag(struct reading *reading, enum own_flag flag, const cha
         return fail(error, "it belongs to %s; leave it out here", flag < SBC ? "run" : "serve");
     switch (flag) {
     case CONNECT:
-        return parse_remote(&arguments->arena, reading->own[flag], S1AP_PORT, &remote, error) &&
+        return parse_remote(&arguments->arena, reading->own[flag], port, &remote, error) &&
                (buffer_append(&arguments->remotes, &remote, sizeof remote) || fail_no_memory(error));
     case LISTEN:
-        return parse_local(&arguments->arena, reading->own[flag], S1AP_PORT, &arguments->listen, error);
+        return parse_local(&arguments->arena, reading->own[flag], port, &arguments->listen, error);
     case SBC:
         return parse_local(&arguments->arena, reading->own[flag], SBCAP_PORT, &invocation->sbc, error);
     case SBC_CONNECT:
@@ -167,6 +171,22 @@ static bool take_flag(struct reading *reading, const struct given *given)
     return fail(&reading->error, "it belongs to write, kill or query; leave it out here");
 }
 
+/* With --as-cbc, refuses the flags that need S1 or an extension, and those that name several peers. */
+static bool check_as_cbc(struct reading *reading)
+{
+    const struct invocation *invocation = &reading->arguments->invocation;
+    struct error *error = &reading->error;
+    struct area area;
+    if (request_has(&invocation->request, "reports"))
+        return fail(error, "--as-cbc asks for the standard indications, and cannot be used with --reports");
+    if (reading->own[ENBS] || BUFFER_COUNT(&reading->arguments->remotes, struct remote) > 1)
+        return fail(error, "--as-cbc talks to one MME; give one --connect or --listen, and no --enbs");
+    return area_resolve(&invocation->request.message.area, &(struct enb_facts){0}, &reading->arguments->arena,
+                        &area, error) ||
+           fail(error,
+                "--as-cbc cannot learn what an eNB serves; give numbers in place of 'first' and 'second'");
+}
+
 /* Checks the flags that say where the peers are, and fills in the default ports and timeouts. */
 static bool finish_links(struct reading *reading)
 {
@@ -179,18 +199,24 @@ static bool finish_links(struct reading *reading)
     if (arguments->offline)
         return true;
     if (arguments->listens == (count > 0))
-        return fail(&reading->error,
-                    "give either --connect HOST or --listen HOST, to say where the eNBs are");
+        return fail(&reading->error, "give either --connect HOST or --listen HOST, to say where the %s",
+                    invocation->as_cbc ? "MME is" : "eNBs are");
     if (count > MAX_ENBS)
         return fail(&reading->error, "too many --connect; give up to %d", MAX_ENBS);
     if (arguments->verb == verb_serve && !reading->own[SBC] && !reading->own[SBC_CONNECT])
         return fail(&reading->error,
                     "serve needs --sbc HOST[:PORT], where CBCs can reach it, or --sbc-connect");
     invocation->cbc.udp_port = invocation->cbc.udp_port ? invocation->cbc.udp_port : DEFAULT_UDP_PORT;
+    if (invocation->as_cbc && count && !reading->own[UDP_PORT])
+        reading->udp_port = DEFAULT_SBC_UDP_PORT; /* where serve waits for CBCs by default */
     for (size_t i = 0; i < count; i++)
         remotes[i].udp_port = remotes[i].udp_port ? remotes[i].udp_port : reading->udp_port;
     arguments->listen.udp_port = arguments->listen.udp_port ? arguments->listen.udp_port : reading->udp_port;
     invocation->sbc.udp_port = invocation->sbc.udp_port ? invocation->sbc.udp_port : reading->sbc_udp_port;
+    if (invocation->as_cbc && count)
+        invocation->mme = remotes[0];
+    else if (invocation->as_cbc)
+        invocation->sbc = arguments->listen;
     invocation->enb_count = reading->enbs ? reading->enbs : GREATER(count, 1);
     if (!reading->own[TIMEOUT])
         invocation->timeout_s = arguments->verb == verb_serve ? AGGREGATE_WITHIN_S : ANSWER_WITHIN_S;
@@ -237,15 +263,16 @@ static const struct verb {
     const char *name;
     int (*run)(struct invocation *invocation);
     enum ap_kind kind;
+    bool suits_cbc; /* the verb may be used with --as-cbc */
 } verbs[] = {
-    {"write", verb_send, AP_WRITE_REQUEST},
-    {"update", verb_send, AP_WRITE_REQUEST},
-    {"alert", verb_send, KIND_ALERT},
-    {"kill", verb_send, AP_KILL_REQUEST},
-    {"query", verb_send, AP_STATUS_QUERY},
-    {"send", verb_send, AP_UNKNOWN},
-    {"run", verb_run, AP_UNKNOWN},
-    {"serve", verb_serve, AP_UNKNOWN},
+    {"write", verb_send, AP_WRITE_REQUEST, true},
+    {"update", verb_send, AP_WRITE_REQUEST, true},
+    {"alert", verb_send, KIND_ALERT, true},
+    {"kill", verb_send, AP_KILL_REQUEST, true},
+    {"query", verb_send, AP_STATUS_QUERY, false},
+    {"send", verb_send, AP_UNKNOWN, false},
+    {"run", verb_run, AP_UNKNOWN, false},
+    {"serve", verb_serve, AP_UNKNOWN, false},
     {0},
 };
 
@@ -300,12 +327,19 @@ static bool read_all(struct reading *reading, char **words, size_t count)
         verb++;
     if (!verb->name)
         return fail_unknown(&reading->error, "verb", words[0], &verbs->name, sizeof *verbs);
+    bool as_cbc = reading->arguments->invocation.as_cbc;
+    if (as_cbc && !verb->suits_cbc)
+        return fail(&reading->error, "--as-cbc works with write, update, kill and alert, and not with %s",
+                    verb->name);
     reading->arguments->verb = verb->run;
     for (size_t i = 0; i < BUFFER_COUNT(&reading->given, struct given); i++)
         if (!take_flag(reading, &given[i]))
             return fail_within(&reading->error, "--%s: ", given[i].name);
-    if (!read_operands(reading, verb, words + 1, count - 1) || !finish_links(reading))
+    if ((as_cbc && !check_as_cbc(reading)) || !read_operands(reading, verb, words + 1, count - 1) ||
+        !finish_links(reading))
         return false;
+    if (as_cbc)
+        reading->arguments->verb = verb_send_as_cbc;
     finish_output(reading);
     note_all_doubts(&reading->arguments->invocation);
     return true;

@@ -7,17 +7,26 @@
 
 #define CAPTURE_SIZE (1024 * MIB)
 
-static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct error *error)
+static bool reach_enbs(struct arguments *arguments, struct error *error)
 {
     struct enbs *enbs = &arguments->invocation.enbs;
     const struct remote *remotes = BUFFER_ITEMS(&arguments->remotes, struct remote);
-    enbs_init(enbs);
-    enbs->transport = transport_create(loop, arguments->transport, error);
-    if (!enbs->transport || (arguments->listens && !enbs_listen(enbs, &arguments->listen, error)))
+    if (arguments->listens && !enbs_listen(enbs, &arguments->listen, error))
         return false;
     for (size_t i = 0; i < BUFFER_COUNT(&arguments->remotes, struct remote); i++)
         if (!enbs_connect(enbs, &remotes[i], error))
             return false;
+    return true;
+}
+
+/* With --as-cbc there are no eNBs, and the verb opens its own association on the transport. */
+static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct error *error)
+{
+    struct enbs *enbs = &arguments->invocation.enbs;
+    enbs_init(enbs);
+    enbs->transport = transport_create(loop, arguments->transport, error);
+    if (!enbs->transport || (!arguments->invocation.as_cbc && !reach_enbs(arguments, error)))
+        return false;
     if (arguments->capture)
         enbs->capture = capture_open(loop, arguments->capture, CAPTURE_SIZE, 1, error);
     return enbs->capture || !arguments->capture;

@@ -3,6 +3,7 @@
 
 #include "codec/cbs/describe.h"
 #include "codec/s1ap/s1ap.h"
+#include "codec/sbcap/sbcap.h"
 #include "io/cli/alert.h"
 
 #include <stdio.h>
@@ -52,10 +53,13 @@ static void print_request(const struct invocation *invocation, const struct requ
     struct error error;
     struct area area = request->message.area;
     struct bytes pdu = {0};
-    json_t *object = json_pack("{ss}", "message", ap_name(&s1ap, request->message.kind));
+    json_t *object =
+        json_pack("{ss}", "message", ap_name(invocation->as_cbc ? &sbcap : &s1ap, request->message.kind));
     /* The PDU is left out if the area says "first" or "second", which only a connected eNB can resolve. */
     if (area_resolve(&request->message.area, &known, &arena, &area, &error) &&
-        request_encode(request, &known, &arena, &pdu, &error) && buffer_append_hex(&hex, pdu))
+        (invocation->as_cbc ? request_encode_as_cbc(request, known.plmn, &arena, &pdu, &error)
+                            : request_encode(request, &known, &arena, &pdu, &error)) &&
+        buffer_append_hex(&hex, pdu))
         json_object_set_new(object, "pdu", json_string(buffer_text(&hex)));
     if (ap_names_warning(&request->message))
         json_object_update_new(object, json_pack("{si si}", "message_id", request->message.message_id,

@@ -29,9 +29,11 @@ struct invocation {
     const char *junit, *advance, *operate, *handset; /* the values of the flags with these names, or NULL */
     bool fail_fast;
 
-    /* These members are for the verb serve. */
-    struct endpoint sbc; /* where to listen for CBCs; its count is 0 without --sbc */
-    struct remote cbc;   /* the CBC to connect to; its count is 0 without --sbc-connect */
+    /* These members are for SBc-AP. An address that was not given has a count of 0. */
+    bool as_cbc;         /* --as-cbc was given */
+    struct endpoint sbc; /* where to listen: serve's --sbc, or --listen with --as-cbc */
+    struct remote cbc;   /* the CBC that serve connects to */
+    struct remote mme;   /* the MME that --as-cbc connects to */
 };
 
 /* Every verb reports its own errors on standard error, and returns the program's exit status. */
@@ -40,6 +42,11 @@ struct invocation {
  * Runs write, update, alert, kill, query or send: sends the requests to each eNB, and prints the responses.
  */
 int verb_send(struct invocation *invocation);
+
+/*
+ * Runs write, update, alert or kill with --as-cbc: sends the requests to an MME, and prints what it answers.
+ */
+int verb_send_as_cbc(struct invocation *invocation);
 
 /* Prints the requests and sends nothing, for --dry-run and --check. It does not need a transport. */
 int verb_print(struct invocation *invocation);

@@ -5,6 +5,7 @@
 #include "codec/cbs/names.h"
 #include "codec/cbs/text.h"
 #include "codec/s1ap/s1ap.h"
+#include "codec/sbcap/sbcap.h"
 #include "inputs.h"
 
 #include <stdio.h>
@@ -374,4 +375,17 @@ bool request_encode(const struct request *request, const struct enb_facts *known
     return message.kind == AP_UNKNOWN ||
            (area_resolve(&request->message.area, known, arena, &message.area, error) &&
             (ap_encode(&s1ap, &message, arena, pdu) || fail_no_memory(error)));
+}
+
+bool request_encode_as_cbc(const struct request *request, uint32_t plmn, struct arena *arena,
+                           struct bytes *pdu, struct error *error)
+{
+    struct ap_message message = request->message;
+    if (!area_resolve(&request->message.area, &(struct enb_facts){.plmn = plmn}, arena, &message.area, error))
+        return false;
+    /* The MME chooses eNBs by the List of TAIs, and each eNB chooses cells by the Warning Area List. */
+    message.tais = message.area;
+    ap_set(&message, AP_TAIS, message.area.count && message.area.form == AREA_TAIS);
+    ap_set(&message, AP_SEND_INDICATION, true);
+    return ap_encode(&sbcap, &message, arena, pdu) || fail_no_memory(error);
 }

@@ -90,3 +90,10 @@ bool area_resolve(const struct area *area, const struct enb_facts *known, struct
 /* Encodes the request as an S1AP PDU in `arena`. Fails as area_resolve does, or if memory runs out. */
 bool request_encode(const struct request *request, const struct enb_facts *known, struct arena *arena,
                     struct bytes *pdu, struct error *error);
+
+/*
+ * Encodes a write or a Kill as an SBc-AP PDU that asks for the indication. `plmn` is for the cells and
+ * tracking areas that were given without one. Fails as request_encode does.
+ */
+bool request_encode_as_cbc(const struct request *request, uint32_t plmn, struct arena *arena,
+                           struct bytes *pdu, struct error *error);
