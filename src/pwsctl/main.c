@@ -1,5 +1,7 @@
-/* This is pwsctl's entry point: it turns the command line into a control socket request and prints the
- * result. */
+/*
+ * This is pwsctl's entry point: it turns the command line into a control socket request and prints the
+ * result.
+ */
 #include "show.h"
 
 #include "base/ident.h"
@@ -12,6 +14,7 @@
 #include "io/os/log.h"
 #include "overview.h"
 #include "record.h"
+#include "wait.h"
 #include "web/web.h"
 
 #include <stdlib.h>
@@ -82,11 +85,11 @@ static bool read_cell(const struct arguments *arguments, json_t *request, struct
             fail_no_memory(error));
 }
 
-static bool read_advance(const struct arguments *arguments, json_t *request, struct error *error)
+static bool read_duration(const struct arguments *arguments, json_t *request, struct error *error)
 {
     msec by = 0;
     if (arguments->count != 1)
-        return fail(error, "give the SECONDS to move on by");
+        return fail(error, "give one duration, such as 2.5 for seconds, or 2m");
     return parse_seconds(arguments->operands[0], LONGEST_ADVANCE_S, &by, error) &&
            (!json_object_set_new(request, "ms", json_integer(by)) || fail_no_memory(error));
 }
@@ -132,7 +135,8 @@ static const struct verb {
     {"cell", read_cell, show_cell},
     {"kill", read_kill, show_kill},
     {"reload", read_nothing, show_reload},
-    {"advance", read_advance, show_time},
+    {"advance", read_duration, show_time},
+    {"wait", read_duration, show_time},
     {"web", read_nothing, NULL},
     {0},
 };
@@ -156,10 +160,25 @@ static bool print_result(void *context, const json_t *result, bool first, bool l
     return !fflush(stdout);
 }
 
+/* The daemon has no verb `wait`, so the request is only read here, and is not sent. */
+static int wait_and_print(const struct arguments *arguments, struct printing *printing, const json_t *request)
+{
+    struct error error;
+    msec reached = 0;
+    if (!wait_for_air(arguments->socket, json_whole(request, "ms"), &reached, &error))
+        return complain(EXIT_FAILURE, "%s", error.text);
+    json_t *result = json_pack("{sI}", "time_ms", (json_int_t)reached);
+    bool printed = result && print_result(printing, result, true, true);
+    json_decref(result);
+    return printed ? EXIT_SUCCESS : EXIT_FAILURE;
+}
+
 static int ask(const struct arguments *arguments, const struct verb *verb, const json_t *request)
 {
     struct printing printing = {verb, arguments->json};
     struct error error;
+    if (!strcmp(verb->name, "wait"))
+        return wait_and_print(arguments, &printing, request);
     unsigned timeout_s = verb->show == show_time     ? ADVANCE_WITHIN_S
                          : verb->show == show_reload ? RELOAD_WITHIN_S
                                                      : 0;
@@ -246,7 +265,8 @@ int main(int argc, char **argv)
         "  cell down|up ID           take a cell out, or bring it back\n"
         "  kill ID SERIAL | --all    stop a warning without the MME\n"
         "  reload                    read the configuration again\n"
-        "  advance SECONDS           move the manual clock\n";
+        "  advance SECONDS           move the manual clock\n"
+        "  wait DURATION             return when the air's clock has moved that far\n";
     static const struct flag flags[] = {
         {"socket", "PATH", "the control socket ($PWSD_SOCKET, " DEFAULT_CONTROL_SOCKET " or ./control.sock)",
          's'},

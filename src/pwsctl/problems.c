@@ -4,7 +4,10 @@
 #include "base/text.h"
 #include "io/jsonl/json.h"
 
+#include <stdlib.h>
 #include <string.h>
+
+#define AIR_SPEED_TOLERANCE_PERCENT 5
 
 /* A row is a problem while the number overview[group][key] is above 0. Its text is "NUMBER NOUNs WHAT". */
 static const struct {
@@ -53,6 +56,15 @@ static void add_peers(json_t *problems, const json_t *peers)
     }
 }
 
+/* The daemon reports no speed if it is an older version. */
+static void add_air_speed(json_t *problems, const json_t *stats)
+{
+    json_int_t percent = json_whole(stats, "air_speed_percent");
+    if (percent >= 0 && llabs(percent - 100) > AIR_SPEED_TOLERANCE_PERCENT)
+        add(problems, json_sprintf("The air's clock runs at %lld%% of real time", percent),
+            "Periods follow that clock. Check the eNB's CPU load; in scenarios, use --advance 'pwsctl wait'");
+}
+
 json_t *overview_problems(const json_t *overview)
 {
     json_t *problems = json_array();
@@ -65,6 +77,7 @@ json_t *overview_problems(const json_t *overview)
     else if (!json_whole(json_object_get(overview, "stats"), "record_healthy"))
         add(problems, json_string("The record cannot be written"), "The log names the cause");
     add_peers(problems, json_object_get(overview, "peers"));
+    add_air_speed(problems, json_object_get(overview, "stats"));
     for (size_t i = 0; i < ARRAY_LEN(counted); i++) {
         json_int_t count = json_whole(json_object_get(overview, counted[i].group), counted[i].key);
         if (count > 0)

@@ -3,6 +3,10 @@
 
 #include "io/os/clock.h"
 
+#define SPEED_INTERVAL_MS 5000
+#define SHORTEST_SPEED_SPAN_MS                                                                               \
+    2000 /* over less time, the jitter of the ticks would look like a wrong speed */
+
 void clock_init(struct clock *clock, bool manual)
 {
     *clock = (struct clock){.manual = manual, .started_us = monotonic_us()};
@@ -23,6 +27,24 @@ void clock_set_ticked(struct clock *clock, bool ticked)
     clock->air = clock_shown(clock);
     clock->lead = clock_host(clock) - clock->air;
     clock->ticked = ticked;
+    clock->older = clock->newer = (struct clock_reading){clock_host(clock), clock->air};
+}
+
+void clock_tick(struct clock *clock, msec step)
+{
+    struct clock_reading now = {clock_host(clock), clock->air += step};
+    if (now.host - clock->newer.host >= SPEED_INTERVAL_MS) {
+        clock->older = clock->newer;
+        clock->newer = now;
+    }
+}
+
+unsigned clock_air_speed_percent(const struct clock *clock)
+{
+    msec span = clock_host(clock) - clock->older.host;
+    if (clock->manual || !clock->ticked || span < SHORTEST_SPEED_SPAN_MS)
+        return 100;
+    return (unsigned)(((clock->air - clock->older.air) * 100 + span / 2) / span);
 }
 
 double clock_seconds_until(const struct clock *clock, msec host_time)

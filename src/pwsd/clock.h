@@ -11,6 +11,11 @@
 
 #include "base/util.h"
 
+/* The two clocks at one moment. */
+struct clock_reading {
+    msec host, air;
+};
+
 struct clock {
     bool manual;
     int64_t started_us; /* the monotonic clock at the daemon's start */
@@ -18,6 +23,8 @@ struct clock {
     bool ticked;        /* the displayed time follows an eNB's ticks */
     msec air;           /* the displayed time, while `ticked` is set */
     msec lead;          /* the host time minus the displayed time, while `ticked` is not set */
+    /* The eNB's speed is measured from `older` until now. Every 5 s, `newer` replaces `older`. */
+    struct clock_reading older, newer;
 };
 
 void clock_init(struct clock *clock, bool manual);
@@ -28,8 +35,19 @@ msec clock_host(const struct clock *clock);
 /* Returns the displayed time. */
 msec clock_shown(const struct clock *clock);
 
-/* Makes the displayed time follow an eNB, whose ticks the caller must then add to it, or the host again. */
+/*
+ * Makes the displayed time follow an eNB, whose ticks the caller must pass to clock_tick, or the host again.
+ */
 void clock_set_ticked(struct clock *clock, bool ticked);
+
+/* Advances the displayed time by the air time that a tick reports. */
+void clock_tick(struct clock *clock, msec step);
+
+/*
+ * Returns the speed of the displayed time over the last 5 to 10 s, in percent of real time. It is 100 with
+ * the manual clock, if no eNB ticks, and in an eNB's first 2 s.
+ */
+unsigned clock_air_speed_percent(const struct clock *clock);
 
 /* Returns the real seconds from now until a host time, for setting a timer. Not for the manual clock. */
 double clock_seconds_until(const struct clock *clock, msec host_time);

@@ -1,4 +1,5 @@
-/* This file counts and formats the daemon's statistics. The same tables serve `pwsctl stats` and Prometheus.
+/*
+ * This file counts and formats the daemon's statistics. The same tables serve `pwsctl stats` and Prometheus.
  */
 #include "stats.h"
 
@@ -232,6 +233,7 @@ json_t *stats_json(const struct stats *stats)
     json_t *object = json_pack("{sI sI sI}", "time_ms", (json_int_t)clock_shown(stats->clock), "broadcasts",
                                (json_int_t)broadcasts, "segments_failed",
                                (json_int_t)failed_segments(radio_failures(stats->radio)));
+    json_object_set_new(object, "air_speed_percent", json_integer(clock_air_speed_percent(stats->clock)));
     each_figure(stats, add_figure, object);
     return object;
 }

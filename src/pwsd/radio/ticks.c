@@ -71,7 +71,7 @@ static void advance_cells(struct radio *radio, struct enb *enb, msec step, msec 
         tx_hello(radio, enb->client);
     }
     if (radio->shown_clock == enb)
-        radio->clock->air += step;
+        clock_tick(radio->clock, step);
     table_advance_air_clock(radio->table, enb->clock.air, enb->clock.air_now += step, now);
 }
 
