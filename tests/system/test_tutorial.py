@@ -19,8 +19,8 @@ def test_the_manual_prints_what_it_says(lab, page):
     script = "".join(f"{command}\necho '{MARK}'\n" for command, _ in steps)
     script = script.replace("/usr/share/pwsd", str(ROOT / "conf"))
     script = script.replace("--connect 127.0.0.1 ", f"--connect 127.0.0.1:{port}/{port} ")
-    for shown in ("9901", "9902"):
-        script = script.replace(shown, str(lab.port()))
+    free = {shown: str(lab.port()) for shown in ("9901", "9902")}
+    script = re.sub(r"\b990[12]\b", lambda shown: free[shown[0]], script)
     script = script.replace("echo 'capture", f"sed -i 's/36412\\|9899/{port}/' lab.yaml; echo 'capture")
     environment = {**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     shell = subprocess.Popen(
