@@ -1,5 +1,6 @@
-# make srsran SRSRAN=DIR: compiles our two adapters against the headers in srsRAN_4G's source, and writes the
-# flags that link each into its program. Included by the Makefile. See docs/srsran.md.
+# This file has the target `make srsran SRSRAN=DIR`. It compiles the adapters for srsenb and srsue against the
+# headers in srsRAN_4G's source, and writes a pkg-config file with the flags that link each adapter into its
+# program. The Makefile includes this file, and docs/srsran.md gives the steps.
 
 ADAPTERS := build/srsran
 SRSRAN_HEADERS = -isystem $(SRSRAN) -isystem $(SRSRAN)/lib/include -idirafter $(ADAPTERS)/include
@@ -14,7 +15,8 @@ srsran:
 	@for program in srsenb srsue; do \
 		echo "Link $$program with: pkg-config --libs $(abspath $(ADAPTERS))/pws-$$program.pc"; done
 
-# srsRAN's headers include one that only its own build makes. We use nothing from it.
+# srsRAN's headers include version.h, which only srsRAN's own build generates. The adapters use nothing from it,
+# so an empty file takes its place.
 $(ADAPTERS)/include/srsran/version.h:
 	@mkdir -p $(@D) && touch $@
 
@@ -26,7 +28,7 @@ $(ADAPTERS)/pws-srsue.o: src/srsran/srsue.c
 	@mkdir -p $(@D)
 	$(call say,CC) $(CC) -std=gnu11 $(ADAPTER_FLAGS) -c -o $@ $<
 
-# An adapter defines __wrap_NAME for each call that it takes over.
+# An adapter defines __wrap_NAME for each function that it intercepts, so each such symbol gives one --wrap flag.
 $(ADAPTERS)/%.pc: $(ADAPTERS)/%.o
 	$(call say,WRITE) printf 'Name: %s\nDescription: %s\nVersion: %s\nLibs: %s %s -pthread\n' $* "pwsd's adapter" \
 		$(VERSION) "$$(nm --defined-only $< | sed -n 's/.* T __wrap_/-Wl,--wrap=/p' | tr '\n' ' ')" $(abspath $<) >$@

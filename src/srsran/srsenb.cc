@@ -1,6 +1,7 @@
 /*
- * Makes srsenb a client of libpwsradio. The linker sends six of srsenb's own calls here (ld --wrap), so none
- * of its files is edited. Without PWS_SOCKET in the environment, each is only passed on.
+ * This adapter makes srsenb transmit pwsd's warnings, through libpwsradio. The linker redirects five of
+ * srsenb's own calls to this file (ld --wrap), so no file of srsRAN is edited. If PWS_SOCKET is not set in
+ * the environment, each call is passed on unchanged.
  */
 #include <pwsradio.h>
 
@@ -15,28 +16,38 @@ using namespace srsenb;
 namespace
 {
 
-constexpr unsigned MAX_SIBS = sched_interface::MAX_SIBS; /* its table has SIB1 first, then the SI messages */
+/* The scheduler's table of SIBs has SIB1 at index 0, and then the SI messages of schedulingInfoList. */
+constexpr unsigned MAX_SIBS = sched_interface::MAX_SIBS;
 constexpr unsigned SIB1_PERIOD_FRAMES = 8;
-constexpr unsigned SI_SUBFRAME = 9;      /* the only one in which it sends SI */
-constexpr unsigned LINGER_SUBFRAMES = 8; /* it closes a window late, and only while the entry is not empty */
-constexpr unsigned TTIS_IN_FLIGHT = 20;
+constexpr unsigned SI_SUBFRAME = 9; /* srsenb sends SI messages only in this subframe of a frame */
+/*
+ * A table entry is kept for this many subframes after its SI window. The scheduler closes a window late, and
+ * does not close it at all if the entry is already empty.
+ */
+constexpr unsigned LINGER_SUBFRAMES = 8;
+constexpr unsigned TTIS_IN_FLIGHT = 20; /* more subframes than srsenb's threads ever work on at once */
 
+/* One cell of srsenb. The arrays are indexed like the scheduler's table of SIBs. */
 struct carrier {
-    const void *scheduler;
-    sched_cell_params_t *params;
-    std::atomic<const uint8_t *> pdus[MAX_SIBS]; /* null where RRC's own is sent */
+    const void *scheduler;                       /* srsenb's carrier_sched object for the cell */
+    sched_cell_params_t *params;                 /* the scheduler's settings, which hold the table of SIBs */
+    std::atomic<const uint8_t *> pdus[MAX_SIBS]; /* the library's message; null where RRC's own is sent */
     struct window {
-        size_t size; /* 0 once it is over */
-        srsran::tti_point last;
+        size_t size;            /* octets of the warning segment; 0 once the SI window has been closed */
+        srsran::tti_point last; /* the latest subframe in which the library offered the segment */
     } windows[MAX_SIBS];
 };
 
+/* What one paging occasion of one cell must carry. */
 struct page {
-    unsigned indications;
-    uint32_t own_size; /* of the message that pages UEs in the same occasion */
+    unsigned indications; /* PWS_ETWS and PWS_CMAS */
+    uint32_t own_size;    /* octets of srsenb's own Paging message for UEs; 0 if it has none */
 };
 
-/* MAC reads a TTI's paging after it was scheduled, carrier by carrier, without saying for which. */
+/*
+ * The paging grants of one subframe, in the order of the carriers. MAC later reads the Paging messages in the
+ * same order without naming the carrier, so `next` tracks which grant it is reading.
+ */
 struct tti_pages {
     page granted[SRSRAN_MAX_CARRIERS];
     unsigned count, next;
@@ -44,10 +55,13 @@ struct tti_pages {
 
 carrier carriers[SRSRAN_MAX_CARRIERS];
 tti_pages pages[TTIS_IN_FLIGHT];
-page page_in_hand; /* under the scheduler's mutex */
-std::atomic<pws_radio *> radio;
+page page_being_scheduled;      /* used only while srsenb holds its scheduler's mutex */
+std::atomic<pws_radio *> radio; /* null until RRC has started */
 
-/* Stands between MAC and RRC, and answers for SIB1, the warning SIBs and paging. */
+/*
+ * MAC is given this object in place of RRC. It supplies SIB1, the warning SIBs and the paging indications,
+ * and passes every other call on to RRC.
+ */
 struct rrc_proxy final : rrc_interface_mac {
     rrc_interface_mac *rrc = nullptr;
 
@@ -82,8 +96,8 @@ struct rrc_proxy final : rrc_interface_mac {
     }
     bool is_paging_opportunity(uint32_t tti, uint32_t *size) override
     {
-        page_in_hand.own_size = *size = rrc->is_paging_opportunity(tti, size) ? *size : 0;
-        if (page_in_hand.indications)
+        page_being_scheduled.own_size = *size = rrc->is_paging_opportunity(tti, size) ? *size : 0;
+        if (page_being_scheduled.indications)
             *size = std::max(*size, 1U) + 1;
         return *size > 0;
     }
@@ -99,7 +113,10 @@ struct rrc_proxy final : rrc_interface_mac {
     }
 } proxy;
 
-/* Assigning an empty entry keeps the memory of its list, so this allocates only the first time. */
+/*
+ * Sets one entry of the scheduler's table of SIBs. A `size` of 0 empties it. Only the first call for an entry
+ * allocates memory, because assigning an empty entry keeps the capacity of its list of segments.
+ */
 void set_entry(carrier &cell, unsigned index, size_t size, unsigned period_frames)
 {
     static const sched_interface::cell_cfg_sib empty{};
@@ -111,8 +128,10 @@ void set_entry(carrier &cell, unsigned index, size_t size, unsigned period_frame
 }
 
 /*
- * Its threads schedule subframes out of order, so an entry goes by the subframe's number, never by the order
- * of the calls. One that comes late and lies before a window gets no entry, or srsenb would send in it.
+ * Updates the scheduler's table of SIBs with what the library wants to transmit in subframe `tti`. srsenb's
+ * threads may schedule subframes out of order, so each entry is decided by the subframe's number. A late
+ * subframe that lies before an SI window gets an empty entry, because srsenb would otherwise transmit outside
+ * the window.
  */
 void offer(carrier &cell, srsran::tti_point tti, const pws_subframe &now, unsigned period_frames)
 {
@@ -133,10 +152,13 @@ void offer(carrier &cell, srsran::tti_point tti, const pws_subframe &now, unsign
         if (after > int{2 * LINGER_SUBFRAMES})
             window.size = 0;
     }
-    page_in_hand = {now.paging, 0};
+    page_being_scheduled = {now.paging, 0};
 }
 
-/* The scheduler gives SI all resource block groups but one, under DCI 1A and its highest code rate. */
+/*
+ * Returns the size of the largest SI message that srsenb's scheduler can grant. The scheduler lets SI use all
+ * resource block groups but one, with a transport block size of DCI format 1A, up to max_sib_coderate.
+ */
 unsigned largest_si_bits(const sched_cell_params_t &params)
 {
     uint32_t blocks = prb_interval::rbgs_to_prbs({0, params.nof_rbgs - 1}, params.nof_prb()).length();
@@ -153,12 +175,16 @@ unsigned largest_si_bits(const sched_cell_params_t &params)
     return largest;
 }
 
-/* At 6 PRB, each SI grant costs a paging occasion, so there the shortest period is not the best. */
+/*
+ * Returns the SI period for the warning SIBs, or 0 to let the library choose the shortest. At 6 PRB, each SI
+ * grant takes the only common PDCCH slot from a paging occasion, so a period of 160 ms is used there to lose
+ * fewer.
+ */
 unsigned si_period_ms(const sched_cell_params_t &params, const rrc_cfg_t &config)
 {
-    constexpr unsigned SPARING_MS = 160;
-    bool has_room = (config.sib1.sched_info_list.size() + 3) * params.cfg.si_window_ms <= SPARING_MS;
-    return params.nof_prb() == 6 && has_room ? SPARING_MS : 0;
+    constexpr unsigned PERIOD_AT_6_PRB_MS = 160;
+    bool has_room = (config.sib1.sched_info_list.size() + 3) * params.cfg.si_window_ms <= PERIOD_AT_6_PRB_MS;
+    return params.nof_prb() == 6 && has_room ? PERIOD_AT_6_PRB_MS : 0;
 }
 
 void on_log(void *, pws_log_level, const char *text)
@@ -179,6 +205,10 @@ pws_radio *open_radio(const char *path, const rrc_cfg_t &config)
         cells[cc].paging_nb = static_cast<unsigned>(static_cast<float>(frames) * pcch.nb.to_number());
         cells[cc].si_period_ms = si_period_ms(*cell.params, config);
         cells[cc].si_size_bits = largest_si_bits(*cell.params);
+        /*
+         * Fill and empty each unused entry once, so that no memory is allocated later on the real-time
+         * threads.
+         */
         for (auto index = static_cast<unsigned>(1 + config.sib1.sched_info_list.size()); index < MAX_SIBS;
              index++) {
             set_entry(cell, index, 1, SIB1_PERIOD_FRAMES);
@@ -190,7 +220,7 @@ pws_radio *open_radio(const char *path, const rrc_cfg_t &config)
 
 } // namespace
 
-/* Declares real_NAME, which is srsenb's own, and begins the definition of what is called in its place. */
+/* Declares srsenb's own function `symbol` as real_NAME, and starts the definition of its replacement. */
 #define WRAP(result, name, symbol, ...)                                                                      \
     result real_##name(__VA_ARGS__) asm("__real_" symbol);                                                   \
     result wrap_##name(__VA_ARGS__) asm("__wrap_" symbol);                                                   \
@@ -215,7 +245,9 @@ WRAP(void, carrier_cfg, "_ZN6srsenb5sched13carrier_sched11carrier_cfgERKNS_19sch
     carriers[params.enb_cc_idx].params = &params;
 }
 
-/* An eNB that was asked to carry warnings and cannot does not start. */
+/*
+ * Opens the library once RRC has built SIB1. If that fails, srsenb does not start, so the fault is noticed.
+ */
 WRAP(int32_t, rrc_init,
      "_ZN6srsenb3rrc4initERKNS_9rrc_cfg_tEPNS_21phy_interface_rrc_lteEPNS_17mac_interface_rrcE"
      "PNS_17rlc_interface_rrcEPNS_18pdcp_interface_rrcEPNS_18s1ap_interface_rrcEPNS_18gtpu_interface_rrcE"
@@ -231,7 +263,10 @@ WRAP(int32_t, rrc_init,
     return radio ? SRSRAN_SUCCESS : SRSRAN_ERROR;
 }
 
-/* For tests: PWS_LATE_SUBFRAME=N holds that subframe of every 80 back, as a busy host may. */
+/*
+ * This wrapper exists for tests. With PWS_LATE_SUBFRAME=N, subframe N of every 80 is scheduled 10 ms late, as
+ * can happen on a busy host.
+ */
 WRAP(int, dl_sched, "_ZN6srsenb5sched8dl_schedEjjRNS_15sched_interface14dl_sched_res_tE", void *self,
      uint32_t tti, uint32_t cc, sched_interface::dl_sched_res_t &result)
 {
@@ -241,6 +276,9 @@ WRAP(int, dl_sched, "_ZN6srsenb5sched8dl_schedEjjRNS_15sched_interface14dl_sched
     return real_dl_sched(self, tti, cc, result);
 }
 
+/*
+ * Schedules one subframe of one cell with the library's messages added, and notes which of them got a grant.
+ */
 WRAP(const cc_sched_result &, schedule,
      "_ZN6srsenb5sched13carrier_sched19generate_tti_resultEN6srsran9tti_pointE", void *self,
      srsran::tti_point tti_rx)
@@ -260,7 +298,7 @@ WRAP(const cc_sched_result &, schedule,
     const cc_sched_result &result = real_schedule(self, tti_rx);
     for (const auto &grant : result.dl_sched_result.bc) {
         if (grant.type == sched_interface::dl_sched_bc_t::PCCH && list.count < SRSRAN_MAX_CARRIERS)
-            list.granted[list.count++] = page_in_hand;
+            list.granted[list.count++] = page_being_scheduled;
         else if (now.si.size && grant.type == sched_interface::dl_sched_bc_t::BCCH &&
                  grant.index == now.si_index + 1)
             pws_radio_sent(radio, cc);

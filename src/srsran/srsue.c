@@ -1,6 +1,7 @@
 /*
- * Makes srsue, which ignores warnings, write all that its PHY can decode of SI-RNTI and P-RNTI to the MAC-LTE
- * capture that PWS_CAPTURE names. The linker sends one of srsue's own calls here (ld --wrap).
+ * This adapter makes srsue write a capture of what the cell broadcasts, because srsue itself ignores
+ * warnings. Every transport block that its PHY can decode for SI-RNTI or P-RNTI goes to the MAC-LTE capture
+ * file named by PWS_CAPTURE. The linker redirects one of srsue's own calls to this file (ld --wrap).
  */
 #include <srsran/phy/ue/ue_dl.h>
 
@@ -12,7 +13,7 @@
 #include <sys/time.h>
 
 #define LINKTYPE_USER0 147
-#define LARGEST_BLOCK 1024 /* octets; SI and paging have at most 277 */
+#define LARGEST_BLOCK 1024 /* octets of the decoding buffer; an SI or paging block has at most 277 */
 
 static FILE *capture;
 static pthread_mutex_t capture_lock = PTHREAD_MUTEX_INITIALIZER;
@@ -36,8 +37,10 @@ static void record(uint16_t rnti, uint32_t tti, const uint8_t *block, uint32_t s
 {
     static bool has_failed;
     uint32_t subframe = tti / 10 << 4 | tti % 10;
-    /* Wireshark's framing: FDD, downlink, the kind of RNTI; then tags for the RNTI, the subframe and the
-     * payload. */
+    /*
+     * Wireshark's MAC-LTE framing starts with the radio type (FDD), the direction (downlink) and the kind of
+     * RNTI. Tagged fields follow: 2 for the RNTI, 4 for the frame and subframe, and 1 for the payload.
+     */
     uint8_t framing[] = {1,
                          1,
                          rnti == SRSRAN_PRNTI ? 1 : 4,
@@ -62,7 +65,10 @@ static void record(uint16_t rnti, uint32_t tti, const uint8_t *block, uint32_t s
     pthread_mutex_unlock(&capture_lock);
 }
 
-/* Each transmission is decoded alone, with no soft combining, on a copy of the worker's settings. */
+/*
+ * Looks for a grant to `rnti` in this subframe, and records the block if it decodes. Repetitions are not soft
+ * combined. `settings` is a copy, so srsue's own decoding is not affected.
+ */
 static void decode(srsran_ue_dl_t *dl, srsran_dl_sf_cfg_t *subframe, srsran_ue_dl_cfg_t settings,
                    uint16_t rnti)
 {
@@ -86,6 +92,7 @@ static void decode(srsran_ue_dl_t *dl, srsran_dl_sf_cfg_t *subframe, srsran_ue_d
         record(rnti, subframe->tti, block, (uint32_t)transport->tbs / 8);
 }
 
+/* srsue calls this function once for each subframe, to run the FFT and estimate the channel. */
 int real_estimate(srsran_ue_dl_t *dl, srsran_dl_sf_cfg_t *subframe,
                   srsran_ue_dl_cfg_t *settings) __asm__("__real_srsran_ue_dl_decode_fft_estimate");
 int wrap_estimate(srsran_ue_dl_t *dl, srsran_dl_sf_cfg_t *subframe,
