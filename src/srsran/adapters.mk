@@ -20,9 +20,14 @@ srsran:
 $(ADAPTERS)/include/srsran/version.h:
 	@mkdir -p $(@D) && touch $@
 
-$(ADAPTERS)/pws-srsenb.o: src/srsran/srsenb.cc build/lib/pwsradio.o | $(ADAPTERS)/include/srsran/version.h
+$(ADAPTERS)/pws-srsenb.o: src/srsran/srsenb.cc $(ADAPTERS)/srsenb_s1.o build/lib/pwsradio.o \
+		| $(ADAPTERS)/include/srsran/version.h
 	@mkdir -p $(@D)
 	$(call say,CXX) $(CXX) -std=c++14 $(ADAPTER_FLAGS) -r -nostdlib -o $@ $^
+
+$(ADAPTERS)/srsenb_s1.o: src/srsran/srsenb_s1.c
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) -std=gnu11 $(ADAPTER_FLAGS) -c -o $@ $<
 
 $(ADAPTERS)/pws-srsue.o: src/srsran/srsue.c
 	@mkdir -p $(@D)

@@ -3,6 +3,8 @@
  * srsenb's own calls to this file (ld --wrap), so no file of srsRAN is edited. If PWS_SOCKET is not set in
  * the environment, each call is passed on unchanged.
  */
+#include "srsenb_s1.h"
+
 #include <pwsradio.h>
 
 #include <srsenb/hdr/stack/mac/mac.h>
@@ -260,7 +262,7 @@ WRAP(int32_t, rrc_init,
     if (status != SRSRAN_SUCCESS || !path)
         return status;
     radio = open_radio(path, config);
-    return radio ? SRSRAN_SUCCESS : SRSRAN_ERROR;
+    return radio && pws_srsenb_s1_start(radio) ? SRSRAN_SUCCESS : SRSRAN_ERROR;
 }
 
 /*
