@@ -1,4 +1,4 @@
-"""The configuration files of srsenb and srsue, for cells on ZeroMQ with no core network."""
+"""This module writes the configuration files of srsenb and srsue, for cells on ZeroMQ over loopback."""
 import pathlib
 from typing import Any
 
@@ -126,7 +126,11 @@ def bearers() -> dict[str, Any]:
 
 
 def write_enb(folder: pathlib.Path, prb: int, ports: list[tuple[int, int]], address: str) -> pathlib.Path:
-    """Each carrier has a port for its downlink and one for its uplink."""
+    """Writes srsenb's four files, and returns the path of enb.conf.
+
+    `ports` has a downlink and an uplink port for each carrier. srsenb binds to `address`, and looks for its
+    MME there too.
+    """
     files = dict(sib=system_information(prb), rr=radio_resources(len(ports)), rb=bearers())
     for name, settings in files.items():
         (folder / f"{name}.conf").write_text(libconfig(settings)[1:-1])
