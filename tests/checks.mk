@@ -65,6 +65,10 @@ build/tests/%.so: tests/tools/%.c
 	@mkdir -p $(@D)
 	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) -O1 -shared -fPIC -o $@ $<
 
+build/tests/sctp_preload.so: tests/tools/sctp_preload.c src/io/sctp/library.c
+	@mkdir -p $(@D)
+	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) -O1 -shared -fPIC -Wl,-z,defs -o $@ $^ -lusrsctp -pthread
+
 build/tests/promtool:
 	$(call say,GET) scripts/promtool.sh $@
 
@@ -82,7 +86,7 @@ lint:
 tidy: $(patsubst %,build/tidy/%.ok,$(TIDIED))
 	@:
 
-build/tidy/src/srsran/%.c.ok: LANGUAGE = -std=gnu11 $(SRSRAN_HEADERS)
+build/tidy/src/srsran/%.c.ok: LANGUAGE = -std=gnu11 -Iinclude $(SRSRAN_HEADERS)
 build/tidy/src/srsran/%.cc.ok: LANGUAGE = -std=c++14 -Iinclude $(SRSRAN_HEADERS)
 build/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES)) $(GENERATED)/asn1_types.h
 	@mkdir -p $(@D)
@@ -134,6 +138,6 @@ interop:
 	@test -x "$(SRSENB)" -a -x "$(SRSUE)" || \
 		{ echo "Give the programs that have our adapters: make interop SRSENB=PATH SRSUE=PATH" >&2; exit 2; }
 	@scripts/deps.sh install build test
-	+@$(PARALLEL) programs build/tests/sctp_pipe
+	+@$(PARALLEL) programs build/tests/sctp_pipe build/tests/sctp_preload.so
 	SRSENB=$(abspath $(SRSENB)) SRSUE=$(abspath $(SRSUE)) \
 		$(PYTHON) -B -m pytest -v -s -p no:cacheprovider tests/interop $(PYTEST_FLAGS)
