@@ -1,9 +1,15 @@
-"""This file gives the interop tests a lab that uses the programs built without sanitizers."""
+"""This file gives the interop tests their lab. It uses the kernel's SCTP where the host has it."""
+import contextlib
+import os
 import signal
+import socket
 
 import pytest
 
-from lab import RELEASE, Lab
+with contextlib.suppress(OSError), socket.socket(type=socket.SOCK_STREAM, proto=socket.IPPROTO_SCTP):
+    os.environ.setdefault("PWSD_TRANSPORT", "kernel")
+
+from lab import RELEASE, Lab  # noqa: E402 (lab reads PWSD_TRANSPORT when it is imported)
 
 
 @pytest.fixture

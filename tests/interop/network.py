@@ -6,7 +6,7 @@ import signal
 import subprocess
 
 import settings
-from lab import RELEASE, A, B, Process, until
+from lab import RELEASE, TRANSPORT, A, B, Peer, Process, until
 
 OCCASIONS = 32  # The paging occasions in one paging cycle.
 LOST_AT_6_PRB = 8  # At 6 PRB, SI takes the only common PDCCH slot from up to this many occasions.
@@ -14,23 +14,34 @@ SHORT = "This is a test of the warning system. No action is needed."
 LONG = " ".join(f"word{i}" for i in range(200))[:1395]
 MAC_LTE = 'uat:user_dlts:"User 0 (DLT=147)","mac-lte-framed","0","","0",""'
 PATIENCE = 600
+S1AP_PORT = 36412
 HOME = {"HOME": str(RELEASE)}  # srsRAN caches its FFT plans in $HOME. They take a minute to make.
 
 
 class Network:
-    """A running pwsd and srsenb, with one srsue on each carrier."""
+    """A running pwsd and srsenb, with one srsue on each carrier.
 
-    def __init__(self, lab, prb, carriers, **environment):
+    An MME can connect to pwsd's own listener. srsenb keeps trying to reach an MME too, which a test can
+    provide with `listen_as_mme` or `mme_flags`. `radio` holds further keys for pwsd's `radio` section.
+    """
+
+    def __init__(self, lab, prb, carriers, radio=None, **environment):
+        self.udp_port = lab.port()
+        # S1AP and GTP-U have fixed ports, so each network needs a loopback address of its own.
+        self.address = "127.1.%d.%d" % divmod(self.udp_port, 256)
         self.environment = {**HOME, **environment}
+        if TRANSPORT == "udp":
+            preload = RELEASE / "tests/sctp_preload.so"
+            self.environment.update(LD_PRELOAD=str(preload), PWS_SCTP_UDP_PORT=str(self.udp_port))
         self.lab, self.prb, self.cells = lab, prb, [A, B][:carriers]
         self.captures = {cell: [] for cell in self.cells}  # One file for each start of the cell's srsue.
         self.handed = []  # The lines that pwsd has sent to srsenb, as a monitor saw them.
         self.daemon = lab.daemon(
             manual=False,
             cells="from-enb",
-            radio={"enb": "attached"},
+            radio={"enb": "attached", **(radio or {})},
             state={"path": "state.db"},
-            s1={"listen": {"s1_setup": True}},
+            s1={"listen": {"s1_setup": True}, "through_enb": True},
         )
         self.monitor = self.daemon.radio()
         self.start_radio()
@@ -38,8 +49,7 @@ class Network:
     def start_radio(self):
         lab = self.lab
         ports = [(lab.port(), lab.port()) for _ in self.cells]
-        address = "127.1.%d.%d" % divmod(ports[0][0], 256)  # GTP-U has a fixed port, so it needs its own address.
-        path = settings.write_enb(lab.folder, self.prb, ports, address)
+        path = settings.write_enb(lab.folder, self.prb, ports, self.address)
         environment = {**self.environment, "PWS_SOCKET": str(self.daemon.folder / "radio")}
         self.radio = [Process(lab, [os.environ["SRSENB"], path], environment)]
         for carrier, cell in enumerate(self.cells):
@@ -56,6 +66,13 @@ class Network:
         )
         self.wait(self.cells_are_up)
 
+    def listen_as_mme(self):
+        return Peer(self.lab, "listen", S1AP_PORT, self.address, 64, self.udp_port)
+
+    def mme_flags(self):
+        """Returns the flags that make pws-mme the MME that srsenb connects to."""
+        return ["--transport", TRANSPORT, "--listen", self.address, "--udp-port", self.udp_port]
+
     def cells_are_up(self):
         return [cell["cell"] for cell in self.daemon.call("cells") if cell["up"]] == self.cells
 
@@ -65,14 +82,14 @@ class Network:
         for process in self.radio:
             process.popen.wait(PATIENCE)
 
-    def wait(self, condition):
-        """Waits for a condition, collects the monitor's lines meanwhile, and fails if srsRAN exits."""
+    def wait(self, condition, monitor=True):
+        """Waits for a condition, and fails if srsRAN exits. With `monitor`, it collects pwsd's lines."""
 
         def check():
             assert all(process.popen.poll() is None for process in self.radio), "".join(
                 p.log() for p in self.radio
             )
-            self.handed += self.monitor.drain()
+            self.handed += self.monitor.drain() if monitor else []
             return condition()
 
         until(check, PATIENCE)
