@@ -144,6 +144,8 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
     }
     radio_flush(parts->radio);
     record_write(parts->record, &request, &answer);
+    if (!request.concurrent)
+        store_note_kill(parts->store);
     stats_count_refusals(parts->stats, &answer);
     struct ap_message response = response_to(message, AP_WRITE_RESPONSE, &answer, verdict);
     tx_response(parts, peer, &response);
@@ -165,6 +167,7 @@ static void rx_kill(struct procedures *parts, struct peer *peer, const struct ap
                clock_host(parts->clock), &answer);
     radio_flush(parts->radio);
     record_kill(parts->record, sender_of(peer).text, &id, !target, &answer);
+    store_note_kill(parts->store);
     struct ap_message response = response_to(message, AP_KILL_RESPONSE, &answer, verdict);
     response.results.counter_status = has_extension(parts, EXTENSION_COUNTER_STATUS);
     if (has_extension(parts, EXTENSION_NO_ONGOING_BROADCAST))

@@ -1,4 +1,4 @@
-"""These tests check which saved warnings resume when the daemon starts."""
+"""These tests check what a start resumes, from the database or from its copy in shared memory."""
 import itertools
 import resource
 import signal
@@ -48,7 +48,7 @@ def test_a_symbolic_link_is_as_the_path_itself(lab, exists):
 
 
 @pytest.mark.parametrize("ending", ENDINGS)
-def test_with_the_database_deleted_the_spare_brings_nothing_back(lab, host, ending):
+def test_with_the_database_deleted_the_memory_copy_brings_nothing_back(lab, host, ending):
     daemon, faults = host
     faults.disk("full")
     daemon.mme().ask(write(2))
@@ -75,7 +75,7 @@ def test_a_disk_that_was_full_from_the_first_start_loses_nothing(lab):
     [(kill(1), []), (write(3, count=9, concurrent=False), []), (write(3), [1, 2]), (kill(9), [1, 2])],
     ids=["kill", "replacement", "write", "kill of nothing"],
 )
-def test_the_mark_keeps_a_database_that_missed_a_kill_from_resuming_after_a_reboot(
+def test_a_database_that_missed_a_kill_resumes_nothing_after_a_reboot(
     host, request_pdu, resumed
 ):
     daemon, faults = host
@@ -227,6 +227,8 @@ def test_after_a_crash_one_broadcast_goes_out_at_once_for_those_that_were_missed
     faults = Faults(lab)
     daemon = lab.plan(manual=False, state=STATE).start(env=faults.env)
     daemon.mme().ask(write(1, period=120))
+    assert daemon.process.stop() == 0  # which saves the time of the second broadcast
+    assert daemon.start(env=faults.env).counts() == {(1, cell): 1 for cell in CELLS}
     daemon.process.stop(signal.SIGKILL)
     faults.suspend(241)
     daemon.start(env=faults.env)
@@ -255,3 +257,29 @@ def test_one_start_with_resume_within_s_0_discards_every_warning_for_good(lab, e
         daemon.configure(radio={"resume_within_s": seconds})
         daemon.restart(ending)
         assert serials(daemon) == []
+
+
+@pytest.mark.parametrize(
+    "stopper, restarts",
+    [("kill", 0), ("kill", 1), ("replacement", 0), ("operator", 0), ("nobody", 0)],
+)
+def test_a_warning_that_completed_on_a_full_disk_and_was_then_stopped_does_not_resume(lab, stopper, restarts):
+    """If nobody has asked to stop it, the warning may resume, and the others are not given up for it."""
+    faults = Faults(lab)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    daemon.mme().ask(write(1, count=2))
+    faults.disk("full")
+    daemon.advance(30)
+    assert serials(daemon) == []
+    for _ in range(restarts):
+        stop(daemon)
+        daemon.start(env=faults.env)
+    if stopper == "operator":
+        daemon.call("kill", all=True)
+    else:
+        requests = {"kill": kill(1), "replacement": write(2, count=9, concurrent=False), "nobody": write(2)}
+        daemon.mme().ask(requests[stopper])
+    stop(daemon)
+    faults.reboot()
+    faults.disk("sound")
+    assert serials(daemon.start(env=faults.env)) == ([1] if stopper == "nobody" else [])

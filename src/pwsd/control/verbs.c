@@ -59,6 +59,7 @@ static bool do_kill(const struct control_parts *parts, const json_t *request, st
     buffer_printf(&reply->result, "{\"cells\":[");
     list_results(&reply->listing, answer.listed);
     reply->ending = "]}";
+    store_note_kill(parts->store);
     store_note_request(parts->store);
     reply->number = store_ticket(parts->store);
     return true;

@@ -73,6 +73,7 @@ struct store {
     /* Tickets (see store.h) */
     uint64_t ticket;      /* the latest */
     uint64_t last_change; /* of the latest change that a response must wait for */
+    uint64_t last_ending; /* of the latest ending of a warning, for any reason */
     uint64_t last_kill;   /* of the latest Kill or replacement that may concern a warning in the file */
     uint64_t in_file;     /* the latest that the file has */
     uint64_t committed;   /* the latest that the file or the memory copy has */
@@ -92,12 +93,6 @@ static msec heartbeat_ms(const struct store *store)
     return limit ? LESSER(limit / 10, LONGEST_HEARTBEAT_MS) : LONGEST_HEARTBEAT_MS;
 }
 
-static bool is_ended_by_request(enum end_reason reason)
-{
-    return reason == END_KILLED || reason == END_KILLED_ALL || reason == END_REPLACED ||
-           reason == END_OPERATOR;
-}
-
 void store_observe(struct store *store, const struct event *event)
 {
     if (event->kind == EVENT_COUNTED && store->counts_due_at == NEVER)
@@ -108,14 +103,25 @@ void store_observe(struct store *store, const struct event *event)
         store->run.next_number = GREATER(store->run.next_number, event->content->number + 1);
     if (event->kind != EVENT_COUNTED && store->mode != STORE_UNREAD)
         store->last_change = ++store->ticket;
-    if (event->kind == EVENT_ENDED && is_ended_by_request(event->reason))
-        store->last_kill = store->ticket;
+    if (event->kind == EVENT_ENDED)
+        store->last_ending = store->ticket;
     if (store->mode == STORE_HEALTHY && store->pending.lists[PARTS].size >= COUNTS_PER_COMMIT)
         store->save_due = true;
     if (changes_size(&store->pending) > PENDING_LIMIT)
         store->scope = SAVE_WHOLE;
     if (store->scope == SAVE_WHOLE)
         changes_clear(&store->pending);
+}
+
+/*
+ * The request may have been meant for any warning that has ended and is still in the file: one that the
+ * request itself has ended, or one that had completed before. The sender must never see such a warning
+ * resume.
+ */
+void store_note_kill(struct store *store)
+{
+    if (store && store->last_ending > store->in_file)
+        store->last_kill = store->last_change = ++store->ticket;
 }
 
 void store_note_request(struct store *store)
@@ -359,6 +365,9 @@ static void choose_state(struct store *store)
     else if (found->in_memory.lists[PARTS].size)
         log_warning("state: the last run could not write %s, so its copy in shared memory is used",
                     store->setup.path);
+    /* The file may still hold warnings whose endings only the memory copy has. */
+    if (store->chosen.state == &found->in_memory)
+        store->last_ending = ++store->ticket;
     bool is_unread = store->run.database == UNREAD_DATABASE && !set_aside;
     if (is_unread || store->database.lock < 0)
         note_fault(store, store->database.error.text);

@@ -55,6 +55,9 @@ bool store_close(struct store *store, bool clean, msec now);
 /* Notes an event of the table. The next store_commit saves what the event has changed. */
 void store_observe(struct store *store, const struct event *event);
 
+/* Notes a Kill, or a write that is not concurrent, even if it found no warning to stop. Accepts NULL. */
+void store_note_kill(struct store *store);
+
 /* Notes a Write-Replace or Kill that is about to be answered, even if it changed nothing. Accepts NULL. */
 void store_note_request(struct store *store);
 
