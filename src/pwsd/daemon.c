@@ -20,9 +20,9 @@ static bool start_core(struct daemon *daemon, struct error *error)
                                  &(struct table_hooks){daemon_loop_observe, rrc_segment, daemon}, 0);
     daemon->served = (struct served){.config = daemon->config, .table = daemon->table};
     const struct path_config *state = &daemon->config->state;
-    daemon->record =
-        record_create(daemon->loop, &(struct record_setup){state->enabled ? state->path : NULL,
-                                                           state->keep_days, state->max_size_mb});
+    daemon->record = record_create(daemon->loop, &(struct record_setup){state->enabled ? state->path : NULL,
+                                                                        state->keep_days, state->max_size_mb,
+                                                                        &daemon->clock});
     daemon->event_log = event_log_create(&daemon->watch);
     daemon->reloader = reloader_create(daemon->loop, daemon->options.config_path);
     return (daemon->table && daemon->record && daemon->event_log && daemon->reloader) ||
@@ -157,7 +157,7 @@ static bool start_cells(struct daemon *daemon, struct error *error)
             return false;
         store_resume(daemon->store, clock_host(&daemon->clock));
     } else {
-        record_start(daemon->record, (struct bytes){0}, ABSENT);
+        record_start(daemon->record, (struct earlier_runs){0});
     }
     s1_await_enb(daemon->s1);
     radio_cells_changed(daemon->radio);

@@ -153,7 +153,7 @@ def test_what_is_older_than_keep_days_goes(lab):
     for day in range(4):
         faults.step_wall_clock(86000 * day)
         mme.ask(write(day))
-    faults.step_wall_clock(0)
+    daemon.advance(3600)
     assert [event["serial"] for event in record(daemon)] == [1, 2, 3]
 
 

@@ -44,6 +44,7 @@ def test_a_file_of_schema_1_opens_whole(lab, name):
         assert list(daemon.counts().values()) == ([1, 3, 3] if "stopped" in name else ["unknown"] * 3)
         assert daemon.process.stop() == 0
         daemon.start(env=faults.env)
+    assert len(daemon.call("record", event="gap")) == ("crashed" in name)
     assert sql(lab, "PRAGMA user_version") == [(2,)] and not (lab.folder / "state.db.boot").exists()
     assert sql(lab, "SELECT name FROM sqlite_schema WHERE name = 'history'") == []
 

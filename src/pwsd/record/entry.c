@@ -32,6 +32,26 @@ struct entry entry_of(enum entry_kind kind, msec time)
     return entry;
 }
 
+void span_include(struct span *span, msec time)
+{
+    if (time > 0)
+        *span = (struct span){span->from ? LESSER(span->from, time) : time, GREATER(span->until, time)};
+}
+
+void span_merge(struct span *span, struct span other)
+{
+    span_include(span, other.from);
+    span_include(span, other.until);
+}
+
+struct entry entry_of_gap(struct span span, const char *why)
+{
+    struct entry gap = entry_of(ENTRY_GAP, span.until);
+    gap.numbers[N_STARTED] = span.from;
+    entry_set_text(&gap, F_WHY, why);
+    return gap;
+}
+
 void entry_set_text(struct entry *entry, enum entry_field field, const char *text)
 {
     entry->fields[field] = (struct bytes){(const uint8_t *)text, strlen(text)};
@@ -45,7 +65,8 @@ void entry_set_id(struct entry *entry, struct warning_id id)
 
 const char *entry_reason_name(const struct entry *entry)
 {
-    return word_name(end_reason_words, (uint32_t)entry->numbers[N_REASON]);
+    int64_t reason = entry->numbers[N_REASON];
+    return reason == REASON_LOST ? "lost" : word_name(end_reason_words, (uint32_t)reason);
 }
 
 bool entry_append(struct buffer *queue, const struct entry *entry)

@@ -29,7 +29,13 @@ extern const struct word entry_kind_words[];
  */
 #define FIRST_ID_AT(time) ((time)*1000)
 
-/* An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. */
+/* The reason of an ending that pwsd did not see (unended.h). It is saved, and is no enum end_reason. */
+#define REASON_LOST 100
+
+/*
+ * An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. While a
+ * start waits in the queue, its N_STARTED and N_CONTENT hold the times of the gap that the state calls for.
+ */
 enum entry_number {
     N_KEY,        /* a running number, which with N_TIME identifies an entry that is already in the file */
     N_KIND,       /* an enum entry_kind */
@@ -66,6 +72,18 @@ struct entry {
 
 /* Makes an entry whose other numbers are ABSENT, and whose fields are empty. */
 struct entry entry_of(enum entry_kind kind, msec time);
+
+/* A stretch of wall time in milliseconds, with both ends included. A zeroed span is empty. */
+struct span {
+    msec from, until;
+};
+
+/* Widens a span so that it includes `time`, which may lie on either side. Ignores 0 and ABSENT. */
+void span_include(struct span *span, msec time);
+void span_merge(struct span *span, struct span other);
+
+/* Makes a gap. The entry points at `why`. */
+struct entry entry_of_gap(struct span span, const char *why);
 
 /* Points a field at `text`, without copying it. */
 void entry_set_text(struct entry *entry, enum entry_field field, const char *text);

@@ -12,6 +12,9 @@
 #define SCHEMA_VERSION 1
 #define APPLICATION_ID "1886876530" /* "pwsr" */
 
+#define DELETED_REASON "the record was deleted or moved"
+#define DAMAGED_REASON "the record was damaged, and has been set aside"
+
 /* entry.h describes the columns. */
 static const char create_table[] =
     "BEGIN; CREATE TABLE events (id INTEGER PRIMARY KEY, key INTEGER, kind INTEGER, time_ms INTEGER,"
@@ -59,6 +62,23 @@ static int configure(struct record_file *file, bool is_new)
     return status == SQLITE_OK && is_new ? sql_run(file->sqlite, create_table) : status;
 }
 
+/* Notes that all the events in the file are gone. The next transaction begins with a gap for them. */
+static void note_loss(struct record_file *file, const char *why)
+{
+    if (!file->loss)
+        file->lost_since = file->created_at;
+    file->loss = why;
+}
+
+/* Returns when the file was made, or if that is not known, the time of the oldest event that it may hold. */
+static msec creation_time(const struct record_file *file)
+{
+    struct statx about;
+    if (!statx(AT_FDCWD, file->path, 0, STATX_BTIME, &about) && about.stx_mask & STATX_BTIME)
+        return SECONDS(about.stx_btime.tv_sec);
+    return wall_ms() - (file->loss ? 0 : file->keep_ms);
+}
+
 /* Opens the file. Returns SQLITE_CORRUPT if it is not a record, and SQLITE_FORMAT if it is a newer one. */
 static int connect_to(struct record_file *file)
 {
@@ -66,9 +86,7 @@ static int connect_to(struct record_file *file)
         "SELECT iif(application_id = " APPLICATION_ID ", user_version, -(SELECT count(*) FROM sqlite_schema))"
         " FROM pragma_application_id, pragma_user_version";
     int64_t version = 0;
-    struct statx about;
-    bool dated = !statx(AT_FDCWD, file->path, 0, STATX_BTIME, &about) && about.stx_mask & STATX_BTIME;
-    file->created_at = dated ? SECONDS(about.stx_btime.tv_sec) : wall_ms() - (file->loss ? 0 : file->keep_ms);
+    file->created_at = creation_time(file);
     file->is_fresh = true;
     int status = sqlite3_open_v2(*file->path ? file->path : ":memory:", &file->sqlite,
                                  SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL);
@@ -76,6 +94,8 @@ static int connect_to(struct record_file *file)
         status = sqlite3_busy_timeout(file->sqlite, 200);
     if (status == SQLITE_OK)
         status = sql_number(file->sqlite, version_if_ours, &version);
+    if (status == SQLITE_OK && !version && file->must_exist && !file->loss)
+        note_loss(file, DELETED_REASON);
     if (status == SQLITE_OK)
         status = version < 0                ? SQLITE_CORRUPT
                  : version > SCHEMA_VERSION ? SQLITE_FORMAT
@@ -105,28 +125,49 @@ static int insert(struct record_file *file, const struct entry *entry)
     return status ? status : SQL_EXECUTE(insert, file->last_id);
 }
 
-static int insert_gap(struct record_file *file, msec since, msec until, const char *why)
+static int insert_gap(struct record_file *file, struct span span, const char *why)
 {
-    struct entry gap = entry_of(ENTRY_GAP, until);
-    gap.numbers[N_STARTED] = LESSER(since, until);
-    entry_set_text(&gap, F_WHY, why);
+    struct entry gap = entry_of_gap(span, why);
     return insert(file, &gap);
 }
 
-/* A start follows a stop, or else a gap. The state can tell of a run that the record has missed whole. */
-static int explain_start(struct record_file *file, const struct entry *start)
+/* The newest event in the file that is not a gap. Its time is 0 if there is none. */
+struct last_event {
+    msec time;
+    bool leaves_run_open; /* it is neither a stop, nor an ending from the history of a state of schema 1 */
+};
+
+static int take_last_event(sqlite3_stmt *row, void *last)
 {
-    int64_t kind = ABSENT;
-    msec time = ABSENT;
-    int status = sql_number(file->sqlite, "SELECT kind FROM events ORDER BY id DESC LIMIT 1", &kind);
-    if (status == SQLITE_OK)
-        status = sql_number(file->sqlite, "SELECT time_ms FROM events ORDER BY id DESC LIMIT 1", &time);
-    msec died_at = start->numbers[N_STARTED];
-    bool was_running = kind != ABSENT && kind != ENTRY_STOP && !file->loss;
-    if (status != SQLITE_OK || (!was_running && died_at == ABSENT))
-        return status;
-    return insert_gap(file, time == ABSENT ? died_at : time, start->numbers[N_TIME],
-                      "the last run left no stop: pwsd died, or could not write the record");
+    struct entry entry;
+    entry_from_row(row, &entry);
+    bool leaves_run_open = entry.numbers[N_KIND] != ENTRY_STOP && entry.numbers[N_STARTED] != 0;
+    *(struct last_event *)last = (struct last_event){entry.numbers[N_TIME], leaves_run_open};
+    return SQLITE_OK;
+}
+
+/*
+ * Inserts a start. A gap comes first if the file lacks the last run's stop, or if the state shows that events
+ * are missing. The gap reaches back to the file's last event, unless that is a stop and the state knows when
+ * the loss began. It includes every time that is known, because the wall clock may have stepped either way.
+ */
+static int insert_start(struct record_file *file, struct entry start)
+{
+    struct span from_state = {start.numbers[N_STARTED], start.numbers[N_CONTENT]};
+    struct last_event last = {0};
+    struct span gap = {0};
+    int status = SQL_EACH_ROW(file->sqlite, "SELECT * FROM events WHERE kind != ? ORDER BY id DESC LIMIT 1",
+                              take_last_event, &last, ENTRY_GAP);
+    span_include(&gap, start.numbers[N_TIME]);
+    span_include(&gap, from_state.from);
+    if (last.leaves_run_open || from_state.from <= 0)
+        span_include(&gap, last.time);
+    if (!last.time || from_state.until > gap.until)
+        span_include(&gap, from_state.until);
+    if (status == SQLITE_OK && (last.leaves_run_open || from_state.from > 0 || from_state.until > 0))
+        status = insert_gap(file, gap, "the last run left no stop: pwsd died, or could not write the record");
+    start.numbers[N_STARTED] = start.numbers[N_CONTENT] = ABSENT;
+    return status ? status : insert(file, &start);
 }
 
 /*
@@ -148,26 +189,35 @@ static int append(struct record_file *file, struct bytes entries, size_t *count)
         int64_t copies = 0;
         if (file->is_fresh && ((status = count_copies(file, &entry, &copies)) || copies))
             continue;
-        if (entry.numbers[N_KIND] == ENTRY_START)
-            status = explain_start(file, &entry);
-        status = status ? status : insert(file, &entry);
+        status = entry.numbers[N_KIND] == ENTRY_START ? insert_start(file, entry) : insert(file, &entry);
     }
     return status;
 }
 
-/* Does all of file_work's transaction except the commit. If the file was lost, a gap begins at lost_since. */
-static int prepare(struct record_file *file, struct bytes entries, msec lost_since, struct query *query)
+/* Inserts the gap for a file whose events are all gone. The gap ends at the first of the new events. */
+static int insert_loss(struct record_file *file, const struct batch *batch)
+{
+    struct entry first = entry_of(ENTRY_GAP, wall_ms());
+    struct span gap = {0};
+    entry_take(&(struct bytes){batch->entries.data, batch->entries.size}, &first);
+    span_include(&gap, first.numbers[N_TIME]);
+    span_include(&gap, GREATER(file->lost_since, 1));
+    return insert_gap(file, gap, file->loss);
+}
+
+/* Does all of a job's transaction except the commit. */
+static int prepare(struct record_file *file, const struct job *job)
 {
     size_t count = 0;
-    struct entry first = entry_of(ENTRY_GAP, wall_ms());
-    entry_take(&(struct bytes){entries.data, entries.size}, &first);
     int status = file->sqlite ? SQLITE_OK : connect_to(file);
     status = status ? status : sql_execute(file->statements[BEGIN], NULL, 0);
     if (status == SQLITE_OK && file->loss)
-        status = insert_gap(file, lost_since, first.numbers[N_TIME], file->loss);
-    status = status ? status : append(file, entries, &count);
-    status = status ? status : prune_some(file, count);
-    return status || !query ? status : query_run(file->sqlite, query);
+        status = insert_loss(file, &job->batch);
+    status = status ? status : append(file, buffer_bytes(&job->batch.entries), &count);
+    if (status == SQLITE_OK && job->batch.lost.until)
+        status = insert_gap(file, job->batch.lost, NO_ROOM_REASON);
+    status = status ? status : prune_some(file, job->prune_before, count);
+    return status || !job->query ? status : query_run(file->sqlite, job->query);
 }
 
 /* Closes the connection if the file or its log was deleted or moved, because SQLite would go on using it. */
@@ -178,7 +228,7 @@ static void check_in_place(struct record_file *file)
         return;
     sqlite3_file_control(file->sqlite, NULL, SQLITE_FCNTL_HAS_MOVED, &moved);
     if (moved)
-        file->loss = "the record was deleted or moved";
+        note_loss(file, DELETED_REASON);
     if (moved || access(path_with(file->path, "-wal").text, F_OK))
         file_close(file); /* closing copies the write-ahead log into the file */
     if (moved && access(file->path, F_OK))
@@ -199,48 +249,61 @@ static bool note_failure(struct record_file *file, int status)
         sqlite3_db_config(file->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     file_close(file);
     if (!*file->path)
-        file->loss = "memory ran out";
+        note_loss(file, "memory ran out");
     if (!damaged || !sql_set_aside(file->path, &file->set_aside))
         return false;
-    file->loss = "the record was damaged, and has been set aside";
+    note_loss(file, DAMAGED_REASON);
     return true;
 }
 
 /* For a file that cannot be read: lists a gap and then the waiting entries, from a database in memory. */
-static void list_unsaved(const struct record_file *file, struct bytes entries, struct query *query)
+static void list_unsaved(const struct record_file *file, const struct job *job)
 {
-    struct record_file memory = {
-        .keep_ms = file->keep_ms, .keep_octets = INT32_MAX, .loss = "the record cannot be read"};
+    struct record_file memory = {.keep_octets = INT32_MAX,
+                                 .loss = "the record cannot be read",
+                                 .lost_since = wall_ms() - file->keep_ms};
+    struct query *query = job->query;
     bool is_whole = !query->begun || query->is_of_unsaved;
     query->is_of_unsaved = true;
-    if (!is_whole || prepare(&memory, entries, wall_ms() - file->keep_ms, query))
+    if (!is_whole || prepare(&memory, &(struct job){.batch = job->batch, .query = query}))
         fail(&query->error, "the record cannot be read: %s", file->error.text);
     file_close(&memory);
 }
 
-bool file_work(struct record_file *file, struct bytes entries, struct query *query)
+/* Does the job again in the new file that replaces a damaged one. A listing that had begun cannot go on. */
+static int prepare_again(struct record_file *file, struct job job)
+{
+    struct query *query = job.query;
+    job.query = query && query->begun ? NULL : query;
+    int status = prepare(file, &job);
+    if (query && (!job.query || status != SQLITE_OK))
+        fail(&query->error, DAMAGED_REASON);
+    return status;
+}
+
+bool file_work(struct record_file *file, const struct job *job)
 {
     check_in_place(file);
-    int status = prepare(file, entries, file->created_at, query);
+    int status = prepare(file, job);
     if (status != SQLITE_OK && !note_failure(file, status)) {
-        if (query)
-            list_unsaved(file, entries, query);
+        if (job->query)
+            list_unsaved(file, job);
         return false;
     }
-    bool is_cut_short = status != SQLITE_OK && query && query->begun;
     if (status != SQLITE_OK)
-        status = prepare(file, entries, file->created_at, is_cut_short ? NULL : query);
-    if (query && (is_cut_short || status != SQLITE_OK))
-        fail(&query->error, "the record was damaged, and has been set aside");
+        status = prepare_again(file, *job);
     status = status ? status : sql_execute(file->statements[COMMIT], NULL, 0);
     if (status != SQLITE_OK) {
         note_failure(file, status);
         return false;
     }
-    /* The first commit is synced, so that a power cut cannot discard the start or a migrated history. */
-    if (file->is_fresh)
+    /*
+     * A connection's first commit is synced too, so that a power cut keeps the start and a migrated history.
+     */
+    if (job->syncs || file->is_fresh)
         sqlite3_wal_checkpoint(file->sqlite, NULL);
     file->is_fresh = false;
+    file->must_exist = true;
     file->loss = NULL;
     return true;
 }

@@ -19,19 +19,38 @@ struct record_file {
     int64_t last_id;    /* of the newest row */
     bool is_fresh;      /* this connection has committed nothing yet */
     msec created_at;    /* wall time at which the file was made, and so the start of a gap if it is lost */
-    msec aged_at;       /* wall time of the last pruning by age */
+    msec pruned_before; /* the job's prune_before at the last pruning by age */
     bool needs_pruning; /* the last job left rows to be pruned */
+    bool must_exist;    /* the file has been written before, so events are lost if it has to be created */
     const char *loss;   /* why all earlier events are gone, until a gap says so; otherwise NULL */
+    msec lost_since;    /* the start of that gap */
     struct error error; /* the cause of the last failure */
     struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
 
+/* Events that are on their way to the file. */
+struct batch {
+    struct buffer entries; /* a queue of entries */
+    struct span times;     /* of those entries */
+    struct span lost;      /* the times of events that found no room, for a gap after the entries */
+};
+
+#define NO_ROOM_REASON "events could not be kept, for want of disk or memory"
+
+/* What the thread is to do in one transaction. */
+struct job {
+    struct batch batch;
+    struct query *query; /* needs its next slice; or NULL */
+    msec prune_before;   /* events before this wall time are too old; 0 while the wall clock is in doubt */
+    bool syncs;          /* the commit must survive a power cut */
+};
+
 /*
- * In one transaction, appends the entries, prunes some rows, and makes the next slice of `query` unless that
- * is NULL. Opens the file if necessary, and begins a new one in place of a damaged one. Returns false, with
- * file->error set, if the entries were not saved. The query gets its slice or its error in either case.
+ * Appends the batch, prunes some rows, and makes the query's slice. Opens the file if necessary, and begins a
+ * new one in place of a damaged one. Returns false, with file->error set, if the batch was not saved. The
+ * query gets its slice or its error in either case.
  */
-bool file_work(struct record_file *file, struct bytes entries, struct query *query);
+bool file_work(struct record_file *file, const struct job *job);
 
 void file_close(struct record_file *file);
 
@@ -39,4 +58,4 @@ void file_close(struct record_file *file);
  * Deletes rows that are beyond the limits on age and size (prune.c). It deletes a few hundred more than were
  * just `appended` at most, and sets file->needs_pruning if it may have left some.
  */
-int prune_some(struct record_file *file, size_t appended);
+int prune_some(struct record_file *file, msec prune_before, size_t appended);

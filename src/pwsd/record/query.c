@@ -5,6 +5,7 @@
 
 #define SLICE_SIZE (128 * KIB)
 #define ROWS_PER_SLICE 1024
+#define SELECTED_AT_ONCE 2048
 #define HISTORY_ROWS 4096 /* the history lists at least this many endings, counted cell by cell */
 
 int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
@@ -31,15 +32,44 @@ static bool matches(const struct filter *filter, const struct entry *entry)
            (filter->cell == ABSENT || entry_names_cell(entry, filter->cell));
 }
 
-static int take_event(sqlite3_stmt *row, void *context)
+static int take_id(sqlite3_stmt *row, void *context)
 {
     struct query *query = context;
+    int64_t id = sqlite3_column_int64(row, 0);
+    query->next_id = id + 1;
+    return buffer_append(&query->items, &id, sizeof id) ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+/*
+ * Selects the ids of the next rows that may match. Rows are in the order of their adding, and their times may
+ * be in any order, so the times are checked in the index by_kind, which is far smaller than the table. A gap
+ * is selected even beyond last_id, because the gap for events that are being lost stays behind all new rows.
+ */
+static int select_ids(sqlite3 *sqlite, struct query *query)
+{
+#define NEXT_IDS(kinds)                                                                                      \
+    "SELECT id FROM events INDEXED BY by_kind WHERE kind IN (" kinds ") AND id >= ?2 AND time_ms >= ?4"      \
+    " AND (id <= ?3 AND time_ms <= ?5 OR kind = ?6) ORDER BY id LIMIT ?7"
+    _Static_assert(ENTRY_GAP == 8, "the statement lists every kind");
+    const struct filter *filter = &query->filter;
+    return SQL_EACH_ROW(sqlite,
+                        filter->kind == ABSENT ? NEXT_IDS("0, 1, 2, 3, 4, 5, 6, 7, 8") : NEXT_IDS("?1"),
+                        take_id, query, filter->kind, query->next_id, query->last_id, filter->since,
+                        filter->until, filter->last == ABSENT ? ENTRY_GAP : ABSENT, SELECTED_AT_ONCE);
+}
+
+/* Prints the first of the selected rows, if it matches and has not been pruned meanwhile. */
+static int print_next(sqlite3_stmt *by_id, struct query *query)
+{
     struct entry entry;
-    query->next_id = entry_from_row(row, &entry) + 1;
-    query->ended = false;
-    if (matches(&query->filter, &entry))
-        print_events(query, &entry);
-    return query->slice.size < SLICE_SIZE ? SQLITE_OK : SQLITE_DONE;
+    int status = sqlite3_bind_int64(by_id, 1, *BUFFER_ITEMS(&query->items, int64_t));
+    buffer_drain(&query->items, sizeof(int64_t));
+    if (status == SQLITE_OK && sqlite3_step(by_id) == SQLITE_ROW) {
+        entry_from_row(by_id, &entry);
+        if (matches(&query->filter, &entry))
+            print_events(query, &entry);
+    }
+    return status ? status : sqlite3_reset(by_id);
 }
 
 /* Sets the range of rows to be read. Events that are added after the first slice are not listed. */
@@ -64,14 +94,19 @@ static int begin_events(sqlite3 *sqlite, struct query *query)
 
 int read_events(sqlite3 *sqlite, struct query *query)
 {
-    static const char of_any_kind[] = "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 ORDER BY id LIMIT ?4";
-    static const char of_one_kind[] =
-        "SELECT * FROM events WHERE id BETWEEN ?1 AND ?2 AND kind = ?3 ORDER BY id LIMIT ?4";
+    sqlite3_stmt *by_id = NULL;
     int status = query->begun ? SQLITE_OK : begin_events(sqlite, query);
-    query->ended = true; /* unless take_event is given a row */
-    return status ? status
-                  : SQL_EACH_ROW(sqlite, query->filter.kind == ABSENT ? of_any_kind : of_one_kind, take_event,
-                                 query, query->next_id, query->last_id, query->filter.kind, ROWS_PER_SLICE);
+    if (status == SQLITE_OK)
+        status = sqlite3_prepare_v2(sqlite, "SELECT * FROM events WHERE id = ?", -1, &by_id, NULL);
+    for (size_t rows = 0; !status && rows < ROWS_PER_SLICE && query->slice.size < SLICE_SIZE; rows++) {
+        if (!query->items.size && ((status = select_ids(sqlite, query)) || !query->items.size)) {
+            query->ended = !status;
+            break;
+        }
+        status = print_next(by_id, query);
+    }
+    sqlite3_finalize(by_id);
+    return status;
 }
 
 /* The cells in which one Write-Replace request ended for one reason make one item of the history. */
@@ -113,8 +148,7 @@ static int by_request(const void *first, const void *second)
 
 static int begin_history(sqlite3 *sqlite, struct query *query)
 {
-    struct buffer *requests = &query->requests;
-    buffer_clear(requests);
+    struct buffer *requests = &query->items;
     int status = SQL_EACH_ROW(sqlite, "SELECT * FROM events WHERE kind = ? ORDER BY id DESC", take_ending,
                               &(struct walk){.requests = requests}, ENTRY_ENDED);
     if (requests->size)
@@ -144,12 +178,12 @@ int read_history(sqlite3 *sqlite, struct query *query)
     static const char parts[] =
         "SELECT * FROM events WHERE started_ms = ? AND content = ? AND reason = ? ORDER BY id";
     int status = query->begun ? SQLITE_OK : begin_history(sqlite, query);
-    while (status == SQLITE_OK && query->requests.size && query->slice.size < SLICE_SIZE / 4) {
-        struct request request = *BUFFER_ITEMS(&query->requests, struct request);
+    while (status == SQLITE_OK && query->items.size && query->slice.size < SLICE_SIZE / 4) {
+        struct request request = *BUFFER_ITEMS(&query->items, struct request);
         struct item item = {0};
         struct entry entry;
-        while (query->requests.size && !by_request(&request, query->requests.data))
-            buffer_drain(&query->requests, sizeof request);
+        while (query->items.size && !by_request(&request, query->items.data))
+            buffer_drain(&query->items, sizeof request);
         status = SQL_EACH_ROW(sqlite, parts, take_part_of_item, &item, request.started, request.content,
                               request.reason);
         if (status == SQLITE_OK && entry_take(&(struct bytes){item.last.data, item.last.size}, &entry)) {
@@ -159,7 +193,7 @@ int read_history(sqlite3 *sqlite, struct query *query)
         buffer_free(&item.last);
         buffer_free(&item.cells);
     }
-    query->ended = !query->requests.size;
+    query->ended = !query->items.size;
     return status;
 }
 
@@ -169,6 +203,7 @@ int query_run(sqlite3 *sqlite, struct query *query)
     query->begun |= status == SQLITE_OK;
     if (!query->begun) { /* no output has been taken yet, so the listing can begin again */
         buffer_clear(&query->slice);
+        buffer_clear(&query->items);
         query->printed = 0;
         query->next_id = 0;
     }

@@ -33,7 +33,7 @@ struct query {
     bool begun, ended;        /* the first slice has been made; the last slice has been made */
     bool is_of_unsaved;       /* the file cannot be read, so only the events that wait for it are listed */
     int64_t next_id, last_id; /* the range of rows that remains to be read */
-    struct buffer requests;   /* in a listing of the history, the items that remain to be listed */
+    struct buffer items;      /* what the reader has selected for the listing, and has not printed yet */
     size_t printed;           /* objects in the listing so far */
     struct buffer slice;      /* JSON that has not been taken yet */
     struct error error;       /* why the listing has failed, or empty */

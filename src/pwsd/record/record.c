@@ -4,6 +4,7 @@
  */
 #include "file.h"
 #include "gather.h"
+#include "unended.h"
 
 #include "io/os/clock.h"
 #include "io/os/log.h"
@@ -19,60 +20,82 @@
 #define BATCH_IN_MEMORY (16 * KIB)  /* without a file, entries stay queued up to this size, or a listing */
 #define TAKEN_AT_ONCE (128 * KIB)   /* of a listing, in one turn of the loop */
 
-struct record {
-    struct gathering gathering;
-    struct buffer pending; /* entries that no job has been given yet */
-    int64_t next_key;      /* for N_KEY */
-    msec lost_since;       /* of entries that found no room; or ABSENT */
-    uint64_t ticket;       /* the latest that record_flush was given */
-    uint64_t written;      /* the latest ticket whose entries are all in the file */
-    bool started;          /* record_start has been called, so the file may be touched */
-    struct record_stats stats;
-    TAILQ_HEAD(, query) queries; /* those in QUERY_WAITING, oldest first */
-    struct disk disk;
+#define STEADY_FOR_MS SECONDS(3600) /* pruning by age waits this long after a step of the wall clock */
+#define SMALLEST_STEP_MS 1500 /* a smaller change of the wall clock, such as a leap second, is no step */
 
-    /* The job. While the disk is busy, the loop changes none of these fields. */
+/* The first job that ends takes the record from RECORD_STARTING to one of the last two modes. */
+enum record_mode {
+    RECORD_CREATED,  /* record_start has not been called, so the file must not be touched */
+    RECORD_STARTING, /* nothing has been written yet, and nothing has failed */
+    RECORD_HEALTHY,  /* the last job succeeded */
+    RECORD_FAILING,  /* the last job failed, or the present one has stalled */
+};
+
+/* Whether jobs must sync the file, because the wall clock has stepped (see watch_wall_clock). */
+enum sync {
+    SYNC_NOT_NEEDED,
+    SYNC_UNTIL_EVENT, /* no event has been queued since the step */
+    SYNC_ONCE,        /* the first event since the step is pending, so the next job is the last to sync */
+};
+
+struct record {
+    enum record_mode mode;
+    const struct clock *clock;
+    struct gathering gathering;
+    struct batch pending;        /* events that no job has been given yet */
+    int64_t next_key;            /* for N_KEY */
+    uint64_t queued;             /* entries, in this run */
+    uint64_t ticket;             /* the latest that record_flush was given */
+    uint64_t written;            /* the latest ticket whose entries are all in the file */
+    TAILQ_HEAD(, query) queries; /* those in QUERY_WAITING, oldest first */
+    struct unended *next_search; /* a search that no job has been given yet; or NULL */
+
+    msec wall_offset;  /* the wall clock less the time since boot, which changes only when the clock steps */
+    msec steady_since; /* host time of the start, or of the wall clock's last step */
+    msec idle_until;   /* host time at which a job is due even with nothing to write, to prune or to sync */
+    enum sync sync;
+
+    /* While the disk is busy, the loop changes none of the fields that follow it. */
+    struct disk disk;
     struct record_file file;
-    struct buffer writing;   /* entries, which stay here after a failure */
-    struct query *reading;   /* or NULL */
-    uint64_t writing_ticket; /* `ticket` at the start of the job */
+    struct job job;         /* its batch stays here after a failure */
+    uint64_t job_ticket;    /* `ticket` at the start of the job */
+    struct unended *search; /* the search that each successful job continues; or NULL */
+    int search_status;      /* what unended_step last returned */
+    struct buffer endings;  /* a queue of the entries that the search has made in this job */
 };
 
 static size_t unsaved_size(const struct record *record)
 {
-    return record->pending.size + record->writing.size;
+    return record->pending.entries.size + record->job.batch.entries.size;
 }
 
-static bool enqueue(struct record *record, struct entry entry, size_t limit)
+/* Returns the times of the events that found no room, and that no gap in the file covers yet. */
+static struct span lost_span(const struct record *record)
 {
-    entry.numbers[N_KEY] = record->next_key++;
-    bool queued = unsaved_size(record) < limit && entry_append(&record->pending, &entry);
-    record->stats.events += queued;
-    return queued;
+    struct span lost = record->pending.lost;
+    span_merge(&lost, record->job.batch.lost);
+    return lost;
 }
 
-static void note_loss(struct record *record)
+static bool has_unsaved(const struct record *record)
 {
-    if (record->lost_since == ABSENT)
-        record->lost_since = wall_ms() - 1000; /* a request's time was taken before it was carried out */
-}
-
-static void close_gap(struct record *record)
-{
-    struct entry gap = entry_of(ENTRY_GAP, wall_ms());
-    gap.numbers[N_STARTED] = record->lost_since;
-    entry_set_text(&gap, F_WHY, "events could not be kept, for want of disk or memory");
-    if (enqueue(record, gap, MINOR_QUEUE_LIMIT))
-        record->lost_since = ABSENT;
+    return unsaved_size(record) || lost_span(record).until;
 }
 
 void record_add(struct record *record, struct entry entry, const struct buffer *cells)
 {
+    struct batch *pending = &record->pending;
+    size_t limit = entry.numbers[N_MINOR] == ABSENT ? QUEUE_LIMIT : MINOR_QUEUE_LIMIT;
+    entry.numbers[N_KEY] = record->next_key++;
     if (cells)
         entry.fields[F_CELLS] = buffer_bytes(cells);
-    if ((cells && cells->failed) ||
-        !enqueue(record, entry, entry.numbers[N_MINOR] == ABSENT ? QUEUE_LIMIT : MINOR_QUEUE_LIMIT))
-        note_loss(record);
+    bool queued =
+        !(cells && cells->failed) && unsaved_size(record) < limit && entry_append(&pending->entries, &entry);
+    span_include(queued ? &pending->times : &pending->lost, entry.numbers[N_TIME]);
+    record->queued += queued;
+    if (record->sync == SYNC_UNTIL_EVENT)
+        record->sync = SYNC_ONCE;
 }
 
 void record_observe(struct record *record, const struct event *event)
@@ -81,59 +104,102 @@ void record_observe(struct record *record, const struct event *event)
 }
 
 /* Queues the gathered entries. They all get the same time, by which the history tells what ended together. */
-static void add_gathered(struct record *record)
+static void add_gathered(struct record *record, msec now)
 {
     struct entry entry;
     const struct buffer *cells;
-    msec now = record->gathering.groups.size ? wall_ms() : 0;
     for (size_t i = 0; (cells = gather_entry(&record->gathering, i, &entry)); i++) {
         entry.numbers[N_TIME] = now;
         record_add(record, entry, cells);
     }
     if (record->gathering.failed)
-        note_loss(record);
+        span_include(&record->pending.lost, now);
     gather_clear(&record->gathering);
+}
+
+/*
+ * Looks for a step of the wall clock, and returns the wall time. A step postpones pruning by age. It also
+ * makes the file be synced, both at once and with the next event. The events that a power cut can discard
+ * then follow on from the last event that is kept, so the next start's gap includes their times.
+ */
+static msec watch_wall_clock(struct record *record)
+{
+    msec wall = wall_ms();
+    msec offset = wall - boot_ms();
+    if (llabs(offset - record->wall_offset) >= SMALLEST_STEP_MS) {
+        record->wall_offset = offset;
+        record->steady_since = record->idle_until = clock_host(record->clock);
+        record->sync = SYNC_UNTIL_EVENT;
+    }
+    return wall;
 }
 
 static bool do_job(void *context)
 {
     struct record *record = context;
-    return file_work(&record->file, buffer_bytes(&record->writing), record->reading);
+    bool saved = file_work(&record->file, &record->job);
+    if (saved && record->search)
+        record->search_status = unended_step(record->search, record->file.sqlite, &record->endings);
+    return saved;
 }
 
-/* Starts a job. Entries that a failed job has left in `writing` are tried again, before the newer ones. */
+/* Moves the pending events into the job's batch, behind any that a failed job has left there. */
+static void take_pending(struct record *record)
+{
+    struct batch *batch = &record->job.batch;
+    struct batch *pending = &record->pending;
+    if (!batch->entries.size)
+        SWAP(batch->entries, pending->entries);
+    else if (!buffer_append(&batch->entries, pending->entries.data, pending->entries.size))
+        span_merge(&batch->lost, pending->times);
+    span_merge(&batch->times, pending->times);
+    span_merge(&batch->lost, pending->lost);
+    buffer_clear(&pending->entries);
+    pending->times = pending->lost = (struct span){0};
+}
+
 static void start_job(struct record *record)
 {
-    record->reading = TAILQ_FIRST(&record->queries);
-    if (record->reading) {
-        TAILQ_REMOVE(&record->queries, record->reading, link);
-        record->reading->state = QUERY_RUNNING;
+    struct job *job = &record->job;
+    msec wall = watch_wall_clock(record);
+    msec now = clock_host(record->clock);
+    bool is_steady = now >= record->steady_since + STEADY_FOR_MS;
+    job->prune_before = is_steady ? wall - record->file.keep_ms : 0;
+    job->syncs = record->sync != SYNC_NOT_NEEDED;
+    if (record->sync == SYNC_ONCE)
+        record->sync = SYNC_NOT_NEEDED;
+    record->idle_until = (is_steady ? now : record->steady_since) + STEADY_FOR_MS;
+    take_pending(record);
+    job->query = TAILQ_FIRST(&record->queries);
+    if (job->query) {
+        TAILQ_REMOVE(&record->queries, job->query, link);
+        job->query->state = QUERY_RUNNING;
     }
-    if (!record->writing.size)
-        SWAP(record->writing, record->pending);
-    else if (buffer_append(&record->writing, record->pending.data, record->pending.size))
-        buffer_clear(&record->pending);
-    record->writing_ticket = record->ticket;
+    if (!record->search)
+        SWAP(record->search, record->next_search);
+    record->job_ticket = record->ticket;
     disk_start(&record->disk);
 }
 
 static bool job_is_due(const struct record *record)
 {
-    if (!record->started || disk_is_busy(&record->disk))
+    if (record->mode == RECORD_CREATED || disk_is_busy(&record->disk))
         return false;
     if (!TAILQ_EMPTY(&record->queries))
         return true;
-    if (!record->stats.healthy)
+    if (record->mode == RECORD_FAILING)
         return record->disk.state == DISK_RETRY_DUE;
-    return unsaved_size(record) > (*record->file.path ? 0 : BATCH_IN_MEMORY) || record->file.needs_pruning;
+    return (*record->file.path ? has_unsaved(record) : unsaved_size(record) > BATCH_IN_MEMORY) ||
+           record->file.needs_pruning || record->search || record->next_search ||
+           clock_host(record->clock) >= record->idle_until;
 }
 
 static void note_fault(struct record *record, const char *why)
 {
-    if (record->stats.healthy)
+    if (record->mode != RECORD_FAILING)
         log_error("record: cannot use %s: %s; events wait in memory until this is fixed", record->file.path,
                   why);
-    record->stats.healthy = false;
+    record->mode = RECORD_FAILING;
 }
 
 static void on_stalled(void *record)
@@ -149,12 +215,30 @@ static void finish_slice(struct query *query)
         query_close(query);
 }
 
+/* Queues the endings that the search has made, and frees the search if it is over. */
+static void take_endings(struct record *record)
+{
+    struct bytes endings = buffer_bytes(&record->endings);
+    for (struct entry entry; entry_take(&endings, &entry);) {
+        entry.numbers[N_TIME] = wall_ms();
+        record_add(record, entry, NULL);
+    }
+    buffer_free(&record->endings);
+    if (record->search_status == SQLITE_OK)
+        return;
+    if (record->search_status != SQLITE_DONE)
+        log_warning("record: cannot look for warnings that have no ending: %s",
+                    sqlite3_errstr(record->search_status));
+    unended_destroy(record->search);
+    record->search = NULL;
+}
+
 static void on_job_done(void *context, bool succeeded)
 {
     struct record *record = context;
-    if (record->reading)
-        finish_slice(record->reading);
-    record->reading = NULL;
+    struct batch *batch = &record->job.batch;
+    if (record->job.query)
+        finish_slice(record->job.query);
     if (*record->file.set_aside.text)
         log_error("record: %s", record->file.set_aside.text);
     *record->file.set_aside.text = '\0';
@@ -162,20 +246,21 @@ static void on_job_done(void *context, bool succeeded)
         note_fault(record, record->file.error.text);
         return;
     }
-    if (!record->stats.healthy)
+    if (record->mode == RECORD_FAILING)
         log_info("record: %s can be written again", record->file.path);
-    record->stats.healthy = true;
-    record->written = record->writing_ticket;
-    buffer_clear(&record->writing);
+    record->mode = RECORD_HEALTHY;
+    record->written = record->job_ticket;
+    buffer_clear(&batch->entries);
+    batch->times = batch->lost = (struct span){0};
+    if (record->search)
+        take_endings(record);
 }
 
 void record_flush(struct record *record, uint64_t ticket)
 {
-    if (!record->started)
+    if (record->mode == RECORD_CREATED)
         return;
-    add_gathered(record);
-    if (record->lost_since != ABSENT && unsaved_size(record) < MINOR_QUEUE_LIMIT / 2)
-        close_gap(record);
+    add_gathered(record, watch_wall_clock(record));
     record->ticket = ticket;
     if (job_is_due(record))
         start_job(record);
@@ -183,7 +268,8 @@ void record_flush(struct record *record, uint64_t ticket)
 
 uint64_t record_written(const struct record *record)
 {
-    return *record->file.path && record->stats.healthy && unsaved_size(record) ? record->written : UINT64_MAX;
+    bool is_awaited = *record->file.path && record->mode != RECORD_FAILING && has_unsaved(record);
+    return is_awaited ? record->written : UINT64_MAX;
 }
 
 /* Waits for the job that is running, unless that job has already stalled. Returns whether none is running. */
@@ -197,45 +283,82 @@ bool record_finish(struct record *record, double seconds)
     if (!await_job(record, seconds))
         return false;
     record_flush(record, record->ticket);
-    if (!record->stats.healthy && !disk_is_busy(&record->disk))
+    if (record->mode == RECORD_FAILING && !disk_is_busy(&record->disk))
         start_job(record);
-    return await_job(record, seconds) && !unsaved_size(record);
+    return await_job(record, seconds) && !has_unsaved(record);
 }
 
-static void add_version(struct record *record, enum entry_kind kind, msec died_at)
+static struct entry entry_of_run(enum entry_kind kind)
 {
     struct entry entry = entry_of(kind, wall_ms());
-    entry.numbers[N_STARTED] = died_at;
     entry_set_text(&entry, F_WHY, PWSD_VERSION);
-    record_add(record, entry, NULL);
+    return entry;
 }
 
-void record_start(struct record *record, struct bytes unsaved, msec died_at)
+/* Until the file has them, the events and gaps of earlier runs count among this run's unsaved times. */
+static void inherit(struct batch *pending, struct earlier_runs earlier)
 {
-    if (!buffer_append(&record->pending, unsaved.data, unsaved.size))
-        note_loss(record);
-    add_version(record, ENTRY_START, died_at);
-    record->started = true;
+    struct span times = {0};
+    struct bytes queue = earlier.unsaved;
+    for (struct entry entry; entry_take(&queue, &entry);) {
+        span_include(&times, entry.numbers[N_TIME]);
+        if (entry.numbers[N_KIND] != ENTRY_ENDED)
+            span_include(&times, entry.numbers[N_STARTED]);
+    }
+    bool queued = buffer_append(&pending->entries, earlier.unsaved.data, earlier.unsaved.size);
+    span_merge(queued ? &pending->times : &pending->lost, times);
+    span_merge(&pending->times, earlier.missing);
+    span_include(&pending->times, earlier.died_at);
 }
 
-/* With events lost and no gap to say so, the missing stop makes the next start write one. */
+void record_start(struct record *record, struct earlier_runs earlier)
+{
+    struct entry start = entry_of_run(ENTRY_START);
+    start.numbers[N_STARTED] = earlier.missing.from;
+    start.numbers[N_CONTENT] = GREATER(earlier.missing.until, earlier.died_at);
+    inherit(&record->pending, earlier);
+    record_add(record, start, NULL);
+    record->file.must_exist = earlier.wrote_record;
+    record->mode = RECORD_STARTING;
+}
+
+void record_end_lost_warnings(struct record *record, const struct table *resumed)
+{
+    record->next_search = unended_create(resumed);
+    if (!record->next_search)
+        log_warning("record: cannot look for warnings that have no ending: out of memory");
+}
+
 void record_stop(struct record *record)
 {
     record_flush(record, record->ticket);
-    if (record->lost_since == ABSENT)
-        add_version(record, ENTRY_STOP, ABSENT);
-    record_finish(record, DISK_STALLED_AFTER_S);
+    record_add(record, entry_of_run(ENTRY_STOP), NULL);
+    if (!record_finish(record, DISK_STALLED_AFTER_S) && *record->file.path)
+        note_fault(record, DISK_STALL_REASON); /* so that record_missing includes what is still queued */
+}
+
+struct span record_missing(const struct record *record)
+{
+    struct span missing = lost_span(record);
+    if (record->mode != RECORD_HEALTHY) {
+        span_merge(&missing, record->job.batch.times);
+        span_merge(&missing, record->pending.times);
+    }
+    return missing;
 }
 
 void record_copy_unsaved(const struct record *record, struct buffer *out)
 {
-    buffer_append(out, record->writing.data, record->writing.size);
-    buffer_append(out, record->pending.data, record->pending.size);
+    struct entry gap = entry_of_gap(lost_span(record), NO_ROOM_REASON);
+    buffer_append(out, record->job.batch.entries.data, record->job.batch.entries.size);
+    buffer_append(out, record->pending.entries.data, record->pending.entries.size);
+    if (gap.numbers[N_TIME] && !out->failed)
+        out->failed = !entry_append(out, &gap);
 }
 
 struct record_stats record_stats(const struct record *record)
 {
-    return record->stats;
+    return (struct record_stats){record->queued, record->mode != RECORD_FAILING};
 }
 
 struct record *record_create(struct ev_loop *loop, const struct record_setup *setup)
@@ -243,7 +366,11 @@ struct record *record_create(struct ev_loop *loop, const struct record_setup *se
     struct record *record = malloc(sizeof *record);
     if (!record)
         return NULL;
-    *record = (struct record){.next_key = wall_us(), .lost_since = ABSENT, .stats.healthy = true};
+    *record = (struct record){.clock = setup->clock,
+                              .next_key = wall_us(),
+                              .wall_offset = wall_ms() - boot_ms(),
+                              .steady_since = clock_host(setup->clock),
+                              .idle_until = NEVER};
     record->file.keep_ms = setup->keep_days * DAY_MS;
     record->file.keep_octets = (int64_t)(setup->state_path ? setup->keep_mb * (uint64_t)MIB : KEPT_IN_MEMORY);
     if (setup->state_path)
@@ -264,8 +391,10 @@ void record_destroy(struct record *record)
         return; /* the thread hangs on the disk and still uses the record, so nothing is freed */
     file_close(&record->file);
     gather_clear(&record->gathering);
-    buffer_free(&record->pending);
-    buffer_free(&record->writing);
+    unended_destroy(record->search);
+    unended_destroy(record->next_search);
+    buffer_free(&record->pending.entries);
+    buffer_free(&record->job.batch.entries);
     free(record);
 }
 
@@ -285,7 +414,6 @@ struct query *query_open_reader(struct record *record, query_reader *reader, con
 struct query *query_open(struct record *record, struct filter filter)
 {
     struct query *query = query_open_reader(record, filter.history ? read_history : read_events, NULL, 0);
-    filter.since = GREATER(filter.since, wall_ms() - record->file.keep_ms);
     if (query)
         query->filter = filter;
     return query;
@@ -301,7 +429,7 @@ void query_close(struct query *query)
     }
     if (query->state == QUERY_WAITING)
         TAILQ_REMOVE(&query->record->queries, query, link);
-    buffer_free(&query->requests);
+    buffer_free(&query->items);
     buffer_free(&query->slice);
     free(query);
 }

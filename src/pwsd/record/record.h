@@ -8,6 +8,7 @@
 #include "base/error.h"
 #include "core/table.h"
 #include "entry.h"
+#include "pwsd/clock.h"
 
 #include <ev.h>
 
@@ -16,6 +17,7 @@ struct record;
 struct record_setup {
     const char *state_path; /* the record is this path with ".record" added; NULL keeps it in memory */
     uint32_t keep_days, keep_mb;
+    const struct clock *clock; /* its host time measures how long the wall clock has run without a step */
 };
 
 struct record_stats {
@@ -27,8 +29,24 @@ struct record_stats {
 struct record *record_create(struct ev_loop *loop, const struct record_setup *setup);
 void record_destroy(struct record *record);
 
-/* `unsaved` are entries that an earlier run left. `died_at` is ABSENT unless the state shows that it died. */
-void record_start(struct record *record, struct bytes unsaved, msec died_at);
+/* What the saved state tells the record about earlier runs. If it is zeroed, it tells nothing. */
+struct earlier_runs {
+    struct bytes unsaved; /* a queue of entries that they could not write. The file may have some of them */
+    struct span missing;  /* the times of the events that they could neither write nor hand on */
+    msec died_at;         /* if the last run did not stop cleanly, the wall time of its last save; or 0 */
+    bool wrote_record;    /* they wrote to the record, so a missing file has been deleted */
+};
+
+/*
+ * Adds the `start` event, with a gap before it if events are missing. From now on, the file may be written.
+ */
+void record_start(struct record *record, struct earlier_runs earlier);
+
+/*
+ * Gives an ending, in the background, to each warning of an earlier run that has none and is not in
+ * `resumed`, which may be NULL (see unended.h). Call it once at most, after the warnings have been resumed.
+ */
+void record_end_lost_warnings(struct record *record, const struct table *resumed);
 
 /* Adds the `stop` event, and waits a few seconds at most for all events to be written. */
 void record_stop(struct record *record);
@@ -51,7 +69,13 @@ void record_flush(struct record *record, uint64_t ticket);
  */
 uint64_t record_written(const struct record *record);
 
-/* Appends to `out` the entries that are not in the file yet, in the form that record_start takes. */
+/*
+ * Returns the times of the events that have been lost, or that wait for a file that cannot be written. The
+ * state keeps this span, so that the next start can write the gap if this run never does.
+ */
+struct span record_missing(const struct record *record);
+
+/* Appends to `out` a queue of the entries that are not in the file yet, with a gap for any that were lost. */
 void record_copy_unsaved(const struct record *record, struct buffer *out);
 
 struct record_stats record_stats(const struct record *record);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "core/restore.h"
+#include "pwsd/record/entry.h"
 
 #define LATEST_TIME ((int64_t)1 << 52) /* the bound on a stored time, so that sums cannot overflow */
 #define BOOT_ID_SIZE 36
@@ -49,7 +50,8 @@ struct ended_part {
 struct changes {
     struct buffer lists[LISTS];
     struct run run;
-    bool whole;    /* the rows are the whole state, and replace all that was saved before */
+    struct span record_gap; /* what record_missing returned. Only the file has it; a memory copy has EVENTS */
+    bool whole;             /* the rows are the whole state, and replace all that was saved before */
     bool has_kill; /* if these rows are not saved, the file keeps a warning that was killed or replaced */
     bool drops_history; /* schema 1's table `history` is to be deleted, since the record now has its rows */
 };

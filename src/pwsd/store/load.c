@@ -125,6 +125,24 @@ static int take_area(sqlite3_stmt *row, void *state)
     return keep_row(&cursor, state, AREAS, &saved, sizeof saved);
 }
 
+static int take_record_gap(sqlite3_stmt *row, void *gap)
+{
+    struct cursor cursor = {.row = row};
+    span_include(gap, next_time(&cursor));
+    span_include(gap, next_time(&cursor));
+    return cursor.status;
+}
+
+/* The table record_gap is optional: version 0.3.0 wrote schema 2 without it. */
+static int load_record_gap(sqlite3 *sqlite, struct span *gap)
+{
+    int64_t tables = 0;
+    int status = sql_number(sqlite, "SELECT count(*) FROM sqlite_schema WHERE name = 'record_gap'", &tables);
+    if (status != SQLITE_OK || !tables)
+        return status;
+    return sql_each_row(sqlite, "SELECT from_ms, until_ms FROM record_gap", take_record_gap, gap, NULL, 0);
+}
+
 int load_tables(sqlite3 *sqlite, struct changes *state)
 {
     static const struct {
@@ -146,7 +164,7 @@ int load_tables(sqlite3 *sqlite, struct changes *state)
          " ORDER BY ecgi, place",
          take_area},
     };
-    int status = SQLITE_OK;
+    int status = load_record_gap(sqlite, &state->record_gap);
     for (size_t i = 0; status == SQLITE_OK && i < ARRAY_LEN(queries); i++)
         status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state, NULL, 0);
     bool is_incomplete = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||

@@ -5,7 +5,6 @@
 #include "memory_copy.h"
 
 #include "base/text.h"
-#include "pwsd/record/entry.h"
 
 #include <errno.h>
 #include <stdatomic.h>

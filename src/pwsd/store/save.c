@@ -12,6 +12,9 @@ static const char *const statements[STATEMENTS] = {
     [DELETE_PART] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
     [DELETE_CONTENT] = "DELETE FROM contents WHERE id = ?",
     [PUT_RUN] = "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
+    /* Without a condition, SQLite would write the table's page even when the table is empty. */
+    [DELETE_RECORD_GAP] = "DELETE FROM record_gap WHERE rowid > 0",
+    [PUT_RECORD_GAP] = "INSERT INTO record_gap VALUES (?, ?)",
     [BEGIN_SAVE] = "BEGIN IMMEDIATE",
     [COMMIT_SAVE] = "COMMIT",
 };
@@ -67,6 +70,12 @@ static int put_run(sqlite3_stmt *put, const struct run *run)
                                 run->booted, (int64_t)run->next_number, run->clean);
 }
 
+static int put_record_gap(sqlite3_stmt **prepared, struct span gap)
+{
+    int status = sql_execute(prepared[DELETE_RECORD_GAP], NULL, 0);
+    return status || !gap.until ? status : SQL_EXECUTE(prepared[PUT_RECORD_GAP], gap.from, gap.until);
+}
+
 int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const struct changes *changes)
 {
     static const struct {
@@ -93,6 +102,8 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
     }
     if (status == SQLITE_OK && changes->drops_history)
         status = sql_run(sqlite, "DROP TABLE IF EXISTS history");
+    if (status == SQLITE_OK)
+        status = put_record_gap(prepared, changes->record_gap);
     if (status == SQLITE_OK)
         status = put_run(prepared[PUT_RUN], &changes->run);
     return status == SQLITE_OK ? sql_execute(prepared[COMMIT_SAVE], NULL, 0) : status;

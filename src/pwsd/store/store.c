@@ -61,11 +61,12 @@ struct store {
 
     struct changes pending; /* changes that no save has been given yet */
     enum scope scope;
-    bool save_due;      /* a save is wanted although no response waits for it */
-    msec last_turn;     /* host time of the last store_commit */
-    msec counts_due_at; /* host time at which all counts are next saved; NEVER if none has changed */
-    ev_timer heartbeat; /* while there are warnings, makes a save due at regular intervals */
-    ev_io deletions;    /* watches database.watcher */
+    struct span record_gap; /* what record_missing returned for the last save that was planned */
+    bool save_due;          /* a save is wanted although no response waits for it */
+    msec last_turn;         /* host time of the last store_commit */
+    msec counts_due_at;     /* host time at which all counts are next saved; NEVER if none has changed */
+    ev_timer heartbeat;     /* while there are warnings, makes a save due at regular intervals */
+    ev_io deletions;        /* watches database.watcher */
 
     struct memory_copy copy;
     struct log_limit copy_failures; /* limits the log's lines about a memory copy that cannot be written */
@@ -133,6 +134,7 @@ void store_note_request(struct store *store)
     if (store->mode == STORE_UNREAD) {
         store->last_kill = store->last_change = store->ticket;
         store->mode = STORE_FAILING;
+        record_end_lost_warnings(store->setup.record, NULL);
     }
 }
 
@@ -222,6 +224,7 @@ static void start_writing_file(struct store *store, msec now)
         changes_add_counts(&store->writing, store->setup.table);
     }
     stamp(store, &store->writing, now);
+    store->writing.record_gap = store->record_gap = record_missing(store->setup.record);
     store->writing.has_kill = store->last_kill > store->in_file;
     store->writing_s = (double)changes_size(&store->writing) / (double)SLOWEST_DISK;
     store->writing_ticket = store->ticket;
@@ -283,6 +286,15 @@ static void plan_counts(struct store *store, msec now)
         store->scope = SAVE_COUNTS;
 }
 
+/* Arranges a save if the times of the events that the record lacks have changed. */
+static void plan_record_gap(struct store *store)
+{
+    struct span gap = record_missing(store->setup.record);
+    if (gap.from != store->record_gap.from || gap.until != store->record_gap.until)
+        store->last_change = ++store->ticket;
+    store->record_gap = gap;
+}
+
 /*
  * While the disk fails, a Kill causes an attempt to save at once, which sets the run status if it fails. The
  * memory copy, which releases the response, waits until that attempt has ended or stalled.
@@ -302,6 +314,8 @@ void store_commit(struct store *store, msec now)
     if (store->mode == STORE_UNREAD)
         return;
     plan_counts(store, now);
+    if (store->mode == STORE_HEALTHY)
+        plan_record_gap(store);
     if (store->mode != STORE_HEALTHY)
         commit_while_failing(store, now);
     else if (!disk_is_busy(&store->disk) && (store->save_due || store->last_change > store->in_file))
@@ -434,11 +448,18 @@ void store_list_cells(const struct store *store, struct buffer *cells)
 static void start_record(struct store *store)
 {
     const struct changes *state = store->chosen.state;
-    bool died = state->run.database > SCHEMA_1_DATABASE && !store->chosen.clean;
-    struct buffer *unsaved = &store->found.in_file.lists[EVENTS];
-    if (state != &store->found.in_file)
+    const struct changes *file = &store->found.in_file;
+    struct buffer *unsaved = &store->found.in_file.lists[EVENTS]; /* the history, if the file has schema 1 */
+    if (state != file)
         buffer_append(unsaved, state->lists[EVENTS].data, state->lists[EVENTS].size);
-    record_start(store->setup.record, buffer_bytes(unsaved), died ? state->run.wall : ABSENT);
+    bool died = state->run.database >= SCHEMA_1_DATABASE && !store->chosen.clean;
+    record_start(store->setup.record,
+                 (struct earlier_runs){
+                     .unsaved = buffer_bytes(unsaved),
+                     .missing = state->record_gap,
+                     .died_at = died ? state->run.wall : 0,
+                     .wrote_record = file->run.database > SCHEMA_1_DATABASE && !file->record_gap.until,
+                 });
     store->history_is_moved =
         record_finish(store->setup.record, FIRST_SAVE_WITHIN_S) && store->mode != STORE_UNREAD;
 }
@@ -449,10 +470,21 @@ static bool await_save(struct store *store, double seconds)
     return disk_finish(&store->disk, seconds) && !store->disk.failures;
 }
 
+/*
+ * Returns whether the last run stopped cleanly with both files up to date, so that no ending can be missing.
+ */
+static bool last_run_left_all_saved(const struct store *store)
+{
+    const struct changes *state = store->chosen.state;
+    return state == &store->found.in_file && store->chosen.clean && !state->record_gap.until;
+}
+
 void store_resume(struct store *store, msec now)
 {
     start_record(store);
     resume_warnings(&store->setup, store->chosen, now, heartbeat_ms(store));
+    if (store->mode != STORE_UNREAD && !last_run_left_all_saved(store))
+        record_end_lost_warnings(store->setup.record, store->setup.table);
     record_flush(store->setup.record, store->ticket);
     changes_free(&store->found.in_file);
     changes_free(&store->found.in_memory);

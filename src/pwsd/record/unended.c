@@ -1,0 +1,222 @@
+/*
+ * This file finds unended warnings (see unended.h). It replays the record up to this run's first accepted
+ * request: an accepted request opens a warning in its cells, and an ending closes it.
+ */
+#include "unended.h"
+
+#include "base/keymap.h"
+#include "query.h"
+
+#include <stdlib.h>
+
+#define ROWS_PER_STEP 512
+#define ENDINGS_PER_STEP (128 * KIB)
+#define CELL_BITS 28
+#define CLOSED KEYMAP_ABSENT
+
+/* An accepted request: its row, and its time. */
+struct request {
+    int64_t id;
+    msec time;
+};
+
+/* One Message Identifier and Serial Number. */
+struct open_warning {
+    uint32_t rank;       /* as warning_id_rank gives it */
+    uint32_t count;      /* of the cells in which it is open */
+    struct keymap cells; /* from a cell's identity to the index of the request that opened it, or CLOSED */
+};
+
+struct unended {
+    enum { BEGINNING, REPLAYING, WRITING_ENDINGS } stage;
+    struct keymap resumed;  /* has a key, cell_key(rank, cell), for each warning that resumed in a cell */
+    int64_t start_id;       /* the row of this run's start */
+    int64_t next_id;        /* the next row to replay */
+    size_t replayed;        /* rows, in this step */
+    struct buffer requests; /* struct request */
+    struct buffer warnings; /* struct open_warning */
+    struct keymap places;   /* from a rank to its index in `warnings` */
+    struct buffer found;    /* uint64_t, sorted: cell_key(index of a request, cell) for each missing ending */
+};
+
+#define REQUESTS(search) BUFFER_ITEMS(&(search)->requests, struct request)
+#define WARNINGS(search) BUFFER_ITEMS(&(search)->warnings, struct open_warning)
+#define WARNING_COUNT(search) BUFFER_COUNT(&(search)->warnings, struct open_warning)
+
+static uint64_t cell_key(uint32_t number, uint64_t cell)
+{
+    return (uint64_t)number << CELL_BITS | (cell & MAX_CELL_ID);
+}
+
+struct unended *unended_create(const struct table *resumed)
+{
+    struct unended *search = calloc(1, sizeof *search);
+    for (size_t i = 0; search && resumed && i < table_cell_count(resumed); i++) {
+        const struct cell *cell = table_cell_at(resumed, i);
+        for (size_t j = 0; j < cell->warning_count; j++) {
+            uint32_t rank = warning_id_rank(cell_warning(cell, j)->id);
+            if (!keymap_put(&search->resumed, cell_key(rank, cell_id(cell)), 0)) {
+                unended_destroy(search);
+                return NULL;
+            }
+        }
+    }
+    return search;
+}
+
+void unended_destroy(struct unended *search)
+{
+    if (!search)
+        return;
+    for (size_t i = 0; i < WARNING_COUNT(search); i++)
+        keymap_free(&WARNINGS(search)[i].cells);
+    keymap_free(&search->resumed);
+    keymap_free(&search->places);
+    buffer_free(&search->requests);
+    buffer_free(&search->warnings);
+    buffer_free(&search->found);
+    free(search);
+}
+
+/* Finds or adds the warning that an entry names. Returns NULL without memory. */
+static struct open_warning *warning_of(struct unended *search, const struct entry *entry)
+{
+    struct warning_id id = {(uint16_t)entry->numbers[N_MESSAGE_ID], (uint16_t)entry->numbers[N_SERIAL]};
+    struct open_warning added = {.rank = warning_id_rank(id)};
+    if (keymap_get(&search->places, added.rank) == KEYMAP_ABSENT &&
+        !(keymap_put(&search->places, added.rank, (uint32_t)WARNING_COUNT(search)) &&
+          buffer_append(&search->warnings, &added, sizeof added)))
+        return NULL;
+    return &WARNINGS(search)[keymap_get(&search->places, added.rank)];
+}
+
+/* Returns false without memory. */
+static bool open_cells(struct unended *search, struct open_warning *warning, struct request request,
+                       struct bytes cells)
+{
+    uint32_t index = (uint32_t)BUFFER_COUNT(&search->requests, struct request);
+    for (struct cell_run run; cells_take(&cells, &run);) {
+        for (uint32_t cell = run.first; cell - run.first < run.length; cell++) {
+            warning->count += keymap_get(&warning->cells, cell) == CLOSED;
+            if (!keymap_put(&warning->cells, cell, index))
+                return false;
+        }
+    }
+    return buffer_append(&search->requests, &request, sizeof request);
+}
+
+/* A "lost" ending closes only its own request, because a CBC may have sent the warning again before it. */
+static void close_cells(const struct unended *search, struct open_warning *warning, struct entry ending)
+{
+    bool is_lost = ending.numbers[N_REASON] == REASON_LOST;
+    for (struct cell_run run; cells_take(&ending.fields[F_CELLS], &run);) {
+        for (uint32_t cell = run.first; cell - run.first < run.length; cell++) {
+            uint32_t index = keymap_get(&warning->cells, cell);
+            if (index == CLOSED || (is_lost && REQUESTS(search)[index].time != ending.numbers[N_STARTED]))
+                continue;
+            keymap_slot(&warning->cells, cell)->value = CLOSED;
+            warning->count--;
+        }
+    }
+    if (!warning->count)
+        keymap_free(&warning->cells);
+}
+
+static int replay_row(sqlite3_stmt *row, void *context)
+{
+    struct unended *search = context;
+    struct entry entry;
+    int64_t id = entry_from_row(row, &entry);
+    bool opens = entry.numbers[N_KIND] == ENTRY_ACCEPTED && entry.numbers[N_MINOR] == ABSENT;
+    if (opens && id > search->start_id)
+        return SQLITE_DONE;
+    search->next_id = id + 1;
+    search->replayed++;
+    if (!opens && entry.numbers[N_KIND] != ENTRY_ENDED)
+        return SQLITE_OK;
+    struct open_warning *warning = warning_of(search, &entry);
+    struct request request = {id, entry.numbers[N_TIME]};
+    if (!warning || (opens && !open_cells(search, warning, request, entry.fields[F_CELLS])))
+        return SQLITE_NOMEM;
+    if (!opens)
+        close_cells(search, warning, entry);
+    return SQLITE_OK;
+}
+
+/* After the replay, lists the cells in which a warning is still open and was not resumed. */
+static int list_found(struct unended *search)
+{
+    struct buffer *found = &search->found;
+    for (size_t i = 0; i < WARNING_COUNT(search); i++) {
+        const struct open_warning *warning = &WARNINGS(search)[i];
+        for (size_t j = 0; j < warning->cells.capacity; j++) {
+            const struct keymap_slot *slot = &warning->cells.slots[j];
+            if (slot->used && slot->value != CLOSED &&
+                keymap_get(&search->resumed, cell_key(warning->rank, slot->key)) == KEYMAP_ABSENT)
+                buffer_append(found, &(uint64_t){cell_key(slot->value, slot->key)}, sizeof(uint64_t));
+        }
+    }
+    if (found->size)
+        qsort(found->data, BUFFER_COUNT(found, uint64_t), sizeof(uint64_t), compare_keys);
+    search->stage = WRITING_ENDINGS;
+    return found->failed ? SQLITE_NOMEM : SQLITE_OK;
+}
+
+static int replay_some(struct unended *search, sqlite3 *sqlite)
+{
+    search->replayed = 0;
+    int status = SQL_EACH_ROW(sqlite, "SELECT * FROM events WHERE id >= ? ORDER BY id LIMIT ?", replay_row,
+                              search, search->next_id, ROWS_PER_STEP);
+    return status || search->replayed == ROWS_PER_STEP ? status : list_found(search);
+}
+
+struct ending {
+    struct buffer *queue;
+    struct buffer cells;
+};
+
+/* Makes a "lost" ending from the row of the accepted request. The row's id stands in for a content number. */
+static int take_request(sqlite3_stmt *row, void *context)
+{
+    struct ending *ending = context;
+    struct entry entry;
+    int64_t id = entry_from_row(row, &entry);
+    entry.numbers[N_KIND] = ENTRY_ENDED;
+    entry.numbers[N_STARTED] = entry.numbers[N_TIME];
+    entry.numbers[N_CONTENT] = id;
+    entry.numbers[N_REASON] = REASON_LOST;
+    entry.fields[F_WHY] = (struct bytes){0};
+    entry.fields[F_CELLS] = buffer_bytes(&ending->cells);
+    return !ending->cells.failed && entry_append(ending->queue, &entry) ? SQLITE_OK : SQLITE_NOMEM;
+}
+
+/* Writes the ending for the first request in `found`, and takes that request's cells off the list. */
+static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *queue)
+{
+    struct buffer *found = &search->found;
+    struct ending ending = {.queue = queue};
+    uint64_t index = *BUFFER_ITEMS(found, uint64_t) >> CELL_BITS;
+    while (found->size && *BUFFER_ITEMS(found, uint64_t) >> CELL_BITS == index) {
+        cells_add(&ending.cells, *BUFFER_ITEMS(found, uint64_t) & MAX_CELL_ID, 0, COUNTER_UNKNOWN);
+        buffer_drain(found, sizeof(uint64_t));
+    }
+    int status = SQL_EACH_ROW(sqlite, "SELECT * FROM events WHERE id = ?", take_request, &ending,
+                              REQUESTS(search)[index].id);
+    buffer_free(&ending.cells);
+    return status;
+}
+
+int unended_step(struct unended *search, sqlite3 *sqlite, struct buffer *endings)
+{
+    int status = SQLITE_OK;
+    if (search->stage == BEGINNING) {
+        status = SQL_EACH_ROW(sqlite, "SELECT max(id) FROM events WHERE kind = ?", sql_take_number,
+                              &search->start_id, ENTRY_START);
+        search->stage = REPLAYING;
+    }
+    if (status == SQLITE_OK && search->stage == REPLAYING)
+        status = replay_some(search, sqlite);
+    while (status == SQLITE_OK && search->stage == WRITING_ENDINGS && endings->size < ENDINGS_PER_STEP)
+        status = search->found.size ? write_ending(search, sqlite, endings) : SQLITE_DONE;
+    return status;
+}

@@ -1,0 +1,23 @@
+/*
+ * This file declares the search for unended warnings: those that the record shows as accepted in a cell, with
+ * no ending there, although the start did not resume them. That happens when the state was lost, or when the
+ * ending itself fell into a gap. Each gets an ending with the reason "lost" and an unknown count.
+ */
+#pragma once
+
+#include "core/table.h"
+#include "pwsd/sql.h"
+
+/* A search that is under way. */
+struct unended;
+
+/* Begins a search. `resumed` has what the start resumed, or is NULL. Returns NULL without memory. */
+struct unended *unended_create(const struct table *resumed);
+void unended_destroy(struct unended *search);
+
+/*
+ * Does a few milliseconds of the search, on the record's thread. The run's `start` must be in the file. It
+ * appends endings to the queue `endings`, without their times. Returns SQLITE_OK if there is more to do,
+ * SQLITE_DONE at the end, or the SQLite code of an error, which also ends the search.
+ */
+int unended_step(struct unended *search, sqlite3 *sqlite, struct buffer *endings);

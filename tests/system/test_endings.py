@@ -1,0 +1,68 @@
+"""These tests check that every accepted warning gets an ending in the record, in each cell that took it."""
+import signal
+
+import pytest
+
+import wire
+from faults import Faults
+from lab import CELLS, STATE, A, B, C, serials, until
+from wire import kill, write
+
+
+def endings(daemon):
+    """Returns (serial, cell, reason, counter, at_least) for each ending in each cell, sorted."""
+    return sorted(
+        (event["serial"], cell["cell"], event["reason"], cell["counter"], cell["at_least"])
+        for event in daemon.call("record", event="ended")
+        for cell in event["cells"]
+    )
+
+
+def lost(serial, cells):
+    return [(serial, cell, "lost", "unknown", 0) for cell in cells]
+
+
+@pytest.mark.parametrize("loss", ["deleted", "damaged"])
+def test_the_warnings_of_a_state_that_is_lost_end_once_as_lost(lab, loss):
+    daemon = lab.daemon(state=STATE)
+    mme = daemon.mme()
+    for request in (write(1), write(2), kill(1), kill(2, wire.cells([B]))):
+        mme.ask(request)
+    before = endings(daemon)
+    assert daemon.process.stop() == 0
+    (lab.folder / "state.db").write_bytes(b"damaged" * 1000)
+    if loss == "deleted":
+        (lab.folder / "state.db").unlink()
+    daemon.start()
+    assert endings(daemon) == sorted(before + lost(2, [A, C]))
+    ended, began = daemon.call("record", event="ended")[-1], daemon.call("record", event="accepted")[-1]
+    assert (ended["text"], ended["from"], ended["started"]) == ("Test", began["from"], began["time"])
+    assert "lost" in daemon.ctl("record") and daemon.call("history")[-1]["reason"] == "lost"
+    daemon.mme().ask(write(2))
+    daemon.restart(signal.SIGKILL)
+    assert endings(daemon) == sorted(before + lost(2, [A, C])) and serials(daemon) == [2]
+
+
+def test_the_warnings_of_an_unread_state_are_lost_only_once_a_request_replaces_it(lab):
+    faults = Faults(lab)
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    daemon.process.stop()
+    faults.disk("unreadable", "state")
+    assert endings(daemon.start(env=faults.env)) == []
+    faults.disk("sound")
+    daemon.mme().ask(write(1, wire.cells([A])))
+    assert until(lambda: endings(daemon)) == lost(1, CELLS)
+    daemon.restart(signal.SIGKILL)
+    assert endings(daemon) == lost(1, CELLS) and set(daemon.counts()) == {(1, A)}
+
+
+def test_an_ending_that_a_power_cut_takes_from_the_record_is_replaced(lab):
+    faults = Faults(lab, power_cuts=True)
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    daemon.process.stop()
+    daemon.start(env=faults.env).mme().ask(kill(1))
+    daemon.process.stop(signal.SIGKILL)
+    faults.cut_power()
+    assert endings(daemon.start(env=faults.env)) == lost(1, CELLS)
