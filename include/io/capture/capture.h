@@ -1,12 +1,15 @@
-/* A pcapng file of whole PDUs, each tagged with its Wireshark dissector. It is written off the loop. */
+/*
+ * This header declares the capture: a pcapng file of whole PDUs, each tagged with its Wireshark dissector. A
+ * worker thread writes the file, so a slow disk cannot block the event loop.
+ */
 #pragma once
 
 #include "base/error.h"
 
 #include <ev.h>
 
-#define CAPTURE_SNAP_LENGTH (256 * KIB) /* Wireshark refuses longer packets, so longer PDUs are cut */
-#define CAPTURE_QUEUE_LIMIT (8 * MIB)   /* PDUs that find this much waiting for the disk are left out */
+#define CAPTURE_SNAP_LENGTH (256 * KIB) /* longer PDUs are truncated, as Wireshark would refuse them */
+#define CAPTURE_QUEUE_LIMIT (8 * MIB)   /* PDUs are dropped while this much is waiting to be written */
 
 enum dissector { CAPTURE_S1AP, CAPTURE_SBCAP, CAPTURE_SI, CAPTURE_PAGING };
 
@@ -15,13 +18,16 @@ enum direction { INBOUND = 1, OUTBOUND = 2 };
 struct capture;
 
 /*
- * A file that reaches `max_size`, or that is already there, becomes PATH.1, and that PATH.2. Up to `kept`
- * such files stay, as far as they fit in `max_size` together.
+ * Starts a capture, or returns NULL and sets `error`. The file is rotated if it already exists, and whenever
+ * it reaches `max_size` octets: PATH becomes PATH.1, PATH.1 becomes PATH.2, and so on. Up to `kept` old files
+ * are kept, as long as they fit in `max_size` together. PATH.1 is always kept.
  */
 struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_size, unsigned kept,
                              struct error *error);
+
+/* Writes the remaining PDUs, waiting at most 2 s for the disk, and frees the capture. Accepts NULL. */
 void capture_close(struct capture *capture);
 
-/* Does nothing with a NULL capture. `who` becomes the packet's comment. */
+/* Queues a copy of a PDU, with `who` as its packet comment. Does nothing if `capture` is NULL. */
 void capture_pdu(struct capture *capture, enum dissector dissector, enum direction direction, const char *who,
                  struct bytes pdu);

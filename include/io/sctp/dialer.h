@@ -1,4 +1,7 @@
-/* Opens an association to a named peer: resolves off the loop, bounds each attempt, and backs off. */
+/*
+ * This header declares the dialer, which opens an SCTP association to a peer. It resolves host names in a
+ * worker thread, limits the time of each attempt, and pauses between attempts.
+ */
 #pragma once
 
 #include "io/sctp/transport.h"
@@ -12,20 +15,28 @@ struct remote {
 };
 
 struct dialer_handlers {
-    void (*connected)(void *owner, struct assoc *assoc); /* adopts the association, or aborts it */
-    void (*failed)(void *owner, const char *reason);     /* no further attempt follows by itself */
+    void (*connected)(void *owner, struct assoc *assoc); /* must call assoc_adopt or assoc_abort */
+    void (*failed)(void *owner, const char *reason);     /* to try again, call dialer_dial */
 };
 
 struct dialer;
 
-/* Copies `remote`. NULL without memory. */
+/* Creates a dialer with a copy of `remote`, and does not connect yet. Returns NULL if memory runs out. */
 struct dialer *dialer_create(struct transport *transport, const struct remote *remote,
                              const struct dialer_handlers *handlers, void *owner);
 void dialer_destroy(struct dialer *dialer);
 
-/* Makes one attempt: the first at once, and later ones after a growing pause until dialer_succeeded. */
+/*
+ * Starts one attempt, whose result goes to a handler. The first attempt begins at once. Each later one begins
+ * after a pause, which doubles up to DIAL_LONGEST_BACKOFF_S.
+ */
 void dialer_dial(struct dialer *dialer);
+
+/* Resets the pause to its shortest length. Call it when the peer has proved to work. */
 void dialer_succeeded(struct dialer *dialer);
+
+/* Abandons the current attempt, without calling a handler. */
 void dialer_cancel(struct dialer *dialer);
 
+/* Returns the peer's first host and its port as text, for messages. */
 const char *dialer_name(const struct dialer *dialer);

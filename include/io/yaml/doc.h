@@ -1,4 +1,7 @@
-/* A YAML file as a tree that remembers where each value stood. For the configuration and for scenarios. */
+/*
+ * This header declares a YAML document as a tree in which every value has its line and column. The
+ * configuration and the scenarios are read through it.
+ */
 #pragma once
 
 #include "base/buffer.h"
@@ -13,16 +16,21 @@
 #define DOC_MAX_KEYS 64       /* in one mapping */
 #define DOC_MAX_NODES 2000000 /* with every alias expanded */
 
-#define DOC_OCTETS_PER_NODE 32 /* a long value counts as several, since each alias has it read again */
+/*
+ * A long value counts as one more node for each 32 octets, because every alias of it makes it be read again.
+ */
+#define DOC_OCTETS_PER_NODE 32
 
 enum node_kind { NODE_EMPTY, NODE_SCALAR, NODE_LIST, NODE_MAP };
 
-/* A mapping's items are its keys and values in turn, with merge keys already applied. */
+/*
+ * One value. The items of a mapping alternate between keys and values, with merge keys (<<) already applied.
+ */
 struct node {
     enum node_kind kind;
     uint32_t line, column;
-    uint32_t weight; /* how many nodes it expands to */
-    size_t count;
+    uint32_t weight; /* how much this node counts towards DOC_MAX_NODES, with its children */
+    size_t count;    /* the number of `items` */
     union {
         const char *text;
         const struct node **items;
@@ -31,43 +39,58 @@ struct node {
 
 struct doc {
     const char *path;
-    struct arena nodes;
-    struct arena *values; /* for what readers keep */
+    struct arena nodes;   /* holds the tree, until doc_free */
+    struct arena *values; /* the caller's arena, for the values that must outlive the document */
     const struct node *root;
-    const char *key; /* the one being read, for messages */
+    const char *key; /* the key whose value is being read, which error messages name; or NULL */
     struct error *error;
-    struct buffer *faults; /* optional: reading goes on after a fault, and each is a line here */
+    struct buffer *faults; /* if not NULL, reading continues after an error, and each error is a line here */
     size_t fault_count;
 };
 
-/* The caller has set path, values and error, and calls doc_free whatever the result. */
+/*
+ * These build doc->root from the file at doc->path, or from `text`. Set `path`, `values` and `error` first.
+ * They return false and set the error on failure. Call doc_free in either case.
+ */
 bool doc_load(struct doc *doc);
 bool doc_parse(struct doc *doc, struct bytes text);
 void doc_free(struct doc *doc);
 
-/* "FILE:LINE:COLUMN: key: text". doc_locate puts the place before an error already set. Both return false. */
+/*
+ * doc_fail sets the error to "FILE:LINE:COLUMN: key: text", with the position of `node`. doc_locate puts the
+ * same prefix before an error that is already set. Both always return false.
+ */
 bool doc_fail(struct doc *doc, const struct node *node, const char *format, ...) PRINTF_LIKE(3, 4);
 bool doc_locate(struct doc *doc, const struct node *node);
 
-/* After a failure: moves the error to doc->faults, and says whether to read on. */
+/*
+ * Moves the current error to doc->faults. Returns whether to continue: false without that list, or if it is
+ * full.
+ */
 bool doc_recover(struct doc *doc);
 
-/* For loops: takes the result of one step into `sound`, and says whether to take the next. */
+/*
+ * Handles the result of reading one item in a loop. Clears *sound on failure, and returns whether to
+ * continue.
+ */
 static inline bool doc_goes_on(struct doc *doc, bool result, bool *sound)
 {
     *sound &= result;
     return result || doc_recover(doc);
 }
 
-/* In any letter case, or as Open5GS and srsRAN spell it. */
+/*
+ * Returns whether `text` is this key. It ignores case, and accepts the Open5GS and srsRAN spellings plmn_id
+ * and addr.
+ */
 bool key_is(const char *text, const char *key);
 
-/* The value of a key, or NULL. */
+/* Returns the value of a key. Returns NULL if the key is absent, or if `map` is NULL or not a mapping. */
 const struct node *node_get(const struct node *map, const char *key);
 
-/* Where a list is wanted, one value stands for a list of one. */
+/* These return a list's length and its items. They treat a single value as a list with one item. */
 size_t node_count(const struct node *list);
 const struct node *node_at(const struct node *list, size_t index);
 
-/* A file that the document names lies beside it. */
+/* Returns the path of a file that the document names. A relative name starts from the document's folder. */
 const char *doc_path_beside(const struct doc *doc, const char *name, char path[static PATH_MAX]);

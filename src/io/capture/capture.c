@@ -1,4 +1,4 @@
-/* Queueing captured PDUs, and writing them off the loop. */
+/* This file queues captured PDUs, writes them to the file in a worker thread, and rotates the file. */
 #include "io/capture/capture.h"
 
 #include "io/os/file.h"
@@ -16,30 +16,30 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define GATHER_S 0.02
+#define GATHER_S 0.02 /* PDUs are collected for this long, and then written together */
 #define CLOSE_WITHIN_S 2.0
 
 struct capture {
     struct ev_loop *loop;
     struct worker *writer;
     ev_timer gather;
-    struct buffer waiting;
+    struct buffer waiting; /* pcapng blocks that have not yet been given to the writer thread */
     struct log_limit faults;
     size_t max_size;
     unsigned kept;
     char path[PATH_MAX];
-    /* While the writer is busy these are its own. */
+    /* While the writer thread is busy, only that thread may use the remaining members. */
     struct buffer writing;
     int fd;
-    size_t size;
-    int cause; /* errno of the last write, or 0 */
+    size_t size; /* the octets in the current file */
+    int cause;   /* the errno of the last write if it failed, or 0 */
 };
 
 struct file_name {
     char text[PATH_MAX + 16];
 };
 
-/* Age 0 is the file being written. */
+/* Returns PATH for age 0, which is the current file, and PATH.N for age N. */
 static struct file_name name_at(const struct capture *capture, unsigned age)
 {
     struct file_name name;
@@ -54,7 +54,10 @@ static size_t size_at(const struct capture *capture, unsigned age)
     return is_file ? (size_t)status.st_size : 0;
 }
 
-/* Makes each file one older. The newest is kept whatever its size. */
+/*
+ * Renames PATH to PATH.1, PATH.1 to PATH.2 and so on, and deletes the old files that exceed the limits. PATH
+ * itself is kept whatever its size.
+ */
 static bool age_files(const struct capture *capture)
 {
     unsigned staying = 1;
@@ -79,13 +82,16 @@ static bool start_file(struct capture *capture)
     capture->fd = -1;
     if (size_at(capture, 0) > header.size && !age_files(capture))
         return false;
-    /* Opening a FIFO that nobody reads must fail, not hang. Writing may block. */
+    /*
+     * Open with O_NONBLOCK, so that a FIFO with no reader fails and does not hang. The flag is cleared for
+     * writing.
+     */
     capture->fd = open(capture->path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NONBLOCK, 0640);
     capture->size = header.size;
     return capture->fd >= 0 && !fcntl(capture->fd, F_SETFL, 0) && write_fully(capture->fd, header);
 }
 
-/* How much of `blocks` fits in the current file, in whole blocks. */
+/* Returns how many octets of `blocks` fit in the current file, counting only whole blocks. */
 static size_t fitting(const struct capture *capture, struct bytes blocks)
 {
     size_t size = 0;
@@ -100,7 +106,7 @@ static size_t fitting(const struct capture *capture, struct bytes blocks)
 static void write_out(void *context)
 {
     struct capture *capture = context;
-    /* After a failure the file may end in half a block, so it is not appended to. */
+    /* Start a new file after a failed write, because the old file may end in the middle of a block. */
     bool ok = !capture->cause || start_file(capture);
     for (struct bytes rest = buffer_bytes(&capture->writing); ok && rest.size;) {
         size_t size = fitting(capture, rest);
@@ -186,7 +192,7 @@ void capture_close(struct capture *capture)
         if (!worker_finish(capture->writer, CLOSE_WITHIN_S)) {
             log_warning("capture: %s does not answer; its last PDUs are left out", capture->path);
             worker_abandon(capture->writer);
-            return; /* the thread still uses it */
+            return; /* the capture is not freed, because the writer thread still uses it */
         }
     }
     worker_destroy(capture->writer);

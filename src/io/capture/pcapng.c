@@ -1,4 +1,4 @@
-/* The blocks of a pcapng file. */
+/* This file encodes the blocks of a pcapng file, in Wireshark's "upper PDU" link type. */
 #include "pcapng.h"
 
 #include "io/os/clock.h"
@@ -13,7 +13,7 @@
 #define OPTION_COMMENT 1
 #define OPTION_FLAGS 2
 
-/* Each block has its size at both ends. */
+/* The Section Header Block. Like every pcapng block, it has its size both at the start and at the end. */
 struct section_block {
     uint32_t type, size, magic;
     uint16_t major, minor;
@@ -47,8 +47,9 @@ size_t pcapng_block_size(const uint8_t *block)
 }
 
 /*
- * Each tag is a type, a length and a padded value, and a tag of zeros ends them. Type 12 names a
- * dissector. Wireshark 4.0 has no name for SBc-AP's, so types 14 and 32 look it up by its PPID.
+ * These tags go before each PDU, and tell Wireshark which dissector to use. A tag is a type, a length and a
+ * padded value, and a tag of zeros ends the list. Type 12 gives a dissector's name. Wireshark 4.0 has no name
+ * for its SBc-AP dissector, so types 14 and 32 select that one by its SCTP PPID.
  */
 #define TAGS(text)                                                                                           \
     {                                                                                                        \

@@ -1,4 +1,7 @@
-/* The part of an association that both back ends share: joining reads, queueing writes, and ending. */
+/*
+ * This file is the association code that both back ends share. It reassembles received messages, queues
+ * outgoing ones, and closes associations.
+ */
 #include "io/sctp/backend.h"
 
 #include "io/os/log.h"
@@ -9,8 +12,8 @@
 #include <string.h>
 
 #define READ_SIZE (64 * KIB)
-#define READS_PER_TURN 16 /* so that a flood from one peer delays neither timers nor other peers */
-#define LAST_READS 8192   /* more small messages than a receive window holds */
+#define READS_PER_TURN 16 /* limited, so that one peer's flood cannot delay timers or other peers */
+#define LAST_READS 8192   /* the most reads from a lost association; enough to empty its buffer */
 #define FINISH_WITHIN_S 5.0
 
 static bool is_reading(const struct assoc *assoc)
@@ -25,7 +28,8 @@ static void update_watch(struct assoc *assoc)
     assoc->transport->backend->watch(assoc, is_reading(assoc), writing);
 }
 
-static void come_back(struct assoc *assoc)
+/* Makes the event loop call on_later in its next turn. */
+static void resume_next_turn(struct assoc *assoc)
 {
     if (!ev_is_active(&assoc->later))
         loop_after(assoc->transport->loop, &assoc->later, 0);
@@ -38,7 +42,7 @@ void assoc_abort(struct assoc *assoc, const char *reason)
     assoc->state = ASSOC_DEAD;
     snprintf(assoc->reason, sizeof assoc->reason, "%s", reason);
     update_watch(assoc);
-    come_back(assoc);
+    resume_next_turn(assoc);
 }
 
 void assoc_lost(struct assoc *assoc, const char *reason)
@@ -122,7 +126,10 @@ static enum io_result transmit(struct assoc *assoc, const struct sctp_message *m
                   "net.core.wmem_max to %zu",
                   message->bytes.size, address_label(&assoc->peer).text, message->bytes.size);
     } else if (result == IO_FAILED) {
-        /* Mostly the peer is closing, so what it sent is still read. But a mute association must end. */
+        /*
+         * Keep reading for a while, because a failed send usually means that the peer is closing. The timer
+         * then ends the association.
+         */
         assoc->send_failed = true;
         loop_after(assoc->transport->loop, &assoc->close_timer, FINISH_WITHIN_S);
     }
@@ -181,7 +188,10 @@ static void join_piece(struct assoc *assoc, const struct piece *piece)
     buffer_clear(&assoc->in);
 }
 
-/* False when there is no more to read for now. */
+/*
+ * Reads once, and delivers a message if that completes one. Returns false if there is no more to read for
+ * now.
+ */
 static bool read_piece(struct assoc *assoc)
 {
     struct piece piece = {0};
@@ -207,7 +217,7 @@ void assoc_service(struct assoc *assoc)
     }
     for (unsigned reads = 0; is_reading(assoc) && read_piece(assoc);) {
         if (++reads == READS_PER_TURN) {
-            come_back(assoc);
+            resume_next_turn(assoc);
             return;
         }
     }
@@ -220,7 +230,7 @@ void assoc_pause(struct assoc *assoc, bool paused)
     assoc->paused = paused;
     update_watch(assoc);
     if (!paused)
-        come_back(assoc);
+        resume_next_turn(assoc);
 }
 
 void assoc_finish(struct assoc *assoc)
@@ -231,7 +241,7 @@ void assoc_finish(struct assoc *assoc)
         return;
     assoc->state = ASSOC_FLUSHING;
     update_watch(assoc);
-    come_back(assoc);
+    resume_next_turn(assoc);
     loop_after(assoc->transport->loop, &assoc->close_timer, FINISH_WITHIN_S);
 }
 

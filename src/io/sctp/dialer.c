@@ -1,4 +1,4 @@
-/* Opening an association to a named peer, attempt by attempt. */
+/* This file makes the attempts to open an SCTP association to a peer, and resolves the peer's host names. */
 #include "io/sctp/dialer.h"
 
 #include "base/arena.h"
@@ -19,12 +19,12 @@ struct dialer {
     struct arena arena;
     struct remote remote;
     char name[300];
-    ev_timer timer; /* the pause before an attempt, then its time limit */
-    double backoff;
-    bool wanted;
+    ev_timer timer; /* times the pause before an attempt, and then the attempt itself */
+    double backoff; /* the pause before the next attempt, in seconds */
+    bool wanted;    /* an attempt has been asked for, and has neither ended nor been cancelled */
     struct assoc *attempt;
-    struct worker *resolver; /* only if a host is a name */
-    /* While the resolver is busy these are its own. */
+    struct worker *resolver; /* NULL if every host is a numeric address */
+    /* While the resolver thread is busy, only that thread may use the remaining members. */
     unsigned attempts;
     struct endpoint endpoint;
     bool resolved;
@@ -58,7 +58,10 @@ static void on_up(void *owner)
     dialer->handlers->connected(dialer->owner, assoc);
 }
 
-/* Each attempt leads with another host, and with another address of a name. */
+/*
+ * Resolves the hosts into dialer->endpoint. Each attempt puts a different host first, and in time tries each
+ * address of a name, so that one dead address cannot block the rest.
+ */
 static void resolve(void *context)
 {
     struct dialer *dialer = context;

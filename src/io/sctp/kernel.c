@@ -1,4 +1,7 @@
-/* The kernel's SCTP, through libsctp, with one socket to an association. */
+/*
+ * This file is the transport back end for the kernel's SCTP. It uses libsctp, with one socket for each
+ * association.
+ */
 #include "io/sctp/backend.h"
 
 #include "io/os/acceptor.h"
@@ -68,7 +71,10 @@ static bool tune(int fd)
     struct sctp_paddrparams paths = {
         .spp_hbinterval = HEARTBEAT_MS, .spp_pathmaxrxt = PATH_RETRANSMISSIONS, .spp_flags = SPP_HB_ENABLE};
     struct sctp_event_subscribe events = {.sctp_data_io_event = 1, .sctp_association_event = 1};
-    /* Older kernels refuse the longer event struct of newer headers, and the first two members are enough. */
+    /*
+     * SCTP_EVENTS is given only the first two members of `events`, because older kernels refuse the longer
+     * struct of newer headers.
+     */
     return SET_OPTION(fd, SOL_SOCKET, SO_REUSEADDR, on) && SET_OPTION(fd, IPPROTO_SCTP, SCTP_NODELAY, on) &&
            SET_OPTION(fd, IPPROTO_SCTP, SCTP_INITMSG, init) &&
            SET_OPTION(fd, IPPROTO_SCTP, SCTP_RTOINFO, rto) &&
@@ -119,7 +125,8 @@ static struct assoc *wrap(struct transport *transport, int fd, const union addre
 static void on_connection(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct listener *listener = CONTAINER_OF(acceptor, struct listener, acceptor);
-    bool marked = socket_set_dscp(fd, listener->family, listener->transport->dscp); /* it is not inherited */
+    /* Set the DSCP again, because an accepted socket does not inherit it from the listener. */
+    bool marked = socket_set_dscp(fd, listener->family, listener->transport->dscp);
     struct assoc *assoc = marked ? wrap(listener->transport, fd, peer) : NULL;
     if (assoc)
         assoc_accepted(assoc, outbound_streams(fd), listener->accept, listener->context);
@@ -148,7 +155,10 @@ static bool kernel_listen(struct transport *transport, const struct endpoint *lo
     return true;
 }
 
-/* One at a time, so that a failure names its address. Port 0 takes the port of those before it. */
+/*
+ * Binds the addresses one at a time, so that an error can name the address. With port 0, the kernel chooses a
+ * port for the first address, and the others share it.
+ */
 static bool bind_each(int fd, const struct endpoint *local, struct error *error)
 {
     for (size_t i = 0; i < local->count; i++) {
@@ -183,8 +193,9 @@ static enum io_result io_failure(void)
 }
 
 /*
- * A peer that restarted has lost its S1 state, so its association counts as ended. After a shutdown
- * that we began, this is the only word that it is complete: no end of file follows.
+ * Turns an SCTP notification into the result of a read. A restart of the peer is a failure, because the peer
+ * has lost its S1 state. SHUTDOWN_COMP is the end: after a shutdown that we began, the socket reports no end
+ * of file.
  */
 static enum io_result read_notification(const uint8_t *notification, size_t size)
 {
@@ -211,7 +222,10 @@ static enum io_result kernel_receive(struct assoc *assoc, uint8_t *room, size_t 
     return IO_DONE;
 }
 
-/* SO_SNDBUF stops at net.core.wmem_max. SO_SNDBUFFORCE does not, but takes CAP_NET_ADMIN. */
+/*
+ * Enlarges the send buffer. It tries SO_SNDBUFFORCE first, which may exceed net.core.wmem_max but needs
+ * CAP_NET_ADMIN.
+ */
 static bool grow_send_buffer(int fd, size_t size)
 {
     int wanted = (int)size;
@@ -219,7 +233,10 @@ static bool grow_send_buffer(int fd, size_t size)
            SET_OPTION(fd, SOL_SOCKET, SO_SNDBUF, wanted);
 }
 
-/* A message must fit the send buffer whole, so the buffer grows to the largest one sent. */
+/*
+ * Sends a message. The kernel takes only a message that fits the send buffer, so the buffer is enlarged when
+ * needed.
+ */
 static enum io_result kernel_send(struct assoc *assoc, const struct sctp_message *message)
 {
     struct sctp_sndrcvinfo info = {.sinfo_stream = message->stream, .sinfo_ppid = htonl(message->ppid)};
@@ -260,7 +277,10 @@ static void kernel_shutdown(struct assoc *assoc)
 static void kernel_release(struct assoc *assoc)
 {
     struct linger abort_at_once = {.l_onoff = 1};
-    /* Failing this, it closes in an orderly way. */
+    /*
+     * A zero linger time makes close() send ABORT. If the option cannot be set, close() does an orderly
+     * shutdown.
+     */
     (void)SET_OPTION(fd_of(assoc), SOL_SOCKET, SO_LINGER, abort_at_once);
     close(fd_of(assoc));
     free(assoc);

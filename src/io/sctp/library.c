@@ -1,12 +1,18 @@
-/* libusrsctp's sockets, tuned like the kernel's. */
+/*
+ * This file wraps the sockets of libusrsctp, and gives them the same SCTP parameters as the kernel back end.
+ */
 #include "library.h"
 
 #include <errno.h>
 #include <string.h>
 #include <usrsctp.h>
 
-#define RECEIVE_WINDOW (128 * 1024) /* what the UDP socket's default limit can hold in a burst */
-#define SEND_BUFFER (32 * 1024)     /* the library spends some 400 octets on each message, however small */
+/* The receive window is no larger than the burst that a UDP socket can hold with the default buffer limit. */
+#define RECEIVE_WINDOW (128 * 1024)
+/*
+ * The send buffer is small, because libusrsctp uses about 400 octets of memory for even the smallest message.
+ */
+#define SEND_BUFFER (32 * 1024)
 
 void library_start(packet_output *output)
 {
@@ -20,7 +26,7 @@ void library_start(packet_output *output)
     usrsctp_sysctl_set_sctp_heartbeat_interval_default(HEARTBEAT_MS);
     usrsctp_sysctl_set_sctp_assoc_rtx_max_default(MAX_RETRANSMISSIONS);
     usrsctp_sysctl_set_sctp_path_rtx_max_default(MAX_RETRANSMISSIONS);
-    /* With address changes off, the library's one helper thread never sends. */
+    /* Turn off address reconfiguration, so that libusrsctp's helper thread never sends a packet. */
     usrsctp_sysctl_set_sctp_auto_asconf(0);
     usrsctp_sysctl_set_sctp_asconf_enable(0);
     usrsctp_sysctl_set_sctp_auth_enable(0);
@@ -29,7 +35,10 @@ void library_start(packet_output *output)
     usrsctp_sysctl_set_sctp_ecn_enable(0);
 }
 
-/* The library frees closed sockets from its timers, and will not finish before. */
+/*
+ * Runs libusrsctp's timers until it can shut down. It frees closed sockets from those timers, and
+ * usrsctp_finish fails while any remain.
+ */
 void library_stop(void)
 {
     for (unsigned tries = 0; usrsctp_finish() && tries < 100; tries++)
@@ -115,7 +124,10 @@ static enum io_result io_failure(void)
     return errno == EAGAIN ? IO_AGAIN : IO_FAILED;
 }
 
-/* A peer that restarted has lost its S1 state, so its association counts as ended. */
+/*
+ * Turns an SCTP notification into the result of a read. A restart of the peer is a failure, because the peer
+ * has lost its S1 state.
+ */
 static enum io_result read_notification(const uint8_t *notification, size_t size)
 {
     struct sctp_assoc_change change = {0};
@@ -147,7 +159,10 @@ static bool set_send_buffer(struct socket *socket, size_t size)
     return SET_OPTION(socket, SOL_SOCKET, SO_SNDBUF, wanted);
 }
 
-/* A message must fit the send buffer whole, so a large one gets a larger buffer while it is handed over. */
+/*
+ * libusrsctp takes only a message that fits the send buffer, so the buffer is enlarged during the send of a
+ * large one.
+ */
 enum io_result library_send(struct socket *socket, const struct sctp_message *message)
 {
     struct sctp_sndinfo info = {.snd_sid = message->stream, .snd_ppid = htonl(message->ppid)};
@@ -157,6 +172,6 @@ enum io_result library_send(struct socket *socket, const struct sctp_message *me
                                  sizeof info, SCTP_SENDV_SNDINFO, 0);
     enum io_result result = sent < 0 ? io_failure() : IO_DONE;
     if (enlarged)
-        set_send_buffer(socket, SEND_BUFFER); /* failing that, it only stays large */
+        set_send_buffer(socket, SEND_BUFFER); /* if this fails, the buffer just stays large */
     return result;
 }

@@ -1,4 +1,4 @@
-/* Choosing a back end, and what concerns all of its associations. */
+/* This file chooses the SCTP back end, and implements the operations on a transport as a whole. */
 #include "io/sctp/backend.h"
 
 #include "io/os/loop.h"
@@ -96,8 +96,12 @@ static void add_distinct(struct endpoint *endpoint, const union address *address
 }
 
 /*
- * Unbound, SCTP would advertise every address of the host. A peer that has one of them too, as hosts with
- * Docker's bridge do, then probes itself, and its own ABORT ends the association.
+ * Chooses the local addresses for a new association: the configured source, or else the addresses from which
+ * the host routes to the peer. Returns false if there is no route.
+ *
+ * The socket must be bound, because otherwise SCTP advertises every address of this host. If the peer has one
+ * of those addresses too, as happens with Docker's bridge, the peer sends its heartbeat to itself, and the
+ * resulting ABORT ends the association.
  */
 static bool choose_source(const struct transport *transport, const struct endpoint *remote,
                           struct endpoint *local, struct error *error)

@@ -1,4 +1,4 @@
-/* The UDP sockets that carry SCTP packets. */
+/* This file opens and uses the UDP sockets that carry SCTP packets (RFC 6951). */
 #include "tunnel.h"
 
 #include <errno.h>
@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#define RECEIVE_BUFFER (4 << 20) /* a wish: the kernel stops at net.core.rmem_max */
+#define RECEIVE_BUFFER (4 << 20) /* the kernel reduces this to net.core.rmem_max if that is lower */
 
 static bool attach(int fd, const union address *local, const union address *peer)
 {
@@ -77,7 +77,10 @@ ssize_t tunnel_send(const struct route *route, const void *packet, size_t size)
 
 uintptr_t route_hash(const struct route *route, uint64_t secret)
 {
-    /* A connected tunnel has one peer, however its address is written. */
+    /*
+     * For a connected socket, hash only the socket: it has one peer, whose address may be reported in more
+     * than one form.
+     */
     uint64_t words[4] = {(uintptr_t)route->tunnel};
     const union address *peer = &route->peer;
     if (!route->tunnel->connected) {

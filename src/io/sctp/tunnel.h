@@ -1,4 +1,4 @@
-/* The UDP sockets that carry SCTP packets, one packet to a datagram (RFC 6951). */
+/* This header declares tunnels: the UDP sockets that carry SCTP packets, one in each datagram (RFC 6951). */
 #pragma once
 
 #include "io/os/address.h"
@@ -8,26 +8,36 @@
 
 struct tunnel {
     LIST_ENTRY(tunnel) link;
-    union address local; /* of one that listens */
-    bool connected;
+    union address local; /* the address that the socket was bound to */
+    bool connected;      /* the socket serves one outgoing association; otherwise it listens */
     ev_io reader;
 };
 
-/* Where a datagram came from, and so where replies go. */
+/* The socket and the addresses by which a datagram arrived. Replies are sent the same way. */
 struct route {
     struct tunnel *tunnel;
     union address peer;
-    size_t control_size; /* names our own address, which a wildcard socket must answer from */
+    /*
+     * `control` holds the local address that the datagram was sent to. A wildcard socket must reply from that
+     * address.
+     */
+    size_t control_size;
     _Alignas(struct cmsghdr) uint8_t control[64];
 };
 
-/* Bound to `local`, and connected to `peer` unless that is NULL. NULL with errno set. */
+/*
+ * Opens a socket at `local`, and connects it to `peer` unless that is NULL. Returns NULL with errno set on
+ * failure.
+ */
 struct tunnel *tunnel_open(const union address *local, const union address *peer, uint32_t dscp);
 void tunnel_close(struct ev_loop *loop, struct tunnel *tunnel);
 
-/* Both return -1 with errno set. */
+/* These receive or send one datagram. They return its size, or -1 with errno set. */
 ssize_t tunnel_receive(struct tunnel *tunnel, void *room, size_t size, struct route *route);
 ssize_t tunnel_send(const struct route *route, const void *packet, size_t size);
 
-/* Never 0. Equal routes have equal hashes, and without `secret` no sender can aim at another's. */
+/*
+ * Returns a hash of the route, which is never 0. A sender that does not know `secret` cannot choose an
+ * address whose hash collides with another peer's.
+ */
 uintptr_t route_hash(const struct route *route, uint64_t secret);

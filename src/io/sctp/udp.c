@@ -1,8 +1,9 @@
 /*
- * SCTP in UDP through libusrsctp, driven from our loop.
+ * This file is the transport back end for SCTP in UDP. It runs libusrsctp from our event loop.
  *
- * The library knows a peer by an opaque pointer. Ours is a hash of the datagram's route, so a
- * handshake needs no state here, and a stray datagram leaves none behind.
+ * libusrsctp identifies a peer by an opaque pointer, the handle. Our handle is a hash of the datagram's
+ * route. So this file stores nothing for a peer until its handshake is complete, and a stray datagram uses no
+ * memory.
  */
 #include "io/sctp/backend.h"
 
@@ -16,14 +17,21 @@
 #include <sys/random.h>
 #include <usrsctp.h>
 
-#define TICK_MS 20 /* for the library's timers, only while there are associations */
-#define TICKS_AFTER_LAST 50
-#define DATAGRAMS_PER_TURN 32 /* with those that we send, since each acknowledgement lets more out */
+#define TICK_MS 20          /* how often libusrsctp's timers run while there are associations */
+#define TICKS_AFTER_LAST 50 /* how long the ticks continue after the last association has ended */
+/*
+ * Limits the work in one turn of the loop. Sent datagrams count too, because each acknowledgement that is
+ * received can release several.
+ */
+#define DATAGRAMS_PER_TURN 32
 #define LISTEN_BACKLOG 16
 #define LEAST_CLOCK_STEP_MS 500
 #define RECOVER_WITHIN_MS 3000
 
-/* The library has one space of SCTP ports, so listeners on different tunnels may share a socket. */
+/*
+ * One call of transport_listen. SCTP ports are global in libusrsctp, so listeners with the same SCTP port
+ * share one socket, even on different UDP sockets.
+ */
 struct listener {
     LIST_ENTRY(listener) link;
     struct tunnel *tunnel;
@@ -36,14 +44,19 @@ struct listener {
 
 struct udp_transport {
     struct transport base;
-    LIST_HEAD(, tunnel) tunnels; /* those that listen */
+    LIST_HEAD(, tunnel) tunnels; /* the listening UDP sockets */
     LIST_HEAD(, listener) listeners;
-    uint64_t secret;
-    const struct route *passing; /* of a datagram being handled, or of an association being aborted */
+    uint64_t secret; /* the random key for route_hash */
+    /*
+     * Where to send packets that belong to no listed association: the route of the datagram being handled, or
+     * of the association being aborted.
+     */
+    const struct route *reply_route;
     ev_timer tick;
-    msec ticked_at, wall_lead; /* the second: of the wall clock over the monotonic one, at that tick */
+    msec ticked_at;   /* the monotonic time of the last tick */
+    msec wall_offset; /* the wall clock minus the monotonic clock, at the last tick */
     unsigned idle_ticks;
-    unsigned datagrams; /* in this turn */
+    unsigned datagrams; /* received and sent in this turn of the loop */
     uint8_t datagram[UINT16_MAX];
 };
 
@@ -52,16 +65,20 @@ struct udp_assoc {
     struct socket *socket;
     struct route route;
     void *handle;
-    msec recover_by; /* after a step of the wall clock: when its older messages must have arrived; else 0 */
-    uint64_t sent_before_step; /* assoc_sent at that step */
+    /*
+     * After the wall clock has stepped back: the monotonic time by which the messages sent before the step
+     * must be acknowledged. Otherwise 0.
+     */
+    msec recover_by;
+    uint64_t sent_before_step; /* the value of assoc_sent when the clock stepped */
 };
 
-/* libusrsctp is itself global, and gives its output function no context. */
+/* The transport is global, because libusrsctp passes no context to its output function. */
 static struct udp_transport *the_transport;
 
 static void *handle_of(const struct route *route)
 {
-    /* NOLINTNEXTLINE(performance-no-int-to-ptr): it is never followed */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): the handle is never dereferenced */
     return (void *)route_hash(route, the_transport->secret);
 }
 
@@ -76,14 +93,17 @@ static struct udp_assoc *find_by_handle(const void *handle)
 
 static int output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t set_df)
 {
-    const struct route *route = the_transport->passing;
+    const struct route *route = the_transport->reply_route;
     struct udp_assoc *assoc = find_by_handle(handle);
     if (assoc)
         route = &assoc->route;
     else if (!route || handle_of(route) != handle)
         return 0;
     the_transport->datagrams++;
-    /* Any other failure is a lost datagram, which SCTP repairs. */
+    /*
+     * Only "connection refused" ends the association. Any other error just loses a datagram, which SCTP
+     * retransmits.
+     */
     if (tunnel_send(route, packet, size) < 0 && errno == ECONNREFUSED && assoc)
         assoc_lost(&assoc->base, strerror(errno));
     return 0;
@@ -103,8 +123,9 @@ static void attend(struct udp_assoc *assoc)
 }
 
 /*
- * The library retransmits only what is old enough by the wall clock. After that has stepped back, a lost
- * chunk stays too young for as long as the step, so an association that does not get clear is ended.
+ * Ends an association whose messages are still unacknowledged 3 s after the wall clock stepped back.
+ * libusrsctp measures a chunk's age on the wall clock, so it would not retransmit a lost chunk until the
+ * clock had caught up.
  */
 static void check_recovery(struct udp_assoc *assoc, bool stepped_back, msec now)
 {
@@ -121,13 +142,16 @@ static void check_recovery(struct udp_assoc *assoc, bool stepped_back, msec now)
 static void on_tick(struct ev_loop *loop, ev_timer *tick, int events)
 {
     struct udp_transport *transport = CONTAINER_OF(tick, struct udp_transport, tick);
-    /* After a stall, the peer's answers are waiting unread, so the time does not count against it. */
     msec now = monotonic_ms();
     msec elapsed = now - transport->ticked_at;
-    msec wall_lead = wall_ms() - now;
-    bool stepped_back = wall_lead < transport->wall_lead - LEAST_CLOCK_STEP_MS;
+    msec wall_offset = wall_ms() - now;
+    bool stepped_back = wall_offset < transport->wall_offset - LEAST_CLOCK_STEP_MS;
     transport->ticked_at = now;
-    transport->wall_lead = wall_lead;
+    transport->wall_offset = wall_offset;
+    /*
+     * If this process was stalled, count only one tick. The peer's answers are waiting unread, so the peer
+     * must not time out.
+     */
     usrsctp_handle_timers((uint32_t)(elapsed < 10 * TICK_MS ? elapsed : TICK_MS));
     struct assoc *assoc;
     LIST_FOREACH (assoc, &transport->base.assocs, link) {
@@ -151,12 +175,15 @@ static struct udp_assoc *create_assoc(struct udp_transport *transport, const str
     assoc->handle = handle_of(route);
     transport->idle_ticks = 0;
     if (!ev_is_active(&transport->tick))
-        transport->wall_lead = wall_ms() - monotonic_ms();
+        transport->wall_offset = wall_ms() - monotonic_ms();
     ev_timer_start(transport->base.loop, &transport->tick);
     return assoc;
 }
 
-/* With a NULL tunnel, any listener on that port. */
+/*
+ * Returns the listener for this SCTP port on this UDP socket, or NULL. A NULL `tunnel` matches every UDP
+ * socket.
+ */
 static struct listener *find_listener(struct udp_transport *transport, const struct tunnel *tunnel,
                                       uint32_t port)
 {
@@ -190,10 +217,10 @@ static void handle_datagram(struct udp_transport *transport, const struct route 
     void *handle = handle_of(route);
     if (size < sizeof(struct sctp_common_header))
         return;
-    transport->passing = route;
+    transport->reply_route = route;
     usrsctp_conninput(handle, transport->datagram, size, 0);
     accept_new(transport, route, (uint32_t)transport->datagram[2] << 8 | transport->datagram[3]);
-    transport->passing = NULL;
+    transport->reply_route = NULL;
     struct assoc *assoc;
     LIST_FOREACH (assoc, &transport->base.assocs, link)
         if (((struct udp_assoc *)assoc)->handle == handle)
@@ -293,7 +320,9 @@ static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *m
     return library_send(((struct udp_assoc *)assoc)->socket, message);
 }
 
-/* An association is attended after each of its datagrams and each tick, so there is nothing to watch. */
+/*
+ * Does nothing, because this back end services an association after each of its datagrams and at every tick.
+ */
 static void udp_watch(struct assoc *assoc, bool reading, bool writing)
 {
 }
@@ -312,10 +341,10 @@ static void udp_shutdown(struct assoc *assoc)
 static void udp_release(struct assoc *base)
 {
     struct udp_assoc *assoc = (struct udp_assoc *)base;
-    the_transport->passing = &assoc->route;
+    the_transport->reply_route = &assoc->route;
     if (assoc->socket)
         usrsctp_close(assoc->socket);
-    the_transport->passing = NULL;
+    the_transport->reply_route = NULL;
     if (!find_by_handle(assoc->handle))
         usrsctp_deregister_address(assoc->handle);
     if (assoc->route.tunnel->connected)

@@ -1,4 +1,4 @@
-/* Looking into the tree, and saying where in the file something is wrong. */
+/* This file looks up values in a YAML tree, and reports errors with their line and column. */
 #include "base/text.h"
 #include "io/yaml/doc.h"
 

@@ -1,4 +1,4 @@
-/* Reading a mapping into a struct, by a table of its keys. */
+/* This file reads a YAML mapping into a struct, following a table of the allowed keys. */
 #include "io/yaml/schema.h"
 
 #include <stdio.h>
@@ -37,7 +37,10 @@ bool read_keys(struct doc *doc, const struct node *map, const struct key *keys, 
         return doc_fail(doc, map, "found %s; give keys with values, as in '%s: ...'", kind_names[map->kind],
                         keys->name);
     bool sound = true;
-    bool misspelt = false; /* which would explain a missing key */
+    /*
+     * If a key is unknown, missing keys are not reported, because the unknown key is probably a misspelling.
+     */
+    bool misspelt = false;
     for (size_t i = 0; map->kind == NODE_MAP && i < map->count; i += 2) {
         misspelt |= !find_key(keys, map->items[i]->text)->name;
         if (!doc_goes_on(doc, read_pair(doc, map, i, keys, target), &sound))

@@ -1,4 +1,4 @@
-/* Putting libyaml's complaints in a user's terms. */
+/* This file turns libyaml's syntax errors into messages that give the position and a remedy. */
 #include "syntax.h"
 
 #include <string.h>
@@ -10,7 +10,7 @@ yaml_encoding_t guess_encoding(struct bytes text)
     return text.data[0] ? YAML_UTF16LE_ENCODING : YAML_UTF16BE_ENCODING;
 }
 
-/* For a fault in the encoding, libyaml gives only an offset. */
+/* Converts an offset into a line and a column. For an encoding error, libyaml reports only the offset. */
 static struct node place_of_offset(struct bytes text, size_t offset, yaml_encoding_t encoding)
 {
     struct node place = {.line = 1, .column = 1};
@@ -50,8 +50,8 @@ bool fail_syntax(struct doc *doc, const yaml_parser_t *parser, struct bytes text
     }
     struct node place = {.line = (uint32_t)parser->problem_mark.line + 1,
                          .column = (uint32_t)parser->problem_mark.column + 1};
-    bool has_no_break_space =
-        memmem(text.data, text.size, "\xc2\xa0", 2); /* pasted from a web page, and invisible */
+    /* Text that was pasted from a web page often has no-break spaces, which the user cannot see. */
+    bool has_no_break_space = memmem(text.data, text.size, "\xc2\xa0", 2);
     return doc_fail(doc, &place, "%s; %s", parser->problem,
                     has_no_break_space ? "replace the file's no-break spaces (U+00A0) with plain ones"
                                        : remedy_for(parser->problem));

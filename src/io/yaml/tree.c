@@ -1,4 +1,4 @@
-/* From libyaml's events to a tree, within the limits of doc.h. */
+/* This file builds a tree of nodes from libyaml's events, and enforces the limits in doc.h. */
 #include "io/yaml/doc.h"
 
 #include "base/keymap.h"
@@ -21,10 +21,10 @@ struct builder {
     struct bytes text;
     yaml_parser_t parser;
     yaml_event_t event;
-    struct buffer stack; /* the children of the collections still open */
+    struct buffer stack; /* the nodes read so far in each unfinished list or mapping */
     struct buffer anchors;
-    struct keymap anchor_index;
-    size_t weight;
+    struct keymap anchor_index; /* maps the hash of an anchor's name to its index in `anchors` */
+    size_t weight;              /* the nodes so far, as they count towards DOC_MAX_NODES */
 };
 
 static bool next_event(struct builder *b)
@@ -48,7 +48,10 @@ static bool add_anchor(struct builder *b, const char *name, const struct node *n
            fail_no_memory(b->doc->error);
 }
 
-/* An anchor is known only once its node is complete, so an alias cannot make a cycle. */
+/*
+ * Returns the node that an alias names, or NULL. An anchor is recorded only when its node is complete, so an
+ * alias cannot create a cycle.
+ */
 static const struct node *follow_alias(struct builder *b, const struct node *place)
 {
     const char *name = (const char *)b->event.data.alias.anchor;
@@ -82,7 +85,10 @@ static bool add_pair(struct doc *doc, struct node *map, const struct node *key, 
     return true;
 }
 
-/* The mapping's own keys win, and then those of earlier sources. */
+/*
+ * Applies a merge key (<<). A key that the mapping already has, of its own or from an earlier source, is not
+ * replaced.
+ */
 static bool merge(struct doc *doc, struct node *map, const struct node *sources)
 {
     for (size_t i = 0; i < node_count(sources); i++) {
@@ -177,7 +183,7 @@ static const struct node *read_node(struct builder *b, unsigned depth)
     return node;
 }
 
-/* Empty documents, as a stray --- makes, are passed over. */
+/* Reads the file's one document into doc->root. Empty documents, such as a stray --- creates, are skipped. */
 static bool read_stream(struct builder *b)
 {
     static const struct node nothing = {.kind = NODE_EMPTY, .line = 1, .column = 1, .text = ""};
@@ -198,13 +204,16 @@ static bool read_stream(struct builder *b)
     return false;
 }
 
-/* libyaml compares each %TAG with all before it, and tells us of none until it has read them all. */
+/*
+ * Counts the %TAG directives before parsing. libyaml takes quadratic time for them, and reports none until it
+ * has read them all.
+ */
 static bool has_too_many_tags(struct bytes text)
 {
     static const char directive[] = "%TAG";
     size_t count = 0;
     for (size_t i = 0, matched = 0; i < text.size && count <= DOC_MAX_TAGS; i++) {
-        if (!text.data[i]) /* UTF-16 */
+        if (!text.data[i]) /* skip the zero octets of UTF-16 */
             continue;
         matched = text.data[i] == (uint8_t)directive[matched] ? matched + 1 : text.data[i] == '%';
         count += !directive[matched];
