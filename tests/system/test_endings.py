@@ -66,3 +66,17 @@ def test_an_ending_that_a_power_cut_takes_from_the_record_is_replaced(lab):
     daemon.process.stop(signal.SIGKILL)
     faults.cut_power()
     assert endings(daemon.start(env=faults.env)) == lost(1, CELLS)
+
+
+def test_a_stop_right_after_the_record_recovers_writes_the_lost_endings_before_the_stop(lab):
+    faults = Faults(lab)
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    daemon.process.stop()
+    (lab.folder / "state.db").unlink()
+    faults.disk("read-only", "record")
+    daemon.start(env=faults.env).process.await_log("record: cannot use")
+    faults.disk("sound")
+    daemon.restart()
+    kinds = [event["event"] for event in daemon.call("record") if event["event"] != "cell-up"]
+    assert kinds == ["start", "accepted", "stop", "start", "ended", "stop", "start"]

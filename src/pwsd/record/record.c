@@ -20,6 +20,7 @@
 #define BATCH_IN_MEMORY (16 * KIB)  /* without a file, entries stay queued up to this size, or a listing */
 #define TAKEN_AT_ONCE (128 * KIB)   /* of a listing, in one turn of the loop */
 
+#define SEARCH_AT_STOP_MS 5000
 #define STEADY_FOR_MS SECONDS(3600) /* pruning by age waits this long after a step of the wall clock */
 #define SMALLEST_STEP_MS 1500 /* a smaller change of the wall clock, such as a leap second, is no step */
 
@@ -181,6 +182,18 @@ static void start_job(struct record *record)
     disk_start(&record->disk);
 }
 
+static bool is_searching(const struct record *record)
+{
+    return record->search || record->next_search;
+}
+
+static void drop_searches(struct record *record)
+{
+    unended_destroy(record->search);
+    unended_destroy(record->next_search);
+    record->search = record->next_search = NULL;
+}
+
 static bool job_is_due(const struct record *record)
 {
     if (record->mode == RECORD_CREATED || disk_is_busy(&record->disk))
@@ -190,7 +203,7 @@ static bool job_is_due(const struct record *record)
     if (record->mode == RECORD_FAILING)
         return record->disk.state == DISK_RETRY_DUE;
     return (*record->file.path ? has_unsaved(record) : unsaved_size(record) > BATCH_IN_MEMORY) ||
-           record->file.needs_pruning || record->search || record->next_search ||
+           record->file.needs_pruning || is_searching(record) ||
            clock_host(record->clock) >= record->idle_until;
 }
 
@@ -229,8 +242,7 @@ static void take_endings(struct record *record)
     if (record->search_status != SQLITE_DONE)
         log_warning("record: cannot look for warnings that have no ending: %s",
                     sqlite3_errstr(record->search_status));
-    unended_destroy(record->search);
-    record->search = NULL;
+    drop_searches(record);
 }
 
 static void on_job_done(void *context, bool succeeded)
@@ -329,9 +341,22 @@ void record_end_lost_warnings(struct record *record, const struct table *resumed
         log_warning("record: cannot look for warnings that have no ending: out of memory");
 }
 
+/* Gives the search for unended warnings a little time to finish, and ends it, so that `stop` comes last. */
+static void finish_search(struct record *record)
+{
+    msec deadline = monotonic_ms() + SEARCH_AT_STOP_MS;
+    unsigned failures = record->disk.failures;
+    while (is_searching(record) && await_job(record, DISK_STALLED_AFTER_S) && is_searching(record) &&
+           record->disk.failures <= failures && monotonic_ms() < deadline)
+        start_job(record);
+    if (!disk_is_busy(&record->disk))
+        drop_searches(record);
+}
+
 void record_stop(struct record *record)
 {
     record_flush(record, record->ticket);
+    finish_search(record);
     record_add(record, entry_of_run(ENTRY_STOP), NULL);
     if (!record_finish(record, DISK_STALLED_AFTER_S) && *record->file.path)
         note_fault(record, DISK_STALL_REASON); /* so that record_missing includes what is still queued */
@@ -391,8 +416,7 @@ void record_destroy(struct record *record)
         return; /* the thread hangs on the disk and still uses the record, so nothing is freed */
     file_close(&record->file);
     gather_clear(&record->gathering);
-    unended_destroy(record->search);
-    unended_destroy(record->next_search);
+    drop_searches(record);
     buffer_free(&record->pending.entries);
     buffer_free(&record->job.batch.entries);
     free(record);

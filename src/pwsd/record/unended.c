@@ -90,15 +90,18 @@ static struct open_warning *warning_of(struct unended *search, const struct entr
     return &WARNINGS(search)[keymap_get(&search->places, added.rank)];
 }
 
-/* Returns false without memory. */
-static bool open_cells(struct unended *search, struct open_warning *warning, struct request request,
-                       struct bytes cells)
+/* Returns false without memory. A duplicate request leaves an open warning with the request that began it. */
+static bool open_cells(struct unended *search, struct open_warning *warning, int64_t id,
+                       struct entry accepted)
 {
+    struct request request = {id, accepted.numbers[N_TIME]};
     uint32_t index = (uint32_t)BUFFER_COUNT(&search->requests, struct request);
-    for (struct cell_run run; cells_take(&cells, &run);) {
+    bool is_duplicate = accepted.numbers[N_MINOR] != ABSENT;
+    for (struct cell_run run; cells_take(&accepted.fields[F_CELLS], &run);) {
         for (uint32_t cell = run.first; cell - run.first < run.length; cell++) {
-            warning->count += keymap_get(&warning->cells, cell) == CLOSED;
-            if (!keymap_put(&warning->cells, cell, index))
+            bool is_closed = keymap_get(&warning->cells, cell) == CLOSED;
+            warning->count += is_closed;
+            if ((is_closed || !is_duplicate) && !keymap_put(&warning->cells, cell, index))
                 return false;
         }
     }
@@ -127,7 +130,7 @@ static int replay_row(sqlite3_stmt *row, void *context)
     struct unended *search = context;
     struct entry entry;
     int64_t id = entry_from_row(row, &entry);
-    bool opens = entry.numbers[N_KIND] == ENTRY_ACCEPTED && entry.numbers[N_MINOR] == ABSENT;
+    bool opens = entry.numbers[N_KIND] == ENTRY_ACCEPTED;
     if (opens && id > search->start_id)
         return SQLITE_DONE;
     search->next_id = id + 1;
@@ -135,8 +138,7 @@ static int replay_row(sqlite3_stmt *row, void *context)
     if (!opens && entry.numbers[N_KIND] != ENTRY_ENDED)
         return SQLITE_OK;
     struct open_warning *warning = warning_of(search, &entry);
-    struct request request = {id, entry.numbers[N_TIME]};
-    if (!warning || (opens && !open_cells(search, warning, request, entry.fields[F_CELLS])))
+    if (!warning || (opens && !open_cells(search, warning, id, entry)))
         return SQLITE_NOMEM;
     if (!opens)
         close_cells(search, warning, entry);
@@ -184,6 +186,7 @@ static int take_request(sqlite3_stmt *row, void *context)
     entry.numbers[N_KIND] = ENTRY_ENDED;
     entry.numbers[N_STARTED] = entry.numbers[N_TIME];
     entry.numbers[N_CONTENT] = id;
+    entry.numbers[N_MINOR] = ABSENT;
     entry.numbers[N_REASON] = REASON_LOST;
     entry.fields[F_WHY] = (struct bytes){0};
     entry.fields[F_CELLS] = buffer_bytes(&ending->cells);
