@@ -22,6 +22,7 @@
  *   SENDING_FAILED   WAITING         the eNB has reported on every segment of the pass      part_end_pass
  *   SENDING(_FAILED) WAITING         the cell goes down, or its timing changes              part_interrupt
  *   ALL_COUNTED      FINISHED        no phone needs another pass, and the eNB holds none    part_finish
+ *   any              FINISHED        the eNB has failed to send the part for too long       part_give_up
  *
  * The state file stores these numbers, so they must never change. No code may depend on their order.
  */
@@ -43,6 +44,7 @@ enum part_state {
  *   NEEDS_PASS    DONE          a pass begins after the last paged phone has woken          part_begin_pass
  *   DONE          NEEDS_PASS    the eNB fails a segment                                     part_note_failure
  *   any           NEEDS_PAGING  the SIB is interrupted while phones may be reading it       part_interrupt
+ *   any           DONE          the part is given up                                        part_give_up
  */
 enum delivery_state {
     DELIVERY_DONE,         /* no phone is waiting for a pass that has yet to begin */
@@ -57,10 +59,12 @@ enum delivery_state {
  *   any       RETRYING  the eNB fails a segment                                  part_note_failure
  *   RETRYING  NONE      the eNB has sent a whole pass                            part_note_whole_pass
  *   RETRYING  NONE      the cell goes down, or its timing changes                part_interrupt
+ *   RETRYING  GIVEN_UP  no whole pass has been sent for too long                 part_give_up
  */
 enum failure_state {
     FAILURE_NONE,
     FAILURE_RETRYING, /* the part is still sent, but nobody is paged for it, and it has a lower priority */
+    FAILURE_GIVEN_UP, /* the part is PART_FINISHED, although it has not had all that was requested */
 };
 
 /* The progress of one primary notification or one text in one cell. Times are cell time, unless stated. */

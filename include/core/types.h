@@ -81,7 +81,8 @@ struct lingering {
     bool done;             /* no more passes are wanted, and the entry only waits for those reports */
 };
 
-/* The scheduler for one SIB of one cell. It sends at most one segment in an SI period. Times are cell time.
+/*
+ * The scheduler for one SIB of one cell. It sends at most one segment in an SI period. Times are cell time.
  */
 struct carousel {
     struct cell *cell;
@@ -178,7 +179,8 @@ static inline bool warning_is_live(const struct warning *warning)
     return part_is_live(&warning->parts[PRIMARY]) || part_is_live(&warning->parts[TEXT]);
 }
 
-/* Returns the part whose count is the warning's: the text, or the primary notification if there is no text.
+/*
+ * Returns the part whose count is the warning's: the text, or the primary notification if there is no text.
  */
 static inline const struct part *warning_counted_part(const struct warning *warning)
 {
@@ -191,7 +193,8 @@ struct cell_result warning_result(const struct cell *cell, const struct warning 
 /* Returns the cell's ongoing warning with this identifier and serial number, or NULL. */
 struct warning *cell_find(const struct cell *cell, struct warning_id id);
 
-/* Returns the share of a SIB's SI periods that its repeating warnings need. Above 1, the SIB is overloaded.
+/*
+ * Returns the share of a SIB's SI periods that its repeating warnings need. Above 1, the SIB is overloaded.
  */
 double cell_load(const struct cell *cell, enum sib sib);
 
@@ -229,8 +232,9 @@ enum event_kind {
     EVENT_CELL_LACKS,      /* A cell that is up may lack a warning, so the CBC should reload it: cell */
     EVENT_CELL_AREAS,      /* A cell's list of areas is new, or has changed: cell */
     EVENT_TOO_LONG,        /* A warning does not fit a new SI size, and ends next: cell, warning */
-    EVENT_CONTENT_ADDED,   /* A content is about to be used for the first time: content */
-    EVENT_CONTENT_GONE,    /* A content is about to be freed: content */
+    EVENT_GAVE_UP, /* The eNB cannot send a primary or a text, so it is stopped: cell, warning, content */
+    EVENT_CONTENT_ADDED, /* A content is about to be used for the first time: content */
+    EVENT_CONTENT_GONE,  /* A content is about to be freed: content */
 };
 
 /* An event is valid only during the call that delivers it. That call must not change the table. */

@@ -4,7 +4,8 @@
  */
 #include "core.h"
 
-/* The carousel keeps totals over its parts. A part is taken out of them before it changes, and added after.
+/*
+ * The carousel keeps totals over its parts. A part is taken out of them before it changes, and added after.
  */
 static void add_to_totals(struct carousel *carousel, const struct part *part)
 {
@@ -212,6 +213,14 @@ void carousel_stop_lingering(struct table *table, struct carousel *carousel, con
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part)
 {
     forget_part(carousel, part);
+    clear_unless_needed(table, carousel);
+}
+
+void carousel_give_up(struct table *table, struct carousel *carousel, struct part *part)
+{
+    forget_part(carousel, part);
+    part_give_up(part);
+    lingering_drop(table, carousel, &part->warning->id);
     clear_unless_needed(table, carousel);
 }
 

@@ -128,6 +128,31 @@ void cell_end_older(struct table *table, struct cell *cell, uint64_t content_num
             at++;
 }
 
+/*
+ * Ends the warning if its last live part has just finished. If the part that S1 counts was given up, the
+ * warning ends as stale and the CBC is asked to reload the cell. A lost primary notification alone is no
+ * reason for that: phones that have had the text would discard the primary (TS 23.041 9.1.3.4.4).
+ */
+static void note_part_finished(struct table *table, struct cell *cell, struct warning *warning)
+{
+    if (warning_is_live(warning)) {
+        emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
+    } else if (warning_counted_part(warning)->failure == FAILURE_GIVEN_UP) {
+        cell_end(table, cell, warning, END_STALE);
+        emit(table, (struct event){.kind = EVENT_CELL_LACKS, .cell = cell});
+    } else {
+        cell_end(table, cell, warning, END_COMPLETED);
+    }
+}
+
+void cell_give_up(struct table *table, struct cell *cell, struct part *part)
+{
+    carousel_give_up(table, carousel_of(cell, part), part);
+    emit(table, (struct event){
+                    .kind = EVENT_GAVE_UP, .cell = cell, .warning = part->warning, .content = part->content});
+    note_part_finished(table, cell, part->warning);
+}
+
 void cell_run_carousel(struct table *table, struct carousel *carousel)
 {
     bool only_paging = paging_repeat(table, carousel) && carousel->run_at > cell_now(carousel->cell);
@@ -137,13 +162,8 @@ void cell_run_carousel(struct table *table, struct carousel *carousel)
     }
     if (carousel_continue_pass(table, carousel))
         return;
-    for (struct part *part; (part = carousel_take_finished(carousel));) {
-        struct warning *warning = part->warning;
-        if (warning_is_live(warning))
-            emit(table, (struct event){.kind = EVENT_CHANGED, .cell = carousel->cell, .warning = warning});
-        else
-            cell_end(table, carousel->cell, warning, END_COMPLETED);
-    }
+    for (struct part *part; (part = carousel_take_finished(carousel));)
+        note_part_finished(table, carousel->cell, part->warning);
     carousel_choose_pass(table, carousel);
 }
 

@@ -228,6 +228,9 @@ void cell_end_older(struct table *table, struct cell *cell, uint64_t content_num
 /* Stops the lingering passes of one warning, or of all warnings if `id` is NULL. */
 void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id);
 
+/* Stops a part that the eNB cannot send. The warning's other part goes on; if it has none left, it ends. */
+void cell_give_up(struct table *table, struct cell *cell, struct part *part);
+
 /* Does the work of a carousel whose timer has expired, and ends the warnings that have finished. */
 void cell_run_carousel(struct table *table, struct carousel *carousel);
 
@@ -240,6 +243,9 @@ void carousel_admit(struct carousel *carousel, struct part *part);
 
 /* Stops a part at once, even in mid-pass. The caller has already taken the part's warning out of the cell. */
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part);
+
+/* Stops a part that the eNB cannot send, even in mid-pass, and marks it as given up. */
+void carousel_give_up(struct table *table, struct carousel *carousel, struct part *part);
 
 /* Stops the lingering passes of one warning on this SIB, or of all warnings if `id` is NULL. */
 void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id);
@@ -353,7 +359,7 @@ struct cell *unconfirmed_cell(const struct table *table, uint64_t seq);
 struct part part_new(struct content *content, const struct segmentation *segmentation, msec due);
 
 /* Puts a new part into the state that it was saved in. With `needs_pass`, phones are paged for it again. */
-void part_restore(struct part *part, enum part_state state, bool needs_pass);
+void part_restore(struct part *part, enum part_state state, uint32_t confirmed, bool needs_pass);
 
 /* Whether a counting pass has begun, and has neither been counted nor abandoned. */
 bool part_is_sending(const struct part *part);
@@ -385,6 +391,7 @@ void part_interrupt(struct part *part, bool in_mid_pass);
 bool part_can_finish(const struct part *part);
 
 void part_finish(struct part *part);
+void part_give_up(struct part *part);
 
 /* ---- count.c ---- */
 

@@ -13,13 +13,6 @@ static bool has_failed_too_long(const struct table *table, const struct part *pa
     return part->failed_passes >= LEAST_FAILED_PASSES && table->host.now - part->failing_since > limit;
 }
 
-/* Ends the warning, and asks the CBC to reload the cell. */
-static void give_up(struct table *table, struct cell *cell, struct warning *warning)
-{
-    cell_end(table, cell, warning, END_STALE);
-    emit(table, (struct event){.kind = EVENT_CELL_LACKS, .cell = cell});
-}
-
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
 {
     struct cell *cell = unconfirmed_cell(table, seq);
@@ -36,7 +29,7 @@ void table_confirm(struct table *table, uint64_t seq, bool sent, msec now)
     } else if (part) {
         carousel_take_report(table, carousel, part, segment, sent);
         if (!sent && has_failed_too_long(table, part))
-            give_up(table, cell, part->warning);
+            cell_give_up(table, cell, part);
     }
     unconfirmed_trim(table);
     invariants_check(table);

@@ -28,6 +28,7 @@ static void check_live_part(struct check *check, const struct cell *cell, const 
 {
     const struct segmentation *segmentation = part->segmentation;
     uint32_t wanted = part->content->count;
+    require(check, part->failure != FAILURE_GIVEN_UP, "a part that was given up is finished");
     require(check, segmentation->segment_count, "a live part has segments");
     require(check, !cell_is_up(cell) || segmentation->largest <= cell->spec.timing.si_size_bits / 8,
             "in a cell that is up, every segment fits the SI size");

@@ -11,9 +11,13 @@ struct part part_new(struct content *content, const struct segmentation *segment
                          .failure = FAILURE_NONE};
 }
 
-void part_restore(struct part *part, enum part_state state, bool needs_pass)
+void part_restore(struct part *part, enum part_state state, uint32_t confirmed, bool needs_pass)
 {
+    part->confirmed = confirmed;
     part->state = state;
+    /* The failure state is not saved. A part that finished without all its broadcasts was given up. */
+    if (state == PART_FINISHED && (!part->content->count || part->confirmed < part->content->count))
+        part->failure = FAILURE_GIVEN_UP;
     if (needs_pass && state != PART_FINISHED)
         part_request_paging(part);
 }
@@ -99,6 +103,15 @@ void part_interrupt(struct part *part, bool in_mid_pass)
     /* failed_passes is kept, so that interruptions do not extend the life of a part that is never sent. */
     part->failure = FAILURE_NONE;
     part->held_until = 0;
+    part->unconfirmed = part->unreported = 0;
+}
+
+void part_give_up(struct part *part)
+{
+    INVARIANT(part->failure == FAILURE_RETRYING);
+    part->state = PART_FINISHED;
+    part->delivery = DELIVERY_DONE;
+    part->failure = FAILURE_GIVEN_UP;
     part->unconfirmed = part->unreported = 0;
 }
 

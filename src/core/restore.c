@@ -55,8 +55,7 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
         return false;
     msec latest_due = table->host.now + SECONDS(content->period_s);
     struct part part = part_new(content, segmentation, LESSER(row->due, latest_due));
-    part_restore(&part, row->state, row->owed);
-    part.confirmed = row->broadcasts;
+    part_restore(&part, row->state, row->broadcasts, row->owed);
     part.daemon_died = row->daemon_died || !saved->clean;
     part.confirmation_lost = row->confirmation_lost;
     warning->resumed = true;
