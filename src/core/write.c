@@ -77,13 +77,25 @@ static struct part part_for(struct table *table, const struct cell *cell, struct
     return part_new(fits ? content : NULL, segmentation, cell_now(cell));
 }
 
-static bool differs(const struct content *a, const struct content *b)
+/*
+ * Whether the new schedule repeats the ongoing one. A CBC that reloads a restarted cell may ask for only the
+ * broadcasts that are left (TS 29.168 4.3.3E.2), and a single broadcast has no period.
+ */
+static bool repeats_schedule(const struct content *ongoing, const struct content *asked)
 {
-    return a && b &&
-           !(a->period_s == b->period_s && a->count == b->count && a->payload.dcs == b->payload.dcs &&
-             a->payload.warning_type == b->payload.warning_type &&
-             bytes_equal(a->payload.body, b->payload.body) &&
-             bytes_equal(a->payload.coordinates, b->payload.coordinates));
+    bool is_lower = asked->count && asked->count < ongoing->count;
+    return (is_lower || asked->count == ongoing->count) &&
+           (asked->count == 1 || asked->period_s == ongoing->period_s);
+}
+
+/* Whether both contents exist, and the new one is not a duplicate of the ongoing one. */
+static bool differs(const struct content *ongoing, const struct content *asked)
+{
+    if (!ongoing || !asked)
+        return false;
+    const struct payload *a = &ongoing->payload, *b = &asked->payload;
+    return !(repeats_schedule(ongoing, asked) && a->dcs == b->dcs && a->warning_type == b->warning_type &&
+             bytes_equal(a->body, b->body) && bytes_equal(a->coordinates, b->coordinates));
 }
 
 /*
