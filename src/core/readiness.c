@@ -48,13 +48,20 @@ void table_restart_indicated(struct table *table, uint32_t id, msec now)
     invariants_check(table);
 }
 
-/* Takes all three SIBs off the air. Reports on the segments that the eNB holds are no longer awaited. */
+/*
+ * Takes all three SIBs off the air. Reports on the segments that the eNB holds are no longer awaited, so a
+ * count that depends on them becomes unknown.
+ */
 static void halt_cell(struct table *table, struct cell *cell)
 {
     for (size_t i = 0; i < cell->warning_count; i++) {
         struct warning *warning = cell_warning(cell, i);
-        for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++)
-            part->confirmation_lost |= !cell_is_up(cell) && part_awaits_confirmation(cell, part);
+        for (struct part *part = warning->parts; part < warning->parts + PART_COUNT; part++) {
+            if (!part_awaits_confirmation(cell, part))
+                continue;
+            part->confirmation_lost = true;
+            emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
+        }
     }
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
         carousel_halt(table, &cell->carousels[sib]);
@@ -62,8 +69,8 @@ static void halt_cell(struct table *table, struct cell *cell)
 
 static void pause_cell(struct table *table, struct cell *cell)
 {
-    halt_cell(table, cell);
     cell->down_at = table->host.now;
+    halt_cell(table, cell);
     cell->indicated_at = NEVER;
     readiness_set_stale_timer(table, cell);
 }

@@ -99,6 +99,28 @@ TEST(a_count_is_unknown_only_if_an_unconfirmed_pass_may_have_gone_out_whole)
     }
 }
 
+/* The second counting pass is handed over at 10000, 10160 and 10320 ms, and confirmed at 10400 ms. */
+TEST(a_change_of_timing_makes_a_count_unknown_while_a_whole_pass_is_unconfirmed)
+{
+    static const struct {
+        msec changed_at;
+        struct count count;
+    } cases[] = {
+        {10170, {1, COUNTER_EXACT, 1}}, {10330, {0, COUNTER_UNKNOWN, 1}}, {10410, {2, COUNTER_EXACT, 2}}};
+    for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
+        struct observed cell = {0};
+        struct cell_spec spec = {.ecgi = OBSERVED_CELL, .timing.paging_cycle_ms = 640};
+        start(&cell, 10, 0);
+        run_until(&cell, cases[i].changed_at);
+        assert_true(table_put_cell(cell.table, &spec, cell.now));
+        assert_int_equal(count_of(&cell, A).counter, cases[i].count.counter);
+        assert_int_equal(count_of(&cell, A).broadcasts, cases[i].count.broadcasts);
+        assert_int_equal(events_since(&cell, EVENT_CHANGED, cell.now),
+                         cases[i].count.counter == COUNTER_UNKNOWN);
+        observed_free(&cell);
+    }
+}
+
 TEST(a_cell_that_is_down_for_longer_than_resume_within_s_discards_its_warnings)
 {
     for (msec late = 0; late <= 1; late++) {
@@ -144,6 +166,7 @@ int main(void)
         cmocka_unit_test(a_pass_that_was_cut_short_is_made_again),
         cmocka_unit_test(late_phones_are_paged_again_and_the_broadcast_is_not_counted_again),
         cmocka_unit_test(a_count_is_unknown_only_if_an_unconfirmed_pass_may_have_gone_out_whole),
+        cmocka_unit_test(a_change_of_timing_makes_a_count_unknown_while_a_whole_pass_is_unconfirmed),
         cmocka_unit_test(a_cell_that_is_down_for_longer_than_resume_within_s_discards_its_warnings),
         cmocka_unit_test(a_held_table_takes_requests_and_sends_nothing),
         cmocka_unit_test(an_expired_write_starts_nothing_and_still_replaces),
