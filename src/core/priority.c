@@ -36,7 +36,8 @@ msec priority_next_due(const struct carousel *carousel)
 
 static struct priority priority_of_broadcast(struct part *part)
 {
-    /* A text that the eNB fails to send is always due. It queues by its last try, or it would block the rest.
+    /*
+     * A text that the eNB fails to send is always due. It queues by its last try, or it would block the rest.
      */
     if (part->failure == FAILURE_RETRYING)
         return (struct priority){DUE, GREATER(part->due, part->last_pass_at), part};
@@ -50,13 +51,14 @@ static struct priority priority_of_extra_pass(const struct cell *cell, struct pa
     msec waited = cell_now(cell) - part->all_awake_at; /* by the last phone; negative while it still sleeps */
     if (part->delivery == DELIVERY_NEEDS_PAGING)
         return (struct priority){DUE, part->last_pass_at, part};
+    /* The part's own next broadcast serves the late phones too, so an extra pass never makes it late. */
+    msec pass_end = cell_now(cell) + pass_time(cell, part);
+    if (part->state == PART_WAITING && part->due < pass_end)
+        return no_pass;
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
         return (struct priority){DUE, part->all_awake_at + LONGEST_WAIT_IN_CYCLES * cycle, part};
-
-    /* The pass is held back if it would make a broadcast late. For another warning, it waits one cycle. */
-    msec pass_end = cell_now(cell) + pass_time(cell, part);
-    bool delays_own_broadcast = part->state == PART_WAITING && part->due < pass_end;
-    if (delays_own_broadcast || (pass_end > next_due && waited < cycle))
+    /* Nor does it make another warning's broadcast late, until the last phone has waited for one cycle. */
+    if (pass_end > next_due && waited < cycle)
         return no_pass;
     if (waited >= 0)
         return (struct priority){CLOSING, part->all_awake_at, part};
@@ -111,7 +113,8 @@ static bool primary_goes_before(const struct part *a, const struct part *b)
     return needs_turn(a) ? a->content->number > b->content->number : a->all_awake_at < b->all_awake_at;
 }
 
-/* A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns and do not alternate.
+/*
+ * A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns and do not alternate.
  */
 static struct part *next_primary(const struct carousel *carousel)
 {

@@ -123,12 +123,15 @@ TEST(a_closing_pass_gives_way_to_another_warning_for_one_paging_cycle)
 
 TEST(a_closing_pass_always_gives_way_to_its_own_next_broadcast)
 {
-    struct observed cell;
-    start(&cell, 1280);
-    write_text(&cell, A, segments(4), 3, 3);
-    run_until(&cell, 20000);
-    assert_air(&cell, SIB12, 0, "AAAA .. AAAA .. AAAA aaaa .");
-    observed_free(&cell);
+    /* With the shorter cycle, the last phone has already waited four paging cycles when a pass ends. */
+    for (uint32_t paging_cycle_ms = 320; paging_cycle_ms <= 1280; paging_cycle_ms *= 4) {
+        struct observed cell;
+        start(&cell, paging_cycle_ms);
+        write_text(&cell, A, segments(4), 3, 3);
+        run_until(&cell, 20000);
+        assert_air(&cell, SIB12, 0, "AAAA .. AAAA .. AAAA aaaa .");
+        observed_free(&cell);
+    }
 }
 
 TEST(a_skipped_si_period_delays_the_next_segment)
