@@ -1,10 +1,10 @@
 /* This file chooses the part whose pass comes next on a carousel. docs/scheduling.md explains the order. */
 #include "core.h"
 
-/* After this many paging cycles, a closing pass stops giving way to repetitions and queues with them. */
+/* A closing pass, or the retry of a stuck text, gives way to repetitions for this many paging cycles. */
 #define LONGEST_WAIT_IN_CYCLES 4
 
-/* A primary notification with more failed passes than this goes behind the other primaries. */
+/* A part is stuck if more passes than this have failed in a row. It then goes behind the other parts. */
 #define MOST_FAILED_PASSES_IN_FRONT 4
 
 /* Why a text wants a pass, most urgent first. */
@@ -13,6 +13,7 @@ enum urgency {
     DUE,     /* a later broadcast is due, or an extra pass may not wait any longer */
     CLOSING, /* every paged phone is awake, so one more extra pass serves them all */
     FILLING, /* phones are still waking, and an extra pass serves those that are awake */
+    RETRY,   /* the text is stuck, and is tried again because nothing else wants the SIB */
     NONE,
 };
 
@@ -24,27 +25,45 @@ struct priority {
 
 static const struct priority no_pass = {NONE, 0, NULL};
 
-msec priority_next_due(const struct carousel *carousel)
+static bool is_stuck(const struct part *part)
+{
+    return part->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
+}
+
+static msec earliest_due(const struct carousel *carousel, bool stuck_too)
 {
     msec next = NEVER;
     const struct part *part;
     for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
-        if (part->state == PART_WAITING)
+        if (part->state == PART_WAITING && (stuck_too || !is_stuck(part)))
             next = LESSER(next, part->due);
     return next;
 }
 
-static struct priority priority_of_broadcast(struct part *part)
+msec priority_next_due(const struct carousel *carousel)
 {
-    /*
-     * A text that the eNB fails to send is always due. It queues by its last try, or it would block the rest.
-     */
-    if (part->failure == FAILURE_RETRYING)
-        return (struct priority){DUE, GREATER(part->due, part->last_pass_at), part};
-    return (struct priority){part->confirmed ? DUE : NEW, part->due, part};
+    return earliest_due(carousel, true);
 }
 
-/* `next_due` is the earliest due time on the carousel. */
+/*
+ * Lowers the priority of a text that the eNB is failing to send. Such a text always wants another pass, and
+ * would otherwise block the rest. It queues by the end of its last pass. If it is stuck, it also lets all
+ * other passes go first for some paging cycles.
+ */
+static struct priority lowered_for_failures(const struct cell *cell, struct priority priority)
+{
+    struct part *part = priority.part;
+    if (!part || part->failure != FAILURE_RETRYING)
+        return priority;
+    msec queues_at = part->last_pass_at + pass_time(cell, part);
+    if (is_stuck(part))
+        queues_at += LONGEST_WAIT_IN_CYCLES * (msec)cell->spec.timing.paging_cycle_ms;
+    if (cell_now(cell) < queues_at)
+        return (struct priority){RETRY, part->last_pass_at, part};
+    return (struct priority){GREATER(priority.urgency, DUE), GREATER(priority.since, queues_at), part};
+}
+
+/* `next_due` is the earliest due time of the broadcasts that an extra pass should not delay. */
 static struct priority priority_of_extra_pass(const struct cell *cell, struct part *part, msec next_due)
 {
     msec cycle = cell->spec.timing.paging_cycle_ms;
@@ -78,14 +97,15 @@ static bool outranks(struct priority a, struct priority b)
 static struct part *next_text(const struct carousel *carousel)
 {
     struct priority best = no_pass;
-    msec next_due = priority_next_due(carousel);
+    msec next_due = earliest_due(carousel, false);
     struct part *part;
     for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
         struct priority priority = no_pass;
         if (part_is_due(carousel->cell, part)) /* The broadcast serves the late phones too. */
-            priority = priority_of_broadcast(part);
+            priority = (struct priority){part->confirmed ? DUE : NEW, part->due, part};
         else if (part->delivery != DELIVERY_DONE)
             priority = priority_of_extra_pass(carousel->cell, part, next_due);
+        priority = lowered_for_failures(carousel->cell, priority);
         if (outranks(priority, best))
             best = priority;
     }
@@ -105,9 +125,8 @@ static bool needs_turn(const struct part *primary)
  */
 static bool primary_goes_before(const struct part *a, const struct part *b)
 {
-    bool a_is_stuck = a->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
-    if (a_is_stuck != (b->failed_passes > MOST_FAILED_PASSES_IN_FRONT))
-        return !a_is_stuck;
+    if (is_stuck(a) != is_stuck(b))
+        return is_stuck(b);
     if (needs_turn(a) != needs_turn(b))
         return needs_turn(a);
     return needs_turn(a) ? a->content->number > b->content->number : a->all_awake_at < b->all_awake_at;

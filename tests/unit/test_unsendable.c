@@ -57,6 +57,18 @@ TEST(a_text_that_cannot_be_sent_delays_another_by_one_pass_at_most_and_is_given_
     observed_free(&cell);
 }
 
+TEST(a_text_that_cannot_be_sent_does_not_delay_the_closing_pass_of_another)
+{
+    struct observed cell;
+    start(&cell, fails_over_150_octets);
+    write_text(&cell, B, 190, 5, 0);
+    run_until(&cell, 3120);
+    write_text(&cell, A, 84, 0, 1);
+    run_until(&cell, SECONDS(10));
+    assert_air(&cell, SIB12, 3200, "Aaaaaaaaaa BB");
+    observed_free(&cell);
+}
+
 TEST(a_primary_that_cannot_be_sent_is_given_up_and_its_text_goes_on)
 {
     for (uint32_t count = 1; count <= 9; count += 8) { /* The text ends before the primary, or after it. */
@@ -127,6 +139,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_text_that_cannot_be_sent_delays_another_by_one_pass_at_most_and_is_given_up),
+        cmocka_unit_test(a_text_that_cannot_be_sent_does_not_delay_the_closing_pass_of_another),
         cmocka_unit_test(a_primary_that_cannot_be_sent_is_given_up_and_its_text_goes_on),
         cmocka_unit_test(a_text_that_cannot_be_sent_is_given_up_and_its_primary_goes_on),
         cmocka_unit_test(a_text_that_was_given_up_before_a_restart_does_not_end_as_completed),
