@@ -44,8 +44,6 @@ def test_only_a_counting_pass_that_is_unconfirmed_spoils_a_count(lab, goes, hand
     assert len(segments) == handed
     confirm(enb, segments[:confirmed])
     goes(daemon, enb)
-    if goes is is_retimed and count == "unknown":  # neither the link nor the cell has gone
-        count = 0
     if goes in (leaves, fails) and not confirmed:
         count = "unknown"
     assert daemon.counts() == {(0x3000, A): count}
