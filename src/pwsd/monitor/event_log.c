@@ -14,7 +14,7 @@
 #define SLOT_BITS 11     /* the hash table has 2^11 slots, so it is at most half full */
 #define CELLS_NAMED 4    /* a line names this many cells, and only counts the rest */
 
-enum topic { BROADCAST, SKIPPED, ENDED, TOO_LONG, CELL_UP, CELL_DOWN };
+enum topic { BROADCAST, SKIPPED, ENDED, GAVE_UP, TOO_LONG, CELL_UP, CELL_DOWN };
 
 /* What happened. Events with equal subjects are merged into one line. */
 struct subject {
@@ -38,8 +38,10 @@ struct event_log {
     struct entry entries[MAX_ENTRIES];
     struct entry *slots[1 << SLOT_BITS]; /* a hash table of the entries by subject, with linear probing */
     size_t count;                        /* of entries in use */
-    /* Each topic has its own rate limit, so that many broadcasts cannot suppress the line about a failed
-     * cell. */
+    /*
+     * Each topic has its own rate limit, so that many broadcasts cannot suppress the line about a failed
+     * cell.
+     */
     struct log_limit limits[CELL_DOWN + 1];
 };
 
@@ -51,6 +53,7 @@ static const struct {
     [BROADCAST] = {"broadcast", LEVEL_INFO, {.burst = 500, .per_second = 20}},
     [SKIPPED] = {"skipped", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
     [ENDED] = {"ended", LEVEL_INFO, {.burst = 500, .per_second = 10}},
+    [GAVE_UP] = {"gave-up", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
     [TOO_LONG] = {"too-long", LEVEL_WARNING, {.burst = 20, .per_second = 1}},
     [CELL_UP] = {"cell-up", LEVEL_INFO, {.burst = 100, .per_second = 2}},
     [CELL_DOWN] = {"cell-down", LEVEL_WARNING, {.burst = 100, .per_second = 2}},
@@ -117,6 +120,9 @@ void event_log_observe(struct event_log *log, const struct event *event)
         struct count count = part_count(warning_counted_part(warning));
         add_cell(log, cell_id(event->cell),
                  &(struct subject){ENDED, warning->id, count.broadcasts, event->reason, count.counter});
+    } else if (event->kind == EVENT_GAVE_UP) {
+        add_cell(log, cell_id(event->cell),
+                 &(struct subject){GAVE_UP, warning->id, .detail = sib_number(event->content->payload.sib)});
     } else if (event->kind == EVENT_TOO_LONG) {
         add_cell(log, cell_id(event->cell), &(struct subject){TOO_LONG, .id = warning->id});
     } else if (event->kind == EVENT_CELL_UP || event->kind == EVENT_CELL_DOWN) {
@@ -159,6 +165,12 @@ static void describe(const struct entry *entry, char *text, size_t size)
     case ENDED:
         snprintf(text, size, "%s: ended (%s) in %s; broadcasts: %s", warning.text,
                  word_name(end_reason_words, subject->detail), cells.text, count);
+        break;
+    case GAVE_UP:
+        snprintf(text, size,
+                 "%s: its %s is given up in %s, because the eNB keeps failing to send it on SIB%u",
+                 warning.text, subject->detail == sib_number(SIB10) ? "primary notification" : "text",
+                 cells.text, subject->detail);
         break;
     case TOO_LONG:
         snprintf(text, size, "%s: cannot be cut to the SI size that the eNB now has in %s", warning.text,
