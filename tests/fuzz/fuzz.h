@@ -1,4 +1,4 @@
-/* What the fuzzers share. */
+/* This header has the declarations and the assertion that all the fuzzers share. */
 #pragma once
 
 #include "base/util.h"

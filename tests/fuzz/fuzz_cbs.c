@@ -1,4 +1,7 @@
-/* Cell broadcast pages and coordinates, in both directions. The first octet is the DCS. */
+/*
+ * This fuzzer decodes its input as cell broadcast pages and as coordinates, and encodes it as a text. The
+ * input's first octet is the Data Coding Scheme.
+ */
 #include "fuzz.h"
 
 #include "codec/cbs/describe.h"
@@ -12,7 +15,7 @@ static void check_round_trip(const char *text, const char *language)
     struct buffer back = {0};
     struct error error;
     char read_language[3];
-    /* A CR at the end of a page cannot be told from the fill. */
+    /* Skip a text that has a carriage return, because at the end of a page it would be decoded as padding. */
     if (strchr(text, '\r') || !cbs_encode(text, language, CBS_ANY_DCS, &pages, &error))
         return;
     require(cbs_decode(pages.dcs, (struct bytes){pages.data, pages.size}, &back, read_language),

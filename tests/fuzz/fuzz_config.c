@@ -1,4 +1,6 @@
-/* The configuration, and that a refusal always names its place. */
+/*
+ * This fuzzer parses its input as the daemon's configuration, and checks that every error names a position.
+ */
 #include "fuzz.h"
 
 #include "pwsd/config/config.h"

@@ -1,4 +1,7 @@
-/* The control socket, for input that has a verb, or else the radio socket, while a warning is on air. */
+/*
+ * This fuzzer gives its input to a daemon that has a warning on air. Input that has a verb goes to the
+ * control socket, and any other input goes to the radio socket.
+ */
 #include "fuzz.h"
 
 #include "../support/data.h"

@@ -1,4 +1,4 @@
-/* A cell plan in CSV, as a configuration names it. Only our own eNB's cells may come of it. */
+/* This fuzzer reads its input as a CSV cell plan, and checks that only this eNB's cells are taken from it. */
 #include "fuzz.h"
 
 #include "pwsd/config/config.h"
@@ -14,7 +14,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct error error;
     int plan = memfd_create("plan", MFD_CLOEXEC);
     require(plan >= 0 && write(plan, data, size) == (ssize_t)size, "the plan is written");
-    /* A dot is what marks a file's name. */
+    /* The path includes "./" because the configuration treats a value as a file name only if it has a dot. */
     int length =
         snprintf(text, sizeof text,
                  "{enb: {plmn: 001-01, id: %d}, s1: {listen: {}}, cells: /proc/self/fd/./%d}", ENB, plan);

@@ -1,4 +1,7 @@
-/* libpwsradio's changes to a SIB1 and to a paging message, held to asn1c's decoder. The input is either. */
+/*
+ * This fuzzer lets libpwsradio modify its input as a SIB1 and as a Paging message, and checks the results
+ * with asn1c's decoder.
+ */
 #include "fuzz.h"
 
 #include "codec/rrc/rrc.h"
@@ -32,7 +35,10 @@ static void check_sib1(struct bytes message, unsigned period_ms)
                 "each SIB is at its place");
 }
 
-/* asn1c skips unknown extensions wrongly, so it cannot judge these. The system tests hold them to tshark. */
+/*
+ * Returns whether a paging record uses an extension. asn1c skips unknown extensions wrongly, so it cannot
+ * check such messages; the system tests check them with tshark.
+ */
 static bool has_extended_record(struct bytes message)
 {
     struct bits bits = {message.data, 8 * message.size, 5};

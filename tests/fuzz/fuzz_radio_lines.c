@@ -1,4 +1,7 @@
-/* libpwsradio's line reader: held to jansson, and then acted on while the cell transmits. */
+/*
+ * This fuzzer compares libpwsradio's JSON line reader with jansson, and then gives the input to a cell that
+ * is transmitting.
+ */
 #include "fuzz.h"
 
 #include "../support/busy_cell.h"
@@ -10,7 +13,10 @@ static void ignore_log(void *context, enum pws_log_level level, const char *text
 {
 }
 
-/* Keys with escapes and repeated keys are read differently, and pwsd writes neither. */
+/*
+ * Checks that both readers find the same `seq`. Lines with escapes or repeated keys are skipped: the readers
+ * differ on those, and pwsd writes no such key.
+ */
 static void compare_with_jansson(const char *text, size_t length)
 {
     struct line line;

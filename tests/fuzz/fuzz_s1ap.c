@@ -1,4 +1,7 @@
-/* S1AP through to the table. The input is PDUs with "\xffPDU" between them, and time passes after each. */
+/*
+ * This fuzzer feeds S1AP PDUs through the decoder into the warning table. The input holds several PDUs with
+ * "\xffPDU" between them, and the clock advances after each.
+ */
 #include "fuzz.h"
 
 #include "../support/rig.h"

@@ -1,4 +1,7 @@
-/* The decoder as pws-mme uses it: SBc-AP from a CBC, and S1AP from an eNB. */
+/*
+ * This fuzzer decodes its input as SBc-AP and as S1AP, as pws-mme does. It checks that every refusal can be
+ * encoded, and that a message survives being encoded and decoded again.
+ */
 #include "fuzz.h"
 
 #include "codec/s1ap/s1ap.h"

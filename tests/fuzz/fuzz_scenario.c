@@ -1,4 +1,7 @@
-/* Scenarios, and that every request in one that is accepted can be encoded. */
+/*
+ * This fuzzer reads its input as a scenario, and checks that every request in a valid scenario can be
+ * encoded.
+ */
 #include "fuzz.h"
 
 #include "pws-mme/scenario/scenario.h"
@@ -14,7 +17,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     struct scenario scenario;
     struct error error;
     struct bytes pdu;
-    if (size && (memchr(data, '/', size) || memchr(data, '\\', size))) /* no file name may reach outside */
+    /*
+     * Skip input that could hold a path, so that the scenario cannot name a file outside the current folder.
+     */
+    if (size && (memchr(data, '/', size) || memchr(data, '\\', size)))
         return 0;
     bool read = scenario_read("/dev/null/f", &(struct bytes){data, size}, &arena, &scenario, &error);
     for (size_t i = 0; read && i < LESSER(scenario.steps.count, 16); i++)

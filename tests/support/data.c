@@ -1,3 +1,6 @@
+/*
+ * This file reads the reference vectors, and makes hex, counting and seeded random data for the unit tests.
+ */
 #include "data.h"
 
 #include "base/parse.h"

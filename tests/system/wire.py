@@ -1,4 +1,7 @@
-"""S1AP and SBc-AP written out by hand from the standards, sharing nothing with the C codec."""
+"""This module encodes and decodes S1AP and SBc-AP for the system tests.
+
+It is written directly from the standards and shares no code with the C codec, so it can check that codec.
+"""
 import pathlib
 import struct
 import subprocess
@@ -7,7 +10,7 @@ from typing import Iterable, NamedTuple, Optional, Union
 
 REJECT, IGNORE, NOTIFY = 0, 1, 2
 PLMN = bytes.fromhex("00f110")
-PAGE = bytes.fromhex("01d4f29cde" + "68341a8d46a3d1" * 11 + "0004")  # "Test"
+PAGE = bytes.fromhex("01d4f29cde" + "68341a8d46a3d1" * 11 + "0004")  # the text "Test"
 ROWS = [line.split("\t") for line in (pathlib.Path(__file__).parent / "../data/encoded.tsv").open()]
 VECTORS = {row[0]: bytes.fromhex(row[3]) for row in ROWS[1:]}
 
@@ -19,11 +22,12 @@ def u16(number: int) -> bytes:
 
 
 def pages(count: int) -> bytes:
-    """Warning Message Contents that repeat PAGE."""
+    """Returns Warning Message Contents that have `count` copies of PAGE's one page."""
     return bytes([count]) + PAGE[1:] * count
 
 
 def counted(data: bytes) -> bytes:
+    """Returns `data` with its PER length determinant before it, in fragments if it is long."""
     out = b""
     while len(data) >= 16384:
         blocks = min(len(data) // 16384, 4)
@@ -33,27 +37,33 @@ def counted(data: bytes) -> bytes:
 
 
 def fields(ies: Iterable[Field]) -> bytes:
+    """Encodes IEs, each given as (id, criticality, value), without the count before them."""
     return b"".join(u16(ie) + bytes([criticality << 6]) + counted(value) for ie, criticality, value in ies)
 
 
 def pdu(procedure: int, ies: list[Field], criticality: int = REJECT, outcome: int = 0) -> bytes:
+    """Encodes a whole PDU. `outcome` is 0 for an initiating message, 1 for success and 2 for failure."""
     return bytes([outcome << 5, procedure, criticality << 6]) + counted(b"\0" + u16(len(ies)) + fields(ies))
 
 
 def cells(ids: Iterable[int], plmn: bytes = PLMN) -> bytes:
+    """Encodes a Warning Area List of cells."""
     entries = [plmn + struct.pack(">I", cell << 4) for cell in ids]
     return b"\0" + u16(len(entries) - 1) + b"\0" + b"".join(entries)
 
 
 def tai_list(tacs: list[int], plmn: bytes = PLMN) -> bytes:
+    """Encodes a list of TAIs, such as the List of TAIs of SBc-AP."""
     return u16(len(tacs) - 1) + b"".join(b"\0" + plmn + u16(tac) for tac in tacs)
 
 
 def tais(tacs: list[int], plmn: bytes = PLMN) -> bytes:
+    """Encodes a Warning Area List of tracking areas."""
     return b"\x20" + tai_list(tacs, plmn)
 
 
 def eais(ids: list[int]) -> bytes:
+    """Encodes a Warning Area List of emergency areas."""
     return b"\x40" + u16(len(ids) - 1) + b"".join(area.to_bytes(3, "big") for area in ids)
 
 
@@ -95,6 +105,8 @@ def kill(serial: int = 0x3000, area: Optional[bytes] = None, id: int = 4370, all
 
 
 class Reader:
+    """Reads the octet-aligned parts of a PER encoding, from front to back."""
+
     def __init__(self, data: bytes) -> None:
         self.data, self.at = data, 0
 
@@ -115,7 +127,8 @@ class Reader:
     def cells(self, with_counts: bool) -> dict[int, int]:
         found = {}
         for index in range(self.number(2) + 1):
-            if with_counts or index == 0:  # otherwise the preamble shares the last octet of the cell before
+            # Without counts, a later entry's preamble bits are in the last octet of the previous cell.
+            if with_counts or index == 0:
                 assert self.number(1) == 0
             cell = self.number(7) >> 4 & 0xFFFFFFF
             assert cell not in found
@@ -139,9 +152,10 @@ class Message(NamedTuple):
 
 
 def parse(data: bytes) -> Message:
+    """Splits a PDU into its outcome, its procedure code and the undecoded value of each IE."""
     body = Reader(Reader(data[3:]).counted())
     body.take(1)
-    if data[1] == 39:  # one private IE, which holds a message
+    if data[1] == 39:  # A PRIVATE MESSAGE has one IE, whose value is the real message.
         body.take(6)
         body = Reader(body.counted()[1:])
     return Message(
@@ -150,7 +164,7 @@ def parse(data: bytes) -> Message:
 
 
 def grouped(response: bytes) -> dict[int, dict[int, int]]:
-    """The area list of a response as {TAC or emergency area, or 0: {cell: count}}."""
+    """Returns a response's area list as {TAC or emergency area: {cell: count}}. A cell list has the key 0."""
     message = parse(response)
     assert message.outcome == 1
     value = message.ies.get(141 if message.procedure == 43 else 120)
@@ -162,6 +176,7 @@ def grouped(response: bytes) -> dict[int, dict[int, int]]:
 
 
 def counts(response: bytes) -> dict[int, int]:
+    """Maps each cell in a response to its Number of Broadcasts, which is 0 in a write response."""
     return {cell: count for group in grouped(response).values() for cell, count in group.items()}
 
 
@@ -170,22 +185,25 @@ def listed(response: bytes) -> list[int]:
 
 
 def indicated(value: bytes) -> list[int]:
+    """Decodes the cell list of a PWS Restart or Failure Indication."""
     return [int.from_bytes(value[5 + 7 * i : 9 + 7 * i], "big") >> 4 for i in range(value[0] + 1)]
 
 
 def error_cause(data: bytes) -> int:
-    """The protocol cause of an Error Indication."""
+    """Returns the value of the protocol cause in an Error Indication."""
     message = parse(data)
     assert message.procedure == 15 and message.ies[2][0] >> 3 == 6
     return message.ies[2][0] & 7
 
 
 def read_capture(path: str, *names: str, only: str = "frame") -> list[list[str]]:
+    """Returns the named tshark fields for each packet that matches the display filter `only`."""
     command = ["tshark", "-2", "-r", path, "-Y", only, "-T", "fields"] + [f"-e{name}" for name in names]
     return [line.split("\t") for line in subprocess.check_output(command, text=True).splitlines()]
 
 
 def tshark(dissector: str, pdus: list[bytes], *names: str) -> list[list[str]]:
+    """Decodes the PDUs with this tshark dissector, and returns the named fields for each."""
     with tempfile.NamedTemporaryFile() as capture:
         dump = "".join(f"000000 {data.hex(' ')}\n" for data in pdus)
         # Wireshark 4.0 finds its SBc-AP dissector only by the SCTP port or payload protocol identifier.

@@ -1,11 +1,17 @@
 /*
- * One SCTP association on standard input and output, so that a test can play any peer.
+ * This program connects one SCTP association to standard input and output, so that a test can play any peer.
  *
  *   sctp_pipe kernel|udp connect|listen ADDRESS[,ADDRESS] PORT UDP_PORT [STREAMS]
  *
- * It prints "listening", "up STREAMS", "message STREAM PPID HEX", "sent" and "closed REASON". It obeys
- * "send TIMES STREAM PPID HEX", "pause", "resume", "quiet", "finish" and "abort". A listener takes one peer
- * after another. STREAMS is how many the peer may send on.
+ * It prints a line for each event: "listening", "up STREAMS", "message STREAM PPID HEX", "sent" and
+ * "closed REASON". It reads these commands, one on each line:
+ *
+ *   send TIMES STREAM PPID HEX   send the message that many times, and then print "sent"
+ *   pause, resume                stop reading from the association, or start again
+ *   quiet                        stop printing the messages that arrive
+ *   finish, abort                end the association with SHUTDOWN, or with ABORT
+ *
+ * With "listen", it serves one peer at a time. The argument STREAMS limits the peer's outbound streams.
  */
 #include "base/buffer.h"
 #include "io/jsonl/unix.h"
@@ -21,8 +27,8 @@
 
 #define SENDS_PER_TURN 64
 
-int usrsctp_sysctl_set_sctp_nr_incoming_streams_default(
-    uint32_t value); /* usrsctp.h clashes with netinet/sctp.h */
+/* This is declared here because usrsctp.h conflicts with netinet/sctp.h. */
+int usrsctp_sysctl_set_sctp_nr_incoming_streams_default(uint32_t value);
 
 static struct {
     struct ev_loop *loop;
@@ -32,7 +38,7 @@ static struct {
     struct buffer in;
     struct arena arena;
     struct sctp_message message;
-    unsigned long times; /* that it has yet to be sent */
+    unsigned long times; /* how many more times `message` is to be sent */
     uint16_t streams;
     bool quiet;
 } peer = {.streams = 64};
@@ -41,6 +47,7 @@ static struct {
 int __real_setsockopt(int fd, int level, int name, const void *value, socklen_t size);
 int __wrap_setsockopt(int fd, int level, int name, const void *value, socklen_t size);
 
+/* The linker sends the transport's setsockopt calls here, so that STREAMS also limits the kernel's SCTP. */
 int __wrap_setsockopt(int fd, int level, int name, const void *value, socklen_t size)
 {
     struct sctp_initmsg init;

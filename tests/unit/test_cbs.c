@@ -1,3 +1,4 @@
+/* These tests check the encoding and decoding of cell broadcast pages and of Warning Area Coordinates. */
 #include "unit.h"
 
 #include "codec/cbs/describe.h"
@@ -19,7 +20,7 @@ static const char *repeated(const char *piece, size_t times, const char *tail)
     return copy;
 }
 
-/* Also checks that it decodes to the same text and language. */
+/* Encodes a text as pages, and checks that the pages decode to the same text and language. */
 static struct cbs_pages encode(const char *text, const char *language)
 {
     struct cbs_pages pages;

@@ -1,4 +1,6 @@
-/* The corners of aligned PER, with encodings worked out from X.691. */
+/*
+ * These tests check the edge cases of aligned PER, against encodings that were worked out from ITU-T X.691.
+ */
 #include "unit.h"
 
 #include "codec/ap/tables.h"
@@ -47,7 +49,7 @@ TEST(what_is_not_a_value)
         const char *hex;
         enum per_status status;
     } cases[] = {
-        {&asn_DEF_RepetitionPeriod, "1000", PER_MALFORMED}, /* fits the field, not the range */
+        {&asn_DEF_RepetitionPeriod, "1000", PER_MALFORMED}, /* 4096 fits 16 bits, but is out of range */
         {&asn_DEF_RepetitionPeriod, "00", PER_MALFORMED},
         {&asn_DEF_RepetitionPeriod, "000100", PER_MALFORMED},
         {&asn_DEF_ExtendedRepetitionPeriod, "8001f000", PER_MALFORMED},
@@ -64,7 +66,7 @@ TEST(what_is_not_a_value)
         {&asn_DEF_TAI,
          "8000f11000018041000000000000000080"
          "0100",
-         PER_OK}, /* the 65th */
+         PER_OK}, /* an unknown addition that is the 65th in the bitmap */
     };
     for (size_t i = 0; i < ARRAY_LEN(cases); i++) {
         struct per_value value;

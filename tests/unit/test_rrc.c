@@ -1,3 +1,4 @@
+/* These tests check the RRC codec, and the division of a warning into SIB segments. */
 #include "unit.h"
 
 #include "codec/rrc/rrc.h"
@@ -26,7 +27,7 @@ TEST(every_sib_vector)
 {
     static const char *const names[][2] = {{"sib11-only", "sib11-middle"}, {"sib12-only", "sib12-middle"}};
     struct warning_id id = {4370, 0x3000};
-    struct bytes request = vector(&arena, "write-etws-both"); /* it ends with the page "Test" */
+    struct bytes request = vector(&arena, "write-etws-both"); /* this PDU ends with the page "Test" */
     struct bytes page = {request.data + request.size - 84, 84};
     check_sib(vector(&arena, "sib10"),
               (struct rrc_segment){{{4352, 0x3000}, SIB10, .warning_type = 0x0180}, .last = true});
@@ -83,7 +84,10 @@ static unsigned segments_for(enum sib sib, unsigned bits, size_t text, size_t co
     return count;
 }
 
-/* From the bit layouts of TS 36.331: the text in a first segment, and the segments for 15 pages. */
+/*
+ * Checks, for each SI size, how many octets of text fit in one segment and how many segments 15 pages need.
+ * The expected numbers were computed from the bit layouts of TS 36.331.
+ */
 TEST(capacities)
 {
     static const struct {
@@ -126,7 +130,9 @@ static void check_cuts(const struct payload *payload, unsigned bits)
                     segment.payload.body.size);
         buffer_append(&text, segment.payload.body.data, segment.payload.body.size);
         buffer_append(&coordinates, segment.payload.coordinates.data, segment.payload.coordinates.size);
-        /* It is full: one more octet of what is left would not fit. */
+        /*
+         * Check that the segment is full: with one more octet of the remaining data, it would be too large.
+         */
         struct bytes *rest = coordinates.size < payload->coordinates.size ? &segment.payload.coordinates
                                                                           : &segment.payload.body;
         *rest = counting(&arena, rest->size + 1, 256);

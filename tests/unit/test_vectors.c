@@ -1,4 +1,7 @@
-/* Each S1AP and SBc-AP vector: its stated meaning encodes to its bytes, and they decode to that meaning. */
+/*
+ * These tests check each S1AP and SBc-AP reference vector in both directions: the message that its
+ * description gives must encode to its octets, and those octets must decode to that message.
+ */
 #include "unit.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -135,7 +138,10 @@ static struct area first_cells(size_t count)
     return (struct area){AREA_CELLS, count, keys};
 }
 
-/* Cells 0x19b01 and on, under TAC 1 or emergency area 7. Their counts, if any, are 3 and 65535. */
+/*
+ * Returns a message that lists `count` cells from 0x19b01, under TAC 1 or emergency area 7. In a Kill's
+ * result, the first two cells have made 3 and 65535 broadcasts.
+ */
 static struct ap_message listing(enum ap_kind kind, enum area_form form, size_t count)
 {
     struct ap_message message = with(plain(kind), AP_RESULTS);
@@ -276,7 +282,10 @@ TEST(every_sbcap_row)
     assert_int_equal(rows_checked, vector_count("sbcap"));
 }
 
-/* Worked out by hand from X.691 and asn1/. */
+/*
+ * Checks pwsd's own extensions, which have no reference vectors. The encodings were derived from X.691 and
+ * asn1/.
+ */
 TEST(our_extensions)
 {
     protocol = &s1ap;
