@@ -1,3 +1,5 @@
+# This file builds and installs pwsd. The targets that check it are in tests/checks.mk.
+#
 # make deps    install the Debian packages that are missing     make test      unit and system tests
 # make         build the four programs into build/bin           make lint      formatters and linters
 # make demo    watch a warning go on air and be killed          make coverage  lines covered by the tests
@@ -98,11 +100,11 @@ install-files:
 	test -e $(DESTDIR)$(SYSCONFDIR)/pwsd/pwsd.yaml || install -D -m 644 -t $(DESTDIR)$(SYSCONFDIR)/pwsd conf/pwsd.yaml
 	@echo "The configuration is $(DESTDIR)$(SYSCONFDIR)/pwsd/pwsd.yaml"
 
-# Built from a copy, because dpkg-buildpackage cleans the tree and writes beside it.
+# The package is built from a copy, because dpkg-buildpackage cleans the tree and writes beside it.
 deb:
 	@scripts/deps.sh install build deb
 	rm -rf build/deb && mkdir -p build/deb/pwsd
-	cp -R Makefile README.md asn1 completions conf data debian docs include man scripts src systemd build/deb/pwsd
+	cp -R Makefile README.md CONTRIBUTING.md asn1 completions conf data debian docs include man scripts src systemd build/deb/pwsd
 	cd build/deb/pwsd && env -u MAKEFLAGS dpkg-buildpackage --build=binary --no-sign
 	lintian --fail-on error build/deb/*.changes
 
@@ -113,7 +115,7 @@ $(GENERATED)/asn1_types.h: $(wildcard asn1/*.asn1)
 	@rm $(GENERATED)/converter-sample.c
 	@sed -n 's/^\([A-Za-z0-9-]*\) ::=.*/#include <\1.h>/p' $^ >$@
 
-# The names of the generated files are known only once asn1c has run, hence the second make.
+# The names of the generated files are known only after asn1c has run, so a second make compiles them.
 $(OUT)/libasn1.a: $(GENERATED)/asn1_types.h
 	$(call say,CC) $(MAKE) -s asn1-objects
 	@rm -f $@ && $(AR) rcs $@ $(OUT)/obj/asn1/*.o
@@ -121,7 +123,7 @@ $(OUT)/libasn1.a: $(GENERATED)/asn1_types.h
 .PHONY: asn1-objects
 asn1-objects: $(patsubst $(GENERATED)/%.c,$(OUT)/obj/asn1/%.o,$(wildcard $(GENERATED)/*.c))
 
-# asn1c's run-time code shifts signed values and passes NULL to memcpy for no octets.
+# UBSan is off for asn1c's own code, which shifts signed values and calls memcpy with NULL and a size of 0.
 $(OUT)/obj/asn1/%.o: $(GENERATED)/%.c
 	@mkdir -p $(@D)
 	$(CC) -D_DEFAULT_SOURCE -I$(GENERATED) $(CPPFLAGS) $(FLAGS) -fno-sanitize=undefined -w -c -o $@ $<
@@ -134,7 +136,7 @@ ifneq ($(VARIANT),release)
 $(OUT)/obj/src/core/%.o: LANGUAGE += -DCHECK_INVARIANTS=1
 endif
 
-# libpcap's structs hold the platform's own time_t.
+# This file is compiled without 64-bit time_t, because libpcap's structs use the platform's default size.
 $(OUT)/obj/src/pws-handset/pcap/packets.o: WIDE :=
 $(OUT)/obj/%.o: %.c Makefile $(GENERATED)/asn1_types.h
 	@mkdir -p $(@D)
@@ -147,8 +149,8 @@ $(PROGRAMS:%=$(OUT)/bin/%): $(OUT)/bin/%: $(OUT)/obj/src/%/main.o $(LIBRARY)
 	@mkdir -p $(@D)
 	$(call say,LINK) $(LINK) -o $@ $(filter %.o,$^) $(LIBRARY) $(LIBS)
 
-# The library for eNBs is one object, in which only the public names stay global. objcopy cannot hide the
-# names in an object that is kept for link-time optimisation.
+# The library for eNBs is one object, in which only the public names stay global. Link-time
+# optimisation is off, because objcopy cannot hide the names in an object that is built for it.
 build/lib/pwsradio.o: $(RADIO_SOURCES) $(wildcard src/libpwsradio/*.h) include/pwsradio.h Makefile
 	@mkdir -p $(@D)
 	$(call say,CC) $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(FLAGS_release) -fPIC -fno-lto -r -nostdlib -o $@ $(RADIO_SOURCES)
