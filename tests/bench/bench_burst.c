@@ -1,7 +1,7 @@
 /*
  * bench_burst SOCKET
- * An eNB of 256 cells on libpwsradio, in real time. Whenever all its cells have come to send a new warning,
- * it prints that warning's serial number and the monotonic time in milliseconds.
+ * This program plays an eNB of 256 cells on libpwsradio, in real time. Once all its cells transmit a new
+ * warning, it prints that warning's serial number and the monotonic time in milliseconds.
  */
 #include "codec/rrc/rrc.h"
 #include "codec/rrc/sib1.h"

@@ -1,6 +1,7 @@
 /*
  * bench_codec decode|serve FILE TIMES
- * Decodes the PDU in FILE, or gives it to a 3-cell daemon, that many times. Prints nanoseconds for each.
+ * This program decodes the PDU in FILE, or gives it to a daemon of three cells, TIMES times. It prints the
+ * mean time for one PDU, in nanoseconds.
  */
 #include "../support/rig.h"
 #include "codec/s1ap/s1ap.h"

@@ -1,5 +1,6 @@
 /*
- * The parts of the benchmark that need a precise clock. Times are printed in microseconds.
+ * This program runs the parts of the benchmark that need a precise clock. It prints times in microseconds.
+ * Each mode is listed below, with the columns that it prints in quotation marks.
  *
  *   echo PORT [FILE]              sends back each message; with FILE, after appending and syncing it
  *   ask PORT PORT TIMES [SOCKET]  asks an echo and a daemon in turn: "ECHO RESPONSE FIRST-SEGMENT"
@@ -21,7 +22,7 @@
 #include <sys/timerfd.h>
 #include <unistd.h>
 
-#define SERIAL_AT 19 /* in the vector write-etws-both */
+#define SERIAL_AT 19 /* the offset of the Serial Number in the vector write-etws-both */
 #define PAUSE_S 0.001
 
 struct link {

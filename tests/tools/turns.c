@@ -1,6 +1,6 @@
 /*
- * A library for LD_PRELOAD that keeps the longest time for which a libev loop has not waited, as CPU time
- * in nanoseconds, in the file that PWSD_TURNS names. Its reader may set that back to 0.
+ * This LD_PRELOAD library measures the longest turn of a libev loop, which is the CPU time between two waits.
+ * It keeps that time, in nanoseconds, in the file that PWSD_TURNS names. A benchmark may reset the file to 0.
  */
 #include <fcntl.h>
 #include <stdint.h>

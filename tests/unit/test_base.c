@@ -1,3 +1,4 @@
+/* These tests check src/base: identities, the parsing of values, the escaping of text, and the containers. */
 #include "unit.h"
 
 #include "base/ident.h"
@@ -7,7 +8,7 @@
 
 static struct error error;
 
-/* TS 36.413 9.2.3.8, which differs from NAS for three-digit MNCs. */
+/* The expected octets follow TS 36.413 9.2.3.8. NAS orders the digits of a three-digit MNC differently. */
 TEST(plmn_digits)
 {
     static const struct word cases[] = {{"001-01", 0x00f110}, {"310-410", 0x134001}, {"311-280", 0x132108},

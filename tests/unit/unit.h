@@ -1,4 +1,4 @@
-/* What the unit tests share. */
+/* This header gives the unit tests cmocka, and assertions on octets and texts. */
 #pragma once
 
 #include "../support/data.h"
