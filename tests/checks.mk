@@ -51,10 +51,11 @@ $(OUT)/tests/fuzz_%: $(OUT)/obj/tests/fuzz/fuzz_%.o $(SUPPORT) $(LIBRARY)
 
 $(OUT)/tests/bench_%: $(OUT)/obj/tests/bench/bench_%.o $(SUPPORT) $(LIBRARY)
 	@mkdir -p $(@D)
-	$(call say,LINK) $(LINK) -o $@ $^ $(LIBS)
+	$(call say,LINK) $(LINK) $(WRAP_$(@F)) -o $@ $^ $(LIBS)
 
 WRAP_sctp_pipe := -Wl,--wrap=setsockopt
 WRAP_strict_subframes := -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=pthread_mutex_lock
+WRAP_bench_enb_s1 := $(WRAP_strict_subframes)
 
 $(OUT)/tests/strict_subframes: $(OUT)/obj/tests/support/busy_cell.o
 $(addprefix $(OUT)/tests/,sctp_pipe lab_enb stepped_enb strict_subframes):  $(OUT)/tests/%: $(OUT)/obj/tests/tools/%.o $(LIBRARY)
@@ -125,7 +126,7 @@ coverage:
 bench:
 	@scripts/deps.sh install build bench
 	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
-		build/tests/bench_delivery build/tests/bench_burst build/tests/test_subframe build/tests/turns.so
+		build/tests/bench_enb_s1 build/tests/bench_delivery build/tests/bench_burst build/tests/test_subframe build/tests/turns.so
 	$(PYTHON) -B tests/bench/bench.py $(BENCH)
 
 soak:

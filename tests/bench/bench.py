@@ -16,6 +16,7 @@ from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
 from past import past
 from record import record
+from through_enb import through_enb
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
 REQUESTS = 500  # in a round
@@ -366,6 +367,7 @@ PARTS: list[Callable[[Lab], None]] = [
     instructions,
     erlang,
     latency,
+    through_enb,
     lateness,
     memory,
     largest,
