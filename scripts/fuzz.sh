@@ -17,7 +17,7 @@ unhex() {
 }
 
 make_seeds() {
-    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,alerts,plan,captures}
+    mkdir -p "$out"/corpus/fuzz_{s1ap,sbcap,config,scenario,lines,cbs,radio_lines,radio_bits,enb_s1,radio_s1,alerts,plan,captures}
     cd "$out/corpus"
     : >fuzz_s1ap/sequence
     while IFS=$'\t' read -r name protocol _ hex; do
@@ -48,6 +48,14 @@ make_seeds() {
         '{"type":"si","seq":1,"time_ms":0,"cell":1,"sib":12,"pdu":"00aB"}' \
         '{"type":"page","time_ms":0,"cell":1,"sib":12,"duration_ms":320}' \
         '{"type":"clear","cell":1,"sib":12}' >fuzz_radio_lines/lines
+    printf '%s\n' '{"type":"s1-mme","mme":0,"up":true,"name":"m"}' '{"type":"s1-pdu","pdu":"002b","more":true}' \
+        '{"type":"s1-pdu","pdu":"000f000002006f00021112007000023000","mme":0,"id":1,"name":"n"}' \
+        '{"type":"s1-ack","taken":2,"answered":1}' '{"type":"s1-mme","mme":0,"up":false}' >fuzz_enb_s1/kill
+    printf '{"type":"s1-pdu","mme":2,"id":1,"waited_ms":5,"monotonic_ms":9,"begun":true,"pdu":"%s"}\n' \
+        00240021000005006f00021100007000023000007200020000007300020001007440020180 >fuzz_enb_s1/write
+    printf '%s\n' '023766' '{"type":"s1-begun","id":1}' '{"type":"s1-pdu","pdu":"20","more":true}' \
+        '{"type":"s1-pdu","pdu":"2b","mme":6,"seq":1,"id":1}' '{"type":"s1-pdu","pdu":"00","mme":6,"seq":2}' \
+        '46156' '{"type":"s1-open","through_enb":false}' '2' >fuzz_radio_s1/lines
     unhex 014040040300070019b0181460108280 >fuzz_radio_bits/sib1
     unhex c04001a0aec15bc100 >fuzz_radio_bits/paging
     cd "$OLDPWD"
@@ -56,9 +64,10 @@ make_seeds() {
 fuzz_one() {
     local log=$out/$1.log limits=(-max_len=20000)
     case $1 in
-    # These two fuzzers keep one daemon for all inputs, so they look for leaks only when they exit.
+    # These fuzzers keep one daemon for all inputs, so they look for leaks only when they exit.
     fuzz_s1ap | fuzz_lines) limits=(-max_len=400 -detect_leaks=0) ;;
-    fuzz_plan | fuzz_radio_lines) limits=(-max_len=2000) ;;
+    fuzz_enb_s1) limits=(-max_len=1000 -detect_leaks=0) ;;
+    fuzz_plan | fuzz_radio_lines | fuzz_radio_s1) limits=(-max_len=2000) ;;
     esac
     if "$out/tests/$1" -max_total_time="$seconds" -seed="$seed" "${limits[@]}" -timeout=20 -close_fd_mask=2 \
         -entropic_scale_per_exec_time=1 -artifact_prefix="$out/$1-" "$out/corpus/$1" >"$log" 2>&1; then
