@@ -37,7 +37,7 @@ def write_request(serial, area_list=None, **more):
 
 
 class Campaign:
-    def __init__(self, lab, seed):
+    def __init__(self, lab, seed, first_enb=Enb):
         self.lab, self.random, self.steps = lab, random.Random(seed), []
         self.faults, self.ports, self.mmes = Faults(lab), [lab.port(), lab.port()], []
         self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
@@ -57,7 +57,10 @@ class Campaign:
             radio=radio | ({"paging_repeats": 2, "linger_ms": 1000} if seed % 2 else {}),
             state={"path": "state.db"},
         )
-        self.enbs = [Enb(lab, self.model, self.daemon, {n: TACS[n] for n in cells}) for cells in ENBS]
+        self.enbs = [
+            kind(lab, self.model, self.daemon, {n: TACS[n] for n in cells})
+            for kind, cells in zip([first_enb, Enb], ENBS)
+        ]
 
     # Starting the programs, advancing time and checking
 
@@ -128,10 +131,13 @@ class Campaign:
 
     # Requests
 
-    def ask(self, pdu):
+    def send_and_wait(self, pdu):
         mme = self.mmes[0 if self.mmes[1].silent else self.random.randrange(2)]
         mme.peer.send(pdu)
-        answer = self.wait(lambda: mme.answers and mme.answers.pop())
+        return self.wait(lambda: mme.answers and mme.answers.pop())
+
+    def ask(self, pdu):
+        answer = self.send_and_wait(pdu)
         if self.disk_state == "sound" and self.daemon.call("stats")["record_healthy"]:
             serial = int.from_bytes(wire.parse(pdu).ies[112], "big")
             self.answered.append(("accepted" if pdu[1] == 36 else "kill", serial))
@@ -262,6 +268,10 @@ class Campaign:
         if self.disk_state != "sound":
             self.daemon.process.allowed.add(1)
         self.daemon.process.stop(ending)
+        return self.start_again(ending, began, while_down)
+
+    def start_again(self, ending, began, while_down=lambda: None):
+        """Tells the model that the signal `ending` stopped the daemon at time `began`, and starts another."""
         for cell in TACS:
             self.model.cut_off(cell, daemon_stopped=True)
         for enb in self.enbs:
@@ -408,7 +418,7 @@ class Campaign:
         self.wait(lambda: self.daemon.call("stats")["record_healthy"])
         self.model.check_record(self.daemon.call("record"), self.answered)
 
-    def choose_steps(self):
+    def step_weights(self):
         weights = {
             self.write: 12,
             self.replace: 2,
@@ -426,6 +436,10 @@ class Campaign:
         rare += [self.replace_enb, self.long_wait, self.stop_carrier, self.upset_clock, self.disorder]
         weights.update(dict.fromkeys(rare + [self.burst, self.flood_relay], 1))
         weights.update({self.lose_every_grant: 0.3, self.crash_after_answer: 0.3})
+        return weights
+
+    def choose_steps(self):
+        weights = self.step_weights()
         return self.random.choices(list(weights), weights.values(), k=STEPS)
 
     def run(self):

@@ -35,9 +35,14 @@ class Enb:
         self.stopped = set()  # These cells have stopped transmitting, without a report from the eNB.
         self.clock_rate = 1  # The proxy multiplies air_ms by this: 0 stops the clock, and 1000 makes it race.
 
-    def command(self, *words):
+    def query(self, *words):
         self.process.popen.stdin.write(" ".join(map(str, words)).encode() + b"\n")
-        assert self.process.popen.stdout.readline() == b"\n", self.process.log()
+        reply = self.process.popen.stdout.readline()
+        assert reply, self.process.log()
+        return reply.decode().strip()
+
+    def command(self, *words):
+        assert not self.query(*words)
 
     def deny_grants(self, percent=0, largest=0, sib=0):
         """Replaces the rule for SI windows that get no grant: at random, by size in octets, or by SIB."""

@@ -13,7 +13,11 @@
  *   up INDEX 0|1        tells the library that the carrier has failed (0), or works again (1)
  *   transmit INDEX 0|1  stops (0) or resumes (1) asking the library for the carrier's subframes
  *   disorder 0|1        with 1, asks for some subframes out of order, as an eNB with several threads does
+ *   mme 0|1             reports that the association with MME 0 has ended (0), or is set up (1)
+ *   put HEX             hands the library a PDU from that MME
+ *   get                 answers with the next PDU for that MME in hex, if there is one
  */
+#include "base/parse.h"
 #include "codec/rrc/sib1.h"
 #include "libpwsradio/radio.h"
 
@@ -82,6 +86,24 @@ static void run(unsigned long milliseconds)
     take_turns();
 }
 
+static void put_pdu(const char *hex)
+{
+    struct arena arena = {0};
+    struct bytes pdu;
+    if (!parse_hex(hex, &arena, &pdu, &(struct error){""}) ||
+        pws_radio_s1_put(enb.radio, 0, pdu.data, pdu.size))
+        abort();
+    arena_free(&arena);
+}
+
+static void print_pdu(void)
+{
+    uint8_t pdu[4096];
+    size_t size = pws_radio_s1_get(enb.radio, &(unsigned){0}, pdu, sizeof pdu);
+    for (size_t i = 0; i < LESSER(size, sizeof pdu); i++)
+        printf("%02x", pdu[i]);
+}
+
 static void obey(char *line)
 {
     char *rest = line + strcspn(line, " ");
@@ -101,6 +123,14 @@ static void obey(char *line)
         enb.carriers[first % MAX_CARRIERS].stopped = !on;
     else if (!strncmp(line, "disorder", 8))
         enb.disorder = first;
+    else if (!strncmp(line, "mme", 3) && first)
+        pws_radio_mme_up(enb.radio, 0, "soak");
+    else if (!strncmp(line, "mme", 3))
+        pws_radio_mme_down(enb.radio, 0);
+    else if (!strncmp(line, "put", 3))
+        put_pdu(line + 3);
+    else if (!strncmp(line, "get", 3))
+        print_pdu();
     else
         abort();
 }
@@ -121,7 +151,7 @@ int main(int argc, char **argv)
     }
     if (!(enb.radio = pwsi_create(argv[1], configs, enb.count, NULL)))
         return EXIT_FAILURE;
-    for (char line[80]; fgets(line, sizeof line, stdin); fflush(stdout)) {
+    for (char line[4096]; fgets(line, sizeof line, stdin); fflush(stdout)) {
         obey(line);
         puts("");
     }
