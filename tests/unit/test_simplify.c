@@ -1,14 +1,16 @@
+/* These tests check that simplified shapes leave nobody out, and that the overlap of two areas is exact. */
 #include "unit.h"
 
 #include "codec/cbs/geometry.h"
 #include "pws-mme/shapes/outlines.h"
+#include "pws-mme/shapes/region.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 static unsigned short generator[3];
 
-/* A rough star, or with `tangled` points in no order. Some lie across the date line. */
+/* Draws a rough star around `centre`, or with `tangled` a polygon that crosses itself. Returns its size. */
 static size_t draw_polygon(struct point *points, size_t most, bool tangled, struct point centre, double size)
 {
     size_t count = 3 + (size_t)(erand48(generator) * (double)(most - 3));
@@ -41,7 +43,7 @@ static void a_simplified_shape_contains_the_original(void **state)
         assert_true(outlines_fit(&outlines, &coordinates, false, &error));
         assert_in_range(coordinates.size, 1, 1024);
         for (const struct outline *outline = outlines.first; outline; outline = outline->next) {
-            /* One that is sent as it is has only been rounded, and may lose its very edge. */
+            /* A polygon that fits is only rounded, which may move its edges, so it is not checked. */
             for (size_t i = 1;
                  (outline->count > SHAPE_MAX_POINTS || outlines.count == 60) && i < outline->count; i++) {
                 double share = i % 2 ? erand48(generator) : 0;
@@ -72,9 +74,98 @@ static void a_circle_is_measured_on_the_globe(void **state)
     buffer_free(&coordinates);
 }
 
+/* A crescent with no straight edge, whose convex hull would add the whole bay around (10, 20). */
+static void a_simplified_shape_keeps_its_bays(void **state)
+{
+    static struct point points[4000];
+    struct arena own = {0};
+    struct outlines outlines = {.arena = &own};
+    struct bytes coordinates = {0};
+    for (size_t i = 0; i < ARRAY_LEN(points) / 2; i++) {
+        double angle = 1.8 * M_PI * (double)i / 2000;
+        points[i] = (struct point){10 + sin(angle), 20 + cos(angle)};
+        points[ARRAY_LEN(points) - 1 - i] = (struct point){10 + 0.9 * sin(angle), 20 + 0.9 * cos(angle)};
+    }
+    assert_true(outlines_add(&outlines, points, ARRAY_LEN(points), 0, &(struct error){""}));
+    assert_true(outlines_fit(&outlines, &coordinates, false, &(struct error){""}));
+    for (size_t i = 0; i < ARRAY_LEN(points); i++)
+        assert_int_equal(coordinates_place(coordinates, points[i]), PLACING_INSIDE);
+    assert_int_equal(coordinates_place(coordinates, (struct point){10.89, 20}), PLACING_OUTSIDE);
+    assert_int_equal(coordinates_place(coordinates, (struct point){11.01, 20}), PLACING_OUTSIDE);
+    arena_free(&own);
+}
+
+/* `text` is a polygon or a circle in CAP's notation. A circle has only one comma. */
+static struct region *region_from(const char *text)
+{
+    struct arena own = {0};
+    struct outlines outlines = {.arena = &own};
+    struct bytes coordinates = {0};
+    struct error error;
+    bool is_circle = strchr(text, ',') == strrchr(text, ',');
+    assert_true(outlines_parse(&outlines, is_circle ? SHAPE_CIRCLE : SHAPE_POLYGON, text, &error));
+    assert_true(outlines_fit_inwards(&outlines, &coordinates, &error));
+    struct region *region = region_create(coordinates);
+    arena_free(&own);
+    return region;
+}
+
+static void expect_overlap(const char *one, const char *other, bool expected)
+{
+    struct region *a = region_from(one);
+    struct region *b = region_from(other);
+    if (regions_overlap(a, b) != expected || regions_overlap(b, a) != expected)
+        fail_msg("%.60s and %.60s should %soverlap", one, other, expected ? "" : "not ");
+    region_free(a);
+    region_free(b);
+}
+
+static void areas_overlap_if_they_share_more_than_a_border(void **state)
+{
+    static const char coast[] = "50,0 51,0 51,0.01 50.01,0.01 50.01,1 50,1";
+    static const struct {
+        const char *one, *other;
+        bool overlap;
+    } cases[] = {
+        {coast, coast, true},
+        {coast, "50.5,-1 50.501,-1 50.501,1 50.5,1", true},
+        {coast, "50.01,0.01 51,0.01 51,1 50.01,1", false},
+        {"0,0 1,0 1,1 0,1", "1,1 2,1 2,2 1,2", false},
+        {"0,0 3,7 0,7", "0,0 0.3,0.7 1.2,2.8 2.1,4.9 3,7 3,0", false},
+        {"0,0 2,2 0,2 2,0", "0.9,0.1 1.1,0.1 1,0.3", true}, /* inside one half of a bow tie */
+        {"0,0 2,2 0,2 2,0", "0.9,1.9 1.1,1.9 1,1.7", true},
+        {"0,0 2,2 0,2 2,0", "0.1,0.9 0.1,1.1 0.3,1", false},
+        {"0,179 1,179 1,-179 0,-179", "0.5,-179.5 5", true},
+        {"0,-179 1,-179 1,179 0,179", "0.5,179.5 5", true},
+        {"0,179 1,179 1,-179 0,-179", "0.5,0 5", false},
+        {"60,10 28", "60,11 28", true}, /* the centres are 55.6 km apart */
+        {"60,10 27.5", "60,11 27.5", false},
+        {"89,0 300", "89,180 10", true},
+    };
+    for (size_t i = 0; i < ARRAY_LEN(cases); i++)
+        expect_overlap(cases[i].one, cases[i].other, cases[i].overlap);
+}
+
+static void neighbours_that_must_be_simplified_do_not_overlap(void **state)
+{
+    struct buffer north = {0};
+    struct buffer south = {0};
+    for (int i = 0; i <= 600; i++)
+        buffer_printf(&north, "%f,%f ", 50 + 0.05 * sin(i) * cos(i / 7.0), i / 300.0);
+    buffer_printf(&south, "%s 49,2 49,0", buffer_text(&north));
+    buffer_printf(&north, "51,2 51,0");
+    expect_overlap(buffer_text(&north), buffer_text(&south), false);
+    expect_overlap(buffer_text(&north), "50.5,1 5", true);
+    buffer_free(&north);
+    buffer_free(&south);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_simplified_shape_contains_the_original),
+                                       cmocka_unit_test(a_simplified_shape_keeps_its_bays),
+                                       cmocka_unit_test(areas_overlap_if_they_share_more_than_a_border),
+                                       cmocka_unit_test(neighbours_that_must_be_simplified_do_not_overlap),
                                        cmocka_unit_test(a_circle_is_measured_on_the_globe)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

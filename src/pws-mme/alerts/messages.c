@@ -1,6 +1,8 @@
 /* This file keeps one version of each CAP message, and removes the messages whose alerts ended long ago. */
 #include "model.h"
 
+#include "pws-mme/shapes/region.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,6 +10,8 @@ void message_free(struct message *message)
 {
     buffer_free(&message->references);
     buffer_free(&message->warnings);
+    region_free(message->region);
+    message->region = NULL;
 }
 
 void alerts_free(struct alerts *alerts)
@@ -102,6 +106,7 @@ static enum novelty merge(struct message *known, const struct message *given)
     merged.warnings = known->warnings;
     merged.ends_others = known->ends_others;
     merged.withdrawn = known->withdrawn;
+    region_free(known->region);
     *known = merged;
     EACH (struct planned, old, &known->warnings)
         old->retired |= is_newer;

@@ -77,6 +77,7 @@ struct message {
     uint32_t chain;        /* the index of the first message of its chain */
     uint32_t newest_named; /* the index of the latest known message that it references, or NO_MESSAGE */
     const char *doubtful;  /* an identifier that it references without a sender and that is ambiguous */
+    struct region *region; /* `shapes` as prepared by messages_overlap, or NULL; the message owns it */
 };
 
 /* A geocode is stored as a hash of its value in this many low bits, below a hash of its scheme's name. */
@@ -144,8 +145,11 @@ bool areas_equal(const struct area *a, const struct area *b);
 /* Works out which messages have ended and which warnings are live. Returns false if memory runs out. */
 bool alerts_decide(struct alerts *alerts, struct moment moment);
 
-/* Returns whether two messages have some area in common. A message with no area overlaps every other. */
-bool messages_overlap(const struct message *a, const struct message *b);
+/*
+ * Returns whether two messages have some area in common. A message with no area overlaps every other. The
+ * function sets `region` in the messages whose shapes it has to compare.
+ */
+bool messages_overlap(struct message *a, struct message *b);
 
 /*
  * Gives a Serial Number to each live warning that lacks one. Call alerts_decide first. A warning keeps

@@ -93,7 +93,7 @@ static bool set_area(struct translation *t)
         if (info == t->alert->infos || info->area_hash != t->alert->infos->area_hash)
             has_shapes = has_shapes && outlines_join(&all, &info->outlines, &unused);
     }
-    if (!has_shapes || !outlines_fit(&all, &t->message->shapes, false, &unused))
+    if (!has_shapes || !outlines_fit_inwards(&all, &t->message->shapes, &unused))
         t->message->shapes = (struct bytes){0};
     size_t size =
         codes.size ? sizeof(uint64_t) * sort_distinct_keys((void *)codes.data, BUFFER_COUNT(&codes, uint64_t))

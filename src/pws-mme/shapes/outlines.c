@@ -93,7 +93,18 @@ static size_t size_with(const struct outlines *outlines, size_t most_points)
     return size;
 }
 
-static bool append_each(const struct outlines *outlines, size_t most, struct buffer *out)
+enum direction { OUTWARDS, INWARDS };
+
+static bool simplify(const struct outline *outline, size_t most, enum direction direction,
+                     struct shape *shape)
+{
+    return (direction == INWARDS && polygon_simplify_inwards(outline->points, outline->count, most, shape)) ||
+           polygon_simplify_outwards(outline->points, outline->count, most, shape);
+}
+
+/* Appends each outline as a shape of its own, with at most `most` points. */
+static bool append_each(const struct outlines *outlines, size_t most, enum direction direction,
+                        struct buffer *out)
 {
     for (const struct outline *outline = outlines->first; outline; outline = outline->next) {
         struct shape shape = {outline->radius_km > 0 ? SHAPE_CIRCLE : SHAPE_POLYGON, 0, outline->radius_km,
@@ -101,15 +112,17 @@ static bool append_each(const struct outlines *outlines, size_t most, struct buf
         for (size_t i = 0; outline->count <= most && i < outline->count; i++)
             shape.points[i] =
                 (struct point){outline->points[i].latitude, longitude_near(outline->points[i].longitude, 0)};
-        if (outline->count > most &&
-            !polygon_simplify(outline->points, outline->count, most, outlines->arena, &shape))
+        if (outline->count > most && !simplify(outline, most, direction, &shape))
             return false;
         shape_append(&shape, out);
     }
     return true;
 }
 
-/* A circle stands in the hull as the corners of a box around it. */
+/*
+ * Appends one polygon of at most `room` octets that contains all the outlines. Each circle is represented by
+ * the corners of a box around it.
+ */
 static bool append_hull(const struct outlines *outlines, size_t room, struct buffer *out)
 {
     struct buffer all = {0};
@@ -132,30 +145,31 @@ static bool append_hull(const struct outlines *outlines, size_t room, struct buf
             buffer_append(&all, &point, sizeof point);
         }
     }
-    bool made = clear_of_poles && !all.failed && most >= LEAST_SIMPLIFIED_POINTS &&
-                points_enclose(BUFFER_ITEMS(&all, struct point), BUFFER_COUNT(&all, struct point), most,
-                               outlines->arena, &shape);
+    bool made =
+        clear_of_poles && !all.failed && most >= LEAST_SIMPLIFIED_POINTS &&
+        points_enclose(BUFFER_ITEMS(&all, struct point), BUFFER_COUNT(&all, struct point), most, &shape);
     buffer_free(&all);
     return made && shape_append(&shape, out);
 }
 
-bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
-                  struct error *error)
+/* Returns how many points each polygon may have, so that all the outlines fit in `room` octets. */
+static size_t points_allowed(const struct outlines *outlines, size_t room)
 {
-    struct buffer out = {0};
-    size_t room = MAX_COORDINATES - coordinates->size;
     size_t most = SHAPE_MAX_POINTS;
     while (most >= LEAST_SIMPLIFIED_POINTS && size_with(outlines, most) > room)
         most--;
+    return most;
+}
+
+static bool fit(const struct outlines *outlines, enum direction direction, struct bytes *coordinates,
+                struct error *error)
+{
+    struct buffer out = {0};
+    size_t room = MAX_COORDINATES - coordinates->size;
+    size_t most = points_allowed(outlines, room);
     buffer_append(&out, coordinates->data, coordinates->size);
-    bool fits = most >= LEAST_SIMPLIFIED_POINTS ? append_each(outlines, most, &out)
+    bool fits = most >= LEAST_SIMPLIFIED_POINTS ? append_each(outlines, most, direction, &out)
                                                 : append_hull(outlines, room, &out);
-    if (fits && remarks)
-        note_crossings(outlines);
-    if (fits && remarks && size_with(outlines, SIZE_MAX) > room)
-        advise("%zu shape%s of %zu points would not fit in %d octets, and %s simplified outwards%s",
-               outlines->count, plural(outlines->count), outlines->points, MAX_COORDINATES,
-               outlines->count == 1 ? "was" : "were", most >= LEAST_SIMPLIFIED_POINTS ? "" : " into one");
     if (out.size)
         *coordinates =
             (struct bytes){out.failed ? NULL : arena_copy(outlines->arena, out.data, out.size), out.size};
@@ -163,4 +177,25 @@ bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bo
     if (!fits)
         return fail(error, "the shapes do not fit, and no smaller shape holds them");
     return !coordinates->size || coordinates->data || fail_no_memory(error);
+}
+
+bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
+                  struct error *error)
+{
+    size_t room = MAX_COORDINATES - coordinates->size;
+    if (!fit(outlines, OUTWARDS, coordinates, error))
+        return false;
+    if (remarks)
+        note_crossings(outlines);
+    if (remarks && size_with(outlines, SIZE_MAX) > room)
+        advise("%zu shape%s of %zu points would not fit in %d octets, and %s simplified outwards%s",
+               outlines->count, plural(outlines->count), outlines->points, MAX_COORDINATES,
+               outlines->count == 1 ? "was" : "were",
+               points_allowed(outlines, room) >= LEAST_SIMPLIFIED_POINTS ? "" : " into one");
+    return true;
+}
+
+bool outlines_fit_inwards(const struct outlines *outlines, struct bytes *coordinates, struct error *error)
+{
+    return fit(outlines, INWARDS, coordinates, error);
 }

@@ -55,3 +55,10 @@ bool outlines_join(struct outlines *outlines, const struct outlines *more, struc
  */
 bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
                   struct error *error);
+
+/*
+ * Does what outlines_fit does, but simplifies each polygon inwards where it can, and prints nothing. The
+ * result is for the overlap test, in which two neighbours that had been simplified outwards would seem to
+ * overlap.
+ */
+bool outlines_fit_inwards(const struct outlines *outlines, struct bytes *coordinates, struct error *error);

@@ -1,202 +1,186 @@
 /*
- * Simplifying outwards. Each step takes away one point by adding the least area. The result is then checked
- * against the original, and if it fails, the convex hull and at last a box are tried in its place.
+ * This file simplifies polygons with GEOS. To simplify outwards, it simplifies a border to within some
+ * tolerance, and then widens the result by that tolerance. No result is used until GEOS has confirmed that,
+ * with its coordinates rounded as they will be sent, it still covers the original.
  */
 #include "simplify.h"
 
 #include "codec/cbs/geometry.h"
+#include "geos.h"
 
 #include <math.h>
-#include <stdlib.h>
-#include <string.h>
 
-#define MOST_POINTS_REDUCED 2000         /* the steps take quadratic time */
-#define MARGIN (3 * SHAPE_LATITUDE_STEP) /* more than rounding moves a point: about 14 m */
+/* GEOS can take quadratic time to simplify a border, so a longer one is replaced by its convex hull. */
+#define MOST_POINTS_FOLLOWED 10000
+#define ROUNDING_MARGIN                                                                                      \
+    (3 * SHAPE_LATITUDE_STEP) /* degrees, about 14 m: more than rounding moves a point                       \
+                               */
+#define TOLERANCE_STEP 1.5    /* the factor by which each attempt raises the tolerance */
+#define TOLERANCE_STEPS 40    /* enough for the tolerance to span the globe */
+#define BUFFER_ERROR 1.02     /* GEOS may widen a line by about 1% less than the distance that it is given */
+#define MITRE_LIMIT 3.0       /* a widened corner is cut off at this multiple of the distance */
+#define SPARE_POINTS 0.85     /* the share of the points that a hull may use, since widening adds some */
 
-/* Anticlockwise, and not closed. */
-struct ring {
-    struct point *points;
-    size_t count;
+/* The search for the smallest polygon that has few enough points and covers the original. */
+struct search {
+    struct geometries set;
+    const GEOSGeometry *original; /* the border that the result must cover */
+    double longitude;             /* the middle of the original's longitudes */
+    size_t most;
+    struct shape *best;
+    double best_area; /* INFINITY until a polygon has been found */
 };
 
-static struct point at(struct ring ring, size_t index)
+/* Returns the polygon that a phone will decode from `shape`, placed near the original, or NULL. */
+static const GEOSGeometry *as_received(struct search *search, struct shape shape)
 {
-    return ring.points[index < ring.count ? index : index % ring.count];
+    double west = INFINITY;
+    double east = -INFINITY;
+    for (size_t i = 0; i < shape.point_count; i++)
+        shape.points[i] = point_as_sent(shape.points[i]);
+    points_unwrap(shape.points, shape.point_count);
+    if (fabs(shape.points[shape.point_count - 1].longitude - shape.points->longitude) > 180)
+        return NULL; /* an edge spans over 180 degrees, so a phone would take it the other way round */
+    for (size_t i = 0; i < shape.point_count; i++) {
+        west = fmin(west, shape.points[i].longitude);
+        east = fmax(east, shape.points[i].longitude);
+    }
+    double turns = round((search->longitude - (west + east) / 2) / 360);
+    for (size_t i = 0; i < shape.point_count; i++)
+        shape.points[i].longitude += 360 * turns;
+    return geometries_polygon(&search->set, shape.points, shape.point_count);
 }
 
-/* The area that is added if the point after `i` goes, and the one after that becomes `next`. */
-static double cost_of_removal(struct ring ring, size_t i, struct point *next)
+/*
+ * Returns whether the border lies wholly inside a polygon without holes, which then also contains everything
+ * that the border encloses. GEOSCovers would be far slower for a border that crosses itself.
+ */
+static bool contains(const GEOSGeometry *polygon, const GEOSGeometry *border)
 {
-    struct point a = at(ring, i);
-    struct point b = at(ring, i + 1);
-    struct point c = *next = at(ring, i + 2);
-    struct point d = at(ring, i + 3);
-    double turn = points_turn(a, b, c);
-    if (turn <= 0)
-        return -turn;
-    /* Between two convex corners, the edges on either side are prolonged until they meet. */
-    double beyond = points_turn(c, d, b);
-    double approach = points_turn(c, d, a) - beyond;
-    if (beyond <= 0 || approach <= 0)
-        return INFINITY;
-    *next = (struct point){b.latitude + (b.latitude - a.latitude) * beyond / approach,
-                           b.longitude + (b.longitude - a.longitude) * beyond / approach};
-    return points_turn(b, *next, c);
-}
-
-static bool remove_point(struct ring *ring)
-{
-    struct point next;
-    double least = INFINITY;
-    size_t best = 0;
-    if (ring->count <= 3)
+    const GEOSPreparedGeometry *prepared = GEOSisValid(polygon) == 1 ? GEOSPrepare(polygon) : NULL;
+    if (!prepared)
         return false;
-    for (size_t i = 0; i < ring->count; i++) {
-        double cost = cost_of_removal(*ring, i, &next);
-        best = cost < least ? i : best;
-        least = fmin(cost, least);
+    bool is_inside = GEOSPreparedContainsProperly(prepared, border) == 1;
+    GEOSPreparedGeom_destroy(prepared);
+    return is_inside;
+}
+
+/*
+ * Returns whether the outer ring of `candidate` is a usable result, and keeps it if it is the smallest yet.
+ */
+static bool consider(struct search *search, const GEOSGeometry *candidate)
+{
+    struct shape shape;
+    double area = 0;
+    const GEOSGeometry *received =
+        geometry_to_shape(candidate, search->most, &shape) ? as_received(search, shape) : NULL;
+    if (!received || !contains(received, search->original) || !GEOSArea(received, &area))
+        return false;
+    if (area < search->best_area) {
+        search->best_area = area;
+        *search->best = shape;
     }
-    cost_of_removal(*ring, best, &next);
-    ring->points[(best + 2) % ring->count] = next;
-    size_t gone = (best + 1) % ring->count--;
-    memmove(ring->points + gone, ring->points + gone + 1, (ring->count - gone) * sizeof next);
-    return least < INFINITY;
+    return true;
 }
 
-static struct point outward(struct point from, struct point to)
+/* Simplifies and widens a border with a growing tolerance, until the result is usable. */
+static void try_border(struct search *search, const GEOSGeometry *border)
 {
-    double length = fmax(hypot(to.latitude - from.latitude, to.longitude - from.longitude), 1e-12);
-    return (struct point){(from.longitude - to.longitude) / length, (to.latitude - from.latitude) / length};
-}
-
-/* Moves every edge out by the margin. */
-static void widen(struct ring ring, struct shape *shape)
-{
-    *shape = (struct shape){SHAPE_POLYGON, .point_count = ring.count + 1};
-    for (size_t i = 0; i <= ring.count; i++) {
-        struct point point = at(ring, i + 1);
-        struct point u = outward(at(ring, i), point);
-        struct point v = outward(point, at(ring, i + 2));
-        double scale = MARGIN / fmax(1 + u.latitude * v.latitude + u.longitude * v.longitude, 1e-6);
-        shape->points[i] =
-            (struct point){fmax(-90, fmin(90, point.latitude + scale * (u.latitude + v.latitude))),
-                           longitude_near(point.longitude + scale * (u.longitude + v.longitude), 0)};
-    }
-}
-
-static bool crosses(struct ring one, struct ring other)
-{
-    for (size_t i = 0; i < one.count; i++) {
-        for (size_t j = 0; j < other.count; j++) {
-            struct point a = at(one, i);
-            struct point b = at(one, i + 1);
-            struct point c = at(other, j);
-            struct point d = at(other, j + 1);
-            if (points_turn(a, b, c) * points_turn(a, b, d) < 0 &&
-                points_turn(c, d, a) * points_turn(c, d, b) < 0)
-                return true;
+    bool found = false;
+    for (int step = 0; border && !found && step < TOLERANCE_STEPS; step++) {
+        double tolerance = ROUNDING_MARGIN * (pow(TOLERANCE_STEP, step) - 1);
+        struct geometries attempt = geometries_begin();
+        const GEOSGeometry *simple = geometries_keep(&attempt, GEOSSimplify(border, tolerance));
+        if (simple && (size_t)GEOSGetNumCoordinates(simple) <= search->most) {
+            double distance = BUFFER_ERROR * tolerance + ROUNDING_MARGIN;
+            GEOSGeometry *wide =
+                GEOSBufferWithStyle(simple, distance, 1, GEOSBUF_CAP_SQUARE, GEOSBUF_JOIN_MITRE, MITRE_LIMIT);
+            found = consider(search, geometries_keep(&attempt, wide));
         }
+        geometries_free(&attempt);
     }
-    return false;
 }
 
-/* A simple polygon holds another if it holds its corners and no edges cross. */
-static bool holds(const struct shape *shape, double first_longitude, struct ring original)
+/* Takes ownership of a polygon that contains the original, and tries its border. */
+static void try_hull(struct search *search, GEOSGeometry *hull)
 {
-    struct point points[SHAPE_MAX_POINTS] = {{0}};
-    struct ring sent = {points, shape->point_count - 1};
-    for (size_t i = 0; i < shape->point_count; i++) {
-        points[i] = point_as_sent(shape->points[i]);
-        points[i].longitude =
-            longitude_near(points[i].longitude, i ? points[i - 1].longitude : first_longitude);
-    }
-    for (size_t i = 0; i < original.count; i++)
-        if (!polygon_contains(points, sent.count, original.points[i]))
-            return false;
-    return fabs(points[sent.count].longitude - points[0].longitude) < 180 && !crosses(sent, sent) &&
-           !crosses(sent, original);
+    const GEOSGeometry *ring = geometry_outer_ring(geometries_keep(&search->set, hull));
+    const GEOSCoordSequence *shared = ring ? GEOSGeom_getCoordSeq(ring) : NULL;
+    GEOSCoordSequence *points = shared ? GEOSCoordSeq_clone(shared) : NULL;
+    if (points) /* as a line, because GEOS simplifies a thin ring to nothing */
+        try_border(search, geometries_keep(&search->set, GEOSGeom_createLineString(points)));
 }
 
-static bool reduce(struct ring ring, struct ring original, size_t most, struct shape *simple)
+/*
+ * Returns a polygon that keeps about `wanted` of the points, and either contains the original or lies inside
+ * it. Returns NULL if the original is too large or invalid.
+ */
+static GEOSGeometry *partial_hull(struct geometries *set, const struct point *points, size_t count,
+                                  bool is_outer, double wanted)
 {
-    if (ring.count < 3 || ring.count > MOST_POINTS_REDUCED)
-        return false;
-    while (ring.count >= most)
-        if (!remove_point(&ring))
-            return false;
-    widen(ring, simple);
-    return holds(simple, ring.points[1].longitude, original);
+    const GEOSGeometry *polygon =
+        count <= MOST_POINTS_FOLLOWED ? geometries_polygon(set, points, count) : NULL;
+    return polygon && GEOSisValid(polygon) == 1
+               ? GEOSPolygonHullSimplify(polygon, is_outer, fmin(wanted / (double)count, 1))
+               : NULL;
 }
 
-static int west_to_east(const void *left, const void *right)
-{
-    const struct point *a = left;
-    const struct point *b = right;
-    return a->longitude != b->longitude ? COMPARE(a->longitude, b->longitude)
-                                        : COMPARE(a->latitude, b->latitude);
-}
-
-/* Andrew's monotone chain. */
-static struct ring hull_of(const struct point *points, size_t count, struct arena *arena)
-{
-    struct point *sorted = arena_copy(arena, points, count * sizeof *points);
-    struct ring hull = {arena_array(arena, 2 * count, sizeof *points), 0};
-    if (!sorted || !hull.points)
-        return (struct ring){0};
-    qsort(sorted, count, sizeof *sorted, west_to_east);
-    for (size_t i = 0, kept = 1; i < 2 * count - 1; i++) {
-        struct point point = sorted[i < count ? i : 2 * count - 2 - i];
-        kept = i == count ? hull.count : kept;
-        while (hull.count > kept &&
-               points_turn(hull.points[hull.count - 2], hull.points[hull.count - 1], point) <= 0)
-            hull.count--;
-        hull.points[hull.count++] = point;
-    }
-    hull.count -= hull.count > 1;
-    return hull;
-}
-
-bool points_enclose(const struct point *points, size_t count, size_t most, struct arena *arena,
+/*
+ * No single method suits every shape, so it tries four and keeps the smallest result. Following the border
+ * suits smooth shapes, and filling the smallest bays suits jagged ones. The convex hull and the bounding box
+ * need the fewest points.
+ */
+static bool enclose(const struct point *points, size_t count, bool is_border, size_t most,
                     struct shape *simple)
 {
-    struct ring hull = hull_of(points, count, arena);
-    struct ring copy = {hull.count ? arena_copy(arena, hull.points, hull.count * sizeof *points) : NULL,
-                        hull.count};
-    if (!copy.points)
-        return false;
-    if (reduce(copy, hull, most, simple))
-        return true;
-    struct point low = {INFINITY, INFINITY};
-    struct point high = {-INFINITY, -INFINITY};
-    for (size_t i = 0; i < count; i++) {
-        low = (struct point){fmin(low.latitude, points[i].latitude - MARGIN),
-                             fmin(low.longitude, points[i].longitude - MARGIN)};
-        high = (struct point){fmax(high.latitude, points[i].latitude),
-                              fmax(high.longitude, points[i].longitude)};
+    struct search search = {geometries_begin(), .most = most, .best = simple, .best_area = INFINITY};
+    const GEOSGeometry *border = geometries_border(&search.set, points, count);
+    const GEOSGeometry *convex = border ? geometries_keep(&search.set, GEOSConvexHull(border)) : NULL;
+    bool follows = is_border && count <= MOST_POINTS_FOLLOWED;
+    double west = 0;
+    double east = 0;
+    if (convex && GEOSGeom_getYMin(convex, &west) && GEOSGeom_getYMax(convex, &east)) {
+        search.longitude = (west + east) / 2;
+        search.original = follows ? border : convex;
+        if (follows) {
+            try_border(&search, border);
+            try_hull(&search, partial_hull(&search.set, points, count, true, SPARE_POINTS * (double)most));
+        }
+        /* The hull of points that lie on one line is that line, and not a polygon. */
+        if (!geometry_outer_ring(convex))
+            try_border(&search, convex);
+        try_hull(&search, GEOSGeom_clone(convex));
+        try_hull(&search, GEOSEnvelope(convex));
     }
-    struct point box[] = {low, {low.latitude, high.longitude}, high, {high.latitude, low.longitude}};
-    return reduce((struct ring){box, ARRAY_LEN(box)}, hull, most, simple);
+    geometries_free(&search.set);
+    return search.best_area < INFINITY;
 }
 
-bool polygon_simplify(const struct point *points, size_t count, size_t most, struct arena *arena,
-                      struct shape *simple)
+bool polygon_simplify_outwards(const struct point *points, size_t count, size_t most, struct shape *simple)
 {
-    struct ring original = {(struct point *)points, count};
-    struct ring ring = {arena_array(arena, count, sizeof *points), 0};
-    double area = 0;
-    for (size_t i = 2; i < count; i++)
-        area += points_turn(points[0], points[i - 1], points[i]);
-    for (size_t i = 0; ring.points && i < count; i++) {
-        size_t index = area < 0 ? count - 1 - i : i;
-        struct point next = at(original, index + 1);
-        if (west_to_east(&points[index], &next))
-            ring.points[ring.count++] = points[index];
-    }
-    return reduce(ring, original, most, simple) || points_enclose(points, count, most, arena, simple);
+    return enclose(points, count, true, most, simple);
 }
 
-bool polygon_crosses_itself(struct point *points, size_t count)
+bool points_enclose(const struct point *points, size_t count, size_t most, struct shape *simple)
 {
-    struct ring ring = {.points = points, .count = count - 1};
-    return crosses(ring, ring);
+    return enclose(points, count, false, most, simple);
+}
+
+bool polygon_simplify_inwards(const struct point *points, size_t count, size_t most, struct shape *simple)
+{
+    struct geometries set = geometries_begin();
+    /* GEOS does not count the closing point, and rounds its target up. */
+    GEOSGeometry *inner = partial_hull(&set, points, count, false, (double)most - 2);
+    bool made = geometry_to_shape(geometries_keep(&set, inner), most, simple);
+    geometries_free(&set);
+    return made;
+}
+
+bool polygon_crosses_itself(const struct point *points, size_t count)
+{
+    struct geometries set = geometries_begin();
+    const GEOSGeometry *border = geometries_border(&set, points, count);
+    bool crosses = border && GEOSisSimple(border) == 0;
+    geometries_free(&set);
+    return crosses;
 }
