@@ -15,7 +15,7 @@
 /* One <info> block. A string that the file lacks is "", unless its comment says otherwise. */
 struct cap_info {
     const char *language; /* "en-US" if the file has none, as CAP prescribes */
-    const char *event, *severity, *urgency, *certainty, *expires;
+    const char *event, *severity, *urgency, *certainty, *effective, *expires;
     const char *handling; /* the parameter WEAHandling */
     const char *same;     /* the event code in the scheme SAME, if it is one that affects the warning */
     const char *text;     /* the plain text to broadcast */
@@ -32,6 +32,7 @@ struct cap_info {
 /* One <alert> element. A string that the file lacks is "". */
 struct cap_alert {
     const char *sender, *identifier, *sent, *status, *type, *scope, *references;
+    const char *undeclared_prefix; /* the element's namespace prefix, if the file does not declare it */
     size_t info_count;
     size_t infos_left_out; /* how many blocks came after the first CAP_MAX_INFOS */
     struct cap_info *infos;

@@ -58,6 +58,27 @@ static uint32_t identifier_in_file(const struct cap_alert *alert, const struct c
                : (uint32_t)(FIRST_IN_GRID + 4 * severity + 2 * urgency + certainty);
 }
 
+/* Among the identifiers of real alerts, a lower number is more severe. Having no identifier ranks last. */
+static uint32_t severity_rank(const struct cap_alert *alert, const struct cap_info *info)
+{
+    uint32_t id = identifier_in_file(alert, info);
+    return id ? id : UINT32_MAX;
+}
+
+static bool is_classified(const struct cap_alert *alert, const struct cap_info *info)
+{
+    return *info->handling || identifier_by_name(alert, info);
+}
+
+bool cap_outranks(const struct cap_alert *alert, const struct cap_info *block, const struct cap_info *other)
+{
+    if (cap_is_test(alert, block) != cap_is_test(alert, other))
+        return cap_is_test(alert, block);
+    if (block->area_hash == other->area_hash && is_classified(alert, block) != is_classified(alert, other))
+        return is_classified(alert, block);
+    return severity_rank(alert, block) < severity_rank(alert, other);
+}
+
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error)
 {

@@ -154,6 +154,7 @@ static void read_info(struct reader *reader, const xmlNode *node, struct cap_ale
         .severity = value_of(reader, node, "severity"),
         .urgency = value_of(reader, node, "urgency"),
         .certainty = value_of(reader, node, "certainty"),
+        .effective = value_of(reader, node, "effective"),
         .expires = value_of(reader, node, "expires"),
         .handling = named_value(reader, node, "parameter", "WEAHandling", NULL),
         .same = same_code(reader, node),
@@ -174,7 +175,10 @@ static void read_info(struct reader *reader, const xmlNode *node, struct cap_ale
 
 static void read_alert(struct reader *reader, const xmlNode *node, struct buffer *alerts)
 {
+    struct buffer prefix = {0};
+    buffer_append(&prefix, node->name, xml_undeclared_prefix(node));
     struct cap_alert alert = {
+        .undeclared_prefix = keep(reader, &prefix),
         .sender = value_of(reader, node, "sender"),
         .identifier = value_of(reader, node, "identifier"),
         .sent = value_of(reader, node, "sent"),

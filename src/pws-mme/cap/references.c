@@ -1,4 +1,4 @@
-/* This file reads CAP's times and its <references>, including the incomplete forms that senders write. */
+/* This file reads CAP's <references>, including the incomplete forms that senders write. */
 #include "translate.h"
 
 #include "base/date.h"
@@ -6,18 +6,6 @@
 #include <string.h>
 
 #define SEPARATORS ", \n"
-
-bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)
-{
-    msec when = 0;
-    enum date_reading reading = parse_date(text, &when);
-    if (reading == DATE_IMPOSSIBLE)
-        return fail(error, "'%.40s' is on a day that does not exist", text);
-    if (reading != DATE_WITH_ZONE)
-        return fail(error, "'%.40s' is not a time with its zone, such as 2026-12-21T10:00:00+01:00", text);
-    *seconds = when / 1000;
-    return true;
-}
 
 /* A piece of <references> between commas or white space: a sender, an identifier or a time. */
 struct word_read {

@@ -12,6 +12,7 @@
 #include <string.h>
 #include <strings.h>
 
+#define CAP_NAMESPACE "urn:oasis:names:tc:emergency:cap:1.2"
 #define LONGEST_NAME 1024 /* octets in a sender or an identifier */
 
 struct translation {
@@ -24,6 +25,7 @@ struct translation {
     size_t count;            /* how many entries of `blocks` are in use */
     struct block {
         struct cap_info info;
+        const struct cap_info *decisive; /* of the blocks merged here, the one that gives the identifier */
         struct planned warning;
     } blocks[CAP_MAX_INFOS]; /* the <info> blocks that are to be broadcast */
 };
@@ -56,6 +58,7 @@ static int64_t expiry_of(const struct cap_info *info)
 
 static enum role role_of(struct translation *t)
 {
+    struct error error;
     static const struct word statuses[] = {{"Actual", 0}, {"Exercise", 0}, {"Test", 0}, {0}};
     static const struct word types[] = {
         {"Alert", ROLE_ALERT}, {"Update", ROLE_UPDATE}, {"Cancel", ROLE_CANCEL}, {0}};
@@ -66,6 +69,8 @@ static enum role role_of(struct translation *t)
         refuse(t, "status '%.20s' is not for phones; --force sends it all the same", alert->status);
     else if (*alert->scope && strcasecmp(alert->scope, "Public") != 0 && !is_forced)
         refuse(t, "scope '%.20s' is not for phones; --force sends it all the same", alert->scope);
+    else if (!is_forced && !cap_check_dates(alert, &error))
+        refuse(t, "%s; correct it, or give --force", error.text);
     else if (!type)
         refuse(t, "msgType '%.20s' is not for phones", alert->type);
     bool is_all_clear = alert->info_count;
@@ -126,6 +131,8 @@ static bool joins_earlier(struct translation *t, const struct cap_info *info)
                                       !outlines_join(&both, &info->outlines, &unused);
             earlier->outlines = both;
         }
+        if (cap_outranks(t->alert, info, block->decisive))
+            block->decisive = info;
         block->warning.expires = GREATER(block->warning.expires, expiry_of(info));
         advise("%s: a block in %.20s is left out, since the one in %.20s says it", t->name, info->language,
                earlier->language);
@@ -174,7 +181,7 @@ static void choose_blocks(struct translation *t)
             advise("%s: a block in %.20s is left out: %s", t->name, info->language, why_left_out(t, info));
         else if (!joins_earlier(t, info))
             t->blocks[t->count++] = (struct block){
-                *info, {info - t->alert->infos, .serial = NOT_GIVEN, .expires = expiry_of(info)}};
+                *info, info, {info - t->alert->infos, .serial = NOT_GIVEN, .expires = expiry_of(info)}};
     }
     if (t->alert->infos_left_out)
         refuse(t, "%zu info blocks past the first %d are left out", t->alert->infos_left_out, CAP_MAX_INFOS);
@@ -190,25 +197,35 @@ static void choose_blocks(struct translation *t)
  */
 static const struct cap_info *original_of(const struct translation *t, size_t index)
 {
-    const struct cap_info *info = &t->blocks[index].info;
+    const struct cap_info *info = t->blocks[index].decisive;
     size_t place = count_in_language(t, index, info->language);
     for (size_t i = 0; i < t->count && !cap_is_test(t->alert, info); i++)
         if (same_language(t->blocks[i].info.language, t->blocks->info.language) && !place--)
-            return &t->blocks[i].info;
+            return t->blocks[i].decisive;
     return info;
+}
+
+/*
+ * The main language is that of --country. Without that flag, it is the language of the first warning that
+ * could be made, so that an alert never goes out under the other-language identifier alone.
+ */
+static bool is_main_language(const struct translation *t, const char *language)
+{
+    const struct country *country = t->options->country;
+    const struct planned *first = BUFFER_ITEMS(&t->message->warnings, struct planned);
+    if (country && *country->languages)
+        return country_speaks(country, language);
+    return !t->message->warnings.size || same_language(language, first->language);
 }
 
 static bool set_identifier(struct translation *t, size_t index, struct error *error)
 {
-    const struct country *country = t->options->country;
     struct block *block = &t->blocks[index];
     uint32_t id = 0;
     if (!cap_identifier(t->alert, original_of(t, index), t->options, &id, error))
         return false;
-    bool is_main = country && *country->languages
-                       ? country_speaks(country, block->info.language)
-                       : same_language(block->info.language, t->blocks->info.language);
-    block->warning.message_id = is_main ? (uint16_t)id : message_twin((uint16_t)id);
+    block->warning.message_id =
+        is_main_language(t, block->info.language) ? (uint16_t)id : message_twin((uint16_t)id);
     if (!ap_has(&t->options->message, AP_SERIAL))
         return true;
     /* With --serial, each further block that has the same Message Identifier takes the next message code. */
@@ -263,6 +280,9 @@ static bool set_header(struct translation *t, struct moment moment, struct error
         message->expires = GREATER(message->expires, expiry_of(&alert->infos[i]));
         message->is_real |= !cap_is_test(alert, &alert->infos[i]);
     }
+    if (*alert->undeclared_prefix)
+        return fail(error, "the prefix '%.40s' is not declared; add xmlns:%.40s=\"%s\" to the alert element",
+                    alert->undeclared_prefix, alert->undeclared_prefix, CAP_NAMESPACE);
     bool counts_from_sent = t->options->now && !moment.is_stated;
     if (!cap_parse_time(alert->sent, &message->sent, error) && counts_from_sent)
         return fail_within(error, "--now: ");
@@ -282,6 +302,8 @@ enum translated cap_translate(const struct cap_alert *alert, const struct reques
     struct error error;
     bool usable = set_header(&t, moment, &error);
     message->role = usable ? role_of(&t) : ROLE_OTHER;
+    if (message->role != ROLE_OTHER)
+        cap_note_times(alert, t.now, name);
     if (usable && (message->role != ROLE_ALERT))
         usable = cap_parse_references(alert->references, options->arena, &message->references, &error);
     if (usable && message->role <= ROLE_UPDATE)

@@ -18,6 +18,12 @@ enum translated {
 enum translated cap_translate(const struct cap_alert *alert, const struct request *options,
                               struct moment moment, const char *name, struct message *message);
 
+/* Fails if <sent>, or a block's <effective> or <expires>, is on a day that the calendar does not have. */
+bool cap_check_dates(const struct cap_alert *alert, struct error *error);
+
+/* Prints a note if <sent> cannot be read, or if <sent> or <effective> is suspiciously far after `now`. */
+void cap_note_times(const struct cap_alert *alert, int64_t now, const char *name);
+
 /* Reads a time with its zone, such as 2026-12-21T10:00:00+01:00. A failure leaves `seconds` unchanged. */
 bool cap_parse_time(const char *text, int64_t *seconds, struct error *error);
 
@@ -34,6 +40,13 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
  */
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error);
+
+/*
+ * For two blocks that become one warning, returns whether `block` and not `other` should decide the Message
+ * Identifier. That is the more severe block, unless the other is a test, or the two have one area and only
+ * the other has a parameter or a code that classifies it.
+ */
+bool cap_outranks(const struct cap_alert *alert, const struct cap_info *block, const struct cap_info *other);
 
 /* Returns whether the file marks a block as a test or an exercise. With no `info`, only <status> counts. */
 bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info);

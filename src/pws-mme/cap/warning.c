@@ -71,8 +71,8 @@ static bool encode(const char *text, const char *language, const char *name, str
     append_folded(&folded, text);
     bool fits = !folded.failed && cbs_encode(buffer_text(&folded), language, CBS_ANY_DCS, pages, &unused);
     if (fits)
-        advise("%s: curly quotes, dashes and the like are folded to plain ones, since in UCS-2 the text "
-               "would be too long",
+        advise("%s: curly quotes, dashes and signs such as that for degrees are folded to plain characters, "
+               "since in UCS-2 the text would be too long",
                name);
     buffer_free(&folded);
     return fits;

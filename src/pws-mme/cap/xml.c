@@ -9,9 +9,20 @@
 #include <string.h>
 #include <strings.h>
 
+/* What the parser's callbacks share, through its `_private` member. */
+struct guard {
+    unsigned depth;      /* how many elements are open */
+    const char *refusal; /* why parsing was stopped, or NULL */
+};
+
+static struct guard *guard_of(xmlParserCtxt *parser)
+{
+    return parser->_private;
+}
+
 static void refuse(xmlParserCtxt *parser, const char *why)
 {
-    parser->_private = (void *)why;
+    guard_of(parser)->refusal = why;
     xmlStopParser(parser);
 }
 
@@ -25,11 +36,17 @@ static void on_element(void *context, const xmlChar *name, const xmlChar *prefix
                        const xmlChar **attributes)
 {
     xmlParserCtxt *parser = context;
-    if (parser->nameNr >= CAP_MAX_DEPTH)
+    if (guard_of(parser)->depth++ >= CAP_MAX_DEPTH)
         refuse(parser, "its elements are nested more than 64 deep");
     else
         xmlSAX2StartElementNs(context, name, prefix, uri, namespace_count, namespaces, attribute_count,
                               defaulted, attributes);
+}
+
+static void on_element_end(void *parser, const xmlChar *name, const xmlChar *prefix, const xmlChar *uri)
+{
+    guard_of(parser)->depth--;
+    xmlSAX2EndElementNs(parser, name, prefix, uri);
 }
 
 /*
@@ -71,29 +88,43 @@ xmlDoc *xml_parse(struct buffer *file, struct error *error)
     while (file->size && file->data[0] <= ' ')
         buffer_drain(file, 1);
     xmlSetGenericErrorFunc(NULL, ignore_message);
+    struct guard guard = {0};
+    parser->_private = &guard;
     parser->sax->internalSubset = on_doctype;
+    parser->sax->endElementNs = on_element_end;
     parser->sax->startElementNs = on_element;
     int options =
         XML_PARSE_NONET | XML_PARSE_NOERROR | XML_PARSE_NOWARNING | XML_PARSE_BIG_LINES | XML_PARSE_HUGE;
     xmlDoc *document =
         xmlCtxtReadMemory(parser, buffer_text(file), (int)file->size, NULL, is_utf8 ? "UTF-8" : NULL,
                           options | (is_utf8 ? XML_PARSE_IGNORE_ENC : 0));
-    const char *message = parser->lastError.message ? parser->lastError.message : "it is empty";
-    if (parser->_private) {
-        fail(error, "%s", (const char *)parser->_private);
+    const xmlError *fault = xmlCtxtGetLastError(parser);
+    const char *message = fault && fault->message ? fault->message : "it is empty";
+    if (guard.refusal) {
+        fail(error, "%s", guard.refusal);
         xmlFreeDoc(document);
         document = NULL;
     } else if (!document) {
-        fail(error, "line %d is not well-formed XML: %.*s", parser->lastError.line,
+        fail(error, "line %d is not well-formed XML: %.*s", fault ? fault->line : 0,
              (int)strcspn(message, "\n"), message);
     }
     xmlFreeParserCtxt(parser);
     return document;
 }
 
+/* libxml2 leaves a prefix in the element's name if no namespace is declared for it. */
+size_t xml_undeclared_prefix(const xmlNode *element)
+{
+    const char *colon = strchr((const char *)element->name, ':');
+    return colon ? (size_t)(colon - (const char *)element->name) : 0;
+}
+
 bool xml_is(const xmlNode *node, const char *name)
 {
-    return node->type == XML_ELEMENT_NODE && !strcasecmp((const char *)node->name, name);
+    if (node->type != XML_ELEMENT_NODE)
+        return false;
+    size_t prefix = xml_undeclared_prefix(node);
+    return !strcasecmp((const char *)node->name + (prefix ? prefix + 1 : 0), name);
 }
 
 const xmlNode *xml_next(const xmlNode *from, const char *name)

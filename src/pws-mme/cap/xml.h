@@ -9,6 +9,11 @@
 /* Parses `file`, whose contents it may change. Returns a document for xmlFreeDoc, or NULL on failure. */
 xmlDoc *xml_parse(struct buffer *file, struct error *error);
 
+/*
+ * Returns the length of the prefix that begins the element's name if that prefix is not declared, or else 0.
+ */
+size_t xml_undeclared_prefix(const xmlNode *element);
+
 /* Returns whether the node is an element with this name. Letter case and namespace are ignored. */
 bool xml_is(const xmlNode *node, const char *name);
 
