@@ -26,6 +26,8 @@ struct search {
     struct geometries set;
     const GEOSGeometry *original; /* the border that the result must cover */
     double longitude;             /* the middle of the original's longitudes */
+    double area;                  /* the original's area, as far as GEOS can tell for an invalid polygon */
+    double perimeter;             /* the length of the convex hull's border */
     size_t most;
     struct shape *best;
     double best_area; /* INFINITY until a polygon has been found */
@@ -83,12 +85,17 @@ static bool consider(struct search *search, const GEOSGeometry *candidate)
     return true;
 }
 
-/* Simplifies and widens a border with a growing tolerance, until the result is usable. */
+/*
+ * Simplifies and widens a border with a growing tolerance, until the result is usable. It gives up once the
+ * widening alone would add more area than the best result so far has added, since widening is slow.
+ */
 static void try_border(struct search *search, const GEOSGeometry *border)
 {
     bool found = false;
     for (int step = 0; border && !found && step < TOLERANCE_STEPS; step++) {
         double tolerance = ROUNDING_MARGIN * (pow(TOLERANCE_STEP, step) - 1);
+        if (search->area + tolerance * search->perimeter / 2 > search->best_area)
+            return;
         struct geometries attempt = geometries_begin();
         const GEOSGeometry *simple = geometries_keep(&attempt, GEOSSimplify(border, tolerance));
         if (simple && (size_t)GEOSGetNumCoordinates(simple) <= search->most) {
@@ -112,23 +119,21 @@ static void try_hull(struct search *search, GEOSGeometry *hull)
 }
 
 /*
- * Returns a polygon that keeps about `wanted` of the points, and either contains the original or lies inside
- * it. Returns NULL if the original is too large or invalid.
+ * Returns a polygon of about `wanted` of the original's corners, which contains the original if `is_outer`,
+ * and otherwise lies inside it. Returns NULL if the original is NULL or invalid.
  */
-static GEOSGeometry *partial_hull(struct geometries *set, const struct point *points, size_t count,
-                                  bool is_outer, double wanted)
+static GEOSGeometry *partial_hull(const GEOSGeometry *polygon, bool is_outer, double wanted)
 {
-    const GEOSGeometry *polygon =
-        count <= MOST_POINTS_FOLLOWED ? geometries_polygon(set, points, count) : NULL;
-    return polygon && GEOSisValid(polygon) == 1
-               ? GEOSPolygonHullSimplify(polygon, is_outer, fmin(wanted / (double)count, 1))
-               : NULL;
+    if (!polygon || GEOSisValid(polygon) != 1)
+        return NULL;
+    return GEOSPolygonHullSimplify(polygon, is_outer, fmin(wanted / GEOSGetNumCoordinates(polygon), 1));
 }
 
 /*
- * No single method suits every shape, so it tries four and keeps the smallest result. Following the border
- * suits smooth shapes, and filling the smallest bays suits jagged ones. The convex hull and the bounding box
- * need the fewest points.
+ * No single method suits every shape, so it tries four and keeps the smallest result. The bounding box and
+ * the convex hull need the fewest points. Filling the smallest bays suits a jagged shape, and following the
+ * border suits a smooth one. If `is_border` is false, the points are in no order, and only the first two
+ * apply.
  */
 static bool enclose(const struct point *points, size_t count, bool is_border, size_t most,
                     struct shape *simple)
@@ -137,20 +142,20 @@ static bool enclose(const struct point *points, size_t count, bool is_border, si
     const GEOSGeometry *border = geometries_border(&search.set, points, count);
     const GEOSGeometry *convex = border ? geometries_keep(&search.set, GEOSConvexHull(border)) : NULL;
     bool follows = is_border && count <= MOST_POINTS_FOLLOWED;
+    const GEOSGeometry *polygon = follows ? geometries_polygon(&search.set, points, count) : NULL;
     double west = 0;
     double east = 0;
-    if (convex && GEOSGeom_getYMin(convex, &west) && GEOSGeom_getYMax(convex, &east)) {
+    if (convex && GEOSGeom_getYMin(convex, &west) && GEOSGeom_getYMax(convex, &east) &&
+        GEOSLength(convex, &search.perimeter) && GEOSArea(polygon ? polygon : convex, &search.area)) {
         search.longitude = (west + east) / 2;
         search.original = follows ? border : convex;
-        if (follows) {
-            try_border(&search, border);
-            try_hull(&search, partial_hull(&search.set, points, count, true, SPARE_POINTS * (double)most));
-        }
-        /* The hull of points that lie on one line is that line, and not a polygon. */
-        if (!geometry_outer_ring(convex))
-            try_border(&search, convex);
-        try_hull(&search, GEOSGeom_clone(convex));
         try_hull(&search, GEOSEnvelope(convex));
+        try_hull(&search, GEOSGeom_clone(convex));
+        try_hull(&search, partial_hull(polygon, true, SPARE_POINTS * (double)most));
+        if (!geometry_outer_ring(convex)) /* the hull of points that lie on one line is that line */
+            try_border(&search, convex);
+        else if (follows)
+            try_border(&search, border);
     }
     geometries_free(&search.set);
     return search.best_area < INFINITY;
@@ -169,8 +174,10 @@ bool points_enclose(const struct point *points, size_t count, size_t most, struc
 bool polygon_simplify_inwards(const struct point *points, size_t count, size_t most, struct shape *simple)
 {
     struct geometries set = geometries_begin();
-    /* GEOS does not count the closing point, and rounds its target up. */
-    GEOSGeometry *inner = partial_hull(&set, points, count, false, (double)most - 2);
+    const GEOSGeometry *polygon =
+        count <= MOST_POINTS_FOLLOWED ? geometries_polygon(&set, points, count) : NULL;
+    /* GEOS rounds its target up, and adds the closing point to it. */
+    GEOSGeometry *inner = partial_hull(polygon, false, (double)most - 2);
     bool made = geometry_to_shape(geometries_keep(&set, inner), most, simple);
     geometries_free(&set);
     return made;
