@@ -6,7 +6,7 @@
 #include "io/os/log.h"
 #include "io/os/loop.h"
 #include "io/sctp/dialer.h"
-#include "pws-mme/request/request.h"
+#include "pws-mme/request/pipeline.h"
 
 #include <sys/queue.h>
 
@@ -28,11 +28,9 @@ struct enb {
     struct buffer tais; /* the eNB's supported TAIs, as uint64_t keys */
 
     /* The remaining members belong to send.c. */
-    bool begun;     /* sending to this eNB has started */
-    bool awaited;   /* a request has been sent, and its response has not yet arrived */
-    bool refused;   /* a request for the current alert has failed at this eNB */
-    size_t request; /* the index of the request in progress */
-    ev_timer answer_wait;
+    bool begun;               /* sending to this eNB has started */
+    struct pipeline pipeline; /* which requests have been sent, and which of them are unanswered */
+    ev_timer answer_wait;     /* limits how long the eNB may go without answering any of them */
 };
 
 struct enb_handlers {
@@ -81,7 +79,8 @@ bool enbs_await(struct enbs *enbs, size_t wanted, double seconds);
 /* Says on standard error which addresses could not be reached, and how many eNBs completed S1 Setup. */
 void enbs_explain_absence(const struct enbs *enbs, size_t wanted, double waited_s);
 
-/* Closes the associations, and stops reconnecting and calling the handlers. Call it before freeing `owner`.
+/*
+ * Closes the associations, and stops reconnecting and calling the handlers. Call it before freeing `owner`.
  */
 void enbs_close(struct enbs *enbs);
 

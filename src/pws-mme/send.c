@@ -30,12 +30,6 @@ struct exchange {
 
 static void send_next(struct exchange *exchange, struct enb *enb);
 
-static const struct request *request_of(const struct exchange *exchange, const struct enb *enb)
-{
-    const struct requests *requests = &exchange->invocation->requests;
-    return enb->request < requests->count ? &requests->items[enb->request] : &exchange->invocation->request;
-}
-
 static uint64_t taken_key(const struct ap_message *request)
 {
     return (uint64_t)request->kind << 32 | warning_id_rank(ap_warning_id(request));
@@ -67,29 +61,45 @@ static size_t reports_to_come(const struct ap_message *request)
     return reports_in_all(request->reports, ap_has(request, AP_CONTENTS) ? request->count : 1);
 }
 
-static void note_answer(struct exchange *exchange, struct enb *enb, bool succeeded)
+/* Returns the oldest unanswered request that `message` answers, or NULL. */
+static const struct request *answered_by(const struct enb *enb, const struct ap_message *message)
 {
-    enb->awaited = false;
-    ev_timer_stop(transport_loop(enb->enbs->transport), &enb->answer_wait);
-    exchange->failed |= !succeeded;
-    enb->refused |= !succeeded;
+    for (size_t i = 0; i < enb->pipeline.unanswered_count; i++)
+        if (answers(&enb->pipeline.unanswered[i]->message, message))
+            return enb->pipeline.unanswered[i];
+    return NULL;
 }
 
-/* Records whether any cell took the request. If no cell took a write, prints the likely reason. */
-static void judge(struct exchange *exchange, struct enb *enb, const struct ap_message *response)
+/* Records the outcome of a request. If no cell took a write, prints the likely reason. */
+static void judge(struct exchange *exchange, struct enb *enb, const struct request *request,
+                  const struct ap_message *response, const struct ap_verdict *verdict)
 {
     enum area_form form;
     struct error why;
     struct enb_facts known = enb_facts(enb);
     bool taken = ap_results_of(response, &form).count;
-    const struct request *request = request_of(exchange, enb);
-    exchange->failed |= taken && !keymap_put(&exchange->taken, taken_key(&request->message), 0);
-    if (request->message.kind != AP_WRITE_REQUEST || taken)
-        return;
-    enb->refused = true;
-    explain_refusal(request, &known, &why);
-    if (response->kind == AP_WRITE_RESPONSE)
+    bool is_write = request->message.kind == AP_WRITE_REQUEST;
+    /* A raw PDU is often sent to provoke an Error Indication, so only for a raw PDU is that no failure. */
+    bool failed = !ap_is_usable(verdict) ||
+                  (response->kind == AP_ERROR_INDICATION && request->message.kind != AP_UNKNOWN);
+    exchange->failed |= failed || (taken && !keymap_put(&exchange->taken, taken_key(&request->message), 0));
+    pipeline_settle(&enb->pipeline, request, is_write && (failed || !taken));
+    /* Expect only one status report for a request that no cell took, however many the request asked for. */
+    if (request->message.reports && !ap_has(response, AP_RESULTS))
+        exchange->reports -= LESSER(exchange->reports, reports_to_come(&request->message) - 1U);
+    if (is_write && !taken && response->kind == AP_WRITE_RESPONSE) {
+        explain_refusal(request, &known, &why);
         advise("no cell of eNB %s took it: %s", enb_name(enb).text, why.text);
+    }
+}
+
+/* Counts a status report. Only write and update ask for reports, and they do so in their first request. */
+static void count_report(struct exchange *exchange, const struct ap_message *message)
+{
+    if (exchange->reports && message->report_number &&
+        warning_id_equal(ap_warning_id(&exchange->invocation->requests.items->message),
+                         ap_warning_id(message)))
+        exchange->reports--;
 }
 
 static void on_message(void *owner, struct enb *enb, const struct ap_message *message,
@@ -97,37 +107,28 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
 {
     struct exchange *exchange = owner;
     const struct invocation *invocation = exchange->invocation;
-    const struct ap_message *request = &request_of(exchange, enb)->message;
-    bool is_answer = enb->awaited && answers(request, message);
+    const struct request *request = answered_by(enb, message);
     if (!ap_is_usable(verdict) && message->kind != AP_UNKNOWN)
         remark("eNB %s sent a faulty %s: %s", enb_name(enb).text, ap_name(&s1ap, message->kind),
                ap_verdict_label(verdict).text);
-    else if (is_answer || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
-        print_received(enb, message, is_answer && ap_has(request, AP_KILL_ALL), invocation->json);
-    if (is_answer)
-        judge(exchange, enb, message);
-    /* An Error Indication is a failure, except after a raw PDU, which is often sent in order to provoke one.
-     */
-    if (is_answer)
-        note_answer(exchange, enb,
-                    ap_is_usable(verdict) &&
-                        (message->kind != AP_ERROR_INDICATION || request->kind == AP_UNKNOWN));
-    /* Expect only one status report for a request that no cell took, however many the request asked for. */
-    if (is_answer && request->reports && !ap_has(message, AP_RESULTS))
-        exchange->reports -= LESSER(exchange->reports, reports_to_come(request) - 1U);
-    if (exchange->reports && message->report_number &&
-        warning_id_equal(ap_warning_id(request), ap_warning_id(message)))
-        exchange->reports--;
-    if (is_answer) {
-        enb->request++;
+    else if (request || (invocation->wait_s >= 0 && message->kind != AP_UNKNOWN))
+        print_received(enb, message, request && ap_has(&request->message, AP_KILL_ALL), invocation->json);
+    count_report(exchange, message);
+    if (request) {
+        judge(exchange, enb, request, message, verdict);
         send_next(exchange, enb);
     }
 }
 
-/* Ends the sending to one eNB. If no other eNB is busy, unlocks the alert state for other commands. */
+/*
+ * Ends the sending to one eNB, which is a failure if a request is still unanswered. If no other eNB is busy,
+ * unlocks the alert state for other commands.
+ */
 static void finish(struct exchange *exchange, struct enb *enb)
 {
-    enb->request = 0; /* later status reports are matched against the first request */
+    ev_timer_stop(transport_loop(enb->enbs->transport), &enb->answer_wait);
+    exchange->failed |= enb->pipeline.unanswered_count > 0;
+    pipeline_free(&enb->pipeline);
     exchange->finished++;
     if (!--exchange->busy)
         alert_command_unlock(&exchange->invocation->alert);
@@ -135,10 +136,9 @@ static void finish(struct exchange *exchange, struct enb *enb)
 
 static void on_gone(void *owner, struct enb *enb)
 {
-    if (!enb->awaited)
+    if (!enb->pipeline.unanswered_count)
         return;
     remark("eNB %s went away before it answered", enb_name(enb).text);
-    note_answer(owner, enb, false);
     finish(owner, enb);
 }
 
@@ -147,51 +147,50 @@ static void on_silence(struct ev_loop *loop, ev_timer *timer, int events)
     struct enb *enb = CONTAINER_OF(timer, struct enb, answer_wait);
     struct exchange *exchange = enb->enbs->owner;
     remark("eNB %s did not answer within %g s%s", enb_name(enb).text, exchange->invocation->timeout_s,
-           request_of(exchange, enb)->message.kind == AP_STATUS_QUERY
+           enb->pipeline.unanswered[0]->message.kind == AP_STATUS_QUERY
                ? "; a query needs status-reports in its s1.extensions"
                : "");
-    note_answer(exchange, enb, false);
     finish(exchange, enb);
 }
 
-static void send_to(struct exchange *exchange, struct enb *enb)
+static void send_to(struct exchange *exchange, struct enb *enb, const struct request *request)
 {
-    const struct request *request = request_of(exchange, enb);
     struct enb_facts known = enb_facts(enb);
     struct arena arena = {0};
     struct error error;
     struct bytes pdu;
-    enb->awaited = request_encode(request, &known, &arena, &pdu, &error) &&
-                   (enb_send(enb, pdu) || fail(&error, "the request could not be sent"));
+    bool sent = request_encode(request, &known, &arena, &pdu, &error) &&
+                (enb_send(enb, pdu) || fail(&error, "the request could not be sent"));
     arena_free(&arena);
-    if (!enb->awaited) {
-        remark("eNB %s: %s", enb_name(enb).text, error.text);
-        exchange->failed = enb->refused = true;
+    if (sent) {
+        exchange->reports += reports_to_come(&request->message);
         return;
     }
-    exchange->reports += reports_to_come(&request->message);
-    ev_init(&enb->answer_wait, on_silence);
-    loop_after(transport_loop(enb->enbs->transport), &enb->answer_wait, exchange->invocation->timeout_s);
+    remark("eNB %s: %s", enb_name(enb).text, error.text);
+    exchange->failed = true;
+    pipeline_settle(&enb->pipeline, request, request->message.kind == AP_WRITE_REQUEST);
 }
 
 /*
- * Sends the eNB its next request, or finishes if none is left. Skips the Kill of an old version if this eNB
- * did not take the new version, so that the eNB's cells are not left without the warning.
+ * Sends the eNB as many requests as its pipeline allows, or finishes if all are answered. Skips the Kill of
+ * an old version if this eNB did not take the new version, so that its cells are not left without the
+ * warning.
  */
 static void send_next(struct exchange *exchange, struct enb *enb)
 {
-    for (; enb->request < exchange->invocation->requests.count && !enb->enbs->stop->raised; enb->request++) {
-        const struct request *request = request_of(exchange, enb);
-        enb->refused &= !request->begins_chain;
-        if (request->retires && enb->refused)
+    const struct request *request;
+    bool is_withheld = false;
+    while (!enb->enbs->stop->raised && (request = pipeline_next(&enb->pipeline, &is_withheld))) {
+        if (is_withheld)
             remark("eNB %s did not take the update, so %s is not killed there", enb_name(enb).text,
                    warning_label(ap_warning_id(&request->message)).text);
         else
-            send_to(exchange, enb);
-        if (enb->awaited)
-            return;
+            send_to(exchange, enb, request);
     }
-    finish(exchange, enb);
+    if (enb->pipeline.unanswered_count)
+        loop_after(transport_loop(enb->enbs->transport), &enb->answer_wait, exchange->invocation->timeout_s);
+    else
+        finish(exchange, enb);
 }
 
 static void on_joined(void *owner, struct enb *enb)
@@ -203,6 +202,8 @@ static void on_joined(void *owner, struct enb *enb)
     enb->begun = true;
     if (!exchange->busy++ && !alert_command_lock(&exchange->invocation->alert, &error))
         exchange->failed = complain(true, "%s", error.text);
+    enb->pipeline = (struct pipeline){.requests = &exchange->invocation->requests};
+    ev_init(&enb->answer_wait, on_silence);
     send_next(exchange, enb);
 }
 
@@ -266,8 +267,8 @@ static void tell_enbs(struct exchange *exchange)
     while (!loop_until(loop, invocation->timeout_s, is_idle, exchange))
         continue;
     TAILQ_FOREACH (enb, &enbs->list, link)
-        if (enb->awaited) /* a stop signal arrived before this eNB answered */
-            note_answer(exchange, enb, false);
+        if (enb->pipeline.unanswered_count) /* a signal has interrupted the wait */
+            finish(exchange, enb);
 }
 
 int verb_send(struct invocation *invocation)
