@@ -67,7 +67,7 @@ int main(int argc, char **argv)
     if (status < 0)
         status = arguments.offline ? verb_print(&arguments.invocation) : run(&arguments);
     if (!status && (alert->intake.refused || alert->unsaved))
-        status = alert->intake.refused ? EXIT_USAGE : EXIT_FAILURE;
+        status = alert->unsaved ? EXIT_FAILURE : EXIT_USAGE;
     arguments_free(&arguments);
     return status;
 }

@@ -1,51 +1,119 @@
-/* One run of the verb alert, around its state file. */
+/*
+ * This file runs the verb alert: it locks and loads the state, adds the files, saves, and makes the requests.
+ */
 #include "command.h"
 
+#include "base/keymap.h"
 #include "base/text.h"
 #include "io/os/log.h"
 #include "state.h"
 
+#include <errno.h>
+#include <string.h>
 #include <unistd.h>
 
-static bool lock_and_load(struct alert_command *command, bool dry_run, struct error *error)
+static const char *state_path(const struct alert_command *command)
 {
-    const char *path = command->intake.options->state;
-    struct error why = {""};
-    if (!path)
-        return true;
-    command->is_locked = !dry_run && (command->lock = state_lock(path, &why)) >= 0;
-    command->unsaved |= !dry_run && !command->is_locked;
-    if (command->unsaved)
-        remark("%s; an Update or a Cancel will not find this alert", why.text);
-    return state_load(path, command->intake.moment.now, &command->alerts, error);
+    return command->intake.options->state;
 }
 
-/* Leaves the state's text in `text`. */
+static bool take_lock(struct alert_command *command, struct error *why)
+{
+    command->lock = state_lock(state_path(command), why);
+    return command->is_locked = command->lock >= 0;
+}
+
+/* Appends the state's JSON to `text`, and returns its hash. */
 static uint64_t digest_of(const struct alerts *alerts, struct buffer *text)
 {
     return state_write(alerts, text) ? text_hash(buffer_text(text)) : 0;
 }
 
-/* Before anything is sent, so that nothing goes on air unrecorded. But a warning matters more than its
- * record. */
-static void save(struct alert_command *command)
+/* Returns a hash of the messages that this command has read or withdrawn, or 0 if there are none. */
+static uint64_t hash_of_new(const struct alerts *alerts)
+{
+    uint64_t sum = 0;
+    EACH (struct message, message, &alerts->messages)
+        if (message->is_new)
+            sum += (text_hash(message->sender) + 2 * (uint64_t)message->sent + message->withdrawn) *
+                   (text_hash(message->identifier) | 1);
+    return sum;
+}
+
+/* Sets `unsaved` if another command has left a marker, and tells the user what to do. */
+static void heed_markers(struct alert_command *command)
+{
+    struct path marker;
+    if (command->unsaved || !state_find_marker(state_path(command), &marker))
+        return;
+    command->unsaved = true;
+    remark(
+        "an earlier command could not save %s, which may lack a Cancel, so its alerts are not written again; "
+        "repeat that command, or give its files and then delete %s",
+        state_path(command), marker.text);
+}
+
+/* Reports that the state could not be saved. If messages are lost by that, it leaves a marker. */
+static void report_unsaved(struct alert_command *command, const struct path *marker, const struct error *why)
+{
+    command->unsaved = true;
+    if (!marker)
+        remark("%s; no alert is written from a state that cannot be saved; make room or correct the "
+               "permissions",
+               why->text);
+    else if (state_set_marker(marker))
+        remark(
+            "%s; make room or correct the permissions, and repeat this command; until then the state lacks "
+            "its messages, and no alert in the state is written again",
+            why->text);
+    else
+        remark("%s; nor can %s be made: %s; stop the timer, or it may write an ended alert again; then make "
+               "room or correct the permissions, and repeat this command",
+               why->text, marker->text, strerror(errno));
+}
+
+/* Forgets what ended long ago, and saves the rest. The state must be locked. */
+static bool save(struct alert_command *command, struct error *why)
 {
     struct buffer text = {0};
-    struct error error;
-    if (!command->is_locked)
-        return;
     alerts_forget(&command->alerts, command->intake.moment);
     command->digest = digest_of(&command->alerts, &text);
-    command->unsaved = !state_save(command->intake.options->state, &text, &error);
+    bool saved = state_save(state_path(command), &text, why);
     buffer_free(&text);
-    if (command->unsaved)
-        remark("%s; an Update or a Cancel will not find this alert", error.text);
+    return saved;
+}
+
+/* Replaces the requests that were made from the state. */
+static bool plan_again(struct alert_command *command, struct error *error)
+{
+    struct intake *intake = &command->intake;
+    intake->requests->count = command->kills_by_flags;
+    return (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
+           step_plan(&command->alerts, intake->moment, command->unsaved ? FRESH_WRITES : ALL_CHAINS,
+                     intake->requests, error);
+}
+
+/*
+ * Saves the state before anything is sent, so that nothing goes on air unrecorded. If that fails, the
+ * command's own files are still sent, because a warning matters more than its record. `why` holds the cause
+ * if the state could not be locked.
+ */
+static void save_or_report(struct alert_command *command, struct error *why)
+{
+    uint64_t given = hash_of_new(&command->alerts);
+    struct path marker = state_marker(state_path(command), given);
+    if (!command->is_locked || !save(command, why))
+        report_unsaved(command, given ? &marker : NULL, why);
+    else if (given)
+        unlink(marker.text); /* which exists only if this command has failed before */
 }
 
 bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,
                          size_t count, bool dry_run, struct requests *requests, struct error *error)
 {
     struct intake *intake = &command->intake;
+    struct error why = {""};
+    bool saves = options->state && !dry_run;
     command->alerts.arena = options->arena;
     *intake = (struct intake){&command->alerts, options, .remembers = options->state, .requests = requests};
     if (!options->state && (!count || options->withdraw))
@@ -54,37 +122,69 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
     if (!count && access(options->state, F_OK))
         return fail(error, "there is no state file %s; give the one with which the alerts were sent",
                     options->state);
-    if (!intake_begin(intake, error) || !lock_and_load(command, dry_run, error))
+    if (saves)
+        take_lock(command, &why); /* before intake_begin reads the clock, since the wait may be long */
+    if (!intake_begin(intake, error) ||
+        (options->state && !state_load(options->state, intake->moment.now, &command->alerts, error)))
         return false;
     for (size_t i = 0; i < count; i++)
         intake_take(intake, paths[i]);
     if ((options->withdraw && !intake_withdraw(intake, options->withdraw, error)) ||
-        !intake_finish(intake, error) ||
-        !step_plan(&command->alerts, intake->moment, dry_run ? ALL_WRITES : ALL_CHAINS, requests, error))
+        !intake_finish(intake, error))
+        return false;
+    command->kills_by_flags = requests->count;
+    /* The requests are made before saving, so that a chain that is being forgotten is killed a last time. */
+    if (!step_plan(&command->alerts, intake->moment, dry_run ? ALL_WRITES : ALL_CHAINS, requests, error))
         return false;
     if (!count && !requests->count)
-        advise("nothing should be on air");
-    save(command);
-    return true;
+        advise("nothing should be on air, or no broadcast is still due");
+    if (saves)
+        save_or_report(command, &why);
+    if (options->state)
+        heed_markers(command);
+    return !command->unsaved || plan_again(command, error);
+}
+
+/*
+ * Reads the state again in place of the command's own copy. The warnings that were fresh stay fresh, so that
+ * an eNB that joins late still gets an alert that is broadcast only once.
+ */
+static bool reload(struct alert_command *command, struct error *error)
+{
+    struct keymap fresh = {0};
+    bool loaded = true;
+    EACH (struct message, message, &command->alerts.messages)
+        EACH (struct planned, warning, &message->warnings)
+            if (warning->is_fresh)
+                loaded = loaded && keymap_put(&fresh, warning_id_rank(planned_id(warning)), 0);
+    alerts_free(&command->alerts);
+    loaded = (loaded || fail_no_memory(error)) &&
+             state_load(state_path(command), command->intake.moment.now, &command->alerts, error);
+    EACH (struct message, message, &command->alerts.messages) {
+        EACH (struct planned, warning, &message->warnings) {
+            warning->is_fresh = keymap_get(&fresh, warning_id_rank(planned_id(warning))) != KEYMAP_ABSENT;
+            message->is_new |= warning->is_fresh;
+        }
+    }
+    keymap_free(&fresh);
+    return loaded;
 }
 
 bool alert_command_lock(struct alert_command *command, struct error *error)
 {
-    struct intake *intake = &command->intake;
-    if (!intake->remembers || command->is_locked || command->unsaved)
-        return true;
-    alerts_free(&command->alerts);
-    if (!lock_and_load(command, false, error))
-        return false;
     struct buffer text = {0};
+    struct error why;
     uint64_t before = command->digest;
+    if (!command->intake.remembers || command->is_locked || command->unsaved)
+        return true;
+    if (!take_lock(command, &why))
+        report_unsaved(command, NULL, &why);
+    if (!reload(command, error))
+        return false;
+    heed_markers(command);
     command->digest = digest_of(&command->alerts, &text);
     buffer_free(&text);
-    if (command->digest == before)
-        return true;
-    intake->requests->count = 0;
-    return (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
-           step_plan(&command->alerts, intake->moment, ALL_CHAINS, intake->requests, error);
+    return (command->digest == before && !command->unsaved) || plan_again(command, error);
 }
 
 void alert_command_unlock(struct alert_command *command)

@@ -142,8 +142,8 @@ static void explain_survivor(struct intake *intake, const struct arrival *arriva
 static bool explain(struct intake *intake, const struct arrival *arrival, struct error *error)
 {
     const struct message *message = BUFFER_ITEMS(&intake->alerts->messages, struct message) + arrival->index;
-    bool names_none =
-        message->newest_named == NO_MESSAGE && arrival->novelty != NEWER_VERSION && !message->warnings.size;
+    bool names_none = message->newest_named == NO_MESSAGE && !message->reused &&
+                      arrival->novelty != NEWER_VERSION && !message->warnings.size;
     bool lacks_serial = false;
     bool has_aired = false;
     EACH (struct planned, warning, &message->warnings) {
@@ -155,6 +155,10 @@ static bool explain(struct intake *intake, const struct arrival *arrival, struct
             "%s: it names %.200s without a sender, and several have used that identifier, so it ends none of "
             "them; --withdraw can",
             arrival->name, message->doubtful);
+    if (message->reused)
+        advise("%s: it names an earlier use of the identifier %.200s, so it does not end the later alert; "
+               "--withdraw can",
+               arrival->name, message->reused);
     if (message->newest_named != NO_MESSAGE)
         explain_survivor(intake, arrival, message);
     if (arrival->novelty == OLDER_VERSION)

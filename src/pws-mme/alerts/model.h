@@ -43,6 +43,7 @@ struct planned {
 
     /* The remaining members are not stored in the state file. */
     bool live;         /* set by alerts_decide: the warning is not ended, retired or expired */
+    bool is_fresh;     /* this command read the warning's file, or is the first to give it a serial number */
     const char *text;  /* the text in UTF-8 if this command read the warning's file, and otherwise NULL */
     uint32_t foreign;  /* the first character of the text that GSM 7-bit lacks, or 0 */
     size_t foreign_at; /* the position of that character, counted from 1 */
@@ -71,12 +72,14 @@ struct message {
     struct bytes geocodes;    /* sorted uint64_t values, laid out as described at GEOCODE_BITS */
     struct bytes shapes;      /* its area for the overlap test, encoded as Warning Area Coordinates */
 
-    /* The remaining members are not stored in the state file. alerts_decide sets all but the first. */
+    /* The remaining members are not stored in the state file. alerts_decide sets most of them. */
     bool is_new;           /* this command read the message's file, or withdrew the message */
     bool ended;            /* another message has ended it, or it has been withdrawn */
+    bool replaced;         /* a live Update covers it, directly or through the Updates in between */
     uint32_t chain;        /* the index of the first message of its chain */
     uint32_t newest_named; /* the index of the latest known message that it references, or NO_MESSAGE */
     const char *doubtful;  /* an identifier that it references without a sender and that is ambiguous */
+    const char *reused;    /* an identifier that it references, and that a later alert has used again */
     struct region *region; /* `shapes` as prepared by messages_overlap, or NULL; the message owns it */
 };
 

@@ -144,6 +144,7 @@ bool alerts_give_serials(struct alerts *alerts)
             warning->serial =
                 copy ? copy->serial
                      : choose(&numbers, message, warning->message_id, predecessor(alerts, message, warning));
+            warning->is_fresh = true;
             if (warning->serial != NOT_GIVEN)
                 note(&numbers, warning, true);
         }

@@ -1,6 +1,7 @@
 /* This file locks, loads and saves the file of --state. */
 #include "state.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <libgen.h>
@@ -8,6 +9,8 @@
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
+
+#define MARKER_SUFFIX ".unsaved-"
 
 int state_lock(const char *path, struct error *error)
 {
@@ -52,4 +55,38 @@ bool state_save(const char *path, const struct buffer *text, struct error *error
             !rename(temporary.text, real.text) &&
             write_and_sync(dirname(real.text), O_RDONLY, (struct bytes){0})) ||
            fail(error, "cannot write %s: %s", path, strerror(errno));
+}
+
+struct path state_marker(const char *path, uint64_t command)
+{
+    char suffix[SUFFIX_ROOM];
+    snprintf(suffix, sizeof suffix, MARKER_SUFFIX "%08x", (uint32_t)(command >> 32 ^ command));
+    return path_with(path_resolve(path).text, suffix);
+}
+
+bool state_set_marker(const struct path *marker)
+{
+    struct path folder = *marker;
+    if (!write_and_sync(marker->text, O_WRONLY | O_CREAT, (struct bytes){0}))
+        return !access(marker->text, F_OK); /* on a full disk, the file may exist although syncing failed */
+    write_and_sync(dirname(folder.text), O_RDONLY, (struct bytes){0});
+    return true;
+}
+
+bool state_find_marker(const char *path, struct path *marker)
+{
+    struct path stem = path_with(path_resolve(path).text, MARKER_SUFFIX);
+    struct path folder = stem;
+    const char *name = strrchr(stem.text, '/') + 1;
+    DIR *listing = opendir(dirname(folder.text));
+    if (!listing)
+        return false;
+    const struct dirent *entry;
+    while ((entry = readdir(listing)) && strncmp(entry->d_name, name, strlen(name)) != 0)
+        continue;
+    bool found = entry;
+    if (found)
+        *marker = path_with(stem.text, entry->d_name + strlen(name));
+    closedir(listing);
+    return found;
 }

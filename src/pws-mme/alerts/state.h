@@ -23,3 +23,14 @@ bool state_load(const char *path, int64_t now, struct alerts *alerts, struct err
 
 /* Replaces the file with the output of state_write, and syncs it. A failure never leaves a partial file. */
 bool state_save(const char *path, const struct buffer *text, struct error *error);
+
+/*
+ * A marker is an empty file beside the state. It records that a command could not save its messages, so that
+ * the state may lack a Cancel. Being empty, it can be made on a full disk. `command` is a hash of the
+ * messages that were given, so that repeating the same command can remove the same marker.
+ */
+struct path state_marker(const char *path, uint64_t command);
+bool state_set_marker(const struct path *marker); /* returns false with errno set */
+
+/* Returns whether the state has a marker, and if so puts the name of one in `marker`. */
+bool state_find_marker(const char *path, struct path *marker);

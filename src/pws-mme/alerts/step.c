@@ -1,31 +1,81 @@
-/* The one step: write each live warning, and kill each ended one that has been on air. */
+/*
+ * This file lists the requests that bring an eNB in line with the known CAP messages: a write for each live
+ * warning and a Kill for each ended one. It does not know what an eNB holds, so every request must be
+ * harmless at an eNB that is in line already.
+ */
 #include "step.h"
 
 #include "base/keymap.h"
 
 #include <stdlib.h>
 
-struct planner {
-    const struct alerts *alerts;
-    struct moment moment;
-    struct requests *requests;
-    struct keymap live;
-    struct error *error;
-};
-
-/* One warning. Its order is its chain's age, and then its own place. */
+/* One warning, with the message that it belongs to. */
 struct item {
-    uint64_t order;
+    uint64_t order; /* the sort key: the rank of its chain in the high half, and its index in the low half */
     const struct message *message;
     const struct planned *warning;
 };
 
-/* An expired alert never comes here, so the count cannot round to 0, which means for ever. */
-static uint32_t count_of(const struct planned *warning, int64_t now)
+/* The adjacent items that belong to one chain. */
+struct chain {
+    const struct item *first, *end;
+    bool is_new;
+};
+
+struct planner {
+    const struct alerts *alerts;
+    struct moment moment;
+    enum reach reach;
+    struct buffer items; /* sorted by `order` */
+    struct keymap live;  /* the warning_id_rank of each live warning */
+    struct requests *requests;
+    struct error *error;
+};
+
+/*
+ * Returns how many broadcasts fit before the warning expires, if the first is now. At least 1 while it is
+ * live.
+ */
+static int64_t broadcasts_left(const struct planner *planner, const struct item *item)
 {
-    if (warning->count != NOT_GIVEN || warning->expires == NEVER)
-        return (uint32_t)GREATER(warning->count, 0);
-    return (uint32_t)LESSER((warning->expires - now + warning->period_s - 1) / warning->period_s, UINT16_MAX);
+    const struct planned *warning = item->warning;
+    int64_t seconds = warning->expires - message_now(item->message, planner->moment);
+    return (seconds + warning->period_s - 1) / warning->period_s;
+}
+
+/* Returns whether the warning has a Number of Broadcasts Requested other than 0, which means until killed. */
+static bool is_counted(const struct planned *warning)
+{
+    return warning->count > 0 || (warning->count == NOT_GIVEN && warning->expires != NEVER);
+}
+
+/*
+ * Returns the Number of Broadcasts Requested. A later command asks only for the part of --count that is left.
+ */
+static uint32_t count_of(const struct planner *planner, const struct item *item)
+{
+    const struct planned *warning = item->warning;
+    if (!is_counted(warning))
+        return 0;
+    if (warning->count > 0 && (warning->is_fresh || warning->expires == NEVER))
+        return (uint32_t)warning->count;
+    int64_t most = warning->count > 0 ? warning->count : UINT16_MAX;
+    return (uint32_t)LESSER(broadcasts_left(planner, item), most);
+}
+
+/*
+ * Returns whether the step writes this warning. An eNB drops a warning after its last broadcast, which falls
+ * within the last period before the expiry. From then on the eNB would not take a write as a duplicate, but
+ * would broadcast it again. So a warning that has been sent before is not written during that last period.
+ */
+static bool is_written(const struct planner *planner, const struct item *item)
+{
+    const struct planned *warning = item->warning;
+    if (!warning->live || !warning->contents.size || warning->serial == NOT_GIVEN)
+        return false;
+    bool is_in_last_period =
+        is_counted(warning) && warning->expires != NEVER && broadcasts_left(planner, item) == 1;
+    return warning->is_fresh || (planner->reach != FRESH_WRITES && !is_in_last_period);
 }
 
 static bool add_write(struct planner *planner, const struct item *item)
@@ -37,7 +87,7 @@ static bool add_write(struct planner *planner, const struct item *item)
     message->present |= AP_BIT(AP_COUNT) | AP_BIT(AP_CONCURRENT) | AP_BIT(AP_DCS) | AP_BIT(AP_CONTENTS);
     message->area = warning->area;
     message->period = (uint32_t)warning->period_s;
-    message->count = count_of(warning, message_now(item->message, planner->moment));
+    message->count = count_of(planner, item);
     message->dcs = (uint32_t)warning->dcs;
     message->contents = warning->contents;
     message->coordinates = warning->coordinates;
@@ -52,66 +102,81 @@ static bool add_write(struct planner *planner, const struct item *item)
     return requests_add(planner->requests, &write, planner->error);
 }
 
-static bool can_write(const struct planned *warning)
+static bool add_writes(struct planner *planner, struct chain chain)
 {
-    return warning->live && warning->contents.size && warning->serial != NOT_GIVEN;
+    for (const struct item *item = chain.first; item < chain.end; item++)
+        if (is_written(planner, item) && !add_write(planner, item))
+            return false;
+    return true;
 }
 
-/* A version stays where an eNB refuses the one that replaces it, if that was meant for the same cells. */
-static bool is_replaced(const struct item *items, size_t count, const struct item *old)
+/*
+ * Returns the message that the chain's writes belong to, or NULL if there are none or they belong to several.
+ */
+static const struct message *only_written(const struct planner *planner, struct chain chain)
 {
-    for (const struct item *item = items; item < items + count; item++) {
-        bool follows = item->message == old->message ||
-                       (item->message->newest_named != NO_MESSAGE && old->message->ended &&
-                        item->message->sent >= old->message->sent);
-        if (can_write(item->warning) && follows &&
+    const struct message *only = NULL;
+    for (const struct item *item = chain.first; item < chain.end; item++) {
+        if (!is_written(planner, item))
+            continue;
+        if (only && only != item->message)
+            return NULL;
+        only = item->message;
+    }
+    return only;
+}
+
+/*
+ * Returns whether `old` is an unexpired earlier version of the message `written`, which is written to the
+ * same cells. Such a version must stay on air at an eNB that refuses the new one.
+ */
+static bool is_replaced(const struct planner *planner, struct chain chain, const struct item *old,
+                        const struct message *written)
+{
+    if (!written || !(old->message == written ? old->warning->retired : old->message->replaced) ||
+        old->warning->expires <= message_now(old->message, planner->moment))
+        return false;
+    for (const struct item *item = chain.first; item < chain.end; item++)
+        if (is_written(planner, item) &&
             (!item->warning->area.count || areas_equal(&item->warning->area, &old->warning->area)))
             return true;
-    }
     return false;
 }
 
-static bool add_chain(struct planner *planner, const struct item *items, size_t count, bool kills)
+static bool add_kills(struct planner *planner, struct chain chain)
 {
-    size_t first = planner->requests->count;
-    bool added = true;
-    bool has_sibling = false;
-    const struct message *live = NULL;
-    for (const struct item *item = items; added && item < items + count; item++) {
-        if (!can_write(item->warning))
-            continue;
-        has_sibling |= live && live != item->message;
-        live = item->message;
-        added = add_write(planner, item);
-    }
-    for (const struct item *item = items; added && kills && item < items + count; item++) {
+    const struct message *written = only_written(planner, chain);
+    for (const struct item *item = chain.first; item < chain.end; item++) {
         const struct planned *warning = item->warning;
-        if (warning->live || warning->serial == NOT_GIVEN ||
+        if (warning->serial == NOT_GIVEN ||
             keymap_get(&planner->live, warning_id_rank(planned_id(warning))) != KEYMAP_ABSENT)
             continue;
         struct request like = {planner->alerts->arena, {.area = warning->area}, .is_routine = true};
-        added = requests_add_kill(planner->requests, &like, planned_id(warning),
-                                  live && !has_sibling && is_replaced(items, count, item), planner->error);
+        if (!requests_add_kill(planner->requests, &like, planned_id(warning),
+                               is_replaced(planner, chain, item, written), planner->error))
+            return false;
     }
-    if (added && planner->requests->count > first)
-        planner->requests->items[first].begins_chain = true;
-    return added;
+    return true;
 }
 
-/* A chain's age is at most the number of messages if this run was given one of them. */
-static bool list_items(struct planner *planner, struct buffer *items)
+/*
+ * Lists all warnings, chain by chain. A new chain has a rank from 1 to the number of messages, in the order
+ * of the state. The other chains have higher ranks, with the most recently extended chain first.
+ */
+static bool list_items(struct planner *planner)
 {
+    struct buffer *items = &planner->items;
     size_t count = BUFFER_COUNT(&planner->alerts->messages, struct message);
-    uint64_t *ages = calloc(count + 1, sizeof *ages); /* by chain; 0 has yet to be set */
+    uint64_t *ranks = calloc(count + 1, sizeof *ranks); /* indexed by message->chain; 0 until it is set */
     const struct message *messages = BUFFER_ITEMS(&planner->alerts->messages, struct message);
-    for (size_t i = 0; ages && i < count; i++) {
-        uint64_t *age = &ages[messages[i].chain];
-        if (!*age || *age > count)
-            *age = messages[i].is_new ? i + 1 : 2 * count - i;
+    for (size_t i = 0; ranks && i < count; i++) {
+        uint64_t *rank = &ranks[messages[i].chain];
+        if (!*rank || *rank > count)
+            *rank = messages[i].is_new ? i + 1 : 2 * count - i;
     }
-    for (size_t i = 0; ages && i < count; i++) {
+    for (size_t i = 0; ranks && i < count; i++) {
         EACH (struct planned, warning, &messages[i].warnings) {
-            struct item item = {ages[messages[i].chain] << 32 | BUFFER_COUNT(items, struct item),
+            struct item item = {ranks[messages[i].chain] << 32 | BUFFER_COUNT(items, struct item),
                                 &messages[i], warning};
             buffer_append(items, &item, sizeof item);
             items->failed |=
@@ -120,27 +185,38 @@ static bool list_items(struct planner *planner, struct buffer *items)
     }
     if (items->size)
         qsort(items->data, BUFFER_COUNT(items, struct item), sizeof(struct item), compare_keys);
-    bool listed = ages && !items->failed;
-    free(ages);
+    bool listed = ranks && !items->failed;
+    free(ranks);
     return listed || fail_no_memory(planner->error);
+}
+
+static bool add_chain(struct planner *planner, struct chain chain)
+{
+    size_t first = planner->requests->count;
+    if (!chain.is_new && planner->reach == NEW_CHAINS)
+        return true;
+    if (!add_writes(planner, chain) ||
+        ((chain.is_new || planner->reach != ALL_WRITES) && !add_kills(planner, chain)))
+        return false;
+    if (planner->requests->count > first)
+        planner->requests->items[first].begins_chain = true;
+    return true;
 }
 
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error)
 {
-    struct planner planner = {alerts, moment, requests, .error = error};
-    struct buffer list = {0};
-    bool planned = list_items(&planner, &list);
-    const struct item *items = BUFFER_ITEMS(&list, struct item);
-    for (size_t first = 0, end = 0; planned && first < BUFFER_COUNT(&list, struct item); first = end) {
+    struct planner planner = {alerts, moment, reach, .requests = requests, .error = error};
+    bool planned = list_items(&planner);
+    const struct item *items = BUFFER_ITEMS(&planner.items, struct item);
+    size_t count = BUFFER_COUNT(&planner.items, struct item);
+    for (size_t first = 0, end = 0; planned && first < count; first = end) {
         bool is_new = items[first].order >> 32 <= BUFFER_COUNT(&alerts->messages, struct message);
-        while (end < BUFFER_COUNT(&list, struct item) &&
-               items[end].message->chain == items[first].message->chain)
+        while (end < count && items[end].message->chain == items[first].message->chain)
             end++;
-        if (is_new || reach != NEW_CHAINS)
-            planned = add_chain(&planner, items + first, end - first, is_new || reach == ALL_CHAINS);
+        planned = add_chain(&planner, (struct chain){items + first, items + end, is_new});
     }
-    buffer_free(&list);
+    buffer_free(&planner.items);
     keymap_free(&planner.live);
     return planned;
 }

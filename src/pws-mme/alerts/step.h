@@ -40,16 +40,18 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
  */
 bool intake_finish(struct intake *intake, struct error *error);
 
-/* Which chains a step covers. A chain is new if this command read or withdrew one of its messages. */
+/* Which requests a step makes. A chain is new if this command read or withdrew one of its messages. */
 enum reach {
-    NEW_CHAINS, /* writes and Kills for the new chains only */
-    ALL_WRITES, /* writes for all chains, and Kills for the new chains only */
-    ALL_CHAINS, /* writes and Kills for all chains */
+    NEW_CHAINS,   /* writes and Kills for the new chains only */
+    ALL_WRITES,   /* writes for all chains, and Kills for the new chains only */
+    FRESH_WRITES, /* writes for the warnings with is_fresh only, and Kills for all chains */
+    ALL_CHAINS,   /* writes and Kills for all chains */
 };
 
 /*
- * Appends a write for each live warning, and a Kill for each ended warning that has a serial number. The new
- * chains come first. Call alerts_decide and alerts_give_serials first. Fails if memory runs out.
+ * Appends a write for each live warning that has broadcasts still due, and a Kill for each ended warning that
+ * has a serial number. The new chains come first. Call alerts_decide and alerts_give_serials first. Fails if
+ * memory runs out.
  */
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error);

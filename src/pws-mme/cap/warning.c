@@ -86,6 +86,7 @@ bool cap_make_warning(const struct cap_info *info, const struct request *options
     bool is_stated = strcspn(info->language, "-_") == 2; /* a page can state only a two-letter code */
     warning->text = options->text ? options->text : info->text;
     warning->language = info->language;
+    warning->is_fresh = true;
     warning->area = options->message.area;
     if (!encode(warning->text, is_stated ? info->language : NULL, name, &pages, &why))
         return fail(error, "%s; give the text with --text or --text-file", why.text);
