@@ -1,11 +1,13 @@
 """These tests follow CAP files, their updates and their shapes from pws-mme to a phone."""
 import json
+from xml.sax.saxutils import escape
 
 import pytest
 
 import wire
 from lab import ROOT, SQUARE, cap, dry_run, info, json_handset, parameter, pws_mme_json, until
 
+ELSEWHERE = "<area><circle>5,5 9</circle></area>"
 ALERT, UPDATE, CANCEL = (
     ROOT / f"conf/examples/exercise-{name}.xml" for name in ("alert", "update", "cancel")
 )
@@ -61,6 +63,10 @@ def test_an_update_that_no_cell_takes_kills_nothing_until_the_cancel(lab):
         (cap(info(more=parameter("SAME", "CAE", "eventCode"))), 4379),
         (cap(info(more=parameter("WEAHandling", "Presidential")), "Test"), 4380),
         (cap(info() + "<status>Exercise</status>"), 4381),
+        (cap(info("Moderate Immediate Observed") + info(area=ELSEWHERE)), 4371),
+        (cap(info("Severe Expected Likely") + info("Extreme Expected Likely") + info("Minor Past")), 4374),
+        (cap(info(more=parameter("WEAHandling", "Public Safety")) + info(language="en-x-easy")), 4396),
+        (cap(info() + info(more="<event>RMT</event>", area=ELSEWHERE)), 4380),
         (cap(info(more="<event>RMT</event>")), 4380),
         (cap(info(more="<event>OPR</event>")), 4382),
         (cap(info(more="<event>EAN</event>")), 4370),
@@ -97,8 +103,14 @@ def test_the_identifier(lab, text, wanted):
         (cap()[:-3], "", "well-formed"),
         (cap("<note/>" * 400000), "", "400000"),
         (cap(f"<references>{'s,0,2020-01-01T00:00:00Z ' * 1001}</references>", type="Cancel"), "", "1000"),
+        (cap().replace("2020-01-01", "2020-02-30"), "", "sent '2020-02-30"),
+        (cap(info(more="<expires>2999-04-31T00:00:00Z</expires>")), "--count 1", "does not exist"),
+        (cap(info(more="<effective>2020-13-01T00:00:00Z</effective>")), "", "does not exist"),
+        (cap(), "--now 2021-02-29T00:00:00Z", "does not exist"),
+        (cap().replace("alert>", "c:alert>"), "", "prefix 'c' is not declared"),
+        (cap(info(language="ru").replace("Go", "д" * 601)), "", "1 character too long"),
     ],
-    ids=range(18),
+    ids=range(24),
 )
 def test_a_refusal_names_its_cause(lab, text, flags, said):
     requests, error = dry_run(lab, text, *flags.split(), status=2)
@@ -290,6 +302,9 @@ def test_what_a_phone_shows(lab, flags, shown):
     assert shown in lab.run("pws-mme", "write", "--dry-run", "--id", "exercise-other-language", *flags)
 
 
+NO_MARKUP = "Reply <STOP> to <tel:112> or see <http://example.org/>"
+
+
 def described(text, headline="Go", more=""):
     return info(more=f"<description>{text}</description>{more}").replace(">Go<", f">{headline}<")
 
@@ -315,8 +330,16 @@ def described(text, headline="Go", more=""):
         ),
         (info(language="de") + described("leicht").replace(">en<", ">de-LS<"), "Go", "de-LS is left out"),
         (info(area="<area><polygon>1,1 2,2 1,2 2,1 1,1</polygon></area>"), "Go", "crosses itself"),
+        (described("<n>7</n><wind>25</wind>, <b>so</b>on", ""), "7 25, soon", ""),
+        (described(escape("a<!-- <b> -->b<o:p></o:p><section>c</section>d"), ""), "ab\nc\nd", ""),
+        (described(escape("<![if x]>-<![endif]> it&#146;s"), ""), "- it’s", ""),
+        (described("it&#146;s", ""), "it’s", ""),
+        (described(escape(NO_MARKUP), ""), NO_MARKUP, ""),
+        (described("40℃, 9 °F, 5°C, 30°. " + "x" * 700, ""), "40C, 9 F, 5 C, 30. " + "x" * 700, "folded"),
+        (described("д" * 600, ""), "д" * 600, ""),
+        (described("x", "", "<w:instruction>y</w:instruction>"), "x\ny", ""),
     ],
-    ids=range(10),
+    ids=range(18),
 )
 def test_the_text_is_what_the_agency_meant(lab, body, text, said):
     (request,), notes = dry_run(lab, cap(body))
@@ -337,6 +360,31 @@ def test_what_can_be_sent_is_and_the_rest_is_named(lab):
     assert [request["text"] for request in requests] == ["Go", "Go\nnorth", "Go"]
     assert len({request["serial"] >> 4 for request in requests}) == 3 and "ru: " in said and "Draft" in said
     assert dry_run(lab, cap("", status="Test"))[0] == []
+
+
+@pytest.mark.parametrize("flags, wanted", [([], 4371), (["--country", "GB"], 4384)])
+def test_a_language_that_goes_out_alone_takes_the_main_identifier(lab, flags, wanted):
+    (request,), _ = dry_run(lab, cap(described("x" * 1400) + info(language="zh")), *flags, status=2)
+    assert (request["language"], request["message_id"]) == ("zh", wanted)
+
+
+@pytest.mark.parametrize(
+    "now, effective, said",
+    [
+        ("2020-01-01T00:00", "2020-01-01T02:00", ""),
+        ("2020-01-01T00:00", "2020-01-01T02:01", "over two hours ahead"),
+        ("2019-12-31T23:50", "2020-01-01T00:00", "in the future"),
+    ],
+)
+def test_a_time_far_ahead_gets_a_note_and_holds_nothing_back(lab, now, effective, said):
+    text = cap(info(more=f"<effective>{effective}:00Z</effective>"))
+    requests, notes = dry_run(lab, text, "--now", now + ":00Z")
+    assert len(requests) == 1 and said in notes and bool(notes) == bool(said)
+
+
+def test_only_pws_mme_links_geos(lab):
+    for program in ("pwsd", "pwsctl", "pws-handset", "pws-mme"):
+        assert (b"libgeos_c" in (lab.build / "bin" / program).read_bytes()) == (program == "pws-mme")
 
 
 def test_force_and_fallback_id(lab):

@@ -6,7 +6,8 @@ import time
 
 import pytest
 
-from lab import ROOT, A, B, C, parameter, pws_mme_json, until
+import wire
+from lab import ROOT, TRANSPORT, A, B, C, parameter, pws_mme_json, until
 
 BLOCKED = parameter("BLOCKCHANNEL", "CMAS")
 
@@ -39,7 +40,17 @@ def texts(daemon):
     return sorted(warning["text"] for warning in daemon.call("warnings"))
 
 
+def on_coast(text, corners="50,0 51,0 51,0.01 50.01,0.01 50.01,1 50,1 50,0"):
+    return text.replace("</area>", f"<polygon>{corners}</polygon></area>")
+
+
+def sent_by(sender, text):
+    return text.replace("<sender>s<", f"<sender>{sender}<")
+
+
 X = message("X", 0, counties="ab")
+AGAIN = message("X", 5, text="again")
+OVER_THE_COAST = on_coast(message("C", 2, "Cancel", ["X"]), "50,0 51,0 51,0.01 50.01,0.01 50.01,2 50,2 50,0")
 SPLIT = [X, message("A", 1, "Update", ["X"], "a"), message("B", 1, "Update", ["X"], "b")]
 COUNTY_BY_COUNTY = [X, message("C", 1, "Cancel", ["X"], "a"), message("U", 1, "Update", ["X"], "b", BLOCKED)]
 CHAINS = [
@@ -56,7 +67,14 @@ CHAINS = [
     ([X, message("T", 1, "Cancel", ["X"]).replace("Actual", "Test")], ["X"]),
     ([X, message("Y", 0), message("C", 1, "Cancel", f"s,X,{at(0)},s, Y, {at(0)}")], []),
     ([X, message("Y", 0), message("C", 1, "Cancel", "X")], ["Y"]),
-    ([message("P", 1, "Update", ["Q"]), message("Q", 2, "Update", ["P"]), X], ["X"]),
+    ([message("P", 1, "Update", ["Q"]), message("Q", 1, "Update", ["P"]), X], ["X"]),
+    # An identifier is used again after its Cancel. The Update of its first use stays cancelled.
+    ([X, message("U", 1, "Update", ["X"]), message("C", 2, "Cancel", ["X"]), AGAIN], ["again"]),
+    # A Cancel that names the first use, but is sent after the second, ends both.
+    ([message("U", 1, "Update", ["X"]), AGAIN, message("C", 6, "Cancel", ["X"])], []),
+    # The canceller's clock is behind, but its reference gives the alert's own time.
+    ([AGAIN, message("C", 2, "Cancel", f"s,X,{at(5)}")], []),
+    ([on_coast(X), on_coast(message("U", 1, "Update", ["X"])), OVER_THE_COAST], []),
 ]
 
 
@@ -91,6 +109,98 @@ def test_an_identifier_that_several_senders_have_used_is_not_guessed_and_earns_a
     give(daemon, X)
     assert "names Y without a sender" in give(daemon, message("C", 1, "Cancel", "X Y"))
     assert texts(daemon) == ["t", "u"]
+
+
+@pytest.mark.parametrize("sender, minute", [("u", 0), ("u", 5), ("t", 5)])
+def test_a_later_use_of_an_identifier_does_not_undo_a_cancel_that_names_no_sender(daemon, sender, minute):
+    give(daemon, X)
+    give(daemon, sent_by("t", message("C", 1, "Cancel", "X")))
+    give(daemon, sent_by(sender, message("X", minute, text="other")))
+    assert texts(daemon) == ["other"]
+
+
+def test_a_cancelled_half_is_killed_though_the_other_half_is_refused(lab):
+    daemon = lab.daemon(s1={"listen": {"s1_setup": True}})
+    give(daemon, "<feed>%s</feed>" % "".join(SPLIT))
+    daemon.ctl("cell", "down", A)
+    daemon.ctl("cell", "down", B)
+    daemon.ctl("cell", "down", C)
+    assert "no cell" in (said := give(daemon, message("C", 2, "Cancel", ["A"], "a")))
+    assert texts(daemon) == ["B"], said
+
+
+def test_a_version_stays_where_the_second_update_after_it_is_refused(lab):
+    daemon = lab.daemon(s1={"listen": {"s1_setup": True}}, radio={"max_warnings_per_cell": 1})
+    give(daemon, "<feed>%s</feed>" % (X + message("A", 1, "Update", ["X"])))
+    later = message("A2", 2, "Update", ["X"]) + message("A3", 3, "Update", ["A2"])
+    assert "not killed" in give(daemon, f"<feed>{later}</feed>") and texts(daemon) == ["A"]
+
+
+def timer(daemon, minute, status=0):
+    return daemon.pws_mme("alert", "--state", "s.json", "--now", at(minute), status=status)
+
+
+@pytest.mark.parametrize(
+    "flags, more, wanted",
+    [(["--count", 1], "", 1), (["--count", 2], "", 2), ([], f"<expires>{at(25)}</expires>", 3)],
+)
+def test_the_timer_adds_no_broadcast(daemon, flags, more, wanted):
+    give(daemon, message("X", 0, more=more), "--period", 600, "--now", at(0), "--cell", A, *flags)
+    minute = 0
+    for step in (1, 8, 3, 9, 2, 4):
+        daemon.advance(60 * step)
+        timer(daemon, minute := minute + step)
+    stats = daemon.call("stats")
+    assert texts(daemon) == [] and stats["broadcasts"] == wanted
+
+
+def test_a_site_that_returns_gets_only_the_broadcasts_that_are_left(daemon):
+    give(daemon, X, "--period", 600, "--count", 5, "--now", at(0))
+    daemon.call("kill", all=True)
+    timer(daemon, 25)
+    assert [warning["count"] for warning in daemon.call("warnings")] == [3]
+
+
+def test_a_cancel_that_could_not_be_saved_is_not_undone(lab, daemon):
+    give(daemon, "<feed>%s</feed>" % (X + message("Y", 0)))
+    (full := lab.folder / "s.json.new").symlink_to("/dev/full")
+    cancel = message("C", 1, "Cancel", ["X"])
+    said = give(daemon, cancel, status=1)
+    assert "No space left" in said and "repeat this command" in said and texts(daemon) == ["Y"]
+    assert "WRITE" not in timer(daemon, 2, status=1)
+    full.unlink()
+    assert "s.json.unsaved-" in timer(daemon, 3, status=1) and texts(daemon) == ["Y"]
+    give(daemon, message("Z", 4), status=1)
+    assert texts(daemon) == ["Y", "Z"]
+    give(daemon, cancel)
+    daemon.call("kill", all=True)
+    timer(daemon, 5)
+    assert texts(daemon) == ["Y", "Z"]
+
+
+def test_64_kills_are_sent_without_waiting_for_an_answer(lab, daemon):
+    alerts = "".join(message(n, 0, more=f"<expires>{at(5)}</expires>") for n in range(70))
+    give(daemon, f"<feed>{alerts}</feed>", "--now", at(0))
+    enb = lab.listen(port := lab.port())
+    flags = ["--transport", TRANSPORT, "--connect", f"127.0.0.1:{port}/{port}", "--timeout", 600]
+    mme = lab.spawn("pws-mme", *flags, "alert", "--state", "s.json", "--now", at(10))
+    enb.event("up")
+    enb.ask(wire.VECTORS["setup-request-macro"])
+    assert [pdu[:2] for pdu in enb.drain()] == [b"\0\x2b"] * 64  # procedure code 43 is Kill
+    assert mme.stop() == 1
+
+
+def test_a_site_that_was_cut_off_for_over_a_week_is_put_right_by_killing_all(lab, daemon):
+    other = lab.daemon(s1={"listen": {"s1_setup": True}})
+    give(daemon, "<feed>%s</feed>" % (X + message("Y", 0)), "--now", at(0))
+    give(other, message("C", 1, "Cancel", ["X"]), "--now", at(1))
+    later = ["alert", "--state", "s.json", "--now", "2026-01-09T00:00:00Z"]
+    other.pws_mme(*later)
+    daemon.pws_mme(*later)
+    assert texts(daemon) == ["X", "Y"]
+    daemon.pws_mme("kill", "--all")
+    daemon.pws_mme(*later)
+    assert texts(daemon) == ["Y"]
 
 
 def test_languages_that_are_sent_apart_air_together_and_end_together(daemon):
@@ -218,6 +328,17 @@ def test_a_dead_site_delays_neither_the_others_nor_another_command(lab, daemon):
     give(daemon, message("U", 1, "Update", ["X"]))
     late = lab.daemon(s1={"listen": {"port": dead, "udp_port": dead, "s1_setup": True}})
     assert waiting.popen.wait() == 0 and texts(late) == texts(daemon) == ["U"]
+
+
+def test_a_late_site_gets_a_single_broadcast_though_the_state_has_changed_meanwhile(lab, daemon):
+    late = lab.plan(s1={"listen": {"s1_setup": True}})
+    (lab.folder / "x.xml").write_text(X)
+    flags = ["--connect", f"127.0.0.1:{late.port}/{late.port}", "--timeout", 600, "--count", 1]
+    waiting = lab.spawn("pws-mme", *daemon.mme_flags(), *flags, "alert", "x.xml", "--state", "s.json")
+    waiting.await_log("RESPONSE")
+    give(daemon, message("Y", 1))
+    late.start()
+    assert waiting.popen.wait() == 0 and texts(late) == ["X", "Y"]
 
 
 def test_the_state_takes_20000_messages(lab):
