@@ -92,6 +92,7 @@ install-files:
 	install -D -m 644 -t $(SHARE)/man/man8 man/*.8
 	install -D -m 644 -t $(SHARE)/pwsd conf/*.y*ml
 	install -D -m 644 -t $(SHARE)/pwsd/conformance conf/conformance/*
+	install -D -m 644 -t $(SHARE)/pwsd/air conf/air/*
 	install -D -m 644 -t $(SHARE)/pwsd/examples conf/examples/*
 	install -D -m 644 completions/pwsd $(SHARE)/bash-completion/completions/pwsd
 	for tool in $(TOOLS); do ln -sf pwsd $(SHARE)/bash-completion/completions/$$tool; done
