@@ -19,10 +19,23 @@ struct rrc_segment {
 bool rrc_encode_sib(const struct rrc_segment *segment, struct buffer *out);
 bool rrc_encode_paging(bool etws, bool cmas, struct buffer *out);
 
+#define MAX_SIBS_IN_MESSAGE 32 /* maxSIB */
+
+/* The warning SIBs of one SystemInformation message, in the order in which the message has them. */
+struct rrc_si_message {
+    struct rrc_segment segments[MAX_SIBS_IN_MESSAGE];
+    size_t count;
+    bool has_unread_sibs; /* decoding stopped at a SIB of another type, and further SIBs follow that one */
+};
+
 /*
- * Decodes the first SIB of a SystemInformation message, and copies its octets to `arena`. Returns false
- * unless that SIB is a SIB10, SIB11 or SIB12.
+ * Decodes the SIB10, SIB11 and SIB12 of a BCCH-DL-SCH message, and copies their octets to `arena`. Decoding
+ * stops at any other SIB, because unaligned PER does not say where that SIB ends. The count is 0 for a
+ * message that is not SystemInformation.
  */
+void rrc_decode_si_message(struct bytes pdu, struct arena *arena, struct rrc_si_message *message);
+
+/* Decodes only the first SIB in that way. Returns false unless that SIB is a SIB10, SIB11 or SIB12. */
 bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *segment);
 
 /* Reads the ETWS and CMAS indications of a PCCH message. Returns false unless it is a Paging message. */

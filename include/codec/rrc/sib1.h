@@ -14,6 +14,7 @@ struct si_window {
 struct sib1_schedule {
     uint32_t cell; /* the 28-bit cell identity */
     struct si_window windows[SIB_COUNT];
+    bool shares_message[SIB_COUNT]; /* the SIB's SI message also carries a SIB that is not a warning SIB */
 };
 
 /* Reads the SI windows of SIB10 to SIB12 from a BCCH-DL-SCH message. Returns false unless it is a SIB1. */

@@ -55,23 +55,38 @@ static bool read_sib(const SIB_t *sib, struct arena *arena, struct rrc_segment *
     }
 }
 
-static const SIB_t *first_sib(const BCCH_DL_SCH_Message_t *message)
+/* Decodes the SIB that begins at bit *at, and moves *at past it. Returns false unless it is a warning SIB. */
+static bool take_sib(struct bytes pdu, size_t *at, struct arena *arena, struct rrc_segment *segment)
 {
-    const SystemInformation_t *information = &message->choice.c1.choice.systemInformation;
-    bool has_sibs = message->present == BCCH_DL_SCH_Message_PR_c1 &&
-                    message->choice.c1.present == BCCH_DL_SCH_Message__c1_PR_systemInformation &&
-                    information->present == SystemInformation_PR_r8;
-    return has_sibs ? information->choice.r8.sibs.list.array[0] : NULL;
+    void *sib = NULL;
+    bool read = uper_read_at(&asn_DEF_SIB, pdu, at, &sib) && read_sib(sib, arena, segment);
+    ASN_STRUCT_FREE(asn_DEF_SIB, sib);
+    return read;
+}
+
+/*
+ * The SIBs are decoded one by one, so that a SIB that we do not know cannot hide those before it. They follow
+ * nine bits: three CHOICE bits that are 0 for SystemInformation-r8, one presence bit, and the number of SIBs
+ * minus 1.
+ */
+void rrc_decode_si_message(struct bytes pdu, struct arena *arena, struct rrc_si_message *message)
+{
+    bool is_system_information = pdu.size >= 2 && !(pdu.data[0] & 0xe0);
+    size_t sibs = is_system_information ? 1U + ((pdu.data[0] & 0xfU) << 1 | pdu.data[1] >> 7) : 0;
+    size_t at = 9;
+    message->count = 0;
+    while (message->count < sibs && take_sib(pdu, &at, arena, &message->segments[message->count]))
+        message->count++;
+    message->has_unread_sibs = message->count + 1 < sibs;
 }
 
 bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *segment)
 {
-    void *message = NULL;
-    bool decoded = uper_read(&asn_DEF_BCCH_DL_SCH_Message, pdu, &message);
-    const SIB_t *sib = decoded ? first_sib(message) : NULL;
-    bool read = sib && read_sib(sib, arena, segment);
-    ASN_STRUCT_FREE(asn_DEF_BCCH_DL_SCH_Message, message);
-    return read;
+    struct rrc_si_message message;
+    rrc_decode_si_message(pdu, arena, &message);
+    if (message.count)
+        *segment = message.segments[0];
+    return message.count;
 }
 
 bool rrc_decode_paging(struct bytes pdu, bool *etws, bool *cmas)

@@ -11,17 +11,27 @@
 
 static const uint32_t window_lengths_ms[] = {1, 2, 5, 10, 15, 20, 40};
 
+/* Returns the warning SIB of an entry in sib-MappingInfo, or SIB_COUNT for any other SIB. */
+static enum sib warning_sib_of(const SIBType_t *type)
+{
+    long sib = type->present == SIBType_PR_root ? type->choice.root - SIB10_TYPE : -1;
+    return sib >= 0 && sib < SIB_COUNT ? (enum sib)sib : SIB_COUNT;
+}
+
 static void find_windows(const SIB1_t *sib1, struct sib1_schedule *schedule)
 {
     uint32_t length = window_lengths_ms[sib1->windowLength];
     for (int i = 0; i < sib1->schedulingInfoList.list.count; i++) {
         const SchedulingInfo_t *entry = sib1->schedulingInfoList.list.array[i];
-        for (int j = 0; j < entry->mapping.list.count; j++) {
-            const SIBType_t *type = entry->mapping.list.array[j];
-            long sib = type->present == SIBType_PR_root ? type->choice.root - SIB10_TYPE : -1;
-            if (sib >= 0 && sib < SIB_COUNT)
-                schedule->windows[sib] = (struct si_window){(uint32_t)i * length, length,
-                                                            (uint32_t)MIN_SI_PERIOD_MS << entry->periodicity};
+        bool carries[SIB_COUNT + 1] = {[SIB_COUNT] = i == 0}; /* the first SI message always has SIB2 */
+        for (int j = 0; j < entry->mapping.list.count; j++)
+            carries[warning_sib_of(entry->mapping.list.array[j])] = true;
+        for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
+            if (!carries[sib])
+                continue;
+            schedule->windows[sib] = (struct si_window){(uint32_t)i * length, length,
+                                                        (uint32_t)MIN_SI_PERIOD_MS << entry->periodicity};
+            schedule->shares_message[sib] = carries[SIB_COUNT];
         }
     }
 }

@@ -18,3 +18,15 @@ static inline bool uper_read(asn_TYPE_descriptor_t *type, struct bytes pdu, void
     asn_codec_ctx_t unguarded = {.max_stack_size = 0};
     return uper_decode_complete(&unguarded, type, value, pdu.data, pdu.size).code == RC_OK;
 }
+
+/* Like uper_read, for a value that begins at bit *at of `pdu`. On success, moves *at past the value. */
+static inline bool uper_read_at(asn_TYPE_descriptor_t *type, struct bytes pdu, size_t *at, void **value)
+{
+    asn_codec_ctx_t unguarded = {.max_stack_size = 0};
+    if (*at / 8 >= pdu.size)
+        return false;
+    asn_dec_rval_t result =
+        uper_decode(&unguarded, type, value, pdu.data + *at / 8, pdu.size - *at / 8, (int)(*at % 8), 0);
+    *at += result.consumed;
+    return result.code == RC_OK;
+}
