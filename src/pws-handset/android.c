@@ -1,4 +1,4 @@
-/* What Android makes of a whole message. */
+/* This file decides whether an Android phone shows a message, by its country's settings and by duplicates. */
 #include "android.h"
 
 #include "base/text.h"
@@ -11,10 +11,14 @@ struct shown {
     msec at;
     struct warning_id id;
     bool primary;
-    uint64_t place, text;
+    uint64_t place; /* the result of place_of */
+    uint64_t text;  /* a hash of the text, in a country whose phones compare texts; otherwise 0 */
 };
 
-/* The serial number's scope says how far a message counts as the same (TS 23.041 9.4.1.2.1). */
+/*
+ * Returns a number for the area in which a message counts as the same message: the PLMN, the tracking area or
+ * the cell. The Serial Number's geographical scope says which of them applies (TS 23.041 9.4.1.2.1).
+ */
 static uint64_t place_of(const struct android *phone, struct warning_id id, uint32_t cell)
 {
     unsigned scope = (unsigned)id.serial >> SERIAL_SCOPE_SHIFT;
@@ -24,6 +28,7 @@ static uint64_t place_of(const struct android *phone, struct warning_id id, uint
     return scope == SCOPE_TRACKING_AREA && tac != KEYMAP_ABSENT ? (uint64_t)1 << 32 | tac : cell;
 }
 
+/* Adds an alert to those that the phone has shown. Returns false, and adds nothing, if it is a duplicate. */
 static bool remember(struct android *phone, struct shown heard)
 {
     const struct shown *shown = BUFFER_ITEMS(&phone->shown, struct shown);

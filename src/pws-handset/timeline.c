@@ -1,8 +1,9 @@
-/* Drawing paging, segments and alerts as an SVG. */
+/* This file collects the marks of --timeline, and draws them as an SVG. */
 #include "timeline.h"
 
 #include "io/os/file.h"
 
+/* Sizes are in pixels. LEFT, RIGHT and TOP are the margins around the marks. */
 #define WIDTH 1000
 #define LEFT 150
 #define RIGHT 20
@@ -13,17 +14,18 @@
 #define LEGEND_COLUMNS 7
 #define MAX_LEGEND 14
 
-/* Okabe and Ito's colours, which most people can tell apart. */
+/* These colours are from the palette of Okabe and Ito, which most colour-blind people can tell apart. */
 static const char *const colours[] = {"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
 
 struct picture {
     const struct timeline *timeline;
     struct buffer svg;
-    msec start, span;
+    msec start, span; /* the time at the left edge of the marks, and the time from there to the right edge */
     struct warning_id legend[MAX_LEGEND];
     size_t legend_count;
 };
 
+/* Returns the cell's place in timeline->cells, or cell_count if the cell has no mark yet. */
 static size_t cell_index(const struct timeline *timeline, uint32_t cell)
 {
     size_t index = 0;
@@ -58,6 +60,7 @@ static double x_of(const struct picture *picture, msec time)
     return LEFT + (double)(time - picture->start) * (WIDTH - LEFT - RIGHT) / (double)picture->span;
 }
 
+/* Returns a warning's colour. The first call for a warning adds it to the legend, if there is room. */
 static const char *colour_of(struct picture *picture, struct warning_id id)
 {
     size_t index = 0;
@@ -107,7 +110,7 @@ static void draw_axis(struct picture *picture, int bottom)
 {
     msec step = 100;
     for (unsigned i = 0; picture->span / step > 14; i++)
-        step = i % 3 == 1 ? step * 5 / 2 : step * 2; /* 1, 2, 5, 10 and so on */
+        step = i % 3 == 1 ? step * 5 / 2 : step * 2; /* the step grows to 200, 500, 1000 ms and so on */
     for (msec time = 0; time <= picture->span; time += step) {
         double x = x_of(picture, picture->start + time);
         buffer_printf(

@@ -1,4 +1,7 @@
-/* Paging, segments and alerts per cell over time, as an SVG. Only numbers and our own words go into it. */
+/*
+ * This header declares the picture of --timeline: each cell's paging, segments and alerts over time, as an
+ * SVG. The picture holds only numbers and fixed words, so no text from a warning needs escaping.
+ */
 #pragma once
 
 #include "base/buffer.h"
@@ -8,26 +11,30 @@
 #define TIMELINE_MAX_CELLS 16
 #define TIMELINE_MAX_MARKS 20000
 
-/* The lanes of a cell, from the top. */
+/* A lane is one row of the picture. Each cell has those of these lanes that it uses, from the top down. */
 enum lane { LANE_PAGING, LANE_SIB10, LANE_SIB11, LANE_SIB12, LANE_ALERT, LANES };
 
+/* One shape in the picture: a span of paging, a segment, or an alert that a phone shows. */
 struct mark {
     uint32_t cell;
     enum lane lane;
-    msec start, length;
-    struct warning_id id;
-    unsigned segment;
-    bool extra;
+    msec start, length;   /* in the cell's time */
+    struct warning_id id; /* chooses the colour; not used for paging */
+    unsigned segment;     /* the number of a segment */
+    bool extra;           /* the segment is from a pass that does not count as a broadcast */
 };
 
-/* A zeroed timeline is empty. Marks past its limits are counted, and the picture says so. */
+/* A zeroed timeline is empty. */
 struct timeline {
     struct buffer marks;
     uint32_t cells[TIMELINE_MAX_CELLS];
-    unsigned lanes[TIMELINE_MAX_CELLS]; /* a bit for each lane in use */
+    unsigned lanes[TIMELINE_MAX_CELLS]; /* for each cell, a bit for each lane that it uses */
     size_t cell_count;
-    size_t left_out;
+    size_t left_out; /* how many marks did not fit; the picture states this number */
 };
 
+/* Adds a mark, or counts it as left out if one of the two limits has been reached or memory runs out. */
 void timeline_add(struct timeline *timeline, const struct mark *mark);
+
+/* Writes the SVG file. Returns false and sets `error` if that fails. */
 bool timeline_write(const struct timeline *timeline, const char *path, struct error *error);

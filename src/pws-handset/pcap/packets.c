@@ -1,4 +1,7 @@
-/* libpcap reads pcap. It refuses a pcapng file with two link types, so those blocks are walked here. */
+/*
+ * This file reads the packets of a capture. libpcap reads the pcap format. The blocks of a pcapng file are
+ * read here, because libpcap refuses a pcapng file that has two link types.
+ */
 #include "packets.h"
 
 #include "base/buffer.h"
@@ -17,11 +20,12 @@ enum { INTERFACE_BLOCK = 1, SIMPLE_PACKET_BLOCK = 3, PACKET_BLOCK = 6, SECTION_B
 
 struct pcapng {
     bool big_endian;
-    size_t interfaces;
-    double tick_ms[MAX_INTERFACES];
-    struct buffer block;
+    size_t interfaces;              /* how many interfaces the present section has described */
+    double tick_ms[MAX_INTERFACES]; /* the unit of each interface's time stamps */
+    struct buffer block;            /* the block that was read last */
 };
 
+/* Returns the number of `size` octets at offset `at` in the block, or 0 if the block is too short. */
 static uint32_t number_at(const struct pcapng *reader, size_t at, size_t size)
 {
     uint32_t number = 0;
@@ -51,6 +55,9 @@ static bool read_block(FILE *file, struct pcapng *reader)
     return size >= 12 && size <= LARGEST_BLOCK && read_more(file, &reader->block, size - 12);
 }
 
+/*
+ * Reads the option if_tsresol of an Interface Description Block. Without it, time stamps are in microseconds.
+ */
 static double tick_of_interface(const struct pcapng *reader)
 {
     for (size_t at = 16; at + 8 <= reader->block.size; at += 4 + (number_at(reader, at + 2, 2) + 3) / 4 * 4) {
@@ -61,6 +68,7 @@ static double tick_of_interface(const struct pcapng *reader)
     return 0.001;
 }
 
+/* Returns false unless the block is an Enhanced or a Simple Packet Block. */
 static bool packet_of_block(const struct pcapng *reader, struct packet *packet)
 {
     bool is_simple = number_at(reader, 0, 4) == SIMPLE_PACKET_BLOCK;

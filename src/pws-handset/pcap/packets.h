@@ -1,4 +1,4 @@
-/* The packets of a pcap or pcapng file, whatever their link types. */
+/* This header declares the reader of pcap and pcapng files. It gives every packet, whatever its link type. */
 #pragma once
 
 #include "base/error.h"
@@ -7,11 +7,16 @@
 
 struct packet {
     struct bytes data;
-    bool is_cut; /* by the snap length */
-    msec stamp;
+    bool is_cut; /* the capture's snap length has removed the end of the packet */
+    msec stamp;  /* the packet's time stamp, in milliseconds since 1970; 0 if it has none */
 };
 
+/* The packet is valid only during the call. Returning false ends the reading. */
 typedef bool packet_handler(void *context, const struct packet *packet, struct error *error);
 
-/* Closes the file. One that breaks off, as when its writer was killed, earns a remark and no failure. */
+/*
+ * Calls `handle` for each packet, and closes the file. Returns false if the file is not a capture, with
+ * `error` set, or if `handle` returns false. A file that ends inside a packet, as when its writer was killed,
+ * only causes a remark on standard error.
+ */
 bool packets_read(FILE *file, packet_handler *handle, void *context, struct error *error);
