@@ -1,4 +1,6 @@
-/* Printing the alerts that phones show. */
+/*
+ * This file applies duplicate detection, geo-fencing and Android's rules to a whole message, and prints it.
+ */
 #include "display.h"
 
 #include "codec/cbs/describe.h"
@@ -9,28 +11,33 @@
 #include <stdio.h>
 #include <string.h>
 
+/* Where and when a message arrived. */
 struct hearing {
     struct display *display;
     uint32_t cell;
     msec now;
 };
 
-enum topic { HEARD, DROPPED, HIDDEN_IN_CELL /* and the cell above it */ };
+/*
+ * What has happened to a message. For a message that Android hides, the topic is HIDDEN_IN_CELL + the cell.
+ */
+enum topic { HEARD, DROPPED, HIDDEN_IN_CELL };
 
-/* True the first time for these contents. */
+/* Returns true only the first time that it is called with this topic and these contents. */
 static bool is_first_time(struct display *display, uint64_t topic, const struct payload *payload)
 {
     uint64_t digest =
         topic * 0x9e3779b97f4a7c15U ^ (uint64_t)payload->sib << 32 ^ warning_id_rank(payload->id);
     for (size_t i = 0; i < payload->body.size; i++)
         digest = (digest ^ payload->body.data[i]) * 0x100000001b3U;
-    for (size_t i = 0; i < LESSER(display->said_count, DISPLAY_REMARKS); i++)
-        if (display->said[i] == digest)
+    for (size_t i = 0; i < LESSER(display->remark_count, DISPLAY_REMARKS); i++)
+        if (display->remarks[i] == digest)
             return false;
-    display->said[display->said_count++ % DISPLAY_REMARKS] = digest;
+    display->remarks[display->remark_count++ % DISPLAY_REMARKS] = digest;
     return true;
 }
 
+/* Explains a result of android_judge. */
 static const char *in_words(const char *why)
 {
     static const char *const words[][2] = {
@@ -45,6 +52,7 @@ static const char *in_words(const char *why)
     return "the phone has shown it already";
 }
 
+/* Prints an alert. With --country, an alert that Android hides is printed too, once for each cell. */
 static void show(void *context, const struct payload *payload)
 {
     const struct hearing *hearing = context;
@@ -57,6 +65,8 @@ static void show(void *context, const struct payload *payload)
                               "cell", hearing->cell, "sib", sib_number(payload->sib), "message_id",
                               payload->id.message_id, "serial", payload->id.serial);
     describe_payload(alert, payload);
+    if (payload->coordinates.size && !display->fence.position_count)
+        json_object_set_new(alert, "located", json_false());
     if (judges)
         json_object_update_new(alert, json_pack("{sb ss*}", "shown", !why, "why", why));
     if (display->json) {
@@ -79,6 +89,7 @@ static void show(void *context, const struct payload *payload)
     display->done |= fflush(stdout) || ++display->alerts == display->exit_after;
 }
 
+/* A geo-fencing trigger makes the phone test its position again for the alerts that the trigger names. */
 static void on_trigger(struct hearing *hearing, const struct payload *payload)
 {
     struct fence *fence = &hearing->display->fence;
@@ -96,10 +107,14 @@ static void on_trigger(struct hearing *hearing, const struct payload *payload)
         advise("tested again, and the position is still outside");
 }
 
-static void on_alert(void *context, const struct payload *payload)
+static bool is_trigger(const struct payload *payload)
 {
-    struct hearing *hearing = context;
-    if (payload->id.message_id == TRIGGER_MESSAGE_ID && payload->sib != SIB10) {
+    return payload->id.message_id == TRIGGER_MESSAGE_ID && payload->sib != SIB10;
+}
+
+static void on_alert(struct hearing *hearing, const struct payload *payload)
+{
+    if (is_trigger(payload)) {
         on_trigger(hearing, payload);
         return;
     }
@@ -111,11 +126,10 @@ static void on_alert(void *context, const struct payload *payload)
                warning_label(payload->id).text);
 }
 
-static void on_duplicate(void *context, const struct payload *payload)
+/* Triggers are exempt from duplicate detection. With --country, Android's own rules for duplicates apply. */
+static void on_duplicate(struct hearing *hearing, const struct payload *payload)
 {
-    struct hearing *hearing = context;
-    if ((payload->id.message_id == TRIGGER_MESSAGE_ID && payload->sib != SIB10) ||
-        android_is_on(&hearing->display->android)) {
+    if (is_trigger(payload) || android_is_on(&hearing->display->android)) {
         on_alert(hearing, payload);
         return;
     }
@@ -125,10 +139,25 @@ static void on_duplicate(void *context, const struct payload *payload)
                warning_label(payload->id).text, differs ? ", though it says something else" : "");
 }
 
-void display_hear_si(struct display *display, struct phone *phone, struct bytes pdu, uint32_t cell, msec now)
+void display_message(struct display *display, struct received *received, const struct payload *message,
+                     uint32_t cell, msec now)
 {
-    phone->duplicate = on_duplicate;
-    phone_hear_si(phone, pdu, now, on_alert, &(struct hearing){display, cell, now});
+    struct hearing hearing = {display, cell, now};
+    enum novelty novelty = received_add(received, message, now);
+    if (novelty == NEW_MESSAGE)
+        on_alert(&hearing, message);
+    else if (novelty == DUPLICATE)
+        on_duplicate(&hearing, message);
+    else if (novelty == PRIMARY_AFTER_TEXT && is_first_time(display, DROPPED, message))
+        advise("discarded the primary notification of %s, because the phone already has its text",
+               warning_label(message->id).text);
+}
+
+void display_free(struct display *display)
+{
+    buffer_free(&display->timeline.marks);
+    android_free(&display->android);
+    fence_free(&display->fence);
 }
 
 bool display_write_timeline(const struct display *display)

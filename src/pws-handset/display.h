@@ -1,30 +1,39 @@
-/* What the phones show, for people or as JSON, wherever they heard it. */
+/*
+ * This header declares what happens to a message once a phone has all of it: the phone decides whether to
+ * show it, and pws-handset prints it for people or as JSON.
+ */
 #pragma once
 
 #include "android.h"
 #include "fence.h"
-#include "phone.h"
+#include "received.h"
 #include "timeline.h"
 
-#define DISPLAY_REMARKS 1024
+#define DISPLAY_REMARKS 1024 /* how many remarks are remembered, so that each is made only once */
 
-/* The caller sets the members down to `exit_after`, and zeroes the rest. */
+/* The caller sets the members from `timeline_path` to `exit_after`, and zeroes the others. */
 struct display {
-    const char *timeline_path;
+    const char *timeline_path; /* NULL without --timeline */
     bool json;
     struct fence fence;
     struct android android;
-    uint32_t exit_after;
+    uint32_t exit_after; /* the number of alerts after which to stop, or 0 */
 
     struct timeline timeline;
-    uint64_t said[DISPLAY_REMARKS]; /* digests of what has been remarked on, so that each is said once */
-    size_t said_count;
-    uint32_t alerts;
-    bool done; /* that many have been shown, or standard output has gone */
+    uint64_t remarks[DISPLAY_REMARKS]; /* a ring of hashes of the latest remarks */
+    size_t remark_count;               /* how many hashes have ever been put in the ring */
+    uint32_t alerts;                   /* how many alerts have been printed */
+    bool done; /* exit_after alerts have been printed, or standard output has failed */
 };
 
-/* Gives a phone an SI message, and shows what it makes of it. */
-void display_hear_si(struct display *display, struct phone *phone, struct bytes pdu, uint32_t cell, msec now);
+/*
+ * Prints a whole message as an alert, or says on standard error why the phone does not show it. `received` is
+ * the memory of the phone in `cell`, and `now` is in that cell's time.
+ */
+void display_message(struct display *display, struct received *received, const struct payload *message,
+                     uint32_t cell, msec now);
 
-/* Draws the timeline, if one is wanted. If that fails, says why. */
+/* Writes the SVG of --timeline, if that was asked for. On failure, says why on standard error. */
 bool display_write_timeline(const struct display *display);
+
+void display_free(struct display *display);

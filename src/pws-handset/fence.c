@@ -1,4 +1,4 @@
-/* Testing alerts against the phones' position, now and when a trigger asks. */
+/* This file tests an alert's shapes against the phone's position: on arrival, and again after a trigger. */
 #include "fence.h"
 
 #include <stdio.h>
@@ -7,8 +7,8 @@
 
 struct kept {
     uint32_t cell;
-    bool shown;
-    struct payload alert;
+    bool shown;           /* a trigger has caused the alert to be shown */
+    struct payload alert; /* its coordinates and its text point into `octets` */
     uint8_t octets[];
 };
 
@@ -51,7 +51,7 @@ bool fence_admits(struct fence *fence, uint32_t cell, const struct payload *aler
     struct kept *kept = malloc(sizeof *kept + alert->body.size + alert->coordinates.size);
     if (!kept || !buffer_append(&fence->kept, &kept, sizeof(void *))) {
         free(kept);
-        return true; /* a phone that is in doubt shows the alert */
+        return true; /* the alert cannot be kept for a trigger, and showing it is safer than losing it */
     }
     *kept = (struct kept){cell, false, *alert};
     kept->alert.coordinates.data = memcpy(kept->octets, alert->coordinates.data, alert->coordinates.size);
@@ -69,7 +69,7 @@ static bool is_named(const struct kept *kept, uint32_t cell, const struct trigge
     return false;
 }
 
-size_t fence_trigger(struct fence *fence, uint32_t cell, const struct trigger *trigger, alert_handler *show,
+size_t fence_trigger(struct fence *fence, uint32_t cell, const struct trigger *trigger, message_handler *show,
                      void *context)
 {
     struct kept **kept = BUFFER_ITEMS(&fence->kept, struct kept *);

@@ -1,4 +1,8 @@
-/* Geo-fencing on the phones: alerts that they are outside of are kept, for a trigger to name. */
+/*
+ * This header declares geo-fencing in the phone. An alert with shapes is shown only if the phone is inside
+ * one of them. Otherwise the phone keeps the alert, and tests its position again when a trigger message names
+ * the alert.
+ */
 #pragma once
 
 #include "base/parse.h"
@@ -8,25 +12,33 @@
 #include "phone.h"
 
 #define FENCE_MAX_POSITIONS 16
-#define FENCE_MAX_KEPT 4096 /* over all cells; the oldest makes way */
+#define FENCE_MAX_KEPT 4096 /* alerts kept, over all cells; one more discards the oldest */
 
-/* A zeroed fence has no position, and so shows everything. */
+/* A zeroed fence has no position, so it admits every alert. */
 struct fence {
     struct point positions[FENCE_MAX_POSITIONS];
-    size_t position_count, moves;
-    struct buffer kept; /* of pointers */
+    size_t position_count;
+    size_t moves;       /* the index of the present position */
+    struct buffer kept; /* pointers to the alerts that were not admitted, oldest first */
 };
 
+/*
+ * Adds a position from the text "LAT,LON". Returns false and sets `error` if it is bad, or is one too many.
+ */
 bool fence_add_position(struct fence *fence, const char *text, struct error *error);
 
-/* Whether to show it. If not, it is kept. */
+/* Returns whether the phone may show the alert at its present position. If not, the fence keeps a copy. */
 bool fence_admits(struct fence *fence, uint32_t cell, const struct payload *alert);
 
-/* The phones go to the next position that was given, if there is one. */
+/* Moves the phones to the next position that was added. At the last position, they stay there. */
 void fence_move(struct fence *fence);
 
-/* Shows the kept alerts that the trigger names and the phone is now inside. Returns how many stay hidden. */
-size_t fence_trigger(struct fence *fence, uint32_t cell, const struct trigger *trigger, alert_handler *show,
+/*
+ * Calls `show` for each kept alert of this cell that the trigger names, if the phone is now inside its
+ * shapes. If the trigger says that the alerts share their shapes, being inside any of them is enough. Returns
+ * how many of the named alerts stay hidden.
+ */
+size_t fence_trigger(struct fence *fence, uint32_t cell, const struct trigger *trigger, message_handler *show,
                      void *context);
 
 void fence_free(struct fence *fence);

@@ -1,4 +1,8 @@
-/* A phone in each cell, listening on the radio socket. */
+/*
+ * This file connects to the radio socket as a monitor, and gives each cell's lines to a phone in that cell.
+ * With
+ * --enb it also starts the eNB of enb.c for the daemon's cells.
+ */
 #include "handset.h"
 
 #include "base/text.h"
@@ -15,6 +19,13 @@
 
 #define CLAIM_CHECK_S 0.005
 
+struct cell_phone {
+    struct phone phone;
+    struct received received;
+    struct sib1_schedule sib1; /* what the cell's SIB1 would list now */
+    bool has_heard;            /* a line for this cell has been handled */
+};
+
 static bool is_wanted(const struct handset *handset, uint32_t cell)
 {
     for (size_t i = 0; i < json_array_size(handset->cells); i++)
@@ -23,20 +34,76 @@ static bool is_wanted(const struct handset *handset, uint32_t cell)
     return !handset->cells;
 }
 
-static struct phone *phone_in(struct handset *handset, uint32_t cell)
+/*
+ * Returns the cell's phone, which the cell's first line creates. NULL if --cell excludes it or memory runs
+ * out.
+ */
+static struct cell_phone *phone_in(struct handset *handset, uint32_t cell)
 {
+    size_t count = BUFFER_COUNT(&handset->phones, struct cell_phone);
     uint32_t index = keymap_get(&handset->phone_index, cell);
     if (index != KEYMAP_ABSENT)
-        return BUFFER_ITEMS(&handset->phones, struct phone *)[index];
-    index = (uint32_t)BUFFER_COUNT(&handset->phones, struct phone *);
-    struct phone *phone = is_wanted(handset, cell) ? calloc(1, sizeof *phone) : NULL;
-    if (phone && buffer_append(&handset->phones, &phone, sizeof(struct phone *)))
-        return keymap_put(&handset->phone_index, cell, index) ? phone : NULL;
-    free(phone);
-    return NULL;
+        return &BUFFER_ITEMS(&handset->phones, struct cell_phone)[index];
+    bool added =
+        is_wanted(handset, cell) &&
+        buffer_append(&handset->phones, &(struct cell_phone){.sib1.cell = cell}, sizeof(struct cell_phone)) &&
+        keymap_put(&handset->phone_index, cell, (uint32_t)count);
+    return added ? &BUFFER_ITEMS(&handset->phones, struct cell_phone)[count] : NULL;
 }
 
-/* The phone gets the PDU and nothing else. The other members only label the picture. */
+/* The context of on_message. */
+struct arrival {
+    struct display *display;
+    struct cell_phone *phone;
+    msec now;
+};
+
+static void on_message(void *context, const struct payload *message)
+{
+    const struct arrival *arrival = context;
+    display_message(arrival->display, &arrival->phone->received, message, arrival->phone->sib1.cell,
+                    arrival->now);
+}
+
+/*
+ * The socket carries no SIB1. An `si` line means that SIB1 lists the SIB, until a `clear` line for that SIB.
+ */
+static void hear_si(struct handset *handset, struct cell_phone *phone, struct bytes pdu,
+                    const struct mark *heard, struct arena *arena)
+{
+    struct rrc_si_message message;
+    rrc_decode_si_message(pdu, arena, &message);
+    for (const struct rrc_segment *segment = message.segments; segment < message.segments + message.count;
+         segment++) {
+        phone->sib1.windows[segment->payload.sib] = WINDOW_ALWAYS_OPEN;
+        /*
+         * If the cell's first line is from the middle of a broadcast, the phone has entered the cell during
+         * it.
+         */
+        if (!phone->has_heard && (heard->extra || segment->number))
+            phone_enter_cell(&phone->phone, &phone->sib1);
+        phone_hear_segment(&phone->phone, &phone->sib1, segment, heard->start, on_message,
+                           &(struct arrival){&handset->display, phone, heard->start});
+    }
+}
+
+static void hear_page(struct cell_phone *phone, struct bytes pdu, msec now)
+{
+    bool has[INDICATION_KINDS];
+    rrc_decode_paging(pdu, &has[ETWS_INDICATION], &has[CMAS_INDICATION]);
+    for (enum indication indication = 0; indication < INDICATION_KINDS; indication++)
+        if (has[indication])
+            phone_hear_paging(&phone->phone, indication, now + SIB1_PERIOD_MS);
+}
+
+static void hear_clear(struct cell_phone *phone, enum sib sib)
+{
+    phone->sib1.windows[sib] = (struct si_window){0};
+    phone_hear_sib1(&phone->phone, &phone->sib1);
+    received_note_sib1(&phone->received, &phone->sib1);
+}
+
+/* A phone learns a warning only from a line's PDU. The line's other members label the timeline. */
 static void listen_to(struct handset *handset, const char *type, const json_t *line)
 {
     struct arena arena = {0};
@@ -53,16 +120,19 @@ static void listen_to(struct handset *handset, const char *type, const json_t *l
         .segment = (unsigned)json_whole(line, "segment"),
         .extra = json_is_true(json_object_get(line, "extra")),
     };
-    struct phone *phone = phone_in(handset, heard.cell);
-    if (phone && !strcmp(type, "clear") && has_sib) {
-        phone_sib_gone(phone, (enum sib)sib);
-    } else if (phone && parse_hex(json_text(line, "pdu"), &arena, &pdu, &error) && pdu.size) {
+    struct cell_phone *phone = phone_in(handset, heard.cell);
+    if (!phone)
+        return;
+    if (!strcmp(type, "clear") && has_sib) {
+        hear_clear(phone, (enum sib)sib);
+    } else if (parse_hex(json_text(line, "pdu"), &arena, &pdu, &error) && pdu.size) {
         timeline_add(&handset->display.timeline, &heard);
         if (!strcmp(type, "page"))
-            phone_hear_paging(phone, pdu, heard.start);
+            hear_page(phone, pdu, heard.start);
         else
-            display_hear_si(&handset->display, phone, pdu, heard.cell, heard.start);
+            hear_si(handset, phone, pdu, &heard, &arena);
     }
+    phone->has_heard = true;
     arena_free(&arena);
 }
 
@@ -72,12 +142,15 @@ static void stop(struct handset *handset, int status)
     ev_break(handset->loop, EVBREAK_ALL);
 }
 
+/* `pws-mme run --handset` waits for this line before its first step. */
 static void announce(const struct handset *handset, size_t cells)
 {
     remark("listening in %zu cell%s%s", cells, plural(cells), handset->is_enb ? ", and playing the eNB" : "");
 }
 
-/* The library has said why a cell was refused. */
+/*
+ * Waits for the daemon's answer to the eNB's claim. If a cell is refused, libpwsradio has logged the reason.
+ */
 static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct handset *handset = CONTAINER_OF(timer, struct handset, claim_check);
@@ -91,7 +164,7 @@ static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
         stop(handset, EXIT_FAILURE);
 }
 
-/* Our pretended radio takes whatever the daemon is set to. */
+/* Gives the simulated eNB the PLMN and the timing that the daemon's hello states. */
 static bool set_up_enb(struct handset *handset, const json_t *hello, struct error *error)
 {
     bool from_enb = json_is_true(json_object_get(hello, "from_enb"));
@@ -114,7 +187,7 @@ static bool set_up_enb(struct handset *handset, const json_t *hello, struct erro
                       error);
 }
 
-/* A hello comes again after each reload, which may have added cells. */
+/* Adds the cells that the eNB does not transmit yet. Each reload brings a new hello, which may list more. */
 static bool play_enb(struct handset *handset, const json_t *cells, struct error *error)
 {
     struct buffer added = {0};
@@ -144,7 +217,7 @@ static void rx_hello(struct handset *handset, const json_t *hello)
         unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
 }
 
-/* Without memory, a cell counts as a tracking area of its own. */
+/* Stores each cell's TAC for --country. If memory runs out, the cell counts as a tracking area of its own. */
 static void rx_tacs(struct handset *handset, const json_t *pairs)
 {
     for (size_t i = 0; i + 1 < json_array_size(pairs); i += 2)
@@ -189,9 +262,10 @@ int handset_run(struct handset *handset)
     int fd = unix_connect(handset->socket, &error);
     if (fd < 0)
         return complain(EXIT_FAILURE, "%s", error.text);
+    /* The empty timeline is written now, so that a bad path is reported at the start and not at the end. */
     if (!display_write_timeline(&handset->display))
         return EXIT_FAILURE;
-    /* If the hello cannot be sent, reading tells why. */
+    /* A failure to send the hello is not checked here, because the next read fails and reports it. */
     unix_send_json(
         fd, json_pack("{ss si ss}", "type", "hello", "version", RADIO_PROTOCOL_VERSION, "role", "monitor"));
     ev_io_init(&handset->reader, on_readable, fd, EV_READ);
@@ -204,14 +278,14 @@ int handset_run(struct handset *handset)
 
 void handset_free(struct handset *handset)
 {
-    struct phone **phones = BUFFER_ITEMS(&handset->phones, struct phone *);
-    for (size_t i = 0; i < BUFFER_COUNT(&handset->phones, struct phone *); i++) {
-        phone_free(phones[i]);
-        free(phones[i]);
+    struct cell_phone *phones = BUFFER_ITEMS(&handset->phones, struct cell_phone);
+    for (size_t i = 0; i < BUFFER_COUNT(&handset->phones, struct cell_phone); i++) {
+        phone_free(&phones[i].phone);
+        received_free(&phones[i].received);
     }
     buffer_free(&handset->phones);
     buffer_free(&handset->in);
-    buffer_free(&handset->display.timeline.marks);
+    display_free(&handset->display);
     keymap_free(&handset->enb_cells);
     keymap_free(&handset->phone_index);
     json_decref(handset->cells);

@@ -1,4 +1,4 @@
-/* pws-handset: a phone in each cell, listening on the radio socket. */
+/* This header declares `pws-handset --socket`, which keeps a phone in each cell of a running daemon. */
 #pragma once
 
 #include "base/keymap.h"
@@ -7,25 +7,28 @@
 
 #include <jansson.h>
 
-/* The caller sets the members down to `display`, and zeroes the rest. */
+/* The caller sets the members from `socket` to `display`, and zeroes the others. */
 struct handset {
-    const char *socket;
-    bool is_enb;
-    json_t *cells; /* NULL: all */
+    const char *socket; /* the path of the radio socket */
+    bool is_enb;        /* --enb was given */
+    json_t *cells;      /* an array of the identities given with --cell, or NULL for every cell */
     struct display display;
 
     struct ev_loop *loop;
     ev_io reader;
-    ev_timer claim_check;
-    struct buffer in;
+    ev_timer claim_check; /* polls whether the daemon has granted the eNB's cells */
+    struct buffer in;     /* what has been read from the socket and not yet handled */
     struct enb enb;
-    struct keymap enb_cells, phone_index;
-    struct buffer phones; /* of pointers */
-    msec si_period_ms;
-    bool greeted;
-    int status;
+    struct keymap enb_cells;   /* the set of cells that `enb` transmits */
+    struct buffer phones;      /* an array of struct cell_phone */
+    struct keymap phone_index; /* from a cell's identity to the index of its phone */
+    msec si_period_ms;         /* the daemon's setting, which is the width of a segment in the timeline */
+    bool greeted;              /* the daemon's first hello has arrived */
+    int status;                /* the exit status */
 };
 
-/* Returns the exit status. */
+/* Listens until a stop signal arrives, the daemon stops or the display is done. Returns the exit status. */
 int handset_run(struct handset *handset);
+
+/* Frees the handset and its display. It is safe to call without handset_run. */
 void handset_free(struct handset *handset);

@@ -1,16 +1,59 @@
-/* pws-handset: its command line. */
+/* This file is the command line of pws-handset. */
 #include "handset.h"
 
+#include "codec/cbs/names.h"
 #include "io/cli/flags.h"
 #include "io/os/log.h"
 #include "pcap/replay.h"
 
+#include <stdio.h>
 #include <string.h>
+
+#define LONGEST_CAPTURE_S 1e9
+
+/* The flags from STRICT on belong to --pcap. */
+enum handset_flag {
+    SOCKET,
+    PCAP,
+    ENB,
+    CELL,
+    POSITION,
+    COUNTRY,
+    PHONE_LANGUAGE,
+    JSON,
+    TIMELINE,
+    EXIT_AFTER,
+    STRICT,
+    FOLLOW,
+    ID,
+    SINCE,
+    UNTIL,
+    FLAGS
+};
+
+static const struct flag flags[FLAGS + 1] = {
+    [SOCKET] = {"socket", "PATH", "the radio socket of pwsd", 's'},
+    [PCAP] = {"pcap", "FILE", "or a MAC-LTE or GSMTAP capture; - is standard input", 0},
+    [ENB] = {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
+    [CELL] = {"cell", "ID", "only this cell; may be repeated", 0},
+    [POSITION] = {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},
+    [COUNTRY] = {"country", "CC", "behave as an Android phone there: an ISO code or an MCC", 0},
+    [PHONE_LANGUAGE] = {"phone-language", "LL", "with --country: the phone's language (the country's own)",
+                        0},
+    [JSON] = {"json", NULL, "print each alert as a line of JSON", 0},
+    [TIMELINE] = {"timeline", "FILE", "on exit, draw paging and segments as an SVG", 0},
+    [EXIT_AFTER] = {"exit-after", "N", "stop after N alerts", 0},
+    [STRICT] = {"strict", NULL, "with --pcap: exit with 1 unless every paged phone was served", 0},
+    [FOLLOW] = {"follow", NULL, "with --pcap: go on reading as the capture grows", 0},
+    [ID] = {"id", "ID[/SERIAL]", "with --pcap: show and judge only this warning", 0},
+    [SINCE] = {"since", "SECONDS", "with --pcap: show and judge only from this time in the capture", 0},
+    [UNTIL] = {"until", "SECONDS", "with --pcap: show and judge only up to this time", 0},
+};
 
 struct arguments {
     struct handset handset;
-    const char *capture;
-    bool strict;
+    struct replay_options replay;
+    bool given[FLAGS];
 };
 
 static bool add_cell(struct handset *handset, const char *text, struct error *error)
@@ -22,75 +65,96 @@ static bool add_cell(struct handset *handset, const char *text, struct error *er
            (!json_array_append_new(handset->cells, json_integer(cell)) || fail_no_memory(error));
 }
 
+static bool parse_filter(const char *text, struct warning_filter *filter, struct error *error)
+{
+    char name[64];
+    const char *slash = strchr(text, '/');
+    uint32_t id = 0;
+    uint32_t serial = 0;
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(text, "/"), text);
+    if (!parse_number_or_word(name, UINT16_MAX, message_id_words, &id, error) ||
+        (slash && !parse_number(slash + 1, 0, UINT16_MAX, &serial, error)))
+        return false;
+    *filter = (struct warning_filter){true, slash != NULL, {(uint16_t)id, (uint16_t)serial}};
+    return true;
+}
+
 static bool take_flag(void *context, const struct flag *flag, const char *value, struct error *error)
 {
     struct arguments *arguments = context;
-    struct handset *handset = &arguments->handset;
-    handset->is_enb |= !strcmp(flag->name, "enb");
-    arguments->strict |= !strcmp(flag->name, "strict");
-    handset->display.json |= !strcmp(flag->name, "json");
-    if (handset->display.json)
-        log_expect_json();
-    if (!strcmp(flag->name, "socket"))
-        handset->socket = value;
-    if (!strcmp(flag->name, "pcap"))
-        arguments->capture = value;
-    if (!strcmp(flag->name, "timeline"))
-        handset->display.timeline_path = value;
-    if (!strcmp(flag->name, "phone-language"))
-        return strcspn(handset->display.android.language = value, "-_") == 2 ||
-               fail(error, "give two letters of ISO 639, such as en");
-    if (!strcmp(flag->name, "country"))
-        return country_find(value, &handset->display.android.country, error);
-    if (!strcmp(flag->name, "position"))
-        return fence_add_position(&handset->display.fence, value, error);
-    if (!strcmp(flag->name, "exit-after"))
-        return parse_number(value, 1, UINT32_MAX, &handset->display.exit_after, error);
-    return strcmp(flag->name, "cell") != 0 || add_cell(handset, value, error);
+    struct display *display = &arguments->handset.display;
+    enum handset_flag which = 0;
+    while (which < UNTIL && strcmp(flags[which].name, flag->name) != 0)
+        which++;
+    arguments->given[which] = true;
+    switch (which) {
+    case SOCKET:
+        arguments->handset.socket = value;
+        return true;
+    case PCAP:
+        arguments->replay.path = value;
+        return true;
+    case TIMELINE:
+        display->timeline_path = value;
+        return true;
+    case CELL:
+        return add_cell(&arguments->handset, value, error);
+    case POSITION:
+        return fence_add_position(&display->fence, value, error);
+    case COUNTRY:
+        return country_find(value, &display->android.country, error);
+    case PHONE_LANGUAGE:
+        display->android.language = value;
+        return strcspn(value, "-_") == 2 || fail(error, "give two letters of ISO 639, such as en");
+    case EXIT_AFTER:
+        return parse_number(value, 1, UINT32_MAX, &display->exit_after, error);
+    case ID:
+        return parse_filter(value, &arguments->replay.only, error);
+    case SINCE:
+    case UNTIL:
+        return parse_seconds(value, LONGEST_CAPTURE_S,
+                             which == SINCE ? &arguments->replay.since : &arguments->replay.until, error);
+    default:
+        return true;
+    }
 }
 
 static int run(struct arguments *arguments, bool has_operands)
 {
     struct handset *handset = &arguments->handset;
-    if (has_operands || !handset->socket == !arguments->capture)
+    const bool *given = arguments->given;
+    handset->is_enb = given[ENB];
+    handset->display.json = given[JSON];
+    arguments->replay.strict = given[STRICT];
+    arguments->replay.follow = given[FOLLOW];
+    if (given[JSON])
+        log_expect_json();
+    if (has_operands || given[SOCKET] == given[PCAP])
         return complain(EXIT_USAGE,
                         "give the radio socket as --socket PATH, or a capture as --pcap FILE; see --help");
-    if (arguments->capture && (handset->is_enb || handset->cells))
+    if (given[PCAP] && (given[ENB] || given[CELL]))
         return complain(EXIT_USAGE, "--enb and --cell belong to --socket; a capture holds one cell");
-    if (handset->display.android.language && !android_is_on(&handset->display.android))
+    if (given[PHONE_LANGUAGE] && !given[COUNTRY])
         return complain(EXIT_USAGE, "--phone-language needs --country");
-    if (arguments->strict && !arguments->capture)
-        return complain(EXIT_USAGE, "--strict judges a capture; give --pcap FILE");
-    return arguments->capture ? replay_run(arguments->capture, &handset->display, arguments->strict)
-                              : handset_run(handset);
+    for (enum handset_flag flag = STRICT; flag < FLAGS; flag++)
+        if (given[flag] && !given[PCAP])
+            return complain(EXIT_USAGE, "--%s applies to a capture; give --pcap FILE", flags[flag].name);
+    if (arguments->replay.since > arguments->replay.until)
+        return complain(EXIT_USAGE, "--since is later than --until; swap them");
+    return given[PCAP] ? replay_run(&arguments->replay, &handset->display) : handset_run(handset);
 }
 
 int main(int argc, char **argv)
 {
-    static const char usage[] = "Usage: pws-handset --socket PATH [--enb] | --pcap FILE  [FLAG]...\n"
-                                "Shows what a phone in each cell would show. See pws-handset(1).\n";
-    static const struct flag flags[] = {
-        {"socket", "PATH", "the radio socket of pwsd", 's'},
-        {"pcap", "FILE", "a MAC-LTE or GSMTAP capture, in place of the socket", 0},
-        {"strict", NULL, "exit with 1 unless every paged phone was served", 0},
-        {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
-        {"cell", "ID", "only this cell; may be repeated", 0},
-        {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},
-        {"country", "CC", "behave as an Android phone there: an ISO code or an MCC", 0},
-        {"phone-language", "LL", "with --country: the phone's language (the country's own)", 0},
-        {"json", NULL, "print each alert as a line of JSON", 0},
-        {"timeline", "FILE", "on exit, draw paging and segments as an SVG", 0},
-        {"exit-after", "N", "stop after N alerts", 0},
-        {0},
-    };
-    struct arguments arguments = {0};
+    static const char usage[] =
+        "Usage: pws-handset --socket PATH [--enb] | --pcap FILE [--follow]  [FLAG]...\n"
+        "Shows what a phone in each cell would show. See pws-handset(1).\n";
+    struct arguments arguments = {.replay.until = NEVER};
     int status = 0;
     int operands =
         flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
     if (operands >= 0)
         status = run(&arguments, operands < argc);
     handset_free(&arguments.handset);
-    android_free(&arguments.handset.display.android);
-    fence_free(&arguments.handset.display.fence);
     return status;
 }

@@ -1,163 +1,180 @@
-/* One idle phone: paging, reassembly and duplicate detection. */
+/* This file is an idle phone's reception of warnings: paging, SIB1, SI windows, and joining the segments. */
 #include "phone.h"
-
-#include "codec/rrc/rrc.h"
 
 #include <stdlib.h>
 
-#define PARTIAL_LIFETIME SECONDS(3 * 3600)  /* 5.2.2.18-19 */
-#define DUPLICATE_WINDOW SECONDS(24 * 3600) /* TS 23.041 8.2 */
+#define PARTIAL_LIFETIME SECONDS(3 * 3600) /* TS 36.331 5.2.2.18 and 5.2.2.19 */
 
-struct partial {
-    LIST_ENTRY(partial) link;
-    struct payload head; /* with no text or coordinates */
-    msec since;
-    uint64_t have;  /* a bit for each segment */
-    unsigned total; /* 0 until the last segment is heard */
+/* The octets of a message, by segment number. */
+struct pieces {
     struct buffer text[MAX_SEGMENTS], coordinates[MAX_SEGMENTS];
 };
 
-struct shown {
-    msec at;
-    struct warning_id id;
-    bool primary;
-    uint32_t sleeps;
+/* A message of which the phone has some segments. */
+struct partial {
+    struct payload head;   /* the message without its text and coordinates */
+    msec since;            /* when the phone heard the first of those segments */
+    uint64_t have;         /* a bit for each segment that the phone has */
+    unsigned total;        /* the number of segments; 0 until the last segment is heard */
+    struct pieces *pieces; /* NULL until a segment has octets */
 };
 
-void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now)
+void phone_enter_cell(struct phone *phone, const struct sib1_schedule *sib1)
 {
-    bool etws = false;
-    bool cmas = false;
-    rrc_decode_paging(pdu, &etws, &cmas);
+    for (enum indication indication = 0; indication < INDICATION_KINDS; indication++)
+        phone->pages[indication].awaits_sib1 = true;
+    phone_hear_sib1(phone, sib1);
+}
+
+void phone_hear_paging(struct phone *phone, enum indication indication, msec sib1_due_at)
+{
+    if (!phone->pages[indication].awaits_sib1)
+        phone->pages[indication].sib1_due_at = sib1_due_at;
+    phone->pages[indication].awaits_sib1 = true;
+}
+
+static void read_sib1_for(struct phone *phone, enum indication indication, const struct sib1_schedule *sib1)
+{
     for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        if ((sib == SIB12 ? cmas : etws) && !phone->reading_from[sib])
-            phone->reading_from[sib] = now + SIB1_PERIOD_MS;
+        if (indication_for(sib) == indication &&
+            (phone->pages[indication].awaits_sib1 || !sib1->windows[sib].length_ms))
+            phone->windows[sib] = sib1->windows[sib];
+    phone->pages[indication].awaits_sib1 = false;
 }
 
-void phone_sib_gone(struct phone *phone, enum sib sib)
+void phone_hear_sib1(struct phone *phone, const struct sib1_schedule *sib1)
 {
-    phone->reading_from[sib] = 0;
-    phone->sleeps[sib]++;
+    for (enum indication indication = 0; indication < INDICATION_KINDS; indication++)
+        read_sib1_for(phone, indication, sib1);
 }
 
-static const struct shown *was_shown(const struct phone *phone, const struct payload *payload, msec now)
+static void discard(struct phone *phone, struct partial *partial)
 {
-    const struct shown *shown = BUFFER_ITEMS(&phone->shown, struct shown);
-    for (size_t i = 0; i < BUFFER_COUNT(&phone->shown, struct shown); i++)
-        if (warning_id_equal(shown[i].id, payload->id) && shown[i].primary == (payload->sib == SIB10) &&
-            now - shown[i].at < DUPLICATE_WINDOW)
-            return &shown[i];
-    return NULL;
-}
-
-bool phone_has_had(const struct phone *phone, const struct payload *payload)
-{
-    return was_shown(phone, payload, 0);
-}
-
-static void remember(struct phone *phone, const struct payload *payload, msec now)
-{
-    if (BUFFER_COUNT(&phone->shown, struct shown) == PHONE_MAX_REMEMBERED)
-        buffer_drain(&phone->shown, sizeof(struct shown));
-    buffer_append(&phone->shown,
-                  &(struct shown){now, payload->id, payload->sib == SIB10, phone->sleeps[payload->sib]},
-                  sizeof(struct shown));
-}
-
-static void discard(struct partial *partial)
-{
-    for (size_t i = 0; i < MAX_SEGMENTS; i++) {
-        buffer_free(&partial->text[i]);
-        buffer_free(&partial->coordinates[i]);
+    struct partial *end =
+        BUFFER_ITEMS(&phone->partials, struct partial) + BUFFER_COUNT(&phone->partials, struct partial);
+    for (size_t i = 0; partial->pieces && i < MAX_SEGMENTS; i++) {
+        buffer_free(&partial->pieces->text[i]);
+        buffer_free(&partial->pieces->coordinates[i]);
     }
-    LIST_REMOVE(partial, link);
-    free(partial);
+    free(partial->pieces);
+    for (; partial + 1 < end; partial++)
+        partial[0] = partial[1];
+    phone->partials.size -= sizeof *partial;
 }
 
-/* SIB12 is put together per message, but SIB11 has one buffer, which another message empties. */
-static struct partial *partial_for(struct phone *phone, const struct payload *payload, msec now)
+static bool is_same_message(const struct payload *a, const struct payload *b)
 {
-    struct partial *found = NULL;
-    size_t position = 0;
-    for (struct partial *partial = LIST_FIRST(&phone->partials), *next; partial; partial = next) {
-        next = LIST_NEXT(partial, link);
-        bool same_sib = partial->head.sib == payload->sib;
-        bool fresh = now - partial->since < PARTIAL_LIFETIME;
-        if (fresh && same_sib && warning_id_equal(partial->head.id, payload->id))
-            found = partial;
-        else if (!fresh || (same_sib && payload->sib == SIB11) || ++position >= PHONE_MAX_PARTIAL)
-            discard(partial);
-    }
-    if (!found && (found = calloc(1, sizeof *found))) {
-        found->head =
-            (struct payload){.id = payload->id, .sib = payload->sib, .warning_type = payload->warning_type};
-        found->since = now;
-        LIST_INSERT_HEAD(&phone->partials, found, link);
-    }
-    return found;
+    return a->sib == b->sib && warning_id_equal(a->id, b->id);
 }
 
-/* Returns whether the message is now whole. */
+/*
+ * Discards incomplete messages that are too old. A phone has only one buffer for SIB11, so a SIB11 segment
+ * also discards any other SIB11 message (5.2.2.18).
+ */
+static void discard_outdated(struct phone *phone, const struct payload *heard, msec now)
+{
+    for (size_t i = BUFFER_COUNT(&phone->partials, struct partial); i--;) {
+        struct partial *partial = &BUFFER_ITEMS(&phone->partials, struct partial)[i];
+        bool is_displaced =
+            heard->sib == SIB11 && partial->head.sib == SIB11 && !is_same_message(&partial->head, heard);
+        if (is_displaced || now - partial->since >= PARTIAL_LIFETIME)
+            discard(phone, partial);
+    }
+}
+
+/* Finds or starts the message that a segment belongs to. Returns NULL if memory runs out. */
+static struct partial *partial_for(struct phone *phone, const struct payload *heard, msec now)
+{
+    struct partial *partials = BUFFER_ITEMS(&phone->partials, struct partial);
+    size_t count = BUFFER_COUNT(&phone->partials, struct partial);
+    for (size_t i = 0; i < count; i++)
+        if (is_same_message(&partials[i].head, heard))
+            return &partials[i];
+    if (count == PHONE_MAX_PARTIAL) {
+        discard(phone, partials);
+        count--;
+    }
+    struct partial added = {{.id = heard->id, .sib = heard->sib, .warning_type = heard->warning_type},
+                            .since = now};
+    return buffer_append(&phone->partials, &added, sizeof added)
+               ? &BUFFER_ITEMS(&phone->partials, struct partial)[count]
+               : NULL;
+}
+
+static bool replace(struct buffer *piece, struct bytes octets)
+{
+    buffer_clear(piece);
+    return buffer_append(piece, octets.data, octets.size);
+}
+
+static bool keep_octets(struct partial *partial, const struct rrc_segment *segment)
+{
+    const struct payload *heard = &segment->payload;
+    if (!partial->pieces && !heard->body.size && !heard->coordinates.size)
+        return true;
+    if (!partial->pieces)
+        partial->pieces = calloc(1, sizeof *partial->pieces);
+    return partial->pieces && replace(&partial->pieces->text[segment->number], heard->body) &&
+           replace(&partial->pieces->coordinates[segment->number], heard->coordinates);
+}
+
+/* Returns whether the message is now whole. A segment for which there is no memory counts as not heard. */
 static bool add_segment(struct partial *partial, const struct rrc_segment *segment)
 {
-    const struct payload *piece = &segment->payload;
-    struct buffer *text = &partial->text[segment->number];
-    struct buffer *coordinates = &partial->coordinates[segment->number];
-    buffer_clear(text);
-    buffer_clear(coordinates);
-    if (!buffer_append(text, piece->body.data, piece->body.size) ||
-        !buffer_append(coordinates, piece->coordinates.data, piece->coordinates.size))
-        return false;
-    partial->have |= (uint64_t)1 << segment->number;
+    uint64_t bit = (uint64_t)1 << segment->number;
+    partial->have = keep_octets(partial, segment) ? partial->have | bit : partial->have & ~bit;
     if (segment->has_dcs)
-        partial->head.dcs = piece->dcs;
+        partial->head.dcs = segment->payload.dcs;
     if (segment->last)
         partial->total = segment->number + 1;
     return partial->total && !(~partial->have << (MAX_SEGMENTS - partial->total));
 }
 
-static bool deliver(struct partial *partial, alert_handler *alert, void *context)
+static void join_and_deliver(const struct partial *partial, message_handler *deliver, void *context)
 {
     struct payload whole = partial->head;
-    for (size_t i = 1; i < partial->total; i++) {
-        buffer_append(partial->text, partial->text[i].data, partial->text[i].size);
-        buffer_append(partial->coordinates, partial->coordinates[i].data, partial->coordinates[i].size);
+    struct buffer text = {0};
+    struct buffer coordinates = {0};
+    for (size_t i = 0; partial->pieces && i < partial->total; i++) {
+        buffer_append(&text, partial->pieces->text[i].data, partial->pieces->text[i].size);
+        buffer_append(&coordinates, partial->pieces->coordinates[i].data,
+                      partial->pieces->coordinates[i].size);
     }
-    if (partial->text->failed || partial->coordinates->failed)
-        return false;
-    whole.body = buffer_bytes(partial->text);
-    whole.coordinates = buffer_bytes(partial->coordinates);
-    alert(context, &whole);
-    return true;
+    whole.body = buffer_bytes(&text);
+    whole.coordinates = buffer_bytes(&coordinates);
+    if (!text.failed && !coordinates.failed)
+        deliver(context, &whole);
+    buffer_free(&text);
+    buffer_free(&coordinates);
 }
 
-void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handler *alert, void *context)
+enum segment_result phone_hear_segment(struct phone *phone, const struct sib1_schedule *sib1,
+                                       const struct rrc_segment *segment, msec now, message_handler *deliver,
+                                       void *context)
 {
-    struct arena arena = {0};
-    struct rrc_segment segment;
-    msec reading_from = rrc_decode_sib(pdu, &arena, &segment) ? phone->reading_from[segment.payload.sib] : 0;
-    struct partial *partial =
-        reading_from && now >= reading_from ? partial_for(phone, &segment.payload, now) : NULL;
-    if (partial && add_segment(partial, &segment)) {
-        const struct shown *shown = was_shown(phone, &partial->head, now);
-        if (!shown && deliver(partial, alert, context))
-            remember(phone, &partial->head, now);
-        else if (shown && phone->duplicate && shown->sleeps != phone->sleeps[partial->head.sib])
-            deliver(partial, phone->duplicate, context);
-        /* It reads SIB10 once for each page (5.3.2.3), and SIB11 until it has one whole message (5.2.2.18).
-         */
-        if (partial->head.sib != SIB12)
-            phone->reading_from[partial->head.sib] = 0;
-        discard(partial);
-    }
-    arena_free(&arena);
+    enum sib sib = segment->payload.sib;
+    enum indication indication = indication_for(sib);
+    if (phone->pages[indication].awaits_sib1 && now >= phone->pages[indication].sib1_due_at &&
+        sib1->windows[sib].length_ms)
+        read_sib1_for(phone, indication, sib1);
+    if (!si_window_is_open(&phone->windows[sib], now))
+        return NOT_LISTENING;
+    discard_outdated(phone, &segment->payload, now);
+    struct partial *partial = partial_for(phone, &segment->payload, now);
+    if (!partial || !add_segment(partial, segment))
+        return SEGMENT_KEPT;
+    if (deliver)
+        join_and_deliver(partial, deliver, context);
+    discard(phone, partial);
+    /* One whole message ends the reading of SIB10 and of SIB11. A phone goes on reading SIB12 (5.2.2.19). */
+    if (sib != SIB12)
+        phone->windows[sib] = (struct si_window){0};
+    return MESSAGE_COMPLETE;
 }
 
 void phone_free(struct phone *phone)
 {
-    for (struct partial *partial = LIST_FIRST(&phone->partials), *next; partial; partial = next) {
-        next = LIST_NEXT(partial, link);
-        discard(partial);
-    }
-    buffer_free(&phone->shown);
+    while (phone->partials.size)
+        discard(phone, BUFFER_ITEMS(&phone->partials, struct partial));
+    buffer_free(&phone->partials);
 }

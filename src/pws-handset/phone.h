@@ -1,34 +1,60 @@
 /*
- * One idle phone in one cell, as TS 36.331 5.2.2 and 5.3.2 have it behave. It knows only the octets
- * of the PDUs. A zeroed phone is asleep.
+ * This header declares how an idle phone receives warnings (TS 36.331 5.2.2 and 5.3.2.3). A page makes the
+ * phone read SIB1. The phone then listens in the SI windows of the warning SIBs that this SIB1 lists, and
+ * joins the segments into messages. Every phone of pws-handset is this code, on the radio socket and in a
+ * capture.
  */
 #pragma once
 
-#include "base/buffer.h"
-#include "base/pws.h"
+#include "codec/rrc/rrc.h"
+#include "codec/rrc/sib1.h"
 
-#include <sys/queue.h>
+#define PHONE_MAX_PARTIAL 64 /* incomplete messages that a phone keeps; one more discards the oldest */
 
-#define PHONE_MAX_PARTIAL 64      /* messages being put together; the oldest makes way */
-#define PHONE_MAX_REMEMBERED 1024 /* alerts shown; likewise */
+/* The window of a SIB whose real window is not known. The phone hears every segment of such a SIB. */
+#define WINDOW_ALWAYS_OPEN ((struct si_window){0, SIB1_PERIOD_MS, SIB1_PERIOD_MS})
 
-typedef void alert_handler(void *context, const struct payload *alert);
+/* The two warning indications of a Paging message. */
+enum indication { ETWS_INDICATION, CMAS_INDICATION, INDICATION_KINDS };
 
+static inline enum indication indication_for(enum sib sib)
+{
+    return sib == SIB12 ? CMAS_INDICATION : ETWS_INDICATION;
+}
+
+/* A zeroed phone is asleep. All times are in milliseconds of the cell's time. A phone may be moved in memory.
+ */
 struct phone {
-    msec reading_from[SIB_COUNT];  /* 0 while it sleeps */
-    LIST_HEAD(, partial) partials; /* newest first */
-    struct buffer shown;
-    uint32_t sleeps[SIB_COUNT]; /* how often each SIB has gone */
-    alert_handler *duplicate;   /* optional: a message that it had before it last slept */
+    struct {
+        bool awaits_sib1; /* the phone has been paged, and has not read SIB1 since */
+        msec sib1_due_at; /* when SIB1 has certainly been broadcast after that page */
+    } pages[INDICATION_KINDS];
+    struct si_window windows[SIB_COUNT]; /* where it listens for each SIB; a length of 0 if it does not */
+    struct buffer partials;              /* its incomplete messages, oldest first */
 };
 
-void phone_hear_paging(struct phone *phone, struct bytes pdu, msec now);
+/* Receives a whole message. The payload is valid only during the call. */
+typedef void message_handler(void *context, const struct payload *message);
 
-/* Calls `alert` if the PDU completes a message that has not been shown before. */
-void phone_hear_si(struct phone *phone, struct bytes pdu, msec now, alert_handler *alert, void *context);
+/* On entering a cell, a phone reads every warning SIB that SIB1 lists, without being paged (5.2.2.4). */
+void phone_enter_cell(struct phone *phone, const struct sib1_schedule *sib1);
 
-bool phone_has_had(const struct phone *phone, const struct payload *payload);
+/* Wakes the phone. `sib1_due_at` is usually SIB1_PERIOD_MS after the page. */
+void phone_hear_paging(struct phone *phone, enum indication indication, msec sib1_due_at);
 
-/* SIB1 no longer lists the SIB. */
-void phone_sib_gone(struct phone *phone, enum sib sib);
+/* A paged phone takes its windows from this SIB1. Any phone stops listening for a SIB that is not listed. */
+void phone_hear_sib1(struct phone *phone, const struct sib1_schedule *sib1);
+
+enum segment_result { NOT_LISTENING, SEGMENT_KEPT, MESSAGE_COMPLETE };
+
+/*
+ * Gives the phone one SIB10, SIB11 or SIB12. If that completes a message, calls `deliver`, which may be NULL.
+ *
+ * `sib1` is the cell's latest SIB1. The radio socket has no SIB1, and a log may have it only when it changes.
+ * So a phone that still awaits SIB1 after `sib1_due_at` reads this one, if it lists the segment's SIB.
+ */
+enum segment_result phone_hear_segment(struct phone *phone, const struct sib1_schedule *sib1,
+                                       const struct rrc_segment *segment, msec now, message_handler *deliver,
+                                       void *context);
+
 void phone_free(struct phone *phone);

@@ -32,11 +32,11 @@ static void run_subframe(struct bench *bench)
     size_t served = bench->paged.fates[SERVED];
     if (bench->air_ms % 20 == 5 && rrc_decode_sib1((struct bytes){now.sib1.data, now.sib1.size}, &schedule))
         paged_hear_sib1(&bench->paged, &schedule);
-    if (now.paging && !paged_wake(&bench->paged, true, bench->air_ms))
+    if (now.paging && !paged_wake(&bench->paged, (struct page){CMAS_INDICATION, .at = bench->air_ms}))
         abort();
     if (bench->air_ms % 20 == 19 && now.si.size &&
         rrc_decode_sib((struct bytes){now.si.data, now.si.size}, &arena, &segment)) {
-        paged_hear_si(&bench->paged, &segment, bench->air_ms);
+        paged_hear_segment(&bench->paged, &segment, bench->air_ms);
         pws_radio_sent(bench->radio, 0);
     }
     arena_free(&arena);

@@ -1,4 +1,5 @@
-/* These tests check the scheduler's promise, that every paged phone gets every broadcast, with model phones.
+/*
+ * These tests check the scheduler's promise, that every paged phone gets every broadcast, with model phones.
  */
 #include "observed_cell.h"
 
@@ -28,20 +29,26 @@ static msec reception_time(const struct observed *cell, const struct sighting *p
     struct phone phone = {0};
     struct reception reception = {.wanted = &cell->requests[page->warning]};
     msec time = NEVER;
-    phone.reading_from[page->sib] = woken + 80; /* once it has read SIB1 */
+    struct sib1_schedule sib1 = {0};
+    struct arena arena = {0};
+    struct rrc_segment segment;
+    sib1.windows[page->sib] = WINDOW_ALWAYS_OPEN;
     EACH (struct sighting, s, &cell->sightings) {
         if (s < page || s->sib != page->sib)
             continue;
-        if (s->kind == EVENT_SEGMENT)
-            phone_hear_si(&phone, s->pdu, s->time, on_alert, &reception);
-        /* A phone that has stopped at another ETWS text is outside the promise, so this one reads on. */
-        phone.reading_from[page->sib] = woken + 80;
+        /*
+         * A phone that has stopped at another ETWS text is outside the promise, so this one is woken again.
+         */
+        phone_hear_paging(&phone, indication_for(page->sib), woken + SIB1_PERIOD_MS);
+        if (s->kind == EVENT_SEGMENT && rrc_decode_sib(s->pdu, &arena, &segment))
+            phone_hear_segment(&phone, &sib1, &segment, s->time, on_alert, &reception);
         if (reception.whole)
             time = s->time;
         if (reception.whole || s->kind == EVENT_CLEAR)
             break;
     }
     phone_free(&phone);
+    arena_free(&arena);
     return time;
 }
 

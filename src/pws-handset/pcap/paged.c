@@ -1,133 +1,164 @@
-/* What becomes of each phone that a cell pages (TS 36.331 5.2.2.4 and 5.3.2.3). */
+/* This file follows each phone that a capture pages, until the phone is served or cannot be. */
 #include "paged.h"
 
 #include <string.h>
 
-#define MESSAGES_AT_ONCE 8
-
-struct assembly {
-    struct warning_id id;
-    uint8_t sib, total; /* the total is 0 until the last segment is heard */
-    uint64_t have;
-};
-
 struct listener {
-    msec paged_at;
-    bool cmas, has_sib1, moved, done;
-    struct si_window windows[SIB_COUNT];
-    struct assembly messages[MESSAGES_AT_ONCE];
-    unsigned begun;
+    struct phone phone;
+    struct page page;
+    bool is_counted;  /* the warning of paged.only was on air while the phone was awake */
+    bool has_message; /* the phone has had a whole message on some SIB */
+    /* The fate that the phone gets if its SIB leaves SIB1 too soon: SEGMENTS_MISSING, or a more exact cause.
+     */
+    enum fate fate_if_unserved;
+    bool has_fate;
 };
 
 #define LISTENERS(paged) BUFFER_ITEMS(&(paged)->listening, struct listener)
 #define LISTENER_COUNT(paged) BUFFER_COUNT(&(paged)->listening, struct listener)
 
-static void meet(struct paged *paged, struct listener *phone, enum fate fate)
+static bool awaits_sib1(const struct listener *listener)
 {
-    if (!paged->fates[fate]++ || phone->paged_at < paged->first_paged[fate])
-        paged->first_paged[fate] = phone->paged_at;
-    phone->done = true;
+    return listener->phone.pages[listener->page.indication].awaits_sib1;
 }
 
-static void give_up(struct paged *paged, struct listener *phone)
+static bool is_reading(const struct listener *listener, enum sib sib)
 {
-    if (!phone->has_sib1)
-        meet(paged, phone, NO_SIB1);
-    else
-        meet(paged, phone, phone->moved ? WINDOW_MOVED : SEGMENTS_MISSING);
+    return listener->phone.windows[sib].length_ms;
 }
 
-static void forget_those_done(struct paged *paged)
+static bool is_reading_any(const struct listener *listener)
+{
+    return is_reading(listener, SIB10) || is_reading(listener, SIB11) || is_reading(listener, SIB12);
+}
+
+static size_t phase_of(const struct listener *listener)
+{
+    return listener->page.is_logged ? 0 : (size_t)(listener->page.at % PAGING_PHASES);
+}
+
+static void give_fate(struct paged *paged, struct listener *listener, enum fate fate)
+{
+    listener->has_fate = true;
+    phone_free(&listener->phone);
+    if (listener->is_counted && (!paged->fates[fate]++ || listener->page.at < paged->first_paged[fate]))
+        paged->first_paged[fate] = listener->page.at;
+}
+
+static void remove_those_with_a_fate(struct paged *paged)
 {
     size_t kept = 0;
     for (size_t i = 0; LISTENERS(paged) && i < LISTENER_COUNT(paged); i++)
-        if (!LISTENERS(paged)[i].done && kept++ != i)
+        if (!LISTENERS(paged)[i].has_fate && kept++ != i)
             LISTENERS(paged)[kept - 1] = LISTENERS(paged)[i];
     paged->listening.size = kept * sizeof(struct listener);
 }
 
-bool paged_wake(struct paged *paged, bool cmas, msec now)
+bool paged_wake(struct paged *paged, struct page page)
 {
+    struct listener listener = {
+        .page = page, .is_counted = !paged->only.by_message_id, .fate_if_unserved = SEGMENTS_MISSING};
     if (LISTENER_COUNT(paged) == MAX_LISTENING) {
-        give_up(paged, LISTENERS(paged));
+        struct listener *oldest = LISTENERS(paged);
+        give_fate(paged, oldest, awaits_sib1(oldest) ? NO_SIB1 : oldest->fate_if_unserved);
         buffer_drain(&paged->listening, sizeof(struct listener));
     }
-    return buffer_append(&paged->listening, &(struct listener){.paged_at = now, .cmas = cmas},
-                         sizeof(struct listener));
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        listener.is_counted |= indication_for(sib) == page.indication && paged->history[sib].has_carried &&
+                               filter_admits(&paged->only, paged->history[sib].last_id);
+    phone_hear_paging(&listener.phone, page.indication, page_sib1_due_at(page));
+    return buffer_append(&paged->listening, &listener, sizeof listener);
 }
 
-/* Only its first SIB1 is the phone's. The later ones tell us when there is nothing left for it to wait for.
+/*
+ * Returns whether a phone can do without a SIB that is leaving SIB1. SIB10 and SIB11 share one indication, so
+ * a page for one of them also makes the phone read the other, which may be about to end. That is no fault if
+ * the phone already got the message after an earlier page.
  */
-static void hear_sib1(struct paged *paged, struct listener *phone, const struct sib1_schedule *schedule)
+static bool can_do_without(const struct paged *paged, const struct listener *listener, enum sib sib)
 {
-    bool awaits = false;
+    bool has_other_sib = listener->has_message || is_reading(listener, sib == SIB10 ? SIB11 : SIB10);
+    return has_other_sib && paged->history[sib].served_phase[phase_of(listener)];
+}
+
+/* A phone reads only the first SIB1 after its page. A later SIB1 tells us that the phone waits in vain. */
+static void hear_sib1(struct paged *paged, struct listener *listener, const struct sib1_schedule *sib1)
+{
+    enum fate fate_if_idle = awaits_sib1(listener) ? SIB_NOT_LISTED : SERVED;
     for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
-        const struct si_window *now = &schedule->windows[sib];
-        if (!phone->has_sib1 && phone->cmas == (sib == SIB12))
-            phone->windows[sib] = *now;
-        if (!phone->windows[sib].length_ms || !now->length_ms)
+        const struct si_window *window = &sib1->windows[sib];
+        if (!is_reading(listener, sib))
             continue;
-        awaits = true;
-        phone->moved |= memcmp(&phone->windows[sib], now, sizeof *now) != 0;
+        if (window->length_ms && memcmp(window, &listener->phone.windows[sib], sizeof *window) != 0)
+            listener->fate_if_unserved = WINDOW_MOVED;
+        if (!window->length_ms && !can_do_without(paged, listener, sib)) {
+            give_fate(paged, listener, listener->fate_if_unserved);
+            return;
+        }
     }
-    if (!awaits && !phone->has_sib1)
-        meet(paged, phone, SIB_NOT_LISTED);
-    else if (!awaits)
-        give_up(paged, phone);
-    phone->has_sib1 = true;
+    phone_hear_sib1(&listener->phone, sib1);
+    if (!is_reading_any(listener))
+        give_fate(paged, listener, fate_if_idle);
 }
 
-void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *schedule)
+void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *sib1)
 {
-    paged->has_sib1 = true;
     for (size_t i = 0; i < LISTENER_COUNT(paged); i++)
-        hear_sib1(paged, &LISTENERS(paged)[i], schedule);
-    forget_those_done(paged);
+        hear_sib1(paged, &LISTENERS(paged)[i], sib1);
+    remove_those_with_a_fate(paged);
+    paged->has_sib1 = true;
+    paged->sib1 = *sib1;
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        if (!sib1->windows[sib].length_ms)
+            paged->history[sib] = (struct listing_history){0};
 }
 
-/* SIB11 has one buffer, which another message empties (5.2.2.18). */
-static struct assembly *assembly_for(struct listener *phone, const struct payload *payload)
+void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, msec now)
 {
-    struct assembly *found = NULL;
-    for (size_t i = 0; !found && i < LESSER(phone->begun, MESSAGES_AT_ONCE); i++)
-        if (phone->messages[i].sib == payload->sib &&
-            (payload->sib == SIB11 || warning_id_equal(phone->messages[i].id, payload->id)))
-            found = &phone->messages[i];
-    if (found && warning_id_equal(found->id, payload->id))
-        return found;
-    if (!found)
-        found = &phone->messages[phone->begun++ % MESSAGES_AT_ONCE];
-    *found = (struct assembly){.id = payload->id, .sib = (uint8_t)payload->sib};
-    return found;
-}
-
-bool paged_hear_si(struct paged *paged, const struct rrc_segment *segment, msec now)
-{
-    bool heard = false;
-    for (struct listener *phone = LISTENERS(paged); phone && phone < LISTENERS(paged) + LISTENER_COUNT(paged);
-         phone++) {
-        if (!si_window_is_open(&phone->windows[segment->payload.sib], now))
+    enum sib sib = segment->payload.sib;
+    struct listing_history *history = &paged->history[sib];
+    /* These phones are given the segment without its octets, since only its number decides their fate. */
+    struct rrc_segment numbered = {
+        {.id = segment->payload.id, .sib = sib}, segment->number, .last = segment->last};
+    if (!history->has_carried || !warning_id_equal(history->last_id, segment->payload.id))
+        *history = (struct listing_history){.has_carried = true, .last_id = segment->payload.id};
+    for (size_t i = 0; i < LISTENER_COUNT(paged); i++) {
+        struct listener *listener = &LISTENERS(paged)[i];
+        listener->is_counted |= indication_for(sib) == listener->page.indication &&
+                                filter_admits(&paged->only, segment->payload.id);
+        if (phone_hear_segment(&listener->phone, &paged->sib1, &numbered, now, NULL, NULL) !=
+            MESSAGE_COMPLETE)
             continue;
-        struct assembly *message = assembly_for(phone, &segment->payload);
-        message->have |= (uint64_t)1 << segment->number % MAX_SEGMENTS;
-        if (segment->last)
-            message->total = (uint8_t)(segment->number + 1);
-        if (message->total && !(~message->have << (MAX_SEGMENTS - message->total)))
-            meet(paged, phone, SERVED);
-        heard = true;
+        listener->has_message = history->served_phase[phase_of(listener)] = true;
+        if (sib == SIB12 || !is_reading_any(listener))
+            give_fate(paged, listener, SERVED);
     }
-    forget_those_done(paged);
-    return heard;
+    remove_those_with_a_fate(paged);
+}
+
+void paged_hear_unreadable(struct paged *paged, msec now)
+{
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++) {
+        if (!paged->sib1.shares_message[sib] || !si_window_is_open(&paged->sib1.windows[sib], now))
+            continue;
+        for (size_t i = 0; i < LISTENER_COUNT(paged); i++)
+            if (LISTENERS(paged)[i].page.indication == indication_for(sib))
+                LISTENERS(paged)[i].fate_if_unserved = UNREADABLE;
+    }
+}
+
+bool paged_is_collecting(const struct paged *paged)
+{
+    return paged->listening.size && !awaits_sib1(LISTENERS(paged));
 }
 
 void paged_finish(struct paged *paged)
 {
     for (size_t i = 0; i < LISTENER_COUNT(paged); i++) {
-        struct listener *phone = &LISTENERS(paged)[i];
-        if (!paged->has_sib1 || phone->moved)
-            give_up(paged, phone);
-        else
-            meet(paged, phone, CUT_SHORT);
+        struct listener *listener = &LISTENERS(paged)[i];
+        enum fate fate =
+            listener->fate_if_unserved == SEGMENTS_MISSING ? CUT_SHORT : listener->fate_if_unserved;
+        give_fate(paged, listener, paged->has_sib1 ? fate : NO_SIB1);
     }
     buffer_free(&paged->listening);
 }

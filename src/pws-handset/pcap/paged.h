@@ -1,29 +1,85 @@
 /*
- * The phones that a cell pages: one for each indication in each paging occasion. Each reads SIB1 once,
- * and then listens only in the windows that it gave, until it has a whole message.
+ * This header declares how a capture is judged. For each warning indication in each paging occasion, one
+ * phone is woken. That phone is served if it gets a whole message on each warning SIB that it then finds
+ * listed in SIB1.
  */
 #pragma once
 
-#include "codec/rrc/rrc.h"
-#include "codec/rrc/sib1.h"
+#include "pws-handset/phone.h"
 
-#define MAX_LISTENING 16384 /* past this, the phone that has waited longest gives up */
+#define MAX_LISTENING 16384 /* phones that wait for a message; one more makes the longest waiting give up */
 
-enum fate { SERVED, SIB_NOT_LISTED, SEGMENTS_MISSING, WINDOW_MOVED, NO_SIB1, CUT_SHORT, FATES };
+/* The shortest paging cycle. Pages for one phone are always a multiple of this many subframes apart. */
+#define PAGING_PHASES 320
 
-/* Zeroed, no phone has been paged. */
-struct paged {
-    struct buffer listening;
-    bool has_sib1;
-    size_t fates[FATES];
-    msec first_paged[FATES]; /* of the phones that met each */
+/* What became of a paged phone. */
+enum fate {
+    SERVED,
+    SIB_NOT_LISTED,           /* the first SIB1 after the page listed no SIB for the page's indication */
+    SEGMENTS_MISSING,         /* a SIB left SIB1 before the phone had a whole message from it */
+    WINDOW_MOVED,             /* a SIB changed its SI window while the phone listened in the old window */
+    NO_SIB1,                  /* the capture has no SIB1 for the phone to read */
+    JUDGED_FATES,             /* The fates from here on say nothing about the eNB. */
+    CUT_SHORT = JUDGED_FATES, /* the capture ended while the phone still listened */
+    UNREADABLE,               /* the phone's SIB shares an SI message with a SIB that we cannot decode */
+    FATES
 };
 
-bool paged_wake(struct paged *paged, bool cmas, msec now); /* false without memory */
-void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *schedule);
+/* Restricts the judgement to one warning. Zeroed, it does not restrict. */
+struct warning_filter {
+    bool by_message_id, by_serial;
+    struct warning_id id;
+};
 
-/* Returns whether any phone was listening for it. */
-bool paged_hear_si(struct paged *paged, const struct rrc_segment *segment, msec now);
+static inline bool filter_admits(const struct warning_filter *filter, struct warning_id id)
+{
+    return (!filter->by_message_id || id.message_id == filter->id.message_id) &&
+           (!filter->by_serial || id.serial == filter->id.serial);
+}
 
-/* The capture has ended. Gives every phone its fate, and frees them. */
+/* What one SIB has carried since SIB1 began to list it. */
+struct listing_history {
+    bool has_carried;
+    struct warning_id last_id;        /* the warning of the SIB's latest segment, if has_carried */
+    bool served_phase[PAGING_PHASES]; /* whether a phone paged at this phase has had that warning whole */
+};
+
+/* The caller may set `only`, and zeroes the other members. All times are in milliseconds of air time. */
+struct paged {
+    struct warning_filter only; /* count a phone only if this warning was on air while the phone was awake */
+
+    struct buffer listening; /* the phones that have no fate yet, in the order of their pages */
+    bool has_sib1;
+    struct sib1_schedule sib1; /* the latest SIB1 */
+    struct listing_history history[SIB_COUNT];
+    size_t fates[FATES];     /* how many phones have had each fate */
+    msec first_paged[FATES]; /* the earliest page of a phone with each fate */
+};
+
+/* A page with one warning indication. */
+struct page {
+    enum indication indication;
+    msec at;
+    bool is_logged; /* it is from one phone's log, so `at` is not exact, and every page is for that phone */
+};
+
+/* Returns when a phone that gets this page has had the chance to read SIB1. */
+static inline msec page_sib1_due_at(struct page page)
+{
+    return page.at + (page.is_logged ? 0 : SIB1_PERIOD_MS);
+}
+
+/* Wakes one phone. Returns false if memory runs out. */
+bool paged_wake(struct paged *paged, struct page page);
+
+void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *sib1);
+void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, msec now);
+
+/* Reports an SI message of which the decoder could not read every SIB. */
+void paged_hear_unreadable(struct paged *paged, msec now);
+
+/* Returns whether any phone has read SIB1 and still waits for a message. */
+bool paged_is_collecting(const struct paged *paged);
+
+/* Call this when the capture has ended. Gives each remaining phone its fate, and frees the phones. */
 void paged_finish(struct paged *paged);

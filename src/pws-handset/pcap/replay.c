@@ -1,175 +1,263 @@
-/* Playing a capture to phones: what they show, and why any stay silent. */
+/*
+ * This file plays a capture to phones. One phone hears every page, and its alerts are printed. The many
+ * phones of paged.c each hear one page, and their fates are the verdict on the eNB.
+ */
 #include "replay.h"
 
-#include "base/text.h"
-#include "io/cli/terminal.h"
 #include "io/os/log.h"
-#include "load.h"
-#include "paged.h"
+#include "pdus.h"
+#include "source.h"
+#include "verdict.h"
 
-#include <errno.h>
-#include <stdio.h>
+#include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 
-#define MAX_UNHEARD 64
-#define PAGING_MARK_MS 10
+#define MAX_UNPAGED 64    /* warnings that are checked for a missing page; further ones are not checked */
+#define PAGING_MARK_MS 10 /* the width of a paging occasion in the timeline */
 
 struct replay {
+    const struct replay_options *options;
     struct display *display;
-    struct paged paged;
-    struct sib1_schedule schedule; /* the latest */
-    struct phone shown;            /* stands for all of them, so that each alert is shown once */
-    bool was_paged[2];             /* for ETWS and for CMAS, since SIB1 last listed none of their SIBs */
-    struct payload unpaged[MAX_UNHEARD];
+    struct pdu_reader reader;
+    struct paged paged; /* paged.sib1 is the latest SIB1 of the serving cell */
+    struct phone phone;
+    struct received received;
+    msec now; /* the air time of the PDU that is being played */
+
+    /* Whether each indication has been paged since SIB1 last listed none of that indication's SIBs. */
+    bool was_paged[INDICATION_KINDS];
+    struct payload
+        unpaged[MAX_UNPAGED]; /* the SIBs and warnings that were on air while was_paged was false */
     size_t unpaged_count;
+
+    bool has_warning;      /* a message that --id admits has arrived whole */
+    bool noted_other_cell; /* the note about a second cell has been printed */
+    bool has_caught_up;    /* with --follow: the end of the file has been reached once */
+    bool is_out_of_memory;
 };
 
-static const struct {
-    const char *key, *why;
-} fates[FATES] = {
-    [SIB_NOT_LISTED] = {"sib_not_listed",
-                        "SIB not listed: the SIB1 that followed the paging had no warning SIB of that kind"},
-    [SEGMENTS_MISSING] = {"segments_missing",
-                          "segments missing: the SIB left SIB1 before a whole message had come"},
-    [WINDOW_MOVED] = {"window_moved", "window moved: the SIB changed its place in SIB1 while they listened"},
-    [NO_SIB1] = {"no_sib1", "no SIB1 in the capture, so they cannot know where to listen; capture at the UE"},
-    [CUT_SHORT] = {"cut_short", NULL},
-};
+static volatile sig_atomic_t stop_requested;
 
-/* A warning that is on air counts as unpaged until phones are woken for its kind. */
-static void note_on_air(struct replay *replay, const struct payload *payload)
+static bool is_in_span(const struct replay *replay)
 {
-    for (size_t i = 0; i < replay->unpaged_count; i++)
-        if (replay->unpaged[i].sib == payload->sib && warning_id_equal(replay->unpaged[i].id, payload->id))
-            return;
-    if (!replay->was_paged[payload->sib == SIB12] && replay->unpaged_count < MAX_UNHEARD)
-        replay->unpaged[replay->unpaged_count++] = (struct payload){.id = payload->id, .sib = payload->sib};
+    return replay->now >= replay->options->since && replay->now <= replay->options->until;
 }
 
-static bool hear_paging(struct replay *replay, const struct captured *captured)
+static void add_mark(struct replay *replay, struct mark mark)
 {
-    bool wanted[2];
-    rrc_decode_paging(captured->pdu, &wanted[false], &wanted[true]);
-    for (size_t cmas = 0; cmas < 2; cmas++) {
-        replay->was_paged[cmas] |= wanted[cmas];
-        if (wanted[cmas] && !paged_wake(&replay->paged, cmas, captured->air_ms))
-            return false;
-    }
-    if (wanted[false] || wanted[true])
-        timeline_add(&replay->display->timeline, &(struct mark){replay->schedule.cell, LANE_PAGING,
-                                                                captured->air_ms, .length = PAGING_MARK_MS});
-    return true;
+    mark.cell = replay->paged.sib1.cell;
+    mark.start = replay->now;
+    if (is_in_span(replay))
+        timeline_add(&replay->display->timeline, &mark);
 }
 
-/* What a phone has logged, it heard in the right window. */
-static void hear_sib1(struct replay *replay, bool untimed)
+static void hear_paging(struct replay *replay, const struct captured *captured)
 {
-    struct si_window *windows = replay->schedule.windows;
-    for (enum sib sib = 0; untimed && sib < SIB_COUNT; sib++)
-        if (windows[sib].length_ms)
-            windows[sib] = (struct si_window){0, SIB1_PERIOD_MS, SIB1_PERIOD_MS};
-    paged_hear_sib1(&replay->paged, &replay->schedule);
-    replay->was_paged[false] &= windows[SIB10].length_ms || windows[SIB11].length_ms;
-    replay->was_paged[true] &= windows[SIB12].length_ms > 0;
-    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
-        if (!windows[sib].length_ms)
-            phone_sib_gone(&replay->shown, sib);
-}
-
-/* A phone that has one message goes on reading that SIB, so it hears the others that share it. */
-static void hear_si(struct replay *replay, const struct captured *captured, const struct rrc_segment *segment)
-{
-    enum sib sib = segment->payload.sib;
-    const struct si_window *window = &replay->schedule.windows[sib];
-    if (paged_hear_si(&replay->paged, segment, captured->air_ms))
-        replay->shown.reading_from[sib] = 1;
-    note_on_air(replay, &segment->payload);
-    timeline_add(&replay->display->timeline,
-                 &(struct mark){replay->schedule.cell, LANE_SIB10 + sib, captured->air_ms, window->length_ms,
-                                segment->payload.id, .segment = segment->number});
-    if (si_window_is_open(window, captured->air_ms))
-        display_hear_si(replay->display, &replay->shown, captured->pdu, replay->schedule.cell,
-                        captured->air_ms);
-}
-
-static bool hear(struct replay *replay, const struct captured *captured)
-{
-    struct arena arena = {0};
-    struct rrc_segment segment;
-    if (captured->paging)
-        return hear_paging(replay, captured);
-    if (rrc_decode_sib1(captured->pdu, &replay->schedule))
-        hear_sib1(replay, captured->untimed);
-    else if (rrc_decode_sib(captured->pdu, &arena, &segment))
-        hear_si(replay, captured, &segment);
-    arena_free(&arena);
-    return true;
-}
-
-static size_t explain_silence(struct replay *replay, size_t paged)
-{
-    size_t never_paged = 0;
-    for (size_t i = 0; i < replay->unpaged_count; i++) {
-        const struct payload *payload = &replay->unpaged[i];
-        if (phone_has_had(&replay->shown, payload) || replay->was_paged[payload->sib == SIB12])
+    bool has[INDICATION_KINDS];
+    rrc_decode_paging(captured->pdu, &has[ETWS_INDICATION], &has[CMAS_INDICATION]);
+    for (enum indication indication = 0; indication < INDICATION_KINDS; indication++) {
+        struct page page = {indication, replay->now, captured->untimed};
+        if (!has[indication])
             continue;
-        remark("never paged: %s was on SIB%u, and no phone was woken for it", warning_label(payload->id).text,
-               sib_number(payload->sib));
-        never_paged++;
+        replay->was_paged[indication] = true;
+        phone_hear_paging(&replay->phone, indication, page_sib1_due_at(page));
+        replay->is_out_of_memory |= is_in_span(replay) && !paged_wake(&replay->paged, page);
     }
-    if (!paged && !never_paged && !replay->paged.fates[CUT_SHORT])
-        remark("never paged: the capture has no ETWS or CMAS indication");
-    if (!replay->paged.has_sib1 && !paged)
-        remark("no SIB1 in the capture; capture at the UE");
-    for (enum fate fate = 0; fate < FATES; fate++) {
-        size_t count = replay->paged.fates[fate];
-        if (count && fates[fate].why)
-            remark("%zu phone%s, the first paged at %.2f s, would stay silent: %s", count, plural(count),
-                   (double)replay->paged.first_paged[fate] / 1000, fates[fate].why);
-    }
-    return never_paged;
+    if (has[ETWS_INDICATION] || has[CMAS_INDICATION])
+        add_mark(replay, (struct mark){.lane = LANE_PAGING, .length = PAGING_MARK_MS});
 }
 
-/* Returns whether phones were paged, and all were served. */
-static bool summarise(struct replay *replay)
+static bool lists(const struct sib1_schedule *sib1, enum indication indication)
 {
-    const size_t *counts = replay->paged.fates;
-    size_t paged = 0;
-    for (enum fate fate = 0; fate < CUT_SHORT; fate++)
-        paged += counts[fate];
-    size_t never_paged = explain_silence(replay, paged);
-    json_t *summary = json_pack("{ss sI sI si sI}", "type", "summary", "paged", (json_int_t)paged, "served",
-                                (json_int_t)counts[SERVED], "alerts", replay->display->alerts, "never_paged",
-                                (json_int_t)never_paged);
-    for (enum fate fate = SERVED + 1; fate < FATES; fate++)
-        json_object_set_new(summary, fates[fate].key, json_integer((json_int_t)counts[fate]));
-    if (replay->display->json)
-        print_json_line(summary);
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        if (indication_for(sib) == indication && sib1->windows[sib].length_ms)
+            return true;
+    return false;
+}
+
+/*
+ * Decides whether a SIB1 of another cell means that the phone has moved there. A phone's log also has the
+ * SIB1 of neighbours that the phone only looked at. We follow the phone to a cell that lists a warning SIB,
+ * unless paged phones are still collecting a message in the present cell.
+ */
+static bool moves_to(struct replay *replay, const struct sib1_schedule *sib1)
+{
+    if (!replay->noted_other_cell)
+        remark(
+            "the capture has SIB1 of at least two cells, 0x%x and 0x%x; only the serving cell's SIB1 is used "
+            "to judge a warning",
+            replay->paged.sib1.cell, sib1->cell);
+    replay->noted_other_cell = true;
+    return (lists(sib1, ETWS_INDICATION) || lists(sib1, CMAS_INDICATION)) &&
+           !paged_is_collecting(&replay->paged);
+}
+
+static void hear_sib1(struct replay *replay, struct sib1_schedule *sib1, bool untimed)
+{
+    /* An untimed log cannot be compared with SI windows. The phone logged each SIB, so it heard each in time.
+     */
+    for (enum sib sib = 0; untimed && sib < SIB_COUNT; sib++)
+        if (sib1->windows[sib].length_ms)
+            sib1->windows[sib] = WINDOW_ALWAYS_OPEN;
+    bool is_other_cell = replay->paged.has_sib1 && sib1->cell != replay->paged.sib1.cell;
+    if (is_other_cell && !moves_to(replay, sib1))
+        return;
+    if (is_other_cell || !replay->paged.has_sib1)
+        phone_enter_cell(&replay->phone, sib1);
     else
-        printf("%zu of %zu paged phone%s got a whole message.\n", counts[SERVED], paged, plural(paged));
-    json_decref(summary);
-    return paged && counts[SERVED] == paged && !never_paged;
+        phone_hear_sib1(&replay->phone, sib1);
+    received_note_sib1(&replay->received, sib1);
+    paged_hear_sib1(&replay->paged, sib1);
+    for (enum indication indication = 0; indication < INDICATION_KINDS; indication++)
+        replay->was_paged[indication] &= lists(sib1, indication);
 }
 
-int replay_run(const char *path, struct display *display, bool strict)
+static void on_message(void *context, const struct payload *message)
 {
-    struct replay replay = {.display = display};
+    struct replay *replay = context;
+    if (!filter_admits(&replay->options->only, message->id) || replay->now < replay->options->since)
+        return;
+    replay->has_warning = true;
+    if (!is_in_span(replay) || replay->display->done)
+        return;
+    if (!replay->was_paged[indication_for(message->sib)] && !received_has(&replay->received, message))
+        advise("no page was seen for %s; the phone read SIB%u because SIB1 listed it on entering the cell",
+               warning_label(message->id).text, sib_number(message->sib));
+    display_message(replay->display, &replay->received, message, replay->paged.sib1.cell, replay->now);
+}
+
+static void note_if_unpaged(struct replay *replay, const struct payload *heard)
+{
+    if (replay->was_paged[indication_for(heard->sib)] || !is_in_span(replay) ||
+        !filter_admits(&replay->options->only, heard->id))
+        return;
+    for (size_t i = 0; i < replay->unpaged_count; i++)
+        if (replay->unpaged[i].sib == heard->sib && warning_id_equal(replay->unpaged[i].id, heard->id))
+            return;
+    if (replay->unpaged_count < MAX_UNPAGED)
+        replay->unpaged[replay->unpaged_count++] = (struct payload){.id = heard->id, .sib = heard->sib};
+}
+
+/* A warning's first segment may precede its first page, so a page clears the warnings that are then on air.
+ */
+static void forget_paged(struct replay *replay)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < replay->unpaged_count; i++) {
+        const struct payload *warning = &replay->unpaged[i];
+        const struct listing_history *history = &replay->paged.history[warning->sib];
+        bool is_on_air = history->has_carried && warning_id_equal(history->last_id, warning->id);
+        if (!is_on_air || !replay->was_paged[indication_for(warning->sib)])
+            replay->unpaged[kept++] = *warning;
+    }
+    replay->unpaged_count = kept;
+}
+
+static void hear_segment(struct replay *replay, const struct rrc_segment *segment)
+{
+    const struct payload *heard = &segment->payload;
+    paged_hear_segment(&replay->paged, segment, replay->now);
+    note_if_unpaged(replay, heard);
+    add_mark(replay, (struct mark){.lane = LANE_SIB10 + heard->sib,
+                                   .length = replay->paged.sib1.windows[heard->sib].length_ms,
+                                   .id = heard->id,
+                                   .segment = segment->number});
+    phone_hear_segment(&replay->phone, &replay->paged.sib1, segment, replay->now, on_message, replay);
+}
+
+static void hear_system_information(struct replay *replay, struct bytes pdu)
+{
     struct arena arena = {0};
-    struct buffer pdus = {0};
-    struct error error;
-    FILE *file = fopen(strcmp(path, "-") ? path : "/dev/stdin", "rbe");
-    bool played = (file ? capture_load(file, &arena, &pdus, &error)
-                        : fail(&error, "cannot read it as a capture: %s", strerror(errno))) ||
-                  fail_within(&error, "%s: ", path);
-    for (size_t i = 0; played && !display->done && i < BUFFER_COUNT(&pdus, struct captured); i++)
-        played = hear(&replay, &BUFFER_ITEMS(&pdus, struct captured)[i]) || fail_no_memory(&error);
-    paged_finish(&replay.paged);
-    bool served = played && summarise(&replay);
-    phone_free(&replay.shown);
-    buffer_free(&pdus);
+    struct rrc_si_message message;
+    rrc_decode_si_message(pdu, &arena, &message);
+    for (size_t i = 0; i < message.count; i++)
+        hear_segment(replay, &message.segments[i]);
+    if (message.has_unread_sibs)
+        paged_hear_unreadable(&replay->paged, replay->now);
     arena_free(&arena);
+}
+
+static bool play(void *owner, const struct captured *captured)
+{
+    struct replay *replay = owner;
+    struct sib1_schedule sib1;
+    replay->now = captured->air_ms;
+    if (captured->paging)
+        hear_paging(replay, captured);
+    else if (rrc_decode_sib1(captured->pdu, &sib1))
+        hear_sib1(replay, &sib1, captured->untimed);
+    else
+        hear_system_information(replay, captured->pdu);
+    forget_paged(replay);
+    return !replay->display->done && !replay->is_out_of_memory && !stop_requested;
+}
+
+/* Names each warning that was on air with no page and that the phone did not get, and returns their number.
+ */
+static size_t report_never_paged(const struct replay *replay)
+{
+    size_t count = 0;
+    for (const struct payload *warning = replay->unpaged; warning < replay->unpaged + replay->unpaged_count;
+         warning++) {
+        if (received_has(&replay->received, warning))
+            continue;
+        remark("never paged: %s was on SIB%u, and no phone was woken for it", warning_label(warning->id).text,
+               sib_number(warning->sib));
+        count++;
+    }
+    return count;
+}
+
+/* The line "following" tells `pws-mme run --handset` that the alerts already in the file have been read. */
+static bool on_idle(void *owner)
+{
+    struct replay *replay = owner;
+    pdus_release_waiting(&replay->reader);
+    if (replay->options->follow && !replay->has_caught_up)
+        remark("following %s", replay->options->path);
+    replay->has_caught_up = true;
+    return !replay->reader.stopped && !stop_requested;
+}
+
+static void on_stop_signal(int number)
+{
+    stop_requested = true;
+}
+
+static bool play_all(struct replay *replay, struct error *error)
+{
+    const struct replay_options *options = replay->options;
+    struct source source = {options->path, options->follow, on_idle, .owner = replay};
+    if (options->follow &&
+        (signal(SIGINT, on_stop_signal) == SIG_ERR || signal(SIGTERM, on_stop_signal) == SIG_ERR))
+        return fail(error, "cannot catch signals");
+    do {
+        FILE *file = source_open(&source, error);
+        if (!file)
+            return false;
+        /* A followed file may still be empty when we stop, or when its writer replaces it. */
+        if (!pdus_read(&replay->reader, file, error) && (source.offset || !options->follow))
+            return false;
+        if (source.was_rewritten)
+            remark("%s has been written anew; reading it from its start", options->path);
+    } while (source.was_rewritten && !replay->reader.stopped);
+    return !replay->is_out_of_memory || fail_no_memory(error);
+}
+
+int replay_run(const struct replay_options *options, struct display *display)
+{
+    struct replay replay = {options, display, {.take = play, .owner = &replay}, .paged.only = options->only};
+    struct error error;
+    bool played = play_all(&replay, &error);
+    paged_finish(&replay.paged);
+    bool served =
+        played && verdict_print(&replay.paged,
+                                (struct findings){report_never_paged(&replay),
+                                                  options->only.by_message_id && !replay.has_warning},
+                                display);
+    phone_free(&replay.phone);
+    received_free(&replay.received);
     if (!played)
-        return complain(EXIT_FAILURE, "%s", error.text);
-    return display_write_timeline(display) && (served || !strict) ? EXIT_SUCCESS : EXIT_FAILURE;
+        return complain(EXIT_FAILURE, "%s: %s", options->path, error.text);
+    return display_write_timeline(display) && (served || !options->strict) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -1,7 +1,16 @@
-/* pws-handset --pcap. */
+/* This header declares `pws-handset --pcap`, which plays a capture to phones. */
 #pragma once
 
+#include "paged.h"
 #include "pws-handset/display.h"
 
-/* Returns the exit status. */
-int replay_run(const char *path, struct display *display, bool strict);
+/* The flags that belong to --pcap. */
+struct replay_options {
+    const char *path; /* "-" means standard input */
+    bool follow, strict;
+    struct warning_filter only; /* --id */
+    msec since, until; /* the span of air time to show and judge; 0 and NEVER for the whole capture */
+};
+
+/* Prints the capture's alerts and its summary. Returns the exit status. */
+int replay_run(const struct replay_options *options, struct display *display);

@@ -1,0 +1,27 @@
+/*
+ * This header declares how the RRC message is found in a captured packet. Two framings are known: Wireshark's
+ * MAC-LTE, which srsRAN writes, and GSMTAP, which the tools that log a phone's modem write.
+ */
+#pragma once
+
+#include "base/util.h"
+
+/* A PDU of the broadcast or paging channel. */
+struct captured {
+    msec air_ms;      /* when it was on air; see framing_read and struct pdu_reader for the clock */
+    struct bytes pdu; /* a whole BCCH-DL-SCH or PCCH message */
+    bool paging;      /* it is a PCCH message */
+    bool untimed;     /* it is from GSMTAP, whose loggers often leave out the subframe */
+};
+
+enum framing {
+    NOT_LTE,       /* the packet has neither framing */
+    OTHER_CHANNEL, /* the packet is LTE, but is neither system information nor paging */
+    BROADCAST_PDU
+};
+
+/*
+ * For a BROADCAST_PDU, fills in `captured`, whose PDU then points into the packet. air_ms is the number of
+ * the subframe, from 0 to 10239, or 0 if the PDU is untimed.
+ */
+enum framing framing_read(struct bytes packet, struct captured *captured);

@@ -1,0 +1,38 @@
+/*
+ * This header declares the reader that turns a capture into a stream of broadcast PDUs, in the order in which
+ * they were on air. Its memory does not depend on the length of the capture.
+ */
+#pragma once
+
+#include "base/buffer.h"
+#include "base/error.h"
+#include "framing.h"
+
+#include <stdio.h>
+
+#define PDUS_MAX_HELD 256 /* PDUs that wait to be put in order; one more releases the earliest */
+
+/*
+ * The caller sets `take` and `owner`, and zeroes the other members. In the PDUs that `take` gets, air_ms
+ * counts on through each wrap of the frame number. For untimed PDUs it follows the packets' time stamps.
+ */
+struct pdu_reader {
+    /* The PDU is valid only during the call. If `take` returns false, it is not called again. */
+    bool (*take)(void *owner, const struct captured *captured);
+    void *owner;
+
+    bool stopped;       /* `take` has returned false */
+    struct buffer held; /* the PDUs that an earlier PDU may still overtake, earliest first */
+    size_t packets, lte_packets, cut_packets, pdus; /* how many of each have been read */
+    msec last_air_ms, last_stamp;                   /* the air time and the time stamp of the last PDU read */
+};
+
+/*
+ * Reads a capture to its end, or until `take` returns false, and closes the file. Returns false and sets
+ * `error` if the file is no capture, has no LTE packets, or has PDUs that were cut short. A further call
+ * continues the same stream with another file.
+ */
+bool pdus_read(struct pdu_reader *reader, FILE *file, struct error *error);
+
+/* Call this while the file has nothing to read. It passes on the PDUs that have been held for 40 ms. */
+void pdus_release_waiting(struct pdu_reader *reader);
