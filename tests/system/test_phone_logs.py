@@ -56,14 +56,17 @@ def test_wireshark_agrees_with_our_test_captures(lab):
     ]
 
 
-@pytest.mark.parametrize("sent", [[si(sib10()), si(sib11())], [si(sib10(), sib11())]], ids=["apart", "together"])
+@pytest.mark.parametrize(
+    "sent", [[si(sib10()), si(sib11())], [si(sib10(), sib11())]], ids=["apart", "together"]
+)
 def test_an_etws_warning_shows_its_primary_and_its_text(lab, sent):
     alerts, summary, remarks = judge(lab, log_of([sib1(), ETWS_PAGE, sib1([10], [11]), *sent, sib1()]))
     assert (alerts, summary["served"], remarks) == ([PRIMARY, ETWS_TEXT], 1, "")
 
 
 def test_a_phone_is_not_served_if_a_listed_sib_is_never_sent(lab):
-    alerts, summary, _ = judge(lab, log_of([sib1(), ETWS_PAGE, sib1([10], [11]), si(sib10()), sib1()]), status=1)
+    pdus = [sib1(), ETWS_PAGE, sib1([10], [11]), si(sib10()), sib1()]
+    alerts, summary, _ = judge(lab, log_of(pdus), status=1)
     assert (alerts, summary["segments_missing"]) == ([PRIMARY], 1)
 
 
@@ -93,7 +96,8 @@ def test_an_si_message_that_we_cannot_decode_is_not_blamed_on_the_enb(lab):
 
 def test_a_phone_reads_a_listed_sib_on_entering_the_cell(lab):
     alerts, summary, remarks = judge(lab, log_of([sib1([12]), si(sib12())]), status=1)
-    assert (alerts, summary["never_paged"]) == ([CMAS_TEXT], 0) and "no page was seen for 4380/0x0001" in remarks
+    assert (alerts, summary["never_paged"]) == ([CMAS_TEXT], 0)
+    assert "no page was seen for 4380/0x0001" in remarks
 
 
 def test_a_log_that_has_sib1_only_before_the_page(lab):

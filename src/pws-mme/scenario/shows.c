@@ -88,6 +88,21 @@ static void copy_member(json_t *to, const json_t *from, const char *key)
         json_object_set(to, key, json_object_get(from, key));
 }
 
+/*
+ * Two long texts may look alike once they are cut short, so this adds the shown text from where they differ.
+ */
+static void add_text_difference(json_t *members, const char *wanted, const char *shown)
+{
+    size_t same = 0;
+    while (shown[same] && shown[same] == wanted[same])
+        same++;
+    if (same < LONGEST_VALUE / 2 || shown[same] == wanted[same])
+        return;
+    while ((shown[same] & 0xc0) == 0x80) /* go back to the start of the UTF-8 character */
+        same--;
+    json_object_set_new(members, "text after the part that matches", json_string(shown + same));
+}
+
 /* Adds an alert to check->seen, with its main members and those that the step asks about. */
 static void note_seen(struct shows_check *check, const json_t *alert)
 {
@@ -98,8 +113,10 @@ static void note_seen(struct shows_check *check, const json_t *alert)
     json_t *value;
     for (size_t i = 0; i < ARRAY_LEN(main_members); i++)
         copy_member(members, alert, main_members[i]);
-    json_object_foreach (json_array_get(check->wanted, check->matched), key, value)
+    json_t *next = json_array_get(check->wanted, check->matched);
+    json_object_foreach (next, key, value)
         copy_member(members, alert, key);
+    add_text_difference(members, json_text(next, "text"), json_text(alert, "text"));
     describe(&words, members);
     /* The same alert in a further cell adds nothing. */
     if (check->seen.size < LONGEST_SEEN && !strstr(buffer_text(&check->seen), buffer_text(&words)))

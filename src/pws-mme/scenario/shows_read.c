@@ -31,7 +31,7 @@ static bool put_bool(struct doc *doc, const struct node *node, const struct key 
 
 static bool put_text(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
-    return scalar_text(doc, node) && put(doc, member, key, json_safe_string(node->text));
+    return scalar_text(doc, node) && put(doc, member, key, json_string(node->text));
 }
 
 static bool put_real(struct doc *doc, const struct node *node, const struct key *key, void *member)
