@@ -48,8 +48,8 @@ struct saved_table {
 struct restored {
     size_t resumed;  /* warnings that go on */
     size_t stale;    /* warnings that ended because they had been off the air for too long */
-    size_t unserved; /* parts whose cell is no longer served */
-    size_t failed;   /* parts that do not fit the cell's SI size, or for which there was no memory */
+    size_t unserved; /* warnings that ended because their cell is no longer served */
+    size_t failed;   /* warnings that ended as too long for the SI size, and parts that found no memory */
 };
 
 /* Whether `state` is a value of enum part_state that part_save can give. */

@@ -21,14 +21,15 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
 }
 
 /*
- * Returns the content's segments for this cell, or NULL if there are none. If the cell is down, its eNB may
- * yet report a larger SI size, so a content that is too long for now is segmented for the largest size.
+ * Returns the content's segments for this cell, or NULL without memory. A content that is too long for the
+ * cell is segmented for the largest SI size. If the cell is down, its eNB may yet report a larger size; if
+ * the cell is up, resume_or_end ends the warning.
  */
 static const struct segmentation *first_segmentation(struct table *table, const struct cell *cell,
                                                      struct content *content)
 {
     const struct segmentation *segmentation = content_segment(table, content, cell->spec.timing.si_size_bits);
-    if (segmentation && !segmentation->segment_count && !cell_is_up(cell))
+    if (segmentation && !segmentation->segment_count)
         segmentation = content_segment(table, content, MAX_SI_BITS);
     return segmentation && segmentation->segment_count ? segmentation : NULL;
 }
@@ -45,7 +46,7 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
     return warning ? warning : cell_add(table, cell, id);
 }
 
-/* Starts one saved part in its cell. Returns false if it does not fit, is a duplicate, or lacks memory. */
+/* Starts one saved part in its cell. Returns false if it is a duplicate, or without memory. */
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
@@ -63,9 +64,15 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
     return true;
 }
 
+static bool is_too_long(const struct cell *cell, const struct part *part)
+{
+    return cell_is_up(cell) && part_is_live(part) &&
+           part->segmentation->largest > cell->spec.timing.si_size_bits / 8;
+}
+
 /*
- * Ends the cell's restored warnings that are stale or finished, and lets the others resume. Stale warnings
- * are restored first so that they end like any other, with a reason and an entry in the record.
+ * Ends the cell's restored warnings that are stale, too long or finished, and lets the others resume. They
+ * are all restored first so that they end like any other, with a reason and an entry in the record.
  */
 static void resume_or_end(struct table *table, struct cell *cell, struct restored *restored)
 {
@@ -73,6 +80,9 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
         struct warning *warning = cell_warning(cell, i);
         if (is_stale(table, cell->down_at)) {
             restored->stale++;
+            cell_end(table, cell, warning, END_STALE);
+        } else if (is_too_long(cell, &warning->parts[PRIMARY]) || is_too_long(cell, &warning->parts[TEXT])) {
+            restored->failed++;
             cell_end(table, cell, warning, END_STALE);
         } else if (!warning_is_live(warning)) {
             cell_end(table, cell, warning, END_COMPLETED);
@@ -83,16 +93,52 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
     readiness_set_stale_timer(table, cell);
 }
 
+/* Cells that are no longer served. They exist only so that their warnings can end with their counts. */
+struct former_cells {
+    struct buffer cells;  /* struct cell * */
+    struct keymap places; /* from an ECGI to its index in `cells` */
+};
+
+/* Finds or makes the former cell with this ECGI. Returns NULL without memory. */
+static struct cell *former_cell(struct table *table, struct former_cells *former, uint64_t ecgi)
+{
+    uint32_t at = keymap_get(&former->places, ecgi);
+    if (at != KEYMAP_ABSENT)
+        return BUFFER_ITEMS(&former->cells, struct cell *)[at];
+    struct cell *cell =
+        buffer_reserve(&former->cells, sizeof(struct cell *)) ? cell_create(table, ecgi) : NULL;
+    if (!cell)
+        return NULL;
+    cell->spec.timing = table->settings.timing;
+    cell->faults = FAULT_OPERATOR;
+    /* If the key cannot be stored, the cell's next part merely gets a former cell of its own. */
+    keymap_put(&former->places, ecgi, (uint32_t)BUFFER_COUNT(&former->cells, struct cell *));
+    buffer_append(&former->cells, &cell, sizeof(struct cell *));
+    return cell;
+}
+
+static void remove_former_cells(struct table *table, struct former_cells *former, struct restored *restored)
+{
+    for (size_t i = 0; i < BUFFER_COUNT(&former->cells, struct cell *); i++) {
+        struct cell *cell = BUFFER_ITEMS(&former->cells, struct cell *)[i];
+        restored->unserved += cell->warning_count;
+        cell_end_older(table, cell, STILL_IN, END_CELL_REMOVED);
+        cell_destroy(cell);
+    }
+    buffer_free(&former->cells);
+    keymap_free(&former->places);
+}
+
 static void restore_parts(struct table *table, const struct saved_table *saved, struct content **contents,
-                          struct restored *restored)
+                          struct former_cells *former, struct restored *restored)
 {
     for (const struct saved_part *row = saved->parts; row < saved->parts + saved->part_count; row++) {
         struct cell *cell = find_cell(table, key_number(row->ecgi));
         const struct saved_content *match =
             bsearch(&row->content, saved->contents, saved->content_count, sizeof *match, compare_keys);
         if (!cell || cell->spec.ecgi != row->ecgi)
-            restored->unserved++;
-        else if (!match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
+            cell = former_cell(table, former, row->ecgi);
+        if (!cell || !match || !restore_part(table, saved, row, cell, contents[match - saved->contents]))
             restored->failed++;
         else
             cell->down_at = LESSER(row->paused_since, LESSER(saved->surely_dead, table->host.now));
@@ -120,6 +166,7 @@ static void restore_areas(struct table *table, const struct saved_table *saved)
 struct restored table_restore(struct table *table, const struct saved_table *saved)
 {
     struct restored restored = {0};
+    struct former_cells former = {0};
     struct content **contents =
         saved->content_count ? calloc(saved->content_count, sizeof(struct content *)) : NULL;
     table->next_number = saved->next_number;
@@ -131,11 +178,12 @@ struct restored table_restore(struct table *table, const struct saved_table *sav
         if (contents[i])
             contents[i]->number = row->number;
     }
-    restore_parts(table, saved, contents, &restored);
+    restore_parts(table, saved, contents, &former, &restored);
     for (size_t i = 0; i < saved->content_count; i++)
         content_free_if_unused(contents[i]);
     free(contents);
     table->next_number = saved->next_number;
+    remove_former_cells(table, &former, &restored);
     restore_areas(table, saved);
     for (size_t i = 0; i < cell_count(table); i++)
         resume_or_end(table, cell_at(table, i), &restored);

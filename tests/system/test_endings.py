@@ -5,7 +5,7 @@ import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, STATE, A, B, C, serials, until
+from lab import CELLS, FIFTEEN, STATE, A, B, C, many_cells, serials, until
 from wire import kill, write
 
 
@@ -20,6 +20,29 @@ def endings(daemon):
 
 def lost(serial, cells):
     return [(serial, cell, "lost", "unknown", 0) for cell in cells]
+
+
+@pytest.mark.parametrize("ending, counter", [(signal.SIGTERM, "exact"), (signal.SIGKILL, "unknown")])
+def test_a_cell_that_is_taken_out_between_runs_ends_its_warnings_with_their_counts(lab, ending, counter):
+    daemon = lab.daemon(state=STATE)
+    mme = daemon.mme()
+    mme.ask(write(1))
+    mme.ask(write(2, wire.cells([C]), id=4352, count=9, type=0))
+    daemon.advance(25)
+    daemon.configure(cells=many_cells(2))
+    for _ in range(2):
+        daemon.restart(ending)
+        assert endings(daemon) == [(serial, C, "cell-removed", counter, 3) for serial in (1, 2)]
+    assert set(daemon.counts()) == {(1, A), (1, B)}
+
+
+def test_a_text_that_no_longer_fits_after_a_restart_ends_with_its_count(lab):
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1, wire.cells([A]), period=100, contents=FIFTEEN))
+    daemon.advance(25)
+    daemon.configure(radio={"si_size_bits": 208})
+    daemon.restart()
+    assert endings(daemon) == [(1, A, "stale", "exact", 1)]
 
 
 @pytest.mark.parametrize("loss", ["deleted", "damaged"])
