@@ -334,6 +334,14 @@ def test_after_a_crash_the_count_is_a_lower_bound_and_the_gap_is_a_row(lab, brow
     assert {"From", "Until", "Cause"} <= set(facts(browser, ".facts"))
 
 
+def test_a_warning_that_a_start_does_not_resume_is_reported(lab, browser):
+    daemon = lab.daemon(state=STATE, radio={"resume_within_s": 0})
+    send(daemon, "Flood")
+    daemon.restart()
+    show(browser, daemon)
+    browser.shows("body", "dropped a warning since it started", "Given up as stale")
+
+
 def test_the_page_says_how_old_its_data_is(lab, browser):
     daemon = lab.daemon()
     show(browser, daemon)
@@ -357,10 +365,11 @@ def test_one_slow_answer_does_not_delay_the_news_that_the_daemon_has_stopped(lab
         except OSError:
             break
     daemon.process.send_signal(signal.SIGCONT)
+    assert "stats" in json.load(DIRECT.open(url))
     assert daemon.process.stop() == 0
     ages = []
     until(lambda: "away" in (state := json.load(DIRECT.open(url))) or ages.append(state["age_ms"]))
-    assert max(ages, default=0) < 8000  # The fault kept the overview for 9 s after the wait.
+    assert max(ages, default=0) < 8000  # Backing off after one slow answer would take 9 s.
 
 
 def test_each_warning_has_its_own_state(lab, browser):

@@ -11,7 +11,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* A page ends early once its rows have this many cells, so that it holds up the record's thread only briefly.
+/*
+ * A page ends early once its rows have this many cells, so that it holds up the record's thread only briefly.
  */
 #define MAX_CELLS_PER_PAGE 65536
 
@@ -43,8 +44,10 @@ static int take_id(sqlite3_stmt *row, void *ids)
     return buffer_append(ids, &id, sizeof id) ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/* Appends the ids of the page's rows to `ids`, newest first. One id more is appended if there is an earlier
- * row. */
+/*
+ * Appends the ids of the page's rows to `ids`, newest first. One id more is appended if there is an earlier
+ * row.
+ */
 static int find_rows(sqlite3 *sqlite, struct past_page page, struct buffer *ids)
 {
     page.limit++;
@@ -63,10 +66,11 @@ static int find_oldest_rows(sqlite3 *sqlite, struct past_page page, struct buffe
 
 int past_each_event(sqlite3 *sqlite, int64_t id, row_taker *take, void *context)
 {
-    static const char events[] = "SELECT * FROM events WHERE id IN (SELECT ?1 UNION SELECT other.id FROM "
-                                 "events AS one JOIN events AS other"
-                                 " USING (started_ms, content) WHERE one.id = ?1) ORDER BY id";
-    return SQL_EACH_ROW(sqlite, events, take, context, id);
+    static const char events[] =
+        "SELECT * FROM events WHERE id IN (SELECT ?1 UNION SELECT other.id FROM "
+        "events AS one JOIN events AS other"
+        " USING (started_ms, content) WHERE one.id = ?1 AND one.kind = ?2) ORDER BY id";
+    return SQL_EACH_ROW(sqlite, events, take, context, id, ENTRY_ENDED);
 }
 
 /* The totals over the events of one row. */
@@ -156,7 +160,8 @@ static int print_beginning(sqlite3_stmt *row, void *out)
     return event ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/* Prints the rows, and then either the cursor of the next page or, on the last page, when the record begins.
+/*
+ * Prints the rows, and then either the cursor of the next page or, on the last page, when the record begins.
  */
 static int print_page(sqlite3 *sqlite, struct query *query, const struct buffer *found, size_t limit)
 {

@@ -29,7 +29,7 @@ const shownItem = () => chosen ? itemWithKey(chosen.key) || chosen : warnings[0]
 const versionOf = ({about, stats}) =>
   [about.started, stats.record_entries, stats.pdus_received, stats.record_healthy].join();
 
-const drawHeader = () => drawStatus(state, Date.now() - stateTime, failure);
+const drawHeader = () => drawStatus(state && {...state, hasDropped: past.hasDropped}, Date.now() - stateTime, failure);
 
 function draw() {
   if (!state) return;
@@ -88,9 +88,9 @@ async function refresh() {
   const isFirst = !state;
   // A slow answer was made at some time during the wait, so the wait is counted as part of its age.
   [state, stateTime, warnings] = [answer, askedAt - answer.age_ms, ongoingOf(answer)];
-  drawHeader();
   if (isFirst) draw();
   await loadPast(versionOf(state));
+  drawHeader();
   if (chosen) chosen = itemWithKey(chosen.key) || chosen;
   if (chosen && !chosen.event && !warnings.includes(chosen)) await followIntoPast(chosen);
   draw();

@@ -1,15 +1,22 @@
 // This module keeps the reader's place in the past list, and fetches that page. The daemon groups and orders the rows.
 import {ask} from "./dom.js";
+import {wasDropped} from "./words.js";
 
 export const past = {
   until: 0, // the end of the day chosen with "Up to", in milliseconds since 1970; or 0
   cursors: [], // the cursor of each page that the reader has stepped back to; the last is that of the current page
   page: {rows: []}, // the daemon's result of `past`, or {rows: [], error}
   source: null, // the URL that `page` came from, and the version of the record at that time
+  hasDropped: false, // whether the newest page, when it was last fetched, had a dropped warning after the latest start
 };
 
 const urlOfPage = () => `past/${past.until || ""}/${past.cursors[past.cursors.length - 1] || ""}`;
 export const keyOfRow = row => `past ${row}`;
+
+function hasDroppedSinceStart(rows) {
+  const latest = rows.find(row => row.event === "start" || wasDropped(row));
+  return Boolean(latest) && wasDropped(latest);
+}
 
 // Fetches the current page, unless it has already been fetched for this `version` of the record.
 export async function loadPast(version) {
@@ -20,6 +27,7 @@ export async function loadPast(version) {
   if (url !== urlOfPage()) return;
   Object.assign(past, {page: {rows: [], ...answer}, source: answer.error ? null : source});
   past.page.rows.forEach(row => row.key = keyOfRow(row.row));
+  if (!past.until && !past.cursors.length) Object.assign(past, {hasDropped: hasDroppedSinceStart(past.page.rows)});
 }
 
 // Moves to the page that `cursor` names, or without one to the newest page that ends at `until`.

@@ -1,6 +1,7 @@
 // This module makes the rows of the two lists: one row for each ongoing warning, and one for each item of the past.
 import {make} from "./dom.js";
-import {countOf, headingOf, isOffAir, joined, paragraphsOf, partsOf, reasonOf, scheduleOf, some, timeOf} from "./words.js";
+import {countOf, headingOf, isOffAir, joined, paragraphsOf, partsOf, reasonOf, scheduleOf, some, timeOf, wasDropped}
+  from "./words.js";
 
 // Puts a text's paragraphs on one line. Each is isolated, so that it keeps its own writing direction.
 function excerptOf(text = "") {
@@ -32,7 +33,7 @@ export function ongoingRow(warning) {
 const OUTCOMES = {
   ended: item => ({
     outcome: `${countOf(item, item.inexact)} in ${some(item.cell_count, "cell")}`,
-    isBad: !item.most || item.reasons.some(reason => reason === "stale" || reason === "lost"),
+    isBad: !item.most || wasDropped(item),
     facts: joined(!item.most && !item.inexact && (item.warning_type && item.dcs !== undefined ?
       "Its text never went out" : "Never went out"), `${item.reasons.map(reasonOf).join("; ")} ${timeOf(item.time)}`),
   }),

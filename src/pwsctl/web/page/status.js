@@ -18,14 +18,19 @@ function mmesOf(peers) {
   return names.length ? `${names.length === 1 ? "MME" : "MMEs"} ${names.join(", ")}` : "no MME connected";
 }
 
-// Returns the present problems. For an hour, a restart that made the daemon forget its warnings is the first of them.
-function problemsOf({about, problems, restarted}) {
-  const present = problems.filter(problem => !problem.past);
-  if (!restarted || about.keeps_state || about.uptime_s >= RESTART_IS_NEWS_S) return present;
-  return [{
-    what: "pwsd restarted and forgot its warnings",
-    remedy: "Have the CBC send again any warning that should be on air. To keep warnings across a restart, set state.path",
-  }, ...present];
+const FORGOT = {
+  what: "pwsd restarted and forgot its warnings",
+  remedy: "Have the CBC send again any warning that should be on air. To keep warnings across a restart, set state.path",
+};
+const DROPPED = {
+  what: "pwsd has dropped a warning since it started",
+  remedy: "See the past list for the reason, and have the CBC send the warning again if it should be on air",
+};
+
+// Returns the present problems. In the daemon's first hour, they begin with any loss of warnings since its start.
+function problemsOf({about, problems, restarted, hasDropped}) {
+  const losses = [restarted && !about.keeps_state && FORGOT, hasDropped && DROPPED].filter(Boolean);
+  return [...(about.uptime_s < RESTART_IS_NEWS_S ? losses : []), ...problems.filter(problem => !problem.past)];
 }
 
 function runOf({about, restarted}) {

@@ -45,6 +45,9 @@ export const joined = (...parts) => parts.filter(Boolean).join(" · ");
 export const reasonOf = reason => REASONS[reason] || reason;
 export const paragraphsOf = text => text.split(/\r\n|[\r\n\u0085\u2028\u2029]/);
 
+// A row of the past list was dropped if pwsd ended it without being asked to, and before it was complete.
+export const wasDropped = ({reasons = []}) => reasons.includes("stale") || reasons.includes("lost");
+
 // An ongoing warning is off the air if each of its cells is down, or fails to send this warning.
 export const isOffAir = warning => warning.silent === warning.cell_count;
 
