@@ -445,6 +445,19 @@ def test_the_choice_follows_into_the_past_and_each_list_is_one_tab_stop(lab, bro
     assert "cell" in browser.switch_to.active_element.get_attribute("class")
 
 
+def test_a_bad_cursor_in_a_url_is_an_error_and_a_pruned_one_is_explained(lab, browser):
+    daemon = lab.daemon()
+    send(daemon, SCRIPT)
+    daemon.call("kill", all=True)
+    show(browser, daemon)
+    with pytest.raises(urllib.error.HTTPError) as refusal:
+        DIRECT.open(browser.current_url + "past//nonsense")
+    assert "cursor is not valid" in json.load(refusal.value)["error"]
+    browser.execute_script("import('./past.js').then(module => module.goTo(0, '1'))")
+    browser.shows("#before", "have been pruned", SCRIPT, "pwsd started")
+    assert not browser.texts("img")
+
+
 def test_up_to_today_stays_live_and_a_day_before_the_record_is_explained(lab, browser):
     daemon = lab.daemon()
     send(daemon, "Flood")
