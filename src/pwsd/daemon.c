@@ -38,6 +38,7 @@ static bool start_store(struct daemon *daemon, struct error *error)
         .path = daemon->config->state.path,
         .table = daemon->table,
         .record = daemon->record,
+        .answers = &daemon->answers,
         .manual_clock = daemon->options.manual_clock,
     };
     daemon->store = store_open(&setup, error);

@@ -134,6 +134,7 @@ static void rx_write(struct procedures *parts, struct peer *peer, const struct a
     struct sender sender = sender_of(peer);
     request.origin = (struct origin){wall_ms(), sender.text};
     request.expired = has_expired(parts, peer);
+    request.maybe_broadcast = peer_request_delay(peer).begun;
     parts->stats->writes++;
     /* A write is refused when memory is low, so that a later Kill can still be answered and saved. */
     if (!heap_has_room(MEMORY_PER_CELL * table_cell_count(parts->table)) ||

@@ -94,7 +94,7 @@ void changes_add_counts(struct changes *changes, const struct table *table)
 
 bool changes_lack_memory(const struct changes *changes)
 {
-    bool failed = false;
+    bool failed = changes->answers.failed;
     for (size_t i = 0; i < LISTS; i++)
         failed |= changes->lists[i].failed;
     return failed;
@@ -102,7 +102,7 @@ bool changes_lack_memory(const struct changes *changes)
 
 size_t changes_size(const struct changes *changes)
 {
-    size_t size = 0;
+    size_t size = changes->answers.size;
     for (size_t i = 0; i < LISTS; i++)
         size += changes->lists[i].size;
     return size;
@@ -112,12 +112,14 @@ void changes_clear(struct changes *changes)
 {
     for (size_t i = 0; i < LISTS; i++)
         buffer_clear(&changes->lists[i]);
-    changes->whole = changes->has_kill = changes->drops_history = false;
+    buffer_clear(&changes->answers);
+    changes->whole = changes->has_answers = changes->has_kill = changes->drops_history = false;
 }
 
 void changes_free(struct changes *changes)
 {
     for (size_t i = 0; i < LISTS; i++)
         buffer_free(&changes->lists[i]);
+    buffer_free(&changes->answers);
     *changes = (struct changes){0};
 }

@@ -49,6 +49,8 @@ struct ended_part {
 /* A zeroed set is empty. A function that cannot add a row for lack of memory sets `failed` in its list. */
 struct changes {
     struct buffer lists[LISTS];
+    struct buffer answers; /* all the rows of struct answers, if `has_answers` is set, or as loaded */
+    bool has_answers;      /* `answers` replaces the saved ones */
     struct run run;
     struct span record_gap; /* what record_missing returned. Only the file has it; a memory copy has EVENTS */
     bool whole;             /* the rows are the whole state, and replace all that was saved before */

@@ -135,3 +135,11 @@ int load_tables(sqlite3 *sqlite, struct changes *state);
 
 /* save.c: writes the changes in one transaction. After a failure, the caller must close the connection. */
 int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const struct changes *changes);
+
+/* answers_table.c. `rows` are packed by answer_row_append. */
+
+/* Replaces the rows of the table `answers`. Call it within a transaction. */
+int answers_table_save(sqlite3 *sqlite, struct bytes rows);
+
+/* Appends the table's rows. A file of an earlier release has no such table, which is not a fault. */
+int answers_table_load(sqlite3 *sqlite, struct buffer *rows);

@@ -165,6 +165,8 @@ int load_tables(sqlite3 *sqlite, struct changes *state)
          take_area},
     };
     int status = load_record_gap(sqlite, &state->record_gap);
+    if (status == SQLITE_OK)
+        status = answers_table_load(sqlite, &state->answers);
     for (size_t i = 0; status == SQLITE_OK && i < ARRAY_LEN(queries); i++)
         status = sql_each_row(sqlite, queries[i].sql, queries[i].take, state, NULL, 0);
     bool is_incomplete = status == SQLITE_ERROR && (!strncmp(sqlite3_errmsg(sqlite), "no such table", 13) ||

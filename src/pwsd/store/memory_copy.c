@@ -22,7 +22,7 @@ struct image {
     uint64_t parent;
     struct run run;
     size_t sizes[LISTS]; /* of each list, in octets */
-    uint8_t lists[];     /* the lists of struct changes, one after another */
+    uint8_t lists[];     /* the lists of struct changes, and then its `answers` to the end of the segment */
 };
 
 /*
@@ -88,11 +88,14 @@ void memory_copy_open(struct memory_copy *copy, const char *path, struct changes
     *copy = (struct memory_copy){.name = text_hash(path) ^ (uint64_t)ROW_FORMAT << 40, .segment = -1};
     keep_newest(copy, 0);
     keep_newest(copy, 1);
-    const struct image *image = attach(copy->segment);
+    struct shmid_ds status;
+    const struct image *image = shmctl(copy->segment, IPC_STAT, &status) ? NULL : attach(copy->segment);
+    size_t at = 0;
     if (!image)
         return;
-    for (size_t i = 0, at = 0; i < LISTS; at += image->sizes[i++])
+    for (size_t i = 0; i < LISTS; at += image->sizes[i++])
         buffer_append(&held->lists[i], image->lists + at, image->sizes[i]);
+    buffer_append(&held->answers, image->lists + at, status.shm_segsz - sizeof *image - at);
     held->run = image->run;
     held->whole = !changes_lack_memory(held);
     shmdt(image);
@@ -113,9 +116,12 @@ bool memory_copy_write(struct memory_copy *copy, const struct changes *whole, st
     image->name = copy->name;
     image->parent = copy->parent;
     image->run = whole->run;
-    for (size_t i = 0, at = 0; i < LISTS; at += image->sizes[i++])
+    size_t at = 0;
+    for (size_t i = 0; i < LISTS; at += image->sizes[i++])
         if ((image->sizes[i] = whole->lists[i].size))
             memcpy(image->lists + at, whole->lists[i].data, image->sizes[i]);
+    if (whole->answers.size)
+        memcpy(image->lists + at, whole->answers.data, whole->answers.size);
     image->stamp = whole->run.stamp;
     shmdt(image);
     memory_copy_remove(copy);

@@ -100,6 +100,8 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
         for (size_t at = 0; status == SQLITE_OK && at < rows->size; at += kinds[i].size)
             status = kinds[i].write(prepared, rows->data + at);
     }
+    if (status == SQLITE_OK && changes->has_answers)
+        status = answers_table_save(sqlite, buffer_bytes(&changes->answers));
     if (status == SQLITE_OK && changes->drops_history)
         status = sql_run(sqlite, "DROP TABLE IF EXISTS history");
     if (status == SQLITE_OK)

@@ -62,6 +62,7 @@ struct store {
     struct changes pending; /* changes that no save has been given yet */
     enum scope scope;
     struct span record_gap; /* what record_missing returned for the last save that was planned */
+    uint64_t answers_saved; /* answers.changes, as of the last save to the file that was started */
     bool save_due;          /* a save is wanted although no response waits for it */
     msec last_turn;         /* host time of the last store_commit */
     msec counts_due_at;     /* host time at which all counts are next saved; NEVER if none has changed */
@@ -213,6 +214,13 @@ static void stamp(struct store *store, struct changes *changes, msec now)
     changes->run = store->run;
 }
 
+static void add_answers(const struct store *store, struct changes *changes)
+{
+    const struct buffer *rows = &store->setup.answers->rows;
+    changes->has_answers = true;
+    buffer_append(&changes->answers, rows->data, rows->size);
+}
+
 static void start_writing_file(struct store *store, msec now)
 {
     SWAP(store->writing, store->pending);
@@ -223,6 +231,9 @@ static void start_writing_file(struct store *store, msec now)
     } else if (store->scope == SAVE_COUNTS) {
         changes_add_counts(&store->writing, store->setup.table);
     }
+    if (store->scope == SAVE_WHOLE || store->answers_saved != store->setup.answers->changes)
+        add_answers(store, &store->writing);
+    store->answers_saved = store->setup.answers->changes;
     stamp(store, &store->writing, now);
     store->writing.record_gap = store->record_gap = record_missing(store->setup.record);
     store->writing.has_kill = store->last_kill > store->in_file;
@@ -246,6 +257,7 @@ static bool write_memory_copy(struct store *store, msec now)
     struct error error;
     changes_add_table(&whole, store->setup.table);
     record_copy_unsaved(store->setup.record, &whole.lists[EVENTS]);
+    add_answers(store, &whole);
     stamp(store, &whole, now);
     bool written = memory_copy_write(&store->copy, &whole, &error);
     changes_free(&whole);
@@ -486,6 +498,7 @@ void store_resume(struct store *store, msec now)
     if (store->mode != STORE_UNREAD && !last_run_left_all_saved(store))
         record_end_lost_warnings(store->setup.record, store->setup.table);
     record_flush(store->setup.record, store->ticket);
+    SWAP(store->setup.answers->rows, store->chosen.state->answers);
     changes_free(&store->found.in_file);
     changes_free(&store->found.in_memory);
     if (store->mode == STORE_UNREAD)

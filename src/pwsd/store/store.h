@@ -13,6 +13,7 @@
 
 #include "base/error.h"
 #include "core/table.h"
+#include "pwsd/answers.h"
 #include "pwsd/record/record.h"
 
 #include <ev.h>
@@ -26,6 +27,7 @@ struct store_setup {
     const char *path; /* state.path */
     struct table *table;
     struct record *record;
+    struct answers *answers; /* filled by store_resume, and saved with every later change of the table */
     bool manual_clock;
 };
 
