@@ -16,6 +16,7 @@ from holds import holds
 from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
 from past import past
 from record import record
+from scenarios import scenarios
 from through_enb import through_enb
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
@@ -375,6 +376,7 @@ PARTS: list[Callable[[Lab], None]] = [
     record,
     past,
     alerts,
+    scenarios,
     scale,
     idle,
 ]

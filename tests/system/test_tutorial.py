@@ -11,10 +11,15 @@ from lab import BUILD, ROOT
 MARK = "--- next command"
 
 
-@pytest.mark.parametrize("page", ["tutorial", "two-sites"])
+def without_measured_times(text):
+    return re.sub(r'(shown after | time="|"delay_ms" value=")[0-9.]+', r"\1N", text)
+
+
+@pytest.mark.parametrize("page", ["tutorial", "two-sites", "testing"])
 def test_the_manual_prints_what_it_says(lab, page):
     blocks = re.findall(r"```console\n(.*?)```", (ROOT / f"docs/{page}.md").read_text(), re.S)
-    steps = [step.split("\n", 1) for step in re.split(r"^\$ ", "".join(blocks), flags=re.M)[1:]]
+    transcript = without_measured_times("".join(blocks))
+    steps = [step.split("\n", 1) for step in re.split(r"^\$ ", transcript, flags=re.M)[1:]]
     port = lab.port()
     script = "".join(f"{command}\necho '{MARK}'\n" for command, _ in steps)
     script = script.replace("/usr/share/pwsd", str(ROOT / "conf"))
@@ -22,6 +27,7 @@ def test_the_manual_prints_what_it_says(lab, page):
     free = {shown: str(lab.port()) for shown in ("9901", "9902")}
     script = re.sub(r"\b990[12]\b", lambda shown: free[shown[0]], script)
     script = script.replace("echo 'capture", f"sed -i 's/36412\\|9899/{port}/' lab.yaml; echo 'capture")
+    script = script.replace("attached/'", f"attached/; s/36412\\|9899/{port}/'")
     environment = {**os.environ, "PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     shell = subprocess.Popen(
         ["bash", "-c", script],
@@ -33,7 +39,7 @@ def test_the_manual_prints_what_it_says(lab, page):
         stderr=subprocess.STDOUT,
     )
     try:
-        printed = shell.communicate(timeout=200)[0].split(MARK + "\n")
+        printed = without_measured_times(shell.communicate(timeout=200)[0]).split(MARK + "\n")
     finally:
         if shell.poll() is None:
             os.killpg(shell.pid, signal.SIGKILL)
