@@ -14,10 +14,12 @@ from faults import Faults
 from lab import A, B, C, remote, until
 from model import RESUME_MS, ROOM, Model
 from peers import Enb, Mme
+from record_model import RecordModel
 
 TACS = {A: 1, B: 1, C: 2}
 ENBS = [[A, B], [C]]
 STEPS = 40
+YEAR_S = 365 * 86400
 STRIDE_MS = 80  # The daemon and the eNBs advance by this much at a time.
 NOTICED_WITHIN_MS = 3520  # The daemon notices within this time that an eNB has hung, or works again.
 CMAS_ID, ETWS_ID = 4370, 4353
@@ -39,9 +41,9 @@ def write_request(serial, area_list=None, **more):
 class Campaign:
     def __init__(self, lab, seed, first_enb=Enb):
         self.lab, self.random, self.steps = lab, random.Random(seed), []
-        self.faults, self.ports, self.mmes = Faults(lab), [lab.port(), lab.port()], []
+        self.faults, self.ports, self.mmes = Faults(lab, power_cuts=True), [lab.port(), lab.port()], []
         self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
-        self.answered = []
+        self.record = RecordModel()
         self.relays, self.relayed_enb = seed % 3 == 0, None
         s1 = {"listen": None, "connect": [remote(port) for port in self.ports]}
         if self.relays:
@@ -136,11 +138,16 @@ class Campaign:
         mme.peer.send(pdu)
         return self.wait(lambda: mme.answers and mme.answers.pop())
 
+    def note_answers(self, kind, serials, sent_at):
+        is_saved = self.disk_state == "sound" and self.daemon.call("stats")["record_healthy"]
+        for serial in serials:
+            self.record.note_answer(kind, serial, sent_at, may_be_lost=not is_saved)
+
     def ask(self, pdu):
+        sent_at = self.record.wall_clock()
         answer = self.send_and_wait(pdu)
-        if self.disk_state == "sound" and self.daemon.call("stats")["record_healthy"]:
-            serial = int.from_bytes(wire.parse(pdu).ies[112], "big")
-            self.answered.append(("accepted" if pdu[1] == 36 else "kill", serial))
+        serial = int.from_bytes(wire.parse(pdu).ies[112], "big")
+        self.note_answers("write" if pdu[1] == 36 else "kill", [serial], sent_at)
         return answer
 
     def choose_area(self):
@@ -180,11 +187,12 @@ class Campaign:
     def burst(self):
         """Sends 30 replacing writes without a pause. A cell may be handed at most two replaced ones."""
         serials = [n for n in range(self.serial + 1, self.serial + 46) if message_id(n) == CMAS_ID]
-        self.serial, mme = serials[-1], self.mmes[0]
+        self.serial, mme, sent_at = serials[-1], self.mmes[0], self.record.wall_clock()
         self.model.replaced_at_once = {serial: [] for serial in serials[:-1]}
         for serial in serials:
             mme.peer.send(wire.write(serial, period=3, count=99, concurrent=False))
         self.wait(lambda: len(mme.answers) == len(serials))
+        self.note_answers("write", serials, sent_at)
         for serial in serials:
             assert set(wire.listed(mme.answers.pop(0))) == self.model.write(serial, None, 3, 99, False)
         self.settle()
@@ -223,8 +231,9 @@ class Campaign:
 
     def disk(self):
         self.disk_state = self.random.choice(["sound", "sound", "full", "full", "read-only", "hung"])
-        self.faults.disk(self.disk_state)
-        return self.disk_state
+        files = "all" if self.disk_state == "hung" else self.random.choice(["all", "all", "record"])
+        self.faults.disk(self.disk_state, files)
+        return self.disk_state, files
 
     def mend_disk(self):
         self.disk_state = "sound"
@@ -233,7 +242,8 @@ class Campaign:
 
     def step_clock(self):
         self.clock_stepped = True
-        self.faults.step_wall_clock(seconds := self.random.choice([-3600, 0, 600]))
+        self.record.clock_step_s = seconds = self.random.choice([-2 * YEAR_S, -3600, 0, 600, 2 * YEAR_S])
+        self.faults.step_wall_clock(seconds)
         return seconds
 
     def stall_log(self):
@@ -281,17 +291,25 @@ class Campaign:
             self.model.crash()
         while_down()
         self.start_daemon()
+        if self.disk_state == "sound":
+            self.record.note_sync()
         self.model.stopped_for(round(1000 * (time.monotonic() - began)))
         self.connect_enbs()
         return ending.name
 
+    def cut_power(self):
+        self.faults.cut_power()
+        self.record.note_power_cut()
+
     def reboot(self):
+        """Answers a request, ends the daemon, and cuts the power, which discards all that was not synced."""
         self.mend_disk()
         # After a reboot, the daemon would take a step of the wall clock since its last commit for downtime.
         if self.clock_stepped:
             self.restart()
             self.mend_disk()
-        return self.restart(self.faults.reboot)
+        outcome = self.random.choice([self.write, self.kill])()
+        return outcome, self.restart(self.cut_power)
 
     # Faults of an eNB
 
@@ -416,7 +434,11 @@ class Campaign:
         assert self.check() == {(self.serial, cell): 3 for cell in TACS}
         self.mend_disk()
         self.wait(lambda: self.daemon.call("stats")["record_healthy"])
-        self.model.check_record(self.daemon.call("record"), self.answered)
+        self.daemon.call("kill", all=True)
+        events = self.daemon.call("record")
+        self.model.check_recorded_counts(events)
+        self.record.check_requests(events)
+        self.record.check_endings(events)
 
     def step_weights(self):
         weights = {
@@ -432,9 +454,10 @@ class Campaign:
             self.fail_carrier: 2,
             self.refuse_some_segments: 1.5,
         }
-        rare = [self.step_clock, self.stall_log, self.silence_mme, self.reboot, self.hang_enb]
+        rare = [self.stall_log, self.silence_mme, self.hang_enb]
         rare += [self.replace_enb, self.long_wait, self.stop_carrier, self.upset_clock, self.disorder]
         weights.update(dict.fromkeys(rare + [self.burst, self.flood_relay], 1))
+        weights.update({self.step_clock: 2, self.reboot: 1.5})
         weights.update({self.lose_every_grant: 0.3, self.crash_after_answer: 0.3})
         return weights
 

@@ -233,13 +233,8 @@ class Model:
         if warning.is_sure():
             assert made >= (elapsed - LATE_BY_MS) // warning.period_ms, f"{key} has missed a broadcast"
 
-    def check_record(self, events, answered):
-        """Checks the record's counts, and that it has each (event, serial) of `answered`, in that order."""
-        recorded = iter(
-            (event["event"].replace("refused", "accepted"), event.get("serial")) for event in events
-        )
-        for request in answered:
-            assert request in recorded, f"the record lacks {request}"
+    def check_recorded_counts(self, events):
+        """Checks that the count of each ending in the record is true, or is a lower bound if unknown."""
         for event in (event for event in events if event["event"] == "ended"):
             for cell in event["cells"]:
                 truths = [warning.confirmed for warning in self.lives[event["serial"], cell["cell"]]]
