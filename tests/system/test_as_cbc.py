@@ -43,6 +43,7 @@ def response(request, cause=0, more=()):
     return pdu(sent.procedure, ies, outcome=1)
 
 
+@pytest.mark.s1
 def test_a_write_is_the_vector_and_its_answers_are_printed(lab):
     mme, result = scripted(lab, *WRITE)
     assert mme.receive_with_stream() == (0, 24, VECTORS["sbc-write"])
@@ -69,6 +70,7 @@ def test_a_stop_is_the_vector_and_the_mme_may_connect_to_us(lab):
     cbc = lab.spawn("pws-mme", *words)
     mme = until(lambda: try_to_connect(lab, port))
     assert mme.receive() == VECTORS["sbc-stop"]
+    Peer(lab, "connect", port, "127.0.0.1", 2, port).event("closed")  # A second MME is disconnected.
     for name in ("response", "indication-cancelled", "indication-empty"):
         mme.send(VECTORS[f"sbc-stop-{name}"])
     assert cbc.popen.wait(PATIENCE) == 0
@@ -78,6 +80,22 @@ def test_a_stop_is_the_vector_and_the_mme_may_connect_to_us(lab):
         ("STOP WARNING INDICATION", [{**CELL, "broadcasts": 3, "counter": "exact"}], None),
         ("STOP WARNING INDICATION", [], ["001-01:0x19b"]),
     ]
+
+
+def test_with_wait_every_message_that_is_not_too_long_is_printed(lab):
+    mme, result = scripted(lab, *WRITE, "--wait", PATIENCE)
+    mme.receive()
+    mme.send(VECTORS["sbc-restart-indication"])
+    mme.send(VECTORS["sbc-write-response"])
+    mme.send(bytes((8 << 20) + 1))
+    mme.send(VECTORS["sbc-stop-indication-empty"])
+    mme.send(VECTORS["sbc-write-indication"])
+    for _ in range(5):
+        mme.event("sent")
+    mme.command("finish")
+    status, lines, log = result()
+    assert [line["message"].split()[0] for line in lines] == ["PWS", "WRITE-REPLACE", "STOP", "WRITE"]
+    assert status == 0 and "over 8 MiB" in log
 
 
 def test_tshark_reads_every_ie_of_the_requests(lab):
@@ -172,8 +190,10 @@ def test_what_sbcap_cannot_carry_is_refused_before_anything_is_sent(lab):
     assert mme.events["up"].empty() and not (lab.folder / "state.json").exists()
 
 
+@pytest.mark.s1
 def test_the_default_ports_are_those_of_serve(lab, own_network):
-    serve = lab.spawn("pws-mme", *"--transport udp --listen 127.0.0.1 serve --sbc 127.0.0.1".split())
+    flags = f"--transport udp --listen 127.0.0.1/{lab.port()} serve --sbc 127.0.0.1"
+    serve = lab.spawn("pws-mme", *flags.split())
     serve.await_log("ready")
     words = "--transport udp --connect 127.0.0.1 --as-cbc kill --all".split()
     (line,), _ = pws_mme_json(lab, *words, status=1)

@@ -176,6 +176,17 @@ def test_every_cbc_gets_the_indications_and_only_the_asker_the_response(lab):
     assert asker.receive() == other.receive() == VECTORS["sbc-stop-indication-cancelled"]
 
 
+def test_a_write_indication_is_not_kept_for_the_next_cbc(lab):
+    serve, (daemon,), cbc, _ = network(lab, 1, patience=600)
+    daemon.process.send_signal(signal.SIGSTOP)
+    cbc.ask(VECTORS["sbc-write"])
+    cbc.command("abort")
+    serve.await_log("is gone")
+    daemon.process.send_signal(signal.SIGCONT)
+    serve.await_log("no CBC is there for it")
+    assert lab.connect(sbc_port(serve)).ask(VECTORS["sbc-stop"]) == VECTORS["sbc-stop-response"]
+
+
 def test_unknown_tracking_areas_are_listed_only_in_an_acceptance(lab):
     _, _, cbc, _ = network(lab, 1)
     answers = [parse(cbc.ask(sbc_write([(14, REJECT, wire.tai_list(tacs))]))).ies for tacs in ([9], [1, 9])]
