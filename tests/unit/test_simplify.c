@@ -77,12 +77,12 @@ static void a_circle_is_measured_on_the_globe(void **state)
 /* A crescent with no straight edge, whose convex hull would add the whole bay around (10, 20). */
 static void a_simplified_shape_keeps_its_bays(void **state)
 {
-    static struct point points[4000];
+    static struct point points[1998];
     struct arena own = {0};
     struct outlines outlines = {.arena = &own};
     struct bytes coordinates = {0};
     for (size_t i = 0; i < ARRAY_LEN(points) / 2; i++) {
-        double angle = 1.8 * M_PI * (double)i / 2000;
+        double angle = 1.8 * M_PI * (double)i / 1000;
         points[i] = (struct point){10 + sin(angle), 20 + cos(angle)};
         points[ARRAY_LEN(points) - 1 - i] = (struct point){10 + 0.9 * sin(angle), 20 + 0.9 * cos(angle)};
     }

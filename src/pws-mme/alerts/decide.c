@@ -244,16 +244,24 @@ static int64_t newest_named(const struct graph *graph, const struct node *node)
     return newest;
 }
 
+/* Returns whether a mark on this message would ever be read, so that needless overlap tests are saved. */
+static bool needs_mark(const struct message *message, unsigned mark)
+{
+    if (mark == COVERED)
+        return message->role == ROLE_UPDATE && !message->ends_others;
+    return mark != REPLACED || message->ended;
+}
+
 /*
- * Rule 2: sets `marks` on every node that the message at `index` covers. These are its ancestors, and those
+ * Rule 2: sets `mark` on every node that the message at `index` covers. These are its ancestors, and those
  * earlier descendants of the newest message that it references whose areas overlap its own. If several
  * referenced messages share the newest time, the descendants of each count.
  */
-static void cover(struct graph *graph, uint32_t index, unsigned marks, bool spares_some)
+static void cover(struct graph *graph, uint32_t index, unsigned mark, bool spares_some)
 {
     const struct node *node = node_at(graph, index);
     int64_t newest = newest_named(graph, node);
-    marks <<= node->message->is_real ? BY_REAL_SHIFT : 0;
+    unsigned marks = mark << (node->message->is_real ? BY_REAL_SHIFT : 0);
     gather(graph, index, UP, NEVER, spares_some ? 0 : marks);
     mark_found(graph, marks);
     EACH (uint32_t, named, &node->up) {
@@ -262,7 +270,7 @@ static void cover(struct graph *graph, uint32_t index, unsigned marks, bool spar
         gather(graph, *named, DOWN, node->sent, 0);
         EACH (uint32_t, below, &graph->found) {
             struct node *other = node_at(graph, *below);
-            if (other->message && !(other->marks & (SPARED | marks)) &&
+            if (other->message && !(other->marks & (SPARED | marks)) && needs_mark(other->message, mark) &&
                 messages_overlap(node->message, other->message))
                 other->marks |= marks;
         }

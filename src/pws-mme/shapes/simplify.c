@@ -11,7 +11,7 @@
 #include <math.h>
 
 /* GEOS can take quadratic time to simplify a border, so a longer one is replaced by its convex hull. */
-#define MOST_POINTS_FOLLOWED 10000
+#define MOST_POINTS_FOLLOWED 2000
 #define ROUNDING_MARGIN                                                                                      \
     (3 * SHAPE_LATITUDE_STEP) /* degrees, about 14 m: more than rounding moves a point                       \
                                */
