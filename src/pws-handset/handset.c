@@ -1,7 +1,6 @@
 /*
  * This file connects to the radio socket as a monitor, and gives each cell's lines to a phone in that cell.
- * With
- * --enb it also starts the eNB of enb.c for the daemon's cells.
+ * With --enb it also starts the eNB of enb.c for the daemon's cells, and with --mme that eNB's S1 side.
  */
 #include "handset.h"
 
@@ -17,6 +16,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#define RECONNECT_S 0.02 /* sooner than libpwsradio, so that the phones miss as little as possible */
 #define CLAIM_CHECK_S 0.005
 
 struct cell_phone {
@@ -158,10 +158,13 @@ static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
     if (state == ENB_WAITING)
         return;
     ev_timer_stop(loop, timer);
-    if (state == ENB_GRANTED)
-        announce(handset, handset->enb_cells.count);
-    else
+    if (state != ENB_GRANTED) {
         stop(handset, EXIT_FAILURE);
+        return;
+    }
+    announce(handset, handset->enb_cells.count);
+    if (handset->s1.mme_count) /* S1 Setup needs the cells' tracking areas, so rx_tacs starts it. */
+        unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
 }
 
 /* Gives the simulated eNB the PLMN and the timing that the daemon's hello states. */
@@ -181,6 +184,12 @@ static bool set_up_enb(struct handset *handset, const json_t *hello, struct erro
     };
     ev_timer_init(&handset->claim_check, on_claim_check, 0, CLAIM_CHECK_S);
     ev_timer_start(handset->loop, &handset->claim_check);
+    handset->enb_id.id = (uint32_t)json_whole(hello, "enb_id");
+    if (handset->s1.mme_count &&
+        !(json_is_true(json_object_get(hello, "through_enb")) &&
+          parse_word(json_text(hello, "enb_id_type"), enb_type_words, &handset->enb_id.type, error)))
+        return fail(error,
+                    "--mme needs 's1.through_enb: true' in pwsd's configuration; add it, and restart pwsd");
     if (from_enb && !handset->cells)
         return fail(error, "this pwsd leaves its cells to the eNB; name each with --cell");
     return plmn_parse(*json_text(hello, "plmn") ? json_text(hello, "plmn") : "001-01", &handset->enb.plmn,
@@ -213,8 +222,28 @@ static void rx_hello(struct handset *handset, const json_t *hello)
         !((handset->greeted || set_up_enb(handset, hello, &error)) && play_enb(handset, cells, &error)))
         stop(handset, complain(EXIT_FAILURE, "%s", error.text));
     handset->greeted = true;
-    if (android_is_on(&handset->display.android))
+    if (android_is_on(&handset->display.android) || handset->s1.mme_count)
         unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
+}
+
+/* Starts the eNB's S1 side, with the tracking areas of its own cells among these pairs of cell and TAC. */
+static void start_s1(struct handset *handset, const json_t *pairs)
+{
+    struct buffer keys = {0};
+    struct error error;
+    for (size_t i = 0; i + 1 < json_array_size(pairs); i += 2) {
+        uint64_t tai = key_of(handset->enb.plmn, (uint32_t)json_integer_value(json_array_get(pairs, i + 1)));
+        if (is_wanted(handset, (uint32_t)json_integer_value(json_array_get(pairs, i))))
+            buffer_append(&keys, &tai, sizeof tai);
+    }
+    struct area tais = {AREA_TAIS, 0, BUFFER_ITEMS(&keys, uint64_t)};
+    if (keys.size)
+        tais.count = sort_distinct_keys(BUFFER_ITEMS(&keys, uint64_t), BUFFER_COUNT(&keys, uint64_t));
+    handset->enb_id.plmn = handset->enb.plmn;
+    if ((keys.failed && !fail_no_memory(&error)) ||
+        !enb_s1_start(&handset->s1, handset->loop, enb_radio(&handset->enb), handset->enb_id, tais, &error))
+        stop(handset, complain(EXIT_FAILURE, "%s", error.text));
+    buffer_free(&keys);
 }
 
 /* Stores each cell's TAC for --country. If memory runs out, the cell counts as a tracking area of its own. */
@@ -223,6 +252,9 @@ static void rx_tacs(struct handset *handset, const json_t *pairs)
     for (size_t i = 0; i + 1 < json_array_size(pairs); i += 2)
         keymap_put(&handset->display.android.tacs, (uint64_t)json_integer_value(json_array_get(pairs, i)),
                    (uint32_t)json_integer_value(json_array_get(pairs, i + 1)));
+    if (handset->s1.mme_count && !handset->s1.radio && !handset->status &&
+        !ev_is_active(&handset->claim_check))
+        start_s1(handset, pairs);
 }
 
 static void handle_line(struct handset *handset, const json_t *line)
@@ -242,13 +274,51 @@ static void handle_line(struct handset *handset, const json_t *line)
         ev_break(handset->loop, EVBREAK_ALL);
 }
 
+/* Keeps the eNB and its associations running, and tries to reach the daemon again. */
+static void await_daemon(struct handset *handset)
+{
+    struct cell_phone *phones = BUFFER_ITEMS(&handset->phones, struct cell_phone);
+    remark("pwsd closed the connection; S1 stays up, and requests wait until pwsd is back");
+    for (size_t i = 0; i < BUFFER_COUNT(&handset->phones, struct cell_phone); i++)
+        for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+            hear_clear(&phones[i], sib);
+    ev_io_stop(handset->loop, &handset->reader);
+    close(handset->reader.fd);
+    ev_io_set(&handset->reader, -1, EV_READ);
+    buffer_clear(&handset->in);
+    ev_timer_again(handset->loop, &handset->reconnect);
+}
+
 static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
 {
     struct handset *handset = CONTAINER_OF(reader, struct handset, reader);
-    if (!unix_receive(reader->fd, &handset->in))
+    bool connected = unix_receive(reader->fd, &handset->in);
+    if (!connected && handset->s1.mme_count && handset->greeted)
+        await_daemon(handset);
+    else if (!connected)
         stop(handset, complain(handset->greeted ? EXIT_SUCCESS : EXIT_FAILURE, "pwsd closed the connection"));
     for (json_t *line; (line = unix_take_json(&handset->in)); json_decref(line))
         handle_line(handset, line);
+}
+
+/* Says hello on a new connection. A failure to send is not checked, because the next read reports it. */
+static void start_monitor(struct handset *handset, int fd)
+{
+    unix_send_json(
+        fd, json_pack("{ss si ss}", "type", "hello", "version", RADIO_PROTOCOL_VERSION, "role", "monitor"));
+    ev_io_init(&handset->reader, on_readable, fd, EV_READ);
+    ev_io_start(handset->loop, &handset->reader);
+}
+
+static void on_reconnect(struct ev_loop *loop, ev_timer *timer, int events)
+{
+    struct handset *handset = CONTAINER_OF(timer, struct handset, reconnect);
+    int fd = unix_connect(handset->socket, &(struct error){""});
+    if (fd < 0)
+        return;
+    remark("pwsd is back");
+    ev_timer_stop(loop, timer);
+    start_monitor(handset, fd);
 }
 
 int handset_run(struct handset *handset)
@@ -265,14 +335,15 @@ int handset_run(struct handset *handset)
     /* The empty timeline is written now, so that a bad path is reported at the start and not at the end. */
     if (!display_write_timeline(&handset->display))
         return EXIT_FAILURE;
-    /* A failure to send the hello is not checked here, because the next read fails and reports it. */
-    unix_send_json(
-        fd, json_pack("{ss si ss}", "type", "hello", "version", RADIO_PROTOCOL_VERSION, "role", "monitor"));
-    ev_io_init(&handset->reader, on_readable, fd, EV_READ);
-    ev_io_start(handset->loop, &handset->reader);
+    ev_timer_init(&handset->reconnect, on_reconnect, 0, RECONNECT_S);
+    start_monitor(handset, fd);
     ev_run(handset->loop, 0);
+    ev_io_stop(handset->loop, &handset->reader);
+    ev_timer_stop(handset->loop, &handset->reconnect);
+    enb_s1_stop(&handset->s1);
     enb_stop(&handset->enb);
-    close(fd);
+    if (handset->reader.fd >= 0)
+        close(handset->reader.fd);
     return display_write_timeline(&handset->display) ? handset->status : EXIT_FAILURE;
 }
 
@@ -286,6 +357,7 @@ void handset_free(struct handset *handset)
     buffer_free(&handset->phones);
     buffer_free(&handset->in);
     display_free(&handset->display);
+    enb_s1_stop(&handset->s1);
     keymap_free(&handset->enb_cells);
     keymap_free(&handset->phone_index);
     json_decref(handset->cells);

@@ -4,6 +4,7 @@
 #include "base/keymap.h"
 #include "display.h"
 #include "enb.h"
+#include "enb_s1.h"
 
 #include <jansson.h>
 
@@ -12,12 +13,15 @@ struct handset {
     const char *socket; /* the path of the radio socket */
     bool is_enb;        /* --enb was given */
     json_t *cells;      /* an array of the identities given with --cell, or NULL for every cell */
+    struct enb_s1 s1;   /* has the MMEs given with --mme */
     struct display display;
 
     struct ev_loop *loop;
     ev_io reader;
     ev_timer claim_check; /* polls whether the daemon has granted the eNB's cells */
     struct buffer in;     /* what has been read from the socket and not yet handled */
+    ev_timer reconnect;   /* with --mme: runs while the daemon is down */
+    struct enb_id enb_id; /* with --mme: the identity for S1 Setup, from the daemon's hello */
     struct enb enb;
     struct keymap enb_cells;   /* the set of cells that `enb` transmits */
     struct buffer phones;      /* an array of struct cell_phone */
@@ -27,7 +31,10 @@ struct handset {
     int status;                /* the exit status */
 };
 
-/* Listens until a stop signal arrives, the daemon stops or the display is done. Returns the exit status. */
+/*
+ * Listens until a stop signal arrives, the display is done, or the daemon stops. With --mme it waits for the
+ * daemon to return instead. Returns the exit status.
+ */
 int handset_run(struct handset *handset);
 
 /* Frees the handset and its display. It is safe to call without handset_run. */

@@ -16,6 +16,8 @@ enum handset_flag {
     SOCKET,
     PCAP,
     ENB,
+    MME,
+    TRANSPORT,
     CELL,
     POSITION,
     COUNTRY,
@@ -35,6 +37,9 @@ static const struct flag flags[FLAGS + 1] = {
     [SOCKET] = {"socket", "PATH", "the radio socket of pwsd", 's'},
     [PCAP] = {"pcap", "FILE", "or a MAC-LTE or GSMTAP capture; - is standard input", 0},
     [ENB] = {"enb", NULL, "also play the eNB: claim cells and confirm segments", 0},
+    [MME] = {"mme", "HOST[:PORT]",
+             "with --enb: keep S1 with this MME; may be repeated, and may end in /UDP-PORT", 0},
+    [TRANSPORT] = {"transport", "KIND", "with --mme: kernel, udp or auto (auto)", 0},
     [CELL] = {"cell", "ID", "only this cell; may be repeated", 0},
     [POSITION] = {"position", "LAT,LON", "test shapes from here; repeat it to move at each trigger", 0},
     [COUNTRY] = {"country", "CC", "behave as an Android phone there: an ISO code or an MCC", 0},
@@ -97,6 +102,10 @@ static bool take_flag(void *context, const struct flag *flag, const char *value,
     case TIMELINE:
         display->timeline_path = value;
         return true;
+    case MME:
+        return enb_s1_add_mme(&arguments->handset.s1, value, error);
+    case TRANSPORT:
+        return parse_word(value, transport_words, &arguments->handset.s1.transport_kind, error);
     case CELL:
         return add_cell(&arguments->handset, value, error);
     case POSITION:
@@ -134,6 +143,8 @@ static int run(struct arguments *arguments, bool has_operands)
                         "give the radio socket as --socket PATH, or a capture as --pcap FILE; see --help");
     if (given[PCAP] && (given[ENB] || given[CELL]))
         return complain(EXIT_USAGE, "--enb and --cell belong to --socket; a capture holds one cell");
+    if ((given[MME] && !given[ENB]) || (given[TRANSPORT] && !given[MME]))
+        return complain(EXIT_USAGE, "--mme needs --enb, and --transport needs --mme");
     if (given[PHONE_LANGUAGE] && !given[COUNTRY])
         return complain(EXIT_USAGE, "--phone-language needs --country");
     for (enum handset_flag flag = STRICT; flag < FLAGS; flag++)
@@ -149,7 +160,7 @@ int main(int argc, char **argv)
     static const char usage[] =
         "Usage: pws-handset --socket PATH [--enb] | --pcap FILE [--follow]  [FLAG]...\n"
         "Shows what a phone in each cell would show. See pws-handset(1).\n";
-    struct arguments arguments = {.replay.until = NEVER};
+    struct arguments arguments = {.handset.s1.transport_kind = TRANSPORT_AUTO, .replay.until = NEVER};
     int status = 0;
     int operands =
         flags_parse(&(struct command_line){usage, flags, take_flag, &arguments}, argc, argv, &status);
