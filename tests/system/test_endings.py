@@ -66,6 +66,16 @@ def test_the_warnings_of_a_state_that_is_lost_end_once_as_lost(lab, loss):
     assert endings(daemon) == sorted(before + lost(2, [A, C])) and serials(daemon) == [2]
 
 
+def test_a_warning_that_a_restored_backup_lacks_ends_as_lost(lab):
+    daemon, path = lab.daemon(state=STATE), lab.folder / "state.db"
+    assert daemon.process.stop() == 0
+    backup = path.read_bytes()
+    daemon.start().mme().ask(write(1))
+    assert daemon.process.stop() == 0
+    path.write_bytes(backup)
+    assert endings(daemon.start()) == lost(1, CELLS)
+
+
 def test_the_warnings_of_an_unread_state_are_lost_only_once_a_request_replaces_it(lab):
     faults = Faults(lab)
     daemon = lab.daemon(state=STATE)

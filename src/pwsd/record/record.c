@@ -334,9 +334,9 @@ void record_start(struct record *record, struct earlier_runs earlier)
     record->mode = RECORD_STARTING;
 }
 
-void record_end_lost_warnings(struct record *record, const struct table *resumed)
+void record_end_lost_warnings(struct record *record, const struct table *resumed, msec saved_at)
 {
-    record->next_search = unended_create(resumed);
+    record->next_search = unended_create(resumed, saved_at);
     if (!record->next_search)
         log_warning("record: cannot look for warnings that have no ending: out of memory");
 }

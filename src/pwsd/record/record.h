@@ -43,10 +43,10 @@ struct earlier_runs {
 void record_start(struct record *record, struct earlier_runs earlier);
 
 /*
- * Gives an ending, in the background, to each warning of an earlier run that has none and is not in
- * `resumed`, which may be NULL (see unended.h). Call it once at most, after the warnings have been resumed.
+ * Gives an ending, in the background, to each warning of an earlier run that has none and was not resumed.
+ * unended_create describes the arguments. Call it once at most, after the warnings have been resumed.
  */
-void record_end_lost_warnings(struct record *record, const struct table *resumed);
+void record_end_lost_warnings(struct record *record, const struct table *resumed, msec saved_at);
 
 /* Adds the `stop` event, and waits a few seconds at most for all events to be written. */
 void record_stop(struct record *record);

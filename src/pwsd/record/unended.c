@@ -11,6 +11,7 @@
 
 #define ROWS_PER_STEP 512
 #define ENDINGS_PER_STEP (128 * KIB)
+#define LAST_SAVE_WITHIN_MS 60000 /* after a stop has been added to the record */
 #define CELL_BITS 28
 #define CLOSED KEYMAP_ABSENT
 
@@ -30,6 +31,7 @@ struct open_warning {
 struct unended {
     enum { BEGINNING, REPLAYING, WRITING_ENDINGS } stage;
     struct keymap resumed;  /* has a key, cell_key(rank, cell), for each warning that resumed in a cell */
+    msec saved_at;          /* as unended_create was given it */
     int64_t start_id;       /* the row of this run's start */
     int64_t next_id;        /* the next row to replay */
     size_t replayed;        /* rows, in this step */
@@ -48,10 +50,13 @@ static uint64_t cell_key(uint32_t number, uint64_t cell)
     return (uint64_t)number << CELL_BITS | (cell & MAX_CELL_ID);
 }
 
-struct unended *unended_create(const struct table *resumed)
+struct unended *unended_create(const struct table *resumed, msec saved_at)
 {
-    struct unended *search = calloc(1, sizeof *search);
-    for (size_t i = 0; search && resumed && i < table_cell_count(resumed); i++) {
+    struct unended *search = malloc(sizeof *search);
+    if (!search)
+        return NULL;
+    *search = (struct unended){.saved_at = saved_at};
+    for (size_t i = 0; resumed && i < table_cell_count(resumed); i++) {
         const struct cell *cell = table_cell_at(resumed, i);
         for (size_t j = 0; j < cell->warning_count; j++) {
             uint32_t rank = warning_id_rank(cell_warning(cell, j)->id);
@@ -209,14 +214,26 @@ static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *
     return status;
 }
 
+/*
+ * Finds this run's start. Returns SQLITE_DONE if the state was saved at the stop that comes just before it.
+ */
+static int begin(struct unended *search, sqlite3 *sqlite)
+{
+    static const char is_same_stop[] = "SELECT kind = ?2 AND ?3 - time_ms BETWEEN 0 AND ?4 FROM events WHERE "
+                                       "id < ?1 ORDER BY id DESC LIMIT 1";
+    int64_t agrees = 0;
+    int status = SQL_EACH_ROW(sqlite, "SELECT max(id) FROM events WHERE kind = ?", sql_take_number,
+                              &search->start_id, ENTRY_START);
+    if (status == SQLITE_OK)
+        status = SQL_EACH_ROW(sqlite, is_same_stop, sql_take_number, &agrees, search->start_id, ENTRY_STOP,
+                              search->saved_at, LAST_SAVE_WITHIN_MS);
+    search->stage = REPLAYING;
+    return status == SQLITE_OK && agrees ? SQLITE_DONE : status;
+}
+
 int unended_step(struct unended *search, sqlite3 *sqlite, struct buffer *endings)
 {
-    int status = SQLITE_OK;
-    if (search->stage == BEGINNING) {
-        status = SQL_EACH_ROW(sqlite, "SELECT max(id) FROM events WHERE kind = ?", sql_take_number,
-                              &search->start_id, ENTRY_START);
-        search->stage = REPLAYING;
-    }
+    int status = search->stage == BEGINNING ? begin(search, sqlite) : SQLITE_OK;
     if (status == SQLITE_OK && search->stage == REPLAYING)
         status = replay_some(search, sqlite);
     while (status == SQLITE_OK && search->stage == WRITING_ENDINGS && endings->size < ENDINGS_PER_STEP)

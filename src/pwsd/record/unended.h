@@ -11,8 +11,12 @@
 /* A search that is under way. */
 struct unended;
 
-/* Begins a search. `resumed` has what the start resumed, or is NULL. Returns NULL without memory. */
-struct unended *unended_create(const struct table *resumed);
+/*
+ * Begins a search, or returns NULL without memory. `resumed` has what the start resumed, or is NULL. If the
+ * state was saved at a clean stop, `saved_at` is the wall time of that save, and otherwise 0. The search ends
+ * at once if that stop is also the last one in the record, because then the two files agree.
+ */
+struct unended *unended_create(const struct table *resumed, msec saved_at);
 void unended_destroy(struct unended *search);
 
 /*

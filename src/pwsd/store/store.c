@@ -135,7 +135,7 @@ void store_note_request(struct store *store)
     if (store->mode == STORE_UNREAD) {
         store->last_kill = store->last_change = store->ticket;
         store->mode = STORE_FAILING;
-        record_end_lost_warnings(store->setup.record, NULL);
+        record_end_lost_warnings(store->setup.record, NULL, 0);
     }
 }
 
@@ -482,21 +482,13 @@ static bool await_save(struct store *store, double seconds)
     return disk_finish(&store->disk, seconds) && !store->disk.failures;
 }
 
-/*
- * Returns whether the last run stopped cleanly with both files up to date, so that no ending can be missing.
- */
-static bool last_run_left_all_saved(const struct store *store)
-{
-    const struct changes *state = store->chosen.state;
-    return state == &store->found.in_file && store->chosen.clean && !state->record_gap.until;
-}
-
 void store_resume(struct store *store, msec now)
 {
     start_record(store);
     resume_warnings(&store->setup, store->chosen, now, heartbeat_ms(store));
-    if (store->mode != STORE_UNREAD && !last_run_left_all_saved(store))
-        record_end_lost_warnings(store->setup.record, store->setup.table);
+    if (store->mode != STORE_UNREAD)
+        record_end_lost_warnings(store->setup.record, store->setup.table,
+                                 store->chosen.clean ? store->chosen.state->run.wall : 0);
     record_flush(store->setup.record, store->ticket);
     SWAP(store->setup.answers->rows, store->chosen.state->answers);
     changes_free(&store->found.in_file);
