@@ -1,7 +1,9 @@
 """These tests open state files of earlier releases, which tests/data/README.md describes."""
 import pathlib
+import re
 import signal
 import struct
+import subprocess
 import tarfile
 import time
 
@@ -101,3 +103,15 @@ def test_an_upgrade_within_one_boot_does_not_trust_the_wall_clock(lab):
     faults = Faults(lab)
     faults.step_wall_clock(86400)
     assert_whole(lab.plan(state=STATE).start(env=faults.env))
+
+
+def test_the_manuals_commands_put_back_a_file_that_was_set_aside(lab):
+    faults = Faults(lab)
+    unpack(lab, faults, "0.2.0-crashed")
+    for suffix in ("", "-wal", "-shm"):
+        (lab.folder / f"state.db{suffix}").rename(lab.folder / f"state.db.damaged-7{suffix}")
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    assert daemon.counts() == {} and daemon.process.stop() == 0
+    commands = re.search(r"sh -c 'cd /var/lib/pwsd &&(.*?)'", (ROOT / "docs/upgrading.md").read_text(), re.S)
+    subprocess.run(["sh", "-c", commands[1].replace("NUMBER", "7")], cwd=lab.folder, check=True)
+    assert_whole(daemon.start(env=faults.env))
