@@ -82,7 +82,7 @@ class Network:
         for process in self.radio:
             process.popen.wait(PATIENCE)
 
-    def wait(self, condition, monitor=True):
+    def wait(self, condition, monitor=True, patience=PATIENCE):
         """Waits for a condition, and fails if srsRAN exits. With `monitor`, it collects pwsd's lines."""
 
         def check():
@@ -92,7 +92,7 @@ class Network:
             self.handed += self.monitor.drain() if monitor else []
             return condition()
 
-        until(check, PATIENCE)
+        until(check, patience)
 
     def wait_for_air(self, milliseconds):
         end = self.daemon.call("stats")["time_ms"] + milliseconds

@@ -28,7 +28,7 @@ def accept_setup(mme):
 
 
 def test_a_kill_that_is_sent_while_pwsd_is_stopped_is_answered_with_the_true_count(lab):
-    network = Network(lab, 15, 1)
+    network = Network(lab, 6, 1)
     daemon, mme, capture = network.daemon, network.listen_as_mme(), network.captures[A][0]
     accept_setup(mme)
     assert wire.indicated(wire.parse(receive(mme, RESTART_INDICATION)).ies[182]) == [A]
