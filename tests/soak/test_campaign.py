@@ -5,6 +5,7 @@ import pytest
 
 from campaign import Campaign
 from lab import Lab
+from mme_behind_enb import ThroughEnbCampaign
 
 BOUNDS = [int(word) for word in os.environ.get("SEEDS", "1..8").split("..")]
 
@@ -12,7 +13,7 @@ BOUNDS = [int(word) for word in os.environ.get("SEEDS", "1..8").split("..")]
 @pytest.mark.parametrize("seed", range(BOUNDS[0], BOUNDS[-1] + 1))
 def test_promises_hold(seed):
     with Lab() as lab:
-        campaign = Campaign(lab, seed)
+        campaign = (ThroughEnbCampaign if seed % 3 == 1 else Campaign)(lab, seed)
         try:
             campaign.run()
         except Exception as error:
