@@ -11,9 +11,12 @@ cells:                    # every cell that can carry a warning; or from-enb, or
   - {id: 0x19b01, tac: 1, emergency_areas: []}
 
 s1:
-  transport: auto         # a real MME needs kernel
+  # Beside a core network, let the eNB keep its own S1 and hand pwsd the warning requests. Whoever
+  # can open the radio socket can then raise an alert. If the eNB cannot do this, use 'relay'.
+  # through_enb: true
+  transport: auto         # for pwsd's own associations; a real MME needs kernel
   # S1 has no authentication: whoever can connect here can raise an alert. Remove this
-  # section once 'connect' is set up.
+  # section once 'through_enb' or 'connect' is set up.
   listen:
     address: 127.0.0.1
     allow: [127.0.0.0/8, "::1"]

@@ -67,7 +67,8 @@ struct pws_radio;
 /*
  * Starts the library's thread, which connects to the socket at `path`. The daemon need not be running. On
  * failure, logs the reason and returns NULL with errno set: EINVAL for a setting or a SIB1 that cannot be
- * used, ENOSPC for a SIB1 that leaves no room for the warning SIBs, ENAMETOOLONG, ENOMEM or EAGAIN.
+ * used, ENOSPC for a SIB1 that leaves no room for the warning SIBs, ENAMETOOLONG, ENOMEM, EAGAIN, EMFILE or
+ * ENFILE.
  */
 struct pws_radio *pws_radio_open(const char *path, const struct pws_cell_config *cells, size_t count);
 struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_config *cells, size_t count,

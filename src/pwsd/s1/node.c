@@ -220,7 +220,7 @@ void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct
      * If s1.through_enb stands alone and no MME is up, no warning can arrive. This row shows that as a fault.
      */
     if (!has_way_in)
-        visit(context, &(struct peer_summary){.address = "enb",
+        visit(context, &(struct peer_summary){.address = "behind the eNB",
                                               .role = "through-enb",
                                               .state = "waiting-for-enb",
                                               .name = "",
