@@ -83,8 +83,8 @@ static void show(void *context, const struct payload *payload)
         print_alert(alert);
     }
     json_decref(alert);
-    timeline_add(
-        &display->timeline,
+    display_mark(
+        display,
         &(struct mark){.cell = hearing->cell, .lane = LANE_ALERT, .start = hearing->now, .id = payload->id});
     display->done |= fflush(stdout) || ++display->alerts == display->exit_after;
 }
@@ -151,6 +151,12 @@ void display_message(struct display *display, struct received *received, const s
     else if (novelty == PRIMARY_AFTER_TEXT && is_first_time(display, DROPPED, message))
         advise("discarded the primary notification of %s, because the phone already has its text",
                warning_label(message->id).text);
+}
+
+void display_mark(struct display *display, const struct mark *mark)
+{
+    if (display->timeline_path)
+        timeline_add(&display->timeline, mark);
 }
 
 void display_free(struct display *display)

@@ -33,6 +33,9 @@ struct display {
 void display_message(struct display *display, struct received *received, const struct payload *message,
                      uint32_t cell, msec now);
 
+/* Adds a mark to the timeline. Without --timeline it does nothing, so that a long run uses no more memory. */
+void display_mark(struct display *display, const struct mark *mark);
+
 /* Writes the SVG of --timeline, if that was asked for. On failure, says why on standard error. */
 bool display_write_timeline(const struct display *display);
 

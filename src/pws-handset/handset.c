@@ -126,7 +126,7 @@ static void listen_to(struct handset *handset, const char *type, const json_t *l
     if (!strcmp(type, "clear") && has_sib) {
         hear_clear(phone, (enum sib)sib);
     } else if (parse_hex(json_text(line, "pdu"), &arena, &pdu, &error) && pdu.size) {
-        timeline_add(&handset->display.timeline, &heard);
+        display_mark(&handset->display, &heard);
         if (!strcmp(type, "page"))
             hear_page(phone, pdu, heard.start);
         else

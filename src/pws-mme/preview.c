@@ -35,7 +35,8 @@ static void print_for_people(const json_t *object, const struct request *request
     if (ap_names_warning(message))
         printf(" for %s",
                ap_has(message, AP_KILL_ALL) ? "all warnings" : warning_label(ap_warning_id(message)).text);
-    printf(" to %s", area_label(area).text);
+    if (message->kind != AP_RESET)
+        printf(" to %s", area_label(area).text);
     if (message->kind == AP_WRITE_REQUEST) {
         fputs("\n  ", stdout);
         print_schedule(object);

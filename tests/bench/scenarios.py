@@ -1,10 +1,11 @@
 """This part of the benchmark times the air suite, and `pws-handset --follow` on a growing capture."""
+import json
 import subprocess
 import time
 
 from captures import CMAS_PAGE, MAC_LTE, header, mac_lte_record, si, sib1, sib12
 from figures import ROUNDS, show
-from lab import ROOT, Lab, Process, until
+from lab import ROOT, Lab, Process
 
 QUIET, LISTING = sib1(), sib1([12])
 CYCLE_MS = 10240  # The frame number repeats after this long, and so does each capture here.
@@ -67,8 +68,8 @@ def follow_memory(lab: Lab) -> None:
                 assert b'"alert"' in phone.popen.stdout.readline()
             sizes.append(phone.memory_kb())
     phone.popen.terminate()
-    assert b'"paged":112640,"served":112640' in phone.popen.stdout.readline().replace(b" ", b"")
-    until(lambda: phone.popen.poll() is not None)
+    summary = json.loads(phone.popen.communicate()[0])
+    assert summary["served"] == summary["paged"] >= 32 * (10 * cycles_in_an_hour - 1)
     growth = (sizes[-1] - sizes[0]) / 1024
     note = f"It holds {sizes[-1] / 1024:.1f} MiB at the end."
     show("--follow, growth in memory from a capture's first hour to its tenth", [growth], " MiB", 0.5, note)

@@ -48,7 +48,7 @@ static void add_mark(struct replay *replay, struct mark mark)
     mark.cell = replay->paged.sib1.cell;
     mark.start = replay->now;
     if (is_in_span(replay))
-        timeline_add(&replay->display->timeline, &mark);
+        display_mark(replay->display, &mark);
 }
 
 static void hear_paging(struct replay *replay, const struct captured *captured)
@@ -94,7 +94,8 @@ static bool moves_to(struct replay *replay, const struct sib1_schedule *sib1)
 
 static void hear_sib1(struct replay *replay, struct sib1_schedule *sib1, bool untimed)
 {
-    /* An untimed log cannot be compared with SI windows. The phone logged each SIB, so it heard each in time.
+    /*
+     * An untimed log cannot be compared with SI windows. The phone logged each SIB, so it heard each in time.
      */
     for (enum sib sib = 0; untimed && sib < SIB_COUNT; sib++)
         if (sib1->windows[sib].length_ms)
@@ -138,7 +139,8 @@ static void note_if_unpaged(struct replay *replay, const struct payload *heard)
         replay->unpaged[replay->unpaged_count++] = (struct payload){.id = heard->id, .sib = heard->sib};
 }
 
-/* A warning's first segment may precede its first page, so a page clears the warnings that are then on air.
+/*
+ * A warning's first segment may precede its first page, so a page clears the warnings that are then on air.
  */
 static void forget_paged(struct replay *replay)
 {
@@ -192,7 +194,8 @@ static bool play(void *owner, const struct captured *captured)
     return !replay->display->done && !replay->is_out_of_memory && !stop_requested;
 }
 
-/* Names each warning that was on air with no page and that the phone did not get, and returns their number.
+/*
+ * Names each warning that was on air with no page and that the phone did not get, and returns their number.
  */
 static size_t report_never_paged(const struct replay *replay)
 {
