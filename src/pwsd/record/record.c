@@ -5,6 +5,7 @@
 #include "file.h"
 #include "gather.h"
 #include "unended.h"
+#include "wall_watch.h"
 
 #include "io/os/clock.h"
 #include "io/os/log.h"
@@ -17,12 +18,9 @@
 #define QUEUE_LIMIT (16 * MIB)
 #define MINOR_QUEUE_LIMIT (2 * MIB) /* for N_MINOR entries, so that refusals leave room for the others */
 #define KEPT_IN_MEMORY (8 * MIB)    /* the size of a record that has no file */
-#define BATCH_IN_MEMORY (16 * KIB)  /* without a file, entries stay queued up to this size, or a listing */
-#define TAKEN_AT_ONCE (128 * KIB)   /* of a listing, in one turn of the loop */
-
-#define SEARCH_AT_STOP_MS 5000
-#define STEADY_FOR_MS SECONDS(3600) /* pruning by age waits this long after a step of the wall clock */
-#define SMALLEST_STEP_MS 1500 /* a smaller change of the wall clock, such as a leap second, is no step */
+#define BATCH_IN_MEMORY (16 * KIB)  /* without a file, a job waits for this many octets, or for a listing */
+#define TAKEN_AT_ONCE (128 * KIB)   /* octets of a listing that one turn of the loop passes on */
+#define SEARCH_AT_STOP_MS 5000      /* how long a stop waits for the search for unended warnings */
 
 /* The first job that ends takes the record from RECORD_STARTING to one of the last two modes. */
 enum record_mode {
@@ -32,29 +30,18 @@ enum record_mode {
     RECORD_FAILING,  /* the last job failed, or the present one has stalled */
 };
 
-/* Whether jobs must sync the file, because the wall clock has stepped (see watch_wall_clock). */
-enum sync {
-    SYNC_NOT_NEEDED,
-    SYNC_UNTIL_EVENT, /* no event has been queued since the step */
-    SYNC_ONCE,        /* the first event since the step is pending, so the next job is the last to sync */
-};
-
 struct record {
     enum record_mode mode;
     const struct clock *clock;
     struct gathering gathering;
     struct batch pending;        /* events that no job has been given yet */
     int64_t next_key;            /* for N_KEY */
-    uint64_t queued;             /* entries, in this run */
-    uint64_t ticket;             /* the latest that record_flush was given */
+    uint64_t queued;             /* the number of entries that this run has queued */
+    uint64_t ticket;             /* the latest ticket that record_flush was given */
     uint64_t written;            /* the latest ticket whose entries are all in the file */
-    TAILQ_HEAD(, query) queries; /* those in QUERY_WAITING, oldest first */
-    struct unended *next_search; /* a search that no job has been given yet; or NULL */
-
-    msec wall_offset;  /* the wall clock less the time since boot, which changes only when the clock steps */
-    msec steady_since; /* host time of the start, or of the wall clock's last step */
-    msec idle_until;   /* host time at which a job is due even with nothing to write, to prune or to sync */
-    enum sync sync;
+    TAILQ_HEAD(, query) queries; /* the queries in QUERY_WAITING, oldest first */
+    struct unended *next_search; /* a search for unended warnings that no job has yet; or NULL */
+    struct wall_watch wall;
 
     /* While the disk is busy, the loop changes none of the fields that follow it. */
     struct disk disk;
@@ -95,8 +82,7 @@ void record_add(struct record *record, struct entry entry, const struct buffer *
         !(cells && cells->failed) && unsaved_size(record) < limit && entry_append(&pending->entries, &entry);
     span_include(queued ? &pending->times : &pending->lost, entry.numbers[N_TIME]);
     record->queued += queued;
-    if (record->sync == SYNC_UNTIL_EVENT)
-        record->sync = SYNC_ONCE;
+    wall_watch_note_event(&record->wall);
 }
 
 void record_observe(struct record *record, const struct event *event)
@@ -116,23 +102,6 @@ static void add_gathered(struct record *record, msec now)
     if (record->gathering.failed)
         span_include(&record->pending.lost, now);
     gather_clear(&record->gathering);
-}
-
-/*
- * Looks for a step of the wall clock, and returns the wall time. A step postpones pruning by age. It also
- * makes the file be synced, both at once and with the next event. The events that a power cut can discard
- * then follow on from the last event that is kept, so the next start's gap includes their times.
- */
-static msec watch_wall_clock(struct record *record)
-{
-    msec wall = wall_ms();
-    msec offset = wall - boot_ms();
-    if (llabs(offset - record->wall_offset) >= SMALLEST_STEP_MS) {
-        record->wall_offset = offset;
-        record->steady_since = record->idle_until = clock_host(record->clock);
-        record->sync = SYNC_UNTIL_EVENT;
-    }
-    return wall;
 }
 
 static bool do_job(void *context)
@@ -162,14 +131,9 @@ static void take_pending(struct record *record)
 static void start_job(struct record *record)
 {
     struct job *job = &record->job;
-    msec wall = watch_wall_clock(record);
-    msec now = clock_host(record->clock);
-    bool is_steady = now >= record->steady_since + STEADY_FOR_MS;
-    job->prune_before = is_steady ? wall - record->file.keep_ms : 0;
-    job->syncs = record->sync != SYNC_NOT_NEEDED;
-    if (record->sync == SYNC_ONCE)
-        record->sync = SYNC_NOT_NEEDED;
-    record->idle_until = (is_steady ? now : record->steady_since) + STEADY_FOR_MS;
+    struct wall_verdict wall = wall_watch_start_job(&record->wall, clock_host(record->clock));
+    job->prune_before = GREATER(wall.trusted_time - record->file.keep_ms, 0);
+    job->syncs = wall.must_sync;
     take_pending(record);
     job->query = TAILQ_FIRST(&record->queries);
     if (job->query) {
@@ -204,7 +168,7 @@ static bool job_is_due(const struct record *record)
         return record->disk.state == DISK_RETRY_DUE;
     return (*record->file.path ? has_unsaved(record) : unsaved_size(record) > BATCH_IN_MEMORY) ||
            record->file.needs_pruning || is_searching(record) ||
-           clock_host(record->clock) >= record->idle_until;
+           clock_host(record->clock) >= record->wall.job_due_at;
 }
 
 static void note_fault(struct record *record, const char *why)
@@ -272,7 +236,7 @@ void record_flush(struct record *record, uint64_t ticket)
 {
     if (record->mode == RECORD_CREATED)
         return;
-    add_gathered(record, watch_wall_clock(record));
+    add_gathered(record, wall_watch_read(&record->wall, clock_host(record->clock)));
     record->ticket = ticket;
     if (job_is_due(record))
         start_job(record);
@@ -391,11 +355,8 @@ struct record *record_create(struct ev_loop *loop, const struct record_setup *se
     struct record *record = malloc(sizeof *record);
     if (!record)
         return NULL;
-    *record = (struct record){.clock = setup->clock,
-                              .next_key = wall_us(),
-                              .wall_offset = wall_ms() - boot_ms(),
-                              .steady_since = clock_host(setup->clock),
-                              .idle_until = NEVER};
+    *record = (struct record){
+        .clock = setup->clock, .next_key = wall_us(), .wall = wall_watch_begin(clock_host(setup->clock))};
     record->file.keep_ms = setup->keep_days * DAY_MS;
     record->file.keep_octets = (int64_t)(setup->state_path ? setup->keep_mb * (uint64_t)MIB : KEPT_IN_MEMORY);
     if (setup->state_path)

@@ -1,7 +1,7 @@
 /*
  * This file declares the memory copy: the whole state in System V shared memory, kept while the database is
- * behind because its disk fails. Such memory outlives the process and needs no file system. A reboot loses
- * it.
+ * out of date because its disk fails. Such memory outlives the process and needs no file system, but it does
+ * not survive a reboot.
  */
 #pragma once
 

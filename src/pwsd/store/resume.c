@@ -77,8 +77,7 @@ static msec downtime_of(struct resumption chosen)
 
 /*
  * Converts the saved times to this run's clock, and returns the rows in the form that table_restore takes.
- * Due times keep their phase. The manual clock does not move while pwsd is down, so it has no downtime to
- * add.
+ * Due times keep their phase. On the manual clock, no time passes for them while pwsd is down.
  */
 static struct saved_table rebase(struct resumption chosen, bool manual_clock, msec now, msec heartbeat_ms)
 {

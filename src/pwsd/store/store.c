@@ -73,7 +73,7 @@ struct store {
     struct log_limit copy_failures; /* limits the log's lines about a memory copy that cannot be written */
 
     /* Tickets (see store.h) */
-    uint64_t ticket;      /* the latest */
+    uint64_t ticket;      /* the latest ticket */
     uint64_t last_change; /* of the latest change that a response must wait for */
     uint64_t last_ending; /* of the latest ending of a warning, for any reason */
     uint64_t last_kill;   /* of the latest Kill or replacement that may concern a warning in the file */
@@ -116,9 +116,9 @@ void store_observe(struct store *store, const struct event *event)
 }
 
 /*
- * The request may have been meant for any warning that has ended and is still in the file: one that the
- * request itself has ended, or one that had completed before. The sender must never see such a warning
- * resume.
+ * A Kill may have been meant for any warning that has ended and is still in the file, even for one that had
+ * completed by itself. If there is such a warning, the response must wait until the file has its ending, or
+ * until the run status keeps the file from being resumed.
  */
 void store_note_kill(struct store *store)
 {

@@ -1,0 +1,42 @@
+/*
+ * This file watches the wall clock for steps, on behalf of the record. A step has two effects:
+ *
+ * - Pruning by age waits until the clock has run for an hour without another step.
+ * - The file is synced, both at once and with the next event. Whatever a power cut can discard afterwards
+ *   then has a time that follows on from the last event that is kept, so the next start's gap includes it.
+ *
+ * Every `now` is a time on the host's clock (clock_host).
+ */
+#pragma once
+
+#include "base/util.h"
+
+enum step_sync {
+    SYNC_NOT_NEEDED,
+    SYNC_UNTIL_EVENT, /* every job syncs, because no event has been queued since the step */
+    SYNC_ONCE,        /* the first event since the step is queued, so the next job is the last to sync */
+};
+
+struct wall_watch {
+    msec offset;       /* the wall clock less the time since boot, which changes only when the clock steps */
+    msec steady_since; /* host time of the start, or of the last step */
+    msec job_due_at; /* host time at which a job is needed to sync or to prune, even with nothing to write */
+    enum step_sync sync;
+};
+
+/* What the wall clock means for one job of the record's thread. */
+struct wall_verdict {
+    msec trusted_time; /* the wall time, if it may be used for pruning; otherwise 0 */
+    bool must_sync;
+};
+
+struct wall_watch wall_watch_begin(msec now);
+
+/* Returns the wall time, and notes a step if there has been one since the last call. */
+msec wall_watch_read(struct wall_watch *watch, msec now);
+
+/* Notes that an event has been queued. */
+void wall_watch_note_event(struct wall_watch *watch);
+
+/* Notes that a job is starting with all the queued events, and returns the verdict for that job. */
+struct wall_verdict wall_watch_start_job(struct wall_watch *watch, msec now);
