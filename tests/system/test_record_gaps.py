@@ -159,6 +159,22 @@ def test_events_that_overflow_the_queue_lie_in_a_gap_at_once_and_after_a_restart
     assert is_in_a_gap(daemon.start(env=faults.env), lost_at)
 
 
+def test_a_start_is_recorded_even_if_it_inherits_a_full_queue(lab):
+    lab.build, faults = RELEASE, Faults(lab)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    mme = daemon.mme()
+    faults.disk("full", "record")
+    for serial in range(900):
+        mme.send(write(serial, contents=bytes(9600), count=1, concurrent=False))
+    for _ in range(900):
+        mme.receive()
+    faults.disk("full")
+    mme.ask(kill(899))  # which puts the queue into the state's memory copy
+    daemon.process.stop(signal.SIGKILL)
+    faults.disk("sound")
+    assert len(daemon.start(env=faults.env).call("record", event="start")) == 2
+
+
 @pytest.mark.parametrize("step", [TWO_YEARS, -TWO_YEARS])
 def test_the_gap_of_a_power_cut_covers_events_on_a_clock_that_had_stepped(site, step):
     daemon, faults = site

@@ -71,10 +71,18 @@ static bool has_unsaved(const struct record *record)
     return unsaved_size(record) || lost_span(record).until;
 }
 
+/* Returns how full the queue may be for this entry. A start is always queued, as it carries a gap's times. */
+static size_t queue_limit(const struct entry *entry)
+{
+    if (entry->numbers[N_KIND] == ENTRY_START)
+        return SIZE_MAX;
+    return entry->numbers[N_MINOR] == ABSENT ? QUEUE_LIMIT : MINOR_QUEUE_LIMIT;
+}
+
 void record_add(struct record *record, struct entry entry, const struct buffer *cells)
 {
     struct batch *pending = &record->pending;
-    size_t limit = entry.numbers[N_MINOR] == ABSENT ? QUEUE_LIMIT : MINOR_QUEUE_LIMIT;
+    size_t limit = queue_limit(&entry);
     entry.numbers[N_KEY] = record->next_key++;
     if (cells)
         entry.fields[F_CELLS] = buffer_bytes(cells);
