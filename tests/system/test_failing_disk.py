@@ -43,7 +43,7 @@ def test_nothing_acknowledged_is_undone(host, disk, ending):
     assert serials(daemon.start(env=faults.env)) == [2]
 
 
-def test_the_mark_of_an_unsaved_kill_goes_once_the_kill_is_saved(host):
+def test_the_run_status_of_a_missed_kill_is_reset_once_the_kill_is_saved(host):
     daemon, faults = host
     mme = daemon.mme()
     faults.disk("full")

@@ -6,9 +6,9 @@
 
 static const char *const statements[STATEMENTS] = {
     [PUT_CONTENT] = "INSERT OR REPLACE INTO contents VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-    [PUT_PART] = "INSERT OR REPLACE INTO parts VALUES (?, ?, ?, " NULL_IF_NEVER ", ?, ?, ?, ?, ?)",
+    [PUT_PART] = ("INSERT OR REPLACE INTO parts VALUES (?, ?, ?, " NULL_IF_NEVER ", ?, ?, ?, ?, ?)"),
     [DELETE_AREAS] = "DELETE FROM areas WHERE ecgi = ?",
-    [PUT_AREA] = "INSERT INTO areas VALUES (?, ?, ?, ?, " NULL_IF_NEVER ", ?)",
+    [PUT_AREA] = ("INSERT INTO areas VALUES (?, ?, ?, ?, " NULL_IF_NEVER ", ?)"),
     [DELETE_PART] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
     [DELETE_CONTENT] = "DELETE FROM contents WHERE id = ?",
     [PUT_RUN] = "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
