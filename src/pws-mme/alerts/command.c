@@ -105,7 +105,7 @@ static void save_or_report(struct alert_command *command, struct error *why)
     if (!command->is_locked || !save(command, why))
         report_unsaved(command, given ? &marker : NULL, why);
     else if (given)
-        unlink(marker.text); /* which exists only if this command has failed before */
+        unlink(marker.text); /* the marker exists only if the same command failed earlier */
 }
 
 bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,
@@ -123,7 +123,7 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
         return fail(error, "there is no state file %s; give the one with which the alerts were sent",
                     options->state);
     if (saves)
-        take_lock(command, &why); /* before intake_begin reads the clock, since the wait may be long */
+        take_lock(command, &why); /* the wait may be long, so intake_begin reads the clock afterwards */
     if (!intake_begin(intake, error) ||
         (options->state && !state_load(options->state, intake->moment.now, &command->alerts, error)))
         return false;

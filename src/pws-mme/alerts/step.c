@@ -9,6 +9,8 @@
 
 #include <stdlib.h>
 
+#define SENDING_DELAY_S 5 /* the time allowed for a request to reach an eNB after the clock was read */
+
 /* One warning, with the message that it belongs to. */
 struct item {
     uint64_t order; /* the sort key: the rank of its chain in the high half, and its index in the low half */
@@ -32,15 +34,10 @@ struct planner {
     struct error *error;
 };
 
-/*
- * Returns how many broadcasts fit before the warning expires, if the first is now. At least 1 while it is
- * live.
- */
-static int64_t broadcasts_left(const struct planner *planner, const struct item *item)
+/* Returns the seconds until the warning expires. The warning must have an expiry. */
+static int64_t seconds_left(const struct planner *planner, const struct item *item)
 {
-    const struct planned *warning = item->warning;
-    int64_t seconds = warning->expires - message_now(item->message, planner->moment);
-    return (seconds + warning->period_s - 1) / warning->period_s;
+    return item->warning->expires - message_now(item->message, planner->moment);
 }
 
 /* Returns whether the warning has a Number of Broadcasts Requested other than 0, which means until killed. */
@@ -60,7 +57,8 @@ static uint32_t count_of(const struct planner *planner, const struct item *item)
     if (warning->count > 0 && (warning->is_fresh || warning->expires == NEVER))
         return (uint32_t)warning->count;
     int64_t most = warning->count > 0 ? warning->count : UINT16_MAX;
-    return (uint32_t)LESSER(broadcasts_left(planner, item), most);
+    /* Rounding up gives at least 1 for a live warning. A count of 0 would mean until killed. */
+    return (uint32_t)LESSER((seconds_left(planner, item) + warning->period_s - 1) / warning->period_s, most);
 }
 
 /*
@@ -73,8 +71,8 @@ static bool is_written(const struct planner *planner, const struct item *item)
     const struct planned *warning = item->warning;
     if (!warning->live || !warning->contents.size || warning->serial == NOT_GIVEN)
         return false;
-    bool is_in_last_period =
-        is_counted(warning) && warning->expires != NEVER && broadcasts_left(planner, item) == 1;
+    bool is_in_last_period = is_counted(warning) && warning->expires != NEVER &&
+                             seconds_left(planner, item) <= warning->period_s + SENDING_DELAY_S;
     return warning->is_fresh || (planner->reach != FRESH_WRITES && !is_in_last_period);
 }
 

@@ -46,7 +46,8 @@ static bool read_circle(struct walk *walk, const json_t *position, const json_t 
     double metres = json_number_value(json_object_get(properties, "radius"));
     struct point centre;
     if (metres <= 0)
-        return fail(walk->error, "a Point has no area; give its feature a property 'radius', in metres");
+        return fail(walk->error,
+                    "a Point has no area; give its feature a property 'radius', a number of metres");
     return read_position(walk, position, &centre) &&
            outlines_add(walk->outlines, &centre, 1, metres / 1000, walk->error);
 }

@@ -18,21 +18,17 @@ struct geometries {
 struct geometries geometries_begin(void);
 void geometries_free(struct geometries *set);
 
-/* Takes ownership of a result of GEOS and returns it. Returns NULL if the result is NULL or memory runs out.
- */
+/* Takes ownership of a result of GEOS, which may be NULL, and returns it. Returns NULL without memory. */
 const GEOSGeometry *geometries_keep(struct geometries *set, GEOSGeometry *geometry);
 
 /* Makes the line through the points and back to the first one. Returns NULL on failure. */
 const GEOSGeometry *geometries_border(struct geometries *set, const struct point *points, size_t count);
 
-/* Makes the polygon with these corners, which may be invalid by the rules of GEOS. Returns NULL on failure.
- */
+/* Makes the polygon with these corners, without checking that it is valid. Returns NULL on failure. */
 const GEOSGeometry *geometries_polygon(struct geometries *set, const struct point *points, size_t count);
 
-/* Returns a polygon's outer ring, which the polygon owns. Returns NULL for NULL or another kind of geometry.
- */
+/* Returns a polygon's outer ring, which the polygon owns. Returns NULL if the argument is no polygon. */
 const GEOSGeometry *geometry_outer_ring(const GEOSGeometry *polygon);
 
-/* Copies a polygon's outer ring into `shape`. Returns false if there is none, or it has over `most` points.
- */
+/* Copies a polygon's outer ring into `shape`. Fails if there is none, or if it has over `most` points. */
 bool geometry_to_shape(const GEOSGeometry *polygon, size_t most, struct shape *shape);

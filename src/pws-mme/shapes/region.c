@@ -73,8 +73,7 @@ static bool unite(struct geometries *set, const struct shape *shape, const GEOSG
     return *all;
 }
 
-/* A shape that crosses the date line is added twice, so that it meets the shapes on both sides of the line.
- */
+/* Adds a shape to `all`. One that crosses the date line is added twice, to meet the shapes on both sides. */
 static bool add_shape(struct geometries *set, struct shape *shape, const GEOSGeometry **all)
 {
     double shift = 0;

@@ -1,5 +1,4 @@
-/* This header declares regions, which are Warning Area Coordinates in a form that can be tested for overlap.
- */
+/* This header declares regions: Warning Area Coordinates in a form that can be tested for overlap. */
 #pragma once
 
 #include "base/util.h"
