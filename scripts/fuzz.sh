@@ -32,7 +32,7 @@ make_seeds() {
     sed 's/^\( *\)# \([a-z]*: \| *- \)/\1\2/' "$OLDPWD/conf/pwsd.yaml" >fuzz_config/all.yaml
     printf '%s\n' 'Site,eNB ID,Cell ID,TAC,MCC,MNC,Emergency areas' '"Quay, 1",411,1,7,001,01,7 8' >fuzz_plan/parts
     printf '%s\r\n' 'Title' 'ECI;TAC;PLMN;Name' '0x19b01;1.0;001-01|00102;Kai' '1;1;;' >fuzz_plan/whole
-    cp "$OLDPWD"/conf/conformance/*.yaml fuzz_scenario/
+    cp "$OLDPWD"/conf/{conformance,air}/*.yaml fuzz_scenario/
     cp "$OLDPWD"/conf/examples/*.xml fuzz_alerts/
     echo '{"type":"Feature","geometry":{"type":"MultiPolygon","coordinates":[[[[1,5],[2,5],[2,6],[1,5]]]]}}' >fuzz_alerts/shapes
     echo '{"version":1,"alerts":[{"keys":["s,1","s,2"],"serial":1,"warnings":[[4370,1]],"replaced":[[4370,0]]}]}' >fuzz_alerts/state-1

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import wire
-from lab import TRANSPORT, remote
+from lab import RELEASE, TRANSPORT, remote
 
 SETUP = {"listen": {"s1_setup": True}}
 ENDLESS = "text: x, period: 5, count: 0, concurrent: true"
@@ -90,3 +90,11 @@ def test_disconnect_fails_if_the_enb_does_not_return(lab):
     """This eNB sends no S1 Setup, so a new association counts only after a second."""
     scenario(lab, "{disconnect: true, expect: {within: 0.2}}")
     assert "did not return within 0.2 s" in lab.daemon().pws_mme("run", "s.yaml", status=1)
+
+
+def test_within_moves_the_runs_clock_for_a_report(lab):
+    write = "write: {id: 4380, text: x, period: 100, count: 2, concurrent: true, reports: 1}"
+    scenario(lab, write, "expect: {report: 1, within: 200}")
+    daemon = lab.daemon(s1={**SETUP, "extensions": ["status-reports"]})
+    daemon.pws_mme("run", "s.yaml", "--advance", f"{RELEASE}/bin/pwsctl -s {daemon.folder}/control advance")
+    assert 100_000 <= daemon.call("stats")["time_ms"] <= 200_000

@@ -114,6 +114,18 @@ def test_nothing_fails_on_any_alert_and_says_which(lab):
     assert 'to show nothing; it showed {message_id: 4380, serial: 9, sib: 12, text: "Hello"}' in step["why"]
 
 
+def test_a_long_text_and_shapes_are_compared_whole(lab):
+    text, circle = "word " * 270 + "\nend", {"shape": "circle", "latitude": 52.5, "radius_km": 10}
+    step = json.dumps({"expect": {"shows": {"text": text, "area": [circle]}, "within": 0.2}})
+    lines = [
+        {**ALERT, "text": text[:-3] + "END", "area": [circle]},
+        {**ALERT, "text": text, "area": [{**circle, "radius_km": 11}]},
+        {**ALERT, "text": text, "area": [{**circle, "latitude": 52.49998, "longitude": 13}]},
+    ]
+    wrong, right = scripted_run(lab, [step, step], {}, *lines, status=1)
+    assert 'text after the part that matches: "END"' in wrong["why"] and right["result"] == "passed"
+
+
 def test_without_a_handset_the_step_is_skipped(lab):
     (lab.folder / "s.yaml").write_text(f"steps: [{{{WRITE}, expect: {{shows: {{}}}}}}]")
     daemon = lab.daemon(s1=SETUP)

@@ -54,6 +54,9 @@ def test_what_is_installed(lab):
     subprocess.run([*install, f"PREFIX={root}", f"SYSCONFDIR={root}/etc"], check=True)
     assert (root / "etc/pwsd/pwsd.yaml").read_text() == "edited"
 
+    for suite in ("conformance", "air"):
+        assert sorted(os.listdir(root / "share/pwsd" / suite)) == sorted(os.listdir(ROOT / "conf" / suite))
+
     unit = root / "lib/systemd/system/pwsd.service"
     verify = Process(lab, ["systemd-analyze", "verify", "--man=no", unit])
     assert verify.popen.wait(60) == 0 and "pwsd" not in verify.log()
