@@ -8,6 +8,7 @@
  * passes the PDU in FILE for three seconds, while another thread runs the subframes where any system call is
  * fatal. Prints the requests that were answered, the busy subframes, and that thread's allocations and locks
  */
+#include "../support/forbidden_calls.h"
 #include "codec/rrc/sib1.h"
 #include "io/os/clock.h"
 #include "io/os/file.h"
@@ -35,26 +36,6 @@
 static struct pws_radio *radio;
 static struct error error = {"see the top of bench_enb_s1.c"};
 static uint8_t answer[MIB];
-static _Thread_local unsigned forbidden_calls;
-
-/*
- * NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses): the
- * linker chooses these names
- */
-#define COUNT_CALLS(result, name, parameters, arguments)                                                     \
-    result __real_##name parameters, __wrap_##name parameters;                                               \
-    result __wrap_##name parameters                                                                          \
-    {                                                                                                        \
-        forbidden_calls++;                                                                                   \
-        return __real_##name arguments;                                                                      \
-    }
-
-typedef void *pointer;
-COUNT_CALLS(pointer, malloc, (size_t size), (size))
-COUNT_CALLS(pointer, calloc, (size_t count, size_t size), (count, size))
-COUNT_CALLS(pointer, realloc, (pointer old, size_t size), (old, size))
-COUNT_CALLS(int, pthread_mutex_lock, (pthread_mutex_t * mutex), (mutex))
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,bugprone-macro-parentheses) */
 
 static void check(bool ok)
 {
@@ -183,7 +164,8 @@ static void strict(char **words)
     unsigned asked = 0;
     unsigned answered = 0;
     check(!pthread_create(&(pthread_t){0}, NULL, run_subframes, &pdu));
-    for (msec began = monotonic_ms(); (subframes_wanted = monotonic_ms() - began) < STRICT_FOR_MS;) {
+    for (msec began = monotonic_ms(); subframes_wanted < STRICT_FOR_MS;
+         subframes_wanted = monotonic_ms() - began) {
         if (asked == answered && pws_radio_granted(radio) == 1)
             asked += !pws_radio_s1_put(radio, 0, pdu.data, pdu.size);
         answered += take_response(1) > 0;

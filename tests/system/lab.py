@@ -3,6 +3,7 @@
 It starts the real programs in a temporary folder, talks to them, and ends them. It also plays their peers:
 MMEs, CBCs and eNBs.
 """
+import collections
 import contextlib
 import fcntl
 import json
@@ -10,6 +11,7 @@ import os
 import pathlib
 import queue
 import random
+import select
 import signal
 import socket
 import sqlite3
@@ -377,6 +379,37 @@ def connected(lab: Lab, **changes: Any) -> tuple[Daemon, Peer]:
     port = lab.port()
     mme = lab.listen(port)
     return lab.daemon(s1={"connect": [remote(port)]}, **changes), mme
+
+
+@contextlib.contextmanager
+def udp_path(
+    port: int, delay_s: float = 0, loses: Callable[[bytes], bool] = lambda datagram: False
+) -> Iterator[int]:
+    """Yields a UDP port that leads to `port`. In each direction, datagrams are delayed, and some are lost."""
+    done = threading.Event()
+
+    def forward(outer: socket.socket, inner: socket.socket) -> None:
+        destinations: dict[socket.socket, Any] = {inner: ("127.0.0.1", port)}
+        delayed: collections.deque[tuple[float, socket.socket, bytes]] = collections.deque()
+        while not done.is_set():
+            for side in select.select([outer, inner], [], [], 0.01)[0]:
+                data, destinations[side] = side.recvfrom(65535)
+                if not loses(data):
+                    delayed.append((time.monotonic() + delay_s, inner if side is outer else outer, data))
+            while delayed and delayed[0][0] <= time.monotonic():
+                _, side, data = delayed.popleft()
+                side.sendto(data, destinations[side])
+
+    with socket.socket(type=socket.SOCK_DGRAM) as outer, socket.socket(type=socket.SOCK_DGRAM) as inner:
+        outer.bind(("127.0.0.1", 0))
+        inner.bind(("127.0.0.1", 0))
+        thread = threading.Thread(target=forward, args=(outer, inner))
+        thread.start()
+        try:
+            yield outer.getsockname()[1]
+        finally:
+            done.set()
+            thread.join()
 
 
 def network(

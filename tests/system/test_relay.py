@@ -1,16 +1,10 @@
 """These tests check pwsd as a relay between an unmodified eNB and its MME."""
-import collections
-import contextlib
-import select
 import signal
-import socket
-import threading
-import time
 
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, A, Peer, many_cells, remote, until
+from lab import CELLS, RELEASE, A, Peer, many_cells, remote, udp_path, until
 from wire import IGNORE, VECTORS, listed, parse, pdu, write
 
 pytestmark = pytest.mark.s1
@@ -129,41 +123,11 @@ def test_indications_wait_for_the_enbs_setup_and_other_mmes_are_ordinary(lab):
     assert "make the cells match" in daemon.log()
 
 
-@contextlib.contextmanager
-def slow_path(port, delay_s):
-    """Yields a UDP port that leads to `port`, and delays each datagram that comes back."""
-    done = threading.Event()
-
-    def forward(outer, inner):
-        client, delayed = None, collections.deque()
-        while not done.is_set():
-            for side in select.select([outer, inner], [], [], 0.01)[0]:
-                data, sender = side.recvfrom(65535)
-                if side is outer:
-                    client = sender
-                    inner.sendto(data, ("127.0.0.1", port))
-                else:
-                    delayed.append((time.monotonic() + delay_s, data))
-            while delayed and delayed[0][0] < time.monotonic():
-                outer.sendto(delayed.popleft()[1], client)
-
-    with socket.socket(type=socket.SOCK_DGRAM) as outer, socket.socket(type=socket.SOCK_DGRAM) as inner:
-        outer.bind(("127.0.0.1", 0))
-        inner.bind(("127.0.0.1", 0))
-        thread = threading.Thread(target=forward, args=(outer, inner))
-        thread.start()
-        try:
-            yield outer.getsockname()[1]
-        finally:
-            done.set()
-            thread.join()
-
-
 @pytest.mark.udp
 def test_the_time_for_confirming_starts_though_the_relay_is_never_idle(lab):
     mme_port, relay_port = lab.port(), lab.port()
     mme = lab.listen(mme_port)
-    with slow_path(mme_port, 0.15) as udp_port:
+    with udp_path(mme_port, delay_s=0.08) as udp_port:
         s1 = {"connect": [remote(mme_port) | {"udp_port": udp_port}], "relay": remote(relay_port)}
         daemon = lab.daemon(s1=s1, radio={"confirm_within_s": 20})
         daemon.mme().ask(write())

@@ -1,16 +1,14 @@
 """These tests check S1 associations: setup, management, pools, and peers that misbehave."""
 import random
-import select
 import signal
 import socket
 import subprocess
-import threading
 import time
 
 import pytest
 
 import wire
-from lab import CELLS, RELEASE, A, B, C, Peer, connected, many_cells, remote, until
+from lab import CELLS, RELEASE, A, B, C, Peer, connected, many_cells, remote, udp_path, until
 from wire import IGNORE, REJECT, VECTORS, counts, kill, listed, parse, pdu, write
 
 pytestmark = pytest.mark.s1
@@ -252,36 +250,19 @@ def test_a_wildcard_udp_listener_answers_from_the_address_that_was_called(lab, o
 @pytest.mark.udp
 def test_losing_a_tenth_of_the_datagrams_changes_no_count(lab):
     daemon = lab.daemon()
-    chance, done, dropped = random.Random(3), threading.Event(), []
+    chance, losses = random.Random(3), []
 
-    def proxy(outer, inner):
-        client = None
-        while not done.is_set():
-            for side in select.select([outer, inner], [], [], 0.1)[0]:
-                data, sender = side.recvfrom(65535)
-                client = sender if side is outer else client
-                if chance.random() < 0.1:
-                    dropped.append(data)
-                else:
-                    (inner if side is outer else outer).sendto(
-                        data, ("127.0.0.1", daemon.port) if side is outer else client
-                    )
+    def loses(datagram):
+        losses.append(chance.random() < 0.1)
+        return losses[-1]
 
-    with socket.socket(type=socket.SOCK_DGRAM) as outer, socket.socket(type=socket.SOCK_DGRAM) as inner:
-        outer.bind(("127.0.0.1", 0))
-        inner.bind(("127.0.0.1", 0))
-        thread = threading.Thread(target=proxy, args=(outer, inner))
-        thread.start()
-        try:
-            mme = lab.connect(daemon.port, udp_port=outer.getsockname()[1])
-            for serial in range(12):
-                assert listed(mme.ask(write(serial, wire.cells(range(A, A + 1000))))) == CELLS
-                daemon.advance(10 * serial + 5)
-                assert counts(mme.ask(kill(serial))) == dict.fromkeys(CELLS, serial + 1)
-        finally:
-            done.set()
-            thread.join()
-    assert len(dropped) > 5
+    with udp_path(daemon.port, loses=loses) as udp_port:
+        mme = lab.connect(daemon.port, udp_port=udp_port)
+        for serial in range(12):
+            assert listed(mme.ask(write(serial, wire.cells(range(A, A + 1000))))) == CELLS
+            daemon.advance(10 * serial + 5)
+            assert counts(mme.ask(kill(serial))) == dict.fromkeys(CELLS, serial + 1)
+    assert sum(losses) > 5
 
 
 @pytest.mark.kernel

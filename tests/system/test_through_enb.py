@@ -7,7 +7,7 @@ import pytest
 import wire
 from faults import Faults
 from lab import CELLS, RELEASE, REPORTS, STATE, A, B, Lines, confirm, many_cells, of_type, serials
-from lab import store_locked
+from lab import sql, store_locked
 from wire import VECTORS, counts, kill, listed, write
 
 THROUGH = {"through_enb": True}
@@ -117,6 +117,16 @@ def test_bad_lines_get_an_error_and_change_nothing(lab):
     assert daemon.counts() == {} and listed(enb.ask(write())) == CELLS
 
 
+def test_eight_enbs_can_carry_s1_and_a_run_has_one_connection(lab):
+    daemon = lab.daemon(s1=THROUGH)
+    enbs = []
+    for run in [*range(9), 0]:
+        enbs.append(Enb(daemon, run=run, claims=False, mmes=[]))
+        assert of_type(enbs[-1].client.drain(), "s1-open")[0]["through_enb"] == (run < 8)
+    assert enbs[0].client.file.readline() == b""
+    assert listed(enbs[-1].ask(write())) == CELLS
+
+
 def test_without_the_key_no_request_is_carried_out(lab):
     daemon = lab.daemon()
     enb = Enb(daemon, [write()])
@@ -193,8 +203,11 @@ def test_a_request_that_is_sent_again_gets_its_first_answer_and_undoes_nothing(l
     assert [enb.answer() for _ in requests] == answers
     assert serials(daemon) == [3]
     assert len([it for it in daemon.call("record") if it["event"] in ("accepted", "kill")]) == 4
-    enb.client.close()
-    assert listed(Enb(daemon, [write(4)], run=8, first_id=2).answer()) == CELLS and serials(daemon) == [3, 4]
+    assert listed(Enb(daemon, [write(4)], run=8, first_id=2, claims=False).answer()) == CELLS
+    enb.client.send(type="s1-ack", taken=0, answered=3)
+    enb.ask(kill(4))
+    if event == "stop":
+        assert sql(lab, "SELECT enb_run, request FROM answers") == [(7, 4), (8, 2), (7, 5)]
 
 
 def test_a_crash_before_the_commit_leaves_no_count_untrue(lab):
