@@ -129,7 +129,7 @@ def behind_the_timer(lab: Lab) -> None:
             timer.await_log("RESPONSE")
             began = time.monotonic()
             new = lab.spawn("pws-mme", *command, "new.xml", "--state", "ended.json")
-            until(lambda: sum(count != 0 for count in daemon.counts().values()) == 3 * (round + 1))
+            until(lambda: len([it for it in daemon.counts().values() if it != 0]) == 3 * (round + 1))
             times.append(time.monotonic() - began)
             assert timer.popen.wait() == new.popen.wait() == 0 and timer.log().count("KILL") == ENDED
     show("a new alert on air, during a run that kills 400 ended ones at a site 40 ms away", times, " s", 2)

@@ -109,8 +109,10 @@ def test_the_identifier(lab, text, wanted):
         (cap(), "--now 2021-02-29T00:00:00Z", "does not exist"),
         (cap().replace("alert>", "c:alert>"), "", "prefix 'c' is not declared"),
         (cap(info(language="ru").replace("Go", "д" * 601)), "", "1 character too long"),
+        (cap(identifier="x" * 1025), "", "1024 octets"),
+        (cap(info().replace("Go", "&lt;b>" * 22000)), "", "too long"),
     ],
-    ids=range(24),
+    ids=range(26),
 )
 def test_a_refusal_names_its_cause(lab, text, flags, said):
     requests, error = dry_run(lab, text, *flags.split(), status=2)

@@ -74,25 +74,31 @@ static void a_circle_is_measured_on_the_globe(void **state)
     buffer_free(&coordinates);
 }
 
-/* A crescent with no straight edge, whose convex hull would add the whole bay around (10, 20). */
-static void a_simplified_shape_keeps_its_bays(void **state)
+/* Simplifies a ring with a gap, and checks how the point (10.89, 20), just inside its bay, is placed. */
+static void simplify_crescent(size_t count, enum placing in_bay)
 {
-    static struct point points[1998];
+    static struct point points[2002];
     struct arena own = {0};
     struct outlines outlines = {.arena = &own};
     struct bytes coordinates = {0};
-    for (size_t i = 0; i < ARRAY_LEN(points) / 2; i++) {
-        double angle = 1.8 * M_PI * (double)i / 1000;
+    for (size_t i = 0; i < count / 2; i++) {
+        double angle = 3.6 * M_PI * (double)i / (double)count;
         points[i] = (struct point){10 + sin(angle), 20 + cos(angle)};
-        points[ARRAY_LEN(points) - 1 - i] = (struct point){10 + 0.9 * sin(angle), 20 + 0.9 * cos(angle)};
+        points[count - 1 - i] = (struct point){10 + 0.9 * sin(angle), 20 + 0.9 * cos(angle)};
     }
-    assert_true(outlines_add(&outlines, points, ARRAY_LEN(points), 0, &(struct error){""}));
+    assert_true(outlines_add(&outlines, points, count, 0, &(struct error){""}));
     assert_true(outlines_fit(&outlines, &coordinates, false, &(struct error){""}));
-    for (size_t i = 0; i < ARRAY_LEN(points); i++)
+    for (size_t i = 0; i < count; i++)
         assert_int_equal(coordinates_place(coordinates, points[i]), PLACING_INSIDE);
-    assert_int_equal(coordinates_place(coordinates, (struct point){10.89, 20}), PLACING_OUTSIDE);
+    assert_int_equal(coordinates_place(coordinates, (struct point){10.89, 20}), in_bay);
     assert_int_equal(coordinates_place(coordinates, (struct point){11.01, 20}), PLACING_OUTSIDE);
     arena_free(&own);
+}
+
+static void a_shape_of_up_to_2000_points_keeps_its_bays(void **state)
+{
+    simplify_crescent(1998, PLACING_OUTSIDE);
+    simplify_crescent(2002, PLACING_INSIDE);
 }
 
 /* `text` is a polygon or a circle in CAP's notation. A circle has only one comma. */
@@ -163,7 +169,7 @@ static void neighbours_that_must_be_simplified_do_not_overlap(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_simplified_shape_contains_the_original),
-                                       cmocka_unit_test(a_simplified_shape_keeps_its_bays),
+                                       cmocka_unit_test(a_shape_of_up_to_2000_points_keeps_its_bays),
                                        cmocka_unit_test(areas_overlap_if_they_share_more_than_a_border),
                                        cmocka_unit_test(neighbours_that_must_be_simplified_do_not_overlap),
                                        cmocka_unit_test(a_circle_is_measured_on_the_globe)};
