@@ -63,6 +63,22 @@ const struct segmentation *content_segment(struct table *table, struct content *
     return *segmentation;
 }
 
+/*
+ * A phone that gets the text first must discard the primary notification (TS 23.041 9.1.3.4.4). It would get
+ * a single segment first whenever it began to read between the SI windows of the primary and the text. Two
+ * segments take two SI periods, so a window of the primary always comes before the second.
+ */
+const struct segmentation *content_segment_for(struct table *table, struct content *content,
+                                               uint32_t si_size_bits, bool has_primary)
+{
+    const struct segmentation *plain = content_segment(table, content, si_size_bits);
+    if (!plain || plain->segment_count != 1 || !has_primary || content->payload.sib == SIB10)
+        return plain;
+    const struct segmentation *split = content_segment(table, content, 8U * (plain->largest - 1U));
+    /* Without memory, or with a text of one octet, the text still goes out. */
+    return split && split->segment_count ? split : plain;
+}
+
 void content_free(struct content *content)
 {
     for (struct segmentation *segmentation = content->segmentations, *next; segmentation;

@@ -411,6 +411,13 @@ struct content *content_create(struct table *table, const struct payload *payloa
 const struct segmentation *content_segment(struct table *table, struct content *content,
                                            uint32_t si_size_bits);
 
+/*
+ * Returns the segments that a warning's primary notification or text has at that SI size, or NULL without
+ * memory. If the warning has a primary, a text that would fit one segment is sent in two.
+ */
+const struct segmentation *content_segment_for(struct table *table, struct content *content,
+                                               uint32_t si_size_bits, bool has_primary);
+
 /* Adds a user. The first user puts the content into the table, with EVENT_CONTENT_ADDED. */
 void content_use(struct table *table, struct content *content);
 

@@ -7,6 +7,9 @@
 /* A part is stuck if more passes than this have failed in a row. It then goes behind the other parts. */
 #define MOST_FAILED_PASSES_IN_FRONT 4
 
+/* A text waits at most this many SI periods for its primary, which needs about three to take over SIB10. */
+#define MOST_PERIODS_FOR_PRIMARY 5
+
 /* Why a text wants a pass, most urgent first. */
 enum urgency {
     NEW,     /* its first broadcast is due */
@@ -30,13 +33,32 @@ static bool is_stuck(const struct part *part)
     return part->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
 }
 
+/*
+ * Whether a text's first broadcast must wait for its warning's primary notification to be paged. Until then
+ * SIB10 may still carry another primary, and a phone would get the text first. The wait is bounded, and a
+ * primary that the eNB fails to send is not waited for.
+ */
+static bool waits_for_primary(const struct cell *cell, const struct part *part)
+{
+    const struct part *primary = &part->warning->parts[PRIMARY];
+    if (part == primary || part->confirmed || part->state != PART_WAITING || !part_is_live(primary))
+        return false;
+    return !primary->held_until && primary->failure == FAILURE_NONE &&
+           cell_now(cell) < part->due + MOST_PERIODS_FOR_PRIMARY * (msec)cell->spec.timing.si_period_ms;
+}
+
 static msec earliest_due(const struct carousel *carousel, bool stuck_too)
 {
+    const struct cell *cell = carousel->cell;
+    msec next_period = cell_now(cell) + cell->spec.timing.si_period_ms;
     msec next = NEVER;
     const struct part *part;
-    for (size_t at = 0; (part = carousel_next_part(carousel, &at));)
-        if (part->state == PART_WAITING && (stuck_too || !is_stuck(part)))
-            next = LESSER(next, part->due);
+    for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
+        if (part->state != PART_WAITING || (is_stuck(part) && !stuck_too))
+            continue;
+        msec due = waits_for_primary(cell, part) ? next_period : part->due;
+        next = LESSER(next, due);
+    }
     return next;
 }
 
@@ -101,6 +123,8 @@ static struct part *next_text(const struct carousel *carousel)
     struct part *part;
     for (size_t at = 0; (part = carousel_next_part(carousel, &at));) {
         struct priority priority = no_pass;
+        if (waits_for_primary(carousel->cell, part))
+            continue;
         if (part_is_due(carousel->cell, part)) /* The broadcast serves the late phones too. */
             priority = (struct priority){part->confirmed ? DUE : NEW, part->due, part};
         else if (part->delivery != DELIVERY_DONE)

@@ -84,7 +84,8 @@ static bool fit_part(struct table *table, const struct cell *cell, struct part *
     uint32_t bits = cell->spec.timing.si_size_bits;
     if (!part_is_live(part) || (!cell->may_resegment && part->segmentation->largest <= bits / 8))
         return true;
-    const struct segmentation *segmentation = content_segment(table, part->content, bits);
+    const struct segmentation *segmentation =
+        content_segment_for(table, part->content, bits, part->warning->parts[PRIMARY].content);
     if (!segmentation || !segmentation->segment_count)
         return false;
     part->segmentation = segmentation;

@@ -69,10 +69,11 @@ static bool prepare_text(struct table *table, struct writing *writing)
 }
 
 /* Returns the part as this cell would begin it. The part has no content if `content` is NULL or too long. */
-static struct part part_for(struct table *table, const struct cell *cell, struct content *content)
+static struct part part_for(struct table *table, const struct cell *cell, struct content *content,
+                            bool has_primary)
 {
     const struct segmentation *segmentation =
-        content ? content_segment(table, content, cell->spec.timing.si_size_bits) : NULL;
+        content ? content_segment_for(table, content, cell->spec.timing.si_size_bits, has_primary) : NULL;
     bool fits = segmentation && segmentation->segment_count;
     return part_new(fits ? content : NULL, segmentation, cell_now(cell));
 }
@@ -150,13 +151,17 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
                                         void *context)
 {
     struct writing *writing = context;
-    struct part parts[] = {part_for(table, cell, writing->contents[PRIMARY]),
-                           part_for(table, cell, writing->contents[TEXT])};
+    struct warning *warning = cell_find(cell, writing->request->id);
+    bool has_primary = writing->contents[PRIMARY] || (warning && warning->parts[PRIMARY].content);
+    struct part parts[] = {part_for(table, cell, writing->contents[PRIMARY], has_primary),
+                           part_for(table, cell, writing->contents[TEXT], has_primary)};
     bool sends_something = parts[PRIMARY].content || parts[TEXT].content;
     writing->answer->too_long += writing->contents[TEXT] && !parts[TEXT].content;
+    if (parts[TEXT].content)
+        writing->answer->text_segments =
+            GREATER(writing->answer->text_segments, parts[TEXT].segmentation->segment_count);
 
     /* A request with the identifier and serial number of an ongoing warning restarts and replaces nothing. */
-    struct warning *warning = cell_find(cell, writing->request->id);
     if (!warning && sends_something)
         warning = admit(table, cell, writing->request);
     if (!is_available(cell, writing->request))

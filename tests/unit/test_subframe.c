@@ -291,8 +291,9 @@ static bool is_cut_short(const struct run *run, const struct page *page)
 static void run_to_the_end(struct run *run)
 {
     const struct table *table = run->rig.daemon->table;
-    while (table_deadline(table) != NEVER || table_warning_count(table) ||
-           table_cell(table, RIG_CELL)->carousels[SIB12].listed) {
+    const struct carousel *carousels = table_cell(table, RIG_CELL)->carousels;
+    while (table_warning_count(table) || carousels[SIB10].listed || carousels[SIB11].listed ||
+           carousels[SIB12].listed) {
         assert_true(run->air_ms < LONGEST_RUN_MS);
         run_for(run, 1000);
     }
@@ -379,6 +380,77 @@ TEST(on_an_idle_cell_a_slow_phone_that_misses_a_page_gets_a_warning_that_is_sent
     }
 }
 
+/*
+ * Returns when a phone that reads the SIB from time `from` has a whole message, and which message; or NEVER.
+ */
+static msec first_message_at(const struct run *run, enum sib sib, msec from, struct warning_id *id)
+{
+    uint64_t have = 0;
+    unsigned total = 0;
+    EACH (struct window, window, &run->windows) {
+        if (window->at < from || window->sib != sib)
+            continue;
+        *id = window->id;
+        have |= (uint64_t)1 << window->segment;
+        total = window->last ? window->segment + 1 : total;
+        if (total && (unsigned)__builtin_popcountll(have) == total)
+            return window->at;
+    }
+    return NEVER;
+}
+
+/* What comes before the request that carries the text. */
+enum prelude { NOTHING, ITS_PRIMARY, REPLACED_PRIMARY, CONCURRENT_PRIMARY, PRELUDES };
+
+/* Writes a tsunami warning whose text would fit one segment. Returns the time of the request. */
+static msec write_tsunami(struct run *run, struct warning_id id, enum prelude prelude)
+{
+    static const uint8_t page[84];
+    struct daemon *daemon = run->rig.daemon;
+    struct write_request request = {.id = id, .has_warning_type = true, .count = 1};
+    request.id.serial = prelude == ITS_PRIMARY ? id.serial : 1;
+    if (prelude != NOTHING)
+        assert_true(table_write(daemon->table, &request, clock_host(&daemon->clock), &(struct answer){0}));
+    run_for(run, 1 + pick(run, 600));
+    request.id = id;
+    request.concurrent = prelude == CONCURRENT_PRIMARY;
+    request.has_dcs = true;
+    request.contents = (struct bytes){page, sizeof page};
+    assert_true(table_write(daemon->table, &request, clock_host(&daemon->clock), &(struct answer){0}));
+    return run->air_ms;
+}
+
+/* A phone that has the text first must discard the primary notification (TS 23.041 9.1.3.4.4). */
+TEST(whenever_a_paged_phone_begins_to_read_it_has_the_primary_before_the_text)
+{
+    for (uint64_t seed = 1; seed <= seeds(); seed++) {
+        struct run run = {.seed = seed};
+        struct warning_id tsunami = {4353, 0}, primary = {0}, text = {0};
+        draw_cell(&run);
+        run.config.si_size_bits = 1736;
+        run.loss_percent = 0;
+        start(&run, seed % 3 ? DEFAULT_PAGING : SHIPPED_PAGING);
+        run_for(&run, 200);
+        msec listed = write_tsunami(&run, tsunami, seed % PRELUDES);
+        run_for(&run, 7000);
+        while (!window_in_sib1(&run, SIB11, listed)->length_ms)
+            listed++;
+        /* A phone that wakes for the text may have woken a cycle earlier, when the primary was paged. */
+        msec paged = listed;
+        EACH (struct page, page, &run.pages)
+            if (seed % PRELUDES == CONCURRENT_PRIMARY && warning_id_equal(page->id, tsunami))
+                paged = LESSER(paged, page->at);
+        for (msec from = listed; from <= listed + run.config.paging_cycle_ms + SIB1_PERIOD_MS; from++) {
+            msec text_at = first_message_at(&run, SIB11, from, &text);
+            msec first_read = paged < listed ? paged + (from - paged) % run.config.paging_cycle_ms : from;
+            assert_true(window_in_sib1(&run, SIB10, first_read)->length_ms);
+            assert_true(first_message_at(&run, SIB10, first_read, &primary) < text_at && text_at != NEVER);
+            assert_true(warning_id_equal(primary, tsunami));
+        }
+        finish(&run);
+    }
+}
+
 #define SAMPLES 600
 
 /* The count of each of two warnings in each SI period, and whether it is ongoing: all that S1 can be told. */
@@ -426,6 +498,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_paged_phone_gets_every_counted_broadcast_at_any_air_speed),
         cmocka_unit_test(on_an_idle_cell_a_slow_phone_that_misses_a_page_gets_a_warning_that_is_sent_once),
+        cmocka_unit_test(whenever_a_paged_phone_begins_to_read_it_has_the_primary_before_the_text),
         cmocka_unit_test(repeats_and_lingering_shift_counts_and_ends_by_one_si_period_at_most),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
