@@ -178,6 +178,29 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
     return result;
 }
 
+/*
+ * Ends the warnings that a cell took along when it left the request's area, as a Kill would. Nothing else
+ * would ever replace them. The new warning does not start there, because the cell is no longer in its area.
+ */
+static struct cell_result replace_in_former_cell(struct table *table, struct cell *cell, uint64_t left_at,
+                                                 void *context)
+{
+    const struct write_request *request = context;
+    if (left_at != STILL_IN && !cell_find(cell, request->id))
+        cell_end_older(table, cell, left_at, END_REPLACED);
+    return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};
+}
+
+static void write_in_area(struct table *table, struct writing *writing)
+{
+    const struct write_request *request = writing->request;
+    bool sends_something = request->has_warning_type || writing->answer->text == TEXT_SCHEDULED;
+    bool names_groups = request->area.count && request->area.form != AREA_CELLS;
+    if (!request->concurrent && sends_something && names_groups)
+        areas_walk(table, &request->area, true, replace_in_former_cell, (void *)request, &(struct answer){0});
+    areas_walk(table, &request->area, false, write_in_cell, writing, writing->answer);
+}
+
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer)
 {
     struct writing writing = {.request = request, .answer = answer};
@@ -185,7 +208,7 @@ bool table_write(struct table *table, const struct write_request *request, msec 
     table_advance(table, now);
     bool prepared = prepare_primary(table, &writing) && prepare_text(table, &writing);
     if (prepared)
-        areas_walk(table, &request->area, false, write_in_cell, &writing, answer);
+        write_in_area(table, &writing);
     content_free_if_unused(writing.contents[PRIMARY]);
     content_free_if_unused(writing.contents[TEXT]);
     table_advance(table, now);

@@ -93,6 +93,10 @@ class Model:
     def write(self, serial, area, period_s, count, concurrent, has_primary=False):
         """Applies a Write-Replace (TS 36.413 8.12.1.2), and returns the cells that the response must list."""
         listed = set()
+        for number, cell in self.cells.items():
+            # A replacement also ends the warnings that a cell took along when it left the area.
+            if number not in self.named(area) and serial not in cell.warnings and not concurrent:
+                cell.warnings = {key: it for key, it in cell.warnings.items() if not area & it.areas}
         for number, cell in self.named(area).items():
             if serial not in cell.warnings and not concurrent:
                 cell.warnings.clear()

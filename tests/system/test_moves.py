@@ -24,6 +24,16 @@ def test_a_kill_reaches_what_a_cell_took_along_when_it_moved(lab, old, new, rest
     assert listed(mme.ask(kill(0, old, all=True))) == [A] and serials(daemon) == [3]
 
 
+def test_a_replacement_ends_what_a_cell_took_along_and_does_not_start_there(lab):
+    daemon = lab.daemon(cells=[{"id": A, "tac": 1}, {"id": B, "tac": 1}])
+    mme = daemon.mme()
+    mme.ask(write(1, tais([1]), count=99, concurrent=False))
+    daemon.reload(cells=[{"id": A, "tac": 5}, {"id": B, "tac": 1}])
+    mme.ask(write(2, tais([5])))
+    assert listed(mme.ask(write(3, tais([1]), count=99, concurrent=False))) == [B]
+    assert set(daemon.counts()) == {(2, A), (3, B)}
+
+
 def test_a_cell_that_moves_while_the_daemon_is_down(lab):
     daemon = lab.daemon(cells=many_cells(1), state=STATE)
     daemon.mme().ask(write(1, tais([1])))

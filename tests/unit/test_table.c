@@ -1,4 +1,6 @@
-/* The table against a naive model of TS 36.413 clause 8.12, which scans everything and shares nothing. */
+/*
+ * This test compares the table with a naive model of TS 36.413 clause 8.12, on random requests and reloads.
+ */
 #include "unit.h"
 
 #include "codec/rrc/rrc.h"
@@ -57,7 +59,9 @@ static bool is_named(const struct model_cell *cell, enum area_form form, uint64_
     return key == (form == AREA_CELLS ? cell->spec.ecgi : cell_tai(&cell->spec, 0));
 }
 
-/* For a Kill, which also reaches what a cell took along when it left the area. */
+/*
+ * Whether the cell has been in that area while it had the warning. A Kill or a replacement then reaches it.
+ */
 static bool was_named(const struct model_cell *cell, const struct model_warning *warning, enum area_form form,
                       uint64_t key)
 {
@@ -116,12 +120,29 @@ static size_t ongoing_in(const struct model_cell *cell)
     return count;
 }
 
+static bool has_text(const struct write_request *request)
+{
+    uint32_t n = request->count;
+    return request->has_dcs && request->contents.size &&
+           (n == 1 || (request->period_s && (n || request->concurrent)));
+}
+
+/* A replacing write ends what a cell took along when it left the area, and starts nothing there. */
+static void model_write_elsewhere(struct model_cell *cell, size_t id, const struct write_request *request)
+{
+    if (request->concurrent || cell->warnings[id].ongoing ||
+        !(has_text(request) || request->has_warning_type))
+        return;
+    for (struct model_warning *warning = cell->warnings; warning < cell->warnings + IDS; warning++)
+        for (size_t k = 0; k < request->area.count; k++)
+            warning->ongoing &= !was_named(cell, warning, request->area.form, request->area.keys[k]);
+}
+
 static bool model_write(struct model_cell *cell, size_t id, const struct write_request *request, msec now)
 {
     struct model_warning *warning = &cell->warnings[id];
     uint32_t n = request->count;
-    bool text = request->has_dcs && request->contents.size &&
-                (n == 1 || (request->period_s && (n || request->concurrent)));
+    bool text = has_text(request);
     if (!warning->ongoing && !text && !request->has_warning_type)
         return false;
     if (!warning->ongoing && !request->concurrent)
@@ -154,11 +175,13 @@ static void step_write(struct trial *trial)
     request.contents = (struct bytes){page, pick(trial, 8) ? 1 + pick(trial, sizeof page) : 0};
     int counts[CELLS];
     struct answer answer;
-    for (size_t c = 0; c < CELLS; c++)
-        counts[c] = is_in_area(&trial->cells[c], &request.area) &&
-                            model_write(&trial->cells[c], id, &request, trial->now)
-                        ? 0
-                        : -1;
+    for (size_t c = 0; c < CELLS; c++) {
+        struct model_cell *cell = &trial->cells[c];
+        bool in_area = is_in_area(cell, &request.area);
+        counts[c] = in_area && model_write(cell, id, &request, trial->now) ? 0 : -1;
+        if (!in_area)
+            model_write_elsewhere(cell, id, &request);
+    }
     assert_true(table_write(trial->table, &request, trial->now, &answer));
     assert_listed(trial, &request.area, answer.listed, counts, false);
 }
