@@ -326,7 +326,9 @@ class Campaign:
     def refuse_some_segments(self):
         """Makes an eNB fail every segment over some size, or of one SIB. Its cells must stay up."""
         enb = self.random.choice(self.enbs)
-        rule = self.random.choice([{"largest": 60}, {"largest": 150}, {"sib": 11}, {"sib": 12}, {}])
+        rule = self.random.choice(
+            [{"largest": 60}, {"largest": 150}, {"sib": 10}, {"sib": 11}, {"sib": 12}, {}]
+        )
         enb.deny_grants(**rule)
         self.run_air(2 * STRIDE_MS)
         enb.lossy = False
