@@ -58,10 +58,12 @@ struct answer {
     struct cell_results cells;  /* each served cell of the area once, with its outcome */
 
     /* The other fields are for a Write-Replace request only. */
-    size_t started;    /* cells in which something new goes on air */
-    size_t overloaded; /* those of the started cells whose SIB now has a load above 1 */
-    size_t too_long;   /* cells whose SI size cannot carry the text */
-    size_t differing;  /* cells that keep a different warning with this identifier and serial number */
+    size_t started;           /* cells in which something new goes on air */
+    size_t overloaded;        /* those of the started cells whose SIB now has a load above 1 */
+    size_t too_long;          /* cells whose SI size cannot carry the text */
+    size_t differing;         /* cells that keep a different warning with this identifier and serial number */
+    size_t without_security;  /* started cells that do not broadcast the request's security information */
+    bool without_coordinates; /* the request has coordinates, and no SIB12 text to carry them */
     enum text_fate text;
     enum sib text_sib;
     unsigned text_segments; /* the largest number of segments that the text has in any served cell */

@@ -51,6 +51,8 @@ static bool prepare_text(struct table *table, struct writing *writing)
     struct answer *answer = writing->answer;
     answer->text = text_fate(request);
     answer->text_sib = sib_of_text(request->id.message_id, request->concurrent);
+    answer->without_coordinates =
+        request->coordinates.size && (answer->text != TEXT_SCHEDULED || answer->text_sib != SIB12);
     if (answer->text != TEXT_SCHEDULED)
         return true;
     struct payload payload = {
@@ -99,6 +101,12 @@ static bool differs(const struct content *ongoing, const struct content *asked)
              bytes_equal(a->body, b->body) && bytes_equal(a->coordinates, b->coordinates));
 }
 
+/* Whether the primary notification exists, and its one segment is large enough to hold those octets. */
+static bool carries_security(const struct part *primary, struct bytes security)
+{
+    return primary->content && primary->segmentation->largest > security.size;
+}
+
 /*
  * Starts each part that the warning does not have yet, and leaves the others. Returns whether it started any.
  */
@@ -116,7 +124,9 @@ static bool start_missing_parts(struct table *table, struct cell *cell, struct w
     if (!started)
         return false;
     emit(table, (struct event){.kind = EVENT_CHANGED, .cell = cell, .warning = warning});
+    struct bytes security = writing->request->security;
     writing->answer->started++;
+    writing->answer->without_security += security.size && !carries_security(&parts[PRIMARY], security);
     writing->answer->overloaded += writing->contents[TEXT] && cell_load(cell, writing->answer->text_sib) > 1;
     return true;
 }

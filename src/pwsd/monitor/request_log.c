@@ -119,9 +119,22 @@ static void report_text_faults(const struct subject *subject, const struct write
     else if (request->id.message_id != TRIGGER_MESSAGE_ID && cbs_doubt(request->dcs, request->contents))
         report(subject, LEVEL_WARNING, "it is sent as given, but %s",
                cbs_doubt(request->dcs, request->contents));
-    if (request->coordinates.size && answer->text_sib != SIB12)
+}
+
+/* Reports the IEs of a request that are missing from what goes on air. */
+static void report_left_out(const struct subject *subject, const struct write_request *request,
+                            const struct answer *answer)
+{
+    if (answer->without_coordinates && answer->started)
         report(subject, LEVEL_WARNING,
-               "SIB11 cannot carry Warning Area Coordinates; the text goes to whole cells");
+               "the Warning Area Coordinates are left out, because SIB10 and SIB11 cannot carry them; "
+               "the warning goes to whole cells");
+    if (answer->without_security)
+        report(subject, LEVEL_WARNING,
+               "the Warning Security Information is left out in %zu cell%s, because %s",
+               answer->without_security, plural(answer->without_security),
+               request->has_warning_type ? "the SI size there is below 464 bits"
+                                         : "the request has no Warning Type");
 }
 
 void request_log_write(const struct request_log *log, struct peer *peer, const struct write_request *request,
@@ -145,6 +158,7 @@ void request_log_write(const struct request_log *log, struct peer *peer, const s
     if (!answer->cells.count)
         report_no_match(&subject, &request->area);
     report_text_faults(&subject, request, answer);
+    report_left_out(&subject, request, answer);
     if (answer->differing)
         report(&subject, LEVEL_WARNING,
                "it differs from the ongoing warning of that serial number, which stays in %zu cell%s; "

@@ -52,6 +52,13 @@ static const char *shortfall(const struct write_request *request, const struct a
     return "";
 }
 
+/* Appends `remark` to the text in `why`, if it applies. */
+static void add_remark(struct buffer *why, bool applies, const char *remark)
+{
+    if (applies)
+        buffer_printf(why, "%s%s", why->size ? "; " : "", remark);
+}
+
 /* Lists the answer's cells, or only those that carried the request out. Returns how many it has listed. */
 static size_t list_cells(const struct answer *answer, bool only_counted, struct buffer *cells)
 {
@@ -81,8 +88,17 @@ void record_write(struct record *record, const struct write_request *request, co
     }
     entry.numbers[N_SIB] = entry.fields[F_BODY].size ? (int64_t)sib_number(answer->text_sib) : ABSENT;
     entry.numbers[N_MINOR] = answer->started ? ABSENT : 1;
-    entry_set_text(&entry, F_WHY, shortfall(request, answer));
+    bool without_coordinates = answer->without_coordinates && entry.numbers[N_KIND] == ENTRY_ACCEPTED;
+    if (without_coordinates)
+        entry.fields[F_COORDINATES] = (struct bytes){0};
+    struct buffer why = {0};
+    buffer_printf(&why, "%s", shortfall(request, answer));
+    add_remark(&why, without_coordinates, "its coordinates were left out, because only SIB12 carries them");
+    add_remark(&why, answer->without_security,
+               "its security information was left out, because it needs a SIB10 of 464 bits");
+    entry_set_text(&entry, F_WHY, buffer_text(&why));
     record_add(record, entry, &cells);
+    buffer_free(&why);
     buffer_free(&cells);
 }
 
