@@ -28,7 +28,10 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
 static const struct segmentation *first_segmentation(struct table *table, const struct cell *cell,
                                                      struct content *content)
 {
-    const struct segmentation *segmentation = content_segment(table, content, cell->spec.timing.si_size_bits);
+    const struct warning *warning = cell_find(cell, content->payload.id);
+    bool has_primary = warning && warning->parts[PRIMARY].content;
+    const struct segmentation *segmentation =
+        content_segment_for(table, content, cell->spec.timing.si_size_bits, has_primary);
     if (segmentation && !segmentation->segment_count)
         segmentation = content_segment(table, content, MAX_SI_BITS);
     return segmentation && segmentation->segment_count ? segmentation : NULL;

@@ -4,7 +4,7 @@ import json
 import pytest
 
 import wire
-from lab import ATTACHED, A, B, Enb, many_cells
+from lab import ATTACHED, STATE, A, B, Enb, many_cells
 from wire import counts, kill
 
 ETWS = {"id": 4353, "type": 0x0380, "count": 9, "concurrent": False}
@@ -45,7 +45,8 @@ def test_security_information_needs_464_bits(lab, bits, left_out):
     monitor = daemon.radio()
     daemon.mme().ask(write_with(SECURITY))
     primaries = [line for line in monitor.drain() if line["type"] == "si" and line["sib"] == 10]
-    assert {line["cell"]: SECURITY[2].hex() in line["pdu"] for line in primaries} == {A: not left_out, B: True}
+    carried = {line["cell"]: SECURITY[2].hex() in line["pdu"] for line in primaries}
+    assert carried == {A: not left_out, B: True}
     assert ("security information was left out" in last_request(daemon).get("why", "")) == left_out
     assert ("Warning Security Information is left out in 1 cell" in daemon.log()) == left_out
 
@@ -57,6 +58,16 @@ def test_a_reload_with_a_lower_count_is_recorded_as_accepted(lab):
         mme.ask(wire.write(**{**ETWS, "count": count}))
     event = last_request(daemon)
     assert (event["event"], event["count"], event.get("why")) == ("accepted", 4, None)
+
+
+def test_a_text_with_a_primary_has_two_segments_and_keeps_them_across_a_restart(lab):
+    daemon = lab.daemon(cells=many_cells(1), state=STATE)
+    daemon.mme().ask(wire.write(**ETWS))
+    assert "SIB10, then SIB11 in 2 segments" in daemon.log()
+    daemon.restart()
+    monitor = daemon.radio()
+    daemon.advance(11)
+    assert {line["segments"] for line in monitor.drain() if line["type"] == "si" and line["sib"] == 11} == {2}
 
 
 def test_an_enb_that_fails_sib10_loses_only_the_primary(lab):
