@@ -273,6 +273,8 @@ def test_the_time_for_confirming_starts_when_the_enb_takes_the_indication(lab):
     daemon.restart()
     enb = Enb(daemon)
     assert enb.indications() == [(0, 49, 1)]
+    enb.client.send(type="s1-ack", taken=0, answered=0)
+    enb.client.drain()
     daemon.advance(30)
     enb.client.send(type="s1-ack", taken=1, answered=0)
     enb.client.drain()
