@@ -218,7 +218,7 @@ def test_a_crash_before_the_commit_leaves_no_count_untrue(lab):
     with store_locked(lab):
         enb.put(kill(1))
         enb.put(write(2, id=4371))
-        assert 2 in enb.on_air()[0]
+        assert 2 in enb.on_air()[0] and not enb.pieces()  # The air does not wait for the disk. Answers do.
         assert [line["id"] for line in of_type(enb.lines, "s1-begun")] == [1, 3]
         daemon.process.stop(signal.SIGKILL)
     lab.remove_shared_memory()  # On a slow host, the daemon may have given up on the file and saved there.

@@ -24,7 +24,7 @@ static uint32_t combine(uint32_t older, uint32_t newer)
 static void put(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t what)
 {
     if (!keymap_put(pending, ecgi, what))
-        log_limited(&s1->link_log, LEVEL_ERROR, "out of memory; an MME will not hear that cell 0x%x is %s",
+        log_limited(&s1->link_log, LEVEL_ERROR, "out of memory; an MME will not be told that cell 0x%x is %s",
                     key_number(ecgi), what & RESTARTED ? "up" : "down");
 }
 
