@@ -241,7 +241,7 @@ class Campaign:
         self.wait(lambda: (stats := self.daemon.call("stats"))["store_healthy"] and stats["store_commits"])
 
     def step_clock(self):
-        self.clock_stepped = True
+        self.clock_stepped = self.record.has_stepped = True
         self.record.clock_step_s = seconds = self.random.choice([-2 * YEAR_S, -3600, 0, 600, 2 * YEAR_S])
         self.faults.step_wall_clock(seconds)
         return seconds
@@ -308,6 +308,9 @@ class Campaign:
         if self.clock_stepped:
             self.restart()
             self.mend_disk()
+        # A gap's times are sure only if the record could sync after the step. A listing makes it try.
+        if self.record.has_stepped:
+            self.wait(lambda: self.daemon.call("record") and self.daemon.call("stats")["record_healthy"])
         outcome = self.random.choice([self.write, self.kill])()
         return outcome, self.restart(self.cut_power)
 

@@ -40,6 +40,7 @@ class RecordModel:
     def __init__(self):
         self.answered = []
         self.clock_step_s = 0  # how far the daemon's wall clock is from the true time
+        self.has_stepped = False  # whether the wall clock has stepped at any time in this seed
         self.synced = 0  # A power cut cannot take this many of the first requests.
 
     def wall_clock(self):

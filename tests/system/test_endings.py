@@ -5,7 +5,7 @@ import pytest
 
 import wire
 from faults import Faults
-from lab import CELLS, FIFTEEN, STATE, A, B, C, many_cells, serials, until
+from lab import CELLS, FIFTEEN, RELEASE, STATE, A, B, C, many_cells, serials, until
 from wire import kill, write
 
 
@@ -101,15 +101,33 @@ def test_an_ending_that_a_power_cut_takes_from_the_record_is_replaced(lab):
     assert endings(daemon.start(env=faults.env)) == lost(1, CELLS)
 
 
-def test_a_stop_right_after_the_record_recovers_writes_the_lost_endings_before_the_stop(lab):
+def test_lost_warnings_are_ended_by_a_later_run_if_the_first_could_not_write_the_record(lab):
     faults = Faults(lab)
     daemon = lab.daemon(state=STATE)
     daemon.mme().ask(write(1))
     daemon.process.stop()
-    (lab.folder / "state.db").unlink()
-    faults.disk("read-only", "record")
-    daemon.start(env=faults.env).process.await_log("record: cannot use")
+    (lab.folder / "state.db").write_bytes(b"")
+    faults.disk("read-only")
+    daemon.start(env=faults.env).process.allowed.add(1)
+    daemon.process.stop()
     faults.disk("sound")
+    kinds = [event["event"] for event in daemon.start().call("record") if event["event"] != "cell-up"]
+    assert kinds == ["start", "accepted", "stop", "start", "stop", "start", "ended"]
+
+
+def test_an_ending_that_found_no_room_in_the_queue_is_replaced_at_the_next_start(lab):
+    lab.build, faults = RELEASE, Faults(lab)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    mme = daemon.mme()
+    mme.ask(write(1000, wire.cells([A])))
+    faults.disk("full", "record")
+    for serial in range(900):
+        mme.send(write(serial, wire.cells([B]), contents=bytes(9600), count=1, concurrent=False))
+    for _ in range(900):
+        mme.receive()
+    mme.ask(kill(1000))
+    faults.disk("sound")
+    assert daemon.call("record", event="gap")
     daemon.restart()
-    kinds = [event["event"] for event in daemon.call("record") if event["event"] != "cell-up"]
-    assert kinds == ["start", "accepted", "stop", "start", "ended", "stop", "start"]
+    until(lambda: daemon.call("record", event="ended", cell=A))
+    assert [event["reason"] for event in daemon.call("record", event="ended", cell=A)] == ["lost"]

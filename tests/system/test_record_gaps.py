@@ -191,6 +191,22 @@ def test_the_gap_of_a_power_cut_covers_events_on_a_clock_that_had_stepped(site, 
     assert 5 not in kept and is_in_a_gap(daemon, after)
 
 
+def test_the_sync_after_a_step_of_the_clock_waits_for_a_full_disk(site):
+    daemon, faults = site
+    mme = daemon.mme()
+    mme.ask(write(1))
+    faults.disk("full", "record")
+    faults.step_wall_clock(-TWO_YEARS)
+    for serial in (2, 3, 4):
+        mme.ask(write(serial))
+        daemon.call("record")  # A listing makes the daemon try the disk again.
+    faults.disk("sound")
+    assert accepted(daemon) == [1, 2, 3, 4]
+    daemon.process.stop(signal.SIGKILL)
+    faults.cut_power()
+    assert accepted(daemon.start(env=faults.env)) == [1, 2, 3, 4]
+
+
 def test_a_record_that_was_deleted_between_runs_begins_with_a_gap(lab, site):
     daemon, _ = site
     moment = ask_between(daemon.mme(), write(1), write(2))

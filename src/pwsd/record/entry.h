@@ -29,7 +29,10 @@ extern const struct word entry_kind_words[];
  */
 #define FIRST_ID_AT(time) ((time)*1000)
 
-/* The reason of an ending that pwsd did not see (unended.h). It is saved, and is no enum end_reason. */
+/*
+ * The N_REASON of an ending that pwsd did not see (unended.h), and of a stop that asks the next start to
+ * search for missing endings. The value is saved, and is not an enum end_reason.
+ */
 #define REASON_LOST 100
 
 /*

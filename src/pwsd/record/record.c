@@ -20,7 +20,6 @@
 #define KEPT_IN_MEMORY (8 * MIB)    /* the size of a record that has no file */
 #define BATCH_IN_MEMORY (16 * KIB)  /* without a file, a job waits for this many octets, or for a listing */
 #define TAKEN_AT_ONCE (128 * KIB)   /* octets of a listing that one turn of the loop passes on */
-#define SEARCH_AT_STOP_MS 5000      /* how long a stop waits for the search for unended warnings */
 
 /* The first job that ends takes the record from RECORD_STARTING to one of the last two modes. */
 enum record_mode {
@@ -37,6 +36,7 @@ struct record {
     struct batch pending;        /* events that no job has been given yet */
     int64_t next_key;            /* for N_KEY */
     uint64_t queued;             /* the number of entries that this run has queued */
+    bool has_lost_events;        /* some entry of this run has found no room */
     uint64_t ticket;             /* the latest ticket that record_flush was given */
     uint64_t written;            /* the latest ticket whose entries are all in the file */
     TAILQ_HEAD(, query) queries; /* the queries in QUERY_WAITING, oldest first */
@@ -46,7 +46,7 @@ struct record {
     /* While the disk is busy, the loop changes none of the fields that follow it. */
     struct disk disk;
     struct record_file file;
-    struct job job;         /* its batch stays here after a failure */
+    struct job job;         /* after a failure, its batch and its need to sync stay for the next job */
     uint64_t job_ticket;    /* `ticket` at the start of the job */
     struct unended *search; /* the search that each successful job continues; or NULL */
     int search_status;      /* what unended_step last returned */
@@ -132,6 +132,7 @@ static void take_pending(struct record *record)
         span_merge(&batch->lost, pending->times);
     span_merge(&batch->times, pending->times);
     span_merge(&batch->lost, pending->lost);
+    record->has_lost_events |= batch->lost.until != 0;
     buffer_clear(&pending->entries);
     pending->times = pending->lost = (struct span){0};
 }
@@ -141,7 +142,7 @@ static void start_job(struct record *record)
     struct job *job = &record->job;
     struct wall_verdict wall = wall_watch_start_job(&record->wall, clock_host(record->clock));
     job->prune_before = GREATER(wall.trusted_time - record->file.keep_ms, 0);
-    job->syncs = wall.must_sync;
+    job->syncs |= wall.must_sync;
     take_pending(record);
     job->query = TAILQ_FIRST(&record->queries);
     if (job->query) {
@@ -234,6 +235,7 @@ static void on_job_done(void *context, bool succeeded)
         log_info("record: %s can be written again", record->file.path);
     record->mode = RECORD_HEALTHY;
     record->written = record->job_ticket;
+    record->job.syncs = false;
     buffer_clear(&batch->entries);
     batch->times = batch->lost = (struct span){0};
     if (record->search)
@@ -313,23 +315,19 @@ void record_end_lost_warnings(struct record *record, const struct table *resumed
         log_warning("record: cannot look for warnings that have no ending: out of memory");
 }
 
-/* Gives the search for unended warnings a little time to finish, and ends it, so that `stop` comes last. */
-static void finish_search(struct record *record)
-{
-    msec deadline = monotonic_ms() + SEARCH_AT_STOP_MS;
-    unsigned failures = record->disk.failures;
-    while (is_searching(record) && await_job(record, DISK_STALLED_AFTER_S) && is_searching(record) &&
-           record->disk.failures <= failures && monotonic_ms() < deadline)
-        start_job(record);
-    if (!disk_is_busy(&record->disk))
-        drop_searches(record);
-}
-
+/*
+ * The stop asks the next start to search for unended warnings if this run lost events, or was still
+ * searching.
+ */
 void record_stop(struct record *record)
 {
     record_flush(record, record->ticket);
-    finish_search(record);
-    record_add(record, entry_of_run(ENTRY_STOP), NULL);
+    bool is_idle = !is_searching(record) || await_job(record, DISK_STALLED_AFTER_S);
+    struct entry stop = entry_of_run(ENTRY_STOP);
+    stop.numbers[N_REASON] = record->has_lost_events || is_searching(record) ? REASON_LOST : ABSENT;
+    if (is_searching(record) && is_idle)
+        drop_searches(record);
+    record_add(record, stop, NULL);
     if (!record_finish(record, DISK_STALLED_AFTER_S) && *record->file.path)
         note_fault(record, DISK_STALL_REASON); /* so that record_missing includes what is still queued */
 }

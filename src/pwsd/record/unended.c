@@ -215,12 +215,13 @@ static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *
 }
 
 /*
- * Finds this run's start. Returns SQLITE_DONE if the state was saved at the stop that comes just before it.
+ * Finds this run's start. Returns SQLITE_DONE if no search is needed: the event before the start is a stop
+ * that does not ask for a search, and the state was saved at that stop.
  */
 static int begin(struct unended *search, sqlite3 *sqlite)
 {
-    static const char is_same_stop[] = "SELECT kind = ?2 AND ?3 - time_ms BETWEEN 0 AND ?4 FROM events WHERE "
-                                       "id < ?1 ORDER BY id DESC LIMIT 1";
+    static const char is_same_stop[] = "SELECT kind = ?2 AND reason IS NULL AND ?3 - time_ms BETWEEN 0 AND ?4"
+                                       " FROM events WHERE id < ?1 ORDER BY id DESC LIMIT 1";
     int64_t agrees = 0;
     int status = SQL_EACH_ROW(sqlite, "SELECT max(id) FROM events WHERE kind = ?", sql_take_number,
                               &search->start_id, ENTRY_START);
