@@ -56,8 +56,8 @@ struct health {
     enum health_state state;
     msec first_failure_at, last_failure_at; /* in HEALTH_FAILING: the span of the unbroken run of failures */
     msec next_trial_at; /* in HEALTH_ON_TRIAL and HEALTH_FAILED: when the next trial segments are due */
-    unsigned
-        failed_trial_sibs; /* in HEALTH_ON_TRIAL: the bit 1 << sib for each SIB whose trial segment failed */
+    /* In HEALTH_ON_TRIAL, this has the bit 1 << sib for each SIB whose trial segment has failed. */
+    unsigned failed_trial_sibs;
 };
 
 /*
