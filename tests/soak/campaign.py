@@ -326,6 +326,13 @@ class Campaign:
         self.note_health()
         return percent
 
+    def leave_one_warning(self, id):
+        """Kills every warning, and writes one that repeats in every cell until it is killed."""
+        self.serial = next(n for n in range(self.serial + 1, self.serial + 4) if message_id(n) == id)
+        assert wire.counts(self.ask(wire.kill(self.serial, all=True))) == self.model.kill(None, None)
+        answer = self.ask(write_request(self.serial, period=3))
+        assert set(wire.listed(answer)) == self.predict_write(self.serial, None, 3, 0, True)
+
     def refuse_some_segments(self):
         """Makes an eNB fail every segment over some size, or of one SIB. Its cells must stay up."""
         enb = self.random.choice(self.enbs)
@@ -337,9 +344,14 @@ class Campaign:
         enb.lossy = False
         self.note_health()
         self.check()
-        self.write()
         self.mmes[0].failed.clear()
-        self.run_air(self.random.choice([0, 0, 4000, RESUME_MS + 5000]))
+        if self.random.randrange(3) == 0:
+            # With only a refused warning on air, every segment fails, and pwsd sends trial segments.
+            self.leave_one_warning(ETWS_ID if rule.get("sib") in (10, 11) else CMAS_ID)
+            self.run_air(RESUME_MS - 8000)
+            self.check()
+            self.write()
+            self.run_air(12000)
         self.check()
         assert not self.mmes[0].failed, f"the MME was told that cells {self.mmes[0].failed} failed"
         return min(enb.tacs), rule

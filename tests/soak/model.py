@@ -263,7 +263,9 @@ class Model:
                     continue
                 warning.unknown |= warning.may_be_unknown and counts[key] == "unknown"
                 assert counts[key] == warning.count(), f"{key} says {counts[key]}, and is {warning}"
-                warning.may_be_gone = warning.may_be_unknown = False
+                # A warning whose text was given up stays listed until its primary notification ends too.
+                warning.may_be_gone &= bool(warning.primary) and warning.failing_since_ms is not None
+                warning.may_be_unknown = False
                 if warning.has_all_broadcasts() and warning.steady_since and not warning.crashed:
                     self.check_ending(cell, warning, key)
 
