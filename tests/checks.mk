@@ -126,7 +126,7 @@ coverage:
 bench:
 	@scripts/deps.sh install build bench
 	+@$(PARALLEL) programs build/tests/bench_codec build/tests/bench_link build/tests/sctp_pipe build/tests/bench_subframe \
-		build/tests/bench_enb_s1 build/tests/bench_delivery build/tests/bench_burst build/tests/test_subframe build/tests/turns.so
+		build/tests/bench_enb_s1 build/tests/bench_delivery build/tests/bench_primary build/tests/bench_burst build/tests/test_subframe build/tests/turns.so
 	$(PYTHON) -B tests/bench/bench.py $(BENCH)
 
 soak:

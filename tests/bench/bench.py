@@ -1,6 +1,5 @@
 """This is `make bench [BENCH='part ...']`. It prints each figure with its target, and marks each miss."""
 import pathlib
-import random
 import re
 import shutil
 import statistics
@@ -13,10 +12,11 @@ import wire
 from alerts import alerts
 from figures import ROUNDS, report, show
 from holds import holds
-from lab import RELEASE, ROOT, TRANSPORT, A, Daemon, Lab, Peer, Process, many_cells, until
+from lab import RELEASE, ROOT, TRANSPORT, A, Lab, Peer, Process, many_cells, until
 from past import past
 from record import record
 from scenarios import scenarios
+from scheduler import cpu_seconds, primary, steady
 from through_enb import through_enb
 
 CODEC, LINK = RELEASE / "tests/bench_codec", RELEASE / "tests/bench_link"
@@ -303,27 +303,21 @@ def cuts(lab: Lab) -> None:
     show("cuts of a text for 256 cells of three sizes", [sum(map(int, calls))], "", 3)
 
 
-def cpu_seconds(daemon: Daemon) -> float:
-    return int(pathlib.Path(f"/proc/{daemon.process.pid}/schedstat").read_text().split()[0]) / 1e9
-
-
-def load(lab: Lab, cells: int, warnings: int, entries: int, mixed: bool = False) -> tuple[float, float]:
+def load(lab: Lab, cells: int, warnings: int, entries: int) -> tuple[float, float]:
     """Returns the CPU seconds to write, broadcast and kill the warnings, and the bytes that they took."""
-    chance = random.Random(1)
-    serials = chance.sample(range(warnings), warnings) if mixed else list(range(warnings))
     small = lab.daemon()
     small.mme().ask(wire.write())
     daemon = lab.daemon(cells=many_cells(cells))
     mme: Peer = daemon.mme()
     area = wire.cells(range(A, A + entries)) if entries else None
-    start = cpu_seconds(daemon)
-    for serial in serials:
-        mme.ask(wire.write(serial, area, period=60 + mixed * (120 * serial + 60) // warnings))
-    daemon.advance(300 if mixed else 59)
+    start = cpu_seconds(daemon.process.pid)
+    for serial in range(warnings):
+        mme.ask(wire.write(serial, area, period=60))
+    daemon.advance(59)
     held = 1024.0 * (daemon.process.memory_kb("VmHWM" if entries else "VmRSS") - small.process.memory_kb())
-    for serial in chance.sample(serials, warnings) if mixed else serials:
+    for serial in range(warnings):
         mme.ask(wire.kill(serial, area))
-    spent = cpu_seconds(daemon) - start
+    spent = cpu_seconds(daemon.process.pid) - start
     daemon.process.stop()
     small.process.stop()
     return spent, held
@@ -335,21 +329,19 @@ def largest(lab: Lab) -> None:
     costs: dict[str, list[float]] = {"Write-Replace": [], "Kill": []}
     for serial in range(ROUNDS):
         for name, request in zip(costs, (wire.write(serial, area), wire.kill(serial, area))):
-            start = cpu_seconds(daemon)
+            start = cpu_seconds(daemon.process.pid)
             mme.ask(request)
-            costs[name].append(1000 * (cpu_seconds(daemon) - start))
+            costs[name].append(1000 * (cpu_seconds(daemon.process.pid) - start))
     for name, cost in costs.items():
         show(f"{name} naming all of 65535 served cells", cost, " ms of CPU", 99, "SCTP included.")
 
 
 def scale(lab: Lab) -> None:
-    for what, smaller, larger, mixed in (
-        ("cells", (2560, 4, 0), (25600, 4, 0), False),
-        ("warnings", (2560, 6, 0), (2560, 60, 0), False),
-        ("warnings, of mixed periods and in no order", (2560, 6, 0), (2560, 60, 0), True),
-        ("list entries", (3, 60, 6553), (3, 60, 65530), False),
+    for what, smaller, larger in (
+        ("cells", (2560, 4, 0), (25600, 4, 0)),
+        ("list entries", (3, 60, 6553), (3, 60, 65530)),
     ):
-        pairs = [(load(lab, *smaller, mixed), load(lab, *larger, mixed)) for _ in range(ROUNDS)]
+        pairs = [(load(lab, *smaller), load(lab, *larger)) for _ in range(ROUNDS)]
         for index, measure in enumerate(("time", "memory")):
             show(
                 f"ten times the {what}",
@@ -364,6 +356,8 @@ PARTS: list[Callable[[Lab], None]] = [
     burst,
     phones,
     delivery,
+    primary,
+    steady,
     cuts,
     instructions,
     erlang,

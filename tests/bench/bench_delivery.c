@@ -1,8 +1,10 @@
 /*
- * bench_delivery PAGES PAGING-CYCLE-MS
- * A whole daemon and libpwsradio, subframe by subframe. For a request at each phase of the SI period, prints
- * the air time until the last paged phone has the whole text, over the floor: 80 ms, a cycle, and a period a
- * segment.
+ * This program measures how soon a text reaches the last idle phone, through a whole daemon and libpwsradio,
+ * subframe by subframe.
+ *
+ * Usage: bench_delivery PAGES PAGING-CYCLE-MS
+ * It makes one request at each phase of the SI period, and prints the delay of each as a multiple of the
+ * floor. The floor is 80 ms, one paging cycle, and one SI period for each segment.
  */
 #include "../support/rig.h"
 #include "codec/rrc/rrc.h"

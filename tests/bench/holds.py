@@ -1,4 +1,4 @@
-"""The longest turn of the daemon's loop, in listings, requests and reloads."""
+"""This part of the benchmark measures the loop's longest turn in listings, requests and reloads."""
 import sys
 import time
 from typing import Any, Callable
@@ -7,13 +7,14 @@ import wire
 from figures import ROUNDS, show
 from lab import RELEASE, A, Lab, Lines, many_cells
 
-CELLS, WARNINGS, LONGEST_TURN_MS = 256, 64, 10
+CELLS, WARNINGS = 256, 64
+LONGEST_TURN_MS = 40  # Half of the shortest SI period.
 KILL_ALL, REPLACEMENT = wire.kill(all=True), wire.write(WARNINGS, count=1, concurrent=False)
 QUIET_S = 0.2  # also lets the processor's caches go cold, as they are between real requests
 
 
 class Timed:
-    """A new daemon, whose log's limits leave no line out yet, and an MME."""
+    """A daemon whose turns are timed, and an MME. The daemon is new, so its log is not yet rate-limited."""
 
     def __init__(self, lab: Lab, **config: Any) -> None:
         self.path = lab.folder / "turns"
@@ -48,7 +49,7 @@ class Timed:
         self.daemon.advance(45)
 
     def write_and_air(self) -> None:
-        """Cells go down one after another, so that their counts need hundreds of log lines."""
+        """Takes cells down one after another, so that their different counts need hundreds of log lines."""
         self.write(period=1)
         for cell in range(A, A + 32):
             self.daemon.call("cell", cell=cell, up=False)
@@ -89,7 +90,7 @@ CASES: list[tuple[str, Callable[[Timed], object], Callable[[Timed], object]]] = 
     ("the operator's Kill of all", Timed.write, lambda timed: timed.daemon.call("kill", all=True)),
     ("a reload that moves every cell", Timed.write, reload(many_cells(CELLS, emergency_areas=[9]))),
     ("one that retimes every cell, overloaded", Timed.overload, reload(many_cells(CELLS, si_period_ms=320))),
-    ("one that has every text cut afresh", Timed.write_15_pages, SMALLER),
+    ("one that has every text segmented again", Timed.write_15_pages, SMALLER),
     ("one that leaves every text too long", Timed.write_largest, SMALLER),
     ("one that removes every cell, overloaded", Timed.overload, reload([{"id": A + CELLS, "tac": 1}])),
 ]
