@@ -1,4 +1,4 @@
-/* Driving libpwsradio's subframes without a daemon. */
+/* This file runs libpwsradio's subframe side without a daemon, for tests and benchmarks. */
 #include "busy_cell.h"
 
 #include "codec/rrc/sib1.h"

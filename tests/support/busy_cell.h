@@ -1,12 +1,15 @@
-/* A cell of libpwsradio's with no daemon, kept busy with all three SIBs. These abort on failure. */
+/*
+ * This header declares a libpwsradio cell for tests and benchmarks. The cell has no daemon, and always has
+ * segments to send on all three warning SIBs. The functions abort on failure.
+ */
 #pragma once
 
 #include "libpwsradio/radio.h"
 
 struct pws_radio *busy_cell_create(void);
 
-/* Does the link's part: takes what is done, and fills each ring again. */
+/* Stands in for the library's thread: discards the finished segments, and fills each SIB's ring again. */
 void busy_cell_refill(struct pws_radio *radio);
 
-/* Does an eNB's part for that many subframes. Returns in how many it sent SI or paging. */
+/* Asks for `count` subframes from `first` on, as an eNB would. Returns how many carried SI or paging. */
 unsigned busy_cell_run(struct pws_radio *radio, unsigned first, unsigned count);
