@@ -1,4 +1,7 @@
-/* In a whole daemon, fails each allocation in turn: alone, and with all that follow. LSan finds leaks. */
+/*
+ * These tests make each allocation of a whole daemon fail in turn: once alone, and once together with all
+ * that follow it. LeakSanitizer finds what a failure leaks.
+ */
 #include "unit.h"
 
 #include "../support/rig.h"
@@ -205,7 +208,7 @@ static struct table *busy_table(size_t count, size_t *ended)
     return table;
 }
 
-/* Whether it met a fault. */
+/* Replaces the warnings while allocations fail from that one on. Returns whether any allocation failed. */
 static bool replace_in_busy_table(size_t count, size_t first_failing)
 {
     size_t ended = 0;

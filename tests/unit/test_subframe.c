@@ -1,6 +1,7 @@
 /*
- * The promise, held at the subframe: a whole daemon and libpwsradio, joined by a real socket, with the host's
- * clock and the air's moved by hand. Phones judge by what is transmitted, which asn1c decodes for them.
+ * These tests check, subframe by subframe, that every paged phone gets every broadcast. A whole daemon and
+ * libpwsradio are joined by a real socket, and the tests move both the host's clock and the air's. The model
+ * phones see only what is transmitted.
  */
 #include "unit.h"
 
@@ -34,7 +35,7 @@ struct page {
     enum sib sib;
 };
 
-/* A phone hears its occasion in the first paging cycle or the second, and then takes a while over SIB1. */
+/* How unreliable a phone is: how many pages it misses first, and how long it may take to read SIB1. */
 struct habits {
     unsigned pages_missed;
     msec longest_sib1_ms;
@@ -202,7 +203,7 @@ static const struct si_window *window_in_sib1(const struct run *run, enum sib si
     return &BUFFER_ITEMS(&run->schedules, struct sib1_schedule)[at / SIB1_PERIOD_MS].windows[sib];
 }
 
-/* It listens where SIB1 says until the SIB has gone. */
+/* Whether a phone that reads SIB1 at `read_at` gets every segment before the SIB is taken out of SIB1. */
 static bool is_served(struct run *run, const struct page *page, msec read_at)
 {
     const struct si_window *place = window_in_sib1(run, page->sib, read_at);
@@ -221,7 +222,7 @@ static bool is_served(struct run *run, const struct page *page, msec read_at)
     return total && (unsigned)__builtin_popcountll(have) == total;
 }
 
-/* TS 36.304 7.1 and 7.2, for one UE. Returns its subframe within the cycle. */
+/* Returns the subframe of the paging cycle in which this UE wakes (TS 36.304 7.1 and 7.2). */
 static msec paging_occasion(const struct run *run, unsigned ue_id)
 {
     static const unsigned subframes[2][5][4] = {{{0}, {9}, {4, 9}, {0}, {0, 4, 5, 9}},
@@ -453,7 +454,7 @@ TEST(whenever_a_paged_phone_begins_to_read_it_has_the_primary_before_the_text)
 
 #define SAMPLES 600
 
-/* The count of each of two warnings in each SI period, and whether it is ongoing: all that S1 can be told. */
+/* Samples two warnings in each SI period. A sample is the count, plus 1 once the warning has ended. */
 static void sample_counts(uint64_t seed, const char *paging, unsigned samples[SAMPLES][2])
 {
     struct run run = {.seed = seed};

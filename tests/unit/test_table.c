@@ -20,7 +20,7 @@ struct model_warning {
     bool ongoing, has_primary, has_text, primary_due;
     uint32_t primaries, texts, count;
     msec due, period;
-    unsigned tacs, eais; /* a bit for each that the cell has been in while it had the warning */
+    unsigned tacs, eais; /* a bit for each area that the cell was in while it had the warning */
 };
 
 struct model_cell {
@@ -37,7 +37,7 @@ struct trial {
     struct table *table;
     struct model_cell cells[CELLS];
     uint64_t keys[5];
-    unsigned formerly_named[CELLS]; /* a bit for each of those keys */
+    unsigned formerly_named[CELLS]; /* a bit for each of `keys` that a warning in the cell was written for */
 };
 
 static const struct warning_id ids[IDS] = {{4352, 1}, {4352, 2}, {4370, 1}, {4370, 2}, {4371, 1}, {99, 1}};
@@ -78,7 +78,7 @@ static bool is_in_area(const struct model_cell *cell, const struct area *area)
     return cell->served && named;
 }
 
-/* It may repeat entries, and name foreign ones. */
+/* Returns a random area list. It may repeat entries, and may name cells and areas that are not served. */
 static struct area random_area(struct trial *trial)
 {
     struct area area = {pick(trial, AREA_FORMS), pick(trial, ARRAY_LEN(trial->keys) + 1), trial->keys};
@@ -254,7 +254,7 @@ static void step_reload(struct trial *trial)
     assert_true(table_set_cells(trial->table, specs, count, trial->now));
 }
 
-/* What was due up to and at `start` goes out during the step that begins then. */
+/* Moves the model on by one step. Whatever is due at or before `start` goes out during that step. */
 static void model_step(struct model_cell *cell, msec start)
 {
     if (cell->down && start + STEP - cell->down_since > SECONDS(RESUME_WITHIN_S))

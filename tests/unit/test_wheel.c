@@ -1,3 +1,4 @@
+/* This file compares the timer wheel with a simple model, on random operations. */
 #include "unit.h"
 
 #include "core/wheel.h"
