@@ -19,20 +19,20 @@ msec clock_host(const struct clock *clock)
 
 msec clock_shown(const struct clock *clock)
 {
-    return clock->ticked ? clock->air : clock_host(clock) - clock->lead;
+    return clock->ticked ? clock->enb_time : clock_host(clock) - clock->host_offset;
 }
 
 void clock_set_ticked(struct clock *clock, bool ticked)
 {
-    clock->air = clock_shown(clock);
-    clock->lead = clock_host(clock) - clock->air;
+    clock->enb_time = clock_shown(clock);
+    clock->host_offset = clock_host(clock) - clock->enb_time;
     clock->ticked = ticked;
-    clock->older = clock->newer = (struct clock_reading){clock_host(clock), clock->air};
+    clock->older = clock->newer = (struct clock_reading){clock_host(clock), clock->enb_time};
 }
 
 void clock_tick(struct clock *clock, msec step)
 {
-    struct clock_reading now = {clock_host(clock), clock->air += step};
+    struct clock_reading now = {clock_host(clock), clock->enb_time += step};
     if (now.host - clock->newer.host >= SPEED_INTERVAL_MS) {
         clock->older = clock->newer;
         clock->newer = now;
@@ -44,7 +44,7 @@ unsigned clock_air_speed_percent(const struct clock *clock)
     msec span = clock_host(clock) - clock->older.host;
     if (clock->manual || !clock->ticked || span < SHORTEST_SPEED_SPAN_MS)
         return 100;
-    return (unsigned)(((clock->air - clock->older.air) * 100 + span / 2) / span);
+    return (unsigned)(((clock->enb_time - clock->older.air) * 100 + span / 2) / span);
 }
 
 double clock_seconds_until(const struct clock *clock, msec host_time)

@@ -21,8 +21,8 @@ struct clock {
     int64_t started_us; /* the monotonic clock at the daemon's start */
     msec manual_now;    /* the host time, if `manual` is set */
     bool ticked;        /* the displayed time follows an eNB's ticks */
-    msec air;           /* the displayed time, while `ticked` is set */
-    msec lead;          /* the host time minus the displayed time, while `ticked` is not set */
+    msec enb_time;      /* the displayed time, while `ticked` is set */
+    msec host_offset;   /* the host time minus the displayed time, while `ticked` is not set */
     /* The eNB's speed is measured from `older` until now. Every 5 s, `newer` replaces `older`. */
     struct clock_reading older, newer;
 };

@@ -58,7 +58,7 @@ static void publish(struct radio *radio, const struct event *event)
     LIST_FOREACH (client, &radio->server.clients, link) {
         if (client->closing || (client->identity != MONITOR && !(owner && client == owner->client)))
             continue;
-        bool differs = client->identity == MONITOR && (radio->clock->ticked || radio->clock->lead);
+        bool differs = client->identity == MONITOR && (radio->clock->ticked || radio->clock->host_offset);
         msec time = differs ? clock_shown(radio->clock) : event->time;
         if (time != formatted_at)
             format_line(radio, event, time);
