@@ -18,6 +18,8 @@ while IFS=: read -r file include; do
             " $part ${may_use[$part]-base core codec io} " == *" ${header%%/*} "* ]] && continue
     elif [[ $header =~ ^([A-Z]|asn1_|constr_) ]]; then
         [[ $file == src/codec/* ]] && continue
+    elif [[ $file == src/base/date.c && $header == time.h ]]; then
+        continue # This file needs strptime and timegm, and reads no clock.
     elif [[ $file == src/core/invariants.c && $header == stdio.h ]]; then
         continue # It prints the broken invariant before it aborts a build for testing.
     elif [[ ! $part =~ ^(base|core|codec)$ || $header =~ $harmless && ! $part$header =~ ^core(stdio|jansson) ]]; then

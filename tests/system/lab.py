@@ -538,7 +538,7 @@ def json_handset(daemon: Daemon, *flags: Any) -> tuple[Process, Callable[[], lis
     with path.open("w") as output:
         words = ["--socket", daemon.folder / "radio", "--cell", A, "--json", *flags]
         process = daemon.lab.spawn("pws-handset", *words, stdout=output)
-    until(lambda: daemon.call("stats")["radio_monitors"] > before)
+    until(lambda: bool(daemon.call("stats")["radio_monitors"] > before))
     return process, lambda: [json.loads(line) for line in path.read_text().split("\n")[:-1]]
 
 
