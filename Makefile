@@ -7,7 +7,7 @@
 # make deb     build a Debian package into build/deb            make bench     speed and memory
 #                                                               make bare      demo and test in a bare Debian
 
-VERSION := 0.3.0
+VERSION := 0.4.0
 PREFIX ?= /usr/local
 SYSCONFDIR ?= $(if $(DESTDIR)$(shell test -w /etc && echo writable),/etc,$(PREFIX)/etc)
 LIBDIR ?= $(PREFIX)/lib
