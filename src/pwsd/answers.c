@@ -1,24 +1,20 @@
 /* This file keeps the answers that an eNB may not have received, as rows that are packed into one buffer. */
 #include "answers.h"
 
-#include "io/os/clock.h"
-
 #include <string.h>
 
 #define MAX_ROWS 4096 /* twice what the most eNBs can have outstanding */
 #define MAX_OCTETS (16 * MIB)
-#define KEEP_FOR_MS SECONDS(3600)
 
-/* What precedes each PDU. The spare holds these as they are, so the layout must not change. */
+/* What precedes each PDU. The store's memory copy holds these as they are, so the layout must not change. */
 struct header {
     uint64_t run, id;
-    msec made_at;
     uint64_t size;
 };
 
 bool answer_row_append(struct buffer *rows, const struct answer_row *row)
 {
-    struct header header = {row->run, row->id, row->made_at, row->pdu.size};
+    struct header header = {row->run, row->id, row->pdu.size};
     return buffer_reserve(rows, sizeof header + row->pdu.size) &&
            buffer_append(rows, &header, sizeof header) && buffer_append(rows, row->pdu.data, row->pdu.size);
 }
@@ -31,22 +27,20 @@ bool answer_row_take(struct bytes *rows, struct answer_row *row)
     memcpy(&header, rows->data, sizeof header);
     if (header.size > rows->size - sizeof header)
         return false;
-    *row = (struct answer_row){
-        header.run, header.id, header.made_at, {rows->data + sizeof header, (size_t)header.size}};
+    *row = (struct answer_row){header.run, header.id, {rows->data + sizeof header, (size_t)header.size}};
     *rows = (struct bytes){row->pdu.data + row->pdu.size, rows->size - sizeof header - row->pdu.size};
     return true;
 }
 
-/* A row from the future was made before the host restarted, which its eNB cannot have survived. */
-static void remove_abandoned(struct answers *answers, msec now)
+/* Removes the oldest answers until the list is within its limits. */
+static void make_room(struct answers *answers)
 {
     struct answer_row row;
     size_t count = 0;
     for (struct bytes rest = buffer_bytes(&answers->rows); answer_row_take(&rest, &row);)
         count++;
     for (struct bytes rest = buffer_bytes(&answers->rows); answer_row_take(&rest, &row); count--) {
-        if (count < MAX_ROWS && answers->rows.size < MAX_OCTETS && row.made_at <= now &&
-            row.made_at > now - KEEP_FOR_MS)
+        if (count < MAX_ROWS && answers->rows.size < MAX_OCTETS)
             break;
         buffer_drain(&answers->rows, answers->rows.size - rest.size);
     }
@@ -54,10 +48,9 @@ static void remove_abandoned(struct answers *answers, msec now)
 
 bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu)
 {
-    msec now = boot_ms();
-    remove_abandoned(answers, now);
+    make_room(answers);
     answers->changes++;
-    return answer_row_append(&answers->rows, &(struct answer_row){run, id, now, pdu});
+    return answer_row_append(&answers->rows, &(struct answer_row){run, id, pdu});
 }
 
 struct bytes answers_find(const struct answers *answers, uint64_t run, uint64_t id)

@@ -10,7 +10,6 @@
 
 struct answer_row {
     uint64_t run, id; /* the request, as the eNB's `s1-open` and `s1-pdu` lines identify it */
-    msec made_at;     /* on the clock of boot_ms */
     struct bytes pdu;
 };
 
@@ -27,8 +26,8 @@ bool answer_row_append(struct buffer *rows, const struct answer_row *row);
 bool answer_row_take(struct bytes *rows, struct answer_row *row);
 
 /*
- * Adds an answer, and returns false without memory. It also removes the answers that are over an hour old or
- * exceed the list's size, which only an eNB that has gone for good leaves behind.
+ * Adds an answer, and returns false without memory. If the list is full, the oldest answers are removed. Age
+ * alone removes none, because an eNB may repeat its request however long it or pwsd has been away.
  */
 bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu);
 

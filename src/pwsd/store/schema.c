@@ -7,7 +7,7 @@ static const char create_tables[] =
     "DROP TABLE IF EXISTS run; DROP TABLE IF EXISTS contents; DROP TABLE IF EXISTS parts;"
     "DROP TABLE IF EXISTS areas; DROP TABLE IF EXISTS record_gap;"
     "DROP TABLE IF EXISTS answers;"
-    "CREATE TABLE answers (enb_run INTEGER, request INTEGER, made_ms INTEGER, pdu BLOB);"
+    "CREATE TABLE answers (enb_run INTEGER, request INTEGER, pdu BLOB);"
     "CREATE TABLE record_gap (from_ms INTEGER, until_ms INTEGER);"
     "CREATE TABLE run (id INTEGER PRIMARY KEY CHECK (id = 1), database_id INTEGER, stamp INTEGER,"
     "  clock_ms INTEGER, wall_ms INTEGER, booted_ms INTEGER, next_content INTEGER, clean INTEGER, boot_id "
