@@ -20,9 +20,11 @@ bool pwsi_s1_open(struct pws_radio *radio)
 {
     struct s1_state *s1 = &radio->s1;
     pthread_mutex_lock(&s1->lock);
-    bool opens = s1->in_use && !s1->connection.opened && !s1->connection.refused &&
-                 pwsi_put(&radio->link, "{\"type\":\"s1-open\",\"run\":%" PRId64 ",\"waiting\":%zu}\n",
-                          s1->run, s1->request_count);
+    bool opens =
+        s1->in_use && !s1->connection.opened && !s1->connection.refused &&
+        pwsi_put(&radio->link,
+                 "{\"type\":\"s1-open\",\"run\":%" PRId64 ",\"waiting\":%zu,\"monotonic_ms\":%" PRId64 "}\n",
+                 s1->run, s1->request_count, pwsi_clock_ms(CLOCK_MONOTONIC));
     s1->connection.opened |= opens;
     pthread_mutex_unlock(&s1->lock);
     return opens;

@@ -119,6 +119,7 @@ TEST(up_to_256_requests_wait)
     assert_int_equal(log_lines, 1);
     assert_int_equal(transmit(), 1 + 256);
     assert_int_equal(json_whole(line_at(0), "waiting"), 256);
+    assert_in_range(json_whole(line_at(0), "monotonic_ms"), 0, json_whole(line_at(1), "monotonic_ms"));
     assert_int_equal(put(15, 10), ENOBUFS);
     answer(1, 7);
     assert_int_equal(put(15, 10), 0);

@@ -32,8 +32,26 @@ static size_t drop_earlier_connection(struct s1 *s1, uint64_t run)
     return others;
 }
 
-static void open_link(struct s1 *s1, struct line_client *client, uint64_t run, size_t waiting)
+/*
+ * Returns how long the line waited in the socket, as it does while pwsd is suspended, or 0 if the line has no
+ * `monotonic_ms`. The wait is measured against the fastest line so far, because the two processes' monotonic
+ * clocks can have different origins.
+ */
+static msec measure_socket_wait(struct enb_link *enb, const json_t *line)
 {
+    json_int_t written_at = json_whole(line, "monotonic_ms");
+    if (written_at < 0 || written_at > LONGEST_TIME_MS)
+        return 0;
+    msec transit = monotonic_ms() - written_at;
+    enb->least_transit_ms = LESSER(enb->least_transit_ms, transit);
+    return transit - enb->least_transit_ms;
+}
+
+/* Starts a link for an `s1-open` line whose members have been checked. */
+static void open_link(struct s1 *s1, struct line_client *client, const json_t *line)
+{
+    uint64_t run = (uint64_t)json_whole(line, "run");
+    size_t waiting = (size_t)json_whole(line, "waiting");
     struct enb_link *enb = malloc(sizeof *enb);
     if (!enb) {
         line_drop(client, "we ran out of memory");
@@ -41,6 +59,7 @@ static void open_link(struct s1 *s1, struct line_client *client, uint64_t run, s
     }
     *enb = (struct enb_link){.s1 = s1, .client = client, .run = run, .least_transit_ms = NEVER};
     LIST_INSERT_HEAD(&s1->enbs, enb, link);
+    measure_socket_wait(enb, line); /* gives the first request a line to be measured against */
     enb_requests_begin(enb, waiting);
     log_limited(&s1->link_log, LEVEL_INFO, "radio: an eNB carries S1, and has %zu request%s waiting", waiting,
                 plural(waiting));
@@ -60,7 +79,7 @@ static void rx_open(struct s1 *s1, struct line_client *client, const json_t *lin
         allowed = false;
     }
     if (allowed)
-        open_link(s1, client, (uint64_t)run, (size_t)waiting);
+        open_link(s1, client, line);
     else
         s1->stats.refused += s1->config->s1.through_enb;
     line_send(client, json_pack("{ss sb}", "type", "s1-open", "through_enb", allowed));
@@ -127,21 +146,11 @@ static void add_piece(struct enb_link *enb, const json_t *line)
     arena_reset(&enb->s1->received);
 }
 
-/*
- * Returns how long ago the eNB received the request. The line may also have waited in the socket, if pwsd was
- * suspended. That wait is measured against the fastest line so far, because the two processes' monotonic
- * clocks can have different origins.
- */
+/* Returns how long ago the eNB received the request. */
 static msec age_of(struct enb_link *enb, const json_t *line)
 {
     json_int_t waited = json_whole(line, "waited_ms");
-    json_int_t written_at = json_whole(line, "monotonic_ms");
-    msec age = LESSER(GREATER(waited, 0), LONGEST_TIME_MS);
-    if (written_at < 0 || written_at > LONGEST_TIME_MS)
-        return age;
-    msec transit = monotonic_ms() - written_at;
-    enb->least_transit_ms = LESSER(enb->least_transit_ms, transit);
-    return age + transit - enb->least_transit_ms;
+    return LESSER(GREATER(waited, 0), LONGEST_TIME_MS) + measure_socket_wait(enb, line);
 }
 
 /* Queues the request that the line completes. The request takes over enb->pieces. */
