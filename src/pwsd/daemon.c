@@ -40,6 +40,7 @@ static bool start_store(struct daemon *daemon, struct error *error)
         .record = daemon->record,
         .answers = &daemon->answers,
         .manual_clock = daemon->options.manual_clock,
+        .kills_wait_in_enb = daemon->config->s1.through_enb && !daemon->config->s1.connect.count,
     };
     daemon->store = store_open(&setup, error);
     return daemon->store;

@@ -58,6 +58,11 @@ void resume_list_cells(const struct changes *state, struct buffer *cells)
     keymap_free(&places);
 }
 
+static bool is_of_this_boot(const struct run *run)
+{
+    return *run->boot_id && !strcmp(run->boot_id, boot_id().text);
+}
+
 /*
  * Returns the time since the state was saved, or LONG_AGO_MS if its warnings must not resume. Within one boot
  * it uses the time since boot, because the wall clock may have been set meanwhile.
@@ -65,8 +70,8 @@ void resume_list_cells(const struct changes *state, struct buffer *cells)
 static msec downtime_of(struct resumption chosen)
 {
     const struct run *run = &chosen.state->run;
-    bool same_boot = *run->boot_id && !strcmp(run->boot_id, boot_id().text);
-    msec downtime = same_boot ? GREATER(run->booted + boot_ms() - run->wall, 0) : wall_ms() - run->wall;
+    msec downtime =
+        is_of_this_boot(run) ? GREATER(run->booted + boot_ms() - run->wall, 0) : wall_ms() - run->wall;
     if (chosen.state->lists[PARTS].size && chosen.missed_a_kill)
         log_error(
             "state: a Kill was acknowledged that never reached the file, so no saved warning can be trusted");
@@ -127,7 +132,9 @@ void resume_warnings(const struct store_setup *setup, struct resumption chosen, 
                  "state: resuming %zu warning%s, counted cell by cell%s", restored.resumed,
                  plural(restored.resumed),
                  saved.clean ? "" : "; the last stop was unclean, so their counters are unknown");
-    if (!table_settings(setup->table)->confirm_within_s)
+    /* After a reboot the eNB has been down too, so it cannot have kept a Kill. */
+    bool may_have_missed_kill = !setup->kills_wait_in_enb || !is_of_this_boot(&chosen.state->run);
+    if (may_have_missed_kill && !table_settings(setup->table)->confirm_within_s)
         name_endless_warnings(setup->table);
     if (restored.stale)
         log_warning("state: discarded %zu that had been off the air for longer than radio.resume_within_s",

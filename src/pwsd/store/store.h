@@ -29,6 +29,7 @@ struct store_setup {
     struct record *record;
     struct answers *answers; /* filled by store_resume, and saved with every later change of the table */
     bool manual_clock;
+    bool kills_wait_in_enb; /* every MME is behind an eNB, which keeps a Kill while pwsd is down */
 };
 
 struct store_stats {
