@@ -7,7 +7,7 @@ import pytest
 import wire
 from faults import Faults
 from lab import CELLS, RELEASE, REPORTS, STATE, A, B, Lines, confirm, many_cells, of_type, serials
-from lab import sql, store_locked
+from lab import remote, sql, store_locked
 from wire import VECTORS, counts, kill, listed, write
 
 THROUGH = {"through_enb": True}
@@ -16,9 +16,9 @@ THROUGH = {"through_enb": True}
 class Enb:
     """Plays an eNB that keeps its own S1, as docs/radio-socket.md describes it."""
 
-    def __init__(self, daemon, waiting=(), run=7, first_id=1, claims=True, mmes=(0,)):
+    def __init__(self, daemon, waiting=(), run=7, first_id=1, claims=True, mmes=(0,), **opening):
         self.client, self.next_id, self.lines = Lines(daemon.folder / "radio"), first_id, []
-        self.client.send(type="s1-open", run=run, waiting=len(waiting))
+        self.client.send(type="s1-open", run=run, waiting=len(waiting), **opening)
         if claims:
             self.client.send(type="hello", version=1, role="enb")
         for mme in mmes:
@@ -159,7 +159,7 @@ def test_waiting_requests_are_carried_out_before_anything_resumes(lab, radio):
         daemon.advance(0.16)
     daemon.restart()
     monitor = daemon.radio()
-    daemon.advance(0.5)
+    daemon.advance(30 if radio == "attached" else 0.5)  # Only simulated cells resume without their eNB.
     enb = Enb(daemon, [write(3), kill(1), kill(3), write(4, count=9, concurrent=False)], first_id=3)
     assert listed(enb.answer()) == CELLS
     assert counts(enb.answer()) == dict.fromkeys(CELLS, 1)
@@ -210,6 +210,30 @@ def test_a_request_that_is_sent_again_gets_its_first_answer_and_undoes_nothing(l
         assert sql(lab, "SELECT enb_run, request FROM answers") == [(7, 4), (8, 2), (7, 5)]
 
 
+def test_an_answer_is_kept_however_long_its_enb_is_away(lab):
+    faults = Faults(lab)
+    daemon = lab.plan(s1=THROUGH).start(env=faults.env)
+    replacing = write(1, count=9, concurrent=False)
+    first = Enb(daemon, claims=False).ask(replacing)
+    faults.suspend(86400)
+    Enb(daemon, run=8, claims=False).ask(write(2))
+    assert Enb(daemon, claims=False).ask(replacing, waited_ms=86400000) == first
+    assert 2 in serials(daemon)
+
+
+@pytest.mark.parametrize("gap", [None, "reboot", "connect"])
+def test_the_log_warns_of_a_missed_kill_only_if_one_can_have_been_missed(lab, gap):
+    faults = Faults(lab)
+    s1 = {**THROUGH, "connect": [remote(lab.port())]} if gap == "connect" else THROUGH
+    daemon = lab.plan(s1=s1, state=STATE).start(env=faults.env)
+    Enb(daemon).ask(write())
+    daemon.process.stop()
+    if gap == "reboot":
+        faults.reboot()
+    assert serials(daemon.start(env=faults.env)) == [0x3000]
+    assert ("if the CBC stopped it meanwhile" in daemon.log()) == bool(gap)
+
+
 def test_a_crash_before_the_commit_leaves_no_count_untrue(lab):
     daemon = lab.daemon(s1=THROUGH, state=STATE)
     enb = Enb(daemon)
@@ -243,6 +267,13 @@ def test_a_write_expires_and_a_kill_does_not(lab, resume_within_s, limit_ms):
     refused = [it for it in daemon.call("record") if it["event"] == "refused"]
     assert [(it["serial"], "waited too long" in it["why"]) for it in refused] == [(3, True), (4, True)]
     assert not {3, 4} & enb.on_air()[0]
+
+
+def test_the_first_write_of_a_connection_can_expire_in_the_socket(lab):
+    daemon = lab.daemon(s1=THROUGH, radio={"resume_within_s": 0})
+    enb = Enb(daemon, monotonic_ms=10**9)
+    assert listed(enb.ask(write(1), monotonic_ms=10**9 - 10100)) == []
+    assert listed(enb.ask(write(2), monotonic_ms=10**9)) == CELLS
 
 
 def test_each_mme_gets_each_indication_once_it_has_been_taken(lab):
