@@ -131,10 +131,12 @@ void pws_radio_mme_down(struct pws_radio *radio, unsigned mme);
 
 /*
  * Copies one whole PDU from the MME, and keeps it until the daemon has answered it, even if the daemon is
- * down or restarts. Returns 0, or logs the reason and returns -1 with errno set: EINVAL    `mme` is out of
- * range, or the PDU is empty EMSGSIZE  the PDU is longer than 1 MiB, which no lawful request is ENOBUFS   256
- * requests or 4 MiB are already waiting ENOTSUP   the connected daemon does not have s1.through_enb set, or
- * is too old to know the key ENOMEM
+ * down or restarts. Returns 0, or logs the reason and returns -1 with errno set to one of these:
+ * - EINVAL: `mme` is out of range, or the PDU is empty.
+ * - EMSGSIZE: the PDU is longer than 1 MiB, which no lawful request is.
+ * - ENOBUFS: 256 requests are already waiting, or this one would bring them to over 4 MiB.
+ * - ENOTSUP: the connected daemon does not have s1.through_enb set, or is too old to know the key.
+ * - ENOMEM: there is no memory for the copy.
  */
 int pws_radio_s1_put(struct pws_radio *radio, unsigned mme, const uint8_t *pdu, size_t size);
 

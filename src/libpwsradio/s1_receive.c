@@ -1,5 +1,4 @@
-/* This file acts on pwsd's S1 lines. It joins the pieces of each PDU, and matches answers to their requests.
- */
+/* This file acts on pwsd's S1 lines. It joins each PDU's pieces, and matches answers to their requests. */
 #include "radio.h"
 
 #include <stdlib.h>
