@@ -73,6 +73,8 @@ def test_a_stop_is_the_vector_and_the_mme_may_connect_to_us(lab):
     Peer(lab, "connect", port, "127.0.0.1", 2, port).event("closed")  # A second MME is disconnected.
     for name in ("response", "indication-cancelled", "indication-empty"):
         mme.send(VECTORS[f"sbc-stop-{name}"])
+        mme.event("sent")
+    mme.command("finish")
     assert cbc.popen.wait(PATIENCE) == 0
     lines = [json.loads(line) for line in cbc.log().splitlines()]
     assert [(line["message"], line.get("cells"), line.get("empty_enbs")) for line in lines] == [
@@ -150,26 +152,29 @@ def test_a_silent_mme_a_missing_one_and_an_enb_are_each_named(lab):
     assert status == 1 and "did not answer within 2 s" in log
 
 
-@pytest.mark.parametrize("flags, status", [([], 0), (["--strict"], 1)])
-def test_an_mme_need_not_send_an_indication(lab, flags, status):
-    mme, result = scripted(lab, *UPDATE, *flags, timeout=2)
+def test_an_mme_need_not_send_an_indication_unless_strict(lab):
+    # The two commands run side by side, so that their waits for an indication overlap.
+    runs = [scripted(lab, *UPDATE, *flags, timeout=2) for flags in ([], ["--strict"])]
     for procedure, serial in ((0, 0x3001), (1, 0x3000)):
-        request = mme.receive()
-        assert (parse(request).procedure, parse(request).ies[11]) == (procedure, u16(serial))
-        mme.send(response(request))
-    ended, lines, log = result()
-    assert (ended, len(lines)) == (status, 2) and "4370/0x3001 and sent no indication" in log
+        for mme, _ in runs:
+            request = mme.receive()
+            assert (parse(request).procedure, parse(request).ies[11]) == (procedure, u16(serial))
+            mme.send(response(request))
+    for status, (_, result) in enumerate(runs):
+        ended, lines, log = result()
+        assert (ended, len(lines)) == (status, 2) and "4370/0x3001 and sent no indication" in log
 
 
-@pytest.mark.parametrize("cause", [0, 10])
-def test_the_old_version_stays_if_its_update_is_refused_or_reaches_no_cell(lab, cause):
-    mme, result = scripted(lab, *UPDATE)
-    mme.send(response(mme.receive(), cause))
-    mme.send(pdu(3, [ID[0], (11, REJECT, u16(0x3001))], IGNORE))
-    status, _, log = result()
-    assert status == bool(cause) and "4370/0x3000 is not stopped" in log
-    mme.event("closed")
-    assert mme.events["message"].empty()
+def test_the_old_version_stays_if_its_update_is_refused_or_reaches_no_cell(lab):
+    runs = {cause: scripted(lab, *UPDATE) for cause in (0, 10)}
+    for cause, (mme, _) in runs.items():
+        mme.send(response(mme.receive(), cause))
+        mme.send(pdu(3, [ID[0], (11, REJECT, u16(0x3001))], IGNORE))
+    for cause, (mme, result) in runs.items():
+        status, _, log = result()
+        assert status == bool(cause) and "4370/0x3000 is not stopped" in log
+        mme.event("closed")
+        assert mme.events["message"].empty()
 
 
 def test_what_sbcap_cannot_carry_is_refused_before_anything_is_sent(lab):
@@ -202,14 +207,18 @@ def test_the_default_ports_are_those_of_serve(lab, own_network):
 
 def test_an_alert_is_sent_updated_and_cancelled_through_an_mme(lab):
     serve, daemons, _, _ = network(lab, 2)
-    on_air = []
+    on_air, commands = [], []
     for number, type in enumerate(["Alert", "Update", "Cancel"]):
         named = "<references>s,0,2020-01-01T00:00:00-00:00</references>" if number else ""
         text = cap(type=type, identifier=str(number)).replace("<info>", named + "<info>")
         (lab.folder / "a.xml").write_text(text.replace("Go", type).replace("00:00-", f"00:0{number}-", 1))
         words = [*as_cbc(sbc_port(serve)), "--strict", "alert", "a.xml", "--state", "state.json"]
-        lines, _ = pws_mme_json(lab, *words)
+        commands.append(cbc := lab.spawn("pws-mme", "--json", *words))
+        # The next command starts during the second that this one waits for further indications.
+        cbc.await_log("STOP WARNING INDICATION" if number else "WARNING INDICATION", max(number, 1))
         on_air.append([serials(daemon) for daemon in daemons])
+    assert [cbc.popen.wait(PATIENCE) for cbc in commands] == [0, 0, 0]
+    lines = [json.loads(line) for line in cbc.log().splitlines()]
     first = on_air[0][0][0]
     assert on_air == [[[first]] * 2, [[first + 1]] * 2, [[], []]]
     assert sorted(cell["cell"] for line in lines for cell in line.get("cells", [])) == [A, A + 256]
