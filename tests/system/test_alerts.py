@@ -333,7 +333,7 @@ def described(text, headline="Go", more=""):
         (info(language="de") + described("leicht").replace(">en<", ">de-LS<"), "Go", "de-LS is left out"),
         (info(area="<area><polygon>1,1 2,2 1,2 2,1 1,1</polygon></area>"), "Go", "crosses itself"),
         (described("<n>7</n><wind>25</wind>, <b>so</b>on", ""), "7 25, soon", ""),
-        (described(escape("a<!-- <b> -->b<o:p></o:p><section>c</section>d"), ""), "ab\nc\nd", ""),
+        (described(escape("a<!-- <b> -->b<o:p></o:p><section>c</section><o:p>d"), ""), "ab\nc\nd", ""),
         (described(escape("<![if x]>-<![endif]> it&#146;s"), ""), "- it’s", ""),
         (described("it&#146;s", ""), "it’s", ""),
         (described(escape(NO_MARKUP), ""), NO_MARKUP, ""),

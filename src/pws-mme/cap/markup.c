@@ -65,7 +65,8 @@ void markup_append_text(struct buffer *out, const xmlNode *node)
 
 /*
  * Returns whether the '<' at `at` begins a tag. A name that HTML does not have counts only if the element is
- * closed, so that "<5 m", "<STOP>" and "<www.example.org>" stay in the text.
+ * closed, so that "<5 m", "<STOP>" and "<www.example.org>" stay in the text. Microsoft Word's "<o:p>" always
+ * counts.
  */
 static bool is_tag(const char *at)
 {
@@ -80,7 +81,8 @@ static bool is_tag(const char *at)
         !strchr(" \t\r\n/>", name[length]) || !strncmp(name + length, "//", 2))
         return false;
     snprintf(closer, sizeof closer, "</%.*s", (int)length, name);
-    return is_closer || end[-1] == '/' || layout_of(closer + 2) != UNKNOWN || strstr(end, closer);
+    return is_closer || end[-1] == '/' || layout_of(closer + 2) != UNKNOWN ||
+           !strcasecmp(closer + 2, "o:p") || strstr(end, closer);
 }
 
 static bool is_entity(const char *at)
