@@ -67,8 +67,12 @@ struct path state_marker(const char *path, uint64_t command)
 bool state_set_marker(const struct path *marker)
 {
     struct path folder = *marker;
-    if (!write_and_sync(marker->text, O_WRONLY | O_CREAT, (struct bytes){0}))
-        return !access(marker->text, F_OK); /* on a full disk, the file may exist although syncing failed */
+    int fd = open(marker->text, O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
+    if (fd < 0)
+        return false;
+    /* Syncing may fail on a full disk. The marker then still works until the host loses power. */
+    fsync(fd);
+    close(fd);
     write_and_sync(dirname(folder.text), O_RDONLY, (struct bytes){0});
     return true;
 }
