@@ -172,6 +172,15 @@ static void send_to(struct exchange *exchange, struct enb *enb, const struct req
 }
 
 /*
+ * Returns whether the next request must wait for an answer, because SCTP has not yet taken the earlier ones.
+ * A pipeline full of long requests would otherwise overflow the send queue, which aborts the association.
+ */
+static bool is_congested(const struct enb *enb)
+{
+    return enb->pipeline.unanswered_count && assoc_backlog(enb->assoc);
+}
+
+/*
  * Sends the eNB as many requests as its pipeline allows, or finishes if all are answered. Skips the Kill of
  * an old version if this eNB did not take the new version, so that its cells are not left without the
  * warning.
@@ -180,7 +189,8 @@ static void send_next(struct exchange *exchange, struct enb *enb)
 {
     const struct request *request;
     bool is_withheld = false;
-    while (!enb->enbs->stop->raised && (request = pipeline_next(&enb->pipeline, &is_withheld))) {
+    while (!enb->enbs->stop->raised && !is_congested(enb) &&
+           (request = pipeline_next(&enb->pipeline, &is_withheld))) {
         if (is_withheld)
             remark("eNB %s did not take the update, so %s is not killed there", enb_name(enb).text,
                    warning_label(ap_warning_id(&request->message)).text);

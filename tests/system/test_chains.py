@@ -7,6 +7,7 @@ import time
 import pytest
 
 import wire
+from faults import Faults
 from lab import ROOT, TRANSPORT, A, B, C, parameter, pws_mme_json, until
 
 BLOCKED = parameter("BLOCKCHANNEL", "CMAS")
@@ -68,6 +69,8 @@ CHAINS = [
     ([X, message("Y", 0), message("C", 1, "Cancel", f"s,X,{at(0)},s, Y, {at(0)}")], []),
     ([X, message("Y", 0), message("C", 1, "Cancel", "X")], ["Y"]),
     ([message("P", 1, "Update", ["Q"]), message("Q", 1, "Update", ["P"]), X], ["X"]),
+    # Q was sent after P, and two minutes after the time in P's reference, so it is not the Q that P names.
+    ([message("P", 1, "Update", ["Q"]), message("Q", 2, "Update", ["P"]), X], ["Q", "X"]),
     # An identifier is used again after its Cancel. The Update of its first use stays cancelled.
     ([X, message("U", 1, "Update", ["X"]), message("C", 2, "Cancel", ["X"]), AGAIN], ["again"]),
     # A Cancel that names the first use, but is sent after the second, ends both.
@@ -154,6 +157,18 @@ def test_the_timer_adds_no_broadcast(daemon, flags, more, wanted):
     assert texts(daemon) == [] and stats["broadcasts"] == wanted
 
 
+def test_the_timer_reads_the_clock_again_for_a_site_that_connects_late(lab, daemon):
+    give(daemon, X, "--period", 600, "--count", 2)
+    give(daemon, message("Y", 0))
+    late, faults = lab.plan(s1={"listen": {"s1_setup": True}}), Faults(lab)
+    flags = [*daemon.mme_flags(), "--connect", f"127.0.0.1:{late.port}/{late.port}", "--timeout", 600]
+    waiting = lab.spawn("pws-mme", *flags, "alert", "--state", "s.json", env=faults.env)
+    waiting.await_log("RESPONSE", 2)
+    faults.step_wall_clock(601)  # A site that had X has now made its last broadcast, and has dropped X.
+    late.start()
+    assert waiting.popen.wait() == 0 and texts(late) == ["Y"]
+
+
 def test_a_site_that_returns_gets_only_the_broadcasts_that_are_left(daemon):
     give(daemon, X, "--period", 600, "--count", 5, "--now", at(0))
     daemon.call("kill", all=True)
@@ -188,6 +203,17 @@ def test_64_kills_are_sent_without_waiting_for_an_answer(lab, daemon):
     enb.ask(wire.VECTORS["setup-request-macro"])
     assert [pdu[:2] for pdu in enb.drain()] == [b"\0\x2b"] * 64  # procedure code 43 is Kill
     assert mme.stop() == 1
+
+
+def test_long_requests_wait_for_room_in_the_send_queue(lab):
+    (lab.folder / "a.xml").write_text("<feed>%s</feed>" % "".join(message(n, 0) for n in range(64)))
+    enb = lab.listen(port := lab.port())
+    flags = ["--transport", TRANSPORT, "--connect", f"127.0.0.1:{port}/{port}", "--timeout", 600]
+    mme = lab.spawn("pws-mme", *flags, "alert", "a.xml", "--cell", "1..50000")  # 64 of these exceed 16 MiB.
+    enb.event("up")
+    enb.ask(wire.VECTORS["setup-request-macro"])
+    until(lambda: enb.events["message"].qsize() or mme.popen.poll() is not None)
+    assert mme.stop() == 1 and "could not be sent" not in mme.log()
 
 
 def test_a_site_that_was_cut_off_for_over_a_week_is_put_right_by_killing_all(lab, daemon):

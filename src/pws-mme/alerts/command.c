@@ -5,6 +5,7 @@
 
 #include "base/keymap.h"
 #include "base/text.h"
+#include "io/os/clock.h"
 #include "io/os/log.h"
 #include "state.h"
 
@@ -83,13 +84,23 @@ static bool save(struct alert_command *command, struct error *why)
     return saved;
 }
 
-/* Replaces the requests that were made from the state. */
+/* Returns the time now, which is later than intake.moment if the command has waited for a peer. */
+static struct moment current_moment(const struct alert_command *command)
+{
+    return command->intake.moment.is_stated ? command->intake.moment
+                                            : (struct moment){.now = wall_ms() / 1000};
+}
+
+/*
+ * Replaces the requests that were made from the state. Which warnings are live is still decided for the
+ * command's start, so that its own alert does not expire while the command waits for a peer.
+ */
 static bool plan_again(struct alert_command *command, struct error *error)
 {
     struct intake *intake = &command->intake;
     intake->requests->count = command->kills_by_flags;
     return (alerts_decide(&command->alerts, intake->moment) || fail_no_memory(error)) &&
-           step_plan(&command->alerts, intake->moment, command->unsaved ? FRESH_WRITES : ALL_CHAINS,
+           step_plan(&command->alerts, current_moment(command), command->unsaved ? FRESH_WRITES : ALL_CHAINS,
                      intake->requests, error);
 }
 
@@ -184,7 +195,9 @@ bool alert_command_lock(struct alert_command *command, struct error *error)
     heed_markers(command);
     command->digest = digest_of(&command->alerts, &text);
     buffer_free(&text);
-    return (command->digest == before && !command->unsaved) || plan_again(command, error);
+    bool is_current = command->digest == before && !command->unsaved &&
+                      !step_is_outdated(&command->alerts, command->intake.moment, current_moment(command));
+    return is_current || plan_again(command, error);
 }
 
 void alert_command_unlock(struct alert_command *command)

@@ -30,8 +30,9 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
                          size_t count, bool dry_run, struct requests *requests, struct error *error);
 
 /*
- * Waits for the state's lock. If another command has changed the state since it was unlocked, the list of
- * requests is made again, so no index into the list may be in use. Fails if the state cannot be read.
+ * Waits for the state's lock. If another command has changed the state since it was unlocked, or it has
+ * become too late for one of the writes, the list of requests is made again. So no index into the list may be
+ * in use. Fails if the state cannot be read.
  */
 bool alert_command_lock(struct alert_command *command, struct error *error);
 void alert_command_unlock(struct alert_command *command);

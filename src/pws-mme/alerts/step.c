@@ -35,9 +35,9 @@ struct planner {
 };
 
 /* Returns the seconds until the warning expires. The warning must have an expiry. */
-static int64_t seconds_left(const struct planner *planner, const struct item *item)
+static int64_t seconds_left(const struct item *item, struct moment moment)
 {
-    return item->warning->expires - message_now(item->message, planner->moment);
+    return item->warning->expires - message_now(item->message, moment);
 }
 
 /* Returns whether the warning has a Number of Broadcasts Requested other than 0, which means until killed. */
@@ -57,23 +57,28 @@ static uint32_t count_of(const struct planner *planner, const struct item *item)
     if (warning->count > 0 && (warning->is_fresh || warning->expires == NEVER))
         return (uint32_t)warning->count;
     int64_t most = warning->count > 0 ? warning->count : UINT16_MAX;
-    /* Rounding up gives at least 1 for a live warning. A count of 0 would mean until killed. */
-    return (uint32_t)LESSER((seconds_left(planner, item) + warning->period_s - 1) / warning->period_s, most);
+    int64_t left = GREATER(seconds_left(item, planner->moment), 1); /* a count of 0 would mean until killed */
+    return (uint32_t)LESSER((left + warning->period_s - 1) / warning->period_s, most);
 }
 
 /*
- * Returns whether the step writes this warning. An eNB drops a warning after its last broadcast, which falls
- * within the last period before the expiry. From then on the eNB would not take a write as a duplicate, but
- * would broadcast it again. So a warning that has been sent before is not written during that last period.
+ * Returns whether it is too late to write a warning that has been sent before. An eNB drops a counted warning
+ * after its last broadcast, which falls within the last period before the expiry. From then on the eNB would
+ * not take a write as a duplicate, but would broadcast the warning again.
  */
+static bool is_too_late(const struct item *item, struct moment moment)
+{
+    const struct planned *warning = item->warning;
+    int64_t margin_s = is_counted(warning) ? warning->period_s + SENDING_DELAY_S : 0;
+    return warning->expires != NEVER && seconds_left(item, moment) <= margin_s;
+}
+
 static bool is_written(const struct planner *planner, const struct item *item)
 {
     const struct planned *warning = item->warning;
     if (!warning->live || !warning->contents.size || warning->serial == NOT_GIVEN)
         return false;
-    bool is_in_last_period = is_counted(warning) && warning->expires != NEVER &&
-                             seconds_left(planner, item) <= warning->period_s + SENDING_DELAY_S;
-    return warning->is_fresh || (planner->reach != FRESH_WRITES && !is_in_last_period);
+    return warning->is_fresh || (planner->reach != FRESH_WRITES && !is_too_late(item, planner->moment));
 }
 
 static bool add_write(struct planner *planner, const struct item *item)
@@ -199,6 +204,18 @@ static bool add_chain(struct planner *planner, struct chain chain)
     if (planner->requests->count > first)
         planner->requests->items[first].begins_chain = true;
     return true;
+}
+
+bool step_is_outdated(const struct alerts *alerts, struct moment planned, struct moment now)
+{
+    EACH (struct message, message, &alerts->messages) {
+        EACH (struct planned, warning, &message->warnings) {
+            struct item item = {.message = message, .warning = warning};
+            if (!warning->is_fresh && is_too_late(&item, now) != is_too_late(&item, planned))
+                return true;
+        }
+    }
+    return false;
 }
 
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,

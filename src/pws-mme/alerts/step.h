@@ -55,3 +55,8 @@ enum reach {
  */
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error);
+
+/*
+ * Returns whether it has become too late, by `now`, for a write that step_plan could have made at `planned`.
+ */
+bool step_is_outdated(const struct alerts *alerts, struct moment planned, struct moment now);
