@@ -70,6 +70,18 @@ def test_a_phone_is_not_served_if_a_listed_sib_is_never_sent(lab):
     assert (alerts, summary["segments_missing"]) == ([PRIMARY], 1)
 
 
+@pytest.mark.parametrize("seconds, fate, status", [(5, "cut_short", 0), (15, "segments_missing", 1)])
+def test_a_sib_that_is_listed_and_never_sent_until_the_capture_ends(lab, seconds, fate, status):
+    pdus = [*CMAS, ETWS_PAGE, sib1([10], [11]), *[si(sib10())] * seconds]
+    _, summary, _ = judge(lab, log_of(pdus), status=status)
+    assert (summary["served"], summary[fate]) == (1, 1)
+
+
+def test_strict_says_why_it_fails_when_the_capture_ends_too_soon(lab):
+    _, _, remarks = judge(lab, log_of(CMAS[:3]), status=1)
+    assert "the capture ended while 1 phone still listened" in remarks
+
+
 @pytest.mark.parametrize("second_page, status", [(320, 0), (330, 1)])
 def test_a_phone_paged_again_for_the_primary_need_not_get_the_text_again(lab, second_page, status):
     """A page 320 ms later is for the same phone. A page 330 ms later is for one that has not had the text."""

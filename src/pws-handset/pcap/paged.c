@@ -8,7 +8,8 @@ struct listener {
     struct page page;
     bool is_counted;  /* the warning of paged.only was on air while the phone was awake */
     bool has_message; /* the phone has had a whole message on some SIB */
-    /* The fate that the phone gets if its SIB leaves SIB1 too soon: SEGMENTS_MISSING, or a more exact cause.
+    /*
+     * The fate that the phone gets if its SIB leaves SIB1 too soon: SEGMENTS_MISSING, or a more exact cause.
      */
     enum fate fate_if_unserved;
     bool has_fate;
@@ -152,12 +153,22 @@ bool paged_is_collecting(const struct paged *paged)
     return paged->listening.size && !awaits_sib1(LISTENERS(paged));
 }
 
-void paged_finish(struct paged *paged)
+/* Returns whether the phone waits for a listed SIB that is overdue and has not had a single segment. */
+static bool awaits_unsent_sib(const struct paged *paged, const struct listener *listener, msec now)
+{
+    for (enum sib sib = 0; sib < SIB_COUNT; sib++)
+        if (is_reading(listener, sib) && !paged->history[sib].has_carried)
+            return now - listener->page.at > SIB_DUE_WITHIN_MS;
+    return false;
+}
+
+void paged_finish(struct paged *paged, msec end)
 {
     for (size_t i = 0; i < LISTENER_COUNT(paged); i++) {
         struct listener *listener = &LISTENERS(paged)[i];
-        enum fate fate =
-            listener->fate_if_unserved == SEGMENTS_MISSING ? CUT_SHORT : listener->fate_if_unserved;
+        enum fate fate = listener->fate_if_unserved;
+        if (fate == SEGMENTS_MISSING && !awaits_unsent_sib(paged, listener, end))
+            fate = CUT_SHORT;
         give_fate(paged, listener, paged->has_sib1 ? fate : NO_SIB1);
     }
     buffer_free(&paged->listening);

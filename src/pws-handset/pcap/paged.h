@@ -12,11 +12,14 @@
 /* The shortest paging cycle. Pages for one phone are always a multiple of this many subframes apart. */
 #define PAGING_PHASES 320
 
+/* Two of the longest SI period (rf512). A SIB that is listed for this long has had a chance to be sent. */
+#define SIB_DUE_WITHIN_MS 10240
+
 /* What became of a paged phone. */
 enum fate {
     SERVED,
     SIB_NOT_LISTED,           /* the first SIB1 after the page listed no SIB for the page's indication */
-    SEGMENTS_MISSING,         /* a SIB left SIB1 before the phone had a whole message from it */
+    SEGMENTS_MISSING,         /* a SIB left SIB1 before the phone had a whole message, or was never sent */
     WINDOW_MOVED,             /* a SIB changed its SI window while the phone listened in the old window */
     NO_SIB1,                  /* the capture has no SIB1 for the phone to read */
     JUDGED_FATES,             /* The fates from here on say nothing about the eNB. */
@@ -81,5 +84,5 @@ void paged_hear_unreadable(struct paged *paged, msec now);
 /* Returns whether any phone has read SIB1 and still waits for a message. */
 bool paged_is_collecting(const struct paged *paged);
 
-/* Call this when the capture has ended. Gives each remaining phone its fate, and frees the phones. */
-void paged_finish(struct paged *paged);
+/* Gives each remaining phone its fate, and frees the phones. `end` is the time of the capture's last PDU. */
+void paged_finish(struct paged *paged, msec end);

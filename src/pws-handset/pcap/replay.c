@@ -4,6 +4,7 @@
  */
 #include "replay.h"
 
+#include "base/text.h"
 #include "io/os/log.h"
 #include "pdus.h"
 #include "source.h"
@@ -252,7 +253,7 @@ int replay_run(const struct replay_options *options, struct display *display)
     struct replay replay = {options, display, {.take = play, .owner = &replay}, .paged.only = options->only};
     struct error error;
     bool played = play_all(&replay, &error);
-    paged_finish(&replay.paged);
+    paged_finish(&replay.paged, replay.now);
     bool served =
         played && verdict_print(&replay.paged,
                                 (struct findings){report_never_paged(&replay),
@@ -262,5 +263,9 @@ int replay_run(const struct replay_options *options, struct display *display)
     received_free(&replay.received);
     if (!played)
         return complain(EXIT_FAILURE, "%s: %s", options->path, error.text);
+    size_t cut_short = replay.paged.fates[CUT_SHORT];
+    if (options->strict && cut_short && !replay.paged.fates[SERVED])
+        remark("no phone was served, and the capture ended while %zu phone%s still listened", cut_short,
+               plural(cut_short));
     return display_write_timeline(display) && (served || !options->strict) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -16,7 +16,8 @@ static const struct {
                         "had no warning SIB of that kind"},
     [SEGMENTS_MISSING] =
         {"segments_missing",
-         "would stay silent: segments missing: the SIB left SIB1 before a whole message had come"},
+         "would stay silent: segments missing: the SIB left SIB1 before a whole message had come, "
+         "or was listed and never sent"},
     [WINDOW_MOVED] =
         {"window_moved",
          "would stay silent: window moved: the SIB changed its place in SIB1 while they listened"},
