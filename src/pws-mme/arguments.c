@@ -253,9 +253,12 @@ static bool read_scenarios(struct reading *reading, char **paths, size_t count)
         return fail(&reading->error, "run needs one or more scenario files");
     invocation->scenarios = arena_array(&arguments->arena, count, sizeof *invocation->scenarios);
     invocation->scenario_count = count;
-    for (size_t i = 0; invocation->scenarios && i < count; i++)
+    for (size_t i = 0; invocation->scenarios && i < count; i++) {
         if (!scenario_read(paths[i], NULL, &arguments->arena, &invocation->scenarios[i], &reading->error))
             return false;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            invocation->scenarios[i].repeat += !strcmp(paths[earlier], paths[i]);
+    }
     return invocation->scenarios || fail_no_memory(&reading->error);
 }
 

@@ -22,17 +22,38 @@ def cases(lab):
     return [(case[0].tag, case[0].get("message")) if len(case) else ("passed", "") for case in found]
 
 
-@pytest.mark.parametrize("number, flags", [(signal.SIGINT, []), (signal.SIGTERM, ["--advance", "sleep"])])
+def on_hangup(action):
+    """Returns the options for lab.spawn that set what SIGHUP does, whatever pytest itself has inherited."""
+    return {"preexec_fn": lambda: signal.signal(signal.SIGHUP, action)}
+
+
+@pytest.mark.parametrize(
+    "number, flags", [(signal.SIGINT, []), (signal.SIGTERM, ["--advance", "sleep"]), (signal.SIGHUP, [])]
+)
 def test_an_interrupted_run_kills_what_it_wrote_and_nothing_else(lab, number, flags):
     raw = wire.write(2, area=wire.tais([1])).hex()
     scenario(lab, f"write: {{id: 4380, serial: 1, {ENDLESS}}}", f"send: '{raw}'", "wait: 600", "wait: 1")
     daemon = lab.daemon(s1=SETUP)
     daemon.pws_mme(*"write --id 4381 --serial 9 --text x --period 5 --count 0 --concurrent".split())
-    run = lab.spawn("pws-mme", *daemon.mme_flags(), "run", "s.yaml", "s.yaml", "--junit", "out.xml", *flags)
+    arguments = ["run", "s.yaml", "s.yaml", "--junit", "out.xml", *flags]
+    run = lab.spawn("pws-mme", *daemon.mme_flags(), *arguments, **on_hangup(signal.SIG_DFL))
     run.await_log("pass  send")
     assert run.stop(number) == 1 and "2 passed, 0 failed, 5 skipped, 1 error" in run.log()
     assert [result for result, _ in cases(lab)] == ["passed"] * 2 + ["error"] + ["skipped"] * 5
     assert {serial for serial, _ in daemon.counts()} == {9}
+
+
+def test_a_run_under_nohup_ignores_sighup(lab):
+    scenario(lab, "wait: 1")
+    arguments = ["run", "s.yaml", "--advance", "kill -HUP $PPID; :"]
+    run = lab.spawn("pws-mme", *lab.daemon(s1=SETUP).mme_flags(), *arguments, **on_hangup(signal.SIG_IGN))
+    assert run.popen.wait(60) == 0, run.log()
+
+
+def test_junit_names_are_unique_when_a_file_is_given_again(lab):
+    scenario(lab, "wait: 0")
+    lab.daemon(s1=SETUP).pws_mme("run", "s.yaml", "s.yaml", "s.yaml", "--junit", "out.xml")
+    assert len({case.get("name") for case in ElementTree.parse(lab.folder / "out.xml").iter("testcase")}) == 3
 
 
 def test_fail_fast_stops_at_the_first_failure_and_kills_what_was_written(lab):

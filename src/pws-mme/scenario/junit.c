@@ -36,6 +36,8 @@ static void put_case_name(struct buffer *xml, const struct scenario *scenario, c
     put_text(xml, name);
     buffer_printf(xml, " (step %zu of ", (size_t)(step - scenario->steps.items) + 1);
     put_text(xml, scenario->path);
+    if (scenario->repeat)
+        buffer_printf(xml, ", run %u", scenario->repeat + 1);
     buffer_printf(xml, "%s", *enb ? ", eNB " : "");
     put_text(xml, enb);
     buffer_printf(xml, ")\"");

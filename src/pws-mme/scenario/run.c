@@ -1,9 +1,11 @@
-/* This file is the verb run: it takes each eNB through the scenarios, and cleans up if the run stops early.
+/*
+ * This file is the verb run: it takes each eNB through the scenarios, and cleans up if the run stops early.
  */
 #include "io/os/clock.h"
 #include "report.h"
 #include "steps.h"
 
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -107,7 +109,8 @@ static struct outcome run_watching_association(struct runner *runner, const stru
     return outcome;
 }
 
-/* Steps go on after a failure, and Kills are sent even after a skip, so that a scenario stops its warnings.
+/*
+ * Steps go on after a failure, and Kills are sent even after a skip, so that a scenario stops its warnings.
  */
 static struct outcome decide_step(struct run *run, const struct step *step, struct progress *progress)
 {
@@ -168,7 +171,8 @@ static bool has_started(void *handset)
 
 /*
  * Starts the handset, and waits for its first line on standard error, by which it says that it is listening.
- * pws-handset always writes such a line. Another command need not, so it is given only a short time.
+ * pws-handset writes that line after it has claimed its cells or read the old part of a capture, so it is
+ * given the whole of --timeout. Another command may never write such a line, so it is given a short time.
  */
 static void start_handset(struct runner *runner)
 {
@@ -177,6 +181,23 @@ static void start_handset(struct runner *runner)
     run_clock_pause(&runner->clock,
                     announces_itself ? (msec)(runner->invocation->timeout_s * 1000) : HANDSET_START_MS,
                     (struct condition){has_started, &runner->handset});
+}
+
+static void on_hangup(int number)
+{
+    raise(SIGTERM);
+}
+
+/*
+ * Makes SIGHUP stop the run as SIGTERM does, so that a closed terminal leaves no warning on air. Under nohup,
+ * SIGHUP stays ignored.
+ */
+static bool catch_hangup(void)
+{
+    struct sigaction inherited;
+    return (!sigaction(SIGHUP, NULL, &inherited) &&
+            (inherited.sa_handler == SIG_IGN || signal(SIGHUP, on_hangup) != SIG_ERR)) ||
+           complain(false, "cannot catch SIGHUP");
 }
 
 int verb_run(struct invocation *invocation)
@@ -196,7 +217,7 @@ int verb_run(struct invocation *invocation)
         .report = {.json = invocation->json, .names_enbs = invocation->enb_count > 1},
         .enbs = calloc(invocation->enb_count, sizeof *run.enbs),
     };
-    bool passed = run.enbs || complain(false, "out of memory");
+    bool passed = (run.enbs || complain(false, "out of memory")) && catch_hangup();
     enbs->handlers = &handlers;
     enbs->owner = &run;
     /* The handset starts first, because with --enb it may be the radio that the eNB needs for S1 Setup. */

@@ -37,7 +37,8 @@ struct expectation {
     uint32_t indication; /* enum ap_kind */
     uint32_t report;     /* the number of a status report */
     bool silence;
-    /* A JSON array with an object of members for each alert. It is "[]" for `nothing`, and NULL if not given.
+    /*
+     * A JSON array with an object of members for each alert. It is "[]" for `nothing`, and NULL if not given.
      */
     const char *shows;
     msec within; /* 0 if not given */
@@ -76,6 +77,7 @@ struct scenario {
     const char *name;                 /* the path, if the file gives no name */
     const char *clause, *description; /* either may be NULL */
     struct steps steps;
+    unsigned repeat; /* how many times the same path occurs earlier on the command line */
 };
 
 /*
