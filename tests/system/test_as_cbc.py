@@ -196,6 +196,7 @@ def test_what_sbcap_cannot_carry_is_refused_before_anything_is_sent(lab):
 
 
 @pytest.mark.s1
+@pytest.mark.kernel  # Only the run on the kernel's SCTP has a private network, where these ports are free.
 def test_the_default_ports_are_those_of_serve(lab, own_network):
     flags = f"--transport udp --listen 127.0.0.1/{lab.port()} serve --sbc 127.0.0.1"
     serve = lab.spawn("pws-mme", *flags.split())
