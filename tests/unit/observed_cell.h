@@ -39,6 +39,7 @@ struct enb_report {
 struct observed {
     struct air_settings settings;
     bool (*enb_fails)(const struct sighting *segment); /* NULL if the eNB sends every segment */
+    msec enb_lag_ms;                                   /* how much later than usual the eNB reports */
     uint64_t seed;
     msec now;
     struct table *table;
@@ -81,8 +82,8 @@ static inline void observe(void *context, const struct event *event)
         seen.pdu = (struct bytes){arena_copy(&cell->arena, pdu.data, pdu.size), pdu.size};
     }
     if (event->kind == EVENT_SEGMENT && cell->settings.attached) {
-        struct enb_report report = {event->time + cell->settings.timing.si_period_ms / 2, event->seq,
-                                    !cell->enb_fails || !cell->enb_fails(&seen)};
+        struct enb_report report = {event->time + cell->settings.timing.si_period_ms / 2 + cell->enb_lag_ms,
+                                    event->seq, !cell->enb_fails || !cell->enb_fails(&seen)};
         assert_true(buffer_append(&cell->reports, &report, sizeof report));
     }
     if (event->kind == EVENT_ENDED)
@@ -128,7 +129,8 @@ static inline void run_until(struct observed *cell, msec end)
     cell->now = end;
 }
 
-/* Writes cell->requests[serial] as a concurrent warning, which must start. The identifier defaults to CMAS.
+/*
+ * Writes cell->requests[serial] as a concurrent warning, which must start. The identifier defaults to CMAS.
  */
 static inline void write_request(struct observed *cell, uint16_t serial)
 {

@@ -165,6 +165,33 @@ TEST(the_newest_primary_goes_first_and_each_is_paged_for_a_whole_cycle)
     observed_free(&cell);
 }
 
+/* A's second segment is handed over at 160 ms, and confirmed at 440 ms. B takes over SIB10 at 320 ms. */
+TEST(a_primary_is_not_paged_while_the_enb_may_still_send_the_one_before)
+{
+    struct observed cell = {.settings = default_settings, .enb_lag_ms = 200};
+    cell.settings.attached = true;
+    observed_start(&cell);
+    write_primary(&cell, A);
+    run_until(&cell, 200);
+    write_primary(&cell, B);
+    run_until(&cell, 1000);
+    assert_int_equal(nth_page(&cell, B, 0)->time, 480);
+    observed_free(&cell);
+}
+
+TEST(a_text_waits_five_si_periods_at_most_for_its_primary)
+{
+    struct observed cell = {.settings = default_settings};
+    observed_start(&cell);
+    write_primary(&cell, A);
+    add_primary(&cell, B);
+    write_text(&cell, B, segments(1), 0, 1);
+    write_primary(&cell, C); /* The newest goes first, so B's primary has to wait for a whole turn. */
+    run_until(&cell, 9000);
+    assert_air(&cell, SIB11, 0, "..... BB");
+    observed_free(&cell);
+}
+
 /* With the settings of the shipped files, a warning that is sent once ends at 1600 ms and lingers to 3640. */
 static void start_lingering(struct observed *cell, size_t size)
 {
@@ -238,6 +265,8 @@ int main(void)
         cmocka_unit_test(a_closing_pass_always_gives_way_to_its_own_next_broadcast),
         cmocka_unit_test(a_skipped_si_period_delays_the_next_segment),
         cmocka_unit_test(the_newest_primary_goes_first_and_each_is_paged_for_a_whole_cycle),
+        cmocka_unit_test(a_primary_is_not_paged_while_the_enb_may_still_send_the_one_before),
+        cmocka_unit_test(a_text_waits_five_si_periods_at_most_for_its_primary),
         cmocka_unit_test(a_text_lingers_until_a_pass_has_begun_after_the_last_slow_phone_is_ready),
         cmocka_unit_test(a_kill_and_a_kill_all_stop_a_lingering_text_and_list_no_cell),
         cmocka_unit_test(a_replacement_stops_a_lingering_text),

@@ -6,7 +6,7 @@
 
 #include "core/restore.h"
 
-enum { A, B };
+enum { A, B, C };
 
 #define RESUME_WITHIN_S 40
 
@@ -23,6 +23,11 @@ static bool fails_sib11(const struct sighting *segment)
 static bool fails_over_150_octets(const struct sighting *segment)
 {
     return segment->pdu.size > 150;
+}
+
+static bool fails_warning_b(const struct sighting *segment)
+{
+    return segment->warning == B;
 }
 
 static void start(struct observed *cell, bool (*enb_fails)(const struct sighting *segment))
@@ -54,6 +59,7 @@ TEST(a_text_that_cannot_be_sent_delays_another_by_one_pass_at_most_and_is_given_
     assert_true(cell.endings[B].reason == END_STALE && cell.endings[B].count.broadcasts == 0);
     assert_in_range(cell.endings[B].time, SECONDS(RESUME_WITHIN_S), SECONDS(RESUME_WITHIN_S + 1));
     assert_int_equal(events_since(&cell, EVENT_CELL_LACKS, 0), 1);
+    assert_null(nth_page(&cell, B, 1)); /* Phones are not woken for the retries. */
     observed_free(&cell);
 }
 
@@ -66,6 +72,34 @@ TEST(a_text_that_cannot_be_sent_does_not_delay_the_closing_pass_of_another)
     write_text(&cell, A, 84, 0, 1);
     run_until(&cell, SECONDS(10));
     assert_air(&cell, SIB12, 3200, "Aaaaaaaaaa BB");
+    observed_free(&cell);
+}
+
+TEST(in_an_overloaded_cell_a_text_is_still_tried_and_is_given_up_after_eight_passes)
+{
+    struct observed cell;
+    start(&cell, fails_warning_b);
+    write_text(&cell, B, 84, 5, 0);
+    write_text(&cell, A, 9000, 1, 0); /* Passes of 7.2 s keep B's tries far apart. */
+    write_text(&cell, C, 9000, 1, 0);
+    run_until(&cell, SECONDS(200));
+    unsigned tries = 0;
+    EACH (struct sighting, seen, &cell.sightings)
+        tries += seen->kind == EVENT_SEGMENT && seen->warning == B;
+    assert_int_equal(tries, 8);
+    assert_true(cell.endings[B].reason == END_STALE && cell.endings[B].time > SECONDS(RESUME_WITHIN_S + 8));
+    observed_free(&cell);
+}
+
+TEST(a_newer_primary_that_cannot_be_sent_lets_an_older_one_have_its_turn)
+{
+    struct observed cell;
+    start(&cell, fails_warning_b);
+    write_primary(&cell, A);
+    write_primary(&cell, B);
+    run_until(&cell, SECONDS(10));
+    assert_air(&cell, SIB10, 0, "A BBBBB aaaaaaaaaa");
+    assert_int_equal(nth_page(&cell, A, 1)->time, 6 * 160);
     observed_free(&cell);
 }
 
@@ -140,6 +174,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_text_that_cannot_be_sent_delays_another_by_one_pass_at_most_and_is_given_up),
         cmocka_unit_test(a_text_that_cannot_be_sent_does_not_delay_the_closing_pass_of_another),
+        cmocka_unit_test(in_an_overloaded_cell_a_text_is_still_tried_and_is_given_up_after_eight_passes),
+        cmocka_unit_test(a_newer_primary_that_cannot_be_sent_lets_an_older_one_have_its_turn),
         cmocka_unit_test(a_primary_that_cannot_be_sent_is_given_up_and_its_text_goes_on),
         cmocka_unit_test(a_text_that_cannot_be_sent_is_given_up_and_its_primary_goes_on),
         cmocka_unit_test(a_text_that_was_given_up_before_a_restart_does_not_end_as_completed),
