@@ -27,7 +27,7 @@
 #endif
 
 /* Aborts a build for testing if the condition is false. No input may be able to make it false. */
-#define INVARIANT(condition) assert(!CHECK_INVARIANTS || (condition))
+#define INVARIANT(condition) (CHECK_INVARIANTS ? assert(condition) : (void)0)
 
 /* A segment that has been handed to an attached eNB. */
 struct handed_over {

@@ -53,8 +53,9 @@ static void run_subframe(struct bench *bench)
 {
     struct pws_subframe now =
         pws_radio_subframe(bench->radio, 0, (unsigned)(bench->air_ms % SUBFRAMES_PER_CYCLE));
+    /* The number of listeners is a power of two. */
     struct listener *paged =
-        &bench->listeners[(size_t)bench->air_ms / FRAME_LENGTH_MS % bench->listener_count];
+        &bench->listeners[(size_t)bench->air_ms / FRAME_LENGTH_MS & (bench->listener_count - 1)];
     struct rrc_segment segment;
     struct arena arena = {0};
     for (size_t i = 0; bench->air_ms % 20 == 5 && i < bench->listener_count; i++)
