@@ -19,7 +19,7 @@ static struct enb_link *link_of(const struct s1 *s1, const struct line_client *c
     return enb;
 }
 
-/* Disconnects any earlier connection of this run, and returns how many other eNBs carry S1. */
+/* Drops any earlier connection of the same eNB process (`run`). Returns how many other eNBs carry S1. */
 static size_t drop_earlier_connection(struct s1 *s1, uint64_t run)
 {
     struct enb_link *enb;
@@ -59,7 +59,7 @@ static void open_link(struct s1 *s1, struct line_client *client, const json_t *l
     }
     *enb = (struct enb_link){.s1 = s1, .client = client, .run = run, .least_transit_ms = NEVER};
     LIST_INSERT_HEAD(&s1->enbs, enb, link);
-    measure_socket_wait(enb, line); /* gives the first request a line to be measured against */
+    measure_socket_wait(enb, line); /* sets a baseline for the first request's wait in the socket */
     enb_requests_begin(enb, waiting);
     log_limited(&s1->link_log, LEVEL_INFO, "radio: an eNB carries S1, and has %zu request%s waiting", waiting,
                 plural(waiting));
@@ -153,7 +153,7 @@ static msec age_of(struct enb_link *enb, const json_t *line)
     return LESSER(GREATER(waited, 0), LONGEST_TIME_MS) + measure_socket_wait(enb, line);
 }
 
-/* Queues the request that the line completes. The request takes over enb->pieces. */
+/* Queues a request whose last line has arrived. Its PDU, collected in enb->pieces, moves to the request. */
 static void queue_request(struct enb_link *enb, const struct peer *peer, const json_t *line)
 {
     struct enb_request *request = malloc(sizeof *request);

@@ -10,7 +10,8 @@
 #define PIECE_SIZE (4 * KIB) /* octets of a PDU in one line */
 #define UNTAKEN_LIMIT (4 * MIB)
 /*
- * Lines are moved to the client only while less than this waits there, so that no segment waits behind more.
+ * S1 lines are added to the radio socket's output buffer only while it holds fewer octets than this. SIB
+ * segments share that buffer, and must not wait behind a long PDU.
  */
 #define CLIENT_QUEUE_TARGET (64 * KIB)
 
@@ -26,7 +27,10 @@ bool enb_has_room(const struct enb_link *enb)
     return !enb->client->closing && enb->untaken_octets < UNTAKEN_LIMIT;
 }
 
-/* Without memory the eNB is disconnected. It then sends its unanswered requests again, so none is lost. */
+/*
+ * Queues a PDU until the state change numbered `ticket` is saved. Without memory the eNB is disconnected. It
+ * then sends its unanswered requests again, so none is lost.
+ */
 static void hold(struct enb_link *enb, unsigned mme, uint64_t id, struct bytes pdu, uint64_t ticket)
 {
     struct held_pdu header = {++enb->last_seq, id, mme};
@@ -56,7 +60,7 @@ static void format_piece(struct buffer *line, const struct held_pdu *header, str
     buffer_printf(line, "}\n");
 }
 
-/* Turns one item of `held` into lines. */
+/* Splits a PDU from enb->held into `s1-pdu` JSON lines, and queues those for the socket. */
 static void release(struct enb_link *enb, struct bytes item)
 {
     struct held_pdu header;
@@ -99,7 +103,7 @@ void enb_answer(struct enb_link *enb, struct bytes pdu, uint64_t ticket)
 
 void enb_note_taken(struct enb_link *enb, uint64_t seq)
 {
-    /* The eNB cannot have taken a PDU that is still held, whatever it says. */
+    /* An acknowledgement is ignored for PDUs that are still in `held`, because those have not been sent. */
     for (size_t count = BUFFER_COUNT(&enb->untaken, size_t);
          count > enb->held.count && enb->last_seq - count < seq; count--) {
         enb->untaken_octets -= BUFFER_ITEMS(&enb->untaken, size_t)[0];
@@ -116,7 +120,7 @@ static void send_pdu(struct peer *peer, struct bytes pdu)
 static void send_answer(struct peer *peer, struct bytes pdu, uint64_t ticket)
 {
     struct enb_link *enb = peer->enb;
-    if (!enb->unanswered) { /* A request that is accepted with diagnostics can draw a second PDU. */
+    if (!enb->unanswered) { /* already answered: this is an Error Indication about the same request */
         send_pdu(peer, pdu);
         return;
     }
@@ -137,7 +141,7 @@ static void set_mark(struct peer *peer)
     peer->mark = peer->enb->last_seq;
 }
 
-/* The eNB's own SCTP cannot be seen from here, so a PDU counts as delivered once the eNB has taken it. */
+/* pwsd cannot see the eNB's SCTP association, so a PDU counts as delivered once the eNB acknowledges it. */
 static bool reached_mark(struct peer *peer)
 {
     return peer->enb->last_seq - BUFFER_COUNT(&peer->enb->untaken, size_t) >= peer->mark;

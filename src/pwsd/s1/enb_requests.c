@@ -12,11 +12,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_REQUESTS 256 /* that one eNB may have unanswered */
+#define MAX_REQUESTS 256 /* the most requests of one eNB that may wait to be carried out */
 #define MAX_REQUEST_OCTETS (4 * MIB)
 #define REQUESTS_PER_TURN 16
-#define AWAIT_ENB_MS 1000     /* after a start; libpwsradio tries to connect every 100 ms */
-#define AWAIT_REQUEST_MS 3000 /* for each request of a backlog, so a stuck eNB cannot silence the others */
+#define AWAIT_ENB_MS 1000 /* how long resumed warnings wait for an eNB, which dials every 100 ms */
+/* How long broadcasting waits for an eNB's next queued request, so a stuck eNB cannot silence other eNBs. */
+#define AWAIT_REQUEST_MS 3000
 
 msec s1_hold_deadline(const struct s1 *s1)
 {
@@ -104,7 +105,10 @@ static void carry_out(struct peer *peer, struct enb_request *request)
     memcpy(peer->name, name, sizeof name);
 }
 
-/* A repeated answer waits for the newest ticket, because its own changes may not have been saved yet. */
+/*
+ * Carries out the request, or repeats the saved answer if it was carried out before. A repeated answer waits
+ * until the newest state change is saved, because the request's own changes may not be on disk yet.
+ */
 static void answer(struct enb_link *enb, struct enb_request *request)
 {
     struct peer *peer = enb->peers[request->mme];

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-#define RETRY_AFTER_S 3.0 /* if a request gets no answer, or a failure without a Time To Wait */
+#define RETRY_AFTER_S 3.0 /* repeats a request that got no answer, or a failure with no Time To Wait */
 
 /*
  * Builds an S1 SETUP REQUEST or an ENB CONFIGURATION UPDATE from the present configuration. The encoder
@@ -87,7 +87,7 @@ void management_begin(struct peer *peer)
 
 /*
  * Sends the peer the new configuration now, or after the outstanding update has been answered (TS 36.413
- * 8.7.4.2). An MME of any other role is skipped, because the real eNB tells it the configuration.
+ * 8.7.4.2). An MME behind the relay or an eNB is skipped, because the real eNB tells it the configuration.
  */
 static void request_update(struct peer *peer)
 {

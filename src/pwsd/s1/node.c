@@ -217,7 +217,8 @@ void s1_each_peer(const struct s1 *s1, void (*visit)(void *context, const struct
         has_way_in = true;
     }
     /*
-     * If s1.through_enb stands alone and no MME is up, no warning can arrive. This row shows that as a fault.
+     * If only s1.through_enb is configured and no MME is up, no warning can arrive. A placeholder row shows
+     * that fault.
      */
     if (!has_way_in)
         visit(context, &(struct peer_summary){.address = "behind the eNB",

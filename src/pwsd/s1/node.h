@@ -21,11 +21,11 @@ enum peer_role {
 struct peer_output {
     /* Sends a PDU that answers no request. */
     void (*send)(struct peer *peer, struct bytes pdu);
-    /* Sends the answer to the current request, once the change with this ticket has been saved. */
+    /* Sends the answer to the current request, once the state change numbered `ticket` is saved. */
     void (*answer)(struct peer *peer, struct bytes pdu, uint64_t ticket);
     /* Returns whether indications and status reports can be sent now. */
     bool (*is_up)(const struct peer *peer);
-    /* Sets a mark after all that has been sent or queued so far. It replaces the previous mark. */
+    /* Marks the end of the PDUs sent or queued so far, for reached_mark. It replaces the previous mark. */
     void (*set_mark)(struct peer *peer);
     /* Returns whether every PDU before the mark has been delivered. */
     bool (*reached_mark)(struct peer *peer);
@@ -49,11 +49,12 @@ struct connector {
     char last_error[200];   /* why the last attempt to connect failed, or "" */
 };
 
+/* An MME, a simulator or a relayed eNB with which pwsd exchanges S1AP. */
 struct peer {
     LIST_ENTRY(peer) link;
     struct s1 *s1;
     struct assoc *assoc;         /* NULL with ROLE_THROUGH_ENB */
-    struct enb_link *enb;        /* NULL with any other role */
+    struct enb_link *enb;        /* with ROLE_THROUGH_ENB, the eNB that carries the PDUs; else NULL */
     unsigned mme_number;         /* that eNB's number for this MME */
     struct connector *connector; /* NULL unless pwsd opened the association */
     struct peer *partner;        /* the peer on the other side of the relay, or NULL */
@@ -61,7 +62,7 @@ struct peer {
     const struct peer_handlers *handlers;
     const struct peer_output *output;
     uint64_t id;
-    struct request_delay delay; /* of the current request */
+    struct request_delay delay; /* how long the current request waited in the eNB */
 
     bool ready;             /* S1 Setup has succeeded */
     bool setup_awaits_cell; /* S1 SETUP REQUEST is postponed, because no cell is served yet */
@@ -70,17 +71,17 @@ struct peer {
     bool update_needed;     /* the configuration has changed since it was last sent to this peer */
     struct buffer update;   /* the encoded update that awaits its answer */
     ev_timer retry;         /* repeats S1 SETUP REQUEST or ENB CONFIGURATION UPDATE */
-    char last_error[200];   /* why the peer last refused one of those two, or "" */
+    char last_error[200];   /* why the peer last refused S1 Setup or an update, or "" */
     bool overloaded;        /* between OVERLOAD START and OVERLOAD STOP */
 
-    /* Both map an ECGI to cell_change bits. */
-    struct keymap own_pending;    /* not yet sent; only ROLE_THROUGH_ENB uses it, as pending_of shows */
+    /* PWS Restart and Failure Indications. Both maps are from an ECGI to cell_change bits. */
+    struct keymap own_pending;    /* not yet sent; used only with ROLE_THROUGH_ENB */
     struct keymap unacknowledged; /* sent, but perhaps not delivered */
     ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
-    struct queue held;       /* PDUs that wait for the disk or behind one that does, tagged with tickets */
-    size_t held_to_mark;     /* how many PDUs of `held` come before the mark of peer_output */
-    uint64_t mark;           /* the mark's position: in the association's octets, or in the eNB's PDUs */
-    uint64_t received, sent; /* PDUs */
+    struct queue held;            /* PDUs that wait for a state change to be saved, tagged with its number */
+    size_t held_to_mark;          /* how many PDUs must leave `held` before the last indication has left */
+    uint64_t mark;                /* where the last indication ends: in octets sent, or via an eNB in PDUs */
+    uint64_t received, sent;      /* PDUs */
     struct log_limit request_log, fault_log;
     struct label address;
     char name[AP_MAX_NAME + 1]; /* the MME Name, or "" */
@@ -98,10 +99,10 @@ struct s1 {
     struct connector connectors[MAX_CONNECTS];
     struct peer *relayed_enb;   /* or NULL */
     LIST_HEAD(, enb_link) enbs; /* the eNBs that carry S1 */
-    msec await_enb_until; /* after a start, nothing is broadcast before this host time unless an eNB comes */
+    msec await_enb_until;       /* host time until which resumed warnings wait for an eNB to connect */
     bool stopping;
-    uint64_t newest_ticket;         /* the highest ticket that an answer has been given */
-    uint64_t saved_ticket;          /* the last ticket that s1_release was given */
+    uint64_t newest_ticket;         /* the number of the newest state change that an answer depends on */
+    uint64_t saved_ticket;          /* the number of the last state change that has been saved */
     struct arena received, sending; /* memory for the message that is being decoded, or encoded */
 
     /* The configuration that the MMEs were last told, to compare with the present one. */
@@ -109,7 +110,7 @@ struct s1 {
     uint32_t announced_cycle_ms;
     char announced_name[AP_MAX_NAME + 1];
 
-    struct keymap pending;        /* maps an ECGI to the cell_change bits that no MME has been sent */
+    struct keymap pending;        /* maps an ECGI to the indications (cell_change) sent to no MME yet */
     struct keymap all_changes;    /* with s1.through_enb: the same for all changes since the start */
     struct queue waiting_reports; /* encoded status reports whose MME has disconnected */
     struct log_limit link_log;    /* limits the log lines about associations and indications */
@@ -127,7 +128,7 @@ void peer_note_sent(struct peer *peer, struct bytes pdu);
 /* Sends a peer's PDUs on its own association. */
 extern const struct peer_output assoc_output;
 
-/* Sends the held PDUs whose changes have been saved. The peer must have an association of its own. */
+/* Sends the PDUs that no longer wait for the state to be saved. The peer must have its own association. */
 void peer_release_held(struct peer *peer);
 
 /* Stops or resumes reading from the peer, according to how much is queued. Call it when a queue changes. */
@@ -138,12 +139,12 @@ void peer_control_flow(struct peer *peer);
 /* The indications that are due for one cell. If both bits are set, the failure is indicated first. */
 enum cell_change { FAILED = 1, RESTARTED = 2 };
 
-/* Returns the changes that the peer has yet to be sent. The peers on s1.listen share theirs. */
+/* Returns the peer's unsent indications, as a map from ECGI to cell_change. Peers on s1.listen share one. */
 struct keymap *pending_of(struct peer *peer);
 
 /*
- * Gives a new peer behind an eNB every change since the start, as an MME of s1.connect has when it first
- * joins.
+ * Makes an indication pending, for a new MME behind an eNB, for each cell that has failed or restarted since
+ * pwsd started. An MME of s1.connect receives the same indications when it first connects.
  */
 void pending_begin(struct peer *peer);
 
@@ -151,7 +152,8 @@ void pending_begin(struct peer *peer);
 void pending_sent(struct peer *peer, const struct keymap *pending);
 
 /*
- * If the peer has received its indications, forgets them and starts radio.confirm_within_s for those cells.
+ * If the indications sent to the peer have been delivered, stops tracking them. For each restarted cell, this
+ * starts the time in which the CBC must send the cell's warnings again (radio.confirm_within_s).
  */
 void pending_check_delivery(struct peer *peer);
 

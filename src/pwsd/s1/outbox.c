@@ -12,8 +12,8 @@ void peer_control_flow(struct peer *peer)
 {
     bool is_relayed = peer->role == ROLE_RELAY_MME || peer->role == ROLE_RELAY_ENB;
     /*
-     * A relayed peer is allowed a backlog, because messages from its partner share the queue with our
-     * answers.
+     * A relayed peer is still read while some output waits, because forwarded messages share its send queue
+     * with pwsd's answers.
      */
     bool answers_wait = assoc_backlog(peer->assoc) > (is_relayed ? 2 * S1_LARGEST_MESSAGE : 0);
     bool disk_lags = peer->held.count >= S1_MAX_HELD_ANSWERS || queue_size(&peer->held) > HELD_OCTETS_LIMIT;

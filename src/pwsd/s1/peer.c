@@ -51,7 +51,10 @@ void peer_receive(struct peer *peer, const struct sctp_message *message)
 {
     if (peer->s1->stopping) /* The state has been saved for the last time, so a change would be lost. */
         return;
-    /* This message may carry the acknowledgement of an indication, and may depend on its delivery. */
+    /*
+     * Check first whether the indications have been delivered: this message may be the CBC's reload after a
+     * PWS Restart Indication.
+     */
     pending_check_delivery(peer);
     peer->received++;
     peer->s1->stats.received++;
@@ -83,7 +86,7 @@ static void on_closed(void *owner, const char *reason)
 {
     struct peer *peer = owner;
     struct s1 *s1 = peer->s1;
-    /* Losing a configured peer is a warning. A simulator on s1.listen normally leaves after each request. */
+    /* The loss is logged as a warning, except on s1.listen, where a simulator leaves after each request. */
     log_limited(&s1->link_log, peer->role == ROLE_LISTEN || s1->stopping ? LEVEL_INFO : LEVEL_WARNING,
                 "%s: association ended: %s", peer->address.text, reason);
     pending_peer_closed(peer);

@@ -109,8 +109,8 @@ void pending_check_delivery(struct peer *peer)
 }
 
 /*
- * Makes an undelivered change pending again. Later changes of the cell may already have been sent to other
- * MMEs and forgotten, so the cell's present state is added last.
+ * Makes an undelivered indication (`older`) pending again. Later indications for the cell may already have
+ * been sent to other MMEs and forgotten, so the cell's present state is added last.
  */
 static void restore_pending(struct s1 *s1, struct keymap *pending, uint64_t ecgi, uint32_t older)
 {

@@ -32,7 +32,7 @@ struct s1_hooks {
     void *context;
     const struct served *served;
     const struct clock *clock;
-    struct answers *answers; /* for s1.through_enb; the store saves them */
+    struct answers *answers; /* answers kept in case an eNB repeats a request (s1.through_enb) */
 };
 
 /* Totals over all peers since the daemon started. */
@@ -41,10 +41,10 @@ struct s1_stats {
     uint64_t relayed;         /* PDUs that the relay passed on, in either direction */
     uint64_t faults;          /* received PDUs that had a fault under TS 36.413 clause 10 */
     uint64_t errors_received; /* Error Indications */
-    uint64_t refused;         /* associations */
+    uint64_t refused;         /* incoming associations and eNB connections that were refused */
 };
 
-/* One row of `pwsctl peers`. Its texts last only as long as the visit. */
+/* One row of `pwsctl peers`. Its strings are valid only during s1_each_peer's callback. */
 struct peer_summary {
     const char *address, *role, *state;
     const char *name;        /* the MME Name, or "" */
@@ -85,7 +85,7 @@ void s1_reconfigure(struct s1 *s1);
  */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);
 
-/* Sends the held answers whose changes are saved. `ticket` is the number of the last saved change. */
+/* Sends the answers that waited for the disk. `ticket` is the number of the last saved state change. */
 void s1_release(struct s1 *s1, uint64_t ticket);
 
 /* Logs a faulty PDU, and sends the reply that TS 36.413 clause 10 prescribes for the fault, if any. */
@@ -115,10 +115,13 @@ extern const struct line_handlers s1_line_handlers;
  */
 void s1_await_enb(struct s1 *s1);
 
-/* Lets warnings go on air if the wait for an eNB's requests is over. Call it before table_advance. */
+/*
+ * Keeps all warnings off the air while an eNB has yet to hand over the requests that it received while pwsd
+ * was away, and lets them go on air afterwards. Call it before table_advance.
+ */
 void s1_update_hold(struct s1 *s1);
 
-/* Returns the host time at which that wait ends at the latest, or NEVER if nothing is being waited for. */
+/* Returns the host time at which pwsd stops waiting for an eNB's queued requests, or NEVER if not waiting. */
 msec s1_hold_deadline(const struct s1 *s1);
 
 /* Calls `visit` for each peer, and for each configured MME that has no association at present. */
@@ -133,10 +136,10 @@ const char *peer_address(const struct peer *peer);
 /* Returns the MME Name, or "" if the peer has given none. */
 const char *peer_name(const struct peer *peer);
 
-/* What happened to a request before it reached the procedures. Only one through the eNB can be delayed. */
+/* How a request was delayed before pwsd handled it. It is all zero unless an eNB passed the request on. */
 struct request_delay {
     msec waited_ms; /* since the eNB received it */
-    bool begun;     /* an earlier daemon began to carry it out, and stopped without saving it */
+    bool begun;     /* before a restart, pwsd began to carry it out but did not save the result */
 };
 
 /* Returns the delay of the peer's current request. */
