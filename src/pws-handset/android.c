@@ -7,11 +7,12 @@
 
 enum { SCOPE_PLMN = 1, SCOPE_TRACKING_AREA = 2 };
 
+/* An alert that the phone has shown. A later alert that matches it, apart from `at`, is a duplicate. */
 struct shown {
     msec at;
     struct warning_id id;
     bool primary;
-    uint64_t place; /* the result of place_of */
+    uint64_t place; /* identifies the PLMN, tracking area or cell of the alert's scope */
     uint64_t text;  /* a hash of the text, in a country whose phones compare texts; otherwise 0 */
 };
 

@@ -1,6 +1,6 @@
 /*
- * This header declares the Android phone of --country. It has the default settings of that country. It is one
- * phone that hears every cell, so a message from a second cell may be a duplicate.
+ * This header declares the simulated Android phone of --country, which has that country's default settings.
+ * There is one such phone for all cells, so a message from a second cell may be a duplicate.
  */
 #pragma once
 
@@ -11,7 +11,10 @@
 
 #define ANDROID_MAX_REMEMBERED 4096 /* alerts; one more makes the phone forget the oldest */
 
-/* A zeroed struct means that --country was not given. */
+/*
+ * The settings and the memory of the simulated Android phone. A zeroed struct means that --country was not
+ * given.
+ */
 struct android {
     struct country country;
     const char *language; /* the phone's language, or NULL for the country's first language */
@@ -26,7 +29,8 @@ static inline bool android_is_on(const struct android *phone)
 
 /*
  * Decides whether the phone shows an alert. If so, remembers the alert and returns NULL. Otherwise returns
- * the reason: "channel", "off", "language", "empty" or "duplicate". `now` is in the cell's time.
+ * the reason: "channel", "off", "language", "empty" or "duplicate". `now` is on the clock of the cell that
+ * sent the alert.
  */
 const char *android_judge(struct android *phone, const struct payload *alert, uint32_t cell, msec now);
 

@@ -19,11 +19,15 @@ struct hearing {
 };
 
 /*
- * What has happened to a message. For a message that Android hides, the topic is HIDDEN_IN_CELL + the cell.
+ * The events that are reported only once for each message: it was received, it was dropped, or Android hid
+ * it. For the last, the value is HIDDEN_IN_CELL plus the cell's identity.
  */
 enum topic { HEARD, DROPPED, HIDDEN_IN_CELL };
 
-/* Returns true only the first time that it is called with this topic and these contents. */
+/*
+ * Returns true only the first time that this event (`topic`) is noted for this message, so that the caller
+ * reports the event once.
+ */
 static bool is_first_time(struct display *display, uint64_t topic, const struct payload *payload)
 {
     uint64_t digest =
@@ -37,7 +41,7 @@ static bool is_first_time(struct display *display, uint64_t topic, const struct 
     return true;
 }
 
-/* Explains a result of android_judge. */
+/* Turns android_judge's one-word reason for hiding an alert into a phrase for the user. */
 static const char *in_words(const char *why)
 {
     static const char *const words[][2] = {
@@ -126,7 +130,10 @@ static void on_alert(struct hearing *hearing, const struct payload *payload)
                warning_label(payload->id).text);
 }
 
-/* Triggers are exempt from duplicate detection. With --country, Android's own rules for duplicates apply. */
+/*
+ * Drops a duplicate message, and says so once. A geo-fencing trigger is never dropped. With --country the
+ * message is passed on, because Android has its own rules for duplicates.
+ */
 static void on_duplicate(struct hearing *hearing, const struct payload *payload)
 {
     if (is_trigger(payload) || android_is_on(&hearing->display->android)) {

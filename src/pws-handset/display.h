@@ -9,31 +9,38 @@
 #include "received.h"
 #include "timeline.h"
 
-#define DISPLAY_REMARKS 1024 /* how many remarks are remembered, so that each is made only once */
+/* How many printed notes about messages, such as "dropped a duplicate", are remembered to avoid repeats. */
+#define DISPLAY_REMARKS 1024
 
-/* The caller sets the members from `timeline_path` to `exit_after`, and zeroes the others. */
+/*
+ * The state of pws-handset's output. The caller sets the members from `timeline_path` to `exit_after`, and
+ * zeroes the others.
+ */
 struct display {
-    const char *timeline_path; /* NULL without --timeline */
+    const char *timeline_path; /* the SVG file to write, or NULL without --timeline */
     bool json;
     struct fence fence;
     struct android android;
     uint32_t exit_after; /* the number of alerts after which to stop, or 0 */
 
     struct timeline timeline;
-    uint64_t remarks[DISPLAY_REMARKS]; /* a ring of hashes of the latest remarks */
+    uint64_t remarks[DISPLAY_REMARKS]; /* a ring of hashes of the latest notes about messages */
     size_t remark_count;               /* how many hashes have ever been put in the ring */
     uint32_t alerts;                   /* how many alerts have been printed */
     bool done; /* exit_after alerts have been printed, or standard output has failed */
 };
 
 /*
- * Prints a whole message as an alert, or says on standard error why the phone does not show it. `received` is
- * the memory of the phone in `cell`, and `now` is in that cell's time.
+ * Prints a whole message as an alert, or says on standard error why the phone does not show it. `received`
+ * holds the messages that the phone in `cell` already has, and `now` is on that cell's clock.
  */
 void display_message(struct display *display, struct received *received, const struct payload *message,
                      uint32_t cell, msec now);
 
-/* Adds a mark to the timeline. Without --timeline it does nothing, so that a long run uses no more memory. */
+/*
+ * Adds one shape (paging, a segment or an alert) to the picture of --timeline. Without --timeline it does
+ * nothing, so that a long run uses no more memory.
+ */
 void display_mark(struct display *display, const struct mark *mark);
 
 /* Writes the SVG of --timeline, if that was asked for. On failure, says why on standard error. */

@@ -13,7 +13,7 @@
 #define SI_WINDOW_MS 20
 #define TIMER_S 0.002           /* how often the subframes that are due are run */
 #define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, older subframes are skipped */
-#define MANUAL_BURST_MS 1000    /* with the manual clock: the air time that each run covers while busy */
+#define MANUAL_BURST_MS 1000    /* with the manual clock: subframes per timer expiry while busy */
 #define MANUAL_BUSY_MS 3000     /* with the manual clock: how long the eNB stays busy after enb_wake */
 
 /* Cells that were added together. Each group has its own pws_radio, because an open one cannot gain cells. */
@@ -44,8 +44,8 @@ static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
 }
 
 /*
- * Returns the air time up to which subframes should now be run. A real eNB gets its timing from its radio.
- * This one follows the host's clock, or runs ahead of it if the daemon has a manual clock.
+ * Returns how many subframes should have been run by now. A real eNB gets its timing from its radio. This one
+ * follows the host's clock, or runs ahead of it if pwsd has a manual clock.
  */
 static msec air_time_wanted(struct enb *enb)
 {

@@ -7,29 +7,35 @@
 #include <ev.h>
 #include <pwsradio.h>
 
-/* The caller sets the members down to `manual_clock`, and zeroes the rest. */
+/* The simulated eNB. The caller sets the members down to `manual_clock`, and zeroes the rest. */
 struct enb {
     struct ev_loop *loop;
     const char *socket; /* the path of the radio socket */
     uint32_t plmn;
     struct timing timing;
-    bool states_cells; /* tell the daemon the cells' TAC and timing; if false, the daemon's configuration
-                          applies */
+    bool states_cells; /* if false, pwsd's configuration gives the cells' TAC and timing, not the eNB */
     bool manual_clock; /* the daemon runs with --manual-clock */
 
-    struct buffer groups; /* an array of struct group */
+    struct buffer groups; /* an array of struct group: one libpwsradio handle for each set of cells */
     ev_timer timer;
-    msec air_ms;        /* the number of subframes that have been run */
+    msec air_ms;        /* the eNB's own clock: the number of subframes that have been run */
     msec started_ms;    /* the monotonic time that corresponds to subframe 0 */
     msec busy_until_ms; /* with the manual clock: the monotonic time until which subframes run fast */
 };
 
-/* Starts to transmit these cells, and claims them from the daemon. Returns false if the library cannot. */
+/*
+ * Starts to transmit these cells, and tells pwsd that this eNB transmits them (a claim). Returns false if
+ * libpwsradio cannot be set up for them.
+ */
 bool enb_add_cells(struct enb *enb, const uint32_t *cells, size_t count);
 
-/* With the manual clock, runs subframes much faster for a while. Call it when the daemon hands over work. */
+/*
+ * If pwsd has a manual clock, makes subframes run much faster than real time for a few seconds. Call it when
+ * pwsd sends a segment or paging.
+ */
 void enb_wake(struct enb *enb);
 
+/* Whether pwsd has accepted the eNB as the transmitter of the cells that the eNB claimed. */
 enum enb_state {
     ENB_WAITING, /* the daemon has not answered every claim yet */
     ENB_GRANTED, /* the daemon has granted every cell */
@@ -37,7 +43,10 @@ enum enb_state {
 };
 enum enb_state enb_state(const struct enb *enb);
 
-/* Returns the library's handle for the first cells that were added, which is the one that carries S1. */
+/*
+ * Returns libpwsradio's handle for the first cells that were added, or NULL if there are none. S1AP PDUs pass
+ * through this handle.
+ */
 struct pws_radio *enb_radio(const struct enb *enb);
 
 /* Stops transmitting, and disconnects from the daemon. It is safe on a zeroed struct. */

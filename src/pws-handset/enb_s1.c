@@ -41,7 +41,7 @@ static void refuse(struct enb_mme *mme, const struct ap_message *message, const 
         send_message(mme, &reply);
 }
 
-/* PWS: when the library's descriptor is readable, send each of its PDUs on stream 0. */
+/* PWS: when libpwsradio's descriptor is readable, send each PDU from pwsd to its MME, on stream 0. */
 static void on_outgoing(struct ev_loop *loop, ev_io *watcher, int events)
 {
     struct enb_s1 *s1 = CONTAINER_OF(watcher, struct enb_s1, outgoing);
@@ -69,7 +69,7 @@ static void on_setup_response(struct enb_mme *mme, const struct ap_message *resp
     pws_radio_mme_up(mme->s1->radio, number_of(mme), name);
 }
 
-/* Handles the procedures that are the eNB's own. It has no UEs, so there are few. */
+/* Handles the S1AP procedures that do not go to pwsd. This eNB has no UEs, so there are few. */
 static void rx_own_procedure(struct enb_mme *mme, struct bytes pdu)
 {
     struct ap_message message;
@@ -91,8 +91,8 @@ static void rx_own_procedure(struct enb_mme *mme, struct bytes pdu)
 }
 
 /*
- * PWS: hand over each warning request without decoding it. This eNB also hands over PRIVATE MESSAGE, which
- * carries pwsd's status queries. If the library cannot take a request, it has logged why.
+ * PWS: pass each warning request to pwsd without decoding it. This eNB also passes on PRIVATE MESSAGE, which
+ * carries pwsd's status queries. If libpwsradio cannot take a request, it has logged why.
  */
 static void on_message(void *owner, const struct sctp_message *message)
 {
@@ -118,7 +118,10 @@ static void on_oversized(void *owner)
 static void on_closed(void *owner, const char *reason)
 {
     struct enb_mme *mme = owner;
-    /* PWS: report the end of each association, so that no answer goes to the next one by mistake. */
+    /*
+     * PWS: report the end of each association, so that pwsd's answer to an old request is not sent on the
+     * next association.
+     */
     pws_radio_mme_down(mme->s1->radio, number_of(mme));
     mme->assoc = NULL;
     mme->is_set_up = false;

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A copy of an alert that was hidden because the phone was outside its shapes. */
 struct kept {
     uint32_t cell;
     bool shown;           /* a trigger has caused the alert to be shown */

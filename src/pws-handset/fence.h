@@ -14,12 +14,15 @@
 #define FENCE_MAX_POSITIONS 16
 #define FENCE_MAX_KEPT 4096 /* alerts kept, over all cells; one more discards the oldest */
 
-/* A zeroed fence has no position, so it admits every alert. */
+/*
+ * The phones' positions, from --position, and the alerts that geo-fencing has hidden. A zeroed fence has no
+ * position, so it hides nothing.
+ */
 struct fence {
     struct point positions[FENCE_MAX_POSITIONS];
     size_t position_count;
     size_t moves;       /* the index of the present position */
-    struct buffer kept; /* pointers to the alerts that were not admitted, oldest first */
+    struct buffer kept; /* pointers to the alerts whose shapes excluded the phone, oldest first */
 };
 
 /*
@@ -27,16 +30,19 @@ struct fence {
  */
 bool fence_add_position(struct fence *fence, const char *text, struct error *error);
 
-/* Returns whether the phone may show the alert at its present position. If not, the fence keeps a copy. */
+/*
+ * Returns whether the phone may show the alert at its present position. If not, keeps a copy of the alert for
+ * fence_trigger.
+ */
 bool fence_admits(struct fence *fence, uint32_t cell, const struct payload *alert);
 
 /* Moves the phones to the next position that was added. At the last position, they stay there. */
 void fence_move(struct fence *fence);
 
 /*
- * Calls `show` for each kept alert of this cell that the trigger names, if the phone is now inside its
- * shapes. If the trigger says that the alerts share their shapes, being inside any of them is enough. Returns
- * how many of the named alerts stay hidden.
+ * Handles a geo-fencing trigger message. Calls `show` for each hidden alert of this cell that the trigger
+ * names, if the phone is now inside its shapes. If the trigger says that the alerts share their shapes, being
+ * inside any of them is enough. Returns how many of the named alerts stay hidden.
  */
 size_t fence_trigger(struct fence *fence, uint32_t cell, const struct trigger *trigger, message_handler *show,
                      void *context);

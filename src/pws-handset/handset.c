@@ -16,14 +16,14 @@
 #include <string.h>
 #include <unistd.h>
 
-#define RECONNECT_S 0.02 /* sooner than libpwsradio, so that the phones miss as little as possible */
+#define RECONNECT_S 0.02 /* sooner than the eNB reconnects, so that the phones miss little */
 #define CLAIM_CHECK_S 0.005
 
 struct cell_phone {
     struct phone phone;
     struct received received;
     struct sib1_schedule sib1; /* what the cell's SIB1 would list now */
-    bool has_heard;            /* a line for this cell has been handled */
+    bool has_heard;            /* a line of the radio socket has been handled for this cell */
 };
 
 static bool is_wanted(const struct handset *handset, uint32_t cell)
@@ -35,8 +35,8 @@ static bool is_wanted(const struct handset *handset, uint32_t cell)
 }
 
 /*
- * Returns the cell's phone, which the cell's first line creates. NULL if --cell excludes it or memory runs
- * out.
+ * Returns the cell's phone, and creates it on the first call. Returns NULL if --cell excludes the cell, or
+ * memory runs out.
  */
 static struct cell_phone *phone_in(struct handset *handset, uint32_t cell)
 {
@@ -51,7 +51,7 @@ static struct cell_phone *phone_in(struct handset *handset, uint32_t cell)
     return added ? &BUFFER_ITEMS(&handset->phones, struct cell_phone)[count] : NULL;
 }
 
-/* The context of on_message. */
+/* Tells on_message which phone completed a message, and when. */
 struct arrival {
     struct display *display;
     struct cell_phone *phone;
@@ -66,7 +66,8 @@ static void on_message(void *context, const struct payload *message)
 }
 
 /*
- * The socket carries no SIB1. An `si` line means that SIB1 lists the SIB, until a `clear` line for that SIB.
+ * Gives the phone the segments of an `si` line. The radio socket carries no SIB1, so an `si` line is taken to
+ * mean that SIB1 lists the SIB, until a `clear` line for that SIB.
  */
 static void hear_si(struct handset *handset, struct cell_phone *phone, struct bytes pdu,
                     const struct mark *heard, struct arena *arena)
@@ -77,8 +78,8 @@ static void hear_si(struct handset *handset, struct cell_phone *phone, struct by
          segment++) {
         phone->sib1.windows[segment->payload.sib] = WINDOW_ALWAYS_OPEN;
         /*
-         * If the cell's first line is from the middle of a broadcast, the phone has entered the cell during
-         * it.
+         * If the first segment seen in this cell is from the middle of a broadcast, the phone has missed the
+         * paging. It then acts like a phone that has just entered the cell.
          */
         if (!phone->has_heard && (heard->extra || segment->number))
             phone_enter_cell(&phone->phone, &phone->sib1);
@@ -103,7 +104,10 @@ static void hear_clear(struct cell_phone *phone, enum sib sib)
     received_note_sib1(&phone->received, &phone->sib1);
 }
 
-/* A phone learns a warning only from a line's PDU. The line's other members label the timeline. */
+/*
+ * Gives an `si`, `page` or `clear` line of the radio socket to the phone in its cell. The phone learns a
+ * warning only from the line's PDU. The line's identifiers only label the picture of --timeline.
+ */
 static void listen_to(struct handset *handset, const char *type, const json_t *line)
 {
     struct arena arena = {0};
@@ -142,14 +146,17 @@ static void stop(struct handset *handset, int status)
     ev_break(handset->loop, EVBREAK_ALL);
 }
 
-/* `pws-mme run --handset` waits for this line before its first step. */
+/*
+ * Prints that the phones are ready. `pws-mme run --handset` waits for this line before it starts a scenario.
+ */
 static void announce(const struct handset *handset, size_t cells)
 {
     remark("listening in %zu cell%s%s", cells, plural(cells), handset->is_enb ? ", and playing the eNB" : "");
 }
 
 /*
- * Waits for the daemon's answer to the eNB's claim. If a cell is refused, libpwsradio has logged the reason.
+ * Polls whether pwsd has accepted the simulated eNB as the transmitter of its cells. If a cell is refused,
+ * libpwsradio has logged the reason, and the program stops.
  */
 static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
 {
@@ -163,7 +170,7 @@ static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
         return;
     }
     announce(handset, handset->enb_cells.count);
-    if (handset->s1.mme_count) /* S1 Setup needs the cells' tracking areas, so rx_tacs starts it. */
+    if (handset->s1.mme_count) /* S1 Setup needs the cells' TACs, so it starts when pwsd has sent them. */
         unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
 }
 
@@ -196,7 +203,10 @@ static bool set_up_enb(struct handset *handset, const json_t *hello, struct erro
                       error);
 }
 
-/* Adds the cells that the eNB does not transmit yet. Each reload brings a new hello, which may list more. */
+/*
+ * Adds the cells that the eNB does not transmit yet. After each reload of its configuration, pwsd sends a new
+ * `hello` line, which may list more cells.
+ */
 static bool play_enb(struct handset *handset, const json_t *cells, struct error *error)
 {
     struct buffer added = {0};
@@ -301,7 +311,10 @@ static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
         handle_line(handset, line);
 }
 
-/* Says hello on a new connection. A failure to send is not checked, because the next read reports it. */
+/*
+ * Sends the `hello` line that registers this program as a monitor, and starts to read. A failure to send is
+ * not checked, because the next read reports it.
+ */
 static void start_monitor(struct handset *handset, int fd)
 {
     unix_send_json(
@@ -332,7 +345,10 @@ int handset_run(struct handset *handset)
     int fd = unix_connect(handset->socket, &error);
     if (fd < 0)
         return complain(EXIT_FAILURE, "%s", error.text);
-    /* The empty timeline is written now, so that a bad path is reported at the start and not at the end. */
+    /*
+     * The SVG of --timeline is first written now, so that a bad path is reported at the start and not at the
+     * end.
+     */
     if (!display_write_timeline(&handset->display))
         return EXIT_FAILURE;
     ev_timer_init(&handset->reconnect, on_reconnect, 0, RECONNECT_S);

@@ -8,7 +8,10 @@
 
 #include <jansson.h>
 
-/* The caller sets the members from `socket` to `display`, and zeroes the others. */
+/*
+ * The state of `pws-handset --socket`. The caller sets the members from `socket` to `display`, and zeroes the
+ * others.
+ */
 struct handset {
     const char *socket; /* the path of the radio socket */
     bool is_enb;        /* --enb was given */
@@ -18,7 +21,7 @@ struct handset {
 
     struct ev_loop *loop;
     ev_io reader;
-    ev_timer claim_check; /* polls whether the daemon has granted the eNB's cells */
+    ev_timer claim_check; /* polls whether pwsd has accepted the simulated eNB for its cells */
     struct buffer in;     /* what has been read from the socket and not yet handled */
     ev_timer reconnect;   /* with --mme: runs while the daemon is down */
     struct enb_id enb_id; /* with --mme: the identity for S1 Setup, from the daemon's hello */
@@ -26,14 +29,14 @@ struct handset {
     struct keymap enb_cells;   /* the set of cells that `enb` transmits */
     struct buffer phones;      /* an array of struct cell_phone */
     struct keymap phone_index; /* from a cell's identity to the index of its phone */
-    msec si_period_ms;         /* the daemon's setting, which is the width of a segment in the timeline */
+    msec si_period_ms;         /* pwsd's SI period, which is a segment's width in the timeline */
     bool greeted;              /* the daemon's first hello has arrived */
     int status;                /* the exit status */
 };
 
 /*
- * Listens until a stop signal arrives, the display is done, or the daemon stops. With --mme it waits for the
- * daemon to return instead. Returns the exit status.
+ * Listens until a stop signal arrives, --exit-after is reached, standard output fails, or the daemon stops.
+ * With --mme it waits for the daemon to return instead. Returns the exit status.
  */
 int handset_run(struct handset *handset);
 

@@ -5,7 +5,7 @@
 
 #define PARTIAL_LIFETIME SECONDS(3 * 3600) /* TS 36.331 5.2.2.18 and 5.2.2.19 */
 
-/* The octets of a message, by segment number. */
+/* The text and the Warning Area Coordinates that each segment of a message carried, by segment number. */
 struct pieces {
     struct buffer text[MAX_SEGMENTS], coordinates[MAX_SEGMENTS];
 };

@@ -1,8 +1,8 @@
 /*
  * This header declares how an idle phone receives warnings (TS 36.331 5.2.2 and 5.3.2.3). A page makes the
  * phone read SIB1. The phone then listens in the SI windows of the warning SIBs that this SIB1 lists, and
- * joins the segments into messages. Every phone of pws-handset is this code, on the radio socket and in a
- * capture.
+ * joins the segments into messages. All of pws-handset's simulated phones use this code, both with --socket
+ * and with --pcap.
  */
 #pragma once
 
@@ -22,7 +22,9 @@ static inline enum indication indication_for(enum sib sib)
     return sib == SIB12 ? CMAS_INDICATION : ETWS_INDICATION;
 }
 
-/* A zeroed phone is asleep. All times are in milliseconds of the cell's time. A phone may be moved in memory.
+/*
+ * A simulated idle phone. Zeroed, it listens for nothing. All times are in milliseconds on the cell's clock.
+ * The struct may be moved in memory.
  */
 struct phone {
     struct {
@@ -42,7 +44,10 @@ void phone_enter_cell(struct phone *phone, const struct sib1_schedule *sib1);
 /* Wakes the phone. `sib1_due_at` is usually SIB1_PERIOD_MS after the page. */
 void phone_hear_paging(struct phone *phone, enum indication indication, msec sib1_due_at);
 
-/* A paged phone takes its windows from this SIB1. Any phone stops listening for a SIB that is not listed. */
+/*
+ * Gives the phone a SIB1. A phone that has been paged takes its SI windows from it. Any phone stops listening
+ * for a SIB that is not listed.
+ */
 void phone_hear_sib1(struct phone *phone, const struct sib1_schedule *sib1);
 
 enum segment_result { NOT_LISTENING, SEGMENT_KEPT, MESSAGE_COMPLETE };

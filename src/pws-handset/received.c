@@ -8,7 +8,7 @@ struct remembered {
     msec at;
     struct warning_id id;
     bool is_primary;
-    uint32_t listing; /* received.listing of the message's SIB when the message arrived */
+    uint32_t listing; /* on arrival, how many SIB1s had not listed the message's SIB */
 };
 
 static const struct remembered *find(const struct received *received, struct warning_id id, bool is_primary,

@@ -5,10 +5,10 @@
 
 #define RECEIVED_MAX_REMEMBERED 1024 /* messages; one more makes the phone forget the oldest */
 
-/* Zeroed, it remembers nothing. */
+/* The messages that one phone has received, for duplicate detection. Zeroed, it remembers nothing. */
 struct received {
     struct buffer messages;
-    uint32_t listing[SIB_COUNT]; /* changes whenever SIB1 does not list the SIB */
+    uint32_t listing[SIB_COUNT]; /* counts the SIB1s that did not list the SIB, to tell broadcasts apart */
 };
 
 enum novelty {
@@ -24,7 +24,8 @@ enum novelty received_add(struct received *received, const struct payload *messa
 /* Returns whether a message with this SIB, identifier and serial number is remembered, however old it is. */
 bool received_has(const struct received *received, const struct payload *message);
 
-/* Call this for each SIB1, so that a later broadcast can be told from a further pass of the same broadcast.
+/*
+ * Call this for each SIB1, so that a later broadcast can be told from a repetition within the same broadcast.
  */
 void received_note_sib1(struct received *received, const struct sib1_schedule *sib1);
 

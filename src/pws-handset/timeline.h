@@ -21,10 +21,10 @@ struct mark {
     msec start, length;   /* in the cell's time */
     struct warning_id id; /* chooses the colour; not used for paging */
     unsigned segment;     /* the number of a segment */
-    bool extra;           /* the segment is from a pass that does not count as a broadcast */
+    bool extra;           /* the segment is a repeat for late phones, not part of a counted broadcast */
 };
 
-/* A zeroed timeline is empty. */
+/* The shapes (marks) to draw in the picture of --timeline. A zeroed timeline is empty. */
 struct timeline {
     struct buffer marks;
     uint32_t cells[TIMELINE_MAX_CELLS];
@@ -33,7 +33,10 @@ struct timeline {
     size_t left_out; /* how many marks did not fit; the picture states this number */
 };
 
-/* Adds a mark, or counts it as left out if one of the two limits has been reached or memory runs out. */
+/*
+ * Adds a shape to the picture. Counts it as left out instead if TIMELINE_MAX_CELLS or TIMELINE_MAX_MARKS has
+ * been reached, or memory runs out.
+ */
 void timeline_add(struct timeline *timeline, const struct mark *mark);
 
 /* Writes the SVG file. Returns false and sets `error` if that fails. */

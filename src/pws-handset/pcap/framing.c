@@ -56,14 +56,16 @@ static unsigned number_at(const uint8_t *octets, size_t size)
     return size == 1 ? octets[0] : (unsigned)octets[0] << 8 | octets[1];
 }
 
-/* The header of one version of GSMTAP. Its first octet is the version, and its length is in words of 4
- * octets. */
+/*
+ * The header layout of one version of GSMTAP. Its first octet is the version, and its length is in words of 4
+ * octets.
+ */
 static const struct gsmtap_layout {
     uint8_t version;
     size_t shortest;                       /* the least size of the header, in octets */
     size_t field_size;                     /* octets in each of the next three fields */
     size_t length_at, type_at, subtype_at; /* offsets in the header */
-    unsigned lte_rrc;                      /* the type of LTE RRC */
+    unsigned lte_rrc;                      /* the value of the type field that means LTE RRC */
     unsigned bcch_dl_sch, pcch;            /* the subtypes of the two channels */
 } gsmtap_layouts[] = {
     {2, 16, 1, 1, 2, 12, 13, 5, 6},

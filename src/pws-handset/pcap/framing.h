@@ -8,7 +8,7 @@
 
 /* A PDU of the broadcast or paging channel. */
 struct captured {
-    msec air_ms;      /* when it was on air; see framing_read and struct pdu_reader for the clock */
+    msec air_ms;      /* when it was on air: the subframe number, until struct pdu_reader unwraps it */
     struct bytes pdu; /* a whole BCCH-DL-SCH or PCCH message */
     bool paging;      /* it is a PCCH message */
     bool untimed;     /* it is from GSMTAP, whose loggers often leave out the subframe */
@@ -21,7 +21,7 @@ enum framing {
 };
 
 /*
- * For a BROADCAST_PDU, fills in `captured`, whose PDU then points into the packet. air_ms is the number of
- * the subframe, from 0 to 10239, or 0 if the PDU is untimed.
+ * Classifies a captured packet. For a BROADCAST_PDU, fills in `captured`, whose PDU then points into the
+ * packet. air_ms is the number of the subframe, from 0 to 10239, or 0 if the PDU is untimed.
  */
 enum framing framing_read(struct bytes packet, struct captured *captured);

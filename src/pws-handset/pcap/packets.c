@@ -25,7 +25,7 @@ struct pcapng {
     struct buffer block;            /* the block that was read last */
 };
 
-/* Returns the number of `size` octets at offset `at` in the block, or 0 if the block is too short. */
+/* Returns the integer of `size` octets at offset `at` in the block, or 0 if the block is too short. */
 static uint32_t number_at(const struct pcapng *reader, size_t at, size_t size)
 {
     uint32_t number = 0;
@@ -56,7 +56,8 @@ static bool read_block(FILE *file, struct pcapng *reader)
 }
 
 /*
- * Reads the option if_tsresol of an Interface Description Block. Without it, time stamps are in microseconds.
+ * Returns an interface's time stamp unit in ms, from the option if_tsresol of its Interface Description
+ * Block. Without the option, time stamps are in microseconds.
  */
 static double tick_of_interface(const struct pcapng *reader)
 {
@@ -68,7 +69,10 @@ static double tick_of_interface(const struct pcapng *reader)
     return 0.001;
 }
 
-/* Returns false unless the block is an Enhanced or a Simple Packet Block. */
+/*
+ * Fills in `packet` from the block that was read last. Returns false unless that is an Enhanced or a Simple
+ * Packet Block.
+ */
 static bool packet_of_block(const struct pcapng *reader, struct packet *packet)
 {
     bool is_simple = number_at(reader, 0, 4) == SIMPLE_PACKET_BLOCK;

@@ -11,7 +11,9 @@ struct packet {
     msec stamp;  /* the packet's time stamp, in milliseconds since 1970; 0 if it has none */
 };
 
-/* The packet is valid only during the call. Returning false ends the reading. */
+/*
+ * Receives one packet of the capture, which is valid only during the call. Returning false ends the reading.
+ */
 typedef bool packet_handler(void *context, const struct packet *packet, struct error *error);
 
 /*

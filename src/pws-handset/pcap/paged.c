@@ -3,10 +3,11 @@
 
 #include <string.h>
 
+/* A simulated phone that one page has woken. Its fate is its outcome: served, or the reason why not. */
 struct listener {
     struct phone phone;
     struct page page;
-    bool is_counted;  /* the warning of paged.only was on air while the phone was awake */
+    bool is_counted;  /* --id was not given, or its warning was on air while the phone was awake */
     bool has_message; /* the phone has had a whole message on some SIB */
     /*
      * The fate that the phone gets if its SIB leaves SIB1 too soon: SEGMENTS_MISSING, or a more exact cause.
@@ -82,7 +83,10 @@ static bool can_do_without(const struct paged *paged, const struct listener *lis
     return has_other_sib && paged->history[sib].served_phase[phase_of(listener)];
 }
 
-/* A phone reads only the first SIB1 after its page. A later SIB1 tells us that the phone waits in vain. */
+/*
+ * Gives a SIB1 to one phone, and records the outcome if the phone stops listening. A real phone reads only
+ * the first SIB1 after its page. Later ones are used to detect that the phone's SIB has moved or ended.
+ */
 static void hear_sib1(struct paged *paged, struct listener *listener, const struct sib1_schedule *sib1)
 {
     enum fate fate_if_idle = awaits_sib1(listener) ? SIB_NOT_LISTED : SERVED;
@@ -118,7 +122,10 @@ void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, 
 {
     enum sib sib = segment->payload.sib;
     struct listing_history *history = &paged->history[sib];
-    /* These phones are given the segment without its octets, since only its number decides their fate. */
+    /*
+     * These phones are given the segment without its octets, because their outcome depends only on which
+     * segment numbers arrive.
+     */
     struct rrc_segment numbered = {
         {.id = segment->payload.id, .sib = sib}, segment->number, .last = segment->last};
     if (!history->has_carried || !warning_id_equal(history->last_id, segment->payload.id))

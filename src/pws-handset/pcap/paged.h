@@ -15,14 +15,16 @@
 /* Two of the longest SI period (rf512). A SIB that is listed for this long has had a chance to be sent. */
 #define SIB_DUE_WITHIN_MS 10240
 
-/* What became of a paged phone. */
+/*
+ * The outcome for a simulated phone that a capture has paged. SERVED means that it received a whole message.
+ */
 enum fate {
     SERVED,
     SIB_NOT_LISTED,           /* the first SIB1 after the page listed no SIB for the page's indication */
     SEGMENTS_MISSING,         /* a SIB left SIB1 before the phone had a whole message, or was never sent */
     WINDOW_MOVED,             /* a SIB changed its SI window while the phone listened in the old window */
     NO_SIB1,                  /* the capture has no SIB1 for the phone to read */
-    JUDGED_FATES,             /* The fates from here on say nothing about the eNB. */
+    JUDGED_FATES,             /* the number of outcomes above; those below say nothing about the eNB */
     CUT_SHORT = JUDGED_FATES, /* the capture ended while the phone still listened */
     UNREADABLE,               /* the phone's SIB shares an SI message with a SIB that we cannot decode */
     FATES
@@ -43,15 +45,21 @@ static inline bool filter_admits(const struct warning_filter *filter, struct war
 /* What one SIB has carried since SIB1 began to list it. */
 struct listing_history {
     bool has_carried;
-    struct warning_id last_id;        /* the warning of the SIB's latest segment, if has_carried */
-    bool served_phase[PAGING_PHASES]; /* whether a phone paged at this phase has had that warning whole */
+    struct warning_id last_id; /* the warning of the SIB's latest segment, if has_carried */
+    /*
+     * Whether a phone has received all of that warning, indexed by its paging subframe modulo PAGING_PHASES.
+     */
+    bool served_phase[PAGING_PHASES];
 };
 
-/* The caller may set `only`, and zeroes the other members. All times are in milliseconds of air time. */
+/*
+ * All the simulated phones that a capture has paged, and their outcomes (fates). The caller may set `only`,
+ * and zeroes the other members. All times are in milliseconds on the capture's subframe clock.
+ */
 struct paged {
     struct warning_filter only; /* count a phone only if this warning was on air while the phone was awake */
 
-    struct buffer listening; /* the phones that have no fate yet, in the order of their pages */
+    struct buffer listening; /* the phones that have no outcome yet, in the order of their pages */
     bool has_sib1;
     struct sib1_schedule sib1; /* the latest SIB1 */
     struct listing_history history[SIB_COUNT];
@@ -72,17 +80,25 @@ static inline msec page_sib1_due_at(struct page page)
     return page.at + (page.is_logged ? 0 : SIB1_PERIOD_MS);
 }
 
-/* Wakes one phone. Returns false if memory runs out. */
+/* Adds one simulated phone, which this page has woken. Returns false if memory runs out. */
 bool paged_wake(struct paged *paged, struct page page);
 
+/* Gives a SIB1 to every listening phone, and records the outcome of each phone that stops listening. */
 void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *sib1);
+/* Gives a segment to every listening phone, and counts the phones that now have all that they need. */
 void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, msec now);
 
-/* Reports an SI message of which the decoder could not read every SIB. */
+/*
+ * Reports an SI message that could not be fully decoded. The phones whose SIB may be in that message get the
+ * outcome UNREADABLE if they are not served.
+ */
 void paged_hear_unreadable(struct paged *paged, msec now);
 
 /* Returns whether any phone has read SIB1 and still waits for a message. */
 bool paged_is_collecting(const struct paged *paged);
 
-/* Gives each remaining phone its fate, and frees the phones. `end` is the time of the capture's last PDU. */
+/*
+ * Records the outcome of each phone that is still listening, and frees the phones. `end` is the time of the
+ * capture's last PDU.
+ */
 void paged_finish(struct paged *paged, msec end);

@@ -25,9 +25,9 @@ struct held {
 #define HELD_COUNT(reader) BUFFER_COUNT(&(reader)->held, struct held)
 
 /*
- * Returns the air time of a subframe, which is numbered within a cycle of 10.24 s. The subframe's number
- * gives its place in the cycle, and the distance between the time stamps gives how many whole cycles have
- * passed.
+ * Converts a subframe number, which wraps every 10.24 s, to a time in ms that does not wrap. `previous` is
+ * that time for the PDU before. The distance between the two packets' time stamps gives how many whole cycles
+ * have passed.
  */
 static msec unwrap(msec subframe, msec previous, msec stamps_apart)
 {

@@ -13,8 +13,9 @@
 #define PDUS_MAX_HELD 256 /* PDUs that wait to be put in order; one more releases the earliest */
 
 /*
- * The caller sets `take` and `owner`, and zeroes the other members. In the PDUs that `take` gets, air_ms
- * counts on through each wrap of the frame number. For untimed PDUs it follows the packets' time stamps.
+ * Reads a capture, and passes each broadcast or paging PDU to `take` in time order. The caller sets `take`
+ * and `owner`, and zeroes the other members. In the PDUs that `take` gets, air_ms keeps growing when the
+ * frame number wraps. For GSMTAP PDUs, which have no subframe number, it follows the packets' time stamps.
  */
 struct pdu_reader {
     /* The PDU is valid only during the call. If `take` returns false, it is not called again. */
@@ -22,7 +23,7 @@ struct pdu_reader {
     void *owner;
 
     bool stopped;       /* `take` has returned false */
-    struct buffer held; /* the PDUs that an earlier PDU may still overtake, earliest first */
+    struct buffer held; /* PDUs that wait in case an earlier one is still to be read, earliest first */
     size_t packets, lte_packets, cut_packets, pdus; /* how many of each have been read */
     msec last_air_ms, last_stamp;                   /* the air time and the time stamp of the last PDU read */
 };
@@ -34,5 +35,8 @@ struct pdu_reader {
  */
 bool pdus_read(struct pdu_reader *reader, FILE *file, struct error *error);
 
-/* Call this while the file has nothing to read. It passes on the PDUs that have been held for 40 ms. */
+/*
+ * Call this while the file has nothing to read. It passes on the PDUs that have waited 40 ms to be put in
+ * order.
+ */
 void pdus_release_waiting(struct pdu_reader *reader);

@@ -1,6 +1,6 @@
 /*
  * This file plays a capture to phones. One phone hears every page, and its alerts are printed. The many
- * phones of paged.c each hear one page, and their fates are the verdict on the eNB.
+ * phones of paged.c each hear one page. Whether those phones get a whole message is the verdict on the eNB.
  */
 #include "replay.h"
 
@@ -31,7 +31,7 @@ struct replay {
         unpaged[MAX_UNPAGED]; /* the SIBs and warnings that were on air while was_paged was false */
     size_t unpaged_count;
 
-    bool has_warning;      /* a message that --id admits has arrived whole */
+    bool has_warning;      /* a whole message has arrived; with --id, one of that warning */
     bool noted_other_cell; /* the note about a second cell has been printed */
     bool has_caught_up;    /* with --follow: the end of the file has been reached once */
     bool is_out_of_memory;
@@ -96,7 +96,8 @@ static bool moves_to(struct replay *replay, const struct sib1_schedule *sib1)
 static void hear_sib1(struct replay *replay, struct sib1_schedule *sib1, bool untimed)
 {
     /*
-     * An untimed log cannot be compared with SI windows. The phone logged each SIB, so it heard each in time.
+     * A phone's GSMTAP log has no subframe numbers, so SI windows cannot be checked. The phone logged each
+     * SIB, so it received each in its window.
      */
     for (enum sib sib = 0; untimed && sib < SIB_COUNT; sib++)
         if (sib1->windows[sib].length_ms)
@@ -141,7 +142,8 @@ static void note_if_unpaged(struct replay *replay, const struct payload *heard)
 }
 
 /*
- * A warning's first segment may precede its first page, so a page clears the warnings that are then on air.
+ * Removes from the list of unpaged warnings those that are still on air and have now been paged. A warning's
+ * first segment may precede its first page.
  */
 static void forget_paged(struct replay *replay)
 {
@@ -212,7 +214,10 @@ static size_t report_never_paged(const struct replay *replay)
     return count;
 }
 
-/* The line "following" tells `pws-mme run --handset` that the alerts already in the file have been read. */
+/*
+ * Called while the capture has nothing to read. Returns false to stop. The line "following" tells `pws-mme
+ * run --handset` that the alerts already in the file have been read.
+ */
 static bool on_idle(void *owner)
 {
     struct replay *replay = owner;

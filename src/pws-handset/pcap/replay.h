@@ -9,7 +9,7 @@ struct replay_options {
     const char *path; /* "-" means standard input */
     bool follow, strict;
     struct warning_filter only; /* --id */
-    msec since, until; /* the span of air time to show and judge; 0 and NEVER for the whole capture */
+    msec since, until;          /* the span to show and judge, in capture time; 0 and NEVER for all of it */
 };
 
 /* Prints the capture's alerts and its summary. Returns the exit status. */

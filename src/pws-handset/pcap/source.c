@@ -13,7 +13,10 @@ static bool is_standard_input(const struct source *source)
     return !strcmp(source->path, "-");
 }
 
-/* A program that starts a new capture either truncates the file or creates another under the same name. */
+/*
+ * Returns whether the file's writer has started a new capture. It then either truncates the file or creates
+ * another under the same name.
+ */
 static bool is_rewritten(const struct source *source, const struct stat *opened)
 {
     struct stat named;

@@ -10,7 +10,7 @@
 
 #define SOURCE_POLL_MS 20
 
-/* The caller sets the members from `path` to `owner`. */
+/* The file or pipe from which a capture is read. The caller sets the members from `path` to `owner`. */
 struct source {
     const char *path; /* "-" means standard input */
     bool follows;     /* at the end of a regular file, wait for the file to grow */

@@ -4,7 +4,7 @@
 #include "paged.h"
 #include "pws-handset/display.h"
 
-/* What a capture has shown, apart from the fates of the paged phones. */
+/* What a capture has shown, apart from whether each paged phone got a whole message. */
 struct findings {
     size_t never_paged; /* how many warnings were on air with no page, and so reached no phone */
     bool lacks_warning; /* --id was given, and that warning never arrived whole */
@@ -12,6 +12,6 @@ struct findings {
 
 /*
  * Says on standard error why any phones would stay silent, and prints the totals. Call paged_finish first.
- * Returns whether phones were paged and all of them were served.
+ * Returns whether phones were paged and all of them got a whole message, with nothing amiss in `findings`.
  */
 bool verdict_print(const struct paged *paged, struct findings findings, const struct display *display);
