@@ -28,6 +28,9 @@ struct capture *capture_open(struct ev_loop *loop, const char *path, size_t max_
 /* Writes the remaining PDUs, waiting at most 2 s for the disk, and frees the capture. Accepts NULL. */
 void capture_close(struct capture *capture);
 
-/* Queues a copy of a PDU, with `who` as its packet comment. Does nothing if `capture` is NULL. */
+/*
+ * Queues a copy of a PDU for the pcapng file, with `who` as its packet comment. Does nothing if `capture` is
+ * NULL.
+ */
 void capture_pdu(struct capture *capture, enum dissector dissector, enum direction direction, const char *who,
                  struct bytes pdu);

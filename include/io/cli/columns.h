@@ -18,6 +18,7 @@ struct column {
 void columns_print(const json_t *rows, const struct column *columns, const char *indent);
 
 /*
- * Returns a new array with one row for each item in each group's "cells". A row has its group's members too.
+ * Turns an array of objects that each have a "cells" array, such as warnings, into a new array with one row
+ * for each cell. Each row also gets the members of the object that held the cell.
  */
 json_t *columns_flatten(const json_t *groups);

@@ -1,5 +1,7 @@
-/* This is a read-only HTTP server for the metrics and the page. It runs libmicrohttpd on the caller's libev
- * loop. */
+/*
+ * This is a read-only HTTP server for pwsd's metrics and pwsctl's web page. It runs libmicrohttpd on the
+ * caller's libev loop.
+ */
 #pragma once
 
 #include "base/buffer.h"

@@ -5,13 +5,15 @@
 
 #include <jansson.h>
 
-/* Appends `value` as compact JSON, and releases the caller's reference. A failure or NULL sets out->failed.
+/*
+ * Appends `value` as compact JSON, and releases the caller's reference. Sets out->failed if memory runs out
+ * or `value` is NULL.
  */
 void json_append(struct buffer *out, json_t *value);
 
 /*
- * Returns a new JSON string for a name or message from outside. Control characters and invalid UTF-8 are
- * written as escapes, and a text much longer than an error message is truncated.
+ * Returns a new JSON string for text that came from a peer or a file. Control characters and invalid UTF-8
+ * are written as escapes, and the result is truncated to twice the size of struct error.
  */
 json_t *json_safe_string(const char *text);
 

@@ -1,5 +1,7 @@
-/* A line server is a Unix stream socket that carries one JSON object per line. The radio and control sockets
- * use it. */
+/*
+ * A line server is a Unix stream socket that carries one JSON object per line. The radio and control sockets
+ * use it.
+ */
 #pragma once
 
 #include "base/error.h"
@@ -12,6 +14,7 @@
 #define LINE_LIMIT MIB /* the longest input line; an eNB's hello that lists 65535 cells fits */
 #define LINE_MAX_CLIENTS 128
 
+/* One connection to a server of JSON lines. The owner is the module that uses the server. */
 struct line_client {
     LIST_ENTRY(line_client) link;
     struct line_server *server;
@@ -46,10 +49,14 @@ struct line_server {
     char path[108];   /* empty while the server is not listening */
 };
 
+/* Prepares a server, which does not listen until line_server_open. `owner` is passed to the handlers. */
 void line_server_init(struct line_server *server, struct ev_loop *loop, const struct line_handlers *handlers,
                       void *owner, size_t queue_limit);
 
-/* Listens on `path`, as unix_listen describes. On failure it sets `error`. */
+/*
+ * Listens on a Unix socket at `path`, replacing one that a dead process left. Returns false and sets `error`
+ * on failure.
+ */
 bool line_server_open(struct line_server *server, const char *path, struct error *error);
 
 /* Disconnects and frees all clients, and removes the socket. */
@@ -58,14 +65,17 @@ void line_server_close(struct line_server *server);
 /* Sends each client as much of its queued output as its socket accepts without blocking. */
 void line_server_flush(struct line_server *server);
 
-/* Reads and handles what the clients have sent so far, up to LINE_LIMIT octets from each, without blocking.
+/*
+ * Reads and handles what the clients have sent so far, up to LINE_LIMIT octets from each, without blocking.
  */
 void line_server_read(struct line_server *server);
 
 /* Makes a client of a connected socket. If memory runs out, it closes `fd` and returns NULL. */
 struct line_client *line_server_adopt(struct line_server *server, int fd);
 
-/* Call this after appending to client->out. It drops the client if appending failed or the queue is too long.
+/*
+ * Call this after appending to client->out. It disconnects the client if memory ran out, or if the unsent
+ * output exceeds the server's queue_limit.
  */
 void line_queued(struct line_client *client);
 
@@ -75,9 +85,14 @@ void line_send(struct line_client *client, json_t *object);
 /* Queues a line of type "error" with the formatted message. */
 void line_send_error(struct line_client *client, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Clears client->held. Lines that arrived meanwhile are handled in the loop's next turn. */
+/*
+ * Resumes the handling of a client's lines, which the owner paused by setting client->held. Lines that
+ * arrived meanwhile are handled in the event loop's next iteration.
+ */
 void line_release(struct line_client *client);
 
-/* Marks the client for closing, which happens in the loop's next turn. `reason` must stay valid until then.
+/*
+ * Marks the client for closing, which happens in the event loop's next iteration. `reason` must stay valid
+ * until then.
  */
 void line_drop(struct line_client *client, const char *reason);

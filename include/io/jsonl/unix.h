@@ -21,10 +21,14 @@ int unix_connect(const char *path, struct error *error);
 /* Writes `object` as one line, and releases the caller's reference to it. Returns false if writing fails. */
 bool unix_send_json(int fd, json_t *object);
 
-/* Appends one read to `in`. Returns false at the end of input, on an error, or on a timeout (errno is
- * EAGAIN). */
+/*
+ * Reads from the socket once, and appends the data to `in`. Returns false at the end of input, on an error,
+ * or on a timeout (errno is EAGAIN).
+ */
 bool unix_receive(int fd, struct buffer *in);
 
-/* Removes the next complete line from `in` and parses it, skipping invalid lines. Returns NULL if none is
- * left. */
+/*
+ * Removes the next complete line from `in` and parses it, skipping invalid lines. Returns NULL if none is
+ * left.
+ */
 json_t *unix_take_json(struct buffer *in);

@@ -22,4 +22,5 @@ struct acceptor {
 
 /* Begins to accept connections on the listening socket `fd`, which acceptor_close closes. */
 void acceptor_start(struct acceptor *acceptor, struct ev_loop *loop, int fd, accepted_handler *accepted);
+/* Stops accepting, and closes the listening socket. Accepted connections stay open. */
 void acceptor_close(struct acceptor *acceptor);

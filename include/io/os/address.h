@@ -24,7 +24,10 @@ struct networks {
 /* Reads a numeric address with no port. It refuses host names, and so never blocks. */
 bool address_parse(const char *text, union address *address, struct error *error);
 
-/* Resolves a host name, which may block. Gives the name's address number `nth`, modulo how many it has. */
+/*
+ * Resolves a host name, which may block. If the name has several addresses, `nth` chooses one, and wraps
+ * around. Returns false and sets `error` on failure.
+ */
 bool address_resolve(const char *name, unsigned nth, union address *address, struct error *error);
 
 /* Finds the source address of the route to `peer`, without sending anything. Fails if there is no route. */
@@ -36,14 +39,16 @@ bool socket_set_dscp(int fd, int family, uint32_t dscp);
 socklen_t address_size(const union address *address);
 uint16_t address_port(const union address *address);
 union address address_with_port(union address address, uint32_t port);
+/* Compares the hosts and the ports. An IPv4 address equals its IPv4-mapped IPv6 form. */
 bool address_equal(const union address *a, const union address *b);
 
 /* Returns the address as text, followed by its port unless the port is 0. */
 struct label address_label(const union address *address);
 
-/* Explains errno after a failed bind or listen, and returns false. */
+/* Sets `error` from errno after a failed bind or listen, with a remedy. Always returns false. */
 bool fail_listen(struct error *error, const char *protocol, const union address *address);
 
 /* Reads a network such as "10.0.0.0/8". An address with no prefix length is a network of one host. */
 bool network_parse(const char *text, struct network *network, struct error *error);
+/* Returns whether the address is in any of the networks. */
 bool networks_contain(const struct networks *networks, const union address *address);

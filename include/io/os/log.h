@@ -13,17 +13,19 @@ extern const struct word log_level_words[];
 
 /*
  * The rate limit for one kind of log line. It allows `burst` lines at once, and then `per_second` lines each
- * second. The next line that is written says how many were left out. The caller sets those two members.
+ * second. The next line that is written says how many were left out. The caller sets `burst` and
+ * `per_second`, and zeroes the rest.
  */
 struct log_limit {
     unsigned burst, per_second;
-    double used;         /* how much of the burst is used up */
+    double used;         /* recent lines that count against `burst`; falls by `per_second` each second */
     msec at;             /* when `used` was last updated, on the monotonic clock */
     uint64_t suppressed; /* lines left out since the last one that was written */
 };
 
 /*
- * Moves the writing to a thread, so that a stalled reader or disk cannot block the caller. False on failure.
+ * Starts a thread to write the log, so that a stalled reader or disk cannot block the caller. Returns false
+ * on failure.
  */
 bool log_start_thread(void);
 
@@ -38,10 +40,11 @@ void log_burst(bool begins);
 /* Returns the number of lines that have been queued so far, to be passed to log_has_written later. */
 uint64_t log_ticket(void);
 
-/* Returns whether all the lines that were queued when log_ticket returned `ticket` are written or lost. */
+/* Returns whether the first `ticket` log lines, a count from log_ticket, have all been written or lost. */
 bool log_has_written(uint64_t ticket);
 
 void log_set_level(enum log_level level);
+/* Returns whether lines of this level are logged at present. */
 bool log_wants(enum log_level level);
 void log_line(enum log_level level, const char *format, ...) PRINTF_LIKE(2, 3);
 
@@ -61,10 +64,16 @@ void remark(const char *format, ...) PRINTF_LIKE(1, 2);
 /* Prints "program: text" on standard error for a failure that ends a command, and returns `status`. */
 int complain(int status, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Prints advice as `remark` does, unless log_expect_json has turned advice off. */
+/*
+ * Prints a hint for the user as "program: text" on standard error, unless log_expect_json has turned hints
+ * off.
+ */
 void advise(const char *format, ...) PRINTF_LIKE(1, 2);
 
-/* Turns advice off if standard error and standard output are one file or pipe, so that it holds only JSON. */
+/*
+ * Call this when the output is JSON. If standard error and standard output are the same file or pipe, it
+ * silences `advise`, so that no hint is mixed into the JSON.
+ */
 void log_expect_json(void);
 
 #define log_error(...) log_line(LEVEL_ERROR, __VA_ARGS__)

@@ -16,7 +16,10 @@ void loop_after(struct ev_loop *loop, ev_timer *timer, double seconds);
 /* Starts the watcher if `wanted` is true, and otherwise stops it. */
 void loop_watch(struct ev_loop *loop, ev_io *watcher, bool wanted);
 
-/* Runs the loop until `done` holds, for at most `seconds`. Returns whether it holds. `done` may be NULL. */
+/*
+ * Runs the event loop until `done` returns true, for at most `seconds`. Returns false if the time ran out.
+ * With a NULL `done`, it runs for the whole time.
+ */
 bool loop_until(struct ev_loop *loop, double seconds, bool (*done)(void *context), void *context);
 
 struct stop_signals {

@@ -10,7 +10,8 @@
 bool text_convert(struct buffer *text, const char *encoding);
 
 /*
- * Converts UTF-16 to UTF-8, and removes a byte order mark. Sets `stated` if it found either, since the file
- * has then declared its encoding. Fails if the contents are not text.
+ * Converts a file's contents to UTF-8 if they are UTF-16, and removes a byte order mark. Sets `stated` if it
+ * found either, since the encoding is then known. Returns false and sets `error` if the contents are not
+ * text.
  */
 bool text_to_utf8(struct buffer *text, bool *stated, struct error *error);

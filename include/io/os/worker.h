@@ -12,8 +12,8 @@
 struct worker;
 
 /*
- * Returns an idle worker, or NULL on failure. For each job, `work` runs on the thread, then `done` on the
- * loop.
+ * Starts a worker thread, or returns NULL on failure. For each worker_start, `work` runs on that thread, and
+ * then `done` runs on the event loop's thread.
  */
 struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), void (*done)(void *context),
                              void *context);
@@ -22,12 +22,15 @@ struct worker *worker_create(struct ev_loop *loop, void (*work)(void *context), 
 void worker_destroy(struct worker *worker);
 
 /*
- * Gives up on a job that hangs at shutdown, so that `done` is never called. The thread still runs, so the
- * caller must not free the worker, its loop or the job's data.
+ * Gives up on a call of `work` that hangs at shutdown, so that `done` is never called. The thread still runs,
+ * so the caller must not free the worker, its loop or the job's data.
  */
 void worker_abandon(struct worker *worker);
 
-/* Starts a job on an idle worker. The loop must not touch the job's data until `done` is called. */
+/*
+ * Makes an idle worker's thread call `work` once. The caller must not touch the data that `work` uses until
+ * `done` is called.
+ */
 void worker_start(struct worker *worker);
 bool worker_is_busy(const struct worker *worker);
 

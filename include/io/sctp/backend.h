@@ -28,6 +28,7 @@ struct piece {
     bool last; /* this piece completes its message */
 };
 
+/* The operations of one SCTP implementation: the kernel's, or libusrsctp over UDP. */
 struct backend {
     enum transport_kind kind;
     bool (*listen)(struct transport *transport, const struct endpoint *local, accept_handler *accept,
@@ -36,7 +37,10 @@ struct backend {
                              const struct endpoint *remote, struct error *error);
     enum io_result (*receive)(struct assoc *assoc, uint8_t *room, size_t size, struct piece *piece);
     enum io_result (*send)(struct assoc *assoc, const struct sctp_message *message);
-    /* Says whether the association now needs to be serviced when it is readable, and when it is writable. */
+    /*
+     * Tells the back end whether to call assoc_service when the association is readable, and when it is
+     * writable.
+     */
     void (*watch)(struct assoc *assoc, bool reading, bool writing);
     /*
      * Returns an upper bound on the octets that `send` took and the peer has not acknowledged, or SIZE_MAX if
@@ -53,7 +57,7 @@ struct transport {
     const struct backend *backend;
     struct ev_loop *loop;
     LIST_HEAD(, assoc) assocs;
-    struct endpoint source; /* set by transport_set_source */
+    struct endpoint source; /* the local addresses and port for outgoing associations, if configured */
     uint32_t dscp;
     bool finishing; /* transport_finish has been called, so new associations are refused */
 };
@@ -75,15 +79,15 @@ struct assoc {
     union address peer;
     unsigned streams;
     enum assoc_state state;
-    bool paused;          /* set by assoc_pause */
+    bool paused;          /* the owner has stopped the reading, with assoc_pause */
     bool discarding;      /* the message being read is too long, and its pieces are being dropped */
     bool send_failed;     /* a send has failed, so nothing more will be sent */
     bool ended_in_order;  /* the SCTP shutdown completed, so the peer has every message */
     bool has_unread;      /* the association is lost, but messages that had arrived are still to be read */
-    uint64_t sent;        /* what assoc_sent returns */
+    uint64_t sent;        /* the total octets of the messages given to assoc_send */
     struct buffer in;     /* the pieces so far of the message being read */
     struct queue out;     /* unsent messages; each tag is the PPID shifted left by 16, plus the stream */
-    ev_timer later;       /* resumes work in the loop's next turn, or frees a dead association */
+    ev_timer later;       /* resumes work in the loop's next iteration, or frees a dead association */
     ev_timer close_timer; /* limits the time for an orderly close */
     char reason[200];     /* why the association ended */
 };
@@ -101,13 +105,19 @@ void assoc_init(struct assoc *assoc, struct transport *transport, const union ad
 /* Offers an incoming association to `accept`. Aborts it if `accept` is NULL or does not adopt it. */
 void assoc_accepted(struct assoc *assoc, unsigned streams, accept_handler *accept, void *context);
 
-/* Ends an association that has failed. Unlike assoc_abort, it still honours the owner's reads_to_the_end. */
+/*
+ * Ends an association that has failed. Unlike assoc_abort, it still delivers the messages that had arrived,
+ * if the handlers set reads_to_the_end.
+ */
 void assoc_lost(struct assoc *assoc, const char *reason);
 
 /* Marks an outgoing association as up, and calls its `up` handler. */
 void assoc_established(struct assoc *assoc, unsigned streams);
 
-/* Sends queued messages and reads new ones. It limits its reads, and continues in the loop's next turn. */
+/*
+ * Sends queued messages and reads new ones. It limits its reads, and continues in the event loop's next
+ * iteration.
+ */
 void assoc_service(struct assoc *assoc);
 
 /*

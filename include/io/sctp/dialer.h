@@ -8,6 +8,7 @@
 
 #define DIAL_LONGEST_BACKOFF_S 2.0
 
+/* A peer to connect to. `port` is its SCTP port, and `udp_port` is used only for SCTP in UDP. */
 struct remote {
     const char *hosts[MAX_ENDPOINT_ADDRESSES]; /* names or addresses of one peer */
     size_t count;
@@ -27,15 +28,18 @@ struct dialer *dialer_create(struct transport *transport, const struct remote *r
 void dialer_destroy(struct dialer *dialer);
 
 /*
- * Starts one attempt, whose result goes to a handler. The first attempt begins at once. Each later one begins
- * after a pause, which doubles up to DIAL_LONGEST_BACKOFF_S.
+ * Starts one attempt to connect, whose result goes to a handler. The first attempt begins at once. Each later
+ * one begins after a pause, which doubles up to DIAL_LONGEST_BACKOFF_S.
  */
 void dialer_dial(struct dialer *dialer);
 
-/* Resets the pause to its shortest length. Call it when the peer has proved to work. */
+/*
+ * Resets the pause between attempts to connect to its shortest length. Call it when the peer has proved to
+ * work.
+ */
 void dialer_succeeded(struct dialer *dialer);
 
-/* Abandons the current attempt, without calling a handler. */
+/* Abandons the current attempt to connect, without calling a handler. */
 void dialer_cancel(struct dialer *dialer);
 
 /* Returns the peer's first host and its port as text, for messages. */

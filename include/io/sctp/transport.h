@@ -58,8 +58,9 @@ struct assoc_handlers {
 typedef void accept_handler(void *context, struct assoc *assoc);
 
 /*
- * Creates the transport; a process can have only one. TRANSPORT_AUTO uses the kernel's SCTP if there is one,
- * and otherwise UDP. Returns NULL and sets `error` on failure.
+ * Creates the transport, which holds all of the process's SCTP sockets; a process can have only one.
+ * TRANSPORT_AUTO uses the kernel's SCTP if there is one, and otherwise UDP. Returns NULL and sets `error` on
+ * failure.
  */
 struct transport *transport_create(struct ev_loop *loop, enum transport_kind kind, struct error *error);
 
@@ -89,7 +90,8 @@ bool transport_listen(struct transport *transport, const struct endpoint *local,
                       void *context, struct error *error);
 
 /*
- * Starts to connect; `up` or `closed` reports the result. Returns NULL and sets `error` if it cannot start.
+ * Starts to connect; the `up` or `closed` handler reports the result. Returns NULL and sets `error` if it
+ * cannot start.
  */
 struct assoc *transport_connect(struct transport *transport, const struct endpoint *remote,
                                 const struct assoc_handlers *handlers, void *owner, struct error *error);
@@ -110,8 +112,8 @@ size_t assoc_backlog(const struct assoc *assoc);
 uint64_t assoc_sent(const struct assoc *assoc);
 
 /*
- * Returns whether the peer's SCTP has acknowledged the first `octets` of that total. Later messages may still
- * be in flight. It may also be called from the `closed` handler.
+ * Returns whether the peer's SCTP has acknowledged the first `octets` given to assoc_send, as counted by
+ * assoc_sent. Later messages may still be in flight. It may also be called from the `closed` handler.
  */
 bool assoc_is_delivered(struct assoc *assoc, uint64_t octets);
 

@@ -11,6 +11,7 @@
 
 #define DOC_MAX_SIZE (16 * MIB)
 #define DOC_MAX_DEPTH 16
+/* The most %TAG directives in a file, and the most errors that are collected from it. */
 #define DOC_MAX_TAGS 64
 #define DOC_MAX_FAULTS 100
 #define DOC_MAX_KEYS 64       /* in one mapping */
@@ -64,14 +65,14 @@ bool doc_fail(struct doc *doc, const struct node *node, const char *format, ...)
 bool doc_locate(struct doc *doc, const struct node *node);
 
 /*
- * Moves the current error to doc->faults. Returns whether to continue: false without that list, or if it is
- * full.
+ * Moves the current error to the list doc->faults, so that one run can report several errors. Returns whether
+ * to continue reading: false if there is no such list, or if it is full.
  */
 bool doc_recover(struct doc *doc);
 
 /*
- * Handles the result of reading one item in a loop. Clears *sound on failure, and returns whether to
- * continue.
+ * Handles the result of reading one item in a loop. On failure it sets *sound to false, and continues only if
+ * the document collects its errors. Returns whether to continue.
  */
 static inline bool doc_goes_on(struct doc *doc, bool result, bool *sound)
 {

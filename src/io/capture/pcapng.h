@@ -11,4 +11,5 @@ struct bytes pcapng_header(void);
 void pcapng_put_packet(struct buffer *out, enum dissector dissector, enum direction direction,
                        const char *who, struct bytes pdu);
 
+/* Returns the size in octets of the pcapng block that starts here. */
 size_t pcapng_block_size(const uint8_t *block);

@@ -78,7 +78,10 @@ static void print_row(const json_t *row, const struct column *columns, const int
     }
 }
 
-/* Moves the widest columns below their rows until the table fits the screen. The first column never moves. */
+/*
+ * Takes the widest columns out of the table until it fits in `room` characters. Their values are printed on
+ * extra lines below each row. The first column always stays.
+ */
 static void fit_screen(int widths[static MAX_COLUMNS], int room)
 {
     for (;;) {

@@ -1,5 +1,7 @@
-/* This file accepts HTTP connections, and runs libmicrohttpd whenever the libev loop reports activity on
- * them. */
+/*
+ * This file accepts HTTP connections, and runs libmicrohttpd whenever the libev loop reports activity on
+ * them.
+ */
 #include "io/http/server.h"
 
 #include "io/os/acceptor.h"
@@ -175,7 +177,8 @@ static void on_timeout(struct ev_loop *loop, ev_timer *timeout, int events)
     run(CONTAINER_OF(timeout, struct http, timeout));
 }
 
-/* Opens the listening socket, or returns -1. libmicrohttpd could open it, but would not report why it failed.
+/*
+ * Opens the listening socket, or returns -1. libmicrohttpd could open it, but would not report why it failed.
  */
 static int open_listener(const union address *address, struct error *error)
 {

@@ -1,4 +1,5 @@
-/* This file accepts the clients of a JSON-line socket, splits their input into lines, and sends their output.
+/*
+ * This file accepts the clients of a JSON-line socket, splits their input into lines, and sends their output.
  */
 #include "io/jsonl/server.h"
 
@@ -13,7 +14,7 @@
 #include <unistd.h>
 
 #define READ_SIZE (16 * KIB)
-#define EAGER_FLUSH (64 * KIB) /* more queued output than this is sent at once, and not at the turn's end */
+#define EAGER_FLUSH (64 * KIB) /* with more queued output than this, it is sent without waiting */
 
 void line_drop(struct line_client *client, const char *reason)
 {
@@ -144,7 +145,10 @@ void line_server_read(struct line_server *server)
 void line_release(struct line_client *client)
 {
     client->held = false;
-    /* Leave the waiting lines to the sweeper, so that the line handler is never called from inside itself. */
+    /*
+     * Handle the waiting lines later, from a timer, so that the line handler is never called from inside
+     * itself.
+     */
     loop_after(client->server->loop, &client->server->sweeper, 0);
 }
 
@@ -215,8 +219,8 @@ void line_server_init(struct line_server *server, struct ev_loop *loop, const st
         (struct line_server){.loop = loop, .handlers = handlers, .owner = owner, .queue_limit = queue_limit};
     ev_init(&server->sweeper, on_sweep);
     /*
-     * Run the sweeper before any reader. The cells of a disconnected eNB are then released before the hello
-     * of the eNB that replaces it is read.
+     * Run the timer that frees disconnected clients before any socket is read. The cells of a disconnected
+     * eNB are then released before the hello of the eNB that replaces it is read.
      */
     ev_set_priority(&server->sweeper, EV_MAXPRI);
 }

@@ -38,7 +38,8 @@ static int try_connect(const char *path, int flags)
     return -1;
 }
 
-/* Removes a socket file that a dead daemon left at `path`. It fails if the file is in use or is not a socket.
+/*
+ * Removes a socket file that a dead daemon left at `path`. It fails if the file is in use or is not a socket.
  */
 static bool clear_path(const char *path, struct error *error)
 {

@@ -30,8 +30,8 @@ static struct {
     sem_t lines, ended; /* posted to wake the thread, and by the thread when it exits */
     char octets[QUEUE_SIZE];
     size_t head, tail; /* the positions for reading and writing, modulo QUEUE_SIZE */
-    atomic_uint_fast64_t taken, done,
-        lost; /* lines queued, lines removed from the queue, and failed writes */
+    /* The numbers of lines queued, of lines removed from the queue, and of failed writes not yet reported. */
+    atomic_uint_fast64_t taken, done, lost;
 } sink = {0};
 
 static bool write_line(const char *line, size_t length, int wait_ms)

@@ -28,7 +28,7 @@ static void update_watch(struct assoc *assoc)
     assoc->transport->backend->watch(assoc, is_reading(assoc), writing);
 }
 
-/* Makes the event loop call on_later in its next turn. */
+/* Makes the event loop call on_later in its next iteration. */
 static void resume_next_turn(struct assoc *assoc)
 {
     if (!ev_is_active(&assoc->later))

@@ -21,7 +21,7 @@ struct dialer {
     char name[300];
     ev_timer timer; /* times the pause before an attempt, and then the attempt itself */
     double backoff; /* the pause before the next attempt, in seconds */
-    bool wanted;    /* an attempt has been asked for, and has neither ended nor been cancelled */
+    bool wanted;    /* an attempt to connect was requested, and has not ended or been cancelled */
     struct assoc *attempt;
     struct worker *resolver; /* NULL if every host is a numeric address */
     /* While the resolver thread is busy, only that thread may use the remaining members. */

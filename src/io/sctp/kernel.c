@@ -255,8 +255,9 @@ static void kernel_watch(struct assoc *base, bool reading, bool writing)
 }
 
 /*
- * The kernel charges each chunk, with its overhead, to the socket until the chunk is acknowledged. The state
- * is checked afterwards, because the charge also ends when the association is lost.
+ * Returns an upper bound on the unacknowledged octets, or SIZE_MAX if unknown. The kernel charges each chunk,
+ * with its overhead, to the socket until the chunk is acknowledged. The state is checked afterwards, because
+ * the charge also ends when the association is lost.
  */
 static size_t kernel_unacknowledged(struct assoc *assoc)
 {

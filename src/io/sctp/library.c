@@ -105,7 +105,7 @@ enum handshake library_handshake(struct socket *socket, unsigned *streams)
 
 size_t library_unacknowledged(struct socket *socket)
 {
-    /* The library implements FreeBSD's SCTP_GET_SNDBUF_USE and its struct, but its header omits them. */
+    /* libusrsctp implements FreeBSD's SCTP_GET_SNDBUF_USE and its struct, but its header omits them. */
     enum { GET_SNDBUF_USE = 0x1101 };
     struct {
         sctp_assoc_t assoc_id;

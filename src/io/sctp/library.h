@@ -7,12 +7,13 @@ struct socket;
 
 /* libusrsctp calls this function to send a packet. `handle` is the opaque value that identifies the peer. */
 typedef int packet_output(void *handle, void *packet, size_t size, uint8_t tos, uint8_t set_df);
+/* Initialises libusrsctp without its own timer and receive threads. Call it once, before the rest. */
 void library_start(packet_output *output);
 void library_stop(void);
 
 /*
- * Opens a socket that is bound to `handle`, or to every handle if that is NULL. Returns NULL with errno set
- * on failure.
+ * Opens a libusrsctp socket on this SCTP port, for the peer that `handle` identifies, or for any peer if it
+ * is NULL. Returns NULL with errno set on failure.
  */
 struct socket *library_open(uint32_t port, void *handle);
 

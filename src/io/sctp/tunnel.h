@@ -26,8 +26,8 @@ struct route {
 };
 
 /*
- * Opens a socket at `local`, and connects it to `peer` unless that is NULL. Returns NULL with errno set on
- * failure.
+ * Opens a UDP socket at `local`, and connects it to `peer` unless that is NULL. Returns NULL with errno set
+ * on failure.
  */
 struct tunnel *tunnel_open(const union address *local, const union address *peer, uint32_t dscp);
 void tunnel_close(struct ev_loop *loop, struct tunnel *tunnel);
@@ -37,7 +37,7 @@ ssize_t tunnel_receive(struct tunnel *tunnel, void *room, size_t size, struct ro
 ssize_t tunnel_send(const struct route *route, const void *packet, size_t size);
 
 /*
- * Returns a hash of the route, which is never 0. A sender that does not know `secret` cannot choose an
- * address whose hash collides with another peer's.
+ * Returns a hash of the route's UDP socket and peer address, which is never 0. A sender that does not know
+ * `secret` cannot choose an address whose hash collides with another peer's.
  */
 uintptr_t route_hash(const struct route *route, uint64_t secret);

@@ -1,9 +1,9 @@
 /*
  * This file is the transport back end for SCTP in UDP. It runs libusrsctp from our event loop.
  *
- * libusrsctp identifies a peer by an opaque pointer, the handle. Our handle is a hash of the datagram's
- * route. So this file stores nothing for a peer until its handshake is complete, and a stray datagram uses no
- * memory.
+ * libusrsctp identifies a peer by an opaque pointer, the handle. Our handle is a hash of the datagram's UDP
+ * socket and source address. So this file stores nothing for a peer until its handshake is complete, and a
+ * stray datagram uses no memory.
  */
 #include "io/sctp/backend.h"
 
@@ -18,10 +18,10 @@
 #include <usrsctp.h>
 
 #define TICK_MS 20          /* how often libusrsctp's timers run while there are associations */
-#define TICKS_AFTER_LAST 50 /* how long the ticks continue after the last association has ended */
+#define TICKS_AFTER_LAST 50 /* how many more times those timers run after the last association */
 /*
- * Limits the work in one turn of the loop. Sent datagrams count too, because each acknowledgement that is
- * received can release several.
+ * Limits the datagrams handled in one iteration of the event loop. Sent datagrams count too, because each
+ * acknowledgement that is received can release several.
  */
 #define DATAGRAMS_PER_TURN 32
 #define LISTEN_BACKLOG 16
@@ -46,17 +46,17 @@ struct udp_transport {
     struct transport base;
     LIST_HEAD(, tunnel) tunnels; /* the listening UDP sockets */
     LIST_HEAD(, listener) listeners;
-    uint64_t secret; /* the random key for route_hash */
+    uint64_t secret; /* the random key for hashing a peer's address into libusrsctp's handle */
     /*
      * Where to send packets that belong to no listed association: the route of the datagram being handled, or
      * of the association being aborted.
      */
     const struct route *reply_route;
     ev_timer tick;
-    msec ticked_at;   /* the monotonic time of the last tick */
+    msec ticked_at;   /* the monotonic time at which libusrsctp's timers last ran */
     msec wall_offset; /* the wall clock minus the monotonic clock, at the last tick */
     unsigned idle_ticks;
-    unsigned datagrams; /* received and sent in this turn of the loop */
+    unsigned datagrams; /* received and sent in this iteration of the event loop */
     uint8_t datagram[UINT16_MAX];
 };
 
@@ -70,7 +70,7 @@ struct udp_assoc {
      * must be acknowledged. Otherwise 0.
      */
     msec recover_by;
-    uint64_t sent_before_step; /* the value of assoc_sent when the clock stepped */
+    uint64_t sent_before_step; /* the total octets that had been sent when the clock stepped */
 };
 
 /* The transport is global, because libusrsctp passes no context to its output function. */
@@ -149,8 +149,8 @@ static void on_tick(struct ev_loop *loop, ev_timer *tick, int events)
     transport->ticked_at = now;
     transport->wall_offset = wall_offset;
     /*
-     * If this process was stalled, count only one tick. The peer's answers are waiting unread, so the peer
-     * must not time out.
+     * If this process was stalled, advance libusrsctp's timers by only TICK_MS. The peer's answers are
+     * waiting unread, so the peer must not time out.
      */
     usrsctp_handle_timers((uint32_t)(elapsed < 10 * TICK_MS ? elapsed : TICK_MS));
     struct assoc *assoc;
@@ -321,7 +321,7 @@ static enum io_result udp_send(struct assoc *assoc, const struct sctp_message *m
 }
 
 /*
- * Does nothing, because this back end services an association after each of its datagrams and at every tick.
+ * Does nothing, because this back end services an association after each of its datagrams, and every TICK_MS.
  */
 static void udp_watch(struct assoc *assoc, bool reading, bool writing)
 {

@@ -24,7 +24,7 @@ struct builder {
     struct buffer stack; /* the nodes read so far in each unfinished list or mapping */
     struct buffer anchors;
     struct keymap anchor_index; /* maps the hash of an anchor's name to its index in `anchors` */
-    size_t weight;              /* the nodes so far, as they count towards DOC_MAX_NODES */
+    size_t weight;              /* the nodes so far, with aliases expanded, to compare with DOC_MAX_NODES */
 };
 
 static bool next_event(struct builder *b)
