@@ -10,7 +10,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#define DEFAULT_SBC_UDP_PORT 9900 /* differs from 9899, on which serve may be listening for eNBs */
+#define DEFAULT_SBC_UDP_PORT 9900 /* for SCTP over UDP; serve may be using 9899 for eNBs */
+/* The defaults of --timeout: for a response, for all eNBs' responses in serve, and for --listen. */
 #define ANSWER_WITHIN_S 5.0
 #define AGGREGATE_WITHIN_S 2.0
 #define LISTEN_FOR_S 30.0
@@ -171,7 +172,10 @@ static bool take_flag(struct reading *reading, const struct given *given)
     return fail(&reading->error, "it belongs to write, kill or query; leave it out here");
 }
 
-/* With --as-cbc, refuses the flags that need S1 or an extension, and those that name several peers. */
+/*
+ * With --as-cbc, refuses the flags that need S1AP or our status-report extension, and those that name several
+ * peers.
+ */
 static bool check_as_cbc(struct reading *reading)
 {
     const struct invocation *invocation = &reading->arguments->invocation;

@@ -5,7 +5,8 @@
 
 struct arguments {
     struct arena arena;           /* holds the requests, the scenarios and the host names */
-    struct invocation invocation; /* the verb's input */
+    struct invocation invocation; /* the input of the verb (subcommand) */
+    /* The function that runs the chosen subcommand, and returns the exit status. */
     int (*verb)(struct invocation *invocation);
     uint32_t transport;  /* an enum transport_kind */
     const char *capture; /* the path given with --capture, or NULL */

@@ -28,9 +28,9 @@ struct enb {
     struct buffer tais; /* the eNB's supported TAIs, as uint64_t keys */
 
     /* The remaining members belong to send.c. */
-    bool begun;               /* sending to this eNB has started */
+    bool begun;               /* sending the command's requests to this eNB has started */
     struct pipeline pipeline; /* which requests have been sent, and which of them are unanswered */
-    ev_timer answer_wait;     /* limits how long the eNB may go without answering any of them */
+    ev_timer answer_wait;     /* limits how long the eNB may go without answering any request */
 };
 
 struct enb_handlers {
@@ -62,6 +62,7 @@ struct enbs {
     struct log_limit refusals; /* limits the log lines about refused associations */
 };
 
+/* Makes the set empty. Call it before any other function of this header. */
 void enbs_init(struct enbs *enbs);
 
 /* Starts to accept eNBs at `local`. Returns false and sets `error` if the address cannot be bound. */

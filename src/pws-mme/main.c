@@ -19,7 +19,10 @@ static bool reach_enbs(struct arguments *arguments, struct error *error)
     return true;
 }
 
-/* With --as-cbc there are no eNBs, and the verb opens its own association on the transport. */
+/*
+ * Creates the SCTP transport, starts to listen for eNBs or connect to them, and opens the capture file. With
+ * --as-cbc there are no eNBs, and the verb opens its own association to the MME.
+ */
 static bool open_links(struct arguments *arguments, struct ev_loop *loop, struct error *error)
 {
     struct enbs *enbs = &arguments->invocation.enbs;

@@ -56,7 +56,10 @@ static void print_request(const struct invocation *invocation, const struct requ
     struct bytes pdu = {0};
     json_t *object =
         json_pack("{ss}", "message", ap_name(invocation->as_cbc ? &sbcap : &s1ap, request->message.kind));
-    /* The PDU is left out if the area says "first" or "second", which only a connected eNB can resolve. */
+    /*
+     * The PDU is left out if the area names a cell or a TAI as "first" or "second" of those that the eNB
+     * serves, since no eNB is connected.
+     */
     if (area_resolve(&request->message.area, &known, &arena, &area, &error) &&
         (invocation->as_cbc ? request_encode_as_cbc(request, known.plmn, &arena, &pdu, &error)
                             : request_encode(request, &known, &arena, &pdu, &error)) &&

@@ -1,6 +1,7 @@
 /*
  * This file runs the verbs that send requests to eNBs: write, update, alert, kill, query and send. Each eNB
- * is sent the requests as soon as it has joined, so that a slow or missing eNB does not delay the others.
+ * is sent the requests as soon as it has completed S1 Setup, so that a slow or missing eNB does not delay the
+ * others.
  */
 #include "verbs.h"
 
@@ -14,7 +15,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* How long the alert state stays locked while no eNB has joined yet. */
+/* How long the verb alert keeps its --state file locked while no eNB has completed S1 Setup yet. */
 #define LOCKED_FOR_FIRST_ENB_S 0.25
 
 /* The progress of one command across all its eNBs. */
@@ -25,11 +26,12 @@ struct exchange {
     size_t finished;     /* eNBs that will be sent nothing more */
     size_t reports;      /* status reports that are still expected */
     bool failed;         /* the exit status will be 1 */
-    bool closed;         /* the time for joining is over, so an eNB that joins now is sent nothing */
+    bool closed;         /* the wait for eNBs is over, so one that connects now is sent nothing */
 };
 
 static void send_next(struct exchange *exchange, struct enb *enb);
 
+/* Returns a key made of the request's kind, Message Identifier and Serial Number. */
 static uint64_t taken_key(const struct ap_message *request)
 {
     return (uint64_t)request->kind << 32 | warning_id_rank(ap_warning_id(request));
@@ -70,7 +72,7 @@ static const struct request *answered_by(const struct enb *enb, const struct ap_
     return NULL;
 }
 
-/* Records the outcome of a request. If no cell took a write, prints the likely reason. */
+/* Records the outcome of a request. If the response to a write lists no cell, prints the likely reason. */
 static void judge(struct exchange *exchange, struct enb *enb, const struct request *request,
                   const struct ap_message *response, const struct ap_verdict *verdict)
 {
@@ -79,7 +81,10 @@ static void judge(struct exchange *exchange, struct enb *enb, const struct reque
     struct enb_facts known = enb_facts(enb);
     bool taken = ap_results_of(response, &form).count;
     bool is_write = request->message.kind == AP_WRITE_REQUEST;
-    /* A raw PDU is often sent to provoke an Error Indication, so only for a raw PDU is that no failure. */
+    /*
+     * An Error Indication is a failure, except after a raw PDU (verb send), which is often meant to provoke
+     * one.
+     */
     bool failed = !ap_is_usable(verdict) ||
                   (response->kind == AP_ERROR_INDICATION && request->message.kind != AP_UNKNOWN);
     exchange->failed |= failed || (taken && !keymap_put(&exchange->taken, taken_key(&request->message), 0));
@@ -93,7 +98,10 @@ static void judge(struct exchange *exchange, struct enb *enb, const struct reque
     }
 }
 
-/* Counts a status report. Only write and update ask for reports, and they do so in their first request. */
+/*
+ * Takes a received status report off the number that are still expected. Only the verbs write and update ask
+ * for reports, and they do so in their first request.
+ */
 static void count_report(struct exchange *exchange, const struct ap_message *message)
 {
     if (exchange->reports && message->report_number &&
@@ -122,7 +130,7 @@ static void on_message(void *owner, struct enb *enb, const struct ap_message *me
 
 /*
  * Ends the sending to one eNB, which is a failure if a request is still unanswered. If no other eNB is busy,
- * unlocks the alert state for other commands.
+ * unlocks the --state file of the verb alert, so that other pws-mme commands can use it.
  */
 static void finish(struct exchange *exchange, struct enb *enb)
 {
@@ -173,7 +181,7 @@ static void send_to(struct exchange *exchange, struct enb *enb, const struct req
 
 /*
  * Returns whether the next request must wait for an answer, because SCTP has not yet taken the earlier ones.
- * A pipeline full of long requests would otherwise overflow the send queue, which aborts the association.
+ * Many long requests sent at once would otherwise overflow the send queue, which aborts the association.
  */
 static bool is_congested(const struct enb *enb)
 {
@@ -181,8 +189,8 @@ static bool is_congested(const struct enb *enb)
 }
 
 /*
- * Sends the eNB as many requests as its pipeline allows, or finishes if all are answered. Skips the Kill of
- * an old version if this eNB did not take the new version, so that its cells are not left without the
+ * Sends the eNB as many requests as may be unanswered at once, or finishes if all are answered. Skips the
+ * Kill of an old version if this eNB did not take the new version, so that its cells are not left without the
  * warning.
  */
 static void send_next(struct exchange *exchange, struct enb *enb)
@@ -256,7 +264,8 @@ static bool all_were_taken(const struct exchange *exchange)
 
 /*
  * Runs the event loop until every eNB has answered its requests or has timed out. While it only waits for a
- * missing eNB, the alert state is unlocked, so that other commands are not held up.
+ * missing eNB, the --state file of the verb alert is unlocked, so that other pws-mme commands are not held
+ * up.
  */
 static void tell_enbs(struct exchange *exchange)
 {

@@ -13,16 +13,16 @@ struct invocation {
     struct enbs enbs;
     struct request request;     /* the request flags as they were given */
     struct requests requests;   /* the requests to send, in order */
-    struct alert_command alert; /* zeroed unless the verb is alert */
-    bool is_update;             /* the verb is update */
-    bool strict;                /* --strict was given */
+    struct alert_command alert; /* the CAP messages and their state file; zeroed unless the verb is alert */
+    bool is_update;             /* the verb is update: write a warning's next version, and kill the old one */
+    bool strict;                /* --strict: fail if no cell took a request, or a step was skipped */
     size_t enb_count;           /* how many eNBs to wait for */
     double join_s;              /* seconds to wait for the eNBs to complete S1 Setup */
     double timeout_s;           /* seconds to wait for each response */
     double wait_s; /* seconds to stay for reports and indications; negative if they are not wanted */
     bool json;
 
-    /* These members are for the verb run. */
+    /* These members are for the verb run, which takes an eNB through YAML scenarios. */
     struct scenario *scenarios;
     size_t scenario_count;
     struct area served[AREA_FORMS]; /* what --cell, --tai and --eai say that the eNB serves */

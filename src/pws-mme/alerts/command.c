@@ -1,5 +1,6 @@
 /*
- * This file runs the verb alert: it locks and loads the state, adds the files, saves, and makes the requests.
+ * This file runs the verb alert: it locks and loads the --state file, adds the messages of the CAP files,
+ * saves the state, and makes the writes and Kills.
  */
 #include "command.h"
 
@@ -24,7 +25,7 @@ static bool take_lock(struct alert_command *command, struct error *why)
     return command->is_locked = command->lock >= 0;
 }
 
-/* Appends the state's JSON to `text`, and returns its hash. */
+/* Appends the known CAP messages to `text` as JSON, and returns the hash of that text, or 0 on failure. */
 static uint64_t digest_of(const struct alerts *alerts, struct buffer *text)
 {
     return state_write(alerts, text) ? text_hash(buffer_text(text)) : 0;
@@ -41,7 +42,10 @@ static uint64_t hash_of_new(const struct alerts *alerts)
     return sum;
 }
 
-/* Sets `unsaved` if another command has left a marker, and tells the user what to do. */
+/*
+ * Sets `unsaved` if another command has left a marker file, which says that it could not save the --state
+ * file. Tells the user what to do.
+ */
 static void heed_markers(struct alert_command *command)
 {
     struct path marker;
@@ -54,7 +58,10 @@ static void heed_markers(struct alert_command *command)
         state_path(command), marker.text);
 }
 
-/* Reports that the state could not be saved. If messages are lost by that, it leaves a marker. */
+/*
+ * Reports that the --state file could not be saved. If CAP messages are lost by that, `marker` is not NULL,
+ * and names an empty file that is created to warn later commands.
+ */
 static void report_unsaved(struct alert_command *command, const struct path *marker, const struct error *why)
 {
     command->unsaved = true;
@@ -73,7 +80,7 @@ static void report_unsaved(struct alert_command *command, const struct path *mar
                why->text, marker->text, strerror(errno));
 }
 
-/* Forgets what ended long ago, and saves the rest. The state must be locked. */
+/* Drops the alerts that ended long ago, and saves the rest in the --state file, which must be locked. */
 static bool save(struct alert_command *command, struct error *why)
 {
     struct buffer text = {0};
@@ -92,8 +99,9 @@ static struct moment current_moment(const struct alert_command *command)
 }
 
 /*
- * Replaces the requests that were made from the state. Which warnings are live is still decided for the
- * command's start, so that its own alert does not expire while the command waits for a peer.
+ * Makes the writes and Kills again from the known CAP messages. Which warnings should be on air is still
+ * decided for the time of the command's start, so that its own alert does not expire while the command waits
+ * for a peer.
  */
 static bool plan_again(struct alert_command *command, struct error *error)
 {
@@ -105,9 +113,9 @@ static bool plan_again(struct alert_command *command, struct error *error)
 }
 
 /*
- * Saves the state before anything is sent, so that nothing goes on air unrecorded. If that fails, the
- * command's own files are still sent, because a warning matters more than its record. `why` holds the cause
- * if the state could not be locked.
+ * Saves the --state file before anything is sent, so that nothing goes on air unrecorded. If that fails, the
+ * CAP files given to this command are still sent, because a warning matters more than its record. `why` holds
+ * the cause if the state could not be locked.
  */
 static void save_or_report(struct alert_command *command, struct error *why)
 {
@@ -116,7 +124,7 @@ static void save_or_report(struct alert_command *command, struct error *why)
     if (!command->is_locked || !save(command, why))
         report_unsaved(command, given ? &marker : NULL, why);
     else if (given)
-        unlink(marker.text); /* the marker exists only if the same command failed earlier */
+        unlink(marker.text); /* removes the note that the same command failed to save earlier, if any */
 }
 
 bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,
@@ -144,7 +152,7 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
         !intake_finish(intake, error))
         return false;
     command->kills_by_flags = requests->count;
-    /* The requests are made before saving, so that a chain that is being forgotten is killed a last time. */
+    /* Make the requests first, since saving drops long-ended alerts, which should get one last Kill. */
     if (!step_plan(&command->alerts, intake->moment, dry_run ? ALL_WRITES : ALL_CHAINS, requests, error))
         return false;
     if (!count && !requests->count)
@@ -157,8 +165,8 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
 }
 
 /*
- * Reads the state again in place of the command's own copy. The warnings that were fresh stay fresh, so that
- * an eNB that joins late still gets an alert that is broadcast only once.
+ * Reads the --state file again, in place of the messages in memory. The warnings that this command introduced
+ * keep `is_fresh`, so that an eNB that connects late still gets an alert that is broadcast only once.
  */
 static bool reload(struct alert_command *command, struct error *error)
 {

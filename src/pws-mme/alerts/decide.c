@@ -1,6 +1,6 @@
 /*
  * This file decides which CAP messages have been ended by others. It walks the graph of their references, and
- * marks the nodes that each message covers. The rule numbers are those in docs/alerts.md.
+ * marks the nodes that each message covers (supersedes). The rule numbers are those in docs/alerts.md.
  */
 #include "graph.h"
 
@@ -9,8 +9,9 @@
 #include <stdlib.h>
 
 /*
- * The marks on a node. A real message sets the first three shifted left by BY_REAL_SHIFT, and a test sets
- * them unshifted, so that has_mark can ignore the mark of a test on a real alert.
+ * The bits of node->marks. A message covers the earlier messages that it supersedes. A real message sets the
+ * first three shifted left by BY_REAL_SHIFT, and a test sets them unshifted, so that has_mark can ignore the
+ * mark of a test on a real alert.
  */
 enum {
     COVERED = 1,  /* an Update or a Cancel covers the node (rule 2) */
@@ -64,7 +65,10 @@ static int64_t newest_named(const struct graph *graph, const struct node *node)
     return newest;
 }
 
-/* Returns whether a mark on this message would ever be read, so that needless overlap tests are saved. */
+/*
+ * Returns whether setting `mark` on this message could affect the result. If not, the caller skips the costly
+ * test of whether two areas overlap.
+ */
 static bool needs_mark(const struct message *message, unsigned mark)
 {
     if (mark == COVERED)
@@ -73,9 +77,10 @@ static bool needs_mark(const struct message *message, unsigned mark)
 }
 
 /*
- * Rule 2: sets `mark` on every node that the message at `index` covers. These are its ancestors, and those
- * earlier descendants of the newest message that it references whose areas overlap its own. If several
- * referenced messages share the newest time, the descendants of each count.
+ * Rule 2 of docs/alerts.md: sets `mark` on every node that the message at `index` covers (supersedes). These
+ * are its ancestors (the messages that it references, directly or indirectly), and those earlier descendants
+ * of the newest message that it references whose areas overlap its own. If several referenced messages share
+ * the newest time, the descendants of each count.
  */
 static void cover(struct graph *graph, uint32_t index, unsigned mark, bool spares_some)
 {
@@ -98,9 +103,9 @@ static void cover(struct graph *graph, uint32_t index, unsigned mark, bool spare
 }
 
 /*
- * Returns whether the node has the mark. A mark that a test has set counts only on another test, because a
- * test must never end a real alert. A real file that was sent under a test's Message Identifier is a test
- * here.
+ * Returns whether the node has a mark, such as ENDED. A mark that a test message has set counts only on
+ * another test, because a test must never end a real alert. A real CAP file that was sent under a test's
+ * Message Identifier counts as a test here.
  */
 static bool has_mark(const struct node *node, unsigned mark)
 {
@@ -126,8 +131,10 @@ static bool is_cancel(const struct graph *graph, const struct message *message)
 }
 
 /*
- * Rule 5: if the message at index `cancel` is a Cancel with an area, sets SPARED on the ancestors of each
- * Update in `going_on` that continues the alert despite this Cancel. Returns whether there is such an Update.
+ * Rule 5 of docs/alerts.md: a Cancel with an area does not end an alert that a later Update continues in a
+ * branch that does not descend from the Cancel. `going_on` lists the Updates in force that have no warning of
+ * their own. Sets SPARED on the ancestors of each one that continues the alert despite the message at index
+ * `cancel`, and returns whether there is any.
  */
 static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffer *going_on)
 {
@@ -150,7 +157,10 @@ static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffe
     return any;
 }
 
-/* Rule 3: sets ENDED on the nodes that a Cancel, an all-clear or an Update with a warning to send covers. */
+/*
+ * Rule 3 of docs/alerts.md: sets ENDED on the messages that are superseded by a Cancel, by an all-clear, or
+ * by an Update that has a warning to send.
+ */
 static void end_covered(struct graph *graph, const struct buffer *going_on)
 {
     for (uint32_t i = 0; i < graph->message_count; i++) {
@@ -179,8 +189,9 @@ static void end_withdrawn(struct graph *graph)
 }
 
 /*
- * Lists in `going_on` the Updates that have no warning to send, have not expired and are not covered. Such
- * an Update shows that the agency's alert continues, which rule 5 needs to know.
+ * Lists in `going_on` the Updates that have no warning to send, have not expired and are not superseded. Such
+ * an Update shows that the agency's alert continues, so a Cancel for only part of its area must not end the
+ * warning (rule 5 of docs/alerts.md).
  */
 static void find_going_on(struct graph *graph, struct buffer *going_on)
 {
@@ -196,7 +207,8 @@ static void find_going_on(struct graph *graph, struct buffer *going_on)
 }
 
 /*
- * Rule 4: copies the results from a node to its message, and sets which of the message's warnings are live.
+ * Rule 4 of docs/alerts.md: copies the results from a graph node to its CAP message, and sets `live` in each
+ * of the message's warnings that should be on air.
  */
 static void conclude(struct graph *graph, uint32_t index)
 {
@@ -224,9 +236,9 @@ static bool is_live(const struct message *message)
 }
 
 /*
- * Sets `replaced` in each message that a live Update covers, and then in each message that those cover, and
- * so on. Other ended messages of the same chain, such as a cancelled half of a split alert, have no
- * replacement.
+ * Sets `replaced` in each message that is superseded by an Update that should be on air, then in each message
+ * that those supersede, and so on. Other ended messages of the same alert, such as a cancelled half of an
+ * alert that was split by area, have no replacement.
  */
 static void find_replaced(struct graph *graph)
 {

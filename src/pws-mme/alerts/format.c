@@ -219,7 +219,10 @@ static bool read_list(const json_t *array, const struct member *list, struct are
     return json_is_array(array);
 }
 
-/* Reads a version 1 list of [Message Identifier, Serial Number] pairs as warnings that have no contents. */
+/*
+ * Reads a list of [Message Identifier, Serial Number] pairs, from a state file of version 1, as warnings that
+ * have no contents.
+ */
 static bool read_old_warnings(const json_t *pairs, bool retired, struct message *message)
 {
     for (size_t i = 0; i < json_array_size(pairs); i++) {
@@ -241,8 +244,9 @@ static bool read_old_warnings(const json_t *pairs, bool retired, struct message 
 }
 
 /*
- * Reads one alert of version 1, whose "keys" lists the SENDER,IDENTIFIER of each of its versions. Each key
- * becomes a message that references the previous one, and the last message gets the warnings.
+ * Reads one alert from a state file of version 1, whose "keys" lists the SENDER,IDENTIFIER of each of its
+ * versions. Each key becomes a message that references the previous one, and the last message gets the
+ * warnings.
  */
 static bool read_old_entry(const json_t *entry, int64_t now, struct alerts *alerts)
 {

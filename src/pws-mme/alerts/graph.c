@@ -10,7 +10,10 @@ static uint64_t key_of_message(const char *sender, const char *identifier)
     return text_hash(sender) * 0x9e3779b97f4a7c15U + text_hash(identifier);
 }
 
-/* Returns the key of the placeholder for an earlier alert that had this message's sender and identifier. */
+/*
+ * Returns the key of the placeholder (a node with no message) for an earlier alert that had this message's
+ * sender and identifier.
+ */
 static uint64_t key_of_earlier_use(const struct message *message)
 {
     return ~key_of_message(message->sender, message->identifier);
@@ -26,7 +29,8 @@ static uint32_t add_node(struct graph *graph, uint64_t key, struct message *mess
 }
 
 /*
- * Returns the placeholder with this key, and adds it if needed. Its time is the latest that is given for it.
+ * Returns the index of the placeholder with this key, and adds it if needed. A placeholder is a node for a
+ * message that is referenced but not known. Its `sent` is the latest that any reference gives.
  */
 static uint32_t placeholder(struct graph *graph, uint64_t key, int64_t sent)
 {
@@ -109,14 +113,14 @@ static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
                      !buffer_append(&node_at(graph, to)->down, &from, sizeof from);
     uint32_t a = chain_of(graph, from);
     uint32_t b = chain_of(graph, to);
-    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* the lowest index is a message's */
+    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* the root is then a real message */
 }
 
 /*
- * Only the latest version of a message is stored, with the references of all its versions. If there is a
- * placeholder for an earlier use of the message's identifier, this gives the placeholder the references that
- * are old enough to be its own. The placeholder also counts as a descendant of the message, so that a Cancel
- * of the message still reaches the Updates of the earlier version.
+ * Only the latest version of a message is stored, with the references of all its versions. If the graph has a
+ * placeholder (a node with no message) for an earlier version with the same identifier, this gives the
+ * placeholder the references that are old enough to be its own. The placeholder also counts as a descendant
+ * of the message, so that a Cancel of the message still reaches the Updates of the earlier version.
  */
 static void link_earlier_use(struct graph *graph, uint32_t index)
 {

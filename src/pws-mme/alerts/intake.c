@@ -12,7 +12,7 @@
 
 /* A message that this command has read. */
 struct arrival {
-    const char *name; /* what lines for the user call it: the file's name, and the identifier if needed */
+    const char *name; /* its name in notes to the user: the file, and the identifier if needed */
     size_t index;     /* in alerts->messages */
     enum novelty novelty;
 };
@@ -102,7 +102,8 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
 
 /*
  * Handles a Cancel that references no known message. If the user gave --id and --serial, it adds Kills for
- * that warning and for its other-language identifier. Otherwise it tells the user that nothing is killed.
+ * that warning, and for the same serial number under the Message Identifier for other languages. Otherwise it
+ * tells the user that nothing is killed.
  */
 static bool cancel_by_flags(struct intake *intake, const char *name, struct error *error)
 {

@@ -66,7 +66,7 @@ static bool says_the_same(const struct planned *old, const struct planned *given
 /*
  * Adds a warning to a known message. If the same block is stored with the same contents, the new warning
  * keeps that serial number, so that it can be sent to more cells without alerting phones twice. If the
- * contents differ, the stored warning is retired.
+ * contents differ, the stored warning is marked `retired`, so that it is killed.
  */
 static void merge_warning(struct message *known, struct planned given)
 {
@@ -88,7 +88,8 @@ static void merge_warning(struct message *known, struct planned given)
 
 /*
  * Merges another version into a known message. The references of all versions are kept, so that what any
- * version has ended stays ended. A newer version retires the warnings of the older one.
+ * version has ended stays ended. A newer version marks the warnings of the older one `retired`, so that they
+ * are killed.
  */
 static enum novelty merge(struct message *known, const struct message *given)
 {
@@ -137,8 +138,9 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
 }
 
 /*
- * Returns the time from which the message's week in the state is counted: when it was last seen or when its
- * last warning expired, whichever is later. Returns NEVER while one of its warnings is live.
+ * Returns the time from which an ended message is kept for FORGOTTEN_AFTER_S: when a command last read it or
+ * when its last warning expired, whichever is later. Returns NEVER while one of its warnings should be on
+ * air.
  */
 static int64_t ended_at(const struct message *message, struct moment moment)
 {
@@ -156,7 +158,7 @@ static int64_t ended_at(const struct message *message, struct moment moment)
 void alerts_forget(struct alerts *alerts, struct moment moment)
 {
     size_t count = BUFFER_COUNT(&alerts->messages, struct message);
-    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* indexed by message->chain */
+    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* one for each group of linked messages */
     if (!is_kept)
         return;
     EACH (struct message, message, &alerts->messages)

@@ -15,7 +15,7 @@
 #include "base/pws.h"
 
 #define MAX_MESSAGES 20000
-#define FORGOTTEN_AFTER_S (7 * 86400LL) /* how long a chain is kept after it has ended */
+#define FORGOTTEN_AFTER_S (7 * 86400LL) /* how long an ended alert and its updates are kept */
 #define NOT_GIVEN (-1)
 
 /* What a message does, going by its <msgType> and its contents. The state file stores these numbers. */
@@ -26,24 +26,27 @@ enum role {
     ROLE_OTHER,  /* a message such as a draft, which is kept only because its references connect others */
 };
 
-/* The warning that carries one <info> block, as the flags of the command that read the file shaped it. */
+/*
+ * The cell broadcast warning that is made from one <info> block of a CAP alert, and from the flags of the
+ * command that read the file.
+ */
 struct planned {
     int64_t block;            /* the index of the <info> block in its alert */
     const char *language;     /* the block's language tag, such as en-GB */
     int64_t message_id;       /* Message Identifier */
-    int64_t serial;           /* Serial Number; NOT_GIVEN until the warning is first live */
+    int64_t serial;           /* Serial Number; NOT_GIVEN until it is first to be sent */
     int64_t dcs;              /* Data Coding Scheme */
     int64_t period_s;         /* Repetition Period */
     int64_t count;            /* the value of --count; NOT_GIVEN repeats the warning until it expires */
-    int64_t expires;          /* on the clock of message_now, or NEVER */
+    int64_t expires;          /* seconds since 1970, to compare with message_now, or NEVER */
     struct bytes contents;    /* Warning Message Contents; empty if read from a state file of version 1 */
     struct bytes coordinates; /* Warning Area Coordinates, or empty */
     struct area area;         /* Warning Area List; an empty list means every cell */
-    bool retired; /* the message was given again with other contents, which replace this warning */
+    bool retired; /* the CAP message was read again with other contents, which replace this warning */
 
     /* The remaining members are not stored in the state file. */
     bool live;         /* set by alerts_decide: the warning is not ended, retired or expired */
-    bool is_fresh;     /* this command read the warning's file, or is the first to give it a serial number */
+    bool is_fresh;     /* this command read the warning's CAP file, or gave it its serial number */
     const char *text;  /* the text in UTF-8 if this command read the warning's file, and otherwise NULL */
     uint32_t foreign;  /* the first character of the text that GSM 7-bit lacks, or 0 */
     size_t foreign_at; /* the position of that character, counted from 1 */
@@ -59,10 +62,14 @@ struct reference {
 /* One CAP <alert> element. Its sender and its identifier together are its key. */
 struct message {
     const char *sender, *identifier;
-    int64_t sent;             /* 0 if <sent> was unreadable; NOT_GIVEN from a state file of version 1 */
-    int64_t expires;          /* the latest expiry of its <info> blocks, or NEVER */
-    int64_t seen;             /* when a command last read the message's file, or withdrew the message */
-    int64_t delay;            /* with --now sent, the seconds from `sent` to `seen`; otherwise 0 */
+    int64_t sent;    /* 0 if <sent> was unreadable; NOT_GIVEN from a state file of version 1 */
+    int64_t expires; /* the latest expiry of its <info> blocks, or NEVER */
+    int64_t seen;    /* when a command last read the message's file, or withdrew the message */
+    /*
+     * With the flag --now sent, which replays an old file as if it had just been sent, the seconds from
+     * `sent` to `seen`. Otherwise 0.
+     */
+    int64_t delay;
     int64_t role;             /* an enum role */
     bool is_real;             /* it is neither a test nor an exercise */
     bool ends_others;         /* it is a Cancel, an all-clear, or an Update that has a warning to send */
@@ -70,13 +77,13 @@ struct message {
     struct buffer references; /* of struct reference */
     struct buffer warnings;   /* of struct planned */
     struct bytes geocodes;    /* sorted uint64_t values, laid out as described at GEOCODE_BITS */
-    struct bytes shapes;      /* its area for the overlap test, encoded as Warning Area Coordinates */
+    struct bytes shapes;      /* its shapes, as Warning Area Coordinates, for messages_overlap */
 
     /* The remaining members are not stored in the state file. alerts_decide sets most of them. */
     bool is_new;           /* this command read the message's file, or withdrew the message */
     bool ended;            /* another message has ended it, or it has been withdrawn */
-    bool replaced;         /* a live Update covers it, directly or through the Updates in between */
-    uint32_t chain;        /* the index of the first message of its chain */
+    bool replaced;         /* an Update that should be on air supersedes it, directly or through others */
+    uint32_t chain;        /* the lowest index among the messages that references connect to it */
     uint32_t newest_named; /* the index of the latest known message that it references, or NO_MESSAGE */
     const char *doubtful;  /* an identifier that it references without a sender and that is ambiguous */
     const char *reused;    /* an identifier that it references, and that a later alert has used again */
@@ -109,14 +116,16 @@ struct moment {
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 /*
- * Returns the time with which the message's expiry is compared. For a message that was read with --now sent,
- * this clock started at the message's <sent>. The flag --now TIME sets one time for all messages.
+ * Returns the time with which the message's expiry is compared. That is normally the present time. For a
+ * message that was read with --now sent, it is the message's <sent> plus the time since the file was read.
+ * The flag --now TIME sets one time for all messages.
  */
 static inline int64_t message_now(const struct message *message, struct moment moment)
 {
     return moment.now - (moment.is_stated ? 0 : message->delay);
 }
 
+/* Returns the warning's Message Identifier and Serial Number. */
 static inline struct warning_id planned_id(const struct planned *warning)
 {
     return (struct warning_id){(uint16_t)warning->message_id, (uint16_t)warning->serial};
@@ -134,8 +143,9 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
                            struct error *error);
 
 /*
- * Removes the chains that ended more than FORGOTTEN_AFTER_S ago. Call alerts_decide first. Afterwards, the
- * indexes that alerts_decide set are no longer valid. If memory runs out, nothing is removed.
+ * Removes the chains (alerts with their Updates and Cancels) that ended more than FORGOTTEN_AFTER_S ago. Call
+ * alerts_decide first. Afterwards, the indexes that alerts_decide set are no longer valid. If memory runs
+ * out, nothing is removed.
  */
 void alerts_forget(struct alerts *alerts, struct moment moment);
 
@@ -145,7 +155,10 @@ void message_free(struct message *message);
 /* Returns whether two Warning Area Lists have the same entries in the same order. */
 bool areas_equal(const struct area *a, const struct area *b);
 
-/* Works out which messages have ended and which warnings are live. Returns false if memory runs out. */
+/*
+ * Works out which messages have ended and which warnings are live (should be on air). Returns false if memory
+ * runs out.
+ */
 bool alerts_decide(struct alerts *alerts, struct moment moment);
 
 /*
@@ -155,7 +168,7 @@ bool alerts_decide(struct alerts *alerts, struct moment moment);
 bool messages_overlap(struct message *a, struct message *b);
 
 /*
- * Gives a Serial Number to each live warning that lacks one. Call alerts_decide first. A warning keeps
- * NOT_GIVEN if no number is free for its Message Identifier. Returns false if memory runs out.
+ * Gives a Serial Number to each warning that should be on air and lacks one. Call alerts_decide first. A
+ * warning keeps NOT_GIVEN if no number is free for its Message Identifier. Returns false if memory runs out.
  */
 bool alerts_give_serials(struct alerts *alerts);

@@ -5,7 +5,7 @@
 
 /*
  * Returns whether two sorted lists of geocodes have an entry in common, when the lowest `shift` bits are
- * ignored. With a shift of GEOCODE_BITS, that means a scheme in common.
+ * ignored. With a shift of GEOCODE_BITS, only the geocodes' schemes (such as SAME) are compared.
  */
 static bool share_a_key(struct bytes a, struct bytes b, unsigned shift)
 {

@@ -18,7 +18,10 @@ struct numbers {
      * Every pair of Message Identifier and Serial Number. None is reused, as a phone would see a duplicate.
      */
     struct keymap used;
-    /* From code_key to the serial number of the live warning, or to FREE if only ended ones have the code. */
+    /*
+     * Maps a Message Identifier and message code (see code_key) to the serial number of the warning that
+     * should be on air with them, or to FREE if only ended warnings have them.
+     */
     struct keymap codes;
     bool failed; /* memory ran out */
 };
@@ -51,9 +54,9 @@ static void note(struct numbers *numbers, const struct planned *warning, bool li
 
 /*
  * Finds the ended warning that `warning` updates, so that the update can take the next update number. It
- * searches the message and then its ancestors, and stops at the first that has been on air. There it prefers
- * a warning in the same language, and then one with the same Message Identifier. Returns NULL if none is
- * found.
+ * searches the CAP message and then the earlier ones that its references lead to, and stops at the first that
+ * has been on air. There it prefers a warning in the same language, and then one with the same Message
+ * Identifier. Returns NULL if none is found.
  */
 static const struct planned *predecessor(const struct alerts *alerts, const struct message *message,
                                          const struct planned *warning)
@@ -79,7 +82,7 @@ static const struct planned *predecessor(const struct alerts *alerts, const stru
 /*
  * Returns a serial number for the Message Identifier `id`, or NOT_GIVEN if none is free. The first choice is
  * the update number after that of `old`, which may be NULL. The second is a message code that no known
- * warning has. The last is any unused serial number whose message code no live warning has.
+ * warning has. The last is any unused serial number whose message code no warning on air has.
  */
 static int64_t choose(const struct numbers *numbers, const struct message *message, int64_t id,
                       const struct planned *old)
@@ -88,7 +91,10 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
         return serial_after((uint32_t)old->serial);
     char key[512];
     snprintf(key, sizeof key, "%s,%s", message->sender, message->identifier);
-    /* The search starts at a hash of the key, so that a file gets the same number even without a state. */
+    /*
+     * The search starts at a hash of the sender and the identifier, so that a CAP file gets the same number
+     * each time, even without --state.
+     */
     uint64_t first = text_hash(key);
     for (unsigned round = 0; round <= SERIAL_UPDATES; round++) {
         for (unsigned i = 0; i < SERIAL_CODES; i++) {
@@ -116,8 +122,9 @@ static const struct planned *earlier_copy(const struct message *message, const s
 }
 
 /*
- * Records the serial numbers that a message's warnings already have. A live warning loses its number if
- * another live warning has the same Message Identifier and message code, and is given a new one later.
+ * Records the serial numbers that a message's warnings already have. A warning that should be on air loses
+ * its number if another such warning has the same Message Identifier and message code, and is given a new one
+ * later.
  */
 static void keep_given(struct numbers *numbers, const struct message *message)
 {

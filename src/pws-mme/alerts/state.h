@@ -7,12 +7,15 @@
 #define LARGEST_STATE (128 * MIB)
 
 /*
- * Parses a state of version 1 or 2 into `alerts`, which must be empty. Version 1 stored no times, so its
- * messages count as seen at `now`. After a failure, the caller must still free `alerts`.
+ * Parses the JSON of a --state file of version 1 or 2 into `alerts`, which must be empty. Version 1 stored no
+ * times, so its messages count as seen at `now`. After a failure, the caller must still free `alerts`.
  */
 bool state_read(struct bytes text, int64_t now, struct alerts *alerts, struct error *error);
 
-/* Appends the messages to `text` as a state of version 2. Returns false if memory runs out. */
+/*
+ * Appends the messages to `text` as the JSON of a --state file of version 2. Returns false if memory runs
+ * out.
+ */
 bool state_write(const struct alerts *alerts, struct buffer *text);
 
 /* Waits for the lock on PATH.lock. Returns a descriptor whose closing releases the lock, or -1 on failure. */
@@ -25,12 +28,16 @@ bool state_load(const char *path, int64_t now, struct alerts *alerts, struct err
 bool state_save(const char *path, const struct buffer *text, struct error *error);
 
 /*
- * A marker is an empty file beside the state. It records that a command could not save its messages, so that
- * the state may lack a Cancel. Being empty, it can be made on a full disk. `command` is a hash of the
- * messages that were given, so that repeating the same command can remove the same marker.
+ * Returns the path of a marker: an empty file beside the --state file, which records that a command could not
+ * save its CAP messages, so that the state may lack a Cancel. Being empty, it can be made on a full disk.
+ * `command` is a hash of the messages that were given, so that repeating the same command can remove the same
+ * marker.
  */
 struct path state_marker(const char *path, uint64_t command);
 bool state_set_marker(const struct path *marker); /* returns false with errno set */
 
-/* Returns whether the state has a marker, and if so puts the name of one in `marker`. */
+/*
+ * Returns whether some command has left a marker file to say that it could not save the --state file at
+ * `path`. If so, puts the name of one such file in `marker`.
+ */
 bool state_find_marker(const char *path, struct path *marker);

@@ -1,7 +1,7 @@
 /*
- * This file lists the requests that bring an eNB in line with the known CAP messages: a write for each live
- * warning and a Kill for each ended one. It does not know what an eNB holds, so every request must be
- * harmless at an eNB that is in line already.
+ * This file lists the requests that make an eNB broadcast exactly what the known CAP messages call for: a
+ * write for each warning that should be on air, and a Kill for each ended one. It does not know what an eNB
+ * holds, so every request must be harmless at an eNB that is up to date already.
  */
 #include "step.h"
 
@@ -13,12 +13,12 @@
 
 /* One warning, with the message that it belongs to. */
 struct item {
-    uint64_t order; /* the sort key: the rank of its chain in the high half, and its index in the low half */
+    uint64_t order; /* the sort key: its alert's rank in the high half, and its own index in the low half */
     const struct message *message;
     const struct planned *warning;
 };
 
-/* The adjacent items that belong to one chain. */
+/* The adjacent items that belong to one chain: an alert with its Updates and Cancels. */
 struct chain {
     const struct item *first, *end;
     bool is_new;
@@ -29,7 +29,7 @@ struct planner {
     struct moment moment;
     enum reach reach;
     struct buffer items; /* sorted by `order` */
-    struct keymap live;  /* the warning_id_rank of each live warning */
+    struct keymap live;  /* the warning_id_rank of each warning that should be on air */
     struct requests *requests;
     struct error *error;
 };
@@ -47,7 +47,8 @@ static bool is_counted(const struct planned *warning)
 }
 
 /*
- * Returns the Number of Broadcasts Requested. A later command asks only for the part of --count that is left.
+ * Returns the Number of Broadcasts Requested. A command that writes an earlier command's warning again asks
+ * only for the broadcasts that remain before its expiry.
  */
 static uint32_t count_of(const struct planner *planner, const struct item *item)
 {
@@ -62,9 +63,10 @@ static uint32_t count_of(const struct planner *planner, const struct item *item)
 }
 
 /*
- * Returns whether it is too late to write a warning that has been sent before. An eNB drops a counted warning
- * after its last broadcast, which falls within the last period before the expiry. From then on the eNB would
- * not take a write as a duplicate, but would broadcast the warning again.
+ * Returns whether it is too late to write a warning that has been sent before. An eNB drops a warning with a
+ * finite Number of Broadcasts Requested after its last broadcast, which falls within the last period before
+ * the expiry. From then on the eNB would not take a write as a duplicate, but would broadcast the warning
+ * again.
  */
 static bool is_too_late(const struct item *item, struct moment moment)
 {
@@ -114,7 +116,8 @@ static bool add_writes(struct planner *planner, struct chain chain)
 }
 
 /*
- * Returns the message that the chain's writes belong to, or NULL if there are none or they belong to several.
+ * Among an alert and its Updates, returns the one CAP message whose warnings are to be written. Returns NULL
+ * if there is none, or more than one.
  */
 static const struct message *only_written(const struct planner *planner, struct chain chain)
 {
@@ -163,8 +166,9 @@ static bool add_kills(struct planner *planner, struct chain chain)
 }
 
 /*
- * Lists all warnings, chain by chain. A new chain has a rank from 1 to the number of messages, in the order
- * of the state. The other chains have higher ranks, with the most recently extended chain first.
+ * Lists all warnings, sorted by chain (an alert with its Updates and Cancels). A chain that this command has
+ * read or withdrawn a message of has a rank from 1 to the number of messages, in the order of the state file.
+ * The other chains have higher ranks, with the most recently extended chain first.
  */
 static bool list_items(struct planner *planner)
 {

@@ -1,14 +1,17 @@
 /*
- * This header declares the way from CAP files to S1AP requests. The intake adds the messages of the files to
- * those that are known. The step then lists the writes and Kills that make an eNB hold exactly the warnings
- * that should be on air.
+ * This header declares the way from CAP files to S1AP requests. The intake_ functions add the messages of the
+ * files to those that are known. step_plan then lists the writes and Kills that make an eNB hold exactly the
+ * warnings that should be on air.
  */
 #pragma once
 
 #include "model.h"
 #include "pws-mme/request/requests.h"
 
-/* The reading of one command's CAP files. The caller sets `alerts`, `options`, `remembers` and `requests`. */
+/*
+ * The working state while one command's CAP files are added to the known messages. The caller sets `alerts`,
+ * `options`, `remembers` and `requests`.
+ */
 struct intake {
     struct alerts *alerts;
     const struct request *options; /* the command's flags, after request_finish with KIND_ALERT */
@@ -19,7 +22,10 @@ struct intake {
     struct buffer arrivals; /* the messages that were read, for intake_finish to report on */
 };
 
-/* Sets the moment from the wall clock or from --now. Fails if --now or --period is not valid. */
+/*
+ * Sets intake->moment, the time against which expiries are judged, from the wall clock or from --now. Fails
+ * if --now or --period is not valid.
+ */
 bool intake_begin(struct intake *intake, struct error *error);
 
 /*
@@ -35,28 +41,32 @@ void intake_take_text(struct intake *intake, const char *name, struct buffer *te
 bool intake_withdraw(struct intake *intake, const char *identifier, struct error *error);
 
 /*
- * Decides which warnings are live, gives them serial numbers, and prints a line for each message whose
- * outcome the user might not expect. Fails if memory runs out.
+ * Decides which warnings should be on air, gives them serial numbers, and prints a line for each message
+ * whose outcome the user might not expect. Fails if memory runs out.
  */
 bool intake_finish(struct intake *intake, struct error *error);
 
-/* Which requests a step makes. A chain is new if this command read or withdrew one of its messages. */
+/*
+ * Which requests step_plan makes. A chain is an alert with its Updates and Cancels. It is new if this command
+ * read or withdrew one of its messages.
+ */
 enum reach {
     NEW_CHAINS,   /* writes and Kills for the new chains only */
     ALL_WRITES,   /* writes for all chains, and Kills for the new chains only */
-    FRESH_WRITES, /* writes for the warnings with is_fresh only, and Kills for all chains */
+    FRESH_WRITES, /* writes only for warnings that this command read or numbered; all Kills */
     ALL_CHAINS,   /* writes and Kills for all chains */
 };
 
 /*
- * Appends a write for each live warning that has broadcasts still due, and a Kill for each ended warning that
- * has a serial number. The new chains come first. Call alerts_decide and alerts_give_serials first. Fails if
- * memory runs out.
+ * Appends a write for each warning that should be on air and has broadcasts still due, and a Kill for each
+ * ended warning that has a serial number. The alerts that this command read, updated or withdrew come first.
+ * Call alerts_decide and alerts_give_serials first. Fails if memory runs out.
  */
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error);
 
 /*
- * Returns whether it has become too late, by `now`, for a write that step_plan could have made at `planned`.
+ * Returns whether a warning that step_plan could have written again at the time `planned` is, at `now`, too
+ * near its expiry for that. The requests must then be made again.
  */
 bool step_is_outdated(const struct alerts *alerts, struct moment planned, struct moment now);

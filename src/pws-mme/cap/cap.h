@@ -16,16 +16,16 @@
 struct cap_info {
     const char *language; /* "en-US" if the file has none, as CAP prescribes */
     const char *event, *severity, *urgency, *certainty, *effective, *expires;
-    const char *handling; /* the parameter WEAHandling */
-    const char *same;     /* the event code in the scheme SAME, if it is one that affects the warning */
-    const char *text;     /* the plain text to broadcast */
-    const char *blocked;  /* words for the user that name the parameter which bars the block from phones */
-    bool is_all_clear;    /* the block says that the danger is over */
-    bool bypasses_shapes; /* the parameter DBGFBYPASS asks that phones do not test their position */
+    const char *handling;     /* the parameter WEAHandling */
+    const char *same;         /* the event code in the scheme SAME, if it is one that affects the warning */
+    const char *text;         /* the plain text to broadcast */
+    const char *blocked;      /* the parameter that bars the block from phones, worded for the user */
+    bool is_all_clear;        /* the block says that the danger is over */
+    bool bypasses_shapes;     /* the parameter DBGFBYPASS asks that phones do not test their position */
     struct outlines outlines; /* the polygons and circles of all its <area> elements */
     bool has_bare_area;       /* some <area> has no polygon and no circle of non-zero size */
     const char *bad_shape;    /* why a shape could not be read, or NULL */
-    struct bytes geocodes;    /* as in struct message, but not sorted */
+    struct bytes geocodes;    /* a uint64_t hash of each <geocode> (see GEOCODE_BITS), unsorted */
     uint64_t area_hash;       /* equal for two blocks that have the same shapes and geocodes */
 };
 

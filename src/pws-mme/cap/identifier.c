@@ -5,7 +5,10 @@
 
 #include <strings.h>
 
-/* The grid is 4371 to 4378: the eight combinations of two severities, two urgencies and two certainties. */
+/*
+ * Message Identifiers 4371 to 4378 stand for the eight combinations of two severities, two urgencies and two
+ * certainties.
+ */
 #define FIRST_IN_GRID 4371
 
 static int place_of(const char *value, const char *first, const char *second)
@@ -58,7 +61,10 @@ static uint32_t identifier_in_file(const struct cap_alert *alert, const struct c
                : (uint32_t)(FIRST_IN_GRID + 4 * severity + 2 * urgency + certainty);
 }
 
-/* Among the identifiers of real alerts, a lower number is more severe. Having no identifier ranks last. */
+/*
+ * Returns a rank in which lower is more severe. It is the block's Message Identifier, since those of real
+ * alerts are in that order. A block with no identifier ranks last.
+ */
 static uint32_t severity_rank(const struct cap_alert *alert, const struct cap_info *info)
 {
     uint32_t id = identifier_in_file(alert, info);

@@ -132,8 +132,9 @@ static void read_shapes(struct reader *reader, const xmlNode *node, struct cap_i
 }
 
 /*
- * Returns the block's SAME event code if it is one that affects the warning, or else "". The codes for tests
- * are searched first, so that a test with several codes is never sent as a real alert.
+ * Returns the <info> block's event code in the US scheme SAME if it is one that affects the warning, or else
+ * "". The codes for tests are searched first, so that a test with several codes is never sent as a real
+ * alert.
  */
 static const char *same_code(struct reader *reader, const xmlNode *info)
 {

@@ -1,5 +1,6 @@
 /*
- * This file turns a CAP alert into a struct message: its role, its area, and the blocks that are broadcast.
+ * This file turns a CAP alert into a struct message: its kind (Alert, Update or Cancel), its area, and the
+ * <info> blocks that are broadcast.
  */
 #include "translate.h"
 
@@ -18,9 +19,9 @@
 struct translation {
     const struct cap_alert *alert;
     const struct request *options;
-    const char *name;        /* what lines for the user call the alert */
+    const char *name;        /* the alert's name in notes to the user */
     struct message *message; /* the result */
-    int64_t now;             /* from message_now */
+    int64_t now;             /* seconds since 1970, with which expiries are compared */
     bool refused;            /* the alert or one of its blocks has been refused */
     size_t count;            /* how many entries of `blocks` are in use */
     struct block {
@@ -82,8 +83,9 @@ static enum role role_of(struct translation *t)
 }
 
 /*
- * Stores the geocodes and the shapes of all blocks in the message, for the overlap test. If some <area> has
- * no usable shape, no shapes are stored, because the others would understate the area. Fails without memory.
+ * Stores the geocodes and the shapes of all <info> blocks in the message, for messages_overlap. If some
+ * <area> has no usable shape, no shapes are stored, because the others would understate the area. Fails
+ * without memory.
  */
 static bool set_area(struct translation *t)
 {
@@ -110,9 +112,10 @@ static bool set_area(struct translation *t)
 }
 
 /*
- * Merges a block into one that has been chosen already, if a phone would otherwise show the same alert twice.
- * That is so if the two have one language and one text, or are variants such as de and de-LS for one area.
- * The merged block has the shapes of both and the later expiry. Returns whether the block was merged.
+ * Merges an <info> block into one that is already chosen for broadcast, if a phone would otherwise show the
+ * same alert twice. That is so if the two have one language and one text, or are variants such as de and
+ * de-LS for one area. The merged block has the shapes of both and the later expiry. Returns whether the block
+ * was merged.
  */
 static bool joins_earlier(struct translation *t, const struct cap_info *info)
 {
@@ -206,6 +209,7 @@ static const struct cap_info *original_of(const struct translation *t, size_t in
 }
 
 /*
+ * Returns whether `language` gets the ordinary Message Identifier, and not the one for additional languages.
  * The main language is that of --country. Without that flag, it is the language of the first warning that
  * could be made, so that an alert never goes out under the other-language identifier alone.
  */
@@ -267,7 +271,8 @@ static void make_warnings(struct translation *t)
 }
 
 /*
- * Fills in the members of the message that do not depend on its role. Fails if its key or time is unusable.
+ * Fills in the message's sender, identifier, times and area, and whether it is a test. Fails if the
+ * identifier or the sender is unusable, or if --now sent is given and <sent> cannot be read.
  */
 static bool set_header(struct translation *t, struct moment moment, struct error *error)
 {

@@ -7,7 +7,7 @@
 
 enum translated {
     TRANSLATED,
-    REFUSED_IN_PART, /* some or all blocks were refused, but the message must be kept for its references */
+    REFUSED_IN_PART, /* <info> blocks were refused, but the message is kept for its references */
     UNUSABLE,        /* no message was made, and the caller has nothing to free */
 };
 
@@ -35,16 +35,17 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
                           struct error *error);
 
 /*
- * Chooses a block's Message Identifier, in its form for the main language. Fails if neither the file nor the
- * flags give one, or if --id would make a test look like a real alert.
+ * Chooses the Message Identifier for an <info> block, as if the block were in the country's main language.
+ * Fails if neither the file nor the flags give one, or if --id would make a test look like a real alert.
  */
 bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, const struct request *options,
                     uint32_t *id, struct error *error);
 
 /*
- * For two blocks that become one warning, returns whether `block` and not `other` should decide the Message
- * Identifier. That is the more severe block, unless the other is a test, or the two have one area and only
- * the other has a parameter or a code that classifies it.
+ * For two <info> blocks that are merged into one warning, returns whether `block` and not `other` should
+ * decide the Message Identifier. A test wins over a real alert. Next, if the two have the same area, a block
+ * that states its class (by WEAHandling or an event code) wins over one that does not. Otherwise the more
+ * severe block wins.
  */
 bool cap_outranks(const struct cap_alert *alert, const struct cap_info *block, const struct cap_info *other);
 

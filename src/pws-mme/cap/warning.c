@@ -14,7 +14,10 @@ static void set_repetition(const struct ap_message *flags, int64_t now, const ch
 {
     warning->period_s = ap_has(flags, AP_PERIOD) ? flags->period : DEFAULT_PERIOD_S;
     warning->count = ap_has(flags, AP_COUNT) ? (int64_t)flags->count : NOT_GIVEN;
-    /* A warning with a count expires after that many periods, so that later commands do not restart it. */
+    /*
+     * A warning with a count expires after that many periods, so that later runs of the verb alert do not
+     * restart it.
+     */
     if (warning->count > 0)
         warning->expires = LESSER(warning->expires, now + warning->count * warning->period_s);
     else if (warning->count == NOT_GIVEN && warning->expires != NEVER &&
@@ -60,7 +63,10 @@ static bool set_shapes(const struct cap_info *info, const struct request *option
     return true;
 }
 
-/* Encodes the text as pages. If it is too long, it is tried again with only the punctuation of GSM 7-bit. */
+/*
+ * Encodes the text as pages. If it is too long, it is tried again with typographic punctuation replaced,
+ * since GSM 7-bit holds more characters than UCS-2.
+ */
 static bool encode(const char *text, const char *language, const char *name, struct cbs_pages *pages,
                    struct error *error)
 {

@@ -26,7 +26,7 @@ struct outlines {
     struct arena *arena;
     struct outline *first, *last;
     size_t count;  /* of outlines */
-    size_t points; /* in all the shapes that were added */
+    size_t points; /* the total number of points in the shapes that were added */
 };
 
 /*
@@ -58,7 +58,7 @@ bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bo
 
 /*
  * Does what outlines_fit does, but simplifies each polygon inwards where it can, and prints nothing. The
- * result is for the overlap test, in which two neighbours that had been simplified outwards would seem to
- * overlap.
+ * result is only used to test whether two alerts' areas overlap, where two neighbours that had been
+ * simplified outwards would seem to overlap.
  */
 bool outlines_fit_inwards(const struct outlines *outlines, struct bytes *coordinates, struct error *error);

@@ -18,7 +18,7 @@
 
 struct region {
     struct geometries set;
-    const GEOSGeometry *interior;         /* NULL if the area is unknown */
+    const GEOSGeometry *interior;         /* the union of the shapes, slightly shrunk; NULL if unknown */
     const GEOSPreparedGeometry *prepared; /* `interior` with an index, since it is tested against many */
 };
 
@@ -65,7 +65,7 @@ static const GEOSGeometry *made_valid(struct geometries *set, const GEOSGeometry
     return valid;
 }
 
-/* Adds the polygon to `all`, which is NULL before the first. Returns false on failure. */
+/* Replaces `all` by its union with the polygon. `all` is NULL before the first. Returns false on failure. */
 static bool unite(struct geometries *set, const struct shape *shape, const GEOSGeometry **all)
 {
     const GEOSGeometry *polygon = made_valid(set, geometries_polygon(set, shape->points, shape->point_count));
@@ -73,7 +73,10 @@ static bool unite(struct geometries *set, const struct shape *shape, const GEOSG
     return *all;
 }
 
-/* Adds a shape to `all`. One that crosses the date line is added twice, to meet the shapes on both sides. */
+/*
+ * Adds a shape to the union `all`. A shape that crosses the date line is added twice, 360 degrees apart, so
+ * that it can overlap shapes on both sides.
+ */
 static bool add_shape(struct geometries *set, struct shape *shape, const GEOSGeometry **all)
 {
     double shift = 0;

@@ -10,16 +10,18 @@
 
 #include <math.h>
 
-/* GEOS can take quadratic time to simplify a border, so a longer one is replaced by its convex hull. */
+/*
+ * A border with more points than this is replaced by its convex hull, since GEOS can take quadratic time to
+ * simplify it.
+ */
 #define MOST_POINTS_FOLLOWED 2000
-#define ROUNDING_MARGIN                                                                                      \
-    (3 * SHAPE_LATITUDE_STEP) /* degrees, about 14 m: more than rounding moves a point                       \
-                               */
-#define TOLERANCE_STEP 1.5    /* the factor by which each attempt raises the tolerance */
-#define TOLERANCE_STEPS 40    /* enough for the tolerance to span the globe */
-#define BUFFER_ERROR 1.02     /* GEOS may widen a line by about 1% less than the distance that it is given */
-#define MITRE_LIMIT 3.0       /* a widened corner is cut off at this multiple of the distance */
-#define SPARE_POINTS 0.85     /* the share of the points that a hull may use, since widening adds some */
+/* Degrees, about 14 m: more than a point moves when it is rounded to Warning Area Coordinates. */
+#define ROUNDING_MARGIN (3 * SHAPE_LATITUDE_STEP)
+#define TOLERANCE_STEP 1.5 /* the factor by which each attempt raises the tolerance */
+#define TOLERANCE_STEPS 40 /* enough for the tolerance to span the globe */
+#define BUFFER_ERROR 1.02  /* GEOS may widen a line by about 1% less than the distance that it is given */
+#define MITRE_LIMIT 3.0    /* a widened corner is cut off at this multiple of the distance */
+#define SPARE_POINTS 0.85  /* the share of the points that a hull may use, since widening adds some */
 
 /* The search for the smallest polygon that has few enough points and covers the original. */
 struct search {
@@ -68,7 +70,8 @@ static bool contains(const GEOSGeometry *polygon, const GEOSGeometry *border)
 }
 
 /*
- * Returns whether the outer ring of `candidate` is a usable result, and keeps it if it is the smallest yet.
+ * Returns whether the outer ring of `candidate` has few enough points and covers the original. If it is also
+ * the smallest such polygon so far, it becomes search->best.
  */
 static bool consider(struct search *search, const GEOSGeometry *candidate)
 {
@@ -86,8 +89,9 @@ static bool consider(struct search *search, const GEOSGeometry *candidate)
 }
 
 /*
- * Simplifies and widens a border with a growing tolerance, until the result is usable. It gives up once the
- * widening alone would add more area than the best result so far has added, since widening is slow.
+ * Simplifies and widens a border with a growing tolerance, until the result has few enough points and covers
+ * the original. It gives up once the widening alone would add more area than the best result so far has
+ * added, since widening is slow.
  */
 static void try_border(struct search *search, const GEOSGeometry *border)
 {
@@ -108,13 +112,15 @@ static void try_border(struct search *search, const GEOSGeometry *border)
     }
 }
 
-/* Takes ownership of a polygon that contains the original, and tries its border. */
+/*
+ * Takes ownership of a polygon that contains the original, and simplifies its border as a candidate result.
+ */
 static void try_hull(struct search *search, GEOSGeometry *hull)
 {
     const GEOSGeometry *ring = geometry_outer_ring(geometries_keep(&search->set, hull));
     const GEOSCoordSequence *shared = ring ? GEOSGeom_getCoordSeq(ring) : NULL;
     GEOSCoordSequence *points = shared ? GEOSCoordSeq_clone(shared) : NULL;
-    if (points) /* as a line, because GEOS simplifies a thin ring to nothing */
+    if (points) /* The ring is passed as a line, because GEOS simplifies a thin ring to nothing. */
         try_border(search, geometries_keep(&search->set, GEOSGeom_createLineString(points)));
 }
 
@@ -130,10 +136,10 @@ static GEOSGeometry *partial_hull(const GEOSGeometry *polygon, bool is_outer, do
 }
 
 /*
- * No single method suits every shape, so it tries four and keeps the smallest result. The bounding box and
- * the convex hull need the fewest points. Filling the smallest bays suits a jagged shape, and following the
- * border suits a smooth one. If `is_border` is false, the points are in no order, and only the first two
- * apply.
+ * Makes a polygon of at most `most` points that contains all of `points`. No single method suits every shape,
+ * so it tries four and keeps the smallest result. The bounding box and the convex hull need the fewest
+ * points. Filling the smallest bays suits a jagged shape, and following the border suits a smooth one. If
+ * `is_border` is false, the points are in no order, and only the first two apply.
  */
 static bool enclose(const struct point *points, size_t count, bool is_border, size_t most,
                     struct shape *simple)
