@@ -113,7 +113,7 @@ static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
                      !buffer_append(&node_at(graph, to)->down, &from, sizeof from);
     uint32_t a = chain_of(graph, from);
     uint32_t b = chain_of(graph, to);
-    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* the root is then a real message */
+    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* so the root is never a placeholder */
 }
 
 /*

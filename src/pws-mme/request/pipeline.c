@@ -1,7 +1,10 @@
 /* This file decides which request may be sent to a peer next, and keeps track of the unanswered ones. */
 #include "pipeline.h"
 
-/* Returns the next request that belongs to the current pass, or NULL at the end of the list. */
+/*
+ * Returns the next request that belongs to the current pass over the list, or NULL at its end. RETIRING_PASS
+ * has the Kills of updated warnings' old versions, and FIRST_PASS has all other requests.
+ */
 static const struct request *next_in_pass(struct pipeline *pipeline)
 {
     while (pipeline->next < pipeline->requests->count) {

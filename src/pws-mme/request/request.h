@@ -12,20 +12,23 @@
 
 /* An area's key may hold one of these placeholders in place of a PLMN, until area_resolve replaces it. */
 #define PLMN_OF_ENB 0xffffffffU /* the user gave no PLMN, so the eNB's own PLMN is meant */
-#define NTH_SERVED                                                                                           \
-    0xfffffffeU /* "first" or "second": the key's number is an index into what the eNB serves */
+/* The user wrote "first" or "second", so the key's number indexes the cells or areas that the eNB serves. */
+#define NTH_SERVED 0xfffffffeU
 
-/* Before the first request_set, the caller sets `arena` and zeroes the other members. */
+/*
+ * One request, as the user's options describe it. Before the first request_set, the caller sets `arena`
+ * and zeroes the other members.
+ */
 struct request {
     struct arena *arena;           /* holds everything that the request points to */
-    struct ap_message message;     /* complete after request_finish, except for placeholders in its area */
+    struct ap_message message;     /* complete after request_finish, but its area needs area_resolve */
     struct bytes raw;              /* a whole PDU to send unchanged, if message.kind is AP_UNKNOWN */
     uint64_t given;                /* a bit for each option that was given, by its index */
     const char *text, *language;   /* the text in UTF-8, and its ISO 639 code; either may be NULL */
     uint32_t type_bits;            /* the Warning Type's alert and popup bits */
     size_t key_capacity;           /* how many keys are allocated for message.area */
     uint32_t scope, code, update;  /* the parts of the Serial Number, if it was given in parts */
-    struct trigger trigger;        /* the alerts named with --trigger */
+    struct trigger trigger;        /* the alerts that a geo-fencing trigger (--trigger) names */
     uint32_t foreign;              /* the first character of the text that GSM 7-bit lacks, or 0 */
     size_t foreign_at;             /* the position of `foreign` in the text, counted from 1 */
     const struct country *country; /* NULL without --country */
@@ -81,8 +84,9 @@ struct enb_facts {
 };
 
 /*
- * Copies `area` into `arena` with its placeholders replaced. Returns false and sets `error` if the area says
- * "first" or "second", and `known` does not list that many.
+ * Copies `area` into `arena` with a missing PLMN replaced by the eNB's, and "first" or "second" by that cell
+ * or area of the eNB. Returns false and sets `error` if the area says "first" or "second", and `known` does
+ * not list that many.
  */
 bool area_resolve(const struct area *area, const struct enb_facts *known, struct arena *arena,
                   struct area *resolved, struct error *error);
@@ -92,8 +96,9 @@ bool request_encode(const struct request *request, const struct enb_facts *known
                     struct bytes *pdu, struct error *error);
 
 /*
- * Encodes a write or a Kill as an SBc-AP PDU that asks for the indication. `plmn` is for the cells and
- * tracking areas that were given without one. Fails as request_encode does.
+ * Encodes a write or a Kill as an SBc-AP PDU that asks for a Write-Replace Warning Indication or a Stop
+ * Warning Indication. `plmn` is for the cells and tracking areas that were given without one. Fails as
+ * request_encode does.
  */
 bool request_encode_as_cbc(const struct request *request, uint32_t plmn, struct arena *arena,
                            struct bytes *pdu, struct error *error);

@@ -11,7 +11,10 @@ struct requests {
 /* Appends a shallow copy of `request`. Like the functions below, it fails only if memory runs out. */
 bool requests_add(struct requests *requests, const struct request *request, struct error *error);
 
-/* Appends a Kill of warning `id`. Its area and its is_routine flag are copied from `like`. */
+/*
+ * Appends a Kill of warning `id`. Its area and its is_routine flag are copied from `like`. Set `retires` if
+ * the Kill ends an updated warning's old version, and so must be skipped where the new version is refused.
+ */
 bool requests_add_kill(struct requests *requests, const struct request *like, struct warning_id id,
                        bool retires, struct error *error);
 

@@ -12,7 +12,7 @@ struct aggregate {
     enum ap_kind response; /* the kind of response that the eNBs will send */
     struct warning_id id;
     bool wanted;    /* the CBC asked for indications */
-    bool indicated; /* flush has been called at least once */
+    bool indicated; /* results have already been passed on once, if the CBC wanted them */
     bool late;      /* the first deadline has passed, so each further response is passed on at once */
     ev_timer deadline;
     struct buffer awaited;             /* the enb.number of each eNB that has not yet responded */
@@ -44,7 +44,7 @@ static void flush(struct aggregate *aggregate)
     struct ap_message indication = ap_about(
         aggregate->response == AP_WRITE_RESPONSE ? AP_WRITE_INDICATION : AP_KILL_INDICATION, aggregate->id);
     indication.results.counter_status =
-        true; /* pass on the counter-status extension of any eNB that used it */
+        true; /* Pass on our extension that says whether each count is exact, if an eNB used it. */
     indication.empty_enbs = (struct ap_enbs){BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id),
                                              BUFFER_ITEMS(&aggregate->empty_enbs, struct enb_id)};
     ap_set(&indication, AP_RESULTS, result_count(aggregate) > 0);

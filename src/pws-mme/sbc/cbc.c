@@ -16,7 +16,7 @@
 #include <stdlib.h>
 
 #define QUIET_S 1.0          /* after this long without an indication, no more are expected */
-#define REPLACED_WAITS_S 3.0 /* the longest that the Stop of a replaced version waits for indications */
+#define REPLACED_WAITS_S 3.0 /* the longest wait for indications before an old version is stopped */
 
 /* What the MME has said about one request. */
 struct progress {
@@ -196,8 +196,8 @@ static bool await_all_responses(struct session *session)
 }
 
 /*
- * Sends the Stops of replaced versions. Skips a Stop if the MME refused the new version, or indicated that no
- * cell took it, so that the cells are not left without the warning.
+ * Sends a Stop Warning Request for the old version of each updated warning. Skips a Stop if the MME refused
+ * the new version, or indicated that no cell took it, so that the cells are not left without the warning.
  */
 static bool stop_replaced_versions(struct session *session)
 {
@@ -234,7 +234,10 @@ static bool send_all(struct session *session)
     return !session->invocation->enbs.stop->raised && stop_replaced_versions(session);
 }
 
-/* Notes each write, and each Stop that the user asked for, that is not known to have reached a cell. */
+/*
+ * Tells the user of each write, and each Stop Warning that the user asked for, that is not known to have
+ * reached a cell.
+ */
 static void note_untaken(struct session *session)
 {
     for (size_t i = 0; i < session->requests->count; i++) {
@@ -254,7 +257,10 @@ static void note_untaken(struct session *session)
     }
 }
 
-/* Waits for the MME with the alert state unlocked, so that a missing MME does not hold up other commands. */
+/*
+ * Connects to the MME, or waits for it to connect. The --state file of the verb alert is unlocked meanwhile,
+ * so that a missing MME does not hold up other pws-mme commands.
+ */
 static bool reach_mme(struct session *session, struct error *error)
 {
     struct invocation *invocation = session->invocation;

@@ -9,7 +9,10 @@
 
 #define SHUTDOWN_WITHIN_S 1.0
 
-/* The procedure codes in our two tables do not overlap, so a PDU's first two octets tell the protocol. */
+/*
+ * Returns whether a received PDU is S1AP and not SBc-AP. The procedure codes that we know in the two
+ * protocols do not overlap, so a PDU's first two octets tell which it is.
+ */
 static bool is_s1ap(const struct sctp_message *received)
 {
     return ap_peek(&sbcap, received->bytes) == AP_UNKNOWN &&

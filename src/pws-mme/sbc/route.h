@@ -1,4 +1,7 @@
-/* This header declares how serve chooses the eNBs for a CBC's request, and translates the request to S1AP. */
+/*
+ * This header declares how `pws-mme serve` chooses the eNBs for a CBC's request, and translates the request
+ * to S1AP.
+ */
 #pragma once
 
 #include "codec/sbcap/sbcap.h"

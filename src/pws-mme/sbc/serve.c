@@ -16,6 +16,7 @@
 
 #define MAX_CBCS 64
 #define CBC_LARGEST_MESSAGE (2 * MIB) /* enough for a full List of TAIs and a full Warning Area List */
+/* The most octets of indications that are kept while no CBC is connected. */
 #define UNSENT_LIMIT (4 * MIB)
 
 struct cbc {

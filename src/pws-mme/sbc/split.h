@@ -1,4 +1,7 @@
-/* This header declares how serve splits large indications. Some CBCs read only what fits in one packet. */
+/*
+ * This header declares how `pws-mme serve` splits large SBc-AP indications. Some CBCs read only what fits in
+ * one packet.
+ */
 #pragma once
 
 #include "codec/ap/message.h"

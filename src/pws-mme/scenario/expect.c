@@ -128,7 +128,11 @@ static bool check_results(const struct expectation *expect, const struct ap_mess
     return true;
 }
 
-/* After a raw PDU any kind but an Error Indication will do, so `got` is returned; or else AP_UNKNOWN. */
+/*
+ * Returns the kind of message that the step expects after a request of kind `sent`. After a raw PDU, anything
+ * but an Error Indication is acceptable: the result is then `got`, or AP_UNKNOWN if `got` is an Error
+ * Indication.
+ */
 static enum ap_kind kind_wanted(const struct expectation *expect, enum ap_kind sent, enum ap_kind got)
 {
     static const enum ap_kind answers[AP_KINDS] = {[AP_WRITE_REQUEST] = AP_WRITE_RESPONSE,

@@ -51,7 +51,7 @@ static void take_error_line(struct handset_process *handset, const char *text)
     advise("handset: %s", text);
 }
 
-/* A line that is too long is cut at the limit, and so fails as JSON. */
+/* Handles each complete line in the stream's buffer. An overlong line is cut, and so is not valid JSON. */
 static void take_lines(struct handset_process *handset, struct handset_stream *stream)
 {
     struct buffer *text = &stream->partial_line;
@@ -115,7 +115,10 @@ static void on_exit_status(struct ev_loop *loop, ev_child *child, int events)
          *handset->last_error ? "; it last said: " : "", handset->last_error);
 }
 
-/* Returns the process id, or 0 with errno set. A descriptor that was not opened stays -1. */
+/*
+ * Starts the command with pipes for its standard streams. Returns the process id, or 0 with errno set. A
+ * descriptor that was not opened stays -1.
+ */
 static pid_t spawn_with_pipes(const char *command, int pipes[PIPES][2])
 {
     posix_spawn_file_actions_t files;
@@ -164,7 +167,10 @@ void handset_process_start(struct handset_process *handset)
     ev_child_start(handset->loop, &handset->child);
 }
 
-/* The shell exits at once on SIGTERM. Its children have exited when nothing holds the pipes open. */
+/*
+ * Returns whether the --handset command and its children have all exited. The shell exits at once on SIGTERM,
+ * and its children have exited when nothing holds the pipes open.
+ */
 static bool has_ended(void *context)
 {
     struct handset_process *handset = context;

@@ -33,7 +33,7 @@ struct handset_process {
     void *owner;
 
     enum handset_state state;
-    struct error failure; /* in the last two states: what happened, with the command's text */
+    struct error failure; /* in HANDSET_EXITED and HANDSET_UNUSABLE: what happened */
     pid_t group;          /* the id of the process and of its process group; 0 if it was not started */
     int liveness_pipe;    /* the process group ends when this descriptor is closed */
     ev_child child;

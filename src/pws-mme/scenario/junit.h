@@ -13,7 +13,7 @@ struct junit_counts {
 
 /* A zeroed report is empty. */
 struct junit {
-    struct junit_counts total, suite; /* of the whole run, and of the suite in progress */
+    struct junit_counts total, suite; /* for all scenarios, and for the one in progress */
     struct buffer suites, cases;      /* the XML of the finished suites, and of the cases of that suite */
 };
 

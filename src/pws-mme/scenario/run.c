@@ -18,7 +18,7 @@ struct run {
     struct run_report report;
     struct tested_enb *enbs;
     size_t enb_count;
-    const char *stopped_because; /* why the remaining steps are skipped; NULL while the run goes on */
+    const char *stopped_because; /* why the remaining steps are skipped, or NULL if they are not */
 };
 
 /* The progress of one scenario on one eNB. */
@@ -35,7 +35,10 @@ static struct tested_enb *tested_on(const struct run *run, const struct enb *enb
     return NULL;
 }
 
-/* While the run waits for its eNBs, they are added in the order of joining. Later, a known eNB may return. */
+/*
+ * Handles an eNB that has become ready for requests. Until the wanted number is reached, each new eNB is
+ * added to those to be tested. An eNB that connects again continues as the same tested eNB.
+ */
 static void on_joined(void *owner, struct enb *enb)
 {
     struct run *run = owner;
@@ -75,11 +78,16 @@ static bool cannot_go_on(void *context)
     return runner->invocation->enbs.stop->raised || handset_process_has_failed(&runner->handset);
 }
 
-/* Makes the step an error if a stop signal arrived or the handset failed, and stops the run. */
+/*
+ * Makes the step an error if a stop signal arrived or the --handset command failed, and has the remaining
+ * steps skipped.
+ */
 static void note_error(struct run *run, struct outcome *outcome)
 {
     const struct runner *runner = &run->runner;
-    /* A handset may exit right after the alert that was awaited. That is early only if a step follows. */
+    /*
+     * The --handset command may exit right after the awaited alert. That is an error only for a later step.
+     */
     bool was_in_time =
         runner->handset.state == HANDSET_EXITED && outcome->result == PASSED && outcome->delay_ms != NO_DELAY;
     if (runner->invocation->enbs.stop->raised) {
@@ -110,7 +118,9 @@ static struct outcome run_watching_association(struct runner *runner, const stru
 }
 
 /*
- * Steps go on after a failure, and Kills are sent even after a skip, so that a scenario stops its warnings.
+ * Runs or skips one step, and returns its outcome. A failure does not stop the scenario, except with
+ * --fail-fast. After a skipped step the rest are skipped too, but their Kills are still sent, so that no
+ * warning stays on air.
  */
 static struct outcome decide_step(struct run *run, const struct step *step, struct progress *progress)
 {
@@ -151,7 +161,7 @@ static bool run_all(struct run *run)
 {
     const struct invocation *invocation = run->runner.invocation;
     struct error error;
-    /* If the run stopped before any eNB joined, its steps are still reported, under a zeroed eNB. */
+    /* If pws-mme was stopped before any eNB connected, the steps are still reported, under a zeroed eNB. */
     for (size_t enb = 0; enb < GREATER(run->enb_count, 1); enb++) {
         run->runner.tested = &run->enbs[enb];
         for (size_t i = 0; i < invocation->scenario_count; i++)
@@ -171,8 +181,9 @@ static bool has_started(void *handset)
 
 /*
  * Starts the handset, and waits for its first line on standard error, by which it says that it is listening.
- * pws-handset writes that line after it has claimed its cells or read the old part of a capture, so it is
- * given the whole of --timeout. Another command may never write such a line, so it is given a short time.
+ * pws-handset writes that line after it has told pwsd which cells it transmits, or has read the old part of a
+ * capture, so it is given the whole of --timeout. Another command may never write such a line, so it is given
+ * a short time.
  */
 static void start_handset(struct runner *runner)
 {
@@ -220,7 +231,10 @@ int verb_run(struct invocation *invocation)
     bool passed = (run.enbs || complain(false, "out of memory")) && catch_hangup();
     enbs->handlers = &handlers;
     enbs->owner = &run;
-    /* The handset starts first, because with --enb it may be the radio that the eNB needs for S1 Setup. */
+    /*
+     * The handset starts first: `pws-handset --enb` also simulates the radio, without which pwsd may send no
+     * S1 Setup.
+     */
     if (passed && invocation->handset)
         start_handset(&run.runner);
     passed = passed &&

@@ -8,7 +8,10 @@
 
 #define SHORTEST_STEP_MS 100
 
-/* A step takes at least this much real time, so that the handset can keep up with a manual clock. */
+/*
+ * Each call of the --advance command takes at least this much real time, so that the simulated phone can keep
+ * up.
+ */
 #define STEP_REAL_MS 15
 
 msec run_clock_now(const struct run_clock *clock)

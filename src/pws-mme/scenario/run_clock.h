@@ -9,7 +9,10 @@
 /* How long a phone's line may take to reach us, in real time, after the broadcast that caused it. */
 #define RUN_CLOCK_LATENCY_MS 250
 
-/* The caller sets the members from `loop` to `give_up`, and zeroes the others. */
+/*
+ * The time in which scenarios wait: real time, or simulated time that the shell command of --advance moves.
+ * The caller sets the members from `loop` to `give_up`, and zeroes the others.
+ */
 struct run_clock {
     struct ev_loop *loop;
     const char *advance;      /* the command of --advance, or NULL */

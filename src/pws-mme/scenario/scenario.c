@@ -117,7 +117,7 @@ static bool read_request(struct doc *doc, const struct node *map, const struct k
                                                                               doc->error);
 }
 
-/* Takes one CAP file, and adds to the step the requests for the alerts that this file changes. */
+/* Reads one CAP file, and adds to the step the writes and Kills for the alerts that this file changes. */
 static bool plan_alert(struct step *step, const char *path, struct error *error)
 {
     struct intake intake = {step->alerts, &step->request, .requests = &step->requests};

@@ -10,13 +10,14 @@
 /* DO_REQUEST stands for every step that sends S1AP: write, update, alert, kill, query, send and reset. */
 enum action { EXPECT_ONLY, DO_REQUEST, DO_WAIT, DO_CELL_DOWN, DO_CELL_UP, DO_DISCONNECT };
 
-/* In the next three structs, `given` says whether the file has the key. */
+/* A set of cells in a scenario. `given` says whether the file has the key. */
 struct cell_set {
     bool given;
     bool all; /* the value is `all`: every cell that the eNB is known to serve */
     struct area cells;
 };
 
+/* The Number of Broadcasts that a step expects. `given` says whether the file has the key. */
 struct count_range {
     bool given;
     uint32_t min, max;
@@ -25,29 +26,38 @@ struct count_range {
 #define NOT_EXPECTED UINT32_MAX    /* the value of a number in struct expectation that the file leaves out */
 #define ANY_CAUSE (UINT32_MAX - 1) /* the value of `error: any` */
 
-/* A step's `expect`. Each member is named after its key. */
+/*
+ * What a scenario's step expects of the eNB and the phone. Each member is named after its key under `expect`,
+ * and `given` says whether the step has `expect` at all.
+ */
 struct expectation {
     bool given;
+    /* The message must list exactly `cells` without `except`, and at least `includes`. */
     struct cell_set cells, except, includes;
     struct count_range broadcasts;
     uint32_t form;       /* enum area_form */
-    uint32_t counter;    /* enum counter */
-    uint32_t cause;      /* enum cell_outcome */
+    uint32_t counter;    /* enum counter: whether the counts are exact */
+    uint32_t cause;      /* enum cell_outcome: why a cell has no count */
     uint32_t error;      /* the S1AP cause of an Error Indication */
-    uint32_t indication; /* enum ap_kind */
+    uint32_t indication; /* enum ap_kind: a PWS Restart or Failure Indication */
     uint32_t report;     /* the number of a status report */
+    /* The eNB must send no answer. */
     bool silence;
     /*
-     * A JSON array with an object of members for each alert. It is "[]" for `nothing`, and NULL if not given.
+     * The alerts that the phone must show, as a JSON array with an object of members for each. It is "[]" for
+     * `nothing`, and NULL if not given.
      */
     const char *shows;
-    msec within; /* 0 if not given */
+    msec within; /* the time allowed for the message, or for the phone's alerts; 0 if not given */
 };
 
 /* The expectation of a step that has no `expect`. */
 extern const struct expectation nothing_expected;
 
-/* Returns how many of the keys error, indication, report and silence are given. At most one is allowed. */
+/*
+ * Returns how many of the keys error, indication, report and silence a step's `expect` has. Each names what
+ * the eNB must send in place of the ordinary response. At most one is allowed.
+ */
 static inline int expect_names_message(const struct expectation *expect)
 {
     return (expect->error != NOT_EXPECTED) + (expect->indication != NOT_EXPECTED) +

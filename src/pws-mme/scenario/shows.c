@@ -47,8 +47,9 @@ static bool agrees(const json_t *wanted, const json_t *alert, const char *key, u
 }
 
 /*
- * Applies the defaults for message_id and serial, which are those of the step's request. An `alert` step may
- * write several warnings, such as one for each language, and then any of them will do.
+ * Returns whether the phone's alert has the message_id and serial of the step's request. Either is compared
+ * only if `wanted` does not give its own. An `alert` step may write several warnings, such as one for each
+ * language, and then any of them will do.
  */
 static bool is_of_step(const struct step *step, const json_t *wanted, const json_t *alert)
 {

@@ -1,6 +1,6 @@
 /*
- * This header declares the expectation `shows`: how it is read, and how a phone's alerts are checked against
- * it.
+ * This header declares a scenario's key `shows`, which lists the alerts that a phone must show: how it is
+ * read, and how a phone's alerts are checked against it.
  */
 #pragma once
 
@@ -10,15 +10,15 @@
 
 #define SHOWS_MAX_ALERTS 100 /* in one list under `shows` */
 
-/* Reads the value of `shows` into a `const char *`, as described at expectation.shows. */
+/* Reads the alerts that a step expects the phone to show into a `const char *`, as a JSON array. */
 key_reader read_shows;
 
-/* The comparison of the alerts that arrive during one step with that step's `shows`. */
+/* Compares the alerts that the phone reports during one step with those that the step's `shows` lists. */
 struct shows_check {
     const struct step *step; /* NULL between steps, when alerts are ignored */
     json_t *wanted;          /* an array with an object of members for each alert; empty for `nothing` */
     size_t matched;          /* how many of those objects an alert has matched so far */
-    msec completed_at;       /* when the last match arrived, on the run's clock */
+    msec completed_at;       /* when the last match arrived, in the time of run_clock_now */
     size_t shown;            /* how many alerts the phone has shown */
     size_t shown_unlocated;  /* how many of the shown alerts had shapes that the phone could not test */
     struct buffer seen;      /* the first few alerts in words, for the message of a failure */
@@ -27,7 +27,10 @@ struct shows_check {
 /* Starts to compare alerts with the step's `shows`. Returns false if memory runs out. */
 bool shows_begin(struct shows_check *check, const struct step *step);
 
-/* Takes one line of type "alert" from the handset. `now` is on the run's clock. */
+/*
+ * Compares one JSON line of type "alert" from the phone with the next expected alert. `now` is from
+ * run_clock_now.
+ */
 void shows_take(struct shows_check *check, const json_t *alert, msec now);
 
 /* Returns whether the step wants any alert, as opposed to `nothing`. */

@@ -6,13 +6,16 @@
 #include <string.h>
 #include <strings.h>
 
-/* The readers of the members are given the JSON object that is being built as their `member`. */
+/*
+ * Sets the member named by `key` in `object`, the JSON object that describes an expected alert. Takes
+ * ownership of `value`.
+ */
 static bool put(struct doc *doc, void *object, const struct key *key, json_t *value)
 {
     return !json_object_set_new(object, key->name, value) || fail_no_memory(doc->error);
 }
 
-/* key->detail is a table of names that may stand for the number, or NULL. */
+/* Reads a number into the JSON object `member`. key->detail lists names that may stand for it, or is NULL. */
 static bool put_number(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     uint32_t number = 0;
@@ -58,7 +61,10 @@ static bool read_objects(struct doc *doc, const struct node *list, const struct 
     return true;
 }
 
-/* key->detail is the table of the members of each object. */
+/*
+ * Reads a list of mappings into an array in the JSON object `member`. key->detail lists the keys of a
+ * mapping.
+ */
 static bool put_objects(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     json_t *objects = json_array();

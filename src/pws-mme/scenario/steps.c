@@ -7,8 +7,10 @@
 
 #include <stdio.h>
 
+/* How long a step with `silence` waits for an unwanted answer, unless it gives `within`. */
 #define SILENCE_MS 1000
 #define RECONNECT_WITHIN_MS SECONDS(30) /* eNBs commonly wait 10 s before they connect again */
+/* The longest wait for the phone to finish printing the alerts of earlier steps. */
 #define LONGEST_SETTLING_MS 2000
 
 /* The step that is being carried out, or one request of a step that has several. */
@@ -26,7 +28,10 @@ static msec timeout_ms(const struct runner *runner)
     return (msec)(runner->invocation->timeout_s * 1000);
 }
 
-/* With `shows`, `within` is the time allowed to the phone, and S1 has the usual timeout. */
+/*
+ * Returns how long to wait for the eNB: the step's `within`, or else the default. If the step also says what
+ * the phone `shows`, its `within` is for the phone, and the default applies here.
+ */
 static msec s1_within_ms(const struct expectation *expect, msec by_default)
 {
     return expect->within && !expect->shows ? expect->within : by_default;
@@ -37,7 +42,10 @@ static void await_association(struct runner *runner, msec real_ms)
     run_clock_pause(&runner->clock, real_ms, (struct condition){tested_enb_is_connected, runner->tested});
 }
 
-/* An eNB that has lost its association is waited for once, and not again by each later step. */
+/*
+ * Returns whether the eNB has an association, after waiting for it to return if needed. The wait counts from
+ * the end of the last association, so that later steps do not each wait again.
+ */
 static bool is_reachable(struct runner *runner, struct error *why)
 {
     struct tested_enb *tested = runner->tested;
@@ -119,7 +127,8 @@ static bool has_arrived_or_ended(void *context)
 
 /*
  * Waits for the expected message for `within_ms` of real time. An indication or a report may be due only when
- * the eNB's clock has moved, so if the step says `within`, the run's clock moves by that much too.
+ * the eNB's clock has moved, so if the step says `within`, the command of --advance moves that clock by as
+ * much.
  */
 static bool await_message(struct attempt *attempt, msec within_ms, struct error *why)
 {
@@ -135,7 +144,7 @@ static bool await_message(struct attempt *attempt, msec within_ms, struct error 
     return true;
 }
 
-/* A write that no cell took is only remarked on, unless --strict is given. */
+/* Reports a write whose response lists no cell. It fails the step only with --strict. */
 static enum result note_refusal(const struct attempt *attempt, const struct enb_facts *known,
                                 struct error *why)
 {
@@ -208,9 +217,9 @@ static bool must_give_up(const struct runner *runner)
 }
 
 /*
- * Carries out a step, except for its `shows`. If the step has several requests, `expect` applies to those of
- * the same kind as the first: to the writes of an update, and not to its Kills. The first failure is
- * reported.
+ * Carries out a step, except for the check of what the phone shows. If the step has several requests,
+ * `expect` applies to those of the same kind as the first: to the writes of an update, and not to its Kills.
+ * The first failure is reported.
  */
 static enum result run_on_s1(struct runner *runner, const struct step *step, const struct expectation *expect,
                              struct error *why)

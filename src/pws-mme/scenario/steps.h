@@ -1,5 +1,7 @@
-/* This header declares how one step of a scenario is carried out, and the state that the steps of a run
- * share. */
+/*
+ * This header declares how one step of a scenario is carried out, and the state that the steps of a run
+ * share.
+ */
 #pragma once
 
 #include "handset_process.h"
@@ -10,7 +12,7 @@
 
 struct runner {
     const struct invocation *invocation;
-    struct tested_enb *tested; /* the eNB whose turn it is */
+    struct tested_enb *tested; /* the eNB on which the scenarios are now running */
     struct run_clock clock;
     struct handset_process handset;
     struct shows_check shows;
@@ -21,6 +23,8 @@ struct runner {
 /* Carries out the step's action on runner->tested, and checks what the step expects. */
 struct outcome step_run(struct runner *runner, const struct step *step);
 
-/* If the step is a Kill, sends it without checking its `expect`. A skipped scenario uses this to stop its
- * warnings. */
+/*
+ * If the step is a Kill, sends it without checking its `expect`. This is for a step that is otherwise
+ * skipped, so that the scenario leaves no warning on air.
+ */
 void step_run_if_kill(struct runner *runner, const struct step *step);

@@ -1,5 +1,7 @@
-/* This file keeps what a scenario run knows about one eNB: its messages, its areas, and what was written to
- * it. */
+/*
+ * This file keeps what a scenario run knows about one eNB: its messages, its areas, and what was written to
+ * it.
+ */
 #include "tested_enb.h"
 
 #include "codec/s1ap/s1ap.h"
@@ -103,7 +105,10 @@ bool tested_enb_take(struct tested_enb *tested, enum inbox from, struct arena *a
     return true;
 }
 
-/* The PDU is decoded again here, so that a write in a `send` step is remembered like any other. */
+/*
+ * If the PDU is a write, adds its warning to those to be killed if the scenarios stop early. The PDU is
+ * decoded here, so that a raw PDU from a `send` step counts too. Returns false if memory runs out.
+ */
 static bool remember_write(struct tested_enb *tested, struct bytes pdu)
 {
     static const struct ap_options options = {
@@ -140,7 +145,10 @@ void tested_enb_note_kill(struct tested_enb *tested, const struct ap_message *ki
     tested->written.size = kept * sizeof(struct written_warning);
 }
 
-/* Drops other answers first, since the answer to an interrupted request may still arrive. */
+/*
+ * Returns whether a Kill Response has arrived. Drops other answers first, since the answer to an interrupted
+ * request may still arrive.
+ */
 static bool has_kill_response(void *context)
 {
     struct queue *answers = &((struct tested_enb *)context)->inboxes[ANSWERS];

@@ -20,10 +20,10 @@ struct tested_enb {
     struct enb_id id;
 
     unsigned associations_ended;
-    msec last_ended_at; /* on the monotonic clock */
+    msec last_ended_at; /* when an association last ended, on the monotonic clock */
     struct queue inboxes[INBOXES];
-    struct area served[AREA_FORMS]; /* its cells and areas, as the user gave them or the run learnt them */
-    struct buffer written;          /* a struct written_warning for each write that the run has not killed */
+    struct area served[AREA_FORMS]; /* its cells and areas, from flags or from its messages */
+    struct buffer written;          /* a struct written_warning for each write not yet killed */
     struct arena arena;             /* holds the learnt areas, and the areas of the written warnings */
 };
 
@@ -47,22 +47,30 @@ void tested_enb_receive(struct tested_enb *tested, const struct ap_message *mess
 bool tested_enb_take(struct tested_enb *tested, enum inbox from, struct arena *arena,
                      struct ap_message *message, struct ap_verdict *verdict);
 
-/* Remembers `area` as all that the eNB serves of that form, unless that is already known. */
+/*
+ * Remembers `area` as all the cells, tracking areas or emergency areas that the eNB serves, unless those are
+ * already known.
+ */
 void tested_enb_learn(struct tested_enb *tested, const struct area *area);
 
 /* Returns what is known of the eNB. The result is valid until the event loop next runs. */
 struct enb_facts tested_enb_facts(const struct tested_enb *tested);
 
-/* Discards waiting answers and sends a PDU. A write is remembered. Returns false if the PDU was not sent. */
+/*
+ * Discards the eNB's unread answers, and sends it a PDU. A write is remembered, so that it can be killed if
+ * the scenarios stop early. Returns false if the PDU was not sent.
+ */
 bool tested_enb_send(struct tested_enb *tested, struct bytes pdu);
 
-/* Forgets the writes that an answered Kill has ended. A Kill with an area may have left some, so it ends
- * none. */
+/*
+ * Forgets the warnings that an answered Kill has ended. A Kill with a Warning Area List may have left them on
+ * air in other cells, so after such a Kill none is forgotten.
+ */
 void tested_enb_note_kill(struct tested_enb *tested, const struct ap_message *kill);
 
 /*
- * Kills each warning that the run has written and not killed, in the area of its write. Waits up to
- * `timeout_s` for each answer, even after a stop signal. Names on standard error any warning that may still
- * be on air.
+ * Kills each warning that the scenarios have written to this eNB and not killed, in the area of its write.
+ * Waits up to `timeout_s` for each answer, even after a stop signal. Names on standard error any warning that
+ * may still be on air.
  */
 void tested_enb_kill_written(struct tested_enb *tested, struct ev_loop *loop, double timeout_s);
