@@ -16,8 +16,8 @@ enum ap_sender { AP_FROM_CORE = 1, AP_FROM_RADIO = 2, AP_FROM_EITHER = 3 };
 
 struct ap_options {
     enum ap_sender sender; /* the peer's side; a procedure that it may not start is treated as unknown */
-    bool lenient;          /* accept IEs out of order, and an indicator with an empty value */
-    bool status_reports;   /* recognise the IE and the messages of our status-reports extension */
+    bool lenient;          /* accept IEs out of order, and an empty value for an ENUMERATED {true} IE */
+    bool status_reports;   /* recognise pwsd's non-standard IE and messages for status reports */
 };
 
 /*

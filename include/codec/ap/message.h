@@ -135,11 +135,13 @@ struct ap_enbs {
 
 /*
  * A Broadcast Completed, Scheduled or Cancelled Area List. S1AP uses one of the three forms, and SBc-AP may
- * use several. If the IE is present and all three are empty, it is our no-ongoing-broadcast extension.
+ * use several. The forms are by cell, by TAI and by emergency area. If the IE is present and all three are
+ * empty, it is our non-standard alternative that says that no broadcast was ongoing.
  */
 struct ap_results {
     struct cell_results by_form[AREA_FORMS];
-    bool counter_status; /* when encoding, add our counter-status extension to each count that is not exact */
+    /* When encoding, mark each count that has overflowed or is unknown, with our counter-status extension. */
+    bool counter_status;
 };
 
 struct ap_served {
@@ -147,8 +149,8 @@ struct ap_served {
 };
 
 /*
- * A member is valid only if its IE's bit is set in `present`. In a decoded message, the pointers lead into
- * the PDU or into the arena that was given to ap_decode.
+ * One S1AP or SBc-AP message. A member is valid only if its IE's bit is set in `present`. In a decoded
+ * message, the pointers lead into the PDU or into the arena that was given to ap_decode.
  */
 struct ap_message {
     enum ap_kind kind;
@@ -167,7 +169,7 @@ struct ap_message {
     struct area cells, tais, eais;
     struct enb_id enb;
     struct bytes name;                           /* the eNB Name or the MME Name */
-    uint32_t paging_drx, capacity, time_to_wait; /* the first and the last are indexes of ENUMERATED values */
+    uint32_t paging_drx, capacity, time_to_wait; /* paging_drx and time_to_wait are ENUMERATED indexes */
     struct ap_served served;
     struct ap_connections connections;
 
@@ -177,16 +179,21 @@ struct ap_message {
     struct bytes omc_id;
     struct ap_enbs empty_enbs; /* the Broadcast Empty Area List */
 
-    /* These belong to our status-reports extension. The report that answers a query has the number 0. */
+    /*
+     * These belong to our status-reports extension: how many reports a write asks for, a report's sequence
+     * number (0 if it answers a query), and the report's result for each cell.
+     */
     uint32_t reports, report_number;
     struct cell_results status;
 };
 
+/* Returns whether the message has this IE. */
 static inline bool ap_has(const struct ap_message *message, enum ap_field field)
 {
     return message->present & AP_BIT(field);
 }
 
+/* Marks an IE as present in the message, or as absent. */
 static inline void ap_set(struct ap_message *message, enum ap_field field, bool present)
 {
     message->present = (message->present & ~AP_BIT(field)) | (uint64_t)present << field;

@@ -16,11 +16,12 @@ struct ap_converter {
 };
 
 enum ap_ie_trait {
-    AP_IE_INDICATOR = 1, /* with ap_options.lenient, the IE's value may be empty */
+    AP_IE_INDICATOR = 1, /* an ENUMERATED {true}, whose value may be empty with ap_options.lenient */
     AP_IE_VITAL = 2,     /* a value that is not understood rejects the message, whatever the criticality */
     AP_IE_STATUS_REPORTS = 4, /* the IE is treated as unknown unless ap_options.status_reports is set */
 };
 
+/* How one IE is decoded and encoded, in whichever message it occurs. */
 struct ap_ie {
     uint16_t id;
     enum ap_field field;
@@ -42,6 +43,7 @@ struct ap_slot {
     enum ap_presence presence;
 };
 
+/* One kind of message in a protocol: its name in the standard, its PDU header, its sender and its IEs. */
 struct ap_definition {
     const char *name;
     struct ap_header header;
@@ -51,8 +53,8 @@ struct ap_definition {
 };
 
 /*
- * A protocol extension or iE-Extension that the decoder recognises. Only its presence is recorded, as
- * `field`.
+ * A protocol extension or iE-Extension that the decoder recognises. Its value is not read: the decoder only
+ * sets the bit of `field` in ap_message.present.
  */
 struct ap_extension {
     uint16_t id;
@@ -61,8 +63,17 @@ struct ap_extension {
 
 struct ap_protocol {
     struct ap_definition messages[AP_KINDS]; /* `name` is NULL for a kind that the protocol lacks */
-    per_type *body; /* the ASN.1 type of every message except Error Indication, whose type is Message */
-    const struct ap_slot *ue_ids;      /* the IEs that are read even from an unknown procedure, or NULL */
+    /*
+     * The ASN.1 type of a message's body. In SBc-AP it has protocolIEs and protocolExtensions, and in S1AP
+     * only protocolIEs. Error Indication does not use this type, because it has no protocolExtensions in
+     * either protocol.
+     */
+    per_type *body;
+    /*
+     * The UE S1AP IDs, which are read even from an unknown procedure, so that an Error Indication can repeat
+     * them. NULL for SBc-AP.
+     */
+    const struct ap_slot *ue_ids;
     struct ap_extension extensions[5]; /* ends with an entry whose id is 0 */
 };
 
@@ -78,6 +89,7 @@ enum { AP_ITEM_ID, AP_ITEM_CRITICALITY, AP_ITEM_VALUE, AP_ITEM_MEMBERS };
  */
 bool ap_stream_ies(struct arena *arena, struct bytes body, struct per_value *list);
 
+/* The id of our iE-Extension which says that a Number of Broadcasts has overflowed or is unknown. */
 #define AP_COUNTER_STATUS_ID 65000
 
 /*
@@ -95,11 +107,15 @@ bool ap_write_key(struct arena *arena, enum area_form form, uint64_t key, struct
 extern const struct ap_converter ap_number, ap_octets, ap_enb_id, ap_enb_list, ap_diagnostics;
 
 /*
- * areas.c defines the converters for lists of cells and areas. ap_streamed_area is ap_area with a fast path.
+ * areas.c defines the converters for lists of cells and areas. ap_area is for a Warning Area List, and
+ * ap_streamed_area adds a faster reader for S1AP's.
  */
 extern const struct ap_converter ap_cell_list, ap_tai_list, ap_eai_list, ap_area, ap_streamed_area;
 
-/* results.c defines the converters for result lists, which are a CHOICE in S1AP and a SEQUENCE in SBc-AP. */
+/*
+ * results.c defines the converters for the Broadcast Completed, Scheduled and Cancelled Area Lists, which are
+ * a CHOICE in S1AP and a SEQUENCE in SBc-AP.
+ */
 extern const struct ap_converter ap_completed_choice, ap_cancelled_choice;
 extern const struct ap_converter ap_completed_sequence, ap_cancelled_sequence;
 

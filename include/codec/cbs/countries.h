@@ -9,16 +9,18 @@
 #define COUNTRY_MAX_CHANNELS 48
 
 /*
- * Whether phones show a channel: always; by default; only if the user turns it on; or only in testing mode.
+ * Whether phones show a range of Message Identifiers: always; by default; only if the user turns it on; or
+ * only in testing mode.
  */
 enum channel_setting { CHANNEL_ALWAYS, CHANNEL_ON, CHANNEL_OFF, CHANNEL_TESTING_MODE };
 
-/* The language that a text must have for phones to show it on a channel. */
+/* The language that a text must have for phones to show it under a given Message Identifier. */
 enum channel_language { IN_ANY_LANGUAGE, IN_PHONE_LANGUAGE, IN_SPANISH };
 
 /* A channel is Android's name for a range of Message Identifiers that share their settings. */
 struct channel {
     uint32_t first, last;
+    /* An enum channel_setting, and an enum channel_language. */
     uint32_t setting, language;
 };
 
@@ -32,12 +34,15 @@ struct country {
 };
 
 /*
- * Looks up a country by its ISO code or MCC. An MCC with no table of its own gets Android's default table.
- * Returns false and sets `error` for any other unknown name.
+ * Looks up a country by its ISO code or MCC. An MCC that data/countries.txt does not list gets Android's
+ * default settings. Returns false and sets `error` for any other unknown name.
  */
 bool country_find(const char *name, struct country *country, struct error *error);
 
-/* Returns the channel that includes the identifier, or NULL if the country's phones do not listen to it. */
+/*
+ * Returns the range (Android's "channel") that includes the Message Identifier, or NULL if the country's
+ * phones do not listen to it.
+ */
 const struct channel *country_channel(const struct country *country, uint32_t message_id);
 
 /* Returns whether `language` is one of the country's own. Only its first two letters are compared. */

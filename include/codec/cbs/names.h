@@ -3,6 +3,7 @@
 
 #include "base/parse.h"
 
+/* The 16 bits of a Warning Type: the type in the top 7, then the user alert flag and the popup flag. */
 #define WARNING_TYPE_SHIFT 9
 #define WARNING_TYPE_ALERT 0x0100U
 #define WARNING_TYPE_POPUP 0x0080U
@@ -24,10 +25,14 @@ static inline uint32_t serial_after(uint32_t serial)
     return (serial & ~(SERIAL_UPDATES - 1)) | (serial + 1) % SERIAL_UPDATES;
 }
 
+/* The names that a user may give in place of a Message Identifier's number, and of a Warning Type's. */
 extern const struct word message_id_words[];
 extern const struct word warning_type_words[];
 
-/* Returns the kind of alert, such as "severe", which is the same in both languages; or "other". */
+/*
+ * Returns the kind of alert, such as "severe", which is the same for the main and the additional-language
+ * identifier; or "other".
+ */
 const char *message_kind(uint16_t message_id);
 
 /* Returns the identifier's name, such as "severe" or "severe-other-language"; or "other". */

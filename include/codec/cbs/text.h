@@ -7,6 +7,7 @@
 #include "base/error.h"
 
 #define CBS_MAX_PAGES 15
+/* The octets of text in one page. */
 #define CBS_PAGE_TEXT 82
 #define CBS_PAGE_SIZE (CBS_PAGE_TEXT + 1) /* a page is followed by one octet with its used length */
 #define CBS_MAX_SIZE (1 + CBS_MAX_PAGES * CBS_PAGE_SIZE)

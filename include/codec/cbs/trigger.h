@@ -17,6 +17,7 @@
 enum trigger_type { TRIGGER_OWN_SHAPES = 1, TRIGGER_SHARED_SHAPES = 2 };
 
 struct trigger {
+    /* An enum trigger_type, or another value if the trigger was decoded. */
     unsigned type;
     size_t count;
     struct warning_id alerts[TRIGGER_MAX_ALERTS];

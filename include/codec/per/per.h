@@ -56,6 +56,9 @@ enum per_status per_decode(struct per_decoder *decoder, per_type *type, struct b
 /* Encodes `value` into the arena. Returns false if the value violates a constraint, or memory runs out. */
 bool per_encode(struct arena *arena, per_type *type, const struct per_value *value, struct bytes *output);
 
+/*
+ * These three make a value from a number, make one from octets without copying, and return a value's octets.
+ */
 static inline struct per_value per_number(uint64_t number)
 {
     return (struct per_value){.number = number, .present = true};

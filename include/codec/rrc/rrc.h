@@ -35,16 +35,20 @@ struct rrc_si_message {
  */
 void rrc_decode_si_message(struct bytes pdu, struct arena *arena, struct rrc_si_message *message);
 
-/* Decodes only the first SIB in that way. Returns false unless that SIB is a SIB10, SIB11 or SIB12. */
+/*
+ * Decodes the first SIB of a BCCH-DL-SCH message, and copies its octets to `arena`. Returns false unless that
+ * SIB is a SIB10, SIB11 or SIB12.
+ */
 bool rrc_decode_sib(struct bytes pdu, struct arena *arena, struct rrc_segment *segment);
 
 /* Reads the ETWS and CMAS indications of a PCCH message. Returns false unless it is a Paging message. */
 bool rrc_decode_paging(struct bytes pdu, bool *etws, bool *cmas);
 
 /*
- * Divides a payload into the fewest SI messages of at most `si_size_bits` each. Appends the messages to
- * `out`, stores their sizes in octets in `sizes`, and returns their number. Returns 0 if more than 64 are
- * needed, or if the text is too short to put at least one octet in every segment that carries coordinates.
+ * Divides a warning's text and coordinates, or its primary notification, into the fewest SI messages of at
+ * most `si_size_bits` each. Appends the messages to `out`, stores their sizes in octets in `sizes`, and
+ * returns their number. Returns 0 if more than 64 are needed, or if the text is too short to put at least one
+ * octet in every segment that carries coordinates.
  */
 unsigned rrc_segment(const struct payload *payload, unsigned si_size_bits, struct buffer *out,
                      size_t sizes[MAX_SEGMENTS]);

@@ -31,6 +31,7 @@ static inline bool si_window_is_open(const struct si_window *window, msec air_ms
 struct plain_sib1 {
     uint64_t ecgi;
     uint32_t tac;
+    /* The si-WindowLength. It is rounded up to a length that SIB1 allows, and is at most 40. */
     uint32_t window_ms;
     uint32_t si_messages, si_period_ms; /* how many SI messages the cell lists, and the period of each */
     bool tdd;

@@ -36,11 +36,11 @@ unsigned s1ap_seconds_to_wait(const struct ap_message *failure);
 
 /*
  * Builds the Error Indication or failure message that TS 36.413 clause 10 requires for `received`. Returns
- * false if none is required. If the message is usable, the caller sends the reply and also acts on the
- * message.
+ * false if none is required. If the fault does not forbid acting on the message (see ap_is_usable), the
+ * caller sends the reply and also acts on the message.
  */
 bool s1ap_fault_reply(const struct ap_message *received, const struct ap_verdict *verdict,
                       struct ap_message *reply);
 
-/* Adds Criticality Diagnostics to a response, if the request's verdict lists any unknown or missing IE. */
+/* Adds Criticality Diagnostics to a response, if decoding the request found any unknown or missing IE. */
 void s1ap_add_diagnostics(struct ap_message *response, const struct ap_verdict *verdict);

@@ -28,8 +28,9 @@ enum sbcap_cause {
 const char *sbcap_cause_name(uint32_t cause);
 
 /*
- * Builds the response to `request`, with this cause and the verdict's diagnostics. Returns false if no
- * response can be sent: the message is not a request, or lacks the identifiers that the response must repeat.
+ * Builds the response to `request`, with this cause and with Criticality Diagnostics for any IEs that
+ * `verdict` lists. Returns false if no response can be sent: the message is not a request, or lacks the
+ * identifiers that the response must repeat.
  */
 bool sbcap_response(const struct ap_message *request, const struct ap_verdict *verdict,
                     enum sbcap_cause cause, struct ap_message *response);

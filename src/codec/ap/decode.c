@@ -52,8 +52,9 @@ static void diagnose(struct decoding *d, uint64_t id, uint64_t criticality, bool
 }
 
 /*
- * Handles each extension that the PER decoder finds: records a recognised one, and diagnoses any other. Our
- * own counter-status extension needs no entry, because its criticality is ignore; results.c reads its value.
+ * Handles each protocol extension or iE-Extension that the PER decoder finds: notes the presence of a
+ * recognised one, and treats any other by its criticality. Our own counter-status extension need not be
+ * recognised here, because its criticality is ignore; results.c reads its value.
  */
 static void on_extension(struct per_decoder *per, const struct per_value *extension)
 {
@@ -99,7 +100,8 @@ static void read_ie(struct decoding *d, const struct ap_ie *ie, const struct per
 }
 
 /*
- * Returns the slot for an IE id, or NULL. The search starts at `likely`, because IEs normally come in order.
+ * Returns the entry for an IE id in a message's list of allowed IEs, or NULL. The search starts at `likely`,
+ * because IEs normally come in order.
  */
 static const struct ap_slot *find_slot(const struct ap_slot *slots, const struct ap_slot *likely, uint64_t id)
 {
@@ -142,7 +144,8 @@ static void read_ies(struct decoding *d, const struct ap_slot *slots, const stru
 }
 
 /*
- * Reads the values of the protocolExtensions that the message's table lists. on_extension handles the others.
+ * Reads the values of those protocolExtensions that `slots`, the message's list of allowed IEs, has.
+ * on_extension has already handled the others.
  */
 static void read_extensions(struct decoding *d, const struct ap_slot *slots, const struct per_value *list)
 {

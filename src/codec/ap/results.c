@@ -6,10 +6,12 @@
 
 #include <CounterStatus.h>
 
-#define NO_ONGOING_BROADCAST AREA_FORMS /* our extension: the CHOICE index after the three lists */
+/* Our extension to S1AP: a fourth CHOICE alternative, which says that no broadcast was ongoing. */
+#define NO_ONGOING_BROADCAST AREA_FORMS
 
 /*
- * What a list gives for each cell: only its ECGI; also its Number of Broadcasts; or also its counter status.
+ * What a list gives for each cell: only its ECGI; also its Number of Broadcasts; or also whether that number
+ * has overflowed or is unknown (our extension).
  */
 enum detail { COMPLETED, CANCELLED, CANCELLED_WITH_STATUS };
 
@@ -119,7 +121,10 @@ static bool write_list(struct arena *arena, enum detail detail, enum area_form f
     return item;
 }
 
-/* Reads S1AP's form of the IE, which is a CHOICE of a list by cell, by TAI or by emergency area. */
+/*
+ * Reads S1AP's Broadcast Completed or Cancelled Area List, which is a CHOICE of a list by cell, by TAI or by
+ * emergency area.
+ */
 static enum per_status read_choice(struct arena *arena, enum detail detail, const struct per_value *value,
                                    struct ap_results *results)
 {
@@ -138,7 +143,8 @@ static bool write_choice(struct arena *arena, enum detail detail, const struct a
 }
 
 /*
- * Reads SBc-AP's form of the IE, which is a SEQUENCE of optional lists by cell, by TAI and by emergency area.
+ * Reads SBc-AP's Broadcast Scheduled or Cancelled Area List, which is a SEQUENCE of optional lists by cell,
+ * by TAI and by emergency area.
  */
 static enum per_status read_sequence(struct arena *arena, enum detail detail, const struct per_value *value,
                                      struct ap_results *results)

@@ -50,8 +50,8 @@ const char *dcs_language(uint8_t dcs)
 }
 
 /*
- * Schemes 0x21 to 0x23 (Hebrew, Arabic, Russian) are never chosen: Android 15 does not decode them as GSM
- * 7-bit.
+ * Data Coding Schemes 0x21 to 0x23 (Hebrew, Arabic, Russian) are never chosen: Android 15 does not decode
+ * them as GSM 7-bit.
  */
 int dcs_for_language(const char *language)
 {

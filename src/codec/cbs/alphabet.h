@@ -16,11 +16,14 @@ enum alphabet { ALPHABET_GSM, ALPHABET_UCS2, ALPHABET_NOT_TEXT };
 
 enum alphabet dcs_alphabet(uint8_t dcs);
 
-/* Returns the ISO 639 code of the language that the scheme itself names, or "" if it names none. */
+/*
+ * Returns the ISO 639 code of the language that the Data Coding Scheme itself names, or "" if it names none.
+ */
 const char *dcs_language(uint8_t dcs);
 
 /*
- * Returns the GSM 7-bit scheme that names this language, or -1 if there is none that phones read correctly.
+ * Returns the GSM 7-bit Data Coding Scheme that names this language, or -1 if there is none that phones read
+ * correctly.
  */
 int dcs_for_language(const char *language);
 

@@ -8,13 +8,16 @@
 #include <stdio.h>
 #include <string.h>
 
+/*
+ * The most carriage returns that are moved from the end of a page to the next, so as not to pass for padding.
+ */
 #define MOST_RETURNS_CARRIED 16
 
 /* The state while pages are filled. A unit is a septet in GSM 7-bit, and a UTF-16 code unit in UCS-2. */
 struct pager {
     struct cbs_pages *pages;
     bool gsm;
-    uint16_t prefix[3]; /* the language code that starts each page, in the two schemes that have one */
+    uint16_t prefix[3]; /* the language code that starts each page in DCS 0x10 and 0x11 */
     size_t prefix_units;
     uint16_t units[SEPTETS_PER_PAGE]; /* the page being filled */
     size_t used;                      /* how many units that page has so far */

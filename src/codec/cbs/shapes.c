@@ -3,7 +3,7 @@
 
 #include <math.h>
 
-/* A 4-bit tag, a 10-bit length in octets that includes the header, and 2 spare bits. */
+/* A shape's header has a 4-bit tag, a 10-bit length in octets that includes the header, and 2 spare bits. */
 #define HEADER_BITS 16
 #define ANGLE_BITS 22
 #define POINT_BITS (2 * (size_t)ANGLE_BITS)

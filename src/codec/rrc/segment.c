@@ -34,8 +34,8 @@ static size_t message_bits(enum sib sib, bool first, struct segment_size octets)
 }
 
 /*
- * Sets *share, which points into `octets`, to the most octets (up to `most`) that keep the message within
- * `limit` bits.
+ * Sets *share, which is octets->text or octets->coordinates, to the most octets (up to `most`) that keep the
+ * segment's SI message within `limit` bits.
  */
 static void fill(enum sib sib, bool first, size_t limit, struct segment_size *octets, size_t *share,
                  size_t most)
@@ -71,8 +71,8 @@ static unsigned encode_primary(const struct payload *payload, size_t limit, stru
     struct rrc_segment segment = {.payload = *payload};
     size_t start = out->size;
     /*
-     * Leave out the security information if it does not fit. Phones ignore it, and the notification must be
-     * sent.
+     * Leave out the Warning Security Information if SIB10 has no room for it. Phones ignore it, and the
+     * notification must be sent.
      */
     if (limit < SIB10_WITH_SECURITY_BITS)
         segment.payload.body.size = 0;

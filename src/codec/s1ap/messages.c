@@ -25,7 +25,10 @@ static const struct ap_ie
     served_gummeis  = {105,   AP_SERVED_PLMN,     &asn_DEF_ServedGUMMEIs,              &s1ap_served,         AP_MEMBER(served), 0},
     message_id      = {111,   AP_MESSAGE_ID,      &asn_DEF_MessageIdentifier,          &ap_number,           AP_MEMBER(message_id), 0},
     serial          = {112,   AP_SERIAL,          &asn_DEF_SerialNumber,               &ap_number,           AP_MEMBER(serial), 0},
-    /* The Warning Area List is vital, because ignoring it would apply the request to every cell. */
+    /*
+     * A Warning Area List that is not understood rejects the request, which would otherwise apply to every
+     * cell.
+     */
     area            = {113,   AP_AREA,            &asn_DEF_WarningAreaList,            &ap_streamed_area,    AP_MEMBER(area), AP_IE_VITAL},
     period          = {114,   AP_PERIOD,          &asn_DEF_RepetitionPeriod,           &ap_number,           AP_MEMBER(period), 0},
     count           = {115,   AP_COUNT,           &asn_DEF_NumberOfBroadcasts,         &ap_number,           AP_MEMBER(count), 0},
@@ -48,7 +51,7 @@ static const struct ap_ie
     report_number   = {65002, AP_REPORT_NUMBER,   &asn_DEF_ReportNumber,               &ap_number,           AP_MEMBER(report_number), 0},
     status_list     = {65003, AP_STATUS,          &asn_DEF_WarningStatusList,          &ap_status_list,      AP_MEMBER(status), 0};
 
-/* Makes the slot of an optional IE that does not affect warnings. Its value is accepted and not read. */
+/* Lists an optional IE that does not affect warnings. Its value is accepted and not read. */
 #define UNUSED(number, criticality) {&(const struct ap_ie){.id = (number), .field = AP_UNUSED}, criticality, AP_OPTIONAL}
 
 static const struct ap_slot write_request[] = {

@@ -31,7 +31,7 @@ static const struct ap_ie
     cancelled       = {25,    AP_RESULTS,         &asn_DEF_SBcCancelledAreaList,     &ap_cancelled_sequence, AP_MEMBER(results), 0},
     indicate_stop   = {26,    AP_SEND_INDICATION, &asn_DEF_Indicator,                NULL,                   0, 0},
     stop_all        = {27,    AP_KILL_ALL,        &asn_DEF_Indicator,                NULL,                   0, 0},
-    /* The Global eNB ID is vital, because ignoring it would send the request to every eNB. */
+    /* A Global eNB ID that is not understood rejects the request, which would otherwise go to every eNB. */
     enb_id          = {28,    AP_ENB,             &asn_DEF_GlobalENBID,              &ap_enb_id,             AP_MEMBER(enb), AP_IE_VITAL},
     empty_enbs      = {29,    AP_EMPTY_ENBS,      &asn_DEF_SBcEmptyAreaList,         &ap_enb_list,           AP_MEMBER(empty_enbs), 0},
     restarted_cells = {30,    AP_CELLS,           &asn_DEF_IndicatedCells,           &ap_cell_list,          AP_MEMBER(cells), 0},
