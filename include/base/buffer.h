@@ -9,8 +9,8 @@
 struct buffer {
     uint8_t *data;   /* the first octet not yet drained */
     size_t size;     /* octets in use from `data` on */
-    size_t drained;  /* octets allocated before data */
-    size_t capacity; /* octets allocated from data on */
+    size_t drained;  /* octets already removed from the front, whose memory precedes `data` */
+    size_t capacity; /* octets allocated from `data` on */
     bool failed;     /* an append has failed; a caller can check this once, after many appends */
 };
 

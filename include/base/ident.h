@@ -60,7 +60,8 @@ struct enb_id {
 #define MAX_SI_BITS 2216 /* the largest SI message (TS 36.331 5.2.1.1) */
 
 /*
- * A cell's SI period, largest SI message and paging cycle. A member that is 0 takes the default of all cells.
+ * A cell's SI period, largest SI message and paging cycle. A member that is 0 takes the value that is
+ * configured for all cells.
  */
 struct timing {
     uint32_t si_period_ms, si_size_bits, paging_cycle_ms;
@@ -68,7 +69,7 @@ struct timing {
 
 /* The description of one cell, from the configuration or from the cell's eNB. */
 struct cell_spec {
-    uint64_t ecgi; /* a key: see key_of */
+    uint64_t ecgi; /* the PLMN in the upper 32 bits, and the cell identity in the lower */
     uint32_t tac;
     uint32_t eai_count;
     const uint64_t *eais; /* the emergency areas that the cell is in */
@@ -76,7 +77,7 @@ struct cell_spec {
     struct timing timing;
     uint32_t other_plmns[MAX_PLMNS_PER_CELL - 1]; /* the PLMNs in SIB1 besides the one in `ecgi` */
     uint8_t other_plmn_count;
-    bool stated;      /* the TAC and PLMNs come from the eNB's hello, and override the configuration */
+    bool stated;      /* the eNB itself gave the TAC and PLMNs, which override the configuration */
     bool tac_unknown; /* the cell is known only from saved warnings, and its eNB has not yet connected */
 };
 
@@ -85,7 +86,10 @@ static inline size_t cell_tai_count(const struct cell_spec *cell)
     return cell->tac_unknown ? 0 : 1U + cell->other_plmn_count;
 }
 
-/* Returns the key of the cell's nth TAI. A cell has one TAI for each of its PLMNs. */
+/*
+ * Returns the cell's nth TAI, with the PLMN in the upper 32 bits and the TAC in the lower. A cell has one TAI
+ * for each of its PLMNs.
+ */
 static inline uint64_t cell_tai(const struct cell_spec *cell, size_t nth)
 {
     return key_of(nth ? cell->other_plmns[nth - 1] : key_plmn(cell->ecgi), cell->tac);
@@ -101,13 +105,14 @@ extern const struct word area_form_words[];
 
 /* Adds a PLMN to a cell that has `count` PLMNs so far. Fails for a seventh PLMN, or one that is repeated. */
 bool cell_add_plmn(struct cell_spec *cell, size_t count, uint32_t plmn, struct error *error);
+/* Returns whether two cells have the same TAIs, in the same order. */
 bool cell_same_tais(const struct cell_spec *a, const struct cell_spec *b);
 
 /* Returns `own`, with each member that is 0 replaced by the same member of `shared`. */
 struct timing timing_or(struct timing own, struct timing shared);
 bool timing_equal(struct timing a, struct timing b);
 
-/* Returns whether the area lists this key. An empty area lists none. */
+/* Returns whether the area lists this cell, TAI or emergency area (see key_of). An empty area lists none. */
 bool area_has(const struct area *area, uint64_t key);
 
 /* Returns the length in bits of an eNB id of this `enum enb_type`. */
@@ -123,9 +128,10 @@ bool plmn_from_digits(const char *mcc, const char *mnc, uint32_t *plmn, struct e
 /* Reads a PLMN that is written as MCC-MNC, such as "001-01". */
 bool plmn_parse(const char *text, uint32_t *plmn, struct error *error);
 
+/* These return an identity as text: a PLMN as "001-01", an eNB as "001-01:0x19b", a TAI as "001-01:1". */
 struct label plmn_label(uint32_t plmn);
 struct label enb_label(const struct enb_id *enb);
 struct label key_label(enum area_form form, uint64_t key);
 
-/* Returns the area's first four entries, and how many more it has. */
+/* Returns a text with the area's first four entries and how many more it has, or "all cells". */
 struct label area_label(const struct area *area);

@@ -25,10 +25,12 @@ bool parse_seconds(const char *text, double max, msec *value, struct error *erro
 /* Reads a duration as parse_seconds does, but requires whole seconds. The value is in seconds. */
 bool parse_whole_seconds(const char *text, uint32_t min, uint32_t max, uint32_t *value, struct error *error);
 
-/* Reads one of the words, in any letter case, and gives its value. */
+/* Looks the text up in the table `words`, in any letter case, and stores the word's value. */
 bool parse_word(const char *text, const struct word *words, uint32_t *value, struct error *error);
 
-/* Reads one of the words if the text begins with a letter, and otherwise a number up to `max`. */
+/*
+ * Reads a name from the table `words` if the text begins with a letter, and otherwise a number up to `max`.
+ */
 bool parse_number_or_word(const char *text, uint32_t max, const struct word *words, uint32_t *value,
                           struct error *error);
 

@@ -58,15 +58,16 @@ struct payload {
 enum counter { COUNTER_EXACT, COUNTER_OVERFLOW, COUNTER_UNKNOWN };
 
 /*
- * What a status report says of a cell: that it has a count, that it is ready, or one of three causes of
- * failure. The causes are in the order of their enumeration in asn1/private.asn1.
+ * What a status report (pwsd's private extension of S1AP) says of a cell: that the cell has a broadcast
+ * count, that it is ready, or one of three causes of failure. The causes are in the order of their
+ * enumeration in asn1/private.asn1.
  */
 enum cell_outcome { CELL_COUNTED, CELL_READY, CELL_UNAVAILABLE, CELL_TABLE_FULL, CELL_NO_SUCH_WARNING };
 
-/* One cell of a response or a status report. */
+/* The result for one cell, in a Write-Replace Warning Response, a Kill Response or a status report. */
 struct cell_result {
     uint64_t ecgi;
-    uint64_t group;      /* the TAI or emergency area that it is listed under */
+    uint64_t group;      /* the TAI or emergency area under which the response lists the cell */
     uint16_t broadcasts; /* as on S1: 0 when unknown, 65535 after overflow */
     uint8_t counter;     /* enum counter */
     uint8_t outcome;     /* enum cell_outcome */

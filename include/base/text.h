@@ -1,4 +1,4 @@
-/* These functions read and write UTF-8, and make text from outside safe to show. */
+/* These functions read and write UTF-8, and make text from a peer or a file safe to show. */
 #pragma once
 
 #include "base/util.h"

@@ -25,7 +25,8 @@
 #define MIB (1024 * KIB)
 
 /*
- * A time or a duration in ms. It is signed, because a restored time can be earlier than the daemon's start.
+ * A time or a duration in ms. It is signed, because a time that was saved by an earlier run of the daemon can
+ * lie before the zero of the present run's clock.
  */
 typedef int64_t msec;
 #define NEVER INT64_MAX

@@ -18,7 +18,8 @@ const struct word enb_type_words[] = {
 const struct word area_form_words[] = {{"cell", AREA_CELLS}, {"tai", AREA_TAIS}, {"eai", AREA_EAIS}, {0}};
 
 /*
- * The bit position of each of a PLMN's six digits. Each octet holds its first digit low (TS 36.413 9.2.3.8).
+ * The bit position of each of a PLMN's six digits. Each octet has its first digit in the low four bits (TS
+ * 36.413 9.2.3.8).
  */
 static const unsigned digit_shifts[] = {16, 20, 8, 12, 0, 4};
 

@@ -1,4 +1,4 @@
-/* This file reads and writes UTF-8, and escapes text from outside. */
+/* This file reads and writes UTF-8, and escapes text that came from a peer or a file. */
 #include "base/text.h"
 
 #include <ctype.h>

@@ -1,4 +1,7 @@
-/* This file runs libpwsradio's subframe side without a daemon, for tests and benchmarks. */
+/*
+ * This file calls libpwsradio for each subframe, as an eNB would, but without a daemon, for tests and
+ * benchmarks.
+ */
 #include "busy_cell.h"
 
 #include "codec/rrc/sib1.h"

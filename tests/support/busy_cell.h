@@ -8,7 +8,10 @@
 
 struct pws_radio *busy_cell_create(void);
 
-/* Stands in for the library's thread: discards the finished segments, and fills each SIB's ring again. */
+/*
+ * Does the work of libpwsradio's socket thread: discards the finished segments, refills each SIB's queue of
+ * segments, and starts paging.
+ */
 void busy_cell_refill(struct pws_radio *radio);
 
 /* Asks for `count` subframes from `first` on, as an eNB would. Returns how many carried SI or paging. */

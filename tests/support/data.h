@@ -8,7 +8,7 @@
  */
 struct bytes vector(struct arena *arena, const char *name);
 
-/* Returns how many vectors that file has for a protocol, such as "s1ap". */
+/* Returns how many PDUs tests/data/encoded.tsv has for a protocol, such as "s1ap". */
 size_t vector_count(const char *protocol);
 
 struct bytes from_hex(struct arena *arena, const char *hex);

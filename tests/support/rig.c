@@ -1,4 +1,4 @@
-/* This file implements the rig of rig.h, with an SCTP backend that passes PDUs in memory. */
+/* This file runs a whole daemon inside a test's process, with an SCTP backend that passes PDUs in memory. */
 #include "rig.h"
 
 #include "io/os/loop.h"
@@ -106,7 +106,10 @@ struct config *rig_config(const struct rig *rig, unsigned cells, const char *mor
     return make_config(rig, cells, "enb: simulated", more);
 }
 
-/* Starts the daemon, and connects the MME. `attached` holds keys for an attached eNB, or is NULL. */
+/*
+ * Starts the daemon, and connects the MME. `attached` holds more keys for the configuration's `radio`
+ * section, if the test plays the eNB. If it is NULL, the daemon simulates the eNB.
+ */
 static void start(struct rig *rig, bool with_state, const char *attached)
 {
     char radio[128] = "enb: simulated";
@@ -157,7 +160,7 @@ void rig_stop(struct rig *rig)
     rmdir(rig->folder);
 }
 
-/* The rig that rig_reuse has started. It is stopped when the process exits. */
+/* The test daemon that rig_reuse has started. It is stopped when the process exits. */
 static struct rig *reused;
 
 static void stop_reused(void)

@@ -21,7 +21,7 @@ FLAGS = [
 
 
 def serve(daemon: Daemon) -> int:
-    """Starts `pwsctl web` for the daemon, and returns its port on 127.0.0.1. The lab ends the process."""
+    """Starts `pwsctl web` for the daemon, and returns its port on 127.0.0.1. It ends with the test."""
     port = daemon.lab.port()
     web = daemon.lab.spawn(
         "pwsctl", "--socket", daemon.folder / "control", "web", "--listen", f"127.0.0.1:{port}"

@@ -31,7 +31,7 @@ def lab():
 
 @pytest.fixture
 def own_network():
-    """Skips the test unless it has its own network, where it may change routes or listen everywhere."""
+    """Skips the test unless it has a network namespace, where it may change routes or listen everywhere."""
     if not os.environ.get("PWSD_OWN_NETWORK"):
         pytest.skip("no network namespace")
 

@@ -13,7 +13,7 @@ UNDO_HEADER = struct.Struct("3q")
 
 
 def undo(log: bytes, path: pathlib.Path) -> None:
-    """Applies an undo log backwards, which returns the file to what it held at its last sync."""
+    """Returns a file to what it held at its last sync. `log` has the old contents that faults.c saved."""
     entries, at = [], 0
     while at + UNDO_HEADER.size <= len(log):
         file_size, offset, size = UNDO_HEADER.unpack_from(log, at)
@@ -44,7 +44,10 @@ class Faults:
             file.write(struct.pack("i", value))
 
     def disk(self, state: str, files: str = "all") -> None:
-        """Sets the condition of the disk, for all files or for only the state's or only the record's."""
+        """Puts the disk in one of the conditions in DISKS.
+
+        `files` can limit this to the database of warnings ("state") or to the log of events ("record").
+        """
         self.put("files", FILES.index(files))
         self.put("disk", DISKS.index(state))
 
@@ -64,7 +67,7 @@ class Faults:
         self.put("fatal_write", nth)
 
     def reboot(self) -> None:
-        """Call this while the daemon is down. The next one finds another boot id, and no shared memory."""
+        """Simulates a reboot while the daemon is down: the boot id changes, and shared memory is lost."""
         self.boots += 1
         self.put("boots", self.boots)
         self.lab.remove_shared_memory()

@@ -45,7 +45,7 @@ T = TypeVar("T")
 
 
 def until(condition: Callable[[], T], patience: float = PATIENCE) -> T:
-    """Waits for something that happens in real time, such as a handshake."""
+    """Polls `condition` until its result is true, and returns that. Fails after `patience` seconds."""
     deadline = time.monotonic() + patience
     while not (result := condition()):
         assert time.monotonic() < deadline, "it did not happen in time"
@@ -66,7 +66,7 @@ def merged(base: Json, changes: Json) -> Json:
 
 
 class Process:
-    """A program that a test has started. Its output goes to a log file, and the lab ends it."""
+    """A program that a test has started. Its output goes to a log file. It is ended with the test."""
 
     def __init__(
         self,
@@ -185,7 +185,7 @@ class Lines:
         return line
 
     def drain(self) -> list[Json]:
-        """Returns every line that pwsd has sent so far. It sends a bad line, and reads up to the error."""
+        """Returns every line that pwsd has sent so far. It sends `{}`, and reads up to pwsd's error."""
         self.send()
         lines = []
         while 'needs a "type"' not in (line := self.receive()).get("error", ""):
@@ -344,7 +344,7 @@ class Lab:
                 continue
 
     def plan(self, manual: bool = True, **changes: Any) -> Daemon:
-        """Writes a daemon's configuration, and does not start it. `manual` selects the manual clock."""
+        """Writes a daemon's configuration, without starting it. With `manual`, only advance() moves time."""
         return Daemon(self, changes, manual)
 
     def daemon(self, manual: bool = True, **changes: Any) -> Daemon:
@@ -437,7 +437,7 @@ def network(
 
 
 def sbc_port(serve: Process) -> int:
-    """Returns the port on which a simulator that `network` started waits for CBCs."""
+    """Returns the SBc-AP port of a `pws-mme serve` process that network() started."""
     words = serve.popen.args
     assert isinstance(words, list)
     return int(words[words.index("--sbc-udp-port") + 1])
@@ -456,7 +456,7 @@ def open_state(lab: Lab) -> contextlib.closing[sqlite3.Connection]:
 
 
 def sql(lab: Lab, statement: str) -> list[Any]:
-    """Runs one statement on the state file, and returns its rows."""
+    """Runs one SQL statement on the daemon's database of ongoing warnings, and returns its rows."""
     with open_state(lab) as database:
         return database.execute(statement).fetchall()
 
@@ -473,7 +473,7 @@ def store_locked(lab: Lab) -> Iterator[None]:
 
 
 def stated(cell: int = A, **more: Any) -> Json:
-    """Returns one entry for the `radio` list of an eNB's hello."""
+    """Returns a cell's PLMNs, TAC and timing, as an eNB gives them in the `radio` list of its hello line."""
     return {"cell": cell, "plmns": ["001-01"], "tac": 1, "paging_cycle_ms": 320, **more}
 
 
@@ -489,7 +489,7 @@ def confirm(enb: Lines, lines: list[Json]) -> list[Json]:
 
 
 class Enb:
-    """Plays an eNB that is the clock for its own cells."""
+    """Plays an eNB on the radio socket. Its `tick` lines set the time by which pwsd schedules its cells."""
 
     def __init__(self, daemon: Daemon, *cells: Json, air_ms: int = 5000, ticks: bool = True) -> None:
         self.client, self.air_ms, self.step = Lines(daemon.folder / "radio"), air_ms, 10
@@ -505,9 +505,10 @@ class Enb:
         fails: Callable[[Json], Any] = lambda line: False,
         ignores: Callable[[Json], Any] = lambda line: False,
     ) -> list[Json]:
-        """Ticks for that long, and returns the lines that the daemon sent.
+        """Advances the eNB's clock by that long, and returns the lines that the daemon sent.
 
-        Each segment is reported as sent, unless `fails` or `ignores` picks it.
+        Each segment is reported as sent, except that `fails` picks those to report as failed, and `ignores`
+        picks those that get no report.
         """
         seen = []
         for _ in range(milliseconds // 80):

@@ -22,7 +22,7 @@ def u16(number: int) -> bytes:
 
 
 def pages(count: int) -> bytes:
-    """Returns Warning Message Contents that have `count` copies of PAGE's one page."""
+    """Returns Warning Message Contents that have `count` pages, each with the text "Test"."""
     return bytes([count]) + PAGE[1:] * count
 
 
@@ -216,9 +216,10 @@ UNAVAILABLE, FULL, NO_SUCH = "cell-unavailable", "table-full", "warning-does-not
 
 
 def report(data: bytes) -> tuple[int, dict[int, Union[int, str]]]:
-    """Reads a status report bit by bit, as asn1/private.asn1 defines it.
+    """Decodes a status report, pwsd's private S1AP message, as asn1/private.asn1 defines it.
 
-    Returns the report's number, and for each cell its count, a cause, or "ready".
+    Returns the report's number, and for each cell its broadcast count, a cause of failure, or "ready".
+    A count that is not exact is "overflow" or "unknown".
     """
     ies = parse(data).ies
     bits, at = "".join(f"{octet:08b}" for octet in ies[65003]), 0

@@ -28,8 +28,8 @@ struct faults {
     int32_t log_stalled;   /* while this is not 0, a write to standard error blocks */
     int32_t fatal_write;   /* the process is killed at this write or sync, counted from when it is set */
     int32_t boots;         /* each value gives the host another boot id and another time since boot */
-    int32_t files;         /* an enum files: those to which `disk` applies */
-    int32_t logs_unsynced; /* if this is not 0, undo logs are kept, so that a test can cut the power */
+    int32_t files;         /* an enum files: which files the fault in `disk` applies to */
+    int32_t logs_unsynced; /* if not 0, unsynced writes are logged, so that a power cut can undo them */
     int32_t suspended_s;   /* added to the time since boot, as when the host has been suspended */
 };
 
@@ -97,7 +97,10 @@ struct undo_header {
     int64_t file_size, offset, size;
 };
 
-/* Returns the name of a file's undo log, or an empty name if the file needs none. */
+/*
+ * Returns the name of the log of a file's unsynced changes (its undo log), or an empty name if the file needs
+ * none.
+ */
 static struct path undo_log_of(const char *path)
 {
     struct path log = {""};
@@ -107,7 +110,10 @@ static struct path undo_log_of(const char *path)
     return log;
 }
 
-/* Adds to a file's undo log what it now holds from `offset` on, up to `size` octets. */
+/*
+ * Saves up to `size` octets of a file, from `offset` on, so that a simulated power cut can undo the coming
+ * write.
+ */
 static void log_old_contents(int fd, int64_t offset, int64_t size)
 {
     struct stat status;
@@ -152,7 +158,7 @@ REPLACE(ssize_t, pwrite64, int fd, const void *data, size_t size, int64_t offset
     return syscall(SYS_pwrite64, fd, data, size, offset);
 }
 
-/* The lock file has a length and no contents, so syncing it needs no space. */
+/* pwsd's state.db.lock has a length and no contents, so syncing it needs no space. */
 REPLACE(int, fsync, int fd)
 {
     struct path path = path_of(fd);

@@ -47,7 +47,10 @@ static struct {
 int __real_setsockopt(int fd, int level, int name, const void *value, socklen_t size);
 int __wrap_setsockopt(int fd, int level, int name, const void *value, socklen_t size);
 
-/* The linker sends the transport's setsockopt calls here, so that STREAMS also limits the kernel's SCTP. */
+/*
+ * The linker sends the transport's setsockopt calls here, so that the command line's STREAMS also limits the
+ * kernel's SCTP.
+ */
 int __wrap_setsockopt(int fd, int level, int name, const void *value, socklen_t size)
 {
     struct sctp_initmsg init;

@@ -34,7 +34,7 @@ int usrsctp_listen(struct socket *socket, int backlog);
 /* Calls the C library's own function, in place of the one that this file defines. */
 #define LIBC(function) (__extension__(__typeof__(&(function))) dlsym(RTLD_NEXT, #function))
 
-/* The lock guards all of this, and every call into libusrsctp. */
+/* The one emulated SCTP socket. The lock guards all its members, and every call into libusrsctp. */
 static struct {
     pthread_mutex_t lock;
     atomic_int fd;            /* the descriptor that the program has for its SCTP socket; or -1 */
@@ -59,7 +59,7 @@ static int unlock_and_return(bool succeeded, int cause)
     return succeeded ? 0 : -1;
 }
 
-/* Lets the packet thread run for a moment. The lock must be held. */
+/* Lets the thread that feeds libusrsctp run for a moment. The lock must be held. */
 static void wait_for_packets(void)
 {
     pthread_mutex_unlock(&sctp.lock);
@@ -98,7 +98,9 @@ static void receive_packet(void)
     }
 }
 
-/* This thread feeds packets and time to libusrsctp, and wakes the program after each, in case data is ready.
+/*
+ * This thread gives libusrsctp each UDP packet, and runs its timers. After each step it wakes the program, in
+ * case a message is ready.
  */
 static void *run_packets(void *unused)
 {
@@ -173,7 +175,7 @@ int close(int fd)
     return LIBC(close)(fd);
 }
 
-/* Socket options are accepted and ignored, because library.c tunes the association. */
+/* Socket options are accepted and ignored, because src/io/sctp/library.c sets the association's options. */
 int setsockopt(int fd, int level, int name, const void *value, socklen_t size)
 {
     return is_emulated(fd) ? 0 : LIBC(setsockopt)(fd, level, name, value, size);

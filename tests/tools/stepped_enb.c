@@ -1,6 +1,6 @@
 /*
- * This program is an eNB for the soak that uses libpwsradio. It transmits only when it is told to, and does
- * the work of the library's thread itself, so that a run can be repeated exactly.
+ * This program is an eNB, built on libpwsradio, for the soak test. It transmits only when it is told to, and
+ * does the work of the library's socket thread itself, so that a run can be repeated exactly.
  *
  *   stepped_enb SOCKET CELL:TAC...
  *
@@ -32,7 +32,7 @@ static struct {
     struct pws_radio *radio;
     size_t count;
     uint64_t air_ms;
-    unsigned long loss_percent, largest_octets, refused_sib; /* set by `lose`, `largest` and `refuse` */
+    unsigned long loss_percent, largest_octets, refused_sib; /* set by lose, largest and refuse commands */
     bool disorder;
     struct carrier {
         const uint8_t *last_si; /* the last segment; a different pointer means a new SI window */
@@ -42,7 +42,10 @@ static struct {
     } carriers[MAX_CARRIERS];
 } enb;
 
-/* Returns whether `largest` or `refuse` denies a grant to the segment in the carrier's open SI window. */
+/*
+ * Returns whether the test's `largest` or `refuse` command denies a grant to the segment in the carrier's
+ * open SI window.
+ */
 static bool is_refused(size_t index, size_t octets)
 {
     const struct radio_cell *cell = &enb.radio->cells[index];
@@ -63,7 +66,10 @@ static void transmit(size_t index, uint64_t air_ms)
         pws_radio_sent(enb.radio, index);
 }
 
-/* Runs the library's link side until it has read all that the daemon sent. A reconnection is not delayed. */
+/*
+ * Does the work of libpwsradio's socket thread, until all that the daemon sent has been read. If the
+ * connection is down, the next call reconnects without the usual pause.
+ */
 static void take_turns(void)
 {
     struct link *link = &enb.radio->link;
