@@ -87,8 +87,8 @@ static enum progress take_input(struct reader *reader)
 }
 
 /*
- * Decides whether to go on waiting after `silent_s` seconds without input. A watcher may get no event for
- * hours, so it checks on a second connection that the daemon still answers.
+ * Decides whether to go on waiting after `silent_s` seconds without input. `pwsctl watch` may get no event
+ * for hours, so it checks on a second connection that the daemon still answers.
  */
 static bool is_worth_waiting(const struct call *call, unsigned silent_s, struct error *error)
 {

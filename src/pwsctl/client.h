@@ -19,7 +19,7 @@ typedef bool result_handler(void *context, const json_t *result, bool first, boo
 struct call {
     const char *socket; /* the path of the control socket */
     unsigned timeout_s; /* how long the daemon may send nothing; 0 means UNIX_PATIENCE_S */
-    bool watching;      /* for the verb `watch`: `handle` receives each event, and not the result */
+    bool watching;      /* for `pwsctl watch`: `handle` gets each live event, and not one result */
     result_handler *handle;
     void *context; /* passed to `handle` */
 };
@@ -27,7 +27,10 @@ struct call {
 /* Sends the request and blocks until the whole result has been handled. On failure it sets `error`. */
 bool client_call(const struct call *call, const json_t *request, struct error *error);
 
-/* The state of a request whose result is read step by step, by a caller that has other work in between. */
+/*
+ * The state of a control socket request whose result is read step by step, by a caller that has other work in
+ * between.
+ */
 struct reader {
     const struct call *call;
     struct error *error;
@@ -36,10 +39,10 @@ struct reader {
     struct buffer in;  /* received, and not yet handled */
     size_t scanned;    /* octets of `in` that have been searched for the end of a line or of a batch */
     size_t depth;      /* JSON brackets and braces that are open at `scanned` */
-    bool in_list;      /* the result is a list, so it is handled in batches */
+    bool in_list;      /* the result is a JSON list, which is parsed a batch of items at a time */
     bool in_string;    /* `scanned` is inside a JSON string */
     bool escaped;      /* the last octet scanned was a backslash that escapes the next */
-    bool continued;    /* the first batch has been handled */
+    bool continued;    /* the first batch of the list's items has been handled */
 };
 
 enum progress { WANTS_MORE, DONE, FAILED };
@@ -54,7 +57,10 @@ enum progress client_read(struct reader *reader);
 /* Frees the reader's resources. It must also be called if client_open failed. */
 void client_close(struct reader *reader);
 
-/* Returns a new reference to the whole result of a verb that has no arguments. On failure it returns NULL. */
+/*
+ * Sends the daemon a command (`verb`) that has no arguments, and returns a new reference to its whole result.
+ * On failure it sets `error` and returns NULL.
+ */
 json_t *client_get(const char *socket, const char *verb, struct error *error);
 
 /*

@@ -1,6 +1,6 @@
 /*
- * This file writes the record's events as CSV (RFC 4180) that a spreadsheet can open without an import
- * dialog.
+ * This file writes the daemon's record (its log of requests, warnings that ended, starts and stops) as CSV
+ * (RFC 4180) that a spreadsheet can open without an import dialog.
  */
 #include "record.h"
 
@@ -56,7 +56,10 @@ static void put_hex_cell(struct buffer *out, const json_t *cell)
     buffer_printf(out, "\"0x%llx\"", (unsigned long long)json_integer_value(cell));
 }
 
-/* Appends a list of cell identities. The list of an `ended` event holds objects, and is left out. */
+/*
+ * Appends a list of cell identities. In the event for a warning that ended, the list holds objects. That list
+ * is left out, because each of its cells gets its own row.
+ */
 static void put_hex_cells(struct buffer *out, const json_t *cells)
 {
     size_t count = json_is_integer(json_array_get(cells, 0)) ? json_array_size(cells) : 0;
@@ -109,7 +112,7 @@ static const char *const plain_columns[] = {
     "at_least",     "cells",    "why",        "until",  "version", "all",
 };
 
-/* These columns follow the plain ones. Each holds a JSON member in another form. */
+/* These CSV columns follow those of plain_columns. Each holds a JSON member in another form, such as hex. */
 static const struct {
     const char *name, *member;
     void (*put)(struct buffer *out, const json_t *value);
@@ -142,7 +145,7 @@ static void put_row(struct buffer *out, const json_t *event, const json_t *cell)
     put(out, "\r\n");
 }
 
-/* The byte order mark tells a spreadsheet that this is UTF-8. */
+/* The header line begins with a byte order mark, which tells a spreadsheet that the file is UTF-8. */
 void csv_append_header(struct buffer *out)
 {
     for (size_t i = 0; i < ARRAY_LEN(plain_columns); i++)
@@ -153,7 +156,8 @@ void csv_append_header(struct buffer *out)
 }
 
 /*
- * An `ended` event gets one row for each cell, because each cell has its own count. Other events get one row.
+ * The event for a warning that ended gets one row for each cell, because each cell has its own broadcast
+ * count. Other events get one row.
  */
 void csv_append_event(struct buffer *out, const json_t *event)
 {

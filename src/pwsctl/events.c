@@ -1,4 +1,7 @@
-/* This file prints the record as plain text: a line for each event, followed by its text and its counts. */
+/*
+ * This file prints the daemon's record (its log of requests, warnings that ended, starts and stops) as plain
+ * text: a line for each event, followed by the warning's text and broadcast counts.
+ */
 #include "record.h"
 
 #include "base/text.h"
@@ -38,7 +41,7 @@ static bool has_same_count(const json_t *a, const json_t *b)
            !strcmp(json_text(a, "counter"), json_text(b, "counter"));
 }
 
-/* Prints one line for each run of consecutive cells that have the same count. */
+/* Prints one line for each run of consecutive cells that have the same broadcast count. */
 static void print_counts(const json_t *cells)
 {
     for (size_t first = 0, end = 0; first < json_array_size(cells); first = end) {

@@ -22,7 +22,10 @@
 
 #define LONGEST_ADVANCE_S (10.0 * 365 * 86400)
 
-/* How long the daemon may take to answer these verbs. Other verbs have the default timeout. */
+/*
+ * How long the daemon may take to answer `pwsctl advance` and `pwsctl reload`. Other commands have the
+ * default timeout.
+ */
 #define ADVANCE_WITHIN_S 600
 #define RELOAD_WITHIN_S 20
 
@@ -160,7 +163,10 @@ static bool print_result(void *context, const json_t *result, bool first, bool l
     return !fflush(stdout);
 }
 
-/* The daemon has no verb `wait`, so the request is only read here, and is not sent. */
+/*
+ * Runs `pwsctl wait`. The daemon has no such command, so `request` only supplies the duration, and is not
+ * sent.
+ */
 static int wait_and_print(const struct arguments *arguments, struct printing *printing, const json_t *request)
 {
     struct error error;

@@ -1,4 +1,4 @@
-/* This file builds the overview from the results of several control socket verbs. */
+/* This file gathers the daemon's current state into one JSON object, from several control socket requests. */
 #include "overview.h"
 
 #include "base/keymap.h"
@@ -33,7 +33,9 @@ static bool take_cells(void *context, const json_t *cells, bool first, bool last
     return true;
 }
 
-/* The lowest and the highest of some counts. Both are -1 while there is none. */
+/*
+ * The lowest and the highest of a warning's broadcast counts in its cells. Both are -1 while there is none.
+ */
 struct range {
     json_int_t least, most;
 };
@@ -44,7 +46,10 @@ static void widen(struct range *range, json_int_t count)
     range->most = GREATER(range->most, count);
 }
 
-/* Adds the totals over a warning's cells, and then shortens its list of cells to the overview's limit. */
+/*
+ * Adds to a warning's JSON the range of its broadcast counts, and how many of its cells are failing or down.
+ * Then shortens its list of cells to OVERVIEW_MAX_CELLS.
+ */
 static void condense(json_t *warning, const struct keymap *down_cells)
 {
     json_t *cells = json_object_get(warning, "cells");

@@ -9,7 +9,10 @@
 
 #define AIR_SPEED_TOLERANCE_PERCENT 5
 
-/* A row is a problem while the number overview[group][key] is above 0. Its text is "NUMBER NOUNs WHAT". */
+/*
+ * Each row names a counter in the daemon's state, overview[group][key], that shows a problem if it is above
+ * 0. The problem's text is the number, the `noun` and `what`, as in "2 cells with no eNB".
+ */
 static const struct {
     const char *group, *key, *noun, *what, *remedy;
 } counted[] = {
@@ -56,7 +59,9 @@ static void add_peers(json_t *problems, const json_t *peers)
     }
 }
 
-/* The daemon reports no speed if it is an older version. */
+/*
+ * Adds a problem if the eNB's clock runs faster or slower than real time. An older daemon reports no speed.
+ */
 static void add_air_speed(json_t *problems, const json_t *stats)
 {
     json_int_t percent = json_whole(stats, "air_speed_percent");

@@ -1,4 +1,7 @@
-/* These functions serve `pwsctl record`: they parse its times, and print events as CSV or as plain text. */
+/*
+ * These functions serve `pwsctl record`, which lists past requests and warnings. They parse its times, and
+ * print events as CSV or as plain text.
+ */
 #pragma once
 
 #include "base/buffer.h"
@@ -16,9 +19,14 @@ bool parse_when(const char *text, msec now, msec *when, struct error *error);
 void csv_append_header(struct buffer *out);
 void csv_append_event(struct buffer *out, const json_t *event);
 
-/* A result_handler that prints events as CSV. It returns false if standard output cannot be written. */
+/*
+ * Prints one batch of the events for `pwsctl record` as CSV, after the header if it is the `first`. It
+ * returns false if standard output cannot be written.
+ */
 bool csv_print_events(void *unused, const json_t *events, bool first, bool last);
 
-/* A result_handler that prints events as plain text. It returns false if standard output cannot be written.
+/*
+ * Prints one batch of the events for `pwsctl record` as plain text. It returns false if standard output
+ * cannot be written.
  */
 bool show_events(void *unused, const json_t *events, bool first, bool last);

@@ -11,7 +11,7 @@
 
 #define SHORTEST_SLEEP_MS 2
 #define LONGEST_SLEEP_MS 100
-#define SLEEPS_PER_REMAINDER 4 /* so that air time of up to 4 times real speed is not overshot */
+#define SLEEPS_PER_REMAINDER 4 /* so that a clock of up to 4 times real speed is not overshot */
 
 static bool read_time(const char *socket, msec *now, struct error *error)
 {

@@ -1,12 +1,14 @@
-/* This header declares `pwsctl wait`, which keeps a script in time with a radio that is faster or slower than
- * us. */
+/*
+ * This header declares `pwsctl wait`, which keeps a script in time with an eNB whose clock runs faster or
+ * slower than real time.
+ */
 #pragma once
 
 #include "base/error.h"
 
 /*
- * Waits until the daemon's displayed time has moved by `duration_ms`, and stores that time in `reached`. The
- * displayed time follows an eNB that ticks, and otherwise the daemon's host or manual clock. Returns false
- * and sets `error` if the daemon stops answering or restarts.
+ * Waits until the daemon's clock (`time_ms` in its stats) has moved by `duration_ms`, and stores that clock's
+ * time in `reached`. The clock follows an eNB that reports its own time, and otherwise the daemon's monotonic
+ * or manual clock. Returns false and sets `error` if the daemon stops answering or restarts.
  */
 bool wait_for_air(const char *socket, msec duration_ms, msec *reached, struct error *error);
