@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-#define MAX_ROWS 4096 /* twice what the most eNBs can have outstanding */
+#define MAX_ROWS 4096 /* twice the 256 unanswered requests that each of 8 eNBs may have */
 #define MAX_OCTETS (16 * MIB)
 
-/* What precedes each PDU. The store's memory copy holds these as they are, so the layout must not change. */
+/* What precedes each PDU. A later pwsd may read this from shared memory, so the layout must not change. */
 struct header {
     uint64_t run, id;
     uint64_t size;

@@ -9,11 +9,11 @@
 #include "base/buffer.h"
 
 struct answer_row {
-    uint64_t run, id; /* the request, as the eNB's `s1-open` and `s1-pdu` lines identify it */
-    struct bytes pdu;
+    uint64_t run, id; /* which start of which eNB passed the request on, and its number for the request */
+    struct bytes pdu; /* the encoded S1AP response */
 };
 
-/* A zeroed struct is an empty list. */
+/* The S1AP responses that eNBs have not confirmed yet. A zeroed struct is an empty list. */
 struct answers {
     struct buffer rows; /* oldest first, packed by answer_row_append */
     uint64_t changes;   /* rises with each change, so that the store can tell when to save the list */
@@ -31,8 +31,8 @@ bool answer_row_take(struct bytes *rows, struct answer_row *row);
  */
 bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu);
 
-/* Returns the answer to that request, or no octets. The octets last until the list next changes. */
+/* Returns the answer to an eNB's request `id`, or no octets. The octets last until the list next changes. */
 struct bytes answers_find(const struct answers *answers, uint64_t run, uint64_t id);
 
-/* Removes the answers of this run up to request `id`, which the eNB has confirmed. */
+/* Removes the answers that the eNB identified by `run` has confirmed: those up to request `id`. */
 void answers_confirm(struct answers *answers, uint64_t run, uint64_t id);

@@ -4,8 +4,8 @@
 #include "io/os/clock.h"
 
 #define SPEED_INTERVAL_MS 5000
-#define SHORTEST_SPEED_SPAN_MS                                                                               \
-    2000 /* over less time, the jitter of the ticks would look like a wrong speed */
+/* The eNB's clock speed is not measured over less time than this, as jitter would distort the result. */
+#define SHORTEST_SPEED_SPAN_MS 2000
 
 void clock_init(struct clock *clock, bool manual)
 {

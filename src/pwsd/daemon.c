@@ -78,7 +78,7 @@ static bool start_metrics(struct daemon *daemon, struct error *error)
 
 static bool start_s1(struct daemon *daemon, struct error *error)
 {
-    /* If s1.through_enb stands alone, the transport opens no socket, so the kernel need not have SCTP. */
+    /* With neither s1.listen nor s1.connect, no socket is opened, so the kernel need not have SCTP. */
     const struct s1_config *config = &daemon->config->s1;
     uint32_t wanted = config->listen.enabled || config->connect.count ? config->transport : TRANSPORT_UDP;
     daemon->transport =

@@ -7,5 +7,8 @@
 struct daemon *daemon_create(struct ev_loop *loop, struct config *config,
                              const struct daemon_options *options, struct error *error);
 
-/* Clears the SIBs, saves exact counts, and shuts the associations down. Returns false if the save failed. */
+/*
+ * Takes the warning SIBs off the air, saves exact broadcast counts, shuts the associations down, and frees
+ * the daemon. Returns false if the save failed.
+ */
 bool daemon_destroy(struct daemon *daemon);

@@ -24,7 +24,7 @@ struct disk_hooks {
     void *context;
 };
 
-/* The owner may read `state` and `failures`. The other fields belong to disk.c. */
+/* A thread that runs one disk write (job) at a time. Its owner may read only `state` and `failures`. */
 struct disk {
     enum disk_state state;
     unsigned failures; /* jobs that have failed since the last one that succeeded */
@@ -44,10 +44,13 @@ bool disk_open(struct disk *disk, struct ev_loop *loop, struct disk_hooks hooks)
  */
 bool disk_close(struct disk *disk);
 
-/* Starts a job, which the disk must not be busy for. The job's data is the thread's until `done`. */
+/*
+ * Runs hooks.work on the thread. Call it only if disk_is_busy is false. Until hooks.done is called, only the
+ * thread may touch the data that hooks.work uses.
+ */
 void disk_start(struct disk *disk);
 
-/* Blocks the loop until no job runs, and calls `done` as usual. Returns false if `seconds` pass first. */
+/* Blocks until any running hooks.work has ended, and calls hooks.done. Returns false after `seconds`. */
 bool disk_finish(struct disk *disk, double seconds);
 
 static inline bool disk_is_busy(const struct disk *disk)

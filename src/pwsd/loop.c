@@ -1,5 +1,6 @@
 /*
- * This file runs the end of each turn of the loop: it distributes the table's events and sets the next timer.
+ * This file runs the end of each turn of the loop: it distributes the warning table's events and sets the
+ * next timer.
  */
 #include "loop.h"
 

@@ -39,10 +39,9 @@ struct daemon {
     struct event_log *event_log;
     struct stats stats;
 
-    ev_prepare turn_end; /* runs at the end of each turn, before the loop sleeps */
-    ev_timer
-        wheel_timer;     /* wakes the loop for the earliest deadline of the timer wheel or the radio socket */
-    msec wheel_timer_at; /* the host time for which wheel_timer is set, or NEVER */
+    ev_prepare turn_end;  /* runs at the end of each turn, before the loop sleeps */
+    ev_timer wheel_timer; /* wakes the loop at daemon_loop_deadline */
+    msec wheel_timer_at;  /* the host time for which wheel_timer is set, or NEVER */
 };
 
 /* Initialises the daemon's clock and the loop's watchers, without starting them. */

@@ -12,7 +12,8 @@
 #define STEPS_PER_TURN 1000
 #define READER_BACKLOG (256 * KIB) /* the clock waits while radio clients have this much unread */
 #define LONG_WAIT_MS 1000          /* how long the clock waits for clients that make no progress */
-#define SHORT_WAIT_MS 20 /* used after a wait has timed out, as when the eNB's script itself runs pwsctl */
+/* How long the clock waits once a wait has timed out. A scripted eNB cannot read while it runs pwsctl. */
+#define SHORT_WAIT_MS 20
 
 struct manual_clock {
     struct ev_loop *loop;
@@ -21,7 +22,7 @@ struct manual_clock {
     const struct radio *radio;
     msec target;        /* the host time at which the clock stops */
     unsigned steps;     /* steps made in this turn of the loop */
-    bool running;       /* an advance is in progress */
+    bool running;       /* a `pwsctl advance` is in progress */
     bool given_up;      /* a wait has timed out, so this advance does not wait for clients again */
     bool waiting;       /* the clock is waiting for radio clients */
     msec longest_wait;  /* LONG_WAIT_MS or SHORT_WAIT_MS */
@@ -63,7 +64,7 @@ msec manual_clock_extend(struct manual_clock *manual, msec by)
 static bool must_wait(struct manual_clock *manual)
 {
     struct radio_stats radio = radio_stats(manual->radio);
-    /* Do not wait for an eNB that sends ticks, because its confirmations do not depend on the host time. */
+    /* Do not wait for an eNB that has its own clock: its confirmations do not depend on the host time. */
     bool awaited = table_awaits_confirmation(manual->table) && !radio.has_clock;
     if (manual->given_up || (radio.backlog < READER_BACKLOG && !awaited)) {
         if (manual->waiting)

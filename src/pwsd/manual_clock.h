@@ -3,7 +3,7 @@
 
 #include "radio/radio.h"
 
-/* Returns NULL without memory. */
+/* Creates the module that moves `clock` for `pwsctl advance`. Returns NULL without memory. */
 struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clock, const struct table *table,
                                          const struct radio *radio);
 void manual_clock_destroy(struct manual_clock *manual);
@@ -12,10 +12,10 @@ void manual_clock_destroy(struct manual_clock *manual);
 msec manual_clock_extend(struct manual_clock *manual, msec by);
 
 enum manual_step {
-    CLOCK_STOPPED, /* no advance is in progress, or the loop must serve its sockets first */
+    CLOCK_STOPPED, /* no `pwsctl advance` is in progress, or the loop must serve its sockets first */
     CLOCK_MOVED,   /* the clock has made one step */
     CLOCK_ARRIVED, /* the advance is complete */
 };
 
-/* Moves the clock to `deadline`, or to the end of the advance if that is earlier. */
+/* Moves the clock to `deadline`, or to the time that `pwsctl advance` asked for if that is earlier. */
 enum manual_step manual_clock_step(struct manual_clock *manual, msec deadline);

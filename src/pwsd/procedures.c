@@ -65,7 +65,7 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
 
 /*
  * Queues the response, and starts saving the state and the record. The response is sent once both are saved.
- * It is queued before the commit starts, because the answer to a request through the eNB is saved too.
+ * It is queued before the commit starts, because with s1.through_enb the commit saves the response too.
  */
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
@@ -221,7 +221,8 @@ void rx_warning_request(void *context, struct peer *peer, const struct ap_messag
                         const struct ap_verdict *verdict)
 {
     /*
-     * Due reports go first, because this request may start a new warning with an old identifier and serial.
+     * Status reports that are due are sent first, because this request may start a new warning with an old
+     * identifier and serial.
      */
     tx_due_reports(context);
     if (request->kind == AP_WRITE_REQUEST)

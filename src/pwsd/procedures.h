@@ -5,7 +5,7 @@
 #include "monitor/request_log.h"
 #include "monitor/stats.h"
 
-/* The parts of the daemon that a request involves. The procedures own only `reports`. */
+/* The modules of the daemon that a request involves. The procedures own only `reports`. */
 struct procedures {
     const struct config *config;
     const struct clock *clock;
@@ -23,7 +23,9 @@ struct procedures {
 void rx_warning_request(void *context, struct peer *peer, const struct ap_message *request,
                         const struct ap_verdict *verdict);
 
-/* Adds a refused request to the record. This is s1_hooks.faulty_request, with the same context. */
+/*
+ * Adds a refused request to the record of events. This is s1_hooks.faulty_request, given a struct procedures.
+ */
 void note_faulty_request(void *context, struct peer *peer, const struct ap_message *request,
                          const struct ap_verdict *verdict);
 

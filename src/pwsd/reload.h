@@ -3,18 +3,21 @@
 
 #include "config/config.h"
 
+/* The result of reading the configuration file again. */
 struct reload {
-    uint64_t number;       /* this result answers all requests up to this number */
+    uint64_t number;       /* it answers every reloader_request that returned this number or less */
     struct config *config; /* the caller must free it; NULL if the file is faulty, and `error` says why */
     struct error error;
 };
 
-/* Returns NULL if there is no memory, or the thread cannot be started. */
+/* Starts a thread for reading the configuration file at `path`. Returns NULL without memory or a thread. */
 struct reloader *reloader_create(struct ev_loop *loop, const char *path);
 void reloader_destroy(struct reloader *reloader);
 
-/* Asks for the file to be read again, and returns the request's number. */
+/* Asks for the configuration file to be read again, and returns the request's number. */
 uint64_t reloader_request(struct reloader *reloader);
 
-/* Takes the result of a finished reading. Returns false if none is ready. */
+/*
+ * If the thread has finished reading the configuration file, moves the result to `reload` and returns true.
+ */
 bool reloader_take(struct reloader *reloader, struct reload *reload);

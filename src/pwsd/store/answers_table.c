@@ -1,4 +1,4 @@
-/* This file saves and loads the table `answers`, which holds the list that pwsd/answers.h describes. */
+/* This file saves and loads the S1 responses that an eNB may ask for again (see pwsd/answers.h). */
 #include "database.h"
 
 static int put_answer(sqlite3_stmt *put, const struct answer_row *row)

@@ -1,4 +1,4 @@
-/* This file copies contents, parts and areas out of the table, as rows to be saved. */
+/* This file copies warnings, their progress in each cell, and the cells' areas into rows to be saved. */
 #include "changes.h"
 
 #include <string.h>

@@ -107,7 +107,7 @@ bool database_open(struct database *database, struct found *found)
     return true;
 }
 
-/* Opens the file for writing. Its schema is checked again, because the start may not have been able to. */
+/* Opens the file for writing. Its schema is checked again, as it may have been unreadable earlier. */
 static int connect_to_write(struct database *database, int *version)
 {
     files_watch(database);

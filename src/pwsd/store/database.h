@@ -34,6 +34,7 @@ enum {
     STATEMENTS
 };
 
+/* The SQLite file that holds the ongoing warnings, and its lock file. */
 struct database {
     char path[PATH_MAX];   /* absolute, and without symbolic links */
     int lock;              /* the descriptor of PATH.lock while the lock is held, or -1 */
@@ -45,11 +46,11 @@ struct database {
     struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
 
-/* The saved state, as a start finds it. */
+/* The saved warnings that pwsd finds when it starts. */
 struct found {
     struct changes in_file;   /* its run.database also says whether the file was absent or unreadable */
-    struct changes in_memory; /* the memory copy; its `whole` is false if there is none */
-    enum run_status status;
+    struct changes in_memory; /* the copy in shared memory; its `whole` is false if there is none */
+    enum run_status status;   /* how the previous run ended, according to the lock file */
 };
 
 /* files.c */
@@ -63,10 +64,15 @@ enum lock_outcome { LOCK_TAKEN, LOCK_FAILED, LOCK_IN_USE };
 enum lock_outcome lock_take(struct database *database, bool to_write);
 void lock_drop(struct database *database);
 
-/* Reads the run status. With no lock file it is RUN_STOPPED, and after any other error RUN_STARTED. */
+/*
+ * Reads from the lock file how far the database can be trusted. Returns RUN_STOPPED if there is no lock file,
+ * and RUN_STARTED after any other error.
+ */
 enum run_status lock_read_status(const struct database *database);
 
-/* Sets and syncs the run status. A failure is ignored, because the caller has no other way to save it. */
+/*
+ * Stores `status` in the lock file, and syncs it. A failure is ignored, as there is nowhere else to save it.
+ */
 void lock_set_status(const struct database *database, enum run_status status);
 
 /* Makes database->watcher report deletions. If that fails, the next commit still notices a deletion. */
@@ -75,7 +81,10 @@ void files_watch(const struct database *database);
 /* Returns whether the open database, its write-ahead log and the lock file still have their names. */
 bool files_are_in_place(const struct database *database);
 
-/* After some files were deleted, removes what must not be reused, and makes the folder again if necessary. */
+/*
+ * Prepares for a new database after one of the state's files was deleted. It removes a write-ahead log whose
+ * database is gone, releases a deleted lock file, and creates the folder again if necessary.
+ */
 void files_begin_afresh(struct database *database);
 
 /* database.c */
@@ -86,28 +95,31 @@ void files_begin_afresh(struct database *database);
  */
 bool database_open(struct database *database, struct found *found);
 
-/* Saves and syncs the changes, and updates the run status. On failure, returns false with database->error. */
+/*
+ * Saves and syncs the changes, and notes in the lock file whether the database can be trusted. On failure,
+ * returns false and sets database->error.
+ */
 bool database_write(struct database *database, struct changes *changes);
 void database_close(struct database *database);
 
 /* resume.c */
 
-/* The saved state that a start has chosen to resume. */
+/* The saved warnings that pwsd has chosen to resume at start-up. */
 struct resumption {
-    struct changes *state; /* either found.in_file or found.in_memory */
+    struct changes *state; /* points into struct found: the rows from the file, or from shared memory */
     bool clean;            /* nothing has gone on air since it was saved, so its counts are exact */
     bool missed_a_kill;    /* it may hold a killed warning, so none of its warnings is resumed */
 };
 
-/* Chooses between the database and the memory copy. */
+/* Chooses whether to resume from the database, or from the copy that the last run left in shared memory. */
 struct resumption resume_choose(struct found *found, const struct memory_copy *copy);
 
-/* Appends a struct cell_spec for each cell that has warnings, with any TAC and PLMNs that its eNB stated. */
+/* Appends a struct cell_spec for each cell that has warnings, with any TAC and PLMNs that its eNB gave. */
 void resume_list_cells(const struct changes *state, struct buffer *cells);
 
 /*
- * Puts the warnings into the table, and logs what became of them. After a crash, the last run may have lived
- * for up to `heartbeat_ms` after its last save.
+ * Puts the saved warnings into the warning table, and logs what became of them. `heartbeat_ms` is the longest
+ * time between saves: after a crash, pwsd may have been running for that long after its last save.
  */
 void resume_warnings(const struct store_setup *setup, struct resumption chosen, msec now, msec heartbeat_ms);
 
@@ -124,7 +136,7 @@ int schema_create(sqlite3 *sqlite);
 /* Makes a database of schema 1 look like one of schema 2 to this connection, without writing to it. */
 int schema_1_present_as_2(sqlite3 *sqlite);
 
-/* Appends the rows of schema 1's table `history`, if there is one, to a queue of the record's entries. */
+/* Converts schema 1's table `history` (of ended warnings), if any, to record entries, and appends them. */
 int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries);
 
 /* Sets `boot_id` and `booted` from PATH.boot, where schema 1 kept them. Without that file, does nothing. */
@@ -138,8 +150,8 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
 
 /* answers_table.c. `rows` are packed by answer_row_append. */
 
-/* Replaces the rows of the table `answers`. Call it within a transaction. */
+/* Replaces the saved S1 responses that an eNB may ask for again. Call it within a transaction. */
 int answers_table_save(sqlite3 *sqlite, struct bytes rows);
 
-/* Appends the table's rows. A file of an earlier release has no such table, which is not a fault. */
+/* Appends the saved S1 responses to `rows`. A file of an earlier release has none, which is not a fault. */
 int answers_table_load(sqlite3 *sqlite, struct buffer *rows);

@@ -87,7 +87,7 @@ bool files_are_in_place(const struct database *database)
     return !moved && lock_is_in_place(database) && !access(path_with(database->path, "-wal").text, F_OK);
 }
 
-/* A write-ahead log fits only the database that it was written for, so it must not outlive that database. */
+/* Deletes the write-ahead log if its database is gone, because SQLite would replay it into the new file. */
 void files_begin_afresh(struct database *database)
 {
     struct path path = path_with(database->path, "");

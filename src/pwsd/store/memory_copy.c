@@ -15,7 +15,7 @@
 /* This number goes into the segment's name, so that a pwsd with another layout of rows finds no copy. */
 #define ROW_FORMAT 2
 
-/* The contents of a segment. Its first fields are those of struct memory_copy. */
+/* The layout of the shared memory segment. `name`, `stamp` and `parent` are as in struct memory_copy. */
 struct image {
     uint64_t name;
     _Atomic uint64_t stamp; /* written last, so it is 0 while the image is incomplete */

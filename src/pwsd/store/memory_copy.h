@@ -8,19 +8,27 @@
 #include "base/error.h"
 #include "changes.h"
 
+/* A copy of the saved warnings in System V shared memory, which stands in for a database that fails. */
 struct memory_copy {
-    uint64_t name;   /* a hash of the database's path, from which the segments' keys are made */
-    int segment;     /* the shared memory segment that holds the copy, or -1 if there is none */
-    unsigned slot;   /* 0 or 1: which of the two keys the segment has. The next copy takes the other */
-    uint64_t stamp;  /* the run.stamp of the state that was last copied */
-    uint64_t parent; /* the id of the database that the copy brings up to date, or that it replaces */
+    uint64_t name;  /* a hash of the database's path, from which the segments' keys are made */
+    int segment;    /* the shared memory segment that holds the copy, or -1 if there is none */
+    unsigned slot;  /* 0 or 1: which of the two keys the segment has. The next copy takes the other */
+    uint64_t stamp; /* the number of the save that wrote the copy; later saves have higher numbers */
+    /*
+     * The random id inside the database file that was on disk when the copy was made. If the next start finds
+     * an unrelated database, someone has exchanged the file, and the copy is ignored.
+     */
+    uint64_t parent;
 };
 
-/* Looks for a copy of the database at `path`. If there is one, reads it into `held` and sets held->whole. */
+/*
+ * Looks in shared memory for a copy of the database at `path`. If there is one, reads it into `held` and sets
+ * held->whole.
+ */
 void memory_copy_open(struct memory_copy *copy, const char *path, struct changes *held);
 
-/* Replaces the copy with `whole`. On failure, returns false with `error` set, and the old copy stays. */
+/* Writes `whole` to shared memory. On failure, returns false with `error` set, and the old copy stays. */
 bool memory_copy_write(struct memory_copy *copy, const struct changes *whole, struct error *error);
 
-/* Deletes the copy, if there is one. */
+/* Deletes the copy from shared memory, if there is one. */
 void memory_copy_remove(struct memory_copy *copy);

@@ -1,4 +1,4 @@
-/* This file decides which saved state a start resumes, and puts that state into the table. */
+/* This file decides which saved state pwsd resumes at start-up, and puts it into the warning table. */
 #include "database.h"
 
 #include "base/keymap.h"
@@ -12,9 +12,9 @@
 #define LONG_AGO_MS SECONDS(1000LL * 86400) /* a downtime that is longer than any resume_within_s */
 
 /*
- * The memory copy is used if it is newer than the file and descends from it: that is, if the run that made
- * the copy was saving to this file, or would have replaced this file with its first save. A copy is therefore
- * ignored when someone has deleted or exchanged the database.
+ * The copy in shared memory is used if it is newer than the file and descends from it: that is, if the
+ * process that made the copy was saving to this file, or would have replaced this file with its first save. A
+ * copy is therefore ignored when someone has deleted or exchanged the database.
  */
 struct resumption resume_choose(struct found *found, const struct memory_copy *copy)
 {
@@ -28,7 +28,8 @@ struct resumption resume_choose(struct found *found, const struct memory_copy *c
     if (copy_descends && (!is_same || held->stamp > file->stamp))
         return (struct resumption){&found->in_memory, held->clean, false};
     /*
-     * A file that is newer than its copy has missed no Kill, even if a crash kept the status from saying so.
+     * A file that is newer than its copy has missed no Kill, even if a crash left RUN_MISSED_KILL in the lock
+     * file.
      */
     return (struct resumption){&found->in_file, file->clean && found->status == RUN_STOPPED,
                                found->status == RUN_MISSED_KILL && !copy_descends};
@@ -111,7 +112,7 @@ static struct saved_table rebase(struct resumption chosen, bool manual_clock, ms
     return saved;
 }
 
-/* Logs each endless warning that resumes. If its Kill was sent while pwsd was down, it would never end. */
+/* Logs each resumed warning that runs until killed, since its Kill may have come while pwsd was down. */
 static void name_endless_warnings(const struct table *table)
 {
     struct log_limit limit = {.burst = 200};

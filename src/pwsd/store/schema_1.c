@@ -22,7 +22,7 @@ int schema_1_present_as_2(sqlite3 *sqlite)
     return sql_run(sqlite, views);
 }
 
-/* The entry that is being built from the history's rows for one request and one end reason. */
+/* Builds a record entry from the rows of the old table `history` that share a request and an end reason. */
 struct moving {
     struct buffer *entries; /* the queue of finished entries */
     struct entry entry;

@@ -18,15 +18,17 @@
 #include <unistd.h>
 
 #define PENDING_LIMIT (64 * MIB) /* beyond this many octets of changes, the whole state is saved instead */
-#define COUNTS_PER_COMMIT (12 * KIB) /* counts are saved in batches, because no response waits for them */
-#define SLOWEST_DISK (10 * MIB)      /* octets a second; it sets how long a stop waits for a large save */
+/* Broadcast counts are saved in batches of this many octets, because no S1 response waits for them. */
+#define COUNTS_PER_COMMIT (12 * KIB)
+#define SLOWEST_DISK (10 * MIB) /* octets a second; it sets how long a stop waits for a large save */
 #define LONGEST_HEARTBEAT_MS 30000
-#define COUNTS_EVERY_MS 20000 /* with the heartbeat, this keeps every saved count under a minute old */
+#define COUNTS_EVERY_MS 20000 /* how long a changed broadcast count may wait before a save is due */
 #define FIRST_SAVE_WITHIN_S 0.5
 #define LAST_SAVE_WITHIN_S 10.0
 
 /*
- * The mode says where changes are saved, and what a response waits for.
+ * The mode says where changes are saved, and what a response waits for. While the file fails, the state is
+ * copied to shared memory (the memory copy). The run status is a note in the lock file.
  *
  * From            To       When
  * the start       UNREAD   the file exists and cannot be read
@@ -53,15 +55,15 @@ enum scope {
 struct store {
     struct store_setup setup;
     enum store_mode mode;
-    struct found found;       /* its rows are freed by store_resume */
-    struct resumption chosen; /* points into `found` */
+    struct found found;       /* the saved state as read at start-up; store_resume frees its rows */
+    struct resumption chosen; /* which state of `found` is resumed: the file's or shared memory's */
     bool history_is_moved;    /* the record has saved the history of a file of schema 1, if there was any */
-    struct run run;           /* this run, as of the last save */
+    struct run run;           /* this process's clocks and counters, as of the last save */
     uint64_t commits, faults;
 
     struct changes pending; /* changes that no save has been given yet */
     enum scope scope;
-    struct span record_gap; /* what record_missing returned for the last save that was planned */
+    struct span record_gap; /* the times of the events that the record lacks, as last noted for saving */
     uint64_t answers_saved; /* answers.changes, as of the last save to the file that was started */
     bool save_due;          /* a save is wanted although no response waits for it */
     msec last_turn;         /* host time of the last store_commit */
@@ -72,13 +74,13 @@ struct store {
     struct memory_copy copy;
     struct log_limit copy_failures; /* limits the log's lines about a memory copy that cannot be written */
 
-    /* Tickets (see store.h) */
+    /* Tickets: sequence numbers of changes and requests. A response waits until its ticket is saved. */
     uint64_t ticket;      /* the latest ticket */
     uint64_t last_change; /* of the latest change that a response must wait for */
     uint64_t last_ending; /* of the latest ending of a warning, for any reason */
     uint64_t last_kill;   /* of the latest Kill or replacement that may concern a warning in the file */
     uint64_t in_file;     /* the latest that the file has */
-    uint64_t committed;   /* the latest that the file or the memory copy has */
+    uint64_t committed;   /* the latest that the file or the copy in shared memory has */
 
     /* The save that is under way. While the disk is busy, only its thread uses `database` and `writing`. */
     struct disk disk;
@@ -88,7 +90,7 @@ struct store {
     double writing_s;        /* how long the save may need on a slow disk, because of its size */
 };
 
-/* Returns the interval of the saves by which a start after a crash can tell how long pwsd was down. */
+/* Returns the interval of the periodic saves, whose times show after a crash how long pwsd was down. */
 static msec heartbeat_ms(const struct store *store)
 {
     msec limit = SECONDS(table_settings(store->setup.table)->resume_within_s);
@@ -118,7 +120,7 @@ void store_observe(struct store *store, const struct event *event)
 /*
  * A Kill may have been meant for any warning that has ended and is still in the file, even for one that had
  * completed by itself. If there is such a warning, the response must wait until the file has its ending, or
- * until the run status keeps the file from being resumed.
+ * until the lock file says that the file must not be resumed.
  */
 void store_note_kill(struct store *store)
 {
@@ -139,7 +141,7 @@ void store_note_request(struct store *store)
     }
 }
 
-/* Counts a failure of the disk. The first of a series is logged, and makes the memory copy due. */
+/* Counts a failure of the disk. The first of a series is logged, and starts saving to shared memory. */
 static void note_fault(struct store *store, const char *why)
 {
     store->faults++;
@@ -157,7 +159,7 @@ static void on_stalled(void *store)
     note_fault(store, DISK_STALL_REASON);
 }
 
-/* Logs that a damaged file has been set aside, if one has been since the last call. Returns whether so. */
+/* If a damaged database has been renamed since the last call, logs that and returns true. */
 static bool note_set_aside(struct store *store)
 {
     if (!*store->database.set_aside.text)
@@ -183,7 +185,7 @@ static void note_saved(struct store *store)
     store->in_file = store->writing_ticket;
     store->committed = GREATER(store->committed, store->in_file);
     store->copy.parent = store->run.database;
-    /* A memory copy that was made during the save is newer than the file, and must stay for one more save. */
+    /* A shared memory copy made during the save is newer than the file, and must stay for one more save. */
     if (store->writing.run.stamp > store->copy.stamp)
         memory_copy_remove(&store->copy);
     else
@@ -204,7 +206,7 @@ static void on_file_written(void *context, bool succeeded)
     changes_clear(&store->writing);
 }
 
-/* Gives the changes the next stamp, and the present time on each clock. */
+/* Gives the changes the next save number, and the present time on each clock. */
 static void stamp(struct store *store, struct changes *changes, msec now)
 {
     store->run.stamp++;
@@ -248,7 +250,7 @@ static void start_writing_file(struct store *store, msec now)
 }
 
 /*
- * Saves the whole state to the memory copy, and returns whether that worked. The waiting responses are
+ * Saves the whole state to shared memory, and returns whether that worked. The waiting responses are
  * released in either case, because serving requests matters more than saving them.
  */
 static bool write_memory_copy(struct store *store, msec now)
@@ -275,7 +277,7 @@ static bool write_memory_copy(struct store *store, msec now)
     return written;
 }
 
-/* Runs the heartbeat's timer while there are warnings, and restarts it if a reload has shortened it. */
+/* Keeps the timer for periodic saves running while there are warnings. A reload may shorten its interval. */
 static void keep_heartbeat(struct store *store)
 {
     double interval = (double)heartbeat_ms(store) / 1000;
@@ -286,7 +288,7 @@ static void keep_heartbeat(struct store *store)
         loop_after(store->setup.loop, &store->heartbeat, interval);
 }
 
-/* Arranges to save all counts if that is due. An endless warning's count is not saved with each broadcast. */
+/* Arranges the periodic save of broadcast counts, which covers warnings that run until they are killed. */
 static void plan_counts(struct store *store, msec now)
 {
     store->last_turn = now;
@@ -298,7 +300,10 @@ static void plan_counts(struct store *store, msec now)
         store->scope = SAVE_COUNTS;
 }
 
-/* Arranges a save if the times of the events that the record lacks have changed. */
+/*
+ * The state notes the time span of any events that the record has failed to save, so that the next start can
+ * report a gap. This arranges a save if that span has changed.
+ */
 static void plan_record_gap(struct store *store)
 {
     struct span gap = record_missing(store->setup.record);
@@ -308,8 +313,9 @@ static void plan_record_gap(struct store *store)
 }
 
 /*
- * While the disk fails, a Kill causes an attempt to save at once, which sets the run status if it fails. The
- * memory copy, which releases the response, waits until that attempt has ended or stalled.
+ * Saves while the disk fails. A Kill causes an attempt to write the file at once. If that fails, the lock
+ * file is marked so that the killed warning cannot resume. The save to shared memory, which releases the
+ * response, waits until that attempt has ended or stalled.
  */
 static void commit_while_failing(struct store *store, msec now)
 {
@@ -374,7 +380,7 @@ struct store_stats store_stats(const struct store *store)
     return (struct store_stats){store->commits, store->faults, store->mode == STORE_HEALTHY};
 }
 
-/* Chooses the state to resume, and the mode in which the run begins. */
+/* Chooses whether to resume from the file or from shared memory, and sets the store's first mode. */
 static void choose_state(struct store *store)
 {
     struct found *found = &store->found;
@@ -391,7 +397,7 @@ static void choose_state(struct store *store)
     else if (found->in_memory.lists[PARTS].size)
         log_warning("state: the last run could not write %s, so its copy in shared memory is used",
                     store->setup.path);
-    /* The file may still hold warnings whose endings only the memory copy has. */
+    /* The file may still hold warnings that have ended according to the copy in shared memory. */
     if (store->chosen.state == &found->in_memory)
         store->last_ending = ++store->ticket;
     bool is_unread = store->run.database == UNREAD_DATABASE && !set_aside;
@@ -404,7 +410,7 @@ static void choose_state(struct store *store)
     }
 }
 
-/* Gives the database a random id, unless the run has taken one over from the state that it resumes. */
+/* Gives the database a random id, unless the resumed state already has one. */
 static bool choose_id(struct store *store, struct error *error)
 {
     while (store->run.database <= SCHEMA_1_DATABASE) {
@@ -456,7 +462,7 @@ void store_list_cells(const struct store *store, struct buffer *cells)
     resume_list_cells(store->chosen.state, cells);
 }
 
-/* Starts the record, and hands it the events that the saved state was keeping for it. */
+/* Starts the record of events, and hands it the events that the last run could not write to it. */
 static void start_record(struct store *store)
 {
     const struct changes *state = store->chosen.state;
@@ -495,13 +501,13 @@ void store_resume(struct store *store, msec now)
     changes_free(&store->found.in_memory);
     if (store->mode == STORE_UNREAD)
         return;
-    /* Before anything goes on air, the file or the memory copy must say that its counts are not final. */
+    /* Before anything goes on air, the saved state must say that its broadcast counts are not final. */
     start_writing_file(store, now);
     if (!await_save(store, FIRST_SAVE_WITHIN_S))
         write_memory_copy(store, now);
 }
 
-/* Saves the whole state at a clean stop. If the file does not take it, tries the memory copy and is false. */
+/* Saves the whole state at a clean stop. If the file fails, tries shared memory and returns false. */
 static bool save_for_the_last_time(struct store *store, msec now)
 {
     double patience = store->mode == STORE_HEALTHY ? LAST_SAVE_WITHIN_S : DISK_STALLED_AFTER_S;

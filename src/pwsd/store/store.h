@@ -27,7 +27,7 @@ struct store_setup {
     const char *path; /* state.path */
     struct table *table;
     struct record *record;
-    struct answers *answers; /* filled by store_resume, and saved with every later change of the table */
+    struct answers *answers; /* S1 responses that an eNB may ask for again; saved with the warnings */
     bool manual_clock;
     bool kills_wait_in_enb; /* every MME is behind an eNB, which keeps a Kill while pwsd is down */
 };
@@ -46,7 +46,7 @@ struct store *store_open(const struct store_setup *setup, struct error *error);
 /* Appends a struct cell_spec to `cells` for each cell in which the saved state has warnings. */
 void store_list_cells(const struct store *store, struct buffer *cells);
 
-/* Starts the record, puts the saved warnings into the table, and makes the run's first save. */
+/* Starts the record of events, puts the saved warnings into the warning table, and saves the state once. */
 void store_resume(struct store *store, msec now);
 
 /*
@@ -55,22 +55,28 @@ void store_resume(struct store *store, msec now);
  */
 bool store_close(struct store *store, bool clean, msec now);
 
-/* Notes an event of the table. The next store_commit saves what the event has changed. */
+/* Notes an event of the warning table. The next store_commit saves what the event has changed. */
 void store_observe(struct store *store, const struct event *event);
 
-/* Notes a Kill, or a write that is not concurrent, even if it found no warning to stop. Accepts NULL. */
+/*
+ * Notes a Kill, or a write that replaces other warnings, even if it found no warning to stop. The response
+ * then waits until no ended warning could resume from the file. `store` may be NULL.
+ */
 void store_note_kill(struct store *store);
 
 /* Notes a Write-Replace or Kill that is about to be answered, even if it changed nothing. Accepts NULL. */
 void store_note_request(struct store *store);
 
-/* Returns the ticket that covers everything so far, or 0 if `store` is NULL. */
+/* Returns the sequence number (ticket) of the latest change or request, or 0 if `store` is NULL. */
 uint64_t store_ticket(const struct store *store);
 
-/* Returns the latest ticket that both the state and the record have saved, or 0 if `store` is NULL. */
+/*
+ * Returns the highest sequence number (ticket) up to which both the warnings and the record of events are
+ * saved, so that responses may be sent. Returns 0 if `store` is NULL.
+ */
 uint64_t store_committed(const struct store *store);
 
-/* Starts a save if one is due and none is under way. While the disk fails, it writes the memory copy. */
+/* Starts a save if one is due and none is under way. While the disk fails, it saves to shared memory. */
 void store_commit(struct store *store, msec now);
 
 struct store_stats store_stats(const struct store *store);
