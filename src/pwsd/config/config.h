@@ -13,6 +13,7 @@
 #define MAX_EAI_MEMBERSHIPS 262144 /* emergency areas summed over all cells; bounds a response's size */
 #define MAX_CONFIG_NOTES 8
 
+/* The settings of s1.listen or s1.relay: a port on which pwsd accepts SCTP associations. */
 struct listen_config {
     bool enabled;
     struct endpoint endpoint;
@@ -29,16 +30,16 @@ struct s1_config {
     uint32_t transport; /* enum transport_kind */
     struct listen_config listen, relay;
     struct remotes connect;
-    struct endpoint source; /* our end of the `connect` associations; with no address, the route's source */
+    struct endpoint source; /* pwsd's end of the `connect` associations; by default routing chooses it */
     uint32_t dscp;
-    bool through_enb; /* an eNB may hand over its MMEs' warning requests on the radio socket */
-    bool lenient;
-    uint32_t extensions; /* bits of enum extension */
+    bool through_enb;    /* an eNB may hand over its MMEs' warning requests on the radio socket */
+    bool lenient;        /* accept IEs that are out of order, and indicators with an empty value */
+    uint32_t extensions; /* the non-standard S1AP features that are on, as bits of enum extension */
 };
 
 struct enb_config {
     struct enb_id id;
-    const char *name; /* or NULL */
+    const char *name; /* the eNB Name for S1 Setup, or NULL */
 };
 
 struct cell_specs {
@@ -59,14 +60,14 @@ struct supported_tas supported_tas_of(const struct cell_specs *cells, struct are
 
 struct radio_config {
     struct air_settings air;
-    const char *socket; /* or NULL */
+    const char *socket; /* the path of the Unix socket to which eNBs connect, or NULL */
 };
 
 /* The settings of an optional section that names a file or a socket: `control`, `state` or `capture`. */
 struct path_config {
     bool enabled;
     const char *path;
-    uint32_t max_size_mb; /* the size limit of the capture, or for `state` that of the record */
+    uint32_t max_size_mb; /* the size limit of a capture file, or for `state` of the record of events */
     uint32_t keep_days;   /* only for `state`: how long the record keeps an event */
 };
 
@@ -91,7 +92,7 @@ struct config {
 /* Reads and checks the file. At the first fault it returns NULL, with "FILE:LINE:COLUMN: ..." in `error`. */
 struct config *config_load(const char *path, struct error *error);
 
-/* Does the same as config_load for a text in memory. `path` is used in messages and for relative paths. */
+/* Like config_load, but reads YAML from memory. `path` is used in messages and for relative paths. */
 struct config *config_parse(const char *path, struct bytes text, struct error *error);
 
 /* Does the same as config_load, but continues after a fault, and appends a line to `faults` for each. */

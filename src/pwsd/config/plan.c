@@ -54,6 +54,7 @@ static const struct word other_spellings[] = {
     {0},
 };
 
+/* The progress of reading a cell plan: a CSV file with one row for each cell. */
 struct plan {
     struct doc *doc;
     const char *path;
@@ -62,7 +63,7 @@ struct plan {
     uint32_t header_row, first_row; /* the numbers of the header, and of the first row below it */
     size_t width;                   /* fields in the header */
     size_t least_width;             /* fields in the shortest row below the header */
-    struct error near_miss;         /* a warning about an unread column whose name resembles one of ours */
+    struct error near_miss;         /* a warning about an ignored column whose name looks misspelt */
     const char *repeated;           /* a column name that occurs twice, or NULL */
     struct buffer cells;            /* of struct cell_spec */
     struct keymap rows;             /* maps each cell identity to its row's number */
@@ -285,8 +286,8 @@ static bool is_total(const struct row *row)
 }
 
 /*
- * Returns whether the row is a remark and not a cell. A remark has no digit in the columns of the identity
- * and the TAC. The first row below the header may also hold units, such as "28 bits".
+ * Returns whether the CSV row is a remark and not a cell. A remark has no digit in the columns of the
+ * identity and the TAC. The first row below the header may also hold units, such as "28 bits".
  */
 static bool is_remark(const struct plan *plan, const struct row *row)
 {

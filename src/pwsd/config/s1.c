@@ -151,8 +151,8 @@ bool read_s1(struct doc *doc, const struct node *node, const struct key *key, vo
 {
     struct s1_config *s1 = member;
     /*
-     * Any peer of `listen` can raise an alert, so by default only loopback may connect. The relay's eNB
-     * cannot raise one, so by default it may connect from anywhere.
+     * Any peer of `listen` can start a warning, so by default only loopback may connect. The relay's eNB
+     * cannot start one, so by default it may connect from anywhere.
      */
     return set_listen_defaults(doc, &s1->listen, "127.0.0.0/8", "::1") &&
            set_listen_defaults(doc, &s1->relay, "0.0.0.0/0", "::/0") && read_keys(doc, node, s1_keys, s1);

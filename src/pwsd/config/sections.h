@@ -12,7 +12,7 @@
 key_reader read_plmn, read_cells, read_doubling; /* cells.c */
 key_reader read_s1, read_address;                /* s1.c */
 
-/* The table rows for a `struct timing` at offset `at`. The radio section and each cell have these keys. */
+/* The YAML keys that fill a `struct timing` at offset `at`. The radio section and each cell have them. */
 /* clang-format off */
 #define TIMING_KEYS(at) \
     {"si_period_ms", read_doubling, (at) + offsetof(struct timing, si_period_ms), .min = MIN_SI_PERIOD_MS, .max = MAX_SI_PERIOD_MS}, \
@@ -29,5 +29,5 @@ bool finish_s1(struct doc *doc, struct config *config);
  */
 bool add_note(struct doc *doc, struct config *config, const struct node *node, const char *text);
 
-/* Reads the cell plan that `node` names into config->cells, keeping the rows of this eNB. */
+/* Reads the CSV file of cells that `node` names into config->cells, keeping only this eNB's rows. */
 bool read_plan(struct doc *doc, const struct node *node, struct config *config);

@@ -5,7 +5,7 @@
 
 /*
  * Reads a number up to `max`, such as 105217, 105.217, 105 217 or 105217,00. Fails for a number that has two
- * valid readings, such as 1.000, which may mean 1 or 1000.
+ * valid meanings, such as 1.000, which may mean 1 or 1000.
  */
 bool sheet_number(const char *text, uint32_t max, uint32_t *value, struct error *error);
 

@@ -1,7 +1,7 @@
 /*
- * This file makes the listing of the verb `warnings`. The table is stored cell by cell, but the result lists
- * each warning once with its cells. So the first slices collect a group of rows for each warning, and the
- * later slices print the groups.
+ * This file makes the result of `pwsctl warnings`. The warning table is stored cell by cell, but the result
+ * lists each warning once with its cells. So the first slices collect a group of rows for each warning, and
+ * the later slices print the groups.
  */
 #include "listing.h"
 
@@ -17,7 +17,8 @@
 /* One warning's count in one cell. */
 struct row {
     uint32_t cell;
-    uint32_t at_least;
+    uint32_t
+        at_least; /* the broadcasts that surely happened, if `counter` says that the count is not exact */
     uint16_t broadcasts;
     uint8_t counter;
     bool failing; /* the eNB has failed to send this warning, and has not sent it since */
@@ -51,7 +52,7 @@ static struct group *add_row(struct listing *listing, uint64_t key, struct row r
     return listing->failed ? NULL : &GROUPS(listing)[at];
 }
 
-/* Writes the group's object with its last brace left off, then opens the list of its cells. */
+/* Writes one warning's JSON object without its closing brace, and opens the list of its cells. */
 static void open_group(struct group *group, bool first, struct buffer *out)
 {
     buffer_printf(out, "%s", first ? "" : ",");

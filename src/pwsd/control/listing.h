@@ -14,7 +14,7 @@
 
 #define ROWS_PER_SLICE 512
 
-/* The parts of the daemon that listings read. Their contents may change between two slices. */
+/* The modules from which long results are read. They may change between two pieces (slices) of a result. */
 struct sources {
     struct table *table;
     struct record *record;
@@ -24,10 +24,13 @@ struct sources {
 
 struct listing;
 
-/* Appends the listing's next slice to `out`. Returns false if that was the last slice. */
+/* Appends the next piece (slice) of a long result to `out`, as JSON. Returns false if it was the last. */
 typedef bool listing_step(struct listing *listing, const struct sources *sources, struct buffer *out);
 
-/* The progress of one listing. A zeroed struct means that the result has no listing. */
+/*
+ * The progress of a listing: a long pwsctl result, which is sent in pieces (slices) so that it delays no
+ * broadcast. A zeroed struct means that the result has no listing.
+ */
 struct listing {
     listing_step *step;
     bool failed; /* memory ran out, or the record could not be read */
@@ -37,16 +40,23 @@ struct listing {
     size_t at;           /* the index in `items` of the next cell to read */
     size_t printed;      /* the number of rows printed so far, or for `warnings` the number of groups */
 
-    /* Only `warnings` uses these. It collects the cells of each warning in a group before it prints any. */
+    /*
+     * Only `pwsctl warnings` uses these. It collects the cells of each warning in a group before it prints
+     * any.
+     */
     struct buffer groups;      /* of struct group */
     struct keymap group_index; /* from a group's key to its index in `groups` */
-    struct keymap hashes;      /* from a content's number to the hash of its payload and schedule */
+    struct keymap hashes;      /* caches the hash of each warning's payload and schedule, by content number */
     size_t row;                /* the next row to print of the current group */
 
     struct query *query; /* set if the listing is read from the record, whose thread makes the slices */
 };
 
-/* Each of these begins a listing in a zeroed struct. If memory runs out, it sets listing->failed. */
+/*
+ * Each of these begins a long result (a listing) in a zeroed struct, for the pwsctl command of that name.
+ * list_results lists the cells of a Kill, and list_query the output of a query of the record. If memory runs
+ * out, each sets listing->failed.
+ */
 void list_warnings(struct listing *listing, const struct sources *sources);
 void list_cells(struct listing *listing, const struct sources *sources);
 void list_status(struct listing *listing, const struct sources *sources,

@@ -65,7 +65,7 @@ void listing_note_cells(struct listing *listing, const struct table *table)
     listing->failed = count && !ecgis;
 }
 
-/* Returns the cells of the next slice, and moves the listing past them. */
+/* Returns the next cells to be listed, at most ROWS_PER_SLICE of them, and advances listing->at. */
 static struct area next_cells(struct listing *listing)
 {
     size_t count = LESSER(BUFFER_COUNT(&listing->items, uint64_t) - listing->at, ROWS_PER_SLICE);

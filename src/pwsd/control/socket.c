@@ -1,5 +1,4 @@
-/* This file serves the control socket: it reads a request from each line, and sends its result when that is
- * ready. */
+/* This file serves the control socket: it reads a request from each line, and later sends its result. */
 #include "socket.h"
 
 #include "io/jsonl/server.h"
@@ -10,7 +9,7 @@
 
 #define QUEUE_LIMIT MIB             /* a client with more unread output than this is disconnected */
 #define LISTING_BACKLOG (256 * KIB) /* a listing pauses while its client has this much unread output */
-#define MAX_LISTINGS 8              /* see limit_listings */
+#define MAX_LISTINGS 8              /* with this many long results in progress, stalled readers are dropped */
 #define LOG_WAIT_MS 100             /* the longest that a result waits for the log */
 #define LOG_CHECK_S 0.0005          /* how often the log's progress is checked meanwhile */
 #define NOT_YET_LOGGED UINT64_MAX
@@ -20,7 +19,7 @@ enum { ASKER, WATCHER };
 
 /* A request passes through these stages in order, after its verb has been carried out. */
 enum stage {
-    AWAITS_EVENT, /* waits for control_complete to report the commit, reload or advance that it needs */
+    AWAITS_EVENT, /* waits for a save, a reload or the manual clock, which control_complete reports */
     AWAITS_LOG, /* waits until its log lines are written, since a script may read the log after the result */
     BEING_LISTED, /* its result is being sent, slice by slice */
 };
@@ -31,10 +30,9 @@ struct waiter {
     struct line_client *client;
     struct reply reply;
     enum stage stage;
-    uint64_t
-        log_ticket;    /* the log's position after this request's lines; NOT_YET_LOGGED until the turn ends */
-    msec log_deadline; /* on the monotonic clock: when to stop waiting for the log */
-    bool refused;      /* the client gets `error` in place of a result */
+    uint64_t log_ticket; /* the log's position after this request's lines, or at first NOT_YET_LOGGED */
+    msec log_deadline;   /* on the monotonic clock: when to stop waiting for the log */
+    bool refused;        /* the client gets `error` in place of a result */
     struct error error;
 };
 
@@ -126,7 +124,7 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
         if (waiter->stage != AWAITS_EVENT || reply->wait != wait || reply->number > number)
             continue;
         /*
-         * After an advance, also wait until the changes made during it are committed. A test that kills the
+         * After `pwsctl advance`, also wait until the changes made during it are saved. A test that kills the
          * daemon next can then rely on the saved state.
          */
         reply->wait = WAIT_FOR_DISK;
@@ -171,8 +169,7 @@ static void on_closed(void *owner, struct line_client *client)
 
 static void on_wake(struct ev_loop *loop, ev_timer *wake, int events)
 {
-    /* Nothing is done here: the timer only wakes the loop, which calls control_flush at the end of its turn.
-     */
+    /* The timer only wakes the event loop, which calls control_flush before it sleeps again. */
 }
 
 struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
@@ -228,8 +225,8 @@ static bool can_go_on(const struct waiter *waiter)
 }
 
 /*
- * Makes room for a new listing. If MAX_LISTINGS are in progress, it disconnects the oldest clients that have
- * stopped reading theirs, because each listing holds its rows in memory.
+ * Makes room for a new long result (a listing). If MAX_LISTINGS are in progress, it disconnects the oldest
+ * clients that have stopped reading theirs, because each listing holds its rows in memory.
  */
 static void limit_listings(struct control *control)
 {
@@ -246,7 +243,10 @@ static void limit_listings(struct control *control)
     }
 }
 
-/* Sends the results that are ready, oldest first. To keep the turn short, only one listing sends a slice. */
+/*
+ * Sends the results that are ready, oldest first. Only one long result sends a piece in each call, so that
+ * broadcasts are not delayed.
+ */
 static void send_results(struct control *control)
 {
     bool sliced = false;
@@ -267,8 +267,8 @@ static void send_results(struct control *control)
 }
 
 /*
- * Sets a timer for another turn if a result could make progress. A client with too much unread output needs
- * no timer, because its socket wakes the loop when it becomes writable.
+ * Sets a timer to wake the event loop if a result could make progress. A client with too much unread output
+ * needs no timer, because its socket wakes the loop when it becomes writable.
  */
 static void wake_if_more_to_send(struct control *control)
 {

@@ -13,16 +13,15 @@ struct control *control_create(struct ev_loop *loop, const struct control_parts 
 /* Sends the results that are ready, sends an error to the clients that still wait, and removes the socket. */
 void control_destroy(struct control *control);
 
-/* Sends new events to the watchers, and the results that are ready. Call it at the end of each turn of the
- * loop. */
+/* Sends new events to `pwsctl watch`, and the results that are ready. Call it before the loop sleeps. */
 void control_flush(struct control *control);
 
 /*
- * Reports that `wait` has reached `number`, so that the replies which wait for that number or a lower one can
- * be sent. If `failure` is not NULL, those clients receive it as an error in place of their result.
+ * Reports that the save, reload or manual clock (as `wait` says) has reached `number`, so that the replies
+ * which wait for that number or a lower one can be sent. If `failure` is not NULL, those clients receive it
+ * as an error in place of their result.
  */
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);
 
-/* Serves a socket that is already connected, as the fuzzer needs. If memory runs out, it closes `fd` and
- * fails. */
+/* Serves a connected socket, for the fuzzer. Without memory, it closes `fd` and returns false. */
 bool control_adopt(struct control *control, int fd);

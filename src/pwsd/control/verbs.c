@@ -12,7 +12,7 @@
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
 #define LAST_WALL_MS 253402300799999 /* the end of the year 9999 */
-#define MOST_LAST 10000              /* the largest `last` that the verb `record` accepts */
+#define MOST_LAST 10000              /* the most events that the verb `record` can be asked for with `last` */
 
 #define MOST_ID_DIGITS 18 /* enough for the microseconds up to LAST_WALL_MS, and too few to overflow */
 
@@ -240,7 +240,7 @@ static bool do_advance(const struct control_parts *parts, const json_t *request,
     return true;
 }
 
-/* A verb has either `list`, if it takes no arguments and its result is just a listing, or a `handler`. */
+/* The commands. Each has either `list`, if it has no arguments and only returns a list, or a `handler`. */
 static const struct verb {
     const char *name;
     void (*list)(struct listing *listing, const struct sources *sources);

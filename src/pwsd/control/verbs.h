@@ -7,7 +7,7 @@
 #include "pwsd/monitor/stats.h"
 #include "pwsd/reload.h"
 
-/* The parts of the daemon that the verbs read or change. */
+/* The modules of the daemon that pwsctl's commands (verbs) read or change. */
 struct control_parts {
     const struct config *config;
     struct sources sources;
@@ -23,16 +23,16 @@ struct control_parts {
 
 /* What must happen before a result is sent. Each kind gives its own meaning to reply.number. */
 enum wait {
-    WAIT_FOR_DISK,    /* the state is committed up to that number; with 0 there is nothing to wait for */
+    WAIT_FOR_DISK,    /* the state change with that number is saved; with 0 there is nothing to wait for */
     WAIT_FOR_RELOAD,  /* the reload with that number has finished */
     WAIT_FOR_ADVANCE, /* the manual clock has reached that time, in milliseconds */
 };
 
-/* What a verb hands back to the control socket. */
+/* The result of a pwsctl command, and what must happen before it is sent. */
 struct reply {
-    struct buffer result; /* the result as JSON, or only its beginning if a listing follows */
-    struct listing listing;
-    const char *ending; /* the JSON text that closes the result after the listing */
+    struct buffer result;   /* the result as JSON, or only its beginning if a listing follows */
+    struct listing listing; /* a long list in the result, which is made piece by piece; or zeroed */
+    const char *ending;     /* the JSON text that closes the result after the listing */
     enum wait wait;
     uint64_t number;      /* the result is sent once control_complete reports this number for `wait` */
     bool starts_watching; /* the client receives events from now on */

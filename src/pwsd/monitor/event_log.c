@@ -10,7 +10,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#define MAX_ENTRIES 1024 /* when this many are collected, they are flushed before the turn ends */
+#define MAX_ENTRIES 1024 /* when this many lines are collected, they are written at once */
 #define SLOT_BITS 11     /* the hash table has 2^11 slots, so it is at most half full */
 #define CELLS_NAMED 4    /* a line names this many cells, and only counts the rest */
 
@@ -21,11 +21,11 @@ struct subject {
     enum topic topic;
     struct warning_id id;
     uint32_t number; /* the count of broadcasts */
-    uint32_t detail; /* by topic: the SIB's number, an enum end_reason, or the cell's fault bits */
+    uint32_t detail; /* an end_reason for ENDED, fault bits for a cell's topic, else the SIB's number */
     enum counter counter;
 };
 
-/* One line to be written: a subject, and the cells in which it happened. */
+/* One log line to be written: what happened, and the cells in which it happened. */
 struct entry {
     struct subject subject;
     uint32_t slot; /* its index in event_log.slots */

@@ -1,5 +1,4 @@
-/* The request log reports each Write-Replace and Kill request, and its outcome, to the log and to watchers.
- */
+/* The request log reports each Write-Replace and Kill, with its outcome, to the log and `pwsctl watch`. */
 #pragma once
 
 #include "pwsd/s1/s1.h"
@@ -10,11 +9,10 @@ struct request_log {
     struct watch *watch;
 };
 
-/* Each reports a request that the table has answered. `peer` is the MME, or NULL for a request from pwsctl.
- */
+/* Logs a Write-Replace request and its outcome. `peer` is the MME that sent it. */
 void request_log_write(const struct request_log *log, struct peer *peer, const struct write_request *request,
                        const struct answer *answer);
 
-/* `id` is NULL for a Kill of all warnings. */
+/* Logs a Kill and its outcome. `peer` is NULL if it came from pwsctl, and `id` if it kills all warnings. */
 void request_log_kill(const struct request_log *log, struct peer *peer, const struct warning_id *id,
                       const struct area *area, const struct answer *answer);

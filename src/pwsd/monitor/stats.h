@@ -10,20 +10,20 @@
 
 /* Why all or part of a Write-Replace request did not go on air. */
 enum refusal {
-    REFUSED_NO_TEXT,
-    REFUSED_NO_BROADCASTS,
-    REFUSED_TOO_LONG,
-    REFUSED_NO_CELL,
-    REFUSED_CELL_DOWN,
-    REFUSED_TABLE_FULL,
-    REFUSED_DUPLICATE,
+    REFUSED_NO_TEXT,       /* the text lacks its coding scheme or contents, or there is nothing to send */
+    REFUSED_NO_BROADCASTS, /* the period, count and concurrent indicator ask for no broadcast */
+    REFUSED_TOO_LONG,      /* the text is too long for a cell's SI size */
+    REFUSED_NO_CELL,       /* no served cell is in the area */
+    REFUSED_CELL_DOWN,     /* a cell in the area is down */
+    REFUSED_TABLE_FULL,    /* a cell has no room for another warning */
+    REFUSED_DUPLICATE,     /* a different ongoing warning has the same identifier and serial number */
     REFUSALS
 };
 
 struct stats {
     const struct enb_id *enb;
 
-    /* These parts keep their own counters, which are read when the statistics are asked for. */
+    /* These modules keep their own counters, which are read when the statistics are asked for. */
     const struct clock *clock;
     const struct table *table;
     const struct s1 *s1;
@@ -36,10 +36,9 @@ struct stats {
     uint64_t refusals[REFUSALS];     /* one request may count for several reasons */
     uint64_t broadcasts[SIB_COUNT];  /* summed over all cells, as are the next three */
     uint64_t segments;               /* handed to the radio */
-    uint64_t skipped;                /* due times that passed without a broadcast */
+    uint64_t skipped;                /* repetitions that were due but were not broadcast */
     uint64_t ended;                  /* warnings that have ended */
-    /* A histogram of the delay from a broadcast's due time to its start. The last bucket has no upper bound.
-     */
+    /* A histogram of how late each broadcast began. The last bucket has no upper bound. */
     uint64_t lateness[LATENESS_BUCKETS + 1];
     uint64_t lateness_ms; /* the sum of those delays */
     uint64_t reloads, failed_reloads;
@@ -54,5 +53,5 @@ void stats_count_refusals(struct stats *stats, const struct answer *answer);
 /* Appends all statistics to `page`, in Prometheus's text format. */
 void stats_render_metrics(const struct stats *stats, struct buffer *page);
 
-/* Returns a new object with the result of the verb `stats`, or NULL if memory runs out. */
+/* Returns a new object with the result of `pwsctl stats`, or NULL if memory runs out. */
 json_t *stats_json(const struct stats *stats);
