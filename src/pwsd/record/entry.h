@@ -5,17 +5,17 @@
 #include "base/parse.h"
 #include "core/types.h"
 
-/* These values are saved in the file, so they must never change. */
+/* The kinds of event in the record. These values are saved in the file, so they must never change. */
 enum entry_kind {
-    ENTRY_ACCEPTED = 0,
-    ENTRY_REFUSED = 1,
+    ENTRY_ACCEPTED = 0, /* a Write-Replace request that at least one cell took */
+    ENTRY_REFUSED = 1,  /* a Write-Replace request that no cell took, or a faulty request */
     ENTRY_KILL = 2,
-    ENTRY_ENDED = 3,
+    ENTRY_ENDED = 3, /* an ending: a warning has ended in some cells */
     ENTRY_CELL_DOWN = 4,
     ENTRY_CELL_UP = 5,
-    ENTRY_START = 6,
-    ENTRY_STOP = 7,
-    ENTRY_GAP = 8,
+    ENTRY_START = 6, /* pwsd has started */
+    ENTRY_STOP = 7,  /* pwsd has stopped cleanly */
+    ENTRY_GAP = 8,   /* a span of time for which events may be missing */
 };
 
 extern const struct word entry_kind_words[];
@@ -30,21 +30,23 @@ extern const struct word entry_kind_words[];
 #define FIRST_ID_AT(time) ((time)*1000)
 
 /*
- * The N_REASON of an ending that pwsd did not see (unended.h), and of a stop that asks the next start to
- * search for missing endings. The value is saved, and is not an enum end_reason.
+ * The N_REASON of a warning whose end pwsd did not see (unended.h). In an ENTRY_STOP, it asks pwsd to search
+ * for such warnings at its next start. The value is saved, and is not an enum end_reason.
  */
 #define REASON_LOST 100
 
 /*
- * An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. While a
- * start waits in the queue, its N_STARTED and N_CONTENT hold the times of the gap that the state calls for.
+ * An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. An ending
+ * is the end of a warning in some cells, and a gap is a span of time for which events may be missing. Until
+ * an ENTRY_START is written, its N_STARTED and N_CONTENT hold the start and end of the gap that the saved
+ * state reports.
  */
 enum entry_number {
     N_KEY,        /* a running number, which with N_TIME identifies an entry that is already in the file */
     N_KIND,       /* an enum entry_kind */
     N_TIME,       /* when the event happened; for a gap, when it ends */
     N_STARTED,    /* for an ending, when the warning was accepted (0 if unknown); for a gap, when it begins */
-    N_CONTENT,    /* for an ending, its content's number, which with N_STARTED identifies the request */
+    N_CONTENT,    /* for an ending, the warning's internal number; with N_STARTED it names the request */
     N_MINOR,      /* 1 for a request that changed nothing. Such entries are the first to be dropped */
     N_MESSAGE_ID, /* Message Identifier */
     N_SERIAL,     /* Serial Number */
@@ -63,11 +65,11 @@ enum entry_field {
     F_WHY,         /* text: the reason for the event; for a start or a stop, pwsd's version */
     F_BODY,        /* Warning Message Contents */
     F_COORDINATES, /* Warning Area Coordinates */
-    F_CELLS,       /* what cells_add has built */
+    F_CELLS,       /* the cells concerned, with their broadcast counts, as cells_add packs them */
     FIELDS
 };
 
-/* An entry does not own the octets of its fields. */
+/* One event of the record, such as a request or the end of a warning. It does not own its fields' octets. */
 struct entry {
     int64_t numbers[NUMBERS];
     struct bytes fields[FIELDS];
@@ -85,14 +87,14 @@ struct span {
 void span_include(struct span *span, msec time);
 void span_merge(struct span *span, struct span other);
 
-/* Makes a gap. The entry points at `why`. */
+/* Makes an entry that says that events may be missing during `span`. It points at `why`, without a copy. */
 struct entry entry_of_gap(struct span span, const char *why);
 
 /* Points a field at `text`, without copying it. */
 void entry_set_text(struct entry *entry, enum entry_field field, const char *text);
 void entry_set_id(struct entry *entry, struct warning_id id);
 
-/* Returns the name of an ending's reason, as listings show it, or NULL if the reason is not a known one. */
+/* Returns the name of the reason why the entry's warning ended, or NULL if that is not a known reason. */
 const char *entry_reason_name(const struct entry *entry);
 
 /* Copies an entry and its fields to the end of a queue. Without memory, returns false and changes nothing. */
@@ -104,8 +106,8 @@ bool entry_take(struct bytes *queue, struct entry *entry);
 /* An item of F_CELLS: up to 256 cells that have consecutive identities and the same count. */
 struct cell_run {
     uint32_t first, length; /* the first cell's identity, and the number of cells */
-    uint32_t at_least;      /* in an ending, the broadcasts that surely happened in each of the cells */
-    enum counter counter;   /* in an ending, whether at_least is the exact count */
+    uint32_t at_least;      /* for an ended warning, the broadcasts that surely happened in each cell */
+    enum counter counter;   /* for an ended warning, whether at_least is the exact count */
 };
 
 /* Adds a cell to a list for F_CELLS. Without memory, it sets `failed` in the buffer. */

@@ -46,8 +46,9 @@ void file_close(struct record_file *file)
 
 /*
  * Sets the connection up, and creates the table in a new file. Commits are not synced: they survive a crash
- * of pwsd, and the next start writes a gap for what a power cut has discarded. Cache spilling is off, so that
- * nothing is written before the commit. A listing can therefore see rows that a full disk then refuses.
+ * of pwsd, and after a power cut the next start notes the time span that may be missing. Cache spilling is
+ * off, so that nothing is written before the commit. A query can therefore see rows that a full disk then
+ * refuses.
  */
 static int configure(struct record_file *file, bool is_new)
 {
@@ -62,7 +63,7 @@ static int configure(struct record_file *file, bool is_new)
     return status == SQLITE_OK && is_new ? sql_run(file->sqlite, create_table) : status;
 }
 
-/* Notes that all the events in the file are gone. The next transaction begins with a gap for them. */
+/* Notes that all the events in the file are gone. The next transaction first adds a row that says so. */
 static void note_loss(struct record_file *file, const char *why)
 {
     if (!file->loss)
@@ -131,10 +132,10 @@ static int insert_gap(struct record_file *file, struct span span, const char *wh
     return insert(file, &gap);
 }
 
-/* The newest event in the file that is not a gap. Its time is 0 if there is none. */
+/* The newest event in the file, apart from ENTRY_GAP rows. Its time is 0 if there is none. */
 struct last_event {
     msec time;
-    bool leaves_run_open; /* it is neither a stop, nor an ending from the history of a state of schema 1 */
+    bool leaves_run_open; /* pwsd died after it: it is not a stop, nor imported from an old state file */
 };
 
 static int take_last_event(sqlite3_stmt *row, void *last)
@@ -147,9 +148,10 @@ static int take_last_event(sqlite3_stmt *row, void *last)
 }
 
 /*
- * Inserts a start. A gap comes first if the file lacks the last run's stop, or if the state shows that events
- * are missing. The gap reaches back to the file's last event, unless that is a stop and the state knows when
- * the loss began. It includes every time that is known, because the wall clock may have stepped either way.
+ * Inserts the event for pwsd's start. A gap (a time span in which events may be missing) comes first if the
+ * file lacks the last run's stop, or if the state shows that events are missing. The gap reaches back to the
+ * file's last event, unless that is a stop and the state knows when the loss began. It includes every time
+ * that is known, because the wall clock may have stepped either way.
  */
 static int insert_start(struct record_file *file, struct entry start)
 {
@@ -171,8 +173,8 @@ static int insert_start(struct record_file *file, struct entry start)
 }
 
 /*
- * Sets `copies` to 1 if the file already has this entry. That can be so for an entry from the state's memory
- * copy, or after a commit that reported a failure and yet took effect.
+ * Sets `copies` to 1 if the file already has this entry. That can be so for an entry that the last run left
+ * in shared memory, or after a commit that reported a failure and yet took effect.
  */
 static int count_copies(struct record_file *file, const struct entry *entry, int64_t *copies)
 {
@@ -194,7 +196,7 @@ static int append(struct record_file *file, struct bytes entries, size_t *count)
     return status;
 }
 
-/* Inserts the gap for a file whose events are all gone. The gap ends at the first of the new events. */
+/* Inserts a row which says that events are missing, from the lost file's creation to the first new event. */
 static int insert_loss(struct record_file *file, const struct batch *batch)
 {
     struct entry first = entry_of(ENTRY_GAP, wall_ms());
@@ -256,7 +258,10 @@ static bool note_failure(struct record_file *file, int status)
     return true;
 }
 
-/* For a file that cannot be read: lists a gap and then the waiting entries, from a database in memory. */
+/*
+ * Answers the job's query although the file cannot be read. It uses a temporary database in memory, which has
+ * the events that wait to be written, after a row which says that earlier events are missing.
+ */
 static void list_unsaved(const struct record_file *file, const struct job *job)
 {
     struct record_file memory = {.keep_octets = INT32_MAX,
@@ -298,7 +303,8 @@ bool file_work(struct record_file *file, const struct job *job)
         return false;
     }
     /*
-     * A connection's first commit is synced too, so that a power cut keeps the start and a migrated history.
+     * A connection's first commit is synced too, so that a power cut loses neither the event for pwsd's start
+     * nor events imported from an old state file.
      */
     if (job->syncs || file->is_fresh)
         sqlite3_wal_checkpoint(file->sqlite, NULL);

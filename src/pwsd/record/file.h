@@ -10,6 +10,7 @@
 
 enum { BEGIN, INSERT, COMMIT, COUNT_PAGES, COUNT_FREE_PAGES, RECORD_STATEMENTS };
 
+/* The SQLite file of recorded events. A gap is a row which says that events may be missing for some time. */
 struct record_file {
     char path[PATH_MAX]; /* empty if the record is kept in memory */
     msec keep_ms;        /* the limit on an event's age */
@@ -19,11 +20,11 @@ struct record_file {
     int64_t last_id;    /* of the newest row */
     bool is_fresh;      /* this connection has committed nothing yet */
     msec created_at;    /* wall time at which the file was made, and so the start of a gap if it is lost */
-    msec pruned_before; /* the job's prune_before at the last pruning by age */
-    bool needs_pruning; /* the last job left rows to be pruned */
+    msec pruned_before; /* the wall time before which events were last deleted for their age */
+    bool needs_pruning; /* the last transaction left rows that are beyond the limits */
     bool must_exist;    /* the file has been written before, so events are lost if it has to be created */
     const char *loss;   /* why all earlier events are gone, until a gap says so; otherwise NULL */
-    msec lost_since;    /* the start of that gap */
+    msec lost_since;    /* the wall time at which the gap for `loss` begins */
     struct error error; /* the cause of the last failure */
     struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
@@ -31,31 +32,31 @@ struct record_file {
 /* Events that are on their way to the file. */
 struct batch {
     struct buffer entries; /* a queue of entries */
-    struct span times;     /* of those entries */
-    struct span lost;      /* the times of events that found no room, for a gap after the entries */
+    struct span times;     /* the earliest and latest wall times of those entries */
+    struct span lost;      /* the times of events that could not be queued, to be noted as missing */
 };
 
 #define NO_ROOM_REASON "events could not be kept, for want of disk or memory"
 
-/* What the thread is to do in one transaction. */
+/* What the record's thread is to do in one transaction. */
 struct job {
     struct batch batch;
-    struct query *query; /* needs its next slice; or NULL */
-    msec prune_before;   /* events before this wall time are too old; 0 while the wall clock is in doubt */
+    struct query *query; /* a pwsctl query whose next piece of output is to be made; or NULL */
+    msec prune_before;   /* events before this wall time are too old; 0 if the clock may be wrong */
     bool syncs;          /* the commit must survive a power cut */
 };
 
 /*
- * Appends the batch, prunes some rows, and makes the query's slice. Opens the file if necessary, and begins a
- * new one in place of a damaged one. Returns false, with file->error set, if the batch was not saved. The
- * query gets its slice or its error in either case.
+ * Appends the job's events, deletes some old rows, and makes the next piece of output for the job's query.
+ * Opens the file if necessary, and begins a new one in place of a damaged one. Returns false, with
+ * file->error set, if the events were not saved. The query gets its output or its error in either case.
  */
 bool file_work(struct record_file *file, const struct job *job);
 
 void file_close(struct record_file *file);
 
 /*
- * Deletes rows that are beyond the limits on age and size (prune.c). It deletes a few hundred more than were
- * just `appended` at most, and sets file->needs_pruning if it may have left some.
+ * Deletes rows that are beyond the limits on age and size (prune.c). One call deletes at most about a
+ * thousand rows more than were just `appended`, and sets file->needs_pruning if it may have left some.
  */
 int prune_some(struct record_file *file, msec prune_before, size_t appended);

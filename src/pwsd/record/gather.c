@@ -1,4 +1,4 @@
-/* This file gathers the table's events into entries of the record. */
+/* This file gathers the warning table's events into entries of the record. */
 #include "gather.h"
 
 /* An entry, and the cells that it applies to so far. */
@@ -56,7 +56,7 @@ static struct group *group_of_ending(struct gathering *gathering, const struct e
     return group;
 }
 
-/* A cell that goes up or down may join only the last group, so that each cell's changes stay in order. */
+/* Returns the entry for a cell that goes up or down. Only the newest is reused, to keep changes in order. */
 static struct group *group_of_change(struct gathering *gathering, const struct cell *cell)
 {
     size_t count = GROUP_COUNT(gathering);

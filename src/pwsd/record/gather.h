@@ -1,16 +1,16 @@
 /*
- * This file turns the table's events into entries of the record. When the same thing happens in many cells
- * during one turn of the loop, it is gathered into one entry with a list of cells.
+ * This file turns the warning table's events into entries of the record. When the same thing happens in many
+ * cells during one turn of the loop, it is gathered into one entry with a list of cells.
  */
 #pragma once
 
 #include "base/keymap.h"
 #include "entry.h"
 
-/* The entries gathered since the last gather_clear. A zeroed gathering is empty. */
+/* Record entries that are being built, each for one event in many cells. A zeroed gathering is empty. */
 struct gathering {
     struct buffer groups;  /* one struct group (see gather.c) for each entry, oldest first */
-    struct keymap endings; /* from a content's number and an end reason to the index of their group */
+    struct keymap endings; /* maps an ended warning's content number and reason to an index in `groups` */
     bool failed;           /* an event was lost for lack of memory */
 };
 

@@ -1,6 +1,6 @@
 /*
- * This file makes one page of the past list. A request's row stands at the place of its latest ending, and
- * sums up all of its endings, so a row is complete whichever page it is on.
+ * This file makes one page of the web page's list of past events. A request's row is sorted by its latest
+ * ending, and sums up all of its endings, so a row is complete whichever page it is on.
  */
 #include "past.h"
 
@@ -73,13 +73,13 @@ int past_each_event(sqlite3 *sqlite, int64_t id, row_taker *take, void *context)
     return SQL_EACH_ROW(sqlite, events, take, context, id, ENTRY_ENDED);
 }
 
-/* The totals over the events of one row. */
+/* The totals for one row of the list of past events. A warning's row sums up its endings in all cells. */
 struct totals {
     int64_t latest_id; /* the id of the event that gives the row its other members */
     json_t *row;       /* that event as JSON */
     int64_t first_id;
     struct keymap cells;  /* a set, because after a crash a warning can end twice in one cell */
-    uint32_t least, most; /* the range of the cells' `at_least` */
+    uint32_t least, most; /* the lowest and highest broadcast count of any cell */
     size_t inexact;       /* the number of cells whose counter is unknown */
     json_t *reasons;      /* the names of the endings' reasons, each once */
 };
@@ -182,9 +182,9 @@ static int print_page(sqlite3 *sqlite, struct query *query, const struct buffer 
 }
 
 /*
- * A cursor is only given out while there is an earlier row. So if a cursor finds nothing, its rows have been
- * pruned. The oldest page is then listed in its place, because an empty list would read as "nothing
- * happened".
+ * Makes one page of past events. A client is given a cursor (page.before) only while there is an earlier row.
+ * So if a cursor finds nothing, its rows have been pruned. The oldest page is then listed in its place,
+ * because an empty list would read as "nothing happened".
  */
 static int read_page(sqlite3 *sqlite, struct query *query)
 {

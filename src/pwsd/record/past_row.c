@@ -10,7 +10,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* A Kill is added in the same turn of the loop as its endings, so it is among the last Kills before them. */
+/* How many Kills are searched for the one that ended a warning. It is recorded just before the ending. */
 #define KILLS_SEARCHED 1024
 
 /* Looks through events for the first that names a cell. */
@@ -55,7 +55,7 @@ static int take_whole_event(sqlite3_stmt *row, void *query)
 /* Prints the event in which the request was accepted, unless that has been pruned or lost. */
 static int print_acceptance(sqlite3 *sqlite, struct query *query, struct past_row request)
 {
-    /* The bound on the id is FIRST_ID_AT. */
+    /* No event's id is below its time in microseconds (FIRST_ID_AT), which narrows the search. */
     static const char acceptances[] =
         "SELECT * FROM events WHERE kind = ?1 AND id >= ?2 * 1000 AND time_ms = ?2"
         " AND message_id = ?3 AND serial = ?4 ORDER BY id";
@@ -91,15 +91,14 @@ static int add_killer(sqlite3 *sqlite, int64_t id, const struct entry *ending, j
     return status;
 }
 
-/* The progress through the events of one row. */
+/* The progress through the recorded events that make up one row of the list of past events. */
 struct walk {
     sqlite3 *sqlite;
     struct query *query;
     int64_t first_id, latest_id; /* ABSENT until the first event */
 };
 
-/* Prints an ending without the warning's text, which would be repeated for each cell that was killed by
- * itself. */
+/* Prints the end of a warning in some cells. The text is left out, as one warning can have many endings. */
 static int print_ending(const struct walk *walk, int64_t id, const struct entry *ending)
 {
     json_t *object = json_pack("{ss ss ss*}", "event", "ended", "time",

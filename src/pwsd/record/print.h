@@ -9,14 +9,14 @@
 json_t *event_json(const struct entry *entry);
 
 /*
- * Appends an object to the query's slice, after a comma unless it is the listing's first, and releases the
- * object. If `with_cells` is not NULL, that entry's cells become the object's member "cells". Without
- * memory, it sets `failed` in the slice.
+ * Appends a JSON object to the query's output (query->slice), after a comma unless it is the first, and
+ * releases the object. If `with_cells` is not NULL, that entry's cells become the object's member "cells".
+ * Without memory, it sets `failed` in the slice.
  */
 void print_object(struct query *query, json_t *object, const struct entry *with_cells);
 
-/* Appends an entry as an event. A cell-up or cell-down entry makes one event for each of its cells. */
+/* Appends an entry to the query's output as JSON. A cell-up or cell-down makes one object for each cell. */
 void print_events(struct query *query, const struct entry *entry);
 
-/* Appends an ending as an item of `pwsctl history`. */
+/* Appends the entry of an ended warning to the query's output, as an item of `pwsctl history`. */
 void print_history(struct query *query, const struct entry *entry);

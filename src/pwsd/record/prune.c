@@ -5,7 +5,7 @@
 
 #define AGE_CHECK_MS 60000
 #define ROWS_PER_JOB 512
-#define ROWS_AT_ONCE 8 /* are deleted before the size is measured again */
+#define ROWS_AT_ONCE 8 /* how many rows are deleted before the file's size is measured again */
 #define PAGE_OCTETS 4096
 
 /* Deletes from the oldest event on, and stops at the first event that is young enough. */
@@ -21,7 +21,7 @@ static const char oldest_minor[] =
     "SELECT id, time_ms FROM events WHERE minor IS NOT NULL AND id <"
     " (SELECT id FROM events WHERE minor IS NOT NULL ORDER BY id DESC LIMIT 1 OFFSET 7) ORDER BY id LIMIT ?";
 
-/* One gap stands for all such requests that have been deleted. It has the id of the newest of them. */
+/* One ENTRY_GAP row replaces all the deleted requests that changed nothing. It has the id of the newest. */
 #define MINOR_GAP_REASON "'requests that changed nothing were deleted, to stay within state.keep_mb'"
 #define MINOR_GAP "kind = 8 AND why = " MINOR_GAP_REASON
 _Static_assert(ENTRY_GAP == 8, "the statements have this number");

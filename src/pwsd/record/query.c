@@ -43,7 +43,8 @@ static int take_id(sqlite3_stmt *row, void *context)
 /*
  * Selects the ids of the next rows that may match. Rows are in the order of their adding, and their times may
  * be in any order, so the times are checked in the index by_kind, which is far smaller than the table. A gap
- * is selected even beyond last_id, because the gap for events that are being lost stays behind all new rows.
+ * is selected even beyond last_id, because the gap for events that are still being lost is always inserted
+ * after the newest row.
  */
 static int select_ids(sqlite3 *sqlite, struct query *query)
 {
@@ -114,14 +115,17 @@ struct request {
     int64_t started, content, reason;
 };
 
-/* The state of the walk back through the endings that finds the history's items. */
+/* The progress of reading ended warnings, newest first, to choose the items of `pwsctl history`. */
 struct walk {
     struct buffer *requests;
     size_t rows; /* endings so far, counted cell by cell */
     msec time;   /* of the last ending that was taken */
 };
 
-/* The walk stops only where the time changes, so that the history has all that one Kill ended or none. */
+/*
+ * Adds an ended warning to `pwsctl history`. At the limit it stops only where the time changes, so that the
+ * history has either all or none of the warnings that one Kill ended.
+ */
 static int take_ending(sqlite3_stmt *row, void *context)
 {
     struct walk *walk = context;

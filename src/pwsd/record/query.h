@@ -9,12 +9,14 @@
 #include "record.h"
 
 /*
- * A reader appends the next slice of a listing to query->slice, and sets query->ended with the last slice.
- * To refuse the listing, it sets query->error too. The table `events` includes the events that still wait
- * for the disk. A reader whose first slice fails may be called for that slice again.
+ * A reader appends the next piece (slice) of a long pwsctl result (a listing) to query->slice, and sets
+ * query->ended with the last slice. To refuse the listing, it sets query->error too. The table `events`
+ * includes the events that still wait for the disk. A reader whose first slice fails may be called for that
+ * slice again.
  */
 typedef int query_reader(sqlite3 *sqlite, struct query *query);
 
+/* The state of a query of the record, whose output the record's thread makes in pieces (slices). */
 enum query_state {
     QUERY_WAITING, /* it is in the record's list of queries that need their next slice */
     QUERY_RUNNING, /* the thread is making a slice */
@@ -22,6 +24,7 @@ enum query_state {
     QUERY_CLOSED,  /* it was closed while it was running, and is freed when the thread has finished */
 };
 
+/* One pwsctl request to read the record. The record's thread makes its output in pieces (slices). */
 struct query {
     TAILQ_ENTRY(query) link;
     struct record *record;
@@ -40,14 +43,14 @@ struct query {
     int64_t arguments[];      /* what query_open_reader was given for the reader */
 };
 
-/* Opens a listing that has a reader of its own, and copies the arguments. Returns NULL without memory. */
+/* Opens a query whose output `reader` makes, with a copy of `arguments`. Returns NULL without memory. */
 struct query *query_open_reader(struct record *record, query_reader *reader, const void *arguments,
                                 size_t size);
 
 query_reader read_events;  /* lists the events that match query->filter, in the order of their adding */
-query_reader read_history; /* lists the latest endings, with one item for each request and reason */
+query_reader read_history; /* lists the warnings that ended last, one item for each request and reason */
 
-/* Calls the query's reader for one slice. */
+/* Makes the next piece of the query's output. If the first piece fails, the query can be run again. */
 int query_run(sqlite3 *sqlite, struct query *query);
 
 /* Reads a row of "SELECT * FROM events", and returns its id. The fields are valid until the next row. */

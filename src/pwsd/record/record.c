@@ -16,12 +16,12 @@
 #include <string.h>
 
 #define QUEUE_LIMIT (16 * MIB)
-#define MINOR_QUEUE_LIMIT (2 * MIB) /* for N_MINOR entries, so that refusals leave room for the others */
+#define MINOR_QUEUE_LIMIT (2 * MIB) /* for requests that changed nothing, so they cannot fill the queue */
 #define KEPT_IN_MEMORY (8 * MIB)    /* the size of a record that has no file */
-#define BATCH_IN_MEMORY (16 * KIB)  /* without a file, a job waits for this many octets, or for a listing */
+#define BATCH_IN_MEMORY (16 * KIB)  /* with no file, events are inserted in batches of this many octets */
 #define TAKEN_AT_ONCE (128 * KIB)   /* octets of a listing that one turn of the loop passes on */
 
-/* The first job that ends takes the record from RECORD_STARTING to one of the last two modes. */
+/* A job is one transaction on the record's file. The first to end leads out of RECORD_STARTING. */
 enum record_mode {
     RECORD_CREATED,  /* record_start has not been called, so the file must not be touched */
     RECORD_STARTING, /* nothing has been written yet, and nothing has failed */
@@ -29,18 +29,19 @@ enum record_mode {
     RECORD_FAILING,  /* the last job failed, or the present one has stalled */
 };
 
+/* The record of events. A job is one transaction, which the record's thread runs on the SQLite file. */
 struct record {
     enum record_mode mode;
     const struct clock *clock;
     struct gathering gathering;
     struct batch pending;        /* events that no job has been given yet */
-    int64_t next_key;            /* for N_KEY */
+    int64_t next_key;            /* the running number (N_KEY) for the next entry */
     uint64_t queued;             /* the number of entries that this run has queued */
-    bool has_lost_events;        /* some entry of this run has found no room */
-    uint64_t ticket;             /* the latest ticket that record_flush was given */
-    uint64_t written;            /* the latest ticket whose entries are all in the file */
+    bool has_lost_events;        /* an entry was dropped, for a full queue or lack of memory */
+    uint64_t ticket;             /* the sequence number of the latest request or state change */
+    uint64_t written;            /* the highest such number whose entries are all in the file */
     TAILQ_HEAD(, query) queries; /* the queries in QUERY_WAITING, oldest first */
-    struct unended *next_search; /* a search for unended warnings that no job has yet; or NULL */
+    struct unended *next_search; /* a search for warnings with no recorded end, not yet begun; or NULL */
     struct wall_watch wall;
 
     /* While the disk is busy, the loop changes none of the fields that follow it. */
@@ -58,7 +59,7 @@ static size_t unsaved_size(const struct record *record)
     return record->pending.entries.size + record->job.batch.entries.size;
 }
 
-/* Returns the times of the events that found no room, and that no gap in the file covers yet. */
+/* Returns the time span of the events that could not be queued, unless the file already notes their loss. */
 static struct span lost_span(const struct record *record)
 {
     struct span lost = record->pending.lost;
@@ -71,7 +72,10 @@ static bool has_unsaved(const struct record *record)
     return unsaved_size(record) || lost_span(record).until;
 }
 
-/* Returns how full the queue may be for this entry. A start is always queued, as it carries a gap's times. */
+/*
+ * Returns how many octets may be queued before this entry is dropped. An ENTRY_START is never dropped,
+ * because it carries the time span of the events that earlier runs lost.
+ */
 static size_t queue_limit(const struct entry *entry)
 {
     if (entry->numbers[N_KIND] == ENTRY_START)
@@ -98,7 +102,9 @@ void record_observe(struct record *record, const struct event *event)
     gather_event(&record->gathering, event);
 }
 
-/* Queues the gathered entries. They all get the same time, by which the history tells what ended together. */
+/*
+ * Queues the observed events. All get the same time, so that `pwsctl history` can tell what ended together.
+ */
 static void add_gathered(struct record *record, msec now)
 {
     struct entry entry;
@@ -201,7 +207,7 @@ static void finish_slice(struct query *query)
         query_close(query);
 }
 
-/* Queues the endings that the search has made, and frees the search if it is over. */
+/* Queues the entries made for warnings whose end was never recorded, and frees the search if it is over. */
 static void take_endings(struct record *record)
 {
     struct bytes endings = buffer_bytes(&record->endings);
@@ -281,7 +287,10 @@ static struct entry entry_of_run(enum entry_kind kind)
     return entry;
 }
 
-/* Until the file has them, the events and gaps of earlier runs count among this run's unsaved times. */
+/*
+ * Queues the events that earlier runs could not write. Their times, and those of events that were lost, count
+ * as unsaved until the next commit, so that another crash cannot hide the loss.
+ */
 static void inherit(struct batch *pending, struct earlier_runs earlier)
 {
     struct span times = {0};
@@ -316,8 +325,8 @@ void record_end_lost_warnings(struct record *record, const struct table *resumed
 }
 
 /*
- * The stop asks the next start to search for unended warnings if this run lost events, or was still
- * searching.
+ * If this run lost events, or was still searching for warnings with no recorded end, the `stop` event is
+ * marked so that pwsd searches at its next start.
  */
 void record_stop(struct record *record)
 {

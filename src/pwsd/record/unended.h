@@ -8,20 +8,22 @@
 #include "core/table.h"
 #include "pwsd/sql.h"
 
-/* A search that is under way. */
+/* A search of the record for warnings that were accepted, have no recorded end, and were not resumed. */
 struct unended;
 
 /*
- * Begins a search, or returns NULL without memory. `resumed` has what the start resumed, or is NULL. If the
- * state was saved at a clean stop, `saved_at` is the wall time of that save, and otherwise 0. The search ends
- * at once if that stop is also the last one in the record, because then the two files agree.
+ * Begins a search for warnings whose end is missing from the record, or returns NULL without memory.
+ * `resumed` is the table of the warnings that were resumed at start-up, or NULL. If the state was saved at a
+ * clean stop, `saved_at` is the wall time of that save, and otherwise 0. The search ends at once if that stop
+ * is also the last one in the record, because then the two files agree.
  */
 struct unended *unended_create(const struct table *resumed, msec saved_at);
 void unended_destroy(struct unended *search);
 
 /*
- * Does a few milliseconds of the search, on the record's thread. The run's `start` must be in the file. It
- * appends endings to the queue `endings`, without their times. Returns SQLITE_OK if there is more to do,
- * SQLITE_DONE at the end, or the SQLite code of an error, which also ends the search.
+ * Searches for a few milliseconds, on the record's thread. This run's ENTRY_START must be in the file. For
+ * each warning whose end is missing, it appends an ENTRY_ENDED to `endings`, whose time the caller must set.
+ * Returns SQLITE_OK if there is more to do, SQLITE_DONE at the end, or the SQLite code of an error, which
+ * also ends the search.
  */
 int unended_step(struct unended *search, sqlite3 *sqlite, struct buffer *endings);
