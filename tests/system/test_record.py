@@ -82,6 +82,24 @@ def test_what_no_cell_took_is_refused_with_the_reason(lab):
     assert record(daemon, "--cell", C)[1].items() >= {"cell": C, "why": "operator"}.items()
 
 
+def test_a_partly_accepted_request_names_the_cells_that_refused_it(lab):
+    daemon = lab.daemon(cells=many_cells(80), radio={"max_warnings_per_cell": 1})
+    mme = daemon.mme()
+    daemon.call("cell", cell=B, up=False)
+    mme.ask(write(1, wire.cells([A + 2, A + 3, A + 4, A + 6])))
+    mme.ask(write(2, wire.cells([A + 7]), period=99))
+    mme.ask(write(2))
+    assert record(daemon)[-1]["why"].split("; ")[1:] == [
+        "refused in 0x19b08 (serial number in use)",
+        "refused in 0x19b02 (down)",
+        "refused in 0x19b03 to 0x19b05, 0x19b07 (no room)",
+    ]
+    mme.ask(kill(all=True))
+    mme.ask(write(3, wire.cells(range(A + 10, A + 80, 2))))
+    mme.ask(write(4))
+    assert record(daemon)[-1]["why"].endswith(f"{A + 70:#x}, {A + 72:#x} and 3 more (no room)")
+
+
 def test_times_select_and_bad_input_gets_an_example(lab):
     faults = Faults(lab)
     daemon = lab.plan(state=STATE).start(env=faults.env)

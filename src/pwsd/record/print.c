@@ -11,7 +11,7 @@
 
 static void set_text(json_t *object, const char *key, struct bytes field)
 {
-    char text[1024];
+    char text[4 * KIB]; /* has room for the longest `why`, which names the cells that refused a request */
     snprintf(text, sizeof text, "%.*s", (int)field.size, field.size ? (const char *)field.data : "");
     if (*text)
         json_object_set_new(object, key, json_safe_string(text));

@@ -3,6 +3,8 @@
 
 #include "io/os/clock.h"
 
+#define RANGES_NAMED 32 /* of consecutive cells, for each cause of a refusal; further cells are counted */
+
 struct entry entry_of_write(const struct write_request *request)
 {
     struct entry entry = entry_of(ENTRY_ACCEPTED, request->origin.wall);
@@ -59,6 +61,63 @@ static void add_remark(struct buffer *why, bool applies, const char *remark)
         buffer_printf(why, "%s%s", why->size ? "; " : "", remark);
 }
 
+/* The causes for which one cell refuses a request that other cells accept. */
+enum refusal { SERIAL_IN_USE, CELL_IS_DOWN, CELL_HAS_NO_ROOM, TEXT_TOO_LONG, REFUSALS, NOT_REFUSED };
+
+static const char *const refusal_names[REFUSALS] = {"serial number in use", "down", "no room",
+                                                    "text too long"};
+
+static enum refusal refusal_of(const struct cell_result *result)
+{
+    switch (result->outcome) {
+    case CELL_UNAVAILABLE:
+        return CELL_IS_DOWN;
+    case CELL_TABLE_FULL:
+        return CELL_HAS_NO_ROOM;
+    case CELL_NO_SUCH_WARNING:
+        return TEXT_TOO_LONG;
+    default:
+        return result->differs ? SERIAL_IN_USE : NOT_REFUSED;
+    }
+}
+
+/* Appends a list that cells_add has built, as text such as "0x19b01 to 0x19b04, 0x19b07 and 9 more". */
+static void name_cells(struct buffer *out, struct bytes cells)
+{
+    struct cell_run run;
+    size_t unnamed = 0;
+    for (size_t i = 0; i < RANGES_NAMED && cells_take(&cells, &run); i++) {
+        buffer_printf(out, "%s0x%x", i ? ", " : "", run.first);
+        if (run.length > 1)
+            buffer_printf(out, " to 0x%x", run.first + run.length - 1);
+    }
+    while (cells_take(&cells, &run))
+        unnamed += run.length;
+    if (unnamed)
+        buffer_printf(out, " and %zu more", unnamed);
+}
+
+/*
+ * Appends to `why` a remark for each cause of a refusal, which names the cells that refused for that cause.
+ */
+static void add_refusing_cells(struct buffer *why, const struct answer *answer)
+{
+    struct buffer cells[REFUSALS] = {0};
+    for (size_t i = 0; i < answer->cells.count; i++) {
+        enum refusal refusal = refusal_of(&answer->cells.cells[i]);
+        if (refusal != NOT_REFUSED)
+            cells_add(&cells[refusal], key_number(answer->cells.cells[i].ecgi), 0, COUNTER_EXACT);
+    }
+    for (size_t i = 0; i < REFUSALS; i++) {
+        if (cells[i].size) {
+            add_remark(why, true, "refused in ");
+            name_cells(why, buffer_bytes(&cells[i]));
+            buffer_printf(why, " (%s)", refusal_names[i]);
+        }
+        buffer_free(&cells[i]);
+    }
+}
+
 /* Lists the answer's cells, or only those that carried the request out. Returns how many it has listed. */
 static size_t list_cells(const struct answer *answer, bool only_counted, struct buffer *cells)
 {
@@ -74,7 +133,8 @@ static size_t list_cells(const struct answer *answer, bool only_counted, struct 
 }
 
 /*
- * An accepted request lists the cells that have the warning. A refused one lists all the cells of its area.
+ * An accepted request lists the cells that have the warning, and its `why` names the other cells of its area.
+ * A refused request lists all the cells of its area.
  */
 void record_write(struct record *record, const struct write_request *request, const struct answer *answer)
 {
@@ -96,6 +156,8 @@ void record_write(struct record *record, const struct write_request *request, co
     add_remark(&why, without_coordinates, "its coordinates were left out, because only SIB12 carries them");
     add_remark(&why, answer->without_security,
                "its security information was left out, because it needs a SIB10 of 464 bits");
+    if (entry.numbers[N_KIND] == ENTRY_ACCEPTED)
+        add_refusing_cells(&why, answer);
     entry_set_text(&entry, F_WHY, buffer_text(&why));
     record_add(record, entry, &cells);
     buffer_free(&why);
