@@ -101,6 +101,25 @@ def test_an_ending_that_a_power_cut_takes_from_the_record_is_replaced(lab):
     assert endings(daemon.start(env=faults.env)) == lost(1, CELLS)
 
 
+@pytest.mark.parametrize("lost_first", [False, True])
+def test_a_lost_ending_shares_a_row_of_the_past_with_the_other_endings_of_its_request(lab, lost_first):
+    faults = Faults(lab, power_cuts=True)
+    daemon = lab.daemon(state=STATE)
+    daemon.mme().ask(write(1))
+    daemon.process.stop()
+    daemon.start(env=faults.env).mme().ask(kill(1, wire.cells([A])))
+    daemon.process.stop(signal.SIGKILL)
+    if lost_first:
+        faults.cut_power()
+    else:
+        (lab.folder / "state.db").write_bytes(b"")
+    daemon.start(env=faults.env)
+    until(lambda: "lost" in str(endings(daemon)))
+    daemon.mme().ask(kill(1))
+    rows = [row for row in daemon.call("past")["rows"] if row["event"] == "ended"]
+    assert [(sorted(row["reasons"]), row["cell_count"]) for row in rows] == [(["killed", "lost"], 3)]
+
+
 def test_lost_warnings_are_ended_by_a_later_run_if_the_first_could_not_write_the_record(lab):
     faults = Faults(lab)
     daemon = lab.daemon(state=STATE)

@@ -15,10 +15,19 @@
 #define CELL_BITS 28
 #define CLOSED KEYMAP_ABSENT
 
-/* An accepted request: its row, and its time. */
+/* What the endings of one request have in common: their N_STARTED and their N_CONTENT. */
+struct ending_key {
+    msec started;
+    int64_t content;
+};
+
+/*
+ * An accepted request. A "lost" ending gets the key of the request's other endings, past or future, so that
+ * listings group them. If no such ending is known, the id of the request's row stands in for the content.
+ */
 struct request {
-    int64_t id;
-    msec time;
+    int64_t id; /* of its row */
+    struct ending_key key;
 };
 
 /* One Message Identifier and Serial Number. */
@@ -30,7 +39,8 @@ struct open_warning {
 
 struct unended {
     enum { BEGINNING, REPLAYING, WRITING_ENDINGS } stage;
-    struct keymap resumed;  /* has a key, cell_key(rank, cell), for each warning that resumed in a cell */
+    struct keymap resumed;  /* from cell_key(rank, cell) of each resumed warning to an index in `keys` */
+    struct buffer keys;     /* struct ending_key, one for each content that resumed */
     msec saved_at;          /* as unended_create was given it */
     int64_t start_id;       /* the row of this run's start */
     int64_t next_id;        /* the next row to replay */
@@ -50,23 +60,38 @@ static uint64_t cell_key(uint32_t number, uint64_t cell)
     return (uint64_t)number << CELL_BITS | (cell & MAX_CELL_ID);
 }
 
+/* Notes a resumed warning. `places` maps a content's number to its index in `keys`. False without memory. */
+static bool note_resumed(struct unended *search, struct keymap *places, const struct cell *cell,
+                         const struct warning *warning)
+{
+    const struct content *content = warning_counted_part(warning)->content;
+    struct ending_key key = {content->origin.wall, (int64_t)content->number};
+    if (keymap_get(places, content->number) == KEYMAP_ABSENT &&
+        !(keymap_put(places, content->number, (uint32_t)places->count) &&
+          buffer_append(&search->keys, &key, sizeof key)))
+        return false;
+    return keymap_put(&search->resumed, cell_key(warning_id_rank(warning->id), cell_id(cell)),
+                      keymap_get(places, content->number));
+}
+
 struct unended *unended_create(const struct table *resumed, msec saved_at)
 {
     struct unended *search = malloc(sizeof *search);
     if (!search)
         return NULL;
     *search = (struct unended){.saved_at = saved_at};
+    struct keymap places = {0};
+    bool noted = true;
     for (size_t i = 0; resumed && i < table_cell_count(resumed); i++) {
         const struct cell *cell = table_cell_at(resumed, i);
-        for (size_t j = 0; j < cell->warning_count; j++) {
-            uint32_t rank = warning_id_rank(cell_warning(cell, j)->id);
-            if (!keymap_put(&search->resumed, cell_key(rank, cell_id(cell)), 0)) {
-                unended_destroy(search);
-                return NULL;
-            }
-        }
+        for (size_t j = 0; noted && j < cell->warning_count; j++)
+            noted = note_resumed(search, &places, cell, cell_warning(cell, j));
     }
-    return search;
+    keymap_free(&places);
+    if (noted)
+        return search;
+    unended_destroy(search);
+    return NULL;
 }
 
 void unended_destroy(struct unended *search)
@@ -77,6 +102,7 @@ void unended_destroy(struct unended *search)
         keymap_free(&WARNINGS(search)[i].cells);
     keymap_free(&search->resumed);
     keymap_free(&search->places);
+    buffer_free(&search->keys);
     buffer_free(&search->requests);
     buffer_free(&search->warnings);
     buffer_free(&search->found);
@@ -99,7 +125,7 @@ static struct open_warning *warning_of(struct unended *search, const struct entr
 static bool open_cells(struct unended *search, struct open_warning *warning, int64_t id,
                        struct entry accepted)
 {
-    struct request request = {id, accepted.numbers[N_TIME]};
+    struct request request = {id, {accepted.numbers[N_TIME], id}};
     uint32_t index = (uint32_t)BUFFER_COUNT(&search->requests, struct request);
     bool is_duplicate = accepted.numbers[N_MINOR] != ABSENT;
     for (struct cell_run run; cells_take(&accepted.fields[F_CELLS], &run);) {
@@ -113,15 +139,24 @@ static bool open_cells(struct unended *search, struct open_warning *warning, int
     return buffer_append(&search->requests, &request, sizeof request);
 }
 
+/* Gives the request that key, if the key is of one of the request's own endings. */
+static void adopt_key(struct request *request, struct ending_key key)
+{
+    if (key.started == request->key.started)
+        request->key = key;
+}
+
 /* A "lost" ending closes only its own request, because a CBC may have sent the warning again before it. */
 static void close_cells(const struct unended *search, struct open_warning *warning, struct entry ending)
 {
     bool is_lost = ending.numbers[N_REASON] == REASON_LOST;
+    struct ending_key key = {ending.numbers[N_STARTED], ending.numbers[N_CONTENT]};
     for (struct cell_run run; cells_take(&ending.fields[F_CELLS], &run);) {
         for (uint32_t cell = run.first; cell - run.first < run.length; cell++) {
             uint32_t index = keymap_get(&warning->cells, cell);
-            if (index == CLOSED || (is_lost && REQUESTS(search)[index].time != ending.numbers[N_STARTED]))
+            if (index == CLOSED || (is_lost && REQUESTS(search)[index].key.started != key.started))
                 continue;
+            adopt_key(&REQUESTS(search)[index], key);
             keymap_slot(&warning->cells, cell)->value = CLOSED;
             warning->count--;
         }
@@ -158,9 +193,14 @@ static int list_found(struct unended *search)
         const struct open_warning *warning = &WARNINGS(search)[i];
         for (size_t j = 0; j < warning->cells.capacity; j++) {
             const struct keymap_slot *slot = &warning->cells.slots[j];
-            if (slot->used && slot->value != CLOSED &&
-                keymap_get(&search->resumed, cell_key(warning->rank, slot->key)) == KEYMAP_ABSENT)
+            if (!slot->used || slot->value == CLOSED)
+                continue;
+            uint32_t resumed = keymap_get(&search->resumed, cell_key(warning->rank, slot->key));
+            if (resumed == KEYMAP_ABSENT)
                 buffer_append(found, &(uint64_t){cell_key(slot->value, slot->key)}, sizeof(uint64_t));
+            else
+                adopt_key(&REQUESTS(search)[slot->value],
+                          BUFFER_ITEMS(&search->keys, struct ending_key)[resumed]);
         }
     }
     if (found->size)
@@ -179,18 +219,19 @@ static int replay_some(struct unended *search, sqlite3 *sqlite)
 
 struct ending {
     struct buffer *queue;
+    struct ending_key key;
     struct buffer cells;
 };
 
-/* Makes a "lost" ending from the row of the accepted request. The row's id stands in for a content number. */
+/* Makes a "lost" ending from the row of the accepted request. */
 static int take_request(sqlite3_stmt *row, void *context)
 {
     struct ending *ending = context;
     struct entry entry;
-    int64_t id = entry_from_row(row, &entry);
+    entry_from_row(row, &entry);
     entry.numbers[N_KIND] = ENTRY_ENDED;
-    entry.numbers[N_STARTED] = entry.numbers[N_TIME];
-    entry.numbers[N_CONTENT] = id;
+    entry.numbers[N_STARTED] = ending->key.started;
+    entry.numbers[N_CONTENT] = ending->key.content;
     entry.numbers[N_MINOR] = ABSENT;
     entry.numbers[N_REASON] = REASON_LOST;
     entry.fields[F_WHY] = (struct bytes){0};
@@ -202,8 +243,8 @@ static int take_request(sqlite3_stmt *row, void *context)
 static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *queue)
 {
     struct buffer *found = &search->found;
-    struct ending ending = {.queue = queue};
     uint64_t index = *BUFFER_ITEMS(found, uint64_t) >> CELL_BITS;
+    struct ending ending = {.queue = queue, .key = REQUESTS(search)[index].key};
     while (found->size && *BUFFER_ITEMS(found, uint64_t) >> CELL_BITS == index) {
         cells_add(&ending.cells, *BUFFER_ITEMS(found, uint64_t) & MAX_CELL_ID, 0, COUNTER_UNKNOWN);
         buffer_drain(found, sizeof(uint64_t));
