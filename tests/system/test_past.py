@@ -72,6 +72,33 @@ def test_a_bad_cursor_is_an_error_and_a_pruned_one_gives_the_oldest_page(lab):
     assert "pruned" in error_of(daemon, "past-row", row=second["rows"][0]["row"])
 
 
+def test_a_page_ends_with_the_row_that_brings_it_to_65536_cells(lab):
+    daemon = lab.daemon(cells=many_cells(4096))
+    mme = daemon.mme()
+    for serial in range(18):  # Each warning replaces the one before it.
+        mme.ask(wire.write(serial, count=9, concurrent=False))
+    found = [[row.get("cell_count") for row in page["rows"]] for page in pages(daemon)]
+    assert found == [[4096] * 16, [4096, None]]
+
+
+def test_the_sender_of_a_kill_is_looked_for_among_1024_kills(lab):
+    daemon = lab.daemon(state=STATE)
+    mme = daemon.mme()
+    mme.ask(wire.write(1))
+    mme.ask(wire.kill(1))
+    assert daemon.process.stop() == 0
+    for others, is_named in [(1023, True), (1, False)]:
+        # The Kill (kind 2) moves to id 1, and Kills that stopped nothing are put between it and its ending.
+        with sqlite3.connect(lab.folder / "state.db.record") as file:
+            file.execute("UPDATE events SET id = 1 WHERE kind = 2 AND minor IS NULL")
+            add = "INSERT INTO events (id, kind, minor) SELECT max(id) + 1, 2, 1 FROM events WHERE kind = 2"
+            file.executemany(add, [()] * others)
+        file.close()
+        (row,) = [row for row in daemon.start().call("past")["rows"] if row["event"] == "ended"]
+        assert ("killed_by" in daemon.call("past-row", row=row["row"])["events"][-1]) == is_named
+        assert daemon.process.stop() == 0
+
+
 def test_the_csv_keeps_its_columns_and_adds_shapes_and_hex(lab):
     daemon = lab.daemon(cells=many_cells(2))
     shapes = ["--circle", "45,-90,2.5", "--polygon", "0,0 0,45 45,45", "--fix-wait", 30]
