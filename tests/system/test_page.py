@@ -13,6 +13,7 @@ import pytest
 
 import wire
 from browser import chromium, serve
+from faults import Faults
 from lab import ATTACHED, FIFTEEN, ROOT, STATE, A, B, C, Enb, many_cells, until
 
 DIRECT = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -334,12 +335,80 @@ def test_after_a_crash_the_count_is_a_lower_bound_and_the_gap_is_a_row(lab, brow
     assert {"From", "Until", "Cause"} <= set(facts(browser, ".facts"))
 
 
+def test_an_open_gap_stays_chosen_while_it_grows(lab, browser):
+    faults = Faults(lab)
+    daemon = lab.plan(state=STATE).start(env=faults.env)
+    mme, refused = daemon.mme(), wire.write(1, wire.tais([9]), contents=FIFTEEN)
+    faults.disk("full", "record")
+    mme.send(refused, times=1600)  # These are more than can wait in memory.
+    mme.drain()
+    show(browser, daemon)
+    browser.row("#past .row", "Gap").click()
+    faults.step_wall_clock(730 * 86400)
+    mme.ask(refused)
+    year = daemon.call("record", event="gap")[0]["until"][:4]
+    browser.shows(".detail", year)
+    browser.shows("#past [aria-pressed=true]", "Gap", year)
+    faults.disk("sound")
+
+
 def test_a_warning_that_a_start_does_not_resume_is_reported(lab, browser):
     daemon = lab.daemon(state=STATE, radio={"resume_within_s": 0})
     send(daemon, "Flood")
     daemon.restart()
     show(browser, daemon)
     browser.shows("body", "dropped a warning since it started", "Given up as stale")
+
+
+def test_a_dropped_warning_is_reported_while_an_earlier_page_of_the_past_is_shown(lab, browser):
+    daemon = lab.daemon(state=STATE, radio={"resume_within_s": 0})
+    send(daemon, "Flood")
+    show(browser, daemon)
+    browser.execute_script("day.value = '2001-01-01'; day.dispatchEvent(new Event('change'))")
+    browser.shows("body", "All is well", "no row up to that day")
+    daemon.restart()
+    browser.shows("h1", "dropped a warning since it started")
+
+
+def change_states(browser, **members):
+    """Makes the page see those members in each state that it fetches from now on."""
+    script = """const [members, real] = [arguments[0], fetch];
+        window.fetch = async (path, options) => {
+          const answer = await (await real(path, options)).json();
+          return Response.json(answer.stats ? {...answer, ...members} : answer);
+        };"""
+    browser.execute_script(script, members)
+
+
+def test_an_open_page_notices_a_restart_that_its_server_has_missed(lab, browser):
+    daemon = lab.daemon()
+    show(browser, daemon)
+    browser.shows("h1", "All is well")
+    change_states(browser, restarted=False)
+    daemon.restart()
+    browser.shows("h1", "restarted and forgot its warnings")
+
+
+def test_data_is_not_overdue_while_the_server_spares_a_slow_daemon(lab, browser):
+    show(browser, lab.daemon())
+    assert 900 <= json.load(DIRECT.open(browser.current_url + "state/0"))["interval_ms"] <= 9000
+    change_states(browser, age_ms=10000, interval_ms=9000)
+    browser.shows("header", "All is well", "Updated 10 s ago")
+
+
+def test_the_timeline_shades_the_time_of_the_segments_beyond_its_limit(lab):
+    daemon = lab.daemon()
+    (daemon.folder / "radio").unlink()
+    with socket.socket(socket.AF_UNIX) as radio:  # The test takes the daemon's place on the radio socket.
+        radio.bind(str(daemon.folder / "radio"))
+        radio.listen()
+        url = f"http://127.0.0.1:{serve(daemon)}/state/0"
+        with radio.accept()[0] as monitor:
+            monitor.sendall(b'{"type":"hello","time_ms":0}\n')
+            for time_ms, cell, lines in [(1, A, 1), (2, A, 1), (3, 0, 199998), (4, A, 1)]:
+                monitor.sendall(b'{"type":"si","time_ms":%d,"cell":%d}\n' % (time_ms, cell) * lines)
+            until(lambda: [mark["at"] for mark in json.load(DIRECT.open(url))["lanes"][0]["marks"]] == [2, 4])
+            assert json.load(DIRECT.open(url))["listening_since"] == 2
 
 
 def test_the_page_says_how_old_its_data_is(lab, browser):

@@ -39,7 +39,8 @@ static void refresh(struct live *live)
     msec now = monotonic_ms();
     msec took_ms = live->overview ? now - live->asked_at : 0;
     msec fresh_ms = FRESH_FACTOR * LESSER(took_ms, live->took_ms);
-    live->fresh_until = now + GREATER(LEAST_FRESH_MS, LESSER(fresh_ms, MOST_FRESH_MS));
+    live->interval_ms = GREATER(LEAST_FRESH_MS, LESSER(fresh_ms, MOST_FRESH_MS));
+    live->fresh_until = now + live->interval_ms;
     live->took_ms = took_ms;
     note_about(live, json_incref(json_object_get(live->overview, "about")));
     if (!live->overview)
@@ -90,10 +91,10 @@ void live_append(struct live *live, size_t first_cell, struct buffer *out)
 {
     refresh(live);
     const struct timeline *timeline = &live->timeline;
-    json_t *state =
-        json_pack("{sI sb so so*}", "age_ms", (json_int_t)(monotonic_ms() - live->asked_at), "restarted",
-                  live->restarted, "lanes", lanes_from(live, first_cell), "listening_since",
-                  ev_is_active(&timeline->reader) ? json_integer(timeline->since) : NULL);
+    json_t *state = json_pack("{sI sI sb so so*}", "age_ms", (json_int_t)(monotonic_ms() - live->asked_at),
+                              "interval_ms", (json_int_t)live->interval_ms, "restarted", live->restarted,
+                              "lanes", lanes_from(live, first_cell), "listening_since",
+                              ev_is_active(&timeline->reader) ? json_integer(timeline->since) : NULL);
     out->failed |= json_object_update(state, live->overview) != 0;
     json_append(out, state);
 }

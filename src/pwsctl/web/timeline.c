@@ -50,9 +50,12 @@ static void take_line(struct timeline *timeline, const json_t *line)
         json_is_true(json_object_get(line, "extra")),
         false,
     };
+    if (BUFFER_COUNT(&timeline->marks, struct mark) >= TIMELINE_MAX_MARKS) {
+        timeline->since = GREATER(timeline->since, BUFFER_ITEMS(&timeline->marks, struct mark)->at + 1);
+        buffer_drain(&timeline->marks, sizeof mark);
+    }
     while (timeline->marks.size &&
-           (BUFFER_COUNT(&timeline->marks, struct mark) >= TIMELINE_MAX_MARKS ||
-            BUFFER_ITEMS(&timeline->marks, struct mark)->at < mark.at - TIMELINE_WINDOW_MS))
+           BUFFER_ITEMS(&timeline->marks, struct mark)->at < mark.at - TIMELINE_WINDOW_MS)
         buffer_drain(&timeline->marks, sizeof mark);
     buffer_append(&timeline->marks, &mark, sizeof mark);
 }

@@ -18,7 +18,7 @@ struct timeline {
     ev_io reader;        /* active while the radio socket is connected */
     struct buffer in;    /* received, and not yet a whole line */
     struct buffer marks; /* of struct mark, oldest first */
-    msec since; /* the time in the daemon's first hello; nothing earlier was seen. NEVER until then */
+    msec since;          /* no mark from this time on is missing; NEVER until the daemon's first hello */
 };
 
 /*

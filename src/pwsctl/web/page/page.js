@@ -86,6 +86,8 @@ async function refresh() {
   failure = answer.stats ? null : answer;
   if (failure) return drawHeader();
   const isFirst = !state;
+  // The server misses a restart of the daemon if it was restarted too, as after a reboot.
+  if (state && (state.restarted || state.about.started !== answer.about.started)) answer.restarted = true;
   // A slow answer was made at some time during the wait, so the wait is counted as part of its age.
   [state, stateTime, warnings] = [answer, askedAt - answer.age_ms, ongoingOf(answer)];
   if (isFirst) draw();

@@ -10,24 +10,33 @@ export const past = {
   hasDropped: false, // whether the newest page, when it was last fetched, had a dropped warning after the latest start
 };
 
+const NEWEST_URL = "past//";
 const urlOfPage = () => `past/${past.until || ""}/${past.cursors[past.cursors.length - 1] || ""}`;
 export const keyOfRow = row => `past ${row}`;
+
+// A gap that is still open gets a new `row` whenever it grows, so its key is made from its beginning instead.
+const keyOfItem = ({event, row, time, why}) => keyOfRow(event === "gap" ? `${time} ${why}` : row);
 
 function hasDroppedSinceStart(rows) {
   const latest = rows.find(row => row.event === "start" || wasDropped(row));
   return Boolean(latest) && wasDropped(latest);
 }
 
-// Fetches the current page, unless it has already been fetched for this `version` of the record.
+// Fetches the current page, unless it has already been fetched for this `version` of the record. The newest page is
+// fetched too, because the header reports a dropped warning whichever page the reader is on.
 export async function loadPast(version) {
   const url = urlOfPage();
   const source = `${url} ${version}`;
   if (past.source === source) return;
   const answer = await ask(url);
+  const newest = url === NEWEST_URL ? answer : await ask(NEWEST_URL);
   if (url !== urlOfPage()) return;
-  Object.assign(past, {page: {rows: [], ...answer}, source: answer.error ? null : source});
-  past.page.rows.forEach(row => row.key = keyOfRow(row.row));
-  if (!past.until && !past.cursors.length) Object.assign(past, {hasDropped: hasDroppedSinceStart(past.page.rows)});
+  Object.assign(past, {
+    page: {rows: [], ...answer},
+    source: answer.error || newest.error ? null : source,
+    hasDropped: newest.error ? past.hasDropped : hasDroppedSinceStart(newest.rows),
+  });
+  past.page.rows.forEach(row => row.key = keyOfItem(row));
 }
 
 // Moves to the page that `cursor` names, or without one to the newest page that ends at `until`.

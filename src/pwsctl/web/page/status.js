@@ -2,8 +2,12 @@
 import {byId, fill, make, say} from "./dom.js";
 import {durationOf, joined, some, timeOf} from "./words.js";
 
-const STALE_AFTER_MS = 5000; // With older data than this, the page no longer says that all is well.
+const STALE_AFTER_MS = 5000;
 const RESTART_IS_NEWS_S = 3600;
+
+// With data that is overdue, the page no longer says that all is well. The server asks a slow daemon less often, and
+// the data is then overdue only after two of the server's intervals.
+const isOverdue = ({interval_ms}, ageMs) => ageMs >= Math.max(STALE_AFTER_MS, 2 * interval_ms);
 
 // `look` is the header's class: "" if all is well, "wrong" or "unsure".
 function announce(verdict, look) {
@@ -44,7 +48,7 @@ function drawState(state, ageMs) {
   const radio = about.simulated ? "radio simulated: nothing is transmitted" : `${some(stats.radio_enbs, "eNB")} attached`;
   const more = problems.length > 1 ? `, and ${problems.length - 1} more` : "";
   if (problems.length) announce(problems[0].what + more, "wrong");
-  else if (ageMs >= STALE_AFTER_MS) announce(`No news from pwsd for ${durationOf(ageMs)}`, "unsure");
+  else if (isOverdue(state, ageMs)) announce(`No news from pwsd for ${durationOf(ageMs)}`, "unsure");
   else announce("All is well", "");
   fill(byId("problems"),
     problems.map(({what, remedy}) => make("li", {}, make("b", {}, problems.length > 1 ? what : ""), remedy)));

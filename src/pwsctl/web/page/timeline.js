@@ -19,11 +19,11 @@ function grid(xOf, now, height) {
   return parts;
 }
 
-// Returns a shaded block over the time before `pwsctl web` began to listen, if any of that time is in the window.
+// Returns a shaded block over the time before `since`, for which `pwsctl web` lacks data, if any of it is in the window.
 function unseen(xOf, since, height) {
   const width = xOf(since) - LABEL_WIDTH;
   if (width <= 0) return [];
-  return [make("rect", {class: "unseen", x: LABEL_WIDTH, width, height}, make("title", {}, "pwsctl web was not listening"))];
+  return [make("rect", {class: "unseen", x: LABEL_WIDTH, width, height}, make("title", {}, "pwsctl web lacks this time"))];
 }
 
 // Returns the rectangle for one segment or one period of paging, in the lane that begins at `top`.
