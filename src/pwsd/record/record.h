@@ -70,8 +70,8 @@ void record_add(struct record *record, struct entry entry, const struct buffer *
 
 /*
  * Queues the events that record_observe has noted, and starts the record's thread if it has work. `ticket` is
- * the sequence number of the latest request or state change, which record_written returns once these events
- * are written.
+ * the sequence number of the latest request or state change. record_written reaches that number once these
+ * events are written.
  */
 void record_flush(struct record *record, uint64_t ticket);
 

@@ -11,7 +11,7 @@
 
 #define ROWS_PER_STEP 512
 #define ENDINGS_PER_STEP (128 * KIB)
-#define LAST_SAVE_WITHIN_MS 60000 /* after a stop has been added to the record */
+#define LAST_SAVE_WITHIN_MS 60000 /* the longest time from a `stop` event to the state's last save */
 #define CELL_BITS 28
 #define CLOSED KEYMAP_ABSENT
 
@@ -30,9 +30,9 @@ struct request {
     struct ending_key key;
 };
 
-/* One Message Identifier and Serial Number. */
+/* One Message Identifier and Serial Number. It is open in a cell that has accepted it and not ended it. */
 struct open_warning {
-    uint32_t rank;       /* as warning_id_rank gives it */
+    uint32_t rank;       /* the identifier and serial number, packed by warning_id_rank */
     uint32_t count;      /* of the cells in which it is open */
     struct keymap cells; /* from a cell's identity to the index of the request that opened it, or CLOSED */
 };
@@ -41,13 +41,13 @@ struct unended {
     enum { BEGINNING, REPLAYING, WRITING_ENDINGS } stage;
     struct keymap resumed;  /* from cell_key(rank, cell) of each resumed warning to an index in `keys` */
     struct buffer keys;     /* struct ending_key, one for each content that resumed */
-    msec saved_at;          /* as unended_create was given it */
+    msec saved_at;          /* the wall time at which the state was saved at a clean stop, or 0 */
     int64_t start_id;       /* the row of this run's start */
     int64_t next_id;        /* the next row to replay */
     size_t replayed;        /* rows, in this step */
     struct buffer requests; /* struct request */
     struct buffer warnings; /* struct open_warning */
-    struct keymap places;   /* from a rank to its index in `warnings` */
+    struct keymap places;   /* from an identifier and serial number (rank) to an index in `warnings` */
     struct buffer found;    /* uint64_t, sorted: cell_key(index of a request, cell) for each missing ending */
 };
 
@@ -121,7 +121,10 @@ static struct open_warning *warning_of(struct unended *search, const struct entr
     return &WARNINGS(search)[keymap_get(&search->places, added.rank)];
 }
 
-/* Returns false without memory. A duplicate request leaves an open warning with the request that began it. */
+/*
+ * Marks the warning as ongoing in the cells of an accepted request. A duplicate request does not replace the
+ * request that began the warning. Returns false without memory.
+ */
 static bool open_cells(struct unended *search, struct open_warning *warning, int64_t id,
                        struct entry accepted)
 {
@@ -146,7 +149,10 @@ static void adopt_key(struct request *request, struct ending_key key)
         request->key = key;
 }
 
-/* A "lost" ending closes only its own request, because a CBC may have sent the warning again before it. */
+/*
+ * Marks the warning as ended in the ending's cells. An ending with the reason "lost" was added after a
+ * restart, when the CBC may already have sent the warning again, so it applies only to its own request.
+ */
 static void close_cells(const struct unended *search, struct open_warning *warning, struct entry ending)
 {
     bool is_lost = ending.numbers[N_REASON] == REASON_LOST;
