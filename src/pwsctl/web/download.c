@@ -1,6 +1,7 @@
 /*
- * This file streams the record to a browser as CSV. It converts one event each time the browser is ready for
- * more, so a large record needs little memory and does not delay other browsers.
+ * This file streams the daemon's record of past requests and warnings to a browser as CSV. It converts one
+ * event each time the browser is ready for more, so a large record needs little memory and does not delay
+ * other browsers.
  */
 #include "download.h"
 
@@ -10,7 +11,7 @@
 
 #include <stdlib.h>
 
-#define MOST_DAYS 18000 /* a longer period means the whole record */
+#define MOST_DAYS 18000 /* a longer period means all recorded events */
 
 /* One download in progress. It has its own connection to the control socket. */
 struct download {

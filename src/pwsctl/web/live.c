@@ -1,4 +1,7 @@
-/* This file caches the daemon's overview for the page, notices restarts, and keeps the timeline connected. */
+/*
+ * This file caches the daemon's state for the web page, notices restarts, and stays connected to the radio
+ * socket.
+ */
 #include "live.h"
 
 #include "io/os/clock.h"
@@ -10,10 +13,13 @@
 #define LANES 4
 #define LEAST_FRESH_MS 900
 #define MOST_FRESH_MS 9000
-#define FRESH_FACTOR 20 /* an overview is kept for this many times as long as it takes to fetch */
+#define FRESH_FACTOR 20 /* the state is cached for this many times as long as it takes to fetch */
 #define RECONNECT_S 0.1
 
-/* Keeps the daemon's latest `about`, and takes over the reference. It does nothing if `about` is NULL. */
+/*
+ * Keeps the daemon's latest description of itself, and notes a restart if the start time in it has changed.
+ * Takes over the reference to `about`, and does nothing if that is NULL.
+ */
 static void note_about(struct live *live, json_t *about)
 {
     if (!about)
@@ -25,8 +31,9 @@ static void note_about(struct live *live, json_t *about)
 }
 
 /*
- * Fetches the overview unless the cached one is still fresh. A daemon with very many warnings is slow to list
- * them, and is therefore asked less often. That takes two slow fetches in a row, because one may be a hiccup.
+ * Fetches the daemon's state, unless the cached copy is still fresh. A daemon with very many warnings is slow
+ * to list them, and is therefore asked less often. That takes two slow fetches in a row, because one may be a
+ * hiccup.
  */
 static void refresh(struct live *live)
 {

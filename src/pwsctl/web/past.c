@@ -1,5 +1,7 @@
-/* This file turns the page's URLs for the past list into control socket requests, and passes the results
- * back. */
+/*
+ * This file turns the web page's URLs for its list of past warnings into control socket requests, and passes
+ * the results back.
+ */
 #include "past.h"
 
 #include "io/jsonl/json.h"
@@ -11,8 +13,10 @@
 
 #define LONGEST_SEGMENT 32
 
-/* The segments of the path after `prefix` are the values of `members`, in order. An empty segment is left
- * out. */
+/*
+ * Maps a URL to a control socket request. The parts of the path after `prefix`, between slashes, are the
+ * values of the request's `members`, in order. An empty part is left out.
+ */
 static const struct route {
     const char *prefix, *verb;
     struct member {
@@ -27,7 +31,9 @@ static const struct route {
      {{"message_id", false}, {"serial", false}, {"started_ms", false}, {"cell", false}}},
 };
 
-/* A segment that should be a number and is not one is sent as a string, so that the daemon's error names it.
+/*
+ * Converts one part of a URL's path to JSON. A part that should be a number and is not one is sent as a
+ * string, so that the daemon's error names it.
  */
 static json_t *value_of(const struct member *member, const char *segment, size_t length)
 {
@@ -38,7 +44,7 @@ static json_t *value_of(const struct member *member, const char *segment, size_t
     return member->is_string || *end ? json_safe_string(text) : json_integer(number);
 }
 
-/* Returns NULL if memory runs out. */
+/* Builds the control socket request from the path after the route's prefix. Returns NULL without memory. */
 static json_t *request_of(const struct route *route, const char *segments)
 {
     json_t *request = json_pack("{ss}", "verb", route->verb);

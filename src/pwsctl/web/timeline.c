@@ -15,7 +15,7 @@ struct mark {
     uint32_t paging_ms; /* how long the paging lasts; 0 if this is a segment */
     uint16_t message_id, serial;
     uint8_t segment, segments; /* the segment's number from 0, and how many the text has */
-    bool extra;                /* it belongs to a pass that is not counted as a broadcast */
+    bool extra;                /* the segment is a repeat for late phones, not part of a counted broadcast */
     bool failed;               /* the eNB reported that it could not send it */
 };
 

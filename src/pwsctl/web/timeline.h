@@ -9,16 +9,16 @@
 #include <ev.h>
 #include <jansson.h>
 
-#define TIMELINE_MAX_MARKS 200000 /* in all cells together; beyond this, the oldest is dropped */
+#define TIMELINE_MAX_MARKS 200000 /* segments and spans of paging in all cells; the oldest is dropped */
 #define TIMELINE_WINDOW_MS 30000
 
-/* The caller sets `loop`, and zeroes the rest. */
+/* The paging and the segments of the last 30 seconds. The caller sets `loop`, and zeroes the rest. */
 struct timeline {
     struct ev_loop *loop;
     ev_io reader;        /* active while the radio socket is connected */
     struct buffer in;    /* received, and not yet a whole line */
-    struct buffer marks; /* of struct mark, oldest first */
-    msec since;          /* no mark from this time on is missing; NEVER until the daemon's first hello */
+    struct buffer marks; /* a struct mark for each segment and each span of paging, oldest first */
+    msec since;          /* `marks` is complete from this time on; NEVER until the daemon has answered */
 };
 
 /*
@@ -30,5 +30,7 @@ void timeline_listen(struct timeline *timeline, const char *socket);
 /* Returns a new list of one cell's paging and segments in the window that ends at `now`. */
 json_t *timeline_marks(const struct timeline *timeline, uint32_t cell, msec now);
 
-/* Disconnects, and discards the marks. timeline_listen may be called again afterwards. */
+/*
+ * Disconnects, and discards the stored paging and segments. timeline_listen may be called again afterwards.
+ */
 void timeline_close(struct timeline *timeline);

@@ -1,4 +1,4 @@
-// This module draws the details of the chosen row: a phone, the geo-fence, and all that the record has about the row.
+// This module draws the details of the chosen warning or event: a phone, the geo-fence, and what the daemon recorded.
 import {hint, make} from "./dom.js";
 import {mapOfArea} from "./map.js";
 import {phoneOf} from "./phone.js";
@@ -16,7 +16,7 @@ function cellsInWords(ids) {
     .join(", ");
 }
 
-// Takes [words, cell identity] pairs, and returns one [words, cells] fact for each different value of the words.
+// Takes [description, cell identity] pairs, and returns one [description, list of cells] pair for each description.
 function groupCells(pairs) {
   const groups = new Map();
   pairs.forEach(([words, id]) => (groups.get(words) || groups.set(words, []).get(words)).push(id));
@@ -29,7 +29,7 @@ function endingInWords({reason, killed_by, time}) {
   return `${reasonOf(reason)} ${timeOf(time)}${killed_by && killed_by !== "operator" ? ` by ${killed_by}` : ""}`;
 }
 
-// Returns the facts about a warning's cells: first those in which it is ongoing, then those in which it has ended.
+// Returns [name, value] pairs about a warning's cells: first those where it is ongoing, then those where it has ended.
 function cellFacts(item, events) {
   const ongoing = item.event ? [] : item.cells;
   const endings = events.filter(({event}) => event === "ended");
@@ -61,7 +61,7 @@ function warningFacts(item, events) {
 
 const GAP_MEANING = "Events in this period may be missing from the record.";
 
-// Returns the facts about a start, a stop or a gap.
+// Returns [name, value] pairs about a start or stop of pwsd, or a gap: a period whose events may not have been recorded.
 function daemonFacts({event, time, until, why, version}) {
   return [
     [event === "gap" ? "From" : "Time", timeOf(time)],
@@ -85,7 +85,8 @@ function contentsOf(item, {events = [], error}) {
     listOf("facts", warningFacts(item, events)), hint(error ? `The record could not be read: ${error}` : "")];
 }
 
-// `item` is an ongoing warning, a row of the past list, or undefined. `details` is the daemon's `past-row` for it.
+// Returns the panel of details. `item` is an ongoing warning, a row of the list of past events, or undefined.
+// `details` has the `events` that the daemon recorded for the item, or an `error`.
 export function detailOf(item, details) {
   return make("div", {"class": "detail", "data-key": `detail ${item && item.key}`}, ...contentsOf(item, details));
 }

@@ -1,4 +1,4 @@
-// This module draws the two lists, newest first: the ongoing warnings, and the past. Each list is one tab stop.
+// This module draws the two lists, newest first: the ongoing warnings, and the past events. Each list is one tab stop.
 import {byId, fill, hint, say} from "./dom.js";
 import {ongoingRow, pastRow} from "./rows.js";
 import {isOffAir, joined, labelOf, some, stateOf, timeOf} from "./words.js";
@@ -6,7 +6,7 @@ import {isOffAir, joined, labelOf, some, stateOf, timeOf} from "./words.js";
 const rowsIn = list => [...list.querySelectorAll(".row")];
 export const rowWithKey = key => rowsIn(document).find(row => row.dataset.key === key);
 
-// Returns the state's warnings, newest first. Each gets a `key` that stays the same from one update to the next,
+// Returns the ongoing warnings, newest first. Each gets a `key` that stays the same from one update to the next,
 // and each of its cells that is down gets `down`, which says why.
 export function ongoingOf({warnings, cells}) {
   const downCells = new Map(cells.filter(cell => !cell.up).map(cell => [cell.cell, stateOf(cell)]));
@@ -51,13 +51,14 @@ export function drawOngoing(state, warnings, shown) {
   drawList(byId("warnings"), warnings.map(ongoingRow), [unlisted && `and ${unlisted} more`], shown);
 }
 
+// Enables or disables a button of the list of past events.
 // A button that has the focus would lose it when it is disabled, so the focus moves to the list first.
 function enable(id, isEnabled) {
   if (!isEnabled && document.activeElement === byId(id) && !focusList(byId("past"))) byId("day").focus();
   byId(id).disabled = !isEnabled;
 }
 
-// `past` is the state that past.js keeps.
+// Draws one page of the list of past events, and its buttons. The first argument is the object `past` of past.js.
 export function drawPast({page, until, cursors}, shown) {
   const notes = [
     until && !page.error && !page.rows.length && "The record has no row up to that day.",
@@ -71,14 +72,14 @@ export function drawPast({page, until, cursors}, shown) {
   enable("latest", cursors.length || until);
 }
 
-// Returns the row of the same list that a key moves to from `row`, or undefined for any other key.
+// Returns the row that an arrow key, Page Up, Page Down, Home or End moves to from `row`, or undefined for other keys.
 export function rowAfterKey(key, row) {
   const rows = rowsIn(row.parentNode);
   const steps = {ArrowUp: -1, ArrowDown: 1, PageUp: -10, PageDown: 10, Home: -rows.length, End: rows.length};
   return key in steps ? rows[Math.min(Math.max(rows.indexOf(row) + steps[key], 0), rows.length - 1)] : undefined;
 }
 
-// Scrolls as little as possible to show a row and the phone below it. If both do not fit, the row is at the top.
+// Scrolls as little as possible to show a row and the phone's screen below it. If both do not fit, the row wins.
 export function reveal(row) {
   const detail = row.nextElementSibling;
   if (detail && detail.matches(".detail")) detail.firstElementChild.scrollIntoView({block: "nearest"});

@@ -11,13 +11,13 @@ import {endOfDay} from "./words.js";
 const POLL_MS = 1000;
 
 const wide = matchMedia("(min-width: 900px)");
-let state = null; // the last state that the daemon gave
+let state = null; // the daemon's latest cells, warnings, peers and counters
 let stateTime = 0; // when the daemon was asked for it, by Date.now(), which also runs while the computer sleeps
-let failure = null; // the last answer, if it was not a state: {away} from the server, or {error} if that did not answer
+let failure = null; // after a failed poll: {away} if pwsd did not answer, or {error} if `pwsctl web` did not
 let warnings = []; // the ongoing warnings of `state`
-let chosen = null; // the ongoing warning or the row of the past that the reader has chosen
+let chosen = null; // the ongoing warning or the past event that the reader has chosen
 let chosenCell = 0; // an index in state.cells
-let details = {}; // the daemon's `past-row` for one item, with that item's `key` and the record's `version`
+let details = {}; // the recorded events of the item that is shown, with its `key`, and versionOf() when they were fetched
 
 const itemWithKey = key => [...warnings, ...past.page.rows].find(item => item.key === key);
 const isChosen = item => Boolean(chosen) && chosen.key === item.key;
@@ -25,7 +25,7 @@ const isChosen = item => Boolean(chosen) && chosen.key === item.key;
 // While nothing is chosen, the details are those of the newest ongoing warning.
 const shownItem = () => chosen ? itemWithKey(chosen.key) || chosen : warnings[0];
 
-// Returns a text that changes whenever the record may have changed.
+// Returns a text that changes whenever the daemon's record of past events may have changed.
 const versionOf = ({about, stats}) =>
   [about.started, stats.record_entries, stats.pdus_received, stats.record_healthy].join();
 
@@ -44,7 +44,7 @@ function draw() {
   drawCells(state, chosenCell, item && !item.event ? item : undefined);
 }
 
-// Keeps an answer to askDetails, unless the reader has chosen another item while it was on its way.
+// Keeps the recorded events that were fetched for an item, unless the reader has chosen another item meanwhile.
 function keepDetails(answer, key, version) {
   if (key !== (shownItem() || {}).key) return;
   details = {...answer, key, version};
@@ -66,8 +66,8 @@ function moveChoice(from, to = null) {
   if (to && hadFocus) rowWithKey(to.key).focus();
 }
 
-// Moves the choice from a warning that is no longer ongoing to its row in the past list, and turns to that row's page.
-// If the record has no ending for the warning, as after a restart without `state`, nothing is chosen any more.
+// When the chosen warning has ended, chooses its row in the list of past events, and turns to that row's page.
+// If the daemon has not recorded the warning's end, as after a restart without a state file, nothing is chosen any more.
 async function followIntoPast(warning) {
   const {row, cursor, error} = await askDetails(warning);
   if (error) return;

@@ -7,7 +7,7 @@ function whyNotSent(warning) {
   if (warning.event === "refused") return "It was refused, so no phone showed it";
   if (!warning.event) return isOffAir(warning) ? "It is not on air, so no phone gets it now" : "";
   if (warning.most || warning.inexact) return "";
-  // The count of a warning with both parts is that of its text. The record has no count for its primary notification.
+  // If a warning has a primary notification and a text, the daemon records only the text's broadcast count.
   if (warning.warning_type && warning.dcs !== undefined) return "Its text never went out, though its primary may have";
   return "It never went out: it ended before one broadcast was complete";
 }
@@ -30,7 +30,7 @@ function captionOf(warning) {
 export const textOf = text => make("div", {class: "paragraphs"},
   ...paragraphsOf(text).map(paragraph => make("p", {dir: "auto"}, paragraph)));
 
-// Returns the elements for a warning, which may be undefined. A text that the phone does not show is put below it.
+// Returns the phone's screen for a warning, which may be undefined. A text that the phone does not show is put below it.
 export function phoneOf(warning) {
   if (whyBlank(warning)) {
     return [make("div", {id: "phone", class: "blank"}, make("p", {}, whyBlank(warning))),

@@ -1,4 +1,4 @@
-// This module makes the rows of the two lists: one row for each ongoing warning, and one for each item of the past.
+// This module makes the rows of the two lists: one row for each ongoing warning, and one for each past event.
 import {make} from "./dom.js";
 import {countOf, headingOf, isOffAir, joined, paragraphsOf, partsOf, reasonOf, scheduleOf, some, timeOf, wasDropped}
   from "./words.js";
@@ -10,7 +10,7 @@ function excerptOf(text = "") {
     ...paragraphs.flatMap((paragraph, i) => [i ? " / " : "", make("bdi", {}, paragraph)]));
 }
 
-// The left side says what the item is. The right side gives its `outcome`, in red if `isBad`, and further `facts`.
+// Makes a row. Its left side says what the item is. Its right side gives the `outcome`, in red if `isBad`, and `facts`.
 function row(item, {outcome, isBad, facts}) {
   const origin = joined(item.started && `Begun ${timeOf(item.started)}`, item.from && `from ${item.from}`,
     item.version && `version ${item.version}`, item.event === "gap" && item.why);
@@ -29,7 +29,7 @@ export function ongoingRow(warning) {
   });
 }
 
-// These give the right side of a row of the past list, by its event.
+// For each kind of past event, these give the outcome and the facts that its row shows on the right.
 const OUTCOMES = {
   ended: item => ({
     outcome: `${countOf(item, item.inexact)} in ${some(item.cell_count, "cell")}`,

@@ -9,6 +9,7 @@ const RESTART_IS_NEWS_S = 3600;
 // the data is then overdue only after two of the server's intervals.
 const isOverdue = ({interval_ms}, ageMs) => ageMs >= Math.max(STALE_AFTER_MS, 2 * interval_ms);
 
+// Shows the verdict in the heading and the window's title.
 // `look` is the header's class: "" if all is well, "wrong" or "unsure".
 function announce(verdict, look) {
   say("verdict", verdict);
@@ -57,7 +58,7 @@ function drawState(state, ageMs) {
   say("run", runOf(state));
 }
 
-// `away` is the server's reason why the daemon did not answer. If it is undefined, the server itself did not answer.
+// Says that there is no news. `away` is why pwsd did not answer. If it is undefined, `pwsctl web` itself did not answer.
 function drawAway({away}) {
   announce(away ? "The daemon is away" : "This page's server is away", "wrong");
   say("away", `${away ? `The daemon is away: ${away}.` : "pwsctl web does not answer. pwsd may well be running."} ` +
@@ -67,7 +68,7 @@ function drawAway({away}) {
   say("run", "");
 }
 
-// `state` is the last state that arrived, or null, and is `ageMs` old. `failure` is set if the last poll brought none.
+// Draws the header. `state` is the daemon's latest data, or null, and is `ageMs` old. `failure` is set if a poll failed.
 export function drawStatus(state, ageMs, failure) {
   if (failure) drawAway(failure);
   else if (state) drawState(state, ageMs);

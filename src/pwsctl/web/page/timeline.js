@@ -26,7 +26,7 @@ function unseen(xOf, since, height) {
   return [make("rect", {class: "unseen", x: LABEL_WIDTH, width, height}, make("title", {}, "pwsctl web lacks this time"))];
 }
 
-// Returns the rectangle for one segment or one period of paging, in the lane that begins at `top`.
+// Returns the rectangle for one segment or one period of paging, in the cell's row that begins at y = `top`.
 function bar(xOf, mark, cell, top, chosen) {
   const x = xOf(mark.at);
   const width = Math.max(1, xOf(mark.at + (mark.paging_ms || 0.8 * cell.si_period_ms)) - x);

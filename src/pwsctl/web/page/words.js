@@ -45,7 +45,7 @@ export const joined = (...parts) => parts.filter(Boolean).join(" · ");
 export const reasonOf = reason => REASONS[reason] || reason;
 export const paragraphsOf = text => text.split(/\r\n|[\r\n\u0085\u2028\u2029]/);
 
-// A row of the past list was dropped if pwsd ended it without being asked to, and before it was complete.
+// A past warning was dropped if pwsd ended it without being asked to, and before it was complete.
 export const wasDropped = ({reasons = []}) => reasons.includes("stale") || reasons.includes("lost");
 
 // An ongoing warning is off the air if each of its cells is down, or fails to send this warning.
@@ -92,12 +92,12 @@ export function scheduleOf({count, period_s}) {
   return count === 1 ? "once" : `every ${period_s} s, ${count ? `${count} times` : "until killed"}`;
 }
 
-// `least` and `most` are the lowest and highest counts among a warning's cells. If `isInexact`, they are lower bounds.
+// `least` and `most` are the lowest and highest broadcast counts in a warning's cells; lower bounds if `isInexact`.
 export function countOf({least, most}, isInexact) {
   return (isInexact ? "at least " : "") + (least === most ? some(most, "broadcast") : `${least} to ${most} broadcasts`);
 }
 
-// Gives the count of one item of a warning's `cells`. It prefers `at_least`, because `broadcasts` stops at 65535.
+// Gives a warning's broadcast count in one cell, in words. It prefers `at_least`, because `broadcasts` stops at 65535.
 export function countInCell({broadcasts, counter, at_least = broadcasts}) {
   return countOf({least: at_least, most: at_least}, counter === "unknown");
 }
