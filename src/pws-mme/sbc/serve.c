@@ -93,8 +93,11 @@ static void indicate(void *owner, const struct ap_message *indication)
 
 static void forward(struct server *server, const struct ap_message *request, const struct routing *routing)
 {
-    struct aggregate *aggregate =
-        request->kind == AP_STATUS_QUERY ? NULL : aggregate_begin(&server->aggregator, request);
+    bool is_indicated = request->kind != AP_STATUS_QUERY;
+    struct aggregate *aggregate = is_indicated ? aggregate_begin(&server->aggregator, request) : NULL;
+    if (is_indicated && !aggregate)
+        log_limited(&server->log, LEVEL_WARNING, "%s is forwarded, but gets no indication: out of memory",
+                    ap_name(&sbcap, request->kind));
     for (size_t i = 0; i < routing->count; i++)
         if (enb_send(routing->enbs[i], routing->pdu) && aggregate)
             aggregate_expect(aggregate, routing->enbs[i]);
