@@ -150,11 +150,15 @@ class ThroughEnbCampaign(Campaign):
 
     def crash_before_answers(self):
         """Kills the daemon once it has saved some requests, whose answers never reach the eNB."""
+
+        def await_lost_answer():
+            until(lambda: self.enb.run(0) or self.enb.lost_answers == len(requests), 40)
+            self.settle()  # The model must see the other eNB's segments before it applies the next request.
+
         if self.enb.is_usable():
             self.enb.loses, self.enb.lost_answers = {"s1-pdu"}, 0
             self.predict_when_passed(requests := [])
-            self.put_requests(requests, lambda: self.enb.run(0))
-            until(lambda: self.enb.run(0) or self.enb.lost_answers == len(requests), 40)
+            self.put_requests(requests, await_lost_answer)
             self.restart(endings=[signal.SIGKILL])
             return self.check_answers(requests)
 
