@@ -22,6 +22,8 @@ STEPS = 40
 YEAR_S = 365 * 86400
 STRIDE_MS = 80  # The daemon and the eNBs advance by this much at a time.
 NOTICED_WITHIN_MS = 3520  # The daemon notices within this time that an eNB has hung, or works again.
+UDP_TICK_S = 0.02  # The daemon's UDP transport checks the wall clock this often, in real time.
+FLOOD_PDU = wire.pdu(10, [(26, 0, bytes(2000))], wire.IGNORE)  # A PDU that pwsd only relays.
 CMAS_ID, ETWS_ID = 4370, 4353
 TSUNAMI = 0x0380  # The Warning Type of a primary notification.
 AREA_LISTS = {"cell": wire.cells, "tai": wire.tais, "eai": wire.eais}
@@ -44,7 +46,7 @@ class Campaign:
         self.faults, self.ports, self.mmes = Faults(lab, power_cuts=True), [lab.port(), lab.port()], []
         self.model, self.serial, self.disk_state = Model(TACS), 0, "sound"
         self.record = RecordModel()
-        self.relays, self.relayed_enb = seed % 3 == 0, None
+        self.relays, self.relayed_enb, self.flooded = seed % 3 == 0, None, 0
         s1 = {"listen": None, "connect": [remote(port) for port in self.ports]}
         if self.relays:
             s1 = {
@@ -109,7 +111,7 @@ class Campaign:
         if self.relayed_enb:
             self.relayed_enb.stop(signal.SIGKILL)
         self.daemon.process.await_log(" ready: ")
-        self.relayed_enb = self.lab.connect(self.ports[1])
+        self.relayed_enb, self.flooded = self.lab.connect(self.ports[1]), 0
         self.relayed_enb.send(wire.VECTORS["setup-request-macro"])
         self.mmes.append(Mme(self.daemon.mme()))
 
@@ -241,9 +243,12 @@ class Campaign:
         self.wait(lambda: (stats := self.daemon.call("stats"))["store_healthy"] and stats["store_commits"])
 
     def step_clock(self):
+        """Steps the wall clock. On UDP, a step back ends an association that has unacknowledged messages."""
+        self.end_flood()
         self.clock_stepped = self.record.has_stepped = True
         self.record.clock_step_s = seconds = self.random.choice([-2 * YEAR_S, -3600, 0, 600, 2 * YEAR_S])
         self.faults.step_wall_clock(seconds)
+        time.sleep(2 * UDP_TICK_S)  # The transport must notice the step before the next flood begins.
         return seconds
 
     def stall_log(self):
@@ -254,14 +259,36 @@ class Campaign:
         return outcome
 
     def silence_mme(self):
-        self.mmes[1].silence(not self.mmes[1].silent)
+        if self.mmes[1].silent:
+            self.end_silence()
+        else:
+            self.mmes[1].silence(True)
+
+    def end_silence(self):
+        """Wakes the silent MME. If it is a peer of s1.listen, it connects again, as it may have timed out."""
+        was_silent = self.mmes[1].silent
+        self.mmes[1].silence(False)
+        if was_silent and self.relays:
+            self.mmes[1].peer.stop(signal.SIGKILL)
+            self.mmes[1] = Mme(self.daemon.mme())
+            self.mmes[1].peer.accept_setup()
+            self.mmes[1].peer.send(wire.VECTORS["reset"])  # Its answer shows that the setup is complete.
+            self.wait(lambda: self.mmes[1].answers and self.mmes[1].answers.pop())
 
     def flood_relay(self):
         """Stops the relayed eNB from reading, queues many PDUs for it, and then sends a write."""
         if self.relays:
             self.relayed_enb.command("pause")
-            self.mmes[0].peer.send(wire.pdu(10, [(26, 0, bytes(2000))], wire.IGNORE), times=200)
+            self.mmes[0].peer.send(FLOOD_PDU, times=200)
+            self.flooded += 200
             return self.write()
+
+    def end_flood(self):
+        """Lets the relayed eNB read again, and waits until it has received every PDU of the floods."""
+        if self.flooded:
+            self.relayed_enb.command("resume")
+        while self.flooded:
+            self.flooded -= self.relayed_enb.receive() == FLOOD_PDU
 
     def crash_after_answer(self):
         """Kills the daemon right after a response. The hung disk exposes a response that came early."""
@@ -437,7 +464,7 @@ class Campaign:
     def check_end(self):
         """Removes every fault, and checks that the cells work, the MMEs know it, and the record is right."""
         self.mend_disk()
-        self.mmes[1].silence(False)
+        self.end_silence()
         for enb in self.enbs:
             self.replace_enb(enb)
         self.run_air(12000)
