@@ -14,8 +14,8 @@
 extern "C" {
 #endif
 
-#define PWS_MAX_CELLS 4096 /* in one pws_radio */
-#define PWS_PADDED_SIZE 320
+#define PWS_MAX_CELLS 4096  /* in one pws_radio */
+#define PWS_PADDED_SIZE 320 /* octets that may be read from each SIB1 or SI message that is returned */
 
 /* The bits for etws-Indication and cmas-Indication in a paging message. */
 enum { PWS_ETWS = 1, PWS_CMAS = 2 };
@@ -47,11 +47,11 @@ struct pws_subframe {
 enum pws_log_level { PWS_LOG_ERROR, PWS_LOG_WARNING, PWS_LOG_INFO };
 
 enum {
-    PWS_NOT_THE_CLOCK = 1, /* send no ticks, so that the daemon schedules these cells by the host's clock */
+    PWS_NOT_THE_CLOCK = 1, /* do not send the eNB's time, so that the daemon uses the host's clock */
     PWS_STATE_NOTHING = 2, /* send only the cells' identities, so that the daemon's configuration applies */
 };
 
-/* A zeroed struct gives the defaults. */
+/* The options for pws_radio_open_with. A zeroed struct gives the defaults. */
 struct pws_options {
     /*
      * Receives the library's log lines, on the library's thread or on the thread that called the library. It
@@ -71,6 +71,8 @@ struct pws_radio;
  * ENFILE.
  */
 struct pws_radio *pws_radio_open(const char *path, const struct pws_cell_config *cells, size_t count);
+
+/* Works like pws_radio_open, with a log function and flags. If `options` is NULL, the defaults apply. */
 struct pws_radio *pws_radio_open_with(const char *path, const struct pws_cell_config *cells, size_t count,
                                       const struct pws_options *options);
 
@@ -103,11 +105,15 @@ size_t pws_paging_mark(uint8_t *pcch, size_t size, unsigned paging);
 void pws_radio_set_up(struct pws_radio *radio, size_t cell, bool up);
 
 /*
- * Returns how many of the cells the daemon has granted, or -1 until a daemon answers. Any thread may call it.
+ * Returns how many of the cells the daemon has granted, which means that it sends their warnings to this eNB.
+ * Returns -1 until a daemon answers, and again while the connection is lost. Any thread may call it.
  */
 int pws_radio_granted(const struct pws_radio *radio);
 
-/* Returns the SI period of the cell's warning SIBs, which the library chose if the cell's setting was 0. */
+/*
+ * Returns the SI period of the cell's warning SIBs, which the library chose if the cell's setting was 0.
+ * Returns 0 if there is no such cell.
+ */
 unsigned pws_radio_si_period_ms(const struct pws_radio *radio, size_t cell);
 
 /*

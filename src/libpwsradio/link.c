@@ -94,8 +94,9 @@ static bool write_lines(struct link *link)
 }
 
 /*
- * Arranges for the hello to be sent again while pwsd has refused some cells. Another eNB may have released
- * them since, or they may have been added to pwsd's configuration.
+ * Arranges for the `hello` line, which asks pwsd for the eNB's cells, to be sent again while pwsd has refused
+ * some of them. Another eNB may have released those cells since, or they may have been added to pwsd's
+ * configuration.
  */
 static void claim_again_if_refused(struct pws_radio *radio)
 {
@@ -108,7 +109,10 @@ static void claim_again_if_refused(struct pws_radio *radio)
     link->retry_at_ms = pwsi_clock_ms(CLOCK_MONOTONIC) + CLAIM_AGAIN_AFTER_MS;
 }
 
-/* Waits for input, for a request from the eNB, or for room to send more. Returns whether there is input. */
+/*
+ * Waits up to `wait_ms` for input from pwsd, for an S1 request that the eNB hands over, or for room to send
+ * more. Returns whether pwsd's socket must be read.
+ */
 static bool wait_for_work(struct pws_radio *radio, int wait_ms)
 {
     struct pollfd watched[] = {
@@ -124,8 +128,9 @@ static bool wait_for_work(struct pws_radio *radio, int wait_ms)
 
 /*
  * Sends what is due, and returns false if the connection has ended. On a new connection the order matters.
- * `s1-open` makes pwsd wait before it resumes any warning, the hello then brings the cells up, and the
- * waiting requests follow. The hello needs an empty buffer, so `s1-open` is written by itself.
+ * The `s1-open` line makes pwsd delay resuming its saved warnings, which a waiting Kill may cancel. The
+ * `hello` line then brings the cells up, and the S1 requests that waited for pwsd follow. The hello needs an
+ * empty buffer, so `s1-open` is written by itself.
  */
 static bool send_due_lines(struct pws_radio *radio)
 {

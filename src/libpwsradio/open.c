@@ -67,7 +67,10 @@ static bool find_room(struct radio_cell *cell)
     return pwsi_sib1_find_places(&cell->own, *period, cell->places);
 }
 
-/* Checks one cell and prepares it. Returns 0, or logs the fault and returns a value for errno. */
+/*
+ * Checks one cell's settings and SIB1, and finds its SI windows and paging occasions. Returns 0, or logs the
+ * fault and returns a value for errno.
+ */
 static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_cell_config *config)
 {
     struct radio_cell *cell = &radio->cells[index];
@@ -198,7 +201,7 @@ static void *run(void *argument)
     while (!radio->closing)
         pwsi_link_turn(radio, TURN_MS);
     if (radio->link.fd >= 0)
-        pwsi_link_turn(radio, 0); /* sends the reports that are still waiting */
+        pwsi_link_turn(radio, 0); /* sends pwsd the last `sent` and `failed` reports */
     return NULL;
 }
 

@@ -1,8 +1,8 @@
 /*
  * This header declares what the files of libpwsradio share. The library has two sides. The subframe side runs
- * on the eNB's threads, inside pws_radio_subframe. The link side runs on the library's own thread, and talks
- * to pwsd. They share data through atomics that have one writer each, so neither side ever waits for the
- * other. S1 through the eNB has its own state, in s1.h, which the subframe side never touches.
+ * on the eNB's threads, inside pws_radio_subframe. The link side runs on the library's own socket thread, and
+ * talks to pwsd. They share data through atomics that have one writer each, so neither side ever waits for
+ * the other. S1 through the eNB has its own state, in s1.h, which the subframe side never touches.
  *
  * "Air time" is in milliseconds, counted in the subframes that the eNB has asked for. Air times of 32 bits
  * wrap.
@@ -16,20 +16,23 @@
 #include <stdatomic.h>
 #include <sys/un.h>
 
-#define RING_SIZE 32 /* segments; pwsd hands over no more than this for one SIB before it gets a report */
+#define RING_SIZE 32 /* the most segments of one SIB that pwsd sends before the eNB reports on the first */
 #define FRAME_MS 10
-/* The eNB may ask for a subframe up to this many subframes late. An earlier number restarts the numbering. */
+/*
+ * A call of pws_radio_subframe may be fewer than this many subframes older than the newest call. An older tti
+ * is taken to mean that the eNB has restarted its subframe numbering.
+ */
 #define LATEST_SUBFRAME 64
 
 /* What became of a segment. A dropped segment was cleared before it was sent, and is not reported to pwsd. */
 enum outcome { SEGMENT_DROPPED, SEGMENT_SENT, SEGMENT_NOT_GRANTED };
 
-/* One `si` line from pwsd. */
+/* One SI message to transmit, from an `si` line of pwsd. It holds one segment of a warning. */
 struct segment {
-    int64_t seq;
-    uint32_t time_ms; /* the line's `time_ms`, which is on pwsd's clock for this eNB */
+    int64_t seq;      /* pwsd's number for the segment, which the `sent` or `failed` report repeats */
+    uint32_t time_ms; /* the time for which pwsd scheduled the segment, on pwsd's clock for this eNB */
     uint16_t size;    /* octets of `pdu` */
-    uint8_t outcome;  /* an enum outcome, set by the subframe side */
+    uint8_t outcome;  /* an enum outcome, which pws_radio_subframe sets */
     uint8_t pdu[LARGEST_SI];
 };
 
@@ -38,30 +41,30 @@ struct segment {
  * reported <= done <= queued.
  */
 struct warning_sib {
-    /* The link side writes these. */
+    /* The library's socket thread writes these. */
     atomic_uint queued;  /* segments put in the ring so far */
     atomic_uint cleared; /* the value of `queued` at the last `clear`; SIB1 lists the SIB while they differ */
     atomic_uint pages;   /* rises with each `page` or `clear` line */
     atomic_uint page_time_ms, page_duration_ms; /* from the last `page` line; both are 0 after a `clear` */
     atomic_bool page_repeats; /* the last `page` line continues the paging of the line before it */
     unsigned reported;        /* segments whose outcome has been reported, or needs no report */
-    unsigned
-        first_of_connection; /* segments before this one came on an earlier connection, and get no report */
-    /* The subframe side writes these. */
+    /* The segments before this count came on an earlier connection to pwsd, and get no report. */
+    unsigned first_of_connection;
+    /* The eNB's threads write these, inside pws_radio_subframe. */
     atomic_uint done;      /* segments that have an outcome */
     unsigned pages_seen;   /* the value of `pages` that was last acted on */
     unsigned page_waiting; /* subframes of paging that will start once SIB1 lists the SIB */
     unsigned hold_left;    /* subframes of paging that are left, plus 80 for the last phone to read SIB1 */
-    uint32_t paging_delay; /* the air time at which paging began, minus the `time_ms` of its `page` line */
+    uint32_t paging_delay; /* ms by which paging began later than the `time_ms` of its `page` line */
     unsigned on_air_index; /* the buffer of `on_air` that was filled last */
-    uint8_t on_air[2]
-                  [PWS_PADDED_SIZE]; /* used in turn, so that the eNB can still read the previous segment */
+    /* The segment being transmitted. The buffers alternate, so that the eNB can still read the last one. */
+    uint8_t on_air[2][PWS_PADDED_SIZE];
     struct segment ring[RING_SIZE];
 };
 
 /* One cell of the eNB. */
 struct radio_cell {
-    /* The subframe side writes these. */
+    /* The eNB's threads write these, inside pws_radio_subframe and pws_radio_sent. */
     struct pws_bytes sib1_now, si_now; /* the SIB1 and the segment to transmit now */
     unsigned si_index;                 /* the index of `si_now` in schedulingInfoList */
     uint8_t paging[LATEST_SUBFRAME];   /* the paging indications of recent subframes, indexed by tti */
@@ -72,15 +75,15 @@ struct radio_cell {
     unsigned window_left;              /* subframes until that window closes */
     bool offered;                      /* the last call of pws_radio_subframe returned that segment */
     bool granted;                      /* the eNB has transmitted that segment at least once */
-    atomic_uint air_ms;                /* this cell's air time */
+    atomic_uint air_ms;                /* the cell's time, counted in subframes since its first; it wraps */
     bool has_begun;                    /* the eNB has asked for a subframe */
-    /* The link side writes these. */
+    /* The library's socket thread writes these. */
     atomic_uint changes; /* rises with each `page` or `clear` line for any SIB of the cell */
-    bool stated;         /* a hello on this connection has claimed the cell */
+    bool stated;         /* a `hello` on this connection has told pwsd that the eNB transmits the cell */
     bool told_down;      /* the last `cell` line on this connection said that the cell is down */
     bool running;        /* the eNB has asked for one of the cell's subframes recently */
-    uint32_t seen_ms;    /* the value of `air_ms` in the link's last turn */
-    uint64_t position;   /* the cell's air time, on the scale of link.air_ms */
+    uint32_t seen_ms;    /* the value of `air_ms` when the socket thread last read it */
+    uint64_t position;   /* how far the cell has got, in ms on the clock that all cells share (link.air_ms) */
     uint64_t moved_at;   /* the value of link.air_ms when `position` last rose */
     unsigned last_sib;   /* the index in `sibs` that pwsd's last line for this cell named */
     /* pws_radio_set_up writes this. */
@@ -91,7 +94,7 @@ struct radio_cell {
     unsigned paging_frames;        /* one radio frame in this many is a paging frame */
     unsigned paging_subframes;     /* bit n is set if subframe n of a paging frame is a paging occasion */
     struct sib1 own;               /* the SIB1 that the eNB supplied */
-    /* The subframe side writes these two. */
+    /* The eNB's threads write these two, inside pws_radio_subframe. */
     unsigned sib1_index;              /* the buffer of `sib1` that was filled last */
     uint8_t sib1[2][PWS_PADDED_SIZE]; /* used in turn, so that the eNB can still read the previous SIB1 */
 
@@ -102,11 +105,11 @@ struct radio_cell {
 struct link {
     int fd;              /* -1 while there is no connection */
     int last_errno;      /* why the last attempt to connect failed, so that each cause is logged once */
-    unsigned complaints; /* log lines that pwsd's lines have caused on this connection */
-    int64_t retry_at_ms; /* the host time of the next attempt to connect, or to claim refused cells */
-    uint64_t air_ms;     /* the air time of the cell that is furthest ahead */
-    uint64_t tick_ms;    /* the `air_ms` of the last tick */
-    size_t stated;       /* how many cells the last hello claimed */
+    unsigned complaints; /* messages about pwsd's lines on this connection; only the first are logged */
+    int64_t retry_at_ms; /* when to connect again, or ask again for refused cells (CLOCK_MONOTONIC) */
+    uint64_t air_ms;     /* the eNB's time, counted in the subframes of the cell that is furthest ahead */
+    uint64_t tick_ms;    /* the `air_ms` that the last `tick` line reported to pwsd */
+    size_t stated;       /* how many cells the last `hello` line asked pwsd for */
     bool skipping;       /* the rest of a line that is too long is being discarded */
     bool has_more;       /* S1 lines are waiting for room in `out` */
     char *in, *out;      /* octets that were received but not handled, and that wait to be sent */
@@ -145,7 +148,10 @@ void pwsi_log(const struct pws_options *options, enum pws_log_level level, const
 
 /* link.c */
 
-/* Does one turn of the link side: connects if need be, waits up to `wait_ms` for input, writes and reads. */
+/*
+ * Runs one iteration of the library's socket thread: connects to pwsd if need be, waits up to `wait_ms` for
+ * input, sends the lines that are due, and handles those received.
+ */
 void pwsi_link_turn(struct pws_radio *radio, int wait_ms);
 
 /* receive.c */
@@ -153,7 +159,10 @@ void pwsi_link_turn(struct pws_radio *radio, int wait_ms);
 /* Acts on one line from pwsd, given without its newline. An invalid line is logged and ignored. */
 void pwsi_receive(struct pws_radio *radio, const char *text, size_t length);
 
-/* Makes the subframe side drop the SIB's queued segments, stop its paging and take it out of SIB1. */
+/*
+ * Makes later calls of pws_radio_subframe drop the SIB's queued segments, stop its paging and take it out of
+ * SIB1.
+ */
 void pwsi_clear(struct radio_cell *cell, struct warning_sib *sib);
 
 /* transmit.c */
@@ -165,7 +174,7 @@ bool pwsi_put(struct link *link, const char *format, ...) __attribute__((format(
 void pwsi_transmit(struct pws_radio *radio);
 
 /*
- * Adds a `failed` line to link.out. If there is no room, the line is dropped, and pwsd finds the report
- * overdue.
+ * Adds a `failed` line to link.out, which tells pwsd that segment `seq` was not transmitted. If there is no
+ * room, the line is dropped, and pwsd's wait for the report times out.
  */
 void pwsi_transmit_failed(struct link *link, int64_t seq, const char *reason);

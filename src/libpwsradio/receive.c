@@ -1,11 +1,11 @@
-/* This file acts on the lines from pwsd. It checks every value before the subframe side can see it. */
+/* This file acts on the lines from pwsd. It checks every value before pws_radio_subframe can see it. */
 #include "radio.h"
 
 #include <stdlib.h>
 #include <string.h>
 
 #define MAX_COMPLAINTS 20       /* log lines that pwsd's lines can cause on one connection */
-#define LONGEST_PAGING_MS 10240 /* a longer `duration_ms` is reduced to this */
+#define LONGEST_PAGING_MS 10240 /* a longer `duration_ms` in a `page` line is reduced to this */
 
 static void complain(struct pws_radio *radio, const char *what, const char *detail)
 {
@@ -104,13 +104,20 @@ void pwsi_receive(struct pws_radio *radio, const char *text, size_t length)
     } else if (!strcmp(line.type, "si") || !strcmp(line.type, "page") || !strcmp(line.type, "clear")) {
         rx_for_cell(radio, &line);
     } else if (!strcmp(line.type, "hello")) {
-        rx_s1(radio, &line); /* first, so that an eNB which sees its cells granted also gets ENOTSUP */
+        /*
+         * Note first whether pwsd has s1.through_enb set. An eNB that sees its cells granted can then rely on
+         * pws_radio_s1_put to fail with ENOTSUP if it has not.
+         */
+        rx_s1(radio, &line);
         rx_hello(radio, &line);
     } else if (!strncmp(line.type, "s1-", 3)) {
         rx_s1(radio, &line);
     } else if (!strcmp(line.type, "error")) {
         complain(radio, "pwsd says: ", line.error);
-        /* If pwsd refuses every cell, it sends this error and no hello, so the error sets the count to 0. */
+        /*
+         * If pwsd refuses every cell, it sends this error and no hello, so record here that no cell is
+         * granted.
+         */
         if (radio->granted < 0 && strstr(line.error, "not granted"))
             radio->granted = 0;
     }

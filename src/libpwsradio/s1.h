@@ -1,7 +1,7 @@
 /*
- * This header declares the library's state for S1 through the eNB. The eNB's S1 threads and the library's
- * thread share it under one mutex, which is never held during a wait, and which pws_radio_subframe never
- * takes.
+ * This header declares the queues with which an eNB hands pwsd the warning PDUs of its own S1 associations.
+ * The eNB's S1 threads and the library's thread share them under one mutex, which is never held during a
+ * wait, and which pws_radio_subframe never takes.
  */
 #pragma once
 
@@ -26,10 +26,10 @@ struct s1_mme {
 /* A PDU from an MME, which is kept until pwsd has answered it. */
 struct s1_request {
     STAILQ_ENTRY(s1_request) link;
-    int64_t id;
-    int64_t put_at_ms; /* on CLOCK_BOOTTIME, so that a suspension of the host counts as waiting */
+    int64_t id;        /* counts the requests from 1; pwsd's answer repeats it */
+    int64_t put_at_ms; /* when the eNB handed it over, on CLOCK_BOOTTIME, which runs during a suspension */
     unsigned mme;
-    struct s1_mme sender; /* a copy, from the moment when the request was put */
+    struct s1_mme sender; /* the MME's name and association at the time when the eNB handed it over */
     bool begun;           /* a daemon has said that it began to carry the request out */
     size_t size;
     uint8_t pdu[];
@@ -48,13 +48,17 @@ struct s1_outgoing {
 struct s1_connection {
     bool opened;  /* the `s1-open` line has been sent */
     bool refused; /* this daemon does not have s1.through_enb set, or does not know the key */
-    struct s1_mme told[PWS_MAX_MMES];  /* each MME as the last `s1-mme` line described it */
-    int64_t sent_id;                   /* the last request that has been sent whole, or 0 */
-    size_t sent_octets;                /* how much of the request after that one has been sent */
-    struct s1_outgoing *joining;       /* the pieces received so far of a PDU from pwsd, or NULL */
-    bool discarding;                   /* a piece of that PDU was unusable, so the rest is discarded too */
-    int64_t received_seq;              /* the `seq` of the last whole PDU from pwsd */
-    int64_t told_taken, told_answered; /* the members of the last `s1-ack` line */
+    struct s1_mme told[PWS_MAX_MMES]; /* each MME as the last `s1-mme` line described it */
+    int64_t sent_id;                  /* the id of the last request that has been sent whole, or 0 */
+    size_t sent_octets;               /* how much of the request after that one has been sent */
+    struct s1_outgoing *joining;      /* the pieces received so far of a PDU from pwsd, or NULL */
+    bool discarding;                  /* a piece of that PDU was unusable, so the rest is discarded too */
+    int64_t received_seq;             /* the `seq` of the last whole PDU from pwsd */
+    /*
+     * What the last `s1-ack` line said: the `seq` of the last PDU that the eNB has taken, and the id of the
+     * last request whose answer has arrived.
+     */
+    int64_t told_taken, told_answered;
 };
 
 struct s1_state {
@@ -65,32 +69,41 @@ struct s1_state {
     bool in_use;          /* the eNB has reported an MME or put a request; until then no S1 line is sent */
     int last_refusal;     /* the errno of the last pws_radio_s1_put, or 0 if it succeeded */
     struct s1_mme mmes[PWS_MAX_MMES];
-    STAILQ_HEAD(, s1_request) requests; /* their ids are consecutive, and end with `last_id` */
+    STAILQ_HEAD(, s1_request) requests; /* not yet answered; the ids are consecutive, up to `last_id` */
     size_t request_count, request_octets;
     int64_t last_id;
     STAILQ_HEAD(, s1_outgoing) outgoing;
-    size_t outgoing_octets; /* including the size of each struct */
+    size_t outgoing_octets; /* the memory that `outgoing` holds, including each entry's struct */
     struct s1_connection connection;
 };
 
 /* s1_queues.c */
 
-/* Returns 0, or a value for errno. pwsi_s1_destroy must be called in either case. */
+/*
+ * Sets up empty queues and their two eventfds. Returns 0, or a value for errno. pwsi_s1_destroy must be
+ * called in either case.
+ */
 int pwsi_s1_init(struct s1_state *s1);
 void pwsi_s1_destroy(struct s1_state *s1);
 
 /* Returns the time on this clock, in milliseconds. */
 int64_t pwsi_clock_ms(clockid_t clock);
 
-/* Queues a PDU for pws_radio_s1_get, and takes it over. The caller holds the lock. */
+/* Queues a PDU for pws_radio_s1_get, and takes ownership of it. The caller holds the lock. */
 void pwsi_s1_deliver(struct s1_state *s1, struct s1_outgoing *outgoing);
 
 /* s1_transmit.c. Each of these takes the lock. */
 
-/* Adds the `s1-open` line to link.out if that line is due, and returns whether it did. */
+/*
+ * Adds the `s1-open` line, which tells pwsd that this eNB hands over S1 requests, to link.out. The line is
+ * sent once on each connection, and only if the eNB uses the S1 functions. Returns whether it was added.
+ */
 bool pwsi_s1_open(struct pws_radio *radio);
 
-/* Adds the other S1 lines that are due, as far as there is room. Returns true if some had to wait. */
+/*
+ * Adds the MMEs' changes, the acknowledgement and the unsent requests to link.out, as far as there is room.
+ * Returns true if the room ran out, so that more may be waiting.
+ */
 bool pwsi_s1_transmit(struct pws_radio *radio);
 
 /* s1_receive.c. Each of these takes the lock. */

@@ -11,7 +11,7 @@
 
 #define WRITE_REPLACE_WARNING 36 /* procedure codes (TS 36.413 9.3.6) */
 #define KILL 43
-#define RUN_BITS 53 /* a JSON reader that uses doubles still gets the number exactly */
+#define RUN_BITS 53 /* bits of the random id s1_state.run, which a JSON reader's double must hold exactly */
 
 int64_t pwsi_clock_ms(clockid_t clock)
 {
@@ -129,7 +129,10 @@ void pws_radio_mme_down(struct pws_radio *radio, unsigned mme)
     pthread_mutex_unlock(&s1->lock);
 }
 
-/* Takes over the request and returns 0, or returns a value for errno. The caller holds the lock. */
+/*
+ * Queues the request for pwsd, takes ownership of it and returns 0, or returns a value for errno. A NULL
+ * request means that its allocation failed. The caller holds the lock.
+ */
 static int queue_request(struct s1_state *s1, struct s1_request *request)
 {
     if (s1->connection.refused)
@@ -181,7 +184,7 @@ int pws_radio_s1_put(struct pws_radio *radio, unsigned mme, const uint8_t *pdu, 
         return 0;
     }
     free(request);
-    /* A run of refusals for one cause gets one line, so that an MME cannot flood the eNB's log. */
+    /* Consecutive refusals for one cause are logged once, so that an MME cannot flood the eNB's log. */
     if (is_new_cause)
         pwsi_log(&radio->options, PWS_LOG_ERROR, "a request from MME %u is refused: %s", mme,
                  refusal_text(cause));

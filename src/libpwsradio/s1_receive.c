@@ -8,7 +8,10 @@
 #define LARGEST_PDU ((size_t)4 << 20)
 #define MAX_OUTGOING_OCTETS ((size_t)16 << 20)
 
-/* Appends the line's piece to connection.joining. Returns false if the piece is invalid or finds no room. */
+/*
+ * Appends the line's octets to the PDU that is being reassembled. Returns false if they are not hex, if the
+ * PDU grows too large, or if there is no memory.
+ */
 static bool join_piece(struct s1_connection *connection, const struct line *line)
 {
     size_t before = connection->joining ? connection->joining->size : 0;
@@ -93,7 +96,10 @@ static void rx_begun(struct s1_state *s1, const struct line *line)
         request->begun |= request->id == line->id;
 }
 
-/* The waiting requests are kept, because the next daemon may have the key set. */
+/*
+ * Notes whether the daemon has s1.through_enb set, and returns a text to log, or NULL. If it is not set, the
+ * queued requests are kept, because the daemon may be restarted with it.
+ */
 static const char *rx_permission(struct s1_state *s1, const struct line *line)
 {
     bool is_news = !line->through_enb && !s1->connection.refused;

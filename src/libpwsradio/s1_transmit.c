@@ -6,8 +6,8 @@
 
 #define PIECE_SIZE 4096 /* octets of a PDU in one line */
 /*
- * S1 lines are added only while less than this waits in link.out. One more line then always fits, and a large
- * request never keeps the ticks and the reports waiting.
+ * S1 lines are added only while fewer octets than this wait to be sent in link.out. One more line then always
+ * fits, and a large request never delays the lines that report the eNB's time and its transmitted segments.
  */
 #define ADD_BELOW 4096
 
@@ -68,7 +68,10 @@ static void put_hex(struct link *link, const uint8_t *octets, size_t size)
     }
 }
 
-/* Adds the request's next piece. Only the last piece has the members that describe the request. */
+/*
+ * Adds an `s1-pdu` line with the request's next PIECE_SIZE octets. Only a request's last line names its MME,
+ * id and age.
+ */
 static void tx_piece(struct s1_connection *connection, struct link *link, const struct s1_request *request)
 {
     size_t left = request->size - connection->sent_octets;
@@ -90,8 +93,9 @@ static void tx_piece(struct s1_connection *connection, struct link *link, const 
 }
 
 /*
- * The acknowledgement must follow the MMEs' lines. It counts a PDU that was discarded with its association as
- * taken, so pwsd has to learn first that the association has ended.
+ * Adds the MMEs' changes, then the `s1-ack` line, then the unsent requests. The order matters: `s1-ack`
+ * counts a PDU as taken by the eNB even if it was discarded because its association ended, so pwsd has to
+ * learn of that end first.
  */
 static void tx_lines(struct s1_state *s1, struct link *link)
 {

@@ -125,7 +125,8 @@ const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1)
 
 /*
  * Returns whether the subframe `at` ms into each `period_ms` ever lies in one of the eNB's own SI windows.
- * The window of place n starts n window lengths after each multiple of its own period (TS 36.331 5.2.3).
+ * The window of entry n of schedulingInfoList, counted from 0, starts n window lengths after each multiple of
+ * its own period (TS 36.331 5.2.3).
  */
 static bool overlaps_own_window(const struct sib1 *sib1, unsigned at, unsigned period_ms)
 {
@@ -138,7 +139,8 @@ static bool overlaps_own_window(const struct sib1 *sib1, unsigned at, unsigned p
 }
 
 /*
- * Returns whether the place's SI window overlaps none of the eNB's own, and has a subframe that can carry SI.
+ * Returns whether the SI window of entry `place` of schedulingInfoList overlaps none of the eNB's own, and
+ * has a subframe that can carry SI.
  */
 static bool is_usable(const struct sib1 *sib1, unsigned place, unsigned period_ms)
 {
@@ -175,8 +177,8 @@ static size_t copy_bits(const struct sib1 *sib1, size_t from, size_t end, uint8_
 }
 
 /*
- * An unused place that lies before a used one is written as an entry with an empty sib-MappingInfo. The SI
- * window of a listed SIB therefore stays where it is when another SIB is cleared.
+ * An unused entry of schedulingInfoList that lies before a used one is written with an empty sib-MappingInfo.
+ * The SI window of a listed SIB therefore stays where it is when another SIB is cleared.
  */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
                        uint8_t out[PWS_PADDED_SIZE])

@@ -10,7 +10,7 @@
 #define LARGEST_SI 277 /* octets of an SI message (TS 36.331 5.2.1.1) */
 #define MAX_SI_MESSAGES 32
 #define WARNING_SIBS 3 /* SIB10, SIB11 and SIB12, which have the indexes 0 to 2 in arrays */
-#define UNLISTED 0     /* stands for no place; no warning SIB can have place 0, which carries SIB2 */
+#define UNLISTED 0 /* not in schedulingInfoList; index 0 is never a warning SIB's, since it carries SIB2 */
 
 /* The SIB1 that an eNB supplied, and what the library has read from it. */
 struct sib1 {
@@ -25,21 +25,25 @@ struct sib1 {
     uint16_t own_periods[MAX_SI_MESSAGES]; /* the si-Periodicity of each, in ms */
     unsigned window_ms;                    /* si-WindowLength */
     bool tdd;
-    bool has_more_identities; /* cellAccessRelatedInfoList-r14 gives other PLMNs their own TACs and cell
-                                 identities */
-    unsigned uplink;          /* bit n is set if subframe n is an uplink or special subframe */
+    /* SIB1 has cellAccessRelatedInfoList-r14, which gives other PLMNs their own TACs and cell identities. */
+    bool has_more_identities;
+    unsigned uplink; /* bit n is set if subframe n is an uplink or special subframe */
 };
 
 /* Reads `message` into `sib1`. Returns NULL, or a text that says why the message cannot be used. */
 const char *pwsi_sib1_read(struct pws_bytes message, struct sib1 *sib1);
 
 /*
- * Finds three places after the eNB's own whose SI windows can carry a warning once in each `period_ms`.
- * Returns false if there are not three, or if SIB1 would grow too large.
+ * Fills `places` with three indexes in schedulingInfoList, after the eNB's own entries, whose SI windows can
+ * carry a warning once in each `period_ms`. Returns false if there are not three, or if SIB1 would grow too
+ * large.
  */
 bool pwsi_sib1_find_places(const struct sib1 *sib1, unsigned period_ms, unsigned places[WARNING_SIBS]);
 
-/* Returns the size of SIB1 in bits when it lists all three warning SIBs, the last of them at `last_place`. */
+/*
+ * Returns the size of SIB1 in bits when it lists all three warning SIBs, the last of them at index
+ * `last_place` of schedulingInfoList.
+ */
 size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place);
 
 /*
@@ -50,6 +54,9 @@ size_t pwsi_sib1_grown_bits(const struct sib1 *sib1, unsigned last_place);
 struct bits;
 const char *pwsi_sib1_read_extensions(struct bits *bits, struct sib1 *sib1);
 
-/* Writes SIB1 to `out`, listing each warning SIB whose place is not UNLISTED. Returns the size in octets. */
+/*
+ * Writes SIB1 to `out`, with each warning SIB at the index in schedulingInfoList that `places` gives, unless
+ * that is UNLISTED. Returns the size in octets.
+ */
 size_t pwsi_sib1_write(const struct sib1 *sib1, unsigned period_ms, const unsigned places[WARNING_SIBS],
                        uint8_t out[PWS_PADDED_SIZE]);

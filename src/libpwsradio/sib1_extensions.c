@@ -38,7 +38,10 @@ static void skip_pair(struct bits *bits, size_t optional, size_t mandatory)
     bits_skip(bits, (bits_get(bits, 1) ? optional : 0) + mandatory);
 }
 
-/* Skips a list of 1 to 8 items, each of which is a SEQUENCE as for skip_pair. */
+/*
+ * Skips a list of 1 to 8 items, each a SEQUENCE with an optional field of `optional` bits and `mandatory`
+ * other bits.
+ */
 static void skip_pairs(struct bits *bits, size_t optional, size_t mandatory)
 {
     for (uint32_t count = bits_get(bits, 3) + 1; count--;)
@@ -90,7 +93,7 @@ static bool has_lists_of_v12j0(struct bits *bits)
     return has(&v10x0) && bits_get(bits, 2);
 }
 
-/* Skips the extensions v920 to v1250. Returns false if the chain ends before v1310. */
+/* Skips the extensions v920 to v1250. Returns whether the v1310 extension follows. */
 static bool skip_to_v1310(struct bits *bits)
 {
     struct presence v920 = read_presence(bits, 3);
@@ -111,7 +114,7 @@ static bool skip_to_v1310(struct bits *bits)
     return has(&v1250);
 }
 
-/* Skips the extensions v1320 to v1360. Returns false if the chain ends before v1430. */
+/* Skips the extensions v1320 to v1360. Returns whether the v1430 extension follows. */
 static bool skip_to_v1430(struct bits *bits)
 {
     static const uint8_t hopping_sizes[] = {1, 3, 3, 4};
@@ -133,7 +136,7 @@ static bool skip_to_v1430(struct bits *bits)
 
 /*
  * Skips the extensions v1430 and v1450, and notes in `sib1` whether v1430 has cellAccessRelatedInfoList.
- * Returns false if the chain ends before v1530.
+ * Returns whether the v1530 extension follows.
  */
 static bool skip_to_v1530(struct bits *bits, struct sib1 *sib1)
 {

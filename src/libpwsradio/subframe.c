@@ -13,7 +13,7 @@
 
 static const unsigned indications[WARNING_SIBS] = {PWS_ETWS, PWS_ETWS, PWS_CMAS};
 
-/* Compares two counters or times that may have wrapped. */
+/* Returns whether `a` comes before `b`, for counters or times that may have wrapped. */
 static bool is_before(uint32_t a, uint32_t b)
 {
     return a - b > INT32_MAX;
@@ -41,7 +41,10 @@ static void drop_cleared(struct radio_cell *cell, struct warning_sib *sib)
         finish_segment(cell, sib, SEGMENT_DROPPED);
 }
 
-/* Acts on the `page` and `clear` lines that the link side has received since the last call. */
+/*
+ * Acts on the `page` and `clear` lines that the library's socket thread has received from pwsd since the last
+ * call.
+ */
 static void take_changes(struct radio_cell *cell)
 {
     for (struct warning_sib *sib = cell->sibs; sib < cell->sibs + WARNING_SIBS; sib++) {
@@ -131,8 +134,9 @@ static bool is_paging_occasion(const struct radio_cell *cell, unsigned tti)
 }
 
 /*
- * Runs one listed SIB for the current subframe, which lies `in_period` ms into the SI period. Returns the
- * SIB's paging indication if the subframe must carry it, and otherwise 0.
+ * Advances the paging and the SI window of one warning SIB that SIB1 lists, for the current subframe, which
+ * lies `in_period` ms into the SI period. Returns the SIB's paging indication if the subframe must carry it,
+ * and otherwise 0.
  */
 static unsigned serve_sib(struct radio_cell *cell, unsigned index, unsigned in_period, uint32_t air_ms)
 {
@@ -154,7 +158,10 @@ static void advance(struct radio_cell *cell, unsigned passed)
     cell->tti = (cell->tti + passed) % TTI_COUNT;
     unsigned paging = 0;
 
-    /* A segment gets its outcome only when its SI window closes, because the eNB may repeat it until then. */
+    /*
+     * A segment counts as sent or failed only when its SI window closes, because the eNB may repeat it until
+     * then.
+     */
     if (cell->open && !(cell->window_left = subtract_or_zero(cell->window_left, passed)))
         finish_segment(cell, cell->open, cell->granted ? SEGMENT_SENT : SEGMENT_NOT_GRANTED);
     unsigned changes = LOAD(cell->changes);

@@ -8,7 +8,8 @@
 #define MOST_TICKS_AT_ONCE 64
 /*
  * A cell counts as stopped once the eNB's other cells have transmitted for this long without it. The time is
- * under 3 s, so that the library reports the cell as down before pwsd finds a report overdue.
+ * under 3 s, so that the library reports the cell as down before pwsd times out waiting for a segment's
+ * `sent` line.
  */
 #define STOPPED_AFTER_MS 2500
 
@@ -71,9 +72,9 @@ static bool has_sent_a_frame(const struct pws_radio *radio)
 }
 
 /*
- * Sends a hello whenever more cells have started to transmit. The first hello waits for one radio frame, so
- * that cells which start together are claimed together. A hello is written only to an empty buffer, which
- * always has room for it.
+ * Sends a `hello` line, which asks pwsd for the eNB's cells, whenever more cells have started to transmit.
+ * The first hello waits for one radio frame, so that cells which start together are in the same line. A hello
+ * is written only to an empty buffer, which always has room for it.
  */
 static void tx_hello(struct pws_radio *radio)
 {
@@ -110,17 +111,20 @@ static void tx_outcomes(struct link *link, struct warning_sib *sib)
         bool ours = sib->reported - sib->first_of_connection <= INT32_MAX;
         if (ours && !put_outcome(link, &sib->ring[sib->reported % RING_SIZE]))
             return;
-        /* Move the boundary along, so that the comparison above stays right when the counters wrap. */
+        /*
+         * Keep first_of_connection close to `reported`, so that the comparison above stays right when the
+         * counters wrap.
+         */
         if (ours)
             sib->first_of_connection = sib->reported;
     }
 }
 
 /*
- * Advances link.air_ms to the cell that is furthest ahead, so that one stopped cell does not stop the clock
- * for the others, and updates which cells are running. A cell that starts late, or starts again, is counted
- * from the current link.air_ms. Between the two loops, a `moved_at` of UINT64_MAX marks the cells that have
- * advanced.
+ * Advances link.air_ms, the eNB's time as it is reported to pwsd, to the cell that is furthest ahead, so that
+ * one stopped cell does not stop the clock for the others, and updates which cells are running. A cell that
+ * starts late, or starts again, is counted from the current link.air_ms. Between the two loops, a `moved_at`
+ * of UINT64_MAX marks the cells that have advanced.
  */
 static void follow_air(struct pws_radio *radio)
 {
@@ -145,8 +149,8 @@ static void follow_air(struct pws_radio *radio)
 }
 
 /*
- * Sends a tick for each radio frame that has passed. After a long gap it sends a single tick for the whole
- * gap, so that pwsd does not answer with a burst of segments.
+ * Sends a `tick` line, which gives pwsd the eNB's time, for each radio frame that has passed. After a long
+ * gap it sends a single tick for the whole gap, so that pwsd does not answer with a burst of segments.
  */
 static void tx_ticks(struct link *link)
 {
@@ -160,7 +164,10 @@ static void tx_ticks(struct link *link)
 void pwsi_transmit(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
-    /* Read the time before the outcomes, so that a tick never reaches pwsd ahead of an earlier outcome. */
+    /*
+     * Read the cells' time before their segments' outcomes, so that a `tick` line never reaches pwsd ahead of
+     * the report on an earlier segment.
+     */
     follow_air(radio);
     tx_hello(radio);
     bool ticks = link->stated && !(radio->options.flags & PWS_NOT_THE_CLOCK);
