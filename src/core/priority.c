@@ -28,9 +28,12 @@ struct priority {
 
 static const struct priority no_pass = {NONE, 0, NULL};
 
+/*
+ * When a cell restarts, its parts are no longer FAILURE_RETRYING, so each gets one try at its usual priority.
+ */
 static bool is_stuck(const struct part *part)
 {
-    return part->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
+    return part->failure == FAILURE_RETRYING && part->failed_passes > MOST_FAILED_PASSES_IN_FRONT;
 }
 
 /*

@@ -103,6 +103,23 @@ TEST(a_newer_primary_that_cannot_be_sent_lets_an_older_one_have_its_turn)
     observed_free(&cell);
 }
 
+TEST(after_the_cell_restarts_a_primary_that_had_failed_does_not_wait_for_the_hold_of_another)
+{
+    struct observed cell;
+    start(&cell, fails_sib10);
+    write_primary(&cell, A);
+    write_primary(&cell, B);
+    run_until(&cell, SECONDS(5));
+    table_set_faults(cell.table, OBSERVED_CELL, FAULT_NO_ENB, 0, SECONDS(5));
+    cell.enb_fails = NULL;
+    table_set_faults(cell.table, OBSERVED_CELL, 0, FAULT_NO_ENB, SECONDS(5));
+    run_until(&cell, SECONDS(5 + 2)); /* B's turn takes a paging cycle and one more pass. */
+    assert_int_equal(table_warning_count(cell.table), 2);
+    for (size_t i = 0; i < 2; i++)
+        assert_int_equal(cell_warning(table_cell(cell.table, OBSERVED_CELL), i)->parts[PRIMARY].confirmed, 1);
+    observed_free(&cell);
+}
+
 TEST(a_primary_that_cannot_be_sent_is_given_up_and_its_text_goes_on)
 {
     for (uint32_t count = 1; count <= 9; count += 8) { /* The text ends before the primary, or after it. */
@@ -176,6 +193,8 @@ int main(void)
         cmocka_unit_test(a_text_that_cannot_be_sent_does_not_delay_the_closing_pass_of_another),
         cmocka_unit_test(in_an_overloaded_cell_a_text_is_still_tried_and_is_given_up_after_eight_passes),
         cmocka_unit_test(a_newer_primary_that_cannot_be_sent_lets_an_older_one_have_its_turn),
+        cmocka_unit_test(
+            after_the_cell_restarts_a_primary_that_had_failed_does_not_wait_for_the_hold_of_another),
         cmocka_unit_test(a_primary_that_cannot_be_sent_is_given_up_and_its_text_goes_on),
         cmocka_unit_test(a_text_that_cannot_be_sent_is_given_up_and_its_primary_goes_on),
         cmocka_unit_test(a_text_that_was_given_up_before_a_restart_does_not_end_as_completed),
