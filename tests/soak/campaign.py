@@ -335,6 +335,7 @@ class Campaign:
         if self.clock_stepped:
             self.restart()
             self.mend_disk()
+            self.check()  # A warning may have ended since the restart.
         # A gap's times are sure only if the record could sync after the step. A listing makes it try.
         if self.record.has_stepped:
             self.wait(lambda: self.daemon.call("record") and self.daemon.call("stats")["record_healthy"])
