@@ -313,6 +313,8 @@ class Lab:
                 status = -process.stop(signal.SIGKILL)
             if status not in process.allowed:
                 faulty.append(f"{process.popen.args!r} ended with {status}:\n{process.log()[-6000:]}")
+            if exception[0]:  # pytest shows this output beside the failure.
+                print(process.popen.args, process.log_path.read_bytes()[-2000:].decode(errors="replace"))
         self.remove_shared_memory()
         for lock in self.locks:
             os.close(lock)
