@@ -17,13 +17,13 @@ struct saved_content {
 /* The saved fields of a struct part. Times are host time. */
 struct saved_part {
     uint64_t ecgi;
-    uint64_t content;    /* the content's number */
+    uint64_t content;    /* the saved_content.number of the part's text or primary notification */
     msec due;            /* when the next broadcast should begin */
     msec paused_since;   /* when the cell went down; NEVER if it was up */
     uint32_t broadcasts; /* counting passes that the eNB confirmed */
     uint8_t state;       /* enum part_state. A broadcast that was not yet counted is saved as PART_WAITING */
-    bool owed;           /* some phone still needed a pass, so the part is paged again when it resumes */
-    bool daemon_died, confirmation_lost; /* as in struct part */
+    bool needs_pass;     /* some phone still needed a pass, so the part is paged again when it resumes */
+    bool daemon_died, confirmation_lost; /* either makes the broadcast count unknown */
 };
 
 /* One present or former area of a cell. The rows of one cell are consecutive, in the order of `place`. */
@@ -39,7 +39,7 @@ struct saved_table {
     const struct saved_part *parts;
     const struct saved_area *areas;
     size_t content_count, part_count, area_count;
-    uint64_t next_number; /* for the next content */
+    uint64_t next_number; /* the content.number that the next new text or primary gets */
     bool clean;           /* the table was saved at a clean stop, so nothing went on air afterwards */
     msec surely_dead;     /* host time from which the warnings are known to have been off the air */
 };

@@ -83,7 +83,10 @@ void table_destroy(struct table *table);
 
 /* ---- Time ---- */
 
-/* Runs everything that is due by `now`. Late work is done once, as of `now`, and is not replayed. */
+/*
+ * Sends the segments and pages that are due by `now`, and ends stale warnings. After a stall, each overdue
+ * timer runs once, and the SI periods that were missed are not made up for.
+ */
 void table_advance(struct table *table, msec now);
 
 /* Returns the host time by which table_advance must be called again, or NEVER. */
@@ -192,7 +195,7 @@ const struct cell *table_cell(const struct table *table, uint32_t id);
 /* Returns the number of ongoing warnings. A warning counts once for each cell that has it. */
 size_t table_warning_count(const struct table *table);
 
-/* Returns the first content that is in use, or NULL. LIST_NEXT gives the others. */
+/* Returns the first of the texts and primaries that some cell uses, or NULL. LIST_NEXT gives the others. */
 const struct content *table_contents(const struct table *table);
 
 /*

@@ -33,7 +33,7 @@
 struct handed_over {
     msec handed_at;    /* host time */
     msec air_deadline; /* cell time by which the eNB should have reported on the segment */
-    uint64_t content;  /* the content's number */
+    uint64_t content;  /* the content.number of the text or primary that the segment belongs to */
     uint32_t cell;     /* the cell's identity */
     struct warning_id id;
     uint8_t sib;      /* enum sib */
@@ -55,7 +55,7 @@ struct air_clock {
 struct table {
     struct air_settings settings;
     struct table_hooks hooks;
-    bool held; /* see table_hold */
+    bool held; /* no segment or page may be sent for now; see table_hold */
 
     struct air_clock host;             /* host time, which cells follow unless their eNB has a clock */
     LIST_HEAD(, air_clock) enb_clocks; /* the clocks from table_add_air_clock */
@@ -67,29 +67,29 @@ struct table {
     uint32_t of_size[MAX_SI_BITS / 8 + 1];
     uint32_t of_period[MAX_SI_PERIOD_MS / TIMING_STEP_MS + 1];
     uint32_t of_cycle[MAX_PAGING_CYCLE_MS / TIMING_STEP_MS + 1];
-    size_t memberships;   /* the sum of the cells' area_count */
-    size_t warning_count; /* the sum of the cells' warning_count */
+    size_t memberships;   /* the present and former areas of all cells, summed */
+    size_t warning_count; /* the ongoing warnings of all cells, summed */
 
     struct buffer outcomes, listed; /* reserved for the lists of any answer, so that a Kill needs no memory */
-    uint64_t walks;                 /* how often areas_walk has run */
+    uint64_t walks;                 /* counts the runs of areas_walk, so that each visits a cell once */
 
-    LIST_HEAD(, content) contents; /* those that are in use */
-    uint64_t next_number;          /* for the next content */
+    LIST_HEAD(, content) contents; /* the texts and primary notifications that some cell uses */
+    uint64_t next_number;          /* the content.number that the next new text or primary gets */
     struct buffer encoding;        /* scratch space for hooks.segment */
 
     struct buffer unconfirmed; /* of struct handed_over: the oldest awaited segment, and all later ones */
-    uint64_t next_seq;         /* for the next segment */
+    uint64_t next_seq;         /* the number by which the eNB will report on the next segment */
 
     size_t unchecked_calls; /* calls since the invariants were last checked */
 };
 
-/* Moves host time forward to `now`, and runs nothing. */
+/* Moves the table's copy of the host's time forward to `now`, without running the timers that are due. */
 static inline void table_set_time(struct table *table, msec now)
 {
     table->host.now = GREATER(table->host.now, now);
 }
 
-/* Returns the present cell time. */
+/* Returns the present cell time, which follows the eNB's clock if it has one, and otherwise the host's. */
 static inline msec cell_now(const struct cell *cell)
 {
     return cell->clock->now + cell->clock_offset;
@@ -216,13 +216,13 @@ void cell_end(struct table *table, struct cell *cell, struct warning *warning, e
  */
 struct part *cell_part_of_segment(const struct cell *cell, const struct handed_over *segment);
 
-/* Whether the warning was in its cell before the content with that number was made. */
+/* Whether the warning was written before the text or primary with that number. Numbers rise with time. */
 bool warning_predates(const struct warning *warning, uint64_t content_number);
 
-/* Whether any of the cell's warnings predates the content with that number. */
+/* Whether any of the cell's warnings was written before the text or primary with that content.number. */
 bool cell_has_older(const struct cell *cell, uint64_t content_number);
 
-/* Ends each of the cell's warnings that predates the content with that number. */
+/* Ends each of the cell's warnings that was written before the text or primary with that content.number. */
 void cell_end_older(struct table *table, struct cell *cell, uint64_t content_number, enum end_reason reason);
 
 /* Stops the lingering passes of one warning, or of all warnings if `id` is NULL. */
@@ -238,7 +238,7 @@ void cell_run_carousel(struct table *table, struct carousel *carousel);
 
 void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 
-/* Begins to schedule a live part. */
+/* Begins to schedule a primary notification or a text on this SIB. The part must not be finished. */
 void carousel_admit(struct carousel *carousel, struct part *part);
 
 /* Stops a part at once, even in mid-pass. The caller has already taken the part's warning out of the cell. */
@@ -269,7 +269,10 @@ void carousel_halt(struct table *table, struct carousel *carousel);
 /* Makes the carousel run in its next SI period, if it may have anything to do. */
 void carousel_resume(struct carousel *carousel);
 
-/* Works out the carousel's totals again. Call this when the SI period or a segmentation has changed. */
+/*
+ * Sums the SIB's load, unreported segments and failing parts again. Call this when the SI period or a
+ * segmentation has changed.
+ */
 void carousel_sum_parts(struct carousel *carousel);
 
 /* ---- priority.c ---- */
@@ -347,7 +350,7 @@ void unconfirmed_trim(struct table *table);
 /* Returns the `seq` of the oldest segment that is remembered, or the next `seq` if there is none. */
 uint64_t unconfirmed_oldest(const struct table *table);
 
-/* Returns NULL if the segment is not remembered. */
+/* Returns what the table remembers of the segment that the eNB was handed as `seq`, or NULL. */
 struct handed_over *unconfirmed_at(const struct table *table, uint64_t seq);
 
 /* Returns the segment's cell if its report is still awaited, and otherwise NULL. */
@@ -418,13 +421,13 @@ const struct segmentation *content_segment(struct table *table, struct content *
 const struct segmentation *content_segment_for(struct table *table, struct content *content,
                                                uint32_t si_size_bits, bool has_primary);
 
-/* Adds a user. The first user puts the content into the table, with EVENT_CONTENT_ADDED. */
+/* Counts one more reference to the content. The first puts it into the table, with EVENT_CONTENT_ADDED. */
 void content_use(struct table *table, struct content *content);
 
-/* Removes a user. After the last, gives EVENT_CONTENT_GONE and frees the content. */
+/* Drops one reference to the content. After the last, gives EVENT_CONTENT_GONE and frees the content. */
 void content_release(struct table *table, struct content *content);
 
-/* Frees the content whatever its users, and gives no event. */
+/* Frees the content even if references to it remain, and gives no event. */
 void content_free(struct content *content);
 
 /* Frees a content that no cell has taken. Accepts NULL. */

@@ -14,7 +14,7 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
         .paused_since = cell_is_up(cell) ? NEVER : cell->down_at,
         .broadcasts = part->confirmed,
         .state = (uint8_t)(part_is_sending(part) ? PART_WAITING : part->state),
-        .owed = part->delivery != DELIVERY_DONE,
+        .needs_pass = part->delivery != DELIVERY_DONE,
         .daemon_died = part->daemon_died,
         .confirmation_lost = part->confirmation_lost,
     };
@@ -59,7 +59,7 @@ static bool restore_part(struct table *table, const struct saved_table *saved, c
         return false;
     msec latest_due = table->host.now + SECONDS(content->period_s);
     struct part part = part_new(content, segmentation, LESSER(row->due, latest_due));
-    part_restore(&part, row->state, row->broadcasts, row->owed);
+    part_restore(&part, row->state, row->broadcasts, row->needs_pass);
     part.daemon_died = row->daemon_died || !saved->clean;
     part.confirmation_lost = row->confirmation_lost;
     warning->resumed = true;

@@ -1,4 +1,6 @@
-/* This file merges the configured cells with what eNBs state about them, and gives the result to the table.
+/*
+ * This file merges the configured cells with what eNBs state about them, and gives the result to the warning
+ * table.
  */
 #include "served.h"
 
@@ -7,8 +9,10 @@
 #define STATED(served) BUFFER_ITEMS(&(served)->stated, struct cell_spec)
 #define STATED_COUNT(served) BUFFER_COUNT(&(served)->stated, struct cell_spec)
 
-/* Returns false for an entry of served.stated that was discarded, but has not yet been taken out of the
- * array. */
+/*
+ * Returns false for an entry of served.stated that was discarded, but has not yet been taken out of the
+ * array.
+ */
 static bool is_in_force(const struct cell_spec *stated)
 {
     return stated->stated || stated->tac_unknown;

@@ -26,20 +26,20 @@ struct served {
 };
 
 /*
- * Makes the table serve the `configured` cells, with the values that eNBs have stated. Without memory,
- * returns false, sets `error` and leaves the table unchanged.
+ * Makes the warning table serve the `configured` cells, with the values that eNBs have stated. Without
+ * memory, returns false, sets `error` and leaves the warning table unchanged.
  */
 bool served_configure(struct served *served, const struct cell_specs *configured, msec now,
                       struct error *error);
 
 /*
  * Updates one cell after an eNB has claimed it. If `cell->stated` is false, the eNB gave only the identity,
- * and the configured values apply again. Returns false, sets `error` and leaves the table unchanged if there
- * are too many cells or there is no memory.
+ * and the configured values apply again. Returns false, sets `error` and leaves the warning table unchanged
+ * if there are too many cells or there is no memory.
  */
 bool served_state(struct served *served, const struct cell_spec *cell, msec now, struct error *error);
 
-/* Discards what an eNB stated about the cell. The table changes only at the next served_configure. */
+/* Discards what an eNB stated about the cell. The warning table changes only at the next served_configure. */
 void served_forget(struct served *served, uint32_t id);
 
 /*

@@ -10,8 +10,8 @@ struct claim *claim_add(struct radio *radio, uint32_t cell)
 }
 
 /*
- * Returns when a cell without an eNB stops being served, or NEVER. The extra 2 ms let the table end the
- * cell's warnings as `stale` first, so that they are not recorded as `cell-removed`.
+ * Returns when a cell without an eNB stops being served, or NEVER. The extra 2 ms let the warning table end
+ * the cell's warnings as `stale` first, so that they are not recorded as `cell-removed`.
  */
 static msec removal_time(const struct radio *radio, uint32_t cell)
 {

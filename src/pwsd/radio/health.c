@@ -1,6 +1,6 @@
 /*
- * This file decides whether each cell's radio works, and is the only one that tells the table so. A cell is
- * up if it has an eNB whose clock is running, and its health is WORKING, FAILING or ON_TRIAL.
+ * This file decides whether each cell's radio works, and is the only one that tells the warning table so. A
+ * cell is up if it has an eNB whose clock is running, and its health is WORKING, FAILING or ON_TRIAL.
  *
  *   From                        Evidence                                        To
  *   WORKING                     a warning's segment fails                       FAILING
@@ -13,7 +13,7 @@
  *   any                         the cell loses its eNB                          WORKING, for the next eNB
  *
  * Failed segments of warnings never take a cell down by themselves, because the eNB may be unable to send
- * only that size or that SIB. The table counts such failures against the warning.
+ * only that size or that SIB. The warning table counts such failures against the warning.
  */
 #include "internal.h"
 
@@ -59,7 +59,7 @@ void health_apply_to_enb(struct radio *radio, const struct enb *enb)
 
 /*
  * Withdraws the cell's trial segments. A SIB that carries a warning is not cleared, because the eNB would
- * drop the warning's segments too. The table clears that SIB later.
+ * drop the warning's segments too. The warning table clears that SIB later.
  */
 static void clear_trials(const struct radio *radio, const struct claim *claim)
 {

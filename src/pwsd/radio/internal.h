@@ -1,7 +1,7 @@
 /*
  * This header declares what the files of the radio socket share. Calls run one way: each file calls only the
- * files that are declared above it here, and radio.c, which the daemon calls, comes last. The table's events
- * return only to output.c, which changes nothing in the table.
+ * files that are declared above it here, and radio.c, which the daemon calls, comes last. The warning table's
+ * events return only to output.c, which changes nothing in the warning table.
  *
  * Times are on the host's clock (clock_host), unless a comment says otherwise.
  */
@@ -20,7 +20,7 @@ enum enb_clock_state { ENB_CLOCK_RUNNING, ENB_CLOCK_STOPPED, ENB_CLOCK_TOO_FAST 
 
 /* An eNB's own clock, which pwsd follows through the eNB's `tick` lines. */
 struct enb_clock {
-    struct air_clock *air; /* the table's clock for this eNB's cells; NULL if the eNB does not send ticks */
+    struct air_clock *air; /* the scheduler's clock for this eNB's cells; NULL if the eNB sends no ticks */
     enum enb_clock_state state;
     msec air_now;          /* the time that `air` was last advanced to, on that clock */
     msec last_air_ms;      /* the air_ms of the last tick, on the eNB's own scale; -1 before the first tick */
@@ -77,7 +77,7 @@ struct radio {
     struct served *served;
     struct clock *clock;
     struct capture *capture;                 /* NULL if no capture is being written */
-    const struct line_handlers *s1_handlers; /* from radio_set_s1 */
+    const struct line_handlers *s1_handlers; /* receive the lines of s1.through_enb; see radio_set_s1 */
     void *s1_owner;
     LIST_HEAD(, enb) enbs;
     struct enb *shown_clock;     /* the eNB whose ticks drive the time that monitors see; or NULL */
@@ -100,7 +100,7 @@ struct radio {
 #define CLAIMS(radio) BUFFER_ITEMS(&(radio)->claims, struct claim)
 #define CLAIM_COUNT(radio) BUFFER_COUNT(&(radio)->claims, struct claim)
 
-/* Returns NULL if there is no claim for the cell. */
+/* Returns the record of which eNB transmits the cell, or NULL if no eNB has ever claimed the cell. */
 static inline struct claim *claim_of(const struct radio *radio, uint32_t cell)
 {
     uint32_t at = keymap_get(&radio->claim_indexes, cell);
@@ -145,15 +145,18 @@ void claims_remove_unclaimed_cells(struct radio *radio, msec now);
 
 /* health.c */
 
-/* Tells the table whether the cell is up, and which clock it follows. Call it after the cell gets an eNB. */
+/*
+ * Tells the warning table whether the cell is up, and whether the cell's schedule follows its eNB's ticks or
+ * the host's clock. Call it after the cell gets an eNB.
+ */
 void health_apply(struct radio *radio, const struct claim *claim);
 
 /* Calls health_apply for every cell of the eNB. Call it after the state of the eNB's clock changes. */
 void health_apply_to_enb(struct radio *radio, const struct enb *enb);
 
 /* Each of these takes one piece of evidence about the cell, and takes it down or brings it up if need be. */
-void health_segment_sent(struct radio *radio, struct claim *claim);   /* of a warning, or a trial segment */
-void health_segment_failed(struct radio *radio, struct claim *claim); /* of a warning */
+void health_segment_sent(struct radio *radio, struct claim *claim);   /* a warning's segment, or a trial's */
+void health_segment_failed(struct radio *radio, struct claim *claim); /* a warning's segment only */
 void health_trial_failed(struct radio *radio, struct claim *claim, int64_t seq);
 void health_report_overdue(struct radio *radio, struct claim *claim);
 void health_reported_by_enb(struct radio *radio, struct claim *claim, bool up);

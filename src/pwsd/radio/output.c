@@ -1,4 +1,7 @@
-/* This file writes the lines that pwsd sends on the radio socket, most of them from the table's events. */
+/*
+ * This file writes the lines that pwsd sends on the radio socket, most of them from the warning table's
+ * events.
+ */
 #include "internal.h"
 
 #include "base/text.h"

@@ -48,7 +48,7 @@ void radio_set_capture(struct radio *radio, struct capture *capture);
  */
 void radio_set_s1(struct radio *radio, const struct line_handlers *handlers, void *owner);
 
-/* Queues the line for a segment, page or clear event of the table, and ignores other events. */
+/* Queues the line for a segment, page or clear event of the warning table, and ignores other events. */
 void radio_observe(struct radio *radio, const struct event *event);
 
 /* Writes as much of the queued lines as each client takes without blocking. */

@@ -105,7 +105,7 @@ static int take_part(sqlite3_stmt *row, void *state)
         part.paused_since = NEVER;
     part.broadcasts = next_number(&cursor, UINT32_MAX);
     part.state = (uint8_t)next_number(&cursor, UINT8_MAX);
-    part.owed = next_number(&cursor, 1);
+    part.needs_pass = next_number(&cursor, 1);
     part.daemon_died = next_number(&cursor, 1);
     part.confirmation_lost = next_number(&cursor, 1);
     if (!part_state_is_saved(part.state) || !next_number(&cursor, 1))

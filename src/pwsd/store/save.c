@@ -38,7 +38,7 @@ static int put_part(sqlite3_stmt **prepared, const void *row)
 {
     const struct saved_part *part = row;
     return SQL_EXECUTE(prepared[PUT_PART], (int64_t)part->content, (int64_t)part->ecgi, part->due,
-                       part->paused_since, part->broadcasts, part->state, part->owed, part->daemon_died,
+                       part->paused_since, part->broadcasts, part->state, part->needs_pass, part->daemon_died,
                        part->confirmation_lost);
 }
 
