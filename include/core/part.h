@@ -72,10 +72,11 @@ struct part {
     struct content *content; /* NULL if the warning has no such part; the other fields then mean nothing */
     struct warning *warning; /* the warning that the part belongs to */
     const struct segmentation *segmentation; /* the segments that this cell sends */
-    uint8_t unconfirmed; /* segments of any pass that the eNB has been handed, and has not reported on */
+    /* How many of the part's segments the eNB has been given and has not yet reported as sent or failed. */
+    uint8_t unconfirmed;
 
     /* Counting broadcasts */
-    uint8_t unreported;     /* segments of the current counting pass that have no report, sent yet or not */
+    uint8_t unreported;     /* how many of the counting pass's segments still lack a report from the eNB */
     bool daemon_died;       /* the count is unknown, because pwsd crashed while the part was ongoing */
     bool confirmation_lost; /* the count is unknown, because a counting pass may have gone out unconfirmed */
     enum part_state state;
@@ -84,14 +85,22 @@ struct part {
 
     /* Serving phones that wake late */
     msec all_awake_at; /* when the last phone that was paged has woken and read SIB1 */
-    msec held_until;   /* a primary's last pass begins no sooner; 0 for a text, and before the first page */
+    /*
+     * For a primary notification: the earliest time at which its last pass may begin, so that it stays on air
+     * long enough. It is 0 for a text, and until the phones have been paged.
+     */
+    msec held_until;
     msec last_pass_at; /* when the latest pass began */
     enum delivery_state delivery;
 
     /* Tracking the eNB's failures */
     enum failure_state failure;
-    uint8_t failed_passes; /* passes with a failed segment since the last whole pass; stops at 255 */
-    msec failing_since;    /* host time of the first of those failures */
+    /*
+     * How many passes have had a failed segment since the last pass that was sent whole. The number stops
+     * rising at 255.
+     */
+    uint8_t failed_passes;
+    msec failing_since; /* host time of the first of those failures */
 };
 
 /* Whether the part exists and has not finished. */
@@ -102,7 +111,7 @@ static inline bool part_is_live(const struct part *part)
 
 /* A number of broadcasts, and how far it can be trusted. */
 struct count {
-    uint16_t broadcasts; /* as S1 reports it: 0 when unknown, 65535 after overflow */
+    uint16_t broadcasts; /* the count as S1 reports it: 0 when it is unknown, and 65535 after an overflow */
     enum counter counter;
     uint32_t at_least; /* the broadcasts that are known to have gone out, even if the counter is unknown */
 };

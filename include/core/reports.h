@@ -12,15 +12,19 @@
 /* A zeroed struct is ready for use. */
 struct reports {
     LIST_HEAD(, report_plan) plans;
-    size_t count;        /* of plans */
-    struct buffer ended; /* of struct report: the latest plans to end, so that a late Kill gets its report */
+    size_t count; /* how many requests have status reports planned */
+    /*
+     * An array of struct report for the requests whose reports ended most recently, so that a Kill that
+     * arrives later still gets its report.
+     */
+    struct buffer ended;
 };
 
 /* One status report to send. */
 struct report {
     uint64_t asker; /* identifies the peer that sent the request */
     struct warning_id id;
-    uint32_t number; /* counts the request's reports, from 1 */
+    uint32_t number; /* the number of this report among the request's reports, from 1 */
     struct cell_results cells;
 };
 
@@ -31,8 +35,8 @@ struct report {
 uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts);
 
 /*
- * Makes a plan for a request that started a warning and asked for `wanted` reports. Returns false without
- * memory, or if there are MAX_REPORT_PLANS plans already.
+ * Makes a plan for a request that started a warning and asked for `wanted` reports. Returns false if memory
+ * runs out, or if there are MAX_REPORT_PLANS plans already.
  */
 bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
                   uint32_t wanted, uint64_t asker);

@@ -20,10 +20,11 @@ struct saved_part {
     uint64_t content;    /* the saved_content.number of the part's text or primary notification */
     msec due;            /* when the next broadcast should begin */
     msec paused_since;   /* when the cell went down; NEVER if it was up */
-    uint32_t broadcasts; /* counting passes that the eNB confirmed */
+    uint32_t broadcasts; /* how many broadcasts the eNB has confirmed */
     uint8_t state;       /* enum part_state. A broadcast that was not yet counted is saved as PART_WAITING */
-    bool needs_pass;     /* some phone still needed a pass, so the part is paged again when it resumes */
-    bool daemon_died, confirmation_lost; /* either makes the broadcast count unknown */
+    /* A paged phone still lacked the message, so the phones are paged again when the part resumes. */
+    bool needs_pass;
+    bool daemon_died, confirmation_lost; /* if either is true, the broadcast count is reported as unknown */
 };
 
 /* One present or former area of a cell. The rows of one cell are consecutive, in the order of `place`. */
@@ -35,7 +36,7 @@ struct saved_area {
 };
 
 struct saved_table {
-    const struct saved_content *contents; /* by rising number */
+    const struct saved_content *contents; /* sorted by saved_content.number, lowest first */
     const struct saved_part *parts;
     const struct saved_area *areas;
     size_t content_count, part_count, area_count;
@@ -49,7 +50,11 @@ struct restored {
     size_t resumed;  /* warnings that go on */
     size_t stale;    /* warnings that ended because they had been off the air for too long */
     size_t unserved; /* warnings that ended because their cell is no longer served */
-    size_t failed;   /* warnings that ended as too long for the SI size, and parts that found no memory */
+    /*
+     * Warnings that ended because they are too long for the SI size, and parts that could not be restored
+     * because memory ran out.
+     */
+    size_t failed;
 };
 
 /* Whether `state` is a value of enum part_state that part_save can give. */

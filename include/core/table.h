@@ -30,11 +30,12 @@ struct table_hooks {
 /* The IEs of a Write-Replace Warning request. Octets that are absent have a size of 0. */
 struct write_request {
     struct warning_id id;
-    struct area area;     /* an empty list means every cell */
-    uint32_t period_s;    /* the Extended Repetition Period if there is one, or else the Repetition Period */
-    uint32_t count;       /* Number of Broadcasts Requested */
-    bool concurrent;      /* the request has the Concurrent Warning Message Indicator */
-    bool expired;         /* the request waited too long: every cell treats it as a cell that is down would */
+    struct area area;  /* an empty list means every cell */
+    uint32_t period_s; /* the Extended Repetition Period if there is one, or else the Repetition Period */
+    uint32_t count;    /* Number of Broadcasts Requested */
+    bool concurrent;   /* the request has the Concurrent Warning Message Indicator */
+    /* The request waited too long for the daemon, so every cell handles it as a cell that is down would. */
+    bool expired;
     bool maybe_broadcast; /* a daemon that has since crashed began this request, so its counts are unknown */
     bool has_warning_type, has_dcs;
     uint16_t warning_type;
@@ -54,12 +55,14 @@ enum text_fate {
 
 /* The outcome of a request. Its two lists are valid until the next request or change of cells. */
 struct answer {
-    struct cell_results listed; /* the area list of the response, in the form of the request's */
-    struct cell_results cells;  /* each served cell of the area once, with its outcome */
+    /* The area list for the response: by cell, tracking area or emergency area, as the request's was. */
+    struct cell_results listed;
+    struct cell_results cells; /* each served cell of the area once, with its outcome */
 
     /* The other fields are for a Write-Replace request only. */
-    size_t started;           /* cells in which something new goes on air */
-    size_t overloaded;        /* those of the started cells whose SIB now has a load above 1 */
+    size_t started; /* cells in which something new goes on air */
+    /* How many of the `started` cells now need more SI periods for repetitions than their SIB has. */
+    size_t overloaded;
     size_t too_long;          /* cells whose SI size cannot carry the text */
     size_t differing;         /* cells that keep a different warning with this identifier and serial number */
     size_t without_security;  /* started cells that do not broadcast the request's security information */
@@ -75,7 +78,7 @@ struct timing_range {
     uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 if no cell is served */
 };
 
-/* Returns a table with no cells, or NULL without memory. */
+/* Returns a table with no cells, or NULL if memory runs out. */
 struct table *table_create(const struct air_settings *settings, const struct table_hooks *hooks, msec now);
 
 /* Frees the table, and gives no events. Accepts NULL. */
@@ -98,7 +101,7 @@ msec table_deadline(const struct table *table);
  */
 void table_hold(struct table *table, bool held);
 
-/* Returns a new clock that reads `air_now`, or NULL without memory. */
+/* Returns a new clock that reads `air_now`, or NULL if memory runs out. */
 struct air_clock *table_add_air_clock(struct table *table, msec air_now);
 
 /* Frees a clock that no cell follows any more. Accepts NULL. */
@@ -112,7 +115,9 @@ void table_advance_air_clock(struct table *table, struct air_clock *clock, msec 
 
 /* ---- Requests ---- */
 
-/* Carries out a Write-Replace (TS 36.413 8.12.1). Returns false without memory; nothing has then changed. */
+/*
+ * Carries out a Write-Replace (TS 36.413 8.12.1). Returns false if memory runs out; nothing has then changed.
+ */
 bool table_write(struct table *table, const struct write_request *request, msec now, struct answer *answer);
 
 /* Carries out a Kill (TS 36.413 8.12.2), or a Kill-all if `id` is NULL. A lack of memory cannot stop it. */
@@ -156,12 +161,13 @@ bool table_has_count_in_doubt(const struct table *table);
 
 /*
  * Makes `specs`, which must have distinct identities, the served cells. Cells that stay keep their warnings
- * and schedules. Returns false without memory; nothing has then changed.
+ * and schedules. Returns false if memory runs out; nothing has then changed.
  */
 bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t count, msec now);
 
 /*
- * Adds one cell, or changes the cell with that identity. Returns false without memory, and changes nothing.
+ * Adds one cell, or changes the cell with that identity. Returns false if memory runs out, and changes
+ * nothing.
  */
 bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now);
 

@@ -18,9 +18,10 @@ struct air_settings {
     uint32_t primary_hold_ms;       /* how long a primary notification stays on air */
     uint32_t max_warnings_per_cell; /* a cell with this many refuses another concurrent warning */
     uint32_t resume_within_s;       /* a cell that is down for longer discards its warnings */
-    uint32_t confirm_within_s; /* a resumed warning ends unless an MME sends it again this soon; 0: never */
-    uint32_t paging_repeats;   /* paging cycles for each broadcast; 0 is the same as 1 */
-    uint32_t linger_ms;        /* how much longer a SIB stays on air after the last of those cycles */
+    /* A resumed warning ends unless an MME sends it again within this time. With 0 there is no such limit. */
+    uint32_t confirm_within_s;
+    uint32_t paging_repeats; /* paging cycles for each broadcast; 0 is the same as 1 */
+    uint32_t linger_ms;      /* how long a SIB stays on air after the last paging cycle of a broadcast */
 };
 
 /* Segments must have failed for at least this long before a part is given up or a cell is taken down. */
@@ -31,10 +32,11 @@ struct air_settings {
 
 /* A content's segments, encoded as RRC PDUs for one size of SI message. */
 struct segmentation {
-    struct segmentation *next; /* the same content for another size */
-    uint16_t size;             /* the limit for a PDU, in octets */
-    uint8_t segment_count;     /* 0 if the content cannot be sent in messages of this size */
-    uint16_t largest;          /* the size of the largest PDU, in octets */
+    /* The next list entry, which has the same content segmented for another size. */
+    struct segmentation *next;
+    uint16_t size;         /* the limit for a PDU, in octets */
+    uint8_t segment_count; /* 0 if the content cannot be sent in messages of this size */
+    uint16_t largest;      /* the size of the largest PDU, in octets */
     struct bytes segments[];
 };
 
@@ -48,7 +50,7 @@ struct origin {
 struct content {
     LIST_ENTRY(content) link;
     uint64_t number; /* unique, and higher for a newer content, across restarts too */
-    size_t users;    /* the parts and lingering entries that point here */
+    size_t users;    /* how many parts and lingering entries point to this content */
     struct payload payload;
     uint32_t period_s;
     uint32_t count; /* the broadcasts requested; 0 means until it is killed */
@@ -74,11 +76,14 @@ struct lingering {
     STAILQ_ENTRY(lingering) link;
     struct content *content;
     const struct segmentation *segmentation;
-    msec until;            /* cell time; a whole pass that begins then or later is the last */
-    msec pass_began;       /* cell time; INT64_MIN if the current pass has lost a segment */
-    unsigned next_segment; /* 0 between passes */
+    /* In cell time. The first whole pass that begins at or after this time is the entry's last. */
+    msec until;
+    /* When the current pass began, in cell time; or INT64_MIN if one of its segments has failed. */
+    msec pass_began;
+    unsigned next_segment; /* the index of the segment to send next; 0 between passes */
     unsigned unconfirmed;  /* segments that the eNB has not reported on */
-    bool done;             /* no more passes are wanted, and the entry only waits for those reports */
+    /* No more passes are wanted. The entry is kept only until the eNB has reported on its segments. */
+    bool done;
 };
 
 /*
@@ -92,9 +97,10 @@ struct carousel {
 
     /* The pass in progress */
     struct part *current;  /* the part that has this SI period, or NULL */
-    unsigned next_segment; /* 0 between passes */
+    unsigned next_segment; /* the index of the segment to send next; 0 between passes */
     bool pass_is_extra;
-    STAILQ_HEAD(, lingering) lingering; /* contents that fill SI periods which no part wants */
+    /* Contents that keep being sent for slow phones, in the SI periods that no part needs. */
+    STAILQ_HEAD(, lingering) lingering;
 
     /* Paging */
     msec page_at;              /* when to page for another cycle; NEVER if no repeat is planned */
@@ -102,14 +108,16 @@ struct carousel {
     struct part *last_primary; /* SIB10 only: the primary notification that last began a pass, or NULL */
 
     /* What the eNB has been handed */
-    bool listed;                /* the eNB lists this SIB in SIB1: it has had a segment, and no clear since */
-    bool reported_pass_failed;  /* a segment has failed in the pass that the eNB is now reporting on */
-    msec next_period_at;        /* the next segment is handed over no sooner */
-    msec queued_until;          /* the segments handed over so far fill the air until then */
-    uint64_t first_awaited_seq; /* earlier segments were cleared, so their reports are ignored */
-    uint64_t last_seq;          /* the latest segment */
-    uint64_t last_content;      /* the number of that segment's content */
-    uint64_t previous_content_seq; /* the latest segment that was of any other content */
+    bool listed; /* the eNB lists this SIB in SIB1, as it does from the first segment until a clear */
+    bool reported_pass_failed; /* a segment has failed in the pass that the eNB is now reporting on */
+    msec next_period_at;       /* the earliest time at which the next segment may be given to the eNB */
+    /* The time by which the eNB should have transmitted all the segments that it has been given. */
+    msec queued_until;
+    /* The eNB's reports on segments with a lower `seq` are ignored, because those segments were cleared. */
+    uint64_t first_awaited_seq;
+    uint64_t last_seq;     /* the `seq` of the latest segment given to the eNB */
+    uint64_t last_content; /* the content.number of the text or primary notification in that segment */
+    uint64_t previous_content_seq; /* the `seq` of the latest segment whose content was not `last_content` */
 
     /* Totals over the carousel's live parts */
     uint64_t load;          /* the share of SI periods that repetitions need, in units of 1/FULL_LOAD */
@@ -121,22 +129,30 @@ struct carousel {
 enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 
 #define STILL_IN ((uint64_t)INT64_MAX) /* membership.left_at for an area that the cell has not left */
-#define MAX_FORMER_AREAS 512           /* how many areas that it has left one cell remembers */
+#define MAX_FORMER_AREAS 512           /* the most areas that a cell remembers after it has left them */
 
 /*
  * A tracking area or emergency area that a cell is in, or was in when it took some of its present warnings.
  * A Kill that names a former area must still reach those warnings.
  */
 struct membership {
-    uint64_t key;     /* the TAI or the emergency area identity */
-    uint64_t left_at; /* contents with a lower number were written before the cell left; or STILL_IN */
+    uint64_t key; /* the TAI or the emergency area identity */
+    /*
+     * STILL_IN, or the next content.number at the moment when the cell left the area. So contents with a
+     * lower number were written before the cell left.
+     */
+    uint64_t left_at;
     enum area_form form;
 };
 
 /* A served cell, with its warnings. */
 struct cell {
-    struct cell_spec spec;    /* the identity, the areas and the timing in force */
-    struct membership *areas; /* present TAIs first. This allocation also holds what `spec` points to */
+    struct cell_spec spec; /* the identity, the areas and the timing in force */
+    /*
+     * The areas that the cell is or was in, beginning with its present TAIs. The same allocation also holds
+     * the lists that `spec` points to.
+     */
+    struct membership *areas;
     uint32_t area_count;
     struct warning_entry {
         uint32_t rank; /* warning_id_rank of the warning */
@@ -149,12 +165,17 @@ struct cell {
     struct timer stale_timer; /* on host time; ends warnings for resume_within_s and confirm_within_s */
     msec down_at;             /* host time at which the cell last went down */
     msec up_at;               /* cell time at which the cell last came up, or changed its timing */
-    msec indicated_at;        /* host time at which an MME received the restart indication; NEVER before */
-    uint64_t skipped;         /* due times that passed without a broadcast while the cell was up */
-    uint64_t last_walk;       /* the number of the last areas_walk that visited the cell */
-    uint8_t faults;           /* bits of enum cell_fault; 0 if the cell is up */
-    bool lost_to_si_size;     /* a warning has ended here because the SI size became too small for it */
-    bool may_resegment;       /* the warnings were restored and have not been on air since */
+    /* The host time at which an MME received the cell's PWS Restart Indication; NEVER until then. */
+    msec indicated_at;
+    uint64_t skipped;     /* how many repetitions fell due and were not broadcast while the cell was up */
+    uint64_t last_walk;   /* the number of the last areas_walk that visited the cell */
+    uint8_t faults;       /* bits of enum cell_fault; 0 if the cell is up */
+    bool lost_to_si_size; /* a warning has ended here because the SI size became too small for it */
+    /*
+     * The warnings were restored from saved state and have not been on air since, so their texts may be
+     * segmented again.
+     */
+    bool may_resegment;
 };
 
 /* The 28-bit cell identity. */
@@ -250,6 +271,7 @@ struct event {
     unsigned segment; /* the index in segmentation->segments */
     bool extra;       /* the segment belongs to a pass that does not count */
     uint64_t seq;     /* the number by which the eNB reports on the segment */
-    uint64_t skipped; /* due times that passed while this broadcast was waiting or being sent */
-    msec late;        /* how long after its due time the broadcast began */
+    /* How many repetitions fell due and were missed while this broadcast was waiting or being sent. */
+    uint64_t skipped;
+    msec late; /* how long after its due time the broadcast began */
 };

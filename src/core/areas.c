@@ -10,7 +10,8 @@ struct walk {
     bool former_too;
     cell_action *act;
     void *context;
-    struct keymap places;         /* from each key of the area to its first index; empty without memory */
+    /* From each key of the area to the index where it first occurs. It is empty if memory ran out. */
+    struct keymap places;
     struct cell_result *outcomes; /* one for each cell visited */
     struct cell_result *listed;   /* the entries of the response's area list */
     size_t visited, listed_count;
@@ -84,7 +85,10 @@ static int by_group(const void *a, const void *b)
     return COMPARE(((const struct cell_result *)a)->group, ((const struct cell_result *)b)->group);
 }
 
-/* Visits the cells of a list of tracking areas or emergency areas. Without memory it is only slower. */
+/*
+ * Visits the cells of a list of tracking areas or emergency areas. If memory runs out, it still works, but
+ * more slowly.
+ */
 static void walk_groups(struct walk *walk)
 {
     bool indexed = true;

@@ -31,7 +31,7 @@ struct content *content_create(struct table *table, const struct payload *payloa
     return made;
 }
 
-/* Encodes the payload for messages of `size` octets, into one allocation. Returns NULL without memory. */
+/* Encodes the payload for messages of `size` octets, into one allocation. Returns NULL if memory runs out. */
 static struct segmentation *make_segmentation(struct table *table, const struct payload *payload,
                                               uint16_t size)
 {
@@ -75,7 +75,7 @@ const struct segmentation *content_segment_for(struct table *table, struct conte
     if (!plain || plain->segment_count != 1 || !has_primary || content->payload.sib == SIB10)
         return plain;
     const struct segmentation *split = content_segment(table, content, 8U * (plain->largest - 1U));
-    /* Without memory, or with a text of one octet, the text still goes out. */
+    /* If memory runs out, or the text has only one octet, the text still goes out. */
     return split && split->segment_count ? split : plain;
 }
 

@@ -40,7 +40,8 @@ struct handed_over {
     bool extra;       /* the segment's pass does not count */
     bool first, last; /* the segment begins its pass; the segment ends its pass */
     bool lingering;   /* the segment was sent for a lingering entry, and not for a part */
-    bool reported;    /* the eNB has reported on it, but an older segment keeps it in the queue */
+    /* The eNB has reported on the segment, which stays in the queue until older ones are reported too. */
+    bool reported;
 };
 
 /* A clock, with the timers of the carousels in the cells that follow it. */
@@ -70,15 +71,21 @@ struct table {
     size_t memberships;   /* the present and former areas of all cells, summed */
     size_t warning_count; /* the ongoing warnings of all cells, summed */
 
-    struct buffer outcomes, listed; /* reserved for the lists of any answer, so that a Kill needs no memory */
-    uint64_t walks;                 /* counts the runs of areas_walk, so that each visits a cell once */
+    /*
+     * Memory that is reserved for the two lists of any struct answer, so that a Kill never has to allocate.
+     */
+    struct buffer outcomes, listed;
+    uint64_t walks; /* counts the runs of areas_walk, so that each visits a cell once */
 
     LIST_HEAD(, content) contents; /* the texts and primary notifications that some cell uses */
     uint64_t next_number;          /* the content.number that the next new text or primary gets */
     struct buffer encoding;        /* scratch space for hooks.segment */
 
-    struct buffer unconfirmed; /* of struct handed_over: the oldest awaited segment, and all later ones */
-    uint64_t next_seq;         /* the number by which the eNB will report on the next segment */
+    /*
+     * An array of struct handed_over, from the oldest segment that the eNB has not reported on to the newest.
+     */
+    struct buffer unconfirmed;
+    uint64_t next_seq; /* the number by which the eNB will report on the next segment */
 
     size_t unchecked_calls; /* calls since the invariants were last checked */
 };
@@ -155,7 +162,7 @@ static inline msec pass_time(const struct cell *cell, const struct part *part)
 
 /* ---- served_cells.c ---- */
 
-/* Gives a restored cell the former areas that it had before the restart. Returns false without memory. */
+/* Gives a restored cell the former areas that it had before the restart. Returns false if memory runs out. */
 bool cell_recall_areas(struct table *table, struct cell *cell, const struct membership *areas, size_t count);
 
 /* ---- readiness.c ---- */
@@ -195,13 +202,13 @@ void areas_walk(struct table *table, const struct area *area, bool former_too, c
 
 /* ---- cell.c ---- */
 
-/* Returns a cell that is not yet in the table, or NULL without memory. */
+/* Returns a cell that is not yet in the table, or NULL if memory runs out. */
 struct cell *cell_create(struct table *table, uint64_t ecgi);
 
 /* Frees the cell and its warnings. Gives no events, and does not release the warnings' contents. */
 void cell_destroy(struct cell *cell);
 
-/* Adds a warning with no parts; the caller must start one. Returns NULL without memory. */
+/* Adds a warning with no parts; the caller must start one. Returns NULL if memory runs out. */
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
 
 /* Copies `part` into the warning, and puts it on its carousel. */
@@ -321,7 +328,7 @@ void si_periods_clear(struct table *table, struct carousel *carousel);
 
 /* ---- lingering.c ---- */
 
-/* Makes the part's content linger until that cell time. Without memory, the content does not linger. */
+/* Makes the part's content linger until that cell time. If memory runs out, the content does not linger. */
 void lingering_renew(struct table *table, struct carousel *carousel, const struct part *part, msec until);
 
 /* Removes the entries of one warning, or all entries if `id` is NULL. Returns whether there were any. */
@@ -341,7 +348,7 @@ void lingering_give_way(struct carousel *carousel);
 
 /* ---- unconfirmed.c ---- */
 
-/* Gives the segment its `seq`, and remembers it if an eNB is attached. Returns false without memory. */
+/* Gives the segment its `seq`, and remembers it if an eNB is attached. Returns false if memory runs out. */
 bool unconfirmed_record(struct table *table, struct event *segment, bool lingering);
 
 /* Forgets the oldest segments, up to the first whose report is still awaited. */
@@ -403,20 +410,20 @@ bool part_awaits_confirmation(const struct cell *cell, const struct part *part);
 
 /* ---- content.c ---- */
 
-/* Returns a new content with its own copy of the payload and no users, or NULL without memory. */
+/* Returns a new content with its own copy of the payload and no users, or NULL if memory runs out. */
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
                                uint32_t count, struct origin origin);
 
 /*
- * Returns the content's segments for that SI size, or NULL without memory. The content keeps the result, so
- * a second call for the same size cannot fail.
+ * Returns the content's segments for that SI size, or NULL if memory runs out. The content keeps the result,
+ * so a second call for the same size cannot fail.
  */
 const struct segmentation *content_segment(struct table *table, struct content *content,
                                            uint32_t si_size_bits);
 
 /*
- * Returns the segments that a warning's primary notification or text has at that SI size, or NULL without
- * memory. If the warning has a primary, a text that would fit one segment is sent in two.
+ * Returns the segments that a warning's primary notification or text has at that SI size, or NULL if memory
+ * runs out. If the warning has a primary, a text that would fit one segment is sent in two.
  */
 const struct segmentation *content_segment_for(struct table *table, struct content *content,
                                                uint32_t si_size_bits, bool has_primary);

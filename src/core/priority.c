@@ -12,17 +12,18 @@
 
 /* Why a text wants a pass, most urgent first. */
 enum urgency {
-    NEW,     /* its first broadcast is due */
+    NEW,     /* the text's first broadcast is due */
     DUE,     /* a later broadcast is due, or an extra pass may not wait any longer */
-    CLOSING, /* every paged phone is awake, so one more extra pass serves them all */
-    FILLING, /* phones are still waking, and an extra pass serves those that are awake */
-    RETRY,   /* the text is stuck, and is tried again because nothing else wants the SIB */
+    CLOSING, /* every paged phone is awake, so one more extra pass gives all of them the text */
+    /* Some paged phones are still asleep, and an extra pass gives the text to those that are awake. */
+    FILLING,
+    RETRY, /* the text keeps failing, and is tried again only because nothing else needs the SIB */
     NONE,
 };
 
 struct priority {
     enum urgency urgency;
-    msec since; /* cell time; at equal urgency, the earlier goes first */
+    msec since; /* in cell time. Of two parts with equal urgency, the one with the earlier time goes first */
     struct part *part;
 };
 
@@ -92,7 +93,8 @@ static struct priority lowered_for_failures(const struct cell *cell, struct prio
 static struct priority priority_of_extra_pass(const struct cell *cell, struct part *part, msec next_due)
 {
     msec cycle = cell->spec.timing.paging_cycle_ms;
-    msec waited = cell_now(cell) - part->all_awake_at; /* by the last phone; negative while it still sleeps */
+    /* How long the last phone to wake has waited. It is negative while that phone still sleeps. */
+    msec waited = cell_now(cell) - part->all_awake_at;
     if (part->delivery == DELIVERY_NEEDS_PAGING)
         return (struct priority){DUE, part->last_pass_at, part};
     /* The part's own next broadcast serves the late phones too, so an extra pass never makes it late. */

@@ -76,8 +76,9 @@ static void pause_cell(struct table *table, struct cell *cell)
 }
 
 /*
- * Makes the part's segments fit the cell's SI size. Returns false if they cannot, or without memory. Segments
- * that still fit are kept, because a phone may combine segments of different passes (TS 36.331 5.2.1.5).
+ * Makes the part's segments fit the cell's SI size. Returns false if they cannot, or if memory runs out.
+ * Segments that still fit are kept, because a phone may combine segments of different passes (TS 36.331
+ * 5.2.1.5).
  */
 static bool fit_part(struct table *table, const struct cell *cell, struct part *part)
 {

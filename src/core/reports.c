@@ -12,11 +12,12 @@ struct report_plan {
     struct warning_id id;
     uint32_t wanted;     /* the number of reports requested */
     uint32_t broadcasts; /* the number of broadcasts requested; 0 means until killed */
-    uint32_t milestone;  /* the count at which the next report before the last is due; 0 if there is none */
-    uint32_t sent;       /* reports so far */
-    bool changed;        /* an event has concerned the warning since reports_deliver last ran */
-    bool killed;         /* one of those events was a Kill, which gets a report of its own */
-    bool last_sent;      /* the report for the last broadcast has been sent */
+    /* The broadcast count at which the next intermediate report is due; 0 if only the last report is left. */
+    uint32_t milestone;
+    uint32_t sent;  /* reports so far */
+    bool changed;   /* an event has concerned the warning since reports_deliver last ran */
+    bool killed;    /* one of those events was a Kill, which gets a report of its own */
+    bool last_sent; /* the report for the last broadcast has been sent */
     size_t cell_count;
     bool *ongoing; /* for each of `cells`, whether it still has the warning; in the same allocation */
     struct cell_result cells[]; /* the latest result for each cell of the request, sorted by ECGI */
@@ -116,7 +117,7 @@ void reports_forget_ended(struct reports *reports, struct warning_id id)
         last->number = 0;
 }
 
-/* Remembers who asked for the plan's reports. Without memory, a Kill that comes later gets no report. */
+/* Remembers who asked for the plan's reports. If memory runs out, a Kill that comes later gets no report. */
 static void remember_ended(struct reports *reports, const struct report_plan *plan)
 {
     if (BUFFER_COUNT(&reports->ended, struct report) == MAX_REPORT_PLANS)
@@ -143,8 +144,12 @@ void reports_note_kill(struct reports *reports, struct warning_id id, const stru
 }
 
 struct progress {
-    bool ongoing;     /* some cell still has the warning */
-    uint32_t reached; /* the lowest count among those that are up; if none is, the highest of any cell */
+    bool ongoing; /* some cell still has the warning */
+    /*
+     * The lowest broadcast count among the cells that have the warning and are up. If there is no such cell,
+     * it is the highest count of any cell.
+     */
+    uint32_t reached;
 };
 
 /* Brings the plan's results up to date from the table, and returns how far the warning has come. */

@@ -21,9 +21,9 @@ struct saved_part part_save(const struct table *table, const struct cell *cell, 
 }
 
 /*
- * Returns the content's segments for this cell, or NULL without memory. A content that is too long for the
- * cell is segmented for the largest SI size. If the cell is down, its eNB may yet report a larger size; if
- * the cell is up, resume_or_end ends the warning.
+ * Returns the content's segments for this cell, or NULL if memory runs out. A content that is too long for
+ * the cell is segmented for the largest SI size. If the cell is down, its eNB may yet report a larger size;
+ * if the cell is up, resume_or_end ends the warning.
  */
 static const struct segmentation *first_segmentation(struct table *table, const struct cell *cell,
                                                      struct content *content)
@@ -49,7 +49,7 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
     return warning ? warning : cell_add(table, cell, id);
 }
 
-/* Starts one saved part in its cell. Returns false if it is a duplicate, or without memory. */
+/* Starts one saved part in its cell. Returns false if it is a duplicate, or if memory runs out. */
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
@@ -102,7 +102,7 @@ struct former_cells {
     struct keymap places; /* from an ECGI to its index in `cells` */
 };
 
-/* Finds or makes the former cell with this ECGI. Returns NULL without memory. */
+/* Finds or makes the former cell with this ECGI. Returns NULL if memory runs out. */
 static struct cell *former_cell(struct table *table, struct former_cells *former, uint64_t ecgi)
 {
     uint32_t at = keymap_get(&former->places, ecgi);
@@ -148,7 +148,9 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
     }
 }
 
-/* Restores each cell's former areas. Without memory, a Kill reaches the cell only by its present areas. */
+/*
+ * Restores each cell's former areas. If memory runs out, a Kill reaches the cell only by its present areas.
+ */
 static void restore_areas(struct table *table, const struct saved_table *saved)
 {
     struct buffer areas = {0};

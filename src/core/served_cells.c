@@ -41,7 +41,9 @@ static void keep_former_areas(const struct table *table, struct change *change,
     }
 }
 
-/* Copies the spec, with its present and former areas, into one allocation. Returns false without memory. */
+/*
+ * Copies the spec, with its present and former areas, into one allocation. Returns false if memory runs out.
+ */
 static bool prepare(const struct table *table, struct change *change, const struct cell_spec *spec,
                     const struct membership *before, size_t count)
 {
@@ -74,10 +76,11 @@ static bool prepare_cell(struct table *table, struct change *change, const struc
     return change->cell && prepare(table, change, spec, change->cell->areas, change->cell->area_count);
 }
 
-/* Reserves room for the largest answer that so many cells can give. Returns false without memory. */
+/* Reserves room for the largest answer that so many cells can give. Returns false if memory runs out. */
 static bool reserve_answers(struct table *table, size_t cells, size_t memberships)
 {
-    size_t step = 1023; /* Rounding up avoids a reallocation for each cell that is added singly. */
+    /* Room is reserved in steps, so that adding cells one by one does not reallocate each time. */
+    size_t step = 1023;
     return buffer_reserve(&table->outcomes, (cells | step) * sizeof(struct cell_result)) &&
            buffer_reserve(&table->listed, (GREATER(cells, memberships) | step) * sizeof(struct cell_result));
 }

@@ -22,8 +22,8 @@ static enum text_fate text_fate(const struct write_request *request)
 }
 
 /*
- * Makes a content, and segments it for every SI size in use. Returns false without memory. This comes before
- * any cell changes, so that a request does not fail half way.
+ * Makes a content, and segments it for every SI size in use. Returns false if memory runs out. This comes
+ * before any cell changes, so that a request does not fail half way.
  */
 static bool prepare(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
                     struct origin origin, struct content **content)
