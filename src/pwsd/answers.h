@@ -9,7 +9,11 @@
 #include "base/buffer.h"
 
 struct answer_row {
-    uint64_t run, id; /* which start of which eNB passed the request on, and its number for the request */
+    /*
+     * `run` identifies one start of the eNB that passed the request on. `id` is that eNB's number for the
+     * request.
+     */
+    uint64_t run, id;
     struct bytes pdu; /* the encoded S1AP response */
 };
 
@@ -19,15 +23,17 @@ struct answers {
     uint64_t changes;   /* rises with each change, so that the store can tell when to save the list */
 };
 
-/* Appends a copy of the row to packed rows. Without memory, returns false and leaves `rows` as it was. */
+/*
+ * Appends a copy of the row to packed rows. If memory runs out, it returns false and leaves `rows` as it was.
+ */
 bool answer_row_append(struct buffer *rows, const struct answer_row *row);
 
 /* Reads the first of the packed rows, and moves `rows` past it. Returns false at the end. */
 bool answer_row_take(struct bytes *rows, struct answer_row *row);
 
 /*
- * Adds an answer, and returns false without memory. If the list is full, the oldest answers are removed. Age
- * alone removes none, because an eNB may repeat its request however long it or pwsd has been away.
+ * Adds an answer, and returns false if memory runs out. If the list is full, the oldest answers are removed.
+ * Age alone removes none, because an eNB may repeat its request however long it or pwsd has been away.
  */
 bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu);
 

@@ -32,7 +32,7 @@ struct disk {
     struct disk_hooks hooks;
     struct worker *worker;
     bool succeeded; /* the job's result, which the thread writes */
-    ev_timer timer; /* until the stall while a job runs, and otherwise until the retry */
+    ev_timer timer; /* expires when a running job has stalled, or when a failed job should be tried again */
 };
 
 /* Starts the thread. Returns false if that fails; disk_close may be called even then. */

@@ -3,7 +3,7 @@
 
 #include "radio/radio.h"
 
-/* Creates the module that moves `clock` for `pwsctl advance`. Returns NULL without memory. */
+/* Creates the module that moves `clock` for `pwsctl advance`. Returns NULL if memory runs out. */
 struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clock, const struct table *table,
                                          const struct radio *radio);
 void manual_clock_destroy(struct manual_clock *manual);

@@ -5,12 +5,13 @@
 
 /* The result of reading the configuration file again. */
 struct reload {
-    uint64_t number;       /* it answers every reloader_request that returned this number or less */
+    /* This reload satisfies every call of reloader_request that returned this number or a lower one. */
+    uint64_t number;
     struct config *config; /* the caller must free it; NULL if the file is faulty, and `error` says why */
     struct error error;
 };
 
-/* Starts a thread for reading the configuration file at `path`. Returns NULL without memory or a thread. */
+/* Starts a thread for reading the configuration file at `path`. Returns NULL if memory or threads run out. */
 struct reloader *reloader_create(struct ev_loop *loop, const char *path);
 void reloader_destroy(struct reloader *reloader);
 

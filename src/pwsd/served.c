@@ -50,7 +50,7 @@ static struct cell_spec overlay(const struct cell_spec *configured, const struct
 
 /*
  * Adds `by`, 1 or -1, to the number of cells in each of this cell's tracking areas. Returns how many of the
- * areas gained their first cell or lost their last. Without memory, a new area is not counted.
+ * areas gained their first cell or lost their last. If memory runs out, a new area is not counted.
  */
 static size_t count_tais(struct served *served, const struct cell_spec *cell, int by)
 {
@@ -65,7 +65,7 @@ static size_t count_tais(struct served *served, const struct cell_spec *cell, in
     return changes;
 }
 
-/* Rebuilds the list of tracking areas that is announced to MMEs. Without memory, the old list stays. */
+/* Rebuilds the list of tracking areas that is announced to MMEs. If memory runs out, the old list stays. */
 static void list_tais(struct served *served)
 {
     struct buffer specs = {0};
@@ -99,7 +99,7 @@ static void choose_paging_cycle(struct served *served)
 
 /*
  * Appends each cell that is to be served to `cells`, and records its index in `indexes`. With `cells:
- * from-enb` these are the cells that eNBs have stated. Returns false without memory.
+ * from-enb` these are the cells that eNBs have stated. Returns false if memory runs out.
  */
 static bool list_cells(const struct served *served, const struct cell_specs *configured, struct buffer *cells,
                        struct keymap *indexes)

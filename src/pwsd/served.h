@@ -26,8 +26,8 @@ struct served {
 };
 
 /*
- * Makes the warning table serve the `configured` cells, with the values that eNBs have stated. Without
- * memory, returns false, sets `error` and leaves the warning table unchanged.
+ * Makes the warning table serve the `configured` cells, with the values that eNBs have stated. If memory runs
+ * out, it returns false, sets `error` and leaves the warning table unchanged.
  */
 bool served_configure(struct served *served, const struct cell_specs *configured, msec now,
                       struct error *error);
@@ -44,7 +44,7 @@ void served_forget(struct served *served, uint32_t id);
 
 /*
  * At start-up, serves the cells of saved warnings with the values that were saved, so that the warnings can
- * wait for their eNBs to connect. Without memory, returns false and sets `error`.
+ * wait for their eNBs to connect. If memory runs out, it returns false and sets `error`.
  */
 bool served_expect(struct served *served, const struct cell_spec *saved, size_t count, msec now,
                    struct error *error);

@@ -55,7 +55,7 @@ struct supported_tas {
     bool complete;    /* false if some TAIs were left out, because S1 Setup cannot list that many */
 };
 
-/* Returns the cells' tracking areas, allocated in the arena. Without memory, area.keys is NULL. */
+/* Returns the cells' tracking areas, allocated in the arena. If memory runs out, area.keys is NULL. */
 struct supported_tas supported_tas_of(const struct cell_specs *cells, struct arena *arena);
 
 struct radio_config {

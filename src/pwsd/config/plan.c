@@ -60,12 +60,12 @@ struct plan {
     const char *path;
     const struct enb_id *enb;
     size_t places[COLUMNS];         /* each column's position, from 1; 0 if the plan lacks it */
-    uint32_t header_row, first_row; /* the numbers of the header, and of the first row below it */
+    uint32_t header_row, first_row; /* the row numbers of the header, and of the first row below the header */
     size_t width;                   /* fields in the header */
     size_t least_width;             /* fields in the shortest row below the header */
     struct error near_miss;         /* a warning about an ignored column whose name looks misspelt */
     const char *repeated;           /* a column name that occurs twice, or NULL */
-    struct buffer cells;            /* of struct cell_spec */
+    struct buffer cells;            /* an array of struct cell_spec */
     struct keymap rows;             /* maps each cell identity to its row's number */
     size_t memberships;             /* emergency areas, summed over the cells so far */
     bool sound;                     /* no row has had a fault so far */

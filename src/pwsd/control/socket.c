@@ -30,9 +30,13 @@ struct waiter {
     struct line_client *client;
     struct reply reply;
     enum stage stage;
-    uint64_t log_ticket; /* the log's position after this request's lines, or at first NOT_YET_LOGGED */
-    msec log_deadline;   /* on the monotonic clock: when to stop waiting for the log */
-    bool refused;        /* the client gets `error` in place of a result */
+    /*
+     * The position in the log just after this request's log lines. It is NOT_YET_LOGGED until they have been
+     * queued.
+     */
+    uint64_t log_ticket;
+    msec log_deadline; /* on the monotonic clock: when to stop waiting for the log */
+    bool refused;      /* the client gets `error` in place of a result */
     struct error error;
 };
 

@@ -23,5 +23,5 @@ void control_flush(struct control *control);
  */
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);
 
-/* Serves a connected socket, for the fuzzer. Without memory, it closes `fd` and returns false. */
+/* Serves a connected socket, for the fuzzer. If memory runs out, it closes `fd` and returns false. */
 bool control_adopt(struct control *control, int fd);

@@ -20,7 +20,7 @@ enum topic { BROADCAST, SKIPPED, ENDED, GAVE_UP, TOO_LONG, CELL_UP, CELL_DOWN };
 struct subject {
     enum topic topic;
     struct warning_id id;
-    uint32_t number; /* the count of broadcasts */
+    uint32_t number; /* for BROADCAST and ENDED: how many broadcasts the warning has had so far */
     uint32_t detail; /* an end_reason for ENDED, fault bits for a cell's topic, else the SIB's number */
     enum counter counter;
 };
@@ -37,7 +37,7 @@ struct event_log {
     struct watch *watch;
     struct entry entries[MAX_ENTRIES];
     struct entry *slots[1 << SLOT_BITS]; /* a hash table of the entries by subject, with linear probing */
-    size_t count;                        /* of entries in use */
+    size_t count;                        /* how many entries are in use */
     /*
      * Each topic has its own rate limit, so that many broadcasts cannot suppress the line about a failed
      * cell.

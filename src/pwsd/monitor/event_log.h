@@ -7,7 +7,10 @@
 #include "core/types.h"
 #include "watch.h"
 
-/* Creates an event log that also reports to `watch`, or returns NULL without memory. Release it with free. */
+/*
+ * Creates an event log that also reports to `watch`, or returns NULL if memory runs out. Release it with
+ * free.
+ */
 struct event_log *event_log_create(struct watch *watch);
 
 /* Collects an event of the warning table for event_log_flush. Kinds that are not logged are ignored. */

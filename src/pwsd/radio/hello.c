@@ -218,7 +218,8 @@ void radio_cells_changed(struct radio *radio)
     for (size_t i = 0; i < table_cell_count(radio->table); i++) {
         uint32_t id = cell_id(table_cell_at(radio->table, i));
         struct claim *claim = takes_new ? claim_add(radio, id) : claim_of(radio, id);
-        if (claim && !claim->enb) /* without memory for a claim, the cell stays down as `no-enb` */
+        /* If memory ran out and there is no claim, the cell stays down with the fault `no-enb`. */
+        if (claim && !claim->enb)
             claim->enb = takes_new;
         if (claim && claim->enb)
             append_cell_id(&claim->enb->cells, id);

@@ -26,7 +26,7 @@ struct enb_clock {
     msec last_air_ms;      /* the air_ms of the last tick, on the eNB's own scale; -1 before the first tick */
     msec advanced_at;      /* when a tick last showed that time had passed */
     msec too_fast_at;      /* when a tick last showed that the clock runs too fast */
-    msec second_began;     /* the start of the second over which the clock's speed is being measured */
+    msec second_began;     /* when the current one-second measurement of the clock's speed began */
     msec air_in_second;    /* how far air_ms has advanced since `second_began` */
     bool last_tick_jumped; /* the last tick was implausibly far ahead of the one before */
 };
@@ -85,8 +85,8 @@ struct radio {
     struct keymap claim_indexes; /* maps a cell identity to its index in `claims` */
     msec check_unclaimed_at;     /* when to call claims_remove_unclaimed_cells next */
     msec check_trials_at;        /* when to call health_run_trials next */
-    msec check_overdue_at;       /* the watchdog looks for overdue reports no sooner than this */
-    msec watchdog_paused_until;  /* the watchdog finds no eNB at fault before this */
+    msec check_overdue_at;       /* the earliest time at which the watchdog next looks for overdue reports */
+    msec watchdog_paused_until;  /* the watchdog takes no action against a late eNB before this time */
     struct failures failures;
     struct buffer line;                     /* scratch space for the line of one event */
     struct buffer etws_paging, cmas_paging; /* the two PCCH messages that `page` lines carry */
@@ -127,7 +127,7 @@ void tx_tacs(const struct radio *radio, struct line_client *client);
 /* Tells every monitor that the eNB could not send segment `seq`. */
 void tx_failed(const struct radio *radio, uint32_t cell, uint64_t seq);
 
-/* Hands the cell's eNB a trial segment on SIB11 or SIB12. Without memory, nothing is handed over. */
+/* Hands the cell's eNB a trial segment on SIB11 or SIB12. If memory runs out, nothing is handed over. */
 void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq);
 
 /* Tells the cell's eNB, and no monitor, to clear a SIB that carried a trial segment. */
@@ -136,7 +136,8 @@ void tx_trial_clear(const struct radio *radio, const struct claim *claim, enum s
 /* claims.c */
 
 /*
- * Finds or adds the cell's claim, and returns NULL without memory. Pointers to other claims become invalid.
+ * Finds or adds the cell's claim, and returns NULL if memory runs out. Pointers to other claims become
+ * invalid.
  */
 struct claim *claim_add(struct radio *radio, uint32_t cell);
 
@@ -182,7 +183,8 @@ void enb_free(struct enb *enb);
 /* ticks.c */
 
 /*
- * Gives the eNB a clock of its own. Without memory, the eNB gets an `error` line and its ticks are ignored.
+ * Gives the eNB a clock of its own. If memory runs out, the eNB gets an `error` line and its ticks are
+ * ignored.
  */
 void ticks_begin(struct radio *radio, struct enb *enb);
 

@@ -68,7 +68,7 @@ msec radio_deadline(const struct radio *radio);
 
 const struct failures *radio_failures(const struct radio *radio);
 
-/* Takes over a connected socket as a new client. Without memory, closes `fd` and returns false. */
+/* Takes over a connected socket as a new client. If memory runs out, it closes `fd` and returns false. */
 bool radio_adopt(struct radio *radio, int fd);
 
 struct radio_stats radio_stats(const struct radio *radio);

@@ -1,11 +1,13 @@
 /* This file follows each eNB's clock through its `tick` lines, and notices a clock that stops or races. */
 #include "internal.h"
 
-#define STOPPED_AFTER_MS 3000 /* of host time in which air_ms has not advanced */
-#define NORMAL_AFTER_MS 3000  /* of host time at a plausible speed, after a clock ran too fast */
-#define JUMP_MS 5000          /* a tick that is further than this ahead of the one before may be a jump */
+/* An eNB's clock counts as stopped when its air_ms has not advanced for this much host time. */
+#define STOPPED_AFTER_MS 3000
+/* A clock that ran too fast counts as normal again after this much host time at a plausible speed. */
+#define NORMAL_AFTER_MS 3000
+#define JUMP_MS 5000 /* a tick that is further than this ahead of the one before may be a jump */
 #define LONGEST_STEP_MS SECONDS(3600) /* a tick that is further ahead than this advances no cell */
-#define FASTEST_SPEED 100             /* of an eNB's clock, as a multiple of the host's */
+#define FASTEST_SPEED 100 /* the highest plausible speed of an eNB's clock, as a multiple of the host's */
 
 void ticks_begin(struct radio *radio, struct enb *enb)
 {

@@ -2,7 +2,7 @@
 #include "internal.h"
 
 #define OWN_STALL_MS 500          /* a check that runs later than this shows that pwsd itself was suspended */
-#define PAUSE_AFTER_STALL_MS 3000 /* the time that eNBs then get to catch up */
+#define PAUSE_AFTER_STALL_MS 3000 /* after such a stall, eNBs get this long to catch up */
 #define OVERDUE_CHECK_MS 80       /* the least time between two searches for overdue reports */
 
 msec watchdog_deadline(const struct radio *radio)

@@ -42,15 +42,16 @@ extern const struct word entry_kind_words[];
  * state reports.
  */
 enum entry_number {
-    N_KEY,        /* a running number, which with N_TIME identifies an entry that is already in the file */
-    N_KIND,       /* an enum entry_kind */
-    N_TIME,       /* when the event happened; for a gap, when it ends */
-    N_STARTED,    /* for an ending, when the warning was accepted (0 if unknown); for a gap, when it begins */
-    N_CONTENT,    /* for an ending, the warning's internal number; with N_STARTED it names the request */
-    N_MINOR,      /* 1 for a request that changed nothing. Such entries are the first to be dropped */
-    N_MESSAGE_ID, /* Message Identifier */
-    N_SERIAL,     /* Serial Number */
-    N_SIB,        /* 11 or 12: the SIB that carries the text */
+    N_KEY,     /* a running number, which with N_TIME identifies an entry that is already in the file */
+    N_KIND,    /* an enum entry_kind */
+    N_TIME,    /* when the event happened; for a gap, when it ends */
+    N_STARTED, /* for an ending, when the warning was accepted (0 if unknown); for a gap, when it begins */
+    /* For an ending: the warning's internal number, which together with N_STARTED identifies the request. */
+    N_CONTENT,
+    N_MINOR,        /* 1 for a request that changed nothing. Such entries are the first to be dropped */
+    N_MESSAGE_ID,   /* Message Identifier */
+    N_SERIAL,       /* Serial Number */
+    N_SIB,          /* 11 or 12: the SIB that carries the text */
     N_WARNING_TYPE, /* Warning Type */
     N_DCS,          /* Data Coding Scheme */
     N_PERIOD_S,     /* Repetition Period, or Extended Repetition Period */
@@ -97,7 +98,10 @@ void entry_set_id(struct entry *entry, struct warning_id id);
 /* Returns the name of the reason why the entry's warning ended, or NULL if that is not a known reason. */
 const char *entry_reason_name(const struct entry *entry);
 
-/* Copies an entry and its fields to the end of a queue. Without memory, returns false and changes nothing. */
+/*
+ * Copies an entry and its fields to the end of a queue. If memory runs out, it returns false and changes
+ * nothing.
+ */
 bool entry_append(struct buffer *queue, const struct entry *entry);
 
 /* Takes the first entry off a queue, with fields that point into the queue. Returns false if it is empty. */
@@ -110,7 +114,7 @@ struct cell_run {
     enum counter counter;   /* for an ended warning, whether at_least is the exact count */
 };
 
-/* Adds a cell to a list for F_CELLS. Without memory, it sets `failed` in the buffer. */
+/* Adds a cell to a list for F_CELLS. If memory runs out, it sets `failed` in the buffer. */
 void cells_add(struct buffer *cells, uint32_t cell, uint32_t at_least, enum counter counter);
 
 /* Takes the first item off F_CELLS. Returns false if there is none. */

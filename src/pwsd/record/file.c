@@ -135,7 +135,8 @@ static int insert_gap(struct record_file *file, struct span span, const char *wh
 /* The newest event in the file, apart from ENTRY_GAP rows. Its time is 0 if there is none. */
 struct last_event {
     msec time;
-    bool leaves_run_open; /* pwsd died after it: it is not a stop, nor imported from an old state file */
+    /* The event is neither a `stop` nor imported from an old state file, so pwsd died after it. */
+    bool leaves_run_open;
 };
 
 static int take_last_event(sqlite3_stmt *row, void *last)

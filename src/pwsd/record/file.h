@@ -17,15 +17,23 @@ struct record_file {
     int64_t keep_octets; /* the limit on the size of the file and its write-ahead log */
     sqlite3 *sqlite;     /* NULL while the file is closed */
     sqlite3_stmt *statements[RECORD_STATEMENTS];
-    int64_t last_id;    /* of the newest row */
-    bool is_fresh;      /* this connection has committed nothing yet */
-    msec created_at;    /* wall time at which the file was made, and so the start of a gap if it is lost */
+    int64_t last_id; /* the id of the newest row */
+    bool is_fresh;   /* this connection has committed nothing yet */
+    /*
+     * The wall time at which the file was created. If the file is lost, the gap in the record begins at this
+     * time.
+     */
+    msec created_at;
     msec pruned_before; /* the wall time before which events were last deleted for their age */
     bool needs_pruning; /* the last transaction left rows that are beyond the limits */
     bool must_exist;    /* the file has been written before, so events are lost if it has to be created */
-    const char *loss;   /* why all earlier events are gone, until a gap says so; otherwise NULL */
-    msec lost_since;    /* the wall time at which the gap for `loss` begins */
-    struct error error; /* the cause of the last failure */
+    /*
+     * If all earlier events have been lost, the reason, which is kept until a `gap` event has been written.
+     * Otherwise NULL.
+     */
+    const char *loss;
+    msec lost_since;        /* the wall time at which the gap for `loss` begins */
+    struct error error;     /* the cause of the last failure */
     struct error set_aside; /* if a damaged file has been renamed, the message for the log; otherwise empty */
 };
 

@@ -78,7 +78,8 @@ struct totals {
     int64_t latest_id; /* the id of the event that gives the row its other members */
     json_t *row;       /* that event as JSON */
     int64_t first_id;
-    struct keymap cells;  /* a set, because after a crash a warning can end twice in one cell */
+    /* The set of the row's cells; a set is needed because after a crash a warning can end twice in a cell. */
+    struct keymap cells;
     uint32_t least, most; /* the lowest and highest broadcast count of any cell */
     size_t inexact;       /* the number of cells whose counter is unknown */
     json_t *reasons;      /* the names of the endings' reasons, each once */
@@ -120,7 +121,7 @@ static int add_event(sqlite3_stmt *row, void *context)
     return added ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/* Adds the totals to the row's JSON. Returns false without memory. */
+/* Adds the totals to the row's JSON. Returns false if memory runs out. */
 static bool complete_row(const struct totals *totals)
 {
     json_t *row = totals->row;

@@ -22,12 +22,13 @@ struct past_row {
     int64_t id; /* the id of any of the row's events */
     int64_t message_id, serial;
     int64_t started; /* when the request was received, on the wall clock */
-    int64_t cell;    /* one of its cells, since two requests may agree in the other three numbers */
+    /* One of the row's cells. It tells apart two requests whose other three numbers are equal. */
+    int64_t cell;
 };
 
 /*
  * These open a query of the record, for a page of past events or for the details of one row. The output is
- * the members of a JSON object, without its braces. They return NULL without memory.
+ * the members of a JSON object, without its braces. They return NULL if memory runs out.
  */
 struct query *past_open_page(struct record *record, struct past_page page);
 struct query *past_open_row(struct record *record, struct past_row row);

@@ -16,7 +16,7 @@
 /* Looks through events for the first that names a cell. */
 struct search {
     int64_t cell;
-    int64_t id;    /* of the event found, or ABSENT */
+    int64_t id;    /* the id of the event that was found, or ABSENT */
     json_t *event; /* that event as JSON, or NULL. The searcher releases it */
 };
 

@@ -5,13 +5,13 @@
 
 #include <jansson.h>
 
-/* Returns a new object with all the members of an event except its cells, or NULL without memory. */
+/* Returns a new object with all the members of an event except its cells, or NULL if memory runs out. */
 json_t *event_json(const struct entry *entry);
 
 /*
  * Appends a JSON object to the query's output (query->slice), after a comma unless it is the first, and
- * releases the object. If `with_cells` is not NULL, that entry's cells become the object's member "cells".
- * Without memory, it sets `failed` in the slice.
+ * releases the object. If `with_cells` is not NULL, that entry's cells become the object's member "cells". If
+ * memory runs out, it sets `failed` in the slice.
  */
 void print_object(struct query *query, json_t *object, const struct entry *with_cells);
 

@@ -119,7 +119,7 @@ struct request {
 struct walk {
     struct buffer *requests;
     size_t rows; /* endings so far, counted cell by cell */
-    msec time;   /* of the last ending that was taken */
+    msec time;   /* the time of the last ending that was taken */
 };
 
 /*

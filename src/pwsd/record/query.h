@@ -43,7 +43,7 @@ struct query {
     int64_t arguments[];      /* what query_open_reader was given for the reader */
 };
 
-/* Opens a query whose output `reader` makes, with a copy of `arguments`. Returns NULL without memory. */
+/* Opens a query whose output `reader` makes, with a copy of `arguments`. Returns NULL if memory runs out. */
 struct query *query_open_reader(struct record *record, query_reader *reader, const void *arguments,
                                 size_t size);
 

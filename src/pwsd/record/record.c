@@ -16,10 +16,11 @@
 #include <string.h>
 
 #define QUEUE_LIMIT (16 * MIB)
-#define MINOR_QUEUE_LIMIT (2 * MIB) /* for requests that changed nothing, so they cannot fill the queue */
-#define KEPT_IN_MEMORY (8 * MIB)    /* the size of a record that has no file */
-#define BATCH_IN_MEMORY (16 * KIB)  /* with no file, events are inserted in batches of this many octets */
-#define TAKEN_AT_ONCE (128 * KIB)   /* octets of a listing that one turn of the loop passes on */
+/* The queue's limit for requests that changed nothing, so that those cannot crowd out the other events. */
+#define MINOR_QUEUE_LIMIT (2 * MIB)
+#define KEPT_IN_MEMORY (8 * MIB)   /* the size of a record that has no file */
+#define BATCH_IN_MEMORY (16 * KIB) /* with no file, events are inserted in batches of this many octets */
+#define TAKEN_AT_ONCE (128 * KIB)  /* octets of a listing that one turn of the loop passes on */
 
 /* A job is one transaction on the record's file. The first to end leads out of RECORD_STARTING. */
 enum record_mode {

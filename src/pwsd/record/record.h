@@ -26,7 +26,7 @@ struct record_stats {
     bool healthy;    /* false while the file cannot be written */
 };
 
-/* Creates the record without touching any file. Returns NULL without memory. */
+/* Creates the record without touching any file. Returns NULL if memory runs out. */
 struct record *record_create(struct ev_loop *loop, const struct record_setup *setup);
 void record_destroy(struct record *record);
 
@@ -34,10 +34,12 @@ void record_destroy(struct record *record);
  * What the saved state says about events that earlier runs of pwsd did not record. Zeroed, it says nothing.
  */
 struct earlier_runs {
-    struct bytes unsaved; /* a queue of entries that they could not write. The file may have some of them */
-    struct span missing;  /* the wall times of the events that they lost altogether */
-    msec died_at;         /* if the last run did not stop cleanly, the wall time of its last save; or 0 */
-    bool wrote_record;    /* they wrote to the record, so a missing file has been deleted */
+    /* A queue of the entries that earlier runs could not write. The file may have some of them already. */
+    struct bytes unsaved;
+    struct span missing; /* the wall times of the events that earlier runs lost altogether */
+    msec died_at;        /* if the last run did not stop cleanly, the wall time of its last save; or 0 */
+    /* An earlier run wrote to the record, so if its file is missing, the file has been deleted. */
+    bool wrote_record;
 };
 
 /*
@@ -116,7 +118,10 @@ struct filter {
 /* A query of the record that is under way. Its output is the items of a JSON list, without the brackets. */
 struct query;
 
-/* Opens a query, which the record's thread begins after the next record_flush. NULL without memory. */
+/*
+ * Opens a query, which the record's thread begins after the next record_flush. Returns NULL if memory runs
+ * out.
+ */
 struct query *query_open(struct record *record, struct filter filter);
 
 /* Ends and frees a query at any stage. Does nothing with NULL. */

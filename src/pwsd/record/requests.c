@@ -3,7 +3,11 @@
 
 #include "io/os/clock.h"
 
-#define RANGES_NAMED 32 /* of consecutive cells, for each cause of a refusal; further cells are counted */
+/*
+ * The most ranges of consecutive cells that are named for each cause of a refusal. Further cells are only
+ * counted.
+ */
+#define RANGES_NAMED 32
 
 struct entry entry_of_write(const struct write_request *request)
 {

@@ -26,14 +26,14 @@ struct ending_key {
  * listings group them. If no such ending is known, the id of the request's row stands in for the content.
  */
 struct request {
-    int64_t id; /* of its row */
+    int64_t id; /* the id of the request's row in the record */
     struct ending_key key;
 };
 
 /* One Message Identifier and Serial Number. It is open in a cell that has accepted it and not ended it. */
 struct open_warning {
     uint32_t rank;       /* the identifier and serial number, packed by warning_id_rank */
-    uint32_t count;      /* of the cells in which it is open */
+    uint32_t count;      /* the number of cells in which the warning has no ending yet */
     struct keymap cells; /* from a cell's identity to the index of the request that opened it, or CLOSED */
 };
 
@@ -44,7 +44,7 @@ struct unended {
     msec saved_at;          /* the wall time at which the state was saved at a clean stop, or 0 */
     int64_t start_id;       /* the row of this run's start */
     int64_t next_id;        /* the next row to replay */
-    size_t replayed;        /* rows, in this step */
+    size_t replayed;        /* how many rows this step has replayed */
     struct buffer requests; /* struct request */
     struct buffer warnings; /* struct open_warning */
     struct keymap places;   /* from an identifier and serial number (rank) to an index in `warnings` */
@@ -60,7 +60,10 @@ static uint64_t cell_key(uint32_t number, uint64_t cell)
     return (uint64_t)number << CELL_BITS | (cell & MAX_CELL_ID);
 }
 
-/* Notes a resumed warning. `places` maps a content's number to its index in `keys`. False without memory. */
+/*
+ * Notes a resumed warning. `places` maps a content's number to its index in `keys`. Returns false if memory
+ * runs out.
+ */
 static bool note_resumed(struct unended *search, struct keymap *places, const struct cell *cell,
                          const struct warning *warning)
 {
@@ -109,7 +112,7 @@ void unended_destroy(struct unended *search)
     free(search);
 }
 
-/* Finds or adds the warning that an entry names. Returns NULL without memory. */
+/* Finds or adds the warning that an entry names. Returns NULL if memory runs out. */
 static struct open_warning *warning_of(struct unended *search, const struct entry *entry)
 {
     struct warning_id id = {(uint16_t)entry->numbers[N_MESSAGE_ID], (uint16_t)entry->numbers[N_SERIAL]};
@@ -123,7 +126,7 @@ static struct open_warning *warning_of(struct unended *search, const struct entr
 
 /*
  * Marks the warning as ongoing in the cells of an accepted request. A duplicate request does not replace the
- * request that began the warning. Returns false without memory.
+ * request that began the warning. Returns false if memory runs out.
  */
 static bool open_cells(struct unended *search, struct open_warning *warning, int64_t id,
                        struct entry accepted)

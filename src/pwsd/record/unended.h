@@ -12,7 +12,7 @@
 struct unended;
 
 /*
- * Begins a search for warnings whose end is missing from the record, or returns NULL without memory.
+ * Begins a search for warnings whose end is missing from the record, or returns NULL if memory runs out.
  * `resumed` is the table of the warnings that were resumed at start-up, or NULL. If the state was saved at a
  * clean stop, `saved_at` is the wall time of that save, and otherwise 0. The search ends at once if that stop
  * is also the last one in the record, because then the two files agree.

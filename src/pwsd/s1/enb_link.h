@@ -14,10 +14,14 @@ struct enb_request {
     STAILQ_ENTRY(enb_request) link;
     uint64_t id;
     unsigned mme;
-    char name[AP_MAX_NAME + 1]; /* of the MME that sent it, which may no longer have that number */
-    msec received_at;           /* when the eNB received it, on the monotonic clock */
-    bool begun;                 /* pwsd had begun to carry it out before restarting */
-    bool oversized;             /* it was longer than S1_LARGEST_MESSAGE, so `pdu` is empty */
+    /*
+     * The name of the MME that sent the request. It is kept here because the eNB may since have given that
+     * MME's number to another.
+     */
+    char name[AP_MAX_NAME + 1];
+    msec received_at; /* when the eNB received it, on the monotonic clock */
+    bool begun;       /* pwsd had begun to carry it out before restarting */
+    bool oversized;   /* it was longer than S1_LARGEST_MESSAGE, so `pdu` is empty */
     struct buffer pdu;
 };
 
@@ -32,7 +36,11 @@ struct enb_link {
     /* From the eNB. */
     struct buffer pieces; /* what has arrived of the next request */
     enum { PIECES_VALID, PIECES_OVERSIZED, PIECES_INVALID } pieces_state;
-    msec least_transit_ms; /* the least (time of reading - the eNB's timestamp) of any line so far */
+    /*
+     * The smallest difference so far between the time at which pwsd read a line and the eNB's time stamp in
+     * that line.
+     */
+    msec least_transit_ms;
     STAILQ_HEAD(, enb_request) requests;
     size_t request_count, request_octets;
     ev_timer next_turn; /* carries on with `requests` after other peers have been served */
@@ -70,7 +78,7 @@ void enb_note_taken(struct enb_link *enb, uint64_t seq);
 
 /* enb_requests.c */
 
-/* Returns the peer for this MME number, which is created if need be. Returns NULL without memory. */
+/* Returns the peer for this MME number, which is created if need be. Returns NULL if memory runs out. */
 struct peer *enb_peer(struct enb_link *enb, unsigned mme);
 
 /* Starts a link whose eNB had `backlog` requests waiting. Broadcasts are held until those are carried out. */

@@ -18,7 +18,7 @@
 /* What enb_link.held keeps in front of each PDU. */
 struct held_pdu {
     uint64_t seq;
-    uint64_t id; /* of the request that it answers; 0 if it is not an answer */
+    uint64_t id; /* the id of the request that the PDU answers; 0 if it is not an answer */
     unsigned mme;
 };
 
@@ -28,8 +28,8 @@ bool enb_has_room(const struct enb_link *enb)
 }
 
 /*
- * Queues a PDU until the state change numbered `ticket` is saved. Without memory the eNB is disconnected. It
- * then sends its unanswered requests again, so none is lost.
+ * Queues a PDU until the state change numbered `ticket` is saved. If memory runs out, the eNB is
+ * disconnected. It then sends its unanswered requests again, so none is lost.
  */
 static void hold(struct enb_link *enb, unsigned mme, uint64_t id, struct bytes pdu, uint64_t ticket)
 {

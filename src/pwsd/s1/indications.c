@@ -52,7 +52,7 @@ static void add_cell(struct indication *indication, const struct cell_spec *cell
             indication->eais[message->eais.count++] = cell->eais[i];
 }
 
-/* Sends the indication, if it has any cell, and empties it. Returns false without memory. */
+/* Sends the indication, if it has any cell, and empties it. Returns false if memory runs out. */
 static bool tx_indication(struct peer *peer, struct indication *indication)
 {
     struct ap_message *message = &indication->message;
@@ -68,7 +68,10 @@ static bool tx_indication(struct peer *peer, struct indication *indication)
     return encoded;
 }
 
-/* Indicates each cell of `sorted` that has this change, in as few messages as fit. False without memory. */
+/*
+ * Indicates each cell of `sorted` that has this change, in as few messages as fit. Returns false if memory
+ * runs out.
+ */
 static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, size_t sorted_count,
                            enum cell_change change)
 {
@@ -104,8 +107,8 @@ static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, 
 
 /*
  * Sends the pending failures and then the pending restarts, so that a cell with both ends up known as
- * working. Returns false without memory. The caller then keeps the changes and sends all of them again later,
- * because a repeated indication does no harm.
+ * working. Returns false if memory runs out. The caller then keeps the changes and sends all of them again
+ * later, because a repeated indication does no harm.
  */
 static bool tx_pending(struct peer *peer, const struct keymap *pending)
 {

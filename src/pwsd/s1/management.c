@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-#define RETRY_AFTER_S 3.0 /* repeats a request that got no answer, or a failure with no Time To Wait */
+/* The pause before a request is sent again, if it got no answer or a failure message with no Time To Wait. */
+#define RETRY_AFTER_S 3.0
 
 /*
  * Builds an S1 SETUP REQUEST or an ENB CONFIGURATION UPDATE from the present configuration. The encoder

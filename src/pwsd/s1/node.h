@@ -75,13 +75,18 @@ struct peer {
     bool overloaded;        /* between OVERLOAD START and OVERLOAD STOP */
 
     /* PWS Restart and Failure Indications. Both maps are from an ECGI to cell_change bits. */
-    struct keymap own_pending;    /* not yet sent; used only with ROLE_THROUGH_ENB */
-    struct keymap unacknowledged; /* sent, but perhaps not delivered */
+    struct keymap own_pending; /* indications that have not been sent yet; used only with ROLE_THROUGH_ENB */
+    struct keymap unacknowledged; /* indications that have been sent, but may not have been delivered */
     ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
     struct queue held;            /* PDUs that wait for a state change to be saved, tagged with its number */
-    size_t held_to_mark;          /* how many PDUs must leave `held` before the last indication has left */
-    uint64_t mark;                /* where the last indication ends: in octets sent, or via an eNB in PDUs */
-    uint64_t received, sent;      /* PDUs */
+    /* How many of the PDUs in `held` must be sent before the last indication has been sent. */
+    size_t held_to_mark;
+    /*
+     * How much output the peer must acknowledge for the last indication to count as delivered. It is a number
+     * of octets on an SCTP association, and a number of PDUs with ROLE_THROUGH_ENB.
+     */
+    uint64_t mark;
+    uint64_t received, sent; /* the numbers of PDUs received from the peer and sent to it */
     struct log_limit request_log, fault_log;
     struct label address;
     char name[AP_MAX_NAME + 1]; /* the MME Name, or "" */
@@ -97,7 +102,7 @@ struct s1 {
     size_t listen_peers; /* how many peers have ROLE_LISTEN */
     uint64_t last_peer_id;
     struct connector connectors[MAX_CONNECTS];
-    struct peer *relayed_enb;   /* or NULL */
+    struct peer *relayed_enb;   /* the eNB that is connected to s1.relay, or NULL */
     LIST_HEAD(, enb_link) enbs; /* the eNBs that carry S1 */
     msec await_enb_until;       /* host time until which resumed warnings wait for an eNB to connect */
     bool stopping;
@@ -110,8 +115,9 @@ struct s1 {
     uint32_t announced_cycle_ms;
     char announced_name[AP_MAX_NAME + 1];
 
-    struct keymap pending;        /* maps an ECGI to the indications (cell_change) sent to no MME yet */
-    struct keymap all_changes;    /* with s1.through_enb: the same for all changes since the start */
+    struct keymap pending; /* maps an ECGI to the indications (cell_change) sent to no MME yet */
+    /* With s1.through_enb: maps an ECGI to the indications for all its changes since pwsd started. */
+    struct keymap all_changes;
     struct queue waiting_reports; /* encoded status reports whose MME has disconnected */
     struct log_limit link_log;    /* limits the log lines about associations and indications */
     struct s1_stats stats;
@@ -168,7 +174,7 @@ void pending_peer_closed(struct peer *peer);
  */
 bool peer_admit(struct s1 *s1, struct assoc *assoc, const struct listen_config *listen, const char *obstacle);
 
-/* Adds a peer that has no association or address yet. Returns NULL without memory. */
+/* Adds a peer that has no association or address yet. Returns NULL if memory runs out. */
 struct peer *peer_add(struct s1 *s1, enum peer_role role, const struct peer_handlers *handlers,
                       const struct peer_output *output);
 
@@ -178,7 +184,7 @@ void peer_free(struct peer *peer);
 /* Counts and captures a message from the peer, and passes it to the peer's handler. */
 void peer_receive(struct peer *peer, const struct sctp_message *message);
 
-/* Makes a peer that owns `assoc`, and is freed when the association ends. Returns NULL without memory. */
+/* Makes a peer that owns `assoc`, and is freed when the association ends. Returns NULL if memory runs out. */
 struct peer *peer_create(struct s1 *s1, struct assoc *assoc, enum peer_role role,
                          const struct peer_handlers *handlers, struct connector *connector);
 

@@ -79,7 +79,7 @@ void peer_release_held(struct peer *peer)
     peer_control_flow(peer);
 }
 
-/* Encodes the message into s1.sending. Without memory, logs that and returns false. */
+/* Encodes the message into s1.sending. If memory runs out, it logs that and returns false. */
 static bool encode(struct peer *peer, const struct ap_message *message, struct bytes *pdu)
 {
     if (ap_encode(&s1ap, message, &peer->s1->sending, pdu))

@@ -53,7 +53,7 @@ struct peer_summary {
     bool ready;              /* S1 Setup has succeeded */
     bool overloaded;         /* the MME has sent OVERLOAD START, and no OVERLOAD STOP since */
     unsigned streams;        /* outbound SCTP streams */
-    uint64_t received, sent; /* PDUs */
+    uint64_t received, sent; /* the numbers of PDUs received from the peer and sent to it */
     size_t queued;           /* octets that wait to be sent to the peer */
 };
 
@@ -138,7 +138,7 @@ const char *peer_name(const struct peer *peer);
 
 /* How a request was delayed before pwsd handled it. It is all zero unless an eNB passed the request on. */
 struct request_delay {
-    msec waited_ms; /* since the eNB received it */
+    msec waited_ms; /* how long ago the eNB received the request */
     bool begun;     /* before a restart, pwsd began to carry it out but did not save the result */
 };
 

@@ -3,6 +3,10 @@
 
 #define APPLICATION_ID "1886876516" /* "pwsd" */
 
+/*
+ * The column names are part of the file format, so some differ from the fields in core/restore.h. For
+ * example, `owed` holds saved_part.needs_pass.
+ */
 static const char create_tables[] =
     "DROP TABLE IF EXISTS run; DROP TABLE IF EXISTS contents; DROP TABLE IF EXISTS parts;"
     "DROP TABLE IF EXISTS areas; DROP TABLE IF EXISTS record_gap;"

@@ -76,11 +76,12 @@ struct store {
 
     /* Tickets: sequence numbers of changes and requests. A response waits until its ticket is saved. */
     uint64_t ticket;      /* the latest ticket */
-    uint64_t last_change; /* of the latest change that a response must wait for */
-    uint64_t last_ending; /* of the latest ending of a warning, for any reason */
-    uint64_t last_kill;   /* of the latest Kill or replacement that may concern a warning in the file */
-    uint64_t in_file;     /* the latest that the file has */
-    uint64_t committed;   /* the latest that the file or the copy in shared memory has */
+    uint64_t last_change; /* the ticket of the latest change that a response must wait for */
+    uint64_t last_ending; /* the ticket of the latest ending of a warning, for any reason */
+    /* The ticket of the latest Kill or replacement that may concern a warning in the file. */
+    uint64_t last_kill;
+    uint64_t in_file;   /* the latest ticket that has been saved in the file */
+    uint64_t committed; /* the latest ticket that has been saved in the file or in shared memory */
 
     /* The save that is under way. While the disk is busy, only its thread uses `database` and `writing`. */
     struct disk disk;

@@ -39,7 +39,7 @@ struct store_stats {
 
 /*
  * Takes the lock and reads the saved state, without writing to the database. Returns NULL, with `error` set,
- * if another daemon has the lock, if the schema is newer, or without memory. A disk error is only logged.
+ * if another daemon has the lock, if the schema is newer, or if memory runs out. A disk error is only logged.
  */
 struct store *store_open(const struct store_setup *setup, struct error *error);
 
