@@ -14,7 +14,7 @@
 extern "C" {
 #endif
 
-#define PWS_MAX_CELLS 4096  /* in one pws_radio */
+#define PWS_MAX_CELLS 4096  /* the most cells in one pws_radio */
 #define PWS_PADDED_SIZE 320 /* octets that may be read from each SIB1 or SI message that is returned */
 
 /* The bits for etws-Indication and cmas-Indication in a paging message. */

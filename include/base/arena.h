@@ -9,7 +9,7 @@
 struct arena {
     struct arena_block *blocks;
     uint8_t *next; /* where the next allocation begins */
-    size_t room;   /* octets that are free from `next` on */
+    size_t room;   /* how many octets are free, starting at `next` */
     size_t total;  /* octets in all blocks together */
 };
 
@@ -28,13 +28,13 @@ static inline void *arena_alloc(struct arena *arena, size_t size)
     return memory;
 }
 
-/* Returns a zeroed array of `count` items of `size` octets each, or NULL without memory. */
+/* Returns a zeroed array of `count` items of `size` octets each, or NULL if memory runs out. */
 void *arena_array(struct arena *arena, size_t count, size_t size);
 
-/* Returns a copy of the data in the arena, or NULL without memory. */
+/* Returns a copy of the data in the arena, or NULL if memory runs out. */
 void *arena_copy(struct arena *arena, const void *data, size_t size);
 
-/* Returns a copy of `length` characters with a NUL after them, or NULL without memory. */
+/* Returns a copy of `length` characters with a NUL after them, or NULL if memory runs out. */
 char *arena_string(struct arena *arena, const char *text, size_t length);
 
 /* Frees every allocation, but keeps one small block so that the arena's next use needs no malloc. */

@@ -8,9 +8,9 @@
 
 struct buffer {
     uint8_t *data;   /* the first octet not yet drained */
-    size_t size;     /* octets in use from `data` on */
+    size_t size;     /* how many octets are in use, starting at `data` */
     size_t drained;  /* octets already removed from the front, whose memory precedes `data` */
-    size_t capacity; /* octets allocated from `data` on */
+    size_t capacity; /* how many octets are allocated, starting at `data` */
     bool failed;     /* an append has failed; a caller can check this once, after many appends */
 };
 
@@ -18,18 +18,18 @@ struct buffer {
 #define BUFFER_COUNT(buffer, type) ((buffer)->size / sizeof(type))
 
 /*
- * Returns room for `size` more octets at the end, or NULL without memory. After writing there, the caller
+ * Returns room for `size` more octets at the end, or NULL if memory runs out. After writing there, the caller
  * adds the number of octets that it wrote to buffer->size.
  */
 uint8_t *buffer_reserve(struct buffer *buffer, size_t size);
 
-/* Appends a copy of the data. Returns false without memory. */
+/* Appends a copy of the data. Returns false if memory runs out. */
 bool buffer_append(struct buffer *buffer, const void *data, size_t size);
 
-/* Appends formatted text, followed by a NUL that `size` does not count. Returns false without memory. */
+/* Appends formatted text, followed by a NUL that `size` does not count. Returns false if memory runs out. */
 bool buffer_printf(struct buffer *buffer, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Appends two hex digits for each octet, followed by an uncounted NUL. Returns false without memory. */
+/* Appends two hex digits for each octet, followed by an uncounted NUL. Returns false if memory runs out. */
 bool buffer_append_hex(struct buffer *buffer, struct bytes bytes);
 
 /* Removes up to `size` octets from the front. */

@@ -13,7 +13,7 @@ struct keymap_slot {
 
 struct keymap {
     struct keymap_slot *slots;
-    size_t capacity; /* zero or a power of two, at most half full */
+    size_t capacity; /* the number of slots: zero or a power of two. At most half of the slots are in use */
     size_t count;
 };
 
@@ -41,7 +41,7 @@ static inline uint32_t keymap_get(const struct keymap *map, uint64_t key)
     return slot->used ? slot->value : KEYMAP_ABSENT;
 }
 
-/* Adds the key, or replaces its value. Returns false without memory. */
+/* Adds the key, or replaces its value. Returns false if memory runs out. */
 bool keymap_put(struct keymap *map, uint64_t key, uint32_t value);
 void keymap_free(struct keymap *map);
 

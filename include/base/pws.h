@@ -68,7 +68,7 @@ enum cell_outcome { CELL_COUNTED, CELL_READY, CELL_UNAVAILABLE, CELL_TABLE_FULL,
 struct cell_result {
     uint64_t ecgi;
     uint64_t group;      /* the TAI or emergency area under which the response lists the cell */
-    uint16_t broadcasts; /* as on S1: 0 when unknown, 65535 after overflow */
+    uint16_t broadcasts; /* the count as S1 reports it: 0 when it is unknown, and 65535 after an overflow */
     uint8_t counter;     /* enum counter */
     uint8_t outcome;     /* enum cell_outcome */
     bool differs;        /* the cell already has this identifier and serial number, with other contents */

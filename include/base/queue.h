@@ -13,7 +13,7 @@ struct queued {
     uint64_t tag; /* any number that the caller wants to keep with the message */
 };
 
-/* Appends a copy of the message. Returns false without memory, or if `limit` octets already wait. */
+/* Appends a copy of the message. Returns false if memory runs out, or if `limit` octets already wait. */
 bool queue_push(struct queue *queue, struct queued item, size_t limit);
 
 /* Returns the oldest message of a queue that is not empty. It stays valid until the queue changes. */

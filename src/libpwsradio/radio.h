@@ -42,16 +42,19 @@ struct segment {
  */
 struct warning_sib {
     /* The library's socket thread writes these. */
-    atomic_uint queued;  /* segments put in the ring so far */
-    atomic_uint cleared; /* the value of `queued` at the last `clear`; SIB1 lists the SIB while they differ */
-    atomic_uint pages;   /* rises with each `page` or `clear` line */
+    atomic_uint queued; /* segments put in the ring so far */
+    /*
+     * The value of `queued` at pwsd's last `clear` line. SIB1 lists the SIB while `queued` differs from this.
+     */
+    atomic_uint cleared;
+    atomic_uint pages;                          /* rises with each `page` or `clear` line */
     atomic_uint page_time_ms, page_duration_ms; /* from the last `page` line; both are 0 after a `clear` */
     atomic_bool page_repeats; /* the last `page` line continues the paging of the line before it */
-    unsigned reported;        /* segments whose outcome has been reported, or needs no report */
+    unsigned reported; /* how many segments have had their outcome reported to pwsd, or need no report */
     /* The segments before this count came on an earlier connection to pwsd, and get no report. */
     unsigned first_of_connection;
     /* The eNB's threads write these, inside pws_radio_subframe. */
-    atomic_uint done;      /* segments that have an outcome */
+    atomic_uint done;      /* how many segments have been transmitted or given up */
     unsigned pages_seen;   /* the value of `pages` that was last acted on */
     unsigned page_waiting; /* subframes of paging that will start once SIB1 lists the SIB */
     unsigned hold_left;    /* subframes of paging that are left, plus 80 for the last phone to read SIB1 */
@@ -103,9 +106,10 @@ struct radio_cell {
 
 /* The connection to pwsd. Only the library's thread uses it. */
 struct link {
-    int fd;              /* -1 while there is no connection */
-    int last_errno;      /* why the last attempt to connect failed, so that each cause is logged once */
-    unsigned complaints; /* messages about pwsd's lines on this connection; only the first are logged */
+    int fd;         /* -1 while there is no connection */
+    int last_errno; /* why the last attempt to connect failed, so that each cause is logged once */
+    /* How many messages pwsd's lines have caused on this connection; only the first few are logged. */
+    unsigned complaints;
     int64_t retry_at_ms; /* when to connect again, or ask again for refused cells (CLOCK_MONOTONIC) */
     uint64_t air_ms;     /* the eNB's time, counted in the subframes of the cell that is furthest ahead */
     uint64_t tick_ms;    /* the `air_ms` that the last `tick` line reported to pwsd */

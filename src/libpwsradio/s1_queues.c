@@ -9,7 +9,8 @@
 #include <time.h>
 #include <unistd.h>
 
-#define WRITE_REPLACE_WARNING 36 /* procedure codes (TS 36.413 9.3.6) */
+/* This constant and KILL are S1AP procedure codes (TS 36.413 9.3.6). */
+#define WRITE_REPLACE_WARNING 36
 #define KILL 43
 #define RUN_BITS 53 /* bits of the random id s1_state.run, which a JSON reader's double must hold exactly */
 

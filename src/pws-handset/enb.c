@@ -13,8 +13,9 @@
 #define SI_WINDOW_MS 20
 #define TIMER_S 0.002           /* how often the subframes that are due are run */
 #define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, older subframes are skipped */
-#define MANUAL_BURST_MS 1000    /* with the manual clock: subframes per timer expiry while busy */
-#define MANUAL_BUSY_MS 3000     /* with the manual clock: how long the eNB stays busy after enb_wake */
+/* With the manual clock: how many subframes each expiry of the timer runs while the eNB is busy. */
+#define MANUAL_BURST_MS 1000
+#define MANUAL_BUSY_MS 3000 /* with the manual clock: how long the eNB stays busy after enb_wake */
 
 /* Cells that were added together. Each group has its own pws_radio, because an open one cannot gain cells. */
 struct group {

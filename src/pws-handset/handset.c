@@ -16,7 +16,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#define RECONNECT_S 0.02 /* sooner than the eNB reconnects, so that the phones miss little */
+/* Shorter than the eNB's own pause before it reconnects, so that the phones miss little. */
+#define RECONNECT_S 0.02
 #define CLAIM_CHECK_S 0.005
 
 struct cell_phone {

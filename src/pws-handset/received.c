@@ -8,7 +8,11 @@ struct remembered {
     msec at;
     struct warning_id id;
     bool is_primary;
-    uint32_t listing; /* on arrival, how many SIB1s had not listed the message's SIB */
+    /*
+     * How many SIB1s had left out the message's SIB when the message arrived. A higher count later means that
+     * a new broadcast has begun.
+     */
+    uint32_t listing;
 };
 
 static const struct remembered *find(const struct received *received, struct warning_id id, bool is_primary,

@@ -11,7 +11,11 @@
 
 #define SHORTEST_SLEEP_MS 2
 #define LONGEST_SLEEP_MS 100
-#define SLEEPS_PER_REMAINDER 4 /* so that a clock of up to 4 times real speed is not overshot */
+/*
+ * A wait sleeps for the remaining time divided by this, so that it does not overshoot on a clock that runs up
+ * to 4 times too fast.
+ */
+#define SLEEPS_PER_REMAINDER 4
 
 static bool read_time(const char *socket, msec *now, struct error *error)
 {

@@ -1,12 +1,15 @@
 /*
- * This program measures S1 through the eNB, as an eNB with one cell on libpwsradio.
+ * This program measures S1 through the eNB, as an eNB with one cell on libpwsradio. It has three modes.
  *
- *   ask SOCKET FILE PORT TIMES
- *                          sends the write in FILE in turn over SCTP in UDP and through the library, and
- * prints the two response times in microseconds wait SOCKET FILE       puts the PDU in FILE, prints
- * "waiting", and then prints the monotonic time in microseconds and the answer in hex strict SOCKET FILE
- * passes the PDU in FILE for three seconds, while another thread runs the subframes where any system call is
- * fatal. Prints the requests that were answered, the busy subframes, and that thread's allocations and locks
+ * `ask SOCKET FILE PORT TIMES` sends the write in FILE, alternately over SCTP in UDP and through the library.
+ * It prints the two response times in microseconds.
+ *
+ * `wait SOCKET FILE` gives the library the PDU in FILE, and prints "waiting". When the answer comes, it
+ * prints the monotonic time in microseconds, and the answer in hex.
+ *
+ * `strict SOCKET FILE` passes the PDU in FILE to the daemon again and again for three seconds. Meanwhile
+ * another thread runs the subframes, and any system call in that thread is fatal. It prints three numbers:
+ * the answered requests, the subframes that carried a warning, and that thread's allocations and locks.
  */
 #include "../support/forbidden_calls.h"
 #include "codec/rrc/sib1.h"

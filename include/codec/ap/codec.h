@@ -15,9 +15,10 @@ struct ap_protocol;
 enum ap_sender { AP_FROM_CORE = 1, AP_FROM_RADIO = 2, AP_FROM_EITHER = 3 };
 
 struct ap_options {
-    enum ap_sender sender; /* the peer's side; a procedure that it may not start is treated as unknown */
-    bool lenient;          /* accept IEs out of order, and an empty value for an ENUMERATED {true} IE */
-    bool status_reports;   /* recognise pwsd's non-standard IE and messages for status reports */
+    /* Which side the peer is on. A procedure that this side may not start is treated as unknown. */
+    enum ap_sender sender;
+    bool lenient;        /* accept IEs out of order, and an empty value for an ENUMERATED {true} IE */
+    bool status_reports; /* recognise pwsd's non-standard IE and messages for status reports */
 };
 
 /*
@@ -39,7 +40,7 @@ enum ap_fault {
 /* The result of checking a received message. */
 struct ap_verdict {
     enum ap_fault fault;
-    struct ap_diagnostics diagnostics; /* what to report in a Criticality Diagnostics IE */
+    struct ap_diagnostics diagnostics; /* what to report to the peer in a Criticality Diagnostics IE */
     const char *problem;               /* a few words about the fault, for the log; NULL if there is none */
     int ie;                            /* the id of the IE that has the problem, or -1 */
     bool lenient_would_accept;         /* the message has a fault that ap_options.lenient would tolerate */

@@ -45,8 +45,9 @@ struct line_server {
     LIST_HEAD(, line_client) clients;
     size_t client_count;
     struct acceptor acceptor;
-    ev_timer sweeper; /* frees dropped clients, and handles the waiting lines of released clients */
-    char path[108];   /* empty while the server is not listening */
+    /* A timer that frees dropped clients, and handles the waiting lines of clients after line_release. */
+    ev_timer sweeper;
+    char path[108]; /* empty while the server is not listening */
 };
 
 /* Prepares a server, which does not listen until line_server_open. `owner` is passed to the handlers. */

@@ -14,8 +14,8 @@
 /* The most %TAG directives in a file, and the most errors that are collected from it. */
 #define DOC_MAX_TAGS 64
 #define DOC_MAX_FAULTS 100
-#define DOC_MAX_KEYS 64       /* in one mapping */
-#define DOC_MAX_NODES 2000000 /* with every alias expanded */
+#define DOC_MAX_KEYS 64       /* the most keys in one mapping */
+#define DOC_MAX_NODES 2000000 /* the most nodes in a document, counted with every alias expanded */
 
 /*
  * A long value counts as one more node for each 32 octets, because every alias of it makes it be read again.

@@ -55,8 +55,8 @@ static size_t size_at(const struct capture *capture, unsigned age)
 }
 
 /*
- * Renames PATH to PATH.1, PATH.1 to PATH.2 and so on, and deletes the old files that exceed the limits. PATH
- * itself is kept whatever its size.
+ * Renames PATH to PATH.1, PATH.1 to PATH.2 and so on, and deletes the old files that exceed the limits. The
+ * newest file is never deleted, even if it alone exceeds the size limit.
  */
 static bool age_files(const struct capture *capture)
 {

@@ -14,7 +14,7 @@
 #include <unistd.h>
 
 #define READ_SIZE (16 * KIB)
-#define EAGER_FLUSH (64 * KIB) /* with more queued output than this, it is sent without waiting */
+#define EAGER_FLUSH (64 * KIB) /* output is sent at once when more than this much is queued */
 
 void line_drop(struct line_client *client, const char *reason)
 {

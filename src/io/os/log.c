@@ -25,7 +25,7 @@ const struct word log_level_words[] = {
 static struct {
     enum log_level level;
     bool to_journal;
-    uint64_t lost;   /* lines that were lost and have not yet been reported */
+    uint64_t lost;   /* how many log lines were lost since the last message about lost lines */
     msec stamped_at; /* the wall-clock time that `stamp` shows */
     struct label stamp;
 } state = {.level = LEVEL_INFO};

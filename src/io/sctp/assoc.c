@@ -13,7 +13,7 @@
 
 #define READ_SIZE (64 * KIB)
 #define READS_PER_TURN 16 /* limited, so that one peer's flood cannot delay timers or other peers */
-#define LAST_READS 8192   /* the most reads from a lost association; enough to empty its buffer */
+#define LAST_READS 8192   /* the most reads from a lost association, which is enough to empty its buffer */
 #define FINISH_WITHIN_S 5.0
 
 static bool is_reading(const struct assoc *assoc)

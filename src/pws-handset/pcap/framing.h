@@ -8,7 +8,11 @@
 
 /* A PDU of the broadcast or paging channel. */
 struct captured {
-    msec air_ms;      /* when it was on air: the subframe number, until struct pdu_reader unwraps it */
+    /*
+     * When the PDU was on air. At first this is the subframe number, which wraps; struct pdu_reader turns it
+     * into a continuous time.
+     */
+    msec air_ms;
     struct bytes pdu; /* a whole BCCH-DL-SCH or PCCH message */
     bool paging;      /* it is a PCCH message */
     bool untimed;     /* it is from GSMTAP, whose loggers often leave out the subframe */

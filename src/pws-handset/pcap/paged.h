@@ -7,7 +7,11 @@
 
 #include "pws-handset/phone.h"
 
-#define MAX_LISTENING 16384 /* phones that wait for a message; one more makes the longest waiting give up */
+/*
+ * The most phones that can wait for a message. When one more is paged, the phone that has waited longest
+ * gives up.
+ */
+#define MAX_LISTENING 16384
 
 /* The shortest paging cycle. Pages for one phone are always a multiple of this many subframes apart. */
 #define PAGING_PHASES 320

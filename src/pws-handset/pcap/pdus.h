@@ -10,7 +10,8 @@
 
 #include <stdio.h>
 
-#define PDUS_MAX_HELD 256 /* PDUs that wait to be put in order; one more releases the earliest */
+/* The most PDUs that wait to be sorted by time. When one more arrives, the earliest is passed on. */
+#define PDUS_MAX_HELD 256
 
 /*
  * Reads a capture, and passes each broadcast or paging PDU to `take` in time order. The caller sets `take`

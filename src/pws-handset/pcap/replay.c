@@ -13,7 +13,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#define MAX_UNPAGED 64    /* warnings that are checked for a missing page; further ones are not checked */
+#define MAX_UNPAGED 64    /* the most warnings that are checked for a missing page */
 #define PAGING_MARK_MS 10 /* the width of a paging occasion in the timeline */
 
 struct replay {

@@ -124,7 +124,11 @@ static void save_or_report(struct alert_command *command, struct error *why)
     if (!command->is_locked || !save(command, why))
         report_unsaved(command, given ? &marker : NULL, why);
     else if (given)
-        unlink(marker.text); /* removes the note that the same command failed to save earlier, if any */
+        /*
+         * Remove the marker file that says that an earlier run of this command failed to save, if there is
+         * one.
+         */
+        unlink(marker.text);
 }
 
 bool alert_command_begin(struct alert_command *command, const struct request *options, char **paths,

@@ -12,8 +12,12 @@
 
 /* A message that this command has read. */
 struct arrival {
-    const char *name; /* its name in notes to the user: the file, and the identifier if needed */
-    size_t index;     /* in alerts->messages */
+    /*
+     * What messages to the user call it: the file's name, followed by CAP's <identifier> if the file has
+     * several alerts.
+     */
+    const char *name;
+    size_t index; /* in alerts->messages */
     enum novelty novelty;
 };
 

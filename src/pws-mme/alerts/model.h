@@ -54,7 +54,7 @@ struct planned {
 
 /* One entry of a message's <references>. */
 struct reference {
-    const char *sender; /* "" if the file gave only an identifier */
+    const char *sender; /* the sender of the referenced message; "" if the file gave only an identifier */
     const char *identifier;
     int64_t sent; /* 0 or less if the file gave no readable time */
 };
@@ -74,8 +74,8 @@ struct message {
     bool is_real;             /* it is neither a test nor an exercise */
     bool ends_others;         /* it is a Cancel, an all-clear, or an Update that has a warning to send */
     bool withdrawn;           /* the user ended it with --withdraw */
-    struct buffer references; /* of struct reference */
-    struct buffer warnings;   /* of struct planned */
+    struct buffer references; /* an array of struct reference */
+    struct buffer warnings;   /* an array of struct planned */
     struct bytes geocodes;    /* sorted uint64_t values, laid out as described at GEOCODE_BITS */
     struct bytes shapes;      /* its shapes, as Warning Area Coordinates, for messages_overlap */
 
@@ -97,7 +97,7 @@ struct message {
 /* All the known messages. The caller sets `arena` and zeroes the rest. */
 struct alerts {
     struct arena *arena;    /* owns the strings and octets that the messages point to */
-    struct buffer messages; /* of struct message, in the order in which they first arrived */
+    struct buffer messages; /* an array of struct message, in the order in which they first arrived */
 };
 
 /* The time at which a command runs. */

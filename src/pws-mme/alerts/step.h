@@ -51,10 +51,11 @@ bool intake_finish(struct intake *intake, struct error *error);
  * read or withdrew one of its messages.
  */
 enum reach {
-    NEW_CHAINS,   /* writes and Kills for the new chains only */
-    ALL_WRITES,   /* writes for all chains, and Kills for the new chains only */
-    FRESH_WRITES, /* writes only for warnings that this command read or numbered; all Kills */
-    ALL_CHAINS,   /* writes and Kills for all chains */
+    NEW_CHAINS, /* writes and Kills for the new chains only */
+    ALL_WRITES, /* writes for all chains, and Kills for the new chains only */
+    /* All Kills, and writes only for the warnings that this command has read or has given a serial number. */
+    FRESH_WRITES,
+    ALL_CHAINS, /* writes and Kills for all chains */
 };
 
 /*

@@ -7,7 +7,7 @@
 #define CAP_MAX_SIZE (16 * MIB)
 #define CAP_MAX_DEPTH 64
 #define CAP_MAX_TAGS 400000
-#define CAP_MAX_ATTRIBUTES 256 /* in one element */
+#define CAP_MAX_ATTRIBUTES 256 /* the most attributes in one XML element */
 #define CAP_MAX_LANGUAGES 8
 #define CAP_MAX_INFOS 64
 #define CAP_MAX_REFERENCES 1000
@@ -16,10 +16,11 @@
 struct cap_info {
     const char *language; /* "en-US" if the file has none, as CAP prescribes */
     const char *event, *severity, *urgency, *certainty, *effective, *expires;
-    const char *handling;     /* the parameter WEAHandling */
-    const char *same;         /* the event code in the scheme SAME, if it is one that affects the warning */
-    const char *text;         /* the plain text to broadcast */
-    const char *blocked;      /* the parameter that bars the block from phones, worded for the user */
+    const char *handling; /* the parameter WEAHandling */
+    const char *same;     /* the event code in the scheme SAME, if it is one that affects the warning */
+    const char *text;     /* the plain text to broadcast */
+    /* A description, for the user, of the parameter that forbids sending this block to phones; or NULL. */
+    const char *blocked;
     bool is_all_clear;        /* the block says that the danger is over */
     bool bypasses_shapes;     /* the parameter DBGFBYPASS asks that phones do not test their position */
     struct outlines outlines; /* the polygons and circles of all its <area> elements */

@@ -8,7 +8,8 @@
 #include <string.h>
 
 #define DEGREE_SIGN 0xb0
-#define FIRST_FULL_WIDTH 0xff01 /* the East Asian form of '!', which those of the rest of ASCII follow */
+/* The full-width '!' of East Asian text. The full-width forms of the other ASCII characters follow it. */
+#define FIRST_FULL_WIDTH 0xff01
 #define LAST_FULL_WIDTH 0xff5e
 
 /*

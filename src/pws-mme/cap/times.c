@@ -4,8 +4,9 @@
 #include "base/date.h"
 #include "io/os/log.h"
 
-#define CLOCK_TOLERANCE_S 300   /* how far the sender's clock may be ahead of ours without a note */
-#define USUAL_LEAD_S (2 * 3600) /* agencies send even immediate alerts this long before <effective> */
+#define CLOCK_TOLERANCE_S 300 /* how far the sender's clock may be ahead of ours without a note */
+/* Agencies send even immediate alerts up to this long before their <effective> time. */
+#define USUAL_LEAD_S (2 * 3600)
 
 bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)
 {

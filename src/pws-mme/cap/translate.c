@@ -26,7 +26,8 @@ struct translation {
     size_t count;            /* how many entries of `blocks` are in use */
     struct block {
         struct cap_info info;
-        const struct cap_info *decisive; /* of the blocks merged here, the one that gives the identifier */
+        /* Of the <info> blocks merged into this entry, the one that decides the Message Identifier. */
+        const struct cap_info *decisive;
         struct planned warning;
     } blocks[CAP_MAX_INFOS]; /* the <info> blocks that are to be broadcast */
 };
@@ -84,8 +85,8 @@ static enum role role_of(struct translation *t)
 
 /*
  * Stores the geocodes and the shapes of all <info> blocks in the message, for messages_overlap. If some
- * <area> has no usable shape, no shapes are stored, because the others would understate the area. Fails
- * without memory.
+ * <area> has no usable shape, no shapes are stored, because the others would understate the area. Fails if
+ * memory runs out.
  */
 static bool set_area(struct translation *t)
 {

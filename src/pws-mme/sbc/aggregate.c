@@ -11,9 +11,10 @@ struct aggregate {
     struct aggregator *aggregator;
     enum ap_kind response; /* the kind of response that the eNBs will send */
     struct warning_id id;
-    bool wanted;    /* the CBC asked for indications */
-    bool indicated; /* results have already been passed on once, if the CBC wanted them */
-    bool late;      /* the first deadline has passed, so each further response is passed on at once */
+    bool wanted; /* the CBC asked for indications */
+    /* Results have been passed on to the CBC at least once, or would have been if it had asked. */
+    bool indicated;
+    bool late; /* the first deadline has passed, so each further response is passed on at once */
     ev_timer deadline;
     struct buffer awaited;             /* the enb.number of each eNB that has not yet responded */
     struct buffer results[AREA_FORMS]; /* of struct cell_result, not yet sent in an indication */

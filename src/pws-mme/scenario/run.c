@@ -18,13 +18,14 @@ struct run {
     struct run_report report;
     struct tested_enb *enbs;
     size_t enb_count;
-    const char *stopped_because; /* why the remaining steps are skipped, or NULL if they are not */
+    const char *stopped_because; /* why the remaining steps are being skipped, or NULL while steps are run */
 };
 
 /* The progress of one scenario on one eNB. */
 struct progress {
-    bool skipping;              /* a step was skipped, so the later steps are skipped too */
-    uint32_t association_ended; /* the line of the last step in which the association ended unasked, or 0 */
+    bool skipping; /* a step was skipped, so the later steps are skipped too */
+    /* The line number of the last step during which the association ended unexpectedly, or 0. */
+    uint32_t association_ended;
 };
 
 static struct tested_enb *tested_on(const struct run *run, const struct enb *enb)

@@ -16,7 +16,7 @@
 struct run_clock {
     struct ev_loop *loop;
     const char *advance;      /* the command of --advance, or NULL */
-    struct condition give_up; /* ends every wait early */
+    struct condition give_up; /* when this condition holds, every wait ends early */
 
     msec advanced_ms;      /* the sum of the times given to the command */
     msec last_advanced_at; /* when the command last returned, on the monotonic clock */

@@ -8,7 +8,7 @@
 #include "io/jsonl/json.h"
 #include "io/yaml/schema.h"
 
-#define SHOWS_MAX_ALERTS 100 /* in one list under `shows` */
+#define SHOWS_MAX_ALERTS 100 /* the most alerts in one list under `shows` */
 
 /* Reads the alerts that a step expects the phone to show into a `const char *`, as a JSON array. */
 key_reader read_shows;

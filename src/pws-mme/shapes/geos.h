@@ -18,7 +18,7 @@ struct geometries {
 struct geometries geometries_begin(void);
 void geometries_free(struct geometries *set);
 
-/* Takes ownership of a result of GEOS, which may be NULL, and returns it. Returns NULL without memory. */
+/* Takes ownership of a result of GEOS, which may be NULL, and returns it. Returns NULL if memory runs out. */
 const GEOSGeometry *geometries_keep(struct geometries *set, GEOSGeometry *geometry);
 
 /* Makes the line through the points and back to the first one. Returns NULL on failure. */

@@ -1,4 +1,7 @@
-/* This file collects the shapes of a file, and divides the octets of Warning Area Coordinates among them. */
+/*
+ * This file collects the polygons and circles of a CAP or GeoJSON input. Warning Area Coordinates holds only
+ * 1024 octets, so the file also decides how many of those octets each shape may use.
+ */
 #include "outlines.h"
 
 #include "base/pws.h"

@@ -8,7 +8,7 @@
 #include "codec/cbs/shapes.h"
 
 #define MAX_SHAPE_FILE (16 * MIB)
-#define MAX_OUTLINE_POINTS 500000 /* in one file */
+#define MAX_OUTLINE_POINTS 500000 /* the most points in one file */
 
 struct outline {
     struct outline *next;
@@ -25,7 +25,7 @@ struct outline {
 struct outlines {
     struct arena *arena;
     struct outline *first, *last;
-    size_t count;  /* of outlines */
+    size_t count;  /* the number of outlines in the list */
     size_t points; /* the total number of points in the shapes that were added */
 };
 

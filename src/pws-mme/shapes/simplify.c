@@ -19,9 +19,14 @@
 #define ROUNDING_MARGIN (3 * SHAPE_LATITUDE_STEP)
 #define TOLERANCE_STEP 1.5 /* the factor by which each attempt raises the tolerance */
 #define TOLERANCE_STEPS 40 /* enough for the tolerance to span the globe */
-#define BUFFER_ERROR 1.02  /* GEOS may widen a line by about 1% less than the distance that it is given */
-#define MITRE_LIMIT 3.0    /* a widened corner is cut off at this multiple of the distance */
-#define SPARE_POINTS 0.85  /* the share of the points that a hull may use, since widening adds some */
+/* A safety factor, because GEOS may widen a line by about 1% less than it is asked to. */
+#define BUFFER_ERROR 1.02
+#define MITRE_LIMIT 3.0 /* a widened corner is cut off at this multiple of the distance */
+/*
+ * The share of the allowed points that a hull may use. The rest is kept for the points that widening the hull
+ * adds.
+ */
+#define SPARE_POINTS 0.85
 
 /* The search for the smallest polygon that has few enough points and covers the original. */
 struct search {

@@ -44,7 +44,9 @@ static json_t *value_of(const struct member *member, const char *segment, size_t
     return member->is_string || *end ? json_safe_string(text) : json_integer(number);
 }
 
-/* Builds the control socket request from the path after the route's prefix. Returns NULL without memory. */
+/*
+ * Builds the control socket request from the path after the route's prefix. Returns NULL if memory runs out.
+ */
 static json_t *request_of(const struct route *route, const char *segments)
 {
     json_t *request = json_pack("{ss}", "verb", route->verb);

@@ -9,7 +9,11 @@
 #include <ev.h>
 #include <jansson.h>
 
-#define TIMELINE_MAX_MARKS 200000 /* segments and spans of paging in all cells; the oldest is dropped */
+/*
+ * The most marks (segments and spans of paging) kept for all cells together. When one more arrives, the
+ * oldest is dropped.
+ */
+#define TIMELINE_MAX_MARKS 200000
 #define TIMELINE_WINDOW_MS 30000
 
 /* The paging and the segments of the last 30 seconds. The caller sets `loop`, and zeroes the rest. */
