@@ -22,7 +22,7 @@ static const char usage[] =
     "An MME for the lab, or with --as-cbc a CBC. See pws-mme(1).\n"
     "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
     "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
-    "  alert [FILE.xml]...       take CAP files, and bring the eNBs in line with them\n"
+    "  alert [FILE.xml]...       take CAP files, and bring the eNBs up to date\n"
     "  update --id ID ...        write the next update number, and kill the old\n"
     "  kill --id ID | --all      send a KILL REQUEST\n"
     "  query [--id ID]           ask for a status report (an extension)\n"

@@ -109,23 +109,23 @@ static size_t run_command(struct world *world, bool is_timer, bool reaches_enb)
     return changes;
 }
 
-TEST(the_timer_changes_nothing_at_a_site_that_is_in_line)
+TEST(the_timer_changes_nothing_at_a_site_that_is_up_to_date)
 {
     size_t checked = 0;
     size_t repaired = 0;
     for (uint64_t seed = 1; seed <= SEEDS; seed++) {
         struct world world = {.seed = seed, .now = 1800000000};
-        bool is_in_line = true;
+        bool is_up_to_date = true;
         for (size_t i = 0; i < COMMANDS; i++) {
             bool is_timer = random_below(&world.seed, 4);
             bool reaches_enb = random_below(&world.seed, 5);
             world.now += random_below(&world.seed, 200);
             size_t changes = run_command(&world, is_timer, reaches_enb);
-            if (is_timer && is_in_line && changes)
+            if (is_timer && is_up_to_date && changes)
                 fail_msg("seed %u, command %zu: the timer made %zu changes", (unsigned)seed, i, changes);
-            checked += is_timer && is_in_line && reaches_enb;
+            checked += is_timer && is_up_to_date && reaches_enb;
             repaired += is_timer ? changes : 0;
-            is_in_line = reaches_enb || (is_timer && is_in_line);
+            is_up_to_date = reaches_enb || (is_timer && is_up_to_date);
         }
         buffer_free(&world.state);
         buffer_free(&world.held);
@@ -136,6 +136,7 @@ TEST(the_timer_changes_nothing_at_a_site_that_is_in_line)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(the_timer_changes_nothing_at_a_site_that_is_in_line)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_timer_changes_nothing_at_a_site_that_is_up_to_date)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
