@@ -72,7 +72,7 @@ struct answer {
     unsigned text_segments; /* the largest number of segments that the text has in any served cell */
 };
 
-/* The extremes of the served cells' timing. */
+/* The shortest and longest SI period, and the longest paging cycle, among the served cells. */
 struct timing_range {
     uint32_t shortest_si_period_ms;                         /* never above the default SI period */
     uint32_t longest_si_period_ms, longest_paging_cycle_ms; /* 0 if no cell is served */
@@ -124,7 +124,10 @@ bool table_write(struct table *table, const struct write_request *request, msec 
 void table_kill(struct table *table, const struct warning_id *id, const struct area *area,
                 enum end_reason reason, msec now, struct answer *answer);
 
-/* Gives the state of one warning in each cell of the area. If `id` is NULL, says whether each is ready. */
+/*
+ * Gives the state of one warning in each cell of the area. If `id` is NULL, it says whether each cell can
+ * accept another warning.
+ */
 void table_query(struct table *table, const struct warning_id *id, const struct area *area, msec now,
                  struct answer *answer);
 
@@ -134,7 +137,7 @@ void table_query(struct table *table, const struct warning_id *id, const struct 
 const struct cell *table_awaiting(const struct table *table, uint64_t seq);
 
 /*
- * Takes the eNB's report that it sent segment `seq`, or failed to. A pass with a failed segment does not
+ * Handles the eNB's report that it sent segment `seq`, or failed to. A pass with a failed segment does not
  * count, and is made again. A report that is not awaited is ignored.
  */
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now);
@@ -174,7 +177,7 @@ bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now)
 /* Notes that an MME has received the cell's PWS Restart Indication. That starts confirm_within_s. */
 void table_restart_indicated(struct table *table, uint32_t id, msec now);
 
-/* Takes over new settings, except `attached` and `timing`, which keep the values that they had. */
+/* Applies new settings, except `attached` and `timing`, which keep the values that they had. */
 void table_retune(struct table *table, const struct air_settings *settings);
 
 /*

@@ -24,13 +24,16 @@ struct air_settings {
     uint32_t linger_ms;      /* how long a SIB stays on air after the last paging cycle of a broadcast */
 };
 
-/* Segments must have failed for at least this long before a part is given up or a cell is taken down. */
+/*
+ * The eNB must have failed to send segments for at least this long before pwsd gives up on a warning's text
+ * or primary notification, or takes a cell down.
+ */
 #define LEAST_FAILING_MS 30000
 
-/* The value of carousel.load for a SIB whose every SI period is needed. */
+/* The value of carousel.load when repetitions need every SI period of the SIB. */
 #define FULL_LOAD 1000000000U
 
-/* A content's segments, encoded as RRC PDUs for one size of SI message. */
+/* The segments of a text or primary notification, encoded as RRC PDUs for one size of SI message. */
 struct segmentation {
     /* The next list entry, which has the same content segmented for another size. */
     struct segmentation *next;
@@ -61,7 +64,10 @@ struct content {
 /* Indexes of warning.parts. */
 enum { PRIMARY, TEXT, PART_COUNT };
 
-/* One message identifier and serial number in one cell. A warning is ongoing while it has a live part. */
+/*
+ * One message identifier and serial number in one cell. A warning is ongoing until both its primary
+ * notification and its text have finished.
+ */
 struct warning {
     struct warning_id id;
     bool resumed; /* the cell or the daemon has restarted, and no MME has sent this warning since */
@@ -69,14 +75,17 @@ struct warning {
 };
 
 /*
- * A content that stays on air for phones that are slow or miss a page (radio.linger_ms and
- * radio.paging_repeats). The entry may outlive its warning, and none of its passes count.
+ * A text or primary notification that stays on air for phones that are slow or miss a page (radio.linger_ms
+ * and radio.paging_repeats). The entry may outlive its warning, and none of its passes count.
  */
 struct lingering {
     STAILQ_ENTRY(lingering) link;
     struct content *content;
     const struct segmentation *segmentation;
-    /* In cell time. The first whole pass that begins at or after this time is the entry's last. */
+    /*
+     * The cell time until which the message lingers. The first whole pass that begins at or after this time
+     * is the last.
+     */
     msec until;
     /* When the current pass began, in cell time; or INT64_MIN if one of its segments has failed. */
     msec pass_began;
@@ -99,7 +108,7 @@ struct carousel {
     struct part *current;  /* the part that has this SI period, or NULL */
     unsigned next_segment; /* the index of the segment to send next; 0 between passes */
     bool pass_is_extra;
-    /* Contents that keep being sent for slow phones, in the SI periods that no part needs. */
+    /* Messages that keep being sent for slow phones, in the SI periods that no broadcast needs. */
     STAILQ_HEAD(, lingering) lingering;
 
     /* Paging */
@@ -155,7 +164,7 @@ struct cell {
     struct membership *areas;
     uint32_t area_count;
     struct warning_entry {
-        uint32_t rank; /* warning_id_rank of the warning */
+        uint32_t rank; /* the warning's identifier and serial number, packed into a sort key */
         struct warning *warning;
     } * warnings; /* sorted by rank */
     uint32_t warning_count, capacity;

@@ -46,5 +46,8 @@ void wheel_cancel(struct wheel *wheel, struct timer *timer);
  */
 struct timer *wheel_take(struct wheel *wheel, msec now);
 
-/* Returns when to call wheel_take again. That is no later than the earliest expiry, or NEVER for none. */
+/*
+ * Returns when to call wheel_take again, which is no later than the earliest expiry. Returns NEVER if no
+ * timer is set.
+ */
 msec wheel_deadline(const struct wheel *wheel);

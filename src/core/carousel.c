@@ -1,11 +1,13 @@
 /*
- * This file runs the passes on one SIB of one cell, and counts those that the eNB confirms. Its aim is that
- * every idle phone gets every broadcast whole, wherever its paging occasion falls. See docs/scheduling.md.
+ * This file runs the carousel, which is the schedule of one SIB in one cell. It sends passes, each of which
+ * is all the segments of one message, and counts the broadcasts that the eNB confirms. Its aim is that every
+ * idle phone gets every broadcast whole, wherever its paging occasion falls. See docs/scheduling.md.
  */
 #include "core.h"
 
 /*
- * The carousel keeps totals over its parts. A part is taken out of them before it changes, and added after.
+ * The carousel keeps totals over the texts or primary notifications on its SIB. To change one of those parts,
+ * call take_from_totals before the change and add_to_totals after it.
  */
 static void add_to_totals(struct carousel *carousel, const struct part *part)
 {
@@ -93,7 +95,10 @@ static void begin_pass(struct table *table, struct carousel *carousel, struct pa
                                    .late = now - part->due});
 }
 
-/* Sends the part's next segment. A pass counts if the part is due when the pass begins. */
+/*
+ * Sends the part's next segment. The pass is counted as a broadcast if a broadcast is due when its first
+ * segment is sent. Otherwise it is an extra pass, for phones that woke late.
+ */
 static void send_segment(struct table *table, struct carousel *carousel, struct part *part)
 {
     bool is_first = carousel->next_segment == 0;
@@ -139,7 +144,7 @@ bool carousel_continue_pass(struct table *table, struct carousel *carousel)
     return true;
 }
 
-/* Removes every trace of a part that is leaving the carousel. */
+/* Removes a part that is leaving the SIB from the carousel's totals, and clears the pointers to it. */
 static void forget_part(struct carousel *carousel, const struct part *part)
 {
     take_from_totals(carousel, part);
@@ -170,7 +175,10 @@ void carousel_choose_pass(struct table *table, struct carousel *carousel)
         send_segment(table, carousel, next);
         return;
     }
-    /* A lingering segment is sent only if its SI period ends before any part may want the SIB. */
+    /*
+     * Use the free SI period to repeat an earlier message for slow phones (lingering), but only if the period
+     * ends before any warning may need the SIB.
+     */
     msec chance = priority_next_chance(carousel);
     struct lingering *lingering = lingering_next(table, carousel);
     if (lingering && cell_now(carousel->cell) + carousel->cell->spec.timing.si_period_ms <= chance) {

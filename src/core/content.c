@@ -1,4 +1,7 @@
-/* This file makes contents, segments each once for every SI size, and frees it when its last user is gone. */
+/*
+ * This file manages struct content, the copy of a warning's text or primary notification that all its cells
+ * share. Each copy is split into segments only once for each SI size, and is freed when no cell uses it.
+ */
 #include "core.h"
 
 #include <stdlib.h>

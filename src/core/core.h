@@ -181,7 +181,10 @@ void readiness_end_stale(struct table *table, struct cell *cell);
 
 /* ---- invariants.c ---- */
 
-/* Aborts a build for testing if an invariant is broken. Every entry that changes the table ends with this. */
+/*
+ * Aborts a build for testing if an invariant is broken. Every public function that changes the table calls
+ * this last.
+ */
 void invariants_check(struct table *table);
 
 /* ---- areas.c ---- */
@@ -266,7 +269,7 @@ struct part *carousel_take_finished(struct carousel *carousel);
 /* Begins the next pass. If there is none, clears the SIB unless it is still needed, and sets the timer. */
 void carousel_choose_pass(struct table *table, struct carousel *carousel);
 
-/* Takes the eNB's report on one of the part's segments. */
+/* Handles the eNB's report that it has sent, or has failed to send, one of the part's segments. */
 void carousel_take_report(struct table *table, struct carousel *carousel, struct part *part,
                           const struct handed_over *segment, bool sent);
 
@@ -287,7 +290,7 @@ void carousel_sum_parts(struct carousel *carousel);
 /* Returns the part whose pass should begin now, or NULL if no part should have one. */
 struct part *priority_next_pass(const struct carousel *carousel);
 
-/* Returns the cell time at which priority_next_pass may give another answer than NULL; or NEVER. */
+/* Returns the next cell time at which priority_next_pass may return a part, or NEVER. */
 msec priority_next_chance(const struct carousel *carousel);
 
 /* Returns the earliest due time of a broadcast that has not begun, or NEVER. */
@@ -318,7 +321,7 @@ void si_periods_wake(struct carousel *carousel);
 bool si_periods_hand_over(struct table *table, struct carousel *carousel, struct event *segment,
                           bool lingering);
 
-/* Uses up one SI period, for a segment that the table did not make. */
+/* Leaves one SI period free for a segment that is not a warning's, such as a trial of a failing cell. */
 void si_periods_skip(struct carousel *carousel);
 
 /*
@@ -328,13 +331,21 @@ void si_periods_clear(struct table *table, struct carousel *carousel);
 
 /* ---- lingering.c ---- */
 
-/* Makes the part's content linger until that cell time. If memory runs out, the content does not linger. */
+/*
+ * Keeps the part's message on air for slow phones, in free SI periods, until the cell time `until`. If memory
+ * runs out, the message is not kept on air.
+ */
 void lingering_renew(struct table *table, struct carousel *carousel, const struct part *part, msec until);
 
-/* Removes the entries of one warning, or all entries if `id` is NULL. Returns whether there were any. */
+/*
+ * Stops the repeats for slow phones of one warning, or of all if `id` is NULL. Returns whether there were
+ * any.
+ */
 bool lingering_drop(struct table *table, struct carousel *carousel, const struct warning_id *id);
 
-/* Removes the entries that are over, and returns the one that should send a segment now; or NULL. */
+/*
+ * Removes the lingering messages whose time is over. Returns the one that should send a segment now, or NULL.
+ */
 struct lingering *lingering_next(struct table *table, struct carousel *carousel);
 
 /* Notes that the entry's next segment was handed over. `awaits_report` is true with an attached eNB. */

@@ -29,9 +29,9 @@ struct count part_count(const struct part *part)
 }
 
 /*
- * A pass with a failed segment is known not to count. So is a pass that pwsd has not handed over completely,
- * with one exception: if the eNB or its radio has failed while it held segments of that pass, pwsd does not
- * know what the eNB did with them.
+ * A pass with a failed segment certainly does not count as a broadcast. The same is true of a pass whose
+ * segments pwsd has not all given to the eNB, with one exception: if the eNB or its radio has failed while it
+ * held segments of that pass, pwsd does not know what the eNB did with them.
  */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
 {

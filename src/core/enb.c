@@ -1,9 +1,13 @@
-/* This file takes what is known about an eNB: which segments it has sent or failed, and which cells work. */
+/*
+ * This file applies an eNB's feedback to the warning table: which segments the eNB has sent or failed to
+ * send, and which cells work.
+ */
 #include "core.h"
 
 /*
- * A part is given up only after this many failed passes. Time alone does not show that the eNB cannot send
- * it, because in an overloaded cell a part's passes can be minutes apart.
+ * pwsd stops trying to send a text or primary notification only after this many failed passes. Time alone
+ * does not show that the eNB cannot send it, because in an overloaded cell a part's passes can be minutes
+ * apart.
  */
 #define LEAST_FAILED_PASSES 8
 

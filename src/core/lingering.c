@@ -1,6 +1,7 @@
 /*
- * This file keeps contents on air for phones that are slow or miss a page. A lingering pass uses only SI
- * periods that no part wants, and never counts.
+ * This file implements lingering: a message stays on air after its broadcast, for phones that are slow or
+ * miss a page. A lingering pass uses only SI periods that no warning needs, and is never counted as a
+ * broadcast.
  *
  * Lingering is kept apart from a part's own extra passes, because the rules differ. A part's extra passes
  * keep its warning ongoing, and are never interrupted. A lingering pass may outlive its warning, and gives
@@ -10,10 +11,13 @@
 
 #include <stdlib.h>
 
-/* No lingering segment is sent while the eNB holds this many unconfirmed segments on the SIB. */
+/* No repeat for slow phones is sent while the eNB has not reported on this many of the SIB's segments. */
 #define MOST_UNCONFIRMED 6
 
-/* On a busy SIB, an entry is dropped if it is overdue by this many paging cycles and this many passes. */
+/*
+ * On a busy SIB, a lingering message may not get its last pass. It is dropped when that pass is late by this
+ * many times the sum of a paging cycle and the length of one pass.
+ */
 #define LONGEST_WAIT_IN_CYCLES 4
 
 static void forget(struct table *table, struct carousel *carousel, struct lingering *lingering)

@@ -4,7 +4,10 @@
  */
 #include "core.h"
 
-/* Returns how many cycles to page for. With repeats, a primary is paged for as long as it is held on air. */
+/*
+ * Returns how many cycles to page for. If radio.paging_repeats is above 1, a primary notification is paged
+ * for as long as it stays on air.
+ */
 static msec paging_cycles(const struct table *table, const struct carousel *carousel, const struct part *part)
 {
     msec cycles = GREATER(table->settings.paging_repeats, 1);
@@ -50,7 +53,9 @@ static void change_primary(struct table *table, struct carousel *carousel, struc
     part_request_paging(part);
 }
 
-/* Whether the eNB may still send an earlier primary notification. A phone that was paged now would read that.
+/*
+ * Whether the eNB may still send an earlier primary notification. If so, a phone that was paged now would
+ * read that earlier one.
  */
 static bool enb_holds_another_primary(const struct table *table, const struct carousel *carousel)
 {

@@ -1,13 +1,26 @@
-/* This file chooses the part whose pass comes next on a carousel. docs/scheduling.md explains the order. */
+/*
+ * This file chooses which warning a cell transmits next on one SIB. A part is a warning's text or primary
+ * notification, and a pass is one transmission of all its segments. docs/scheduling.md explains the order.
+ */
 #include "core.h"
 
-/* A closing pass, or the retry of a stuck text, gives way to repetitions for this many paging cycles. */
+/*
+ * Two kinds of transmission let other warnings' repetitions go first, for at most this many paging cycles:
+ * the extra pass that gives a text to the last phones to wake, and the retry of a text that the eNB keeps
+ * failing to send.
+ */
 #define LONGEST_WAIT_IN_CYCLES 4
 
-/* A part is stuck if more passes than this have failed in a row. It then goes behind the other parts. */
+/*
+ * A text or primary notification is called stuck when more than this many of its passes have failed in a row.
+ * The SIB's other warnings then go before it.
+ */
 #define MOST_FAILED_PASSES_IN_FRONT 4
 
-/* A text waits at most this many SI periods for its primary, which needs about three to take over SIB10. */
+/*
+ * A text waits at most this many SI periods for its warning's primary notification, which needs about three
+ * periods to replace another primary on SIB10.
+ */
 #define MOST_PERIODS_FOR_PRIMARY 5
 
 /* Why a text wants a pass, most urgent first. */
@@ -23,14 +36,15 @@ enum urgency {
 
 struct priority {
     enum urgency urgency;
-    msec since; /* in cell time. Of two parts with equal urgency, the one with the earlier time goes first */
+    msec since; /* when the text began to wait, in cell time. At equal urgency, the longer wait goes first */
     struct part *part;
 };
 
 static const struct priority no_pass = {NONE, 0, NULL};
 
 /*
- * When a cell restarts, its parts are no longer FAILURE_RETRYING, so each gets one try at its usual priority.
+ * Whether the eNB has failed to send the part so often that other parts should go first. A restart of the
+ * cell resets part->failure, so each part then gets one more try at its usual priority.
  */
 static bool is_stuck(const struct part *part)
 {
@@ -72,9 +86,9 @@ msec priority_next_due(const struct carousel *carousel)
 }
 
 /*
- * Lowers the priority of a text that the eNB is failing to send. Such a text always wants another pass, and
- * would otherwise block the rest. It queues by the end of its last pass. If it is stuck, it also lets all
- * other passes go first for some paging cycles.
+ * Lowers the priority of a text that the eNB is failing to send. Such a text always needs another pass, and
+ * would otherwise block the SIB's other texts. It is treated as having waited only since its last pass ended.
+ * After many failures (is_stuck), it also lets all other passes go first for some paging cycles.
  */
 static struct priority lowered_for_failures(const struct cell *cell, struct priority priority)
 {
@@ -89,7 +103,10 @@ static struct priority lowered_for_failures(const struct cell *cell, struct prio
     return (struct priority){GREATER(priority.urgency, DUE), GREATER(priority.since, queues_at), part};
 }
 
-/* `next_due` is the earliest due time of the broadcasts that an extra pass should not delay. */
+/*
+ * Returns the priority of an extra pass, which sends a text again for phones that woke late and is not
+ * counted. `next_due` is the earliest due time of the broadcasts that such a pass should not delay.
+ */
 static struct priority priority_of_extra_pass(const struct cell *cell, struct part *part, msec next_due)
 {
     msec cycle = cell->spec.timing.paging_cycle_ms;
@@ -103,7 +120,10 @@ static struct priority priority_of_extra_pass(const struct cell *cell, struct pa
         return no_pass;
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
         return (struct priority){DUE, part->all_awake_at + LONGEST_WAIT_IN_CYCLES * cycle, part};
-    /* Nor does it make another warning's broadcast late, until the last phone has waited for one cycle. */
+    /*
+     * An extra pass may make another warning's broadcast late only after the last phone has waited for a
+     * whole paging cycle.
+     */
     if (pass_end > next_due && waited < cycle)
         return no_pass;
     if (waited >= 0)
@@ -141,7 +161,10 @@ static struct part *next_text(const struct carousel *carousel)
     return best.part;
 }
 
-/* Whether a primary has yet to complete a turn on SIB10: a page, a paging cycle, and then one more pass. */
+/*
+ * Whether some phone may still lack this primary notification. To reach every phone, a primary needs a turn
+ * on SIB10, which is a page, a whole paging cycle on air, and then one more pass.
+ */
 static bool needs_turn(const struct part *primary)
 {
     return !primary->confirmed || primary->delivery == DELIVERY_NEEDS_PAGING ||
@@ -149,8 +172,9 @@ static bool needs_turn(const struct part *primary)
 }
 
 /*
- * Whether primary `a` goes before primary `b`. Those that need a turn go first, the newest of them first.
- * The others are only being held on air, and the one that was paged earliest completes its hold first.
+ * Whether primary notification `a` is sent before `b`. One that keeps failing goes last. Those that some
+ * phone may still lack go first, beginning with the newest. The others stay on air only for
+ * radio.primary_hold_ms, and among them the one that was paged earliest goes first.
  */
 static bool primary_goes_before(const struct part *a, const struct part *b)
 {
@@ -162,7 +186,8 @@ static bool primary_goes_before(const struct part *a, const struct part *b)
 }
 
 /*
- * A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so primaries take turns and do not alternate.
+ * A phone reads SIB10 once for each page (TS 36.331 5.3.2.3), so each primary notification keeps SIB10 until
+ * all phones have had it. Two primaries never alternate.
  */
 static struct part *next_primary(const struct carousel *carousel)
 {

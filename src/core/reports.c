@@ -100,7 +100,10 @@ void reports_observe(struct reports *reports, const struct event *event)
     }
 }
 
-/* Returns the last report of an ended plan for this warning, or NULL. A forgotten entry has the number 0. */
+/*
+ * Returns the last status report of a request for this warning whose reports have ended, or NULL. An entry
+ * with the number 0 has been removed.
+ */
 static struct report *find_ended(const struct reports *reports, struct warning_id id)
 {
     for (size_t i = 0; i < BUFFER_COUNT(&reports->ended, struct report); i++) {

@@ -4,7 +4,10 @@
  */
 #include "core.h"
 
-/* An eNB gets no further segment on a SIB while its unconfirmed segments reach both of these limits. */
+/*
+ * pwsd stops giving an eNB segments for a SIB while the segments that it has not reported on reach both of
+ * these limits: their air time, and their number.
+ */
 #define LONGEST_BACKLOG_MS 2560
 #define LEAST_BACKLOG_SEGMENTS 4
 

@@ -22,7 +22,9 @@ void table_advance(struct table *table, msec now)
     invariants_check(table);
 }
 
-/* An eNB's clock moves only when that eNB ticks, so its timers set a deadline only if they are due already.
+/*
+ * An eNB's clock moves only when that eNB sends a `tick` line. So the timers on such a clock give a deadline
+ * in host time only if they are already due.
  */
 msec table_deadline(const struct table *table)
 {

@@ -7,7 +7,9 @@
 /* An eNB has two SI periods and this much longer to report on a segment. */
 #define CONFIRM_WITHIN_MS 3000
 
-/* If the eNB's clock is slower than the host's, that time is extended by up to this factor. */
+/*
+ * If the eNB's clock is slower than the host's, its time to report on a segment grows by up to this factor.
+ */
 #define SLOWEST_AIR 20
 
 uint64_t unconfirmed_oldest(const struct table *table)

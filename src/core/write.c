@@ -22,8 +22,8 @@ static enum text_fate text_fate(const struct write_request *request)
 }
 
 /*
- * Makes a content, and segments it for every SI size in use. Returns false if memory runs out. This comes
- * before any cell changes, so that a request does not fail half way.
+ * Makes the shared copy of a text or primary notification, and segments it for every SI size in use. Returns
+ * false if memory runs out. This comes before any cell changes, so that a request does not fail half way.
  */
 static bool prepare(struct table *table, const struct payload *payload, uint32_t period_s, uint32_t count,
                     struct origin origin, struct content **content)
@@ -70,7 +70,10 @@ static bool prepare_text(struct table *table, struct writing *writing)
     return true;
 }
 
-/* Returns the part as this cell would begin it. The part has no content if `content` is NULL or too long. */
+/*
+ * Returns a new part (the text or primary notification in one cell), segmented for this cell and due now. The
+ * part has no content if `content` is NULL or too long.
+ */
 static struct part part_for(struct table *table, const struct cell *cell, struct content *content,
                             bool has_primary)
 {
@@ -101,7 +104,7 @@ static bool differs(const struct content *ongoing, const struct content *asked)
              bytes_equal(a->body, b->body) && bytes_equal(a->coordinates, b->coordinates));
 }
 
-/* Whether the primary notification exists, and its one segment is large enough to hold those octets. */
+/* Whether the primary notification exists, and its one segment is large enough to hold `security`. */
 static bool carries_security(const struct part *primary, struct bytes security)
 {
     return primary->content && primary->segmentation->largest > security.size;
@@ -189,8 +192,9 @@ static struct cell_result write_in_cell(struct table *table, struct cell *cell, 
 }
 
 /*
- * Ends the warnings that a cell took along when it left the request's area, as a Kill would. Nothing else
- * would ever replace them. The new warning does not start there, because the cell is no longer in its area.
+ * Ends the warnings that a cell accepted while it was in the request's area, if the cell has since left that
+ * area. No later request would ever replace them. The new warning does not start there, because the cell is
+ * no longer in its area.
  */
 static struct cell_result replace_in_former_cell(struct table *table, struct cell *cell, uint64_t left_at,
                                                  void *context)

@@ -29,7 +29,7 @@ struct handset {
     struct keymap enb_cells;   /* the set of cells that `enb` transmits */
     struct buffer phones;      /* an array of struct cell_phone */
     struct keymap phone_index; /* from a cell's identity to the index of its phone */
-    msec si_period_ms;         /* pwsd's SI period, which is a segment's width in the timeline */
+    msec si_period_ms;         /* pwsd's SI period; --timeline draws each segment this wide */
     bool greeted;              /* the daemon's first hello has arrived */
     int status;                /* the exit status */
 };

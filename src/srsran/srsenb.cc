@@ -180,7 +180,7 @@ unsigned largest_si_bits(const sched_cell_params_t &params)
 /*
  * Returns the SI period for the warning SIBs, or 0 to let the library choose the shortest. At 6 PRB, each SI
  * grant takes the only common PDCCH slot from a paging occasion, so a period of 160 ms is used there to lose
- * fewer.
+ * fewer paging occasions.
  */
 unsigned si_period_ms(const sched_cell_params_t &params, const rrc_cfg_t &config)
 {

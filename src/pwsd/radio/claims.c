@@ -22,7 +22,10 @@ static msec removal_time(const struct radio *radio, uint32_t cell)
     return (claim ? claim->unclaimed_at : 0) + SECONDS(settings->resume_within_s) + 2;
 }
 
-/* Deletes the claims that have neither an eNB nor a served cell. If memory runs out, all claims are kept. */
+/*
+ * Deletes each claim (the record of which eNB transmits a cell) that has neither an eNB nor a served cell. If
+ * memory runs out, all claims are kept.
+ */
 static void drop_idle_claims(struct radio *radio)
 {
     struct buffer kept = {0};

@@ -58,8 +58,9 @@ void health_apply_to_enb(struct radio *radio, const struct enb *enb)
 }
 
 /*
- * Withdraws the cell's trial segments. A SIB that carries a warning is not cleared, because the eNB would
- * drop the warning's segments too. The warning table clears that SIB later.
+ * Withdraws the trial segments, which test whether a failing cell can transmit at all. A SIB that carries a
+ * warning is not cleared, because the eNB would drop the warning's segments too. The warning table clears
+ * that SIB later.
  */
 static void clear_trials(const struct radio *radio, const struct claim *claim)
 {
@@ -95,8 +96,9 @@ static int64_t next_trial_seq(struct radio *radio, uint32_t cell, enum sib sib)
 }
 
 /*
- * Hands the eNB a trial segment on each SIB, unless the cell is no longer served or its eNB's clock has
- * failed. Each segment takes one SI period from that SIB's warnings, so that the eNB's queue does not grow.
+ * Tests whether a failing cell can transmit, by handing the eNB a dummy (trial) segment on each SIB. It does
+ * not if the cell is no longer served or its eNB's clock has failed. Each segment takes one SI period from
+ * that SIB's warnings, so that the eNB's queue does not grow.
  */
 static void send_trials(struct radio *radio, struct claim *claim)
 {
@@ -129,7 +131,10 @@ void health_segment_failed(struct radio *radio, struct claim *claim)
     msec now = clock_host(radio->clock);
     if (health->state != HEALTH_WORKING && health->state != HEALTH_FAILING)
         return;
-    /* A long pause between two failures starts a new run, because the cell may have worked in between. */
+    /*
+     * After a long pause between two failures, the time for which the cell has been failing starts again,
+     * because the cell may have worked in between.
+     */
     if (health->state == HEALTH_WORKING || now - health->last_failure_at > LEAST_FAILING_MS / 2) {
         set_state(radio, claim, HEALTH_FAILING);
         health->first_failure_at = now;

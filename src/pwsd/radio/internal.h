@@ -155,7 +155,10 @@ void health_apply(struct radio *radio, const struct claim *claim);
 /* Calls health_apply for every cell of the eNB. Call it after the state of the eNB's clock changes. */
 void health_apply_to_enb(struct radio *radio, const struct enb *enb);
 
-/* Each of these takes one piece of evidence about the cell, and takes it down or brings it up if need be. */
+/*
+ * Each of these functions updates the cell's health after the event in its name, and takes the cell down or
+ * brings it up if need be.
+ */
 void health_segment_sent(struct radio *radio, struct claim *claim);   /* a warning's segment, or a trial's */
 void health_segment_failed(struct radio *radio, struct claim *claim); /* a warning's segment only */
 void health_trial_failed(struct radio *radio, struct claim *claim, int64_t seq);
@@ -166,7 +169,7 @@ void health_enb_lost(struct radio *radio, struct claim *claim); /* call it after
 /* Returns the claim of the cell that was handed trial segment `seq`, or NULL if `seq` is not a trial's. */
 struct claim *health_claim_of_trial(const struct radio *radio, int64_t seq);
 
-/* Hands over the trial segments that are due, and sets radio.check_trials_at. */
+/* Hands eNBs the dummy segments that are due to test failing cells, and sets radio.check_trials_at. */
 void health_run_trials(struct radio *radio, msec now);
 
 /* enbs.c */
@@ -183,8 +186,8 @@ void enb_free(struct enb *enb);
 /* ticks.c */
 
 /*
- * Gives the eNB a clock of its own. If memory runs out, the eNB gets an `error` line and its ticks are
- * ignored.
+ * Makes the eNB's cells follow the times in its `tick` lines. If memory runs out, the eNB gets an `error`
+ * line and its ticks are ignored.
  */
 void ticks_begin(struct radio *radio, struct enb *enb);
 

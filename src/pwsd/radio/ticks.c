@@ -1,4 +1,7 @@
-/* This file follows each eNB's clock through its `tick` lines, and notices a clock that stops or races. */
+/*
+ * This file follows each eNB's clock through its `tick` lines, and notices a clock that stops or runs too
+ * fast.
+ */
 #include "internal.h"
 
 /* An eNB's clock counts as stopped when its air_ms has not advanced for this much host time. */

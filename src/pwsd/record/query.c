@@ -6,7 +6,7 @@
 #define SLICE_SIZE (128 * KIB)
 #define ROWS_PER_SLICE 1024
 #define SELECTED_AT_ONCE 2048
-#define HISTORY_ROWS 4096 /* the history lists at least this many endings, counted cell by cell */
+#define HISTORY_ROWS 4096 /* the history lists at least this many endings; each cell counts as one */
 
 int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
 {
@@ -118,7 +118,7 @@ struct request {
 /* The progress of reading ended warnings, newest first, to choose the items of `pwsctl history`. */
 struct walk {
     struct buffer *requests;
-    size_t rows; /* endings so far, counted cell by cell */
+    size_t rows; /* how many endings have been taken; a warning that ended in 3 cells is 3 */
     msec time;   /* the time of the last ending that was taken */
 };
 

@@ -27,8 +27,10 @@
 #define LAST_SAVE_WITHIN_S 10.0
 
 /*
- * The mode says where changes are saved, and what a response waits for. While the file fails, the state is
- * copied to shared memory (the memory copy). The run status is a note in the lock file.
+ * The mode says where changes are saved, and what a response waits for. While the state file cannot be
+ * written, the state is copied to shared memory (the memory copy). If a Kill cannot be saved, pwsd also
+ * writes RUN_MISSED_KILL, a run status, into the lock file, so that the next start does not resume the killed
+ * warning. A store whose file can be read or created begins as HEALTHY.
  *
  * From            To       When
  * the start       UNREAD   the file exists and cannot be read
@@ -348,8 +350,8 @@ static void on_heartbeat(struct ev_loop *loop, ev_timer *timer, int events)
 }
 
 /*
- * Makes a save due if a file with the database's name in it was deleted, or if the folder itself was moved,
- * which gives a notice with no name. The save then finds out which files are missing.
+ * Makes a save due if a file whose name contains the database's name was deleted, or if the folder itself was
+ * moved, which gives a notice with no name. The save then finds out which files are missing.
  */
 static void on_deletion(struct ev_loop *loop, ev_io *watcher, int events)
 {
