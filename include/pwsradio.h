@@ -31,7 +31,7 @@ struct pws_bytes {
 
 struct pws_cell_config {
     struct pws_bytes sib1;    /* the cell's own SIB1, as a BCCH-DL-SCH message; the library copies it */
-    unsigned si_period_ms;    /* of the warning SIBs: 80, 160, ... 5120; or 0 for the shortest that fits */
+    unsigned si_period_ms;    /* for warning SIBs: 80, 160, ... 5120; or 0 for the shortest that fits */
     unsigned paging_cycle_ms; /* the default paging cycle: 320, 640, 1280 or 2560 */
     unsigned paging_nb;       /* paging occasions in one cycle: nB of TS 36.304 7.1, as a number */
     unsigned si_size_bits;    /* the largest SI message that gets a grant: 208 to 2216 */

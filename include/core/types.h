@@ -58,7 +58,7 @@ struct content {
     uint32_t period_s;
     uint32_t count; /* the broadcasts requested; 0 means until it is killed */
     struct origin origin;
-    struct segmentation *segmentations; /* a list, with one entry for each size that has been needed */
+    struct segmentation *segmentations; /* a list, with an entry for each SI size of the cells */
 };
 
 /* Indexes of warning.parts. */

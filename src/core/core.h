@@ -62,7 +62,7 @@ struct table {
     LIST_HEAD(, air_clock) enb_clocks; /* the clocks from table_add_air_clock */
     struct wheel stale_timers;         /* each cell's stale_timer */
 
-    struct buffer cells;  /* of pointers to struct cell */
+    struct buffer cells;  /* an array of pointers to struct cell */
     struct keymap places; /* from a cell's identity to its index in `cells` */
     /* How many cells have each SI size in octets, and each SI period and paging cycle in TIMING_STEP_MS. */
     uint32_t of_size[MAX_SI_BITS / 8 + 1];

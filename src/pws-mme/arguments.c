@@ -17,18 +17,17 @@
 #define LISTEN_FOR_S 30.0
 #define LONGEST_WAIT_S 1e7
 
-static const char usage[] =
-    "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
-    "An MME for the lab, or with --as-cbc a CBC. See pws-mme(1).\n"
-    "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
-    "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
-    "  alert [FILE.xml]...       take CAP files, and bring the eNBs up to date\n"
-    "  update --id ID ...        write the next update number, and kill the old\n"
-    "  kill --id ID | --all      send a KILL REQUEST\n"
-    "  query [--id ID]           ask for a status report (an extension)\n"
-    "  send HEX                  send a whole PDU as it is\n"
-    "  run SCENARIO.yaml...      take an eNB through scenarios\n"
-    "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
+static const char usage[] = "Usage: pws-mme --connect HOST[:PORT] | --listen HOST[:PORT] [FLAG]... VERB\n"
+                            "An MME for the lab, or with --as-cbc a CBC. See pws-mme(1).\n"
+                            "Exit status: 0 done, 1 no answer or a failed step, 2 bad usage.\n\n"
+                            "  write --id ID ...         send a WRITE-REPLACE WARNING REQUEST\n"
+                            "  alert [FILE.xml]...       read CAP files, and bring all the eNBs up to date\n"
+                            "  update --id ID ...        write the next update number, and kill the old\n"
+                            "  kill --id ID | --all      send a KILL REQUEST\n"
+                            "  query [--id ID]           ask for a status report (an extension)\n"
+                            "  send HEX                  send a whole PDU as it is\n"
+                            "  run SCENARIO.yaml...      take an eNB through scenarios\n"
+                            "  serve --sbc HOST[:PORT]   stand between CBCs and eNBs\n";
 
 /* The flags of the program itself. The flags that describe a request are in request/request.c. */
 enum own_flag {
@@ -95,7 +94,7 @@ struct given {
 /* The working state while the command line is read. */
 struct reading {
     struct arguments *arguments;
-    struct buffer given;        /* of struct given, in the order typed */
+    struct buffer given;        /* an array of struct given, in the order typed */
     const char *own[OWN_FLAGS]; /* each flag's last value; "" if it takes none, NULL if it was not given */
     size_t served_capacity[AREA_FORMS];    /* keys allocated for each list in invocation.served */
     uint32_t udp_port, sbc_udp_port, enbs; /* the values of --udp-port, --sbc-udp-port and --enbs */

@@ -9,14 +9,14 @@
 #include <stdlib.h>
 
 /*
- * The bits of node->marks. A message covers the earlier messages that it supersedes. A real message sets the
- * first three shifted left by BY_REAL_SHIFT, and a test sets them unshifted, so that has_mark can ignore the
- * mark of a test on a real alert.
+ * The bits of node->marks. Each node is a CAP message. A message covers the earlier messages that it
+ * supersedes. A real message sets the first three shifted left by BY_REAL_SHIFT, and a test sets them
+ * unshifted, so that has_mark can ignore the mark of a test on a real alert.
  */
 enum {
     COVERED = 1,  /* an Update or a Cancel covers the node (rule 2) */
     ENDED = 2,    /* a message that ends others covers the node (rule 3) */
-    REPLACED = 4, /* a live Update covers the node, directly or through other Updates */
+    REPLACED = 4, /* an Update that should be on air covers the node, directly or through other Updates */
     BY_REAL_SHIFT = 3,
     SPARED = 64, /* the Cancel that is now being applied must not end the node (rule 5) */
 };

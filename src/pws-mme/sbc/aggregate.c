@@ -17,8 +17,8 @@ struct aggregate {
     bool late; /* the first deadline has passed, so each further response is passed on at once */
     ev_timer deadline;
     struct buffer awaited;             /* the enb.number of each eNB that has not yet responded */
-    struct buffer results[AREA_FORMS]; /* of struct cell_result, not yet sent in an indication */
-    struct buffer empty_enbs;          /* of struct enb_id, for the next Broadcast Empty Area List */
+    struct buffer results[AREA_FORMS]; /* an array of struct cell_result, not yet sent in an indication */
+    struct buffer empty_enbs;          /* an array of struct enb_id, for the next Broadcast Empty Area List */
 };
 
 static int by_group(const void *left, const void *right)

@@ -11,7 +11,7 @@
 
 /* Owns the geometries of one computation, so that a single call frees them all. */
 struct geometries {
-    struct buffer owned; /* of pointers to GEOSGeometry */
+    struct buffer owned; /* an array of pointers to GEOSGeometry */
 };
 
 /* Initialises GEOS if that has not been done, and returns an empty set. */

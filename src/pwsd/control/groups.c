@@ -28,7 +28,7 @@ struct row {
 struct group {
     uint64_t key;         /* see group_key. It is the first field, because compare_keys sorts by it */
     struct buffer header; /* the warning as a JSON object, without its cells */
-    struct buffer rows;   /* of struct row */
+    struct buffer rows;   /* an array of struct row */
 };
 
 #define GROUPS(listing) BUFFER_ITEMS(&(listing)->groups, struct group)

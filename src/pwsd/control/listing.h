@@ -44,7 +44,7 @@ struct listing {
      * Only `pwsctl warnings` uses these. It collects the cells of each warning in a group before it prints
      * any.
      */
-    struct buffer groups;      /* of struct group */
+    struct buffer groups;      /* an array of struct group */
     struct keymap group_index; /* from a group's key to its index in `groups` */
     struct keymap hashes;      /* caches the hash of each warning's payload and schedule, by content number */
     size_t row;                /* the next row to print of the current group */

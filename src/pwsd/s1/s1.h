@@ -69,7 +69,7 @@ struct s1 *s1_create(struct transport *transport, const struct config *config, c
  */
 void s1_stop(struct s1 *s1);
 
-/* Frees the node. Call it after the transport has been destroyed. Does nothing with NULL. */
+/* Frees `s1`. Call it after the transport has been destroyed. Does nothing with NULL. */
 void s1_destroy(struct s1 *s1);
 
 /* From now on, each PDU that is received or sent is also written to `capture`, unless that is NULL. */
