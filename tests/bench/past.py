@@ -4,9 +4,9 @@ from typing import Any
 
 import wire
 from figures import ROUNDS, show
-from holds import CELLS, LONGEST_TURN_MS, Timed
+from holds import CELLS, Timed
 from lab import STATE, A, Lab, many_cells
-from record import DAYS, EVENTS, fill, milliseconds
+from record import DAYS, EVENTS, LONGEST_TURN_MS, fill, milliseconds
 
 PAGE_MS, ROWS_PER_PAGE = 200, 50
 
