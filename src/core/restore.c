@@ -1,4 +1,7 @@
-/* This file converts parts to their saved form, and puts saved warnings back into the table at a start. */
+/*
+ * This file converts each warning's progress in a cell to its saved form. It also puts the saved warnings
+ * back into the table when the daemon starts.
+ */
 #include "core/restore.h"
 
 #include "core.h"

@@ -127,10 +127,13 @@ void tx_tacs(const struct radio *radio, struct line_client *client);
 /* Tells every monitor that the eNB could not send segment `seq`. */
 void tx_failed(const struct radio *radio, uint32_t cell, uint64_t seq);
 
-/* Hands the cell's eNB a trial segment on SIB11 or SIB12. If memory runs out, nothing is handed over. */
+/*
+ * Hands the cell's eNB a trial segment on SIB11 or SIB12, which is a dummy that no phone can use and that
+ * tests whether the cell can transmit. If memory runs out, nothing is handed over.
+ */
 void tx_trial(const struct radio *radio, const struct claim *claim, enum sib sib, int64_t seq);
 
-/* Tells the cell's eNB, and no monitor, to clear a SIB that carried a trial segment. */
+/* Tells the cell's eNB, and no monitor, to clear a SIB that carried a dummy segment from tx_trial. */
 void tx_trial_clear(const struct radio *radio, const struct claim *claim, enum sib sib);
 
 /* claims.c */
@@ -166,7 +169,9 @@ void health_report_overdue(struct radio *radio, struct claim *claim);
 void health_reported_by_enb(struct radio *radio, struct claim *claim, bool up);
 void health_enb_lost(struct radio *radio, struct claim *claim); /* call it after setting claim.enb to NULL */
 
-/* Returns the claim of the cell that was handed trial segment `seq`, or NULL if `seq` is not a trial's. */
+/*
+ * If segment `seq` was a dummy that tested a failing cell, returns that cell's claim. Otherwise returns NULL.
+ */
 struct claim *health_claim_of_trial(const struct radio *radio, int64_t seq);
 
 /* Hands eNBs the dummy segments that are due to test failing cells, and sets radio.check_trials_at. */

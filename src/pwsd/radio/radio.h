@@ -60,7 +60,10 @@ void radio_flush(struct radio *radio);
  */
 void radio_cells_changed(struct radio *radio);
 
-/* Does the timed work that is due: trial segments, unclaimed cells, and overdue ticks and reports. */
+/*
+ * Does the timed work that is due. It tests failing cells with dummy segments, removes the cells that no eNB
+ * claims, and acts on overdue ticks and reports.
+ */
 void radio_watch_enbs(struct radio *radio);
 
 /* Returns the host time at which radio_watch_enbs next has work, or NEVER. */

@@ -1,4 +1,7 @@
-/* This file saves and loads the S1 responses that an eNB may ask for again (see pwsd/answers.h). */
+/*
+ * This file saves and loads pwsd's recent S1 responses. They are needed if an eNB passes on the same request
+ * again after pwsd has restarted (see pwsd/answers.h).
+ */
 #include "database.h"
 
 static int put_answer(sqlite3_stmt *put, const struct answer_row *row)

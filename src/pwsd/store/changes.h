@@ -56,8 +56,9 @@ struct ended_part {
 /* A zeroed set is empty. A function that cannot add a row for lack of memory sets `failed` in its list. */
 struct changes {
     struct buffer lists[LISTS];
-    struct buffer answers; /* S1 responses that an eNB may ask for again, packed as in answers.h */
-    bool has_answers;      /* `answers` replaces the saved ones */
+    /* pwsd's recent S1 responses, kept in case an eNB repeats a request; packed as in answers.h. */
+    struct buffer answers;
+    bool has_answers; /* `answers` replaces the saved ones */
     struct run run;
     struct span record_gap; /* the wall times of events that pwsd's event record has failed to save */
     bool whole;             /* the rows are the whole state, and replace all that was saved before */

@@ -150,7 +150,10 @@ int save_changes(sqlite3 *sqlite, sqlite3_stmt *prepared[STATEMENTS], const stru
 
 /* answers_table.c. `rows` are packed by answer_row_append. */
 
-/* Replaces the saved S1 responses that an eNB may ask for again. Call it within a transaction. */
+/*
+ * Replaces the saved S1 responses, which are kept in case an eNB repeats a request. Call it within a
+ * transaction.
+ */
 int answers_table_save(sqlite3 *sqlite, struct bytes rows);
 
 /* Appends the saved S1 responses to `rows`. A file of an earlier release has none, which is not a fault. */

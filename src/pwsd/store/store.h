@@ -27,7 +27,8 @@ struct store_setup {
     const char *path; /* state.path */
     struct table *table;
     struct record *record;
-    struct answers *answers; /* S1 responses that an eNB may ask for again; saved with the warnings */
+    /* pwsd's recent S1 responses, kept in case an eNB repeats a request; saved with the warnings. */
+    struct answers *answers;
     bool manual_clock;
     bool kills_wait_in_enb; /* every MME is behind an eNB, which keeps a Kill while pwsd is down */
 };
