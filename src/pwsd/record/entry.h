@@ -25,24 +25,26 @@ extern const struct word entry_kind_words[];
 
 /*
  * A row's id gives the order in which events were added. The id is the event's time in microseconds, or one
- * more than the id before it if that is greater. So no event of a given time has a lower id than this.
+ * more than the id before it if that is greater. So an event at `time` (in milliseconds) never has an id
+ * below FIRST_ID_AT(time).
  */
 #define FIRST_ID_AT(time) ((time)*1000)
 
 /*
- * The N_REASON of a warning whose end pwsd did not see (unended.h). In an ENTRY_STOP, it asks pwsd to search
- * for such warnings at its next start. The value is saved, and is not an enum end_reason.
+ * The end reason (N_REASON) "lost": pwsd did not see the warning end, for example because the state file was
+ * deleted (see unended.h). In an ENTRY_STOP, this value asks pwsd to search for such warnings at its next
+ * start. The value is saved in the file, and is not a member of enum end_reason.
  */
 #define REASON_LOST 100
 
 /*
  * An entry's numbers, in the order of the file's columns. Times are milliseconds on the wall clock. An ending
- * is the end of a warning in some cells, and a gap is a span of time for which events may be missing. Until
- * an ENTRY_START is written, its N_STARTED and N_CONTENT hold the start and end of the gap that the saved
- * state reports.
+ * is the end of a warning in some cells, and a gap is a span of time for which events may be missing. While
+ * an ENTRY_START waits in the queue, its N_STARTED and N_CONTENT have another use: they hold the first and
+ * last time of the events that earlier runs of pwsd may have lost, according to the state file.
  */
 enum entry_number {
-    N_KEY,     /* a running number, which with N_TIME identifies an entry that is already in the file */
+    N_KEY,     /* a running number; with N_TIME, it shows whether a queued entry is already in the file */
     N_KIND,    /* an enum entry_kind */
     N_TIME,    /* when the event happened; for a gap, when it ends */
     N_STARTED, /* for an ending, when the warning was accepted (0 if unknown); for a gap, when it begins */
@@ -107,10 +109,13 @@ bool entry_append(struct buffer *queue, const struct entry *entry);
 /* Takes the first entry off a queue, with fields that point into the queue. Returns false if it is empty. */
 bool entry_take(struct bytes *queue, struct entry *entry);
 
-/* An item of F_CELLS: up to 256 cells that have consecutive identities and the same count. */
+/*
+ * An item of an entry's list of cells (F_CELLS): up to 256 cells that have consecutive cell identities and
+ * the same broadcast count.
+ */
 struct cell_run {
     uint32_t first, length; /* the first cell's identity, and the number of cells */
-    uint32_t at_least;      /* for an ended warning, the broadcasts that surely happened in each cell */
+    uint32_t at_least;      /* for an ended warning, a lower bound on each cell's broadcast count */
     enum counter counter;   /* for an ended warning, whether at_least is the exact count */
 };
 

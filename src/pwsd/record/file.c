@@ -47,8 +47,8 @@ void file_close(struct record_file *file)
 /*
  * Sets the connection up, and creates the table in a new file. Commits are not synced: they survive a crash
  * of pwsd, and after a power cut the next start notes the time span that may be missing. Cache spilling is
- * off, so that nothing is written before the commit. A query can therefore see rows that a full disk then
- * refuses.
+ * off, so SQLite writes nothing to disk before the commit. A query inside the transaction can therefore list
+ * the new events even if the disk is full and the commit then fails.
  */
 static int configure(struct record_file *file, bool is_new)
 {
@@ -151,8 +151,9 @@ static int take_last_event(sqlite3_stmt *row, void *last)
 /*
  * Inserts the event for pwsd's start. A gap (a time span in which events may be missing) comes first if the
  * file lacks the last run's stop, or if the state shows that events are missing. The gap reaches back to the
- * file's last event, unless that is a stop and the state knows when the loss began. It includes every time
- * that is known, because the wall clock may have stepped either way.
+ * file's last event, unless that event is a stop and the state file says when the loss began. The gap runs
+ * from the earliest to the latest of the times concerned, in whatever order they came, because the wall clock
+ * may have stepped forwards or backwards.
  */
 static int insert_start(struct record_file *file, struct entry start)
 {
@@ -197,7 +198,11 @@ static int append(struct record_file *file, struct bytes entries, size_t *count)
     return status;
 }
 
-/* Inserts a row which says that events are missing, from the lost file's creation to the first new event. */
+/*
+ * After the record's file was lost (deleted or damaged, for example), inserts a row into the new file which
+ * says that events are missing. The row covers the time from the old file's creation to the batch's first
+ * event.
+ */
 static int insert_loss(struct record_file *file, const struct batch *batch)
 {
     struct entry first = entry_of(ENTRY_GAP, wall_ms());
@@ -223,7 +228,10 @@ static int prepare(struct record_file *file, const struct job *job)
     return status || !job->query ? status : query_run(file->sqlite, job->query);
 }
 
-/* Closes the connection if the file or its log was deleted or moved, because SQLite would go on using it. */
+/*
+ * Closes the connection if the file or its write-ahead log was deleted or moved. Otherwise SQLite would go on
+ * writing to the old file.
+ */
 static void check_in_place(struct record_file *file)
 {
     int moved = 0;
@@ -238,7 +246,10 @@ static void check_in_place(struct record_file *file)
         unlink(path_with(file->path, "-wal").text);
 }
 
-/* Ends a transaction that has failed. Sets the file aside if it is damaged, and returns whether it did so. */
+/*
+ * Ends a transaction that has failed. If the file is damaged, renames it so that a new one can be created,
+ * and returns true if that worked.
+ */
 static bool note_failure(struct record_file *file, int status)
 {
     bool damaged = sql_explain(file->sqlite, status, &file->error);
@@ -247,7 +258,7 @@ static bool note_failure(struct record_file *file, int status)
     if (!damaged && !file->is_fresh &&
         (sqlite3_get_autocommit(file->sqlite) || !sql_run(file->sqlite, "ROLLBACK")) &&
         !sql_number(file->sqlite, "SELECT max(id) FROM events", &file->last_id) && status == SQLITE_FULL)
-        return false; /* keep this connection for listings: a full disk may refuse a new one */
+        return false; /* keep the connection for queries: opening a new one may fail on a full disk */
     if (file->sqlite)
         sqlite3_db_config(file->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     file_close(file);
@@ -276,7 +287,10 @@ static void list_unsaved(const struct record_file *file, const struct job *job)
     file_close(&memory);
 }
 
-/* Does the job again in the new file that replaces a damaged one. A listing that had begun cannot go on. */
+/*
+ * Repeats the job's transaction, apart from the commit, in the new file that replaces a damaged one. If the
+ * job's query has already made output from the damaged file, the query fails.
+ */
 static int prepare_again(struct record_file *file, struct job job)
 {
     struct query *query = job.query;

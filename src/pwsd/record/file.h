@@ -18,15 +18,15 @@ struct record_file {
     sqlite3 *sqlite;     /* NULL while the file is closed */
     sqlite3_stmt *statements[RECORD_STATEMENTS];
     int64_t last_id; /* the id of the newest row */
-    bool is_fresh;   /* this connection has committed nothing yet */
+    bool is_fresh;   /* this SQLite connection has committed nothing yet */
     /*
      * The wall time at which the file was created. If the file is lost, the gap in the record begins at this
      * time.
      */
     msec created_at;
-    msec pruned_before; /* the wall time before which events were last deleted for their age */
-    bool needs_pruning; /* the last transaction left rows that are beyond the limits */
-    bool must_exist;    /* the file has been written before, so events are lost if it has to be created */
+    msec pruned_before; /* the cut-off wall time of the last deletion of old events */
+    bool needs_pruning; /* the last transaction may have left rows that exceed keep_ms or keep_octets */
+    bool must_exist;    /* the file was written before, so if it is missing now, its events have been lost */
     /*
      * If all earlier events have been lost, the reason, which is kept until a `gap` event has been written.
      * Otherwise NULL.
@@ -50,7 +50,7 @@ struct batch {
 struct job {
     struct batch batch;
     struct query *query; /* a pwsctl query whose next piece of output is to be made; or NULL */
-    msec prune_before;   /* events before this wall time are too old; 0 if the clock may be wrong */
+    msec prune_before;   /* delete events before this wall time; 0 deletes none, as the clock may be wrong */
     bool syncs;          /* the commit must survive a power cut */
 };
 

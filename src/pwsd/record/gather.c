@@ -50,13 +50,17 @@ static struct group *group_of_ending(struct gathering *gathering, const struct e
         return &GROUPS(gathering)[at];
     struct entry entry = entry_of_ending(event->warning, event->reason);
     struct group *group = add_group(gathering, &entry, ABSENT);
-    /* If the key cannot be stored, the next cell with this ending merely gets an entry of its own. */
+    /* If keymap_put runs out of memory, the next cell in which this warning ends gets a separate entry. */
     if (group)
         keymap_put(&gathering->endings, key, (uint32_t)GROUP_COUNT(gathering) - 1);
     return group;
 }
 
-/* Returns the entry for a cell that goes up or down. Only the newest is reused, to keep changes in order. */
+/*
+ * Returns the group (an entry with its list of cells) to which a cell that has gone up or down is to be
+ * added. The newest group is reused if its cells have the same faults. An older group is never reused,
+ * because the record would then show the changes in the wrong order.
+ */
 static struct group *group_of_change(struct gathering *gathering, const struct cell *cell)
 {
     size_t count = GROUP_COUNT(gathering);

@@ -1,6 +1,6 @@
 /*
  * This file turns the warning table's events into entries of the record. When the same thing happens in many
- * cells during one turn of the loop, it is gathered into one entry with a list of cells.
+ * cells during one iteration of the event loop, those events are merged into one entry with a list of cells.
  */
 #pragma once
 
@@ -18,8 +18,9 @@ struct gathering {
 void gather_event(struct gathering *gathering, const struct event *event);
 
 /*
- * Fills in the entry at `index`, apart from its time and cells, and returns its cells. Both are valid until
- * gather_clear. Returns NULL if `index` is past the last entry.
+ * Copies the gathered entry number `index` to `entry`, whose time and F_CELLS are left unset, and returns its
+ * list of cells. The entry and the list are valid until gather_clear. Returns NULL if `index` is past the
+ * last entry.
  */
 const struct buffer *gather_entry(const struct gathering *gathering, size_t index, struct entry *entry);
 

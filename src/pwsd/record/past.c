@@ -1,6 +1,7 @@
 /*
- * This file makes one page of the web page's list of past events. A request's row is sorted by its latest
- * ending, and sums up all of its endings, so a row is complete whichever page it is on.
+ * This file makes one page of the web page's list of past events. A warning can end at different times in
+ * different cells, and each such event is an ending. One row sums up all the endings of a request, and takes
+ * its place in the list from the latest one. So a request is never split between two pages.
  */
 #include "past.h"
 
@@ -12,14 +13,15 @@
 #include <string.h>
 
 /*
- * A page ends early once its rows have this many cells, so that it holds up the record's thread only briefly.
+ * A page of the list of past events ends early once its rows have this many cells in total, so that making
+ * the page does not block the record's thread for long.
  */
 #define MAX_CELLS_PER_PAGE 65536
 
 /*
- * Selects the id of each row's latest event, below the id ?1 and up to the time ?2. Each kind of event has
- * its own SELECT, so that SQLite merges five ranges of the index by_kind and never reads the events of other
- * kinds.
+ * For each row of the list of past events, selects the id of the row's latest event, if that id is below ?1
+ * and its time is not after ?2. Each kind of event has its own SELECT, so that SQLite merges five ranges of
+ * the index by_kind and never reads the events of other kinds.
  */
 #define ROW_IDS                                                                                              \
     "SELECT id FROM events WHERE kind = ?4 AND id < ?1 AND time_ms <= ?2"                                    \
@@ -45,8 +47,8 @@ static int take_id(sqlite3_stmt *row, void *ids)
 }
 
 /*
- * Appends the ids of the page's rows to `ids`, newest first. One id more is appended if there is an earlier
- * row.
+ * Appends to `ids` the id of each row on one page of past events, newest first. It asks for one row more than
+ * page.limit, so that the caller can tell whether an older page exists.
  */
 static int find_rows(sqlite3 *sqlite, struct past_page page, struct buffer *ids)
 {
@@ -75,13 +77,13 @@ int past_each_event(sqlite3 *sqlite, int64_t id, row_taker *take, void *context)
 
 /* The totals for one row of the list of past events. A warning's row sums up its endings in all cells. */
 struct totals {
-    int64_t latest_id; /* the id of the event that gives the row its other members */
+    int64_t latest_id; /* the id of the row's newest event, which supplies all but the totals */
     json_t *row;       /* that event as JSON */
     int64_t first_id;
     /* The set of the row's cells; a set is needed because after a crash a warning can end twice in a cell. */
     struct keymap cells;
     uint32_t least, most; /* the lowest and highest broadcast count of any cell */
-    size_t inexact;       /* the number of cells whose counter is unknown */
+    size_t inexact;       /* the number of cells whose exact broadcast count is unknown */
     json_t *reasons;      /* the names of the endings' reasons, each once */
 };
 
@@ -162,7 +164,9 @@ static int print_beginning(sqlite3_stmt *row, void *out)
 }
 
 /*
- * Prints the rows, and then either the cursor of the next page or, on the last page, when the record begins.
+ * Prints one page of past events, whose ids are in `found`. If older rows remain, it then prints "earlier":
+ * the id (cursor) with which the client asks for the next page. Otherwise it prints "begins": the time of the
+ * oldest event in the record.
  */
 static int print_page(sqlite3 *sqlite, struct query *query, const struct buffer *found, size_t limit)
 {

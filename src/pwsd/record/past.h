@@ -1,6 +1,8 @@
 /*
- * The past list is the web page's view of the record, newest first. It has one row for all the endings of one
- * Write-Replace request, and one row for each refusal, start, stop and gap. docs/control.md gives the JSON.
+ * The past list is the web page's view of the record, newest first. A warning can end at different times in
+ * different cells, and all those events (endings) of one Write-Replace request share one row. Each refused
+ * request, each start or stop of pwsd, and each gap in the record has its own row. docs/control.md gives the
+ * JSON.
  */
 #pragma once
 
@@ -17,7 +19,10 @@ struct past_page {
     int64_t limit;  /* the most rows on the page */
 };
 
-/* Names a row of the web page's list of past events, by `id` or by the other numbers. The rest are ABSENT. */
+/*
+ * Names a row of the web page's list of past events, either by `id` or by the other four numbers. The numbers
+ * that are not used are ABSENT.
+ */
 struct past_row {
     int64_t id; /* the id of any of the row's events */
     int64_t message_id, serial;

@@ -1,6 +1,7 @@
 /*
- * This file lists all that the record has about one row of the past list. For a warning, that is the request
- * as it was accepted, and each of its endings with the cells, their counts, and the sender of the Kill.
+ * This file lists the details of one row in the web page's list of past events. For a warning, these are the
+ * accepted request and each event that ended the warning in some cells, with those cells, their broadcast
+ * counts, and the sender of any Kill.
  */
 #include "past.h"
 
@@ -10,10 +11,13 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* How many Kills are searched for the one that ended a warning. It is recorded just before the ending. */
+/*
+ * To find the Kill that ended a warning, at most this many Kills are searched, backwards from the warning's
+ * end. A Kill is recorded just before the end that it causes.
+ */
 #define KILLS_SEARCHED 1024
 
-/* Looks through events for the first that names a cell. */
+/* The state of a search through recorded events for the first one whose list of cells includes `cell`. */
 struct search {
     int64_t cell;
     int64_t id;    /* the id of the event that was found, or ABSENT */

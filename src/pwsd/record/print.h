@@ -1,4 +1,4 @@
-/* This file writes entries into a listing as JSON. docs/record.md lists the members. */
+/* This file writes the record's entries as JSON into a query's output. docs/record.md lists the members. */
 #pragma once
 
 #include "query.h"

@@ -16,12 +16,18 @@ static const char drop_aged[] =
 static const char drop_oldest[] =
     "DELETE FROM events WHERE id IN (SELECT id FROM events ORDER BY id LIMIT ?)";
 
-/* The oldest requests that changed nothing. The newest few are left, so that an operator can see a flood. */
+/*
+ * Selects the oldest requests that changed nothing (`minor`), such as refused ones, for deletion. The newest
+ * 8 are never selected, so that an operator can still see examples from a flood of such requests.
+ */
 static const char oldest_minor[] =
     "SELECT id, time_ms FROM events WHERE minor IS NOT NULL AND id <"
     " (SELECT id FROM events WHERE minor IS NOT NULL ORDER BY id DESC LIMIT 1 OFFSET 7) ORDER BY id LIMIT ?";
 
-/* One ENTRY_GAP row replaces all the deleted requests that changed nothing. It has the id of the newest. */
+/*
+ * When requests that changed nothing are deleted, a single ENTRY_GAP row gives the time span of them all.
+ * That row takes the id of the newest deleted request.
+ */
 #define MINOR_GAP_REASON "'requests that changed nothing were deleted, to stay within state.keep_mb'"
 #define MINOR_GAP "kind = 8 AND why = " MINOR_GAP_REASON
 _Static_assert(ENTRY_GAP == 8, "the statements have this number");
@@ -47,7 +53,10 @@ static int take_chosen(sqlite3_stmt *row, void *context)
     return SQLITE_OK;
 }
 
-/* Deletes a few rows. Requests that changed nothing go first, so that refusals cannot push out a warning. */
+/*
+ * Deletes a few old rows. Requests that changed nothing are deleted first, so that a flood of refused
+ * requests cannot cause the events of a real warning to be deleted.
+ */
 static int drop_some(sqlite3 *sqlite)
 {
     struct chosen chosen = {0};
@@ -62,7 +71,7 @@ static int drop_some(sqlite3 *sqlite)
     return status;
 }
 
-/* Runs a PRAGMA that counts pages, and gives their size. */
+/* Runs a PRAGMA that counts database pages, and sets `octets` to the total size of those pages. */
 static int count_octets(sqlite3_stmt *pragma, int64_t *octets)
 {
     sqlite3_step(pragma);
@@ -70,7 +79,10 @@ static int count_octets(sqlite3_stmt *pragma, int64_t *octets)
     return sqlite3_reset(pragma);
 }
 
-/* Deletes up to `most` rows while the file is too large. A quarter of the limit is left for SQLite's log. */
+/*
+ * Deletes up to `most` rows while the file is too large. The file may use three quarters of keep_octets,
+ * because the rest is reserved for SQLite's write-ahead log.
+ */
 static int prune_by_size(struct record_file *file, size_t most)
 {
     int64_t limit = file->keep_octets / 4 * 3;

@@ -1,4 +1,4 @@
-/* This file selects the rows for each slice of `pwsctl record` and `pwsctl history`. */
+/* This file selects the rows for each piece (slice) of the output of `pwsctl record` and `pwsctl history`. */
 #include "print.h"
 
 #include <stdlib.h>
@@ -6,7 +6,11 @@
 #define SLICE_SIZE (128 * KIB)
 #define ROWS_PER_SLICE 1024
 #define SELECTED_AT_ONCE 2048
-#define HISTORY_ROWS 4096 /* the history lists at least this many endings; each cell counts as one */
+/*
+ * `pwsctl history` stops adding ended warnings once it has this many, where a warning that ended in 3 cells
+ * counts as 3. It can exceed the number, to include all the warnings that ended at the same moment.
+ */
+#define HISTORY_ROWS 4096
 
 int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
 {
@@ -21,7 +25,10 @@ int64_t entry_from_row(sqlite3_stmt *row, struct entry *entry)
     return sqlite3_column_int64(row, 0);
 }
 
-/* Returns whether the filter selects an entry. A gap is selected if it overlaps the filter's times at all. */
+/*
+ * Returns whether the filter selects an entry. An ENTRY_GAP covers a span of time, and passes the test of
+ * time if any part of that span lies between filter->since and filter->until.
+ */
 static bool matches(const struct filter *filter, const struct entry *entry)
 {
     const int64_t *numbers = entry->numbers;
@@ -41,10 +48,11 @@ static int take_id(sqlite3_stmt *row, void *context)
 }
 
 /*
- * Selects the ids of the next rows that may match. Rows are in the order of their adding, and their times may
- * be in any order, so the times are checked in the index by_kind, which is far smaller than the table. A gap
- * is selected even beyond last_id, because the gap for events that are still being lost is always inserted
- * after the newest row.
+ * Appends to query->items the ids of the next rows that may match the filter. Ids follow the order in which
+ * rows were added, which need not be the order of their times. So each row's time must be checked, and that
+ * is done in the index by_kind, which is far smaller than the table. A gap row (which says that events are
+ * missing) is selected even beyond last_id: while events are being lost, the row that says so is always
+ * inserted after the newest row.
  */
 static int select_ids(sqlite3 *sqlite, struct query *query)
 {
@@ -73,7 +81,7 @@ static int print_next(sqlite3_stmt *by_id, struct query *query)
     return status ? status : sqlite3_reset(by_id);
 }
 
-/* Sets the range of rows to be read. Events that are added after the first slice are not listed. */
+/* Sets the range of rows that the query will read. Events that are added after this call are not listed. */
 static int begin_events(sqlite3 *sqlite, struct query *query)
 {
     static const char latest[] =
@@ -118,13 +126,14 @@ struct request {
 /* The progress of reading ended warnings, newest first, to choose the items of `pwsctl history`. */
 struct walk {
     struct buffer *requests;
-    size_t rows; /* how many endings have been taken; a warning that ended in 3 cells is 3 */
-    msec time;   /* the time of the last ending that was taken */
+    size_t rows; /* ended warnings taken so far; a warning that ended in 3 cells counts as 3 */
+    msec time;   /* when the warning that was taken last ended */
 };
 
 /*
- * Adds an ended warning to `pwsctl history`. At the limit it stops only where the time changes, so that the
- * history has either all or none of the warnings that one Kill ended.
+ * Adds an ended warning to `pwsctl history`. After HISTORY_ROWS is reached, it still takes the warnings that
+ * ended at the same time as the previous one, so that the history has either all or none of the warnings that
+ * one Kill ended.
  */
 static int take_ending(sqlite3_stmt *row, void *context)
 {

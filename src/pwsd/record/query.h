@@ -1,7 +1,7 @@
 /*
- * This file declares how a listing reads the record. A listing is made in slices, on the record's thread, so
- * that a long one delays neither the loop nor new events. A function that returns an int returns an SQLite
- * result code.
+ * This file declares how a query reads the record. A query's output (a listing) is made in pieces (slices) on
+ * the record's thread, so that a long listing delays neither the event loop nor the writing of new events. A
+ * function that returns an int returns an SQLite result code.
  */
 #pragma once
 
@@ -33,8 +33,8 @@ struct query {
     /* While the query is running, only the thread uses the following fields. */
     query_reader *reader;
     struct filter filter;
-    bool begun, ended;        /* the first slice has been made; the last slice has been made */
-    bool is_of_unsaved;       /* the file cannot be read, so only the events that wait for it are listed */
+    bool begun, ended;  /* the first slice has been made; the last slice has been made */
+    bool is_of_unsaved; /* the file cannot be read, so only the events still queued in memory are listed */
     int64_t next_id, last_id; /* the range of rows that remains to be read */
     struct buffer items;      /* what the reader has selected for the listing, and has not printed yet */
     size_t printed;           /* objects in the listing so far */

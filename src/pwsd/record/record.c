@@ -1,6 +1,7 @@
 /*
- * This is the part of the record that runs on the loop. It queues entries and listings, and hands them to the
- * thread as jobs. A job writes all the queued entries, and makes one slice of one listing.
+ * This is the part of the record that runs on the event loop. It queues new entries and queries, and hands
+ * them to the record's thread as jobs. A job writes all the queued entries, and makes the next piece (slice)
+ * of one query's output.
  */
 #include "file.h"
 #include "gather.h"
@@ -20,9 +21,12 @@
 #define MINOR_QUEUE_LIMIT (2 * MIB)
 #define KEPT_IN_MEMORY (8 * MIB)   /* the size of a record that has no file */
 #define BATCH_IN_MEMORY (16 * KIB) /* with no file, events are inserted in batches of this many octets */
-#define TAKEN_AT_ONCE (128 * KIB)  /* octets of a listing that one turn of the loop passes on */
+#define TAKEN_AT_ONCE (128 * KIB)  /* the most octets of output that one query_take hands over */
 
-/* A job is one transaction on the record's file. The first to end leads out of RECORD_STARTING. */
+/*
+ * Whether the record's file can be written. A job is one transaction on that file. The mode is
+ * RECORD_STARTING until the first job has ended or stalled.
+ */
 enum record_mode {
     RECORD_CREATED,  /* record_start has not been called, so the file must not be touched */
     RECORD_STARTING, /* nothing has been written yet, and nothing has failed */
@@ -45,14 +49,15 @@ struct record {
     struct unended *next_search; /* a search for warnings with no recorded end, not yet begun; or NULL */
     struct wall_watch wall;
 
-    /* While the disk is busy, the loop changes none of the fields that follow it. */
+    /* While a job is running (disk_is_busy), the event loop must not change the fields below `disk`. */
     struct disk disk;
     struct record_file file;
-    struct job job;         /* after a failure, its batch and its need to sync stay for the next job */
-    uint64_t job_ticket;    /* `ticket` at the start of the job */
-    struct unended *search; /* the search that each successful job continues; or NULL */
-    int search_status;      /* what unended_step last returned */
-    struct buffer endings;  /* a queue of the entries that the search has made in this job */
+    struct job job;      /* if a job fails, job.batch and job.syncs are kept for the next job */
+    uint64_t job_ticket; /* `ticket` at the start of the job */
+    /* The search for warnings with no recorded end, which each successful job continues; or NULL. */
+    struct unended *search;
+    int search_status;     /* what unended_step last returned */
+    struct buffer endings; /* a queue of the entries that the search has made in this job */
 };
 
 static size_t unsaved_size(const struct record *record)
@@ -104,7 +109,8 @@ void record_observe(struct record *record, const struct event *event)
 }
 
 /*
- * Queues the observed events. All get the same time, so that `pwsctl history` can tell what ended together.
+ * Queues the events that record_observe has noted since the last call. All get the time `now`, so that
+ * `pwsctl history` can tell which warnings ended together.
  */
 static void add_gathered(struct record *record, msec now)
 {
@@ -289,8 +295,9 @@ static struct entry entry_of_run(enum entry_kind kind)
 }
 
 /*
- * Queues the events that earlier runs could not write. Their times, and those of events that were lost, count
- * as unsaved until the next commit, so that another crash cannot hide the loss.
+ * Queues the events that earlier runs of pwsd could not write to the record. Their times, and the times of
+ * events that those runs lost altogether, are added to the pending batch. record_missing reports these times
+ * to the state file until a commit succeeds, so the loss is still known if pwsd crashes again before then.
  */
 static void inherit(struct batch *pending, struct earlier_runs earlier)
 {

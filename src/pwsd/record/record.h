@@ -1,5 +1,5 @@
 /*
- * This is the interface of the record: the lasting list of requests, endings and other events that
+ * This is the interface of the record: the persistent log of requests, ends of warnings and other events that
  * `pwsctl record` shows. The loop queues events, and a thread appends them to an SQLite file, prunes the file
  * and reads it. A failure of the record never affects a warning. Where events are lost, the record has a gap:
  * an entry that gives the span of time concerned.
@@ -18,7 +18,8 @@ struct record;
 struct record_setup {
     const char *state_path; /* the record is this path with ".record" added; NULL keeps it in memory */
     uint32_t keep_days, keep_mb;
-    const struct clock *clock; /* its host time measures how long the wall clock has run without a step */
+    /* Its host time (pwsd's monotonic clock) measures how long ago the wall clock last stepped. */
+    const struct clock *clock;
 };
 
 struct record_stats {
@@ -31,7 +32,8 @@ struct record *record_create(struct ev_loop *loop, const struct record_setup *se
 void record_destroy(struct record *record);
 
 /*
- * What the saved state says about events that earlier runs of pwsd did not record. Zeroed, it says nothing.
+ * What the saved state says about events that earlier runs of pwsd did not write to the record. A zeroed
+ * struct means that no such events are known.
  */
 struct earlier_runs {
     /* A queue of the entries that earlier runs could not write. The file may have some of them already. */
@@ -43,8 +45,8 @@ struct earlier_runs {
 };
 
 /*
- * Records that pwsd has started, after an entry for the time span of any missing events. From now on, the
- * record's file may be written.
+ * Queues the `start` event, which says that pwsd has started. If `earlier` shows that events may be missing,
+ * a `gap` event with their time span is written before it. The record's file is not touched before this call.
  */
 void record_start(struct record *record, struct earlier_runs earlier);
 
@@ -78,8 +80,9 @@ void record_add(struct record *record, struct entry entry, const struct buffer *
 void record_flush(struct record *record, uint64_t ticket);
 
 /*
- * Returns the highest request sequence number (a ticket, see store.h) whose response need not wait for the
- * record any longer. No response waits for a record that is failing, or that is kept in memory.
+ * An S1 response is held until its request is in the record's file. Returns the highest request sequence
+ * number (a ticket, see store.h) whose response may be sent. Returns UINT64_MAX if no response has to wait:
+ * all events are written, or the file cannot be written, or the record is kept only in memory.
  */
 uint64_t record_written(const struct record *record);
 
@@ -89,7 +92,10 @@ uint64_t record_written(const struct record *record);
  */
 struct span record_missing(const struct record *record);
 
-/* Appends to `out` a queue of the entries that are not in the file yet, with a gap for any that were lost. */
+/*
+ * Appends to `out` a copy of each entry that is not in the record's file yet. If events had to be dropped, it
+ * also appends an ENTRY_GAP with their time span.
+ */
 void record_copy_unsaved(const struct record *record, struct buffer *out);
 
 struct record_stats record_stats(const struct record *record);

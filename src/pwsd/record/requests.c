@@ -122,7 +122,10 @@ static void add_refusing_cells(struct buffer *why, const struct answer *answer)
     }
 }
 
-/* Lists the answer's cells, or only those that carried the request out. Returns how many it has listed. */
+/*
+ * Adds the answer's cells to `cells`: all of them, or with `only_counted` only those that carried the request
+ * out. Returns how many cells it has added.
+ */
 static size_t list_cells(const struct answer *answer, bool only_counted, struct buffer *cells)
 {
     size_t count = 0;
@@ -137,8 +140,8 @@ static size_t list_cells(const struct answer *answer, bool only_counted, struct 
 }
 
 /*
- * An accepted request lists the cells that have the warning, and its `why` names the other cells of its area.
- * A refused request lists all the cells of its area.
+ * The entry for an accepted request lists the cells that have the warning, and its text F_WHY names the cells
+ * that refused it. The entry for a refused request lists all the served cells in the request's area.
  */
 void record_write(struct record *record, const struct write_request *request, const struct answer *answer)
 {

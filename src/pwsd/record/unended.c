@@ -1,6 +1,7 @@
 /*
- * This file finds unended warnings (see unended.h). It replays the record up to this run's first accepted
- * request: an accepted request opens a warning in its cells, and an ending closes it.
+ * This file finds warnings whose end is missing from the record (see unended.h). It reads (replays) the
+ * record from the oldest event up to the first request that this pwsd process accepted. An accepted request
+ * marks a warning as ongoing (open) in its cells, and an ending, which is an ENTRY_ENDED, marks it as closed.
  */
 #include "unended.h"
 
@@ -15,36 +16,49 @@
 #define CELL_BITS 28
 #define CLOSED KEYMAP_ABSENT
 
-/* What the endings of one request have in common: their N_STARTED and their N_CONTENT. */
+/*
+ * Identifies the request to which an ENTRY_ENDED belongs. All such entries of one request have the same key:
+ * when the request was accepted (N_STARTED), and the warning's internal number (N_CONTENT).
+ */
 struct ending_key {
     msec started;
     int64_t content;
 };
 
 /*
- * An accepted request. A "lost" ending gets the key of the request's other endings, past or future, so that
- * listings group them. If no such ending is known, the id of the request's row stands in for the content.
+ * An accepted request that the search has read from the record. If its warning's end is missing in some
+ * cells, the search adds an ENTRY_ENDED with `key`. That should be the key under which the warning ended, or
+ * will end, in its other cells, so that pwsctl shows them all as one request. If no such key is known,
+ * key.content is `id`.
  */
 struct request {
     int64_t id; /* the id of the request's row in the record */
     struct ending_key key;
 };
 
-/* One Message Identifier and Serial Number. It is open in a cell that has accepted it and not ended it. */
+/*
+ * The cells in which one warning (a Message Identifier and Serial Number) is open. Open means that the events
+ * read so far show the warning as accepted in the cell, and not yet ended there.
+ */
 struct open_warning {
     uint32_t rank;       /* the identifier and serial number, packed by warning_id_rank */
     uint32_t count;      /* the number of cells in which the warning has no ending yet */
     struct keymap cells; /* from a cell's identity to the index of the request that opened it, or CLOSED */
 };
 
+/*
+ * A search for warnings whose end is missing from the record. It reads (replays) the record's rows, oldest
+ * first, and tracks which warnings are ongoing in which cells. Each call of unended_step does a part of the
+ * work. A rank is a Message Identifier and Serial Number, packed into one number.
+ */
 struct unended {
     enum { BEGINNING, REPLAYING, WRITING_ENDINGS } stage;
     struct keymap resumed;  /* from cell_key(rank, cell) of each resumed warning to an index in `keys` */
-    struct buffer keys;     /* struct ending_key, one for each content that resumed */
+    struct buffer keys;     /* struct ending_key, one for each request whose warning was resumed */
     msec saved_at;          /* the wall time at which the state was saved at a clean stop, or 0 */
-    int64_t start_id;       /* the row of this run's start */
+    int64_t start_id;       /* the id of the ENTRY_START row of this pwsd process */
     int64_t next_id;        /* the next row to replay */
-    size_t replayed;        /* how many rows this step has replayed */
+    size_t replayed;        /* rows read so far in the present call of unended_step */
     struct buffer requests; /* struct request */
     struct buffer warnings; /* struct open_warning */
     struct keymap places;   /* from an identifier and serial number (rank) to an index in `warnings` */
@@ -61,8 +75,9 @@ static uint64_t cell_key(uint32_t number, uint64_t cell)
 }
 
 /*
- * Notes a resumed warning. `places` maps a content's number to its index in `keys`. Returns false if memory
- * runs out.
+ * Notes that a warning was resumed in `cell` at start-up, so that the search does not record it as ended
+ * there. `places` maps a warning's internal number (content->number) to its index in search->keys. Returns
+ * false if memory runs out.
  */
 static bool note_resumed(struct unended *search, struct keymap *places, const struct cell *cell,
                          const struct warning *warning)
@@ -145,7 +160,10 @@ static bool open_cells(struct unended *search, struct open_warning *warning, int
     return buffer_append(&search->requests, &request, sizeof request);
 }
 
-/* Gives the request that key, if the key is of one of the request's own endings. */
+/*
+ * Stores `key` in the request if both have the same time of acceptance, which shows that the key belongs to
+ * this request. An ENTRY_ENDED that the search adds for the request will then have that key.
+ */
 static void adopt_key(struct request *request, struct ending_key key)
 {
     if (key.started == request->key.started)
@@ -153,8 +171,9 @@ static void adopt_key(struct request *request, struct ending_key key)
 }
 
 /*
- * Marks the warning as ended in the ending's cells. An ending with the reason "lost" was added after a
- * restart, when the CBC may already have sent the warning again, so it applies only to its own request.
+ * Marks the warning as ended in the cells that `ending`, an ENTRY_ENDED, lists. If its reason is "lost", an
+ * earlier search added it some time after a restart, and by then the CBC may have sent the same warning
+ * again. So such an entry affects only the cells where the warning still belongs to the original request.
  */
 static void close_cells(const struct unended *search, struct open_warning *warning, struct entry ending)
 {
@@ -194,7 +213,10 @@ static int replay_row(sqlite3_stmt *row, void *context)
     return SQLITE_OK;
 }
 
-/* After the replay, lists the cells in which a warning is still open and was not resumed. */
+/*
+ * When the record has been read, fills search->found with the cells in which a warning was accepted, has no
+ * recorded end, and was not resumed at start-up.
+ */
 static int list_found(struct unended *search)
 {
     struct buffer *found = &search->found;
@@ -232,7 +254,7 @@ struct ending {
     struct buffer cells;
 };
 
-/* Makes a "lost" ending from the row of the accepted request. */
+/* Turns the row of an accepted request into an ENTRY_ENDED with the reason "lost", and queues that entry. */
 static int take_request(sqlite3_stmt *row, void *context)
 {
     struct ending *ending = context;
@@ -248,7 +270,10 @@ static int take_request(sqlite3_stmt *row, void *context)
     return !ending->cells.failed && entry_append(ending->queue, &entry) ? SQLITE_OK : SQLITE_NOMEM;
 }
 
-/* Writes the ending for the first request in `found`, and takes that request's cells off the list. */
+/*
+ * Appends to `queue` an ENTRY_ENDED for the first request in search->found (the list of cells whose end is
+ * missing), and removes that request's cells from the list.
+ */
 static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *queue)
 {
     struct buffer *found = &search->found;
@@ -265,8 +290,9 @@ static int write_ending(struct unended *search, sqlite3 *sqlite, struct buffer *
 }
 
 /*
- * Finds this run's start. Returns SQLITE_DONE if no search is needed: the event before the start is a stop
- * that does not ask for a search, and the state was saved at that stop.
+ * Finds the row that records the start of this pwsd process. Returns SQLITE_DONE if no warning's end can be
+ * missing, so that no search is needed. That is so if the row before it is a clean stop without REASON_LOST,
+ * and the state file was saved at that same stop.
  */
 static int begin(struct unended *search, sqlite3 *sqlite)
 {

@@ -1,7 +1,8 @@
 /*
- * This file declares the search for unended warnings: those that the record shows as accepted in a cell, with
- * no ending there, although the start did not resume them. That happens when the state was lost, or when the
- * ending itself fell into a gap. Each gets an ending with the reason "lost" and an unknown count.
+ * This file declares the search for unended warnings. The record shows such a warning as accepted in a cell
+ * and never ended there, although pwsd did not resume it at start-up. That happens when the state file was
+ * lost, or when the event for the warning's end could not be recorded. The search adds an `ended` event for
+ * each, with the reason "lost" and an unknown broadcast count.
  */
 #pragma once
 
@@ -15,7 +16,8 @@ struct unended;
  * Begins a search for warnings whose end is missing from the record, or returns NULL if memory runs out.
  * `resumed` is the table of the warnings that were resumed at start-up, or NULL. If the state was saved at a
  * clean stop, `saved_at` is the wall time of that save, and otherwise 0. The search ends at once if that stop
- * is also the last one in the record, because then the two files agree.
+ * is also the last one in the record, because then the record already has the end of every warning that is
+ * not in the state file.
  */
 struct unended *unended_create(const struct table *resumed, msec saved_at);
 void unended_destroy(struct unended *search);

@@ -1,9 +1,10 @@
 /*
  * This file watches the wall clock for steps, on behalf of the record. A step has two effects:
  *
- * - Pruning by age waits until the clock has run for an hour without another step.
- * - The file is synced, both at once and with the next event. Whatever a power cut can discard afterwards
- *   then has a time that follows on from the last event that is kept, so the next start's gap includes it.
+ * - No event is deleted for its age until the clock has run for an hour without another step.
+ * - The file is synced at once, and again with the next event. A power cut can then lose only events whose
+ *   times are later than that of the last event on disk. So the `gap` event that pwsd writes at its next
+ *   start, which begins at that last event, covers all the lost ones.
  *
  * Every `now` is a time on the host's clock (clock_host).
  */
@@ -39,10 +40,14 @@ struct wall_watch wall_watch_begin(msec now);
 /* Returns the wall time, and notes a step if there has been one since the last call. */
 msec wall_watch_read(struct wall_watch *watch, msec now);
 
-/* Notes that an event has been queued for the record. After a clock step, syncing ends with that event. */
+/*
+ * Notes that an event has been queued for the record. After a step of the wall clock, every transaction is
+ * synced to disk, up to and including the one that writes the first such event.
+ */
 void wall_watch_note_event(struct wall_watch *watch);
 
 /*
- * Notes that all queued events are about to be written. Returns whether that write may prune and must sync.
+ * Notes that a transaction is about to write all queued events to the record. Returns whether that
+ * transaction may delete events for their age, and whether it must be synced to disk.
  */
 struct wall_verdict wall_watch_start_job(struct wall_watch *watch, msec now);
