@@ -54,7 +54,10 @@ static void add_areas(struct changes *changes, const struct cell *cell)
 
 bool changes_add_event(struct changes *changes, const struct table *table, const struct event *event)
 {
-    /* A finite warning's count is saved with each broadcast, so that the warning still ends after a crash. */
+    /*
+     * If a fixed number of broadcasts (2 or more) was requested, the count is saved after each broadcast, so
+     * that the warning does not begin its count again after a crash.
+     */
     bool counts = event->kind == EVENT_COUNTED && event->content->count >= 2;
     if (counts || event->kind == EVENT_CHANGED || event->kind == EVENT_ENDED)
         add_parts(changes, table, event->cell, event->warning, event->kind == EVENT_ENDED);

@@ -14,7 +14,7 @@
 #define LATEST_TIME ((int64_t)1 << 52) /* the bound on a stored time, so that sums cannot overflow */
 #define BOOT_ID_SIZE 36
 
-/* These values take the place of a database's id. Real ids are random numbers above them. */
+/* Special values of run.database, the id of a state file. A real id is a random number above these. */
 enum {
     NO_DATABASE = 0,       /* the file did not exist, or was empty */
     UNREAD_DATABASE = 1,   /* the file could not be read */
@@ -23,25 +23,29 @@ enum {
 
 /* What the saved state says about the pwsd process (the run) that saved it. */
 struct run {
-    uint64_t database;              /* a random id that tells this database from one put in its place */
-    uint64_t stamp;                 /* counts the saves, both to the file and to shared memory */
+    uint64_t database; /* a random id that tells this database from one put in its place */
+    uint64_t stamp;    /* the number of this save; saves to the file and to shared memory both raise it */
     char boot_id[BOOT_ID_SIZE + 1]; /* the kernel's name for that boot of the host; empty if unknown */
     msec clock, wall;     /* the moment of the save, on that run's host clock and on the wall clock */
-    msec booted;          /* `wall` less the time since boot, at the same moment */
+    msec booted;          /* the wall time at which the host booted: `wall` less the time since boot */
     uint64_t next_number; /* the id that the next warning text or primary notification will get */
     bool clean;           /* this was the last save of a clean stop */
 };
 
 /*
- * The kinds of row, in the order in which they are saved. Deletions can come last, because a deleted row is
- * never added again. A content is a warning's text or primary notification, and a part is one content in one
- * cell.
+ * The kinds of row, in the order in which they are saved. Deletions can be saved after all insertions,
+ * whatever order they happened in, because a deleted row is never added again. A content is a warning's text
+ * or primary notification, and a part is one content in one cell.
  */
 enum list {
-    CONTENTS,       /* struct saved_content, whose pointers are not valid until changes_link */
-    OCTETS,         /* the body, coordinates and sender of each content, one after another */
-    PARTS,          /* struct saved_part */
-    AREAS,          /* struct saved_area. A row whose `place` is 0 replaces all the areas of its cell */
+    CONTENTS, /* struct saved_content, whose pointers are not valid until changes_link */
+    OCTETS,   /* the body, coordinates and sender of each content, one after another */
+    PARTS,    /* struct saved_part */
+    /*
+     * Each row is a struct saved_area: one of a cell's tracking and emergency areas. Saving a cell's first
+     * row (`place` 0) deletes the areas that were saved for that cell before.
+     */
+    AREAS,
     EVENTS,         /* events that are not in the record's file yet; saved only to shared memory */
     ENDED_PARTS,    /* struct ended_part */
     ENDED_CONTENTS, /* uint64_t: the numbers of contents to delete */
@@ -53,7 +57,10 @@ struct ended_part {
     uint64_t content, ecgi;
 };
 
-/* A zeroed set is empty. A function that cannot add a row for lack of memory sets `failed` in its list. */
+/*
+ * A set of rows for the state file: either some changes to the ongoing warnings, or all of them. A zeroed set
+ * is empty. A function that cannot add a row for lack of memory sets `failed` in that row's list.
+ */
 struct changes {
     struct buffer lists[LISTS];
     /* pwsd's recent S1 responses, kept in case an eNB repeats a request; packed as in answers.h. */

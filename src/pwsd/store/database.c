@@ -6,8 +6,9 @@
 #include <unistd.h>
 
 /*
- * With a write-ahead log, a durable commit costs one sync. A request changes a few rows in each table, so
- * small pages keep that sync short. Warnings are public, so deleted rows need not be overwritten.
+ * The state file's SQLite settings. With a write-ahead log, a durable commit costs one sync. A request
+ * changes a few rows in each table, so small pages keep that sync short. Warnings are public, so deleted rows
+ * need not be overwritten.
  */
 static const char settings[] =
     "PRAGMA page_size = 1024; PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;"
@@ -26,7 +27,10 @@ static void disconnect(struct database *database, bool checkpoint)
     database->sqlite = NULL;
 }
 
-/* Notes the error and closes the file. If the error proves damage, sets the file aside and returns true. */
+/*
+ * Notes the error and closes the file. If the error shows that the file is damaged, renames the file so that
+ * a new one can be created, and returns true if that worked.
+ */
 static bool note_failure(struct database *database, int status)
 {
     bool damaged = sql_explain(database->sqlite, status, &database->error);

@@ -9,8 +9,9 @@
 #include "store.h"
 
 /*
- * The run status says how far the database can be trusted. It is stored as the length of the lock file,
- * because a length needs no space and so can be set on a full disk. These values must never change.
+ * The run status says how far the database can be trusted. It is stored as the length of the lock file, in
+ * octets, because setting a file's length allocates no disk space and so works on a full disk. These values
+ * must never change.
  */
 enum run_status {
     RUN_STOPPED = 0,     /* no daemon has run since the database was saved at a clean stop */
@@ -48,7 +49,11 @@ struct database {
 
 /* The saved warnings that pwsd finds when it starts. */
 struct found {
-    struct changes in_file;   /* its run.database also says whether the file was absent or unreadable */
+    /*
+     * The state in the file; run.database is NO_DATABASE or UNREAD_DATABASE if the file was absent or
+     * unreadable.
+     */
+    struct changes in_file;
     struct changes in_memory; /* the copy in shared memory; its `whole` is false if there is none */
     enum run_status status;   /* how the previous run ended, according to the lock file */
 };
@@ -78,7 +83,7 @@ void lock_set_status(const struct database *database, enum run_status status);
 /* Makes database->watcher report deletions. If that fails, the next commit still notices a deletion. */
 void files_watch(const struct database *database);
 
-/* Returns whether the open database, its write-ahead log and the lock file still have their names. */
+/* Returns false if the open database, its write-ahead log or the lock file has been deleted or moved. */
 bool files_are_in_place(const struct database *database);
 
 /*
@@ -90,8 +95,9 @@ void files_begin_afresh(struct database *database);
 /* database.c */
 
 /*
- * Takes the lock and reads the file into `found`. A damaged file is set aside. Returns false, with
- * database->error set, only if another daemon has the lock or the schema is newer.
+ * Takes the lock and reads the file into `found`. A damaged file is renamed, so that a new one can be
+ * created. Returns false, with database->error set, only if another daemon has the lock or the schema is
+ * newer.
  */
 bool database_open(struct database *database, struct found *found);
 

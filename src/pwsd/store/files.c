@@ -1,4 +1,7 @@
-/* This file handles the state's lock file and the run status in it, and notices when files are deleted. */
+/*
+ * This file handles the state's lock file, whose length (enum run_status) says how far the saved state can be
+ * trusted. It also notices when the state's files are deleted.
+ */
 #include "database.h"
 
 #include <errno.h>
@@ -17,7 +20,10 @@ void lock_drop(struct database *database)
     database->lock = -1;
 }
 
-/* Opens or creates the lock file. Without `to_write`, it falls back on reading, for a read-only disk. */
+/*
+ * Opens or creates the lock file. If that fails and `to_write` is false, it opens the file read-only, which
+ * works on a read-only disk too.
+ */
 static int open_lock(const char *path, bool to_write, bool *writable)
 {
     int fd = open(path, O_RDWR | O_CLOEXEC);

@@ -155,7 +155,10 @@ int load_tables(sqlite3 *sqlite, struct changes *state)
          "coordinates, sender"
          " FROM contents ORDER BY id",
          take_content},
-        /* The last column checks that a row in state 0 (PART_WAITING) has a broadcast left to make. */
+        /*
+         * The last column is a check: a warning that waits for its next broadcast (state 0, PART_WAITING)
+         * must not have made all its requested broadcasts already.
+         */
         {"SELECT content, ecgi, due_ms, ifnull(paused_ms, 0), paused_ms IS NULL, broadcasts, state, owed,"
          " daemon_died, confirmation_lost, state > 0 OR count = 0 OR broadcasts < count"
          " FROM parts LEFT JOIN contents ON id = content ORDER BY content",

@@ -1,6 +1,7 @@
 /*
- * This file keeps the memory copy of the state. It writes each copy to a new shared memory segment, and only
- * then removes the old segment, so that a crash at any moment leaves one complete copy.
+ * This file keeps a copy of the state in shared memory while the state file cannot be written. It writes each
+ * copy to a new shared memory segment, and only then removes the old segment, so that a crash at any moment
+ * leaves one complete copy.
  */
 #include "memory_copy.h"
 
@@ -12,7 +13,11 @@
 #include <sys/shm.h>
 #include <unistd.h>
 
-/* This number goes into the segment's name, so that a pwsd with another layout of rows finds no copy. */
+/*
+ * The version of the layout of the structs that are copied to shared memory. The System V key of the shared
+ * memory is derived partly from this number, so a pwsd with a different layout does not find the copy, and
+ * cannot misread it.
+ */
 #define ROW_FORMAT 2
 
 /* The layout of the shared memory segment. `name`, `stamp` and `parent` are as in struct memory_copy. */
@@ -26,8 +31,9 @@ struct image {
 };
 
 /*
- * The next version of pwsd may read an image that this version wrote. If a change to one of these structs
- * breaks an assertion, raise ROW_FORMAT and then correct the numbers, which are those of a 64-bit host.
+ * After an upgrade, the new pwsd may read the structs below from shared memory that the old pwsd wrote. If a
+ * change to one of these structs breaks an assertion, raise ROW_FORMAT and then correct the numbers, which
+ * are those of a 64-bit host.
  */
 #define ASSERT_LAYOUT(condition) _Static_assert(sizeof(void *) != 8 || (condition), "raise ROW_FORMAT")
 #define ASSERT_SIZE(type, size) ASSERT_LAYOUT(sizeof(struct type) == (size))
@@ -62,8 +68,10 @@ static struct image *attach(int segment)
 }
 
 /*
- * Adopts the segment in one slot if it is newer than the copy found so far, and removes whichever of the two
- * is older or incomplete. Any user can make a segment with the same key, so its owner and name are checked.
+ * A copy of the state can be in shared memory under either of two keys, and `slot` (0 or 1) selects one. If
+ * the copy under that key is newer than `copy`, it replaces `copy`. Whichever of the two is older or
+ * incomplete is removed. Any user can create shared memory with the same key, so its owner and its `name` are
+ * checked first.
  */
 static void keep_newest(struct memory_copy *copy, unsigned slot)
 {

@@ -10,9 +10,9 @@
 
 /* A copy of the saved warnings in System V shared memory, which stands in for a database that fails. */
 struct memory_copy {
-    uint64_t name;  /* a hash of the database's path, from which the segments' keys are made */
+    uint64_t name;  /* a hash of the database's path, from which two shared memory keys are made */
     int segment;    /* the shared memory segment that holds the copy, or -1 if there is none */
-    unsigned slot;  /* 0 or 1: which of the two keys the segment has. The next copy takes the other */
+    unsigned slot;  /* 0 or 1: which of the two keys `segment` has. The next copy uses the other key */
     uint64_t stamp; /* the number of the save that wrote the copy; later saves have higher numbers */
     /*
      * The random id inside the database file that was on disk when the copy was made. If the next start finds

@@ -12,9 +12,10 @@
 #define LONG_AGO_MS SECONDS(1000LL * 86400) /* a downtime that is longer than any resume_within_s */
 
 /*
- * The copy in shared memory is used if it is newer than the file and descends from it: that is, if the
- * process that made the copy was saving to this file, or would have replaced this file with its first save. A
- * copy is therefore ignored when someone has deleted or exchanged the database.
+ * The copy in shared memory is used if it is newer than the state file and belongs to that file. The copy
+ * belongs to the file if the process that made the copy was saving to this file, or would have overwritten
+ * this file with its first save. A copy is therefore ignored when someone has deleted the file or put another
+ * in its place.
  */
 struct resumption resume_choose(struct found *found, const struct memory_copy *copy)
 {
@@ -28,8 +29,8 @@ struct resumption resume_choose(struct found *found, const struct memory_copy *c
     if (copy_descends && (!is_same || held->stamp > file->stamp))
         return (struct resumption){&found->in_memory, held->clean, false};
     /*
-     * A file that is newer than its copy has missed no Kill, even if a crash left RUN_MISSED_KILL in the lock
-     * file.
+     * If the copy in shared memory belongs to this file and the file is at least as new, the file has every
+     * Kill. RUN_MISSED_KILL in the lock file is then only left over from a crash, and is ignored.
      */
     return (struct resumption){&found->in_file, file->clean && found->status == RUN_STOPPED,
                                found->status == RUN_MISSED_KILL && !copy_descends};
@@ -83,7 +84,9 @@ static msec downtime_of(struct resumption chosen)
 
 /*
  * Converts the saved times to this run's clock, and returns the rows in the form that table_restore takes.
- * Due times keep their phase. On the manual clock, no time passes for them while pwsd is down.
+ * Each warning's next broadcast stays due at the same real moment as before the restart. With --manual-clock
+ * (where only `pwsctl advance` moves time), the downtime is left out, so the broadcast is as far away as it
+ * was at the save.
  */
 static struct saved_table rebase(struct resumption chosen, bool manual_clock, msec now, msec heartbeat_ms)
 {
@@ -133,7 +136,10 @@ void resume_warnings(const struct store_setup *setup, struct resumption chosen, 
                  "state: resuming %zu warning%s, counted cell by cell%s", restored.resumed,
                  plural(restored.resumed),
                  saved.clean ? "" : "; the last stop was unclean, so their counters are unknown");
-    /* After a reboot the eNB has been down too, so it cannot have kept a Kill. */
+    /*
+     * With kills_wait_in_enb, the eNB keeps any Kill that arrives while pwsd is down. That does not help
+     * after a reboot of the host, because the eNB was down too.
+     */
     bool may_have_missed_kill = !setup->kills_wait_in_enb || !is_of_this_boot(&chosen.state->run);
     if (may_have_missed_kill && !table_settings(setup->table)->confirm_within_s)
         name_endless_warnings(setup->table);

@@ -1,7 +1,10 @@
 /* This file writes a set of changes to the state's tables, as one transaction. */
 #include "database.h"
 
-/* A parameter that is stored as NULL if its value is INT64_MAX, which stands for NEVER and for STILL_IN. */
+/*
+ * An SQL parameter that is stored as NULL if its value is INT64_MAX. That value is both NEVER (for a time)
+ * and STILL_IN (for a cell that has not left an area).
+ */
 #define NULL_IF_NEVER "nullif(?, 9223372036854775807)"
 
 static const char *const statements[STATEMENTS] = {
@@ -12,7 +15,7 @@ static const char *const statements[STATEMENTS] = {
     [DELETE_PART] = "DELETE FROM parts WHERE content = ? AND ecgi = ?",
     [DELETE_CONTENT] = "DELETE FROM contents WHERE id = ?",
     [PUT_RUN] = "INSERT OR REPLACE INTO run VALUES (1, ?, ?, ?, ?, ?, ?, ?, ?)",
-    /* Without a condition, SQLite would write the table's page even when the table is empty. */
+    /* The WHERE matches every row. Without it, SQLite would write to disk even if the table is empty. */
     [DELETE_RECORD_GAP] = "DELETE FROM record_gap WHERE rowid > 0",
     [PUT_RECORD_GAP] = "INSERT INTO record_gap VALUES (?, ?)",
     [BEGIN_SAVE] = "BEGIN IMMEDIATE",

@@ -1,7 +1,8 @@
 /*
  * This file reads a state of schema 1, which versions 0.1.0 and 0.2.0 wrote. Reading changes nothing in the
- * file. The run's first save replaces the tables in one ordinary transaction, so a crash leaves either the
- * old state or the new one. Only the table `history` stays until the record has saved its rows.
+ * file. pwsd's first save after start-up replaces the tables in one ordinary transaction, so a crash leaves
+ * either the old state or the new one. The old table `history` (of ended warnings) is dropped only after its
+ * rows have been copied to the record of events.
  */
 #include "database.h"
 
@@ -74,8 +75,10 @@ int schema_1_read_history(sqlite3 *sqlite, struct buffer *entries)
 }
 
 /*
- * The contents of PATH.boot. The old versions wrote that file before each commit. A crash could come between
- * the two, so `replaced` also holds the values for the commit before.
+ * The contents of the file PATH.boot, in which versions with schema 1 kept the host's boot id and the wall
+ * time of that boot. They wrote this file just before each commit to the database, and could crash between
+ * the two writes. So `replaced` keeps the values for the previous commit, whose `clock` and `wall` identify
+ * it.
  */
 struct boot_file {
     char id[40];

@@ -18,9 +18,13 @@
 #include <unistd.h>
 
 #define PENDING_LIMIT (64 * MIB) /* beyond this many octets of changes, the whole state is saved instead */
-/* Broadcast counts are saved in batches of this many octets, because no S1 response waits for them. */
+/*
+ * No S1 response waits for broadcast counts, so they are saved in batches: a save becomes due once this many
+ * octets of them are pending.
+ */
 #define COUNTS_PER_COMMIT (12 * KIB)
-#define SLOWEST_DISK (10 * MIB) /* octets a second; it sets how long a stop waits for a large save */
+/* The disk speed, in octets a second, that pwsd assumes when it waits for a save before it exits. */
+#define SLOWEST_DISK (10 * MIB)
 #define LONGEST_HEARTBEAT_MS 30000
 #define COUNTS_EVERY_MS 20000 /* how long a changed broadcast count may wait before a save is due */
 #define FIRST_SAVE_WITHIN_S 0.5
@@ -50,17 +54,22 @@ enum store_mode {
 /* What the next save to the file must hold. */
 enum scope {
     SAVE_CHANGES, /* the pending changes */
-    SAVE_COUNTS,  /* the pending changes, and the counts that are not saved with each broadcast */
+    SAVE_COUNTS,  /* the pending changes, and the broadcast counts of warnings sent once or until killed */
     SAVE_WHOLE,   /* the whole state, because the file has missed some changes */
 };
 
+/*
+ * The store saves the ongoing warnings in an SQLite file (the state file), or in shared memory while that
+ * file cannot be written. The record is the separate log of events that `pwsctl record` shows.
+ */
 struct store {
     struct store_setup setup;
     enum store_mode mode;
     struct found found;       /* the saved state as read at start-up; store_resume frees its rows */
     struct resumption chosen; /* which state of `found` is resumed: the file's or shared memory's */
-    bool history_is_moved;    /* the record has saved the history of a file of schema 1, if there was any */
-    struct run run;           /* this process's clocks and counters, as of the last save */
+    /* The ended warnings in a file of schema 1, if any, have been copied to the record. */
+    bool history_is_moved;
+    struct run run; /* this process's clocks and counters, as of the last save */
     uint64_t commits, faults;
 
     struct changes pending; /* changes that no save has been given yet */
@@ -122,8 +131,9 @@ void store_observe(struct store *store, const struct event *event)
 
 /*
  * A Kill may have been meant for any warning that has ended and is still in the file, even for one that had
- * completed by itself. If there is such a warning, the response must wait until the file has its ending, or
- * until the lock file says that the file must not be resumed.
+ * completed by itself. If there is such a warning, a restart would resume it. So the Kill's response must
+ * wait until the warning is deleted from the file, or until the lock file says that the file must not be
+ * resumed.
  */
 void store_note_kill(struct store *store)
 {
@@ -136,7 +146,11 @@ void store_note_request(struct store *store)
     if (!store)
         return;
     store->ticket++;
-    /* Any request may have been meant to end a warning that only the unread file has. */
+    /*
+     * The state file could not be read at start-up, so pwsd does not know which warnings it holds. This
+     * request may have been meant to end one of them, so it is treated like a Kill, and the file must be
+     * replaced.
+     */
     if (store->mode == STORE_UNREAD) {
         store->last_kill = store->last_change = store->ticket;
         store->mode = STORE_FAILING;
@@ -144,7 +158,10 @@ void store_note_request(struct store *store)
     }
 }
 
-/* Counts a failure of the disk. The first of a series is logged, and starts saving to shared memory. */
+/*
+ * Counts a failure of the disk. If the store was healthy until now, it also logs the failure and switches to
+ * saving in shared memory.
+ */
 static void note_fault(struct store *store, const char *why)
 {
     store->faults++;
@@ -266,7 +283,7 @@ static bool write_memory_copy(struct store *store, msec now)
     stamp(store, &whole, now);
     bool written = memory_copy_write(&store->copy, &whole, &error);
     changes_free(&whole);
-    if (!written && store->last_kill > store->committed) /* the old copy still has the killed warning */
+    if (!written && store->last_kill > store->committed) /* the old copy still has a killed warning */
         memory_copy_remove(&store->copy);
     if (written)
         store->copy_failures = (struct log_limit){.burst = 1};
@@ -291,7 +308,10 @@ static void keep_heartbeat(struct store *store)
         loop_after(store->setup.loop, &store->heartbeat, interval);
 }
 
-/* Arranges the periodic save of broadcast counts, which covers warnings that run until they are killed. */
+/*
+ * Once counts_due_at is reached, makes the next save include the broadcast counts that are not saved after
+ * each broadcast, such as those of warnings that run until they are killed.
+ */
 static void plan_counts(struct store *store, msec now)
 {
     store->last_turn = now;
@@ -304,8 +324,9 @@ static void plan_counts(struct store *store, msec now)
 }
 
 /*
- * The state notes the time span of any events that the record has failed to save, so that the next start can
- * report a gap. This arranges a save if that span has changed.
+ * The state file keeps the time span of any events that could not be written to the record (the log of
+ * events), so that pwsd can report them as missing after a restart. This function makes a save due if that
+ * span has changed.
  */
 static void plan_record_gap(struct store *store)
 {
@@ -372,7 +393,10 @@ uint64_t store_committed(const struct store *store)
 {
     if (!store)
         return 0;
-    /* A request that changed nothing has a ticket too, but needs no save of its own. */
+    /*
+     * A request that changed nothing has a sequence number (ticket) too. Its response needs no save of its
+     * own, and may be sent as soon as all earlier changes are saved.
+     */
     bool is_up_to_date = store->mode == STORE_UNREAD ||
                          (store->mode == STORE_HEALTHY && store->committed >= store->last_change);
     return LESSER(is_up_to_date ? store->ticket : store->committed, record_written(store->setup.record));
@@ -470,7 +494,7 @@ static void start_record(struct store *store)
 {
     const struct changes *state = store->chosen.state;
     const struct changes *file = &store->found.in_file;
-    struct buffer *unsaved = &store->found.in_file.lists[EVENTS]; /* the history, if the file has schema 1 */
+    struct buffer *unsaved = &store->found.in_file.lists[EVENTS]; /* ended warnings from a schema 1 file */
     if (state != file)
         buffer_append(unsaved, state->lists[EVENTS].data, state->lists[EVENTS].size);
     bool died = state->run.database >= SCHEMA_1_DATABASE && !store->chosen.clean;
@@ -504,7 +528,10 @@ void store_resume(struct store *store, msec now)
     changes_free(&store->found.in_memory);
     if (store->mode == STORE_UNREAD)
         return;
-    /* Before anything goes on air, the saved state must say that its broadcast counts are not final. */
+    /*
+     * Save before anything goes on air, to clear the saved `clean` flag. Otherwise, after a crash, the next
+     * start would take the old broadcast counts as exact.
+     */
     start_writing_file(store, now);
     if (!await_save(store, FIRST_SAVE_WITHIN_S))
         write_memory_copy(store, now);

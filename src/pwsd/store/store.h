@@ -51,8 +51,9 @@ void store_list_cells(const struct store *store, struct buffer *cells);
 void store_resume(struct store *store, msec now);
 
 /*
- * Frees the store, which may be NULL. With `clean`, which must follow table_suspend, it first saves the exact
- * counts, and may block for several seconds. Returns false if that save did not reach the file.
+ * Frees the store, which may be NULL. With `clean`, it first saves the state with exact broadcast counts, and
+ * may block for several seconds; the caller must have stopped all broadcasts with table_suspend. Returns
+ * false if that save did not reach the file.
  */
 bool store_close(struct store *store, bool clean, msec now);
 
