@@ -6,7 +6,10 @@
 #define MAX_ROWS 4096 /* twice the 256 unanswered requests that each of 8 eNBs may have */
 #define MAX_OCTETS (16 * MIB)
 
-/* What precedes each PDU. A later pwsd may read this from shared memory, so the layout must not change. */
+/*
+ * The header before each S1AP response in the packed rows; `size` is the response's length in octets. A later
+ * version of pwsd may read these rows from shared memory, so the layout must not change.
+ */
 struct header {
     uint64_t run, id;
     uint64_t size;

@@ -1,8 +1,9 @@
 /*
- * This header declares the list of answers that an eNB may not have received. With s1.through_enb, an eNB
- * sends a request again if its connection closed before the answer. Carrying the request out twice could undo
- * a later one, so the first answer is sent again instead. The store saves this list in the same transaction
- * as the warnings, so after a crash a request is in the list exactly if its changes were saved.
+ * This header declares the list of S1AP responses (answers) that an eNB may not have received. With
+ * s1.through_enb, the eNB passes the MMEs' warning requests on to pwsd, and passes a request on again if its
+ * connection to pwsd closed before the answer came. Carrying the request out twice could undo a later one, so
+ * the first answer is sent again instead. The store saves this list in the same transaction as the warnings,
+ * so after a crash a request is in the list exactly if its changes were saved.
  */
 #pragma once
 
@@ -33,12 +34,15 @@ bool answer_row_take(struct bytes *rows, struct answer_row *row);
 
 /*
  * Adds an answer, and returns false if memory runs out. If the list is full, the oldest answers are removed.
- * Age alone removes none, because an eNB may repeat its request however long it or pwsd has been away.
+ * Answers never expire, because an eNB may repeat its request after a disconnection of any length.
  */
 bool answers_add(struct answers *answers, uint64_t run, uint64_t id, struct bytes pdu);
 
 /* Returns the answer to an eNB's request `id`, or no octets. The octets last until the list next changes. */
 struct bytes answers_find(const struct answers *answers, uint64_t run, uint64_t id);
 
-/* Removes the answers that the eNB identified by `run` has confirmed: those up to request `id`. */
+/*
+ * Removes the answers whose receipt the eNB has confirmed: those to its requests up to and including number
+ * `id`. `run` identifies one start of that eNB.
+ */
 void answers_confirm(struct answers *answers, uint64_t run, uint64_t id);

@@ -24,13 +24,18 @@ struct clock {
     bool ticked;        /* the displayed time follows an eNB's reports of its own clock */
     msec enb_time;      /* the displayed time, while `ticked` is set */
     msec host_offset;   /* the host time minus the displayed time, while `ticked` is not set */
-    /* The eNB's speed is measured from `older` until now. Every 5 s, `newer` replaces `older`. */
+    /*
+     * The speed of the eNB's clock is measured from `older` until now. Every 5 s, `newer` replaces `older`.
+     */
     struct clock_reading older, newer;
 };
 
 void clock_init(struct clock *clock, bool manual);
 
-/* Returns the host time: milliseconds since pwsd started, on the monotonic clock or the manual clock. */
+/*
+ * Returns the host time: milliseconds since pwsd started, on the monotonic clock. With --manual-clock, it
+ * returns a simulated time that only `pwsctl advance` moves.
+ */
 msec clock_host(const struct clock *clock);
 
 /* Returns the time that pwsctl and monitors show. It follows an eNB's clock if one is reported. */
@@ -46,10 +51,14 @@ void clock_set_ticked(struct clock *clock, bool ticked);
 void clock_tick(struct clock *clock, msec step);
 
 /*
- * Returns the speed of the eNB's clock over the last 5 to 10 s, in percent of real time. It is 100 with the
- * manual clock, if no eNB reports its time, and in an eNB's first 2 s.
+ * Returns the speed of the eNB's clock over the last 5 to 10 s, in percent of real time. Returns 100 if there
+ * is no measurement: with --manual-clock, if no eNB reports its time, or in the first 2 s of an eNB's
+ * reports.
  */
 unsigned clock_air_speed_percent(const struct clock *clock);
 
-/* Returns the real seconds from now until a host time, for setting a timer. Not for the manual clock. */
+/*
+ * Returns the real seconds from now until clock_host reaches `host_time`, for setting a timer. The result is
+ * meaningless with --manual-clock, where the host time does not follow real time.
+ */
 double clock_seconds_until(const struct clock *clock, msec host_time);

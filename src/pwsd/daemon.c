@@ -10,7 +10,11 @@
 
 #define CAPTURES_KEPT 99
 #define SHUTDOWN_WITHIN_S 1.0 /* how long a stop waits for SCTP to deliver what is queued */
-#define SLOWEST_AIR 4 /* a stop allows for an eNB whose clock is this many times slower than real time */
+/*
+ * When pwsd stops, it waits for the eNB to confirm the last SIB segments. If the eNB reports its own clock,
+ * that wait is multiplied by this factor, because the eNB's clock may run slower than real time.
+ */
+#define SLOWEST_AIR 4
 
 static bool start_core(struct daemon *daemon, struct error *error)
 {
@@ -56,7 +60,10 @@ static bool start_radio(struct daemon *daemon, struct error *error)
     return daemon->manual_clock || fail_no_memory(error);
 }
 
-/* Binds the control socket. It serves no request until the loop runs, after connect_parts has set it up. */
+/*
+ * Binds the control socket. No request is served until the event loop runs, and by then connect_parts has
+ * filled in daemon->control_parts.
+ */
 static bool start_control(struct daemon *daemon, struct error *error)
 {
     if (!daemon->config->control.enabled)
@@ -209,7 +216,10 @@ static bool counts_are_sure(void *daemon)
 
 static void go_off_air(struct daemon *daemon)
 {
-    /* Wait up to three SI periods for the eNB to confirm the segments it holds, so that counts stay exact. */
+    /*
+     * Wait up to three SI periods for the eNB to confirm that it has transmitted the SIB segments that pwsd
+     * has given it, so that the broadcast counts stay exact.
+     */
     uint32_t longest = table_timing_range(daemon->table).longest_si_period_ms;
     loop_until(daemon->loop, (radio_stats(daemon->radio).has_clock ? SLOWEST_AIR : 1) * 3.0 * longest / 1000,
                counts_are_sure, daemon);

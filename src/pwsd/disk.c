@@ -11,7 +11,10 @@ static void run_job(void *context)
     disk->succeeded = disk->hooks.work(disk->hooks.context);
 }
 
-/* The first retry is made at once, because a job also fails when it finds its file deleted or damaged. */
+/*
+ * Handles the end of a disk job. After a first failure, the retry is due at once: the job may only have found
+ * its file deleted or damaged, and the retry then creates a new file. Later retries wait RETRY_AFTER_S.
+ */
 static void on_job_ended(void *context)
 {
     struct disk *disk = context;
@@ -24,7 +27,10 @@ static void on_job_ended(void *context)
     disk->hooks.done(disk->hooks.context, disk->succeeded);
 }
 
-/* Checks for a finished job before it reports a stall: the timer also expires if the process was stopped. */
+/*
+ * Makes the retry of a failed job due, or reports that the running job has stalled. It first checks whether
+ * that job has finished, because the timer also expires if the whole process was suspended.
+ */
 static void on_timer(struct ev_loop *loop, ev_timer *timer, int events)
 {
     struct disk *disk = CONTAINER_OF(timer, struct disk, timer);

@@ -1,6 +1,7 @@
 /*
- * This file runs disk jobs on a thread, one at a time, for the store and for the record. It tells its owner
- * when a job has stalled, and when a job that failed should be tried again.
+ * This file runs disk writes (jobs) on a thread, one at a time. The store (saved warnings) and the record
+ * (log of events) each own one such thread. The owner is told when a job has stalled, and when a job that
+ * failed should be tried again.
  */
 #pragma once
 
@@ -10,6 +11,8 @@
 #define DISK_STALL_REASON "a write has taken over 2 s"
 
 /*
+ * The states of the thread that runs disk writes (jobs). Each line gives a transition and its cause:
+ *
  * DISK_IDLE, DISK_RETRY_DUE  -> DISK_WORKING    disk_start
  * DISK_WORKING               -> DISK_STALLED    the job has run for DISK_STALLED_AFTER_S
  * DISK_WORKING, DISK_STALLED -> DISK_IDLE       the job has ended
@@ -50,7 +53,10 @@ bool disk_close(struct disk *disk);
  */
 void disk_start(struct disk *disk);
 
-/* Blocks until any running hooks.work has ended, and calls hooks.done. Returns false after `seconds`. */
+/*
+ * Blocks until any running hooks.work has ended, and calls hooks.done. Returns false if the work is still
+ * running after `seconds`.
+ */
 bool disk_finish(struct disk *disk, double seconds);
 
 static inline bool disk_is_busy(const struct disk *disk)

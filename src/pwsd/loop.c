@@ -1,6 +1,6 @@
 /*
- * This file runs the end of each turn of the loop: it distributes the warning table's events and sets the
- * next timer.
+ * This file passes the warning table's events to the other modules. At the end of each iteration (turn) of
+ * the event loop, it runs the broadcasts that are due, writes pending output, and sets the next timer.
  */
 #include "loop.h"
 
@@ -14,7 +14,7 @@ void daemon_loop_observe(void *context, const struct event *event)
     struct daemon *daemon = context;
     radio_observe(daemon->radio, event);
     stats_observe(&daemon->stats, event);
-    /* These are the most frequent events, and only the two modules above need them. */
+    /* These are the most frequent events, and only the radio socket and the statistics need them. */
     if (event->kind == EVENT_SEGMENT || event->kind == EVENT_PAGE || event->kind == EVENT_CLEAR)
         return;
     record_observe(daemon->record, event);

@@ -39,7 +39,7 @@ struct daemon {
     struct event_log *event_log;
     struct stats stats;
 
-    ev_prepare turn_end;  /* runs at the end of each turn, before the loop sleeps */
+    ev_prepare turn_end;  /* runs at the end of each iteration of the event loop, before the loop sleeps */
     ev_timer wheel_timer; /* wakes the loop at daemon_loop_deadline */
     msec wheel_timer_at;  /* the host time for which wheel_timer is set, or NEVER */
 };

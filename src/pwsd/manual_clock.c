@@ -1,6 +1,7 @@
 /*
- * This file moves the manual clock, from one of the scheduler's deadlines to the next. Between steps it gives
- * radio clients real time to read and confirm segments, so they see the same lines as on a real clock.
+ * This file moves the simulated clock of --manual-clock, in steps from one of the scheduler's deadlines to
+ * the next. Between steps it waits in real time for the clients of the radio socket (eNBs and monitors) to
+ * read and confirm SIB segments, so that they receive the same lines as with a real clock.
  */
 #include "manual_clock.h"
 
@@ -12,16 +13,24 @@
 #define STEPS_PER_TURN 1000
 #define READER_BACKLOG (256 * KIB) /* the clock waits while radio clients have this much unread */
 #define LONG_WAIT_MS 1000          /* how long the clock waits for clients that make no progress */
-/* How long the clock waits once a wait has timed out. A scripted eNB cannot read while it runs pwsctl. */
+/*
+ * How long the simulated clock waits for the radio socket's clients after an earlier wait has timed out. The
+ * wait is short because the client may be a script that acts as an eNB, and cannot read its socket while it
+ * runs `pwsctl advance`.
+ */
 #define SHORT_WAIT_MS 20
 
+/*
+ * Moves the simulated time of --manual-clock for `pwsctl advance`, in steps from one deadline to the next.
+ * Between steps it may wait for the clients of the radio socket to read and confirm SIB segments.
+ */
 struct manual_clock {
     struct ev_loop *loop;
     struct clock *clock;
     const struct table *table;
     const struct radio *radio;
     msec target;        /* the host time at which the clock stops */
-    unsigned steps;     /* steps made in this turn of the loop */
+    unsigned steps;     /* steps made since the event loop last got a chance to serve its sockets */
     bool running;       /* a `pwsctl advance` is in progress */
     bool given_up;      /* a wait has timed out, so this advance does not wait for clients again */
     bool waiting;       /* the clock is waiting for radio clients */

@@ -1,4 +1,7 @@
-/* These functions move the manual clock when `pwsctl advance` asks for it. */
+/*
+ * With --manual-clock, pwsd runs on a simulated time (the manual clock) in place of the monotonic clock.
+ * These functions move that time when `pwsctl advance` asks for it.
+ */
 #pragma once
 
 #include "radio/radio.h"
@@ -8,7 +11,10 @@ struct manual_clock *manual_clock_create(struct ev_loop *loop, struct clock *clo
                                          const struct radio *radio);
 void manual_clock_destroy(struct manual_clock *manual);
 
-/* Asks the clock to run for `by` ms more, and returns the host time at which it will stop. */
+/*
+ * Asks the simulated clock of --manual-clock to advance by a further `by` ms, and returns the time at which
+ * it will then stop. manual_clock_step does the moving.
+ */
 msec manual_clock_extend(struct manual_clock *manual, msec by);
 
 enum manual_step {

@@ -8,9 +8,17 @@
 #include "io/os/clock.h"
 #include "io/os/heap.h"
 
-#define MEMORY_PER_CELL 512 /* octets; more than a write needs, including its response and its saved rows */
+/*
+ * An upper bound on the octets that a Write-Replace request needs for each cell, including its response and
+ * its rows for the state file.
+ */
+#define MEMORY_PER_CELL 512
 
-#define LEAST_EXPIRY_S 10 /* a write may wait this long for the daemon, however low resume_within_s is */
+/*
+ * A Write-Replace request that an eNB keeps for pwsd does not expire within this many seconds, even if
+ * radio.resume_within_s is lower.
+ */
+#define LEAST_EXPIRY_S 10
 
 /* A peer as the record names it: "NAME (ADDRESS)", or only the address if the peer has given no name. */
 struct sender {
@@ -65,7 +73,8 @@ static struct ap_message response_to(const struct ap_message *request, enum ap_k
 
 /*
  * Queues the response, and starts saving the state and the record. The response is sent once both are saved.
- * It is queued before the commit starts, because with s1.through_enb the commit saves the response too.
+ * It is queued before the commit starts, because with s1.through_enb the commit saves the response too, for
+ * use if the eNB repeats the request.
  */
 static void tx_response(struct procedures *parts, struct peer *peer, const struct ap_message *response)
 {
@@ -119,7 +128,10 @@ static void arrange_reports(struct procedures *parts, struct peer *peer, const s
     tx_report(parts, &(struct report){peer_id(peer), request->id, 1, answer->cells});
 }
 
-/* Returns whether a write has waited in the eNB for so long that the CBC may no longer want it broadcast. */
+/*
+ * Returns whether a Write-Replace request has waited in the eNB (which keeps requests while pwsd is down) for
+ * so long that the CBC may no longer want it broadcast.
+ */
 static bool has_expired(const struct procedures *parts, const struct peer *peer)
 {
     uint32_t limit_s = GREATER(table_settings(parts->table)->resume_within_s, LEAST_EXPIRY_S);
@@ -221,8 +233,8 @@ void rx_warning_request(void *context, struct peer *peer, const struct ap_messag
                         const struct ap_verdict *verdict)
 {
     /*
-     * Status reports that are due are sent first, because this request may start a new warning with an old
-     * identifier and serial.
+     * Status reports that are due are sent first, because this request may start a new warning with the same
+     * Message Identifier and Serial Number as the warning that a report is about.
      */
     tx_due_reports(context);
     if (request->kind == AP_WRITE_REQUEST)

@@ -5,7 +5,10 @@
 
 /* The result of reading the configuration file again. */
 struct reload {
-    /* This reload satisfies every call of reloader_request that returned this number or a lower one. */
+    /*
+     * Identifies the requests that this result answers: all those for which reloader_request returned this
+     * number or a lower one.
+     */
     uint64_t number;
     struct config *config; /* the caller must free it; NULL if the file is faulty, and `error` says why */
     struct error error;

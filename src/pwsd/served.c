@@ -10,8 +10,8 @@
 #define STATED_COUNT(served) BUFFER_COUNT(&(served)->stated, struct cell_spec)
 
 /*
- * Returns false for an entry of served.stated that was discarded, but has not yet been taken out of the
- * array.
+ * Returns whether an entry of served.stated (the cells as their eNBs described them) still applies.
+ * served_forget discards an entry by clearing both of these flags, and leaves it in the array.
  */
 static bool is_in_force(const struct cell_spec *stated)
 {
@@ -33,8 +33,9 @@ static struct cell_spec *add_stated(struct served *served, uint32_t id)
 }
 
 /*
- * Returns the cell as the eNB stated it, or as configured if `stated` is NULL. The emergency areas, the name
- * and any timing that the eNB left out always come from the configuration.
+ * Merges a cell's configuration with the values that its eNB gave (`stated`). The eNB's values win, unless
+ * `stated` is NULL or has been discarded. The emergency areas, the name and any timing that the eNB left out
+ * always come from the configuration.
  */
 static struct cell_spec overlay(const struct cell_spec *configured, const struct cell_spec *stated)
 {

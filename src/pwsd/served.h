@@ -1,6 +1,7 @@
 /*
  * This header declares the list of served cells. The cells come from the configuration, but where an eNB has
- * stated a cell's TAC, PLMNs or timing in its hello, the eNB's values are used instead.
+ * given (stated) a cell's TAC, PLMNs or timing in its `hello` line on the radio socket, the eNB's values are
+ * used instead.
  */
 #pragma once
 
@@ -8,7 +9,10 @@
 #include "config/config.h"
 #include "core/table.h"
 
-/* The caller sets `config` and `table`, and zeroes the other members. */
+/*
+ * The cells that pwsd serves: those of the configuration, with any TAC, PLMNs and timing that their eNBs have
+ * given (stated) on the radio socket. The caller sets `config` and `table`, and zeroes the other members.
+ */
 struct served {
     const struct config *config;
     struct table *table;
@@ -33,13 +37,17 @@ bool served_configure(struct served *served, const struct cell_specs *configured
                       struct error *error);
 
 /*
- * Updates one cell after an eNB has claimed it. If `cell->stated` is false, the eNB gave only the identity,
- * and the configured values apply again. Returns false, sets `error` and leaves the warning table unchanged
- * if there are too many cells or there is no memory.
+ * Updates one cell after an eNB has told pwsd that it transmits that cell. If `cell->stated` is true, the
+ * eNB's TAC, PLMNs and timing override the configuration. Otherwise the eNB gave only the cell identity, and
+ * the configured values apply again. Returns false, sets `error` and leaves the warning table unchanged if
+ * there are too many cells or there is no memory.
  */
 bool served_state(struct served *served, const struct cell_spec *cell, msec now, struct error *error);
 
-/* Discards what an eNB stated about the cell. The warning table changes only at the next served_configure. */
+/*
+ * Discards the TAC, PLMNs and timing that an eNB gave for the cell with the identity `id`. The warning table
+ * changes only at the next served_configure.
+ */
 void served_forget(struct served *served, uint32_t id);
 
 /*
