@@ -19,7 +19,10 @@ static struct enb_link *link_of(const struct s1 *s1, const struct line_client *c
     return enb;
 }
 
-/* Drops any earlier connection of the same eNB process (`run`). Returns how many other eNBs carry S1. */
+/*
+ * Drops any earlier connection of the same eNB process, which the random number `run` identifies. Returns how
+ * many other eNBs are connected to pass S1 PDUs to pwsd.
+ */
 static size_t drop_earlier_connection(struct s1 *s1, uint64_t run)
 {
     struct enb_link *enb;
@@ -47,7 +50,7 @@ static msec measure_socket_wait(struct enb_link *enb, const json_t *line)
     return transit - enb->least_transit_ms;
 }
 
-/* Starts a link for an `s1-open` line whose members have been checked. */
+/* Creates the S1 state for an eNB's connection, after the members of its `s1-open` line have been checked. */
 static void open_link(struct s1 *s1, struct line_client *client, const json_t *line)
 {
     uint64_t run = (uint64_t)json_whole(line, "run");

@@ -30,26 +30,33 @@ struct enb_link {
     LIST_ENTRY(enb_link) link;
     struct s1 *s1;
     struct line_client *client;
-    uint64_t run;                     /* identifies this start of the eNB, and so the scope of request ids */
+    /* A random number that the eNB picks when it starts; its request ids are unique only within one run. */
+    uint64_t run;
     struct peer *peers[ENB_MAX_MMES]; /* indexed by the eNB's number for the MME; NULL until it is used */
 
     /* From the eNB. */
-    struct buffer pieces; /* what has arrived of the next request */
+    struct buffer pieces; /* the PDU of the next request, as far as its `s1-pdu` lines have arrived */
     enum { PIECES_VALID, PIECES_OVERSIZED, PIECES_INVALID } pieces_state;
     /*
      * The smallest difference so far between the time at which pwsd read a line and the eNB's time stamp in
-     * that line.
+     * that line. A later line with a larger difference has waited in the socket for the excess.
      */
     msec least_transit_ms;
     STAILQ_HEAD(, enb_request) requests;
     size_t request_count, request_octets;
     ev_timer next_turn; /* carries on with `requests` after other peers have been served */
-    size_t backlog;  /* how many of the requests that were waiting at `s1-open` are still to be carried out */
-    msec hold_until; /* while `backlog` is not 0, nothing is broadcast until this host time */
+    /*
+     * How many requests are still to be carried out, of those that the eNB had waiting when it sent
+     * `s1-open`. One of them may be a Kill, so no warning is broadcast meanwhile.
+     */
+    size_t backlog;
+    /* When pwsd stops waiting for the next of the `backlog` requests, and broadcasts again (clock_host). */
+    msec hold_until;
 
     /* To the eNB. Each PDU passes through `held`, then `lines`, and is in `untaken` until acknowledged. */
     const struct enb_request *unanswered; /* the current request, until its answer is queued; or NULL */
-    struct queue held;     /* PDUs that wait for a state change to be saved, tagged with its number */
+    /* PDUs that wait until a change to the warnings is on disk. Each is tagged with that change's number. */
+    struct queue held;
     struct queue lines;    /* JSON lines that wait for room in the output buffer of `client` */
     uint64_t last_seq;     /* the sequence number of the last PDU queued; the first is 1 */
     struct buffer untaken; /* a size_t for each PDU that the eNB has not acknowledged: the memory it needs */
@@ -65,8 +72,9 @@ extern const struct peer_output enb_output;
 bool enb_has_room(const struct enb_link *enb);
 
 /*
- * Queues `pdu` as the answer to enb->unanswered, and clears that member. An empty PDU means "no answer". The
- * PDU is sent once the state change numbered `ticket` has been saved.
+ * Queues `pdu` as the answer to the request in enb->unanswered, and clears that member. An empty PDU tells
+ * the eNB that the request needs no answer. The PDU is sent once the change to the warnings that has the
+ * number `ticket` is on disk.
  */
 void enb_answer(struct enb_link *enb, struct bytes pdu, uint64_t ticket);
 
@@ -81,7 +89,10 @@ void enb_note_taken(struct enb_link *enb, uint64_t seq);
 /* Returns the peer for this MME number, which is created if need be. Returns NULL if memory runs out. */
 struct peer *enb_peer(struct enb_link *enb, unsigned mme);
 
-/* Starts a link whose eNB had `backlog` requests waiting. Broadcasts are held until those are carried out. */
+/*
+ * Sets up the request queue of a new connection, whose eNB has announced `backlog` unanswered requests. No
+ * warning is broadcast until those have been carried out, because one of them may be a Kill.
+ */
 void enb_requests_begin(struct enb_link *enb, size_t backlog);
 
 /* Takes ownership of a request and queues it. Returns false, and frees it, if the queue is full. */
@@ -95,5 +106,5 @@ void enb_requests_end(struct enb_link *enb);
 
 /* enb_input.c */
 
-/* Frees the link and its peers. The radio socket connection stays open. */
+/* Frees the S1 state of an eNB's connection, and the peers for its MMEs. The socket itself stays open. */
 void enb_link_close(struct enb_link *enb);

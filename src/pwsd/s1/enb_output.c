@@ -15,7 +15,7 @@
  */
 #define CLIENT_QUEUE_TARGET (64 * KIB)
 
-/* What enb_link.held keeps in front of each PDU. */
+/* The header that is stored in front of each PDU in enb_link.held, the queue of PDUs for an eNB's MMEs. */
 struct held_pdu {
     uint64_t seq;
     uint64_t id; /* the id of the request that the PDU answers; 0 if it is not an answer */
@@ -28,8 +28,8 @@ bool enb_has_room(const struct enb_link *enb)
 }
 
 /*
- * Queues a PDU until the state change numbered `ticket` is saved. If memory runs out, the eNB is
- * disconnected. It then sends its unanswered requests again, so none is lost.
+ * Queues a PDU for the eNB, to be sent once change number `ticket` to the warnings is on disk. If memory runs
+ * out, the eNB is disconnected. The eNB then sends its unanswered requests again, so none is lost.
  */
 static void hold(struct enb_link *enb, unsigned mme, uint64_t id, struct bytes pdu, uint64_t ticket)
 {
@@ -44,7 +44,10 @@ static void hold(struct enb_link *enb, unsigned mme, uint64_t id, struct bytes p
     buffer_free(&item);
 }
 
-/* Appends the line for the first piece of `rest`, and moves `rest` past that piece. */
+/*
+ * Appends an `s1-pdu` line with up to PIECE_SIZE octets of `rest`, the unsent part of a PDU, and moves `rest`
+ * past those octets.
+ */
 static void format_piece(struct buffer *line, const struct held_pdu *header, struct bytes *rest)
 {
     struct bytes piece = {rest->data, LESSER(rest->size, PIECE_SIZE)};

@@ -15,8 +15,15 @@
 #define MAX_REQUESTS 256 /* the most requests of one eNB that may wait to be carried out */
 #define MAX_REQUEST_OCTETS (4 * MIB)
 #define REQUESTS_PER_TURN 16
-#define AWAIT_ENB_MS 1000 /* how long resumed warnings wait for an eNB, which dials every 100 ms */
-/* How long broadcasting waits for an eNB's next queued request, so a stuck eNB cannot silence other eNBs. */
+/*
+ * How long the warnings that were restored from disk stay off the air while pwsd waits for an eNB, which may
+ * have a Kill for them. An eNB tries to connect every 100 ms.
+ */
+#define AWAIT_ENB_MS 1000
+/*
+ * All broadcasting pauses while an eNB hands over the requests that waited for pwsd. This is the longest wait
+ * for the next of those requests, so that a stuck eNB cannot silence the cells of other eNBs.
+ */
 #define AWAIT_REQUEST_MS 3000
 
 msec s1_hold_deadline(const struct s1 *s1)
@@ -83,8 +90,10 @@ bool enb_requests_add(struct enb_link *enb, struct enb_request *request)
 }
 
 /*
- * Passes the request to the ordinary handlers. For a write, the eNB is first told that it has begun. If this
- * daemon dies before saving the write, the next one can then tell that broadcasts may have gone uncounted.
+ * Passes a request from the eNB to the same handlers as a PDU from pwsd's own associations. Before a
+ * Write-Replace, an `s1-begun` line tells the eNB that pwsd has begun to carry it out. If pwsd dies before
+ * saving the warning, the eNB repeats the request with `begun` set. The next pwsd process then knows that the
+ * warning may already have had broadcasts that were not counted.
  */
 static void carry_out(struct peer *peer, struct enb_request *request)
 {

@@ -69,8 +69,8 @@ static bool tx_indication(struct peer *peer, struct indication *indication)
 }
 
 /*
- * Indicates each cell of `sorted` that has this change, in as few messages as fit. Returns false if memory
- * runs out.
+ * Sends PWS Failure or Restart Indications, as `change` says, for the cells of `sorted` that have that bit
+ * set. It uses as few messages as possible. Returns false if memory runs out.
  */
 static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, size_t sorted_count,
                            enum cell_change change)
@@ -106,9 +106,9 @@ static bool tx_indications(struct peer *peer, const struct keymap_slot *sorted, 
 }
 
 /*
- * Sends the pending failures and then the pending restarts, so that a cell with both ends up known as
- * working. Returns false if memory runs out. The caller then keeps the changes and sends all of them again
- * later, because a repeated indication does no harm.
+ * Sends the pending PWS Failure Indications and then the PWS Restart Indications, so that a cell which has
+ * failed and restarted is last reported as working. Returns false if memory runs out. The caller then keeps
+ * `pending` and sends all of it again later, because a repeated indication does no harm.
  */
 static bool tx_pending(struct peer *peer, const struct keymap *pending)
 {

@@ -87,8 +87,9 @@ void management_begin(struct peer *peer)
 }
 
 /*
- * Sends the peer the new configuration now, or after the outstanding update has been answered (TS 36.413
- * 8.7.4.2). An MME behind the relay or an eNB is skipped, because the real eNB tells it the configuration.
+ * Sends the peer an ENB CONFIGURATION UPDATE now, or after the outstanding update has been answered (TS
+ * 36.413 8.7.4.2). An MME that pwsd reaches through its relay or through an eNB is skipped, because the real
+ * eNB tells that MME its configuration.
  */
 static void request_update(struct peer *peer)
 {
@@ -101,7 +102,10 @@ static void request_update(struct peer *peer)
         tx_update(peer);
 }
 
-/* Removing enb.name does not count as a change, because an update cannot withdraw a name. */
+/*
+ * Removing the setting enb.name does not count as a change, because an ENB CONFIGURATION UPDATE cannot
+ * withdraw the eNB Name.
+ */
 void management_announce_changes(struct s1 *s1)
 {
     const struct served *served = s1->hooks.served;

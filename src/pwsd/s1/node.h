@@ -21,11 +21,14 @@ enum peer_role {
 struct peer_output {
     /* Sends a PDU that answers no request. */
     void (*send)(struct peer *peer, struct bytes pdu);
-    /* Sends the answer to the current request, once the state change numbered `ticket` is saved. */
+    /* Sends the answer to the current request, once change number `ticket` to the warnings is on disk. */
     void (*answer)(struct peer *peer, struct bytes pdu, uint64_t ticket);
     /* Returns whether indications and status reports can be sent now. */
     bool (*is_up)(const struct peer *peer);
-    /* Marks the end of the PDUs sent or queued so far, for reached_mark. It replaces the previous mark. */
+    /*
+     * Remembers the position (the mark) just after all PDUs that have been sent or queued so far, so that
+     * reached_mark can tell when they have been delivered. It replaces the previous mark.
+     */
     void (*set_mark)(struct peer *peer);
     /* Returns whether every PDU before the mark has been delivered. */
     bool (*reached_mark)(struct peer *peer);
@@ -38,13 +41,17 @@ struct peer_handlers {
     void (*closed)(struct peer *peer);    /* the peer is freed after this call */
 };
 
-/* A connector keeps one entry of s1.connect connected, and holds what must outlast each association. */
+/*
+ * A connector keeps pwsd connected to one MME of the setting s1.connect. It holds the data that must survive
+ * when an association to that MME ends.
+ */
 struct connector {
     struct s1 *s1;
     struct dialer *dialer;
-    struct peer *peer;      /* NULL while there is no association */
-    bool for_relay;         /* this MME is dialled only while an eNB is connected to the relay */
-    struct keymap pending;  /* maps an ECGI to the cell_change bits that this MME has not been sent */
+    struct peer *peer; /* NULL while there is no association */
+    bool for_relay;    /* this MME is dialled only while an eNB is connected to the relay */
+    /* Maps an ECGI to the PWS Failure and Restart Indications (cell_change bits) not yet sent to this MME. */
+    struct keymap pending;
     msec time_to_wait_ends; /* on the monotonic clock; no S1 SETUP REQUEST is sent before this */
     char last_error[200];   /* why the last attempt to connect failed, or "" */
 };
@@ -78,8 +85,12 @@ struct peer {
     struct keymap own_pending; /* indications that have not been sent yet; used only with ROLE_THROUGH_ENB */
     struct keymap unacknowledged; /* indications that have been sent, but may not have been delivered */
     ev_timer delivery_check;      /* runs while `unacknowledged` is not empty */
-    struct queue held;            /* PDUs that wait for a state change to be saved, tagged with its number */
-    /* How many of the PDUs in `held` must be sent before the last indication has been sent. */
+    /* PDUs that wait until a change to the warnings is on disk. Each is tagged with that change's number. */
+    struct queue held;
+    /*
+     * How many PDUs must still leave `held` until the newest indication has left it. It is 0 if no indication
+     * waits there.
+     */
     size_t held_to_mark;
     /*
      * How much output the peer must acknowledge for the last indication to count as delivered. It is a number
@@ -104,10 +115,18 @@ struct s1 {
     struct connector connectors[MAX_CONNECTS];
     struct peer *relayed_enb;   /* the eNB that is connected to s1.relay, or NULL */
     LIST_HEAD(, enb_link) enbs; /* the eNBs that carry S1 */
-    msec await_enb_until;       /* host time until which resumed warnings wait for an eNB to connect */
+    /*
+     * After pwsd starts, the warnings restored from disk stay off the air until this time (clock_host),
+     * unless an eNB sends `s1-open` earlier. That eNB may have a Kill waiting.
+     */
+    msec await_enb_until;
     bool stopping;
-    uint64_t newest_ticket;         /* the number of the newest state change that an answer depends on */
-    uint64_t saved_ticket;          /* the number of the last state change that has been saved */
+    /*
+     * Changes to the warnings are numbered in order, and such a number is called a ticket. This is the
+     * highest ticket that any answer has had to wait for.
+     */
+    uint64_t newest_ticket;
+    uint64_t saved_ticket;          /* the number of the last change that is on disk */
     struct arena received, sending; /* memory for the message that is being decoded, or encoded */
 
     /* The configuration that the MMEs were last told, to compare with the present one. */
@@ -145,12 +164,16 @@ void peer_control_flow(struct peer *peer);
 /* The indications that are due for one cell. If both bits are set, the failure is indicated first. */
 enum cell_change { FAILED = 1, RESTARTED = 2 };
 
-/* Returns the peer's unsent indications, as a map from ECGI to cell_change. Peers on s1.listen share one. */
+/*
+ * Returns the PWS Failure and Restart Indications that the peer has not been sent, as a map from ECGI to
+ * cell_change bits. All peers on s1.listen share one map.
+ */
 struct keymap *pending_of(struct peer *peer);
 
 /*
- * Makes an indication pending, for a new MME behind an eNB, for each cell that has failed or restarted since
- * pwsd started. An MME of s1.connect receives the same indications when it first connects.
+ * Prepares a new peer for an MME that is reached through an eNB (s1.through_enb). For each cell that has
+ * failed or restarted since pwsd started, a PWS Failure or Restart Indication becomes pending for that MME.
+ * An MME of s1.connect receives the same indications when it first connects.
  */
 void pending_begin(struct peer *peer);
 
@@ -158,12 +181,16 @@ void pending_begin(struct peer *peer);
 void pending_sent(struct peer *peer, const struct keymap *pending);
 
 /*
- * If the indications sent to the peer have been delivered, stops tracking them. For each restarted cell, this
- * starts the time in which the CBC must send the cell's warnings again (radio.confirm_within_s).
+ * If the PWS Failure and Restart Indications sent to the peer have been delivered, stops tracking them. For
+ * each restarted cell, this starts the time in which the CBC must send the cell's warnings again, or else
+ * they end (radio.confirm_within_s).
  */
 void pending_check_delivery(struct peer *peer);
 
-/* Makes the indications that the peer may not have received pending again. */
+/*
+ * Call this when the peer's association has ended. The PWS Failure and Restart Indications whose delivery was
+ * not confirmed become pending again, so that they are sent on a later association.
+ */
 void pending_peer_closed(struct peer *peer);
 
 /* peer.c */

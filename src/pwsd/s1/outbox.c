@@ -4,9 +4,10 @@
 #define HELD_OCTETS_LIMIT MIB
 
 /*
- * Reading stops while the peer's answers cannot be sent, which bounds the memory that a peer can use. The
- * relayed eNB is also not read while its MME is slow. The MME is read however slow the eNB is, because the
- * MME's next message may be a warning.
+ * pwsd stops reading from a peer while its answers to that peer cannot be sent, which bounds the memory that
+ * the peer can use. In the relay, pwsd also stops reading from the eNB while messages wait to be sent to the
+ * MME. But it keeps reading from the MME however slow the eNB is, because the MME's next message may be a
+ * warning.
  */
 void peer_control_flow(struct peer *peer)
 {

@@ -49,11 +49,13 @@ void peer_free(struct peer *peer)
 
 void peer_receive(struct peer *peer, const struct sctp_message *message)
 {
-    if (peer->s1->stopping) /* The state has been saved for the last time, so a change would be lost. */
+    /* pwsd is stopping and saves nothing more, so the request's effect would be lost. */
+    if (peer->s1->stopping)
         return;
     /*
-     * Check first whether the indications have been delivered: this message may be the CBC's reload after a
-     * PWS Restart Indication.
+     * This message may be a warning that the CBC sends again after a PWS Restart Indication. So check first
+     * whether pwsd's indications have been delivered, because delivery starts the time in which the CBC must
+     * send the warnings again (radio.confirm_within_s).
      */
     pending_check_delivery(peer);
     peer->received++;

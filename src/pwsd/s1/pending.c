@@ -82,10 +82,11 @@ void pending_sent(struct peer *peer, const struct keymap *pending)
 }
 
 /*
- * Starts radio.confirm_within_s for a cell whose restart indication has been delivered. The timer does not
- * start if the cell has changed again since, because another indication is then due. If s1.connect or
- * s1.through_enb is set, a peer on s1.listen does not start the timer either: that peer is a simulator, with
- * no CBC behind it.
+ * Notes that a cell's PWS Restart Indication has been delivered. This starts the timer
+ * radio.confirm_within_s, after which the cell's resumed warnings end unless the CBC has sent them again. The
+ * timer does not start if the cell has failed or restarted again since, because another indication is then
+ * due. If s1.connect or s1.through_enb is set, a peer on s1.listen does not start the timer either: that peer
+ * is a simulator, with no CBC behind it.
  */
 static void note_indicated(struct peer *peer, uint64_t ecgi)
 {

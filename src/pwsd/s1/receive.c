@@ -56,7 +56,7 @@ static const char *state_conflict(const struct peer *peer, enum ap_kind kind)
     case AP_ENB_UPDATE_ACK:
     case AP_ENB_UPDATE_FAILURE:
         return peer->update_sent ? NULL : "no update is outstanding";
-    default: /* S1 Setup must come first (TS 36.413 8.7.3.1). This is enforced only where pwsd connects. */
+    default: /* S1 Setup must come first (TS 36.413 8.7.3.1). Only MMEs of s1.connect are held to that. */
         if (!handlers[kind])
             return "we sent no such request";
         return peer->ready || peer->role != ROLE_CONNECT ? NULL : "S1 Setup has not succeeded yet";

@@ -80,8 +80,9 @@ static void forward(struct peer *to, struct sctp_message message)
 }
 
 /*
- * Returns whether pwsd answers this PDU itself. `kind` comes from the first two octets, in which every
- * PRIVATE MESSAGE looks like a status query, so such a PDU is decoded to find out.
+ * Returns whether pwsd answers this PDU itself, and does not forward it. `kind` comes from the PDU's first
+ * two octets. pwsd's own status query is a PRIVATE MESSAGE, and those octets are the same in every PRIVATE
+ * MESSAGE, so such a PDU is decoded to find out whether it is a status query.
  */
 static bool is_warning_procedure(struct peer *mme, struct bytes pdu, enum ap_kind kind)
 {
@@ -116,7 +117,9 @@ static void compare_tracking_areas(struct peer *enb, const struct area *theirs)
 }
 
 /*
- * Follows the S1 Setup that passes through the relay, because indications may be sent only after it succeeds.
+ * Follows the S1 Setup that passes through the relay, because pwsd may send its PWS Restart and Failure
+ * Indications only after S1 Setup succeeds. It also warns if the eNB's id or tracking areas differ from
+ * pwsd's.
  */
 static void observe_setup(struct peer *from, struct bytes pdu, enum ap_kind kind)
 {

@@ -16,7 +16,8 @@
 
 #define S1_LARGEST_MESSAGE MIB /* a longer PDU from a peer is discarded, and gets an Error Indication */
 #define S1_MAX_LISTEN_PEERS 128
-#define S1_MAX_HELD_ANSWERS 256 /* a peer is not read while this many of its answers wait for the disk */
+/* pwsd stops reading from a peer while this many answers to it wait for the warnings to be saved to disk. */
+#define S1_MAX_HELD_ANSWERS 256
 
 struct s1;
 struct peer; /* an MME, or the eNB behind the relay */
@@ -79,21 +80,26 @@ void s1_set_capture(struct s1 *s1, struct capture *capture);
 void s1_reconfigure(struct s1 *s1);
 
 /*
- * Sends the answer to the peer's current request, after everything that is already queued for that peer. A
- * ticket is the store's running number for a change. The answer is held until s1_release has been given
- * `ticket` or a higher one, so 0 does not wait. If the answer cannot be encoded or queued, that is logged.
+ * Sends the answer to the peer's current request, after everything that is already queued for that peer.
+ * Changes to the warnings are numbered in order, and `ticket` is the number of the change that must be on
+ * disk first. The answer is held until s1_release has been given `ticket` or a higher number, so 0 does not
+ * wait. If the answer cannot be encoded or queued, that is logged.
  */
 void s1_answer(struct peer *peer, const struct ap_message *message, uint64_t ticket);
 
-/* Sends the answers that waited for the disk. `ticket` is the number of the last saved state change. */
+/*
+ * Sends the answers that were held until their requests' changes to the warnings were on disk. `ticket` is
+ * the sequence number of the last change that has been saved.
+ */
 void s1_release(struct s1 *s1, uint64_t ticket);
 
 /* Logs a faulty PDU, and sends the reply that TS 36.413 clause 10 prescribes for the fault, if any. */
 void s1_refuse(struct peer *peer, const struct ap_message *received, const struct ap_verdict *verdict);
 
 /*
- * Sends a status report to the peer whose peer_id is `asker`. If that peer's association has ended, the
- * report is queued for any MME that has completed S1 Setup.
+ * Sends a status report (pwsd's private S1AP message with the cells' readiness or broadcast counts) to the
+ * peer whose peer_id is `asker`. If that peer's association has ended, the report is queued for any MME that
+ * has completed S1 Setup.
  */
 void s1_report(struct s1 *s1, uint64_t asker, const struct ap_message *report);
 
@@ -109,19 +115,23 @@ void s1_indicate(struct s1 *s1);
 extern const struct line_handlers s1_line_handlers;
 
 /*
- * With s1.through_enb, keeps resumed warnings off the air until an eNB has handed over the requests that
- * waited for the daemon, or for a second if no eNB carries S1 by then. Call it once the saved warnings are
- * restored.
+ * With s1.through_enb, keeps the warnings that were restored from disk off the air, because an eNB may have
+ * received a Kill while pwsd was not running. The wait ends when an eNB has handed over its waiting requests,
+ * or after a second if no eNB has sent `s1-open` by then. Call it once the saved warnings are restored.
  */
 void s1_await_enb(struct s1 *s1);
 
 /*
- * Keeps all warnings off the air while an eNB has yet to hand over the requests that it received while pwsd
- * was away, and lets them go on air afterwards. Call it before table_advance.
+ * Keeps all warnings off the air while an eNB has yet to hand over the requests that it received while it had
+ * no connection to pwsd, because one of them may be a Kill. Afterwards it lets the warnings go on air. Call
+ * it before table_advance, which runs the broadcast scheduler.
  */
 void s1_update_hold(struct s1 *s1);
 
-/* Returns the host time at which pwsd stops waiting for an eNB's queued requests, or NEVER if not waiting. */
+/*
+ * Returns the time (clock_host) at which pwsd stops waiting for an eNB to hand over its queued requests, and
+ * lets warnings go on air again. Returns NEVER if pwsd is not waiting.
+ */
 msec s1_hold_deadline(const struct s1 *s1);
 
 /* Calls `visit` for each peer, and for each configured MME that has no association at present. */
@@ -139,10 +149,10 @@ const char *peer_name(const struct peer *peer);
 /* How a request was delayed before pwsd handled it. It is all zero unless an eNB passed the request on. */
 struct request_delay {
     msec waited_ms; /* how long ago the eNB received the request */
-    bool begun;     /* before a restart, pwsd began to carry it out but did not save the result */
+    bool begun;     /* an earlier pwsd process began to carry out the request, but did not save the result */
 };
 
-/* Returns the delay of the peer's current request. */
+/* Returns how long the request that is being handled waited in the eNB before pwsd handled it. */
 struct request_delay peer_request_delay(const struct peer *peer);
 
 /* Returns the rate limit for log lines about this peer's requests. */
