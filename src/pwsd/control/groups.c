@@ -1,6 +1,7 @@
 /*
  * This file makes the result of `pwsctl warnings`. The warning table is stored cell by cell, but the result
- * lists each warning once with its cells. So the first slices collect a group of rows for each warning, and
+ * lists each warning once with its cells. The work is done in small steps (slices), so that it delays no
+ * broadcast. The first slices collect a group of rows for each warning, one row for each of its cells, and
  * the later slices print the groups.
  */
 #include "listing.h"
@@ -11,10 +12,13 @@
 #include <stdlib.h>
 
 #define GATHERED_PER_SLICE (8 * ROWS_PER_SLICE)
-/* Hashing or describing a warning takes about as long as collecting this many rows. */
+/*
+ * The work in one step of `pwsctl warnings` is limited, and is measured in rows (one warning in one cell).
+ * Hashing a warning, or making its JSON description, takes about as long as collecting this many rows.
+ */
 #define HEADER_COST 200
 
-/* One warning's count in one cell. */
+/* One warning's broadcast count in one cell. */
 struct row {
     uint32_t cell;
     uint32_t
@@ -40,8 +44,9 @@ static struct group *add_row(struct listing *listing, uint64_t key, struct row r
     if (at == KEYMAP_ABSENT) {
         at = (uint32_t)GROUP_COUNT(listing);
         /*
-         * All groups grow at the same rate, by one row for each cell. Give them different initial capacities,
-         * so that they are not all reallocated in the same slice.
+         * Each warning's array of rows grows at the same rate, by one row for each cell. Give the arrays
+         * different initial capacities, so that they are not all reallocated in the same turn of the event
+         * loop.
          */
         listing->failed |=
             !buffer_append(&listing->groups, &(struct group){.key = key}, sizeof(struct group)) ||
@@ -122,8 +127,9 @@ static uint32_t mix(uint32_t hash, struct bytes octets)
 }
 
 /*
- * Returns the key of a warning's group: its identifier and serial number, and a hash of its payload and
- * schedule. Two requests with the same contents, as when a CBC widens an area, therefore share one group.
+ * Returns the key under which a warning's cells are grouped into one item of `pwsctl warnings`. The key is
+ * the warning's identifier and serial number, and a hash of its payload and schedule. Two requests with the
+ * same contents, as when a CBC widens an area, therefore share one item. Adds the work of hashing to `cost`.
  */
 static uint64_t group_key(struct listing *listing, const struct warning *warning, size_t *cost)
 {
@@ -139,7 +145,11 @@ static uint64_t group_key(struct listing *listing, const struct warning *warning
     return (uint64_t)warning_id_rank(warning->id) << 32 | hash;
 }
 
-/* Adds a row to the group of each of the cell's warnings. Returns the work done, measured in rows. */
+/*
+ * For each of the cell's warnings, adds a row with the cell's broadcast count to that warning's item (group)
+ * in the result. Returns the work done, measured in rows, so that the caller can limit its work in one turn
+ * of the event loop.
+ */
 static size_t gather_cell(struct listing *listing, const struct cell *cell)
 {
     size_t cost = 1;

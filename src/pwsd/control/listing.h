@@ -33,8 +33,8 @@ typedef bool listing_step(struct listing *listing, const struct sources *sources
  */
 struct listing {
     listing_step *step;
-    bool failed; /* memory ran out, or the record could not be read */
-    bool named;  /* `status` asks about the warning `id`, and not about the cells' readiness */
+    bool failed; /* memory ran out, or the record (the log of past events) could not be read */
+    bool named;  /* `pwsctl status` asks about the warning `id`, and not about the cells' readiness */
     struct warning_id id;
     struct buffer items; /* what is to be listed: ECGIs (uint64_t), or struct cell_result for `kill` */
     size_t at;           /* the index in `items` of the next cell to read */
@@ -46,16 +46,23 @@ struct listing {
      */
     struct buffer groups;      /* an array of struct group */
     struct keymap group_index; /* from a group's key to its index in `groups` */
-    struct keymap hashes;      /* caches the hash of each warning's payload and schedule, by content number */
-    size_t row;                /* the next row to print of the current group */
+    /*
+     * Maps content.number, which identifies a text or primary notification, to a hash of its payload and
+     * schedule.
+     */
+    struct keymap hashes;
+    size_t row; /* the next row to print of the current group */
 
-    struct query *query; /* set if the listing is read from the record, whose thread makes the slices */
+    /*
+     * Set if the rows come from the record, pwsd's log of past events. The record's thread then makes them.
+     */
+    struct query *query;
 };
 
 /*
- * Each of these begins a long result (a listing) in a zeroed struct, for the pwsctl command of that name.
- * list_results lists the cells of a Kill, and list_query the output of a query of the record. If memory runs
- * out, each sets listing->failed.
+ * Each of these begins a long result (a listing) in a zeroed struct, for the pwsctl command of that name. The
+ * exceptions are list_results, which lists the cells of a Kill, and list_query, which lists the output of a
+ * query of the record (pwsd's log of past events). If memory runs out, each sets listing->failed.
  */
 void list_warnings(struct listing *listing, const struct sources *sources);
 void list_cells(struct listing *listing, const struct sources *sources);
@@ -67,8 +74,8 @@ void list_query(struct listing *listing, struct query *query /* NULL if memory r
 void list_history(struct listing *listing, const struct sources *sources);
 
 /*
- * Copies the ECGI of every served cell to listing->items, because a reload may change the cells between
- * slices.
+ * Copies the ECGI of every served cell to listing->items. A long result takes several turns of the event
+ * loop, and a reload of the configuration may add or remove cells in between.
  */
 void listing_note_cells(struct listing *listing, const struct table *table);
 

@@ -1,7 +1,7 @@
 /*
- * This file makes the listings that have one row for each cell, and passes on those that the record makes.
- * Rows are formatted with printf for speed, since they hold mostly numbers. Text from outside is escaped by
- * jansson.
+ * This file makes the long pwsctl results (listings) that have one row for each cell. It also passes on the
+ * results that come from the record, pwsd's log of past events. Rows are formatted with printf for speed,
+ * since they hold mostly numbers. Text from outside is escaped by jansson.
  */
 #include "listing.h"
 

@@ -8,20 +8,26 @@
 #include <stdlib.h>
 
 #define QUEUE_LIMIT MIB             /* a client with more unread output than this is disconnected */
-#define LISTING_BACKLOG (256 * KIB) /* a listing pauses while its client has this much unread output */
+#define LISTING_BACKLOG (256 * KIB) /* a long result pauses while its client has this much unread output */
 #define MAX_LISTINGS 8              /* with this many long results in progress, stalled readers are dropped */
-#define LOG_WAIT_MS 100             /* the longest that a result waits for the log */
-#define LOG_CHECK_S 0.0005          /* how often the log's progress is checked meanwhile */
+/* The longest that a result waits for its request's log lines to be written. */
+#define LOG_WAIT_MS 100
+/* How often a waiting result checks whether its request's log lines are written. */
+#define LOG_CHECK_S 0.0005
 #define NOT_YET_LOGGED UINT64_MAX
 
-/* The values of line_client.identity. A client becomes a WATCHER by the verb `watch`. */
+/* The values of line_client.identity. A WATCHER has sent the command `watch`, and receives live events. */
 enum { ASKER, WATCHER };
 
-/* A request passes through these stages in order, after its verb has been carried out. */
+/* A pwsctl request passes through these stages in order, after its command has been carried out. */
 enum stage {
-    AWAITS_EVENT, /* waits for a save, a reload or the manual clock, which control_complete reports */
+    /*
+     * Waits for a save to disk, a reload of the configuration, or the end of `pwsctl advance`.
+     * control_complete reports each of these.
+     */
+    AWAITS_EVENT,
     AWAITS_LOG, /* waits until its log lines are written, since a script may read the log after the result */
-    BEING_LISTED, /* its result is being sent, slice by slice */
+    BEING_LISTED, /* its result is being sent, in several pieces if it is long */
 };
 
 /* A request whose result has not yet been sent completely. A client has at most one. */
@@ -128,8 +134,9 @@ void control_complete(struct control *control, enum wait wait, uint64_t number, 
         if (waiter->stage != AWAITS_EVENT || reply->wait != wait || reply->number > number)
             continue;
         /*
-         * After `pwsctl advance`, also wait until the changes made during it are saved. A test that kills the
-         * daemon next can then rely on the saved state.
+         * `pwsctl advance` moves the simulated clock of --manual-clock. Its result also waits until the
+         * changes made during that time are saved. A test that kills the daemon next can then rely on the
+         * saved state.
          */
         reply->wait = WAIT_FOR_DISK;
         reply->number = store_ticket(control->parts->store);
@@ -219,8 +226,8 @@ static bool has_room(const struct waiter *waiter)
 }
 
 /*
- * Returns whether the next piece of the result can be sent now. A listing of the record must also wait for
- * the record's thread, which wakes the loop when it has made a slice.
+ * Returns whether the next piece of the result can be sent now. A result that is read from the record (pwsd's
+ * log of past events) must also wait for the record's thread, which wakes the loop when it has a piece ready.
  */
 static bool can_go_on(const struct waiter *waiter)
 {

@@ -6,7 +6,10 @@
 
 #include "verbs.h"
 
-/* Listens on `path`. `parts` may be filled in later, before the loop runs. On failure it returns NULL. */
+/*
+ * Listens on `path`, and returns NULL on failure. `parts` points to the daemon's modules that the commands
+ * use. The caller may fill it in later, before the event loop runs.
+ */
 struct control *control_create(struct ev_loop *loop, const struct control_parts *parts, const char *path,
                                struct error *error);
 
@@ -17,9 +20,10 @@ void control_destroy(struct control *control);
 void control_flush(struct control *control);
 
 /*
- * Reports that the save, reload or manual clock (as `wait` says) has reached `number`, so that the replies
- * which wait for that number or a lower one can be sent. If `failure` is not NULL, those clients receive it
- * as an error in place of their result.
+ * Releases the replies that wait for the kind of event that `wait` names. `number` is the number of the
+ * change that is now on disk, the number of the reload that has finished, or the time that `pwsctl advance`
+ * has reached. The replies that wait for that number or a lower one can then be sent. If `failure` is not
+ * NULL, those clients receive it as an error in place of their result.
  */
 void control_complete(struct control *control, enum wait wait, uint64_t number, const char *failure);
 

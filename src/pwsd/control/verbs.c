@@ -12,9 +12,14 @@
 #define LONGEST_ADVANCE_MS SECONDS(10LL * 366 * 86400)
 
 #define LAST_WALL_MS 253402300799999 /* the end of the year 9999 */
-#define MOST_LAST 10000              /* the most events that the verb `record` can be asked for with `last` */
+/* The largest `last` (how many of the newest events to list) in a `record` request. */
+#define MOST_LAST 10000
 
-#define MOST_ID_DIGITS 18 /* enough for the microseconds up to LAST_WALL_MS, and too few to overflow */
+/*
+ * The most digits in the id of a recorded event, which is about its time in microseconds. That is enough for
+ * any time up to LAST_WALL_MS, and too few to overflow an int64_t.
+ */
+#define MOST_ID_DIGITS 18
 
 typedef bool verb_handler(const struct control_parts *parts, const json_t *request, struct reply *reply,
                           struct error *error);

@@ -13,7 +13,7 @@ struct control_parts {
     struct sources sources;
     const struct s1 *s1;
     struct store *store;               /* NULL if the configuration has no `state` */
-    struct manual_clock *manual_clock; /* NULL without --manual-clock */
+    struct manual_clock *manual_clock; /* moves the time for `pwsctl advance`; NULL without --manual-clock */
     struct reloader *reloader;
     const struct stats *stats;
     const struct request_log *log;
@@ -23,9 +23,9 @@ struct control_parts {
 
 /* What must happen before a result is sent. Each kind gives its own meaning to reply.number. */
 enum wait {
-    WAIT_FOR_DISK,    /* the state change with that number is saved; with 0 there is nothing to wait for */
+    WAIT_FOR_DISK,    /* the change to the warnings with that number is on disk; 0 does not wait */
     WAIT_FOR_RELOAD,  /* the reload with that number has finished */
-    WAIT_FOR_ADVANCE, /* the manual clock has reached that time, in milliseconds */
+    WAIT_FOR_ADVANCE, /* `pwsctl advance` has moved the daemon's clock to that time, in milliseconds */
 };
 
 /* The result of a pwsctl command, and what must happen before it is sent. */

@@ -1,6 +1,7 @@
 /*
- * This file turns the warning table's events into lines for the log and for watchers. Events of one turn of
- * the loop that differ only in their cell are merged, so a broadcast in 256 cells makes one line.
+ * This file turns the warning table's events into lines for the log and for `pwsctl watch`. Events of one
+ * turn of the event loop that differ only in their cell are merged, so a broadcast in 256 cells makes one
+ * line.
  */
 #include "event_log.h"
 
@@ -16,12 +17,19 @@
 
 enum topic { BROADCAST, SKIPPED, ENDED, GAVE_UP, TOO_LONG, CELL_UP, CELL_DOWN };
 
-/* What happened. Events with equal subjects are merged into one line. */
+/*
+ * Everything that a log line says about an event, except its cell. Events with equal subjects are merged into
+ * one line.
+ */
 struct subject {
     enum topic topic;
     struct warning_id id;
     uint32_t number; /* for BROADCAST and ENDED: how many broadcasts the warning has had so far */
-    uint32_t detail; /* an end_reason for ENDED, fault bits for a cell's topic, else the SIB's number */
+    /*
+     * For ENDED, an end_reason; for CELL_UP and CELL_DOWN, the cell's fault bits; otherwise the SIB's number,
+     * or 0.
+     */
+    uint32_t detail;
     enum counter counter;
 };
 
@@ -39,8 +47,8 @@ struct event_log {
     struct entry *slots[1 << SLOT_BITS]; /* a hash table of the entries by subject, with linear probing */
     size_t count;                        /* how many entries are in use */
     /*
-     * Each topic has its own rate limit, so that many broadcasts cannot suppress the line about a failed
-     * cell.
+     * Each kind of event (topic) has its own rate limit, so that many lines about broadcasts cannot suppress
+     * the line about a failed cell.
      */
     struct log_limit limits[CELL_DOWN + 1];
 };

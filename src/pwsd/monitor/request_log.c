@@ -16,7 +16,7 @@ struct subject {
     struct peer *peer;           /* the MME that sent it, or NULL if it came from pwsctl */
     const char *event;           /* "write" or "kill" */
     const struct warning_id *id; /* NULL for a Kill of all warnings */
-    const char *alert_text;      /* the warning's decoded text, which only watchers get; or NULL */
+    const char *alert_text;      /* the warning's decoded text, for `pwsctl watch` but not the log; or NULL */
 };
 
 static void report(const struct subject *subject, enum log_level level, const char *format, ...)

@@ -34,11 +34,11 @@ struct stats {
     /* The counters below begin at 0 when the daemon starts. */
     uint64_t writes, kills, queries; /* requests that were carried out */
     uint64_t refusals[REFUSALS];     /* one request may count for several reasons */
-    uint64_t broadcasts[SIB_COUNT];  /* summed over all cells, as are the next three */
-    uint64_t segments;               /* handed to the radio */
+    uint64_t broadcasts[SIB_COUNT];  /* summed over all cells, as are `segments`, `skipped` and `ended` */
+    uint64_t segments;               /* SIB segments that were handed to the radio */
     uint64_t skipped;                /* repetitions that were due but were not broadcast */
-    uint64_t ended;                  /* warnings that have ended */
-    /* A histogram of how late each broadcast began. The last bucket has no upper bound. */
+    uint64_t ended;                  /* warnings that have ended; one that ends in three cells counts 3 */
+    /* A histogram of how long after its due time each broadcast began. The last bucket has no upper bound. */
     uint64_t lateness[LATENESS_BUCKETS + 1];
     uint64_t lateness_ms; /* the sum of those delays */
     uint64_t reloads, failed_reloads;
