@@ -127,10 +127,11 @@ static bool wait_for_work(struct pws_radio *radio, int wait_ms)
 }
 
 /*
- * Sends what is due, and returns false if the connection has ended. On a new connection the order matters.
- * The `s1-open` line makes pwsd delay resuming its saved warnings, which a waiting Kill may cancel. The
- * `hello` line then brings the cells up, and the S1 requests that waited for pwsd follow. The hello needs an
- * empty buffer, so `s1-open` is written by itself.
+ * Sends the lines that are due, and returns false if the connection has ended. On a new connection the order
+ * matters. First, `s1-open` tells pwsd how many S1 requests are waiting. pwsd then keeps its saved warnings
+ * off the air, because one of those requests may be a Kill. Next, `hello` tells pwsd which cells the eNB
+ * transmits, and then the waiting requests follow. `hello` is added only to an empty output buffer, so
+ * `s1-open` is written to the socket by itself.
  */
 static bool send_due_lines(struct pws_radio *radio)
 {

@@ -12,12 +12,13 @@
 #include <unistd.h>
 
 /*
- * The library's thread polls this often. pws_radio_subframe cannot wake it, since that needs a system call.
+ * The library's thread checks this often for work that pws_radio_subframe has left for it. pws_radio_subframe
+ * cannot wake the thread, because it runs in real time and must make no system call.
  */
 #define TURN_MS 2
 #define BUFFER_BASE 16384 /* octets of link.in and of link.out, before the allowance for each cell */
-#define IN_PER_CELL 12    /* octets for the cell's identity in pwsd's hello */
-#define OUT_PER_CELL 200  /* octets for the cell's description in the library's hello */
+#define IN_PER_CELL 12    /* octets of link.in for each cell, whose identity pwsd's `hello` line lists */
+#define OUT_PER_CELL 200  /* octets of link.out for each cell, which the library's `hello` line describes */
 #define LONGEST_PERIOD_MS 5120
 
 /* Returns whether `value` is `least` times a power of two, and at most `most`. */
@@ -90,8 +91,9 @@ static int set_up_cell(struct pws_radio *radio, size_t index, const struct pws_c
         return ENOSPC;
     }
     /*
-     * SIB1 must still fit si_size_bits when it lists the warning SIBs. A SIB1 that exceeds that size even
-     * without them is accepted, because the eNB must then have a larger grant for SIB1.
+     * SIB1 must still fit into si_size_bits, the largest SI message that the eNB can transmit, when it lists
+     * the warning SIBs. A SIB1 that exceeds that size even without them is accepted, because the eNB
+     * evidently has a larger grant for SIB1.
      */
     size_t grown = (pwsi_sib1_grown_bits(&cell->own, cell->places[WARNING_SIBS - 1]) + 7) / 8 * 8;
     if (8 * cell->own.size <= config->si_size_bits && grown > config->si_size_bits) {

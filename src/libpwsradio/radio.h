@@ -24,7 +24,11 @@
  */
 #define LATEST_SUBFRAME 64
 
-/* What became of a segment. A dropped segment was cleared before it was sent, and is not reported to pwsd. */
+/*
+ * What became of a segment. SEGMENT_NOT_GRANTED means that its SI window closed without a transmission.
+ * SEGMENT_DROPPED means that the SIB was cleared before the segment's SI window had closed; pwsd gets no
+ * report of that.
+ */
 enum outcome { SEGMENT_DROPPED, SEGMENT_SENT, SEGMENT_NOT_GRANTED };
 
 /* One SI message to transmit, from an `si` line of pwsd. It holds one segment of a warning. */
@@ -38,7 +42,8 @@ struct segment {
 
 /*
  * One warning SIB of one cell. Its segments wait in `ring`, and three counters of segments divide the ring:
- * reported <= done <= queued.
+ * reported <= done <= queued. pwsd controls the SIB with three types of line: `si` queues a segment, `page`
+ * starts paging, and `clear` takes the SIB off the air.
  */
 struct warning_sib {
     /* The library's socket thread writes these. */
@@ -51,13 +56,20 @@ struct warning_sib {
     atomic_uint page_time_ms, page_duration_ms; /* from the last `page` line; both are 0 after a `clear` */
     atomic_bool page_repeats; /* the last `page` line continues the paging of the line before it */
     unsigned reported; /* how many segments have had their outcome reported to pwsd, or need no report */
-    /* The segments before this count came on an earlier connection to pwsd, and get no report. */
+    /*
+     * The value of `queued` when the last connection to pwsd closed, or a later count. Segments before it get
+     * no report, because they came on an earlier connection or have been reported already.
+     */
     unsigned first_of_connection;
     /* The eNB's threads write these, inside pws_radio_subframe. */
     atomic_uint done;      /* how many segments have been transmitted or given up */
     unsigned pages_seen;   /* the value of `pages` that was last acted on */
     unsigned page_waiting; /* subframes of paging that will start once SIB1 lists the SIB */
-    unsigned hold_left;    /* subframes of paging that are left, plus 80 for the last phone to read SIB1 */
+    /*
+     * Subframes of paging that are left, plus 80 in which the last paged phone reads SIB1. Until this is 0,
+     * each segment is delayed by `paging_delay`.
+     */
+    unsigned hold_left;
     uint32_t paging_delay; /* ms by which paging began later than the `time_ms` of its `page` line */
     unsigned on_air_index; /* the buffer of `on_air` that was filled last */
     /* The segment being transmitted. The buffers alternate, so that the eNB can still read the last one. */
@@ -68,7 +80,7 @@ struct warning_sib {
 /* One cell of the eNB. */
 struct radio_cell {
     /* The eNB's threads write these, inside pws_radio_subframe and pws_radio_sent. */
-    struct pws_bytes sib1_now, si_now; /* the SIB1 and the segment to transmit now */
+    struct pws_bytes sib1_now, si_now; /* the SIB1 and the warning's SI message to transmit now */
     unsigned si_index;                 /* the index of `si_now` in schedulingInfoList */
     uint8_t paging[LATEST_SUBFRAME];   /* the paging indications of recent subframes, indexed by tti */
     unsigned tti;                      /* the newest subframe that the eNB has asked for */
@@ -81,14 +93,15 @@ struct radio_cell {
     atomic_uint air_ms;                /* the cell's time, counted in subframes since its first; it wraps */
     bool has_begun;                    /* the eNB has asked for a subframe */
     /* The library's socket thread writes these. */
-    atomic_uint changes; /* rises with each `page` or `clear` line for any SIB of the cell */
-    bool stated;         /* a `hello` on this connection has told pwsd that the eNB transmits the cell */
-    bool told_down;      /* the last `cell` line on this connection said that the cell is down */
-    bool running;        /* the eNB has asked for one of the cell's subframes recently */
-    uint32_t seen_ms;    /* the value of `air_ms` when the socket thread last read it */
-    uint64_t position;   /* how far the cell has got, in ms on the clock that all cells share (link.air_ms) */
-    uint64_t moved_at;   /* the value of link.air_ms when `position` last rose */
-    unsigned last_sib;   /* the index in `sibs` that pwsd's last line for this cell named */
+    /* Rises whenever pwsd starts paging for (`page`) or withdraws (`clear`) any SIB of the cell. */
+    atomic_uint changes;
+    bool stated;       /* a `hello` line on this connection has told pwsd that the eNB transmits the cell */
+    bool told_down;    /* the last `cell` line on this connection said that the cell is down */
+    bool running;      /* the eNB has asked for one of the cell's subframes recently */
+    uint32_t seen_ms;  /* the value of `air_ms` when the socket thread last read it */
+    uint64_t position; /* how far the cell has got, in ms on the clock that all cells share (link.air_ms) */
+    uint64_t moved_at; /* the value of link.air_ms when `position` last rose */
+    unsigned last_sib; /* the index in `sibs` that pwsd's last line for this cell named */
     /* pws_radio_set_up writes this. */
     atomic_bool down;
     /* These do not change after opening. */
@@ -108,15 +121,19 @@ struct radio_cell {
 struct link {
     int fd;         /* -1 while there is no connection */
     int last_errno; /* why the last attempt to connect failed, so that each cause is logged once */
-    /* How many messages pwsd's lines have caused on this connection; only the first few are logged. */
+    /* How many log messages pwsd's lines have caused on this connection. Only the first few are written. */
     unsigned complaints;
-    int64_t retry_at_ms; /* when to connect again, or ask again for refused cells (CLOCK_MONOTONIC) */
-    uint64_t air_ms;     /* the eNB's time, counted in the subframes of the cell that is furthest ahead */
-    uint64_t tick_ms;    /* the `air_ms` that the last `tick` line reported to pwsd */
-    size_t stated;       /* how many cells the last `hello` line asked pwsd for */
-    bool skipping;       /* the rest of a line that is too long is being discarded */
-    bool has_more;       /* S1 lines are waiting for room in `out` */
-    char *in, *out;      /* octets that were received but not handled, and that wait to be sent */
+    /*
+     * When to connect again or, while connected, to ask again for the cells that pwsd has refused to this eNB
+     * (CLOCK_MONOTONIC).
+     */
+    int64_t retry_at_ms;
+    uint64_t air_ms;  /* the eNB's time, counted in the subframes of the cell that is furthest ahead */
+    uint64_t tick_ms; /* the `air_ms` that the last `tick` line reported to pwsd */
+    size_t stated;    /* how many cells the last `hello` line asked pwsd for */
+    bool skipping;    /* the rest of a line that is too long is being discarded */
+    bool has_more;    /* S1 lines are waiting for room in `out` */
+    char *in, *out;   /* octets that were received but not handled, and that wait to be sent */
     size_t in_used, in_size, out_used, out_size;
 };
 
@@ -128,7 +145,7 @@ struct pws_radio {
     struct sockaddr_un address;
     struct link link;
     struct s1_state s1;
-    atomic_int granted; /* what pws_radio_granted returns */
+    atomic_int granted; /* how many cells pwsd has given this eNB; -1 until pwsd answers on this connection */
     atomic_bool closing;
     pthread_t thread;
 };

@@ -62,7 +62,10 @@ static void rx_for_cell(struct pws_radio *radio, const struct line *line)
     struct radio_cell **found =
         bsearch(&line->cell, radio->by_identity, radio->count, sizeof(struct radio_cell *), compare_identity);
     bool is_page = !strcmp(line->type, "page");
-    /* pwsd 0.1.0 has no "sib" in its `page` lines. There, a page is for the SIB of the segment before it. */
+    /*
+     * pwsd 0.1.0 has no "sib" in its `page` lines. Such a line is for the SIB that the cell's previous line
+     * named.
+     */
     int64_t index = found && is_page && line->sib == LINE_ABSENT ? (*found)->last_sib : line->sib - 10;
     if (!found || index < 0 || index >= WARNING_SIBS) {
         complain(radio, "pwsd named a cell or a SIB that we do not have, in a line of type ", line->type);
@@ -105,8 +108,9 @@ void pwsi_receive(struct pws_radio *radio, const char *text, size_t length)
         rx_for_cell(radio, &line);
     } else if (!strcmp(line.type, "hello")) {
         /*
-         * Note first whether pwsd has s1.through_enb set. An eNB that sees its cells granted can then rely on
-         * pws_radio_s1_put to fail with ENOTSUP if it has not.
+         * Note whether pwsd has s1.through_enb set before publishing the number of granted cells. Once the
+         * eNB sees that number in pws_radio_granted, it can rely on pws_radio_s1_put to fail with ENOTSUP if
+         * the setting is off.
          */
         rx_s1(radio, &line);
         rx_hello(radio, &line);

@@ -26,11 +26,15 @@ struct s1_mme {
 /* A PDU from an MME, which is kept until pwsd has answered it. */
 struct s1_request {
     STAILQ_ENTRY(s1_request) link;
-    int64_t id;        /* counts the requests from 1; pwsd's answer repeats it */
-    int64_t put_at_ms; /* when the eNB handed it over, on CLOCK_BOOTTIME, which runs during a suspension */
+    int64_t id; /* counts the requests from 1; pwsd's answer repeats it */
+    /*
+     * When the eNB called pws_radio_s1_put. CLOCK_BOOTTIME is used, because it runs while the host is
+     * suspended.
+     */
+    int64_t put_at_ms;
     unsigned mme;
     struct s1_mme sender; /* the MME's name and association at the time when the eNB handed it over */
-    bool begun;           /* a daemon has said that it began to carry the request out */
+    bool begun;           /* a pwsd process has said (`s1-begun`) that it began to carry the request out */
     size_t size;
     uint8_t pdu[];
 };
@@ -65,9 +69,13 @@ struct s1_state {
     pthread_mutex_t lock; /* guards everything below, except the descriptors */
     int wake_fd;          /* an eventfd that wakes the library's thread when there is something to send */
     int ready_fd;         /* an eventfd that is readable while `outgoing` is not empty */
-    int64_t run;          /* a random number that tells this pws_radio's request ids from any other's */
-    bool in_use;          /* the eNB has reported an MME or put a request; until then no S1 line is sent */
-    int last_refusal;     /* the errno of the last pws_radio_s1_put, or 0 if it succeeded */
+    /*
+     * A random number that is chosen when the radio is opened. Request ids start from 1 each time, so pwsd
+     * recognises a repeated request by this number and the id together.
+     */
+    int64_t run;
+    bool in_use;      /* the eNB has reported an MME or put a request; until then no S1 line is sent */
+    int last_refusal; /* the errno of the last pws_radio_s1_put, or 0 if it succeeded */
     struct s1_mme mmes[PWS_MAX_MMES];
     STAILQ_HEAD(, s1_request) requests; /* not yet answered; the ids are consecutive, up to `last_id` */
     size_t request_count, request_octets;

@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* pwsd sends far less than either of these, so they only bound what a faulty daemon can cost. */
+/*
+ * Limits on one PDU from pwsd, and on all the PDUs that wait for the eNB to take them. pwsd sends far less,
+ * so these only bound the memory that a faulty daemon can use.
+ */
 #define LARGEST_PDU ((size_t)4 << 20)
 #define MAX_OUTGOING_OCTETS ((size_t)16 << 20)
 
@@ -41,9 +44,9 @@ static struct s1_request *take_request(struct s1_state *s1, int64_t id)
 }
 
 /*
- * Finds the MME that a whole PDU is for. An answer goes only to the association that asked, because the eNB
- * may since have given the number to another MME. Sets `mme` to PWS_MAX_MMES if the association has ended.
- * Returns what is wrong with the line, or NULL.
+ * Finds the MME that a PDU from pwsd is for, once its last line has arrived. An answer goes only to the
+ * association that sent the request, because the eNB may since have given that MME number to another MME.
+ * Sets `mme` to PWS_MAX_MMES if the association has ended. Returns what is wrong with the line, or NULL.
  */
 static const char *find_destination(struct s1_state *s1, const struct line *line, unsigned *mme)
 {

@@ -30,7 +30,10 @@ bool pwsi_s1_open(struct pws_radio *radio)
     return opens;
 }
 
-/* Reports each MME that has changed. An association that was replaced is first reported as down. */
+/*
+ * Adds an `s1-mme` line for each MME that the eNB has reported up or down since pwsd was last told. If a new
+ * association has replaced the one that pwsd knows, the MME is reported as down and then as up.
+ */
 static void tx_mmes(struct s1_state *s1, struct link *link)
 {
     for (unsigned i = 0; i < PWS_MAX_MMES && has_room(link); i++) {
@@ -93,9 +96,10 @@ static void tx_piece(struct s1_connection *connection, struct link *link, const 
 }
 
 /*
- * Adds the MMEs' changes, then the `s1-ack` line, then the unsent requests. The order matters: `s1-ack`
- * counts a PDU as taken by the eNB even if it was discarded because its association ended, so pwsd has to
- * learn of that end first.
+ * Adds the `s1-mme` lines (an MME is up or down), then the `s1-ack` line, then the unsent requests. The order
+ * matters. `s1-ack` tells pwsd which of its PDUs the eNB has taken, and it also counts PDUs that were
+ * discarded because their association ended. pwsd must learn of that end first, or it would treat the
+ * discarded indications as delivered.
  */
 static void tx_lines(struct s1_state *s1, struct link *link)
 {

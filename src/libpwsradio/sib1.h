@@ -10,7 +10,11 @@
 #define LARGEST_SI 277 /* octets of an SI message (TS 36.331 5.2.1.1) */
 #define MAX_SI_MESSAGES 32
 #define WARNING_SIBS 3 /* SIB10, SIB11 and SIB12, which have the indexes 0 to 2 in arrays */
-#define UNLISTED 0 /* not in schedulingInfoList; index 0 is never a warning SIB's, since it carries SIB2 */
+/*
+ * The index in schedulingInfoList of a warning SIB that SIB1 does not list. 0 is free for this purpose,
+ * because the first entry carries SIB2 and never a warning SIB.
+ */
+#define UNLISTED 0
 
 /* The SIB1 that an eNB supplied, and what the library has read from it. */
 struct sib1 {

@@ -42,8 +42,8 @@ static void drop_cleared(struct radio_cell *cell, struct warning_sib *sib)
 }
 
 /*
- * Acts on the `page` and `clear` lines that the library's socket thread has received from pwsd since the last
- * call.
+ * Acts on the `page` lines (start paging) and `clear` lines (take a SIB off the air) that the library's
+ * socket thread has received from pwsd since the last call.
  */
 static void take_changes(struct radio_cell *cell)
 {
@@ -68,9 +68,10 @@ static unsigned free_place(const struct radio_cell *cell)
 }
 
 /*
- * Lists in SIB1 the warning SIBs that have segments, and takes out the cleared ones. It is called only at the
- * start of an 80 ms SIB1 period (TS 36.331 5.2.1.2). A listed SIB keeps its index, because a phone reads SIB1
- * once and then listens only in that SI window.
+ * Lists in SIB1 each warning SIB for which pwsd has sent a segment, and takes out each that pwsd has since
+ * withdrawn with a `clear` line. It is called only at the start of an 80 ms SIB1 period (TS 36.331 5.2.1.2).
+ * A listed SIB keeps its index in schedulingInfoList, because a phone reads SIB1 once and then listens only
+ * in that SI window.
  */
 static void update_sib1(struct radio_cell *cell)
 {

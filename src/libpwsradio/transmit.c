@@ -93,7 +93,10 @@ static void tx_hello(struct pws_radio *radio)
     if (!(radio->options.flags & PWS_STATE_NOTHING))
         put_cells(radio, true);
     pwsi_put(link, "}\n");
-    /* Report each down cell again, because pwsd rejected the earlier report if it had refused the cell. */
+    /*
+     * Make pwsi_transmit send the `cell` line again for each cell that is down. pwsd ignored the earlier line
+     * if it had refused that cell to this eNB, and this hello may now obtain the cell.
+     */
     for (struct radio_cell *cell = radio->cells; cell < radio->cells + radio->count; cell++)
         cell->told_down &= cell->running && !cell->down;
 }
@@ -121,10 +124,11 @@ static void tx_outcomes(struct link *link, struct warning_sib *sib)
 }
 
 /*
- * Advances link.air_ms, the eNB's time as it is reported to pwsd, to the cell that is furthest ahead, so that
- * one stopped cell does not stop the clock for the others, and updates which cells are running. A cell that
- * starts late, or starts again, is counted from the current link.air_ms. Between the two loops, a `moved_at`
- * of UINT64_MAX marks the cells that have advanced.
+ * Advances link.air_ms, the eNB's time as it is reported to pwsd, and updates which cells are running. Each
+ * cell counts the subframes that the eNB has asked for. link.air_ms follows the cell that is furthest ahead,
+ * so that one stopped cell does not stop the clock for the others. A cell that starts late, or starts again,
+ * is counted from the current link.air_ms. Between the two loops, a `moved_at` of UINT64_MAX marks the cells
+ * that have advanced.
  */
 static void follow_air(struct pws_radio *radio)
 {
@@ -165,8 +169,9 @@ void pwsi_transmit(struct pws_radio *radio)
 {
     struct link *link = &radio->link;
     /*
-     * Read the cells' time before their segments' outcomes, so that a `tick` line never reaches pwsd ahead of
-     * the report on an earlier segment.
+     * Read the cells' time before their segments' outcomes. A `tick` line, which gives pwsd the eNB's time,
+     * then never reaches pwsd ahead of the `sent` or `failed` line for a segment that finished before that
+     * time.
      */
     follow_air(radio);
     tx_hello(radio);
