@@ -104,7 +104,8 @@ static void put_shapes(struct buffer *out, const json_t *area)
 }
 
 /*
- * Each of these columns holds the JSON member of the same name. Users rely on their order, so add none here.
+ * Each of these CSV columns holds the event's JSON member of the same name. Users rely on the columns'
+ * positions, and a new column here would shift those of formatted_columns, so add none.
  */
 static const char *const plain_columns[] = {
     "time",         "event",    "message_id", "serial", "kind",    "from", "text",       "language",
@@ -123,7 +124,10 @@ static const struct {
     {"cells_hex", "cells", put_hex_cells},
 };
 
-/* Returns the cell's member of that name, or else the event's, or NULL. */
+/*
+ * Looks up `name` in the JSON object for one of the event's cells, and then in the event itself. Returns NULL
+ * if neither has it.
+ */
 static const json_t *member_of(const json_t *event, const json_t *cell, const char *name)
 {
     const json_t *of_cell = json_object_get(cell, name);

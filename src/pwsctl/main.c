@@ -33,7 +33,7 @@ struct arguments {
     const char *socket, *listen;
     const char *since, *until, *id, *cell;
     bool json, all, csv;
-    char **operands; /* the arguments after the verb */
+    char **operands; /* the arguments after the command's name (the verb) */
     int count;       /* the number of operands */
 };
 

@@ -34,7 +34,8 @@ static bool take_cells(void *context, const json_t *cells, bool first, bool last
 }
 
 /*
- * The lowest and the highest of a warning's broadcast counts in its cells. Both are -1 while there is none.
+ * The lowest and the highest of a warning's broadcast counts in its cells. Both are -1 until a count has been
+ * added.
  */
 struct range {
     json_int_t least, most;

@@ -36,8 +36,8 @@ json_t *overview_get(const char *socket, struct error *error);
 
 /*
  * Returns a new JSON list of what is wrong with the daemon, from a result of overview_get. Each item has the
- * texts `what` and `remedy`. An item about requests that were refused earlier, and not about a present fault,
- * also has `past`.
+ * texts `what` and `remedy`. An item that counts requests which were refused earlier, and so is not a present
+ * fault, also has the member `past`, set to true.
  */
 json_t *overview_problems(const json_t *overview);
 

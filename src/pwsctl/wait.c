@@ -12,8 +12,9 @@
 #define SHORTEST_SLEEP_MS 2
 #define LONGEST_SLEEP_MS 100
 /*
- * A wait sleeps for the remaining time divided by this, so that it does not overshoot on a clock that runs up
- * to 4 times too fast.
+ * Between two readings of the daemon's clock, `pwsctl wait` sleeps for the remaining time divided by this. It
+ * then does not wait too long even if that clock follows an eNB that runs up to 4 times faster than real
+ * time.
  */
 #define SLEEPS_PER_REMAINDER 4
 

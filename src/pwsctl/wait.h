@@ -8,7 +8,8 @@
 
 /*
  * Waits until the daemon's clock (`time_ms` in its stats) has moved by `duration_ms`, and stores that clock's
- * time in `reached`. The clock follows an eNB that reports its own time, and otherwise the daemon's monotonic
- * or manual clock. Returns false and sets `error` if the daemon stops answering or restarts.
+ * time in `reached`. The clock follows an eNB that reports its own time. Otherwise it runs in real time or,
+ * with --manual-clock, only by `pwsctl advance`. Returns false and sets `error` if the daemon stops answering
+ * or restarts.
  */
 bool wait_for_air(const char *socket, msec duration_ms, msec *reached, struct error *error);

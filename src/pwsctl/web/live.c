@@ -32,8 +32,8 @@ static void note_about(struct live *live, json_t *about)
 
 /*
  * Fetches the daemon's state, unless the cached copy is still fresh. A daemon with very many warnings is slow
- * to list them, and is therefore asked less often. That takes two slow fetches in a row, because one may be a
- * hiccup.
+ * to list them, so its state is cached for longer. The cache time rises only after two slow fetches in a row,
+ * because a single one may have a passing cause.
  */
 static void refresh(struct live *live)
 {

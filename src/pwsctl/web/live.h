@@ -16,8 +16,8 @@ struct live {
     msec interval_ms;   /* how long `overview` is kept after it has arrived */
     msec took_ms;       /* how long the last fetch took */
     /*
-     * The daemon's description of itself, with its start time and the path of its radio socket. It is kept
-     * while the daemon does not answer. NULL until the first answer.
+     * The daemon's result for the command `about`, with its start time and the path of its radio socket. It
+     * is kept while the daemon does not answer. NULL until the first answer.
      */
     json_t *about;
     bool restarted; /* the daemon's start time has changed since this server first reached it */

@@ -15,7 +15,7 @@
 
 /*
  * Maps a URL to a control socket request. The parts of the path after `prefix`, between slashes, are the
- * values of the request's `members`, in order. An empty part is left out.
+ * values of the request's `members`, in order. If a part is empty, its member is left out of the request.
  */
 static const struct route {
     const char *prefix, *verb;

@@ -1,4 +1,7 @@
-/* This file reads the radio socket as a monitor, and keeps the recent paging and segments for the page. */
+/*
+ * This file connects to the daemon's radio socket as a monitor (a client that only watches), and keeps the
+ * recent paging and SIB segments for the web page to draw.
+ */
 #include "timeline.h"
 
 #include "io/jsonl/json.h"
@@ -15,8 +18,9 @@ struct mark {
     uint32_t paging_ms; /* how long the paging lasts; 0 if this is a segment */
     uint16_t message_id, serial;
     uint8_t segment, segments; /* the segment's number from 0, and how many the text has */
-    bool extra;                /* the segment is a repeat for late phones, not part of a counted broadcast */
-    bool failed;               /* the eNB reported that it could not send it */
+    /* The segment is repeated for phones that woke late, and is not part of a counted broadcast. */
+    bool extra;
+    bool failed; /* the eNB reported that it could not send it */
 };
 
 static void note_failure(struct timeline *timeline, json_int_t seq)

@@ -16,7 +16,10 @@
 #define TIMELINE_MAX_MARKS 200000
 #define TIMELINE_WINDOW_MS 30000
 
-/* The paging and the segments of the last 30 seconds. The caller sets `loop`, and zeroes the rest. */
+/*
+ * The paging and the SIB segments that the daemon handed to the radio in the last 30 seconds. The caller sets
+ * `loop`, and zeroes the rest.
+ */
 struct timeline {
     struct ev_loop *loop;
     ev_io reader;        /* active while the radio socket is connected */
@@ -26,8 +29,8 @@ struct timeline {
 };
 
 /*
- * Connects to the radio socket unless it is already connected. If that fails, or `socket` is "", nothing
- * changes.
+ * Connects to the daemon's radio socket, to collect paging and SIB segments, unless it is already connected.
+ * If that fails, or `socket` is "", nothing changes.
  */
 void timeline_listen(struct timeline *timeline, const char *socket);
 

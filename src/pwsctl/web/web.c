@@ -18,7 +18,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define STATE_PATH "/state/" /* followed by the index of the first cell in the timeline */
+#define STATE_PATH "/state/" /* followed by the index of the first cell whose broadcasts are drawn */
 #define CSV_PATH "/record/"  /* followed by a number of days, or 0 for all, and then any file name */
 #define LONGEST_HOST 64
 
