@@ -12,7 +12,8 @@
 #include "base/pws.h"
 
 /*
- * The first machine counts broadcasts.
+ * This state machine counts the broadcasts of a part (a warning's text or primary notification in one cell).
+ * A pass is one transmission of all the part's segments. A counting pass is one that counts as a broadcast.
  *
  *   From             To              When                                                   Function
  *   WAITING          SENDING         a counting pass begins                                 part_begin_pass
@@ -35,8 +36,8 @@ enum part_state {
 };
 
 /*
- * The second machine makes sure that every idle phone gets the part, however late in the paging cycle it
- * wakes.
+ * This state machine makes sure that every idle phone gets a part (a warning's text or primary notification),
+ * however late in the paging cycle the phone wakes. A pass is one transmission of all the part's segments.
  *
  *   From          To            When                                                        Function
  *   any           NEEDS_PAGING  a counting pass begins, or a primary gains or loses SIB10 part_request_paging
@@ -53,7 +54,8 @@ enum delivery_state {
 };
 
 /*
- * The third machine tracks whether the eNB is able to send the part.
+ * This state machine tracks whether the eNB is able to send a part (a warning's text or primary notification
+ * in one cell). A pass is one transmission of all the part's segments.
  *
  *   From      To        When                                                     Function
  *   any       RETRYING  the eNB fails a segment                                  part_note_failure
@@ -64,10 +66,14 @@ enum delivery_state {
 enum failure_state {
     FAILURE_NONE,
     FAILURE_RETRYING, /* the part is still sent, but nobody is paged for it, and it has a lower priority */
-    FAILURE_GIVEN_UP, /* the part is PART_FINISHED, although it has not had all that was requested */
+    FAILURE_GIVEN_UP, /* pwsd has stopped trying to send the part, which is now PART_FINISHED */
 };
 
-/* The progress of one primary notification or one text in one cell. Times are cell time, unless stated. */
+/*
+ * The progress of one primary notification or one text in one cell. A pass is one transmission of all its
+ * segments, and a counting pass is one that counts as a broadcast. Unless stated, times are cell time, which
+ * follows the eNB's clock if the eNB reports one.
+ */
 struct part {
     struct content *content; /* NULL if the warning has no such part; the other fields then mean nothing */
     struct warning *warning; /* the warning that the part belongs to */
@@ -87,7 +93,7 @@ struct part {
     msec all_awake_at; /* when the last phone that was paged has woken and read SIB1 */
     /*
      * For a primary notification: the earliest time at which its last pass may begin, so that it stays on air
-     * long enough. It is 0 for a text, and until the phones have been paged.
+     * for radio.primary_hold_ms. It is 0 for a text, and until the phones have been paged.
      */
     msec held_until;
     msec last_pass_at; /* when the latest pass began */
@@ -100,10 +106,10 @@ struct part {
      * rising at 255.
      */
     uint8_t failed_passes;
-    msec failing_since; /* host time of the first of those failures */
+    msec failing_since; /* host time of the first failure that `failed_passes` counts */
 };
 
-/* Whether the part exists and has not finished. */
+/* Whether the warning has this part (its text or its primary notification), and the part has not finished. */
 static inline bool part_is_live(const struct part *part)
 {
     return part->content && part->state != PART_FINISHED;

@@ -14,8 +14,8 @@ struct reports {
     LIST_HEAD(, report_plan) plans;
     size_t count; /* how many requests have status reports planned */
     /*
-     * An array of struct report for the requests whose reports ended most recently, so that a Kill that
-     * arrives later still gets its report.
+     * An array of struct report, for the requests whose warnings ended most recently. It remembers who asked
+     * for status reports, so that a Kill that arrives after the warning's end is still reported to that peer.
      */
     struct buffer ended;
 };
@@ -35,13 +35,13 @@ struct report {
 uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts);
 
 /*
- * Makes a plan for a request that started a warning and asked for `wanted` reports. Returns false if memory
- * runs out, or if there are MAX_REPORT_PLANS plans already.
+ * Begins to track a request that started a warning and asked for `wanted` status reports. Returns false if
+ * memory runs out, or if MAX_REPORT_PLANS requests are tracked already.
  */
 bool reports_plan(struct reports *reports, const struct write_request *request, const struct answer *answer,
                   uint32_t wanted, uint64_t asker);
 
-/* Must be given every event of the table. */
+/* Notes the progress of the warnings that have status reports. Call it for every event of the table. */
 void reports_observe(struct reports *reports, const struct event *event);
 
 /*
@@ -51,10 +51,13 @@ void reports_observe(struct reports *reports, const struct event *event);
 void reports_note_kill(struct reports *reports, struct warning_id id, const struct answer *answer,
                        void (*send)(void *context, const struct report *report), void *context);
 
-/* Forgets the ended plans for this identifier and serial number. Call it when a new request reuses them. */
+/*
+ * Forgets who asked for status reports on an ended warning with this identifier and serial number. Call it
+ * when a new request reuses the identifier and serial number.
+ */
 void reports_forget_ended(struct reports *reports, struct warning_id id);
 
-/* Calls `send` for each report that is due, and removes the plans whose warning has ended. */
+/* Calls `send` for each report that is due, and stops tracking the requests whose warning has ended. */
 void reports_deliver(struct reports *reports, const struct table *table,
                      void (*send)(void *context, const struct report *report), void *context);
 

@@ -6,7 +6,7 @@
 
 #include "core/table.h"
 
-/* The saved fields of a struct content. */
+/* The saved fields of a struct content, which is a text or primary notification with its schedule. */
 struct saved_content {
     uint64_t number;
     struct payload payload;
@@ -14,7 +14,7 @@ struct saved_content {
     struct origin origin;
 };
 
-/* The saved fields of a struct part. Times are host time. */
+/* The saved progress of one text or primary notification in one cell (struct part). Times are host time. */
 struct saved_part {
     uint64_t ecgi;
     uint64_t content;    /* the saved_content.number of the part's text or primary notification */
@@ -27,7 +27,10 @@ struct saved_part {
     bool daemon_died, confirmation_lost; /* if either is true, the broadcast count is reported as unknown */
 };
 
-/* One present or former area of a cell. The rows of one cell are consecutive, in the order of `place`. */
+/*
+ * A tracking area or emergency area that a cell is in, or has left. The rows of one cell are consecutive, in
+ * the order of `place`.
+ */
 struct saved_area {
     uint64_t ecgi;
     struct membership area;
@@ -45,14 +48,14 @@ struct saved_table {
     msec surely_dead;     /* host time from which the warnings are known to have been off the air */
 };
 
-/* What table_restore did. Each number is summed over the cells. */
+/* What table_restore did with the saved warnings. A warning counts once for each cell that had it. */
 struct restored {
     size_t resumed;  /* warnings that go on */
     size_t stale;    /* warnings that ended because they had been off the air for too long */
     size_t unserved; /* warnings that ended because their cell is no longer served */
     /*
-     * Warnings that ended because they are too long for the SI size, and parts that could not be restored
-     * because memory ran out.
+     * Warnings that ended because they are too long for the SI size, and texts or primary notifications that
+     * could not be restored because memory ran out.
      */
     size_t failed;
 };
@@ -63,7 +66,7 @@ static inline bool part_state_is_saved(int64_t state)
     return state == PART_WAITING || state == PART_ALL_COUNTED || state == PART_FINISHED;
 }
 
-/* Returns the saved form of a part that has a content. */
+/* Returns the saved form of a cell's text or primary notification. part->content must not be NULL. */
 struct saved_part part_save(const struct table *table, const struct cell *cell, const struct part *part);
 
 /*

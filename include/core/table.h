@@ -34,9 +34,15 @@ struct write_request {
     uint32_t period_s; /* the Extended Repetition Period if there is one, or else the Repetition Period */
     uint32_t count;    /* Number of Broadcasts Requested */
     bool concurrent;   /* the request has the Concurrent Warning Message Indicator */
-    /* The request waited too long for the daemon, so every cell handles it as a cell that is down would. */
+    /*
+     * The request waited in the eNB for longer than radio.resume_within_s before pwsd received it. It starts
+     * no broadcast, but without the concurrent indicator it still ends the warnings that it replaces.
+     */
     bool expired;
-    bool maybe_broadcast; /* a daemon that has since crashed began this request, so its counts are unknown */
+    /*
+     * An earlier run of pwsd began this request and did not save it, so the broadcast counts are unknown.
+     */
+    bool maybe_broadcast;
     bool has_warning_type, has_dcs;
     uint16_t warning_type;
     uint8_t dcs;
@@ -47,10 +53,14 @@ struct write_request {
 /* Whether a request's text is broadcast, and if not, why not. */
 enum text_fate {
     TEXT_SCHEDULED,
-    TEXT_ABSENT,        /* the request has neither contents nor a Data Coding Scheme */
-    TEXT_INCOMPLETE,    /* the request has only one of the two */
-    TEXT_NO_BROADCASTS, /* its period, count and indicator ask for no broadcast (TS 36.413 8.12.1.3) */
-    TEXT_DOES_NOT_FIT,  /* the text cannot be segmented for the SI size of any served cell */
+    TEXT_ABSENT,     /* the request has neither contents nor a Data Coding Scheme */
+    TEXT_INCOMPLETE, /* the request has contents or a Data Coding Scheme, but not both */
+    /*
+     * The repetition period, number of broadcasts and concurrent indicator are a combination for which TS
+     * 36.413 8.12.1.3 allows no broadcast.
+     */
+    TEXT_NO_BROADCASTS,
+    TEXT_DOES_NOT_FIT, /* the text cannot be segmented for the SI size of any served cell */
 };
 
 /* The outcome of a request. Its two lists are valid until the next request or change of cells. */
@@ -96,12 +106,15 @@ void table_advance(struct table *table, msec now);
 msec table_deadline(const struct table *table);
 
 /*
- * While the table is held, it sends no segment and no page. Cells stay up, and requests work as usual. After
- * the hold, the next table_advance runs what has fallen due.
+ * With `held` true, suspends all segments and paging until a call with `held` false. Cells stay up, and
+ * requests work as usual. After that second call, the next table_advance runs what has fallen due.
  */
 void table_hold(struct table *table, bool held);
 
-/* Returns a new clock that reads `air_now`, or NULL if memory runs out. */
+/*
+ * Returns a new clock for the cells of an eNB that reports its own time, starting at `air_now`, or NULL if
+ * memory runs out.
+ */
 struct air_clock *table_add_air_clock(struct table *table, msec air_now);
 
 /* Frees a clock that no cell follows any more. Accepts NULL. */
@@ -143,21 +156,31 @@ const struct cell *table_awaiting(const struct table *table, uint64_t seq);
 void table_confirm(struct table *table, uint64_t seq, bool sent, msec now);
 
 /*
- * Notes that the caller has handed the cell's eNB a segment of its own on this SIB. The SIB's next segment
- * then goes one SI period later. Does nothing if the cell is down.
+ * Notes that the caller has handed the cell's eNB a segment on this SIB that the table did not schedule, such
+ * as a dummy that tests a failing cell. The SIB's next warning segment then goes one SI period later. Does
+ * nothing if the cell is down.
  */
 void table_skip_si_period(struct table *table, uint32_t id, enum sib sib, msec now);
 
-/* Returns the number of the first segment after `seq` whose report is overdue, or 0 if there is none. */
+/*
+ * Returns the sequence number of the first segment after `seq` that the eNB is late in reporting as sent or
+ * failed, or 0 if there is none.
+ */
 uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now);
 
-/* Returns the earliest host time at which a report can be overdue, or NEVER if none is awaited. */
+/*
+ * Returns the earliest host time at which an eNB's report on a segment can be overdue, or NEVER if none is
+ * awaited.
+ */
 msec table_first_overdue_at(const struct table *table);
 
 /* Whether the eNB has yet to report on any segment. */
 bool table_awaits_confirmation(const struct table *table);
 
-/* Whether some warning's count would become unknown if the reports that are awaited never came. */
+/*
+ * Whether some warning's broadcast count would become unknown if the eNBs never reported on the segments that
+ * they have been given.
+ */
 bool table_has_count_in_doubt(const struct table *table);
 
 /* ---- Cells and settings ---- */
@@ -174,7 +197,10 @@ bool table_set_cells(struct table *table, const struct cell_spec *specs, size_t 
  */
 bool table_put_cell(struct table *table, const struct cell_spec *spec, msec now);
 
-/* Notes that an MME has received the cell's PWS Restart Indication. That starts confirm_within_s. */
+/*
+ * Notes that an MME has received the cell's PWS Restart Indication. If radio.confirm_within_s is set, the
+ * cell's resumed warnings end after that time unless an MME sends them again.
+ */
 void table_restart_indicated(struct table *table, uint32_t id, msec now);
 
 /* Applies new settings, except `attached` and `timing`, which keep the values that they had. */

@@ -18,9 +18,12 @@ struct air_settings {
     uint32_t primary_hold_ms;       /* how long a primary notification stays on air */
     uint32_t max_warnings_per_cell; /* a cell with this many refuses another concurrent warning */
     uint32_t resume_within_s;       /* a cell that is down for longer discards its warnings */
-    /* A resumed warning ends unless an MME sends it again within this time. With 0 there is no such limit. */
+    /*
+     * A warning that resumed after a restart ends unless an MME sends it again within this time, measured
+     * from when an MME receives the cell's PWS Restart Indication. With 0 there is no such limit.
+     */
     uint32_t confirm_within_s;
-    uint32_t paging_repeats; /* paging cycles for each broadcast; 0 is the same as 1 */
+    uint32_t paging_repeats; /* for how many cycles each broadcast is paged; 0 is the same as 1 */
     uint32_t linger_ms;      /* how long a SIB stays on air after the last paging cycle of a broadcast */
 };
 
@@ -53,7 +56,7 @@ struct origin {
 struct content {
     LIST_ENTRY(content) link;
     uint64_t number; /* unique, and higher for a newer content, across restarts too */
-    size_t users;    /* how many parts and lingering entries point to this content */
+    size_t users;    /* how many struct part and struct lingering point to this content */
     struct payload payload;
     uint32_t period_s;
     uint32_t count; /* the broadcasts requested; 0 means until it is killed */
@@ -76,7 +79,8 @@ struct warning {
 
 /*
  * A text or primary notification that stays on air for phones that are slow or miss a page (radio.linger_ms
- * and radio.paging_repeats). The entry may outlive its warning, and none of its passes count.
+ * and radio.paging_repeats). The entry may outlive its warning. Its passes (transmissions of all the
+ * segments) are not counted as broadcasts.
  */
 struct lingering {
     STAILQ_ENTRY(lingering) link;
@@ -96,7 +100,9 @@ struct lingering {
 };
 
 /*
- * The scheduler for one SIB of one cell. It sends at most one segment in an SI period. Times are cell time.
+ * The scheduler for one SIB of one cell. It sends at most one segment in an SI period. A part is a warning's
+ * text or primary notification, and a pass is one transmission of all its segments. Times are cell time,
+ * which follows the eNB's clock if the eNB reports one.
  */
 struct carousel {
     struct cell *cell;
@@ -117,7 +123,7 @@ struct carousel {
     struct part *last_primary; /* SIB10 only: the primary notification that last began a pass, or NULL */
 
     /* What the eNB has been handed */
-    bool listed; /* the eNB lists this SIB in SIB1, as it does from the first segment until a clear */
+    bool listed;               /* the eNB lists this SIB in SIB1, from the first segment until EVENT_CLEAR */
     bool reported_pass_failed; /* a segment has failed in the pass that the eNB is now reporting on */
     msec next_period_at;       /* the earliest time at which the next segment may be given to the eNB */
     /* The time by which the eNB should have transmitted all the segments that it has been given. */
@@ -128,7 +134,7 @@ struct carousel {
     uint64_t last_content; /* the content.number of the text or primary notification in that segment */
     uint64_t previous_content_seq; /* the `seq` of the latest segment whose content was not `last_content` */
 
-    /* Totals over the carousel's live parts */
+    /* Totals over the unfinished parts on this SIB */
     uint64_t load;          /* the share of SI periods that repetitions need, in units of 1/FULL_LOAD */
     unsigned unconfirmed;   /* segments that the eNB has not reported on */
     unsigned failing_parts; /* parts in FAILURE_RETRYING */
@@ -141,8 +147,8 @@ enum cell_fault { FAULT_NO_ENB = 1, FAULT_RADIO = 2, FAULT_OPERATOR = 4 };
 #define MAX_FORMER_AREAS 512           /* the most areas that a cell remembers after it has left them */
 
 /*
- * A tracking area or emergency area that a cell is in, or was in when it took some of its present warnings.
- * A Kill that names a former area must still reach those warnings.
+ * A tracking area or emergency area that a cell is in, or was in when it accepted some of its present
+ * warnings. A Kill that names a former area must still reach those warnings.
  */
 struct membership {
     uint64_t key; /* the TAI or the emergency area identity */
@@ -176,8 +182,9 @@ struct cell {
     msec up_at;               /* cell time at which the cell last came up, or changed its timing */
     /* The host time at which an MME received the cell's PWS Restart Indication; NEVER until then. */
     msec indicated_at;
-    uint64_t skipped;     /* how many repetitions fell due and were not broadcast while the cell was up */
-    uint64_t last_walk;   /* the number of the last areas_walk that visited the cell */
+    uint64_t skipped; /* how many repetitions fell due and were not broadcast while the cell was up */
+    /* table.walks when areas_walk last visited the cell, so that one request visits the cell only once. */
+    uint64_t last_walk;
     uint8_t faults;       /* bits of enum cell_fault; 0 if the cell is up */
     bool lost_to_si_size; /* a warning has ended here because the SI size became too small for it */
     /*
@@ -210,7 +217,8 @@ static inline bool warning_is_live(const struct warning *warning)
 }
 
 /*
- * Returns the part whose count is the warning's: the text, or the primary notification if there is no text.
+ * Returns the part whose broadcast count is reported for the whole warning: the text, or the primary
+ * notification if there is no text.
  */
 static inline const struct part *warning_counted_part(const struct warning *warning)
 {
@@ -253,7 +261,7 @@ enum event_kind {
     EVENT_SEGMENT,         /* Send a segment: cell, content, segmentation, segment, extra, seq */
     EVENT_PAGE,            /* Page for one cycle: cell, sib, and content unless this repeats a page */
     EVENT_CLEAR,           /* Take the SIB out of SIB1, and drop its queued segments: cell, sib */
-    EVENT_BROADCAST_BEGUN, /* A counting pass has begun: cell, warning, content, late */
+    EVENT_BROADCAST_BEGUN, /* A broadcast has begun: cell, warning, content, late */
     EVENT_COUNTED,         /* A broadcast was counted: cell, warning, content, skipped */
     EVENT_CHANGED,         /* A warning started, or changed in a way that must be saved: cell, warning */
     EVENT_ENDED,           /* A warning has ended: cell, warning, reason */
@@ -263,14 +271,17 @@ enum event_kind {
     EVENT_CELL_AREAS,      /* A cell's list of areas is new, or has changed: cell */
     EVENT_TOO_LONG,        /* A warning does not fit a new SI size, and ends next: cell, warning */
     EVENT_GAVE_UP, /* The eNB cannot send a primary or a text, so it is stopped: cell, warning, content */
-    EVENT_CONTENT_ADDED, /* A content is about to be used for the first time: content */
-    EVENT_CONTENT_GONE,  /* A content is about to be freed: content */
+    EVENT_CONTENT_ADDED, /* A text or primary is about to get its first cell: content */
+    EVENT_CONTENT_GONE,  /* A text or primary is about to be freed: content */
 };
 
 /* An event is valid only during the call that delivers it. That call must not change the table. */
 struct event {
     enum event_kind kind;
-    msec time; /* on the clock that the cell follows, without the offset; host time if there is no cell */
+    /*
+     * The time on the clock that the cell follows, without cell.clock_offset; or host time if `cell` is NULL.
+     */
+    msec time;
     const struct cell *cell;
     const struct warning *warning;
     const struct content *content;
@@ -278,7 +289,7 @@ struct event {
     enum sib sib;
     enum end_reason reason;
     unsigned segment; /* the index in segmentation->segments */
-    bool extra;       /* the segment belongs to a pass that does not count */
+    bool extra;       /* the segment is a repeat for late phones, and is not counted in a broadcast */
     uint64_t seq;     /* the number by which the eNB reports on the segment */
     /* How many repetitions fell due and were missed while this broadcast was waiting or being sent. */
     uint64_t skipped;

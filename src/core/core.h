@@ -29,7 +29,10 @@
 /* Aborts a build for testing if the condition is false. No input may be able to make it false. */
 #define INVARIANT(condition) (CHECK_INVARIANTS ? assert(condition) : (void)0)
 
-/* A segment that has been handed to an attached eNB. */
+/*
+ * A segment that pwsd has given to an eNB, which must report whether it was sent. A pass is one transmission
+ * of all the segments of a text or primary notification.
+ */
 struct handed_over {
     msec handed_at;    /* host time */
     msec air_deadline; /* cell time by which the eNB should have reported on the segment */
@@ -37,14 +40,14 @@ struct handed_over {
     uint32_t cell;     /* the cell's identity */
     struct warning_id id;
     uint8_t sib;      /* enum sib */
-    bool extra;       /* the segment's pass does not count */
+    bool extra;       /* the segment's pass is not counted as a broadcast */
     bool first, last; /* the segment begins its pass; the segment ends its pass */
-    bool lingering;   /* the segment was sent for a lingering entry, and not for a part */
+    bool lingering;   /* the segment is a repeat for slow phones (struct lingering) */
     /* The eNB has reported on the segment, which stays in the queue until older ones are reported too. */
     bool reported;
 };
 
-/* A clock, with the timers of the carousels in the cells that follow it. */
+/* The host's clock or one eNB's clock, with the timers of the SIB schedulers of the cells that follow it. */
 struct air_clock {
     LIST_ENTRY(air_clock) link;
     msec now;
@@ -64,7 +67,10 @@ struct table {
 
     struct buffer cells;  /* an array of pointers to struct cell */
     struct keymap places; /* from a cell's identity to its index in `cells` */
-    /* How many cells have each SI size in octets, and each SI period and paging cycle in TIMING_STEP_MS. */
+    /*
+     * How many cells have each SI size, SI period and paging cycle. The index of `of_size` is the size in
+     * octets. The index of the other two is the time divided by TIMING_STEP_MS.
+     */
     uint32_t of_size[MAX_SI_BITS / 8 + 1];
     uint32_t of_period[MAX_SI_PERIOD_MS / TIMING_STEP_MS + 1];
     uint32_t of_cycle[MAX_PAGING_CYCLE_MS / TIMING_STEP_MS + 1];
@@ -137,7 +143,10 @@ static inline struct carousel *carousel_of(struct cell *cell, const struct part 
     return &cell->carousels[part->content->payload.sib];
 }
 
-/* Steps through the live parts on a carousel's SIB. Start with *at = 0. Returns NULL after the last part. */
+/*
+ * Steps through the unfinished texts or primary notifications (parts) on one SIB of a cell. Start with *at =
+ * 0. Returns NULL after the last part.
+ */
 static inline struct part *carousel_next_part(const struct carousel *carousel, size_t *at)
 {
     while (*at < carousel->cell->warning_count) {
@@ -154,7 +163,7 @@ static inline bool part_is_due(const struct cell *cell, const struct part *part)
     return part->state == PART_WAITING && part->due <= cell_now(cell);
 }
 
-/* Returns how long one pass of the part takes. */
+/* Returns how long it takes to send all the part's segments once, at one segment in each SI period. */
 static inline msec pass_time(const struct cell *cell, const struct part *part)
 {
     return (msec)part->segmentation->segment_count * cell->spec.timing.si_period_ms;
@@ -162,7 +171,10 @@ static inline msec pass_time(const struct cell *cell, const struct part *part)
 
 /* ---- served_cells.c ---- */
 
-/* Gives a restored cell the former areas that it had before the restart. Returns false if memory runs out. */
+/*
+ * After a restart of pwsd, restores the cell's list of the tracking and emergency areas that it has left, so
+ * that a Kill for such an area still reaches the cell's older warnings. Returns false if memory runs out.
+ */
 bool cell_recall_areas(struct table *table, struct cell *cell, const struct membership *areas, size_t count);
 
 /* ---- readiness.c ---- */
@@ -170,13 +182,22 @@ bool cell_recall_areas(struct table *table, struct cell *cell, const struct memb
 /* Sets the cell's faults. If that takes the cell down or brings it up, pauses or resumes its warnings. */
 void readiness_change(struct table *table, struct cell *cell, uint32_t faults);
 
-/* Changes the cell's timing. The passes in progress start again, and a warning that no longer fits ends. */
+/*
+ * Changes the cell's timing. A message that was partly sent starts again from its first segment, and a
+ * warning that no longer fits the SI size ends.
+ */
 void readiness_set_timing(struct table *table, struct cell *cell, struct timing timing);
 
-/* Sets or cancels the cell's stale_timer. Call this when anything that the timer depends on has changed. */
+/*
+ * Sets or cancels the timer that ends the cell's warnings after resume_within_s or confirm_within_s. Call
+ * this when anything that the timer depends on has changed.
+ */
 void readiness_set_stale_timer(struct table *table, struct cell *cell);
 
-/* Ends the warnings that the cell's stale_timer was set for. */
+/*
+ * Handles the expiry of the cell's stale_timer: ends the warnings that have been paused for too long, or that
+ * no MME has sent again since the cell came back.
+ */
 void readiness_end_stale(struct table *table, struct cell *cell);
 
 /* ---- invariants.c ---- */
@@ -191,7 +212,7 @@ void invariants_check(struct table *table);
 
 /*
  * What a request does in one cell. `left_at` is STILL_IN if the cell is in the area now. Otherwise the action
- * may touch only warnings with a content numbered below `left_at`.
+ * may touch only warnings written before the cell left the area, whose content.number is below `left_at`.
  */
 typedef struct cell_result cell_action(struct table *table, struct cell *cell, uint64_t left_at,
                                        void *context);
@@ -211,18 +232,22 @@ struct cell *cell_create(struct table *table, uint64_t ecgi);
 /* Frees the cell and its warnings. Gives no events, and does not release the warnings' contents. */
 void cell_destroy(struct cell *cell);
 
-/* Adds a warning with no parts; the caller must start one. Returns NULL if memory runs out. */
+/*
+ * Adds a warning that has no text or primary notification yet. The caller must add one with cell_start_part.
+ * Returns NULL if memory runs out.
+ */
 struct warning *cell_add(struct table *table, struct cell *cell, struct warning_id id);
 
-/* Copies `part` into the warning, and puts it on its carousel. */
+/* Copies `part`, a text or primary notification, into the warning. Schedules it unless it has finished. */
 void cell_start_part(struct table *table, struct cell *cell, struct warning *warning, struct part part);
 
 /* Takes the warning off the air at once, gives EVENT_ENDED, and frees the warning. */
 void cell_end(struct table *table, struct cell *cell, struct warning *warning, enum end_reason reason);
 
 /*
- * Returns the live part that a segment was handed over for. Returns NULL for a lingering segment, and if the
- * warning has ended since, even if it has been written again.
+ * Returns the unfinished text or primary notification that a segment given to the eNB belongs to. Returns
+ * NULL for a repeat for slow phones (struct lingering), and if the warning has ended since, even if it has
+ * been written again.
  */
 struct part *cell_part_of_segment(const struct cell *cell, const struct handed_over *segment);
 
@@ -235,13 +260,22 @@ bool cell_has_older(const struct cell *cell, uint64_t content_number);
 /* Ends each of the cell's warnings that was written before the text or primary with that content.number. */
 void cell_end_older(struct table *table, struct cell *cell, uint64_t content_number, enum end_reason reason);
 
-/* Stops the lingering passes of one warning, or of all warnings if `id` is NULL. */
+/*
+ * Stops the cell's repeats for slow phones (struct lingering) of one warning, or of all warnings if `id` is
+ * NULL.
+ */
 void cell_stop_lingering(struct table *table, struct cell *cell, const struct warning_id *id);
 
-/* Stops a part that the eNB cannot send. The warning's other part goes on; if it has none left, it ends. */
+/*
+ * Stops a text or primary notification that the eNB cannot send. If the warning has both, the other one goes
+ * on. If the warning has nothing left to send, the warning ends.
+ */
 void cell_give_up(struct table *table, struct cell *cell, struct part *part);
 
-/* Does the work of a carousel whose timer has expired, and ends the warnings that have finished. */
+/*
+ * Runs the scheduler of one SIB after its timer has expired: pages and sends a segment as needed, and ends
+ * the warnings that have finished.
+ */
 void cell_run_carousel(struct table *table, struct carousel *carousel);
 
 /* ---- carousel.c ---- */
@@ -251,43 +285,64 @@ void carousel_init(struct table *table, struct cell *cell, enum sib sib);
 /* Begins to schedule a primary notification or a text on this SIB. The part must not be finished. */
 void carousel_admit(struct carousel *carousel, struct part *part);
 
-/* Stops a part at once, even in mid-pass. The caller has already taken the part's warning out of the cell. */
+/*
+ * Stops a text or primary notification at once, even between two of its segments. The caller has already
+ * taken its warning out of the cell.
+ */
 void carousel_withdraw(struct table *table, struct carousel *carousel, struct part *part);
 
-/* Stops a part that the eNB cannot send, even in mid-pass, and marks it as given up. */
+/*
+ * Stops a text or primary notification that the eNB cannot send, even between two of its segments, and sets
+ * FAILURE_GIVEN_UP.
+ */
 void carousel_give_up(struct table *table, struct carousel *carousel, struct part *part);
 
-/* Stops the lingering passes of one warning on this SIB, or of all warnings if `id` is NULL. */
+/*
+ * Stops this SIB's repeats for slow phones (struct lingering) of one warning, or of all warnings if `id` is
+ * NULL.
+ */
 void carousel_stop_lingering(struct table *table, struct carousel *carousel, const struct warning_id *id);
 
-/* Sends the next segment of the pass in progress. Returns false, and sends nothing, if that pass is over. */
+/*
+ * Sends the next segment of the message that the SIB is transmitting. Returns false, and sends nothing, if no
+ * message is partly sent.
+ */
 bool carousel_continue_pass(struct table *table, struct carousel *carousel);
 
-/* Finishes and returns one part that needs no further pass. Returns NULL if there is no such part. */
+/*
+ * Finds one text or primary notification that needs no further transmission, marks it as finished, and
+ * returns it. Returns NULL if there is none.
+ */
 struct part *carousel_take_finished(struct carousel *carousel);
 
-/* Begins the next pass. If there is none, clears the SIB unless it is still needed, and sets the timer. */
+/*
+ * Chooses the next message for the SIB, and sends a segment of it. If there is nothing to send, takes the SIB
+ * off the air unless it is still needed, and sets the timer.
+ */
 void carousel_choose_pass(struct table *table, struct carousel *carousel);
 
 /* Handles the eNB's report that it has sent, or has failed to send, one of the part's segments. */
 void carousel_take_report(struct table *table, struct carousel *carousel, struct part *part,
                           const struct handed_over *segment, bool sent);
 
-/* Abandons the pass in progress and all awaited reports, clears the SIB, and stops the timer. */
+/*
+ * Takes the SIB off the air and stops its timer. A partly sent message is abandoned, and the eNB's reports on
+ * the SIB's segments are no longer awaited.
+ */
 void carousel_halt(struct table *table, struct carousel *carousel);
 
-/* Makes the carousel run in its next SI period, if it may have anything to do. */
+/* Makes the SIB's scheduler run in its next SI period, if it may have anything to do. */
 void carousel_resume(struct carousel *carousel);
 
 /*
- * Sums the SIB's load, unreported segments and failing parts again. Call this when the SI period or a
+ * Recomputes the carousel's `load`, `unconfirmed` and `failing_parts`. Call this when the SI period or a
  * segmentation has changed.
  */
 void carousel_sum_parts(struct carousel *carousel);
 
 /* ---- priority.c ---- */
 
-/* Returns the part whose pass should begin now, or NULL if no part should have one. */
+/* Returns the text or primary notification that the SIB should begin to transmit now, or NULL if none. */
 struct part *priority_next_pass(const struct carousel *carousel);
 
 /* Returns the next cell time at which priority_next_pass may return a part, or NEVER. */
@@ -299,7 +354,8 @@ msec priority_next_due(const struct carousel *carousel);
 /* ---- paging.c ---- */
 
 /*
- * Pages for a part, if that is needed and possible. Call this after the first segment of each of its passes.
+ * Pages the phones for a text or primary notification, if that is needed and possible. Call this each time
+ * that its first segment has been given to the eNB.
  */
 void paging_begin_pass(struct table *table, struct carousel *carousel, struct part *part);
 
@@ -315,13 +371,16 @@ void si_periods_set_timer(struct carousel *carousel, msec run_at);
 void si_periods_wake(struct carousel *carousel);
 
 /*
- * Uses this SI period for a segment: numbers the event, and gives it to the daemon. Returns false if the eNB
- * is too far behind or memory is short. The carousel runs again in the next SI period in either case.
+ * Uses this SI period for a segment: sets segment->seq, and emits the event so that the daemon sends it to
+ * the eNB. Returns false if the eNB is too far behind or memory is short. The carousel runs again in the next
+ * SI period in either case.
  */
 bool si_periods_hand_over(struct table *table, struct carousel *carousel, struct event *segment,
                           bool lingering);
 
-/* Leaves one SI period free for a segment that is not a warning's, such as a trial of a failing cell. */
+/*
+ * Leaves one SI period free for a segment that is not a warning's, such as a dummy that tests a failing cell.
+ */
 void si_periods_skip(struct carousel *carousel);
 
 /*
@@ -344,17 +403,27 @@ void lingering_renew(struct table *table, struct carousel *carousel, const struc
 bool lingering_drop(struct table *table, struct carousel *carousel, const struct warning_id *id);
 
 /*
- * Removes the lingering messages whose time is over. Returns the one that should send a segment now, or NULL.
+ * Removes the messages that no longer need to be repeated for slow phones. Returns the remaining message that
+ * should send a segment now, or NULL.
  */
 struct lingering *lingering_next(struct table *table, struct carousel *carousel);
 
-/* Notes that the entry's next segment was handed over. `awaits_report` is true with an attached eNB. */
+/*
+ * Notes that the entry's next segment was handed over. `awaits_report` is true if an eNB will report on the
+ * segment, and false if the radio is simulated.
+ */
 void lingering_note_sent(struct carousel *carousel, struct lingering *lingering, bool awaits_report);
 
-/* Takes the eNB's report on a lingering segment of the content with that number. */
+/*
+ * Handles the eNB's report on a segment that was repeated for slow phones. `content_number` identifies the
+ * segment's text or primary notification.
+ */
 void lingering_note_report(struct carousel *carousel, uint64_t content_number, bool sent);
 
-/* Abandons any lingering pass in progress, because a part is about to use the SIB. */
+/*
+ * Abandons any partly sent repeat for slow phones, because an ongoing warning is about to use the SIB. The
+ * repeat later starts again from its first segment.
+ */
 void lingering_give_way(struct carousel *carousel);
 
 /* ---- unconfirmed.c ---- */
@@ -362,7 +431,9 @@ void lingering_give_way(struct carousel *carousel);
 /* Gives the segment its `seq`, and remembers it if an eNB is attached. Returns false if memory runs out. */
 bool unconfirmed_record(struct table *table, struct event *segment, bool lingering);
 
-/* Forgets the oldest segments, up to the first whose report is still awaited. */
+/*
+ * Drops the oldest entries of table->unconfirmed, up to the first segment that an eNB has yet to report on.
+ */
 void unconfirmed_trim(struct table *table);
 
 /* Returns the `seq` of the oldest segment that is remembered, or the next `seq` if there is none. */
@@ -382,7 +453,7 @@ struct part part_new(struct content *content, const struct segmentation *segment
 /* Puts a new part into the state that it was saved in. With `needs_pass`, phones are paged for it again. */
 void part_restore(struct part *part, enum part_state state, uint32_t confirmed, bool needs_pass);
 
-/* Whether a counting pass has begun, and has neither been counted nor abandoned. */
+/* Whether a broadcast of the part has begun, and has neither been counted nor abandoned. */
 bool part_is_sending(const struct part *part);
 
 /* Returns the share of its SIB's SI periods that the part's repetitions need, in units of 1/FULL_LOAD. */
@@ -393,7 +464,10 @@ void part_request_paging(struct part *part);
 /* Notes that paging has begun, and when the last phone to be paged will have read SIB1. */
 void part_note_paging(struct part *part, msec all_awake_at);
 
-/* Notes that the first segment of a pass has been handed over, at cell time `now`. */
+/*
+ * Notes that the part's first segment has been given to the eNB, at cell time `now`. `extra` is true if this
+ * transmission is not counted as a broadcast.
+ */
 void part_begin_pass(struct part *part, bool extra, msec now);
 
 /* Notes a failed segment. `first_in_pass` is true if no earlier segment of the same pass has failed. */
@@ -402,10 +476,16 @@ void part_note_failure(struct part *part, bool extra, bool first_in_pass, msec h
 /* Notes that the eNB has sent every segment of a pass. */
 void part_note_whole_pass(struct part *part);
 
-/* Ends a counting pass once the eNB has reported on all its segments. Returns whether the pass counted. */
+/*
+ * Ends a broadcast once the eNB has reported on all its segments. Returns true if the broadcast is counted,
+ * and false if a segment failed.
+ */
 bool part_end_pass(struct part *part);
 
-/* Abandons the part's passes because the SIB is cleared. `in_mid_pass` says that one was only half sent. */
+/*
+ * Abandons the part's transmissions in progress, because the SIB is taken off the air. `in_mid_pass` says
+ * that the eNB had been given only some segments of the latest transmission.
+ */
 void part_interrupt(struct part *part, bool in_mid_pass);
 
 /* Whether all broadcasts are counted, no phone needs another pass, and the eNB holds none of the segments. */
@@ -416,12 +496,15 @@ void part_give_up(struct part *part);
 
 /* ---- count.c ---- */
 
-/* Whether a counting pass of the part may have gone out whole, although the eNB has not confirmed it. */
+/* Whether a broadcast of the part may have gone out whole, although the eNB has not confirmed it. */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part);
 
 /* ---- content.c ---- */
 
-/* Returns a new content with its own copy of the payload and no users, or NULL if memory runs out. */
+/*
+ * Returns a new text or primary notification that has its own copy of the payload and that no cell uses yet,
+ * or NULL if memory runs out.
+ */
 struct content *content_create(struct table *table, const struct payload *payload, uint32_t period_s,
                                uint32_t count, struct origin origin);
 
@@ -448,5 +531,5 @@ void content_release(struct table *table, struct content *content);
 /* Frees the content even if references to it remain, and gives no event. */
 void content_free(struct content *content);
 
-/* Frees a content that no cell has taken. Accepts NULL. */
+/* Frees a text or primary notification, unless some cell uses it. Accepts NULL. */
 void content_free_if_unused(struct content *content);
