@@ -3,14 +3,17 @@
 
 #include <stdlib.h>
 
-/* One run of areas_walk. */
+/* The state of one call of areas_walk, which visits the served cells that a request's area list names. */
 struct walk {
     struct table *table;
     const struct area *area;
     bool former_too;
     cell_action *act;
     void *context;
-    /* From each key of the area to the index where it first occurs. It is empty if memory ran out. */
+    /*
+     * Maps each TAI or emergency area to the index of its first occurrence in the request's list. It is empty
+     * if memory ran out.
+     */
     struct keymap places;
     struct cell_result *outcomes; /* one for each cell visited */
     struct cell_result *listed;   /* the entries of the response's area list */
@@ -57,7 +60,8 @@ static uint32_t place_in_request(const struct walk *walk, const struct membershi
 
 /*
  * Visits a cell once if the request names any of its areas, and lists the cell under each of those areas.
- * Until walk_groups has sorted the list, `group` holds a sort key: the area's index, and then the cell's.
+ * Until walk_groups has sorted the list, `group` holds a sort key: the area's index in the request, and then
+ * the cell's index in the table.
  */
 static void visit_if_named(struct walk *walk, size_t index)
 {

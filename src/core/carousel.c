@@ -31,7 +31,10 @@ void carousel_sum_parts(struct carousel *carousel)
         add_to_totals(carousel, part);
 }
 
-/* Whether the SIB must stay in SIB1: a pass is in progress or still needed, or the eNB holds segments. */
+/*
+ * Whether the SIB must stay in SIB1: a message is being sent or must still be sent for phones that wake late,
+ * or the eNB has segments that it has not reported on.
+ */
 static bool is_in_use(const struct carousel *carousel)
 {
     if (carousel->current || carousel->unconfirmed || !STAILQ_EMPTY(&carousel->lingering))
@@ -50,9 +53,9 @@ static void leave_pass(struct carousel *carousel)
 }
 
 /*
- * Moves the due time on by whole periods, to the first that is not in the past, so that the schedule does not
- * drift. Returns how many due times were skipped. Those that passed while the cell was down are left out,
- * because they are no sign of overload.
+ * Moves the due time of the next broadcast on by whole repetition periods, to the first such time that is not
+ * in the past, so that the schedule does not drift. Returns how many due times were skipped. Due times that
+ * passed while the cell was down are not included in that number, because they are no sign of overload.
  */
 static uint64_t schedule_next_broadcast(const struct cell *cell, struct part *part)
 {
@@ -63,7 +66,10 @@ static uint64_t schedule_next_broadcast(const struct cell *cell, struct part *pa
     return (uint64_t)(passed - passed_while_down);
 }
 
-/* Notes that the eNB no longer holds a segment. Counts the broadcast if that completes a counting pass. */
+/*
+ * Notes that one segment has been sent or has failed. If that was the last outstanding segment of a
+ * broadcast, and none failed, counts the broadcast. `extra` marks a segment of an uncounted repeat.
+ */
 static void settle_segment(struct table *table, struct carousel *carousel, struct part *part, bool extra)
 {
     take_from_totals(carousel, part);
@@ -117,7 +123,7 @@ static void send_segment(struct table *table, struct carousel *carousel, struct 
     part->unconfirmed++;
     if (is_first)
         begin_pass(table, carousel, part);
-    if (!table->settings.attached) /* The simulated radio sends no reports. */
+    if (!table->settings.attached) /* No eNB will report, so the segment counts as sent now. */
         settle_segment(table, carousel, part, segment.extra);
 }
 
@@ -133,7 +139,10 @@ static void send_lingering(struct table *table, struct carousel *carousel, struc
         lingering_note_sent(carousel, lingering, table->settings.attached);
 }
 
-/* A pass runs to its end before another begins, because passes may not be interleaved (TS 36.331 5.2.1.5). */
+/*
+ * All segments of one message (a pass) are sent before another message begins, because the segments of
+ * different messages may not be interleaved (TS 36.331 5.2.1.5).
+ */
 bool carousel_continue_pass(struct table *table, struct carousel *carousel)
 {
     if (!carousel->next_segment) {
@@ -204,7 +213,9 @@ void carousel_admit(struct carousel *carousel, struct part *part)
     si_periods_wake(carousel);
 }
 
-/* Clears the SIB at once, unless it is in use or a broadcast is due by the next SI period. */
+/*
+ * Takes the SIB off the air at once, unless it is still in use or a broadcast is due by the next SI period.
+ */
 static void clear_unless_needed(struct table *table, struct carousel *carousel)
 {
     if (carousel->listed && !is_in_use(carousel) && priority_next_due(carousel) > carousel->next_period_at)

@@ -129,9 +129,10 @@ void cell_end_older(struct table *table, struct cell *cell, uint64_t content_num
 }
 
 /*
- * Ends the warning if its last live part has just finished. If the part that S1 counts was given up, the
- * warning ends as stale and the CBC is asked to reload the cell. A lost primary notification alone is no
- * reason for that: phones that have had the text would discard the primary (TS 23.041 9.1.3.4.4).
+ * Ends the warning if neither its text nor its primary notification has anything left to send. If pwsd gave
+ * up on the text (or on the primary of a warning without a text), the warning ends as stale and the CBC is
+ * asked to reload the cell. A failed primary notification alone is no reason for a reload: phones that have
+ * had the text would discard the primary (TS 23.041 9.1.3.4.4).
  */
 static void note_part_finished(struct table *table, struct cell *cell, struct warning *warning)
 {

@@ -67,9 +67,10 @@ const struct segmentation *content_segment(struct table *table, struct content *
 }
 
 /*
- * A phone that gets the text first must discard the primary notification (TS 23.041 9.1.3.4.4). It would get
- * a single segment first whenever it began to read between the SI windows of the primary and the text. Two
- * segments take two SI periods, so a window of the primary always comes before the second.
+ * A one-segment text is split in two if its warning has a primary notification, because a phone that gets the
+ * text first must discard the primary (TS 23.041 9.1.3.4.4). A phone would get a one-segment text first
+ * whenever it began to read between the SI windows of the primary and the text. Two segments take two SI
+ * periods, so a window of the primary always comes before the second segment.
  */
 const struct segmentation *content_segment_for(struct table *table, struct content *content,
                                                uint32_t si_size_bits, bool has_primary)
@@ -78,7 +79,7 @@ const struct segmentation *content_segment_for(struct table *table, struct conte
     if (!plain || plain->segment_count != 1 || !has_primary || content->payload.sib == SIB10)
         return plain;
     const struct segmentation *split = content_segment(table, content, 8U * (plain->largest - 1U));
-    /* If memory runs out, or the text has only one octet, the text still goes out. */
+    /* If memory runs out, or the text has only one octet, the text goes out in one segment. */
     return split && split->segment_count ? split : plain;
 }
 

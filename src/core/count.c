@@ -9,8 +9,9 @@ const struct word end_reason_words[] = {
 };
 
 /*
- * The count is the number of counting passes that the eNB confirmed. It is unknown if the daemon has crashed
- * since the warning began, or if a counting pass may have gone out without its confirmation reaching pwsd.
+ * The count is the number of broadcasts whose segments the eNB confirmed. It is unknown if the daemon has
+ * crashed since the warning began, or if a broadcast may have gone out without its confirmation reaching
+ * pwsd.
  */
 struct count part_count(const struct part *part)
 {
@@ -29,9 +30,10 @@ struct count part_count(const struct part *part)
 }
 
 /*
- * A pass with a failed segment certainly does not count as a broadcast. The same is true of a pass whose
- * segments pwsd has not all given to the eNB, with one exception: if the eNB or its radio has failed while it
- * held segments of that pass, pwsd does not know what the eNB did with them.
+ * Returns true if pwsd cannot tell whether the broadcast in progress went out. That is so when the eNB has
+ * been given all its segments and has reported no failure. If the eNB has been given only some segments, the
+ * broadcast is known to be incomplete, with one exception: if the eNB or its radio has failed before
+ * reporting on those segments, pwsd does not know what the eNB did with them.
  */
 bool part_awaits_confirmation(const struct cell *cell, const struct part *part)
 {

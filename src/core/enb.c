@@ -5,9 +5,9 @@
 #include "core.h"
 
 /*
- * pwsd stops trying to send a text or primary notification only after this many failed passes. Time alone
- * does not show that the eNB cannot send it, because in an overloaded cell a part's passes can be minutes
- * apart.
+ * pwsd stops trying to send a text or primary notification only after this many attempts in a row have had a
+ * failed segment. Time alone does not show that the eNB cannot send it, because in an overloaded cell the
+ * attempts can be minutes apart.
  */
 #define LEAST_FAILED_PASSES 8
 

@@ -7,7 +7,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* A table with more cells and warnings than this is checked after only some calls, to bound the cost. */
+/*
+ * The invariants are checked after every call while the table's cells and warnings together number at most
+ * this many. A larger table is checked less often, to bound the cost.
+ */
 #define LARGEST_ALWAYS_CHECKED 64
 
 struct check {
@@ -121,7 +124,10 @@ static void check_cell(struct check *check, const struct cell *cell)
         check_carousel(check, &cell->carousels[sib]);
 }
 
-/* Counts, in the table's queue of handed-over segments, those whose report a live part will receive. */
+/*
+ * Counts, in the table's queue of handed-over segments, those that belong to an unfinished text or primary
+ * notification and that the eNB has yet to report on.
+ */
 static size_t count_awaited_segments(const struct table *table)
 {
     size_t count = 0;

@@ -1,7 +1,7 @@
 /*
  * This file carries out the Kill procedure of TS 36.413 8.12.2. A Kill also reaches a cell that is down,
  * because the warning would otherwise resume there. In a cell that has left the named area, it reaches the
- * warnings that the cell took while it was in that area.
+ * warnings that the cell accepted while it was in that area.
  */
 #include "core.h"
 
@@ -16,7 +16,7 @@ static struct cell_result kill_in_cell(struct table *table, struct cell *cell, u
 {
     const struct kill *kill = context;
     struct warning *warning = cell_find(cell, *kill->id);
-    if (!warning) /* A warning that only lingers is stopped too, but it is not ongoing and has no count. */
+    if (!warning) /* An ended warning may still be repeated for slow phones. Stop that, with no count. */
         cell_stop_lingering(table, cell, kill->id);
     if (!warning || !warning_predates(warning, left_at))
         return (struct cell_result){.outcome = CELL_NO_SUCH_WARNING};

@@ -15,8 +15,9 @@
 #define MOST_UNCONFIRMED 6
 
 /*
- * On a busy SIB, a lingering message may not get its last pass. It is dropped when that pass is late by this
- * many times the sum of a paging cycle and the length of one pass.
+ * On a busy SIB, a message that is repeated for slow phones may find no free SI periods for its last repeat.
+ * The message is dropped when the time since lingering.until exceeds this number * (one paging cycle + the
+ * time to send all its segments).
  */
 #define LONGEST_WAIT_IN_CYCLES 4
 
@@ -87,7 +88,10 @@ struct lingering *lingering_next(struct table *table, struct carousel *carousel)
     return unconfirmed < MOST_UNCONFIRMED ? first : NULL;
 }
 
-/* After each whole pass the entry goes to the end of the list, so that the entries take turns. */
+/*
+ * After its last segment, the message goes to the end of the SIB's list, so that the messages that are
+ * repeated for slow phones take turns.
+ */
 void lingering_note_sent(struct carousel *carousel, struct lingering *lingering, bool awaits_report)
 {
     lingering->unconfirmed += awaits_report;
@@ -101,7 +105,7 @@ void lingering_note_sent(struct carousel *carousel, struct lingering *lingering,
     STAILQ_INSERT_TAIL(&carousel->lingering, lingering, link);
 }
 
-/* A pass with a failed segment cannot be the entry's last, so another pass follows. */
+/* If a segment of a repeat for slow phones has failed, the whole message is repeated once more. */
 void lingering_note_report(struct carousel *carousel, uint64_t content_number, bool sent)
 {
     struct lingering *lingering = find(carousel, content_number);

@@ -17,7 +17,10 @@ static msec paging_cycles(const struct table *table, const struct carousel *caro
     return GREATER(cycles, held_for / carousel->cell->spec.timing.paging_cycle_ms + 1);
 }
 
-/* Pages for the first cycle, and plans the further cycles and the lingering that the settings ask for. */
+/*
+ * Pages for the first cycle. Also plans the further cycles (radio.paging_repeats), and the time for which the
+ * message stays on air for slow phones (radio.linger_ms).
+ */
 static void page(struct table *table, struct carousel *carousel, struct part *part)
 {
     const struct air_settings *settings = &table->settings;
@@ -40,7 +43,7 @@ static void page(struct table *table, struct carousel *carousel, struct part *pa
 /*
  * Notes that SIB10 now carries this primary notification. A phone reads SIB10 only once for each page, so a
  * primary that takes over SIB10 needs a page. The previous primary needs another page too, if it loses SIB10
- * before its last phone has read it.
+ * before the last phone that was paged for it has read it.
  */
 static void change_primary(struct table *table, struct carousel *carousel, struct part *part)
 {
@@ -68,7 +71,10 @@ void paging_begin_pass(struct table *table, struct carousel *carousel, struct pa
         part_request_paging(part);
     if (carousel->sib == SIB10 && carousel->last_primary != part)
         change_primary(table, carousel, part);
-    /* Phones are not woken for a part that the eNB is failing to send. The page follows a later pass. */
+    /*
+     * Phones are not paged for a message that the eNB is failing to send. They are paged when a later
+     * transmission of the message begins.
+     */
     if (part->delivery == DELIVERY_NEEDS_PAGING && part->failure == FAILURE_NONE &&
         !enb_holds_another_primary(table, carousel))
         page(table, carousel, part);

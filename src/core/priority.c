@@ -12,8 +12,8 @@
 #define LONGEST_WAIT_IN_CYCLES 4
 
 /*
- * A text or primary notification is called stuck when more than this many of its passes have failed in a row.
- * The SIB's other warnings then go before it.
+ * A text or primary notification is called stuck when more than this many attempts to send it have failed in
+ * a row. The SIB's other warnings then go before it.
  */
 #define MOST_FAILED_PASSES_IN_FRONT 4
 
@@ -23,7 +23,10 @@
  */
 #define MOST_PERIODS_FOR_PRIMARY 5
 
-/* Why a text wants a pass, most urgent first. */
+/*
+ * Why a text needs a pass (one transmission of all its segments), most urgent first. An extra pass is not
+ * counted as a broadcast, and serves phones that woke too late for the broadcast.
+ */
 enum urgency {
     NEW,     /* the text's first broadcast is due */
     DUE,     /* a later broadcast is due, or an extra pass may not wait any longer */
@@ -86,9 +89,10 @@ msec priority_next_due(const struct carousel *carousel)
 }
 
 /*
- * Lowers the priority of a text that the eNB is failing to send. Such a text always needs another pass, and
- * would otherwise block the SIB's other texts. It is treated as having waited only since its last pass ended.
- * After many failures (is_stuck), it also lets all other passes go first for some paging cycles.
+ * Lowers the priority of a text that the eNB is failing to send. Such a text always needs another pass (a
+ * transmission of all its segments), and would otherwise block the SIB's other texts. It is treated as having
+ * waited only since its last pass ended. After many failures (is_stuck), it also lets all other passes go
+ * first for some paging cycles.
  */
 static struct priority lowered_for_failures(const struct cell *cell, struct priority priority)
 {
@@ -114,15 +118,17 @@ static struct priority priority_of_extra_pass(const struct cell *cell, struct pa
     msec waited = cell_now(cell) - part->all_awake_at;
     if (part->delivery == DELIVERY_NEEDS_PAGING)
         return (struct priority){DUE, part->last_pass_at, part};
-    /* The part's own next broadcast serves the late phones too, so an extra pass never makes it late. */
+    /*
+     * No extra pass is made if it would delay this text's next broadcast, which serves the late phones too.
+     */
     msec pass_end = cell_now(cell) + pass_time(cell, part);
     if (part->state == PART_WAITING && part->due < pass_end)
         return no_pass;
     if (waited >= LONGEST_WAIT_IN_CYCLES * cycle)
         return (struct priority){DUE, part->all_awake_at + LONGEST_WAIT_IN_CYCLES * cycle, part};
     /*
-     * An extra pass may make another warning's broadcast late only after the last phone has waited for a
-     * whole paging cycle.
+     * An extra pass may make another warning's broadcast late only after the last phone to wake has waited a
+     * whole paging cycle for this text.
      */
     if (pass_end > next_due && waited < cycle)
         return no_pass;
@@ -163,7 +169,8 @@ static struct part *next_text(const struct carousel *carousel)
 
 /*
  * Whether some phone may still lack this primary notification. To reach every phone, a primary needs a turn
- * on SIB10, which is a page, a whole paging cycle on air, and then one more pass.
+ * on SIB10, which means that phones are paged, it stays on air for a whole paging cycle, and it is then sent
+ * once more.
  */
 static bool needs_turn(const struct part *primary)
 {

@@ -49,8 +49,8 @@ void table_restart_indicated(struct table *table, uint32_t id, msec now)
 }
 
 /*
- * Takes all three SIBs off the air. Reports on the segments that the eNB holds are no longer awaited, so a
- * count that depends on them becomes unknown.
+ * Takes SIB10, SIB11 and SIB12 off the air. pwsd stops waiting for the eNB's reports on the segments that it
+ * has given to the eNB, so a broadcast count that depends on those reports becomes unknown.
  */
 static void halt_cell(struct table *table, struct cell *cell)
 {
@@ -77,8 +77,8 @@ static void pause_cell(struct table *table, struct cell *cell)
 
 /*
  * Makes the part's segments fit the cell's SI size. Returns false if they cannot, or if memory runs out.
- * Segments that still fit are kept, because a phone may combine segments of different passes (TS 36.331
- * 5.2.1.5).
+ * Segments that still fit are kept, because a phone may combine segments from different transmissions of the
+ * message (TS 36.331 5.2.1.5).
  */
 static bool fit_part(struct table *table, const struct cell *cell, struct part *part)
 {

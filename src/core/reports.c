@@ -24,7 +24,8 @@ struct report_plan {
 };
 
 /*
- * There is at most one report for each broadcast, except that a first and a last report are always possible.
+ * There is at most one status report for each broadcast. However, two reports (a first and a last) are
+ * allowed even if `broadcasts` is 1, or 0 for "until killed".
  */
 uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts)
 {
@@ -32,8 +33,9 @@ uint32_t reports_in_all(uint32_t wanted, uint32_t broadcasts)
 }
 
 /*
- * Returns the next count above `reached` at which a report is due, or 0 if only the last report is left. The
- * reports are spread evenly: 3 reports over 100 broadcasts follow broadcasts 1, 50 and 100.
+ * Returns the next broadcast count above `reached` at which a status report is due, or 0 if only the last
+ * report is left. The reports are spread evenly: 3 reports over 100 broadcasts follow broadcasts 1, 50 and
+ * 100.
  */
 static uint32_t milestone_after(const struct report_plan *plan, uint32_t reached)
 {
@@ -101,8 +103,8 @@ void reports_observe(struct reports *reports, const struct event *event)
 }
 
 /*
- * Returns the last status report of a request for this warning whose reports have ended, or NULL. An entry
- * with the number 0 has been removed.
+ * Returns the last status report of a request for this warning whose reports have ended, or NULL. Entries
+ * whose `number` is 0 are skipped, because reports_forget_ended marks them as removed in that way.
  */
 static struct report *find_ended(const struct reports *reports, struct warning_id id)
 {
@@ -120,7 +122,10 @@ void reports_forget_ended(struct reports *reports, struct warning_id id)
         last->number = 0;
 }
 
-/* Remembers who asked for the plan's reports. If memory runs out, a Kill that comes later gets no report. */
+/*
+ * Remembers who asked for status reports on a warning that has ended, so that a later Kill of that warning
+ * can be reported to the same peer. If memory runs out, such a Kill gets no report.
+ */
 static void remember_ended(struct reports *reports, const struct report_plan *plan)
 {
     if (BUFFER_COUNT(&reports->ended, struct report) == MAX_REPORT_PLANS)
@@ -155,7 +160,10 @@ struct progress {
     uint32_t reached;
 };
 
-/* Brings the plan's results up to date from the table, and returns how far the warning has come. */
+/*
+ * Updates the result of each cell for the next status report, from the table. Returns whether the warning is
+ * still ongoing, and which broadcast count it has reached.
+ */
 static struct progress refresh(struct report_plan *plan, const struct table *table)
 {
     uint32_t slowest = UINT32_MAX;
@@ -178,7 +186,7 @@ static struct progress refresh(struct report_plan *plan, const struct table *tab
     return (struct progress){ongoing, slowest == UINT32_MAX ? furthest : slowest};
 }
 
-/* Returns how many reports have become due since the last call, and moves the plan past them. */
+/* Returns how many status reports have become due since the last call, and marks them as no longer due. */
 static unsigned take_due_reports(struct report_plan *plan, struct progress progress)
 {
     bool midway = plan->milestone && progress.reached >= plan->milestone && !plan->killed;

@@ -52,7 +52,10 @@ static struct warning *warning_for(struct table *table, struct cell *cell, struc
     return warning ? warning : cell_add(table, cell, id);
 }
 
-/* Starts one saved part in its cell. Returns false if it is a duplicate, or if memory runs out. */
+/*
+ * Puts one saved text or primary notification back into its cell. Returns false if it is a duplicate, or if
+ * memory runs out.
+ */
 static bool restore_part(struct table *table, const struct saved_table *saved, const struct saved_part *row,
                          struct cell *cell, struct content *content)
 {
@@ -77,8 +80,9 @@ static bool is_too_long(const struct cell *cell, const struct part *part)
 }
 
 /*
- * Ends the cell's restored warnings that are stale, too long or finished, and lets the others resume. They
- * are all restored first so that they end like any other, with a reason and an entry in the record.
+ * Ends the cell's restored warnings that are stale, too long or finished, and lets the others resume. Even
+ * the warnings that must end were restored first, so that they end like any other warning, with a reason and
+ * an entry in the record (`pwsctl record`).
  */
 static void resume_or_end(struct table *table, struct cell *cell, struct restored *restored)
 {
@@ -99,13 +103,19 @@ static void resume_or_end(struct table *table, struct cell *cell, struct restore
     readiness_set_stale_timer(table, cell);
 }
 
-/* Cells that are no longer served. They exist only so that their warnings can end with their counts. */
+/*
+ * Temporary cells that stand in for saved cells which are no longer served. The saved warnings are restored
+ * into them and then ended, so that each ending is reported with its broadcast count.
+ */
 struct former_cells {
     struct buffer cells;  /* struct cell * */
     struct keymap places; /* from an ECGI to its index in `cells` */
 };
 
-/* Finds or makes the former cell with this ECGI. Returns NULL if memory runs out. */
+/*
+ * Finds or makes the temporary stand-in for a saved cell that is no longer served. Returns NULL if memory
+ * runs out.
+ */
 static struct cell *former_cell(struct table *table, struct former_cells *former, uint64_t ecgi)
 {
     uint32_t at = keymap_get(&former->places, ecgi);
@@ -117,7 +127,7 @@ static struct cell *former_cell(struct table *table, struct former_cells *former
         return NULL;
     cell->spec.timing = table->settings.timing;
     cell->faults = FAULT_OPERATOR;
-    /* If the key cannot be stored, the cell's next part merely gets a former cell of its own. */
+    /* If the key cannot be stored, the next call for this ECGI only makes a second stand-in. */
     keymap_put(&former->places, ecgi, (uint32_t)BUFFER_COUNT(&former->cells, struct cell *));
     buffer_append(&former->cells, &cell, sizeof(struct cell *));
     return cell;
@@ -152,7 +162,8 @@ static void restore_parts(struct table *table, const struct saved_table *saved, 
 }
 
 /*
- * Restores each cell's former areas. If memory runs out, a Kill reaches the cell only by its present areas.
+ * Restores the tracking and emergency areas that each cell has left, so that a Kill for such an area still
+ * reaches the cell's older warnings. If memory runs out, a Kill reaches the cell only by its present areas.
  */
 static void restore_areas(struct table *table, const struct saved_table *saved)
 {

@@ -76,7 +76,10 @@ static bool prepare_cell(struct table *table, struct change *change, const struc
     return change->cell && prepare(table, change, spec, change->cell->areas, change->cell->area_count);
 }
 
-/* Reserves room for the largest answer that so many cells can give. Returns false if memory runs out. */
+/*
+ * Reserves memory for the longest cell lists that a response can need, so that a Kill never has to allocate.
+ * `memberships` is the number of areas, summed over the cells. Returns false if memory runs out.
+ */
 static bool reserve_answers(struct table *table, size_t cells, size_t memberships)
 {
     /* Room is reserved in steps, so that adding cells one by one does not reallocate each time. */

@@ -5,8 +5,8 @@
 #include "core.h"
 
 /*
- * pwsd stops giving an eNB segments for a SIB while the segments that it has not reported on reach both of
- * these limits: their air time, and their number.
+ * pwsd stops giving an eNB segments for a SIB while the eNB's backlog (the segments that it has not reported
+ * on) reaches both of these limits: the time needed to send the backlog, and its number of segments.
  */
 #define LONGEST_BACKLOG_MS 2560
 #define LEAST_BACKLOG_SEGMENTS 4
@@ -68,8 +68,9 @@ void si_periods_skip(struct carousel *carousel)
 }
 
 /*
- * After a clear, the next segment may go at once, so that a replacing warning is not delayed. An attached eNB
- * is the exception: however fast the requests come, it gets at most one segment more than the air can carry.
+ * After the SIB is taken off the air, its next segment may go at once, so that a replacing warning is not
+ * delayed. With a real eNB (`attached`) there is a limit: however fast the requests come, pwsd stays at most
+ * one segment ahead of the rate of one segment in each SI period.
  */
 void si_periods_clear(struct table *table, struct carousel *carousel)
 {

@@ -4,7 +4,7 @@
  */
 #include "core.h"
 
-/* An eNB has two SI periods and this much longer to report on a segment. */
+/* An eNB must report a segment as sent or failed within two SI periods plus this time. */
 #define CONFIRM_WITHIN_MS 3000
 
 /*
@@ -66,8 +66,10 @@ msec table_first_overdue_at(const struct table *table)
 }
 
 /*
- * A report is overdue only if it is late on both clocks. Host time alone would blame an eNB whose clock runs
- * slowly. Cell time alone would blame an eNB after pwsd has stalled, when its ticks are read all at once.
+ * An eNB's report on a segment is overdue only if it is late on both the host's clock and the eNB's clock.
+ * The host's clock alone would blame an eNB whose clock runs slowly. The eNB's clock alone would blame an eNB
+ * after pwsd has stalled, because pwsd then reads the eNB's queued time reports all at once. SLOWEST_AIR
+ * bounds the wait for a slow clock.
  */
 uint64_t table_next_overdue(const struct table *table, uint64_t seq, msec now)
 {

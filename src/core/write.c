@@ -4,7 +4,7 @@
 /* One request while it is being carried out. */
 struct writing {
     const struct write_request *request;
-    struct content *contents[PART_COUNT]; /* NULL for a part that the request does not broadcast */
+    struct content *contents[PART_COUNT]; /* the primary and the text; NULL if it is not broadcast */
     struct answer *answer;
 };
 
@@ -84,8 +84,9 @@ static struct part part_for(struct table *table, const struct cell *cell, struct
 }
 
 /*
- * Whether the new schedule repeats the ongoing one. A CBC that reloads a restarted cell may ask for only the
- * broadcasts that are left (TS 29.168 4.3.3E.2), and a single broadcast has no period.
+ * Whether a request's period and number of broadcasts match those of the ongoing warning. A lower number also
+ * matches, because a CBC that reloads a restarted cell may ask for only the broadcasts that are left (TS
+ * 29.168 4.3.3E.2). The period is ignored if only one broadcast is requested.
  */
 static bool repeats_schedule(const struct content *ongoing, const struct content *asked)
 {
@@ -94,7 +95,10 @@ static bool repeats_schedule(const struct content *ongoing, const struct content
            (asked->count == 1 || asked->period_s == ongoing->period_s);
 }
 
-/* Whether both contents exist, and the new one is not a duplicate of the ongoing one. */
+/*
+ * Whether the requested text or primary notification differs from the ongoing one, in payload or schedule.
+ * Returns false if either is NULL.
+ */
 static bool differs(const struct content *ongoing, const struct content *asked)
 {
     if (!ongoing || !asked)
@@ -111,7 +115,8 @@ static bool carries_security(const struct part *primary, struct bytes security)
 }
 
 /*
- * Starts each part that the warning does not have yet, and leaves the others. Returns whether it started any.
+ * Starts the request's primary notification and its text, each only if the warning does not have one yet.
+ * Returns whether it started either.
  */
 static bool start_missing_parts(struct table *table, struct cell *cell, struct warning *warning,
                                 const struct part parts[PART_COUNT], struct writing *writing)
@@ -151,8 +156,9 @@ static struct warning *admit(struct table *table, struct cell *cell, const struc
     if (warning)
         cell_stop_lingering(table, cell, request->concurrent ? &request->id : NULL);
     /*
-     * A cell that is down loses the replaced warnings too, or they would resume. A cell that only lacks
-     * memory keeps them. The new warning is not ended here, because it has no content yet.
+     * End the replaced warnings even if the cell is down or the request has expired, because they would
+     * otherwise go on air again. Keep them if the new warning was refused only for lack of memory.
+     * cell_end_older skips the new warning, which has no text or primary notification yet.
      */
     if (!request->concurrent && (warning || !is_available(cell, request)))
         cell_end_older(table, cell, table->next_number, END_REPLACED);
