@@ -47,8 +47,12 @@ struct pws_subframe {
 enum pws_log_level { PWS_LOG_ERROR, PWS_LOG_WARNING, PWS_LOG_INFO };
 
 enum {
-    PWS_NOT_THE_CLOCK = 1, /* do not send the eNB's time, so that the daemon uses the host's clock */
-    PWS_STATE_NOTHING = 2, /* send only the cells' identities, so that the daemon's configuration applies */
+    PWS_NOT_THE_CLOCK = 1, /* do not send the eNB's time; the daemon then uses the host's clock */
+    /*
+     * Tell the daemon only the cells' identities. It then takes their TAC, PLMNs and timing from its
+     * configuration.
+     */
+    PWS_STATE_NOTHING = 2,
 };
 
 /* The options for pws_radio_open_with. A zeroed struct gives the defaults. */
@@ -130,8 +134,9 @@ bool pws_s1_is_warning(const uint8_t *pdu, size_t size);
 void pws_radio_mme_up(struct pws_radio *radio, unsigned mme, const char *name);
 
 /*
- * Reports that the MME's association has ended. Its waiting requests are still carried out, but their answers
- * are discarded, as is every PDU for this MME that pws_radio_s1_get has not yet returned.
+ * Reports that the MME's association has ended. The requests from this MME that the daemon has not yet
+ * answered are still carried out, but their answers are discarded, as is every PDU for this MME that
+ * pws_radio_s1_get has not yet returned.
  */
 void pws_radio_mme_down(struct pws_radio *radio, unsigned mme);
 
@@ -139,9 +144,9 @@ void pws_radio_mme_down(struct pws_radio *radio, unsigned mme);
  * Copies one whole PDU from the MME, and keeps it until the daemon has answered it, even if the daemon is
  * down or restarts. Returns 0, or logs the reason and returns -1 with errno set to one of these:
  * - EINVAL: `mme` is out of range, or the PDU is empty.
- * - EMSGSIZE: the PDU is longer than 1 MiB, which no lawful request is.
- * - ENOBUFS: 256 requests are already waiting, or this one would bring them to over 4 MiB.
- * - ENOTSUP: the connected daemon does not have s1.through_enb set, or is too old to know the key.
+ * - EMSGSIZE: the PDU is longer than 1 MiB, which no valid request is.
+ * - ENOBUFS: 256 requests already await the daemon's answer, or this one would bring them to over 4 MiB.
+ * - ENOTSUP: the connected daemon does not have s1.through_enb set, or is too old to have that setting.
  * - ENOMEM: there is no memory for the copy.
  */
 int pws_radio_s1_put(struct pws_radio *radio, unsigned mme, const uint8_t *pdu, size_t size);

@@ -23,8 +23,8 @@ constexpr unsigned MAX_SIBS = sched_interface::MAX_SIBS;
 constexpr unsigned SIB1_PERIOD_FRAMES = 8;
 constexpr unsigned SI_SUBFRAME = 9; /* srsenb sends SI messages only in this subframe of a frame */
 /*
- * A table entry is kept for this many subframes after its SI window. The scheduler closes a window late, and
- * does not close it at all if the entry is already empty.
+ * A warning's entry in srsenb's table of SIBs is kept for this many subframes after its SI window. srsenb's
+ * scheduler closes a window late, and does not close it at all if the entry is already empty.
  */
 constexpr unsigned LINGER_SUBFRAMES = 8;
 constexpr unsigned TTIS_IN_FLIGHT = 20; /* more subframes than srsenb's threads ever work on at once */
@@ -33,10 +33,10 @@ constexpr unsigned TTIS_IN_FLIGHT = 20; /* more subframes than srsenb's threads 
 struct carrier {
     const void *scheduler;                       /* srsenb's carrier_sched object for the cell */
     sched_cell_params_t *params;                 /* the scheduler's settings, which hold the table of SIBs */
-    std::atomic<const uint8_t *> pdus[MAX_SIBS]; /* the library's message; null where RRC's own is sent */
+    std::atomic<const uint8_t *> pdus[MAX_SIBS]; /* libpwsradio's message; null where RRC's own is sent */
     struct window {
         size_t size;            /* octets of the warning segment; 0 once the SI window has been closed */
-        srsran::tti_point last; /* the latest subframe in which the library offered the segment */
+        srsran::tti_point last; /* the latest subframe for which libpwsradio returned the segment */
     } windows[MAX_SIBS];
 };
 
@@ -131,9 +131,9 @@ void set_entry(carrier &cell, unsigned index, size_t size, unsigned period_frame
 
 /*
  * Updates the scheduler's table of SIBs with what the library wants to transmit in subframe `tti`. srsenb's
- * threads may schedule subframes out of order, so each entry is decided by the subframe's number. A late
- * subframe that lies before an SI window gets an empty entry, because srsenb would otherwise transmit outside
- * the window.
+ * threads may schedule subframes out of order, so each entry is decided by the subframe's number. If a
+ * subframe from before an SI window is scheduled after the window has opened, the entry is emptied for that
+ * subframe, because srsenb would otherwise transmit outside the window.
  */
 void offer(carrier &cell, srsran::tti_point tti, const pws_subframe &now, unsigned period_frames)
 {
@@ -248,7 +248,8 @@ WRAP(void, carrier_cfg, "_ZN6srsenb5sched13carrier_sched11carrier_cfgERKNS_19sch
 }
 
 /*
- * Opens the library once RRC has built SIB1. If that fails, srsenb does not start, so the fault is noticed.
+ * Opens libpwsradio once RRC has built SIB1. If that fails, srsenb does not start, so that it cannot run
+ * without warnings unnoticed.
  */
 WRAP(int32_t, rrc_init,
      "_ZN6srsenb3rrc4initERKNS_9rrc_cfg_tEPNS_21phy_interface_rrc_lteEPNS_17mac_interface_rrcE"

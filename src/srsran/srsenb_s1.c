@@ -20,8 +20,8 @@
 #define S1AP_PPID 18
 #define THE_MME 0 /* the library's number for srsenb's only MME */
 /*
- * This is one octet more than pws_radio_s1_put accepts, so that the library refuses and logs a longer
- * request.
+ * The size of the buffer that reassembles a request. It is one octet more than pws_radio_s1_put accepts, so
+ * that libpwsradio refuses and logs a request that is too long, and never takes a truncated one.
  */
 #define REQUEST_ROOM ((1 << 20) + 1)
 #define LONGEST_ANSWER (4 << 20)  /* octets that pws_radio_s1_get can return */
@@ -38,7 +38,10 @@ static struct {
     struct pws_radio *radio; /* NULL if PWS_SOCKET is not set */
     atomic_int fd;           /* srsenb's S1 socket, from S1 Setup Response until it is closed; otherwise -1 */
     sctp_assoc_t association;
-    unsigned generation; /* rises whenever the socket is closed, because its number may be reused at once */
+    /*
+     * Counts the closings of the socket. `fd` cannot show a closing, because a new socket may get its number.
+     */
+    unsigned generation;
     enum next_piece next_piece;
     uint8_t *request;    /* the pieces of the warning request that have arrived so far */
     size_t request_size; /* in octets */

@@ -19,7 +19,10 @@ struct failures {
     struct keymap last; /* maps a cell identity to the index of the reason for that cell's last failure */
 };
 
-/* Counts one failed segment. If memory runs out, only the cell's last reason is not updated. */
+/*
+ * Counts one failed segment. If memory runs out, the segment is still counted, but failures_last does not
+ * learn the reason.
+ */
 void failures_add(struct failures *failures, uint32_t cell, const char *reason);
 
 /* Returns the reason for the cell's last failed segment, or NULL if none has failed. */

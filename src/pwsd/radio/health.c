@@ -96,9 +96,9 @@ static int64_t next_trial_seq(struct radio *radio, uint32_t cell, enum sib sib)
 }
 
 /*
- * Tests whether a failing cell can transmit, by handing the eNB a dummy (trial) segment on each SIB. It does
- * not if the cell is no longer served or its eNB's clock has failed. Each segment takes one SI period from
- * that SIB's warnings, so that the eNB's queue does not grow.
+ * Tests whether a failing cell can transmit, by handing the eNB a dummy (trial) segment on SIB11 and on
+ * SIB12. Nothing is sent if the cell is no longer served, or if its eNB's clock has stopped or runs too fast.
+ * Each segment takes one SI period from that SIB's warnings, so that the eNB's queue does not grow.
  */
 static void send_trials(struct radio *radio, struct claim *claim)
 {

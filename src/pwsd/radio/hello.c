@@ -11,9 +11,9 @@
 struct claim_request {
     struct radio *radio;
     struct enb *enb;
-    struct buffer
-        wanted;         /* an array of struct cell_spec; an item that is not `stated` has only an identity */
-    struct keymap seen; /* the cell identities that the hello has named so far */
+    /* An array of struct cell_spec. An item has only an identity, unless the hello describes the cell. */
+    struct buffer wanted;
+    struct keymap seen;      /* the cell identities that the hello has named so far */
     size_t granted, refused; /* numbers of cells */
     struct error why;        /* the reason for the first refusal */
 };
@@ -81,8 +81,8 @@ static void read_wanted(struct claim_request *request, const json_t *line)
 }
 
 /*
- * Gives one cell to the eNB. If another eNB has the cell, that eNB's clock has failed (reason_to_refuse has
- * checked this), and it is disconnected.
+ * Gives one cell to the eNB. If another eNB has the cell, that eNB is disconnected. reason_to_refuse allows
+ * this only if that eNB's clock has stopped or runs too fast.
  */
 static void grant(struct claim_request *request, const struct cell_spec *spec)
 {

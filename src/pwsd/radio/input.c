@@ -4,9 +4,10 @@
 #include <string.h>
 
 /*
- * Returns the claim of the cell that a `sent` or `failed` line is about, or NULL if the line is to be
- * ignored. An invalid line gets an `error`. A report that pwsd no longer awaits gets none, because the eNB
- * may have sent it before it read a `clear`.
+ * Finds the cell that a `sent` or `failed` line is about, and returns its claim (the record of its eNB and
+ * health). Returns NULL if the line is to be ignored. An invalid line is answered with an `error`. A report
+ * that pwsd no longer awaits is not an error, because the eNB may have sent it before reading the `clear`
+ * line that withdrew the segment.
  */
 static struct claim *claim_reported_on(struct radio *radio, struct line_client *client, const json_t *line)
 {

@@ -15,10 +15,16 @@
 /* A client's role, kept in line_client.identity. line_client.data points to an eNB's struct enb. */
 enum { NO_HELLO_YET, MONITOR, ENB };
 
-/* What an eNB's ticks show about its clock. The eNB's cells are down unless the clock is running. */
+/*
+ * What an eNB's `tick` lines, in which it reports its own time, show about its clock. The eNB's cells are
+ * down unless the clock is running.
+ */
 enum enb_clock_state { ENB_CLOCK_RUNNING, ENB_CLOCK_STOPPED, ENB_CLOCK_TOO_FAST };
 
-/* An eNB's own clock, which pwsd follows through the eNB's `tick` lines. */
+/*
+ * An eNB's own clock. The eNB reports its time as `air_ms` in each `tick` line, and pwsd schedules the eNB's
+ * cells by that time.
+ */
 struct enb_clock {
     struct air_clock *air; /* the scheduler's clock for this eNB's cells; NULL if the eNB sends no ticks */
     enum enb_clock_state state;
@@ -35,14 +41,18 @@ struct enb_clock {
 struct enb {
     LIST_ENTRY(enb) link;
     struct line_client *client;
-    struct buffer cells;  /* the identities of its cells as text, with commas, ready for pwsd's hello */
-    bool claims_all;      /* its hello named no cells, so it also gets the cells that a reload adds */
+    struct buffer cells; /* the identities of its cells as text, with commas, ready for pwsd's hello */
+    /* Its hello named no cells, so it also gets the cells that a reload of the configuration adds. */
+    bool claims_all;
     bool hello_postponed; /* pwsd's hello waits until the eNB has read more of what is queued for it */
     uint64_t seq_when_last_heard; /* radio.last_seq at the moment when this eNB last sent a line */
     struct enb_clock clock;
 };
 
-/* What an eNB's reports show about a cell's radio. health.c lists the transitions, and alone makes them. */
+/*
+ * What an eNB's reports show about a cell's radio. Only health.c changes the state, and it lists the
+ * transitions. A trial segment is a dummy that no phone can use, which tests whether the cell can transmit.
+ */
 enum health_state {
     HEALTH_WORKING,  /* the cell is up, and its last reported segment, if any, was sent */
     HEALTH_FAILING,  /* the cell is up, but its latest segments have all failed */
@@ -51,7 +61,10 @@ enum health_state {
     HEALTH_REPORTED_DOWN, /* the eNB has said in a `cell` line that the cell is down */
 };
 
-/* The health of one cell's radio. A zeroed struct describes a working cell. */
+/*
+ * The health of one cell's radio. A zeroed struct describes a working cell. A trial segment is a dummy that
+ * tests whether a failing cell can transmit.
+ */
 struct health {
     enum health_state state;
     msec first_failure_at, last_failure_at; /* in HEALTH_FAILING: the span of the unbroken run of failures */
@@ -61,8 +74,9 @@ struct health {
 };
 
 /*
- * A claim records which eNB transmits a cell, and how healthy the cell is. The claim is kept when a reload
- * removes the cell, because a later reload may add the cell again while the same eNB is connected.
+ * A claim records which eNB transmits a cell, and how healthy the cell is. The claim is kept when a reload of
+ * the configuration removes the cell, because a later reload may add the cell again while the same eNB is
+ * connected.
  */
 struct claim {
     uint32_t cell;     /* the cell identity */
@@ -91,7 +105,7 @@ struct radio {
     struct buffer line;                     /* scratch space for the line of one event */
     struct buffer etws_paging, cmas_paging; /* the two PCCH messages that `page` lines carry */
     uint64_t last_seq;                      /* the `seq` of the last warning segment handed to any eNB */
-    uint64_t trial_count;                   /* trial segments handed over so far */
+    uint64_t trial_count;                   /* dummy segments given to eNBs to test failing cells */
     uint64_t dropped_clients;               /* clients that pwsd has disconnected */
     uint64_t report_count;                  /* `sent` and `failed` lines accepted for warning segments */
     struct log_limit log, failure_log;      /* `failure_log` limits the lines about failed segments */
@@ -100,7 +114,10 @@ struct radio {
 #define CLAIMS(radio) BUFFER_ITEMS(&(radio)->claims, struct claim)
 #define CLAIM_COUNT(radio) BUFFER_COUNT(&(radio)->claims, struct claim)
 
-/* Returns the record of which eNB transmits the cell, or NULL if no eNB has ever claimed the cell. */
+/*
+ * Returns the record of which eNB transmits the cell, or NULL if there is none. The record may remain after
+ * the cell has lost its eNB.
+ */
 static inline struct claim *claim_of(const struct radio *radio, uint32_t cell)
 {
     uint32_t at = keymap_get(&radio->claim_indexes, cell);
@@ -118,7 +135,10 @@ static inline struct enb *enb_of(const struct radio *radio, uint32_t cell)
 /* Appends a cell identity to a text list that has commas between its items. */
 void append_cell_id(struct buffer *list, uint32_t cell);
 
-/* Queues pwsd's hello. For an eNB that is far behind in reading, it only sets enb.hello_postponed. */
+/*
+ * Queues pwsd's hello. If the client is an eNB whose output queue is over half full, only sets
+ * enb.hello_postponed, and radio_flush queues the hello later.
+ */
 void tx_hello(struct radio *radio, struct line_client *client);
 
 /* Queues a `tacs` line, which lists the identity and the TAC of every served cell. */
@@ -139,8 +159,8 @@ void tx_trial_clear(const struct radio *radio, const struct claim *claim, enum s
 /* claims.c */
 
 /*
- * Finds or adds the cell's claim, and returns NULL if memory runs out. Pointers to other claims become
- * invalid.
+ * Finds or adds the cell's claim (the record of which eNB transmits it), and returns NULL if memory runs out.
+ * Pointers to other claims become invalid.
  */
 struct claim *claim_add(struct radio *radio, uint32_t cell);
 
@@ -162,7 +182,7 @@ void health_apply_to_enb(struct radio *radio, const struct enb *enb);
  * Each of these functions updates the cell's health after the event in its name, and takes the cell down or
  * brings it up if need be.
  */
-void health_segment_sent(struct radio *radio, struct claim *claim);   /* a warning's segment, or a trial's */
+void health_segment_sent(struct radio *radio, struct claim *claim);   /* a warning's or a dummy segment */
 void health_segment_failed(struct radio *radio, struct claim *claim); /* a warning's segment only */
 void health_trial_failed(struct radio *radio, struct claim *claim, int64_t seq);
 void health_report_overdue(struct radio *radio, struct claim *claim);
@@ -179,7 +199,10 @@ void health_run_trials(struct radio *radio, msec now);
 
 /* enbs.c */
 
-/* Makes the time that monitors see follow this eNB's ticks, or the host's clock if `enb` is NULL. */
+/*
+ * Makes the time shown to monitors (clients that only watch) follow this eNB's `tick` lines, or the host's
+ * clock if `enb` is NULL.
+ */
 void enb_set_shown_clock(struct radio *radio, struct enb *enb);
 
 /* Takes the eNB's cells from it, closes its connection and frees it. `why` must outlive the connection. */
@@ -199,7 +222,10 @@ void ticks_begin(struct radio *radio, struct enb *enb);
 /* Handles a `tick` line. */
 void rx_tick(struct radio *radio, struct line_client *client, const json_t *line);
 
-/* Returns when the eNB's clock counts as stopped unless it ticks first, or NEVER. */
+/*
+ * Returns the host time at which the eNB's clock will count as stopped, unless a `tick` line advances it
+ * before then. Returns NEVER if the eNB sends no ticks, or if its clock has already failed.
+ */
 msec ticks_deadline(const struct enb *enb);
 
 /* Marks the eNB's clock as stopped, which takes its cells down, if ticks_deadline has passed. */
@@ -207,15 +233,24 @@ void ticks_check(struct radio *radio, struct enb *enb, msec now);
 
 /* watchdog.c */
 
-/* Returns the earliest time at which an eNB's tick or report can be overdue, or NEVER. */
+/*
+ * Returns the earliest time at which an eNB's `tick` line or its report on a segment can be overdue, or
+ * NEVER.
+ */
 msec watchdog_deadline(const struct radio *radio);
 
-/* Acts on overdue ticks and reports. The caller must first read all that the eNBs have sent. */
+/*
+ * Takes cells down or disconnects their eNB, if its `tick` lines or its reports on segments are overdue. The
+ * caller must first read all that the eNBs have sent.
+ */
 void watchdog_check(struct radio *radio, msec now);
 
 /* statement.c */
 
-/* Reads one item of a hello's "radio" list into `spec`. Returns false, and sets `error`, if it is invalid. */
+/*
+ * Reads an eNB's description of one cell (an item of the "radio" list in its hello) into `spec`. Returns
+ * false, and sets `error`, if it is invalid.
+ */
 bool read_statement(const json_t *item, struct cell_spec *spec, struct error *error);
 
 /* hello.c */

@@ -50,8 +50,9 @@ static void format_line(struct radio *radio, const struct event *event, msec tim
 }
 
 /*
- * Queues an event's line for the cell's eNB and for every monitor. The eNB's `time_ms` is on the clock of its
- * own cells. A monitor sees the cells of all eNBs, so its `time_ms` is on one common clock, clock_shown.
+ * Queues an event's line for the cell's eNB and for every monitor. In the eNB's line, `time_ms` is on the
+ * clock that schedules the cell. A monitor sees the cells of all eNBs, so its `time_ms` is on one common
+ * clock, clock_shown.
  */
 static void publish(struct radio *radio, const struct event *event)
 {
@@ -67,8 +68,8 @@ static void publish(struct radio *radio, const struct event *event)
             format_line(radio, event, time);
         formatted_at = time;
         /*
-         * If there was no memory for the line, the client is disconnected, so it never misses a line
-         * unawares.
+         * If there was no memory for the line, the client is disconnected, so that no client misses a line
+         * without knowing it.
          */
         if (radio->line.failed)
             client->out.failed = true;
@@ -95,8 +96,9 @@ void append_cell_id(struct buffer *list, uint32_t cell)
 }
 
 /*
- * Every hello lists all of the client's cells, so a later hello makes the earlier ones unnecessary. An eNB
- * whose queue is half full therefore gets only one, from radio_flush, once it has read enough.
+ * Every hello lists all of the client's cells, so a later hello makes the earlier ones unnecessary. While an
+ * eNB's output queue is over half full, no hello is therefore added to it. radio_flush sends a single hello
+ * once the eNB has read enough.
  */
 void tx_hello(struct radio *radio, struct line_client *client)
 {

@@ -13,8 +13,9 @@
 #include "pwsd/served.h"
 
 /*
- * A client is disconnected when its unread lines exceed the base plus an allowance for each served cell, in
- * octets. The allowance is needed because one request can start a segment in every cell at once.
+ * A client is disconnected when its unread lines exceed RADIO_QUEUE_BASE octets plus RADIO_QUEUE_PER_CELL for
+ * each served cell. The limit grows with the cells because one request can start a segment in every cell at
+ * once.
  */
 #define RADIO_QUEUE_BASE (4 * MIB)
 #define RADIO_QUEUE_PER_CELL (2 * KIB)
@@ -30,8 +31,9 @@ struct radio_stats {
 };
 
 /*
- * Opens the socket at `path`. With a NULL path there is no socket, and segments only go to the capture.
- * Returns NULL, and sets `error`, if the socket cannot be opened or there is no memory.
+ * Opens the socket at `path`. With a NULL path there is no socket, and segments only go to the capture file,
+ * if radio_set_capture gives one. Returns NULL, and sets `error`, if the socket cannot be opened or there is
+ * no memory.
  */
 struct radio *radio_create(struct ev_loop *loop, const char *path, struct served *served, struct clock *clock,
                            struct error *error);
@@ -55,8 +57,8 @@ void radio_observe(struct radio *radio, const struct event *event);
 void radio_flush(struct radio *radio);
 
 /*
- * Sends every client a new hello. Call it after a reload. An eNB whose hello named no cells is given the
- * cells that have no eNB.
+ * Sends every client a new hello. Call it after the configuration is reloaded. An eNB whose hello named no
+ * cells is given the cells that have no eNB.
  */
 void radio_cells_changed(struct radio *radio);
 

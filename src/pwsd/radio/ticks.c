@@ -8,8 +8,13 @@
 #define STOPPED_AFTER_MS 3000
 /* A clock that ran too fast counts as normal again after this much host time at a plausible speed. */
 #define NORMAL_AFTER_MS 3000
-#define JUMP_MS 5000 /* a tick that is further than this ahead of the one before may be a jump */
-#define LONGEST_STEP_MS SECONDS(3600) /* a tick that is further ahead than this advances no cell */
+/*
+ * A `tick` line that advances the eNB's clock by more than this is a jump, if the advance is also more than
+ * FASTEST_SPEED times the host time that has passed.
+ */
+#define JUMP_MS 5000
+/* A `tick` line that advances the eNB's clock by more than this does not advance its cells' schedules. */
+#define LONGEST_STEP_MS SECONDS(3600)
 #define FASTEST_SPEED 100 /* the highest plausible speed of an eNB's clock, as a multiple of the host's */
 
 void ticks_begin(struct radio *radio, struct enb *enb)
@@ -51,9 +56,9 @@ static void set_clock_state(struct radio *radio, struct enb *enb, enum enb_clock
 
 /*
  * Adds a tick of `step` ms to the measurement of the clock's speed, and returns whether the clock is too
- * fast. One jump may follow a long pause in the ticks, but two in a row mean that air_ms is in the wrong
- * unit. The speed over a second is not judged against the manual clock, which stands still while the eNB
- * runs.
+ * fast. One jump (a tick that is implausibly far ahead) is tolerated, but two in a row mean that the eNB's
+ * air_ms is not in milliseconds. The clock is also too fast if it exceeds FASTEST_SPEED over one second of
+ * host time. That test is skipped with --manual-clock, because host time then stops while the eNB runs.
  */
 static bool measure_speed(const struct radio *radio, struct enb_clock *clock, msec step, msec now)
 {
@@ -68,7 +73,10 @@ static bool measure_speed(const struct radio *radio, struct enb_clock *clock, ms
            (!radio->clock->manual && clock->air_in_second > SECONDS(FASTEST_SPEED));
 }
 
-/* Advances the eNB's cells by `step` ms. If no eNB drives the time that monitors see, this eNB takes over. */
+/*
+ * Advances the schedules of the eNB's cells by `step` ms. If the time shown to monitors follows no eNB's
+ * clock, it follows this eNB's clock from now on.
+ */
 static void advance_cells(struct radio *radio, struct enb *enb, msec step, msec now)
 {
     if (!radio->shown_clock) {
@@ -82,7 +90,8 @@ static void advance_cells(struct radio *radio, struct enb *enb, msec step, msec 
 
 /*
  * Only the difference between two ticks advances the cells, because air_ms may start at any value. The cells
- * are not advanced by the first tick, by a tick that goes backwards, or by the tick that ends a clock fault.
+ * are not advanced by the first tick, by a tick that goes backwards, or by the tick after which a stopped or
+ * too fast clock counts as running again.
  */
 void rx_tick(struct radio *radio, struct line_client *client, const json_t *line)
 {

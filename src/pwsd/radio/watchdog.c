@@ -1,8 +1,9 @@
 /* This file notices an eNB that is late with its ticks, or with its reports on segments. */
 #include "internal.h"
 
-#define OWN_STALL_MS 500          /* a check that runs later than this shows that pwsd itself was suspended */
-#define PAUSE_AFTER_STALL_MS 3000 /* after such a stall, eNBs get this long to catch up */
+/* If the watchdog runs more than this long after its deadline, pwsd itself was suspended. */
+#define OWN_STALL_MS 500
+#define PAUSE_AFTER_STALL_MS 3000 /* after pwsd was suspended, eNBs get this long to catch up */
 #define OVERDUE_CHECK_MS 80       /* the least time between two searches for overdue reports */
 
 msec watchdog_deadline(const struct radio *radio)
