@@ -33,7 +33,10 @@ struct area cells_listed(const struct ap_message *message, struct arena *arena)
     return keys ? sorted_set(keys, count) : (struct area){0};
 }
 
-/* Replaces `all`, `first` and `second` with cells, and sorts them. Fails if the cells are not known. */
+/*
+ * Fills `cells` with the sorted cells of `set`. A scenario may write `all`, `first` or `second` for cells
+ * that the eNB serves. Those are taken from `known`, and the function fails if `known` lacks them.
+ */
 static bool resolve_set(const struct cell_set *set, const struct enb_facts *known, struct arena *arena,
                         struct area *cells, struct error *why)
 {

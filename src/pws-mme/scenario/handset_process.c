@@ -20,8 +20,9 @@ enum { OUTPUT, ERRORS, LIVENESS, PIPES };
 enum { READ_END, WRITE_END };
 
 /*
- * This script runs the user's command, which is $1. A background job reads the liveness pipe on standard
- * input, and ends the process group when the pipe closes. So the command ends even if pws-mme gets SIGKILL.
+ * This shell script runs the user's --handset command, which is $1. The script's standard input is the
+ * liveness pipe, which pws-mme holds open and never writes to. A background job waits for that pipe to close,
+ * and then ends the process group. So the command ends even if pws-mme gets SIGKILL.
  */
 static const char script[] = "exec 3<&0 </dev/null; { read -r _ <&3; kill 0; } >/dev/null 2>&1 & "
                              "exec /bin/sh -c \"$1\" 3<&-";

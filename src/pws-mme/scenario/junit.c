@@ -28,7 +28,10 @@ static void put_attribute(struct buffer *xml, const char *name, const char *text
     buffer_printf(xml, "\"");
 }
 
-/* CI servers merge cases of the same name, so the name says which step of which file ran on which eNB. */
+/*
+ * Appends a test case's `name` attribute. CI servers merge cases of the same name, so the name also says
+ * which step of which file ran on which eNB.
+ */
 static void put_case_name(struct buffer *xml, const struct scenario *scenario, const char *enb,
                           const struct step *step, const char *name)
 {

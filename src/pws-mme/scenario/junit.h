@@ -14,7 +14,7 @@ struct junit_counts {
 /* A zeroed report is empty. */
 struct junit {
     struct junit_counts total, suite; /* for all scenarios, and for the one in progress */
-    struct buffer suites, cases;      /* the XML of the finished suites, and of the cases of that suite */
+    struct buffer suites, cases;      /* the XML of the finished suites, and of the current suite's cases */
 };
 
 /* Adds a case to the suite in progress. The case's name is `name`, with the step's file, number and eNB. */

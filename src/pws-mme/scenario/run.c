@@ -1,5 +1,6 @@
 /*
- * This file is the verb run: it takes each eNB through the scenarios, and cleans up if the run stops early.
+ * This file implements `pws-mme run`: it runs the scenarios on each eNB, and kills the warnings that they
+ * wrote if the run stops early.
  */
 #include "io/os/clock.h"
 #include "report.h"
@@ -10,7 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* How long a handset command other than pws-handset is given to start, unless it says that it is ready. */
+/*
+ * How long to wait for a --handset command other than pws-handset to start. Its first line on standard error
+ * ends the wait sooner.
+ */
 #define HANDSET_START_MS 500
 
 struct run {
@@ -37,8 +41,9 @@ static struct tested_enb *tested_on(const struct run *run, const struct enb *enb
 }
 
 /*
- * Handles an eNB that has become ready for requests. Until the wanted number is reached, each new eNB is
- * added to those to be tested. An eNB that connects again continues as the same tested eNB.
+ * Handles an eNB that has become ready for requests. If it is one of the eNBs under test and has connected
+ * again, it keeps its struct tested_enb. Otherwise it is added to the eNBs under test, until there are
+ * invocation->enb_count of them.
  */
 static void on_joined(void *owner, struct enb *enb)
 {
@@ -80,14 +85,15 @@ static bool cannot_go_on(void *context)
 }
 
 /*
- * Makes the step an error if a stop signal arrived or the --handset command failed, and has the remaining
- * steps skipped.
+ * If a stop signal has arrived or the --handset command has failed, sets the step's result to ERROR, and
+ * causes the remaining steps to be skipped.
  */
 static void note_error(struct run *run, struct outcome *outcome)
 {
     const struct runner *runner = &run->runner;
     /*
-     * The --handset command may exit right after the awaited alert. That is an error only for a later step.
+     * The --handset command may exit right after it prints the alert that this step expects. This step then
+     * still passes, and the next step gets the ERROR.
      */
     bool was_in_time =
         runner->handset.state == HANDSET_EXITED && outcome->result == PASSED && outcome->delay_ms != NO_DELAY;
@@ -100,7 +106,10 @@ static void note_error(struct run *run, struct outcome *outcome)
     }
 }
 
-/* Runs a step, and fails it if the association ended meanwhile. Later failures then mention that too. */
+/*
+ * Runs a step, and fails it if the eNB's association ended meanwhile without the step asking for that. If a
+ * later step of the scenario fails, its message also says at which line the association ended.
+ */
 static struct outcome run_watching_association(struct runner *runner, const struct step *step,
                                                struct progress *progress)
 {
@@ -162,7 +171,10 @@ static bool run_all(struct run *run)
 {
     const struct invocation *invocation = run->runner.invocation;
     struct error error;
-    /* If pws-mme was stopped before any eNB connected, the steps are still reported, under a zeroed eNB. */
+    /*
+     * If pws-mme was stopped before any eNB connected, the loop still runs once, with a zeroed struct
+     * tested_enb, so that the report lists the steps.
+     */
     for (size_t enb = 0; enb < GREATER(run->enb_count, 1); enb++) {
         run->runner.tested = &run->enbs[enb];
         for (size_t i = 0; i < invocation->scenario_count; i++)
@@ -181,10 +193,10 @@ static bool has_started(void *handset)
 }
 
 /*
- * Starts the handset, and waits for its first line on standard error, by which it says that it is listening.
- * pws-handset writes that line after it has told pwsd which cells it transmits, or has read the old part of a
- * capture, so it is given the whole of --timeout. Another command may never write such a line, so it is given
- * a short time.
+ * Starts the --handset command, and waits for its first line on standard error, which means that it is ready.
+ * pws-handset writes that line once it has connected to pwsd and, with --enb, pwsd has accepted its cells.
+ * With --pcap --follow, it first reads what the capture file already holds. So pws-handset is given the whole
+ * of --timeout. Another command may never write such a line, so it is given only HANDSET_START_MS.
  */
 static void start_handset(struct runner *runner)
 {

@@ -9,8 +9,8 @@
 #define SHORTEST_STEP_MS 100
 
 /*
- * Each call of the --advance command takes at least this much real time, so that the simulated phone can keep
- * up.
+ * The least real time between two calls of the --advance command in run_clock_wait_until. The pause lets the
+ * simulated phone handle what was broadcast before the clock moves again.
  */
 #define STEP_REAL_MS 15
 

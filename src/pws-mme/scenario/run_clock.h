@@ -1,12 +1,16 @@
 /*
- * This header declares the clock of a scenario run. Without --advance it is real time. With --advance, time
- * passes only while that command runs, and by the number of seconds that the command is given.
+ * This header declares the clock of a scenario run. By default it is real time. The flag --advance gives a
+ * shell command that moves the eNB's simulated time by a number of seconds. The clock is then the sum of the
+ * seconds that have been passed to that command.
  */
 #pragma once
 
 #include "command.h"
 
-/* How long a phone's line may take to reach us, in real time, after the broadcast that caused it. */
+/*
+ * The real time that we allow for the result of an event to reach pws-mme, such as the line that the
+ * --handset command prints after a broadcast.
+ */
 #define RUN_CLOCK_LATENCY_MS 250
 
 /*

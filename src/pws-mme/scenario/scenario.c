@@ -25,8 +25,9 @@ static const struct flag *find_flag(const char *name)
 }
 
 /*
- * Joins a shape that is written as a list of numbers, or of pairs of numbers, into the text that its flag
- * takes. Returns false if the list's items are whole shapes, such as "52.5,13.4,10".
+ * Joins one circle or polygon that the YAML gives as a list of numbers, or of pairs of numbers, into the
+ * comma-separated text that --circle or --polygon takes. Returns false if each item of the list is already
+ * such a text, as in "52.5,13.4,10".
  */
 static bool join_numbers(const struct node *node, struct buffer *text)
 {
@@ -54,7 +55,8 @@ static bool read_value(struct doc *doc, const struct flag *flag, const struct no
 }
 
 /*
- * Returns whether a list holds the numbers of one shape, as opposed to several values of a repeated option.
+ * Returns whether a YAML list holds the numbers of one circle or polygon. Any other list holds several values
+ * for the option, as if its flag were repeated.
  */
 static bool is_one_shape(const struct flag *flag, const struct node *value)
 {
@@ -93,7 +95,10 @@ static void set_action(struct step *step, enum action action)
     step->actions++;
 }
 
-/* Reads a request's options, which are the command line's flags. key->min is the kind of request. */
+/*
+ * Reads the YAML mapping of a step that sends a request. Its keys have the names and meanings of pws-mme's
+ * command-line flags. The table step_keys passes the kind of request in key->min.
+ */
 static bool read_options(struct doc *doc, const struct node *map, const struct key *key, struct step *step)
 {
     set_action(step, DO_REQUEST);
@@ -117,7 +122,10 @@ static bool read_request(struct doc *doc, const struct node *map, const struct k
                                                                               doc->error);
 }
 
-/* Reads one CAP file, and adds to the step the writes and Kills for the alerts that this file changes. */
+/*
+ * Reads one CAP file of an `alert` step. Adds to the step's requests the writes and Kills for each alert that
+ * the file starts, updates or cancels.
+ */
 static bool plan_alert(struct step *step, const char *path, struct error *error)
 {
     struct intake intake = {step->alerts, &step->request, .requests = &step->requests};
@@ -221,7 +229,7 @@ static bool read_cell_set(struct doc *doc, const struct node *list, const struct
     return true;
 }
 
-/* Reads cell-down or cell-up. key->min is the enum action. */
+/* Reads a cell-down or cell-up step. The table step_keys passes the enum action in key->min. */
 static bool read_cell_action(struct doc *doc, const struct node *node, const struct key *key, void *member)
 {
     struct step *step = member;

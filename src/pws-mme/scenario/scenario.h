@@ -10,14 +10,17 @@
 /* DO_REQUEST stands for every step that sends S1AP: write, update, alert, kill, query, send and reset. */
 enum action { EXPECT_ONLY, DO_REQUEST, DO_WAIT, DO_CELL_DOWN, DO_CELL_UP, DO_DISCONNECT };
 
-/* A set of cells in a scenario. `given` says whether the file has the key. */
+/* A set of cells that a key of a scenario file names. `given` is false if the file leaves the key out. */
 struct cell_set {
     bool given;
     bool all; /* the value is `all`: every cell that the eNB is known to serve */
     struct area cells;
 };
 
-/* The Number of Broadcasts that a step expects. `given` says whether the file has the key. */
+/*
+ * The range in which a scenario's step expects each cell's Number of Broadcasts to be. `given` is false if
+ * the step's `expect` has no key `broadcasts`.
+ */
 struct count_range {
     bool given;
     uint32_t min, max;
@@ -32,20 +35,24 @@ struct count_range {
  */
 struct expectation {
     bool given;
-    /* The message must list exactly `cells` without `except`, and at least `includes`. */
+    /*
+     * The eNB's message must list all of `cells` that are not in `except`, and no others. It must also list
+     * at least the cells of `includes`.
+     */
     struct cell_set cells, except, includes;
     struct count_range broadcasts;
-    uint32_t form;       /* enum area_form */
+    uint32_t form;       /* enum area_form: whether the message lists by cell, TAI or emergency area */
     uint32_t counter;    /* enum counter: whether the counts are exact */
     uint32_t cause;      /* enum cell_outcome: why a cell has no count */
     uint32_t error;      /* the S1AP cause of an Error Indication */
     uint32_t indication; /* enum ap_kind: a PWS Restart or Failure Indication */
-    uint32_t report;     /* the number of a status report */
+    uint32_t report;     /* the sequence number of a status report (pwsd's extension of S1AP) */
     /* The eNB must send no answer. */
     bool silence;
     /*
-     * The alerts that the phone must show, as a JSON array with an object of members for each. It is "[]" for
-     * `nothing`, and NULL if not given.
+     * The alerts that the phone must show, as the text of a JSON array. Each alert is an object with the
+     * values to compare, such as `text`. The array is empty for `shows: nothing`. NULL if the key is not
+     * given.
      */
     const char *shows;
     msec within; /* the time allowed for the message, or for the phone's alerts; 0 if not given */
@@ -71,7 +78,7 @@ struct step {
     unsigned actions;         /* how many actions the file gave for this step; more than one is refused */
     struct request request;   /* a copy of the first of `requests` */
     struct requests requests; /* what DO_REQUEST sends; `update` and `alert` send more than one request */
-    struct alerts *alerts;    /* the CAP alerts of the earlier steps; set only while the file is read */
+    struct alerts *alerts;    /* the CAP alerts of the earlier steps; set only while the scenario is read */
     msec wait;                /* the duration of DO_WAIT */
     struct cell_set cell;     /* the one cell of DO_CELL_DOWN or DO_CELL_UP */
     struct expectation expect;

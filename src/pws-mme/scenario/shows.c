@@ -23,7 +23,10 @@ static bool scalars_match(const json_t *wanted, const json_t *got)
     return json_equal(wanted, got);
 }
 
-/* An object matches if it has at least the wanted members. An array matches item by item. */
+/*
+ * Returns whether the JSON value `got`, from the phone's alert, matches the scenario's value `wanted`. An
+ * object may have more members than `wanted` has. An array must match item by item.
+ */
 static bool matches(const json_t *wanted, const json_t *got)
 {
     const char *key;
@@ -31,7 +34,8 @@ static bool matches(const json_t *wanted, const json_t *got)
     if (!json_is_object(wanted) && !json_is_array(wanted))
         return scalars_match(wanted, got);
     json_object_foreach ((json_t *)wanted, key, value) {
-        bool is_implied = !strcmp(key, "shown") && json_is_true(value); /* only shown alerts are compared */
+        /* The caller passes no alert that the phone hid, so `shown: true` always matches. */
+        bool is_implied = !strcmp(key, "shown") && json_is_true(value);
         if (!is_implied && !matches(value, json_object_get(got, key)))
             return false;
     }
@@ -47,9 +51,10 @@ static bool agrees(const json_t *wanted, const json_t *alert, const char *key, u
 }
 
 /*
- * Returns whether the phone's alert has the message_id and serial of the step's request. Either is compared
- * only if `wanted` does not give its own. An `alert` step may write several warnings, such as one for each
- * language, and then any of them will do.
+ * Returns whether the phone's alert has the message_id and serial of a request that the step sent. If the
+ * expected alert `wanted` gives its own message_id or serial, that member is not compared here. An `alert`
+ * step may write several warnings, such as one for each language, and the alert may match any of them. If the
+ * step names no warning, every alert matches.
  */
 static bool is_of_step(const struct step *step, const json_t *wanted, const json_t *alert)
 {
@@ -90,7 +95,9 @@ static void copy_member(json_t *to, const json_t *from, const char *key)
 }
 
 /*
- * Two long texts may look alike once they are cut short, so this adds the shown text from where they differ.
+ * A failure's message prints only the start of a long text, so the wanted and the shown text may look the
+ * same there. If they first differ that late, adds to `members` the rest of the shown text from the
+ * difference on.
  */
 static void add_text_difference(json_t *members, const char *wanted, const char *shown)
 {
@@ -104,7 +111,10 @@ static void add_text_difference(json_t *members, const char *wanted, const char 
     json_object_set_new(members, "text after the part that matches", json_string(shown + same));
 }
 
-/* Adds an alert to check->seen, with its main members and those that the step asks about. */
+/*
+ * Adds a description of the phone's alert to check->seen, which is printed if the step fails. It has the
+ * alert's main JSON members, and those that the next expected alert specifies.
+ */
 static void note_seen(struct shows_check *check, const json_t *alert)
 {
     static const char *const main_members[] = {"message_id", "serial", "sib", "text", "shown", "why"};
@@ -119,7 +129,7 @@ static void note_seen(struct shows_check *check, const json_t *alert)
         copy_member(members, alert, key);
     add_text_difference(members, json_text(next, "text"), json_text(alert, "text"));
     describe(&words, members);
-    /* The same alert in a further cell adds nothing. */
+    /* Skip a description that check->seen already has, as when the alert is shown in a second cell. */
     if (check->seen.size < LONGEST_SEEN && !strstr(buffer_text(&check->seen), buffer_text(&words)))
         buffer_printf(&check->seen, "%s%s", check->seen.size ? ", " : "", buffer_text(&words));
     buffer_free(&words);

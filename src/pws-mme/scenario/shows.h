@@ -15,13 +15,17 @@ key_reader read_shows;
 
 /* Compares the alerts that the phone reports during one step with those that the step's `shows` lists. */
 struct shows_check {
-    const struct step *step; /* NULL between steps, when alerts are ignored */
-    json_t *wanted;          /* an array with an object of members for each alert; empty for `nothing` */
-    size_t matched;          /* how many of those objects an alert has matched so far */
-    msec completed_at;       /* when the last match arrived, in the time of run_clock_now */
-    size_t shown;            /* how many alerts the phone has shown */
-    size_t shown_unlocated;  /* how many of the shown alerts had shapes that the phone could not test */
-    struct buffer seen;      /* the first few alerts in words, for the message of a failure */
+    const struct step *step; /* NULL unless a step with `shows` is running; alerts are ignored while NULL */
+    json_t *wanted;    /* the expected alerts, as an array of JSON objects; empty for `shows: nothing` */
+    size_t matched;    /* how many of those objects an alert has matched so far */
+    msec completed_at; /* when the last match arrived, in the time of run_clock_now */
+    size_t shown;      /* how many alerts the phone has shown */
+    /*
+     * How many of the shown alerts had Warning Area Coordinates that were not tested, because the phone has
+     * no position.
+     */
+    size_t shown_unlocated;
+    struct buffer seen; /* the first few alerts in words, for the message of a failure */
 };
 
 /* Starts to compare alerts with the step's `shows`. Returns false if memory runs out. */
@@ -39,7 +43,10 @@ bool shows_wants_alerts(const struct shows_check *check);
 /* Returns whether every wanted alert has been shown. `check` is a struct shows_check. */
 bool shows_has_all(void *check);
 
-/* Gives the result after `waited_ms`. Unless it is PASSED, `why` says what the phone did show. */
+/*
+ * Returns the step's result from the alerts received so far. Unless it is PASSED, `why` gives the reason.
+ * `waited_ms`, the time that the phone was allowed, is used only in that text.
+ */
 enum result shows_result(const struct shows_check *check, msec waited_ms, struct error *why);
 
 /* Frees the comparison, and ignores alerts from now on. */

@@ -13,13 +13,16 @@
 /* The longest wait for the phone to finish printing the alerts of earlier steps. */
 #define LONGEST_SETTLING_MS 2000
 
-/* The step that is being carried out, or one request of a step that has several. */
+/*
+ * The scenario step that is being carried out. If the step sends several requests, `request` and `expect` are
+ * those of the current request.
+ */
 struct attempt {
     struct runner *runner;
     const struct step *step;
     const struct request *request;
     const struct expectation *expect;
-    enum inbox inbox; /* where the expected message will arrive */
+    enum inbox inbox; /* the queue of received messages in which the expected one will arrive */
     bool refused;     /* no cell took one of the step's writes */
 };
 
@@ -43,8 +46,9 @@ static void await_association(struct runner *runner, msec real_ms)
 }
 
 /*
- * Returns whether the eNB has an association, after waiting for it to return if needed. The wait counts from
- * the end of the last association, so that later steps do not each wait again.
+ * Returns whether the eNB has an association. If it has none, first waits up to join_s seconds for the eNB to
+ * connect again. That time counts from the end of the last association, so that a scenario's later steps do
+ * not each wait again.
  */
 static bool is_reachable(struct runner *runner, struct error *why)
 {
@@ -126,9 +130,10 @@ static bool has_arrived_or_ended(void *context)
 }
 
 /*
- * Waits for the expected message for `within_ms` of real time. An indication or a report may be due only when
- * the eNB's clock has moved, so if the step says `within`, the command of --advance moves that clock by as
- * much.
+ * Waits up to `within_ms` of real time for the message that the step expects. An eNB that runs on simulated
+ * time may send an indication or a status report only after its clock has moved. So if the step gives
+ * `within` for such a message, the user's --advance command is also run, to move that clock by up to
+ * `within_ms`.
  */
 static bool await_message(struct attempt *attempt, msec within_ms, struct error *why)
 {
@@ -144,7 +149,7 @@ static bool await_message(struct attempt *attempt, msec within_ms, struct error 
     return true;
 }
 
-/* Reports a write whose response lists no cell. It fails the step only with --strict. */
+/* Tells the user that the response to a write lists no cell. That fails the step only with --strict. */
 static enum result note_refusal(const struct attempt *attempt, const struct enb_facts *known,
                                 struct error *why)
 {
@@ -217,9 +222,10 @@ static bool must_give_up(const struct runner *runner)
 }
 
 /*
- * Carries out a step, except for the check of what the phone shows. If the step has several requests,
- * `expect` applies to those of the same kind as the first: to the writes of an update, and not to its Kills.
- * The first failure is reported.
+ * Carries out a scenario's step, except for the check of what the phone shows. If the step sends several
+ * requests, `expect` applies only to those of the same kind as the first request. For example, an `update`
+ * step sends a write and then a Kill of the old version, and `expect` applies to the write. If several
+ * requests fail, the first failure is returned.
  */
 static enum result run_on_s1(struct runner *runner, const struct step *step, const struct expectation *expect,
                              struct error *why)
@@ -242,8 +248,8 @@ static enum result run_on_s1(struct runner *runner, const struct step *step, con
 }
 
 /*
- * Waits until the handset has had time to print the alerts that earlier steps caused, such as the same alert
- * in further cells. Those alerts must not count for the step that follows.
+ * Waits until the --handset command has had time to print the alerts that earlier steps caused, such as the
+ * same alert in further cells. Otherwise those alerts would be compared with what the next step expects.
  */
 static void let_handset_settle(struct runner *runner)
 {
@@ -275,7 +281,10 @@ static enum result await_alerts(struct runner *runner, msec start, msec within_m
     if (result != PASSED || !wants_alerts)
         return result;
     outcome->delay_ms = runner->shows.completed_at - start;
-    /* The action itself, such as a long wait or a slow answer, may have used up the time. */
+    /*
+     * The step's action, such as a long `wait` or a request with a slow answer, may itself have taken longer
+     * than within_ms.
+     */
     if (outcome->delay_ms > within_ms)
         return conclude(FAILED, &outcome->why, "wanted the alert within %g s; the phone showed it after %g s",
                         (double)within_ms / 1000, (double)outcome->delay_ms / 1000);

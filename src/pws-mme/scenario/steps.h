@@ -16,8 +16,8 @@ struct runner {
     struct run_clock clock;
     struct handset_process handset;
     struct shows_check shows;
-    msec last_alert_at;   /* when the handset last printed an alert, on the monotonic clock */
-    struct arena scratch; /* for the messages of one request; it is reset after each */
+    msec last_alert_at;   /* when the --handset command last printed an alert, on the monotonic clock */
+    struct arena scratch; /* holds one request's PDU and the eNB's answer; reset after each request */
 };
 
 /* Carries out the step's action on runner->tested, and checks what the step expects. */

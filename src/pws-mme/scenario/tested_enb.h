@@ -7,15 +7,25 @@
 #include "base/queue.h"
 #include "pws-mme/enbs.h"
 
-/* An eNB's messages wait in one of three queues, so that a step never takes an indication for a response. */
+/*
+ * An eNB's messages wait in one of three queues (inboxes) until a scenario's step reads them, so that a step
+ * never mistakes an indication for a response. REPORTS has the status reports (pwsd's extension of S1AP) that
+ * a write asked for. The report that answers a query is in ANSWERS.
+ */
 enum inbox { ANSWERS, INDICATIONS, REPORTS, INBOXES };
 
-/* A zeroed struct stands for no eNB. */
+/*
+ * An eNB on which scenarios run. The struct lasts across the eNB's associations. It is zeroed until an eNB
+ * connects.
+ */
 struct tested_enb {
     struct enb *enb;   /* the present association, or NULL if there is none */
     struct label name; /* the Global eNB ID, or the address if the eNB has sent no S1 Setup */
 
-    /* A new association is this eNB's if it comes from the same --connect or, with --listen, has this id. */
+    /*
+     * These two members recognise the eNB when it connects again. If we connect to the eNB, `target` is its
+     * --connect address. If the eNB connects to us, `target` is NULL, and its Global eNB ID `id` is compared.
+     */
     const struct target *target;
     struct enb_id id;
 
@@ -27,11 +37,14 @@ struct tested_enb {
     struct arena arena;             /* holds the learnt areas, and the areas of the written warnings */
 };
 
-/* Starts to follow `enb`. `served` is what the user said that the eNB serves. */
+/*
+ * Initialises `tested` for the eNB on the association `enb`. `served` holds the cells and areas that the user
+ * gave with --cell, --tai and --eai.
+ */
 void tested_enb_init(struct tested_enb *tested, struct enb *enb, const struct area served[AREA_FORMS]);
 void tested_enb_free(struct tested_enb *tested);
 
-/* If `enb` is this eNB, connected again, continues on that association and returns true. */
+/* If the new association `enb` is from the same eNB as `tested`, makes `tested` use it and returns true. */
 bool tested_enb_rejoin(struct tested_enb *tested, struct enb *enb);
 
 /* Records that the eNB's association has ended. */
@@ -40,7 +53,10 @@ void tested_enb_lose(struct tested_enb *tested);
 /* Returns whether the eNB has an association. `tested` is a struct tested_enb. */
 bool tested_enb_is_connected(void *tested);
 
-/* Queues a message from the eNB. If 32 MiB already wait, it is dropped, and the step that awaits it fails. */
+/*
+ * Queues a message from the eNB until a scenario's step reads it. If its queue already holds 32 MiB, the
+ * message is dropped, and the step that awaits it fails.
+ */
 void tested_enb_receive(struct tested_enb *tested, const struct ap_message *message, struct bytes pdu);
 
 /* Removes the oldest message of an inbox and decodes it into `arena`. Returns false if there is none. */
@@ -63,8 +79,9 @@ struct enb_facts tested_enb_facts(const struct tested_enb *tested);
 bool tested_enb_send(struct tested_enb *tested, struct bytes pdu);
 
 /*
- * Forgets the warnings that an answered Kill has ended. A Kill with a Warning Area List may have left them on
- * air in other cells, so after such a Kill none is forgotten.
+ * Call this when the eNB has answered `kill`. Removes the killed warnings from tested->written, the list of
+ * those to be killed if the run stops early. A Kill with a Warning Area List removes none, because the
+ * warnings may still be on air in other cells.
  */
 void tested_enb_note_kill(struct tested_enb *tested, const struct ap_message *kill);
 
