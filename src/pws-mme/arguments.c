@@ -11,7 +11,10 @@
 #include <string.h>
 
 #define DEFAULT_SBC_UDP_PORT 9900 /* for SCTP over UDP; serve may be using 9899 for eNBs */
-/* The defaults of --timeout: for a response, for all eNBs' responses in serve, and for --listen. */
+/*
+ * The defaults of --timeout. They limit the wait for one response, the wait of `pws-mme serve` for all eNBs'
+ * responses to a request, and the wait for peers to connect with --listen.
+ */
 #define ANSWER_WITHIN_S 5.0
 #define AGGREGATE_WITHIN_S 2.0
 #define LISTEN_FOR_S 30.0
@@ -211,7 +214,7 @@ static bool finish_links(struct reading *reading)
                     "serve needs --sbc HOST[:PORT], where CBCs can reach it, or --sbc-connect");
     invocation->cbc.udp_port = invocation->cbc.udp_port ? invocation->cbc.udp_port : DEFAULT_UDP_PORT;
     if (invocation->as_cbc && count && !reading->own[UDP_PORT])
-        reading->udp_port = DEFAULT_SBC_UDP_PORT; /* where serve waits for CBCs by default */
+        reading->udp_port = DEFAULT_SBC_UDP_PORT; /* the default port of `pws-mme serve` for CBCs */
     for (size_t i = 0; i < count; i++)
         remotes[i].udp_port = remotes[i].udp_port ? remotes[i].udp_port : reading->udp_port;
     arguments->listen.udp_port = arguments->listen.udp_port ? arguments->listen.udp_port : reading->udp_port;

@@ -12,7 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* An eNB that we connected to may be configured to send no S1 Setup. After this long it is used without one.
+/*
+ * An eNB that we connected to may be configured to send no S1 Setup. After this many seconds without one,
+ * requests are sent to the eNB anyway.
  */
 #define SETUP_WAIT_S 1.0
 #define SHUTDOWN_WITHIN_S 1.0

@@ -40,7 +40,10 @@ struct enb_handlers {
      */
     void (*message)(void *owner, struct enb *enb, const struct ap_message *message,
                     const struct ap_verdict *verdict, struct bytes pdu);
-    /* Optional. Called when the eNB becomes usable, and again for each later S1 Setup. */
+    /*
+     * Optional. Called when requests may first be sent to the eNB (enb->usable), and again for each later S1
+     * Setup.
+     */
     void (*joined)(void *owner, struct enb *enb);
     /* Optional. Called when the association has ended, just before `enb` is freed. */
     void (*gone)(void *owner, struct enb *enb);
@@ -56,7 +59,7 @@ struct enbs {
     void *owner; /* passed to the handlers */
     TAILQ_HEAD(, enb) list;
     LIST_HEAD(, target) targets;
-    size_t count, usable;      /* how many eNBs are connected, and how many of those are usable */
+    size_t count, usable;      /* how many eNBs are connected, and how many of those may be sent requests */
     uint64_t last_number;      /* the number of the newest association */
     struct arena arena;        /* holds the message being handled, and is reset after each message */
     struct log_limit refusals; /* limits the log lines about refused associations */
@@ -72,8 +75,8 @@ bool enbs_listen(struct enbs *enbs, const struct endpoint *local, struct error *
 bool enbs_connect(struct enbs *enbs, const struct remote *remote, struct error *error);
 
 /*
- * Runs the event loop until `wanted` eNBs are usable. If the time runs out or a stop signal arrives first,
- * calls enbs_explain_absence and returns false.
+ * Runs the event loop until `wanted` eNBs are ready for requests (enb->usable). If `seconds` pass or a stop
+ * signal arrives first, says on standard error which eNBs are missing, and returns false.
  */
 bool enbs_await(struct enbs *enbs, size_t wanted, double seconds);
 

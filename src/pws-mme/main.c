@@ -66,7 +66,7 @@ int main(int argc, char **argv)
     int status = arguments_read(&arguments, argc, argv);
     const struct alert_command *alert = &arguments.invocation.alert;
     if (status < 0 && alert->intake.options && !arguments.invocation.requests.count)
-        status = EXIT_SUCCESS; /* alert has nothing to send, so it succeeds without contacting an eNB */
+        status = EXIT_SUCCESS; /* `pws-mme alert` has no request to send, so no eNB is contacted */
     if (status < 0)
         status = arguments.offline ? verb_print(&arguments.invocation) : run(&arguments);
     if (!status && (alert->intake.refused || alert->unsaved))

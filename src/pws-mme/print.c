@@ -9,8 +9,9 @@
 #include <stdio.h>
 
 /*
- * Returns the word that says how far a cell's Number of Broadcasts can be trusted. After a Kill, 0 and
- * 65535 are "unstated" and not "exact", because standard S1AP also sends them for unknown and for overflow.
+ * Returns the word that says whether a cell's Number of Broadcasts is exact. Standard S1AP also sends 0 for
+ * an unknown count and 65535 for an overflow. So an unmarked 0 or 65535 in the result of a Kill is called
+ * "unstated", and not "exact".
  */
 static const char *counter_name(const struct ap_message *message, const struct cell_result *cell)
 {

@@ -15,7 +15,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* How long the verb alert keeps its --state file locked while no eNB has completed S1 Setup yet. */
+/*
+ * How long `pws-mme alert` keeps its --state file locked while it waits for the first eNB's S1 Setup. After
+ * that it unlocks the file until an eNB is ready, so that other pws-mme commands can run.
+ */
 #define LOCKED_FOR_FIRST_ENB_S 0.25
 
 /* The progress of one command across all its eNBs. */
@@ -89,7 +92,10 @@ static void judge(struct exchange *exchange, struct enb *enb, const struct reque
                   (response->kind == AP_ERROR_INDICATION && request->message.kind != AP_UNKNOWN);
     exchange->failed |= failed || (taken && !keymap_put(&exchange->taken, taken_key(&request->message), 0));
     pipeline_settle(&enb->pipeline, request, is_write && (failed || !taken));
-    /* Expect only one status report for a request that no cell took, however many the request asked for. */
+    /*
+     * A write can ask for several status reports (pwsd's extension of S1AP). If no cell took the write, only
+     * one report will come, so stop expecting the others.
+     */
     if (request->message.reports && !ap_has(response, AP_RESULTS))
         exchange->reports -= LESSER(exchange->reports, reports_to_come(&request->message) - 1U);
     if (is_write && !taken && response->kind == AP_WRITE_RESPONSE) {
@@ -99,8 +105,9 @@ static void judge(struct exchange *exchange, struct enb *enb, const struct reque
 }
 
 /*
- * Takes a received status report off the number that are still expected. Only the verbs write and update ask
- * for reports, and they do so in their first request.
+ * If the message is a status report (pwsd's extension of S1AP) that we asked for, subtracts it from the
+ * number still expected. Only `pws-mme write` and `pws-mme update` ask for reports, and they do so in their
+ * first request.
  */
 static void count_report(struct exchange *exchange, const struct ap_message *message)
 {
@@ -189,9 +196,9 @@ static bool is_congested(const struct enb *enb)
 }
 
 /*
- * Sends the eNB as many requests as may be unanswered at once, or finishes if all are answered. Skips the
- * Kill of an old version if this eNB did not take the new version, so that its cells are not left without the
- * warning.
+ * Sends the eNB its next requests, up to the limit on unanswered ones, or calls finish if all are answered.
+ * An update is a write of a warning's new version and a Kill of the old one. That Kill is skipped if this eNB
+ * did not take the new version, so that its cells are not left without the warning.
  */
 static void send_next(struct exchange *exchange, struct enb *enb)
 {
@@ -245,8 +252,9 @@ static bool is_reported(void *context)
 }
 
 /*
- * Returns whether every write, and every Kill that the user asked for directly, was taken by at least one
- * cell. The Kills that update and alert add by themselves may find nothing to stop.
+ * Returns whether, for every write and every Kill that the user asked for directly, some eNB's response
+ * listed at least one cell. The Kills that `pws-mme update` and `pws-mme alert` add by themselves are not
+ * checked, because their warnings may already have ended.
  */
 static bool all_were_taken(const struct exchange *exchange)
 {
@@ -263,9 +271,9 @@ static bool all_were_taken(const struct exchange *exchange)
 }
 
 /*
- * Runs the event loop until every eNB has answered its requests or has timed out. While it only waits for a
- * missing eNB, the --state file of the verb alert is unlocked, so that other pws-mme commands are not held
- * up.
+ * Runs the event loop until every eNB has answered its requests or has timed out. `pws-mme alert` holds a
+ * lock on its --state file. While no eNB has a request to answer, the lock is released, so that a missing eNB
+ * does not delay other pws-mme commands.
  */
 static void tell_enbs(struct exchange *exchange)
 {

@@ -19,7 +19,11 @@ struct invocation {
     size_t enb_count;           /* how many eNBs to wait for */
     double join_s;              /* seconds to wait for the eNBs to complete S1 Setup */
     double timeout_s;           /* seconds to wait for each response */
-    double wait_s; /* seconds to stay for reports and indications; negative if they are not wanted */
+    /*
+     * Seconds to stay connected after the responses, to print status reports and indications. Negative if the
+     * user has asked for neither.
+     */
+    double wait_s;
     bool json;
 
     /* These members are for the verb run, which takes an eNB through YAML scenarios. */

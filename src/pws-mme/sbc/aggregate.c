@@ -14,7 +14,7 @@ struct aggregate {
     bool wanted; /* the CBC asked for indications */
     /* Results have been passed on to the CBC at least once, or would have been if it had asked. */
     bool indicated;
-    bool late; /* the first deadline has passed, so each further response is passed on at once */
+    bool late; /* aggregator->wait_s has expired, so each further response is passed on at once */
     ev_timer deadline;
     struct buffer awaited;             /* the enb.number of each eNB that has not yet responded */
     struct buffer results[AREA_FORMS]; /* an array of struct cell_result, not yet sent in an indication */
@@ -44,8 +44,11 @@ static void flush(struct aggregate *aggregate)
 {
     struct ap_message indication = ap_about(
         aggregate->response == AP_WRITE_RESPONSE ? AP_WRITE_INDICATION : AP_KILL_INDICATION, aggregate->id);
-    indication.results.counter_status =
-        true; /* Pass on our extension that says whether each count is exact, if an eNB used it. */
+    /*
+     * Pass on pwsd's counter-status extension, which marks a count as overflowed or unknown, if an eNB used
+     * it.
+     */
+    indication.results.counter_status = true;
     indication.empty_enbs = (struct ap_enbs){BUFFER_COUNT(&aggregate->empty_enbs, struct enb_id),
                                              BUFFER_ITEMS(&aggregate->empty_enbs, struct enb_id)};
     ap_set(&indication, AP_RESULTS, result_count(aggregate) > 0);
@@ -78,8 +81,8 @@ static void finish(struct aggregate *aggregate)
 }
 
 /*
- * At the first deadline, sends the results so far and goes on waiting for the eNBs that are late. At the
- * second deadline, stops waiting for them.
+ * Handles the timer of a CBC request that some eNBs have not answered. At the first expiry, sends the CBC the
+ * results so far, and waits LATE_ANSWERS_WITHIN_S more for those eNBs. At the second expiry, stops waiting.
  */
 static void on_deadline(struct ev_loop *loop, ev_timer *deadline, int events)
 {

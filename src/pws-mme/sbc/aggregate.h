@@ -27,8 +27,8 @@ struct aggregator {
 
 /*
  * Starts to collect the eNBs' responses to a CBC's request. Returns NULL if memory runs out. Call it even if
- * the request asks for no indication: otherwise its responses could be taken for those of a later request for
- * the same warning.
+ * the CBC asked for no indication: otherwise the responses to this request could be mistaken for responses to
+ * a later request for the same warning.
  */
 struct aggregate *aggregate_begin(struct aggregator *aggregator, const struct ap_message *request);
 

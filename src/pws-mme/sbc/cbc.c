@@ -1,10 +1,11 @@
 /*
- * This file runs write, update, kill and alert with --as-cbc. It sends the requests to one MME over SBc-AP,
- * and prints the MME's responses and indications.
+ * This file runs pws-mme's subcommands write, update, kill and alert with --as-cbc. It sends the requests to
+ * one MME over SBc-AP, and prints the MME's responses and indications.
  *
- * A response says only that the MME accepts a request. Which cells took the request comes later, in any
- * number of indications, or not at all. So the Stop Warning for a replaced version is sent in a second round,
- * after the indications for the new version have had time to arrive.
+ * A response says only that the MME accepts a request. The MME reports which cells took the request later, in
+ * any number of indications, or not at all. An update writes a warning's new version and stops the old one.
+ * Its Stop Warning Request is therefore sent last, after the indications for the new version have had time to
+ * arrive.
  */
 #include "pws-mme/verbs.h"
 
@@ -15,8 +16,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#define QUIET_S 1.0          /* after this long without an indication, no more are expected */
-#define REPLACED_WAITS_S 3.0 /* the longest wait for indications before an old version is stopped */
+#define QUIET_S 1.0 /* after this long without an indication, no more are expected */
+/* The longest wait for indications about an updated warning, before its old version is stopped. */
+#define REPLACED_WAITS_S 3.0
 
 /* What the MME has said about one request. */
 struct progress {
@@ -44,8 +46,9 @@ static bool concerns(const struct ap_message *message, const struct ap_message *
 }
 
 /*
- * Pairs a response with the oldest request that waits for it, and returns that request, or NULL. An Error
- * Indication or a faulty response may name no warning, so it is paired with the oldest request of all.
+ * Pairs a response with the oldest unanswered request for the same procedure and warning, and returns that
+ * request, or NULL. `is_valid` is false for an Error Indication or a faulty response. Such a message may name
+ * no warning, so it is paired with the oldest unanswered request of any kind.
  */
 static const struct request *record_response(struct session *session, const struct ap_message *response,
                                              bool is_valid)
@@ -92,7 +95,10 @@ static void on_message(void *owner, const struct ap_message *message, const stru
         request = record_response(session, message, usable && kind != AP_ERROR_INDICATION);
     else if (usable && (kind == AP_WRITE_INDICATION || kind == AP_KILL_INDICATION))
         request = record_indication(session, message);
-    /* A restart or a failure that the MME reports before its first response is older than our requests. */
+    /*
+     * A PWS Restart or Failure Indication that arrives before the MME's first response is about an event
+     * before our requests, so it is printed only with --wait.
+     */
     bool is_news = kind == AP_ERROR_INDICATION ||
                    (session->answered && (kind == AP_RESTART_INDICATION || kind == AP_FAILURE_INDICATION));
     if (!usable)
@@ -102,7 +108,10 @@ static void on_message(void *owner, const struct ap_message *message, const stru
                        session->invocation->json);
 }
 
-/* The end of the quiet period needs no action, because indications_are_over looks at the timer itself. */
+/*
+ * Called when no indication has arrived for QUIET_S. It need not do anything, because indications_are_over
+ * checks whether the timer is still active.
+ */
 static void on_quiet(struct ev_loop *loop, ev_timer *timer, int events)
 {
 }
@@ -134,7 +143,10 @@ static bool indications_are_over(void *context)
     return !awaited || is_cut_off(context);
 }
 
-/* Returns whether every accepted write is known to be in some cell, or nothing more will be learnt. */
+/*
+ * Returns whether indications have listed a cell for every write that the MME accepted, or no more
+ * indications are expected.
+ */
 static bool writes_are_settled(void *context)
 {
     const struct session *session = context;
@@ -165,7 +177,10 @@ static bool await_response(struct session *session)
     return false;
 }
 
-/* Sends a request without waiting for its response, unless SCTP is still busy with earlier requests. */
+/*
+ * Sends a request, and does not wait for its response. While earlier requests are still queued for SCTP, it
+ * first waits for responses to them. Returns false if that wait or the encoding fails.
+ */
 static bool send_request(struct session *session, size_t index)
 {
     struct arena arena = {0};
@@ -235,8 +250,9 @@ static bool send_all(struct session *session)
 }
 
 /*
- * Tells the user of each write, and each Stop Warning that the user asked for, that is not known to have
- * reached a cell.
+ * Looks for requests that the MME accepted, but for which no indication has listed a cell. With --strict,
+ * such a request makes the command fail. Prints a hint for each, except for a Stop Warning whose indication
+ * listed no cell. The Stop Warnings that `update` and `alert` add by themselves are ignored.
  */
 static void note_untaken(struct session *session)
 {
@@ -258,8 +274,8 @@ static void note_untaken(struct session *session)
 }
 
 /*
- * Connects to the MME, or waits for it to connect. The --state file of the verb alert is unlocked meanwhile,
- * so that a missing MME does not hold up other pws-mme commands.
+ * Connects to the MME, or waits for it to connect. `pws-mme alert` holds a lock on its --state file. The lock
+ * is released during the wait, so that a missing MME does not delay other pws-mme commands.
  */
 static bool reach_mme(struct session *session, struct error *error)
 {
@@ -272,7 +288,10 @@ static bool reach_mme(struct session *session, struct error *error)
     wait_until(session, invocation->join_s, has_mme);
     if (link->state != MME_UP)
         return fail(error, "%s", link->problem.text);
-    /* Locking may rebuild the list of requests, so their number is known only afterwards. */
+    /*
+     * Another command may have changed the --state file meanwhile. alert_command_lock then rebuilds the list
+     * of requests, so `progress` is allocated only after that call.
+     */
     if (!alert_command_lock(&invocation->alert, error))
         return false;
     session->progress = calloc(invocation->requests.count + 1, sizeof *session->progress);

@@ -58,7 +58,10 @@ static void on_closed(void *owner, const char *reason)
     link->assoc = NULL;
 }
 
-/* Takes the first association. The transport aborts any later one, because it is not adopted. */
+/*
+ * Accepts the first association with an MME. For any later one, assoc_adopt is not called, which makes the
+ * SCTP transport abort it.
+ */
 static void on_connected(void *owner, struct assoc *assoc)
 {
     static const struct assoc_handlers handlers = {.largest_message = MME_LARGEST_MESSAGE,

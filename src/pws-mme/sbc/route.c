@@ -74,7 +74,9 @@ enum sbcap_cause route_request(struct enbs *enbs, const struct ap_message *reque
     if (ap_has(request, AP_FOR_5GS) &&
         !(request->present & (AP_BIT(AP_TAIS) | AP_BIT(AP_AREA) | AP_BIT(AP_ENB))))
         return SBCAP_BROADCAST_NOT_SUPPORTED;
-    /* A CBC may ask for an indication or for status reports (an extension), but not for both. */
+    /*
+     * A CBC may ask for the standard indication or for status reports (pwsd's extension), but not for both.
+     */
     if (request->reports && ap_has(request, AP_SEND_INDICATION))
         return SBCAP_PARAMETER_VALUE_INVALID;
     if (!choose_enbs(enbs, request, arena, routing) || !translate(request, arena, &routing->pdu))

@@ -59,9 +59,9 @@ static void reply(struct cbc *cbc, const struct ap_message *message)
 }
 
 /*
- * Sends an indication's PDU to every CBC (TS 23.041 9.2.20, 9.2.21). If none is connected, keeps the PDU for
- * the next CBC, or returns false. A write or stop indication is never kept, because the next CBC could take
- * it for the result of its own request.
+ * Sends an indication's PDU to every CBC (TS 23.041 9.2.20, 9.2.21). If no CBC is connected, keeps the PDU
+ * for the next one that connects. A write or stop indication is never kept, because the next CBC could
+ * mistake it for the result of its own request. Returns false if the PDU is neither sent nor kept.
  */
 static bool distribute(struct server *server, enum ap_kind kind, struct bytes pdu)
 {
@@ -116,7 +116,7 @@ static void rx_request(struct cbc *cbc, const struct ap_message *request, const 
     enum sbcap_cause cause = route_request(server->enbs, request, &server->received, &routing);
     sbcap_response(request, verdict, cause, &response);
     response.tais = routing.unknown_tais;
-    /* Only an acceptance has the Unknown Tracking Area List (TS 29.168 4.3.4.3.6). */
+    /* Only a response that accepts the request has the Unknown Tracking Area List (TS 29.168 4.3.4.3.6). */
     ap_set(&response, AP_TAIS, cause == SBCAP_ACCEPTED && response.tais.count > 0);
     reply(cbc, &response);
     if (cause == SBCAP_ACCEPTED)

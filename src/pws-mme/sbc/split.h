@@ -9,7 +9,8 @@
 #define LARGEST_INDICATION 1399 /* octets */
 
 /*
- * Divides the entries of `whole` between `first` and `second`, which point into the lists of `whole`. Returns
- * false if the message is not an indication, or cannot be made smaller.
+ * Divides the cells and eNBs that the indication `whole` lists between two smaller indications, `first` and
+ * `second`. Their lists point into those of `whole`. Returns false if the message is not an indication, or
+ * cannot be made smaller.
  */
 bool split_indication(const struct ap_message *whole, struct ap_message *first, struct ap_message *second);
