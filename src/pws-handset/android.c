@@ -12,7 +12,7 @@ struct shown {
     msec at;
     struct warning_id id;
     bool primary;
-    uint64_t place; /* identifies the PLMN, tracking area or cell of the alert's scope */
+    uint64_t place; /* the PLMN, tracking area or cell in which a repeat is a duplicate */
     uint64_t text;  /* a hash of the text, in a country whose phones compare texts; otherwise 0 */
 };
 

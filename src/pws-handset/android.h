@@ -9,7 +9,7 @@
 #include "base/pws.h"
 #include "codec/cbs/countries.h"
 
-#define ANDROID_MAX_REMEMBERED 4096 /* alerts; one more makes the phone forget the oldest */
+#define ANDROID_MAX_REMEMBERED 4096 /* alerts; at this limit, the phone forgets the oldest */
 
 /*
  * The settings and the memory of the simulated Android phone. A zeroed struct means that --country was not
@@ -29,8 +29,9 @@ static inline bool android_is_on(const struct android *phone)
 
 /*
  * Decides whether the phone shows an alert. If so, remembers the alert and returns NULL. Otherwise returns
- * the reason: "channel", "off", "language", "empty" or "duplicate". `now` is on the clock of the cell that
- * sent the alert.
+ * the reason: "channel" (the country's phones ignore the Message Identifier), "off" (the alert's setting is
+ * off by default), "language" (the text is in another language), "empty" (there is no text) or "duplicate".
+ * `now` is on the clock of the cell that sent the alert.
  */
 const char *android_judge(struct android *phone, const struct payload *alert, uint32_t cell, msec now);
 

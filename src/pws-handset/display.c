@@ -19,8 +19,9 @@ struct hearing {
 };
 
 /*
- * The events that are reported only once for each message: it was received, it was dropped, or Android hid
- * it. For the last, the value is HIDDEN_IN_CELL plus the cell's identity.
+ * The events that pws-handset reports only once for each message: the phone received it (HEARD), discarded it
+ * (DROPPED), or hid it under Android's rules. A hidden message is reported once for each cell, so its topic
+ * is HIDDEN_IN_CELL plus the cell's identity.
  */
 enum topic { HEARD, DROPPED, HIDDEN_IN_CELL };
 
@@ -93,7 +94,10 @@ static void show(void *context, const struct payload *payload)
     display->done |= fflush(stdout) || ++display->alerts == display->exit_after;
 }
 
-/* A geo-fencing trigger makes the phone test its position again for the alerts that the trigger names. */
+/*
+ * Handles a geo-fencing trigger message. The trigger names alerts that the phone may have hidden because it
+ * was outside their areas. The phone tests its position again, and shows those that now include it.
+ */
 static void on_trigger(struct hearing *hearing, const struct payload *payload)
 {
     struct fence *fence = &hearing->display->fence;

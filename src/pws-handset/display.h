@@ -24,8 +24,8 @@ struct display {
     uint32_t exit_after; /* the number of alerts after which to stop, or 0 */
 
     struct timeline timeline;
-    uint64_t remarks[DISPLAY_REMARKS]; /* a ring of hashes of the latest notes about messages */
-    size_t remark_count;               /* how many hashes have ever been put in the ring */
+    uint64_t remarks[DISPLAY_REMARKS]; /* hashes of the latest notes printed, so that none is repeated */
+    size_t remark_count;               /* how many hashes have been added; `remarks` is a ring */
     uint32_t alerts;                   /* how many alerts have been printed */
     bool done; /* exit_after alerts have been printed, or standard output has failed */
 };
@@ -38,8 +38,8 @@ void display_message(struct display *display, struct received *received, const s
                      uint32_t cell, msec now);
 
 /*
- * Adds one shape (paging, a segment or an alert) to the picture of --timeline. Without --timeline it does
- * nothing, so that a long run uses no more memory.
+ * Adds paging, a segment or an alert to the SVG picture of --timeline. Without --timeline it does nothing, so
+ * that memory does not grow during a long run.
  */
 void display_mark(struct display *display, const struct mark *mark);
 

@@ -13,9 +13,12 @@
 #define SI_WINDOW_MS 20
 #define TIMER_S 0.002           /* how often the subframes that are due are run */
 #define LONGEST_CATCH_UP_MS 100 /* after a stall of this process, older subframes are skipped */
-/* With the manual clock: how many subframes each expiry of the timer runs while the eNB is busy. */
+/*
+ * If pwsd runs with --manual-clock, its time jumps forward on `pwsctl advance`. To keep up, the eNB runs
+ * MANUAL_BURST_MS subframes at each expiry of its timer, for MANUAL_BUSY_MS after a call of enb_wake.
+ */
 #define MANUAL_BURST_MS 1000
-#define MANUAL_BUSY_MS 3000 /* with the manual clock: how long the eNB stays busy after enb_wake */
+#define MANUAL_BUSY_MS 3000 /* in real time */
 
 /* Cells that were added together. Each group has its own pws_radio, because an open one cannot gain cells. */
 struct group {
@@ -32,12 +35,16 @@ static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
 
     if (now.si.size) {
         /*
-         * RADIO: send now.si on SI-RNTI. Call pws_radio_sent only if it got a grant, or the counts are wrong.
+         * RADIO: send now.si on SI-RNTI. Call pws_radio_sent only if the SI message got a downlink grant.
+         * Otherwise pwsd would count a broadcast that was not transmitted.
          */
         pws_radio_sent(radio, cell);
     }
     if (now.paging) {
-        /* RADIO: if UEs are paged in this occasion, pass that PCCH message and its size instead. */
+        /*
+         * RADIO: if the eNB has its own PCCH message for this paging occasion, pass that message and its size
+         * to pws_paging_mark, in place of this empty buffer and 0.
+         */
         uint8_t pcch[2];
         pws_paging_mark(pcch, 0, now.paging);
         /* RADIO: send pcch on P-RNTI. */
@@ -46,7 +53,8 @@ static void run_subframe(struct pws_radio *radio, size_t cell, unsigned tti)
 
 /*
  * Returns how many subframes should have been run by now. A real eNB gets its timing from its radio. This one
- * follows the host's clock, or runs ahead of it if pwsd has a manual clock.
+ * follows the host's clock. If pwsd runs with --manual-clock, pwsd's time jumps forward on `pwsctl advance`,
+ * so this eNB runs faster than real time to keep up.
  */
 static msec air_time_wanted(struct enb *enb)
 {
@@ -73,7 +81,11 @@ static void on_log(void *context, enum pws_log_level level, const char *text)
         remark("%s", text);
 }
 
-/* RADIO: a real eNB gives its own SIB1, and its own paging settings from SIB2. */
+/*
+ * Fills in libpwsradio's description of one cell.
+ *
+ * RADIO: a real eNB gives its own SIB1, and its own paging settings from SIB2.
+ */
 static bool describe_cell(const struct enb *enb, uint32_t id, struct arena *arena,
                           struct pws_cell_config *config)
 {

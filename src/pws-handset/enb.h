@@ -13,14 +13,14 @@ struct enb {
     const char *socket; /* the path of the radio socket */
     uint32_t plmn;
     struct timing timing;
-    bool states_cells; /* if false, pwsd's configuration gives the cells' TAC and timing, not the eNB */
-    bool manual_clock; /* the daemon runs with --manual-clock */
+    bool states_cells; /* the eNB tells pwsd its cells' TAC and timing; if false, pwsd's configuration does */
+    bool manual_clock; /* pwsd runs with --manual-clock, so its time moves only by `pwsctl advance` */
 
     struct buffer groups; /* an array of struct group: one libpwsradio handle for each set of cells */
     ev_timer timer;
     msec air_ms;        /* the eNB's own clock: the number of subframes that have been run */
     msec started_ms;    /* the monotonic time that corresponds to subframe 0 */
-    msec busy_until_ms; /* with the manual clock: the monotonic time until which subframes run fast */
+    msec busy_until_ms; /* if manual_clock: the monotonic time until which subframes run fast */
 };
 
 /*
@@ -30,12 +30,12 @@ struct enb {
 bool enb_add_cells(struct enb *enb, const uint32_t *cells, size_t count);
 
 /*
- * If pwsd has a manual clock, makes subframes run much faster than real time for a few seconds. Call it when
- * pwsd sends a segment or paging.
+ * Call this when pwsd sends a segment or paging. If pwsd runs with --manual-clock, its time jumps forward on
+ * `pwsctl advance`. To keep up, the eNB then runs its subframes much faster than real time for a few seconds.
  */
 void enb_wake(struct enb *enb);
 
-/* Whether pwsd has accepted the eNB as the transmitter of the cells that the eNB claimed. */
+/* Whether pwsd has accepted the eNB as the transmitter of its cells. The eNB asks for that in a claim. */
 enum enb_state {
     ENB_WAITING, /* the daemon has not answered every claim yet */
     ENB_GRANTED, /* the daemon has granted every cell */

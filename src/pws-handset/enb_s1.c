@@ -1,7 +1,7 @@
 /*
  * This file is the S1 side of an eNB that hands its warning requests to pwsd, and is meant as an example to
- * copy. A real eNB already has most of it. The comments that begin with PWS mark the four places that it must
- * add.
+ * copy. A real eNB already has most of this code. Four comments begin with "PWS:", and mark the calls that a
+ * real eNB must add.
  */
 #include "enb_s1.h"
 
@@ -65,7 +65,10 @@ static void on_setup_response(struct enb_mme *mme, const struct ap_message *resp
     ev_timer_stop(transport_loop(mme->s1->transport), &mme->setup_retry);
     dialer_succeeded(mme->dialer);
     remark("%s: S1 Setup done", dialer_name(mme->dialer));
-    /* PWS: report each successful S1 Setup, so that pwsd starts to send this MME its indications. */
+    /*
+     * PWS: tell pwsd of each successful S1 Setup, so that pwsd starts to send PWS Restart and Failure
+     * Indications to this MME.
+     */
     pws_radio_mme_up(mme->s1->radio, number_of(mme), name);
 }
 

@@ -1,4 +1,7 @@
-/* This file tests an alert's shapes against the phone's position: on arrival, and again after a trigger. */
+/*
+ * This file tests whether the phone is inside an alert's Warning Area Coordinates (its shapes): when the
+ * alert arrives, and again when a geo-fencing trigger message names the alert.
+ */
 #include "fence.h"
 
 #include <stdio.h>

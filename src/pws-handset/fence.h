@@ -1,7 +1,7 @@
 /*
- * This header declares geo-fencing in the phone. An alert with shapes is shown only if the phone is inside
- * one of them. Otherwise the phone keeps the alert, and tests its position again when a trigger message names
- * the alert.
+ * This header declares geo-fencing in the phone. An alert may have shapes: the circles and polygons of its
+ * Warning Area Coordinates. The phone shows such an alert only if it is inside one of them. Otherwise the
+ * phone keeps the alert, and tests its position again when a geo-fencing trigger message names the alert.
  */
 #pragma once
 
@@ -12,7 +12,7 @@
 #include "phone.h"
 
 #define FENCE_MAX_POSITIONS 16
-#define FENCE_MAX_KEPT 4096 /* alerts kept, over all cells; one more discards the oldest */
+#define FENCE_MAX_KEPT 4096 /* hidden alerts in all cells; at this limit, the oldest is discarded */
 
 /*
  * The phones' positions, from --position, and the alerts that geo-fencing has hidden. A zeroed fence has no
@@ -26,17 +26,18 @@ struct fence {
 };
 
 /*
- * Adds a position from the text "LAT,LON". Returns false and sets `error` if it is bad, or is one too many.
+ * Adds a position from the text "LAT,LON". Returns false and sets `error` if the text is malformed, or if
+ * there are already FENCE_MAX_POSITIONS.
  */
 bool fence_add_position(struct fence *fence, const char *text, struct error *error);
 
 /*
- * Returns whether the phone may show the alert at its present position. If not, keeps a copy of the alert for
- * fence_trigger.
+ * Returns false if the phone's present position is outside the alert's Warning Area Coordinates. A copy of
+ * the alert is then kept, for fence_trigger to test again. Returns true if the phone may show the alert.
  */
 bool fence_admits(struct fence *fence, uint32_t cell, const struct payload *alert);
 
-/* Moves the phones to the next position that was added. At the last position, they stay there. */
+/* Moves the simulated phones to the next position given with --position. After the last, they do not move. */
 void fence_move(struct fence *fence);
 
 /*

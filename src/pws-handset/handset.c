@@ -1,6 +1,7 @@
 /*
- * This file connects to the radio socket as a monitor, and gives each cell's lines to a phone in that cell.
- * With --enb it also starts the eNB of enb.c for the daemon's cells, and with --mme that eNB's S1 side.
+ * This file connects to pwsd's radio socket as a monitor, which is a client that only watches. pwsd sends a
+ * JSON line for each segment and paging, and the line is given to a simulated phone in its cell. With --enb
+ * this file also starts the eNB of enb.c for the daemon's cells, and with --mme that eNB's S1 side.
  */
 #include "handset.h"
 
@@ -16,7 +17,10 @@
 #include <string.h>
 #include <unistd.h>
 
-/* Shorter than the eNB's own pause before it reconnects, so that the phones miss little. */
+/*
+ * How often the phones try to reconnect to the radio socket while pwsd is down. It is shorter than the
+ * simulated eNB's pause before it reconnects, so that the phones miss little of what the eNB then transmits.
+ */
 #define RECONNECT_S 0.02
 #define CLAIM_CHECK_S 0.005
 
@@ -67,8 +71,9 @@ static void on_message(void *context, const struct payload *message)
 }
 
 /*
- * Gives the phone the segments of an `si` line. The radio socket carries no SIB1, so an `si` line is taken to
- * mean that SIB1 lists the SIB, until a `clear` line for that SIB.
+ * Gives the phone the segments of the SI message in an `si` line of the radio socket. That socket carries no
+ * SIB1. So SIB1 is assumed to list a SIB from the SIB's first `si` line until a `clear` line, by which pwsd
+ * says that the SIB is no longer broadcast.
  */
 static void hear_si(struct handset *handset, struct cell_phone *phone, struct bytes pdu,
                     const struct mark *heard, struct arena *arena)
@@ -106,8 +111,9 @@ static void hear_clear(struct cell_phone *phone, enum sib sib)
 }
 
 /*
- * Gives an `si`, `page` or `clear` line of the radio socket to the phone in its cell. The phone learns a
- * warning only from the line's PDU. The line's identifiers only label the picture of --timeline.
+ * Gives a line of the radio socket to the phone in the line's cell. The line's type is `si` (a segment),
+ * `page` (paging) or `clear` (a SIB is no longer broadcast). The phone decodes a warning only from the RRC
+ * PDU in the line. The line's message_id and serial are used only to label the picture of --timeline.
  */
 static void listen_to(struct handset *handset, const char *type, const json_t *line)
 {
@@ -171,11 +177,11 @@ static void on_claim_check(struct ev_loop *loop, ev_timer *timer, int events)
         return;
     }
     announce(handset, handset->enb_cells.count);
-    if (handset->s1.mme_count) /* S1 Setup needs the cells' TACs, so it starts when pwsd has sent them. */
+    if (handset->s1.mme_count) /* Ask pwsd for the TACs. S1 Setup needs them, and starts in rx_tacs. */
         unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
 }
 
-/* Gives the simulated eNB the PLMN and the timing that the daemon's hello states. */
+/* Gives the simulated eNB the PLMN and the timing from `hello`, pwsd's first line on the radio socket. */
 static bool set_up_enb(struct handset *handset, const json_t *hello, struct error *error)
 {
     bool from_enb = json_is_true(json_object_get(hello, "from_enb"));
@@ -205,8 +211,8 @@ static bool set_up_enb(struct handset *handset, const json_t *hello, struct erro
 }
 
 /*
- * Adds the cells that the eNB does not transmit yet. After each reload of its configuration, pwsd sends a new
- * `hello` line, which may list more cells.
+ * Makes the simulated eNB transmit those of `cells` that it does not transmit yet. This may be called again
+ * later: after each reload of its configuration, pwsd sends a new `hello` line, which may list more cells.
  */
 static bool play_enb(struct handset *handset, const json_t *cells, struct error *error)
 {
@@ -237,7 +243,10 @@ static void rx_hello(struct handset *handset, const json_t *hello)
         unix_send_json(handset->reader.fd, json_pack("{ss}", "type", "tacs"));
 }
 
-/* Starts the eNB's S1 side, with the tracking areas of its own cells among these pairs of cell and TAC. */
+/*
+ * Starts the simulated eNB's associations with its MMEs. `pairs` is pwsd's flat list of cell, TAC, cell, TAC
+ * and so on. The S1 Setup Request lists the TACs of the cells that this eNB transmits.
+ */
 static void start_s1(struct handset *handset, const json_t *pairs)
 {
     struct buffer keys = {0};
@@ -257,7 +266,11 @@ static void start_s1(struct handset *handset, const json_t *pairs)
     buffer_free(&keys);
 }
 
-/* Stores each cell's TAC for --country. If memory runs out, the cell counts as a tracking area of its own. */
+/*
+ * Handles pwsd's `tacs` line, a flat list of cell, TAC, cell, TAC and so on. Stores the TACs for the
+ * duplicate detection of --country. If memory runs out, a cell counts as a tracking area of its own. With
+ * --mme, also starts S1, which needs the TACs.
+ */
 static void rx_tacs(struct handset *handset, const json_t *pairs)
 {
     for (size_t i = 0; i + 1 < json_array_size(pairs); i += 2)
@@ -285,7 +298,10 @@ static void handle_line(struct handset *handset, const json_t *line)
         ev_break(handset->loop, EVBREAK_ALL);
 }
 
-/* Keeps the eNB and its associations running, and tries to reach the daemon again. */
+/*
+ * Handles the loss of the connection to pwsd, with --mme. The simulated eNB and its S1 associations keep
+ * running, and a timer tries to connect to pwsd again.
+ */
 static void await_daemon(struct handset *handset)
 {
     struct cell_phone *phones = BUFFER_ITEMS(&handset->phones, struct cell_phone);
@@ -313,8 +329,8 @@ static void on_readable(struct ev_loop *loop, ev_io *reader, int events)
 }
 
 /*
- * Sends the `hello` line that registers this program as a monitor, and starts to read. A failure to send is
- * not checked, because the next read reports it.
+ * Sends the `hello` line that registers this program on pwsd's radio socket as a monitor (a client that only
+ * watches), and starts to read. A failure to send is not checked, because the next read reports it.
  */
 static void start_monitor(struct handset *handset, int fd)
 {

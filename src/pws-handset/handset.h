@@ -23,20 +23,21 @@ struct handset {
     ev_io reader;
     ev_timer claim_check; /* polls whether pwsd has accepted the simulated eNB for its cells */
     struct buffer in;     /* what has been read from the socket and not yet handled */
-    ev_timer reconnect;   /* with --mme: runs while the daemon is down */
+    ev_timer reconnect;   /* with --mme: retries the radio socket while pwsd is down */
     struct enb_id enb_id; /* with --mme: the identity for S1 Setup, from the daemon's hello */
     struct enb enb;
     struct keymap enb_cells;   /* the set of cells that `enb` transmits */
     struct buffer phones;      /* an array of struct cell_phone */
     struct keymap phone_index; /* from a cell's identity to the index of its phone */
     msec si_period_ms;         /* pwsd's SI period; --timeline draws each segment this wide */
-    bool greeted;              /* the daemon's first hello has arrived */
+    bool greeted;              /* pwsd's first `hello` line has arrived on the radio socket */
     int status;                /* the exit status */
 };
 
 /*
- * Listens until a stop signal arrives, --exit-after is reached, standard output fails, or the daemon stops.
- * With --mme it waits for the daemon to return instead. Returns the exit status.
+ * Prints the phones' alerts until a stop signal arrives, --exit-after is reached, standard output fails, or
+ * pwsd stops. With --mme, a stop of pwsd does not end the run: the function waits for pwsd to start again.
+ * Returns the exit status.
  */
 int handset_run(struct handset *handset);
 

@@ -11,7 +11,7 @@
 
 #define LONGEST_CAPTURE_S 1e9
 
-/* The flags from STRICT on belong to --pcap. */
+/* STRICT and the flags after it may be used only with --pcap. */
 enum handset_flag {
     SOCKET,
     PCAP,

@@ -16,7 +16,7 @@ struct partial {
     msec since;            /* when the phone heard the first of those segments */
     uint64_t have;         /* a bit for each segment that the phone has */
     unsigned total;        /* the number of segments; 0 until the last segment is heard */
-    struct pieces *pieces; /* NULL until a segment has octets */
+    struct pieces *pieces; /* NULL until a segment brings some text or coordinates */
 };
 
 void phone_enter_cell(struct phone *phone, const struct sib1_schedule *sib1)
@@ -68,8 +68,8 @@ static bool is_same_message(const struct payload *a, const struct payload *b)
 }
 
 /*
- * Discards incomplete messages that are too old. A phone has only one buffer for SIB11, so a SIB11 segment
- * also discards any other SIB11 message (5.2.2.18).
+ * Discards incomplete messages that are too old. A phone has only one buffer for SIB11, so if the new segment
+ * `heard` is from SIB11, any other incomplete SIB11 message is discarded too (TS 36.331 5.2.2.18).
  */
 static void discard_outdated(struct phone *phone, const struct payload *heard, msec now)
 {
@@ -166,7 +166,10 @@ enum segment_result phone_hear_segment(struct phone *phone, const struct sib1_sc
     if (deliver)
         join_and_deliver(partial, deliver, context);
     discard(phone, partial);
-    /* One whole message ends the reading of SIB10 and of SIB11. A phone goes on reading SIB12 (5.2.2.19). */
+    /*
+     * After one whole message, a phone stops reading SIB10 or SIB11. It goes on reading SIB12 (TS 36.331
+     * 5.2.2.19).
+     */
     if (sib != SIB12)
         phone->windows[sib] = (struct si_window){0};
     return MESSAGE_COMPLETE;

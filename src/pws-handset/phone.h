@@ -9,9 +9,12 @@
 #include "codec/rrc/rrc.h"
 #include "codec/rrc/sib1.h"
 
-#define PHONE_MAX_PARTIAL 64 /* incomplete messages that a phone keeps; one more discards the oldest */
+#define PHONE_MAX_PARTIAL 64 /* incomplete messages in one phone; at this limit, the oldest is discarded */
 
-/* The window of a SIB whose real window is not known. The phone hears every segment of such a SIB. */
+/*
+ * An SI window that never closes. It is used when a SIB's real window is not known, so that the phone
+ * receives every segment of that SIB.
+ */
 #define WINDOW_ALWAYS_OPEN ((struct si_window){0, SIB1_PERIOD_MS, SIB1_PERIOD_MS})
 
 /* The two warning indications of a Paging message. */
@@ -29,7 +32,7 @@ static inline enum indication indication_for(enum sib sib)
 struct phone {
     struct {
         bool awaits_sib1; /* the phone has been paged, and has not read SIB1 since */
-        msec sib1_due_at; /* when SIB1 has certainly been broadcast after that page */
+        msec sib1_due_at; /* by this time, a SIB1 has certainly been broadcast since the paging */
     } pages[INDICATION_KINDS];
     struct si_window windows[SIB_COUNT]; /* where it listens for each SIB; a length of 0 if it does not */
     struct buffer partials;              /* its incomplete messages, oldest first */
@@ -38,10 +41,16 @@ struct phone {
 /* Receives a whole message. The payload is valid only during the call. */
 typedef void message_handler(void *context, const struct payload *message);
 
-/* On entering a cell, a phone reads every warning SIB that SIB1 lists, without being paged (5.2.2.4). */
+/*
+ * On entering a cell, a phone reads every warning SIB that SIB1 lists, without being paged (TS 36.331
+ * 5.2.2.4).
+ */
 void phone_enter_cell(struct phone *phone, const struct sib1_schedule *sib1);
 
-/* Wakes the phone. `sib1_due_at` is usually SIB1_PERIOD_MS after the page. */
+/*
+ * Gives the phone a Paging message with this indication, so that it reads the next SIB1. `sib1_due_at` is the
+ * time by which that SIB1 has been broadcast, usually SIB1_PERIOD_MS after the paging.
+ */
 void phone_hear_paging(struct phone *phone, enum indication indication, msec sib1_due_at);
 
 /*
@@ -55,8 +64,9 @@ enum segment_result { NOT_LISTENING, SEGMENT_KEPT, MESSAGE_COMPLETE };
 /*
  * Gives the phone one SIB10, SIB11 or SIB12. If that completes a message, calls `deliver`, which may be NULL.
  *
- * `sib1` is the cell's latest SIB1. The radio socket has no SIB1, and a log may have it only when it changes.
- * So a phone that still awaits SIB1 after `sib1_due_at` reads this one, if it lists the segment's SIB.
+ * `sib1` is the cell's latest SIB1. A paged phone may never be given a newer one: pwsd's radio socket carries
+ * no SIB1, and a real phone's log may have SIB1 only when it changes. So once the next SIB1 is overdue
+ * (`sib1_due_at` of phone_hear_paging), the phone reads `sib1` instead, if `sib1` lists the segment's SIB.
  */
 enum segment_result phone_hear_segment(struct phone *phone, const struct sib1_schedule *sib1,
                                        const struct rrc_segment *segment, msec now, message_handler *deliver,

@@ -1,4 +1,4 @@
-/* This file collects the marks of --timeline, and draws them as an SVG. */
+/* This file collects the paging, segments and alerts (the marks) for --timeline, and draws them as an SVG. */
 #include "timeline.h"
 
 #include "io/os/file.h"

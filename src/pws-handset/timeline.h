@@ -21,7 +21,7 @@ struct mark {
     msec start, length;   /* in the cell's time */
     struct warning_id id; /* chooses the colour; not used for paging */
     unsigned segment;     /* the number of a segment */
-    bool extra;           /* the segment is a repeat for late phones, not part of a counted broadcast */
+    bool extra;           /* a repeat for phones that woke late, which pwsd does not count as a broadcast */
 };
 
 /* The shapes (marks) to draw in the picture of --timeline. A zeroed timeline is empty. */
