@@ -9,13 +9,13 @@
 /* A PDU of the broadcast or paging channel. */
 struct captured {
     /*
-     * When the PDU was on air. At first this is the subframe number, which wraps; struct pdu_reader turns it
-     * into a continuous time.
+     * When the PDU was on air. framing_read sets it to 10 * SFN + subframe, which wraps every 10.24 s. struct
+     * pdu_reader then replaces it with a time that does not wrap.
      */
     msec air_ms;
     struct bytes pdu; /* a whole BCCH-DL-SCH or PCCH message */
     bool paging;      /* it is a PCCH message */
-    bool untimed;     /* it is from GSMTAP, whose loggers often leave out the subframe */
+    bool untimed;     /* the PDU is from GSMTAP, whose loggers often omit the subframe, so none is read */
 };
 
 enum framing {

@@ -1,4 +1,7 @@
-/* This file follows each phone that a capture pages, until the phone is served or cannot be. */
+/*
+ * This file simulates one phone for each warning indication in a capture's paging. It follows each phone
+ * until the phone has received a whole message (is served), or no longer can.
+ */
 #include "paged.h"
 
 #include <string.h>
@@ -7,10 +10,11 @@
 struct listener {
     struct phone phone;
     struct page page;
-    bool is_counted;  /* --id was not given, or its warning was on air while the phone was awake */
+    bool is_counted;  /* the summary counts this phone: there is no --id, or that warning was on air */
     bool has_message; /* the phone has had a whole message on some SIB */
     /*
-     * The fate that the phone gets if its SIB leaves SIB1 too soon: SEGMENTS_MISSING, or a more exact cause.
+     * The outcome to record if SIB1 stops listing the phone's SIB before the phone has a whole message:
+     * SEGMENTS_MISSING, or a more exact cause.
      */
     enum fate fate_if_unserved;
     bool has_fate;
@@ -73,9 +77,10 @@ bool paged_wake(struct paged *paged, struct page page)
 }
 
 /*
- * Returns whether a phone can do without a SIB that is leaving SIB1. SIB10 and SIB11 share one indication, so
- * a page for one of them also makes the phone read the other, which may be about to end. That is no fault if
- * the phone already got the message after an earlier page.
+ * Returns whether it is acceptable that SIB1 stops listing a SIB that this phone is still reading. SIB10 and
+ * SIB11 share the ETWS indication, so paging for one of them also makes the phone read the other, which may
+ * be about to end. That is no fault if the phone has, or is still reading, a message on the other SIB, and a
+ * phone with the same paging occasions has already received the message of `sib`.
  */
 static bool can_do_without(const struct paged *paged, const struct listener *listener, enum sib sib)
 {
@@ -123,8 +128,8 @@ void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, 
     enum sib sib = segment->payload.sib;
     struct listing_history *history = &paged->history[sib];
     /*
-     * These phones are given the segment without its octets, because their outcome depends only on which
-     * segment numbers arrive.
+     * The paged phones are given the segment without its text and coordinates, because their outcome depends
+     * only on which segment numbers arrive.
      */
     struct rrc_segment numbered = {
         {.id = segment->payload.id, .sib = sib}, segment->number, .last = segment->last};

@@ -1,22 +1,28 @@
 /*
- * This header declares how a capture is judged. For each warning indication in each paging occasion, one
- * phone is woken. That phone is served if it gets a whole message on each warning SIB that it then finds
- * listed in SIB1.
+ * This header declares how pws-handset checks that a captured cell's warnings reach phones. Each ETWS or CMAS
+ * indication in each Paging message wakes one new simulated phone. That phone is "served" if it gets a whole
+ * message on each warning SIB that it then finds listed in SIB1.
  */
 #pragma once
 
 #include "pws-handset/phone.h"
 
 /*
- * The most phones that can wait for a message. When one more is paged, the phone that has waited longest
- * gives up.
+ * The most simulated phones that can wait for a message at one time. When one more is paged, the phone that
+ * has waited longest is removed, and counts as not served.
  */
 #define MAX_LISTENING 16384
 
-/* The shortest paging cycle. Pages for one phone are always a multiple of this many subframes apart. */
+/*
+ * The shortest paging cycle, in subframes. The paging occasions of one phone are always a multiple of this
+ * apart, so a paging time modulo this number (its phase) is used to recognise the same phone.
+ */
 #define PAGING_PHASES 320
 
-/* Two of the longest SI period (rf512). A SIB that is listed for this long has had a chance to be sent. */
+/*
+ * Twice the longest SI period (rf512). If a listed SIB has carried no segment this long after the paging, the
+ * eNB is at fault, even if the capture then ends.
+ */
 #define SIB_DUE_WITHIN_MS 10240
 
 /*
@@ -34,7 +40,9 @@ enum fate {
     FATES
 };
 
-/* Restricts the judgement to one warning. Zeroed, it does not restrict. */
+/*
+ * The value of --id, which limits the output and the summary to one warning. Zeroed, it admits every warning.
+ */
 struct warning_filter {
     bool by_message_id, by_serial;
     struct warning_id id;
@@ -51,7 +59,8 @@ struct listing_history {
     bool has_carried;
     struct warning_id last_id; /* the warning of the SIB's latest segment, if has_carried */
     /*
-     * Whether a phone has received all of that warning, indexed by its paging subframe modulo PAGING_PHASES.
+     * Whether a phone has received all of the warning `last_id`. The index is the phone's paging time modulo
+     * PAGING_PHASES, which is the same for every paging occasion of one phone.
      */
     bool served_phase[PAGING_PHASES];
 };
@@ -71,11 +80,15 @@ struct paged {
     msec first_paged[FATES]; /* the earliest page of a phone with each fate */
 };
 
-/* A page with one warning indication. */
+/* One ETWS or CMAS indication in a Paging message. */
 struct page {
     enum indication indication;
     msec at;
-    bool is_logged; /* it is from one phone's log, so `at` is not exact, and every page is for that phone */
+    /*
+     * The Paging message is from a real phone's log (GSMTAP). `at` is then not exact, and every Paging
+     * message in the capture is for that one phone.
+     */
+    bool is_logged;
 };
 
 /* Returns when a phone that gets this page has had the chance to read SIB1. */
@@ -93,8 +106,8 @@ void paged_hear_sib1(struct paged *paged, const struct sib1_schedule *sib1);
 void paged_hear_segment(struct paged *paged, const struct rrc_segment *segment, msec now);
 
 /*
- * Reports an SI message that could not be fully decoded. The phones whose SIB may be in that message get the
- * outcome UNREADABLE if they are not served.
+ * Call this for an SI message that could not be fully decoded. A phone whose warning SIB may be in that
+ * message gets the outcome UNREADABLE if it never receives a whole message.
  */
 void paged_hear_unreadable(struct paged *paged, msec now);
 

@@ -46,7 +46,10 @@ static void release_first(struct pdu_reader *reader)
     free((void *)captured.pdu.data);
 }
 
-/* Within a subframe SIB1 comes before paging, because a phone that is paged there cannot read that SIB1. */
+/*
+ * Orders PDUs by time on air. Within one subframe, system information comes before paging, because a phone
+ * that is paged in a subframe cannot read the SIB1 of that same subframe.
+ */
 static bool comes_before(const struct captured *a, const struct captured *b)
 {
     return a->air_ms != b->air_ms ? a->air_ms < b->air_ms : a->paging < b->paging;

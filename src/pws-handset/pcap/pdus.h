@@ -37,7 +37,7 @@ struct pdu_reader {
 bool pdus_read(struct pdu_reader *reader, FILE *file, struct error *error);
 
 /*
- * Call this while the file has nothing to read. It passes on the PDUs that have waited 40 ms to be put in
- * order.
+ * Call this while the capture has nothing more to read. The reader holds PDUs back in order to sort them by
+ * time on air. This function passes on those that it has held for 40 ms of real time.
  */
 void pdus_release_waiting(struct pdu_reader *reader);

@@ -1,6 +1,7 @@
 /*
- * This file plays a capture to phones. One phone hears every page, and its alerts are printed. The many
- * phones of paged.c each hear one page. Whether those phones get a whole message is the verdict on the eNB.
+ * This file gives the PDUs of a capture to simulated phones. One phone receives every Paging message, and its
+ * alerts are printed. In addition, paged.c simulates one new phone for each warning indication in the paging.
+ * The summary at the end says how many of those phones got a whole message.
  */
 #include "replay.h"
 
@@ -13,7 +14,7 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#define MAX_UNPAGED 64    /* the most warnings that are checked for a missing page */
+#define MAX_UNPAGED 64    /* the most warnings that are remembered as broadcast without paging */
 #define PAGING_MARK_MS 10 /* the width of a paging occasion in the timeline */
 
 struct replay {
@@ -25,7 +26,10 @@ struct replay {
     struct received received;
     msec now; /* the air time of the PDU that is being played */
 
-    /* Whether each indication has been paged since SIB1 last listed none of that indication's SIBs. */
+    /*
+     * For ETWS and for CMAS, whether paging has had that indication. A SIB1 that lists no warning SIB of that
+     * kind resets the entry to false.
+     */
     bool was_paged[INDICATION_KINDS];
     struct payload
         unpaged[MAX_UNPAGED]; /* the SIBs and warnings that were on air while was_paged was false */
@@ -77,9 +81,10 @@ static bool lists(const struct sib1_schedule *sib1, enum indication indication)
 }
 
 /*
- * Decides whether a SIB1 of another cell means that the phone has moved there. A phone's log also has the
- * SIB1 of neighbours that the phone only looked at. We follow the phone to a cell that lists a warning SIB,
- * unless paged phones are still collecting a message in the present cell.
+ * Decides whether a SIB1 of another cell means that the phone which logged the capture has moved there. Such
+ * a log also has the SIB1 of neighbour cells that the phone did not select. The other cell becomes the
+ * serving cell if it lists a warning SIB, unless simulated phones are still collecting a message in the
+ * present cell.
  */
 static bool moves_to(struct replay *replay, const struct sib1_schedule *sib1)
 {
@@ -142,8 +147,9 @@ static void note_if_unpaged(struct replay *replay, const struct payload *heard)
 }
 
 /*
- * Removes from the list of unpaged warnings those that are still on air and have now been paged. A warning's
- * first segment may precede its first page.
+ * replay->unpaged lists the warnings that were broadcast without paging. This removes those that are still on
+ * air and for which paging has now been seen, because an eNB may send a warning's first segment before its
+ * first Paging message.
  */
 static void forget_paged(struct replay *replay)
 {
@@ -198,7 +204,8 @@ static bool play(void *owner, const struct captured *captured)
 }
 
 /*
- * Names each warning that was on air with no page and that the phone did not get, and returns their number.
+ * Names on standard error each warning that was broadcast without paging, and that the phone did not receive.
+ * Returns how many there are.
  */
 static size_t report_never_paged(const struct replay *replay)
 {
@@ -215,8 +222,9 @@ static size_t report_never_paged(const struct replay *replay)
 }
 
 /*
- * Called while the capture has nothing to read. Returns false to stop. The line "following" tells `pws-mme
- * run --handset` that the alerts already in the file have been read.
+ * Called while the capture has nothing to read. Returns false to stop reading. With --follow, the first call
+ * prints "following PATH". `pws-mme run --handset` waits for that line, which means that the alerts already
+ * in the file have been read.
  */
 static bool on_idle(void *owner)
 {

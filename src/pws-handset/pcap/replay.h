@@ -9,7 +9,7 @@ struct replay_options {
     const char *path; /* "-" means standard input */
     bool follow, strict;
     struct warning_filter only; /* --id */
-    msec since, until;          /* the span to show and judge, in capture time; 0 and NEVER for all of it */
+    msec since, until; /* the values of --since and --until, in capture time; 0 and NEVER by default */
 };
 
 /* Prints the capture's alerts and its summary. Returns the exit status. */

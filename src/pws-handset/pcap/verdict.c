@@ -1,4 +1,4 @@
-/* This file prints how many of a capture's paged phones were served, and why the others were not. */
+/* This file prints how many of a capture's paged phones got a whole message, and why the others did not. */
 #include "verdict.h"
 
 #include "base/text.h"
