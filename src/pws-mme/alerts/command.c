@@ -99,9 +99,10 @@ static struct moment current_moment(const struct alert_command *command)
 }
 
 /*
- * Makes the writes and Kills again from the known CAP messages. Which warnings should be on air is still
- * decided for the time of the command's start, so that its own alert does not expire while the command waits
- * for a peer.
+ * Rebuilds the list of writes and Kills from the known CAP messages. The remaining broadcasts are counted
+ * from the present time. But which warnings have expired is still judged at the time when the command
+ * started, so that an alert that the command has just read does not expire while the command waits for an eNB
+ * or an MME.
  */
 static bool plan_again(struct alert_command *command, struct error *error)
 {
@@ -156,7 +157,10 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
         !intake_finish(intake, error))
         return false;
     command->kills_by_flags = requests->count;
-    /* Make the requests first, since saving drops long-ended alerts, which should get one last Kill. */
+    /*
+     * Make the requests before saving the --state file. Saving removes the alerts that ended long ago, and
+     * these should get one last Kill.
+     */
     if (!step_plan(&command->alerts, intake->moment, dry_run ? ALL_WRITES : ALL_CHAINS, requests, error))
         return false;
     if (!count && !requests->count)
@@ -169,8 +173,10 @@ bool alert_command_begin(struct alert_command *command, const struct request *op
 }
 
 /*
- * Reads the --state file again, in place of the messages in memory. The warnings that this command introduced
- * keep `is_fresh`, so that an eNB that connects late still gets an alert that is broadcast only once.
+ * Reads the --state file again, in place of the CAP messages in memory. The file does not store `is_fresh`,
+ * which marks the warnings that this command introduced, so the function carries that flag over. Without the
+ * flag, a warning with only one broadcast would count as too near its expiry, and an eNB that connects late
+ * would not get it.
  */
 static bool reload(struct alert_command *command, struct error *error)
 {

@@ -21,8 +21,12 @@ struct alert_command {
      * The command sends writes only for the CAP files that it was given, and its exit status is 1.
      */
     bool unsaved;
-    size_t kills_by_flags; /* how many requests at the start of the list come from --id and --serial */
-    uint64_t digest;       /* a hash of the --state file's contents when the requests were made */
+    /*
+     * The number of Kills at the start of the list of requests that come from --id and --serial, given with a
+     * CAP Cancel of an unknown alert. These Kills are kept when the rest of the list is made again.
+     */
+    size_t kills_by_flags;
+    uint64_t digest; /* a hash of the --state file's contents when the requests were made */
 };
 
 /*

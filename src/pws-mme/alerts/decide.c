@@ -9,24 +9,27 @@
 #include <stdlib.h>
 
 /*
- * The bits of node->marks. Each node is a CAP message. A message covers the earlier messages that it
- * supersedes. A real message sets the first three shifted left by BY_REAL_SHIFT, and a test sets them
- * unshifted, so that has_mark can ignore the mark of a test on a real alert.
+ * The bits of node->marks. Each node is a CAP message, and to "cover" an earlier message is to supersede it.
+ * The rules are those of docs/alerts.md. A covering message that is a test sets COVERED, ENDED or REPLACED as
+ * it is. A real message sets the same bit shifted left by BY_REAL_SHIFT. has_mark can therefore ignore a bit
+ * that a test has set on a real alert.
  */
 enum {
-    COVERED = 1,  /* an Update or a Cancel covers the node (rule 2) */
-    ENDED = 2,    /* a message that ends others covers the node (rule 3) */
+    COVERED = 1,  /* some Update or Cancel covers the node (rule 2) */
+    ENDED = 2,    /* a Cancel, an all-clear or an Update with a warning covers the node (rule 3) */
     REPLACED = 4, /* an Update that should be on air covers the node, directly or through other Updates */
     BY_REAL_SHIFT = 3,
-    SPARED = 64, /* the Cancel that is now being applied must not end the node (rule 5) */
+    SPARED = 64, /* the Cancel being applied must not end the node, as its alert continues (rule 5) */
 };
 
 enum direction { UP, DOWN };
 
 /*
- * Fills graph->found with the ancestors (UP) or descendants (DOWN) of `start` that were sent before `before`.
- * `marks` are those that the caller will set on the nodes found, or 0. The walk stops at a node whose
- * ancestors already have these marks, so that a long chain is walked once, and not once for each message.
+ * Fills graph->found with the nodes that can be reached from `start` and were sent before `before`. UP
+ * follows each CAP message's references to its ancestors, and DOWN follows references backwards to its
+ * descendants. `marks` are the bits that the caller will set on the nodes found, or 0. The search does not go
+ * past a node whose ancestors already have these bits, so that a long series of Updates is walked once, and
+ * not once for each Update.
  */
 static void gather(struct graph *graph, uint32_t start, enum direction direction, int64_t before,
                    unsigned marks)
@@ -66,8 +69,9 @@ static int64_t newest_named(const struct graph *graph, const struct node *node)
 }
 
 /*
- * Returns whether setting `mark` on this message could affect the result. If not, the caller skips the costly
- * test of whether two areas overlap.
+ * Returns whether setting `mark` on this CAP message could change which warnings are written or killed. If
+ * not, the caller skips the costly test of whether two areas overlap. COVERED is read only for an Update that
+ * has no warning to send, and REPLACED matters only for a message that has ended.
  */
 static bool needs_mark(const struct message *message, unsigned mark)
 {
@@ -77,10 +81,11 @@ static bool needs_mark(const struct message *message, unsigned mark)
 }
 
 /*
- * Rule 2 of docs/alerts.md: sets `mark` on every node that the message at `index` covers (supersedes). These
- * are its ancestors (the messages that it references, directly or indirectly), and those earlier descendants
- * of the newest message that it references whose areas overlap its own. If several referenced messages share
- * the newest time, the descendants of each count.
+ * Rule 2 of docs/alerts.md: sets `mark` on every node that the CAP message M at `index` covers (supersedes).
+ * M covers its ancestors, which are the messages that it references directly or indirectly. Let N be the
+ * newest message that M references. M also covers each descendant of N that was sent before M and whose area
+ * overlaps M's. If several referenced messages are equally new, each counts as N. Nodes that have the bit
+ * SPARED are left unmarked, and `spares_some` says whether there are any.
  */
 static void cover(struct graph *graph, uint32_t index, unsigned mark, bool spares_some)
 {
@@ -103,9 +108,10 @@ static void cover(struct graph *graph, uint32_t index, unsigned mark, bool spare
 }
 
 /*
- * Returns whether the node has a mark, such as ENDED. A mark that a test message has set counts only on
- * another test, because a test must never end a real alert. A real CAP file that was sent under a test's
- * Message Identifier counts as a test here.
+ * Returns whether a superseding message has set `mark`, such as ENDED, on the node's CAP message. If the
+ * superseding message is a test, its mark counts only if the node's message is a test too, because a test
+ * must never end a real alert. A real CAP message counts as a test here if none of its warnings has the
+ * Message Identifier of a real emergency.
  */
 static bool has_mark(const struct node *node, unsigned mark)
 {
@@ -121,8 +127,8 @@ static bool has_expired(const struct graph *graph, const struct message *message
 }
 
 /*
- * Returns whether the message acts as a Cancel. An Update that has no warning to send becomes an all-clear,
- * and so acts as a Cancel, once it has expired.
+ * Returns whether the CAP message acts as a Cancel. Besides a Cancel itself, that is so for an Update that
+ * has no warning to send and has expired. Such an Update is taken to say that the danger is over.
  */
 static bool is_cancel(const struct graph *graph, const struct message *message)
 {
@@ -131,10 +137,13 @@ static bool is_cancel(const struct graph *graph, const struct message *message)
 }
 
 /*
- * Rule 5 of docs/alerts.md: a Cancel with an area does not end an alert that a later Update continues in a
- * branch that does not descend from the Cancel. `going_on` lists the Updates in force that have no warning of
- * their own. Sets SPARED on the ancestors of each one that continues the alert despite the message at index
- * `cancel`, and returns whether there is any.
+ * Rule 5 of docs/alerts.md. An agency may cancel an alert for part of its area, and continue it elsewhere in
+ * an Update that is not meant for phones. The original warning must then stay on air. `going_on` lists the
+ * indexes of the Updates that are in force and have no warning of their own. If the message at index `cancel`
+ * is a Cancel with an area, this function finds those of the Updates that belong to the same alert, are not
+ * older than the Cancel, and do not reference it even indirectly. It sets SPARED on all the messages that
+ * these Updates supersede by reference, so that the Cancel does not end them. Returns whether it found such
+ * an Update.
  */
 static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffer *going_on)
 {
@@ -158,8 +167,9 @@ static bool mark_spared(struct graph *graph, uint32_t cancel, const struct buffe
 }
 
 /*
- * Rule 3 of docs/alerts.md: sets ENDED on the messages that are superseded by a Cancel, by an all-clear, or
- * by an Update that has a warning to send.
+ * Rule 3 of docs/alerts.md: sets ENDED on the CAP messages that are superseded by a Cancel, by an all-clear
+ * (which says that the danger is over), or by an Update that has a warning to send. `going_on` lists the
+ * Updates that can keep an alert on air despite a Cancel; see mark_spared.
  */
 static void end_covered(struct graph *graph, const struct buffer *going_on)
 {
@@ -174,7 +184,11 @@ static void end_covered(struct graph *graph, const struct buffer *going_on)
     }
 }
 
-/* Sets ENDED on each withdrawn message, on its ancestors, and on its descendants, whenever those arrived. */
+/*
+ * Sets ENDED on each CAP message that the user has ended with --withdraw, and on all its earlier and later
+ * versions: the messages that it references, and those that reference it, directly or indirectly. This
+ * includes versions that arrived after the withdrawal.
+ */
 static void end_withdrawn(struct graph *graph)
 {
     for (uint32_t i = 0; i < graph->message_count; i++) {
@@ -236,9 +250,10 @@ static bool is_live(const struct message *message)
 }
 
 /*
- * Sets `replaced` in each message that is superseded by an Update that should be on air, then in each message
- * that those supersede, and so on. Other ended messages of the same alert, such as a cancelled half of an
- * alert that was split by area, have no replacement.
+ * Sets `replaced` in each CAP message that is superseded by an Update that should be on air. If a replaced
+ * message is itself an Update, the messages that it supersedes are replaced too, and so on. Other ended
+ * messages of the same alert keep `replaced` false: for example, an Update for one county that was then
+ * cancelled. step_plan uses the flag to keep an old warning on air at an eNB that refuses its replacement.
  */
 static void find_replaced(struct graph *graph)
 {

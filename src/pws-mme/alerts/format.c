@@ -18,8 +18,12 @@ struct member {
     const char *name;
     enum type type;
     size_t offset;
-    int64_t least;              /* the smallest value of a number */
-    int64_t most;               /* a number's largest value, the most OCTETS, or the size of a LIST's item */
+    int64_t least; /* the smallest value of a number */
+    /*
+     * Depending on `type`: a number's largest value, the greatest length of an OCTETS value, or the size in
+     * bytes of one item of a LIST.
+     */
+    int64_t most;
     const struct member *items; /* for a LIST, the members of each item */
 };
 
@@ -244,9 +248,9 @@ static bool read_old_warnings(const json_t *pairs, bool retired, struct message 
 }
 
 /*
- * Reads one alert from a state file of version 1, whose "keys" lists the SENDER,IDENTIFIER of each of its
- * versions. Each key becomes a message that references the previous one, and the last message gets the
- * warnings.
+ * Reads one alert from a --state file in the old format, version 1. The entry's "keys" array has a
+ * "SENDER,IDENTIFIER" for the original CAP message and for each of its Updates. Each key becomes a message
+ * that references the previous one, and the last message gets the entry's warnings.
  */
 static bool read_old_entry(const json_t *entry, int64_t now, struct alerts *alerts)
 {

@@ -3,7 +3,8 @@
 
 #include "base/text.h"
 
-#define REFERENCE_TOLERANCE_S 60 /* the time in a reference may differ this much from the message's own */
+/* A message's <sent> may be this much later than the time that a reference to the message gives. */
+#define REFERENCE_TOLERANCE_S 60
 
 static uint64_t key_of_message(const char *sender, const char *identifier)
 {
@@ -55,10 +56,12 @@ static bool is_later_use(const struct graph *graph, uint32_t index, const struct
 }
 
 /*
- * Finds the message that a reference without a sender means, or returns NO_MESSAGE. `from` is the index of
- * the referencing message, and `own` is what by_key has for that message's own sender, which is preferred.
- * Otherwise the reference means the first message to arrive with the identifier, unless a second had arrived
- * before the reference did. So a sender that uses the identifier afterwards cannot undo a Cancel.
+ * Returns the index of the CAP message that a reference means when it gives an identifier but no sender, or
+ * NO_MESSAGE. `from` is the index of the referencing message. `own` is the index of the node with that
+ * identifier and the referencing message's own sender, if there is one. That message is preferred. Otherwise
+ * the reference means the first message that arrived with the identifier. If a second such message arrived
+ * before the referencing one, the reference is ambiguous and means neither. A second one that arrived later
+ * is ignored, so that another sender cannot undo a Cancel by using the same identifier.
  */
 static uint32_t find_by_identifier(struct graph *graph, uint32_t from, const struct reference *reference,
                                    uint32_t own)
@@ -113,14 +116,19 @@ static void link_nodes(struct graph *graph, uint32_t from, uint32_t to)
                      !buffer_append(&node_at(graph, to)->down, &from, sizeof from);
     uint32_t a = chain_of(graph, from);
     uint32_t b = chain_of(graph, to);
-    node_at(graph, GREATER(a, b))->chain = LESSER(a, b); /* so the root is never a placeholder */
+    /*
+     * Join the two sets of linked nodes under the lower root index. The nodes of stored messages come before
+     * the nodes of messages that are only referenced, so a root is always the index of a stored message.
+     */
+    node_at(graph, GREATER(a, b))->chain = LESSER(a, b);
 }
 
 /*
- * Only the latest version of a message is stored, with the references of all its versions. If the graph has a
- * placeholder (a node with no message) for an earlier version with the same identifier, this gives the
- * placeholder the references that are old enough to be its own. The placeholder also counts as a descendant
- * of the message, so that a Cancel of the message still reaches the Updates of the earlier version.
+ * Handles an identifier that its sender has used twice. Only the later message, at `index`, is stored, and it
+ * holds the references of both. If some message references the earlier use, the graph has a separate node for
+ * that use, with no message. This function gives that node each reference whose target was sent no later than
+ * the earlier use. It also lists that node among those that reference the stored message, so that ending the
+ * stored message can also end the Updates of the earlier use.
  */
 static void link_earlier_use(struct graph *graph, uint32_t index)
 {

@@ -5,8 +5,9 @@
 #include "model.h"
 
 /*
- * A node is a known message, or a placeholder for a message that is only referenced. A placeholder stands for
- * a message that has not arrived, or for an earlier alert whose identifier has since been used again.
+ * One CAP message in the graph of references. A node whose message is referenced, but is not stored, is
+ * called a placeholder. Either that message has not arrived, or a later alert with the same identifier is
+ * stored in its place.
  */
 struct node {
     struct message *message; /* NULL in a placeholder */
@@ -18,14 +19,18 @@ struct node {
      * Updates and Cancels that references connect to it.
      */
     uint32_t chain;
-    uint32_t namesake;  /* the next message to have arrived with the same identifier, or NO_MESSAGE */
-    unsigned marks;     /* bits such as COVERED and ENDED, which decide.c defines and sets */
-    unsigned passed_up; /* the bits of `marks` that all the node's ancestors are known to have */
-    uint64_t walk;      /* the value of graph->walks when a search last reached the node */
+    uint32_t namesake; /* the index of the next message to arrive with the same identifier, or NO_MESSAGE */
+    unsigned marks;    /* bits that say how later messages supersede this one; decide.c defines them */
+    /*
+     * The bits of `marks` that are known to be set in every node that this one references, directly or
+     * indirectly. A search that would set only these bits can stop at this node.
+     */
+    unsigned passed_up;
+    uint64_t walk; /* the value of graph->walks when a search last reached the node */
 };
 
 struct graph {
-    struct buffer nodes;         /* begins with a node for each message, at the message's own index */
+    struct buffer nodes;         /* struct node; node i is message i, and nodes with no message come last */
     struct buffer found;         /* the indexes of the nodes that the last search reached */
     struct keymap by_key;        /* from the hash of a sender and an identifier to a node's index */
     struct keymap by_identifier; /* from the hash of an identifier alone to the first message with it */
@@ -41,9 +46,10 @@ static inline struct node *node_at(const struct graph *graph, uint32_t index)
 }
 
 /*
- * Builds the graph of the messages, and notes in each message any reference that is ambiguous (`doubtful`) or
- * whose identifier a later alert has used again (`reused`). If memory runs out, it sets graph->failed. In
- * either case, the caller must call graph_free.
+ * Builds the graph whose nodes are the CAP messages, and whose edges are their references. It sets a
+ * message's `doubtful` if one of its references could mean several messages, and its `reused` if a later
+ * alert has used a referenced identifier again. If memory runs out, it sets graph->failed. The caller must
+ * call graph_free even then.
  */
 void graph_build(struct graph *graph, struct alerts *alerts);
 void graph_free(struct graph *graph);

@@ -13,8 +13,8 @@
 /* A message that this command has read. */
 struct arrival {
     /*
-     * What messages to the user call it: the file's name, followed by CAP's <identifier> if the file has
-     * several alerts.
+     * The name under which the CAP message appears in printed notes: the file's name, followed by CAP's
+     * <identifier> if the file has several alerts.
      */
     const char *name;
     size_t index; /* in alerts->messages */
@@ -105,9 +105,10 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
 }
 
 /*
- * Handles a Cancel that references no known message. If the user gave --id and --serial, it adds Kills for
- * that warning, and for the same serial number under the Message Identifier for other languages. Otherwise it
- * tells the user that nothing is killed.
+ * Handles a CAP Cancel that references no known message. If the user gave --id and --serial, it adds a Kill
+ * of that warning. It adds a second Kill for the alert's translations, with the same serial number and the
+ * matching additional-language Message Identifier. Without those flags, it tells the user that nothing is
+ * killed.
  */
 static bool cancel_by_flags(struct intake *intake, const char *name, struct error *error)
 {

@@ -52,8 +52,9 @@ static void merge_references(struct message *known, const struct message *given)
 }
 
 /*
- * Returns whether `given` is the same warning as `old`. A state file of version 1 stored no contents, so for
- * a warning from such a file only the Message Identifier and the Serial Number are compared.
+ * Returns whether the newly read warning `given` is the same as the stored warning `old`. The Serial Numbers
+ * are compared only if `given` already has one. The text and the shapes are compared only if `old` has
+ * contents, which it lacks if it came from a --state file of version 1.
  */
 static bool says_the_same(const struct planned *old, const struct planned *given)
 {
@@ -64,9 +65,10 @@ static bool says_the_same(const struct planned *old, const struct planned *given
 }
 
 /*
- * Adds a warning to a known message. If the same block is stored with the same contents, the new warning
- * keeps that serial number, so that it can be sent to more cells without alerting phones twice. If the
- * contents differ, the stored warning is marked `retired`, so that it is killed.
+ * Adds a warning to a stored CAP message whose file has been read again. If a stored warning from the same
+ * <info> block has the same contents, the new warning takes its serial number, so that the alert can be sent
+ * to more cells without alerting phones twice. If the contents differ, the stored warning is marked
+ * `retired`, so that it is killed.
  */
 static void merge_warning(struct message *known, struct planned given)
 {
@@ -87,9 +89,10 @@ static void merge_warning(struct message *known, struct planned given)
 }
 
 /*
- * Merges another version into a known message. The references of all versions are kept, so that what any
- * version has ended stays ended. A newer version marks the warnings of the older one `retired`, so that they
- * are killed.
+ * Merges `given` into `known`, the stored CAP message with the same sender and identifier, and returns which
+ * version `given` is. The references of both are kept, so that a message that either version has ended stays
+ * ended. If `given` is newer, the stored warnings are marked `retired`, so that they are killed. A test never
+ * changes a real message.
  */
 static enum novelty merge(struct message *known, const struct message *given)
 {
@@ -138,9 +141,10 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
 }
 
 /*
- * Returns the time from which an ended message is kept for FORGOTTEN_AFTER_S: when a command last read it or
- * when its last warning expired, whichever is later. Returns NEVER while one of its warnings should be on
- * air.
+ * Returns the time from which FORGOTTEN_AFTER_S is counted, before the CAP message may be removed from the
+ * --state file. That is when a command last read or withdrew the message. If the message ended only by
+ * expiring, it is the expiry of its last warning, if that is later. Returns NEVER while one of its warnings
+ * should be on air.
  */
 static int64_t ended_at(const struct message *message, struct moment moment)
 {
@@ -158,7 +162,7 @@ static int64_t ended_at(const struct message *message, struct moment moment)
 void alerts_forget(struct alerts *alerts, struct moment moment)
 {
     size_t count = BUFFER_COUNT(&alerts->messages, struct message);
-    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* one for each group of linked messages */
+    bool *is_kept = calloc(count + 1, sizeof *is_kept); /* indexed by message->chain */
     if (!is_kept)
         return;
     EACH (struct message, message, &alerts->messages)

@@ -15,15 +15,15 @@
 #include "base/pws.h"
 
 #define MAX_MESSAGES 20000
-#define FORGOTTEN_AFTER_S (7 * 86400LL) /* how long an ended alert and its updates are kept */
+#define FORGOTTEN_AFTER_S (7 * 86400LL) /* how long an alert is remembered after it has ended */
 #define NOT_GIVEN (-1)
 
 /* What a message does, going by its <msgType> and its contents. The state file stores these numbers. */
 enum role {
     ROLE_ALERT,
     ROLE_UPDATE,
-    ROLE_CANCEL, /* a Cancel or an all-clear */
-    ROLE_OTHER,  /* a message such as a draft, which is kept only because its references connect others */
+    ROLE_CANCEL, /* a Cancel, or an all-clear: a message that says that the danger is over */
+    ROLE_OTHER,  /* not for phones, such as a draft; kept because its references link other messages */
 };
 
 /*
@@ -34,20 +34,24 @@ struct planned {
     int64_t block;            /* the index of the <info> block in its alert */
     const char *language;     /* the block's language tag, such as en-GB */
     int64_t message_id;       /* Message Identifier */
-    int64_t serial;           /* Serial Number; NOT_GIVEN until it is first to be sent */
+    int64_t serial;           /* Serial Number; NOT_GIVEN until alerts_give_serials chooses one */
     int64_t dcs;              /* Data Coding Scheme */
     int64_t period_s;         /* Repetition Period */
     int64_t count;            /* the value of --count; NOT_GIVEN repeats the warning until it expires */
-    int64_t expires;          /* seconds since 1970, to compare with message_now, or NEVER */
-    struct bytes contents;    /* Warning Message Contents; empty if read from a state file of version 1 */
+    int64_t expires;          /* the expiry in seconds since 1970, or NEVER; compare it with message_now */
+    struct bytes contents;    /* Warning Message Contents; empty if from a --state file of version 1 */
     struct bytes coordinates; /* Warning Area Coordinates, or empty */
     struct area area;         /* Warning Area List; an empty list means every cell */
-    bool retired; /* the CAP message was read again with other contents, which replace this warning */
+    /*
+     * The warning is to be killed, because its CAP message was read again in a newer version, or with flags
+     * that give the warning other contents.
+     */
+    bool retired;
 
-    /* The remaining members are not stored in the state file. */
-    bool live;         /* set by alerts_decide: the warning is not ended, retired or expired */
-    bool is_fresh;     /* this command read the warning's CAP file, or gave it its serial number */
-    const char *text;  /* the text in UTF-8 if this command read the warning's file, and otherwise NULL */
+    /* The remaining members are not stored in the --state file. */
+    bool live;         /* it should be on air: alerts_decide found it not ended, retired or expired */
+    bool is_fresh;     /* this run of pws-mme read the warning's CAP file, or chose its serial number */
+    const char *text;  /* the text in UTF-8 if this run read the warning's CAP file; otherwise NULL */
     uint32_t foreign;  /* the first character of the text that GSM 7-bit lacks, or 0 */
     size_t foreign_at; /* the position of that character, counted from 1 */
 };
@@ -62,35 +66,51 @@ struct reference {
 /* One CAP <alert> element. Its sender and its identifier together are its key. */
 struct message {
     const char *sender, *identifier;
-    int64_t sent;    /* 0 if <sent> was unreadable; NOT_GIVEN from a state file of version 1 */
+    int64_t sent;    /* <sent>; 0 if unreadable; NOT_GIVEN if loaded from a --state file of version 1 */
     int64_t expires; /* the latest expiry of its <info> blocks, or NEVER */
     int64_t seen;    /* when a command last read the message's file, or withdrew the message */
     /*
-     * With the flag --now sent, which replays an old file as if it had just been sent, the seconds from
-     * `sent` to `seen`. Otherwise 0.
+     * The seconds by which this message's clock is set back. The flag "--now sent" replays an old file as if
+     * it had just been sent, and then `delay` is `seen` minus `sent`. Without that flag it is 0.
      */
     int64_t delay;
-    int64_t role;             /* an enum role */
-    bool is_real;             /* it is neither a test nor an exercise */
-    bool ends_others;         /* it is a Cancel, an all-clear, or an Update that has a warning to send */
+    int64_t role; /* an enum role */
+    bool is_real; /* it is neither a test nor an exercise */
+    /*
+     * The message ends the earlier messages that it supersedes. That is so for a Cancel, for an all-clear
+     * (which says that the danger is over), and for an Update that has a warning to send.
+     */
+    bool ends_others;
     bool withdrawn;           /* the user ended it with --withdraw */
     struct buffer references; /* an array of struct reference */
     struct buffer warnings;   /* an array of struct planned */
-    struct bytes geocodes;    /* sorted uint64_t values, laid out as described at GEOCODE_BITS */
+    struct bytes geocodes;    /* sorted uint64_t hashes of its <geocode> elements; see GEOCODE_BITS */
     struct bytes shapes;      /* its shapes, as Warning Area Coordinates, for messages_overlap */
 
     /* The remaining members are not stored in the state file. alerts_decide sets most of them. */
-    bool is_new;           /* this command read the message's file, or withdrew the message */
-    bool ended;            /* another message has ended it, or it has been withdrawn */
-    bool replaced;         /* an Update that should be on air supersedes it, directly or through others */
-    uint32_t chain;        /* the lowest index among the messages that references connect to it */
-    uint32_t newest_named; /* the index of the latest known message that it references, or NO_MESSAGE */
-    const char *doubtful;  /* an identifier that it references without a sender and that is ambiguous */
-    const char *reused;    /* an identifier that it references, and that a later alert has used again */
+    bool is_new;   /* this command read the message's file, or withdrew the message */
+    bool ended;    /* another message has ended it, or it has been withdrawn */
+    bool replaced; /* an Update that should be on air supersedes it, directly or via other Updates */
+    /*
+     * Identifies the message's chain: the alert with all the Updates and Cancels that references connect to
+     * it. The value is the lowest index in alerts->messages of any message in that chain.
+     */
+    uint32_t chain;
+    uint32_t newest_named; /* the index of the latest-sent known message that it references, or NO_MESSAGE */
+    /*
+     * An identifier that the message references without giving a sender, although several senders have used
+     * that identifier; or NULL.
+     */
+    const char *doubtful;
+    const char *reused;    /* an identifier that it references and that a later alert has reused, or NULL */
     struct region *region; /* `shapes` as prepared by messages_overlap, or NULL; the message owns it */
 };
 
-/* A geocode is stored as a hash of its value in this many low bits, below a hash of its scheme's name. */
+/*
+ * A CAP <geocode> names a region, such as a county, by a scheme and a value. It is stored as one uint64_t.
+ * The lowest GEOCODE_BITS bits are a hash of the value, and the bits above them are a hash of the scheme's
+ * name.
+ */
 #define GEOCODE_BITS 47
 #define NO_MESSAGE UINT32_MAX
 
@@ -144,8 +164,8 @@ struct message *alerts_add(struct alerts *alerts, struct message *message, enum 
 
 /*
  * Removes the chains (alerts with their Updates and Cancels) that ended more than FORGOTTEN_AFTER_S ago. Call
- * alerts_decide first. Afterwards, the indexes that alerts_decide set are no longer valid. If memory runs
- * out, nothing is removed.
+ * alerts_decide first. The remaining messages move up in the array, so the indexes in their `chain` and
+ * `newest_named` are invalid until alerts_decide is called again. If memory runs out, nothing is removed.
  */
 void alerts_forget(struct alerts *alerts, struct moment moment);
 
@@ -162,8 +182,9 @@ bool areas_equal(const struct area *a, const struct area *b);
 bool alerts_decide(struct alerts *alerts, struct moment moment);
 
 /*
- * Returns whether two messages have some area in common. A message with no area overlaps every other. The
- * function sets `region` in the messages whose shapes it has to compare.
+ * Returns whether the areas of two CAP messages overlap. They count as overlapping unless their geocodes
+ * (codes for regions) or their shapes show that they are apart, so a message with no area overlaps every
+ * other. If shapes have to be compared, the function caches their prepared form in each message's `region`.
  */
 bool messages_overlap(struct message *a, struct message *b);
 

@@ -4,8 +4,9 @@
 #include "pws-mme/shapes/region.h"
 
 /*
- * Returns whether two sorted lists of geocodes have an entry in common, when the lowest `shift` bits are
- * ignored. With a shift of GEOCODE_BITS, only the geocodes' schemes (such as SAME) are compared.
+ * Returns whether two sorted lists of geocodes (CAP's codes for regions) have an entry in common, when the
+ * lowest `shift` bits are ignored. An entry has a hash of its coding scheme, such as the US scheme SAME, in
+ * its high bits. So a shift of GEOCODE_BITS tests for a common scheme, and a shift of 0 for a common region.
  */
 static bool share_a_key(struct bytes a, struct bytes b, unsigned shift)
 {

@@ -9,13 +9,14 @@
 #include <string.h>
 
 #define SCOPE_PLMN (1U << SERIAL_SCOPE_SHIFT)
-#define LONGEST_LOOK_BACK 1000 /* how many ancestors are searched for a warning that has been on air */
+#define LONGEST_LOOK_BACK 1000 /* how many earlier versions of an alert are searched for a serial number */
 #define FREE (UINT32_MAX - 1)
 
 /* The serial numbers that the known warnings have. */
 struct numbers {
     /*
-     * Every pair of Message Identifier and Serial Number. None is reused, as a phone would see a duplicate.
+     * The set of all pairs of Message Identifier and Serial Number. A pair is never given to a second
+     * warning, because a phone would discard that warning as a duplicate.
      */
     struct keymap used;
     /*
@@ -53,10 +54,11 @@ static void note(struct numbers *numbers, const struct planned *warning, bool li
 }
 
 /*
- * Finds the ended warning that `warning` updates, so that the update can take the next update number. It
- * searches the CAP message and then the earlier ones that its references lead to, and stops at the first that
- * has been on air. There it prefers a warning in the same language, and then one with the same Message
- * Identifier. Returns NULL if none is found.
+ * Finds the ended warning that `warning` updates, so that `warning` can take the next update number in its
+ * Serial Number. The search begins in `message`, the warning's own CAP message, and goes back through the
+ * newest message that each one references. It stops at the first message that has an ended warning with a
+ * serial number. Among that message's warnings, it prefers one in the same language, and then one with the
+ * same Message Identifier. Returns NULL if none is found.
  */
 static const struct planned *predecessor(const struct alerts *alerts, const struct message *message,
                                          const struct planned *warning)
@@ -109,8 +111,10 @@ static int64_t choose(const struct numbers *numbers, const struct message *messa
 }
 
 /*
- * Returns an earlier live warning that was made from the same <info> block, or NULL. A file that was given
- * for several sets of cells has such copies, and they must share a serial number.
+ * Returns a warning that precedes `warning` in the CAP message, was made from the same <info> block, has a
+ * serial number and should be on air. Returns NULL if there is none. Such copies arise when the user gives
+ * one CAP file several times, for different cells. They must share a serial number, so that a phone that
+ * moves between those cells is not alerted twice.
  */
 static const struct planned *earlier_copy(const struct message *message, const struct planned *warning)
 {

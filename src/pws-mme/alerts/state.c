@@ -70,7 +70,10 @@ bool state_set_marker(const struct path *marker)
     int fd = open(marker->text, O_RDONLY | O_CREAT | O_CLOEXEC, 0666);
     if (fd < 0)
         return false;
-    /* Syncing may fail on a full disk. The marker then still works until the host loses power. */
+    /*
+     * A failure to sync, as on a full disk, is ignored. The empty file is still visible to later commands,
+     * unless the host loses power.
+     */
     fsync(fd);
     close(fd);
     write_and_sync(dirname(folder.text), O_RDONLY, (struct bytes){0});

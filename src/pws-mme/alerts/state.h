@@ -28,10 +28,10 @@ bool state_load(const char *path, int64_t now, struct alerts *alerts, struct err
 bool state_save(const char *path, const struct buffer *text, struct error *error);
 
 /*
- * Returns the path of a marker: an empty file beside the --state file, which records that a command could not
- * save its CAP messages, so that the state may lack a Cancel. Being empty, it can be made on a full disk.
- * `command` is a hash of the messages that were given, so that repeating the same command can remove the same
- * marker.
+ * Returns the path of a marker file. A marker is an empty file beside the --state file at `path`. It records
+ * that a command could not save its CAP messages, so that the --state file may lack a Cancel. The marker is
+ * empty so that it can be created on a full disk. `command` is a hash of the command's CAP messages. It is
+ * part of the marker's name, so that a successful repeat of the command removes its own marker and no other.
  */
 struct path state_marker(const char *path, uint64_t command);
 bool state_set_marker(const struct path *marker); /* returns false with errno set */

@@ -13,7 +13,11 @@
 
 /* One warning, with the message that it belongs to. */
 struct item {
-    uint64_t order; /* the sort key: its alert's rank in the high half, and its own index in the low half */
+    /*
+     * The sort key. The high 32 bits are the position of the warning's alert in the order of sending. The low
+     * 32 bits are the item's index before sorting, so that one alert's warnings keep their order.
+     */
+    uint64_t order;
     const struct message *message;
     const struct planned *warning;
 };
@@ -29,7 +33,7 @@ struct planner {
     struct moment moment;
     enum reach reach;
     struct buffer items; /* sorted by `order` */
-    struct keymap live;  /* the warning_id_rank of each warning that should be on air */
+    struct keymap live;  /* a set: the Message Identifier and Serial Number of each warning to be on air */
     struct requests *requests;
     struct error *error;
 };
@@ -40,15 +44,19 @@ static int64_t seconds_left(const struct item *item, struct moment moment)
     return item->warning->expires - message_now(item->message, moment);
 }
 
-/* Returns whether the warning has a Number of Broadcasts Requested other than 0, which means until killed. */
+/*
+ * Returns whether the warning is written with a finite Number of Broadcasts Requested. The number comes from
+ * --count, or else from the expiry. Any other warning is written with 0, which means "until killed".
+ */
 static bool is_counted(const struct planned *warning)
 {
     return warning->count > 0 || (warning->count == NOT_GIVEN && warning->expires != NEVER);
 }
 
 /*
- * Returns the Number of Broadcasts Requested. A command that writes an earlier command's warning again asks
- * only for the broadcasts that remain before its expiry.
+ * Returns the Number of Broadcasts Requested for a write of the warning, where 0 means "until killed". If an
+ * earlier run of pws-mme introduced the warning, the number includes only the broadcasts that remain before
+ * the warning expires.
  */
 static uint32_t count_of(const struct planner *planner, const struct item *item)
 {
@@ -116,8 +124,8 @@ static bool add_writes(struct planner *planner, struct chain chain)
 }
 
 /*
- * Among an alert and its Updates, returns the one CAP message whose warnings are to be written. Returns NULL
- * if there is none, or more than one.
+ * Returns the CAP message for which writes will be sent, among one alert and its Updates. Returns NULL if
+ * writes will be sent for none of these messages, or for more than one.
  */
 static const struct message *only_written(const struct planner *planner, struct chain chain)
 {
@@ -133,8 +141,9 @@ static const struct message *only_written(const struct planner *planner, struct 
 }
 
 /*
- * Returns whether `old` is an unexpired earlier version of the message `written`, which is written to the
- * same cells. Such a version must stay on air at an eNB that refuses the new one.
+ * Returns whether the warning `old` has not expired and is being replaced by the CAP message `written`. That
+ * requires a write of `written` to every cell, or to the same Warning Area List as `old`. The Kill of a
+ * replaced warning is skipped at an eNB that refuses the write, so that the alert stays on air there.
  */
 static bool is_replaced(const struct planner *planner, struct chain chain, const struct item *old,
                         const struct message *written)
@@ -166,9 +175,11 @@ static bool add_kills(struct planner *planner, struct chain chain)
 }
 
 /*
- * Lists all warnings, sorted by chain (an alert with its Updates and Cancels). A chain that this command has
- * read or withdrawn a message of has a rank from 1 to the number of messages, in the order of the state file.
- * The other chains have higher ranks, with the most recently extended chain first.
+ * Fills planner->items with all warnings in the order of sending, and planner->live with those that should be
+ * on air. The warnings are grouped by chain (a CAP alert with its Updates and Cancels), and each chain has a
+ * rank. If this run read or withdrew one of a chain's messages, the rank is that message's position among all
+ * messages, counted from 1. The other chains rank above the number of messages, and among them the chain
+ * whose last message arrived most recently comes first.
  */
 static bool list_items(struct planner *planner)
 {

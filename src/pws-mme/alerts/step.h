@@ -1,7 +1,7 @@
 /*
- * This header declares the way from CAP files to S1AP requests. The intake_ functions add the messages of the
- * files to those that are known. step_plan then lists the writes and Kills that make an eNB hold exactly the
- * warnings that should be on air.
+ * This header declares the functions that turn CAP files into S1AP requests. The intake_ functions add the
+ * files' messages to the CAP messages that are already known. step_plan then lists the writes and Kills that
+ * make an eNB hold exactly the warnings that should be on air.
  */
 #pragma once
 
@@ -16,10 +16,10 @@ struct intake {
     struct alerts *alerts;
     const struct request *options; /* the command's flags, after request_finish with KIND_ALERT */
     struct moment moment;
-    bool remembers;            /* there is a state file, so a Cancel can be kept until its alert arrives */
+    bool remembers;            /* --state was given, so a Cancel can be kept until its alert arrives */
     struct requests *requests; /* receives the Kills for a Cancel that is sent with --id and --serial */
     bool refused;           /* some file, message or language was refused, and the user has been told why */
-    struct buffer arrivals; /* the messages that were read, for intake_finish to report on */
+    struct buffer arrivals; /* a struct arrival for each message read, for intake_finish to report on */
 };
 
 /*
@@ -29,15 +29,18 @@ struct intake {
 bool intake_begin(struct intake *intake, struct error *error);
 
 /*
- * Adds the messages of one CAP file; the path "-" means standard input. A fault is printed and sets
- * `refused`, and is not returned, so that one bad file does not stop the others.
+ * Adds the messages of one CAP file to intake->alerts. The path "-" means standard input. An error is printed
+ * and sets intake->refused. It is not returned, so that one bad file does not stop the others.
  */
 void intake_take(struct intake *intake, const char *path);
 
 /* Does what intake_take does, for a file that is in memory. It may change `text`. */
 void intake_take_text(struct intake *intake, const char *name, struct buffer *text);
 
-/* Marks the message IDENTIFIER or SENDER,IDENTIFIER as withdrawn. Fails unless exactly one matches. */
+/*
+ * Implements --withdraw: marks a known CAP message as withdrawn, which ends its alert. `identifier` is
+ * "IDENTIFIER" or "SENDER,IDENTIFIER". Fails unless exactly one message matches.
+ */
 bool intake_withdraw(struct intake *intake, const char *identifier, struct error *error);
 
 /*
@@ -47,27 +50,32 @@ bool intake_withdraw(struct intake *intake, const char *identifier, struct error
 bool intake_finish(struct intake *intake, struct error *error);
 
 /*
- * Which requests step_plan makes. A chain is an alert with its Updates and Cancels. It is new if this command
- * read or withdrew one of its messages.
+ * Selects which requests step_plan makes. A chain is a CAP alert with its Updates and Cancels. A chain is new
+ * if this run of pws-mme read or withdrew one of its messages.
  */
 enum reach {
     NEW_CHAINS, /* writes and Kills for the new chains only */
     ALL_WRITES, /* writes for all chains, and Kills for the new chains only */
-    /* All Kills, and writes only for the warnings that this command has read or has given a serial number. */
+    /*
+     * Kills for all chains, but writes only for the warnings whose CAP file this run has read, or whose
+     * serial number it has chosen.
+     */
     FRESH_WRITES,
     ALL_CHAINS, /* writes and Kills for all chains */
 };
 
 /*
- * Appends a write for each warning that should be on air and has broadcasts still due, and a Kill for each
- * ended warning that has a serial number. The alerts that this command read, updated or withdrew come first.
- * Call alerts_decide and alerts_give_serials first. Fails if memory runs out.
+ * Appends to `requests` a write for each warning that should be on air and is not too near its expiry, and a
+ * Kill for each warning that has a serial number but should no longer be on air. `reach` may limit these to
+ * some of the alerts. The alerts that this run of pws-mme read, updated or withdrew come first. Call
+ * alerts_decide and alerts_give_serials first. Fails if memory runs out.
  */
 bool step_plan(const struct alerts *alerts, struct moment moment, enum reach reach, struct requests *requests,
                struct error *error);
 
 /*
- * Returns whether a warning that step_plan could have written again at the time `planned` is, at `now`, too
- * near its expiry for that. The requests must then be made again.
+ * Returns whether the requests that step_plan made at the time `planned` must be made again at the time
+ * `now`. That is so if a warning from an earlier run has meanwhile come too near its expiry to be written. An
+ * eNB may already have finished with such a warning, and would broadcast it again as a new one.
  */
 bool step_is_outdated(const struct alerts *alerts, struct moment planned, struct moment now);
