@@ -16,10 +16,14 @@
 struct cap_info {
     const char *language; /* "en-US" if the file has none, as CAP prescribes */
     const char *event, *severity, *urgency, *certainty, *effective, *expires;
-    const char *handling; /* the parameter WEAHandling */
-    const char *same;     /* the event code in the scheme SAME, if it is one that affects the warning */
-    const char *text;     /* the plain text to broadcast */
-    /* A description, for the user, of the parameter that forbids sending this block to phones; or NULL. */
+    const char *handling; /* the US parameter WEAHandling, which gives the alert's class, such as Amber */
+    /*
+     * The block's code from the US list of event codes, SAME, if that code affects the Message Identifier or
+     * the shapes. Examples are RMT (monthly test) and EQW (earthquake).
+     */
+    const char *same;
+    const char *text; /* the plain text to broadcast */
+    /* Words for the user that name the CAP parameter that forbids sending this block to phones, or "". */
     const char *blocked;
     bool is_all_clear;        /* the block says that the danger is over */
     bool bypasses_shapes;     /* the parameter DBGFBYPASS asks that phones do not test their position */

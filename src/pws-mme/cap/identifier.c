@@ -17,9 +17,10 @@ static int place_of(const char *value, const char *first, const char *second)
 }
 
 /*
- * Returns the identifier that the file names by its status, its WEAHandling, its event or its SAME code, in
- * that order of precedence. Returns 0 if none of them names one. WEAHandling "Imminent Threat" names no
- * identifier itself, but it overrides an event or a code that would make the alert a test.
+ * Returns the Message Identifier that follows from the CAP file's own classification of the alert, or 0 if
+ * there is none. In order of precedence, the sources are <status>, the US parameter WEAHandling, <event>, and
+ * the event code from the US list SAME. The WEAHandling "Imminent Threat" gives no identifier itself. It says
+ * that the alert is real, so an event or a code that would make the alert a test is then ignored.
  */
 static uint32_t identifier_by_name(const struct cap_alert *alert, const struct cap_info *info)
 {
@@ -48,7 +49,9 @@ bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info)
 }
 
 /*
- * Returns the identifier that the file names, or else the one for its severity, urgency and certainty, or 0.
+ * Returns the Message Identifier that follows from the alert's status, class or event code (see
+ * identifier_by_name). Failing that, returns the one for the block's severity, urgency and certainty, or 0 if
+ * TS 23.041 has none for them.
  */
 static uint32_t identifier_in_file(const struct cap_alert *alert, const struct cap_info *info)
 {
@@ -62,8 +65,9 @@ static uint32_t identifier_in_file(const struct cap_alert *alert, const struct c
 }
 
 /*
- * Returns a rank in which lower is more severe. It is the block's Message Identifier, since those of real
- * alerts are in that order. A block with no identifier ranks last.
+ * Returns a rank for an <info> block, in which lower is more severe. The rank is the block's Message
+ * Identifier, since the identifiers of real alerts ascend from the most severe to the least. A block with no
+ * identifier ranks last.
  */
 static uint32_t severity_rank(const struct cap_alert *alert, const struct cap_info *info)
 {

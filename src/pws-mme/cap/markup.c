@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-#define LONGEST_MARKUP (64 * KIB) /* a longer text is not searched for HTML, as it could never be sent */
+#define LONGEST_MARKUP (64 * KIB) /* a longer text is not searched for HTML, as no warning can hold it */
 #define LONGEST_TAG_NAME 31
 
 /* What an element does to the text around it. */
@@ -64,9 +64,9 @@ void markup_append_text(struct buffer *out, const xmlNode *node)
 }
 
 /*
- * Returns whether the '<' at `at` begins a tag. A name that HTML does not have counts only if the element is
- * closed, so that "<5 m", "<STOP>" and "<www.example.org>" stay in the text. Microsoft Word's "<o:p>" always
- * counts.
+ * Returns whether the '<' at `at` begins an HTML tag. A name that HTML does not have counts only in a closing
+ * tag, in a tag that ends with "/>", or if its closing tag follows. So "<5 m", "<STOP>" and
+ * "<www.example.org>" stay in the text. Microsoft Word's "<o:p>" always counts as a tag.
  */
 static bool is_tag(const char *at)
 {

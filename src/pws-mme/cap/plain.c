@@ -13,8 +13,9 @@
 #define LAST_FULL_WIDTH 0xff5e
 
 /*
- * Appends a word, with each control character from U+0080 to U+009F read as Windows-1252. Senders mean that
- * when they write &#146; for an apostrophe, or declare such a file as ISO-8859-1.
+ * Appends a word in UTF-8, and replaces each control character from U+0080 to U+009F by the character that
+ * has the same number in Windows-1252. Such control characters appear when a sender writes &#146; for an
+ * apostrophe, or declares a Windows-1252 file as ISO-8859-1.
  */
 static void append_word(struct buffer *out, const char *word, size_t length)
 {
@@ -25,7 +26,11 @@ static void append_word(struct buffer *out, const char *word, size_t length)
         }
         struct buffer character = {0};
         out->failed |= !buffer_append(&character, ++at, 1);
-        if (text_convert(&character, "WINDOWS-1252")) /* five codes have no character, and are left out */
+        /*
+         * Windows-1252 leaves five of these numbers undefined. The conversion fails for those, and they are
+         * left out.
+         */
+        if (text_convert(&character, "WINDOWS-1252"))
             buffer_append(out, character.data, character.size);
         buffer_free(&character);
     }
@@ -97,7 +102,7 @@ void append_folded(struct buffer *out, const char *text)
         uint32_t character = utf8_take(&rest);
         const char *next = (const char *)rest.data;
         if (character == DEGREE_SIGN && ((from > text && from[-1] == ' ') || strchr(" \n.,", *next)))
-            continue; /* its replacement is a space, which is needed only between a number and a unit */
+            continue; /* a degree sign becomes a space, which is needed only between a number and a unit */
         if (character >= FIRST_FULL_WIDTH && character <= LAST_FULL_WIDTH)
             buffer_printf(out, "%c", (int)(character - FIRST_FULL_WIDTH + '!'));
         else if (folded(character))

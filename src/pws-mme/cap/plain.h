@@ -6,8 +6,9 @@
 #include <libxml/tree.h>
 
 /*
- * Appends the element's text without indentation, on a new line if `out` is not empty. With `strips`, HTML
- * that was escaped inside the text is also converted. If memory runs out, it sets out->failed.
+ * Appends the element's text without indentation, on a new line if `out` is not empty. If `strips` is true,
+ * HTML that was escaped inside the text, such as "&lt;br&gt;", is converted to plain text too. If memory runs
+ * out, it sets out->failed.
  */
 void append_plain(struct buffer *out, const xmlNode *node, bool strips);
 

@@ -25,7 +25,7 @@ static const char *keep(struct reader *reader, struct buffer *text)
 
 /*
  * Returns the text of `node` if `name` is NULL. Otherwise it returns the texts of all the children with that
- * name, each on its own line. With `strips`, escaped HTML is converted to plain text.
+ * name, each on its own line. If `strips` is true, escaped HTML is converted to plain text.
  */
 static const char *plain_text(struct reader *reader, const xmlNode *node, const char *name, bool strips)
 {
@@ -43,8 +43,9 @@ static const char *value_of(struct reader *reader, const xmlNode *parent, const 
 }
 
 /*
- * Searches the <parameter> or <eventCode> children, as `element` says, whose <valueName> is `name`. Returns
- * the first <value> that is not empty and, unless `wanted` is NULL, equals `wanted`. Returns "" if none does.
+ * Searches the children of an <info> block that are called `element` ("parameter" or "eventCode") and whose
+ * <valueName> is `name`. Returns the first <value> that is not empty and, unless `wanted` is NULL, equals
+ * `wanted`. Returns "" if there is none.
  */
 static const char *named_value(struct reader *reader, const xmlNode *info, const char *element,
                                const char *name, const char *wanted)
@@ -132,9 +133,9 @@ static void read_shapes(struct reader *reader, const xmlNode *node, struct cap_i
 }
 
 /*
- * Returns the <info> block's event code in the US scheme SAME if it is one that affects the warning, or else
- * "". The codes for tests are searched first, so that a test with several codes is never sent as a real
- * alert.
+ * Returns the <info> block's code from the US list of event codes, SAME, if that code affects the warning's
+ * Message Identifier or shapes. Otherwise returns "". The first four codes mean tests. They are searched
+ * first, so that a test with several codes is never sent as a real alert.
  */
 static const char *same_code(struct reader *reader, const xmlNode *info)
 {
@@ -205,8 +206,9 @@ static void read_alert(struct reader *reader, const xmlNode *node, struct buffer
 }
 
 /*
- * Reads every <alert> at any depth, because alerts may be wrapped in EDXL or Atom. Returns whether it found a
- * <link> outside the alerts, which suggests a feed that only points to them.
+ * Reads every <alert> at any depth, because alerts may be wrapped in another XML format, such as an EDXL
+ * envelope or an Atom feed. Returns whether it found a <link> outside the alerts, which suggests a feed that
+ * has only the alerts' addresses.
  */
 static bool find_alerts(struct reader *reader, const xmlNode *node, struct buffer *alerts)
 {

@@ -42,7 +42,10 @@ bool cap_parse_references(const char *text, struct arena *arena, struct buffer *
         bool is_triple = i + 2 < count && words[i + 1].follows_comma && words[i + 2].is_time;
         bool has_sender = is_triple || (i + 1 < count && words[i + 1].follows_comma && !words[i + 1].is_time);
         struct reference reference = {has_sender ? words[i].text : "", words[i + has_sender].text, 0};
-        /* "A,B" without a time may be a sender and an identifier, or two identifiers. Add both meanings. */
+        /*
+         * "A,B" without a time may be a sender and an identifier, or two identifiers. Add a reference for
+         * each meaning: A alone and B alone here, and B with the sender A below.
+         */
         if (has_sender && !is_triple) {
             buffer_append(references, &(struct reference){"", words[i].text, 0}, sizeof reference);
             buffer_append(references, &(struct reference){"", words[i + 1].text, 0}, sizeof reference);

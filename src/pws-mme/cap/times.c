@@ -4,8 +4,11 @@
 #include "base/date.h"
 #include "io/os/log.h"
 
-#define CLOCK_TOLERANCE_S 300 /* how far the sender's clock may be ahead of ours without a note */
-/* Agencies send even immediate alerts up to this long before their <effective> time. */
+#define CLOCK_TOLERANCE_S 300 /* a note is printed if <sent> is more than this far in the future */
+/*
+ * A note is printed only if <effective> is more than this far in the future, because agencies set it up to
+ * this far ahead even in urgent alerts.
+ */
 #define USUAL_LEAD_S (2 * 3600)
 
 bool cap_parse_time(const char *text, int64_t *seconds, struct error *error)

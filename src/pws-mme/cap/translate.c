@@ -114,9 +114,10 @@ static bool set_area(struct translation *t)
 
 /*
  * Merges an <info> block into one that is already chosen for broadcast, if a phone would otherwise show the
- * same alert twice. That is so if the two have one language and one text, or are variants such as de and
- * de-LS for one area. The merged block has the shapes of both and the later expiry. Returns whether the block
- * was merged.
+ * same alert twice. That is so if the two blocks have the same language and the same text. It is also so if
+ * they have the same area, and their language tags are variants of one language, such as de and de-LS. The
+ * merged block keeps the earlier block's text, and has the shapes of both and the later expiry. Returns
+ * whether the block was merged.
  */
 static bool joins_earlier(struct translation *t, const struct cap_info *info)
 {
@@ -195,9 +196,10 @@ static void choose_blocks(struct translation *t)
 }
 
 /*
- * Returns the block that decides the Message Identifier of the block at `index`. A translated block may lack
- * the parameters of its original, so the nth block of any language follows the nth block of the first
- * language. A block that is marked as a test decides for itself.
+ * Returns the <info> block from which to take the Message Identifier for t->blocks[index]. A translation into
+ * another language may lack the CAP parameters of its original. So the nth block in any language takes its
+ * identifier from the nth block in the alert's first language. A block that is marked as a test, or that has
+ * no such counterpart, is used itself.
  */
 static const struct cap_info *original_of(const struct translation *t, size_t index)
 {
@@ -272,8 +274,10 @@ static void make_warnings(struct translation *t)
 }
 
 /*
- * Fills in the message's sender, identifier, times and area, and whether it is a test. Fails if the
- * identifier or the sender is unusable, or if --now sent is given and <sent> cannot be read.
+ * Fills in the message's sender, identifier, times and area, and whether it is a test. Fails if the alert's
+ * namespace prefix is not declared, if the identifier is missing, or if the identifier or the sender is too
+ * long. It also fails if <sent> cannot be read although the flag "--now sent" needs it, or if memory runs
+ * out.
  */
 static bool set_header(struct translation *t, struct moment moment, struct error *error)
 {

@@ -7,8 +7,12 @@
 
 enum translated {
     TRANSLATED,
-    REFUSED_IN_PART, /* <info> blocks were refused, but the message is kept for its references */
-    UNUSABLE,        /* no message was made, and the caller has nothing to free */
+    /*
+     * The alert, or some of its <info> blocks, was refused. The message was still made, with its references
+     * and the warnings of any other blocks.
+     */
+    REFUSED_IN_PART,
+    UNUSABLE, /* no message was made, and the caller has nothing to free */
 };
 
 /*
@@ -44,17 +48,22 @@ bool cap_identifier(const struct cap_alert *alert, const struct cap_info *info, 
 /*
  * For two <info> blocks that are merged into one warning, returns whether `block` and not `other` should
  * decide the Message Identifier. A test wins over a real alert. Next, if the two have the same area, a block
- * that states its class (by WEAHandling or an event code) wins over one that does not. Otherwise the more
- * severe block wins.
+ * that states its class of alert wins over one that does not. The class is stated by the US parameter
+ * WEAHandling, or by an event code such as CAE (child abduction). Otherwise the more severe block wins.
  */
 bool cap_outranks(const struct cap_alert *alert, const struct cap_info *block, const struct cap_info *other);
 
-/* Returns whether the file marks a block as a test or an exercise. With no `info`, only <status> counts. */
+/*
+ * Returns whether the CAP file marks an <info> block as a test or an exercise. If `info` is NULL, only the
+ * alert's <status> is examined.
+ */
 bool cap_is_test(const struct cap_alert *alert, const struct cap_info *info);
 
 /*
- * Fills in a warning's text, shapes, cells and repetition. The caller has set `expires` from the file, and
- * --count may bring it forward. Fails if the text or the shapes cannot be encoded. Notes begin with `name`.
+ * Fills in a warning's text, shapes, cells and repetition from an <info> block and the command's flags. The
+ * caller has set warning->expires from the CAP file. With --count, the function makes the expiry earlier if
+ * that many periods end sooner. Fails if the text or the shapes cannot be encoded. Each note that it prints
+ * begins with `name`.
  */
 bool cap_make_warning(const struct cap_info *info, const struct request *options, int64_t now,
                       const char *name, struct planned *warning, struct error *error);

@@ -15,8 +15,8 @@ static void set_repetition(const struct ap_message *flags, int64_t now, const ch
     warning->period_s = ap_has(flags, AP_PERIOD) ? flags->period : DEFAULT_PERIOD_S;
     warning->count = ap_has(flags, AP_COUNT) ? (int64_t)flags->count : NOT_GIVEN;
     /*
-     * A warning with a count expires after that many periods, so that later runs of the verb alert do not
-     * restart it.
+     * With --count N, the warning expires after N periods at the latest. Otherwise a later run of `pws-mme
+     * alert` would write the warning again after the eNB had finished broadcasting it.
      */
     if (warning->count > 0)
         warning->expires = LESSER(warning->expires, now + warning->count * warning->period_s);
@@ -64,8 +64,9 @@ static bool set_shapes(const struct cap_info *info, const struct request *option
 }
 
 /*
- * Encodes the text as pages. If it is too long, it is tried again with typographic punctuation replaced,
- * since GSM 7-bit holds more characters than UCS-2.
+ * Encodes the text as cell broadcast pages. If that fails, it tries again with curly quotes, dashes and
+ * similar signs replaced by plain characters. One such sign forces the whole text into UCS-2, so a text that
+ * was too long may then fit in GSM 7-bit.
  */
 static bool encode(const char *text, const char *language, const char *name, struct cbs_pages *pages,
                    struct error *error)

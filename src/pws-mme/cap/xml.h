@@ -10,7 +10,8 @@
 xmlDoc *xml_parse(struct buffer *file, struct error *error);
 
 /*
- * Returns the length of the prefix that begins the element's name if that prefix is not declared, or else 0.
+ * Returns the length of the element's namespace prefix, such as "cap" in <cap:alert>, if the file does not
+ * declare that prefix. Otherwise returns 0.
  */
 size_t xml_undeclared_prefix(const xmlNode *element);
 
