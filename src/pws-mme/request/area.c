@@ -27,8 +27,11 @@ static bool add_keys(struct arena *arena, struct area *area, size_t *capacity, u
     return true;
 }
 
-/* Parses one number or range. Stores its first key, and returns how many consecutive keys it covers, or 0 on
- * failure. */
+/*
+ * Parses one entry of --cell, --tai or --eai: a number, a range, "first" or "second". Stores the PLMN and the
+ * first number together in `*key` (see key_of). Returns how many consecutive numbers the entry covers, or 0
+ * on failure.
+ */
 static size_t parse_entry(char *text, enum area_form form, uint64_t *key, struct error *error)
 {
     static const uint32_t largest[] = {MAX_CELL_ID, MAX_TAC, MAX_EAI};

@@ -116,7 +116,10 @@ static void note_etws_test(const struct ap_message *message, const struct countr
 {
     bool test_type =
         ap_has(message, AP_WARNING_TYPE) && message->warning_type >> WARNING_TYPE_SHIFT == ETWS_TEST_TYPE;
-    /* With a country, note_country has already said whether its phones show the test identifier. */
+    /*
+     * If the phones' country is known, note_country has already said whether they show Message Identifier
+     * 4355, so that advice is not repeated here.
+     */
     if (message->message_id == ETWS_TEST_ID ? !country : test_type)
         advise("ordinary phones discard %s, and only test phones show it; for a drill, try --id monthly-test",
                message->message_id == ETWS_TEST_ID ? "the ETWS test identifier 4355"

@@ -10,7 +10,7 @@
 void note_doubts(const struct request *request, const struct country *country);
 
 /*
- * Sets `why` to the reason that no cell of an eNB took a write. If the request and the eNB's S1 Setup do not
- * reveal the reason, `why` tells the user where to look.
+ * Sets `why` to the reason that an eNB's response to a write listed no cell. If the request and the eNB's S1
+ * Setup do not reveal the reason, `why` tells the user where to look.
  */
 void explain_refusal(const struct request *request, const struct enb_facts *known, struct error *why);

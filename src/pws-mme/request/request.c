@@ -253,7 +253,10 @@ bool request_set(struct request *request, const char *name, const char *value, s
     return !option->set || option->set(request, option, value, error);
 }
 
-/* Encodes the text, or the geo-fencing trigger, as the message's Warning Message Contents. */
+/*
+ * Encodes the text, or else the geo-fencing trigger, as the message's Warning Message Contents. A trigger
+ * lists earlier alerts, and asks phones to test their position against those alerts' shapes again.
+ */
 static bool make_pages(struct request *request, const char *dashes, struct error *error)
 {
     struct ap_message *message = &request->message;

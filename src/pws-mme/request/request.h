@@ -10,9 +10,15 @@
 #include "codec/cbs/trigger.h"
 #include "io/cli/flags.h"
 
-/* An area's key may hold one of these placeholders in place of a PLMN, until area_resolve replaces it. */
+/*
+ * An entry of a Warning Area List is stored as a key: a PLMN, and the number of a cell or an area (see
+ * key_of). Until area_resolve is called for a particular eNB, the PLMN may be one of the two values below.
+ */
 #define PLMN_OF_ENB 0xffffffffU /* the user gave no PLMN, so the eNB's own PLMN is meant */
-/* The user wrote "first" or "second", so the key's number indexes the cells or areas that the eNB serves. */
+/*
+ * Stands in place of a PLMN when the user wrote "first" or "second" for a cell or an area. The entry's number
+ * is then 0 or 1: an index into the cells or areas that the eNB serves.
+ */
 #define NTH_SERVED 0xfffffffeU
 
 /*
@@ -20,37 +26,47 @@
  * and zeroes the other members.
  */
 struct request {
-    struct arena *arena;           /* holds everything that the request points to */
-    struct ap_message message;     /* complete after request_finish, but its area needs area_resolve */
-    struct bytes raw;              /* a whole PDU to send unchanged, if message.kind is AP_UNKNOWN */
-    uint64_t given;                /* a bit for each option that was given, by its index */
-    const char *text, *language;   /* the text in UTF-8, and its ISO 639 code; either may be NULL */
-    uint32_t type_bits;            /* the Warning Type's alert and popup bits */
-    size_t key_capacity;           /* how many keys are allocated for message.area */
-    uint32_t scope, code, update;  /* the parts of the Serial Number, if it was given in parts */
-    struct trigger trigger;        /* the alerts that a geo-fencing trigger (--trigger) names */
-    uint32_t foreign;              /* the first character of the text that GSM 7-bit lacks, or 0 */
-    size_t foreign_at;             /* the position of `foreign` in the text, counted from 1 */
+    struct arena *arena;          /* holds everything that the request points to */
+    struct ap_message message;    /* request_finish completes it, except for the area; see area_resolve */
+    struct bytes raw;             /* a whole PDU to send unchanged, if message.kind is AP_UNKNOWN */
+    uint64_t given;               /* bit i is set if the option request_flag(i) was given */
+    const char *text, *language;  /* the text in UTF-8, and its ISO 639 code; either may be NULL */
+    uint32_t type_bits;           /* the Warning Type's alert and popup bits */
+    size_t key_capacity;          /* how many keys are allocated for message.area */
+    uint32_t scope, code, update; /* the values of --scope, --code and --update: the Serial Number's fields */
+    struct trigger trigger;       /* from --trigger: earlier alerts whose shapes phones should test again */
+    uint32_t foreign;             /* the first character of the text that GSM 7-bit lacks, or 0 */
+    size_t foreign_at;            /* the position of `foreign` in the text, counted from 1 */
     const struct country *country; /* NULL without --country */
-    /* --id, or --fallback-id, was a name and not a number, so --country may choose another identifier. */
+    /*
+     * Whether --id and --fallback-id, respectively, were given as a name and not as a number. Only a name
+     * lets --country choose another Message Identifier.
+     */
     bool id_is_name, fallback_is_name;
-    uint32_t fallback_id;               /* the Message Identifier for a CAP file that names none */
+    uint32_t fallback_id;               /* --fallback-id: the Message Identifier if a CAP file implies none */
     const char *state, *now, *withdraw; /* the values of these options of the verb alert, or NULL */
     /*
-     * The verb alert added this request by itself: it repeats a write of an earlier run, or kills a warning
-     * that may already have ended. No advice is printed for it, and such a Kill need not find a cell.
+     * `pws-mme alert` added this request only to bring eNBs up to date: it repeats a write of an earlier run,
+     * or kills a warning that may already have ended. No advice is printed for the request, and it is no
+     * error if the responses to such a Kill list no cell.
      */
     bool is_routine;
-    bool begins_chain; /* this is the first request for its alert; earlier requests are for other alerts */
-    bool retires;      /* this Kill ends an old version, and is skipped if the new version was refused */
+    bool begins_chain; /* in its list, this is the first request for one CAP alert and its Updates */
+    bool retires;      /* a Kill of a warning's old version; skipped if the new version was refused */
 };
 
-/* An extra `kind` for request_finish. It checks the options of the verb alert, and builds no message. */
+/*
+ * An extra `kind` for request_finish, which then only checks the options of `pws-mme alert`. It completes no
+ * message, because that command's requests are made from CAP files.
+ */
 #define KIND_ALERT AP_KINDS
 
 #define REQUEST_OPTIONS 36
 
-/* Returns the name and help text of the option with this index, or NULL from REQUEST_OPTIONS on. */
+/*
+ * Returns the name and help text of the option with this index, or NULL if the index is REQUEST_OPTIONS or
+ * more.
+ */
 const struct flag *request_flag(size_t index);
 
 /*
@@ -70,14 +86,19 @@ bool request_has(const struct request *request, const char *name);
 bool request_finish(struct request *request, enum ap_kind kind, const char *dashes, struct error *error);
 
 /*
- * Adds cells, tracking areas or emergency areas to `area`. `text` is "[PLMN:]NUMBER", "[PLMN:]FIRST..LAST",
- * "first" or "second", or several of these with commas between. `*capacity` is the number of keys allocated
- * for area->keys. Returns false and sets `error` if the text is bad, or if the area has another form.
+ * Adds cells, tracking areas or emergency areas to `area`, as `form` says. `text` is "[PLMN:]NUMBER",
+ * "[PLMN:]FIRST..LAST", "first" or "second", or several of these with commas between. "first" and "second"
+ * mean the first or second one that the eNB serves. `*capacity` is the number of entries allocated for
+ * area->keys. Returns false and sets `error` if the text is bad, or if `area` already lists another of the
+ * three kinds.
  */
 bool area_add(struct arena *arena, struct area *area, size_t *capacity, enum area_form form, const char *text,
               struct error *error);
 
-/* What is known about an eNB. area_resolve uses it to replace PLMN_OF_ENB and NTH_SERVED. */
+/*
+ * What is known about an eNB. area_resolve uses it to fill in a PLMN that the user left out, and to find the
+ * cell or area that the user called "first" or "second".
+ */
 struct enb_facts {
     uint32_t plmn;
     struct area served[AREA_FORMS]; /* its cells, tracking areas and emergency areas; empty if not known */

@@ -13,13 +13,15 @@ bool requests_add(struct requests *requests, const struct request *request, stru
 
 /*
  * Appends a Kill of warning `id`. Its area and its is_routine flag are copied from `like`. Set `retires` if
- * the Kill ends an updated warning's old version, and so must be skipped where the new version is refused.
+ * the Kill ends the old version of an updated warning. Such a Kill is not sent to a peer that has refused the
+ * new version.
  */
 bool requests_add_kill(struct requests *requests, const struct request *like, struct warning_id id,
                        bool retires, struct error *error);
 
 /*
- * Appends the two requests of an update: `write` under the next update number, and then a Kill of the old
- * version. `write` has been through request_finish, and has the old Serial Number.
+ * Appends the two requests that update a warning. `write` has been through request_finish, and has the new
+ * contents but the old Serial Number. The first request is `write` with the next update number in its Serial
+ * Number. The second is a Kill of the old Serial Number.
  */
 bool requests_add_update(struct requests *requests, const struct request *write, struct error *error);

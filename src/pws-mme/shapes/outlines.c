@@ -105,7 +105,10 @@ static bool simplify(const struct outline *outline, size_t most, enum direction 
            polygon_simplify_outwards(outline->points, outline->count, most, shape);
 }
 
-/* Appends each outline as a shape of its own, with at most `most` points. */
+/*
+ * Appends each polygon or circle to the Warning Area Coordinates in `out` as a separate shape. A polygon of
+ * more than `most` points is simplified first.
+ */
 static bool append_each(const struct outlines *outlines, size_t most, enum direction direction,
                         struct buffer *out)
 {

@@ -8,7 +8,7 @@
 #include "codec/cbs/shapes.h"
 
 #define MAX_SHAPE_FILE (16 * MIB)
-#define MAX_OUTLINE_POINTS 500000 /* the most points in one file */
+#define MAX_OUTLINE_POINTS 500000 /* the most points in one GeoJSON file, or in one list of CAP shapes */
 
 struct outline {
     struct outline *next;
@@ -41,7 +41,8 @@ bool outlines_add(struct outlines *outlines, const struct point *points, size_t 
 bool outlines_parse(struct outlines *outlines, enum shape_kind kind, const char *text, struct error *error);
 
 /*
- * Adds the polygons of a GeoJSON text in UTF-8, and its points that have a radius. Fails if there are none.
+ * Adds the polygons of a GeoJSON text in UTF-8. A Point with the property "radius" is added as a circle.
+ * Fails if the text is malformed, or has neither a polygon nor a circle.
  */
 bool outlines_from_geojson(struct outlines *outlines, struct bytes text, struct error *error);
 
@@ -49,16 +50,18 @@ bool outlines_from_geojson(struct outlines *outlines, struct bytes text, struct 
 bool outlines_join(struct outlines *outlines, const struct outlines *more, struct error *error);
 
 /*
- * Appends the outlines to Warning Area Coordinates. If they do not fit, they are simplified outwards, so that
- * nobody inside them is left out. With `remarks`, it tells the user about that, and about a polygon that
- * crosses itself. Fails if no shape that contains the outlines fits.
+ * Appends the outlines (polygons and circles) to Warning Area Coordinates. If they exceed the IE's 1024
+ * octets, they are replaced by simpler shapes that contain them, so that nobody inside them is left out. If
+ * `remarks` is true, it tells the user about that, and about a polygon that crosses itself. Fails if no shape
+ * that contains the outlines fits.
  */
 bool outlines_fit(const struct outlines *outlines, struct bytes *coordinates, bool remarks,
                   struct error *error);
 
 /*
- * Does what outlines_fit does, but simplifies each polygon inwards where it can, and prints nothing. The
- * result is only used to test whether two alerts' areas overlap, where two neighbours that had been
- * simplified outwards would seem to overlap.
+ * Appends the outlines (polygons and circles) to Warning Area Coordinates, as outlines_fit does, but prints
+ * nothing. A polygon with too many points is replaced, where possible, by a simpler one that lies inside it.
+ * The result is never broadcast, and is only used to test whether two alerts' areas overlap. If the polygons
+ * were enlarged, two neighbouring areas would seem to overlap.
  */
 bool outlines_fit_inwards(const struct outlines *outlines, struct bytes *coordinates, struct error *error);

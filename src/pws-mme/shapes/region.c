@@ -11,8 +11,9 @@
 #define CIRCLE_CORNERS 128
 
 /*
- * Each region is shrunk by this many degrees, about 6 m. Rounding to Warning Area Coordinates can move one
- * border across its neighbour by almost twice as much, and such a sliver must not count as an overlap.
+ * Before two alerts' areas are tested for overlap, each is shrunk by this many degrees, about 6 m. Rounding
+ * to Warning Area Coordinates can make two neighbouring areas overlap in a strip almost twice as wide as
+ * that, and such a strip must not count as an overlap.
  */
 #define BORDER_WIDTH (1.2 * SHAPE_LATITUDE_STEP)
 
@@ -65,7 +66,10 @@ static const GEOSGeometry *made_valid(struct geometries *set, const GEOSGeometry
     return valid;
 }
 
-/* Replaces `all` by its union with the polygon. `all` is NULL before the first. Returns false on failure. */
+/*
+ * Replaces `*all` by its union with the polygon `shape`. If `*all` is NULL, it becomes the polygon itself.
+ * Returns false on failure.
+ */
 static bool unite(struct geometries *set, const struct shape *shape, const GEOSGeometry **all)
 {
     const GEOSGeometry *polygon = made_valid(set, geometries_polygon(set, shape->points, shape->point_count));
@@ -94,7 +98,10 @@ static bool add_shape(struct geometries *set, struct shape *shape, const GEOSGeo
     return shift == 0 || unite(set, shape, all);
 }
 
-/* Returns the union of the shapes without its border, or NULL if that is empty or cannot be made. */
+/*
+ * Returns the union of the shapes in the Warning Area Coordinates, shrunk by BORDER_WIDTH so that areas that
+ * only share a border do not overlap. Returns NULL if the union is empty or cannot be made.
+ */
 static const GEOSGeometry *interior_of(struct geometries *set, struct bytes coordinates)
 {
     const GEOSGeometry *all = NULL;
@@ -104,7 +111,7 @@ static const GEOSGeometry *interior_of(struct geometries *set, struct bytes coor
     if (!all || GEOSisEmpty(all))
         return NULL;
     const GEOSGeometry *shrunk = geometries_keep(set, GEOSBuffer(all, -BORDER_WIDTH, 1));
-    return shrunk && !GEOSisEmpty(shrunk) ? shrunk : all; /* a shape a few metres wide is not shrunk */
+    return shrunk && !GEOSisEmpty(shrunk) ? shrunk : all; /* keep a union that shrinking would erase */
 }
 
 struct region *region_create(struct bytes coordinates)

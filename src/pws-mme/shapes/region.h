@@ -10,7 +10,7 @@ struct region *region_create(struct bytes coordinates);
 void region_free(struct region *region); /* accepts NULL */
 
 /*
- * Returns whether two regions have more than a border in common. A region whose shapes enclose nothing or
- * cannot be processed says nothing about its area, so it overlaps every other. The same holds for NULL.
+ * Returns whether two regions have more than a border in common. If a region is NULL, or its shapes enclose
+ * nothing or could not be processed, its area is unknown. Such a region counts as overlapping every other.
  */
 bool regions_overlap(const struct region *a, const struct region *b);

@@ -1,7 +1,8 @@
 /*
- * This file simplifies polygons with GEOS. To simplify outwards, it simplifies a border to within some
- * tolerance, and then widens the result by that tolerance. No result is used until GEOS has confirmed that,
- * with its coordinates rounded as they will be sent, it still covers the original.
+ * This file simplifies polygons with the GEOS geometry library. To make a simpler polygon that contains the
+ * original, it lets the border move by up to some tolerance while points are removed, and then widens the
+ * result by that tolerance. No such result is used until GEOS has confirmed that, with its coordinates
+ * rounded as they will be sent, it still covers the original.
  */
 #include "simplify.h"
 
@@ -21,10 +22,10 @@
 #define TOLERANCE_STEPS 40 /* enough for the tolerance to span the globe */
 /* A safety factor, because GEOS may widen a line by about 1% less than it is asked to. */
 #define BUFFER_ERROR 1.02
-#define MITRE_LIMIT 3.0 /* a widened corner is cut off at this multiple of the distance */
+#define MITRE_LIMIT 3.0 /* widening a border by D moves a sharp corner out by at most this times D */
 /*
- * The share of the allowed points that a hull may use. The rest is kept for the points that widening the hull
- * adds.
+ * The fraction of the allowed number of points that a polygon may have after it is simplified and before it
+ * is widened. The rest is reserved, because widening can add points.
  */
 #define SPARE_POINTS 0.85
 
@@ -40,7 +41,11 @@ struct search {
     double best_area; /* INFINITY until a polygon has been found */
 };
 
-/* Returns the polygon that a phone will decode from `shape`, placed near the original, or NULL. */
+/*
+ * Returns the polygon that a phone will decode from `shape`, whose coordinates are rounded for sending. The
+ * longitudes are shifted by a multiple of 360 degrees, so that the result can be compared with the
+ * unsimplified polygon. Returns NULL if a phone would misread an edge, or on failure.
+ */
 static const GEOSGeometry *as_received(struct search *search, struct shape shape)
 {
     double west = INFINITY;
@@ -49,7 +54,7 @@ static const GEOSGeometry *as_received(struct search *search, struct shape shape
         shape.points[i] = point_as_sent(shape.points[i]);
     points_unwrap(shape.points, shape.point_count);
     if (fabs(shape.points[shape.point_count - 1].longitude - shape.points->longitude) > 180)
-        return NULL; /* an edge spans over 180 degrees, so a phone would take it the other way round */
+        return NULL; /* a phone would draw an edge of over 180 degrees the other way round the globe */
     for (size_t i = 0; i < shape.point_count; i++) {
         west = fmin(west, shape.points[i].longitude);
         east = fmax(east, shape.points[i].longitude);
@@ -94,9 +99,10 @@ static bool consider(struct search *search, const GEOSGeometry *candidate)
 }
 
 /*
- * Simplifies and widens a border with a growing tolerance, until the result has few enough points and covers
- * the original. It gives up once the widening alone would add more area than the best result so far has
- * added, since widening is slow.
+ * Looks for a polygon that has few enough points and covers the original, and records it in `search` if it is
+ * the smallest so far. Each attempt simplifies `border` to within a tolerance, and widens the result by that
+ * tolerance. The tolerance grows until an attempt succeeds. Widening is slow, so the function gives up once
+ * the estimated area of the next attempt exceeds that of the best polygon so far.
  */
 static void try_border(struct search *search, const GEOSGeometry *border)
 {
@@ -118,7 +124,8 @@ static void try_border(struct search *search, const GEOSGeometry *border)
 }
 
 /*
- * Takes ownership of a polygon that contains the original, and simplifies its border as a candidate result.
+ * Tries to make a result by simplifying the border of `hull`, a polygon that contains the one being
+ * simplified. Takes ownership of `hull`, which may be NULL.
  */
 static void try_hull(struct search *search, GEOSGeometry *hull)
 {
@@ -130,8 +137,9 @@ static void try_hull(struct search *search, GEOSGeometry *hull)
 }
 
 /*
- * Returns a polygon of about `wanted` of the original's corners, which contains the original if `is_outer`,
- * and otherwise lies inside it. Returns NULL if the original is NULL or invalid.
+ * Returns a simpler polygon that keeps about `wanted` of the corners of `polygon`. The result contains
+ * `polygon` if `is_outer` is true, and otherwise lies inside it. Returns NULL if `polygon` is NULL or
+ * invalid.
  */
 static GEOSGeometry *partial_hull(const GEOSGeometry *polygon, bool is_outer, double wanted)
 {
@@ -142,9 +150,10 @@ static GEOSGeometry *partial_hull(const GEOSGeometry *polygon, bool is_outer, do
 
 /*
  * Makes a polygon of at most `most` points that contains all of `points`. No single method suits every shape,
- * so it tries four and keeps the smallest result. The bounding box and the convex hull need the fewest
- * points. Filling the smallest bays suits a jagged shape, and following the border suits a smooth one. If
- * `is_border` is false, the points are in no order, and only the first two apply.
+ * so it simplifies four borders and keeps the result with the smallest area. The bounding box and the convex
+ * hull need the fewest points. The polygon with its smallest concave parts filled in suits a jagged shape,
+ * and the polygon's own border suits a smooth one. If `is_border` is false, the points are in no order, and
+ * only the box and the convex hull are tried.
  */
 static bool enclose(const struct point *points, size_t count, bool is_border, size_t most,
                     struct shape *simple)
@@ -187,7 +196,10 @@ bool polygon_simplify_inwards(const struct point *points, size_t count, size_t m
     struct geometries set = geometries_begin();
     const GEOSGeometry *polygon =
         count <= MOST_POINTS_FOLLOWED ? geometries_polygon(&set, points, count) : NULL;
-    /* GEOS rounds its target up, and adds the closing point to it. */
+    /*
+     * Ask for two points fewer than `most`, because GEOS rounds the requested number up, and then adds a last
+     * point that repeats the first.
+     */
     GEOSGeometry *inner = partial_hull(polygon, false, (double)most - 2);
     bool made = geometry_to_shape(geometries_keep(&set, inner), most, simple);
     geometries_free(&set);

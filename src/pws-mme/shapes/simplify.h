@@ -1,6 +1,7 @@
 /*
- * This header declares the functions that reduce the number of a polygon's points. Their input has unwrapped
- * longitudes, and their result has at most `most` points, including the last one, which repeats the first.
+ * This header declares the functions that reduce the number of a polygon's points. The input's longitudes
+ * must be unwrapped: they continue past 180 degrees where the polygon crosses the date line. The result has
+ * at most `most` points, including the last one, which repeats the first.
  */
 #pragma once
 
@@ -14,7 +15,10 @@
  */
 bool polygon_simplify_outwards(const struct point *points, size_t count, size_t most, struct shape *simple);
 
-/* Does what polygon_simplify_outwards does, for the convex hull of points that are in no particular order. */
+/*
+ * Makes a polygon of at most `most` points that contains the convex hull of `points`, which may be in any
+ * order. Returns false if no such polygon is found, or memory runs out.
+ */
 bool points_enclose(const struct point *points, size_t count, size_t most, struct shape *simple);
 
 /*
