@@ -67,7 +67,7 @@ struct radio_config {
 struct path_config {
     bool enabled;
     const char *path;
-    uint32_t max_size_mb; /* the size limit of a capture file, or for `state` of the record of events */
+    uint32_t max_size_mb; /* limits the capture file; in the section `state`, the record of events */
     uint32_t keep_days;   /* only for `state`: how long the record keeps an event */
 };
 

@@ -80,7 +80,10 @@ enum run_status lock_read_status(const struct database *database);
  */
 void lock_set_status(const struct database *database, enum run_status status);
 
-/* Makes database->watcher report deletions. If that fails, the next commit still notices a deletion. */
+/*
+ * Makes database->watcher report files that are deleted from the database's folder. If that fails, the next
+ * save still notices a missing file.
+ */
 void files_watch(const struct database *database);
 
 /* Returns false if the open database, its write-ahead log or the lock file has been deleted or moved. */
