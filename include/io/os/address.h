@@ -33,9 +33,6 @@ bool address_resolve(const char *name, unsigned nth, union address *address, str
 /* Finds the source address of the route to `peer`, without sending anything. Fails if there is no route. */
 bool address_toward(const union address *peer, union address *source, struct error *error);
 
-/* Sets the DSCP of a socket's packets. `family` is AF_INET or AF_INET6. Returns false with errno set. */
-bool socket_set_dscp(int fd, int family, uint32_t dscp);
-
 socklen_t address_size(const union address *address);
 uint16_t address_port(const union address *address);
 union address address_with_port(union address address, uint32_t port);

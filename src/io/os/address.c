@@ -64,13 +64,6 @@ bool address_toward(const union address *peer, union address *source, struct err
 /*
  * The DSCP is the upper six bits of the TOS octet (RFC 2474). An IPv6 socket may carry IPv4, so it sets both.
  */
-bool socket_set_dscp(int fd, int family, uint32_t dscp)
-{
-    int octet = (int)dscp << 2;
-    return !setsockopt(fd, IPPROTO_IP, IP_TOS, &octet, sizeof octet) &&
-           (family != AF_INET6 || !setsockopt(fd, IPPROTO_IPV6, IPV6_TCLASS, &octet, sizeof octet));
-}
-
 socklen_t address_size(const union address *address)
 {
     return address->any.sa_family == AF_INET6 ? sizeof address->v6 : sizeof address->v4;

@@ -20,7 +20,6 @@ struct listener {
     LIST_ENTRY(listener) link;
     struct transport *transport;
     struct acceptor acceptor;
-    int family;
     accept_handler *accept;
     void *context;
 };
@@ -61,15 +60,18 @@ static struct packed_addresses pack(const struct endpoint *endpoint)
 
 #define SET_OPTION(fd, level, name, value) (!setsockopt(fd, level, name, &(value), sizeof(value)))
 
-static bool tune(int fd)
+static bool tune(int fd, uint32_t dscp)
 {
     int on = 1;
     struct sctp_initmsg init = {.sinit_num_ostreams = STREAMS_WANTED, .sinit_max_init_timeo = RTO_MAX_MS};
     struct sctp_rtoinfo rto = {
         .srto_initial = RTO_INITIAL_MS, .srto_max = RTO_MAX_MS, .srto_min = RTO_MIN_MS};
     struct sctp_assocparams limits = {.sasoc_asocmaxrxt = MAX_RETRANSMISSIONS};
-    struct sctp_paddrparams paths = {
-        .spp_hbinterval = HEARTBEAT_MS, .spp_pathmaxrxt = PATH_RETRANSMISSIONS, .spp_flags = SPP_HB_ENABLE};
+    /* The DSCP is set here, and not with IP_TOS, because an accepted socket does not inherit IP_TOS. */
+    struct sctp_paddrparams paths = {.spp_hbinterval = HEARTBEAT_MS,
+                                     .spp_pathmaxrxt = PATH_RETRANSMISSIONS,
+                                     .spp_dscp = (uint8_t)(dscp << 2),
+                                     .spp_flags = SPP_HB_ENABLE | SPP_DSCP};
     struct sctp_event_subscribe events = {.sctp_data_io_event = 1, .sctp_association_event = 1};
     /*
      * SCTP_EVENTS is given only the first two members of `events`, because older kernels refuse the longer
@@ -125,9 +127,7 @@ static struct assoc *wrap(struct transport *transport, int fd, const union addre
 static void on_connection(struct acceptor *acceptor, int fd, const union address *peer)
 {
     struct listener *listener = CONTAINER_OF(acceptor, struct listener, acceptor);
-    /* Set the DSCP again, because an accepted socket does not inherit it from the listener. */
-    bool marked = socket_set_dscp(fd, listener->family, listener->transport->dscp);
-    struct assoc *assoc = marked ? wrap(listener->transport, fd, peer) : NULL;
+    struct assoc *assoc = wrap(listener->transport, fd, peer);
     if (assoc)
         assoc_accepted(assoc, outbound_streams(fd), listener->accept, listener->context);
     else
@@ -140,7 +140,7 @@ static bool kernel_listen(struct transport *transport, const struct endpoint *lo
     struct packed_addresses packed = pack(local);
     struct listener *listener = malloc(sizeof *listener);
     int fd = listener ? open_socket(packed.family) : -1;
-    if (fd < 0 || !tune(fd) || !socket_set_dscp(fd, packed.family, transport->dscp) ||
+    if (fd < 0 || !tune(fd, transport->dscp) ||
         sctp_bindx(fd, &packed.room->any, (int)local->count, SCTP_BINDX_ADD_ADDR) || listen(fd, SOMAXCONN)) {
         fail_listen(error, "SCTP", packed.room);
         if (fd >= 0)
@@ -148,8 +148,7 @@ static bool kernel_listen(struct transport *transport, const struct endpoint *lo
         free(listener);
         return false;
     }
-    *listener = (struct listener){
-        .transport = transport, .family = packed.family, .accept = accept, .context = context};
+    *listener = (struct listener){.transport = transport, .accept = accept, .context = context};
     acceptor_start(&listener->acceptor, transport->loop, fd, on_connection);
     LIST_INSERT_HEAD(&((struct kernel_transport *)transport)->listeners, listener, link);
     return true;
@@ -175,7 +174,7 @@ static struct assoc *kernel_connect(struct transport *transport, const struct en
     struct packed_addresses packed = pack(remote);
     int family = pack(local).family == AF_INET6 ? AF_INET6 : packed.family;
     int fd = open_socket(family);
-    bool opened = fd >= 0 && tune(fd) && socket_set_dscp(fd, family, transport->dscp);
+    bool opened = fd >= 0 && tune(fd, transport->dscp);
     bool bound = (opened || fail(error, "%s", strerror(errno))) && bind_each(fd, local, error);
     bool begun =
         bound && (!sctp_connectx(fd, &packed.room->any, (int)remote->count, NULL) || errno == EINPROGRESS);

@@ -8,6 +8,13 @@
 
 #define RECEIVE_BUFFER (4 << 20) /* the kernel reduces this to net.core.rmem_max if that is lower */
 
+static bool set_dscp(int fd, int family, uint32_t dscp)
+{
+    int octet = (int)dscp << 2;
+    return !setsockopt(fd, IPPROTO_IP, IP_TOS, &octet, sizeof octet) &&
+           (family != AF_INET6 || !setsockopt(fd, IPPROTO_IPV6, IPV6_TCLASS, &octet, sizeof octet));
+}
+
 static bool attach(int fd, const union address *local, const union address *peer)
 {
     int on = 1;
@@ -25,7 +32,7 @@ static bool attach(int fd, const union address *local, const union address *peer
 struct tunnel *tunnel_open(const union address *local, const union address *peer, uint32_t dscp)
 {
     int fd = socket(local->any.sa_family, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
-    bool attached = fd >= 0 && socket_set_dscp(fd, local->any.sa_family, dscp) && attach(fd, local, peer);
+    bool attached = fd >= 0 && set_dscp(fd, local->any.sa_family, dscp) && attach(fd, local, peer);
     struct tunnel *tunnel = attached ? malloc(sizeof *tunnel) : NULL;
     if (tunnel) {
         *tunnel = (struct tunnel){.local = *local, .connected = peer};
