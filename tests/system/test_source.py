@@ -2,6 +2,7 @@
 import os
 import socket
 import subprocess
+import sys
 
 import pytest
 
@@ -48,6 +49,21 @@ def test_every_packet_is_marked_on_the_kernel_transport(lab, own_network):
             packet = tap.recv(2000)
             marks.get(int.from_bytes(packet[20:22], "big"), []).append(packet[1] >> 2)
     assert set(sum(marks.values(), [])) == {46}
+
+
+@pytest.mark.kernel
+def test_ipv6_packets_are_marked_on_the_kernel_transport(lab, own_network):
+    daemon = lab.daemon(s1={"listen": {"address": "::1"}, "dscp": 46})
+    marks = []
+    with socket.socket(socket.AF_INET6, socket.SOCK_RAW, socket.IPPROTO_SCTP) as tap:
+        tap.setsockopt(socket.IPPROTO_IPV6, socket.IPV6_RECVTCLASS, 1)
+        tap.settimeout(PATIENCE)
+        lab.connect(daemon.port, "::1").ask(write())
+        while len(marks) < 4:
+            packet, [(_, _, traffic_class)], _, _ = tap.recvmsg(2000, 100)
+            if int.from_bytes(packet[:2], "big") == daemon.port:
+                marks.append(int.from_bytes(traffic_class, sys.byteorder) >> 2)
+    assert set(marks) == {46}
 
 
 def test_a_source_that_the_host_lacks_is_named(lab):
