@@ -61,9 +61,6 @@ bool address_toward(const union address *peer, union address *source, struct err
     return found;
 }
 
-/*
- * The DSCP is the upper six bits of the TOS octet (RFC 2474). An IPv6 socket may carry IPv4, so it sets both.
- */
 socklen_t address_size(const union address *address)
 {
     return address->any.sa_family == AF_INET6 ? sizeof address->v6 : sizeof address->v4;

@@ -67,7 +67,10 @@ static bool tune(int fd, uint32_t dscp)
     struct sctp_rtoinfo rto = {
         .srto_initial = RTO_INITIAL_MS, .srto_max = RTO_MAX_MS, .srto_min = RTO_MIN_MS};
     struct sctp_assocparams limits = {.sasoc_asocmaxrxt = MAX_RETRANSMISSIONS};
-    /* The DSCP is set here, and not with IP_TOS, because an accepted socket does not inherit IP_TOS. */
+    /*
+     * The DSCP is set with spp_dscp, because an accepted socket inherits that and does not inherit IP_TOS.
+     * spp_dscp is a whole TOS octet, with the DSCP in its upper six bits.
+     */
     struct sctp_paddrparams paths = {.spp_hbinterval = HEARTBEAT_MS,
                                      .spp_pathmaxrxt = PATH_RETRANSMISSIONS,
                                      .spp_dscp = (uint8_t)(dscp << 2),

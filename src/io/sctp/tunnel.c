@@ -8,6 +8,10 @@
 
 #define RECEIVE_BUFFER (4 << 20) /* the kernel reduces this to net.core.rmem_max if that is lower */
 
+/*
+ * Marks the socket's packets with the DSCP, which is the upper six bits of the TOS octet (RFC 2474). An IPv6
+ * socket may also carry IPv4, so it gets the option for both. Returns false with errno set.
+ */
 static bool set_dscp(int fd, int family, uint32_t dscp)
 {
     int octet = (int)dscp << 2;
