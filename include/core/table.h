@@ -65,7 +65,7 @@ enum text_fate {
 
 /* The outcome of a request. Its two lists are valid until the next request or change of cells. */
 struct answer {
-    /* The area list for the response: by cell, tracking area or emergency area, as the request's was. */
+    /* The response's area list. Like the request, it names cells, tracking areas or emergency areas. */
     struct cell_results listed;
     struct cell_results cells; /* each served cell of the area once, with its outcome */
 

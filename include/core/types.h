@@ -61,7 +61,7 @@ struct content {
     uint32_t period_s;
     uint32_t count; /* the broadcasts requested; 0 means until it is killed */
     struct origin origin;
-    struct segmentation *segmentations; /* a list, with an entry for each SI size of the cells */
+    struct segmentation *segmentations; /* a list that caches the segments for each SI size used */
 };
 
 /* Indexes of warning.parts. */
@@ -271,7 +271,7 @@ enum event_kind {
     EVENT_CELL_AREAS,      /* A cell's list of areas is new, or has changed: cell */
     EVENT_TOO_LONG,        /* A warning does not fit a new SI size, and ends next: cell, warning */
     EVENT_GAVE_UP, /* The eNB cannot send a primary or a text, so it is stopped: cell, warning, content */
-    EVENT_CONTENT_ADDED, /* A text or primary is about to get its first cell: content */
+    EVENT_CONTENT_ADDED, /* A cell is about to be the first to use a text or primary: content */
     EVENT_CONTENT_GONE,  /* A text or primary is about to be freed: content */
 };
 

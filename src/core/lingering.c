@@ -16,8 +16,8 @@
 
 /*
  * On a busy SIB, a message that is repeated for slow phones may find no free SI periods for its last repeat.
- * The message is dropped when the time since lingering.until exceeds this number * (one paging cycle + the
- * time to send all its segments).
+ * The message is dropped when it is overdue (past lingering.until) by this many paging cycles, plus this many
+ * times the duration of one repeat.
  */
 #define LONGEST_WAIT_IN_CYCLES 4
 

@@ -9,7 +9,7 @@
 #include <time.h>
 #include <unistd.h>
 
-/* This constant and KILL are S1AP procedure codes (TS 36.413 9.3.6). */
+/* The S1AP procedure codes of the two warning procedures (TS 36.413 9.3.6). */
 #define WRITE_REPLACE_WARNING 36
 #define KILL 43
 #define RUN_BITS 53 /* bits of the random id s1_state.run, which a JSON reader's double must hold exactly */

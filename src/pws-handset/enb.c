@@ -18,7 +18,7 @@
  * MANUAL_BURST_MS subframes at each expiry of its timer, for MANUAL_BUSY_MS after a call of enb_wake.
  */
 #define MANUAL_BURST_MS 1000
-#define MANUAL_BUSY_MS 3000 /* in real time */
+#define MANUAL_BUSY_MS 3000 /* measured on the monotonic clock */
 
 /* Cells that were added together. Each group has its own pws_radio, because an open one cannot gain cells. */
 struct group {

@@ -39,7 +39,8 @@ static struct {
     atomic_int fd;           /* srsenb's S1 socket, from S1 Setup Response until it is closed; otherwise -1 */
     sctp_assoc_t association;
     /*
-     * Counts the closings of the socket. `fd` cannot show a closing, because a new socket may get its number.
+     * Rises each time that srsenb closes its S1 socket. Comparing `fd` would not reveal a reconnection,
+     * because the new socket may have the same descriptor number.
      */
     unsigned generation;
     enum next_piece next_piece;

@@ -124,8 +124,8 @@ static void try_border(struct search *search, const GEOSGeometry *border)
 }
 
 /*
- * Tries to make a result by simplifying the border of `hull`, a polygon that contains the one being
- * simplified. Takes ownership of `hull`, which may be NULL.
+ * Simplifies the border of `hull`, a polygon that contains the original, and records the outcome in `search`
+ * if it is the best so far. Takes ownership of `hull`, which may be NULL.
  */
 static void try_hull(struct search *search, GEOSGeometry *hull)
 {

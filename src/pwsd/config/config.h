@@ -67,8 +67,9 @@ struct radio_config {
 struct path_config {
     bool enabled;
     const char *path;
-    uint32_t max_size_mb; /* limits the capture file; in the section `state`, the record of events */
-    uint32_t keep_days;   /* only for `state`: how long the record keeps an event */
+    /* The size limit of the capture file. In the section `state`, it limits the record of events instead. */
+    uint32_t max_size_mb;
+    uint32_t keep_days; /* only for `state`: how long the record keeps an event */
 };
 
 struct metrics_config {

@@ -127,7 +127,7 @@ struct request {
 struct walk {
     struct buffer *requests;
     size_t rows; /* ended warnings taken so far; a warning that ended in 3 cells counts as 3 */
-    msec time;   /* when the warning that was taken last ended */
+    msec time;   /* the end time of the warning that was most recently taken */
 };
 
 /*
